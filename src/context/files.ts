@@ -1,0 +1,61 @@
+import {
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+
+/** Undefined where there is nothing, or nothing that can be reached. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function isFile(path: string): boolean {
+  return statOf(path)?.isFile() ?? false;
+}
+
+export function readIfPresent(path: string): string | undefined {
+  return isFile(path) ? readFileSync(path, 'utf8') : undefined;
+}
+
+/** The folder and each one above it. */
+export function* foldersUpFrom(start: string): Generator<string> {
+  for (let folder = start; ; folder = dirname(folder)) {
+    yield folder;
+    if (dirname(folder) === folder) return;
+  }
+}
+
+export function findUp(start: string, name: string): string | undefined {
+  for (const folder of foldersUpFrom(start)) if (statOf(join(folder, name))) return join(folder, name);
+  return undefined;
+}
+
+/** A reader sees the old content or the new, never a part of it. Links and permissions are kept. */
+export function writeAtomically(path: string, content: string | Uint8Array): void {
+  const existing = statOf(path);
+  // A device or a pipe, such as /dev/stdout, must not be replaced by a file.
+  if (existing && !existing.isFile()) {
+    writeFileSync(path, content);
+    return;
+  }
+  const target = existing ? realpathSync(path) : path;
+  const draft = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  if (!existing) mkdirSync(dirname(target), { recursive: true });
+  try {
+    writeFileSync(draft, content, { mode: existing?.mode });
+    renameSync(draft, target);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
+  }
+}

@@ -1,0 +1,49 @@
+import { currentExtent } from '../context/extent.js';
+import type { Debt } from '../context/ledger.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { Origin } from '../source/origin.js';
+
+/** A promise that knows whether anyone waited for it: `await` calls `then` on anything but a plain promise. */
+class AwaitedPromise<T> extends Promise<T> implements Debt {
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  #awaited = false;
+  #settled = false;
+  readonly #origin: Origin;
+
+  constructor(work: Promise<T>, origin: Origin) {
+    super((resolve, reject) => work.finally(() => this.#settle()).then(resolve, reject));
+    this.#origin = origin;
+    // The missing `await` is what gets reported, not the rejection that follows from it.
+    if (currentExtent().ledger) super.then(undefined, () => {});
+  }
+
+  #settle(): void {
+    this.#settled = true;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: this is a promise
+  override then<A = T, B = never>(
+    fulfilled?: ((value: T) => A | PromiseLike<A>) | null,
+    rejected?: ((reason: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.#awaited = true;
+    return super.then(fulfilled, rejected);
+  }
+
+  outstanding(cutShort: boolean): TestError | undefined {
+    if (this.#awaited && (this.#settled || cutShort)) return undefined;
+    const message =
+      'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
+    return new TestError(ErrorKind.Assertion, message, { origin: this.#origin });
+  }
+}
+
+/** Starts an async check, which fails the test unless it is awaited. */
+export function mustBeAwaited<T>(work: (origin: Origin) => Promise<T>, origin: Origin = Origin.ofCheck()): Promise<T> {
+  const promise = new AwaitedPromise(work(origin), origin);
+  currentExtent().ledger?.owe(promise);
+  return promise;
+}

@@ -1,0 +1,64 @@
+import { currentExtent } from '../context/extent.js';
+import type { Ledger } from '../context/ledger.js';
+import { isResult, type TestResult } from '../result/result.js';
+import { completesWithin, settlesAs } from './async-checks.js';
+import { not } from './combining.js';
+import { type Matcher, requireMatcher } from './matcher.js';
+import { type ThrownPattern, thrownMatcher } from './outcomes.js';
+import { mismatchError, verdict } from './verdict.js';
+
+type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
+
+/** A value that waits for its matcher. */
+export interface Subject<T> {
+  satisfies(matcher: Matcher<T>): TestResult;
+  violates(matcher: Matcher<T>): TestResult;
+  resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
+  rejectsWith(pattern?: ThrownPattern): Promise<TestResult>;
+  completesWithin(ms: number): Promise<TestResult>;
+}
+
+class Check<T> implements Subject<T> {
+  private unfinishedIn: Ledger | undefined;
+
+  constructor(private readonly value: T) {
+    this.unfinishedIn = currentExtent().ledger;
+    if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
+    // Reading `ok` marks a result as examined; the check answers for it from here on.
+    if (isResult(value)) void value.ok;
+  }
+
+  private take(): T {
+    if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks--;
+    this.unfinishedIn = undefined;
+    return this.value;
+  }
+
+  satisfies(matcher: Matcher<T>): TestResult {
+    const value = this.take();
+    const mismatch = requireMatcher(matcher, 'satisfies()').mismatch(value);
+    return verdict(mismatch && mismatchError(mismatch));
+  }
+
+  violates(matcher: Matcher<T>): TestResult {
+    this.take();
+    return this.satisfies(not(requireMatcher(matcher, 'violates()')));
+  }
+
+  resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult> {
+    return settlesAs(this.take(), false, requireMatcher(matcher, 'resolvesTo()'));
+  }
+
+  rejectsWith(pattern?: ThrownPattern): Promise<TestResult> {
+    return settlesAs(this.take(), true, thrownMatcher(pattern, 'rejectsWith()'));
+  }
+
+  completesWithin(ms: number): Promise<TestResult> {
+    return completesWithin(this.take(), ms);
+  }
+}
+
+/** Begins a check: `check(total).satisfies(eq(3))`. */
+export function check<T>(value: T): Subject<T> {
+  return new Check(value);
+}

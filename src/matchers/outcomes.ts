@@ -1,0 +1,79 @@
+import { type Constructor, isError, isThenable, safeGet } from '../context/values.js';
+import { isResult, type TestResult } from '../result/result.js';
+import { describeThrown, showBriefly } from '../result/show.js';
+import type { TestError } from '../result/test-error.js';
+import { below, type Domain, isMatcher, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
+import { containsStr, matchesRegex } from './text.js';
+import { instanceOf } from './values.js';
+
+/** What a thrown value should be: of a class, with a message that matches or holds a text, or fit for a matcher. */
+export type ThrownPattern<E = Error> = Constructor<unknown> | RegExp | string | Matcher<E> | Matcher<never>;
+
+const RESULTS: Domain = { name: 'a TestResult', includes: isResult };
+const FUNCTIONS: Domain = {
+  name: 'a function; write check(() => …)',
+  includes: (value) => typeof value === 'function',
+};
+
+export function ok<T = unknown>(inner?: Matcher<T>): Matcher<TestResult<T>> {
+  if (inner !== undefined) requireMatcher(inner, 'ok()');
+  const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
+  return makeMatcher(describe, (actual) => {
+    if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
+    return actual.ok ? below('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
+  });
+}
+
+export function err(inner?: Matcher<TestError>): Matcher<TestResult<unknown>> {
+  if (inner !== undefined) requireMatcher(inner, 'err()');
+  const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
+  return makeMatcher(describe, (actual) => {
+    if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
+    return actual.ok ? { expectation: describe(), actual } : below('error', inner?.mismatch(actual.error));
+  });
+}
+
+export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: string): Matcher<unknown> {
+  if (pattern === undefined)
+    return makeMatcher(
+      () => 'anything',
+      () => undefined,
+    );
+  if (isMatcher(pattern)) return pattern;
+  if (typeof pattern === 'function' && pattern.prototype) return instanceOf(pattern);
+  if (typeof pattern !== 'string' && !(pattern instanceof RegExp)) {
+    throw new TypeError(
+      `${taker} takes an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
+    );
+  }
+  const text = typeof pattern === 'string' ? containsStr(pattern) : matchesRegex(pattern);
+  const expectation = (): string => text.describe().replace('a string', 'an error with a message');
+  return makeMatcher(expectation, (actual) => {
+    const message = typeof actual === 'string' ? actual : safeGet(actual, 'message');
+    const named = isError(actual) && !text.mismatch(describeThrown(actual));
+    return named || !text.mismatch(message as string) ? undefined : { expectation: expectation(), actual };
+  });
+}
+
+/** The checked function throws when it is called. For a promise, use `check(promise).rejectsWith(…)`. */
+export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
+  const matcher = thrownMatcher(pattern, 'throws()');
+  const describe = (): string => `a function that throws${pattern === undefined ? '' : ` ${matcher.describe()}`}`;
+  return makeMatcher(describe, (action) => {
+    if (typeof action !== 'function') return outsideDomain(FUNCTIONS, describe(), action);
+    let returned: unknown;
+    try {
+      returned = action();
+    } catch (thrown) {
+      return matcher.mismatch(thrown);
+    }
+    const mismatch = { expectation: describe(), actual: returned };
+    if (!isThenable(returned)) return { ...mismatch, finding: `but it returned ${showBriefly(returned)}` };
+    returned.then(undefined, () => {});
+    return {
+      ...mismatch,
+      finding: 'but it returned a promise; write await check(promise).rejectsWith(…)',
+      inapplicable: true,
+    };
+  });
+}

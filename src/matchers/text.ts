@@ -1,0 +1,39 @@
+import { showBriefly } from '../result/show.js';
+import { condition, type Domain, type Matcher } from './matcher.js';
+
+export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };
+
+export function containsStr(part: string): Matcher<string> {
+  return condition(
+    () => `a string containing ${showBriefly(part)}`,
+    (text) => text.includes(part),
+    STRINGS,
+  );
+}
+
+export function startsWith(prefix: string): Matcher<string> {
+  return condition(
+    () => `a string starting with ${showBriefly(prefix)}`,
+    (text) => text.startsWith(prefix),
+    STRINGS,
+  );
+}
+
+export function endsWith(suffix: string): Matcher<string> {
+  return condition(
+    () => `a string ending with ${showBriefly(suffix)}`,
+    (text) => text.endsWith(suffix),
+    STRINGS,
+  );
+}
+
+export function matchesRegex(pattern: RegExp | string): Matcher<string> {
+  if (pattern === undefined) throw new TypeError('matchesRegex() takes a regular expression, but got undefined');
+  const regex = new RegExp(pattern);
+  // Unlike `test`, `search` does not carry `lastIndex` over from one use of a /g pattern to the next.
+  return condition(
+    () => `a string matching ${regex}`,
+    (text) => text.search(regex) >= 0,
+    STRINGS,
+  );
+}

@@ -1,0 +1,54 @@
+import { isThenable } from '../context/values.js';
+import { infoEntry } from './error-data.js';
+import { toTestError } from './from-thrown.js';
+import { Err, isResult, Ok, type TestResult } from './result.js';
+import { showBriefly } from './show.js';
+import { TestError } from './test-error.js';
+
+type Held<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
+type Flattened<T> = T extends TestResult<unknown> ? Held<T> : T;
+
+/** Turns a throw or a rejection into a result. */
+export function attempt(action: () => never): TestResult<never>;
+export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Flattened<T>>>;
+export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
+export function attempt(action: () => unknown): TestResult<unknown> | Promise<TestResult<unknown>> {
+  const gave = (value: unknown): TestResult<unknown> => (isResult(value) ? value : Ok(value));
+  const threw = (thrown: unknown): TestResult<never> => Err(toTestError(thrown, new Error()));
+  try {
+    const value = action();
+    return isThenable(value) ? Promise.resolve(value).then(gave, threw) : gave(value);
+  } catch (thrown) {
+    return threw(thrown);
+  }
+}
+
+/** Turns null or undefined into a failure. */
+export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
+  if (value !== null && value !== undefined) return Ok(value);
+  return Err(TestError.assertion(message ?? `expected a value, got ${value}`));
+}
+
+/** Joins results into one that holds every failure. */
+export function all(...results: TestResult<unknown>[]): TestResult {
+  const errors: TestError[] = [];
+  for (const result of results) {
+    if (!isResult(result)) {
+      const advice = isThenable(result)
+        ? 'await it first'
+        : 'pass results such as check(…).satisfies(…), not in an array';
+      throw TestError.custom(`all() takes results, but got ${showBriefly(result)}; ${advice}`);
+    }
+    if (!result.ok) errors.push(result.error);
+  }
+  const [first, ...others] = errors;
+  if (!first) return Ok();
+  if (others.length === 0) return Err(first);
+  const withoutFixtures = (error: TestError): TestError =>
+    error.with({ info: error.info.filter(({ name }) => name !== 'fixtures') });
+  return Err(
+    new TestError(first.kind, `${errors.length} of ${results.length} checks failed`, {
+      info: errors.map((error, index) => infoEntry(`failure ${index + 1}`, error, String(withoutFixtures(error)))),
+    }),
+  );
+}

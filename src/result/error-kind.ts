@@ -1,0 +1,24 @@
+export enum ErrorKind {
+  Assertion = 'Assertion',
+  Setup = 'Setup',
+  Teardown = 'Teardown',
+  Timeout = 'Timeout',
+  Snapshot = 'Snapshot',
+  Property = 'Property',
+  Custom = 'Custom',
+}
+
+export const HEADLINES: Readonly<Record<ErrorKind, string>> = {
+  Assertion: 'assertion failed',
+  Setup: 'test setup failed',
+  Teardown: 'test teardown failed',
+  Timeout: 'timed out',
+  Snapshot: 'snapshot mismatch',
+  Property: 'property failed',
+  Custom: 'test failed',
+};
+
+/** Whether the code under test gave a wrong answer, as opposed to the test not getting as far as asking. */
+export function isFailure(kind: ErrorKind): boolean {
+  return kind === ErrorKind.Assertion || kind === ErrorKind.Snapshot || kind === ErrorKind.Property;
+}

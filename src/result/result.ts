@@ -1,0 +1,113 @@
+import { currentExtent } from '../context/extent.js';
+import type { Debt } from '../context/ledger.js';
+import { hasBrand, safeGet } from '../context/values.js';
+import { toTestError } from './from-thrown.js';
+import { isTestError, TestError } from './test-error.js';
+
+interface ResultMethods<T> {
+  /** Says what was going on, should this be a failure. */
+  context(text: string): TestResult<T>;
+  map<U>(transform: (value: T) => U): TestResult<U>;
+  andThen<U>(next: (value: T) => TestResult<U>): TestResult<U>;
+  /** Rust's `?`: gives the value, or ends the test with the error. */
+  orThrow(): T;
+}
+
+export interface OkResult<T> extends ResultMethods<T> {
+  readonly ok: true;
+  readonly value: T;
+}
+
+export interface ErrResult<T = never> extends ResultMethods<T> {
+  readonly ok: false;
+  readonly error: TestError;
+}
+
+export type TestResult<T = void> = OkResult<T> | ErrResult<T>;
+
+const BRAND = Symbol.for('decotest.TestResult');
+const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+class Success<T> implements OkResult<T> {
+  readonly ok = true;
+  constructor(readonly value: T) {}
+
+  context(): TestResult<T> {
+    return this;
+  }
+  map<U>(transform: (value: T) => U): TestResult<U> {
+    return new Success(transform(this.value));
+  }
+  andThen<U>(next: (value: T) => TestResult<U>): TestResult<U> {
+    return next(this.value);
+  }
+  orThrow(): T {
+    return this.value;
+  }
+  [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {
+    return `Ok(${this.value === undefined ? '' : inspect(this.value, { ...options, depth })})`;
+  }
+}
+
+class Failure implements ErrResult, Debt {
+  declare readonly ok: false;
+  declare readonly error: TestError;
+  readonly #error: TestError;
+  #examined = false;
+
+  constructor(error: TestError) {
+    this.#error = error;
+    const examine = <T>(value: T): PropertyDescriptor => ({
+      enumerable: true,
+      get: (): T => {
+        this.#examined = true;
+        return value;
+      },
+    });
+    Object.defineProperties(this, { ok: examine(false), error: examine(error) });
+    const { ledger } = currentExtent();
+    ledger?.noteFailure(error);
+    if (!ledger?.forgivesErrs || error.origin.isCheck) ledger?.owe(this);
+  }
+
+  outstanding(): TestError | undefined {
+    return this.#examined ? undefined : this.#error;
+  }
+  context(text: string): TestResult<never> {
+    return new Failure(this.error.within(text));
+  }
+  map(): TestResult<never> {
+    return this;
+  }
+  andThen(): TestResult<never> {
+    return this;
+  }
+  orThrow(): never {
+    throw this.error;
+  }
+  // Printing a result is not handling it.
+  [INSPECT](): string {
+    return `Err(${this.#error.kind}: ${this.#error.message})`;
+  }
+}
+
+for (const { prototype } of [Success, Failure]) Object.defineProperty(prototype, BRAND, { value: true });
+
+export const PASSED: TestResult = Object.freeze(new Success(undefined));
+
+export function Ok(): TestResult;
+export function Ok<T>(value: T): TestResult<T>;
+export function Ok(value?: unknown): TestResult<unknown> {
+  return value === undefined ? PASSED : new Success(value);
+}
+
+/** A failure. Unless it is returned, thrown or examined, it fails the test that made it. */
+export function Err(error: TestError | Error | string): TestResult<never> {
+  return new Failure(typeof error === 'string' ? TestError.custom(error) : toTestError(error, new Error()));
+}
+
+/** A copy such as `{ ...result }` has lost its brand, but must still not pass. */
+export function isResult(value: unknown): value is TestResult<unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return hasBrand(value, BRAND) || (safeGet(value, 'ok') === false && isTestError(safeGet(value, 'error')));
+}

@@ -1,0 +1,41 @@
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { shared } from '../context/shared.js';
+
+/** A place in a file, by absolute path; line and column count from 1. */
+export interface Position {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** A place in a source file. `file` is relative to the project; `String(location)` is `file:line:column`. */
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export function formatLocation({ file, line, column }: Location): string {
+  return `${file}:${line}:${column}`;
+}
+
+export function relativePath(file: string, root: string = shared.root): string {
+  return isAbsolute(file) ? relative(root, file).replaceAll(sep, '/') : file;
+}
+
+export function absolutePath(file: string): string {
+  return resolve(shared.root, file);
+}
+
+export function toLocation({ file, line, column }: Position): Location {
+  const location = { file: relativePath(file), line, column };
+  return Object.defineProperty(location, 'toString', { value: () => formatLocation(location) });
+}
+
+export function isDependency(file: string): boolean {
+  return /(^|[\\/])node_modules[\\/]/.test(file);
+}
+
+export function isOwnFile(file: string): boolean {
+  return shared.ownFolders.some((folder) => file.startsWith(folder + sep));
+}

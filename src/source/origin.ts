@@ -1,0 +1,71 @@
+import { safeGet } from '../context/values.js';
+import { absolutePath, isDependency, type Location, toLocation } from './location.js';
+import { type Frame, parseStack } from './stack.js';
+import { sourceFile } from './syntax.js';
+
+const LONGEST_EXPRESSION = 300;
+
+/** Where a failure happened. Reading a stack means reading source maps, so it waits until someone asks. */
+export class Origin {
+  private parsed: Frame[] | undefined;
+
+  /** @param errors Stacks to look in; the first that has a frame of the user's is taken. */
+  constructor(
+    private readonly errors: readonly unknown[],
+    readonly isCheck = false,
+    private readonly fallback?: () => Location | undefined,
+  ) {}
+
+  /** The place of the check that is being called now. */
+  static ofCheck(): Origin {
+    return new Origin([new Error()], true);
+  }
+
+  static at(location: Location | undefined): Origin {
+    return new Origin([], false, () => location);
+  }
+
+  /** The same for all copies of one error. */
+  get key(): unknown {
+    return this.errors;
+  }
+
+  orElse(fallback: () => Location | undefined): Origin {
+    return new Origin(this.errors, this.isCheck, () => this.fallback?.() ?? fallback());
+  }
+
+  get frames(): Frame[] {
+    if (!this.parsed) {
+      const stacks = this.errors.map(framesOf);
+      this.parsed = stacks.find((frames) => frames.some(isUsers)) ?? stacks[0] ?? [];
+    }
+    return this.parsed;
+  }
+
+  get location(): Location | undefined {
+    const frame = this.frames.find(isUsers);
+    return frame ? toLocation(frame) : this.fallback?.();
+  }
+
+  get expression(): string | undefined {
+    const frame = this.isCheck ? this.frames.find(isUsers) : undefined;
+    const source = frame && sourceFile(absolutePath(frame.file));
+    const call = frame && source?.callAt(frame);
+    if (!source || !call) return undefined;
+    const text = source.text.slice(call.start, call.end).replace(/\s*\n\s*(\.?)/g, (_all, dot) => dot || ' ');
+    return text.length > LONGEST_EXPRESSION ? `${text.slice(0, LONGEST_EXPRESSION)}…` : text;
+  }
+}
+
+function isUsers(frame: Frame): boolean {
+  return !isDependency(frame.file);
+}
+
+function framesOf(error: unknown): Frame[] {
+  const stack = safeGet(error, 'stack');
+  const message = safeGet(error, 'message');
+  if (typeof stack !== 'string') return [];
+  // A message may quote another error's stack.
+  const start = typeof message === 'string' && message.includes('\n') ? stack.indexOf(message) : -1;
+  return parseStack(start < 0 ? stack : stack.slice(start + (message as string).length));
+}

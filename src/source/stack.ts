@@ -1,0 +1,70 @@
+import { findSourceMap } from 'node:module';
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { shared } from '../context/shared.js';
+import { isDependency, isOwnFile, type Position } from './location.js';
+
+export interface Frame extends Position {
+  callee?: string;
+}
+
+const NAMED_FRAME = /^\s+at (?:async )?(.*?) \(((?:file:|\/|[A-Za-z]:\\).*):(\d+):(\d+)\)$/;
+const BARE_FRAME = /^\s+at (?:async )?()((?:file:|\/|[A-Za-z]:\\).*):(\d+):(\d+)$/;
+
+export function toPath(fileOrUrl: string): string {
+  return fileOrUrl.startsWith('file:') ? fileURLToPath(fileOrUrl) : fileOrUrl;
+}
+
+/** The frames of a printed stack that are neither Node's nor decotest's. */
+export function parseStack(stack: string): Frame[] {
+  const frames: Frame[] = [];
+  for (const text of stack.split('\n')) {
+    const [, callee, place, line, column] = BARE_FRAME.exec(text) ?? NAMED_FRAME.exec(text) ?? [];
+    if (!place) continue;
+    const file = toPath(place);
+    // esbuild calls a decorated class `_Name`.
+    const named = callee?.replace(/^_(?=[A-Z][\w$]*\.)/, '') || undefined;
+    if (!isOwnFile(file)) frames.push({ file, line: Number(line), column: Number(column), callee: named });
+  }
+  return frames;
+}
+
+/**
+ * The callers in the module that is being evaluated, innermost first, at their generated positions. Nothing is
+ * formatted or source-mapped here, because this runs for every class of a passing run.
+ */
+export function captureCallers(): Position[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = (_error, sites) => sites;
+  Error.stackTraceLimit = 12;
+  const sites = new Error().stack as unknown as NodeJS.CallSite[];
+  Error.prepareStackTrace = prepareStackTrace;
+  Error.stackTraceLimit = stackTraceLimit;
+
+  const callers: Position[] = [];
+  for (const site of Array.isArray(sites) ? sites : []) {
+    const name = site.getFileName();
+    if (name?.startsWith('node:internal/modules/')) break;
+    if (!name || (!name.startsWith('file:') && !isAbsolute(name))) continue;
+    callers.push({ file: name, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 });
+  }
+  return callers;
+}
+
+/** Where captured callers stand in the source that the user wrote. */
+export function originalCallers(callers: readonly Position[]): Position[] {
+  return callers
+    .filter(({ file }) => !isOwnFile(toPath(file)))
+    .map(originalPosition)
+    .filter(({ line }) => line > 0)
+    .sort((a, b) => Number(isDependency(a.file)) - Number(isDependency(b.file)));
+}
+
+function originalPosition(caller: Position): Position {
+  const generated = { ...caller, file: toPath(caller.file) };
+  const mapped = shared.mapPosition?.(generated);
+  if (mapped) return mapped;
+  const entry = findSourceMap(caller.file)?.findEntry(caller.line - 1, caller.column - 1);
+  if (!entry || !('originalSource' in entry) || !entry.originalSource) return generated;
+  return { file: toPath(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+}

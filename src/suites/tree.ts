@@ -1,0 +1,78 @@
+import { hasBrand } from '../context/values.js';
+import type { FixtureContext } from '../fixtures/definition.js';
+import type { FixturePlan } from '../fixtures/plan.js';
+import type { Matcher } from '../matchers/matcher.js';
+import type { TestError } from '../result/test-error.js';
+import type { Location } from '../source/location.js';
+
+const CASE = Symbol.for('decotest.TestCase');
+const SUITE = Symbol.for('decotest.TestSuite');
+
+/** @internal What the engine needs to run a test, however it was written. */
+export interface CaseSpec {
+  readonly plan: FixturePlan;
+  /** Runs the body with the fixtures that `plan.args` names. */
+  body(context: FixtureContext, args: unknown[]): unknown;
+  /** Makes the instance that the body and its fixtures share. */
+  construct?(context: FixtureContext): void;
+  locate(): Location | undefined;
+  /** The first and last lines of the test and of what encloses it, innermost first. */
+  lines?(): { file: string; first: number; last: number }[];
+  /** The method's own name, where the test goes by another. */
+  readonly method?: string;
+  readonly timeout?: number;
+  readonly retries?: number;
+  readonly tags?: readonly string[];
+  /** A reason if the test is to be skipped, which may be the empty text. */
+  readonly skip?: () => string | undefined;
+  readonly only?: boolean;
+  readonly shouldFail?: { readonly matcher?: Matcher<unknown> };
+}
+
+/** @internal */
+export interface SuiteSpec {
+  readonly before?: () => unknown;
+  readonly after?: () => unknown;
+  /** Mistakes in how the suite was declared, which belong to none of its tests. */
+  readonly errors?: readonly TestError[];
+  locate(): Location | undefined;
+}
+
+export interface TestCase {
+  readonly kind: 'case';
+  readonly name: string | undefined;
+  /** @internal */
+  readonly spec: CaseSpec;
+  /** @internal Its place in the order written. */
+  readonly order: number;
+}
+
+export interface TestSuite {
+  readonly kind: 'suite';
+  readonly name: string;
+  readonly children: readonly TestTree[];
+  /** @internal */
+  readonly spec: SuiteSpec;
+  /** @internal */
+  readonly order: number;
+}
+
+export type TestTree = TestCase | TestSuite;
+
+/** @internal */
+export function makeCase(name: string | undefined, spec: CaseSpec, order = 0): TestCase {
+  return { kind: 'case', name, spec, order, [CASE]: true } as TestCase;
+}
+
+/** @internal */
+export function makeSuite(name: string, children: readonly TestTree[], spec: SuiteSpec, order = 0): TestSuite {
+  return { kind: 'suite', name, children, spec, order, [SUITE]: true } as TestSuite;
+}
+
+export function isTestCase(value: unknown): value is TestCase {
+  return hasBrand(value, CASE);
+}
+
+export function isTestSuite(value: unknown): value is TestSuite {
+  return hasBrand(value, SUITE);
+}
