@@ -1,0 +1,92 @@
+import { once } from '../src/context/lazy.js';
+import type { Constructor } from '../src/context/values.js';
+import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
+import { FixtureCatalog } from '../src/fixtures/catalog.js';
+import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
+import { ErrorKind, TestError } from '../src/result/test-error.js';
+import { type Location, toLocation } from '../src/source/location.js';
+import { Origin } from '../src/source/origin.js';
+import { locateInSource } from './class-source.js';
+import { type Level, levelsOf, type Member } from './members.js';
+import type { Method } from './metadata.js';
+import type { FixtureOptions } from './options.js';
+import { parameterNames } from './parameters.js';
+
+export function locateMember(member: Member): Location | undefined {
+  const position = locateInSource(member.level.site, member);
+  return position && toLocation(position);
+}
+
+export function needsOf(member: Member, given: readonly string[] | undefined, skipped = 0): Need[] {
+  return given?.map((name) => ({ name })) ?? parameterNames(member.method, member, member.level.site, skipped);
+}
+
+export function misdeclared(member: Member, message: string): TestError {
+  return new TestError(ErrorKind.Custom, message, { origin: Origin.at(locateMember(member)) });
+}
+
+/** The fixtures that the tests of a class can see. Mistakes in declaring them are added to `errors`. */
+export function catalogOf(
+  levels: readonly Level[],
+  configured: readonly Constructor[],
+  errors: TestError[],
+): FixtureCatalog {
+  const layers: FixtureDefinition[][] = [];
+  const included = new Set<Constructor>();
+  const include = (chain: readonly Level[]): void => {
+    const { type } = chain.at(-1) as Level;
+    if (included.has(type)) return;
+    included.add(type);
+    const nearestFirst = chain.toReversed();
+    for (const level of nearestFirst) layers.push(fixturesAt(level, type, errors));
+    for (const { record } of nearestFirst) for (const other of record?.suite?.fixtures ?? []) include(levelsOf(other));
+  };
+  include(levels);
+  for (const type of configured) include(levelsOf(type));
+  return new FixtureCatalog([...layers, BUILT_INS]);
+}
+
+function fixturesAt(level: Level, owner: Constructor, errors: TestError[]): FixtureDefinition[] {
+  const definitions = new Map<string, FixtureDefinition>();
+  for (const member of level.members) {
+    if (!member.fixture) continue;
+    const definition = defineFrom(member, member.fixture, owner);
+    if (definitions.has(definition.name)) {
+      errors.push(
+        misdeclared(member, `${level.type.name} has two fixtures named \`${definition.name}\`; rename one of them`),
+      );
+    } else definitions.set(definition.name, definition);
+  }
+  return [...definitions.values()];
+}
+
+function defineFrom(member: Member, options: FixtureOptions<never>, owner: Constructor): FixtureDefinition {
+  const { key, isStatic, holder, method } = member;
+  return {
+    ...options,
+    name: options.name ?? key,
+    scope: options.scope ?? 'test',
+    identity: `${options.scope === 'run' ? placeOf(member.level) : numberOf(holder)}.${key}`,
+    needs: once(() => needsOf(member, options.needs)),
+    create: (context, args) => {
+      const self = isStatic ? owner : context.instanceOf(owner);
+      // Not `self[key]`, which is the override where this is the fixture that it overrides.
+      return (Reflect.get(holder, key, self) as Method).apply(self, args);
+    },
+    isLoweredGenerator: () => /\b__(asyncG|g)enerator\b/.test(Function.prototype.toString.call(method)),
+    locate: once(() => locateMember(member)),
+  };
+}
+
+const numbers = new WeakMap<object, number>();
+let numbered = 0;
+
+function numberOf(holder: object): number {
+  if (!numbers.has(holder)) numbers.set(holder, numbered++);
+  return numbers.get(holder) as number;
+}
+
+/** Names a class alike in every process that loads it. */
+function placeOf({ site }: Level): string {
+  return `${site.callers.map(({ file, line, column }) => `${file}:${line}:${column}`).join()}#${site.name}`;
+}

@@ -1,0 +1,97 @@
+import { once } from '../src/context/lazy.js';
+import type { Constructor } from '../src/context/values.js';
+import type { FixtureCatalog } from '../src/fixtures/catalog.js';
+import type { Need } from '../src/fixtures/definition.js';
+import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
+import type { TestError } from '../src/result/test-error.js';
+import { toLocation } from '../src/source/location.js';
+import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } from '../src/suites/tree.js';
+import { catalogOf, locateMember, misdeclared, needsOf } from './class-fixtures.js';
+import { locateInSource } from './class-source.js';
+import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
+import type { ClassRecord, Method } from './metadata.js';
+import type { TestOptions } from './options.js';
+
+/** Whether the class, or one of its bases, has a decorator of ours. */
+export function isDecorated(type: Constructor): boolean {
+  return levelsOf(type).some(({ record }) => record);
+}
+
+/** Turns a decorated class into a tree of tests. `configured` are the fixture classes of the settings. */
+export function classSuite(type: Constructor, configured: readonly Constructor[] = []): TestSuite {
+  const levels = levelsOf(type);
+  const records = levels.flatMap(({ record }) => record ?? []);
+  for (const record of records) record.reached = true;
+  const { record: own, site } = levels.at(-1) as Level;
+  const errors: TestError[] = [];
+  const catalog = catalogOf(levels, configured, errors);
+  const planFor = planner(catalog);
+
+  const cases: TestCase[] = [];
+  for (const member of effectiveMembers(levels).values()) {
+    const modified = member.skips || member.only || member.shouldFail;
+    if (member.test) cases.push(testOf(type, member, member.test, records, planFor));
+    else if (!member.fixture)
+      errors.push(misdeclared(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
+    else if (modified)
+      errors.push(
+        misdeclared(
+          member,
+          `\`${member.key}\` is a fixture, but has a decorator that is for tests; move that to a test`,
+        ),
+      );
+  }
+  const locate = once(() => {
+    const position = locateInSource(site);
+    return position && toLocation(position);
+  });
+  const name = own?.suite?.name ?? (type.name || 'default');
+  return makeSuite(name, cases, { errors, locate }, records.at(-1)?.order);
+}
+
+/** Most tests of a class ask for the same few lists of fixtures. */
+function planner(catalog: FixtureCatalog): (needs: readonly Need[]) => FixturePlan {
+  const plans = new Map<string, FixturePlan>();
+  return (needs) => {
+    const key = needs.map(({ name, optional }) => (optional ? `${name}?` : name)).join();
+    if (!plans.has(key)) plans.set(key, planFixtures(catalog, needs));
+    return plans.get(key) as FixturePlan;
+  };
+}
+
+function testOf(
+  type: Constructor,
+  member: Member,
+  options: TestOptions,
+  records: readonly ClassRecord[],
+  planFor: (needs: readonly Need[]) => FixturePlan,
+): TestCase {
+  const { key, isStatic } = member;
+  const skips = [...(member.skips ?? []), ...records.flatMap((record) => record.skips ?? [])];
+  let plan: FixturePlan;
+  try {
+    plan = planFor(needsOf(member, options.needs));
+  } catch (thrown) {
+    plan = brokenPlan(thrown);
+  }
+  const spec: CaseSpec = {
+    plan,
+    method: key,
+    construct: isStatic ? undefined : (context) => void context.instanceOf(type),
+    body: (context, args) => {
+      const self = (isStatic ? type : context.instanceOf(type)) as Record<string, Method>;
+      return (self[key] as Method)(...args);
+    },
+    locate: () => locateMember(member),
+    timeout: options.timeout ?? records.findLast(({ suite }) => suite?.timeout !== undefined)?.suite?.timeout,
+    retries: options.retries,
+    tags: [...records.flatMap(({ suite }) => suite?.tags ?? []), ...(options.tags ?? [])],
+    skip:
+      skips.length > 0
+        ? () => skips.reduce<string | undefined>((reason, skip) => reason ?? skip(), undefined)
+        : undefined,
+    only: member.only ?? records.at(-1)?.only,
+    shouldFail: member.shouldFail ?? records.findLast((record) => record.shouldFail)?.shouldFail,
+  };
+  return makeCase(options.name ?? key, spec);
+}

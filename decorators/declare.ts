@@ -1,0 +1,53 @@
+import { TestError } from '../src/result/test-error.js';
+import type { MemberRecord } from './metadata.js';
+import {
+  checkOptions,
+  FIXTURE_RULES,
+  type FixtureOptions,
+  SUITE_RULES,
+  type SuiteOptions,
+  TEST_RULES,
+  type TestOptions,
+} from './options.js';
+import { bareOrCalled, type ClassMarker, type MethodMarker, methodOf, targetOf } from './target.js';
+
+function requireUnclaimed(member: MemberRecord): MemberRecord {
+  if (!member.test && !member.fixture) return member;
+  throw TestError.custom(
+    `\`${member.key}\` is marked as a test or a fixture twice; keep one @test or one @fixture on it`,
+  );
+}
+
+/** Marks a method as named setup, which tests and other fixtures ask for by parameter name. */
+export const fixture: MethodMarker & (<T = unknown>(options?: FixtureOptions<T>) => MethodMarker) = bareOrCalled(
+  (given) => {
+    const options = checkOptions<FixtureOptions<never>>('@fixture', given, FIXTURE_RULES);
+    return (args) => {
+      requireUnclaimed(methodOf('@fixture', args)).fixture = options;
+    };
+  },
+);
+
+/** Marks a method as a test whose parameters name fixtures. */
+export const testWithFixtures: MethodMarker & ((options?: TestOptions) => MethodMarker) = bareOrCalled((given) => {
+  const options = checkOptions<TestOptions>('@test', given, TEST_RULES);
+  return (args) => {
+    requireUnclaimed(methodOf('@test', args)).test = options;
+  };
+});
+
+/** The short name of `testWithFixtures`. */
+export const test: typeof testWithFixtures = testWithFixtures;
+
+/** Marks a class as a suite, which then runs without being exported. */
+export const suite: ClassMarker & ((options?: SuiteOptions) => ClassMarker) = bareOrCalled((given) => {
+  const options = checkOptions<SuiteOptions>('@suite', given, SUITE_RULES);
+  return (args) => {
+    const { record, member } = targetOf('@suite', args);
+    if (member)
+      throw TestError.custom(
+        `@suite goes on a class, not on the method \`${member.key}\`; a method takes @test or @fixture`,
+      );
+    record.suite = { ...record.suite, ...options };
+  };
+});

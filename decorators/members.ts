@@ -1,0 +1,59 @@
+import type { Constructor } from '../src/context/values.js';
+import type { ClassSite } from './class-source.js';
+import { type ClassRecord, type MemberRecord, type Method, memberId, ownRecord } from './metadata.js';
+
+/** One class of an inheritance chain. */
+export interface Level {
+  readonly type: Constructor;
+  readonly record: ClassRecord | undefined;
+  readonly site: ClassSite;
+  readonly members: Member[];
+}
+
+/** A decorated method, or a method that overrides one. */
+export interface Member extends MemberRecord {
+  readonly level: Level;
+  /** The prototype, or for a static method the class, that defines it. */
+  readonly holder: object;
+}
+
+/** The class and its bases, the farthest base first. */
+export function levelsOf(type: Constructor): Level[] {
+  const base: unknown = Object.getPrototypeOf(type);
+  const levels = typeof base === 'function' && base !== Function.prototype ? levelsOf(base as Constructor) : [];
+  const record = ownRecord(type);
+  const callers = record?.callers ?? levels.at(-1)?.site.callers ?? [];
+  const level: Level = { type, record, site: { name: type.name || undefined, callers }, members: [] };
+  const holderOf = ({ isStatic }: MemberRecord): object => (isStatic ? type : type.prototype);
+  const inherited = effectiveMembers(levels);
+
+  for (const [id, own] of record?.members ?? []) {
+    // A modifier alone, on an override, adds to what the base said.
+    const base = own.test || own.fixture ? undefined : inherited.get(id);
+    level.members.push({ ...base, ...own, level, holder: holderOf(own) });
+  }
+  for (const [id, base] of inherited) {
+    const method: unknown = Object.getOwnPropertyDescriptor(holderOf(base), base.key)?.value;
+    if (typeof method === 'function' && !record?.members.has(id)) {
+      level.members.push({ ...base, method: method as Method, level, holder: holderOf(base) });
+    }
+  }
+  sortAsWritten(level);
+  return [...levels, level];
+}
+
+/** The members that count, by id: an override takes the place of what it overrides. */
+export function effectiveMembers(levels: readonly Level[]): Map<string, Member> {
+  return new Map(levels.flatMap(({ members }) => members.map((member) => [memberId(member), member] as const)));
+}
+
+/** Compilers apply the decorators of static methods apart from those of instance methods. */
+function sortAsWritten({ type, members }: Level): void {
+  if (members.every(({ isStatic }) => isStatic === members[0]?.isStatic)) return;
+  const text = Function.prototype.toString.call(type);
+  const placeOf = ({ method, key }: Member): number => {
+    const exact = text.indexOf(Function.prototype.toString.call(method));
+    return exact >= 0 ? exact : text.indexOf(`${key}(`);
+  };
+  members.sort((a, b) => placeOf(a) - placeOf(b));
+}

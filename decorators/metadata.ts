@@ -1,0 +1,86 @@
+import { lazyModule } from '../src/context/lazy.js';
+import { shared } from '../src/context/shared.js';
+import { type Constructor, hasBrand, isObject } from '../src/context/values.js';
+import type { Matcher } from '../src/matchers/matcher.js';
+import type { Position } from '../src/source/location.js';
+import { captureCallers } from '../src/source/stack.js';
+import type { FixtureOptions, SuiteOptions, TestOptions } from './options.js';
+
+export type Method = (...args: unknown[]) => unknown;
+
+/** What may be said of a test or of a whole class. */
+export interface Modifiers {
+  skips?: (() => string | undefined)[];
+  only?: boolean;
+  shouldFail?: { matcher?: Matcher<unknown> };
+}
+
+export interface MemberRecord extends Modifiers {
+  readonly key: string;
+  readonly isStatic: boolean;
+  /** As the innermost of our decorators saw it: a decorator further out may wrap it. */
+  readonly method: Method;
+  test?: TestOptions;
+  fixture?: FixtureOptions<never>;
+}
+
+/** What the decorators on one class, and on its own methods, have said. */
+export interface ClassRecord extends Modifiers {
+  readonly order: number;
+  readonly callers: readonly Position[];
+  readonly members: Map<string, MemberRecord>;
+  suite?: SuiteOptions;
+  /** Known only where a decorator saw the class; a standard method decorator does not. */
+  type?: Constructor;
+  /** The class, or a subclass, has been made into a suite. */
+  reached?: boolean;
+}
+
+interface ReflectMetadata {
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+  getOwnMetadata(key: unknown, target: object): unknown;
+}
+
+const KEY = Symbol.for('decotest.class');
+const reflect = Reflect as unknown as Partial<ReflectMetadata> as ReflectMetadata;
+
+// Loaded with the package, not at first use: a class with `emitDecoratorMetadata` may be defined before any test is.
+lazyModule('reflect-metadata')();
+
+// Without `Symbol.metadata`, tsc gives standard decorators no `context.metadata`. esbuild falls back to this very symbol.
+(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
+
+let latest: { holder: object; record: ClassRecord } | undefined;
+
+/** @param holder The class under legacy decorators, and `context.metadata` under standard ones. */
+export function recordOn(holder: object): ClassRecord {
+  if (latest?.holder === holder) return latest.record;
+  let record = reflect.getOwnMetadata(KEY, holder) as ClassRecord | undefined;
+  if (!record) {
+    record = {
+      order: shared.declarations++,
+      callers: captureCallers(),
+      members: new Map(),
+      [KEY]: true,
+    } as ClassRecord;
+    reflect.defineMetadata(KEY, record, holder);
+    shared.onDeclared?.(record);
+  }
+  latest = { holder, record };
+  return record;
+}
+
+export function isClassRecord(value: unknown): value is ClassRecord {
+  return hasBrand(value, KEY);
+}
+
+export function ownRecord(type: Constructor): ClassRecord | undefined {
+  const metadata = Object.getOwnPropertyDescriptor(type, Symbol.metadata)?.value;
+  return ((isObject(metadata) && reflect.getOwnMetadata(KEY, metadata)) || reflect.getOwnMetadata(KEY, type)) as
+    | ClassRecord
+    | undefined;
+}
+
+export function memberId({ key, isStatic }: Pick<MemberRecord, 'key' | 'isStatic'>): string {
+  return isStatic ? `static ${key}` : `.${key}`;
+}

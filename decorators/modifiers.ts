@@ -1,0 +1,75 @@
+import { isThenable } from '../src/context/values.js';
+import { type ThrownPattern, thrownMatcher } from '../src/matchers/outcomes.js';
+import { showBriefly } from '../src/result/show.js';
+import { TestError } from '../src/result/test-error.js';
+import type { Modifiers } from './metadata.js';
+import { bareOrCalled, isBareUse, type Marker, targetOf } from './target.js';
+
+function modify(decorator: string, change: (modifiers: Modifiers) => void): (args: unknown[]) => void {
+  return (args) => {
+    const { record, member } = targetOf(decorator, args);
+    change(member ?? record);
+  };
+}
+
+function skipWhen(decorator: string, applies: () => unknown, reason: unknown): (args: unknown[]) => void {
+  if (reason !== undefined && typeof reason !== 'string') {
+    throw TestError.custom(
+      `${decorator} takes a reason as text, but got ${showBriefly(reason)}; for a condition write @skipIf(condition, reason)`,
+    );
+  }
+  const skip = (): string | undefined => {
+    const answer = applies();
+    if (isThenable(answer))
+      throw TestError.custom(
+        'the condition of @skipIf is a promise; await it first, or call testInfo.skip() in the test',
+      );
+    return answer ? (reason ?? '') : undefined;
+  };
+  return modify(decorator, (modifiers) => {
+    modifiers.skips = [skip, ...(modifiers.skips ?? [])];
+  });
+}
+
+/** Skips a test, or all tests of a class. */
+export const skip: Marker & ((reason?: string) => Marker) = bareOrCalled((reason) =>
+  skipWhen('@skip', () => true, reason),
+);
+
+/** Skips a test or a class where the condition holds. A function is called just before the test would run. */
+export const skipIf: (condition: unknown, reason?: string) => Marker = bareOrCalled((...args) => {
+  if (args.length === 0)
+    throw TestError.custom('@skipIf needs a condition; write @skipIf(condition, reason), or @skip');
+  const [condition, reason] = args;
+  return skipWhen('@skipIf', typeof condition === 'function' ? (condition as () => unknown) : () => condition, reason);
+});
+
+/** Runs only the tests of this file that are so marked. */
+export const only: Marker & (() => Marker) = bareOrCalled((...args) => {
+  if (args.length > 0) throw TestError.custom('@only takes no arguments; write @only');
+  return modify('@only', (modifiers) => {
+    modifiers.only = true;
+  });
+});
+
+/** A legacy class decorator is called with one class, and so is `@shouldFail(TypeError)`. */
+function isErrorClass(value: unknown): boolean {
+  return typeof value === 'function' && (value === Error || value.prototype instanceof Error);
+}
+
+/** The test passes if its body fails, and fails if its body passes. A broken fixture or a time-out is still an error. */
+export const shouldFail: ((pattern?: ErrorPattern) => Marker) & Marker = bareOrCalled(
+  (pattern) => {
+    const matcher = pattern === undefined ? undefined : thrownMatcher(pattern as ThrownPattern, '@shouldFail');
+    return modify('@shouldFail', (modifiers) => {
+      modifiers.shouldFail = { matcher };
+    });
+  },
+  (args) => isBareUse(args) && !isErrorClass(args[0]),
+);
+
+type ErrorPattern =
+  | Exclude<ThrownPattern<TestError>, abstract new (...args: never[]) => unknown>
+  | (abstract new (
+      ...args: never[]
+    ) => Error);

@@ -1,0 +1,114 @@
+import { type Constructor, isObject, safeGet } from '../src/context/values.js';
+import { TestError } from '../src/result/test-error.js';
+import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } from './metadata.js';
+
+type AnyMethod = (...args: never[]) => unknown;
+
+/** Goes on a method, under standard decorators or `experimentalDecorators`. */
+export interface MethodMarker {
+  (method: AnyMethod, context: { readonly kind: 'method' }): void;
+  (target: object, key: string | symbol, descriptor: PropertyDescriptor): void;
+}
+
+/** Goes on a class, under standard decorators or `experimentalDecorators`. */
+export type ClassMarker = (type: Constructor, context?: { readonly kind: 'class' }) => void;
+
+export type Marker = MethodMarker & ClassMarker;
+
+interface StandardContext {
+  kind: string;
+  name?: string | symbol;
+  static?: boolean;
+  private?: boolean;
+  metadata?: object;
+}
+
+function isStandard(args: unknown[]): args is [unknown, StandardContext] {
+  return args.length === 2 && typeof safeGet(args[1], 'kind') === 'string' && 'addInitializer' in (args[1] as object);
+}
+
+function isLegacyMember(args: unknown[]): args is [object, string | symbol, PropertyDescriptor | number | undefined] {
+  return args.length === 3 && isObject(args[0]) && typeof args[1] !== 'object';
+}
+
+export function isClass(value: unknown): value is Constructor {
+  return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
+}
+
+/** Tells `@fixture` from `@fixture(…)`: whether these are the arguments that a compiler gives a decorator. */
+export function isBareUse(args: unknown[]): boolean {
+  return isStandard(args) || isLegacyMember(args) || (args.length === 1 && isClass(args[0]));
+}
+
+export type Target = { record: ClassRecord; member?: MemberRecord };
+
+/** The class or the method that a decorator stands on. */
+export function targetOf(decorator: string, args: unknown[]): Target {
+  if (isStandard(args)) {
+    const [value, { kind, name = '', static: isStatic = false, private: isPrivate, metadata }] = args;
+    if (!metadata)
+      throw TestError.custom(
+        `${decorator} needs decorator metadata; use TypeScript 5.2 or later, or turn on experimentalDecorators`,
+      );
+    if (kind === 'class') return classTarget(metadata, value as Constructor);
+    if (isPrivate)
+      throw TestError.custom(
+        `${decorator} cannot go on the private member \`${String(name)}\`; take the # off its name`,
+      );
+    return memberTarget(decorator, metadata, name, isStatic, kind === 'method' ? value : undefined);
+  }
+  if (isLegacyMember(args)) {
+    const [target, key, descriptor] = args;
+    const isStatic = typeof target === 'function';
+    const method = safeGet(descriptor, 'value');
+    return memberTarget(decorator, isStatic ? target : target.constructor, key, isStatic, method);
+  }
+  if (typeof args[0] === 'function') return classTarget(args[0], args[0] as Constructor);
+  throw TestError.custom(`${decorator} is a decorator; write it on the line before a method or a class`);
+}
+
+function classTarget(holder: object, type: Constructor): Target {
+  const record = recordOn(holder);
+  record.type = type;
+  return { record };
+}
+
+function memberTarget(
+  decorator: string,
+  holder: object,
+  key: string | symbol,
+  isStatic: boolean,
+  method: unknown,
+): Target {
+  if (typeof method !== 'function') {
+    throw TestError.custom(
+      `${decorator} goes on a method, but \`${String(key)}\` is a field, an accessor or a parameter; write \`${decorator} ${String(key)}() { … }\``,
+    );
+  }
+  if (typeof key === 'symbol')
+    throw TestError.custom(`${decorator} cannot go on a method named by ${String(key)}; give the method a plain name`);
+  const record = recordOn(holder);
+  const fresh: MemberRecord = { key: String(key), isStatic, method: method as Method };
+  const id = memberId(fresh);
+  if (!record.members.has(id)) record.members.set(id, fresh);
+  return { record, member: record.members.get(id) };
+}
+
+export function methodOf(decorator: string, args: unknown[]): MemberRecord {
+  const { member } = targetOf(decorator, args);
+  if (!member)
+    throw TestError.custom(`${decorator} goes on a method, not on a class; a class takes @suite, or only \`export\``);
+  return member;
+}
+
+/** A decorator that works bare or called: `configure` takes the arguments of the call, none where it is bare. */
+export function bareOrCalled<Decorator>(
+  configure: (...options: unknown[]) => (args: unknown[]) => void,
+  isBare = isBareUse,
+): Decorator {
+  return ((...args: unknown[]): unknown => {
+    if (isBare(args)) return configure()(args);
+    const apply = configure(...args);
+    return (...targetArgs: unknown[]): void => apply(targetArgs);
+  }) as Decorator;
+}
