@@ -1,0 +1,74 @@
+import { parseArgs } from 'node:util';
+import { didYouMean } from '../../src/result/suggest.js';
+import { checkRunOptions, listOf, OPTIONS, type RunOptions } from '../host/options.js';
+import { UsageError } from '../host/usage-error.js';
+import { FLAGS, type Flag } from './flags.js';
+
+export interface Arguments {
+  readonly positionals: string[];
+  readonly options: RunOptions;
+  /** The names of the flags that were given. */
+  readonly flags: ReadonlySet<string>;
+}
+
+function positive(name: string): string {
+  return name.replace(/^no-/, '');
+}
+
+export function parseArguments(args: string[]): Arguments {
+  const shapes = FLAGS.map(({ name, short, value }) => [
+    name,
+    { type: value ? 'string' : 'boolean', ...(short && { short }) },
+  ]);
+  // Not strict, because the errors below say more than its own.
+  const { tokens } = parseArgs({
+    args,
+    options: Object.fromEntries(shapes),
+    strict: false,
+    allowPositionals: true,
+    tokens: true,
+  });
+  const positionals: string[] = [];
+  const options: Record<string, unknown> = {};
+  const flags = new Set<string>();
+  for (const token of tokens) {
+    if (token.kind === 'positional') positionals.push(token.value);
+    if (token.kind !== 'option') continue;
+    const flag = FLAGS.find(
+      ({ name, value, option }) => name === token.name || (option && !value && positive(name) === positive(token.name)),
+    );
+    if (!flag) {
+      const suggestion =
+        token.name.length > 1 &&
+        didYouMean(
+          token.name,
+          FLAGS.map(({ name }) => name),
+          '--',
+        );
+      throw new UsageError(`unknown flag ${token.rawName}${suggestion || '; decotest --help lists the flags'}`);
+    }
+    flags.add(flag.name);
+    const value = readValue(flag, token);
+    if (flag.option)
+      options[flag.option] = OPTIONS[flag.option].form === 'texts' ? [...listOf(options[flag.option]), value] : value;
+  }
+  const label = (key: string): string => `--${FLAGS.find(({ option }) => option === key)?.name}`;
+  return { positionals, flags, options: checkRunOptions(options, label) };
+}
+
+function readValue(
+  flag: Flag,
+  token: { name: string; rawName: string; value?: string; inlineValue?: boolean },
+): unknown {
+  const { name, rawName, value, inlineValue } = token;
+  if (!flag.value) {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value; write ${rawName} alone`);
+    return !name.startsWith('no-');
+  }
+  if (value === undefined || (!inlineValue && /^-\D/.test(value))) {
+    throw new UsageError(
+      `${rawName} needs a value; write --${flag.name} ${flag.value}, or --${flag.name}=-x for one that starts with a dash`,
+    );
+  }
+  return flag.option && OPTIONS[flag.option].form === 'number' && /^-?\d+$/.test(value) ? Number(value) : value;
+}

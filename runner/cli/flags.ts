@@ -1,0 +1,66 @@
+import type { RunOptions } from '../host/options.js';
+
+export interface Flag {
+  readonly name: string;
+  readonly short?: string;
+  /** What the help calls its value; a switch has none. */
+  readonly value?: string;
+  /** The option of `run()` that it sets; the command reads the others itself. */
+  readonly option?: keyof RunOptions;
+  readonly help: string;
+}
+
+export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
+  Select: [
+    {
+      name: 'filter',
+      short: 't',
+      value: 'TEXT|/regex/',
+      option: 'filter',
+      help: 'run the tests whose suite and name match; repeatable',
+    },
+    { name: 'list', option: 'list', help: 'print the ids of the tests, and run none' },
+  ],
+  Run: [
+    {
+      name: 'workers',
+      short: 'j',
+      value: 'N',
+      option: 'workers',
+      help: 'processes to run files in (default: by the cores and the work)',
+    },
+    { name: 'isolate', option: 'isolate', help: 'give each file a fresh process' },
+    {
+      name: 'timeout',
+      value: 'MS',
+      option: 'timeout',
+      help: 'limit for each test, setup and teardown (default: 5000; 0 is none)',
+    },
+    { name: 'retries', value: 'N', option: 'retries', help: 'try a failing test again; one that then passes is flaky' },
+    { name: 'bail', option: 'bail', help: 'begin no test after the first that does not pass' },
+    { name: 'shuffle', option: 'shuffle', help: 'run files, suites and tests in a random order' },
+    { name: 'seed', value: 'N', option: 'seed', help: 'repeat the order of --shuffle' },
+    { name: 'import', value: 'MODULE', option: 'import', help: 'load a module in each worker first; repeatable' },
+    { name: 'inspect-brk', option: 'inspectBrk', help: 'wait for a debugger; one worker, no time limits' },
+    { name: 'no-cache', option: 'cache', help: 'neither read nor write compiled files' },
+    { name: 'pass-with-no-tests', option: 'passWithNoTests', help: 'exit with 0 when no test ran' },
+    { name: 'allow-only', option: 'allowOnly', help: 'allow @only when CI is set' },
+    {
+      name: 'config',
+      value: 'FILE',
+      option: 'config',
+      help: 'the settings file (default: decotest.config.ts, or package.json)',
+    },
+  ],
+  Report: [
+    { name: 'reporter', value: 'NAME[=FILE]', option: 'reporters', help: 'pretty or json; repeatable' },
+    { name: 'quiet', short: 'q', option: 'quiet', help: 'print only the counts' },
+    { name: 'verbose', short: 'v', option: 'verbose', help: 'print every test, all output and all check info' },
+  ],
+  About: [
+    { name: 'help', short: 'h', help: 'print this text' },
+    { name: 'version', help: "print decotest's version" },
+  ],
+};
+
+export const FLAGS: readonly Flag[] = Object.values(FLAG_GROUPS).flat();

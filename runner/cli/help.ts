@@ -1,0 +1,23 @@
+import { DEFAULT_PATTERN } from '../host/discovery.js';
+import { FLAG_GROUPS, type Flag } from './flags.js';
+
+function flagLine({ name, short, value, help }: Flag): string {
+  return `  ${`${short ? `-${short},` : '   '} --${name} ${value ?? ''}`.padEnd(30)} ${help}`;
+}
+
+export function helpText(): string {
+  return `Usage: decotest [paths, folders or globs] [flags]
+
+With no paths, runs ${DEFAULT_PATTERN},
+outside node_modules, dist and what git ignores.
+
+${Object.entries(FLAG_GROUPS)
+  .map(([title, flags]) => [title, ...flags.map(flagLine)].join('\n'))
+  .join('\n\n')}
+
+A switch that the settings turn on is turned off by its --no- form, as in --no-isolate.
+
+Exit code: 0 all passed; 1 a failure, an error, or no test ran; 2 wrong usage or settings;
+130 or 143 interrupted by a signal.
+`;
+}

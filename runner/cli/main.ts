@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+import { UsageError } from '../host/usage-error.js';
+import { runCommand } from './command.js';
+
+// Should the event loop ever run dry before the verdict, that must not look like success.
+process.exitCode = 1;
+
+let lostOutput = false;
+for (const stream of [process.stdout, process.stderr]) {
+  // A reader such as `head` may go away; the run goes on, and its exit code stays true.
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    lostOutput ||= error.code !== 'EPIPE';
+  });
+}
+
+function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
+  return new Promise((resolve) => stream.write('', resolve));
+}
+
+const code = await runCommand(process.argv.slice(2)).catch((error: unknown) => {
+  if (!(error instanceof UsageError)) throw error;
+  process.stderr.write(`decotest: ${error.message}\n`);
+  return 2;
+});
+await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+process.exit(code || Number(lostOutput));

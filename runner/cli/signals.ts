@@ -1,0 +1,38 @@
+import { shared } from '../../src/context/shared.js';
+
+const EXIT_CODES: Readonly<Record<string, number>> = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+/** npm passes on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
+const ECHO_MS = 50;
+
+export interface Interruptible {
+  interrupt(by: string): void;
+  kill(): void;
+}
+
+/** The first signal interrupts what is running; the second ends the process at once. */
+export class Signals {
+  /** The exit code that the first signal calls for. */
+  exitCode: number | undefined;
+  /** With nothing here, a signal ends the process. */
+  running: Interruptible | undefined;
+  private firstAt = 0;
+
+  constructor() {
+    for (const signal of Object.keys(EXIT_CODES)) process.on(signal, () => this.receive(signal));
+  }
+
+  receive(signal: string): void {
+    const isFirst = this.exitCode === undefined;
+    if (!isFirst && shared.time.now() - this.firstAt < ECHO_MS) return;
+    this.exitCode ??= EXIT_CODES[signal];
+    this.firstAt = shared.time.now();
+    if (isFirst && this.running) {
+      if (process.stderr.isTTY)
+        process.stderr.write('\r\x1b[2Kstopping: tearing fixtures down; press Ctrl-C again to end at once\n');
+      this.running.interrupt(signal);
+      return;
+    }
+    this.running?.kill();
+    process.exit(this.exitCode);
+  }
+}

@@ -1,0 +1,192 @@
+import { Ledger } from '../../src/context/ledger.js';
+import { shared } from '../../src/context/shared.js';
+import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
+import { describeFixtures } from '../../src/fixtures/describe.js';
+import { Resolver } from '../../src/fixtures/resolver.js';
+import { blame, type Stage } from '../../src/fixtures/stage.js';
+import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
+import type { CaseSpec } from '../../src/suites/tree.js';
+import { invertBodyErrors } from './expected-failure.js';
+import type { PlannedTest } from './plan.js';
+import { roundMs, type Timing, titleOf } from './report.js';
+import type { Run } from './run.js';
+import type { SuiteRun } from './suite-run.js';
+import { TestContext } from './test-context.js';
+
+/** Code that makes and handles many `Err`s must not pay for a picture of the fixtures with each. */
+const MOST_FIXTURE_PICTURES = 50;
+
+/** One attempt at one test: setup, body and teardown. */
+export class Attempt {
+  errors: TestError[] = [];
+  value: unknown;
+  output = '';
+  timing: Timing | undefined;
+  readonly context: TestContext;
+  private readonly run: Run;
+  private readonly spec: CaseSpec;
+  private readonly limitMs: number;
+  private readonly extent: StepExtent;
+  private readonly resolver: Resolver;
+  private pictures: Map<unknown, InfoEntry | undefined> | undefined;
+  private abandoned = false;
+  private ended = false;
+
+  constructor(
+    private readonly test: PlannedTest,
+    private readonly suite: SuiteRun,
+    number: number,
+  ) {
+    const { run } = suite;
+    const { supervisor } = run.settings;
+    this.run = run;
+    this.spec = test.node.spec;
+    this.limitMs = this.spec.timeout ?? run.timeout;
+    this.context = new TestContext(test.ref, number);
+    this.extent = {
+      ...run.extent,
+      ledger: this.newLedger(),
+      test: { name: test.ref.name },
+      captureOutput: (text) => this.capture(text),
+    };
+    this.resolver = new Resolver({
+      executor: run,
+      scopeOf: (scope) => (scope === 'module' ? suite.moduleScope : run.workerScope),
+      extent: this.extent,
+      context: this.context,
+      limitMs: this.limitMs,
+      isRetry: number > 1,
+      substitute: supervisor && ((step) => supervisor.substitute(step, test, number > 1)),
+    });
+  }
+
+  async execute(): Promise<void> {
+    const { now, epoch } = shared.time;
+    const { ledger } = this.extent;
+    const startedAt = now();
+    if (this.prepare()) {
+      this.errors = this.suite.setupErrors ?? (await this.suite.start(this.extent));
+      if (this.errors.length === 0) this.errors = await this.resolver.setUp(this.spec.plan);
+    }
+    const setUpAt = now();
+    const runsBody = this.errors.length === 0 && this.context.skipReason === undefined;
+    if (runsBody) {
+      const result = this.startBody();
+      this.takeBody(result instanceof Promise ? await result : result);
+    }
+    const ranAt = now();
+    if (this.resolver.abandoned || this.abandoned) this.abandon();
+    await nextTurn();
+    ledger.closed = true;
+    this.judge(this.abandoned ? this.errors : [...new Set([...this.errors, ...ledger.settle()])], runsBody);
+
+    const teardownAt = now();
+    const instances = this.resolver.retire();
+    if (instances.length > 0) await this.tearDown(instances);
+    if (this.errors.length > 0) this.resolver.noteFailure();
+    this.ended = true;
+    this.timing = {
+      startedAt: roundMs(epoch + startedAt),
+      setupMs: roundMs(setUpAt - startedAt),
+      bodyMs: roundMs(ranAt - setUpAt),
+      teardownMs: roundMs(now() - teardownAt),
+    };
+  }
+
+  /** Asks whether to skip, and makes the instance. True if the fixtures are to be built. */
+  private prepare(): boolean {
+    const { spec, context } = this;
+    const stage: Stage = { phase: 'setup', limitMs: this.limitMs };
+    const { errors } = this.run.step(stage, this.extent, () => {
+      context.skipReason = spec.skip?.();
+      if (context.skipReason === undefined && spec.plan.errors.length === 0) spec.construct?.(context);
+    }) as StepResult;
+    if (errors.length > 0)
+      this.errors = errors.map((error) => blame(error, { ...stage, context: ['making the instance for the test'] }));
+    else if (context.skipReason === undefined) this.errors = [...spec.plan.errors];
+    return this.errors.length === 0 && context.skipReason === undefined;
+  }
+
+  private startBody(): StepResult | Promise<StepResult> {
+    const { spec, run } = this;
+    if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
+    const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
+    return run.step({ phase: 'body', limitMs: this.limitMs }, this.extent, () => spec.body(this.context, args));
+  }
+
+  private takeBody({ value, errors, abandoned = false, bare }: StepResult): void {
+    this.value = value;
+    this.abandoned = abandoned;
+    this.errors = bare && value === false ? [...errors, returnedFalse()] : errors;
+  }
+
+  private abandon(): void {
+    this.abandoned = true;
+    shared.extents.run(this.extent, () => this.context.abort(this.errors.at(-1)));
+  }
+
+  private judge(found: TestError[], ranBody: boolean): void {
+    const { spec, context } = this;
+    if (found.length === 0 && !spec.shouldFail) return;
+    let errors = found.filter((error) => !context.isSkip(error));
+    if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
+      errors = invertBodyErrors(errors, spec.shouldFail);
+    }
+    this.errors = errors.map((error) => this.explain(error));
+  }
+
+  private async tearDown(instances: ReturnType<Resolver['retire']>): Promise<void> {
+    if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
+    const failed = this.errors.length > 0;
+    for (const instance of instances) {
+      // A ledger each, so that what a timed-out step goes on to do is not held against the next.
+      const extent = { ...this.extent, ledger: this.newLedger() };
+      const errors = await instance.tearDown(extent, failed);
+      this.errors.push(...errors.map((error) => this.explain(error)));
+    }
+  }
+
+  private newLedger(): Ledger {
+    const label = (): string => `test \`${titleOf(this.test.ref)}\``;
+    return new Ledger({
+      onFailure: (error) => this.takePicture(error),
+      // A test that was left running has failed already.
+      onLate: (debt) => this.abandoned || this.run.owe(debt, label()),
+    });
+  }
+
+  private takePicture(error: TestError): void {
+    this.pictures ??= new Map();
+    if (this.pictures.has(error.origin.key) || this.pictures.size >= MOST_FIXTURE_PICTURES) return;
+    // Set first: an `info` function may itself make an `Err`.
+    this.pictures.set(error.origin.key, undefined);
+    this.pictures.set(error.origin.key, this.describeFixtures());
+  }
+
+  private describeFixtures(): InfoEntry | undefined {
+    return shared.extents.run({ ...this.extent, ledger: undefined }, () => describeFixtures(this.resolver.values));
+  }
+
+  /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
+  private explain(error: TestError): TestError {
+    const fixtures = this.pictures?.has(error.origin.key)
+      ? this.pictures.get(error.origin.key)
+      : this.describeFixtures();
+    const described = !fixtures || error.info.some(({ name }) => name === 'fixtures');
+    return error.with({
+      info: described ? error.info : [...error.info, fixtures],
+      origin: error.origin.orElse(this.spec.locate),
+    });
+  }
+
+  private capture(text: string): boolean {
+    if (this.ended) return false;
+    this.output += text;
+    return !this.run.settings.echoOutput;
+  }
+}
+
+function returnedFalse(): TestError {
+  const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
+  return new TestError(ErrorKind.Assertion, message, { unlocated: true });
+}

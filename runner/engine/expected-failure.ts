@@ -1,0 +1,22 @@
+import { toTestError } from '../../src/result/from-thrown.js';
+import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import type { CaseSpec } from '../../src/suites/tree.js';
+
+/** The errors of a body that `@shouldFail` expects to fail. A time-out proves nothing, so it stays an error. */
+export function invertBodyErrors(errors: TestError[], { matcher }: NonNullable<CaseSpec['shouldFail']>): TestError[] {
+  const [first] = errors;
+  if (!first)
+    return [new TestError(ErrorKind.Assertion, 'expected to fail (@shouldFail), but it passed', { unlocated: true })];
+  if (errors.some(({ kind }) => kind === ErrorKind.Timeout)) return errors;
+  if (!matcher) return [];
+  const matches = (error: TestError): boolean =>
+    !matcher.mismatch(error) || ('cause' in error && !matcher.mismatch(error.cause));
+  try {
+    const other = errors.find((error) => !matches(error));
+    if (!other) return [];
+    const message = `expected to fail with ${matcher.describe()} (@shouldFail), but it failed otherwise: ${other.message}`;
+    return [other.with({ kind: ErrorKind.Assertion, message })];
+  } catch (thrown) {
+    return [toTestError(thrown).within('applying the matcher of @shouldFail'), ...errors];
+  }
+}

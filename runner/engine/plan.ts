@@ -1,0 +1,60 @@
+import type { TestCase, TestSuite, TestTree } from '../../src/suites/tree.js';
+import type { TestRef } from './report.js';
+
+export interface PlannedTest {
+  readonly node: TestCase;
+  readonly ref: TestRef;
+  /** Set where the test is reported but not run. */
+  readonly skipReason?: string;
+}
+
+export interface PlannedSuite {
+  readonly node: TestSuite;
+  readonly path: string[];
+  readonly children: readonly Planned[];
+}
+
+/** A tree whose tests have their ids. */
+export type Planned = PlannedTest | PlannedSuite;
+
+export const UNNAMED = 'unnamed test';
+
+export function planTrees(trees: readonly TestTree[], file?: string): Planned[] {
+  const uses = new Map<string, number>();
+  const uniqueId = (wanted: string): string => {
+    const count = (uses.get(wanted) ?? 0) + 1;
+    uses.set(wanted, count);
+    return count === 1 ? wanted : uniqueId(`${wanted} #${count}`);
+  };
+  const plan = (node: TestTree, suite: string[], prefix: string): Planned => {
+    if (node.kind === 'suite') {
+      const path = [...suite, node.name];
+      return { node, path, children: node.children.map((child) => plan(child, path, `${prefix}${node.name} > `)) };
+    }
+    const name = node.name ?? UNNAMED;
+    const id = uniqueId(prefix + name);
+    return { node, ref: file === undefined ? { id, suite, name } : { id, file, suite, name } };
+  };
+  return trees.map((tree) => plan(tree, [], file === undefined ? '' : `${file} > `));
+}
+
+export function isSuite(planned: Planned): planned is PlannedSuite {
+  return planned.node.kind === 'suite';
+}
+
+export function testsIn(plan: readonly Planned[]): PlannedTest[] {
+  return plan.flatMap((planned) => (isSuite(planned) ? testsIn(planned.children) : planned));
+}
+
+export function suitesIn(plan: readonly Planned[]): PlannedSuite[] {
+  return plan.filter(isSuite).flatMap((suite) => [suite, ...suitesIn(suite.children)]);
+}
+
+/** Changes each test, or drops it; a suite that is left empty goes too. */
+export function mapTests(plan: readonly Planned[], change: (test: PlannedTest) => PlannedTest | undefined): Planned[] {
+  return plan.flatMap((planned): Planned | [] => {
+    if (!isSuite(planned)) return change(planned) ?? [];
+    const children = mapTests(planned.children, change);
+    return children.length > 0 ? { ...planned, children } : [];
+  });
+}

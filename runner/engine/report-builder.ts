@@ -1,0 +1,79 @@
+import type { FixtureTime, RunEvent } from './events.js';
+import { type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
+
+const SLOWEST_FIXTURES = 20;
+
+interface FileState {
+  tests: TestRef[];
+  errors: ReportData['errors'];
+  output: string;
+  durationMs?: number;
+}
+
+/** Folds a run's events into its report, in an order that does not depend on how the workers were scheduled. */
+export class ReportBuilder {
+  private readonly files = new Map<string | undefined, FileState>();
+  private readonly outcomes = new Map<string, OutcomeData>();
+  private readonly warnings = new Set<string>();
+  private readonly fixtures: FixtureTime[] = [];
+  private seed: number | undefined;
+
+  take(event: RunEvent): void {
+    switch (event.type) {
+      case 'testEnd':
+        this.outcomes.set(event.outcome.id, event.outcome);
+        break;
+      case 'runStart':
+        this.seed = event.seed;
+        for (const file of event.files) this.stateOf(file);
+        break;
+      case 'collected': {
+        const state = this.stateOf(event.file);
+        state.tests = state.tests.concat(event.tests);
+        break;
+      }
+      case 'error':
+        this.stateOf(event.file).errors.push({ ...event.error, file: event.file });
+        break;
+      case 'output':
+        this.stateOf(event.file).output += event.text;
+        break;
+      case 'warning':
+        this.warnings.add(event.message);
+        break;
+      case 'fixtureTimes':
+        this.fixtures.push(...event.times);
+        break;
+      case 'fileEnd':
+        this.stateOf(event.file).durationMs = roundMs(event.durationMs);
+        break;
+    }
+  }
+
+  build(durationMs: number): ReportData {
+    const states = [...this.files.values()];
+    const tests = states.flatMap(({ tests }) => tests.flatMap(({ id }) => this.outcomes.get(id) ?? []));
+    const errors = states.flatMap(({ errors, output }) =>
+      errors.map((error, index) => (index === 0 && output ? { ...error, output } : error)),
+    );
+    return {
+      ...summarise(tests, errors, durationMs),
+      warnings: [...this.warnings],
+      files: [...this.files].flatMap(([file, { durationMs }]) =>
+        file === undefined || durationMs === undefined ? [] : { file, durationMs },
+      ),
+      fixtures: slowestFixtures(this.fixtures),
+      seed: this.seed,
+    };
+  }
+
+  private stateOf(file: string | undefined): FileState {
+    if (!this.files.has(file)) this.files.set(file, { tests: [], errors: [], output: '' });
+    return this.files.get(file) as FileState;
+  }
+}
+
+export function slowestFixtures(times: readonly FixtureTime[]): FixtureTime[] {
+  const total = ({ setupMs, teardownMs }: FixtureTime): number => setupMs + teardownMs;
+  return times.toSorted((a, b) => total(b) - total(a)).slice(0, SLOWEST_FIXTURES);
+}

@@ -1,0 +1,30 @@
+import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
+import { titleOf } from './report.js';
+
+/** `/regex/flags` is a regular expression; any other text stands for itself. Throws a SyntaxError for a bad one. */
+export function parseFilter(filter: string | RegExp): string | RegExp {
+  const [, source, flags] = (typeof filter === 'string' && /^\/(.+)\/([dgimsuvy]*)$/s.exec(filter)) || [];
+  return source === undefined ? filter : new RegExp(source, flags);
+}
+
+function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boolean {
+  const title = titleOf(ref);
+  if (typeof filter !== 'string') return [title, ref.name].some((text) => text.search(filter) >= 0);
+  const path = [...ref.suite, ref.name];
+  return [title, path.join('.'), path.join(' '), node.spec.method ?? ''].some((text) => text.includes(filter));
+}
+
+export interface Selection {
+  /** A test must match one of these, if there are any. */
+  readonly filters?: readonly (string | RegExp)[];
+}
+
+/** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
+export function selectTests(plan: readonly Planned[], { filters = [] }: Selection): Planned[] {
+  const parsed = filters.map(parseFilter);
+  const wanted = mapTests(plan, (test) =>
+    parsed.length === 0 || parsed.some((filter) => matchesFilter(test, filter)) ? test : undefined,
+  );
+  if (!testsIn(wanted).some(({ node }) => node.spec.only)) return wanted;
+  return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: 'another test has @only' }));
+}

@@ -1,0 +1,62 @@
+import { nextTurn, type StepExtent } from '../../src/context/step.js';
+import { SharedScope } from '../../src/fixtures/scope.js';
+import { blame, type Stage } from '../../src/fixtures/stage.js';
+import type { TestError } from '../../src/result/test-error.js';
+import type { TestSuite } from '../../src/suites/tree.js';
+import type { Run } from './run.js';
+
+/** One run of one suite: its hooks, each run at most once, and its module-scoped fixtures. */
+export class SuiteRun {
+  readonly moduleScope = new SharedScope();
+  /** The errors of this suite's `before` or of one above it, once they have all run. */
+  setupErrors: TestError[] | undefined;
+  private starting: Promise<TestError[]> | undefined;
+  private begun = false;
+
+  /** With no suite, it stands for the top of a run. */
+  constructor(
+    readonly run: Run,
+    readonly suite?: TestSuite,
+    readonly parent?: SuiteRun,
+  ) {}
+
+  enter(suite: TestSuite): SuiteRun {
+    return new SuiteRun(this.run, suite, this);
+  }
+
+  start(capturedLike?: StepExtent): Promise<TestError[]> {
+    this.starting ??= (async () => {
+      const above = (await this.parent?.start(capturedLike)) ?? [];
+      this.begun = above.length === 0;
+      this.setupErrors = this.begun ? await this.hook('before', capturedLike) : above;
+      return this.setupErrors;
+    })();
+    return this.starting;
+  }
+
+  /** Tears the module's fixtures down and runs `after`, even if `before` failed. Gives the errors of both. */
+  async finish(): Promise<TestError[]> {
+    const errors: TestError[] = [];
+    await this.moduleScope.tearDown(this.run, (error) => errors.push(error));
+    if (!this.begun) return errors;
+    this.begun = false;
+    return [...errors, ...(await this.hook('after'))];
+  }
+
+  private async hook(which: 'before' | 'after', capturedLike?: StepExtent): Promise<TestError[]> {
+    const { run, suite } = this;
+    const action = suite?.spec[which];
+    if (!action) return [];
+    const label = `\`${which}\` of suite \`${suite.name}\``;
+    const stage: Stage = {
+      phase: which === 'before' ? 'setup' : 'teardown',
+      limitMs: run.timeout,
+      context: [`running ${label}`],
+    };
+    const extent = run.extentFor(label, capturedLike);
+    const { errors } = await run.step(stage, extent, action);
+    await nextTurn();
+    extent.ledger.closed = true;
+    return [...errors, ...extent.ledger.settle()].map((error) => blame(error, stage, suite.spec.locate));
+  }
+}

@@ -1,0 +1,155 @@
+import { LONGEST_LIMIT_MS } from '../../src/context/step.js';
+import { isObject } from '../../src/context/values.js';
+import { describeThrown, showBriefly } from '../../src/result/show.js';
+import { didYouMean } from '../../src/result/suggest.js';
+import { parseFilter } from '../engine/select.js';
+import type { ReporterChoice } from '../reporters/reporter.js';
+import { UsageError } from './usage-error.js';
+
+type OneOrMore<T> = T | readonly T[];
+
+/** What `decotest.config.ts`, or `"decotest"` in package.json, may set. */
+export interface Settings {
+  /** The version of this format. */
+  version?: 1;
+  /** Paths, folders and globs of the test files. */
+  files?: OneOrMore<string>;
+  /** Globs of files and folders to leave out. */
+  exclude?: OneOrMore<string>;
+  /** Runs only the tests whose suite and name hold this text, or match this pattern. */
+  filter?: OneOrMore<string | RegExp>;
+  workers?: number;
+  /** Gives each file a process of its own. */
+  isolate?: boolean;
+  /** Milliseconds for each test, setup and teardown; 0 is no limit. */
+  timeout?: number;
+  retries?: number;
+  bail?: boolean;
+  shuffle?: boolean;
+  seed?: number;
+  /** Modules that each worker loads before any test file. */
+  import?: OneOrMore<string>;
+  /** `false` compiles everything anew. */
+  cache?: boolean;
+  passWithNoTests?: boolean;
+  allowOnly?: boolean;
+  /** `NAME`, `NAME=FILE`, or the path of a module. */
+  reporters?: OneOrMore<string>;
+  quiet?: boolean;
+  verbose?: boolean;
+}
+
+/** The options of `run()`: the settings, and the flags that make sense only for one run. */
+export interface RunOptions extends Omit<Settings, 'reporters'> {
+  /** The project's folder; the current one unless given. */
+  cwd?: string;
+  /** The settings file, if it is not to be looked for. */
+  config?: string;
+  reporters?: OneOrMore<ReporterChoice>;
+  /** Reports every selected test as skipped, and runs none. */
+  list?: boolean;
+  inspectBrk?: boolean;
+  /** Aborting it interrupts the run, as Ctrl-C does. */
+  signal?: AbortSignal;
+}
+
+export interface OptionSpec {
+  readonly wanted: string;
+  readonly holds: (value: unknown) => boolean;
+  /** How the command line gives it. */
+  readonly form: 'switch' | 'number' | 'text' | 'texts' | 'other';
+  readonly onlyForOneRun?: boolean;
+}
+
+const SWITCH: OptionSpec = { form: 'switch', wanted: 'true or false', holds: (value) => typeof value === 'boolean' };
+const TEXT: OptionSpec = {
+  form: 'text',
+  wanted: 'a text',
+  holds: (value) => typeof value === 'string' && value !== '',
+};
+
+function oneOrMore(wanted: string, holds: (item: unknown) => boolean): OptionSpec {
+  return { form: 'texts', wanted: `${wanted}, or an array of them`, holds: (value) => [value].flat().every(holds) };
+}
+
+function whole(wanted: string, least: number, most = Number.MAX_SAFE_INTEGER): OptionSpec {
+  return {
+    form: 'number',
+    wanted,
+    holds: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  };
+}
+
+function forOneRun(spec: OptionSpec): OptionSpec {
+  return { ...spec, onlyForOneRun: true };
+}
+
+export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
+  version: {
+    form: 'other',
+    wanted: '1, the only version of the settings that this decotest reads',
+    holds: (value) => value === 1,
+  },
+  files: oneOrMore('a path or a glob', TEXT.holds),
+  exclude: oneOrMore('a glob', TEXT.holds),
+  filter: oneOrMore('a text or a /regex/', (item) => typeof item === 'string' || item instanceof RegExp),
+  workers: whole('a whole number of 1 or more', 1),
+  isolate: SWITCH,
+  timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, LONGEST_LIMIT_MS),
+  retries: whole('a whole number of 0 or more', 0),
+  bail: SWITCH,
+  shuffle: SWITCH,
+  seed: whole('a whole number', Number.MIN_SAFE_INTEGER),
+  import: oneOrMore('a module', TEXT.holds),
+  cache: SWITCH,
+  passWithNoTests: SWITCH,
+  allowOnly: SWITCH,
+  reporters: oneOrMore(
+    'NAME or NAME=FILE',
+    (item) => TEXT.holds(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
+  ),
+  quiet: SWITCH,
+  verbose: SWITCH,
+  cwd: forOneRun(TEXT),
+  config: forOneRun(TEXT),
+  list: forOneRun(SWITCH),
+  inspectBrk: forOneRun(SWITCH),
+  signal: forOneRun({ form: 'other', wanted: 'an AbortSignal', holds: (value) => value instanceof AbortSignal }),
+};
+
+/** Checks options and drops those that are undefined. `label` names one in an error, as the user wrote it. */
+export function checkRunOptions(given: object, label: (key: string) => string, isSettings = false): RunOptions {
+  const known = Object.entries(OPTIONS).flatMap(([key, spec]) => (isSettings && spec.onlyForOneRun ? [] : key));
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [key, value] of entries) {
+    if (!known.includes(key))
+      throw new UsageError(
+        `${label(key)} is unknown${didYouMean(key, known) || `; the known ones are ${known.join(', ')}`}`,
+      );
+    const { wanted, holds, form } = OPTIONS[key as keyof RunOptions];
+    if (!holds(value))
+      throw new UsageError(
+        `${label(key)} must be ${wanted}, but is ${showBriefly(form === 'texts' ? [value].flat().find((item) => !holds(item)) : value)}`,
+      );
+  }
+  const options: RunOptions = Object.fromEntries(entries);
+  try {
+    for (const filter of listOf(options.filter)) parseFilter(filter);
+  } catch (thrown) {
+    throw new UsageError(
+      `${label('filter')} is not a valid /regex/ (${describeThrown(thrown)}); escape its special characters, or leave out the slashes`,
+    );
+  }
+  if (options.quiet && options.verbose)
+    throw new UsageError(`${label('quiet')} and ${label('verbose')} contradict each other; keep one`);
+  return options;
+}
+
+export function listOf<T>(value: OneOrMore<T> | undefined): T[] {
+  return value === undefined ? [] : Array.isArray(value) ? [...value] : [value as T];
+}
+
+/** Gives `decotest.config.ts` its types. */
+export function defineConfig(settings: Settings): Settings {
+  return settings;
+}

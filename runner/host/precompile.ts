@@ -1,0 +1,84 @@
+import { accessSync, constants, mkdirSync, readdirSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { CompileCache } from '../loader/cache.js';
+import { isHandled } from '../loader/format.js';
+import type { Loader } from '../loader/loader.js';
+
+const IMPORTED = /(?:\bfrom |\bimport |\brequire\()"([^"\n]+)"/g;
+/** Enough to keep the compiler's threads busy, and few enough that the first files are ready early. */
+const AT_ONCE = 12;
+
+/**
+ * Compiles, in one batch, the test files that the cache has never seen and what they import. One compiler with many
+ * threads is far quicker than one in each worker. This only saves time: a worker compiles whatever it finds missing.
+ */
+export class Precompiler {
+  private readonly pending = new Map<string, Promise<unknown>>();
+  private readonly visits = new Map<string, Promise<string[]>>();
+  private cached = new Set<string>();
+  private stopped = false;
+
+  constructor(private readonly loader: Loader) {}
+
+  start(files: readonly string[]): void {
+    const folder = this.loader.compiler.cache?.folder;
+    if (folder === undefined) return;
+    try {
+      mkdirSync(folder, { recursive: true });
+      accessSync(folder, constants.W_OK);
+      this.cached = new Set(readdirSync(folder));
+    } catch {
+      return;
+    }
+    const turns: Promise<unknown>[] = [];
+    for (const file of files) {
+      const path = resolve(this.loader.settings.root, file);
+      if (!this.isMissing(path)) continue;
+      const ready = (turns.at(-AT_ONCE) ?? Promise.resolve())
+        .then(() => this.compileGraph(path))
+        .then(() => this.pending.delete(file));
+      turns.push(ready);
+      this.pending.set(file, ready);
+    }
+  }
+
+  stop(): void {
+    this.stopped = true;
+  }
+
+  readonly whenReady = (file: string): Promise<unknown> | undefined => this.pending.get(file);
+
+  private isMissing(path: string): boolean {
+    try {
+      return isHandled(path) && !this.cached.has(CompileCache.entryName(path, this.loader.compiler.formats.of(path)));
+    } catch {
+      return false;
+    }
+  }
+
+  private async compileGraph(entry: string): Promise<void> {
+    const seen = new Set<string>();
+    const follow = async (path: string): Promise<void> => {
+      if (seen.has(path) || this.stopped) return;
+      seen.add(path);
+      if (!this.visits.has(path)) this.visits.set(path, this.compile(path));
+      await Promise.all((await (this.visits.get(path) as Promise<string[]>)).map(follow));
+    };
+    await follow(entry);
+  }
+
+  /** Gives the files that this one imports and that the cache lacks. */
+  private async compile(path: string): Promise<string[]> {
+    const { compiler, resolver } = this.loader;
+    try {
+      const file = realpathSync.native(path);
+      const compiled = await compiler.precompile(file, compiler.formats.of(file));
+      const imported = Array.from(compiled?.code.matchAll(IMPORTED) ?? [], ([, specifier]) =>
+        resolver.find(specifier as string, file),
+      );
+      return imported.filter((other): other is string => other !== undefined && this.isMissing(other));
+    } catch {
+      return [];
+    }
+  }
+}

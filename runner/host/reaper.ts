@@ -1,0 +1,44 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+
+/** Keeps the last line that it reads. When the host's end of the pipe closes, workers get a second to tear down. */
+const SCRIPT =
+  'while read -r line; do groups=$line; done; [ -z "$groups" ] || { sleep 1; kill -9 $groups; rm -rf "$1"; }';
+
+/**
+ * Ends the workers if the host is killed. An idle worker would notice by itself, but one in a busy loop cannot, and a
+ * shell costs far less than a thread in each. On Windows, Node's job object does this.
+ */
+export class Reaper {
+  private readonly groups = new Set<number>();
+  private shell: ChildProcess | undefined;
+
+  constructor(private readonly temporaryRoot: string) {}
+
+  watch(pid: number): void {
+    this.groups.add(pid);
+    this.update();
+  }
+
+  forget(pid: number): void {
+    this.groups.delete(pid);
+    this.update();
+  }
+
+  close(): void {
+    this.shell?.stdin?.end();
+    this.shell?.unref();
+  }
+
+  private update(): void {
+    if (process.platform === 'win32') return;
+    if (!this.shell) {
+      this.shell = spawn('/bin/sh', ['-c', SCRIPT, 'decotest-reaper', this.temporaryRoot], {
+        stdio: ['pipe', 'ignore', 'ignore'],
+        detached: true,
+      });
+      // An image with no shell only loses this safeguard.
+      this.shell.on('error', () => {}).stdin?.on('error', () => {});
+    }
+    this.shell.stdin?.write(`${[...this.groups].map((pid) => `-${pid}`).join(' ')}\n`);
+  }
+}

@@ -1,0 +1,92 @@
+import { join, resolve } from 'node:path';
+import { isFile } from '../../src/context/files.js';
+import { isPlainObject } from '../../src/context/values.js';
+import { renderError } from '../../src/result/render.js';
+import { describeThrown, showBriefly } from '../../src/result/show.js';
+import { relativePath } from '../../src/source/location.js';
+import { DEFAULT_TIMEOUT_MS } from '../engine/defaults.js';
+import { readManifest } from '../loader/format.js';
+import { loaderSettings } from '../loader/settings.js';
+import { errorOfDeath } from './death.js';
+import { checkRunOptions, type RunOptions } from './options.js';
+import { UsageError } from './usage-error.js';
+import { Workers } from './workers.js';
+
+const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
+
+/** The options of a run, with the settings beneath the flags. */
+export interface Resolved extends RunOptions {
+  readonly root: string;
+  readonly settingsFile?: string;
+}
+
+export async function resolveOptions(given: RunOptions): Promise<Resolved> {
+  const root = resolve(given.cwd ?? '.');
+  const candidates = given.config === undefined ? SETTINGS_FILES : [given.config];
+  const files = candidates.map((name) => resolve(root, name)).filter(isFile);
+  if (given.config !== undefined && files.length === 0)
+    throw new UsageError(`the settings file ${given.config} does not exist; check the path`);
+  const inManifest = given.config === undefined ? settingsInManifest(root) : undefined;
+  const sources = [
+    ...files.map((file) => relativePath(file, root)),
+    ...(inManifest === undefined ? [] : ['"decotest" in package.json']),
+  ];
+  const [source] = sources;
+  if (sources.length > 1) throw new UsageError(`there are settings in ${sources.join(' and in ')}; keep one of them`);
+  if (source === undefined) return { ...given, root };
+
+  const [settingsFile] = files;
+  const raw = settingsFile ? await evaluate(settingsFile, root, given.cache) : inManifest;
+  if (!isPlainObject(raw)) {
+    const advice = settingsFile
+      ? 'write `export default defineConfig({ … })`'
+      : 'write "decotest": { "timeout": 5000 }';
+    throw new UsageError(`${source} must give an object of settings, but gives ${showBriefly(raw)}; ${advice}`);
+  }
+  const settings = checkRunOptions(raw, (key) => `the setting \`${key}\` (${source})`, true);
+  const loudness = given.quiet || given.verbose ? { quiet: undefined, verbose: undefined } : {};
+  return { ...settings, ...loudness, ...given, root, settingsFile };
+}
+
+function settingsInManifest(root: string): unknown {
+  const path = join(root, 'package.json');
+  try {
+    return isFile(path) ? readManifest(path).decotest : undefined;
+  } catch (thrown) {
+    throw new UsageError(describeThrown(thrown));
+  }
+}
+
+/** In a worker, so that the host never runs code that could end or block it. */
+async function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
+  const workers = new Workers(loaderSettings(root, cache), DEFAULT_TIMEOUT_MS);
+  const worker = workers.start(0);
+  try {
+    return await new Promise((resolve, reject) => {
+      const refuse = (error: Parameters<typeof renderError>[0]): void =>
+        reject(
+          new UsageError(`${relativePath(path, root)} did not load: ${renderError(error).replace(/^[^:]*: /, '')}`),
+        );
+      worker.listener = {
+        onMessage: (message) => {
+          if (message.type === 'settings') resolve(message.settings);
+          if (message.type === 'unfit') refuse(message.error);
+        },
+        onExit: (death) => death && refuse(errorOfDeath(death)),
+      };
+      worker.send({
+        type: 'start',
+        options: {
+          timeout: DEFAULT_TIMEOUT_MS,
+          seed: 0,
+          filters: [],
+          imports: [],
+          temporaryRoot: workers.temporaryRoot,
+        },
+      });
+      worker.send({ type: 'readSettings', path });
+    });
+  } finally {
+    workers.close();
+  }
+}

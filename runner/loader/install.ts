@@ -1,0 +1,31 @@
+import Module from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { ownFolder, shared } from '../../src/context/shared.js';
+import { type ImportHooks, importHooks } from './import-hooks.js';
+import { Loader } from './loader.js';
+import { hookNode20Loader } from './node20-hooks.js';
+import { hookRequire } from './require-hooks.js';
+import type { LoaderSettings } from './settings.js';
+import { mapStacks, SourceMaps } from './source-maps.js';
+
+let installed: { loader: Loader; maps: SourceMaps } | undefined;
+
+/** Lets this thread import and require TypeScript. Later calls give the loader that the first installed. */
+export function installLoader(settings: LoaderSettings): { loader: Loader; maps: SourceMaps } {
+  if (installed) return installed;
+  const loader = new Loader(settings);
+  const maps = new SourceMaps(loader);
+  installed = { loader, maps };
+  hookRequire(loader);
+
+  const hooks = importHooks(loader);
+  const { registerHooks } = Module as { registerHooks?: (hooks: ImportHooks) => void };
+  if (registerHooks) registerHooks(hooks);
+  else if (!hookNode20Loader(hooks))
+    Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data: settings });
+
+  shared.mapPosition = (generated) => maps.original(generated);
+  mapStacks(shared.mapPosition);
+  return installed;
+}

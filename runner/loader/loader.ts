@@ -1,0 +1,49 @@
+import { pathToFileURL } from 'node:url';
+import type { Compiled } from './cache.js';
+import { Compiler } from './compiler.js';
+import type { Format } from './format.js';
+import { SpecifierResolver } from './resolve.js';
+import type { LoaderSettings } from './settings.js';
+
+/** What the hooks for `import` and for `require` have in common. */
+export class Loader {
+  readonly compiler: Compiler;
+  readonly resolver: SpecifierResolver;
+  /** The files that this thread has run, and the format that each was asked for in. */
+  readonly loaded = new Map<string, Format>();
+  /** Told of every module, so that a slow load can be told from a stuck one. */
+  onProgress: (() => void) | undefined;
+  private latest: { file: string; format: Format; compiled: Compiled } | undefined;
+
+  constructor(readonly settings: LoaderSettings) {
+    this.compiler = new Compiler(settings);
+    this.resolver = new SpecifierResolver(this.compiler.projects, settings.root);
+  }
+
+  /** Compiles a file that is about to be loaded, to learn how: the result is kept for that load. */
+  peek(file: string): Compiled {
+    const format = this.compiler.formats.of(file);
+    this.latest = { file, format, compiled: this.compiler.compile(file, format) };
+    return this.latest.compiled;
+  }
+
+  /** The file as Node is to run it. */
+  load(file: string, format: Format): { code: string; format: Format } {
+    const { latest } = this;
+    this.latest = undefined;
+    const compiled =
+      latest?.file === file && latest.format === format ? latest.compiled : this.compiler.compile(file, format);
+    this.loaded.set(file, format);
+    return {
+      format: compiled.format,
+      code: compiled.code + (this.settings.inlineMaps ? inlineMap(file, compiled) : ''),
+    };
+  }
+}
+
+function inlineMap(file: string, compiled: Compiled): string {
+  const map = compiled.map();
+  if (!map) return '';
+  const named = JSON.stringify({ ...JSON.parse(map), sources: [pathToFileURL(file).href] });
+  return `\n//# ${'sourceMappingURL'}=data:application/json;base64,${Buffer.from(named).toString('base64')}`;
+}

@@ -1,0 +1,19 @@
+import type { Palette } from '../../src/result/render.js';
+import type { ReportData } from '../engine/report.js';
+import { FailureView } from './failures.js';
+import type { ReporterContext } from './reporter.js';
+import { renderSummary, verdictLine } from './summary.js';
+
+/** What the reporters for people print when the run is over. */
+export function renderEnding(
+  report: ReportData,
+  context: ReporterContext,
+  palette: Palette,
+  showsSource = true,
+): string {
+  if (context.verbosity === 'quiet') return `${verdictLine(report, palette)}\n`;
+  return (
+    new FailureView(context, palette, showsSource).render(report) +
+    renderSummary(report, palette, context.verbosity === 'verbose')
+  );
+}

@@ -1,0 +1,20 @@
+import { type TestRef, titleOf } from '../engine/report.js';
+
+function quoted(word: string): string {
+  if (/^[\w@+=:,./-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** A filter that matches this test of its file and no other. */
+export function exactFilter(test: TestRef): string {
+  const escaped = titleOf(test)
+    .replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
+    .replace(/[\p{Cc}\u2028\u2029]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return `/^${escaped}$/`;
+}
+
+/** The command that runs this test alone. */
+export function rerunCommand(test: TestRef): string | undefined {
+  if (test.file === undefined) return undefined;
+  return `npx decotest ${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}`;
+}

@@ -1,0 +1,40 @@
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what is looked for
+const COLOUR_CODE = /\x1b\[[\d;]*m/g;
+
+export function stripColours(text: string): string {
+  return text.replace(COLOUR_CODE, '');
+}
+
+function escapeControl(character: string): string {
+  return character === '\n'
+    ? '\\n'
+    : character === '\r'
+      ? '\\r'
+      : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
+}
+
+/** A user's text with its control characters spelled out, apart from line ends and tabs, and without colour codes. */
+export function printable(text: string): string {
+  return stripColours(text)
+    .replaceAll('\r\n', '\n')
+    .replace(/[^\P{Cc}\n\t]/gu, escapeControl);
+}
+
+export function oneLine(text: string): string {
+  return printable(text).replaceAll('\n', '\\n');
+}
+
+/** As `printable`, but colour codes stay. GitHub Actions obeys a line that starts with `::`, so no line does. */
+export function forTerminal(text: string, colour: boolean): string {
+  const safe = colour
+    ? text
+        .split(/(\p{Cc}\[[\d;]*m)/u)
+        .map((part, index) => (index % 2 ? part : printable(part)))
+        .join('')
+    : printable(text);
+  return safe.replace(/^([^\S\n]*)::/gm, '$1\\::').replaceAll('##[', process.env.GITHUB_ACTIONS ? '##\\[' : '##[');
+}
+
+export function formatDuration(ms: number): string {
+  return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(ms < 10_000 ? 2 : 1)} s`;
+}

@@ -1,0 +1,107 @@
+import fs from 'node:fs';
+import { Socket, type SocketConstructorOpts } from 'node:net';
+import { JsonLines } from './lines.js';
+import { readOutput } from './output-file.js';
+import { COMMAND_FD, type Command, type FixtureReply, JOURNAL_FD, type Message, OUTPUT_FD } from './protocol.js';
+
+// Taken now, because tests stub them.
+const { writeSync } = fs;
+const { stringify } = JSON;
+
+/** The worker's end of its link with the host. */
+export class Channel {
+  onStop: (reason: string, interrupt: boolean) => void = () => {};
+  private readonly socket: Socket;
+  private readonly queue: Command[] = [];
+  private readonly replies: ((reply: FixtureReply) => void)[] = [];
+  private wake: (() => void) | undefined;
+  private unwritten = '';
+  private outputOffset = 0;
+
+  constructor() {
+    const lines = new JsonLines<Command>();
+    const buffer = Buffer.allocUnsafe(65536);
+    const callback = (length: number): void => {
+      for (const command of lines.push(buffer.subarray(0, length))) this.receive(command);
+    };
+    // `onread` bypasses the stream, which would stall if a test left `process.nextTick` faked.
+    this.socket = new Socket({
+      fd: COMMAND_FD,
+      readable: true,
+      writable: false,
+      onread: { buffer, callback },
+    } as SocketConstructorOpts);
+    const hostIsGone = (): void => {
+      this.onStop('the decotest process ended', true);
+      this.receive({ type: 'finish', failed: true });
+    };
+    this.socket.on('error', hostIsGone).on('end', hostIsGone);
+    this.holdOpen();
+  }
+
+  /** Queues a message; it is written before any code of the user's runs again. */
+  post(message: Message): void {
+    this.unwritten += `${stringify(message)}\n`;
+  }
+
+  flush(): void {
+    const text = this.unwritten;
+    this.unwritten = '';
+    let written = writeSync(JOURNAL_FD, text);
+    if (written === text.length && written === Buffer.byteLength(text)) return;
+    for (const bytes = Buffer.from(text); written < bytes.length; ) written += writeSync(JOURNAL_FD, bytes, written);
+  }
+
+  /** Sends a message that the host must act on before this worker can go on. */
+  send(message: Message): void {
+    this.post(message);
+    this.flush();
+    try {
+      writeSync(COMMAND_FD, '!');
+    } catch {
+      // The host also reads the journal by the clock.
+    }
+  }
+
+  async next(): Promise<Command> {
+    while (this.queue.length === 0) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+        this.holdOpen();
+      });
+    }
+    return this.queue.shift() as Command;
+  }
+
+  ask(message: Extract<Message, { type: 'need' }>): Promise<FixtureReply> {
+    return new Promise((resolve) => {
+      this.replies.push(resolve);
+      this.holdOpen();
+      this.send(message);
+    });
+  }
+
+  takeOutput(): string {
+    const { text, end } = readOutput(OUTPUT_FD, this.outputOffset);
+    if (end !== this.outputOffset) this.post({ type: 'outputRead', offset: end });
+    this.outputOffset = end;
+    return text;
+  }
+
+  private receive(command: Command): void {
+    if (command.type === 'stop') this.onStop(command.reason, command.interrupt);
+    else if (command.type === 'provided') this.replies.shift()?.(command.reply);
+    else {
+      this.queue.push(command);
+      this.wake?.();
+      this.wake = undefined;
+    }
+    this.holdOpen();
+  }
+
+  /** Only while an answer is due. Otherwise the event loop must be free to run dry, which is how a stall shows. */
+  private holdOpen(): void {
+    if (this.wake || this.replies.length > 0) this.socket.ref();
+    else this.socket.unref();
+  }
+}

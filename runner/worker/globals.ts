@@ -1,0 +1,36 @@
+const CLOCKS = [
+  'setTimeout',
+  'clearTimeout',
+  'setInterval',
+  'clearInterval',
+  'setImmediate',
+  'clearImmediate',
+  'queueMicrotask',
+  'Date',
+  'performance',
+];
+
+/** Notes what tests commonly fake and forget, and gives the function that puts it back before the next file. */
+export function noteGlobals(): () => void {
+  const places: [object, string[]][] = [
+    [globalThis, CLOCKS],
+    [Date, ['now']],
+    [process, ['nextTick', 'hrtime', 'cwd', 'exit']],
+    [console, ['log', 'info', 'warn', 'error', 'debug']],
+    [process.stdout, ['write']],
+    [process.stderr, ['write']],
+  ];
+  const noted = places.flatMap(([holder, keys]) =>
+    keys.map((key) => ({ holder, key, value: Reflect.get(holder, key) as unknown })),
+  );
+  const folder = process.cwd();
+  return () => {
+    for (const { holder, key, value } of noted) if (Reflect.get(holder, key) !== value) Reflect.set(holder, key, value);
+    try {
+      if (process.cwd() === folder) return;
+    } catch {
+      // The test has removed the folder that it changed to.
+    }
+    process.chdir(folder);
+  };
+}

@@ -1,0 +1,50 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isFile } from '../../src/context/files.js';
+import { shared } from '../../src/context/shared.js';
+import { isObject, safeGet } from '../../src/context/values.js';
+import { toTestError } from '../../src/result/from-thrown.js';
+import { absolutePath, toLocation } from '../../src/source/location.js';
+import { Origin } from '../../src/source/origin.js';
+import { toPath } from '../../src/source/stack.js';
+import { isHandled } from '../loader/format.js';
+import { FROM_ROOT } from '../loader/import-hooks.js';
+import type { Loader } from '../loader/loader.js';
+
+export type Exports = Record<string, unknown>;
+
+/** Loads a file in its own format. The exports come in a box, because a module may export a `then`. */
+export async function importFile(loader: Loader, path: string): Promise<{ exports: Exports }> {
+  try {
+    if (isHandled(path) && loader.peek(path).format === 'commonjs') {
+      const exports: unknown = createRequire(path)(path);
+      return {
+        exports:
+          isObject(exports) && safeGet(exports, '__esModule')
+            ? (exports as Exports)
+            : { ...(exports as Exports), default: exports },
+      };
+    }
+    return { exports: await import(pathToFileURL(path).href) };
+  } catch (thrown) {
+    throw locatedLinkError(thrown);
+  }
+}
+
+/** Loads what `--import` names: a file, or else a package as the project would find it. */
+export async function importSpecifier(loader: Loader, specifier: string): Promise<{ exports: Exports }> {
+  const importer = join(shared.root, 'package.json');
+  const path = toPath(specifier);
+  const file = loader.resolver.find(isFile(absolutePath(path)) ? absolutePath(path) : path, importer);
+  if (file) return importFile(loader, file);
+  return { exports: await import(FROM_ROOT + specifier) };
+}
+
+/** An import of a name that is not exported has no frame of the user's; V8 quotes the place above the stack. */
+function locatedLinkError(thrown: unknown): unknown {
+  const [, url, line, padding] = /^(\S*[\\/].*):(\d+)\n.*\n(\s*)\^/.exec(String(safeGet(thrown, 'stack'))) ?? [];
+  if (!url || safeGet(thrown, 'name') !== 'SyntaxError') return thrown;
+  const generated = { file: toPath(url), line: Number(line), column: (padding?.length ?? 0) + 1 };
+  return toTestError(thrown).with({ origin: Origin.at(toLocation(shared.mapPosition?.(generated) ?? generated)) });
+}

@@ -1,0 +1,68 @@
+import { serialize } from 'node:v8';
+import type { FixturePlan, PlanStep } from '../../src/fixtures/plan.js';
+import { Resolver } from '../../src/fixtures/resolver.js';
+import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { type PlannedTest, planTrees, testsIn } from '../engine/plan.js';
+import type { Run } from '../engine/run.js';
+import type { Collector } from './collect.js';
+import type { FixtureReply, FixtureRequest } from './protocol.js';
+
+/** Builds run-scoped fixtures in a worker that runs no test, so that no test's crash can take them down. */
+export class Keeper {
+  private readonly testsByFile = new Map<string, PlannedTest[]>();
+
+  constructor(
+    private readonly collector: Collector,
+    private readonly run: Run,
+  ) {}
+
+  async provide({ file, testId, key, isRetry }: FixtureRequest): Promise<FixtureReply> {
+    const { run } = this;
+    run.file = file;
+    const scope = run.workerScope;
+    let errors: readonly TestError[] = [];
+    if (!scope.find(key, isRetry)) {
+      if (!this.testsByFile.has(file)) {
+        const collected = await this.collector.collect(file);
+        errors = collected.errors;
+        this.testsByFile.set(file, testsIn(planTrees(collected.trees, file)));
+      }
+      const tests = this.testsByFile.get(file) ?? [];
+      const needing = tests.filter(({ node }) => node.spec.plan.steps.some((step) => step.key === key));
+      const spec = (needing.find(({ ref }) => ref.id === testId) ?? needing[0])?.node.spec;
+      if (spec) {
+        const extent = run.extentFor('the run');
+        const options = {
+          executor: run,
+          scopeOf: () => scope,
+          extent,
+          context: scope.context,
+          limitMs: spec.timeout ?? run.timeout,
+          isRetry,
+        };
+        errors = await new Resolver(options).setUp(runScopedPart(spec.plan, key));
+      }
+    }
+    const instance = scope.find(key, false);
+    const [error] = instance?.errors ?? (errors.length > 0 ? errors : [notFound()]);
+    return error ? { error: error.toJSON() } : { value: serialize(instance?.value).toString('base64') };
+  }
+}
+
+/** The run-scoped steps up to the one that is asked for; they need only each other. */
+function runScopedPart({ steps }: FixturePlan, key: string): FixturePlan {
+  const kept = steps
+    .slice(0, steps.findIndex((step) => step.key === key) + 1)
+    .filter(({ definition }) => definition.scope === 'run');
+  const renumbered = kept.map((step) => ({
+    ...step,
+    args: step.args.map((arg) => (typeof arg === 'number' ? kept.indexOf(steps[arg] as PlanStep) : arg)),
+  }));
+  return { steps: renumbered, args: [], errors: [] };
+}
+
+function notFound(): TestError {
+  const message =
+    "the test file declared other fixtures when it was loaded again; a 'run' fixture must be declared alike in every process";
+  return new TestError(ErrorKind.Custom, message, { unlocated: true });
+}

@@ -1,0 +1,26 @@
+// The entry of a worker process.
+import { installLoader } from '../loader/install.js';
+import { LOADER_VARIABLE } from '../loader/settings.js';
+import { Channel } from './channel.js';
+import { Session } from './session.js';
+
+/** Deep enough to reach the test from inside a library. */
+Error.stackTraceLimit = 30;
+
+const exit = process.exit.bind(process);
+const channel = new Channel();
+const { loader } = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
+
+async function main(): Promise<void> {
+  const first = await channel.next();
+  if (first.type === 'start') await new Session(channel, loader, first.options).serve();
+}
+
+main().then(
+  () => exit(0),
+  (error) => {
+    // The host reports a worker that ends before it has finished, along with this output.
+    console.error(error);
+    exit(1);
+  },
+);

@@ -1,0 +1,23 @@
+import fs from 'node:fs';
+
+// Taken now, because tests stub the functions of `fs`.
+const { fstatSync, readSync } = fs;
+
+const MOST_KEPT_BYTES = 8 * 2 ** 20;
+const probe = Buffer.alloc(1);
+
+/** What has been printed from `offset` on, with the middle left out if it is huge, and where it ends. */
+export function readOutput(fd: number, offset: number): { text: string; end: number } {
+  if (offset === 0 && readSync(fd, probe, 0, 1, 0) === 0) return { text: '', end: 0 };
+  const end = fstatSync(fd).size;
+  // A program that opens /dev/stdout by name empties the file.
+  const start = end < offset ? 0 : offset;
+  const read = (from: number, length: number): string => {
+    const buffer = Buffer.allocUnsafe(length);
+    return buffer.toString('utf8', 0, length && readSync(fd, buffer, 0, length, from));
+  };
+  const omitted = end - start - MOST_KEPT_BYTES;
+  if (omitted <= 0) return { text: read(start, end - start), end };
+  const half = MOST_KEPT_BYTES / 2;
+  return { text: `${read(start, half)}\n… ${omitted} bytes of output left out …\n${read(end - half, half)}`, end };
+}

@@ -1,0 +1,77 @@
+import type { Stage } from '../../src/fixtures/stage.js';
+import type { ErrorData } from '../../src/result/error-data.js';
+import type { RunEvent } from '../engine/events.js';
+import type { Project } from '../loader/tsconfig.js';
+
+/** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
+export const OUTPUT_FD = 1;
+/** A socket: commands come in, a line each, and a byte goes out when the host should read the journal at once. */
+export const COMMAND_FD = 3;
+/** A file of messages, a line each. What is written there survives any crash, and does not wake the host. */
+export const JOURNAL_FD = 4;
+
+export interface WorkerOptions {
+  timeout: number;
+  retries?: number;
+  bail?: boolean;
+  seed: number;
+  shuffle?: boolean;
+  filters: string[];
+  forbidOnly?: boolean;
+  passWithNoTests?: boolean;
+  /** Collect the tests, and run none. */
+  list?: boolean;
+  imports: string[];
+  temporaryRoot: string;
+  /** The tsconfigs that the host has read already. */
+  projects?: Project[];
+}
+
+export interface FileTask {
+  /** Relative to the project. */
+  file: string;
+  /** After a crash: the tests that have their outcome, and the shared setups that ended a process. */
+  done?: string[];
+  brokenSetups?: Record<string, ErrorData>;
+}
+
+/** A worker's request for a run-scoped fixture; the keeper finds it in the plan of the same test. */
+export interface FixtureRequest {
+  file: string;
+  testId: string;
+  key: string;
+  isRetry: boolean;
+}
+
+/** The value in V8's serialisation, as base64. */
+export type FixtureReply = { value: string } | { error: ErrorData };
+
+export type Command =
+  | { type: 'start'; options: WorkerOptions }
+  | { type: 'file'; task: FileTask }
+  | { type: 'provide'; request: FixtureRequest }
+  | { type: 'readSettings'; path: string }
+  | { type: 'finish'; failed: boolean }
+  /** These two are acted on at once; the others wait their turn. */
+  | { type: 'stop'; reason: string; interrupt: boolean }
+  | { type: 'provided'; reply: FixtureReply };
+
+export type Message =
+  | RunEvent
+  | { type: 'stage'; stage: Stage }
+  /** Still loading, and getting on. */
+  | { type: 'loading' }
+  | { type: 'ready' }
+  | { type: 'beforeTeardown'; errors: ErrorData[] }
+  | { type: 'outputRead'; offset: number }
+  | { type: 'need'; request: FixtureRequest }
+  | { type: 'provided'; reply: FixtureReply }
+  | { type: 'settings'; settings: unknown }
+  /** The worker cannot run any file. */
+  | { type: 'unfit'; error: ErrorData }
+  | { type: 'finished' };
+
+/** Names a shared fixture of a suite, in `FileTask.brokenSetups`. */
+export function sharedSetupKey(suite: readonly string[], { sharedSetup }: Stage): string {
+  return JSON.stringify([...suite, sharedSetup]);
+}

@@ -1,0 +1,58 @@
+import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { Origin } from '../../src/source/origin.js';
+import { executePlan } from '../engine/execute.js';
+import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
+import { titleOf } from '../engine/report.js';
+import type { Run } from '../engine/run.js';
+import { selectTests } from '../engine/select.js';
+import { shufflePlan } from '../engine/shuffle.js';
+import { SuiteRun } from '../engine/suite-run.js';
+import type { Collector } from './collect.js';
+import type { FileTask, WorkerOptions } from './protocol.js';
+import { unreachedClasses } from './unreached.js';
+
+/** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
+export async function runFile(task: FileTask, options: WorkerOptions, collector: Collector, run: Run): Promise<void> {
+  const { file } = task;
+  const collected = await collector.collect(file);
+  run.passOnOutput();
+  const whole = planTrees(collected.trees, file);
+  const declared = testsIn(whole);
+  const selected = selectTests(whole, options);
+  const mistakes = [
+    ...collected.errors,
+    ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
+    ...(options.forbidOnly ? focusErrors(whole) : []),
+  ];
+  for (const error of mistakes) run.report(error);
+
+  const tests = testsIn(selected);
+  run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
+  let allRan = !options.list && !task.done && tests.length === declared.length;
+  if (!options.list) {
+    const done = new Set(task.done);
+    const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
+    await executePlan(
+      mapTests(ordered, (test) => (done.has(test.ref.id) ? undefined : test)),
+      new SuiteRun(run),
+      ({ status }) => {
+        allRan &&= status === 'passed';
+      },
+    );
+  }
+
+  const unreached = unreachedClasses(collected, !allRan);
+  for (const error of unreached) run.report(error);
+  const explained = mistakes.length + unreached.length > 0 || options.passWithNoTests;
+  if (declared.length === 0 && !explained && /\.(test|spec)\.\w+$/.test(file)) {
+    const message = `no tests in ${file}; export a class with @test methods, or rename the file so that it is not taken for a test file`;
+    run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
+  }
+}
+
+function focusErrors(plan: readonly Planned[]): TestError[] {
+  const focused = testsIn(plan).find(({ node }) => node.spec.only);
+  if (!focused) return [];
+  const message = `@only on \`${titleOf(focused.ref)}\` would hide the other tests, and CI is set; remove it, or pass --allow-only`;
+  return [new TestError(ErrorKind.Custom, message, { origin: Origin.at(focused.node.spec.locate()) })];
+}

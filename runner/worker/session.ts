@@ -1,0 +1,135 @@
+import { shared } from '../../src/context/shared.js';
+import { nextTurn } from '../../src/context/step.js';
+import type { TestError } from '../../src/result/test-error.js';
+import { guardExit, guardStalls } from '../engine/guards.js';
+import { Run } from '../engine/run.js';
+import type { Loader } from '../loader/loader.js';
+import type { Channel } from './channel.js';
+import { Collector } from './collect.js';
+import { noteGlobals } from './globals.js';
+import { importFile, importSpecifier } from './import-file.js';
+import type { Keeper } from './keeper.js';
+import { Leaks } from './leaks.js';
+import type { Command, FileTask, WorkerOptions } from './protocol.js';
+import { runFile } from './run-file.js';
+import { catchStrayErrors } from './stray-errors.js';
+import { HostLink } from './supervisor.js';
+
+/** How long leftover timers and sockets get to end, or to fail, after the last test. */
+const LINGER_MS = 1000;
+const PROGRESS_EVERY_MS = 200;
+
+/** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
+export class Session {
+  private readonly link: HostLink;
+  private readonly run: Run;
+  private readonly collector: Collector;
+  private readonly leaks = new Leaks();
+  private keeper: Keeper | undefined;
+  private restoreGlobals: (() => void) | undefined;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly loader: Loader,
+    private readonly options: WorkerOptions,
+  ) {
+    const { timeout, retries, bail } = options;
+    this.link = new HostLink(channel);
+    this.run = new Run({ timeout, retries, bail, supervisor: this.link, emit: (event) => channel.post(event) });
+    this.collector = new Collector(loader, this.run);
+    channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
+    shared.temporaryRoot = options.temporaryRoot;
+    loader.compiler.projects.adopt(options.projects ?? []);
+    guardExit();
+    guardStalls();
+    catchStrayErrors(this.run);
+    this.reportProgress();
+  }
+
+  async serve(): Promise<void> {
+    const unfit = await this.prepare();
+    if (unfit) this.channel.send({ type: 'unfit', error: unfit.toJSON() });
+    else this.channel.post({ type: 'ready' });
+    for (let command = await this.channel.next(); ; command = await this.channel.next()) {
+      if (command.type === 'finish') return this.finish(command.failed);
+      if (!unfit) await this.obey(command);
+    }
+  }
+
+  private async prepare(): Promise<TestError | undefined> {
+    for (const specifier of this.options.imports) {
+      const { errors } = await this.collector.load(`importing ${specifier} (--import)`, () =>
+        importSpecifier(this.loader, specifier),
+      );
+      if (errors.length > 0) return errors[0];
+    }
+    return undefined;
+  }
+
+  private async obey(command: Command): Promise<void> {
+    if (command.type === 'file') return this.runTask(command.task);
+    if (command.type === 'provide') {
+      this.keeper ??= new (await import('./keeper.js')).Keeper(this.collector, this.run);
+      const reply = await this.keeper.provide(command.request);
+      this.run.passOnOutput();
+      this.channel.send({ type: 'provided', reply });
+    } else if (command.type === 'readSettings') {
+      const { exports, errors } = await this.collector.load('loading the settings', () =>
+        importFile(this.loader, command.path),
+      );
+      const { describeSettings } = await import('./settings-file.js');
+      this.channel.send(
+        errors[0]
+          ? { type: 'unfit', error: errors[0].toJSON() }
+          : { type: 'settings', settings: describeSettings(exports) },
+      );
+    }
+  }
+
+  private async runTask(task: FileTask): Promise<void> {
+    const { run, channel } = this;
+    const { file } = task;
+    const startedAt = shared.time.now();
+    this.restoreGlobals ??= noteGlobals();
+    run.file = file;
+    this.link.brokenSetups = task.brokenSetups ?? {};
+    channel.post({ type: 'fileStart', file });
+    if (run.stopReason === undefined) await runFile(task, this.options, this.collector, run);
+    this.restoreGlobals();
+    await nextTurn();
+    run.settle();
+    run.passOnOutput();
+    this.leaks.afterFile(file);
+    channel.send({ type: 'fileEnd', file, durationMs: shared.time.now() - startedAt });
+  }
+
+  private async finish(failed: boolean): Promise<void> {
+    const { run, channel } = this;
+    run.file = undefined;
+    if (failed && this.keeper) run.workerScope.noteFailure();
+    await run.finish();
+    this.link.entering({ phase: 'linger', limitMs: LINGER_MS, context: ['running code that the tests left behind'] });
+    if (!run.interruption && !(await drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
+    run.settle();
+    run.passOnOutput();
+    channel.send({ type: 'finished' });
+  }
+
+  private reportProgress(): void {
+    let reportedAt = shared.time.now();
+    this.loader.onProgress = () => {
+      if (shared.time.now() - reportedAt < PROGRESS_EVERY_MS) return;
+      reportedAt = shared.time.now();
+      this.channel.post({ type: 'loading' });
+      this.channel.flush();
+    };
+  }
+}
+
+/** Whether the event loop runs dry in time. */
+function drained(): Promise<boolean> {
+  return new Promise((resolve) => {
+    (shared.time.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
+    process.once('beforeExit', () => resolve(true));
+  });
+}

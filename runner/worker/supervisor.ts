@@ -1,0 +1,52 @@
+import { lazyModule } from '../../src/context/lazy.js';
+import { setupStage } from '../../src/fixtures/instance.js';
+import type { PlanStep } from '../../src/fixtures/plan.js';
+import type { Stage } from '../../src/fixtures/stage.js';
+import type { ErrorData } from '../../src/result/error-data.js';
+import { Ok } from '../../src/result/result.js';
+import type { TestError } from '../../src/result/test-error.js';
+import type { PlannedTest } from '../engine/plan.js';
+import { reviveError } from '../engine/report.js';
+import type { Supervisor } from '../engine/run.js';
+import type { Channel } from './channel.js';
+import { sharedSetupKey } from './protocol.js';
+
+const v8 = lazyModule<typeof import('node:v8')>('node:v8');
+
+/** Keeps the host told of what the engine is about to do, and gets from it what this process must not build. */
+export class HostLink implements Supervisor {
+  brokenSetups: Record<string, ErrorData> = {};
+
+  constructor(private readonly channel: Channel) {}
+
+  entering(stage: Stage): void {
+    this.channel.post({ type: 'stage', stage });
+    this.channel.flush();
+  }
+
+  beforeTeardown(errors: readonly TestError[]): void {
+    this.channel.post({ type: 'beforeTeardown', errors: errors.map((error) => error.toJSON()) });
+  }
+
+  takeOutput(): string {
+    return this.channel.takeOutput();
+  }
+
+  substitute(step: PlanStep, { ref }: PlannedTest, isRetry: boolean): (() => unknown) | undefined {
+    const broken = this.brokenSetups[sharedSetupKey(ref.suite, setupStage(step, 0))];
+    if (broken) {
+      return () => {
+        throw reviveError({ ...broken, context: [] });
+      };
+    }
+    if (step.definition.scope !== 'run') return undefined;
+    return async () => {
+      const reply = await this.channel.ask({
+        type: 'need',
+        request: { file: ref.file as string, testId: ref.id, key: step.key, isRetry },
+      });
+      if ('error' in reply) throw reviveError(reply.error);
+      return Ok(v8().deserialize(Buffer.from(reply.value, 'base64')));
+    };
+  }
+}
