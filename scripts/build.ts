@@ -1,41 +1,68 @@
-// Builds dist/: the code as a few ES modules, which start faster than many, and one set of declarations.
+// Builds dist/. All code goes into one CommonJS file, and each entry is a few lines that start its part of that file.
+// So `import` and `require` share one instance, and a worker starts far sooner than from a graph of ES modules.
+
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const PUBLIC_ENTRIES: Record<string, string> = {
+/** What users and Node's loader thread import, by the name of its file in dist/. */
+const MODULES: Record<string, string> = {
   index: 'src/index',
   runner: 'runner/index',
+  'thread-hooks': 'runner/loader/thread-hooks',
 };
 
 const PROGRAMS: Record<string, string> = {
   cli: 'runner/cli/main',
   worker: 'runner/worker/main',
   register: 'runner/loader/register',
-  'thread-hooks': 'runner/loader/thread-hooks',
 };
 
+async function exportsOf(source: string): Promise<string[]> {
+  const { metafile } = await build({ entryPoints: [`${source}.ts`], format: 'esm', write: false, metafile: true });
+  return Object.values(metafile.outputs).flatMap((output) => output.exports);
+}
+
 rmSync('dist', { recursive: true, force: true });
+const parts = Object.entries({ ...MODULES, ...PROGRAMS }).map(
+  ([name, source]) => `exports['${name}'] = () => require('./${source}.ts');`,
+);
 await build({
-  entryPoints: Object.entries({ ...PUBLIC_ENTRIES, ...PROGRAMS }).map(([out, source]) => ({ out, in: `${source}.ts` })),
-  outdir: 'dist',
+  stdin: { contents: parts.join('\n'), resolveDir: '.' },
+  outfile: 'dist/core.cjs',
   bundle: true,
-  splitting: true,
   packages: 'external',
-  format: 'esm',
+  format: 'cjs',
   platform: 'node',
   target: 'node20.19',
+  banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
+  define: { 'import.meta.url': 'ownUrl' },
   logLevel: 'warning',
 });
-chmodSync('dist/cli.js', 0o755);
+
+// Two commits may bear one version number, and must still not share compiled files.
+writeFileSync('dist/build-id', createHash('sha1').update(readFileSync('dist/core.cjs')).digest('hex'));
+
+for (const name of Object.keys(PROGRAMS)) {
+  writeFileSync(`dist/${name}.cjs`, `#!/usr/bin/env node\nrequire('./core.cjs').${name}();\n`);
+}
+chmodSync('dist/cli.cjs', 0o755);
 
 // The declarations count as CommonJS, which both kinds of module may import, so each type has one identity.
 mkdirSync('dist/types');
 writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
-for (const [name, source] of Object.entries(PUBLIC_ENTRIES)) {
+for (const [name, source] of Object.entries(MODULES)) {
+  const names = (await exportsOf(source)).join(', ');
+  const core = "process.getBuiltinModule('node:module').createRequire(import.meta.url)('./core.cjs')";
+  writeFileSync(`dist/${name}.js`, `export const { ${names} } = ${core}['${name}']();\n`);
+  if (name === 'thread-hooks') continue;
+  writeFileSync(
+    `dist/${name}.cjs`,
+    `const { ${names} } = require('./core.cjs').${name}();\nmodule.exports = { ${names} };\n`,
+  );
   for (const extension of ['d.ts', 'd.cts'])
     writeFileSync(`dist/${name}.${extension}`, `export * from './types/${source}.js';\n`);
-  writeFileSync(`dist/${name}.cjs`, `module.exports = require('./${name}.js');\n`);
 }
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], {

@@ -116,7 +116,7 @@ describe('the command', { concurrency: 2 }, () => {
       `import { price } from './price.js';
       export class T {
         @fixture cart() { return { items: 2 }; }
-        @test quiet() { console.log('from another test'); }
+        @test quiet() { console.log('from another' + ' test'); }
         @test total(cart) { console.error('from this test'); return check(cart).satisfies(eq({ items: 3 })).context('adding up'); }
         @test throws() { price(); }
       }`,

@@ -1,4 +1,4 @@
-#!/usr/bin/env node
+// The entry of the command.
 import { UsageError } from '../host/usage-error.js';
 import { runCommand } from './command.js';
 
@@ -17,10 +17,14 @@ function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
   return new Promise((resolve) => stream.write('', resolve));
 }
 
-const code = await runCommand(process.argv.slice(2)).catch((error: unknown) => {
-  if (!(error instanceof UsageError)) throw error;
-  process.stderr.write(`decotest: ${error.message}\n`);
-  return 2;
-});
-await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
-process.exit(code || Number(lostOutput));
+async function main(): Promise<void> {
+  const code = await runCommand(process.argv.slice(2)).catch((error: unknown) => {
+    if (!(error instanceof UsageError)) throw error;
+    process.stderr.write(`decotest: ${error.message}\n`);
+    return 2;
+  });
+  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+  process.exit(code || Number(lostOutput));
+}
+
+void main();

@@ -7,10 +7,11 @@ import type { Death, WorkerProcess } from './worker-process.js';
 
 /** One worker as the pool sees it: the files that it has been given, the first of which it is running. */
 export class Lane {
-  readonly jobs: FileJob[] = [];
+  jobs: FileJob[] = [];
   /** It has been told to finish, and takes no more files. */
   retired = false;
   filesTaken = 0;
+  private askedBack = false;
   private current: FileJob | undefined;
   private filesBegun = 0;
 
@@ -28,6 +29,12 @@ export class Lane {
     this.worker.send({ type: 'file', task: job.task });
   }
 
+  /** Asks for the files that wait behind a slow one, because another worker has nothing to do. */
+  askBack(): void {
+    if (!this.askedBack) this.worker.send({ type: 'giveBack' });
+    this.askedBack = true;
+  }
+
   retire(): void {
     this.retired = true;
     this.worker.send({ type: 'finish', failed: false });
@@ -36,9 +43,17 @@ export class Lane {
   private take(message: Message): void {
     const { pool, worker } = this;
     switch (message.type) {
-      case 'ready':
       case 'finished':
         return;
+      case 'gaveBack': {
+        const returned = this.jobs.filter(({ file }) => message.files.includes(file));
+        this.jobs = this.jobs.filter((job) => !returned.includes(job));
+        this.askedBack = false;
+        if (this.jobs.length === 0 && !this.retired) worker.expectNothing();
+        pool.putBack(returned);
+        pool.schedule();
+        return;
+      }
       case 'unfit':
         this.requeue();
         pool.abandon(message.error);

@@ -13,6 +13,8 @@ import type { Workers } from './workers.js';
 const FILES_WORTH_A_WORKER = 25;
 /** Files that still wait after this long are not quick, and every core is put to work. */
 const RAMP_UP_MS = 300;
+/** Quick files are handed out ahead, so that a worker need not wait for the host between them. */
+const MOST_FILES_IN_HAND = 16;
 /** How long a step gets to react to Ctrl-C before its process is killed. */
 const REACTION_MS = 1500;
 
@@ -111,18 +113,20 @@ export class Pool {
     const { lanes, queue, options } = this;
     const waiting = (): number => (this.stopReason === undefined ? queue.length : 0);
     const open = (): Lane[] => [...lanes].filter(({ retired }) => !retired);
-    while (lanes.size < this.wanted && waiting() > open().filter(({ jobs }) => jobs.length === 0).length)
-      this.addLane();
-    // A second file in hand saves the worker a wait, but near the end it could wait behind a slow one.
-    for (const depth of options.isolate ? [0] : [0, 1]) {
+    const idle = (): Lane[] => open().filter(({ jobs }) => jobs.length === 0);
+    while (lanes.size < this.wanted && waiting() > idle().length) this.addLane();
+
+    const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
+    for (let held = 0; held < inHand; held++) {
       for (const lane of open()) {
-        if (lane.jobs.length === depth && waiting() > depth * 4 * this.most && this.nextIsReady())
-          lane.give(queue.shift() as FileJob);
+        if (lane.jobs.length === held && waiting() > 0 && this.nextIsReady()) lane.give(queue.shift() as FileJob);
       }
     }
+    const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
+    if (waiting() === 0 && (idle().length > 0 || lanes.size < this.wanted)) for (const lane of hoarding) lane.askBack();
     for (const lane of open()) {
-      if (options.isolate ? lane.filesTaken > 0 || waiting() === 0 : lane.jobs.length === 0 && waiting() === 0)
-        lane.retire();
+      const isSpent = options.isolate && lane.filesTaken > 0;
+      if (isSpent || lane.jobs.length + waiting() + hoarding.length === 0) lane.retire();
     }
     if (lanes.size === 0) this.onIdle?.();
   }

@@ -6,6 +6,7 @@ import type { Stage } from '../../src/fixtures/stage.js';
 import { JsonLines } from '../worker/lines.js';
 import { readOutput } from '../worker/output-file.js';
 import { COMMAND_FD, type Command, type Message } from '../worker/protocol.js';
+import { Decoder, type Line } from '../worker/wire.js';
 
 /** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
 const GRACE_MS = 1000;
@@ -55,9 +56,11 @@ export class WorkerProcess {
   private readonly socket: Socket | undefined;
   private readonly journal: number;
   private readonly output: number;
-  private readonly lines = new JsonLines<Message>();
+  private readonly lines = new JsonLines<Line>();
+  private readonly decoder = new Decoder();
   private readonly poll: NodeJS.Timeout;
   private journalOffset = 0;
+  private readAt = 0;
   private outputOffset = 0;
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
@@ -98,8 +101,13 @@ export class WorkerProcess {
   }
 
   send(command: Command): void {
+    // Commands that are sent together go as one write.
+    if (this.socket?.writableCorked === 0) {
+      this.socket.cork();
+      queueMicrotask(() => this.socket?.uncork());
+    }
     this.socket?.write(`${JSON.stringify(command)}\n`);
-    if (command.type !== 'start' && command.type !== 'stop') this.expectMore();
+    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'giveBack') this.expectMore();
   }
 
   /** Ends the worker and all that it started. */
@@ -118,15 +126,15 @@ export class WorkerProcess {
     this.deadline = { at: shared.time.now() + limitMs, limitMs };
   }
 
-  private allow(limitMs: number): void {
+  private allow(limitMs: number, from: number = this.readAt): void {
     const limited = limitMs > 0 && !this.launch.inspected;
-    this.deadline = limited ? { at: shared.time.now() + limitMs + GRACE_MS, limitMs } : undefined;
+    this.deadline = limited ? { at: from + limitMs + GRACE_MS, limitMs } : undefined;
   }
 
   private check(): void {
     this.readJournal();
     if (this.verdict) return;
-    if (this.deadline && shared.time.now() > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
+    if (this.deadline && this.readAt > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
     else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_BYTES) > 0)
       this.verdict = { flooded: true };
     if (this.verdict) this.kill();
@@ -136,7 +144,9 @@ export class WorkerProcess {
     for (let length = chunk.length; length === chunk.length; ) {
       length = readSync(this.journal, chunk, 0, chunk.length, this.journalOffset);
       this.journalOffset += length;
-      if (length > 0) for (const message of this.lines.push(chunk.subarray(0, length))) this.take(message);
+      this.readAt = shared.time.now();
+      if (length > 0)
+        for (const line of this.lines.push(chunk.subarray(0, length))) this.take(this.decoder.decode(line));
     }
   }
 
@@ -171,8 +181,13 @@ export class WorkerProcess {
     this.listener.onMessage(message);
   }
 
+  /** The worker has given back all that it had to do. */
+  expectNothing(): void {
+    if (!this.stage) this.deadline = undefined;
+  }
+
   /** The worker has a command to take up, and code that an earlier test left behind may keep it from doing so. */
   expectMore(): void {
-    if (!this.stage) this.allow(this.launch.loadLimitMs);
+    if (!this.stage && !this.deadline) this.allow(this.launch.loadLimitMs, shared.time.now());
   }
 }

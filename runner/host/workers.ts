@@ -1,7 +1,6 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { ownFolder } from '../../src/context/shared.js';
 import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
 import { describeThrown } from '../../src/result/show.js';
@@ -39,10 +38,9 @@ export class Workers {
 
   /** @param id Tells apart the workers that run side by side, from 1; a replacement takes its predecessor's. */
   start(id: number, inspected = false): WorkerProcess {
-    const preload = pathToFileURL(join(ownFolder, 'register.js')).href;
     const flags = [...NODE_20_FLAGS, ...(inspected ? ['--inspect-brk'] : [])];
     const launch = {
-      args: [...flags, '--import', preload, join(ownFolder, 'worker.js')],
+      args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
       cwd: this.loader.root,
       env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
       filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),

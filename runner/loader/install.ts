@@ -1,13 +1,17 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { lazyModule } from '../../src/context/lazy.js';
 import { ownFolder, shared } from '../../src/context/shared.js';
 import { type ImportHooks, importHooks } from './import-hooks.js';
 import { Loader } from './loader.js';
 import { hookNode20Loader } from './node20-hooks.js';
 import { hookRequire } from './require-hooks.js';
 import type { LoaderSettings } from './settings.js';
+import { provideHelpers } from './shared-helpers.js';
 import { mapStacks, SourceMaps } from './source-maps.js';
+
+const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
 
 let installed: { loader: Loader; maps: SourceMaps } | undefined;
 
@@ -17,13 +21,16 @@ export function installLoader(settings: LoaderSettings): { loader: Loader; maps:
   const loader = new Loader(settings);
   const maps = new SourceMaps(loader);
   installed = { loader, maps };
+  provideHelpers();
   hookRequire(loader);
 
   const hooks = importHooks(loader);
   const { registerHooks } = Module as { registerHooks?: (hooks: ImportHooks) => void };
   if (registerHooks) registerHooks(hooks);
-  else if (!hookNode20Loader(hooks))
+  else if (!hookNode20Loader(hooks) && threads().isMainThread) {
+    // Only from the main thread: the thread that this starts preloads the loader too.
     Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data: settings });
+  }
 
   shared.mapPosition = (generated) => maps.original(generated);
   mapStacks(shared.mapPosition);

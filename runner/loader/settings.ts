@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { findUp } from '../../src/context/files.js';
+import { findUp, readIfPresent } from '../../src/context/files.js';
 import { ownFolder } from '../../src/context/shared.js';
 import { readManifest } from './format.js';
 
@@ -36,6 +36,11 @@ export function loaderSettings(root: string, cache = true): LoaderSettings {
       createRequire(import.meta.url).resolve(`${name}/package.json`);
     return readManifest(manifest).version;
   };
-  const versions = [ownVersion(), versionOf('esbuild'), versionOf('oxc-transform')].join();
+  const versions = [
+    ownVersion(),
+    readIfPresent(join(ownFolder, 'build-id')),
+    versionOf('esbuild'),
+    versionOf('oxc-transform'),
+  ].join();
   return { root, versions, cacheFolder: cache ? join(stateFolder(root), 'compiled') : undefined };
 }

@@ -62,7 +62,7 @@ export function mapStacks(original: (generated: Position) => Position | undefine
     const text = String(site);
     const [name, line, column] = [site.getScriptNameOrSourceURL(), site.getLineNumber(), site.getColumnNumber()];
     const mapped = name && line && column ? original({ file: toPath(name), line, column }) : undefined;
-    if (mapped?.line === 0 || name === 'decotest:commonjs') return [];
+    if (mapped?.line === 0 || name?.startsWith('decotest:')) return [];
     return [
       `\n    at ${mapped ? text.replace(`${name}:${line}:${column}`, () => `${mapped.file}:${mapped.line}:${mapped.column}`) : text}`,
     ];

@@ -6,6 +6,7 @@ import type { Compiled } from './cache.js';
 import { withDecoratorMetadata } from './decorator-metadata.js';
 import type { Format } from './format.js';
 import { errorAt } from './load-error.js';
+import { shareHelpers } from './shared-helpers.js';
 import type { EmitOptions } from './tsconfig.js';
 
 const esbuild = lazyModule<typeof import('esbuild')>('esbuild');
@@ -36,7 +37,7 @@ export async function transformInBatch(job: Job): Promise<Compiled | undefined> 
 }
 
 function compiled({ format }: Job, { code, map }: TransformResult): Compiled {
-  return { code, format, map: () => map };
+  return { code: shareHelpers(code, map), format, map: () => map };
 }
 
 function request({ file, source, format, emit }: Job): [string, TransformOptions] {

@@ -15,11 +15,20 @@ export function stdoutDestination(): Destination {
   const isTerminal = stdout.isTTY && process.env.TERM !== 'dumb';
   // Bound now, in case a test in this process replaces it and does not put it back.
   const write = stdout.write.bind(stdout);
+  let unwritten = '';
+  const flush = (): void => {
+    if (unwritten && stdout.writable) write(unwritten);
+    unwritten = '';
+  };
   return {
-    write: (text) => void (text && stdout.writable && write(text)),
+    // Events come in batches, and each batch's text is written at once.
+    write: (text) => {
+      if (!unwritten) void Promise.resolve().then(flush);
+      unwritten += text;
+    },
     colour: wantsColour(isTerminal),
     terminal: isTerminal ? stdout : undefined,
-    close: () => {},
+    close: flush,
   };
 }
 

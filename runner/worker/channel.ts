@@ -3,10 +3,10 @@ import { Socket, type SocketConstructorOpts } from 'node:net';
 import { JsonLines } from './lines.js';
 import { readOutput } from './output-file.js';
 import { COMMAND_FD, type Command, type FixtureReply, JOURNAL_FD, type Message, OUTPUT_FD } from './protocol.js';
+import { Encoder } from './wire.js';
 
-// Taken now, because tests stub them.
+// Taken now, because tests stub it.
 const { writeSync } = fs;
-const { stringify } = JSON;
 
 /** The worker's end of its link with the host. */
 export class Channel {
@@ -14,6 +14,7 @@ export class Channel {
   private readonly socket: Socket;
   private readonly queue: Command[] = [];
   private readonly replies: ((reply: FixtureReply) => void)[] = [];
+  private readonly encoder = new Encoder(JSON.stringify);
   private wake: (() => void) | undefined;
   private unwritten = '';
   private outputOffset = 0;
@@ -41,7 +42,7 @@ export class Channel {
 
   /** Queues a message; it is written before any code of the user's runs again. */
   post(message: Message): void {
-    this.unwritten += `${stringify(message)}\n`;
+    this.unwritten += `${this.encoder.encode(message)}\n`;
   }
 
   flush(): void {
@@ -56,6 +57,8 @@ export class Channel {
   send(message: Message): void {
     this.post(message);
     this.flush();
+    // Waking the host is slow, and it need not hurry while this worker has files in hand.
+    if (message.type === 'fileEnd' && this.queue.length > 0) return;
     try {
       writeSync(COMMAND_FD, '!');
     } catch {
@@ -91,12 +94,22 @@ export class Channel {
   private receive(command: Command): void {
     if (command.type === 'stop') this.onStop(command.reason, command.interrupt);
     else if (command.type === 'provided') this.replies.shift()?.(command.reply);
+    else if (command.type === 'giveBack') this.giveBack();
     else {
       this.queue.push(command);
       this.wake?.();
       this.wake = undefined;
     }
     this.holdOpen();
+  }
+
+  private giveBack(): void {
+    const unbegun = this.queue.splice(0);
+    this.queue.push(...unbegun.filter(({ type }) => type !== 'file'));
+    this.send({
+      type: 'gaveBack',
+      files: unbegun.flatMap((command) => (command.type === 'file' ? command.task.file : [])),
+    });
   }
 
   /** Only while an answer is due. Otherwise the event loop must be free to run dry, which is how a stall shows. */

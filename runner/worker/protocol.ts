@@ -52,7 +52,8 @@ export type Command =
   | { type: 'provide'; request: FixtureRequest }
   | { type: 'readSettings'; path: string }
   | { type: 'finish'; failed: boolean }
-  /** These two are acted on at once; the others wait their turn. */
+  /** These three are acted on at once; the others wait their turn. */
+  | { type: 'giveBack' }
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };
 
@@ -61,7 +62,8 @@ export type Message =
   | { type: 'stage'; stage: Stage }
   /** Still loading, and getting on. */
   | { type: 'loading' }
-  | { type: 'ready' }
+  /** The files that it had been given and had not begun. */
+  | { type: 'gaveBack'; files: string[] }
   | { type: 'beforeTeardown'; errors: ErrorData[] }
   | { type: 'outputRead'; offset: number }
   | { type: 'need'; request: FixtureRequest }

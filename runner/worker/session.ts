@@ -49,7 +49,6 @@ export class Session {
   async serve(): Promise<void> {
     const unfit = await this.prepare();
     if (unfit) this.channel.send({ type: 'unfit', error: unfit.toJSON() });
-    else this.channel.post({ type: 'ready' });
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
       if (!unfit) await this.obey(command);

@@ -117,6 +117,8 @@ export class TestError extends Error {
   }
 }
 
+// The bundler renames a class that refers to itself.
+Object.defineProperty(TestError, 'name', { value: 'TestError' });
 Object.defineProperties(TestError.prototype, {
   name: { value: 'TestError', writable: true, configurable: true },
   [BRAND]: { value: true },

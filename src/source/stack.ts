@@ -20,7 +20,7 @@ export function parseStack(stack: string): Frame[] {
   const frames: Frame[] = [];
   for (const text of stack.split('\n')) {
     const [, callee, place, line, column] = BARE_FRAME.exec(text) ?? NAMED_FRAME.exec(text) ?? [];
-    if (!place) continue;
+    if (!place || text.includes('(eval at ')) continue;
     const file = toPath(place);
     // esbuild calls a decorated class `_Name`.
     const named = callee?.replace(/^_(?=[A-Z][\w$]*\.)/, '') || undefined;

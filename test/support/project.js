@@ -17,7 +17,7 @@ import { fileURLToPath } from 'node:url';
 import * as api from 'decotest';
 
 export const repository = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
-export const CLI = join(repository, 'dist/cli.js');
+export const CLI = join(repository, 'dist/cli.cjs');
 export const TSX = join(repository, 'node_modules/tsx/dist/cli.mjs');
 export const COMPILERS = Object.fromEntries(
   [5, 6, 7].map((major) => [major, join(repository, `node_modules/typescript${major === 7 ? '' : major}/bin/tsc`)]),

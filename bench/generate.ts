@@ -1,0 +1,107 @@
+// Writes the same test project for each runner, so that all are timed on the same work.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export const WORKLOADS = {
+  one: { files: 1, tests: 10 },
+  usual: { files: 200, tests: 25 },
+  tenfold: { files: 2000, tests: 25 },
+} as const;
+
+export type Workload = keyof typeof WORKLOADS;
+export type RunnerName = 'decotest' | 'mocha' | 'node' | 'jest' | 'bun';
+
+type Assertion = (actual: string, expected: string | number) => string;
+type TestFile = (file: number, tests: number) => string;
+
+const MODULES = 30;
+const CONFIG = "{ currency: 'EUR' }";
+const ASSERT = "import assert from 'node:assert';";
+
+const appModule = (m: number): string => `${m ? `import { price${m - 1} } from './m${m - 1}.js';` : ''}
+export interface Line${m} { sku: string; cents: number; count: number }
+export enum Tier${m} { Basic, Gold }
+export class Cart${m} {
+  constructor(readonly owner: string, readonly lines: Line${m}[] = []) {}
+  add(line: Line${m}): this { this.lines.push(line); return this; }
+  total(): number { return this.lines.reduce((sum, l) => sum + l.cents * l.count, 0); }
+}
+export const price${m} = (n: number): number => ${m ? `price${m - 1}(n) + 1` : 'n'};
+`;
+
+/** Every test has one value shared by its file, one fresh value, and three assertions. */
+function body(f: number, t: number, same: Assertion, deep: Assertion): string {
+  const m = f % MODULES;
+  return `cart.add({ sku: 's${f}-${t}', cents: price${m}(${t}), count: 2 });
+    ${same('cart.total()', 2 * (t + m))};
+    ${same('config.currency', "'EUR'")};
+    ${deep('cart.lines', `[{ sku: 's${f}-${t}', cents: ${t + m}, count: 2 }]`)};`;
+}
+
+const each = (n: number, make: (index: number) => string): string =>
+  Array.from({ length: n }, (_, i) => make(i)).join('\n');
+const imports = (f: number): string =>
+  `import { Cart${f % MODULES} as Cart, price${f % MODULES} } from '../src/m${f % MODULES}.js';`;
+const expectSame: Assertion = (a, b) => `expect(${a}).toBe(${b})`;
+const expectDeep: Assertion = (a, b) => `expect(${a}).toEqual(${b})`;
+const assertSame: Assertion = (a, b) => `assert.strictEqual(${a}, ${b})`;
+const assertDeep: Assertion = (a, b) => `assert.deepStrictEqual(${a}, ${b})`;
+const check: Assertion = (a, b) => `check(${a}).satisfies(eq(${b}))`;
+
+function withHooks(head: string, once: string, same: Assertion, deep: Assertion): TestFile {
+  return (f, n) => `${head}
+${imports(f)}
+describe('Suite${f}', () => {
+  let config: { currency: string }; let cart: Cart;
+  ${once}(() => { config = ${CONFIG}; });
+  beforeEach(() => { cart = new Cart('ada'); });
+${each(n, (t) => `  it('t${t}', () => {\n    ${body(f, t, same, deep)}\n  });`)}
+});
+`;
+}
+
+const TEST_FILES: Record<RunnerName, TestFile> = {
+  decotest: (f, n) => `import { check, eq, fixture, Ok, testWithFixtures, type TestResult } from 'decotest';
+${imports(f)}
+export class Suite${f} {
+  @fixture({ scope: 'module' }) config(): TestResult<{ currency: string }> { return Ok(${CONFIG}); }
+  @fixture cart(): TestResult<Cart> { return Ok(new Cart('ada')); }
+${each(n, (t) => `  @testWithFixtures t${t}(config: { currency: string }, cart: Cart): TestResult {\n    ${body(f, t, check, check)}\n    return Ok();\n  }`)}
+}
+`,
+  jest: withHooks('', 'beforeAll', expectSame, expectDeep),
+  mocha: withHooks(ASSERT, 'before', assertSame, assertDeep),
+  node: withHooks(
+    `import { before, beforeEach, describe, it } from 'node:test';\n${ASSERT}`,
+    'before',
+    assertSame,
+    assertDeep,
+  ),
+  bun: withHooks(
+    "import { beforeAll, beforeEach, describe, expect, it } from 'bun:test';",
+    'beforeAll',
+    expectSame,
+    expectDeep,
+  ),
+};
+
+/** Gives the number of tests written. The folder must lie below a node_modules that has the runner. */
+export function generate(runner: RunnerName, workload: Workload, folder: string): number {
+  const { files, tests } = WORKLOADS[workload];
+  const write = (name: string, content: string | object): void => {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
+  };
+  rmSync(folder, { recursive: true, force: true });
+  write('package.json', { private: true, type: runner === 'jest' ? 'commonjs' : 'module' });
+  write('tsconfig.json', { compilerOptions: { target: 'es2022', module: 'nodenext', experimentalDecorators: false } });
+  if (runner === 'jest') {
+    write('jest.config.json', {
+      transform: { '\\.ts$': '@swc/jest' },
+      moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
+    });
+  }
+  for (let m = 0; m < MODULES; m++) write(`src/m${m}.ts`, appModule(m));
+  for (let f = 0; f < files; f++) write(`test/f${f}.test.ts`, TEST_FILES[runner](f, tests));
+  return files * tests;
+}

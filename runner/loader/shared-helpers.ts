@@ -1,0 +1,33 @@
+import { runInThisContext } from 'node:vm';
+
+const REGISTRY = 'decotest.helpers';
+const HELPER_LINE = /^(var __[a-zA-Z]+ = |\s|\})/;
+
+/**
+ * esbuild puts its helpers at the top of every file, 4 kB of them for standard decorators. Compiling and warming up a
+ * copy for each test file costs more than running its tests, so the helpers become a text that is evaluated once.
+ * No line moves, and the source map stays true.
+ */
+export function shareHelpers(code: string, map: string): string {
+  const unmappedLines = /"mappings": "(;*)/.exec(map)?.[1]?.length ?? 0;
+  const lines = code.split('\n', unmappedLines);
+  const first = lines[0] === '"use strict";' ? 1 : 0;
+  const end = lines.findIndex((line, index) => index >= first && !HELPER_LINE.test(line));
+  const helpers = lines.slice(first, end < 0 ? undefined : end).join('\n');
+  if (!helpers.includes('var __decorateElement = ') || /\b(require|module|exports|import)\b/.test(helpers)) return code;
+
+  const names = Array.from(helpers.matchAll(/^var (\w+)/gm), ([, name]) => name).join(', ');
+  const text = JSON.stringify(`${helpers}\nreturn { ${names} };`);
+  const fetch = `var { ${names} } = globalThis[Symbol.for("${REGISTRY}")](${text});`;
+  return code.replace(helpers, () => fetch + helpers.replace(/[^\n]/g, ''));
+}
+
+export function provideHelpers(): void {
+  const evaluated = new Map<string, unknown>();
+  const fetch = (text: string): unknown => {
+    if (!evaluated.has(text))
+      evaluated.set(text, runInThisContext(`(() => { 'use strict'; ${text} })()`, 'decotest:helpers'));
+    return evaluated.get(text);
+  };
+  Object.defineProperty(globalThis, Symbol.for(REGISTRY), { value: fetch, configurable: true });
+}
