@@ -9,12 +9,13 @@ import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } fro
 import { catalogOf, locateMember, misdeclared, needsOf } from './class-fixtures.js';
 import { locateInSource } from './class-source.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
-import type { ClassRecord, Method } from './metadata.js';
+import { type ClassRecord, type Method, type Modifiers, ownRecord } from './metadata.js';
 import type { TestOptions } from './options.js';
 
 /** Whether the class, or one of its bases, has a decorator of ours. */
 export function isDecorated(type: Constructor): boolean {
-  return levelsOf(type).some(({ record }) => record);
+  const base: unknown = Object.getPrototypeOf(type);
+  return ownRecord(type) !== undefined || (typeof base === 'function' && isDecorated(base as Constructor));
 }
 
 /** Turns a decorated class into a tree of tests. `configured` are the fixture classes of the settings. */
@@ -26,11 +27,12 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
   const errors: TestError[] = [];
   const catalog = catalogOf(levels, configured, errors);
   const planFor = planner(catalog);
+  const ofClass = classTraits(type, records);
 
   const cases: TestCase[] = [];
   for (const member of effectiveMembers(levels).values()) {
     const modified = member.skips || member.only || member.shouldFail;
-    if (member.test) cases.push(testOf(type, member, member.test, records, planFor));
+    if (member.test) cases.push(testOf(type, member, member.test, ofClass, planFor));
     else if (!member.fixture)
       errors.push(misdeclared(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
     else if (modified)
@@ -52,10 +54,35 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
 /** Most tests of a class ask for the same few lists of fixtures. */
 function planner(catalog: FixtureCatalog): (needs: readonly Need[]) => FixturePlan {
   const plans = new Map<string, FixturePlan>();
+  let latest: { needs: readonly Need[]; plan: FixturePlan } | undefined;
   return (needs) => {
+    if (latest?.needs === needs) return latest.plan;
     const key = needs.map(({ name, optional }) => (optional ? `${name}?` : name)).join();
     if (!plans.has(key)) plans.set(key, planFixtures(catalog, needs));
-    return plans.get(key) as FixturePlan;
+    latest = { needs, plan: plans.get(key) as FixturePlan };
+    return latest.plan;
+  };
+}
+
+/** What a class and its bases say of all its tests. */
+interface ClassTraits extends Modifiers {
+  isInert: boolean;
+  timeout?: number;
+  tags: readonly string[];
+}
+
+/** How esbuild begins a decorated class that has no base, no field and no constructor of its own. */
+const INERT_CLASS = /^class [\w$]* ?\{\s*constructor\(\) \{\s*__runInitializers\(\w+, 5, this\);\s*\}/;
+
+function classTraits(type: Constructor, records: readonly ClassRecord[]): ClassTraits {
+  const skips = records.flatMap((record) => record.skips ?? []);
+  return {
+    isInert: INERT_CLASS.test(Function.prototype.toString.call(type)),
+    skips: skips.length > 0 ? skips : undefined,
+    only: records.at(-1)?.only,
+    shouldFail: records.findLast((record) => record.shouldFail)?.shouldFail,
+    timeout: records.findLast(({ suite }) => suite?.timeout !== undefined)?.suite?.timeout,
+    tags: records.flatMap(({ suite }) => suite?.tags ?? []),
   };
 }
 
@@ -63,11 +90,11 @@ function testOf(
   type: Constructor,
   member: Member,
   options: TestOptions,
-  records: readonly ClassRecord[],
+  ofClass: ClassTraits,
   planFor: (needs: readonly Need[]) => FixturePlan,
 ): TestCase {
   const { key, isStatic } = member;
-  const skips = [...(member.skips ?? []), ...records.flatMap((record) => record.skips ?? [])];
+  const skips = member.skips?.concat(ofClass.skips ?? []) ?? ofClass.skips;
   let plan: FixturePlan;
   try {
     plan = planFor(needsOf(member, options.needs));
@@ -77,21 +104,18 @@ function testOf(
   const spec: CaseSpec = {
     plan,
     method: key,
-    construct: isStatic ? undefined : (context) => void context.instanceOf(type),
+    construct: isStatic || ofClass.isInert ? undefined : (context) => void context.instanceOf(type),
     body: (context, args) => {
       const self = (isStatic ? type : context.instanceOf(type)) as Record<string, Method>;
       return (self[key] as Method)(...args);
     },
     locate: () => locateMember(member),
-    timeout: options.timeout ?? records.findLast(({ suite }) => suite?.timeout !== undefined)?.suite?.timeout,
+    timeout: options.timeout ?? ofClass.timeout,
     retries: options.retries,
-    tags: [...records.flatMap(({ suite }) => suite?.tags ?? []), ...(options.tags ?? [])],
-    skip:
-      skips.length > 0
-        ? () => skips.reduce<string | undefined>((reason, skip) => reason ?? skip(), undefined)
-        : undefined,
-    only: member.only ?? records.at(-1)?.only,
-    shouldFail: member.shouldFail ?? records.findLast((record) => record.shouldFail)?.shouldFail,
+    tags: options.tags ? [...ofClass.tags, ...options.tags] : ofClass.tags,
+    skip: skips && (() => skips.reduce<string | undefined>((reason, skip) => reason ?? skip(), undefined)),
+    only: member.only ?? ofClass.only,
+    shouldFail: member.shouldFail ?? ofClass.shouldFail,
   };
   return makeCase(options.name ?? key, spec);
 }

@@ -24,27 +24,48 @@ export function levelsOf(type: Constructor): Level[] {
   const record = ownRecord(type);
   const callers = record?.callers ?? levels.at(-1)?.site.callers ?? [];
   const level: Level = { type, record, site: { name: type.name || undefined, callers }, members: [] };
-  const holderOf = ({ isStatic }: MemberRecord): object => (isStatic ? type : type.prototype);
   const inherited = effectiveMembers(levels);
 
   for (const [id, own] of record?.members ?? []) {
     // A modifier alone, on an override, adds to what the base said.
     const base = own.test || own.fixture ? undefined : inherited.get(id);
-    level.members.push({ ...base, ...own, level, holder: holderOf(own) });
+    level.members.push(memberAt(level, own, base));
   }
   for (const [id, base] of inherited) {
-    const method: unknown = Object.getOwnPropertyDescriptor(holderOf(base), base.key)?.value;
+    const method: unknown = Object.getOwnPropertyDescriptor(holderOf(type, base), base.key)?.value;
     if (typeof method === 'function' && !record?.members.has(id)) {
-      level.members.push({ ...base, method: method as Method, level, holder: holderOf(base) });
+      level.members.push(memberAt(level, { ...base, method: method as Method }));
     }
   }
   sortAsWritten(level);
   return [...levels, level];
 }
 
+function holderOf(type: Constructor, { isStatic }: MemberRecord): object {
+  return isStatic ? type : type.prototype;
+}
+
+/** Field by field, so that all members have one shape; spreading them took a tenth of a quick run. */
+function memberAt(level: Level, own: MemberRecord, base?: MemberRecord): Member {
+  return {
+    key: own.key,
+    isStatic: own.isStatic,
+    method: own.method,
+    test: own.test ?? base?.test,
+    fixture: own.fixture ?? base?.fixture,
+    skips: own.skips ?? base?.skips,
+    only: own.only ?? base?.only,
+    shouldFail: own.shouldFail ?? base?.shouldFail,
+    level,
+    holder: holderOf(level.type, own),
+  };
+}
+
 /** The members that count, by id: an override takes the place of what it overrides. */
 export function effectiveMembers(levels: readonly Level[]): Map<string, Member> {
-  return new Map(levels.flatMap(({ members }) => members.map((member) => [memberId(member), member] as const)));
+  const effective = new Map<string, Member>();
+  for (const { members } of levels) for (const member of members) effective.set(memberId(member), member);
+  return effective;
 }
 
 /** Compilers apply the decorators of static methods apart from those of instance methods. */

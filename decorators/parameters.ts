@@ -17,12 +17,30 @@ const PLAIN_METHOD = /^(?:async(?:\s+|(?=\*)))?(?:\*\s*)?([\w$]+)\s*\(([\w$,\s]*
 /** esbuild makes `db2` of a `db` that hides another name, and lowering makes `db_1`, `_0` or `_a` of others. */
 const MAYBE_RENAMED = /\d$|^_[a-z]$/;
 
+/** Most methods of a project repeat a few lists of parameters. */
+const plainLists = new Map<string, Need[]>();
+
 /**
  * The names that the user gave a method's parameters, from the one at index `skipped` on. The function's own text
  * answers where no compiler can have changed it; otherwise the source does. It never guesses.
  */
 export function parameterNames(method: Method, member: MemberName, site: ClassSite, skipped = 0): Need[] {
-  const running = parametersAtRunTime(method, member.key);
+  const text = Function.prototype.toString.call(method);
+  const [, name, list] = PLAIN_METHOD.exec(text) ?? [];
+  if (name !== member.key || list === undefined || text.includes('arguments'))
+    return namesOf(parseParameters(text, member.key), member, site, skipped);
+  if (!plainLists.has(list))
+    plainLists.set(
+      list,
+      (list.match(/[\w$]+/g) ?? []).map((name) => ({ name })),
+    );
+  const running = plainLists.get(list) as Need[];
+  return skipped === 0 && !running.some(({ name }) => MAYBE_RENAMED.test(name))
+    ? running
+    : namesOf(running, member, site, skipped);
+}
+
+function namesOf(running: Parameter[] | undefined, member: MemberName, site: ClassSite, skipped: number): Need[] {
   const isCertain = running?.slice(skipped).every(({ name, rest }) => !rest && !MAYBE_RENAMED.test(name ?? ''));
   const parameters = isCertain
     ? running
@@ -44,12 +62,7 @@ function askForNeeds({ key }: MemberName, reason: string): TestError {
 }
 
 /** Undefined if the function is not the method as written, but something that a decorator put in its place. */
-function parametersAtRunTime(method: Method, key: string): Parameter[] | undefined {
-  const text = Function.prototype.toString.call(method);
-  const [, name, list] = PLAIN_METHOD.exec(text) ?? [];
-  if (name === key && list !== undefined && !text.includes('arguments')) {
-    return (list.match(/[\w$]+/g) ?? []).map((name) => ({ name }));
-  }
+function parseParameters(text: string, key: string): Parameter[] | undefined {
   const parsed = new SourceFile('method.js', `(class { ${text}\n})`);
   let found: MethodDefinition | undefined;
   parsed.walk((node) => {

@@ -2,6 +2,7 @@ import { Ledger } from '../../src/context/ledger.js';
 import { shared } from '../../src/context/shared.js';
 import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
 import { describeFixtures } from '../../src/fixtures/describe.js';
+import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
@@ -44,7 +45,7 @@ export class Attempt {
     this.limitMs = this.spec.timeout ?? run.timeout;
     this.context = new TestContext(test.ref, number);
     this.extent = {
-      ...run.extent,
+      checkInfo: run.extent.checkInfo,
       ledger: this.newLedger(),
       test: { name: test.ref.name },
       captureOutput: (text) => this.capture(text),
@@ -64,9 +65,11 @@ export class Attempt {
     const { now, epoch } = shared.time;
     const { ledger } = this.extent;
     const startedAt = now();
+    const mark = this.run.turns.mark();
     if (this.prepare()) {
-      this.errors = this.suite.setupErrors ?? (await this.suite.start(this.extent));
-      if (this.errors.length === 0) this.errors = await this.resolver.setUp(this.spec.plan);
+      this.errors = (this.suite.setupErrors ?? (await this.suite.start(this.extent))).slice();
+      const setup = this.errors.length === 0 ? this.resolver.setUp(this.spec.plan) : this.errors;
+      this.errors = setup instanceof Promise ? await setup : setup;
     }
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.context.skipReason === undefined;
@@ -76,9 +79,10 @@ export class Attempt {
     }
     const ranAt = now();
     if (this.resolver.abandoned || this.abandoned) this.abandon();
-    await nextTurn();
+    if (this.run.turns.isDue(mark, ranAt)) await nextTurn();
     ledger.closed = true;
-    this.judge(this.abandoned ? this.errors : [...new Set([...this.errors, ...ledger.settle()])], runsBody);
+    const dropped = this.abandoned ? [] : ledger.settle();
+    this.judge(dropped.length === 0 ? this.errors : [...new Set([...this.errors, ...dropped])], runsBody);
 
     const teardownAt = now();
     const instances = this.resolver.retire();
@@ -96,6 +100,9 @@ export class Attempt {
   /** Asks whether to skip, and makes the instance. True if the fixtures are to be built. */
   private prepare(): boolean {
     const { spec, context } = this;
+    const { steps, errors: mistakes } = spec.plan;
+    // Each step costs a write to the supervisor, so there is none where no code of the user's could run before the next.
+    if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
     const stage: Stage = { phase: 'setup', limitMs: this.limitMs };
     const { errors } = this.run.step(stage, this.extent, () => {
       context.skipReason = spec.skip?.();
@@ -189,4 +196,8 @@ export class Attempt {
 function returnedFalse(): TestError {
   const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
   return new TestError(ErrorKind.Assertion, message, { unlocated: true });
+}
+
+function hasOwnClone({ definition }: PlanStep): boolean {
+  return typeof definition.clone === 'function';
 }

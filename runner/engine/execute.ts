@@ -55,8 +55,13 @@ export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<T
   const skipped = attempt.errors.length === 0 ? attempt.context.skipReason : undefined;
   // Skipping itself on a retry does not undo a test's failure.
   const errors = skipped === undefined ? attempt.errors : retriedErrors.splice(0);
+  const { id, file, suite: path, name } = test.ref;
+  // Spelled out, because a spread here costs as much as a quick test does.
   const outcome: TestOutcome = {
-    ...test.ref,
+    id,
+    file,
+    suite: path,
+    name,
     status: skipped !== undefined && errors.length === 0 ? 'skipped' : statusOf(errors),
     durationMs: roundMs(shared.time.now() - startedAt),
     attempts,
@@ -65,10 +70,11 @@ export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<T
     timing: attempt.timing,
   };
   if (outcome.status === 'skipped') outcome.skipReason = skipped;
-  if (outcome.status === 'passed') outcome.value = attempt.value;
+  if (file === undefined) delete outcome.file;
   if (retriedErrors.length > 0)
     Object.assign(outcome, { retriedErrors }, outcome.status === 'passed' && { flaky: true });
   emit?.({ type: 'testEnd', outcome: toOutcomeData(outcome) });
+  if (outcome.status === 'passed' && attempt.value !== undefined) return { ...outcome, value: attempt.value };
   if (bail && isUnsuccessful(outcome)) run.stop('--bail ended the run');
   return outcome;
 }

@@ -42,8 +42,12 @@ export function isSuite(planned: Planned): planned is PlannedSuite {
   return planned.node.kind === 'suite';
 }
 
-export function testsIn(plan: readonly Planned[]): PlannedTest[] {
-  return plan.flatMap((planned) => (isSuite(planned) ? testsIn(planned.children) : planned));
+export function testsIn(plan: readonly Planned[], found: PlannedTest[] = []): PlannedTest[] {
+  for (const planned of plan) {
+    if (isSuite(planned)) testsIn(planned.children, found);
+    else found.push(planned);
+  }
+  return found;
 }
 
 export function suitesIn(plan: readonly Planned[]): PlannedSuite[] {

@@ -102,7 +102,8 @@ export function titleOf({ id, file }: TestRef): string {
   return file === undefined ? id : id.slice(`${file} > `.length);
 }
 
-export function toOutcomeData({ value: _, ...outcome }: TestOutcome): OutcomeData {
+export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {
+  if (outcome.errors.length === 0 && !outcome.retriedErrors) return outcome as Outcome<never>;
   const toData = (errors: TestError[]): ErrorData[] => errors.map((error) => error.toJSON());
   return {
     ...outcome,

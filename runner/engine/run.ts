@@ -10,6 +10,7 @@ import { DEFAULT_TIMEOUT_MS } from './defaults.js';
 import type { Emit, FixtureTime } from './events.js';
 import type { PlannedTest } from './plan.js';
 import { roundMs } from './report.js';
+import { Turns } from './turns.js';
 
 /** What a worker adds to a run, so that the host can account for a test whose process does not come back. */
 export interface Supervisor {
@@ -35,6 +36,7 @@ export interface RunSettings {
 /** The state of one run: one `runModule` call, one fold, or all that one worker does. */
 export class Run implements Executor {
   readonly timeout: number;
+  readonly turns = new Turns();
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
   readonly extent: Extent = { ...currentExtent(), ledger: undefined, test: undefined, captureOutput: undefined };

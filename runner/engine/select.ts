@@ -22,9 +22,10 @@ export interface Selection {
 /** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
 export function selectTests(plan: readonly Planned[], { filters = [] }: Selection): Planned[] {
   const parsed = filters.map(parseFilter);
-  const wanted = mapTests(plan, (test) =>
-    parsed.length === 0 || parsed.some((filter) => matchesFilter(test, filter)) ? test : undefined,
-  );
+  const wanted =
+    parsed.length === 0
+      ? [...plan]
+      : mapTests(plan, (test) => (parsed.some((filter) => matchesFilter(test, filter)) ? test : undefined));
   if (!testsIn(wanted).some(({ node }) => node.spec.only)) return wanted;
   return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: 'another test has @only' }));
 }

@@ -11,10 +11,9 @@ import type { WorkerOptions } from '../worker/protocol.js';
 import { hostError } from './death.js';
 import { discover } from './discovery.js';
 import { listOf } from './options.js';
-import { Pool } from './pool.js';
+import { Pool, poolSize } from './pool.js';
 import { Precompiler } from './precompile.js';
 import type { Resolved } from './settings.js';
-import type { WorkerProcess } from './worker-process.js';
 import { Workers } from './workers.js';
 
 /** One run from the host's side: finds the files, has workers run them, and reports. */
@@ -40,7 +39,7 @@ export class HostRun {
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
     try {
-      const spare = options.inspectBrk ? undefined : workers.start(1);
+      if (!options.inspectBrk) workers.startAhead(1);
       const verbosity = options.quiet ? 'quiet' : options.verbose ? 'verbose' : 'normal';
       const reporting = {
         reporters: listOf(options.reporters),
@@ -50,7 +49,7 @@ export class HostRun {
         listing: options.list,
       } as const;
       return await reportRun(reporting, async (emit) => {
-        await this.runFiles((event) => this.count(event, emit), spare);
+        await this.runFiles((event) => this.count(event, emit));
         return { interrupted: this.interruptedBy };
       });
     } finally {
@@ -81,7 +80,7 @@ export class HostRun {
     }
   }
 
-  private async runFiles(emit: Emit, spare: WorkerProcess | undefined): Promise<void> {
+  private async runFiles(emit: Emit): Promise<void> {
     const { options, seed } = this;
     const { files, problems } = discover(options.root, listOf(options.files), listOf(options.exclude));
     emit({ type: 'runStart', files, seed: options.shuffle ? seed : options.seed });
@@ -91,15 +90,15 @@ export class HostRun {
       );
 
     const ordered = options.shuffle ? shuffled(files, seed, '') : files;
+    const { workers, isolate, inspectBrk: inspect } = options;
+    if (!inspect) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
     const precompiler = new Precompiler(this.loader);
     precompiler.start(ordered);
-    const { workers, isolate, inspectBrk: inspect } = options;
     this.pool = new Pool(
       ordered,
       this.workers,
       { workers, isolate, inspect, worker: this.workerOptions(files), whenReady: precompiler.whenReady },
       emit,
-      spare,
     );
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
     const unbegun = await this.pool.run();

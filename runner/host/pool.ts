@@ -28,6 +28,15 @@ export interface PoolOptions {
   whenReady?: (file: string) => Promise<unknown> | undefined;
 }
 
+export function poolSize(
+  files: number,
+  options: Pick<PoolOptions, 'workers' | 'isolate' | 'inspect'>,
+): { atFirst: number; most: number } {
+  const most = options.inspect ? 1 : (options.workers ?? availableParallelism());
+  const eager = options.workers !== undefined || options.isolate;
+  return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
+}
+
 /** Hands files to workers until none is left, and replaces the workers that end early. */
 export class Pool {
   readonly runFixtures: RunFixtures;
@@ -49,13 +58,9 @@ export class Pool {
     private readonly workers: Workers,
     private readonly options: PoolOptions,
     private readonly listener: Emit,
-    /** A worker that was started early, so that it boots while the host looks for files. */
-    private spare?: WorkerProcess,
   ) {
     this.queue = files.map((file) => new FileJob(file, this.emit));
-    this.most = options.inspect ? 1 : (options.workers ?? availableParallelism());
-    const eager = options.workers !== undefined || options.isolate;
-    this.wanted = eager ? this.most : Math.min(this.most, Math.ceil(files.length / FILES_WORTH_A_WORKER));
+    ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
     this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit);
   }
 
@@ -142,9 +147,7 @@ export class Pool {
     const taken = new Set([...this.lanes].map(({ id }) => id));
     let id = 1;
     while (taken.has(id)) id++;
-    const spare = this.spare && this.workers.alive.has(this.spare) ? this.spare : undefined;
-    this.spare = undefined;
-    this.lanes.add(new Lane(id, this.boot(spare ?? this.workers.start(id, this.options.inspect)), this));
+    this.lanes.add(new Lane(id, this.boot(this.workers.start(id, this.options.inspect)), this));
   }
 
   private boot(worker: WorkerProcess): WorkerProcess {

@@ -16,12 +16,14 @@ export class Reaper {
 
   watch(pid: number): void {
     this.groups.add(pid);
-    this.update();
+    // The first workers are still booting by then, and the host has more urgent things to do for them.
+    if (this.shell) this.update();
+    else setImmediate(() => this.groups.size > 0 && this.update());
   }
 
   forget(pid: number): void {
     this.groups.delete(pid);
-    this.update();
+    if (this.shell) this.update();
   }
 
   close(): void {

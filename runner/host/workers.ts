@@ -19,6 +19,7 @@ export class Workers {
   readonly alive = new Set<WorkerProcess>();
   private readonly reaper: Reaper;
   private readonly env: NodeJS.ProcessEnv;
+  private readonly ahead = new Map<number, WorkerProcess>();
   private started = 0;
 
   constructor(
@@ -36,8 +37,16 @@ export class Workers {
     this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(loader) };
   }
 
+  /** Starts workers before there is work for them, so that they boot while the host gets ready. */
+  startAhead(count: number): void {
+    for (let id = this.ahead.size + 1; id <= count; id++) this.ahead.set(id, this.start(id));
+  }
+
   /** @param id Tells apart the workers that run side by side, from 1; a replacement takes its predecessor's. */
   start(id: number, inspected = false): WorkerProcess {
+    const booted = this.ahead.get(id);
+    this.ahead.delete(id);
+    if (booted && this.alive.has(booted)) return booted;
     const flags = [...NODE_20_FLAGS, ...(inspected ? ['--inspect-brk'] : [])];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],

@@ -66,6 +66,10 @@ export class Channel {
     }
   }
 
+  get hasWorkInHand(): boolean {
+    return this.queue.some(({ type }) => type === 'file');
+  }
+
   async next(): Promise<Command> {
     while (this.queue.length === 0) {
       await new Promise<void>((resolve) => {

@@ -33,7 +33,7 @@ export async function runFile(task: FileTask, options: WorkerOptions, collector:
     const done = new Set(task.done);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
     await executePlan(
-      mapTests(ordered, (test) => (done.has(test.ref.id) ? undefined : test)),
+      done.size === 0 ? ordered : mapTests(ordered, (test) => (done.has(test.ref.id) ? undefined : test)),
       new SuiteRun(run),
       ({ status }) => {
         allRan &&= status === 'passed';

@@ -2,6 +2,7 @@ import { shared } from '../../src/context/shared.js';
 import { nextTurn } from '../../src/context/step.js';
 import type { TestError } from '../../src/result/test-error.js';
 import { guardExit, guardStalls } from '../engine/guards.js';
+import { postponeOptimiser } from '../engine/optimiser.js';
 import { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
 import type { Channel } from './channel.js';
@@ -25,6 +26,7 @@ export class Session {
   private readonly run: Run;
   private readonly collector: Collector;
   private readonly leaks = new Leaks();
+  private filesRun = 0;
   private keeper: Keeper | undefined;
   private restoreGlobals: (() => void) | undefined;
 
@@ -99,6 +101,7 @@ export class Session {
     run.settle();
     run.passOnOutput();
     this.leaks.afterFile(file);
+    if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
     channel.send({ type: 'fileEnd', file, durationMs: shared.time.now() - startedAt });
   }
 

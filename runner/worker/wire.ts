@@ -35,8 +35,9 @@ export class Encoder {
 
   encode(message: Message): string {
     if (message.type === 'stage') {
-      const { phase, limitMs, sharedSetup, context } = message.stage;
-      const key = `${phase}${limitMs}${sharedSetup ?? ''}${context ?? ''}`;
+      const { phase, limitMs, sharedSetup = '', context = [] } = message.stage;
+      let key = phase + limitMs + sharedSetup;
+      for (const line of context) key += line;
       const known = this.stages.get(key);
       if (known !== undefined) return `${known}`;
       this.stages.set(key, this.stages.size);

@@ -13,7 +13,7 @@ export interface CaseSpec {
   readonly plan: FixturePlan;
   /** Runs the body with the fixtures that `plan.args` names. */
   body(context: FixtureContext, args: unknown[]): unknown;
-  /** Makes the instance that the body and its fixtures share. */
+  /** Makes the instance that the body and its fixtures share, where that runs code of the user's. */
   construct?(context: FixtureContext): void;
   locate(): Location | undefined;
   /** The first and last lines of the test and of what encloses it, innermost first. */

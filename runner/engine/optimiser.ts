@@ -1,0 +1,14 @@
+import { lazyModule } from '../../src/context/lazy.js';
+
+const v8 = lazyModule<typeof import('node:v8')>('node:v8');
+
+/** A function is optimised after some ten milliseconds of work, and gets the cheap compiler at once. */
+const FLAGS = '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0 --no-baseline-batch-compilation';
+
+/**
+ * Node 20 has only the expensive optimiser, and spends more on the lukewarm functions of a long run than it wins back,
+ * on cores that the workers need. Not set at start-up, because Node's own modules load more slowly under changed flags.
+ */
+export function postponeOptimiser(): void {
+  if (process.versions.node.startsWith('20.')) v8().setFlagsFromString(FLAGS);
+}
