@@ -103,6 +103,8 @@ export class Pool {
     if (!this.abandoned) this.emit({ type: 'error', error });
     this.abandoned = true;
     this.stop('the workers could not start');
+    // A second worker that says so has just given its files back, and is yet to be retired.
+    queueMicrotask(() => this.schedule());
   }
 
   putBack(jobs: readonly FileJob[]): void {

@@ -85,8 +85,8 @@ export const CORPUS = {
     'assign.cts': 'export = { b: 2 };',
     'new.mjs': 'export default 3;',
     'bridge.cts':
-      "import fs = require('node:fs'); export const d = [require('./leaf').leaf, typeof fs.statSync, typeof __dirname];",
-    'leaf.ts': 'export const leaf = 4;',
+      "import fs = require('node:fs'); export const d = [require('./leaf.cts').leaf, typeof fs.statSync, typeof __dirname];",
+    'leaf.cts': 'export const leaf = 4;',
     'entry.ts': `import { a } from './old.cjs'; import assigned from './assign.cjs'; import c from './new.mjs'; import { d } from './bridge.cjs';
       export const result = [a, assigned, c, d];`,
   },

@@ -92,7 +92,7 @@ export class Project {
     const child = spawn(command, args, {
       cwd: this.path(cwd),
       env: { ...(inherit ? process.env : cleanEnv), ...env },
-      timeout: 180_000,
+      timeout: 100_000,
       killSignal: 'SIGKILL',
     });
     const running = { child, stdout: '', stderr: '' };
