@@ -48,7 +48,7 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
     return position && toLocation(position);
   });
   const name = own?.suite?.name ?? (type.name || 'default');
-  return makeSuite(name, cases, { errors, locate }, records.at(-1)?.order);
+  return makeSuite(name, cases, { errors, locate, type }, records.at(-1)?.order);
 }
 
 /** Most tests of a class ask for the same few lists of fixtures. */

@@ -1,7 +1,7 @@
+import { checkOptions } from '../src/context/option-rules.js';
 import { TestError } from '../src/result/test-error.js';
 import type { MemberRecord } from './metadata.js';
 import {
-  checkOptions,
   FIXTURE_RULES,
   type FixtureOptions,
   SUITE_RULES,

@@ -1,9 +1,6 @@
-import { LONGEST_LIMIT_MS } from '../src/context/step.js';
-import { type Constructor, isPlainObject } from '../src/context/values.js';
+import { COUNT, LIMIT, listOf, NAME, NAMES, type Rule, SWITCH } from '../src/context/option-rules.js';
+import type { Constructor } from '../src/context/values.js';
 import { type FixtureScope, SCOPES } from '../src/fixtures/definition.js';
-import { showBriefly } from '../src/result/show.js';
-import { didYouMean } from '../src/result/suggest.js';
-import { TestError } from '../src/result/test-error.js';
 
 /** A function of the fixture's value. Declared as a method, so that its parameter may be given any type. */
 type OfValue<T> = { apply(value: T): unknown }['apply'];
@@ -50,21 +47,6 @@ export interface SuiteOptions {
   abstract?: boolean;
 }
 
-export type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
-
-const listOf =
-  (type: string) =>
-  (value: unknown): boolean =>
-    Array.isArray(value) && value.every((item) => typeof item === type);
-const NAME: Rule = ['a text that is not empty', (value) => typeof value === 'string' && value !== ''];
-const NAMES: Rule = ["an array of names, such as ['db']", listOf('string')];
-const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
-export const LIMIT: Rule = [
-  'a number of milliseconds, or 0 for no limit',
-  (value) =>
-    typeof value === 'number' && value >= 0 && (value <= LONGEST_LIMIT_MS || value === Number.POSITIVE_INFINITY),
-];
-
 export const FIXTURE_RULES: Record<keyof FixtureOptions, Rule> = {
   scope: [
     `one of ${SCOPES.map((scope) => `'${scope}'`).join(', ')}`,
@@ -87,7 +69,7 @@ export const TEST_RULES: Record<keyof TestOptions, Rule> = {
   name: NAME,
   needs: NAMES,
   timeout: LIMIT,
-  retries: ['a whole number of 0 or more', (value) => Number.isInteger(value) && (value as number) >= 0],
+  retries: COUNT,
   tags: NAMES,
 };
 
@@ -98,26 +80,3 @@ export const SUITE_RULES: Record<keyof SuiteOptions, Rule> = {
   tags: NAMES,
   abstract: SWITCH,
 };
-
-export function checkOptions<Options>(taker: string, given: unknown, rules: Record<keyof Options, Rule>): Options {
-  if (given === undefined) return {} as Options;
-  const known = Object.keys(rules);
-  if (!isPlainObject(given)) {
-    const example = typeof given === 'string' && 'name' in rules ? `name: ${showBriefly(given)}` : `${known[0]}: …`;
-    throw TestError.custom(
-      `${taker} takes an object of options, but got ${showBriefly(given)}; write ${taker}({ ${example} })`,
-    );
-  }
-  for (const [key, value] of Object.entries(given)) {
-    if (!known.includes(key)) {
-      throw TestError.custom(
-        `${taker} has no option \`${key}\`${didYouMean(key, known) || `; its options are ${known.join(', ')}`}`,
-      );
-    }
-    const [wanted, holds] = rules[key as keyof Options];
-    if (value !== undefined && !holds(value)) {
-      throw TestError.custom(`the option \`${key}\` of ${taker} must be ${wanted}, but is ${showBriefly(value)}`);
-    }
-  }
-  return given as Options;
-}

@@ -9,6 +9,8 @@ import { build } from 'esbuild';
 /** What users and Node's loader thread import, by the name of its file in dist/. */
 const MODULES: Record<string, string> = {
   index: 'src/index',
+  checks: 'src/checks',
+  suites: 'src/suites',
   runner: 'runner/index',
   'thread-hooks': 'runner/loader/thread-hooks',
 };

@@ -8,6 +8,8 @@ const inCheckout = { cwd: relative(project.root, repository) };
 
 const EXPECTED = {
   'failing/setup-or-assertion.test.ts': ['Setup', 'Assertion'],
+  'passing/custom-check.test.ts': ['passed'],
+  'passing/growth.test.ts': Array(5).fill('passed'),
   'passing/first-fixture.test.ts': ['passed', 'passed'],
   'passing/http-server.test.ts': ['passed', 'passed'],
   'passing/module-scope.test.ts': ['passed', 'passed'],
@@ -27,6 +29,11 @@ test('the script runs under plain tsx', async () => {
   const { code, text } = await project.node([TSX, 'samples/run-module.ts'], inCheckout);
   assert.equal(code, 0);
   assert.match(text, /✓ WordTests > sorts.*1 passed/s);
+});
+
+test('the runner that is a fold prints its tree', async () => {
+  const { code, text } = await project.node([TSX, 'samples/fold-runner.ts'], inCheckout);
+  assert.deepEqual([code, text], [0, 'arithmetic\n  adds: passed\n  division\n    by zero: passed\n']);
 });
 
 test('the samples type-check', async () => {

@@ -1,11 +1,15 @@
+import type { FixtureFrame } from '../../src/context/extent.js';
 import { Ledger } from '../../src/context/ledger.js';
 import { shared } from '../../src/context/shared.js';
 import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
+import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { describeFixtures } from '../../src/fixtures/describe.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
+import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
+import { runInside } from '../../src/suites/case-around.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { invertBodyErrors } from './expected-failure.js';
 import type { PlannedTest } from './plan.js';
@@ -29,6 +33,7 @@ export class Attempt {
   private readonly limitMs: number;
   private readonly extent: StepExtent;
   private readonly resolver: Resolver;
+  private readonly frame: FixtureFrame | undefined;
   private pictures: Map<unknown, InfoEntry | undefined> | undefined;
   private abandoned = false;
   private ended = false;
@@ -44,21 +49,31 @@ export class Attempt {
     this.spec = test.node.spec;
     this.limitMs = this.spec.timeout ?? run.timeout;
     this.context = new TestContext(test.ref, number);
+    const values = new Map<FixtureDefinition, unknown>();
+    const { checkInfo, checkArounds, caseArounds, fixtures: outer } = run.extent;
+    const listed = this.spec.fixtures ? [...new Set([...suite.fixtures, ...this.spec.fixtures])] : suite.fixtures;
+    this.frame = listed.length > 0 ? { values, outer, inherited: listed, closed: false } : undefined;
     this.extent = {
-      checkInfo: run.extent.checkInfo,
+      checkInfo,
+      checkArounds,
+      caseArounds,
+      fixtures: this.frame ?? outer,
       ledger: this.newLedger(),
-      test: { name: test.ref.name },
+      test: { name: test.node.name },
       captureOutput: (text) => this.capture(text),
     };
-    this.resolver = new Resolver({
-      executor: run,
-      scopeOf: (scope) => (scope === 'module' ? suite.moduleScope : run.workerScope),
-      extent: this.extent,
-      context: this.context,
-      limitMs: this.limitMs,
-      isRetry: number > 1,
-      substitute: supervisor && ((step) => supervisor.substitute(step, test, number > 1)),
-    });
+    this.resolver = new Resolver(
+      {
+        executor: run,
+        scopeOf: (scope) => (scope === 'module' ? suite.moduleScope : run.workerScope),
+        extent: this.extent,
+        context: this.context,
+        limitMs: this.limitMs,
+        isRetry: number > 1,
+        substitute: supervisor && ((step) => supervisor.substitute(step, test, number > 1)),
+      },
+      values,
+    );
   }
 
   async execute(): Promise<void> {
@@ -68,6 +83,8 @@ export class Attempt {
     const mark = this.run.turns.mark();
     if (this.prepare()) {
       this.errors = (this.suite.setupErrors ?? (await this.suite.start(this.extent))).slice();
+      if (this.frame && this.errors.length === 0)
+        this.errors = await this.resolver.setUp(planInOrder(this.frame.inherited));
       const setup = this.errors.length === 0 ? this.resolver.setUp(this.spec.plan) : this.errors;
       this.errors = setup instanceof Promise ? await setup : setup;
     }
@@ -89,6 +106,7 @@ export class Attempt {
     if (instances.length > 0) await this.tearDown(instances);
     if (this.errors.length > 0) this.resolver.noteFailure();
     this.ended = true;
+    if (this.frame) this.frame.closed = true;
     this.timing = {
       startedAt: roundMs(epoch + startedAt),
       setupMs: roundMs(setUpAt - startedAt),
@@ -118,7 +136,12 @@ export class Attempt {
     const { spec, run } = this;
     if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
-    return run.step({ phase: 'body', limitMs: this.limitMs }, this.extent, () => spec.body(this.context, args));
+    const stage: Stage = { phase: 'body', limitMs: this.limitMs };
+    const body = (): unknown => spec.body(this.context, args);
+    if (!spec.arounds && !run.extent.caseArounds) return run.step(stage, this.extent, body);
+    const arounds = [...new Set([...(run.extent.caseArounds ?? []), ...(spec.arounds ?? [])])];
+    const skip = (): never => this.context.info.skip('its around never called it');
+    return run.step(stage, this.extent, () => runInside(arounds, body, skip));
   }
 
   private takeBody({ value, errors, abandoned = false, bare }: StepResult): void {
@@ -189,7 +212,7 @@ export class Attempt {
   private capture(text: string): boolean {
     if (this.ended) return false;
     this.output += text;
-    return !this.run.settings.echoOutput;
+    return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
 }
 

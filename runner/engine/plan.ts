@@ -35,6 +35,7 @@ export function planTrees(trees: readonly TestTree[], file?: string): Planned[] 
     const id = uniqueId(prefix + name);
     return { node, ref: file === undefined ? { id, suite, name } : { id, file, suite, name } };
   };
+  for (const { spec } of trees) if (spec.declared) spec.declared.reached = true;
   return trees.map((tree) => plan(tree, [], file === undefined ? '' : `${file} > `));
 }
 

@@ -1,19 +1,11 @@
 import { classSuite } from '../../decorators/class-suite.js';
-import { checkOptions, LIMIT, type Rule } from '../../decorators/options.js';
-import { shared } from '../../src/context/shared.js';
+import { checkOptions, LIMIT, type Rule } from '../../src/context/option-rules.js';
 import type { Constructor } from '../../src/context/values.js';
 import { showBriefly } from '../../src/result/show.js';
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
-import type { TestTree } from '../../src/suites/tree.js';
+import { TestError } from '../../src/result/test-error.js';
 import type { ReporterChoice } from '../reporters/reporter.js';
-import type { Emit } from './events.js';
-import { executePlan } from './execute.js';
-import { guarded } from './guards.js';
-import { planTrees, suitesIn, testsIn } from './plan.js';
-import { type RunReport, summarise, type TestOutcome } from './report.js';
-import { Run } from './run.js';
-import { selectTests } from './select.js';
-import { SuiteRun } from './suite-run.js';
+import type { RunReport } from './report.js';
+import { runTrees } from './run-trees.js';
 
 export interface RunModuleOptions {
   /** Runs the tests whose suite and name hold this text, or match this pattern. */
@@ -35,41 +27,12 @@ export async function runModule(
   classes: Constructor | readonly Constructor[],
   options?: RunModuleOptions,
 ): Promise<RunReport> {
-  const { reporters = [], ...rest } = checkOptions<RunModuleOptions>('runModule', options, RULES);
+  const checked = checkOptions<RunModuleOptions>('runModule', options, RULES);
   const trees = [classes].flat().map((type) => {
     if (typeof type === 'function') return classSuite(type);
     throw TestError.custom(
       `runModule takes a class or an array of classes, but got ${showBriefly(type)}; pass the class itself, not an instance`,
     );
   });
-  if (reporters.length === 0) return runTrees(trees, rest);
-
-  const { reportRun } = await import('../reporters/report-run.js');
-  let report: RunReport | undefined;
-  await reportRun({ reporters, root: shared.root }, async (emit) => {
-    emit({ type: 'runStart', files: [] });
-    report = await runTrees(trees, rest, emit);
-  });
-  return report as RunReport;
-}
-
-function runTrees(trees: TestTree[], { filter, timeout }: RunModuleOptions, emit?: Emit): Promise<RunReport> {
-  return guarded(async () => {
-    const startedAt = shared.time.now();
-    const run = new Run({ timeout, emit });
-    const whole = planTrees(trees);
-    const plan = selectTests(whole, { filters: filter === undefined ? [] : [filter] });
-    const tests = testsIn(plan).map(({ ref }) => ref);
-    for (const { node } of suitesIn(whole)) for (const error of node.spec.errors ?? []) run.report(error);
-    if (tests.length === 0) {
-      const why =
-        testsIn(whole).length > 0 ? `none matches the filter ${showBriefly(filter)}` : 'mark a method with @test';
-      run.report(new TestError(ErrorKind.Custom, `no test ran: ${why}`, { unlocated: true }));
-    }
-    emit?.({ type: 'collected', tests });
-    const outcomes: TestOutcome[] = [];
-    await executePlan(plan, new SuiteRun(run), (outcome) => outcomes.push(outcome));
-    await run.finish();
-    return summarise(outcomes, run.errors, shared.time.now() - startedAt);
-  });
+  return runTrees(trees, { ...checked, needsATest: true });
 }

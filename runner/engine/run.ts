@@ -33,13 +33,20 @@ export interface RunSettings {
   readonly supervisor?: Supervisor;
 }
 
+/** Not the check handler: inside a test case, a failing check always ends the case. */
+function inheritedPart({ checkInfo, checkArounds, caseArounds, fixtures }: Extent): Extent {
+  return { checkInfo, checkArounds, caseArounds, fixtures };
+}
+
 /** The state of one run: one `runModule` call, one fold, or all that one worker does. */
 export class Run implements Executor {
   readonly timeout: number;
   readonly turns = new Turns();
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
-  readonly extent: Extent = { ...currentExtent(), ledger: undefined, test: undefined, captureOutput: undefined };
+  readonly extent: Extent = inheritedPart(currentExtent());
+  /** Where output goes on to with `echoOutput`, if this run is inside a test. */
+  readonly outerCapture = currentExtent().captureOutput;
   /** Errors of no one test. */
   readonly errors: TestError[] = [];
   /** The file whose tests are running. */

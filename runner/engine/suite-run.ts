@@ -1,4 +1,5 @@
 import { nextTurn, type StepExtent } from '../../src/context/step.js';
+import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import type { TestError } from '../../src/result/test-error.js';
@@ -10,6 +11,8 @@ export class SuiteRun {
   readonly moduleScope = new SharedScope();
   /** The errors of this suite's `before` or of one above it, once they have all run. */
   setupErrors: TestError[] | undefined;
+  /** Those of `defineFixture` that every test below gets, outermost first. */
+  readonly fixtures: readonly FixtureDefinition[];
   private starting: Promise<TestError[]> | undefined;
   private begun = false;
 
@@ -18,7 +21,10 @@ export class SuiteRun {
     readonly run: Run,
     readonly suite?: TestSuite,
     readonly parent?: SuiteRun,
-  ) {}
+  ) {
+    const above = parent?.fixtures ?? run.extent.fixtures?.inherited ?? [];
+    this.fixtures = suite?.spec.fixtures ? [...new Set([...above, ...suite.spec.fixtures])] : above;
+  }
 
   enter(suite: TestSuite): SuiteRun {
     return new SuiteRun(this.run, suite, this);
@@ -37,6 +43,7 @@ export class SuiteRun {
   /** Tears the module's fixtures down and runs `after`, even if `before` failed. Gives the errors of both. */
   async finish(): Promise<TestError[]> {
     const errors: TestError[] = [];
+    await this.starting;
     await this.moduleScope.tearDown(this.run, (error) => errors.push(error));
     if (!this.begun) return errors;
     this.begun = false;

@@ -74,7 +74,7 @@ export function importHooks(loader: Loader): ImportHooks {
       return chosen(file);
     };
     // Every test file asks for decotest, and Node would search for it anew each time.
-    const key = specifier === 'decotest' ? dirname(importer) : undefined;
+    const key = /^decotest(\/|$)/.test(specifier) ? specifier + dirname(importer) : undefined;
     if (key !== undefined && ownEntries.has(key)) return { ...(ownEntries.get(key) as object), shortCircuit: true };
     try {
       const resolved = next(specifier, context);
@@ -97,7 +97,7 @@ export function importHooks(loader: Loader): ImportHooks {
 
     const format = compiler.formats.of(file);
     const compiled = format === 'commonjs' ? loader.peek(file) : undefined;
-    if (compiled?.format !== 'commonjs') return moduleOf(loader.load(file, format).code);
+    if (compiled?.format !== 'commonjs') return moduleOf(loader.load(file, format, /[?#]/.test(url)).code);
     return moduleOf(commonJsFacade(loader, file, compiled.code, url.endsWith(FROM_COMMONJS)));
   };
 

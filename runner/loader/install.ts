@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { lazyModule } from '../../src/context/lazy.js';
 import { ownFolder, shared } from '../../src/context/shared.js';
+import { provideBindingRegistry } from './bindings.js';
 import { type ImportHooks, importHooks } from './import-hooks.js';
 import { Loader } from './loader.js';
 import { hookNode20Loader } from './node20-hooks.js';
@@ -14,7 +15,12 @@ import { mapStacks, SourceMaps } from './source-maps.js';
 const threads = lazyModule<typeof import('node:worker_threads')>('node:worker_threads');
 
 /** In the first releases that had `registerHooks`, it breaks import cycles among CommonJS packages, such as NestJS. */
-const SOUND_HOOKS_SINCE: Readonly<Record<number, number>> = { 22: 22_003, 23: Number.POSITIVE_INFINITY, 24: 11_001, 25: 1_000 };
+const SOUND_HOOKS_SINCE: Readonly<Record<number, number>> = {
+  22: 22_003,
+  23: Number.POSITIVE_INFINITY,
+  24: 11_001,
+  25: 1_000,
+};
 
 function hasSoundHooks(): boolean {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
@@ -30,6 +36,7 @@ export function installLoader(settings: LoaderSettings): { loader: Loader; maps:
   const maps = new SourceMaps(loader);
   installed = { loader, maps };
   provideHelpers();
+  provideBindingRegistry();
   hookRequire(loader);
 
   const hooks = importHooks(loader);

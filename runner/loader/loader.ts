@@ -1,4 +1,6 @@
 import { pathToFileURL } from 'node:url';
+import { isDependency } from '../../src/source/location.js';
+import { bindingsHook } from './bindings.js';
 import type { Compiled } from './cache.js';
 import { Compiler } from './compiler.js';
 import type { Format } from './format.js';
@@ -27,8 +29,8 @@ export class Loader {
     return this.latest.compiled;
   }
 
-  /** The file as Node is to run it. */
-  load(file: string, format: Format): { code: string; format: Format } {
+  /** The file as Node is to run it. A `copy`, made by a query in its URL, is not what `expose` is after. */
+  load(file: string, format: Format, isCopy = false): { code: string; format: Format } {
     const { latest } = this;
     this.latest = undefined;
     const compiled =
@@ -36,7 +38,10 @@ export class Loader {
     this.loaded.set(file, format);
     return {
       format: compiled.format,
-      code: compiled.code + (this.settings.inlineMaps ? inlineMap(file, compiled) : ''),
+      code:
+        compiled.code +
+        (isCopy || isDependency(file) ? '' : bindingsHook(file)) +
+        (this.settings.inlineMaps ? inlineMap(file, compiled) : ''),
     };
   }
 }

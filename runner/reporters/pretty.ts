@@ -28,6 +28,7 @@ class Pretty implements Reporter {
   constructor(
     private readonly context: ReporterContext,
     private readonly palette: Palette,
+    private readonly showsSource: boolean,
   ) {
     this.verbose = context.verbosity === 'verbose';
     this.progress = context.terminal && context.verbosity !== 'quiet' ? new Progress(context, palette) : undefined;
@@ -37,7 +38,10 @@ class Pretty implements Reporter {
     this.progress?.take(event);
     if (event.type === 'runEnd') {
       const outside = this.verbose && this.files.get(undefined)?.output;
-      this.write((outside ? this.output(outside) : '') + renderEnding(event.report, this.context, this.palette));
+      this.write(
+        (outside ? this.output(outside) : '') +
+          renderEnding(event.report, this.context, this.palette, this.showsSource),
+      );
     } else if (this.context.verbosity === 'quiet') return;
     else if (event.type === 'testEnd' && event.outcome.file === undefined) this.write(this.testLine(event.outcome));
     else if (event.type === 'testEnd') this.logOf(event.outcome.file).outcomes.push(event.outcome);
@@ -108,6 +112,6 @@ class Pretty implements Reporter {
   }
 }
 
-export async function prettyReporter(context: ReporterContext): Promise<Reporter> {
-  return new Pretty(context, await paletteFor(context.colour));
+export async function prettyReporter(context: ReporterContext, { showsSource = true } = {}): Promise<Reporter> {
+  return new Pretty(context, await paletteFor(context.colour), showsSource);
 }

@@ -1,17 +1,18 @@
 import { realpathSync } from 'node:fs';
-import { classSuite, isDecorated } from '../../decorators/class-suite.js';
-import { type ClassRecord, isClassRecord, ownRecord } from '../../decorators/metadata.js';
-import { isClass } from '../../decorators/target.js';
+import { type ClassRecord, isClassRecord } from '../../decorators/metadata.js';
+import { extend } from '../../src/context/extent.js';
+import type { Ledger } from '../../src/context/ledger.js';
 import { shared } from '../../src/context/shared.js';
-import type { Constructor } from '../../src/context/values.js';
 import { blame } from '../../src/fixtures/stage.js';
 import type { TestError } from '../../src/result/test-error.js';
-import { absolutePath } from '../../src/source/location.js';
+import { absolutePath, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
-import type { TestTree } from '../../src/suites/tree.js';
+import type { TestCase, TestTree } from '../../src/suites/tree.js';
 import type { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
+import { exportedTrees } from './exported.js';
 import { type Exports, importFile } from './import-file.js';
+import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
   readonly trees: TestTree[];
@@ -21,18 +22,21 @@ export interface Collected {
   readonly path: string;
   /** The classes that were declared while it loaded, in it or in what it imports. */
   readonly records: ClassRecord[];
+  /** Likewise the test cases and suites. */
+  readonly values: TestTree[];
 }
 
-export function isDeclaredIn({ callers }: ClassRecord, path: string): boolean {
+export function isDeclaredIn({ callers }: { callers: readonly Position[] }, path: string): boolean {
   return callers.some(({ file }) => toPath(file) === path);
 }
 
+type Load = (ledger: Ledger) => Promise<{ exports: Exports }>;
+
 /** Loads test files and finds their tests. */
 export class Collector {
-  /** The fixture classes of the settings. */
-  configured: Constructor[] = [];
   /** A test file may have been imported by an earlier one, and is not evaluated again. */
   private readonly foreign = new Set<ClassRecord>();
+  private checks: { file: string; test: TestCase }[] = [];
 
   constructor(
     private readonly loader: Loader,
@@ -40,47 +44,53 @@ export class Collector {
   ) {}
 
   async collect(file: string): Promise<Collected> {
+    const { loader } = this;
     const records: ClassRecord[] = [];
+    const values: TestTree[] = [];
     let path = absolutePath(file);
-    shared.onDeclared = (declared) => isClassRecord(declared) && records.push(declared);
-    const { exports, errors } = await this.load(`loading ${file}`, () => {
+    let topLevel: TopLevelChecks | undefined;
+    shared.onDeclared = (declared) =>
+      isClassRecord(declared) ? records.push(declared) : values.push(declared as TestTree);
+    const load: Load = async (ledger) => {
       path = realpathSync.native(path);
-      return importFile(this.loader, path);
+      topLevel = new TopLevelChecks(ledger, this.run.timeout, path, loader.onProgress);
+      const loaded = await extend({ topLevel }, () => importFile(loader, path));
+      await topLevel.finished();
+      return loaded;
+    };
+    const { exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
+      if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
     });
     shared.onDeclared = undefined;
     for (const record of records) this.foreign.add(record);
     const own = [...this.foreign].filter((record) => isDeclaredIn(record, path));
     for (const record of own) this.foreign.delete(record);
-    if (!exports) return { trees: [], errors, path, records: [] };
-    return { trees: this.treesOf(exports, own), errors, path, records: [...new Set([...own, ...records])] };
+    if (!exports) return { trees: [], errors, path, records: [], values: [] };
+
+    const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
+    this.checks = this.checks.filter((check) => check.file !== path);
+    const trees = [...checks, ...exportedTrees(exports, own)].sort((a, b) => a.order - b.order);
+    return { trees, errors, path, records: [...new Set([...own, ...records])], values };
   }
 
-  /** Runs a module's top level. The host keeps the time, because only it can tell that loading still gets on. */
+  /**
+   * Runs a module's top level. The host keeps the time, because only it can tell that loading still gets on.
+   * @param claim May take errors out of the list, before they count as errors of the load.
+   */
   async load(
     doing: string,
-    action: () => Promise<{ exports: Exports }>,
+    action: Load,
+    claim?: (errors: TestError[], loaded: boolean) => void,
   ): Promise<{ exports?: Exports; errors: TestError[] }> {
     const extent = this.run.extentFor(doing);
     extent.ledger.forgivesErrs = true;
     const stage = { phase: 'load', limitMs: 0, context: [doing] } as const;
-    const { value, errors } = await this.run.step(stage, extent, action);
+    const { value, errors } = await this.run.step(stage, extent, () => action(extent.ledger));
     extent.ledger.closed = true;
+    claim?.(errors, value !== undefined);
     return {
       exports: (value as { exports: Exports } | undefined)?.exports,
       errors: errors.map((error) => blame(error, stage)),
     };
-  }
-
-  private treesOf(exports: Exports, own: readonly ClassRecord[]): TestTree[] {
-    const classes = new Set([
-      ...Object.values(exports).filter(isClass),
-      ...own.flatMap(({ suite, type }) => (suite && type) || []),
-    ]);
-    const runnable = [...classes].filter((type) => isDecorated(type) && !ownRecord(type)?.suite?.abstract);
-    for (const type of classes) {
-      const record = ownRecord(type);
-      if (record) record.reached = true;
-    }
-    return runnable.map((type) => classSuite(type, this.configured)).sort((a, b) => a.order - b.order);
   }
 }

@@ -5,9 +5,11 @@ import { isFile } from '../../src/context/files.js';
 import { shared } from '../../src/context/shared.js';
 import { isObject, safeGet } from '../../src/context/values.js';
 import { toTestError } from '../../src/result/from-thrown.js';
+import { TestError } from '../../src/result/test-error.js';
 import { absolutePath, toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { toPath } from '../../src/source/stack.js';
+import { type BindingReader, bindingReaders } from '../loader/bindings.js';
 import { isHandled } from '../loader/format.js';
 import { FROM_ROOT } from '../loader/import-hooks.js';
 import type { Loader } from '../loader/loader.js';
@@ -47,4 +49,19 @@ function locatedLinkError(thrown: unknown): unknown {
   if (!url || safeGet(thrown, 'name') !== 'SyntaxError') return thrown;
   const generated = { file: toPath(url), line: Number(line), column: (padding?.length ?? 0) + 1 };
   return toTestError(thrown).with({ origin: Origin.at(toLocation(shared.mapPosition?.(generated) ?? generated)) });
+}
+
+/** The worker's side of `expose`. */
+export async function openModule(
+  loader: Loader,
+  specifier: string,
+  importer: string,
+): Promise<{ file: string; read?: BindingReader }> {
+  const file = loader.resolver.find(toPath(specifier), importer);
+  if (!file)
+    throw TestError.custom(
+      `expose() cannot find ${specifier}; give a URL or a path, such as new URL('./cart.ts', import.meta.url)`,
+    );
+  if (!bindingReaders.has(file)) await importFile(loader, file);
+  return { file, read: bindingReaders.get(file) };
 }

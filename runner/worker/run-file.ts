@@ -9,7 +9,7 @@ import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { Collector } from './collect.js';
 import type { FileTask, WorkerOptions } from './protocol.js';
-import { unreachedClasses } from './unreached.js';
+import { unreachedClasses, unreachedValues } from './unreached.js';
 
 /** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
 export async function runFile(task: FileTask, options: WorkerOptions, collector: Collector, run: Run): Promise<void> {
@@ -43,9 +43,10 @@ export async function runFile(task: FileTask, options: WorkerOptions, collector:
 
   const unreached = unreachedClasses(collected, !allRan);
   for (const error of unreached) run.report(error);
+  if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', message });
   const explained = mistakes.length + unreached.length > 0 || options.passWithNoTests;
   if (declared.length === 0 && !explained && /\.(test|spec)\.\w+$/.test(file)) {
-    const message = `no tests in ${file}; export a class with @test methods, or rename the file so that it is not taken for a test file`;
+    const message = `no tests in ${file}; export a class with @test methods or a test suite, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }
 }

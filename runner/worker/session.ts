@@ -8,7 +8,7 @@ import type { Loader } from '../loader/loader.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collect.js';
 import { noteGlobals } from './globals.js';
-import { importFile, importSpecifier } from './import-file.js';
+import { importFile, importSpecifier, openModule } from './import-file.js';
 import type { Keeper } from './keeper.js';
 import { Leaks } from './leaks.js';
 import type { Command, FileTask, WorkerOptions } from './protocol.js';
@@ -41,6 +41,7 @@ export class Session {
     this.collector = new Collector(loader, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     shared.temporaryRoot = options.temporaryRoot;
+    shared.openModule = (specifier, importer) => openModule(loader, specifier, importer);
     loader.compiler.projects.adopt(options.projects ?? []);
     guardExit();
     guardStalls();

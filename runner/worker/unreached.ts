@@ -48,3 +48,11 @@ function mayServeOtherFiles(record: ClassRecord, name: string, source: string): 
     /\.(test|spec)\.\w+/.test(record.callers.at(-1)?.file ?? '')
   );
 }
+
+/** A warning for each case or suite that the file made and then neither exported nor ran. */
+export function unreachedValues({ values, path }: Collected): string[] {
+  return values.flatMap(({ kind, name, spec }) => {
+    if (!spec.declared || spec.declared.reached || !isDeclaredIn(spec.declared, path)) return [];
+    return `the test ${kind} ${name === undefined ? '' : `\`${name}\` `}at ${spec.locate()} never ran; export it, or put it in a suite that is exported`;
+  });
+}

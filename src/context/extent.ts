@@ -1,10 +1,39 @@
-import type { InfoEntry } from '../result/test-error.js';
+import type { FixtureDefinition } from '../fixtures/definition.js';
+import type { InfoEntry, TestError } from '../result/test-error.js';
+import type { Origin } from '../source/origin.js';
 import type { Ledger } from './ledger.js';
 import { shared } from './shared.js';
 
 /** The attempt at a test that the current code belongs to. */
 export interface RunningTest {
-  readonly name: string;
+  readonly name: string | undefined;
+}
+
+/** Wraps a check or a test case: it calls `thunk`, and gives what that gave. */
+export type Around = (thunk: () => unknown) => unknown;
+
+/** The instances that `fixture.value` reads: those of one test case or one `callFixture`, then those around it. */
+export interface FixtureFrame {
+  readonly values: ReadonlyMap<FixtureDefinition, unknown>;
+  readonly outer: FixtureFrame | undefined;
+  /** The fixtures that a test case run in here gets instances of its own of. */
+  readonly inherited: readonly FixtureDefinition[];
+  closed: boolean;
+}
+
+/** A check at a test file's top level, on its way to becoming a test. */
+export interface TopLevelCheck {
+  error?: TestError;
+  /** Of an async check; the file's load waits for it. */
+  finished?: Promise<unknown>;
+}
+
+export interface TopLevel {
+  /** Code under another ledger, such as a probe of `eventually`, is not at the top level. */
+  readonly ledger: Ledger;
+  readonly limitMs: number;
+  /** Undefined if the module that is being evaluated is no test file. */
+  begin(origin: Origin, name: string | undefined): TopLevelCheck | undefined;
 }
 
 /** Everything that holds "for the extent of a call". It follows `await`, and concurrent runs each have their own. */
@@ -14,6 +43,12 @@ export interface Extent {
   /** Takes text written to stdout or stderr; true if it is not to be printed as well. */
   readonly captureOutput?: (text: string) => boolean;
   readonly checkInfo?: readonly InfoEntry[];
+  /** Outermost first. */
+  readonly checkArounds?: readonly Around[];
+  readonly checkHandler?: (error: TestError) => unknown;
+  readonly caseArounds?: readonly Around[];
+  readonly fixtures?: FixtureFrame;
+  readonly topLevel?: TopLevel;
 }
 
 const OUTSIDE: Extent = {};
@@ -24,4 +59,9 @@ export function currentExtent(): Extent {
 
 export function extend<T>(changes: Extent, action: () => T): T {
   return shared.extents.run({ ...currentExtent(), ...changes }, action);
+}
+
+/** Calls `thunk` inside the arounds, the first of them outermost. */
+export function callInside(arounds: readonly Around[], thunk: () => unknown): unknown {
+  return arounds.reduceRight<() => unknown>((inner, around) => () => around(inner), thunk)();
 }

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Position } from '../source/location.js';
 import type { Extent } from './extent.js';
+import type { Constructor } from './values.js';
 
 /** Taken before any test runs, so that faked timers cannot touch time limits and durations. */
 interface RealTime {
@@ -31,6 +32,10 @@ interface Shared {
   onDeclared?: (declared: object) => void;
   /** Set by a worker: the host removes this folder, whatever becomes of the test that wrote there. */
   temporaryRoot?: string;
+  /** Set by a worker: the fixture classes of the settings. */
+  settingsFixtures?: readonly Constructor[];
+  /** Set by a worker: loads a module, and gives its file and a way to read its top-level bindings. */
+  openModule?: (specifier: string, importer: string) => Promise<{ file: string; read?: (name: string) => unknown }>;
 }
 
 function create(): Shared {

@@ -8,9 +8,9 @@ import { isResult, type TestResult } from '../result/result.js';
 import { describeThrown, showBriefly } from '../result/show.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
-import { mustBeAwaited } from './awaited.js';
 import type { Matcher, Mismatch } from './matcher.js';
-import { mismatchError, verdict } from './verdict.js';
+import { mismatchError } from './mismatch-error.js';
+import { asyncResult } from './perform.js';
 
 type Settled = { rejected: boolean; value: unknown };
 
@@ -35,17 +35,17 @@ function unexpected(expectation: string, { rejected, value }: Settled): Mismatch
 }
 
 export function settlesAs(subject: unknown, rejection: boolean, matcher: Matcher<unknown>): Promise<TestResult> {
-  return mustBeAwaited(async (origin) => {
+  return asyncResult(async (origin) => {
     const settled = await settle(subject, rejection ? 'rejectsWith' : 'resolvesTo', origin);
     const wanted = (): string => `a promise that ${rejection ? 'rejects with' : 'resolves to'} ${matcher.describe()}`;
     const mismatch = settled.rejected === rejection ? matcher.mismatch(settled.value) : unexpected(wanted(), settled);
-    return verdict(mismatch && mismatchError(mismatch, origin));
+    return mismatch && mismatchError(mismatch, origin);
   });
 }
 
 export function completesWithin(subject: unknown, limitMs: number): Promise<TestResult> {
   requireDuration(limitMs, 'completesWithin()');
-  return mustBeAwaited(async (origin) => {
+  return asyncResult(async (origin) => {
     const expectation = `a promise that resolves within ${limitMs} ms`;
     let timer: unknown;
     const expired = new Promise<undefined>((resolve) => {
@@ -54,10 +54,9 @@ export function completesWithin(subject: unknown, limitMs: number): Promise<Test
     const settled = await Promise.race([settle(subject, 'completesWithin', origin), expired]).finally(() =>
       shared.time.clearTimeout(timer),
     );
-    if (!settled)
-      return verdict(mismatchError({ expectation, actual: subject, finding: 'but it was still pending' }, origin));
-    if (settled.rejected) return verdict(mismatchError(unexpected(expectation, settled), origin));
-    return verdict(isResult(settled.value) && !settled.value.ok ? settled.value.error : undefined);
+    if (!settled) return mismatchError({ expectation, actual: subject, finding: 'but it was still pending' }, origin);
+    if (settled.rejected) return mismatchError(unexpected(expectation, settled), origin);
+    return isResult(settled.value) && !settled.value.ok ? settled.value.error : undefined;
   });
 }
 
@@ -90,7 +89,7 @@ export function eventually(probe: Probe, options: { timeout?: number; interval?:
   if (typeof probe !== 'function')
     throw new TypeError(`eventually() takes a function to call again and again, but got ${showBriefly(probe)}`);
   requireDuration(timeout, 'the timeout of eventually()');
-  return mustBeAwaited(async (origin) => {
+  return asyncResult(async (origin) => {
     const { ledger } = currentExtent();
     const deadline = shared.time.now() + timeout;
     const remaining = (): number => deadline - shared.time.now();
@@ -98,7 +97,7 @@ export function eventually(probe: Probe, options: { timeout?: number; interval?:
     let tries = 0;
     do {
       const { error } = await tryAside(probe, Math.max(interval, Math.ceil(remaining()), 1));
-      if (!error) return verdict(undefined);
+      if (!error) return undefined;
       tries++;
       if (!last || error.kind !== ErrorKind.Timeout) last = error;
       await new Promise<void>((resolve) =>
@@ -106,8 +105,6 @@ export function eventually(probe: Probe, options: { timeout?: number; interval?:
       );
     } while (remaining() > 0 && !ledger?.closed);
     const info = [infoEntry('tries', tries), infoEntry('last failure', last, String(last))];
-    return verdict(
-      new TestError(ErrorKind.Assertion, `the condition did not hold within ${timeout} ms`, { origin, info }),
-    );
+    return new TestError(ErrorKind.Assertion, `the condition did not hold within ${timeout} ms`, { origin, info });
   });
 }

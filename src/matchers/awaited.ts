@@ -1,7 +1,7 @@
 import { currentExtent } from '../context/extent.js';
 import type { Debt } from '../context/ledger.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
-import { Origin } from '../source/origin.js';
+import type { Origin } from '../source/origin.js';
 
 /** A promise that knows whether anyone waited for it: `await` calls `then` on anything but a plain promise. */
 class AwaitedPromise<T> extends Promise<T> implements Debt {
@@ -41,9 +41,9 @@ class AwaitedPromise<T> extends Promise<T> implements Debt {
   }
 }
 
-/** Starts an async check, which fails the test unless it is awaited. */
-export function mustBeAwaited<T>(work: (origin: Origin) => Promise<T>, origin: Origin = Origin.ofCheck()): Promise<T> {
-  const promise = new AwaitedPromise(work(origin), origin);
+/** The promise of an async check, which fails the test unless it is awaited. */
+export function mustBeAwaited<T>(work: Promise<T>, origin: Origin): Promise<T> {
+  const promise = new AwaitedPromise(work, origin);
   currentExtent().ledger?.owe(promise);
   return promise;
 }

@@ -4,8 +4,9 @@ import { isResult, type TestResult } from '../result/result.js';
 import { completesWithin, settlesAs } from './async-checks.js';
 import { not } from './combining.js';
 import { type Matcher, requireMatcher } from './matcher.js';
+import { mismatchError } from './mismatch-error.js';
 import { type ThrownPattern, thrownMatcher } from './outcomes.js';
-import { mismatchError, verdict } from './verdict.js';
+import { isIntercepted, syncResult, verdict } from './perform.js';
 
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
@@ -19,10 +20,11 @@ export interface Subject<T> {
 }
 
 class Check<T> implements Subject<T> {
+  private readonly extent = currentExtent();
   private unfinishedIn: Ledger | undefined;
 
   constructor(private readonly value: T) {
-    this.unfinishedIn = currentExtent().ledger;
+    this.unfinishedIn = this.extent.ledger;
     if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
     // Reading `ok` marks a result as examined; the check answers for it from here on.
     if (isResult(value)) void value.ok;
@@ -36,7 +38,14 @@ class Check<T> implements Subject<T> {
 
   satisfies(matcher: Matcher<T>): TestResult {
     const value = this.take();
-    const mismatch = requireMatcher(matcher, 'satisfies()').mismatch(value);
+    requireMatcher(matcher, 'satisfies()');
+    if (isIntercepted(this.extent)) {
+      return syncResult((origin) => {
+        const mismatch = matcher.mismatch(value);
+        return mismatch && mismatchError(mismatch, origin);
+      });
+    }
+    const mismatch = matcher.mismatch(value);
     return verdict(mismatch && mismatchError(mismatch));
   }
 

@@ -26,7 +26,16 @@ class Assumptions {
   private pairs: Map<object, Set<object>> | undefined;
   private met = 0;
 
-  constructor(private readonly outer?: Assumptions) {}
+  constructor(
+    private readonly outer?: Assumptions,
+    readonly epsilon: number | undefined = outer?.epsilon,
+  ) {}
+
+  /** Whether two different values pass for equal under a tolerance. */
+  areClose(expected: unknown, actual: unknown): boolean {
+    if (this.epsilon === undefined || typeof expected !== 'number' || typeof actual !== 'number') return false;
+    return Math.abs(expected - actual) <= this.epsilon;
+  }
 
   /** False if the pair is assumed already. */
   add(expected: object, actual: object, always: boolean): boolean {
@@ -46,12 +55,18 @@ export function isEqual(expected: unknown, actual: unknown): boolean {
   return firstDifference(expected, actual) === undefined;
 }
 
+/** As `firstDifference`, but numbers at any depth may be up to `epsilon` apart. */
+export function firstDifferenceBeyond(epsilon: number, expected: unknown, actual: unknown): Difference | undefined {
+  return firstDifference(expected, actual, new Assumptions(undefined, epsilon));
+}
+
 /** Deep, strict comparison. It keeps its own stack, so that depth cannot overflow the real one. */
 export function firstDifference(expected: unknown, actual: unknown, outer?: Assumptions): Difference | undefined {
   if (Object.is(expected, actual)) return undefined;
   const assumed = new Assumptions(outer);
   const pending: Pair[] = [{ expected, actual }];
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
+    if (assumed.areClose(pair.expected, pair.actual)) continue;
     const children = childPairs(pair, assumed);
     if (!children) return { path: pathTo(pair), expected: pair.expected, actual: pair.actual };
     for (let index = children.length - 1; index >= 0; index--) pending.push(children[index] as Pair);
@@ -111,7 +126,8 @@ function sameInternals(expected: object, actual: object, compare: Compare, assum
   if (expected instanceof Date) return Object.is(expected.getTime(), (actual as Date).getTime());
   if (expected instanceof RegExp) return String(expected) === String(actual) && left.lastIndex === right.lastIndex;
   if (types.isBoxedPrimitive(expected)) return Object.is(expected.valueOf(), actual.valueOf());
-  if (ArrayBuffer.isView(expected) || types.isAnyArrayBuffer(expected)) return sameBytes(expected, actual, compare);
+  if (ArrayBuffer.isView(expected) || types.isAnyArrayBuffer(expected))
+    return sameBytes(expected, actual, compare, assumed);
   if (expected instanceof Set) return sameMembers(expected, actual as Set<unknown>, assumed);
   if (expected instanceof Map) return sameEntries(expected, actual as Map<unknown, unknown>, compare, assumed);
   if (types.isKeyObject(expected)) return expected.equals(actual as typeof expected);
@@ -129,7 +145,7 @@ function sameInternals(expected: object, actual: object, compare: Compare, assum
   return tag === 'URL' || tag.startsWith('Temporal.') ? String(expected) === String(actual) : true;
 }
 
-function sameBytes(expected: object, actual: object, compare: Compare): boolean {
+function sameBytes(expected: object, actual: object, compare: Compare, assumed: Assumptions): boolean {
   const bytes = (value: object): Buffer =>
     ArrayBuffer.isView(value)
       ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
@@ -138,7 +154,7 @@ function sameBytes(expected: object, actual: object, compare: Compare): boolean 
   const elements = (value: object): ArrayLike<unknown> => (types.isTypedArray(value) ? value : bytes(value));
   const [left, right] = [elements(expected), elements(actual)];
   for (let index = 0; index < Math.max(left.length, right.length); index++) {
-    if (Object.is(left[index], right[index])) continue;
+    if (Object.is(left[index], right[index]) || assumed.areClose(left[index], right[index])) continue;
     compare(index, left[index] ?? MISSING, right[index] ?? MISSING);
     break;
   }

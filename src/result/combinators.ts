@@ -1,4 +1,5 @@
 import { isThenable } from '../context/values.js';
+import { Origin } from '../source/origin.js';
 import { infoEntry } from './error-data.js';
 import { toTestError } from './from-thrown.js';
 import { Err, isResult, Ok, type TestResult } from './result.js';
@@ -48,6 +49,7 @@ export function all(...results: TestResult<unknown>[]): TestResult {
     error.with({ info: error.info.filter(({ name }) => name !== 'fixtures') });
   return Err(
     new TestError(first.kind, `${errors.length} of ${results.length} checks failed`, {
+      origin: Origin.ofCheck(),
       info: errors.map((error, index) => infoEntry(`failure ${index + 1}`, error, String(withoutFixtures(error)))),
     }),
   );

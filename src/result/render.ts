@@ -45,7 +45,8 @@ export function renderError(
   field('diff', error.diff, (diff) => paintDiff(diff, palette));
   for (const { name, value, verbose: hidden } of error.info) {
     const repeated = (name === 'location' && value === place) || (name === 'message' && value === error.message);
-    if (verbose || (!hidden && !repeated)) field(name, value);
+    const isCompared = (name === 'actual' || name === 'expected') && value === error[name];
+    if (!isCompared && (verbose || (!hidden && !repeated))) field(name, value);
   }
   field('caused by', error.cause);
   const callers = error.frames.length > 1 || !place ? error.frames : [];

@@ -33,6 +33,8 @@ export interface TestErrorDetails {
   unlocated?: boolean;
   /** @internal Entries of `info` that only a verbose report shows. */
   verboseInfo?: readonly InfoEntry[];
+  /** @internal Entries of `info` that came from `withCheckInfo`. */
+  checkInfo?: readonly InfoEntry[];
 }
 
 const BRAND = Symbol.for('decotest.TestError');
@@ -54,6 +56,8 @@ export class TestError extends Error {
   declare origin: Origin;
   /** @internal */
   declare verboseInfo?: readonly InfoEntry[];
+  /** @internal */
+  declare checkInfo?: readonly InfoEntry[];
 
   constructor(kind: ErrorKind, message: string, details: TestErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
@@ -67,6 +71,7 @@ export class TestError extends Error {
       shown: { value: details.shown, writable: true },
       origin: { value: details.origin ?? new Origin(details.unlocated ? [] : [this]), writable: true },
       verboseInfo: { value: details.verboseInfo, writable: true },
+      checkInfo: { value: details.checkInfo, writable: true },
     });
   }
 
@@ -95,9 +100,9 @@ export class TestError extends Error {
 
   /** @internal A copy with some parts replaced; an error may be shared by many tests. */
   with(changes: TestErrorDetails & { kind?: ErrorKind; message?: string }): TestError {
-    const { shown, origin, verboseInfo } = this;
+    const { shown, origin, verboseInfo, checkInfo } = this;
     const cause = 'cause' in this && { cause: this.cause };
-    const details = { ...this, ...cause, shown, origin, verboseInfo, ...changes };
+    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, ...changes };
     const copy = new TestError(details.kind, changes.message ?? this.message, details);
     return Object.defineProperty(copy, 'stack', { get: () => this.stack, configurable: true });
   }

@@ -18,7 +18,12 @@ export class Origin {
 
   /** The place of the check that is being called now. */
   static ofCheck(): Origin {
-    return new Origin([new Error()], true);
+    const { stackTraceLimit } = Error;
+    // Node's ten frames could all be decotest's own.
+    Error.stackTraceLimit = Math.max(stackTraceLimit, 30);
+    const marker = new Error();
+    Error.stackTraceLimit = stackTraceLimit;
+    return new Origin([marker], true);
   }
 
   static at(location: Location | undefined): Origin {

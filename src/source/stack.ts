@@ -2,7 +2,7 @@ import { findSourceMap } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { shared } from '../context/shared.js';
-import { isDependency, isOwnFile, type Position } from './location.js';
+import { isDependency, isOwnFile, type Location, type Position, toLocation } from './location.js';
 
 export interface Frame extends Position {
   callee?: string;
@@ -33,10 +33,10 @@ export function parseStack(stack: string): Frame[] {
  * The callers in the module that is being evaluated, innermost first, at their generated positions. Nothing is
  * formatted or source-mapped here, because this runs for every class of a passing run.
  */
-export function captureCallers(): Position[] {
+export function captureCallers(mostFrames = 12): Position[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   Error.prepareStackTrace = (_error, sites) => sites;
-  Error.stackTraceLimit = 12;
+  Error.stackTraceLimit = mostFrames;
   const sites = new Error().stack as unknown as NodeJS.CallSite[];
   Error.prepareStackTrace = prepareStackTrace;
   Error.stackTraceLimit = stackTraceLimit;
@@ -67,4 +67,10 @@ function originalPosition(caller: Position): Position {
   const entry = findSourceMap(caller.file)?.findEntry(caller.line - 1, caller.column - 1);
   if (!entry || !('originalSource' in entry) || !entry.originalSource) return generated;
   return { file: toPath(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+}
+
+/** The innermost of captured callers that is the user's. */
+export function locateCaller(callers: readonly Position[]): Location | undefined {
+  const [position] = originalCallers(callers);
+  return position && toLocation(position);
 }

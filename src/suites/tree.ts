@@ -1,12 +1,21 @@
+import type { Around } from '../context/extent.js';
 import { hasBrand } from '../context/values.js';
-import type { FixtureContext } from '../fixtures/definition.js';
+import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
 import type { FixturePlan } from '../fixtures/plan.js';
 import type { Matcher } from '../matchers/matcher.js';
-import type { TestError } from '../result/test-error.js';
-import type { Location } from '../source/location.js';
+import { showBriefly } from '../result/show.js';
+import { TestError } from '../result/test-error.js';
+import type { Location, Position } from '../source/location.js';
 
 const CASE = Symbol.for('decotest.TestCase');
 const SUITE = Symbol.for('decotest.TestSuite');
+
+/** @internal Where `testCase` or `testSuite` was called. */
+export interface Declaration {
+  readonly callers: readonly Position[];
+  /** It is part of a suite, or has been given to a runner. */
+  reached: boolean;
+}
 
 /** @internal What the engine needs to run a test, however it was written. */
 export interface CaseSpec {
@@ -27,6 +36,11 @@ export interface CaseSpec {
   readonly skip?: () => string | undefined;
   readonly only?: boolean;
   readonly shouldFail?: { readonly matcher?: Matcher<unknown> };
+  /** Those of `defineFixture`, which the body reads through their `value`. */
+  readonly fixtures?: readonly FixtureDefinition[];
+  /** What `withTestCaseAround` had in force where the test was made. */
+  readonly arounds?: readonly Around[];
+  readonly declared?: Declaration;
 }
 
 /** @internal */
@@ -35,6 +49,10 @@ export interface SuiteSpec {
   readonly after?: () => unknown;
   /** Mistakes in how the suite was declared, which belong to none of its tests. */
   readonly errors?: readonly TestError[];
+  readonly fixtures?: readonly FixtureDefinition[];
+  readonly declared?: Declaration;
+  /** The class that it was made of. */
+  readonly type?: object;
   locate(): Location | undefined;
 }
 
@@ -75,4 +93,19 @@ export function isTestCase(value: unknown): value is TestCase {
 
 export function isTestSuite(value: unknown): value is TestSuite {
   return hasBrand(value, SUITE);
+}
+
+/** @internal */
+export function isTestTree(value: unknown): value is TestTree {
+  return isTestCase(value) || isTestSuite(value);
+}
+
+/** @internal */
+export function requireTree(value: unknown, taker: string): TestTree {
+  if (isTestTree(value)) return value;
+  const advice =
+    typeof value === 'function'
+      ? 'write suiteOf(Class), or testCase(name, fn)'
+      : 'make one with testCase() or testSuite()';
+  throw TestError.custom(`${taker} takes a test case or a suite, but got ${showBriefly(value)}; ${advice}`);
 }

@@ -15,6 +15,8 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import * as api from 'decotest';
+import * as checks from 'decotest/checks';
+import * as suites from 'decotest/suites';
 
 export const repository = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
 export const CLI = join(repository, 'dist/cli.cjs');
@@ -37,7 +39,10 @@ export function source(code) {
     "const log = (...words) => append(LOG, words.join(' ') + '\\n');",
     'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));',
   ];
-  return `import { ${Object.keys(api).join(', ')} } from 'decotest'; ${helpers.join(' ')} ${code}`;
+  const imports = Object.entries({ decotest: api, 'decotest/checks': checks, 'decotest/suites': suites }).map(
+    ([name, exports]) => `import { ${Object.keys(exports).join(', ')} } from '${name}';`,
+  );
+  return `${imports.join(' ')} ${helpers.join(' ')} ${code}`;
 }
 
 /** A small project in a temporary folder, with this checkout linked in as its decotest. */

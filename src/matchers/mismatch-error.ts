@@ -1,5 +1,3 @@
-import { currentExtent } from '../context/extent.js';
-import { Err, PASSED, type TestResult } from '../result/result.js';
 import { show, showBriefly } from '../result/show.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
 import { Origin } from '../source/origin.js';
@@ -19,11 +17,4 @@ export function mismatchError(mismatch: Mismatch, origin: Origin = Origin.ofChec
     shown,
     origin,
   });
-}
-
-/** The result of a check that found `error`, or nothing. */
-export function verdict(error: TestError | undefined): TestResult {
-  if (!error) return PASSED;
-  const { checkInfo } = currentExtent();
-  return Err(checkInfo ? error.with({ info: [...checkInfo, ...error.info] }) : error);
 }

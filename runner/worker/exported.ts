@@ -1,0 +1,31 @@
+import { classSuite, isDecorated } from '../../decorators/class-suite.js';
+import { type ClassRecord, ownRecord } from '../../decorators/metadata.js';
+import { isClass } from '../../decorators/target.js';
+import { shared } from '../../src/context/shared.js';
+import { isTestTree, type TestTree } from '../../src/suites/tree.js';
+import type { Exports } from './import-file.js';
+
+function descendantsOf(tree: TestTree): TestTree[] {
+  return tree.kind === 'case' ? [] : tree.children.flatMap((child) => [child, ...descendantsOf(child)]);
+}
+
+/** The suites, cases and classes that a file exports, and its `@suite` classes. What another of them holds runs there alone. */
+export function exportedTrees(exports: Exports, own: readonly ClassRecord[]): TestTree[] {
+  const values = Object.values(exports);
+  const trees = new Set(values.flat().filter(isTestTree));
+  const held = new Set([...trees].flatMap(descendantsOf));
+  const heldClasses = new Set([...trees, ...held].map((tree) => tree.kind === 'suite' && tree.spec.type));
+
+  const classes = new Set([...values.filter(isClass), ...own.flatMap(({ suite, type }) => (suite && type) || [])]);
+  for (const type of classes) {
+    const record = ownRecord(type);
+    if (record) record.reached = true;
+  }
+  const runnable = [...classes].filter(
+    (type) => isDecorated(type) && !ownRecord(type)?.suite?.abstract && !heldClasses.has(type),
+  );
+  return [
+    ...[...trees].filter((tree) => !held.has(tree)),
+    ...runnable.map((type) => classSuite(type, shared.settingsFixtures)),
+  ];
+}

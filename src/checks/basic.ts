@@ -1,0 +1,114 @@
+import { requireFunction } from '../context/require.js';
+import { firstDifferenceBeyond } from '../matchers/equality.js';
+import { condition, isMatcher, type Matcher, verdictOf } from '../matchers/matcher.js';
+import { closeTo } from '../matchers/numbers.js';
+import { matchesRegex } from '../matchers/text.js';
+import { eq, ne, same } from '../matchers/values.js';
+import { showBriefly } from '../result/show.js';
+import { assertionAt, compare, runCheck } from './stop.js';
+
+type Comparison = (actual: unknown, expected: unknown, message?: string) => void;
+
+function comparison(name: string, matcherOf: (expected: unknown) => Matcher<unknown>): Comparison {
+  return (actual, expected, message) =>
+    compare({ name, params: [actual, expected], message }, () => matcherOf(expected).mismatch(actual));
+}
+
+function ofOneValue(name: string, matcher: Matcher<unknown>): (value: unknown, message?: string) => void {
+  return (value, message) => compare({ name, params: [value], message }, () => matcher.mismatch(value));
+}
+
+/** `===`. */
+export const checkEq: Comparison = comparison('checkEq', (expected) => ({
+  describe: () => `a value that is === ${showBriefly(expected)}`,
+  mismatch(actual) {
+    if (actual === expected) return undefined;
+    // `same` finds nothing wrong with two NaNs.
+    return same(expected).mismatch(actual) ?? { expectation: this.describe(), actual, wanted: { value: expected } };
+  },
+}));
+
+/** `Object.is`. */
+export const checkEqv: Comparison = comparison('checkEqv', same);
+
+/** Deep, strict equality, as `eq`. */
+export const checkEqual: Comparison = comparison('checkEqual', eq);
+
+export const checkNotEq: Comparison = comparison('checkNotEq', (unwanted) =>
+  condition(
+    () => `a value that is !== ${showBriefly(unwanted)}`,
+    (actual) => actual !== unwanted,
+  ),
+);
+
+export const checkNotEqv: Comparison = comparison('checkNotEqv', (unwanted) =>
+  condition(
+    () => `anything but the very same value as ${showBriefly(unwanted)}`,
+    (actual) => !Object.is(actual, unwanted),
+  ),
+);
+
+export const checkNotEqual: Comparison = comparison('checkNotEqual', ne);
+
+/** Exactly `true`. */
+export const checkTrue: (value: unknown, message?: string) => void = ofOneValue('checkTrue', eq<unknown>(true));
+
+/** Exactly `false`. */
+export const checkFalse: (value: unknown, message?: string) => void = ofOneValue('checkFalse', eq<unknown>(false));
+
+/** Anything but `false` itself. */
+export const checkNotFalse: (value: unknown, message?: string) => void = ofOneValue(
+  'checkNotFalse',
+  ne<unknown>(false),
+);
+
+/** Passes if `op(a, b)` holds. */
+export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?: string): void {
+  requireFunction(op, 'checkOp()', 'write checkOp((a, b) => a < b, a, b)');
+  const matcher = condition<A>(
+    () => `${op.name || 'the operator'} to hold with ${showBriefly(b)}`,
+    (actual) => verdictOf(op(actual, b), 'the operator of checkOp()'),
+  );
+  return compare({ name: 'checkOp', params: [op, a, b], message }, () => matcher.mismatch(a));
+}
+
+/** Passes if a predicate, or a matcher, accepts the value. */
+export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: T, message?: string): void {
+  if (!isMatcher(pred)) requireFunction(pred, 'checkPred()', 'the predicate comes first, then the value');
+  const matcher =
+    typeof pred === 'function'
+      ? condition<T>(
+          () => `a value that ${pred.name || 'the predicate'} accepts`,
+          (actual) => verdictOf(pred(actual), 'the predicate of checkPred()'),
+        )
+      : pred;
+  return compare({ name: 'checkPred', params: [pred, value], message }, () => matcher.mismatch(value));
+}
+
+/** As `checkEqual`, but numbers at any depth may be up to `epsilon` apart. */
+export function checkWithin(actual: unknown, expected: unknown, epsilon: number, message?: string): void {
+  const matcher = closeTo(expected as number, epsilon);
+  return compare({ name: 'checkWithin', params: [actual, expected, epsilon], message }, () => {
+    const wanted = { value: expected };
+    if (typeof expected === 'number') {
+      const mismatch = matcher.mismatch(actual as number);
+      return mismatch && { ...mismatch, wanted };
+    }
+    const difference = firstDifferenceBeyond(epsilon, expected, actual);
+    const expectation = `${showBriefly(expected)} to within ${epsilon}`;
+    return difference && { expectation, actual, wanted: { ...wanted, difference } };
+  });
+}
+
+export function checkRegexpMatch(pattern: RegExp | string, text: string, message?: string): void {
+  const matcher = matchesRegex(pattern);
+  return compare({ name: 'checkRegexpMatch', params: [pattern, text], message }, () => matcher.mismatch(text));
+}
+
+/** Always fails. Only at a file's top level, or under a check handler or around, does the code after it run. */
+export function fail(message?: string): void {
+  return runCheck(
+    () => ({ name: 'fail', params: [], message }),
+    (origin) => assertionAt(origin, 'fail() was reached'),
+  ) as void;
+}

@@ -1,0 +1,137 @@
+import { currentExtent, extend } from '../context/extent.js';
+import { andThen, type Soon, whenSettled } from '../context/flow.js';
+import { Ledger } from '../context/ledger.js';
+import { requireFunction, requireName } from '../context/require.js';
+import { verdictOf } from '../matchers/matcher.js';
+import { mismatchError } from '../matchers/mismatch-error.js';
+import { withInfoInForce } from '../matchers/perform.js';
+import { infoEntry } from '../result/error-data.js';
+import { isFailure } from '../result/error-kind.js';
+import { toTestError } from '../result/from-thrown.js';
+import { isResult } from '../result/result.js';
+import { show, showBriefly } from '../result/show.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { SourceFile } from '../source/syntax.js';
+import { assertionAt, type CheckCall, runCheck } from './stop.js';
+import type { Checked } from './throwing.js';
+
+/** Takes the function's own arguments, and then an optional message. */
+export type CustomCheck<Args extends unknown[], Returned> = (...args: [...Args, message?: string]) => Checked<Returned>;
+
+type Body = (...args: never[]) => unknown;
+
+const NO_REASON = 'the check did not hold';
+
+/** Ends the body of a check from `defineCheck` with a failure. */
+export function failCheck(message?: string): never {
+  const info = message === undefined ? [] : [infoEntry('message', message)];
+  throw withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info }));
+}
+
+/** `length` stops at the first default or rest parameter, so the function's text is asked too. */
+function parameterCount(body: Body): number {
+  let count: number | undefined;
+  new SourceFile('check.js', `(${Function.prototype.toString.call(body)}\n)`).walk((node) => {
+    if (node.type !== 'ArrowFunctionExpression' && node.type !== 'FunctionExpression') return count === undefined;
+    count ??= node.params.at(-1)?.type === 'RestElement' ? Number.POSITIVE_INFINITY : node.params.length;
+    return false;
+  });
+  return count ?? body.length;
+}
+
+function callOf(name: string, body: Body, args: unknown[]): CheckCall {
+  const count = args.length > body.length ? parameterCount(body) : args.length;
+  return { name, params: args.slice(0, count), message: args[count] };
+}
+
+/** Runs a check's body, and gives the first failure that it threw, returned or dropped. Other errors pass through. */
+function failureIn(
+  body: () => unknown,
+  judgeValue: (value: unknown) => TestError | undefined,
+): Soon<TestError | undefined> {
+  const outer = currentExtent().ledger;
+  const ledger = new Ledger({ onFailure: (error) => outer?.noteFailure(error), onLate: (debt) => outer?.owe(debt) });
+  const finish = (last: TestError | undefined): TestError | undefined => {
+    const [first = last, ...others] = ledger.settle();
+    ledger.closed = true;
+    if (outer) outer.unfinishedChecks += ledger.unfinishedChecks;
+    for (const error of others) outer?.owe({ outstanding: () => error });
+    if (first && !isFailure(first.kind)) throw first;
+    return first;
+  };
+  return whenSettled(
+    () =>
+      extend({ ledger }, () =>
+        andThen(body(), (value) => (isResult(value) && !value.ok ? value.error : judgeValue(value))),
+      ),
+    (error) => finish(error as TestError | undefined),
+    (thrown) => {
+      const error = toTestError(thrown);
+      if (isFailure(error.kind)) return finish(error);
+      finish(undefined);
+      throw thrown;
+    },
+  );
+}
+
+function requireDefinition(definer: string, name: string, body: Body): void {
+  requireName(name, definer);
+  requireFunction(body, definer, 'the name comes first, then the function');
+}
+
+/** A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`. */
+export function defineCheck<Args extends unknown[], Returned>(
+  name: string,
+  body: (...args: Args) => Returned,
+): CustomCheck<Args, Returned> {
+  requireDefinition('defineCheck()', name, body);
+  return (...args) =>
+    runCheck(
+      () => callOf(name, body, args),
+      () =>
+        failureIn(
+          () => Reflect.apply(body, undefined, args),
+          () => undefined,
+        ),
+    ) as Checked<Returned>;
+}
+
+/** A check that passes if the function gives something truthy. */
+export function defineSimpleCheck<Args extends unknown[], Returned>(
+  name: string,
+  holds: (...args: Args) => Returned,
+): CustomCheck<Args, Returned> {
+  requireDefinition('defineSimpleCheck()', name, holds);
+  return (...args) =>
+    runCheck(
+      () => callOf(name, holds, args),
+      (origin) =>
+        failureIn(
+          () => Reflect.apply(holds, undefined, args),
+          (answer) => (verdictOf(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`)),
+        ),
+    ) as Checked<Returned>;
+}
+
+/** A check of an actual value against an expected one, which reports both. */
+export function defineBinaryCheck<Actual, Expected, Returned>(
+  name: string,
+  holds: (actual: Actual, expected: Expected) => Returned,
+): CustomCheck<[actual: Actual, expected: Expected], Returned> {
+  requireDefinition('defineBinaryCheck()', name, holds);
+  return (actual, expected, message) =>
+    runCheck(
+      () => ({ name, params: [actual, expected], message }),
+      (origin) =>
+        failureIn(
+          () => holds(actual, expected),
+          (answer) => {
+            if (verdictOf(answer, name)) return undefined;
+            const expectation = `${name} to hold with ${showBriefly(expected)}`;
+            const shown = { actual: show(actual), expected: show(expected) };
+            const info = [infoEntry('actual', actual, shown.actual), infoEntry('expected', expected, shown.expected)];
+            return mismatchError({ expectation, actual }, origin).with({ expected, shown, info });
+          },
+        ),
+    ) as Checked<Returned>;
+}

@@ -1,0 +1,81 @@
+import { whenSettled } from '../context/flow.js';
+import { requireFunction } from '../context/require.js';
+import { condition, type Matcher, verdictOf } from '../matchers/matcher.js';
+import { mismatchError } from '../matchers/mismatch-error.js';
+import { type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
+import { describeThrown, showBriefly } from '../result/show.js';
+import { runCheck } from './stop.js';
+
+/** A check of async code gives a promise, which must be awaited. */
+export type Checked<Returned> = [Returned] extends [never]
+  ? void
+  : Returned extends PromiseLike<unknown>
+    ? Promise<void>
+    : void;
+
+/** Declared as a method, so that its parameter may be given any type. */
+type ThrownPredicate = { apply(thrown: Error): unknown }['apply'];
+
+function requireThunk(thunk: unknown, name: string): void {
+  requireFunction(
+    thunk,
+    `${name}()`,
+    'an argument is evaluated before the check can see it throw, so wrap the code in () => …',
+  );
+}
+
+function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
+  const isPredicate =
+    typeof pattern === 'function' &&
+    !(pattern.prototype instanceof Error) &&
+    Object.getOwnPropertyDescriptor(pattern, 'prototype')?.writable !== false;
+  if (!isPredicate) return thrownMatcher(pattern as ThrownPattern, 'checkThrows()');
+  return condition(
+    () => `an error that ${pattern.name || 'the predicate'} accepts`,
+    (thrown) => verdictOf((pattern as ThrownPredicate)(thrown as Error), 'the predicate of checkThrows()'),
+  );
+}
+
+/** Passes if `thunk` throws, or rejects with, what a predicate, a RegExp, an error class or a matcher accepts. */
+export function checkThrows<Returned>(
+  pattern: ThrownPattern | ThrownPredicate,
+  thunk: () => Returned,
+  message?: string,
+): Checked<Returned> {
+  requireThunk(thunk, 'checkThrows');
+  const matcher = matcherOf(pattern);
+  return runCheck(
+    () => ({ name: 'checkThrows', params: [pattern, thunk], message }),
+    (origin) =>
+      whenSettled(
+        thunk,
+        (actual) => {
+          const finding = `but nothing was thrown; it gave ${showBriefly(actual)}`;
+          return mismatchError({ expectation: matcher.describe(), actual, finding }, origin);
+        },
+        (thrown) => {
+          const mismatch = matcher.mismatch(thrown);
+          return mismatch && mismatchError(mismatch, origin).with({ cause: thrown });
+        },
+      ),
+  ) as Checked<Returned>;
+}
+
+/** Passes if `thunk` neither throws nor rejects. */
+export function checkNotThrows<Returned>(thunk: () => Returned, message?: string): Checked<Returned> {
+  requireThunk(thunk, 'checkNotThrows');
+  return runCheck(
+    () => ({ name: 'checkNotThrows', params: [thunk], message }),
+    (origin) =>
+      whenSettled(
+        thunk,
+        () => undefined,
+        (actual) => {
+          const finding = `but it threw ${describeThrown(actual).replace(/^threw /, '')}`;
+          return mismatchError({ expectation: 'nothing to be thrown', actual, finding }, origin).with({
+            cause: actual,
+          });
+        },
+      ),
+  ) as Checked<Returned>;
+}

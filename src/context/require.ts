@@ -1,0 +1,17 @@
+import { showBriefly } from '../result/show.js';
+import { TestError } from '../result/test-error.js';
+
+/** Refuses what is not a function, the usual cause being code that ran where it should have been wrapped. */
+export function requireFunction(value: unknown, taker: string, advice = 'wrap the code in () => …'): void {
+  if (typeof value !== 'function') {
+    throw TestError.custom(`${taker} takes a function, but got ${showBriefly(value)}; ${advice}`);
+  }
+}
+
+export function requireName(name: unknown, taker: string): void {
+  if (typeof name !== 'string' || name === '') {
+    throw TestError.custom(
+      `${taker} takes a name first, but got ${showBriefly(name)}; give it a text that is not empty`,
+    );
+  }
+}

@@ -1,0 +1,17 @@
+export { suiteOf } from '../decorators/suite-of.js';
+export { foldTestSuite } from '../runner/engine/fold.js';
+export {
+  type FoldOptions,
+  foldTestResults,
+  type OutcomeTree,
+  runTest,
+  runTestCase,
+} from '../runner/engine/fold-results.js';
+export type { TestOutcome } from '../runner/engine/report.js';
+export { runTests } from '../runner/engine/run-tests.js';
+export { callFixture, defineFixture, type Fixture, isFixture } from './fixtures/value-fixture.js';
+export { after, around, before } from './suites/brackets.js';
+export { currentTestName, withTestCaseAround } from './suites/case-around.js';
+export { type TestCaseOptions, type TestSuiteOptions, testCase, testSuite } from './suites/declare.js';
+export { expose } from './suites/expose.js';
+export { isTestCase, isTestSuite, type TestCase, type TestSuite, type TestTree } from './suites/tree.js';

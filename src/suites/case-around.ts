@@ -1,0 +1,37 @@
+import { type Around, callInside, currentExtent, extend } from '../context/extent.js';
+import { rethrow, whenSettled } from '../context/flow.js';
+import { requireFunction } from '../context/require.js';
+import { isThenable } from '../context/values.js';
+import { isResult } from '../result/result.js';
+
+/** The name of the test case that is running; undefined outside one, and in one without a name. */
+export function currentTestName(): string | undefined {
+  return currentExtent().test?.name;
+}
+
+/** Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped. */
+export function withTestCaseAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
+  for (const given of [around, fn]) requireFunction(given, 'withTestCaseAround()');
+  return extend({ caseArounds: [...(currentExtent().caseArounds ?? []), around] }, fn);
+}
+
+/** @internal The body's last call decides, so an around that catches its failure or does not wait for it hides nothing. */
+export function runInside(arounds: readonly Around[], body: () => unknown, neverCalled: () => unknown): unknown {
+  let replay = neverCalled;
+  const thunk = (): unknown => {
+    try {
+      const returned = body();
+      if (isThenable(returned)) returned.then(undefined, () => {});
+      replay = () => returned;
+      return returned;
+    } catch (thrown) {
+      replay = () => rethrow(thrown);
+      throw thrown;
+    }
+  };
+  return whenSettled(
+    () => callInside(arounds, thunk),
+    (value) => (isResult(value) && !value.ok ? value : replay()),
+    rethrow,
+  );
+}

@@ -1,0 +1,85 @@
+import type { Node } from 'oxc-parser';
+import { shared } from '../context/shared.js';
+import type { Uninferred } from '../matchers/matcher.js';
+import { showBriefly } from '../result/show.js';
+import { didYouMean } from '../result/suggest.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { absolutePath, relativePath } from '../source/location.js';
+import { Origin } from '../source/origin.js';
+import { captureCallers, originalCallers } from '../source/stack.js';
+import { sourceFile } from '../source/syntax.js';
+
+function namesIn(node: Node | null | undefined): string[] {
+  if (!node || ('declare' in node && node.declare)) return [];
+  switch (node.type) {
+    case 'Identifier':
+      return [node.name];
+    case 'ExportNamedDeclaration':
+      return namesIn(node.declaration);
+    case 'ExportDefaultDeclaration':
+      return node.declaration.type.endsWith('Declaration') ? namesIn(node.declaration) : [];
+    case 'VariableDeclaration':
+      return node.declarations.flatMap(({ id }) => namesIn(id));
+    case 'FunctionDeclaration':
+    case 'ClassDeclaration':
+    case 'TSEnumDeclaration':
+      return namesIn(node.id);
+    case 'ObjectPattern':
+      return node.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
+    case 'ArrayPattern':
+      return node.elements.flatMap(namesIn);
+    case 'AssignmentPattern':
+      return namesIn(node.left);
+    case 'RestElement':
+      return namesIn(node.argument);
+    default:
+      return [];
+  }
+}
+
+/** Where a binding hides a global that esbuild's helpers use, such as `Symbol`, esbuild adds a 2 to its name. */
+function readUnderItsName(read: (name: string) => unknown, name: string): unknown {
+  const value = read(name);
+  const isTheGlobal = name in globalThis && value === Reflect.get(globalThis, name);
+  return isTheGlobal && read(`typeof ${name}2`) !== 'undefined' ? read(`${name}2`) : value;
+}
+
+/**
+ * A module's top-level bindings, exported or not, from the instance that the code under test uses. Each property reads
+ * the binding anew. A relative `url` is taken from the calling file.
+ */
+export async function expose<Bindings extends object = Record<string, unknown>>(
+  url: string | { readonly href: string },
+  names: readonly (keyof Uninferred<Bindings> & string)[],
+): Promise<Readonly<Bindings>> {
+  const origin = new Origin([new Error()]);
+  const refusal = (message: string): TestError => new TestError(ErrorKind.Custom, message, { origin });
+  const specifier: unknown = typeof url === 'string' ? url : url?.href;
+  if (typeof specifier !== 'string' || !Array.isArray(names)) {
+    throw refusal(`expose() takes a URL and an array of names, but got ${showBriefly(url)} and ${showBriefly(names)}`);
+  }
+  if (!shared.openModule) throw refusal("expose() needs decotest's own loader; run this file with `npx decotest`");
+  const importer = originalCallers(captureCallers())[0]?.file ?? absolutePath('package.json');
+  const { file, read } = await shared.openModule(specifier, importer);
+  const path = relativePath(file);
+  if (!read)
+    throw refusal(
+      `expose() cannot see into ${path}; it works on the project's own scripts, once they have finished loading`,
+    );
+
+  const known = [...new Set(sourceFile(file)?.program.body.flatMap(namesIn))];
+  const bindings = {};
+  for (const name of names) {
+    if (!known.includes(name)) {
+      throw refusal(
+        `${path} has no top-level binding \`${name}\`${didYouMean(String(name), known)}\nits bindings are: ${known.join(', ') || 'none'}`,
+      );
+    }
+    Object.defineProperty(bindings, name, {
+      enumerable: true,
+      configurable: true,
+      get: () => readUnderItsName(read, name),
+    });
+  }
+  return bindings as Bindings;
+}

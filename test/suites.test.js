@@ -1,0 +1,353 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Err, Ok } from 'decotest';
+import { checkEqual, fail } from 'decotest/checks';
+import {
+  after,
+  around,
+  before,
+  callFixture,
+  currentTestName,
+  defineFixture,
+  foldTestResults,
+  foldTestSuite,
+  isFixture,
+  isTestCase,
+  isTestSuite,
+  runTest,
+  runTestCase,
+  testCase,
+  testSuite,
+  withTestCaseAround,
+} from 'decotest/suites';
+import { assertAllPassed, oneFile, Project, runFile, source, TSX } from './support/project.js';
+
+const statuses = (tree) => (Array.isArray(tree) ? tree.map(statuses) : (tree.errors[0]?.kind ?? tree.status));
+const boom = () => {
+  throw new Error('boom');
+};
+
+function loggedTree(log) {
+  const logging = (text) => () => void log.push(text);
+  const suite = (name, children) =>
+    testSuite(name, children, { before: logging(`before ${name}`), after: logging(`after ${name}`) });
+  return suite('outer', [
+    testCase('a', logging('a')),
+    suite('inner', [testCase('b', logging('b'))]),
+    testCase('c', logging('c')),
+  ]);
+}
+
+describe('cases and suites', () => {
+  test('run nothing until asked; a failing check ends its case, and the outcomes keep the shape', async () => {
+    const log = [];
+    const tree = testSuite('s', [
+      testCase('value', () => Ok(currentTestName())),
+      testSuite('inner', [testCase('fails', () => log.push(checkEqual(1, 2))), testSuite('empty', [])]),
+      testCase(boom),
+    ]);
+    assert.deepEqual([isTestSuite(tree), isTestCase(tree), isTestCase(tree.children[0])], [true, false, true]);
+    const outcomes = await runTest(tree);
+    assert.deepEqual(statuses(outcomes), ['passed', ['Assertion', []], 'Custom']);
+    assert.deepEqual(
+      [outcomes[0].value, outcomes[1][0].suite, outcomes[2].status, log],
+      ['value', ['s', 'inner'], 'errored', []],
+    );
+    assert.equal(currentTestName(), undefined);
+  });
+
+  test('a failed `before` is a Setup error of each test below, and `after` still runs', async () => {
+    const log = [];
+    const cases = [
+      testCase('a', () => log.push('a')),
+      testSuite('inner', [testCase('b', () => {})], { before: () => log.push('inner') }),
+    ];
+    const outcomes = await runTest(testSuite('s', cases, { before: boom, after: () => log.push('after') }));
+    assert.deepEqual([statuses(outcomes), log], [['Setup', ['Setup']], ['after']]);
+  });
+
+  test('the failure of a hook is never lost', async () => {
+    const tree = testSuite('s', [testCase('a', () => {})], { after: async () => boom() });
+    assert.deepEqual(statuses(await runTest(tree)), ['passed', 'Teardown']);
+    assert.deepEqual(statuses(await runTest(testSuite('empty', [], { before: boom }))), ['Setup']);
+    await assert.rejects(
+      foldTestSuite(
+        () => 0,
+        () => 0,
+        (_test, _name, action) => action(),
+        0,
+        tree,
+      ),
+      { kind: 'Teardown' },
+    );
+  });
+
+  test('misuse says what to write', () => {
+    assert.throws(() => testCase('a', 1), /wrap the code in/);
+    assert.throws(() => testSuite('s', [class {}]), /suiteOf\(Class\)/);
+    assert.throws(() => testSuite('s', [], { befor: boom }), /did you mean `before`/);
+  });
+
+  test('withTestCaseAround wraps each body, and cannot hide its failure', async () => {
+    const names = [];
+    const swallowing = async (thunk) => {
+      names.push(currentTestName());
+      try {
+        await thunk();
+      } catch {}
+    };
+    const tree = testSuite('s', [
+      testCase('a', () => Ok(1)),
+      testCase('b', async () => fail()),
+      testCase('c', () => false),
+    ]);
+    const outcomes = await withTestCaseAround(swallowing, () => runTest(tree));
+    assert.deepEqual(
+      [statuses(outcomes), outcomes[0].value, names],
+      [['passed', 'Assertion', 'Assertion'], 1, ['a', 'b', 'c']],
+    );
+    assert.deepEqual(
+      statuses(
+        await runTest(
+          withTestCaseAround(
+            () => {},
+            () => testCase(boom),
+          ),
+        ),
+      ),
+      ['skipped'],
+    );
+  });
+
+  test('before, after and around clean up on a throw and on a rejection', async () => {
+    const log = [];
+    const logging = (text) => () => log.push(text);
+    assert.equal(
+      before(logging('setup'), () => 'value'),
+      'value',
+    );
+    assert.throws(() => after(boom, logging('after a throw')), /boom/);
+    await assert.rejects(
+      around(logging('setup'), async () => boom(await sleep(1)), logging('after a rejection')),
+      /boom/,
+    );
+    assert.throws(() => around(() => Err('no'), logging('body'), logging('cleanup')), { kind: 'Setup' });
+    assert.throws(() => after(() => fail('first'), boom), /first.*and then.*boom/s);
+    assert.deepEqual(log, ['setup', 'after a throw', 'setup', 'after a rejection']);
+  });
+});
+
+describe('folds', () => {
+  test('foldTestResults goes in pre-order, with the hooks around the children', async () => {
+    const log = [];
+    const seed = await foldTestResults((outcome, seed) => `${seed} ${outcome.name}`, '', loggedTree(log), {
+      fdown: (name, seed) => `${seed} (${name}`,
+      fup: async (_name, seed) => `${seed})`,
+    });
+    assert.equal(seed, ' (outer a (inner b) c)');
+    assert.deepEqual(log, ['before outer', 'a', 'before inner', 'b', 'after inner', 'c', 'after outer']);
+  });
+
+  test("with a run of one's own, no body runs", async () => {
+    const log = [];
+    const names = await foldTestResults((name, seed) => [...seed, name], [], loggedTree(log), { run: (name) => name });
+    assert.deepEqual([names, log.filter((line) => line.length === 1)], [['a', 'b', 'c'], []]);
+  });
+
+  test('foldTestSuite runs only what is called; each hook runs once, and `after` also when a callback throws', async () => {
+    const log = [];
+    const count = await foldTestSuite(
+      () => 0,
+      (_s, _n, _b, _a, seed, kids) => seed + kids,
+      (_t, _n, _a, seed) => seed + 1,
+      0,
+      loggedTree(log),
+    );
+    assert.deepEqual([count, log], [3, []]);
+    const fhere = async (_test, name, action) => (name === 'b' ? boom() : runTestCase(name, action));
+    await assert.rejects(
+      foldTestSuite(
+        (_s, _n, before) => before(),
+        (_s, _n, _b, after) => after(),
+        fhere,
+        0,
+        loggedTree(log),
+      ),
+      /boom/,
+    );
+    assert.deepEqual(log, ['before outer', 'a', 'before inner', 'after inner', 'after outer']);
+  });
+
+  test('an action that is kept for later still gets its hooks', async () => {
+    const log = [];
+    const actions = await foldTestSuite(
+      (...args) => args.at(-1),
+      (...args) => args.at(-1),
+      (_t, _n, action, seed) => [...seed, action],
+      [],
+      loggedTree(log),
+    );
+    assert.equal((await runTestCase('b', actions[1])).status, 'passed');
+    assert.deepEqual(log, ['before outer', 'before inner', 'b', 'after inner', 'after outer']);
+  });
+
+  test('suiteOf(Class) folds with its fixtures and scopes', async () => {
+    const project = new Project({
+      'main.ts': source(`
+        class T {
+          @fixture({ scope: 'module' }) *shared() { log('open'); yield [1]; log('close'); }
+          @fixture broken() { return Err('no'); }
+          @test a(shared) { shared.push(2); }
+          @test b(shared) { return Ok(shared); }
+          @test c(broken) {}
+        }
+        log(await foldTestResults((outcome, seed) => [...seed, outcome.value ?? outcome.status], [], testSuite('all', [suiteOf(T)])));`),
+    });
+    assert.equal((await project.node([TSX, 'main.ts'])).text, '');
+    assert.deepEqual(project.log, ['open', 'close', 'passed,1,errored']);
+  });
+});
+
+describe('fixtures as values', () => {
+  function counted(name, log) {
+    let builds = 0;
+    return defineFixture(
+      name,
+      function* () {
+        const value = `${name}${++builds}`;
+        log.push(`build ${value}`);
+        yield value;
+        log.push(`dispose ${value}`);
+      },
+      { info: (value) => value.toUpperCase() },
+    );
+  }
+
+  for (const listsThem of [true, false]) {
+    test(`a nested case that ${listsThem ? 'lists' : 'inherits'} them gets its own instances`, async () => {
+      const log = [];
+      const fixtures = [counted('a', log), counted('b', log)];
+      const inner = testCase('inner', () => fail(), listsThem ? { fixtures } : {});
+      const [outcome] = await runTest(
+        testCase('outer', async () => Ok([(await runTest(inner))[0], fixtures[0].value]), { fixtures }),
+      );
+      assert.equal(log.join(), 'build a1,build b1,build a2,build b2,dispose b2,dispose a2,dispose b1,dispose a1');
+      assert.deepEqual(outcome.value[0].errors[0].info.at(-1), { name: 'fixtures', value: { a: 'A2', b: 'B2' } });
+      assert.equal(outcome.value[1], 'a1');
+    });
+  }
+
+  test('every case of a suite gets its own, a later one sees an earlier one, and a broken one is Setup', async () => {
+    const log = [];
+    const a = counted('a', log);
+    const b = defineFixture('b', async () => (a.value === 'a2' ? Err('no') : a.value));
+    const reads = (name) => testCase(name, () => Ok(b.value), { fixtures: [b] });
+    const [first, [second]] = await runTest(
+      testSuite('s', [reads('1'), testSuite('inner', [reads('2')])], { fixtures: [a] }),
+    );
+    assert.deepEqual(
+      [first.value, second.errors[0].kind, second.errors[0].fixture, log.length],
+      ['a1', 'Setup', 'b', 4],
+    );
+  });
+
+  test('callFixture nests, disposes after a rejection, and there is no value outside it', async () => {
+    const log = [];
+    const a = counted('a', log);
+    assert.deepEqual([isFixture(a), isFixture({}), a.name, a.initialized], [true, false, 'a', false]);
+    assert.throws(() => a.value, /fixture `a` has no value here/);
+    const seen = await callFixture(a, async () => [
+      callFixture(a, () => a.value),
+      await sleep(1, a.initialized),
+      a.value,
+      a.info,
+    ]);
+    assert.deepEqual(seen, ['a2', true, 'a1', 'A1']);
+    await assert.rejects(
+      callFixture(a, async () => boom()),
+      /boom/,
+    );
+    assert.equal(log.join(), 'build a1,build a2,dispose a2,dispose a1,build a3,dispose a3');
+  });
+});
+
+describe('under the command', { concurrency: 2 }, () => {
+  const SUITE = `const tests = testSuite('s', [testCase('good', () => {}), testCase('bad', () => checkEqual(20 + 1, 22, 'why')), testCase('odd', () => { throw 1; })]);`;
+
+  for (const [verbosity, flag] of [
+    ['quiet', '-q'],
+    ['normal', '--no-bail'],
+    ['verbose', '-v'],
+  ]) {
+    test(`runTests and the command agree on what ${verbosity} shows`, async () => {
+      const project = oneFile(`${SUITE} export default tests;`, {
+        'main.ts': source(`${SUITE} log(await runTests(tests, '${verbosity}'));`),
+      });
+      for (const { text } of [await project.node([TSX, 'main.ts']), await project.cli([flag])]) {
+        assert.match(
+          text,
+          verbosity === 'quiet'
+            ? /^1 passed, 1 failed, 1 errored\n$/
+            : /name: checkEqual\n.*\w+\.ts:1:\d+.*1 passed, 1 failed, 1 errored/s,
+        );
+        assert.equal(/expression: checkEqual\(20 \+ 1/.test(text), verbosity === 'verbose');
+        assert.equal(/params: \[ 21, 22 \]/.test(text), verbosity === 'verbose');
+      }
+      assert.deepEqual(project.log, ['2']);
+    });
+  }
+
+  test('exported suites are filtered, timed and supervised as classes are, and each runs once', async () => {
+    const project = oneFile(`
+      export class T { @test method() {} }
+      export const inner = testSuite('inner', [testCase('hangs', () => sleep(1e6)), testCase('dies', () => process.kill(process.pid, 9)), testCase('last', () => {})]);
+      export const outer = testSuite('outer', [inner, suiteOf(T)], { before: () => log('before'), after: () => log('after') });
+      export const more = [testCase('listed', () => {})];`);
+    const report = await project.run(['--timeout', '500']);
+    assert.deepEqual(
+      [report.outcomes, report.tests.length],
+      [{ hangs: 'Timeout', dies: 'Custom', last: 'passed', method: 'passed', listed: 'passed' }, 5],
+    );
+    project.clearLog();
+    assertAllPassed(await project.run(['-t', 'inner > last']), 1);
+    assert.deepEqual(project.log, ['before', 'after']);
+  });
+
+  test('a case that is never run gets a warning', async () => {
+    const { warnings } = await runFile(
+      `testSuite('lost', [testCase('a', () => {})]); export const kept = testCase('b', () => {});`,
+    );
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0], /the test suite `lost` at a.test.ts:1:\d+ never ran/);
+  });
+
+  for (const type of ['module', 'commonjs']) {
+    test(`expose gives live bindings of the one instance (${type})`, async () => {
+      const report = await oneFile(
+        `import { bump } from './counter.js';
+        export class T {
+          @test async live() {
+            bump();
+            const inside = await expose(new URL('./counter.ts', import.meta.url), ['count', 'step', 'Symbol']);
+            bump();
+            checkEqual([inside.count, inside.step(1), new inside.Symbol().a], [2, 2, 1]);
+          }
+          @test async unloaded() { checkEqual((await expose('./other.js', ['secret'])).secret, 7); }
+          @test async unknown() { await expose('./counter.js', ['cont']); }
+        }`,
+        {
+          'package.json': { type },
+          'counter.ts':
+            'let count = 0; class Symbol { a = 1 } type T = number; const step = (n: T) => n + 1; export function bump() { count = step(count); }',
+          'other.js': 'const { secret } = { secret: 7 }; // no line end',
+        },
+      ).run();
+      assert.deepEqual(report.outcomes, { live: 'passed', unloaded: 'passed', unknown: 'Custom' });
+      assert.match(
+        report.test('unknown').errors[0].message,
+        /did you mean `count`\?\nits bindings are: count, Symbol, step, bump/,
+      );
+    });
+  }
+});
