@@ -1,16 +1,14 @@
 import { once } from '../src/context/lazy.js';
 import type { Constructor } from '../src/context/values.js';
-import type { FixtureCatalog } from '../src/fixtures/catalog.js';
-import type { Need } from '../src/fixtures/definition.js';
-import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
 import type { TestError } from '../src/result/test-error.js';
 import { toLocation } from '../src/source/location.js';
 import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } from '../src/suites/tree.js';
-import { catalogOf, locateMember, misdeclared, needsOf } from './class-fixtures.js';
+import { catalogOf, locateMember, misdeclared } from './class-fixtures.js';
 import { locateInSource } from './class-source.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
 import { type ClassRecord, type Method, type Modifiers, ownRecord } from './metadata.js';
 import type { TestOptions } from './options.js';
+import { type Variant, Variants } from './variants.js';
 
 /** Whether the class, or one of its bases, has a decorator of ours. */
 export function isDecorated(type: Constructor): boolean {
@@ -26,14 +24,15 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
   const { record: own, site } = levels.at(-1) as Level;
   const errors: TestError[] = [];
   const catalog = catalogOf(levels, configured, errors);
-  const planFor = planner(catalog);
+  const variants = new Variants(catalog);
   const ofClass = classTraits(type, records);
 
   const cases: TestCase[] = [];
   for (const member of effectiveMembers(levels).values()) {
-    const modified = member.skips || member.only || member.shouldFail;
-    if (member.test) cases.push(testOf(type, member, member.test, ofClass, planFor));
-    else if (!member.fixture)
+    const modified = member.skips || member.only || member.shouldFail || member.cases || member.matrix;
+    if (member.test) {
+      for (const variant of variants.of(member)) cases.push(testOf(type, member, member.test, ofClass, variant));
+    } else if (!member.fixture)
       errors.push(misdeclared(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
     else if (modified)
       errors.push(
@@ -48,20 +47,7 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
     return position && toLocation(position);
   });
   const name = own?.suite?.name ?? (type.name || 'default');
-  return makeSuite(name, cases, { errors, locate, type }, records.at(-1)?.order);
-}
-
-/** Most tests of a class ask for the same few lists of fixtures. */
-function planner(catalog: FixtureCatalog): (needs: readonly Need[]) => FixturePlan {
-  const plans = new Map<string, FixturePlan>();
-  let latest: { needs: readonly Need[]; plan: FixturePlan } | undefined;
-  return (needs) => {
-    if (latest?.needs === needs) return latest.plan;
-    const key = needs.map(({ name, optional }) => (optional ? `${name}?` : name)).join();
-    if (!plans.has(key)) plans.set(key, planFixtures(catalog, needs));
-    latest = { needs, plan: plans.get(key) as FixturePlan };
-    return latest.plan;
-  };
+  return makeSuite(name, cases, { errors, locate, type, catalog }, records.at(-1)?.order);
 }
 
 /** What a class and its bases say of all its tests. */
@@ -91,23 +77,17 @@ function testOf(
   member: Member,
   options: TestOptions,
   ofClass: ClassTraits,
-  planFor: (needs: readonly Need[]) => FixturePlan,
+  { suffix, plan, arrange }: Variant,
 ): TestCase {
   const { key, isStatic } = member;
   const skips = member.skips?.concat(ofClass.skips ?? []) ?? ofClass.skips;
-  let plan: FixturePlan;
-  try {
-    plan = planFor(needsOf(member, options.needs));
-  } catch (thrown) {
-    plan = brokenPlan(thrown);
-  }
   const spec: CaseSpec = {
     plan,
     method: key,
     construct: isStatic || ofClass.isInert ? undefined : (context) => void context.instanceOf(type),
     body: (context, args) => {
       const self = (isStatic ? type : context.instanceOf(type)) as Record<string, Method>;
-      return (self[key] as Method)(...args);
+      return (self[key] as Method)(...(arrange ? arrange(args) : args));
     },
     locate: () => locateMember(member),
     timeout: options.timeout ?? ofClass.timeout,
@@ -117,5 +97,5 @@ function testOf(
     only: member.only ?? ofClass.only,
     shouldFail: member.shouldFail ?? ofClass.shouldFail,
   };
-  return makeCase(options.name ?? key, spec);
+  return makeCase((options.name ?? key) + suffix, spec);
 }

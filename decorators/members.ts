@@ -53,6 +53,8 @@ function memberAt(level: Level, own: MemberRecord, base?: MemberRecord): Member 
     method: own.method,
     test: own.test ?? base?.test,
     fixture: own.fixture ?? base?.fixture,
+    cases: own.cases ?? base?.cases,
+    matrix: own.matrix ?? base?.matrix,
     skips: own.skips ?? base?.skips,
     only: own.only ?? base?.only,
     shouldFail: own.shouldFail ?? base?.shouldFail,

@@ -22,6 +22,8 @@ export interface MemberRecord extends Modifiers {
   readonly method: Method;
   test?: TestOptions;
   fixture?: FixtureOptions<never>;
+  cases?: readonly (readonly unknown[])[];
+  matrix?: Readonly<Record<string, readonly unknown[]>>;
 }
 
 /** What the decorators on one class, and on its own methods, have said. */

@@ -69,7 +69,7 @@ function parseParameters(text: string, key: string): Parameter[] | undefined {
     if (node.type === 'MethodDefinition') found ??= node;
     return !found;
   });
-  if (!found || parsed.hasErrors) return undefined;
+  if (!found || parsed.syntaxError) return undefined;
   const parameters = parametersOf(found.value);
   return keyOf(found) === key || (found.computed && !parameters.at(-1)?.rest) ? parameters : undefined;
 }

@@ -11,6 +11,7 @@ const MODULES: Record<string, string> = {
   index: 'src/index',
   checks: 'src/checks',
   suites: 'src/suites',
+  property: 'src/property',
   runner: 'runner/index',
   'thread-hooks': 'runner/loader/thread-hooks',
 };

@@ -1,9 +1,12 @@
 export { fixture, suite, test, testWithFixtures } from '../decorators/declare.js';
 export { only, shouldFail, skip, skipIf } from '../decorators/modifiers.js';
 export type { FixtureOptions, SuiteOptions, TestOptions } from '../decorators/options.js';
+export { cases, matrix } from '../decorators/tables.js';
 export type { RunReport, TestOutcome, TestStatus } from '../runner/engine/report.js';
 export { type RunModuleOptions, runModule } from '../runner/engine/run-module.js';
 export { defineConfig, type Settings } from '../runner/host/options.js';
+export type { Clock } from './fixtures/built-ins/clock.js';
+export type { Mock, Spy } from './fixtures/built-ins/mock.js';
 export type { FixtureScope, TeardownInfo, TestInfo } from './fixtures/definition.js';
 export { eventually } from './matchers/async-checks.js';
 export { check, type Subject } from './matchers/check.js';
@@ -26,4 +29,5 @@ export { eq, instanceOf, isFalse, isTrue, ne, none, predicate, same, some } from
 export { all, attempt, orFail } from './result/combinators.js';
 export { Err, Ok, type TestResult } from './result/result.js';
 export { ErrorKind, type InfoEntry, TestError } from './result/test-error.js';
+export type { Redaction, SnapshotOptions } from './snapshots/options.js';
 export type { Location } from './source/location.js';

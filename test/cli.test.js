@@ -65,7 +65,8 @@ describe('the command', { concurrency: 2 }, () => {
     assert.equal(await list(), 'Cart > adds\nCart > addsTwice\nUser > adds\n');
     assert.equal(await list('-t', 'Cart'), 'Cart > adds\nCart > addsTwice\n');
     assert.equal(await list('--filter', '/ADDS$/i'), 'Cart > adds\nUser > adds\n');
-    assert.deepEqual(project.log, []);
+    const { code, stderr } = await project.cli(['--list']);
+    assert.deepEqual([code, stderr, project.log], [0, '', []]);
     assertAllPassed(await project.run(['-t', 'User.adds', '-t', 'Twice']), 2);
   });
 

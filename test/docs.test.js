@@ -47,11 +47,7 @@ describe('the manual', { concurrency: 2 }, () => {
     test(page, async () => {
       const path = join(repository, page);
       let text = readFileSync(path, 'utf8');
-      const project = new Project({ 'tsconfig.json': TSCONFIG })
-        .link('@types')
-        .link('fast-check')
-        .link('typescript')
-        .link('c8');
+      const project = new Project({ 'tsconfig.json': TSCONFIG }).link('@types').link('fast-check').link('typescript');
       const unrun = new Set();
       let hasTypeScript = false;
       for (const [block, language, body] of text.matchAll(BLOCK)) {

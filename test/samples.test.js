@@ -12,6 +12,7 @@ const EXPECTED = {
   'passing/growth.test.ts': Array(5).fill('passed'),
   'passing/first-fixture.test.ts': ['passed', 'passed'],
   'passing/http-server.test.ts': ['passed', 'passed'],
+  'passing/sqlite/accounts.test.ts': Array(3).fill('passed'),
   'passing/module-scope.test.ts': ['passed', 'passed'],
 };
 

@@ -1,8 +1,10 @@
 import { postponeOptimiser } from '../engine/optimiser.js';
 import { HostRun } from '../host/host-run.js';
-import { resolveOptions } from '../host/settings.js';
+import { type Resolved, resolveOptions } from '../host/settings.js';
+import { UsageError } from '../host/usage-error.js';
 import { ownVersion } from '../loader/settings.js';
 import { parseArguments } from './arguments.js';
+import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
 
 const LONG_RUN_MS = 200;
@@ -14,8 +16,23 @@ export async function runCommand(args: string[]): Promise<number> {
     process.stdout.write(flags.has('help') ? (await import('./help.js')).helpText() : `${ownVersion()}\n`);
     return 0;
   }
+  const [first = '', ...rest] = positionals;
+  const command = Object.hasOwn(COMMANDS, first) ? COMMANDS[first] : undefined;
+  const stray = [...flags].find((flag) => (command ? !command.flags.includes(flag) : flag === 'plan'));
+  if (stray) {
+    const advice = command?.flags.length ? `it takes --${command.flags.join(', --')}` : 'leave it out';
+    throw new UsageError(
+      command
+        ? `decotest ${first} does not take --${stray}; ${advice}`
+        : '--plan belongs to `decotest fixtures`; write `decotest fixtures --plan`',
+    );
+  }
   const signals = new Signals();
-  const run = new HostRun(await resolveOptions({ ...options, ...(positionals.length > 0 && { files: positionals }) }));
+  const paths = command ? rest : positionals;
+  const resolve = (): Promise<Resolved> => resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }) });
+  if (command) return command.run({ paths, options, flags, signals, resolve });
+
+  const run = new HostRun(await resolve());
   signals.running = run;
   setTimeout(postponeOptimiser, LONG_RUN_MS).unref();
   const report = await run.execute();

@@ -19,6 +19,12 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       option: 'filter',
       help: 'run the tests whose suite and name match; repeatable',
     },
+    {
+      name: 'tag',
+      value: 'TAG',
+      option: 'tag',
+      help: "run the tests with this tag, or with '!TAG' those without; repeatable",
+    },
     { name: 'list', option: 'list', help: 'print the ids of the tests, and run none' },
   ],
   Run: [
@@ -39,7 +45,13 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     { name: 'retries', value: 'N', option: 'retries', help: 'try a failing test again; one that then passes is flaky' },
     { name: 'bail', option: 'bail', help: 'begin no test after the first that does not pass' },
     { name: 'shuffle', option: 'shuffle', help: 'run files, suites and tests in a random order' },
-    { name: 'seed', value: 'N', option: 'seed', help: 'repeat the order of --shuffle' },
+    { name: 'seed', value: 'N', option: 'seed', help: 'repeat the order of --shuffle and the inputs of properties' },
+    {
+      name: 'update-snapshots',
+      short: 'u',
+      option: 'updateSnapshots',
+      help: 'rewrite snapshots that differ, and remove obsolete ones',
+    },
     { name: 'import', value: 'MODULE', option: 'import', help: 'load a module in each worker first; repeatable' },
     { name: 'inspect-brk', option: 'inspectBrk', help: 'wait for a debugger; one worker, no time limits' },
     { name: 'no-cache', option: 'cache', help: 'neither read nor write compiled files' },
@@ -63,4 +75,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
   ],
 };
 
-export const FLAGS: readonly Flag[] = Object.values(FLAG_GROUPS).flat();
+export const FLAGS: readonly Flag[] = [
+  ...Object.values(FLAG_GROUPS).flat(),
+  { name: 'plan', help: 'of `decotest fixtures`' },
+];

@@ -7,6 +7,9 @@ function flagLine({ name, short, value, help }: Flag): string {
 
 export function helpText(): string {
   return `Usage: decotest [paths, folders or globs] [flags]
+       decotest check [paths]               find unknown and mistyped fixtures, without running anything
+       decotest fixtures [paths] [--plan]   list the fixtures, or the order of setup, tests and teardown
+       decotest init                        add a first test and the \`test\` script
 
 With no paths, runs ${DEFAULT_PATTERN},
 outside node_modules, dist and what git ignores.

@@ -9,6 +9,8 @@ import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
+import { SnapshotLog } from '../../src/snapshots/log.js';
+import { absolutePath } from '../../src/source/location.js';
 import { runInside } from '../../src/suites/case-around.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { invertBodyErrors } from './expected-failure.js';
@@ -27,6 +29,7 @@ export class Attempt {
   value: unknown;
   output = '';
   timing: Timing | undefined;
+  snapshotLog: SnapshotLog | undefined;
   readonly context: TestContext;
   private readonly run: Run;
   private readonly spec: CaseSpec;
@@ -59,7 +62,7 @@ export class Attempt {
       caseArounds,
       fixtures: this.frame ?? outer,
       ledger: this.newLedger(),
-      test: { name: test.node.name },
+      test: { name: test.node.name, seed: run.settings.seed, snapshots: () => this.snapshots() },
       captureOutput: (text) => this.capture(text),
     };
     this.resolver = new Resolver(
@@ -174,6 +177,15 @@ export class Attempt {
       const errors = await instance.tearDown(extent, failed);
       this.errors.push(...errors.map((error) => this.explain(error)));
     }
+  }
+
+  private snapshots(): SnapshotLog {
+    const { ref } = this.test;
+    const store = this.run.snapshots;
+    // A test that is meant to fail must not make its wrong value the snapshot.
+    const mode = this.spec.shouldFail ? 'none' : store.mode;
+    this.snapshotLog ??= new SnapshotLog(store, mode, titleOf(ref), ref.file && absolutePath(ref.file));
+    return this.snapshotLog;
   }
 
   private newLedger(): Ledger {

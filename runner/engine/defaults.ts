@@ -1,3 +1,5 @@
+import type { SnapshotMode } from '../../src/snapshots/log.js';
+
 export const DEFAULT_TIMEOUT_MS = 5000;
 
 /** Whether `CI` is set. Tools that want it off set it to `false` or `0`. */
@@ -5,6 +7,6 @@ export function isCi(): boolean {
   return !['', '0', 'false'].includes(process.env.CI?.toLowerCase() ?? '');
 }
 
-export function randomSeed(): number {
-  return Math.floor(Math.random() * 2 ** 31);
+export function snapshotMode(update: boolean | undefined): SnapshotMode {
+  return update ? 'all' : isCi() ? 'none' : 'new';
 }

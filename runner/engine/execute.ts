@@ -70,6 +70,8 @@ export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<T
     timing: attempt.timing,
   };
   if (outcome.status === 'skipped') outcome.skipReason = skipped;
+  if (outcome.status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
+  else if (outcome.status === 'passed') attempt.snapshotLog?.commit();
   if (file === undefined) delete outcome.file;
   if (retriedErrors.length > 0)
     Object.assign(outcome, { retriedErrors }, outcome.status === 'passed' && { flaky: true });

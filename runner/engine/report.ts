@@ -1,6 +1,7 @@
 import type { ErrorData } from '../../src/result/error-data.js';
 import { isFailure } from '../../src/result/error-kind.js';
 import { TestError } from '../../src/result/test-error.js';
+import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import type { FixtureTime } from './events.js';
@@ -31,6 +32,8 @@ interface Outcome<Failure> extends TestRef {
   output: string;
   /** The test passed, but only on a retry. */
   flaky?: boolean;
+  /** The test passed because its body failed, as `@shouldFail` asks. */
+  failedAsExpected?: boolean;
   /** The errors of the attempts before the last. */
   retriedErrors?: Failure[];
   skipReason?: string;
@@ -59,6 +62,8 @@ interface Report<Test, Failure> {
   files?: { file: string; durationMs: number }[];
   /** The slowest fixtures first. */
   fixtures?: FixtureTime[];
+  /** Present if any was written or is obsolete. */
+  snapshots?: SnapshotCounts;
   seed?: number;
   /** The signal that cut the run short. */
   interrupted?: string;

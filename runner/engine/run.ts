@@ -1,12 +1,15 @@
 import { currentExtent, type Extent } from '../../src/context/extent.js';
 import { type Debt, Ledger } from '../../src/context/ledger.js';
+import { shared } from '../../src/context/shared.js';
 import { nextTurn, runStep, type StepExtent, type StepResult } from '../../src/context/step.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
 import type { Executor, Stage } from '../../src/fixtures/stage.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
-import { DEFAULT_TIMEOUT_MS } from './defaults.js';
+import { SnapshotStore } from '../../src/snapshots/log.js';
+import { SnapshotWriter } from '../../src/snapshots/writer.js';
+import { DEFAULT_TIMEOUT_MS, snapshotMode } from './defaults.js';
 import type { Emit, FixtureTime } from './events.js';
 import type { PlannedTest } from './plan.js';
 import { roundMs } from './report.js';
@@ -27,6 +30,7 @@ export interface RunSettings {
   readonly timeout?: number;
   readonly retries?: number;
   readonly bail?: boolean;
+  readonly seed?: number;
   /** Tests' output is printed as well as kept. */
   readonly echoOutput?: boolean;
   readonly emit?: Emit;
@@ -55,12 +59,23 @@ export class Run implements Executor {
   stopReason: string | undefined;
   /** The error of the steps that an interruption ended. */
   interruption: TestError | undefined;
+  private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
   private readonly waiting = new Map<Ledger, Stage>();
   private readonly late: { debt: Debt; label: string }[] = [];
   private readonly times = new Map<string, FixtureTime>();
 
   constructor(readonly settings: RunSettings = {}) {
     this.timeout = settings.timeout ?? DEFAULT_TIMEOUT_MS;
+  }
+
+  /** In a worker, the host writes them, also for a run inside a test. Otherwise this run does, when it finishes. */
+  get snapshots(): SnapshotStore {
+    if (shared.snapshots) return shared.snapshots;
+    if (!this.ownSnapshots) {
+      const writer = new SnapshotWriter((error) => this.report(error));
+      this.ownSnapshots = { writer, store: new SnapshotStore(snapshotMode(false), (record) => writer.take(record)) };
+    }
+    return this.ownSnapshots.store;
   }
 
   step(stage: Stage, extent: StepExtent, action: () => unknown): StepResult | Promise<StepResult> {
@@ -144,5 +159,6 @@ export class Run implements Executor {
     await this.workerScope.tearDown(this, (error) => this.report(error));
     await nextTurn();
     this.settle();
+    this.ownSnapshots?.writer.finish()();
   }
 }

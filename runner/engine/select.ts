@@ -17,15 +17,28 @@ function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boo
 export interface Selection {
   /** A test must match one of these, if there are any. */
   readonly filters?: readonly (string | RegExp)[];
+  /** A test must have one of these, if there are any, and none of those that start with `!`. */
+  readonly tags?: readonly string[];
+}
+
+function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
+  const own = node.spec.tags ?? [];
+  const wanted = tags.filter((tag) => tag[0] !== '!');
+  return (
+    (wanted.length === 0 || wanted.some((tag) => own.includes(tag))) && !own.some((tag) => tags.includes(`!${tag}`))
+  );
 }
 
 /** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
-export function selectTests(plan: readonly Planned[], { filters = [] }: Selection): Planned[] {
+export function selectTests(plan: readonly Planned[], { filters = [], tags = [] }: Selection): Planned[] {
   const parsed = filters.map(parseFilter);
+  const conditions: ((test: PlannedTest) => boolean)[] = [];
+  if (parsed.length > 0) conditions.push((test) => parsed.some((filter) => matchesFilter(test, filter)));
+  if (tags.length > 0) conditions.push((test) => matchesTags(test, tags));
   const wanted =
-    parsed.length === 0
+    conditions.length === 0
       ? [...plan]
-      : mapTests(plan, (test) => (parsed.some((filter) => matchesFilter(test, filter)) ? test : undefined));
+      : mapTests(plan, (test) => (conditions.every((holds) => holds(test)) ? test : undefined));
   if (!testsIn(wanted).some(({ node }) => node.spec.only)) return wanted;
   return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: 'another test has @only' }));
 }

@@ -45,6 +45,9 @@ export class Lane {
     switch (message.type) {
       case 'finished':
         return;
+      case 'note':
+        pool.options.onNote(message.note);
+        return;
       case 'gaveBack': {
         const returned = this.jobs.filter(({ file }) => message.files.includes(file));
         this.jobs = this.jobs.filter((job) => !returned.includes(job));

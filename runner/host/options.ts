@@ -1,5 +1,5 @@
 import { LONGEST_LIMIT_MS } from '../../src/context/step.js';
-import { isObject } from '../../src/context/values.js';
+import { type Constructor, isObject } from '../../src/context/values.js';
 import { describeThrown, showBriefly } from '../../src/result/show.js';
 import { didYouMean } from '../../src/result/suggest.js';
 import { parseFilter } from '../engine/select.js';
@@ -18,6 +18,10 @@ export interface Settings {
   exclude?: OneOrMore<string>;
   /** Runs only the tests whose suite and name hold this text, or match this pattern. */
   filter?: OneOrMore<string | RegExp>;
+  /** Runs only the tests that have one of these tags, and none of those that start with `!`. */
+  tag?: OneOrMore<string>;
+  /** Fixtures for all classes: classes that have them, or paths of modules that export such classes. */
+  fixtures?: readonly (string | Constructor)[];
   workers?: number;
   /** Gives each file a process of its own. */
   isolate?: boolean;
@@ -40,7 +44,9 @@ export interface Settings {
 }
 
 /** The options of `run()`: the settings, and the flags that make sense only for one run. */
-export interface RunOptions extends Omit<Settings, 'reporters'> {
+export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
+  /** Paths of modules that export classes with fixtures. */
+  fixtures?: readonly string[];
   /** The project's folder; the current one unless given. */
   cwd?: string;
   /** The settings file, if it is not to be looked for. */
@@ -49,6 +55,8 @@ export interface RunOptions extends Omit<Settings, 'reporters'> {
   /** Reports every selected test as skipped, and runs none. */
   list?: boolean;
   inspectBrk?: boolean;
+  /** Rewrites the snapshots that differ, and removes the obsolete ones. */
+  updateSnapshots?: boolean;
   /** Aborting it interrupts the run, as Ctrl-C does. */
   signal?: AbortSignal;
 }
@@ -93,6 +101,12 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
   files: oneOrMore('a path or a glob', TEXT.holds),
   exclude: oneOrMore('a glob', TEXT.holds),
   filter: oneOrMore('a text or a /regex/', (item) => typeof item === 'string' || item instanceof RegExp),
+  tag: oneOrMore('a tag', TEXT.holds),
+  fixtures: {
+    form: 'other',
+    wanted: 'an array of paths of modules, or in a settings file also of classes',
+    holds: (value) => Array.isArray(value) && value.every(TEXT.holds),
+  },
   workers: whole('a whole number of 1 or more', 1),
   isolate: SWITCH,
   timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, LONGEST_LIMIT_MS),
@@ -114,6 +128,7 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
   config: forOneRun(TEXT),
   list: forOneRun(SWITCH),
   inspectBrk: forOneRun(SWITCH),
+  updateSnapshots: forOneRun(SWITCH),
   signal: forOneRun({ form: 'other', wanted: 'an AbortSignal', holds: (value) => value instanceof AbortSignal }),
 };
 

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { ErrorData } from '../../src/result/error-data.js';
 import type { Emit, RunEvent } from '../engine/events.js';
 import { isUnsuccessful } from '../engine/report.js';
-import type { WorkerOptions } from '../worker/protocol.js';
+import type { Note, WorkerOptions } from '../worker/protocol.js';
 import { FileJob } from './file-job.js';
 import { Lane } from './lane.js';
 import { RunFixtures } from './run-fixtures.js';
@@ -24,6 +24,7 @@ export interface PoolOptions {
   isolate?: boolean;
   inspect?: boolean;
   worker: WorkerOptions;
+  onNote: (note: Note) => void;
   /** Settles when a file is ready to be loaded; undefined if it is already. */
   whenReady?: (file: string) => Promise<unknown> | undefined;
 }
@@ -56,7 +57,7 @@ export class Pool {
   constructor(
     files: readonly string[],
     private readonly workers: Workers,
-    private readonly options: PoolOptions,
+    readonly options: PoolOptions,
     private readonly listener: Emit,
   ) {
     this.queue = files.map((file) => new FileJob(file, this.emit));

@@ -1,4 +1,4 @@
-import { type TestRef, titleOf } from '../engine/report.js';
+import { type OutcomeData, type TestRef, titleOf } from '../engine/report.js';
 
 function quoted(word: string): string {
   if (/^[\w@+=:,./-]+$/.test(word)) return word;
@@ -14,7 +14,10 @@ export function exactFilter(test: TestRef): string {
 }
 
 /** The command that runs this test alone. */
-export function rerunCommand(test: TestRef): string | undefined {
+export function rerunCommand(test: OutcomeData): string | undefined {
   if (test.file === undefined) return undefined;
-  return `npx decotest ${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}`;
+  const replay = test.errors
+    .flatMap(({ info }) => info)
+    .find(({ name, value }) => name === 'replay' && /^--seed -?\d+$/.test(value));
+  return `npx decotest ${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
 }

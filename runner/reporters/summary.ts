@@ -37,7 +37,7 @@ export function renderSummary(report: ReportData, palette: Palette, verbose: boo
   const files = report.files?.length ? `${plural(report.files.length, 'file')}, ` : '';
   const seed = report.seed === undefined ? '' : `, --seed ${report.seed}`;
   const facts = palette.dim(`(${files}${formatDuration(report.durationMs)}${seed})`);
-  return `\n${warnings.join('')}${slowFixtures(report, palette, verbose)}${verdictLine(report, palette)} ${facts}\n`;
+  return `\n${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${verdictLine(report, palette)} ${facts}\n`;
 }
 
 function slowFixtures({ fixtures = [] }: ReportData, palette: Palette, verbose: boolean): string {
@@ -54,4 +54,10 @@ function slowFixtures({ fixtures = [] }: ReportData, palette: Palette, verbose: 
     return `  ${formatDuration(setupMs + teardownMs).padStart(7)}  ${oneLine(name)} ${palette.dim(`(${oneLine(facts.join(', '))})`)}\n`;
   });
   return lines.length > 0 ? `slowest fixtures:\n${lines.join('')}\n` : '';
+}
+
+function snapshotLine({ snapshots }: ReportData): string {
+  if (!snapshots) return '';
+  const parts = Object.entries(snapshots).flatMap(([what, count]) => (count > 0 ? `${count} ${what}` : []));
+  return `snapshots: ${parts.join(', ')}${snapshots.obsolete > 0 ? ' (-u removes them)' : ''}\n`;
 }

@@ -1,7 +1,9 @@
 import type { Stage } from '../../src/fixtures/stage.js';
 import type { ErrorData } from '../../src/result/error-data.js';
+import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { RunEvent } from '../engine/events.js';
 import type { Project } from '../loader/tsconfig.js';
+import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
 export const OUTPUT_FD = 1;
@@ -17,6 +19,13 @@ export interface WorkerOptions {
   seed: number;
   shuffle?: boolean;
   filters: string[];
+  tags?: string[];
+  snapshotMode?: SnapshotMode;
+  /** The settings' fixtures: paths of modules, and marks for the classes that `settingsFile` itself lists. */
+  fixtures?: string[];
+  settingsFile?: string;
+  /** With `list`: tell of each file's fixtures. */
+  outline?: boolean;
   forbidOnly?: boolean;
   passWithNoTests?: boolean;
   /** Collect the tests, and run none. */
@@ -57,8 +66,12 @@ export type Command =
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };
 
+/** What a worker tells the host besides the run's events. */
+export type Note = { type: 'snapshots'; record: SnapshotRecord } | { type: 'outline'; outline: FileOutline };
+
 export type Message =
   | RunEvent
+  | { type: 'note'; note: Note }
   | { type: 'stage'; stage: Stage }
   /** Still loading, and getting on. */
   | { type: 'loading' }

@@ -2,17 +2,23 @@ import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
-import { titleOf } from '../engine/report.js';
+import { notRun, titleOf } from '../engine/report.js';
 import type { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { Collector } from './collect.js';
-import type { FileTask, WorkerOptions } from './protocol.js';
+import type { FileTask, Note, WorkerOptions } from './protocol.js';
 import { unreachedClasses, unreachedValues } from './unreached.js';
 
 /** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
-export async function runFile(task: FileTask, options: WorkerOptions, collector: Collector, run: Run): Promise<void> {
+export async function runFile(
+  task: FileTask,
+  options: WorkerOptions,
+  collector: Collector,
+  run: Run,
+  note: (note: Note) => void,
+): Promise<void> {
   const { file } = task;
   const collected = await collector.collect(file);
   run.passOnOutput();
@@ -28,8 +34,12 @@ export async function runFile(task: FileTask, options: WorkerOptions, collector:
 
   const tests = testsIn(selected);
   run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
+  if (options.outline)
+    note({ type: 'outline', outline: (await import('./outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.done && tests.length === declared.length;
-  if (!options.list) {
+  if (options.list) {
+    for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, 'only listed') });
+  } else {
     const done = new Set(task.done);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
     await executePlan(

@@ -1,6 +1,7 @@
 import { shared } from '../../src/context/shared.js';
 import { nextTurn } from '../../src/context/step.js';
 import type { TestError } from '../../src/result/test-error.js';
+import { SnapshotStore } from '../../src/snapshots/log.js';
 import { guardExit, guardStalls } from '../engine/guards.js';
 import { postponeOptimiser } from '../engine/optimiser.js';
 import { Run } from '../engine/run.js';
@@ -11,7 +12,7 @@ import { noteGlobals } from './globals.js';
 import { importFile, importSpecifier, openModule } from './import-file.js';
 import type { Keeper } from './keeper.js';
 import { Leaks } from './leaks.js';
-import type { Command, FileTask, WorkerOptions } from './protocol.js';
+import type { Command, FileTask, Note, WorkerOptions } from './protocol.js';
 import { runFile } from './run-file.js';
 import { catchStrayErrors } from './stray-errors.js';
 import { HostLink } from './supervisor.js';
@@ -35,11 +36,14 @@ export class Session {
     private readonly loader: Loader,
     private readonly options: WorkerOptions,
   ) {
-    const { timeout, retries, bail } = options;
+    const { timeout, retries, bail, seed } = options;
     this.link = new HostLink(channel);
-    this.run = new Run({ timeout, retries, bail, supervisor: this.link, emit: (event) => channel.post(event) });
+    this.run = new Run({ timeout, retries, bail, seed, supervisor: this.link, emit: (event) => channel.post(event) });
     this.collector = new Collector(loader, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
+    shared.snapshots = new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
+      this.note({ type: 'snapshots', record }),
+    );
     shared.temporaryRoot = options.temporaryRoot;
     shared.openModule = (specifier, importer) => openModule(loader, specifier, importer);
     loader.compiler.projects.adopt(options.projects ?? []);
@@ -65,8 +69,16 @@ export class Session {
       );
       if (errors.length > 0) return errors[0];
     }
-    return undefined;
+    if (!this.options.fixtures?.length) return undefined;
+    const { loadFixtureClasses } = await import('./settings-file.js');
+    const { errors } = await this.collector.load("loading the settings' fixtures", async () => {
+      shared.settingsFixtures = await loadFixtureClasses(this.loader, this.options);
+      return { exports: {} };
+    });
+    return errors[0];
   }
+
+  private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
 
   private async obey(command: Command): Promise<void> {
     if (command.type === 'file') return this.runTask(command.task);
@@ -96,7 +108,7 @@ export class Session {
     run.file = file;
     this.link.brokenSetups = task.brokenSetups ?? {};
     channel.post({ type: 'fileStart', file });
-    if (run.stopReason === undefined) await runFile(task, this.options, this.collector, run);
+    if (run.stopReason === undefined) await runFile(task, this.options, this.collector, run, this.note);
     this.restoreGlobals();
     await nextTurn();
     run.settle();

@@ -1,5 +1,6 @@
 import type { FixtureDefinition } from '../fixtures/definition.js';
 import type { InfoEntry, TestError } from '../result/test-error.js';
+import type { SnapshotLog } from '../snapshots/log.js';
 import type { Origin } from '../source/origin.js';
 import type { Ledger } from './ledger.js';
 import { shared } from './shared.js';
@@ -7,6 +8,9 @@ import { shared } from './shared.js';
 /** The attempt at a test that the current code belongs to. */
 export interface RunningTest {
   readonly name: string | undefined;
+  /** The seed that `--seed` repeats; absent outside the command. */
+  readonly seed: number | undefined;
+  snapshots(): SnapshotLog;
 }
 
 /** Wraps a check or a test case: it calls `thunk`, and gives what that gave. */

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 
 /** Defers a dependency until first use, so that a passing run never pays for it. */
 export function lazyModule<T>(name: string): () => T {
@@ -7,6 +8,18 @@ export function lazyModule<T>(name: string): () => T {
     loaded ??= createRequire(import.meta.url)(name) as T;
     return loaded;
   };
+}
+
+/** Finds an optional peer in the project, or else beside decotest. Undefined if it is not installed. */
+export function resolvePeer(name: string, root: string): string | undefined {
+  for (const from of [join(root, 'package.json'), import.meta.url]) {
+    try {
+      return createRequire(from).resolve(name);
+    } catch {
+      // Try the next place.
+    }
+  }
+  return undefined;
 }
 
 /** Computes a value at first use, and only then. */

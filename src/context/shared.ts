@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { SnapshotStore } from '../snapshots/log.js';
 import type { Position } from '../source/location.js';
 import type { Extent } from './extent.js';
 import type { Constructor } from './values.js';
@@ -32,6 +33,8 @@ interface Shared {
   onDeclared?: (declared: object) => void;
   /** Set by a worker: the host removes this folder, whatever becomes of the test that wrote there. */
   temporaryRoot?: string;
+  /** Set by a worker, whose host writes the snapshots. */
+  snapshots?: SnapshotStore;
   /** Set by a worker: the fixture classes of the settings. */
   settingsFixtures?: readonly Constructor[];
   /** Set by a worker: loads a module, and gives its file and a way to read its top-level bindings. */

@@ -71,12 +71,12 @@ export type Probe = () => boolean | void | TestResult<unknown> | PromiseLike<boo
 export async function tryAside(
   action: () => unknown,
   limitMs: number,
-): Promise<{ error?: TestError; abandoned?: boolean }> {
+  isRefusal = (value: unknown): boolean => value !== undefined && !value,
+): Promise<{ error?: TestError }> {
   const ledger = new Ledger();
-  const { value, errors, abandoned, bare } = await runStep({ ...currentExtent(), ledger }, limitMs, action);
-  const refused = bare && value !== undefined && !value;
+  const { value, errors, bare } = await runStep({ ...currentExtent(), ledger }, limitMs, action);
+  const refused = bare && isRefusal(value);
   return {
-    abandoned,
     error:
       errors[0] ??
       (refused ? new TestError(ErrorKind.Assertion, `returned ${showBriefly(value)}`, { unlocated: true }) : undefined),

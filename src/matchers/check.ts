@@ -1,6 +1,8 @@
 import { currentExtent } from '../context/extent.js';
 import type { Ledger } from '../context/ledger.js';
 import { isResult, type TestResult } from '../result/result.js';
+import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
+import type { SnapshotOptions } from '../snapshots/options.js';
 import { completesWithin, settlesAs } from './async-checks.js';
 import { not } from './combining.js';
 import { type Matcher, requireMatcher } from './matcher.js';
@@ -17,6 +19,10 @@ export interface Subject<T> {
   resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
   rejectsWith(pattern?: ThrownPattern): Promise<TestResult>;
   completesWithin(ms: number): Promise<TestResult>;
+  /** Compares with the text kept in `__snapshots__`. A text in place of the options is the snapshot's name. */
+  matchesSnapshot(options?: SnapshotOptions | string): TestResult;
+  /** Compares with a text that decotest writes into this call. */
+  matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult;
 }
 
 class Check<T> implements Subject<T> {
@@ -64,6 +70,14 @@ class Check<T> implements Subject<T> {
 
   completesWithin(ms: number): Promise<TestResult> {
     return completesWithin(this.take(), ms);
+  }
+
+  matchesSnapshot(options?: SnapshotOptions | string): TestResult {
+    return matchFileSnapshot(this.take(), options);
+  }
+
+  matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult {
+    return matchInlineSnapshot(this.take(), text, options);
   }
 }
 

@@ -112,7 +112,7 @@ function comparedKeys(value: object): PropertyKey[] {
   return isPlatformList(value) || value instanceof URL ? Object.keys(value) : enumerableKeys(value);
 }
 
-function isPlatformList(value: object): value is Iterable<unknown> {
+export function isPlatformList(value: object): value is Iterable<unknown> {
   const tag = (value as Indexed)[Symbol.toStringTag];
   return tag === 'Headers' || tag === 'URLSearchParams' || tag === 'FormData';
 }

@@ -42,7 +42,9 @@ export class Origin {
   get frames(): Frame[] {
     if (!this.parsed) {
       const stacks = this.errors.map(framesOf);
-      this.parsed = stacks.find((frames) => frames.some(isUsers)) ?? stacks[0] ?? [];
+      const frames = stacks.find((frames) => frames.some(isUsers));
+      // The library that called the user's code, such as fast-check, has no part in the failure.
+      this.parsed = frames?.slice(0, frames.findLastIndex(isUsers) + 1) ?? stacks[0] ?? [];
     }
     return this.parsed;
   }

@@ -22,7 +22,8 @@ export function readSource(file: string): string {
 /** A parsed JavaScript or TypeScript file. */
 export class SourceFile {
   readonly program: Program;
-  readonly hasErrors: boolean;
+  /** The first, if there is any. */
+  readonly syntaxError: { message: string; offset: number } | undefined;
   private readonly lineStarts: number[];
 
   constructor(
@@ -31,7 +32,7 @@ export class SourceFile {
   ) {
     const { program, errors } = parser().parseSync(file, text, { sourceType: 'unambiguous' });
     this.program = program;
-    this.hasErrors = errors.length > 0;
+    this.syntaxError = errors[0] && { message: errors[0].message, offset: errors[0].labels[0]?.start ?? 0 };
     this.lineStarts = [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
   }
 

@@ -1,5 +1,6 @@
 import type { Around } from '../context/extent.js';
 import { hasBrand } from '../context/values.js';
+import type { FixtureCatalog } from '../fixtures/catalog.js';
 import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
 import type { FixturePlan } from '../fixtures/plan.js';
 import type { Matcher } from '../matchers/matcher.js';
@@ -53,6 +54,8 @@ export interface SuiteSpec {
   readonly declared?: Declaration;
   /** The class that it was made of. */
   readonly type?: object;
+  /** The fixtures that its tests can ask for by name. */
+  readonly catalog?: FixtureCatalog;
   locate(): Location | undefined;
 }
 

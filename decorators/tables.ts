@@ -1,0 +1,37 @@
+import { isPlainObject } from '../src/context/values.js';
+import { showBriefly } from '../src/result/show.js';
+import { TestError } from '../src/result/test-error.js';
+import { bareOrCalled, type MethodMarker, methodOf } from './target.js';
+
+function isFilledArray(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.length > 0;
+}
+
+/** One test for each row, whose values are the leading parameters. A row that is no array is one value. */
+export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((...args) => {
+  const [rows] = args;
+  if (!isFilledArray(rows) || args.length > 1) {
+    throw TestError.custom(
+      `@cases takes one array of at least one row, but got ${args.map((arg) => showBriefly(arg)).join(', ') || 'nothing'}; write @cases([[1, 2], [3, 4]])`,
+    );
+  }
+  return (target) => {
+    const member = methodOf('@cases', target);
+    // Decorators are applied from the bottom up.
+    member.cases = [...Array.from(rows, (row) => (Array.isArray(row) ? row : [row])), ...(member.cases ?? [])];
+  };
+});
+
+/** One test for each combination of values, which go to the parameters of their names. */
+export const matrix: (axes: Readonly<Record<string, readonly unknown[]>>) => MethodMarker = bareOrCalled((axes) => {
+  const lists = isPlainObject(axes) ? Object.values(axes) : [];
+  if (lists.length === 0 || !lists.every(isFilledArray)) {
+    throw TestError.custom(
+      `@matrix takes an array of at least one value for each name, but got ${showBriefly(axes)}; write @matrix({ a: [1, 2] })`,
+    );
+  }
+  return (target) => {
+    const member = methodOf('@matrix', target);
+    member.matrix = { ...(axes as Record<string, unknown[]>), ...member.matrix };
+  };
+});

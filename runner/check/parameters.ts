@@ -1,0 +1,117 @@
+import type { Node } from 'oxc-parser';
+import { axisOf, unusedAxis } from '../../decorators/variants.js';
+import type { Need } from '../../src/fixtures/definition.js';
+import { type Location, toLocation } from '../../src/source/location.js';
+import type { MethodShape } from './classes.js';
+import type { Constants } from './constants.js';
+import type { Located } from './modules.js';
+
+export interface Problem {
+  readonly location: Location | undefined;
+  readonly message: string;
+}
+
+/** One parameter of a test or a fixture. */
+export interface Slot {
+  readonly index: number;
+  readonly label: string;
+  readonly location: Location;
+}
+
+/** Where a method's arguments come from. */
+export interface Parameters {
+  readonly needs: (Need & Slot)[];
+  /** Values that `@cases`, `@matrix` and `params` spell out. */
+  readonly values: (Slot & { value: Located; giver: string })[];
+  readonly problems: Problem[];
+}
+
+export function locationOf({ node, source }: Located): Location {
+  return toLocation(source.positionOf(node.start));
+}
+
+/** @param isFixture Tells where the values of a table end, if its rows are not spelled out. */
+export function parametersOf(
+  method: MethodShape,
+  constants: Constants,
+  isFixture: (name: string) => boolean,
+): Parameters {
+  const {
+    options,
+    owner: { source },
+    key,
+  } = method;
+  const found: Parameters = { needs: [], values: [], problems: [] };
+  const listed = options?.has('needs') ? constants.items(options.get('needs')) : undefined;
+  const axes = method.matrices.map((matrix) => constants.fields(matrix));
+  if (!options || (options.has('needs') && !listed?.every((item) => typeof constants.literal(item) === 'string')))
+    return found;
+
+  const written = method.node.value.params
+    .filter((node) => !(node.type === 'Identifier' && node.name === 'this'))
+    .map((node: Node, index) => {
+      const target = node.type === 'AssignmentPattern' ? node.left : node;
+      const name = target.type === 'Identifier' ? target.name : undefined;
+      const label = name === undefined ? `parameter ${index + 1}` : `parameter \`${name}\``;
+      return {
+        name,
+        index,
+        label,
+        optional: node.type === 'AssignmentPattern',
+        isRest: node.type === 'RestElement',
+        location: locationOf({ node, source }),
+      };
+    });
+  const rows = method.cases
+    .flatMap((table) => constants.items(table) ?? [undefined])
+    .map((row) => row && valuesIn(row, constants));
+  const firstFixture = written.findIndex(({ name }) => name !== undefined && isFixture(name));
+  const guess = listed ? written.length - listed.length : firstFixture < 0 ? written.length : firstFixture;
+  const widths = rows.flatMap((row) => row?.length ?? []);
+  const leading = widths.length > 0 ? Math.min(...widths) : rows.length > 0 ? guess : 0;
+  for (const row of rows) {
+    for (const [index, value] of row?.entries() ?? []) {
+      const slot = written[index];
+      if (slot) found.values.push({ ...slot, value, giver: '@cases' });
+    }
+  }
+
+  const named = listed
+    ? listed.map((item, offset) => ({
+        label: `parameter ${leading + offset + 1}`,
+        location: locationOf(item),
+        ...written[leading + offset],
+        index: leading + offset,
+        name: constants.literal(item) as string,
+        optional: false,
+      }))
+    : written.slice(leading);
+  const matrix = new Map(axes.flatMap((fields) => [...(fields ?? [])]));
+  const needs = named.filter((slot): slot is typeof slot & { name: string } => slot.name !== undefined);
+  for (const { name, label, location } of named) {
+    if (name === undefined)
+      found.problems.push({
+        location,
+        message: `cannot tell which fixture ${label} of \`${key}\` takes; name them all in { needs: […] }`,
+      });
+  }
+  for (const need of needs) {
+    const axis = axisOf(need, [...matrix.keys()]);
+    const isParam = method.role === 'fixture' && options.has('params') && /^_?param$/.test(need.name);
+    const list = isParam ? options.get('params') : axis === undefined ? undefined : matrix.get(axis);
+    for (const value of constants.items(list) ?? [])
+      found.values.push({ ...need, value, giver: isParam ? '`params`' : '@matrix' });
+    if (!list && (!axes.includes(undefined) || isFixture(need.name))) found.needs.push(need);
+  }
+  for (const [axis, values] of matrix) {
+    if (!needs.some((need) => axisOf(need, [axis])))
+      found.problems.push({ location: locationOf(values), message: unusedAxis(axis, key, needs) });
+  }
+  return found;
+}
+
+/** A row that is spelled out as something other than an array is one value. */
+function valuesIn(row: Located, constants: Constants): Located[] | undefined {
+  const type = constants.syntax(row)?.node.type ?? '';
+  return /^(Literal|TemplateLiteral|ObjectExpression|UnaryExpression)$/.test(type) ? [row] : constants.items(row);
+}

@@ -1,0 +1,111 @@
+import type { Class } from 'oxc-parser';
+import type { SourceFile } from '../../src/source/syntax.js';
+import type { ClassShape } from './classes.js';
+import type { Injection, Use } from './wiring.js';
+
+/** What the resolver makes of a fixture's return value, as types. It must not depend on the user's `lib`. */
+const HELPERS = `/// <reference lib="esnext" />
+import type { Clock, Mock, TestInfo } from 'decotest';
+type IsAny<T> = 0 extends 1 & T ? true : false;
+type Held<T> = IsAny<T> extends true ? any : T extends { ok: boolean; orThrow(): unknown } ? (T extends { value: infer V } ? V : never) : T;
+type Returned<F> = F extends (...args: never) => infer R ? Awaited<R> : any;
+export type Yields<F> = Returned<F> extends Iterable<infer Y> | AsyncIterable<infer Y> ? Held<Awaited<Y>> : any;
+export type Gives<F> = IsAny<Returned<F>> extends true ? any : [Returned<F>] extends [Generator<any, any, any> | AsyncGenerator<any, any, any>] ? Yields<F> : Held<Returned<F>>;
+export type Takes<F, I extends number> = F extends (...args: infer P) => unknown ? (\`\${I}\` extends keyof P ? P[I] : number extends P['length'] ? P[I] : any) : any;
+export interface BuiltIns {
+  tmpDir: string; tmpFile: string; clock: Clock; mock: Mock; testInfo: TestInfo;
+  signal: typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : any;
+  env: typeof globalThis extends { process: { env: infer E } } ? E : Record<string, string | undefined>;
+}
+`;
+
+/** What the compiler is to read in place of the files on disk, and which range of it stands for which injection. */
+export class Probes {
+  readonly texts = new Map<string, string>();
+  private readonly ranges: { file: string; start: number; end: number; injection: Injection }[] = [];
+  private readonly aliases = new Map<Class, string>();
+  private readonly asked = new Set<string>();
+
+  constructor(readonly helperFile: string) {
+    this.texts.set(helperFile, HELPERS);
+  }
+
+  /** Adds an assignment that compiles only if the parameter accepts what it is given. */
+  add(injection: Injection): void {
+    const { taker, slot, given } = injection;
+    const helper = (name: string): string => `${importOf(this.helperFile)}.${name}`;
+    const takerType = this.typeOf(taker);
+    // A value is judged in its own file, where its names have their meaning and its literals keep their types.
+    const home = 'node' in given ? given.source : undefined;
+    let value: string | undefined;
+    if ('node' in given)
+      value =
+        isTyped(given.source) && !mayUseLocals(taker)
+          ? `(${given.source.text.slice(given.node.start, given.node.end)})`
+          : undefined;
+    else if ('builtIn' in given) value = `null! as ${helper('BuiltIns')}['${given.builtIn}']`;
+    else {
+      const type = this.typeOf(given);
+      value = type && `null! as ${helper(given.method.node.value.generator ? 'Yields' : 'Gives')}<${type}>`;
+    }
+    const line = `\n;() => { const _: ${helper('Takes')}<${takerType}, ${slot.index}> = ${value}; };`;
+    if (!takerType || !value || this.asked.has(line)) return;
+    this.asked.add(line);
+    const file = home?.file ?? this.helperFile;
+    const before = this.texts.get(file) ?? home?.text ?? '';
+    this.texts.set(file, before + line);
+    this.ranges.push({ file, start: before.length, end: before.length + line.length, injection });
+  }
+
+  get files(): string[] {
+    return [...new Set([this.helperFile, ...this.ranges.map(({ file }) => file)])];
+  }
+
+  get isEmpty(): boolean {
+    return this.ranges.length === 0;
+  }
+
+  injectionAt(file: string, offset: number): Injection | undefined {
+    return this.ranges.find((range) => range.file === file && range.start <= offset && offset < range.end)?.injection;
+  }
+
+  private typeOf({ method, through }: Use): string | undefined {
+    const holder = this.exportOf(through) ?? this.exportOf(method.owner);
+    return holder && `(typeof ${holder})${method.isStatic ? '' : "['prototype']"}[${JSON.stringify(method.key)}]`;
+  }
+
+  /** Exports a class of the top level under a name of ours. One inside a function has no name to the outside. */
+  private exportOf({ node, source }: ClassShape): string | undefined {
+    const name = isTyped(source) ? topLevelName(node, source) : undefined;
+    if (name === undefined || name === 'default') return name && `${importOf(source.file)}.default`;
+    if (!this.aliases.has(node)) {
+      const alias = `__decotest${this.aliases.size}`;
+      this.aliases.set(node, alias);
+      this.texts.set(source.file, `${this.texts.get(source.file) ?? source.text}\nexport { ${name} as ${alias} };`);
+    }
+    return `${importOf(source.file)}.${this.aliases.get(node)}`;
+  }
+}
+
+function isTyped({ file }: SourceFile): boolean {
+  return /\.[cm]?tsx?$/.test(file);
+}
+
+function mayUseLocals({ method: { owner } }: Use): boolean {
+  return topLevelName(owner.node, owner.source) === undefined;
+}
+
+function importOf(file: string): string {
+  return `import(${JSON.stringify(file.replaceAll('\\', '/').replace(/\.([cm]?)tsx?$/, '.$1js'))})`;
+}
+
+function topLevelName(wanted: Class, { program }: SourceFile): string | undefined {
+  for (const statement of program.body) {
+    const node = 'declaration' in statement ? statement.declaration : statement;
+    if (node === wanted) return wanted.id?.name ?? 'default';
+    const id =
+      node?.type === 'VariableDeclaration' ? node.declarations.find(({ init }) => init === wanted)?.id : undefined;
+    if (id?.type === 'Identifier') return id.name;
+  }
+  return undefined;
+}

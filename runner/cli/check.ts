@@ -1,0 +1,79 @@
+import { realpathSync } from 'node:fs';
+import { resolve as resolvePath } from 'node:path';
+import { toTestError } from '../../src/result/from-thrown.js';
+import { indent } from '../../src/result/render.js';
+import { plural } from '../../src/result/show.js';
+import { toLocation } from '../../src/source/location.js';
+import type { SourceFile } from '../../src/source/syntax.js';
+import { ClassReader } from '../check/classes.js';
+import { findTypeScript, type TypeScript } from '../check/compilers.js';
+import { Constants } from '../check/constants.js';
+import { Modules } from '../check/modules.js';
+import { locationOf, type Problem } from '../check/parameters.js';
+import { configuredClasses, type Survey, survey } from '../check/survey.js';
+import { typeProblems } from '../check/types.js';
+import type { Injection } from '../check/wiring.js';
+import { discover } from '../host/discovery.js';
+import { listOf } from '../host/options.js';
+import type { Resolved } from '../host/settings.js';
+import { SpecifierResolver } from '../loader/resolve.js';
+import { Projects } from '../loader/tsconfig.js';
+import { forTerminal } from '../reporters/text.js';
+import type { Invocation } from './commands.js';
+
+async function findProblems(
+  files: readonly string[],
+  options: Resolved,
+  typescript: TypeScript,
+  problems: Problem[],
+): Promise<Survey> {
+  const projects = new Projects();
+  const modules = new Modules(new SpecifierResolver(projects, options.root));
+  const reader = new ClassReader(new Constants(modules));
+  const sources = files.flatMap(
+    (file): SourceFile | [] => modules.read(realpathSync.native(resolvePath(options.root, file))) ?? [],
+  );
+  for (const source of sources) {
+    const { syntaxError } = source;
+    if (syntaxError)
+      problems.push({ location: toLocation(source.positionOf(syntaxError.offset)), message: syntaxError.message });
+  }
+  const found = survey(sources, configuredClasses(options, reader), reader);
+  const byTsconfig = new Map<string | undefined, Injection[]>();
+  for (const [source, findings] of found.findings) {
+    const { path } = projects.forFile(source.file);
+    problems.push(...findings.flatMap((finding) => finding.problems));
+    byTsconfig.set(path, (byTsconfig.get(path) ?? []).concat(findings.flatMap(({ injections }) => injections)));
+  }
+  for (const [tsconfig, injections] of byTsconfig)
+    problems.push(...(await typeProblems(injections, tsconfig, options.root, typescript)));
+  return found;
+}
+
+/** Reads the test files, runs none of them, and reports the fixtures that a run would not find or that are mistyped. */
+export async function checkCommand({ resolve }: Invocation): Promise<number> {
+  const options = await resolve();
+  const typescript = findTypeScript(options.root);
+  const { files, problems: unfound } = discover(options.root, listOf(options.files), listOf(options.exclude));
+  const problems: Problem[] = options.passWithNoTests
+    ? []
+    : unfound.map((message) => ({ location: undefined, message }));
+  const found = await findProblems(files, options, typescript, problems).catch((thrown) => {
+    const { location, message } = toTestError(thrown);
+    problems.push({ location, message: `cannot finish the check: ${message}` });
+  });
+
+  const order = ({ location }: Problem): string =>
+    `${location?.file ?? ''}\0${[location?.line, location?.column].map((part) => String(part).padStart(9))}`;
+  const sorted = problems.toSorted((a, b) => Number(order(a) > order(b)) - Number(order(a) < order(b)));
+  const texts = new Set(
+    sorted.map(({ location, message }) => `${location ? `${location}: ` : ''}${indent(message, '  ').trimStart()}\n`),
+  );
+  const notes = (found?.open ?? []).map(
+    (shape) =>
+      `note: the class at ${locationOf(shape).file}, line ${locationOf(shape).line}, has fixtures that its source does not show, so unknown names were not looked for\n`,
+  );
+  const summary = `${texts.size === 0 ? 'no problems' : plural(texts.size, 'problem')} in ${plural(found?.tests ?? 0, 'test')} (${plural(files.length, 'file')})\n`;
+  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...notes]).join('') + summary, false));
+  return texts.size === 0 ? 0 : 1;
+}

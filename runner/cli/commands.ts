@@ -1,0 +1,34 @@
+import type { RunOptions } from '../host/options.js';
+import type { Resolved } from '../host/settings.js';
+import type { Signals } from './signals.js';
+
+export interface Invocation {
+  /** The arguments after the command's name. */
+  readonly paths: string[];
+  /** What the flags say. */
+  readonly options: RunOptions;
+  readonly flags: ReadonlySet<string>;
+  readonly signals: Signals;
+  /** Reads the settings, and lays the paths and the flags over them. */
+  resolve(): Promise<Resolved>;
+}
+
+interface Command {
+  readonly flags: readonly string[];
+  /** Gives the exit code. */
+  run(invocation: Invocation): Promise<number>;
+}
+
+const COMMON = ['config', 'no-cache', 'pass-with-no-tests'];
+
+export const COMMANDS: Readonly<Record<string, Command>> = {
+  check: {
+    flags: [...COMMON, 'quiet'],
+    run: async (invocation) => (await import('./check.js')).checkCommand(invocation),
+  },
+  fixtures: {
+    flags: ['plan', 'filter', 'tag', 'import', 'workers', 'timeout', 'verbose', ...COMMON],
+    run: async (invocation) => (await import('./fixtures.js')).fixturesCommand(invocation),
+  },
+  init: { flags: [], run: async (invocation) => (await import('./init.js')).initCommand(invocation) },
+};

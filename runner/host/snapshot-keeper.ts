@@ -1,0 +1,80 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isFile, statOf } from '../../src/context/files.js';
+import type { TestError } from '../../src/result/test-error.js';
+import { type SnapshotKey, snapshotPathOf } from '../../src/snapshots/file.js';
+import type { SnapshotRecord } from '../../src/snapshots/log.js';
+import { SnapshotWriter } from '../../src/snapshots/writer.js';
+import type { RunEvent } from '../engine/events.js';
+import { type OutcomeData, titleOf } from '../engine/report.js';
+
+interface Terms {
+  readonly root: string;
+  readonly update: boolean;
+  /** Every test of each file is in the run, so a title that is not among them belongs to no test. */
+  readonly wholeFiles: boolean;
+}
+
+/** Writes the workers' snapshots, and decides from the run's events which stored ones are obsolete. */
+export class SnapshotKeeper {
+  readonly writer: SnapshotWriter;
+  private readonly outcomes = new Map<string | undefined, OutcomeData[]>();
+  private readonly broken = new Set<string | undefined>();
+  private readonly usedKeys = new Map<string, Set<SnapshotKey>>();
+  private readonly folders = new Set<string>();
+
+  constructor(
+    private readonly terms: Terms,
+    report: (error: TestError) => void,
+  ) {
+    this.writer = new SnapshotWriter(report);
+  }
+
+  takeRecord(record: SnapshotRecord): void {
+    this.writer.take(record);
+    for (const { path, key } of record.used) {
+      const id = `${path}\0${record.title}`;
+      this.usedKeys.set(id, (this.usedKeys.get(id) ?? new Set<SnapshotKey>()).add(key));
+    }
+  }
+
+  takeEvent(event: RunEvent): void {
+    if (event.type === 'testEnd') this.outcomes.get(event.outcome.file)?.push(event.outcome);
+    else if (event.type === 'fileStart') this.outcomes.set(event.file, []);
+    else if (event.type === 'error') this.broken.add(event.file);
+    else if (event.type === 'fileEnd') this.finishFile(event.file);
+  }
+
+  /** Deals with the snapshot files whose test file is gone, in the folders of the files that ran. */
+  finishOrphans(): void {
+    for (const folder of this.folders) {
+      for (const name of statOf(folder)?.isDirectory() ? readdirSync(folder) : []) {
+        const source = join(dirname(folder), basename(name).replace(/(\.module)?\.snap$/, ''));
+        if (name.endsWith('.snap') && !statOf(source))
+          this.writer.writeFile(join(folder, name), () => true, this.terms.update);
+      }
+    }
+  }
+
+  private finishFile(file: string): void {
+    const { root, update, wholeFiles } = this.terms;
+    const outcomes = this.outcomes.get(file) ?? [];
+    this.outcomes.delete(file);
+    const path = snapshotPathOf(resolve(root, file));
+    this.folders.add(dirname(path));
+    if (!isFile(path) && this.usedKeys.size === 0) return;
+
+    const byTitle = new Map(outcomes.map((outcome) => [titleOf(outcome), outcome]));
+    // A test whose fixtures cannot be planned goes by its bare name, not by those of its cases.
+    const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
+    const knowsAllTests = wholeFiles && !isBroken && outcomes.length > 0;
+    const isObsolete = (title: string, key: SnapshotKey): boolean => {
+      const outcome = byTitle.get(title);
+      if (!outcome) return knowsAllTests;
+      return (
+        outcome.status === 'passed' && !outcome.failedAsExpected && !this.usedKeys.get(`${path}\0${title}`)?.has(key)
+      );
+    };
+    this.writer.writeFile(path, isObsolete, update);
+  }
+}

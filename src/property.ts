@@ -1,0 +1,1 @@
+export { type Arbitrary, type PropertyOptions, property } from './matchers/property.js';

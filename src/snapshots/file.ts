@@ -1,0 +1,81 @@
+import { basename, dirname, join } from 'node:path';
+import { isFile } from '../context/files.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { relativePath } from '../source/location.js';
+import { readSource } from '../source/syntax.js';
+
+const VERSION = 1;
+const HEADER = /^# decotest snapshots, version (\d+)\s*$/;
+const HEADING = /^== ("(?:[^"\\]|\\.)*") (\d+|"(?:[^"\\]|\\.)*")\s*$/;
+
+export const SNAPSHOT_FOLDER = '__snapshots__';
+
+/** A snapshot's number within its test, or its name as JSON. */
+export type SnapshotKey = string;
+
+/** The texts by the title of their test, then by key. */
+export type Snapshots = Map<string, Map<SnapshotKey, string>>;
+
+/** Tests that `runModule` or a fold runs get a file of their own, because the command cannot tell which there are. */
+export function snapshotPathOf(source: string, isCommands = true): string {
+  return join(dirname(source), SNAPSHOT_FOLDER, `${basename(source)}${isCommands ? '' : '.module'}.snap`);
+}
+
+export function setSnapshot(snapshots: Snapshots, title: string, key: SnapshotKey, text: string): void {
+  snapshots.set(title, (snapshots.get(title) ?? new Map()).set(key, text));
+}
+
+/** Sorted, so that the order in which tests ran leaves no trace. */
+export function formatSnapshots(snapshots: Snapshots): string {
+  const padded = (key: string): string => key.replace(/^\d+$/, (digits) => digits.padStart(9));
+  const sorted = <T>(map: Map<string, T>): [string, T][] =>
+    [...map].sort(([a], [b]) => (padded(a) < padded(b) ? -1 : 1));
+  const entries = sorted(snapshots).flatMap(([title, texts]) =>
+    sorted(texts).map(
+      ([key, text]) =>
+        `\n== ${JSON.stringify(title)} ${key}\n${text
+          .split('\n')
+          .map((line) => (line ? `| ${line}\n` : '|\n'))
+          .join('')}`,
+    ),
+  );
+  return `# decotest snapshots, version ${VERSION}\n${entries.join('')}`;
+}
+
+/** Throws a SyntaxError for any text that it does not understand whole. */
+export function parseSnapshots(content: string): Snapshots {
+  const snapshots: Snapshots = new Map();
+  if (content.trim() === '') return snapshots;
+  const [header = '', ...lines] = content.split(/\r\n|\n|\r/);
+  const version = HEADER.exec(header)?.[1];
+  if (version === undefined)
+    throw new SyntaxError('it is not a snapshot file of decotest; delete it or move it away, and it is written anew');
+  if (Number(version) !== VERSION)
+    throw new SyntaxError(`it has version ${version}, and this decotest reads version ${VERSION}; upgrade decotest`);
+
+  let entry: { title: string; key: string; text?: string } | undefined;
+  for (const [index, line] of lines.entries()) {
+    const [, title, key] = HEADING.exec(line) ?? [];
+    if (title !== undefined && key !== undefined && !snapshots.get(JSON.parse(title))?.has(key))
+      entry = { title: JSON.parse(title), key };
+    else if (entry && /^\|( |$)/.test(line))
+      entry.text = entry.text === undefined ? line.slice(2) : `${entry.text}\n${line.slice(2)}`;
+    else if (line.trim() !== '') {
+      throw new SyntaxError(
+        `line ${index + 2} is ${title ? 'a repeated heading' : 'neither a heading nor a line of a snapshot'} (a merge conflict?); correct it, or delete the file`,
+      );
+    }
+    if (entry) setSnapshot(snapshots, entry.title, entry.key, entry.text ?? '');
+  }
+  return snapshots;
+}
+
+export function readSnapshots(path: string): Snapshots {
+  try {
+    return parseSnapshots(isFile(path) ? readSource(path) : '');
+  } catch (thrown) {
+    throw new TestError(ErrorKind.Custom, `cannot read ${relativePath(path)}: ${(thrown as Error).message}`, {
+      unlocated: true,
+    });
+  }
+}

@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { absolutePath, formatLocation, type Location } from '../source/location.js';
+import { decodeSource, sourceFile } from '../source/syntax.js';
+
+/** New text for a range of a source file, which is good only while the file has this digest. */
+export interface InlineEdit {
+  readonly path: string;
+  readonly digest: string;
+  readonly start: number;
+  readonly end: number;
+  readonly replacement: string;
+  readonly isNew: boolean;
+  readonly place: string;
+}
+
+function digestOf(text: string): string {
+  return createHash('sha1').update(text).digest('hex');
+}
+
+/** The snapshot that a literal stands for: without the line ends and the indentation that set it off in the source. */
+export function fromLiteral(value: string): string {
+  const [, indentation, body] = /^\n([ \t]*)(.*)\n[ \t]*$/s.exec(value) ?? [];
+  if (indentation === undefined || body === undefined) return value;
+  return body.replaceAll(`\n${indentation}`, '\n').replace(/^[ \t]+$/gm, '');
+}
+
+export function toLiteral(text: string, indentation: string, lineEnd: string): string {
+  const lines = text.replace(/[\\`]|\$(?=\{)/g, '\\$&').split('\n');
+  if (lines.length === 1) return `\`${lines[0]}\``;
+  const inner = indentation + (indentation.includes('\t') ? '\t' : '  ');
+  return ['`', ...lines.map((line) => line && inner + line), `${indentation}\``].join(lineEnd);
+}
+
+/** The edit that makes the call at `location` hold `text`, or the reason why there is none. */
+export function editFor(location: Location | undefined, text: string, isNew: boolean): InlineEdit | string {
+  const source = location && sourceFile(absolutePath(location.file));
+  const call = location && source?.callAt(location);
+  const isOurs = call && source?.text.slice(call.callee.start, call.callee.end).endsWith('matchesInlineSnapshot');
+  if (!location || !source || !call || !isOurs) return 'its call was not found in the source';
+  const [first] = call.arguments;
+  const isLiteral =
+    first?.type === 'Literal' ||
+    (first?.type === 'TemplateLiteral' && first.expressions.length === 0) ||
+    (first?.type === 'Identifier' && first.name === 'undefined');
+  if (first && !isLiteral) return 'its argument is not a plain literal';
+
+  const before = source.text.slice(0, call.callee.end);
+  const indentation = /^[ \t]*/.exec(before.slice(before.lastIndexOf('\n') + 1))?.[0] ?? '';
+  const lineEnd = /\r?\n/.exec(source.text.slice(call.callee.end))?.[0] ?? /\r?\n/.exec(before)?.[0] ?? '\n';
+  const { start, end } = first ?? { start: call.end - 1, end: call.end - 1 };
+  const replacement = toLiteral(text, indentation, lineEnd);
+  return {
+    path: source.file,
+    digest: digestOf(source.text),
+    start,
+    end,
+    replacement,
+    isNew,
+    place: formatLocation(location),
+  };
+}
+
+/** The file's bytes with the edits made. Throws if anything else in it would change. */
+export function editedSource(path: string, edits: readonly InlineEdit[]): Uint8Array {
+  const bytes = readFileSync(path);
+  const original = decodeSource(bytes);
+  if (edits.some(({ digest }) => digest !== digestOf(original)))
+    throw new Error('it changed during the run; run the tests again');
+  const encoded = Buffer.from(original);
+  const mark = bytes.subarray(0, Math.max(0, bytes.length - encoded.length));
+  if (!Buffer.concat([mark, encoded]).equals(bytes)) throw new Error('it is not UTF-8; save it as that');
+  const lastFirst = edits.toSorted((a, b) => b.start - a.start);
+  const edited = lastFirst.reduce(
+    (text, { start, end, replacement }) => text.slice(0, start) + replacement + text.slice(end),
+    original,
+  );
+  return Buffer.concat([mark, Buffer.from(edited)]);
+}

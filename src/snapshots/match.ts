@@ -1,0 +1,132 @@
+import { currentExtent } from '../context/extent.js';
+import { checkOptions, NAME } from '../context/option-rules.js';
+import { diffStrings } from '../matchers/diff.js';
+import { syncResult } from '../matchers/perform.js';
+import { infoEntry } from '../result/error-data.js';
+import type { TestResult } from '../result/result.js';
+import { showBriefly } from '../result/show.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { absolutePath, relativePath } from '../source/location.js';
+import type { Origin } from '../source/origin.js';
+import { editFor, fromLiteral } from './inline.js';
+import type { SnapshotLog } from './log.js';
+import type { SnapshotOptions } from './options.js';
+import { REDACT_RULE, Redactor } from './redact.js';
+import { serialise } from './serialise.js';
+
+const LONGEST_SHOWN = 4000;
+const UPDATE = 'if the new value is right, run with -u';
+
+function mismatch(
+  message: string,
+  expected: string | undefined,
+  actual: string,
+  origin: Origin,
+  path?: string,
+): TestError {
+  const clip = (text: string): string => (text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+  return new TestError(ErrorKind.Snapshot, message, {
+    origin,
+    actual,
+    ...(expected !== undefined && { expected }),
+    shown:
+      expected === undefined
+        ? { actual: clip(actual) }
+        : { expected: clip(expected), actual: clip(actual), diff: diffStrings(expected, actual) },
+    info: path === undefined ? [] : [infoEntry('snapshot', relativePath(path))],
+  });
+}
+
+function mayWrite({ mode }: SnapshotLog, stored: string | undefined): boolean {
+  return mode === 'all' || (mode === 'new' && stored === undefined);
+}
+
+const MISSING =
+  'there is no snapshot yet, and none is written when CI is set or under @shouldFail; run the test without that, and commit the result';
+
+function textOf(value: unknown, { redact }: SnapshotOptions, method: string): string {
+  if (value instanceof Promise) throw TestError.custom(`${method}() cannot see into a promise; write check(await …)`);
+  return serialise(value, new Redactor(redact));
+}
+
+export function matchFileSnapshot(value: unknown, given: SnapshotOptions | string | undefined): TestResult {
+  const options = checkOptions<SnapshotOptions>(
+    'matchesSnapshot',
+    typeof given === 'string' ? { name: given } : given,
+    { name: NAME, redact: REDACT_RULE },
+  );
+  return syncResult((origin) => {
+    const log = currentExtent().test?.snapshots();
+    if (!log)
+      throw TestError.custom(
+        'a snapshot is stored under the name of its test, and this check is in none; move it into a test',
+      );
+    const text = textOf(value, options, 'matchesSnapshot');
+    const { entry, stored, isSettled } = log.use(options.name, () => absolutePath(origin.location?.file ?? 'unknown'));
+    if (stored === text) return undefined;
+    if (isSettled)
+      return mismatch(
+        `this test has used the name ${entry.key} for another value; give each its own`,
+        stored,
+        text,
+        origin,
+      );
+    if (!mayWrite(log, stored)) {
+      return mismatch(
+        stored === undefined ? MISSING : `snapshot ${entry.key} differs; ${UPDATE}`,
+        stored,
+        text,
+        origin,
+        entry.path,
+      );
+    }
+    entry.text = text;
+    return undefined;
+  });
+}
+
+export function matchInlineSnapshot(
+  value: unknown,
+  literal: string | undefined,
+  given: Pick<SnapshotOptions, 'redact'> | undefined,
+): TestResult {
+  if (literal !== undefined && typeof literal !== 'string') {
+    throw TestError.custom(
+      `matchesInlineSnapshot() takes the snapshot's text first, but got ${showBriefly(literal)}; write matchesInlineSnapshot(undefined, options)`,
+    );
+  }
+  const options = checkOptions<Pick<SnapshotOptions, 'redact'>>('matchesInlineSnapshot', given, {
+    redact: REDACT_RULE,
+  });
+  return syncResult((origin) => {
+    const text = textOf(value, options, 'matchesInlineSnapshot');
+    const stored = literal === undefined ? undefined : fromLiteral(literal);
+    const log = currentExtent().test?.snapshots();
+    if (!log)
+      return stored === text
+        ? undefined
+        : mismatch('the inline snapshot differs, and only one inside a test is written for you', stored, text, origin);
+    if (!mayWrite(log, stored)) {
+      return stored === text
+        ? undefined
+        : mismatch(stored === undefined ? MISSING : `the inline snapshot differs; ${UPDATE}`, stored, text, origin);
+    }
+
+    const edit = editFor(origin.location, text, stored === undefined);
+    if (typeof edit === 'string')
+      return stored === text
+        ? undefined
+        : mismatch(`the inline snapshot cannot be written: ${edit}`, stored, text, origin);
+    const earlier = log.inlineTexts.get(edit.place) ?? log.store.inlineTexts.get(edit.place) ?? text;
+    if (earlier !== text)
+      return mismatch(
+        'this inline snapshot is reached with different values, and can hold only one; use matchesSnapshot()',
+        earlier,
+        text,
+        origin,
+      );
+    log.inlineTexts.set(edit.place, text);
+    if (stored !== text) log.record.edits.push(edit);
+    return undefined;
+  });
+}

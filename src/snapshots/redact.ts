@@ -1,0 +1,71 @@
+import { types } from 'node:util';
+import type { Rule } from '../context/option-rules.js';
+import { isPlainObject, safeGet } from '../context/values.js';
+import type { Redaction, SnapshotOptions } from './options.js';
+
+const REDACTED = '[redacted]';
+
+const isTarget = (value: unknown): boolean => typeof value === 'string' || value instanceof RegExp;
+
+export const REDACT_RULE: Rule = [
+  "an array of paths and patterns, such as ['user.id', /\\d+/], or an object from paths to replacements",
+  (value) =>
+    Array.isArray(value)
+      ? value.every(
+          (item) => isTarget(item) || (Array.isArray(item) && isTarget(item[0]) && typeof item[1] === 'string'),
+        )
+      : isPlainObject(value) && Object.values(value).every((replacement) => typeof replacement === 'string'),
+];
+
+export class Redactor {
+  private readonly paths: [steps: string[], replacement: string][] = [];
+  private readonly patterns: [pattern: RegExp, replacement: string][] = [];
+
+  constructor(given: SnapshotOptions['redact'] = []) {
+    for (const redaction of Array.isArray(given)
+      ? (given as Redaction[])
+      : Object.entries(given as Record<string, string>)) {
+      const [target, replacement] = isTarget(redaction)
+        ? [redaction as string | RegExp, REDACTED]
+        : (redaction as [string | RegExp, string]);
+      if (typeof target === 'string') this.paths.push([target.split('.'), replacement]);
+      else this.patterns.push([new RegExp(target, `${target.flags.replace(/[gy]/g, '')}g`), replacement]);
+    }
+  }
+
+  inText(text: string): string {
+    return this.patterns.reduce((rest, [pattern, replacement]) => rest.replace(pattern, () => replacement), text);
+  }
+
+  /** The value with the named properties replaced. Only the objects on the way to one are copied. */
+  inValue(given: unknown, path: string[] = [], above: unknown[] = []): unknown {
+    if (this.paths.length === 0) return given;
+    const hit = this.paths.find(
+      ([steps]) =>
+        steps.length <= path.length &&
+        steps.every((step, index) => step === '*' || step === path.at(index - steps.length)),
+    );
+    if (hit) return hit[1];
+    if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given) || above.includes(given)) return given;
+
+    const toJSON = safeGet(given, 'toJSON');
+    const value = typeof toJSON === 'function' ? toJSON.call(given) : given;
+    if (typeof value !== 'object' || value === null) return given;
+    const isCollection = types.isMap(value) || types.isSet(value);
+    const entries: [unknown, unknown][] = types.isMap(value)
+      ? [...value]
+      : Object.entries(types.isSet(value) ? [...value] : value);
+    const changed = entries.map(([key, part]): [unknown, unknown] => [
+      key,
+      this.inValue(part, [...path, String(key)], [...above, given]),
+    ]);
+    if (changed.every(([, part], index) => Object.is(part, entries[index]?.[1]))) return given;
+    if (isCollection) return types.isMap(value) ? new Map(changed) : new Set(changed.map(([, part]) => part));
+    const fields = changed.map(([key, part]) => [key, { value: part, enumerable: true }]);
+    const shell = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
+    return Object.defineProperties(shell, {
+      ...Object.getOwnPropertyDescriptors(value),
+      ...Object.fromEntries(fields),
+    });
+  }
+}

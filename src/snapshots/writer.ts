@@ -1,0 +1,109 @@
+import { rmSync } from 'node:fs';
+import { readIfPresent, writeAtomically } from '../context/files.js';
+import { describeThrown } from '../result/show.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
+import { relativePath } from '../source/location.js';
+import { formatSnapshots, readSnapshots, type SnapshotKey, type Snapshots, setSnapshot } from './file.js';
+import { editedSource, type InlineEdit } from './inline.js';
+import type { SnapshotRecord } from './log.js';
+
+export interface SnapshotCounts {
+  written: number;
+  updated: number;
+  removed: number;
+  /** No test has use for them any more; `-u` removes them. */
+  obsolete: number;
+}
+
+/** The one place where snapshot files and inline snapshots are written. */
+export class SnapshotWriter {
+  readonly counts: SnapshotCounts = { written: 0, updated: 0, removed: 0, obsolete: 0 };
+  private readonly changes = new Map<string, Snapshots>();
+  private readonly edits = new Map<string, Map<number, InlineEdit>>();
+
+  constructor(private readonly report: (error: TestError) => void) {}
+
+  take({ title, used, edits }: SnapshotRecord): void {
+    for (const { path, key, text } of used) {
+      if (text === undefined) continue;
+      if (!this.changes.has(path)) this.changes.set(path, new Map());
+      setSnapshot(this.changes.get(path) as Snapshots, title, key, text);
+    }
+    for (const edit of edits) {
+      const ofFile = this.edits.get(edit.path) ?? new Map<number, InlineEdit>();
+      if ((ofFile.get(edit.start) ?? edit).replacement !== edit.replacement) {
+        this.fail(
+          edit.path,
+          new Error(`the inline snapshot at ${edit.place} is reached with different values; use matchesSnapshot()`),
+        );
+      } else this.edits.set(edit.path, ofFile.set(edit.start, edit));
+    }
+  }
+
+  /** Brings one file up to date. Entries that `isObsolete` names are counted, or with `remove` taken out. */
+  writeFile(
+    path: string,
+    isObsolete: (title: string, key: SnapshotKey) => boolean = () => false,
+    remove = false,
+  ): void {
+    const changes = this.changes.get(path) ?? new Map<string, Map<SnapshotKey, string>>();
+    this.changes.delete(path);
+    const counts: SnapshotCounts = { written: 0, updated: 0, removed: 0, obsolete: 0 };
+    try {
+      const snapshots = readSnapshots(path);
+      for (const [title, texts] of snapshots) {
+        for (const key of [...texts.keys()].filter((key) => isObsolete(title, key))) {
+          counts[remove ? 'removed' : 'obsolete']++;
+          if (remove) texts.delete(key);
+        }
+      }
+      for (const [title, texts] of changes) {
+        for (const [key, text] of texts) {
+          counts[snapshots.get(title)?.has(key) ? 'updated' : 'written']++;
+          setSnapshot(snapshots, title, key, text);
+        }
+      }
+      if (changes.size + counts.removed > 0) save(path, snapshots);
+      for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.counts[key] += counts[key];
+    } catch (thrown) {
+      // A file that cannot be read has failed the tests that use it, if there are any.
+      if (changes.size + counts.removed > 0) this.fail(path, thrown);
+    }
+  }
+
+  /** Writes the remaining files, and gives the function that rewrites the sources, whose lines move by it. */
+  finish(): () => void {
+    for (const path of [...this.changes.keys()]) this.writeFile(path);
+    const edited = [...this.edits].filter(([path, edits]) =>
+      this.tried(path, () => editedSource(path, [...edits.values()])),
+    );
+    for (const [, edits] of edited)
+      for (const { isNew } of edits.values()) this.counts[isNew ? 'written' : 'updated']++;
+    this.edits.clear();
+    return () => {
+      for (const [path, edits] of edited)
+        this.tried(path, () => writeAtomically(path, editedSource(path, [...edits.values()])));
+    };
+  }
+
+  private tried(path: string, action: () => unknown): boolean {
+    try {
+      action();
+      return true;
+    } catch (thrown) {
+      this.fail(path, thrown);
+      return false;
+    }
+  }
+
+  private fail(path: string, thrown: unknown): void {
+    const message = `cannot write snapshots to ${relativePath(path)}: ${describeThrown(thrown)}`;
+    this.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
+  }
+}
+
+function save(path: string, snapshots: Snapshots): void {
+  if ([...snapshots.values()].every(({ size }) => size === 0)) return rmSync(path, { force: true });
+  const content = formatSnapshots(snapshots);
+  writeAtomically(path, readIfPresent(path)?.includes('\r\n') ? content.replaceAll('\n', '\r\n') : content);
+}
