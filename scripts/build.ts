@@ -44,6 +44,18 @@ await build({
   logLevel: 'warning',
 });
 
+await build({
+  entryPoints: [
+    { in: 'runner/view/main.ts', out: 'view' },
+    { in: 'runner/view/style.css', out: 'view' },
+  ],
+  outdir: 'dist',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  logLevel: 'warning',
+});
+
 // Two commits may bear one version number, and must still not share compiled files.
 writeFileSync('dist/build-id', createHash('sha1').update(readFileSync('dist/core.cjs')).digest('hex'));
 

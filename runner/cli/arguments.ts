@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { statOf } from '../../src/context/files.js';
 import { didYouMean } from '../../src/result/suggest.js';
 import { checkRunOptions, listOf, OPTIONS, type RunOptions } from '../host/options.js';
 import { UsageError } from '../host/usage-error.js';
@@ -15,6 +16,13 @@ function positive(name: string): string {
   return name.replace(/^no-/, '');
 }
 
+/** `--changed` may stand alone, which `parseArgs` cannot express. What follows it is its value unless it is a path. */
+function withOptionalValues(args: readonly string[]): string[] {
+  const isValue = (next: string | undefined): boolean =>
+    next !== undefined && next[0] !== '-' && !/[*?]|:\d+$/.test(next) && !statOf(next);
+  return args.map((arg, index) => (arg === '--changed' && !isValue(args[index + 1]) ? '--changed=HEAD' : arg));
+}
+
 export function parseArguments(args: string[]): Arguments {
   const shapes = FLAGS.map(({ name, short, value }) => [
     name,
@@ -22,7 +30,7 @@ export function parseArguments(args: string[]): Arguments {
   ]);
   // Not strict, because the errors below say more than its own.
   const { tokens } = parseArgs({
-    args,
+    args: withOptionalValues(args),
     options: Object.fromEntries(shapes),
     strict: false,
     allowPositionals: true,

@@ -13,8 +13,7 @@ import { locationOf, type Problem } from '../check/parameters.js';
 import { configuredClasses, type Survey, survey } from '../check/survey.js';
 import { typeProblems } from '../check/types.js';
 import type { Injection } from '../check/wiring.js';
-import { discover } from '../host/discovery.js';
-import { listOf } from '../host/options.js';
+import { findFiles } from '../host/choose.js';
 import type { Resolved } from '../host/settings.js';
 import { SpecifierResolver } from '../loader/resolve.js';
 import { Projects } from '../loader/tsconfig.js';
@@ -54,7 +53,7 @@ async function findProblems(
 export async function checkCommand({ resolve }: Invocation): Promise<number> {
   const options = await resolve();
   const typescript = findTypeScript(options.root);
-  const { files, problems: unfound } = discover(options.root, listOf(options.files), listOf(options.exclude));
+  const { files, problems: unfound } = findFiles(options);
   const problems: Problem[] = options.passWithNoTests
     ? []
     : unfound.map((message) => ({ location: undefined, message }));

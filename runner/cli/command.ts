@@ -32,6 +32,11 @@ export async function runCommand(args: string[]): Promise<number> {
   const resolve = (): Promise<Resolved> => resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }) });
   if (command) return command.run({ paths, options, flags, signals, resolve });
 
+  if (options.watch || options.ui) {
+    const { session } = await (await import('../live/start.js')).startLive(resolve, signals);
+    const ok = await session.closed;
+    return signals.exitCode ?? (ok ? 0 : 1);
+  }
   const run = new HostRun(await resolve());
   signals.running = run;
   setTimeout(postponeOptimiser, LONG_RUN_MS).unref();

@@ -30,5 +30,9 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: ['plan', 'filter', 'tag', 'import', 'workers', 'timeout', 'verbose', ...COMMON],
     run: async (invocation) => (await import('./fixtures.js')).fixturesCommand(invocation),
   },
+  merge: {
+    flags: ['reporter', 'quiet', 'verbose'],
+    run: async (invocation) => (await import('./merge.js')).mergeCommand(invocation),
+  },
   init: { flags: [], run: async (invocation) => (await import('./init.js')).initCommand(invocation) },
 };

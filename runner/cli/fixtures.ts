@@ -11,8 +11,9 @@ import type { Invocation } from './commands.js';
 export async function fixturesCommand({ resolve, flags, signals }: Invocation): Promise<number> {
   const options = await resolve();
   const outlines: FileOutline[] = [];
-  const run = new HostRun({ ...options, list: true, allowOnly: true, reporters: [] }, (outline) =>
-    outlines.push(outline),
+  const run = new HostRun(
+    { ...options, list: true, allowOnly: true, reporters: [] },
+    { onOutline: (outline) => outlines.push(outline) },
   );
   signals.running = run;
   const report = await run.execute();

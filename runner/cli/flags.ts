@@ -25,6 +25,24 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       option: 'tag',
       help: "run the tests with this tag, or with '!TAG' those without; repeatable",
     },
+    {
+      name: 'last-failed',
+      option: 'lastFailed',
+      help: 'run the tests that did not pass last time, or all if there are none',
+    },
+    {
+      name: 'changed',
+      value: '[REF]',
+      option: 'changed',
+      help: 'run the files that import what differs from REF in git (default: HEAD)',
+    },
+    { name: 'shard', value: 'I/N', option: 'shard', help: 'run the Ith of N parts of the files' },
+    {
+      name: 'durations',
+      value: 'REPORT.json',
+      option: 'durations',
+      help: 'balance the shards by the times in an earlier report',
+    },
     { name: 'list', option: 'list', help: 'print the ids of the tests, and run none' },
   ],
   Run: [
@@ -46,6 +64,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     { name: 'bail', option: 'bail', help: 'begin no test after the first that does not pass' },
     { name: 'shuffle', option: 'shuffle', help: 'run files, suites and tests in a random order' },
     { name: 'seed', value: 'N', option: 'seed', help: 'repeat the order of --shuffle and the inputs of properties' },
+    { name: 'watch', short: 'w', option: 'watch', help: 'rerun the files that import what changes' },
     {
       name: 'update-snapshots',
       short: 'u',
@@ -65,7 +84,14 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     },
   ],
   Report: [
-    { name: 'reporter', value: 'NAME[=FILE]', option: 'reporters', help: 'pretty or json; repeatable' },
+    {
+      name: 'reporter',
+      value: 'NAME[=FILE]',
+      option: 'reporters',
+      help: "pretty, dot, json, junit, tap, github, html, or a module's path; repeatable",
+    },
+    { name: 'coverage', option: 'coverage', help: 'measure which code ran; text, lcov and HTML' },
+    { name: 'ui', option: 'ui', help: 'show the run in a browser, and rerun tests from there' },
     { name: 'quiet', short: 'q', option: 'quiet', help: 'print only the counts' },
     { name: 'verbose', short: 'v', option: 'verbose', help: 'print every test, all output and all check info' },
   ],

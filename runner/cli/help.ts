@@ -6,9 +6,10 @@ function flagLine({ name, short, value, help }: Flag): string {
 }
 
 export function helpText(): string {
-  return `Usage: decotest [paths, folders or globs] [flags]
+  return `Usage: decotest [paths, folders, globs or file:line] [flags]
        decotest check [paths]               find unknown and mistyped fixtures, without running anything
        decotest fixtures [paths] [--plan]   list the fixtures, or the order of setup, tests and teardown
+       decotest merge REPORT.json…          join the shards' reports, for any reporter
        decotest init                        add a first test and the \`test\` script
 
 With no paths, runs ${DEFAULT_PATTERN},

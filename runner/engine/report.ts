@@ -4,6 +4,7 @@ import { TestError } from '../../src/result/test-error.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
+import type { CoverageSummary } from '../coverage/settings.js';
 import type { FixtureTime } from './events.js';
 
 export interface TestRef {
@@ -64,6 +65,9 @@ interface Report<Test, Failure> {
   fixtures?: FixtureTime[];
   /** Present if any was written or is obsolete. */
   snapshots?: SnapshotCounts;
+  coverage?: CoverageSummary;
+  /** Which part of a split run this is. All parts of one split have the same `split`. */
+  shard?: { index: number; count: number; split: string };
   seed?: number;
   /** The signal that cut the run short. */
   interrupted?: string;
@@ -96,6 +100,15 @@ export function summarise<Test extends { status: TestStatus }, Failure>(
   const counts = countTests(tests);
   const ok = counts.failed + counts.errored + errors.length === 0;
   return { version: 1, ok, durationMs: roundMs(durationMs), counts, tests, errors };
+}
+
+export function groupByFile<Item extends { file?: string }>(items: readonly Item[]): Map<string | undefined, Item[]> {
+  const groups = new Map<string | undefined, Item[]>();
+  for (const item of items) {
+    if (!groups.has(item.file)) groups.set(item.file, []);
+    groups.get(item.file)?.push(item);
+  }
+  return groups;
 }
 
 export function roundMs(ms: number): number {

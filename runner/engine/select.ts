@@ -19,6 +19,8 @@ export interface Selection {
   readonly filters?: readonly (string | RegExp)[];
   /** A test must have one of these, if there are any, and none of those that start with `!`. */
   readonly tags?: readonly string[];
+  /** A test must be in each of these lists of ids. */
+  readonly idLists?: readonly (readonly string[] | undefined)[];
 }
 
 function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
@@ -30,11 +32,15 @@ function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
 }
 
 /** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
-export function selectTests(plan: readonly Planned[], { filters = [], tags = [] }: Selection): Planned[] {
+export function selectTests(plan: readonly Planned[], { filters = [], tags = [], idLists = [] }: Selection): Planned[] {
   const parsed = filters.map(parseFilter);
   const conditions: ((test: PlannedTest) => boolean)[] = [];
   if (parsed.length > 0) conditions.push((test) => parsed.some((filter) => matchesFilter(test, filter)));
   if (tags.length > 0) conditions.push((test) => matchesTags(test, tags));
+  for (const ids of idLists) {
+    const listed = new Set(ids);
+    if (ids) conditions.push(({ ref }) => listed.has(ref.id));
+  }
   const wanted =
     conditions.length === 0
       ? [...plan]

@@ -10,6 +10,7 @@ import type { Death } from './worker-process.js';
 export class FileJob {
   /** Errors of the running test that its worker reported before the teardown. */
   earlyErrors: ErrorData[] = [];
+  readonly file: string;
   private readonly pending = new Map<string, TestRef>();
   private readonly done = new Set<string>();
   private readonly reported = new Set<string>();
@@ -22,14 +23,14 @@ export class FileJob {
   private loadedAt = 0;
 
   constructor(
-    readonly file: string,
+    private readonly whole: FileTask,
     private readonly emit: Emit,
-  ) {}
+  ) {
+    this.file = whole.file;
+  }
 
   get task(): FileTask {
-    return this.resumed
-      ? { file: this.file, done: [...this.done], brokenSetups: this.brokenSetups }
-      : { file: this.file };
+    return this.resumed ? { ...this.whole, done: [...this.done], brokenSetups: this.brokenSetups } : this.whole;
   }
 
   /** Passes on a worker's event, without what a second load of the file repeats. */

@@ -1,24 +1,41 @@
-import { resolve } from 'node:path';
 import { randomSeed } from '../../src/context/seed.js';
 import { plural } from '../../src/result/show.js';
-import type { TestError } from '../../src/result/test-error.js';
-import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../engine/defaults.js';
-import type { Emit, RunEvent } from '../engine/events.js';
+import type { CoverageCollector } from '../coverage/collector.js';
+import { wantedCoverage } from '../coverage/settings.js';
+import { DEFAULT_TIMEOUT_MS } from '../engine/defaults.js';
+import type { Emit } from '../engine/events.js';
 import type { ReportData } from '../engine/report.js';
 import { shuffled } from '../engine/shuffle.js';
 import { Loader } from '../loader/loader.js';
 import { loaderSettings } from '../loader/settings.js';
 import { reportRun } from '../reporters/report-run.js';
+import type { Reporter } from '../reporters/reporter.js';
 import type { FileOutline } from '../worker/outline.js';
-import type { Note, WorkerOptions } from '../worker/protocol.js';
+import type { Note } from '../worker/protocol.js';
+import { type Choice, chooseTests, isWholeFile } from './choose.js';
 import { hostError } from './death.js';
-import { discover } from './discovery.js';
-import { listOf } from './options.js';
+import { FailedTests, type TestSet } from './failed-tests.js';
+import { NothingRan } from './nothing-ran.js';
+import { listOf, verbosityOf } from './options.js';
 import { Pool, poolSize } from './pool.js';
 import { Precompiler } from './precompile.js';
 import type { Resolved } from './settings.js';
 import { SnapshotKeeper } from './snapshot-keeper.js';
+import { UsageError } from './usage-error.js';
+import { workerOptions } from './worker-options.js';
 import { Workers } from './workers.js';
+
+/** What the commands that are built on a run add to it. */
+export interface Additions {
+  /** Makes a listing run tell of each file's fixtures, and print nothing. */
+  onOutline?(outline: FileOutline): void;
+  /** Narrows the run to these tests. */
+  readonly only?: TestSet;
+  /** Told what is to run, before it does. Gives a further listener to the events. */
+  observe?(choice: Choice, isWhole: (file: string) => boolean): Reporter | undefined;
+  /** Kept up to date, as the stored ones are. */
+  readonly failed?: FailedTests;
+}
 
 /** One run from the host's side: finds the files, has workers run them, and reports. */
 export class HostRun {
@@ -26,15 +43,15 @@ export class HostRun {
   private readonly workers: Workers;
   private readonly timeout: number;
   private readonly seed: number;
-  private readonly tally = { collected: 0, ran: 0, errors: 0 };
   private pool: Pool | undefined;
   private interruptedBy: string | undefined;
 
-  /** @param onOutline Makes a listing run tell of each file's fixtures. */
   constructor(
     private readonly options: Resolved,
-    private readonly onOutline?: (outline: FileOutline) => void,
+    private readonly additions: Additions = {},
   ) {
+    if (options.durations !== undefined && options.shard === undefined)
+      throw new UsageError('--durations balances shards; add --shard I/N');
     this.timeout = options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS);
     this.seed = options.seed ?? randomSeed();
     this.loader = new Loader({ ...loaderSettings(options.root, options.cache), inlineMaps: options.inspectBrk });
@@ -42,42 +59,24 @@ export class HostRun {
   }
 
   async execute(): Promise<ReportData> {
-    const { options, workers } = this;
+    const { options, workers, additions } = this;
     const abort = (): void => this.interrupt('an abort signal');
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
     try {
       if (!options.inspectBrk) workers.startAhead(1);
-      const verbosity = options.quiet ? 'quiet' : options.verbose ? 'verbose' : 'normal';
-      const reporting = {
-        reporters: listOf(options.reporters),
-        root: options.root,
-        verbosity,
-        addDefaults: !this.onOutline,
-        listing: options.list,
-      } as const;
-      let fail: (error: TestError) => void;
-      const terms = {
-        root: options.root,
-        update: options.updateSnapshots ?? false,
-        wholeFiles: narrowing(options).length === 0,
-      };
-      const snapshots = new SnapshotKeeper(terms, (error) => fail(error));
-      let rewriteSources = (): void => {};
-      const report = await reportRun(reporting, async (emit) => {
-        fail = (error) => emit({ type: 'error', error: error.toJSON() });
-        await this.runFiles((event) => this.count(event, emit, snapshots), snapshots);
-        if (terms.wholeFiles && listOf(options.files).length === 0 && !this.interruptedBy) snapshots.finishOrphans();
-        rewriteSources = snapshots.writer.finish();
-        const { counts } = snapshots.writer;
-        return { interrupted: this.interruptedBy, ...(Object.values(counts).some(Boolean) && { snapshots: counts }) };
-      });
-      // Only now, because the report's code frames are read from the sources as they were.
-      fail = (error) => {
-        process.stderr.write(`${error}\n`);
-        Object.assign(report, { ok: false, errors: [...report.errors, error.toJSON()] });
-      };
-      rewriteSources();
+      const failed = FailedTests.load(options.root);
+      const choice = await chooseTests(options, failed, additions.only);
+      const isWhole = (file: string): boolean => isWholeFile(options, choice, file);
+      const report = await this.report(choice, isWhole);
+      if (options.list) return report;
+      const isFiltered = listOf(options.filter).length + listOf(options.tag).length > 0;
+      for (const record of [failed, additions.failed]) {
+        record?.update(report, (file) =>
+          isWhole(file) ? 'all' : (!isFiltered && !choice.parts.get(file)?.lines && choice.parts.get(file)?.ids) || [],
+        );
+      }
+      failed.save();
       return report;
     } finally {
       options.signal?.removeEventListener('abort', abort);
@@ -96,98 +95,86 @@ export class HostRun {
     this.workers.close();
   }
 
-  private count(event: RunEvent, emit: Emit, snapshots: SnapshotKeeper): void {
-    emit(event);
-    if (!this.options.list) snapshots.takeEvent(event);
-    if (event.type === 'testEnd' && event.outcome.status !== 'skipped') this.tally.ran++;
-    else if (event.type === 'error') this.tally.errors++;
-    else if (event.type === 'collected') this.tally.collected += event.tests.length;
+  private async report(choice: Choice, isWhole: (file: string) => boolean): Promise<ReportData> {
+    const { options, additions } = this;
+    const { root, list } = options;
+    const snapshots = new SnapshotKeeper({ root, update: options.updateSnapshots ?? false, isWhole });
+    const terms = list ? undefined : wantedCoverage(options.coverage);
+    const coverage: CoverageCollector | undefined =
+      terms && new (await import('../coverage/collector.js')).CoverageCollector(terms, this.loader);
+    const onNote = (note: Note): void => {
+      if (note.type === 'snapshots') snapshots.takeRecord(note.record);
+      else if (note.type === 'coverage') coverage?.take(note.scripts);
+      else additions.onOutline?.(note.outline);
+    };
+    const reporting = {
+      reporters: listOf(options.reporters),
+      root,
+      verbosity: verbosityOf(options),
+      addDefaults: !additions.onOutline,
+      listing: list,
+      observer: additions.observe?.(choice, isWhole),
+    };
+    const report = await reportRun(reporting, async (emit) => {
+      const nothingRan = new NothingRan(list ?? false);
+      const listen: Emit = (event) => {
+        emit(event);
+        nothingRan.take(event);
+        if (!list) snapshots.takeEvent(event);
+      };
+      await this.runFiles(choice, listen, onNote, coverage !== undefined);
+      const { interruptedBy: interrupted } = this;
+      const why = options.passWithNoTests || interrupted ? undefined : nothingRan.why(choice);
+      if (why) emit({ type: 'error', error: hostError(why) });
+      return {
+        interrupted,
+        shard: choice.shard,
+        snapshots: snapshots.finish(choice.isEverything && !interrupted, emit),
+        coverage: interrupted ? undefined : await coverage?.report(options, emit),
+      };
+    });
+    // Only now, because the report's code frames are read from the sources as they were.
+    const errors = snapshots.rewriteSources();
+    for (const { rendered } of errors) process.stderr.write(`${rendered}\n`);
+    return errors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...errors] } : report;
   }
 
-  private async runFiles(emit: Emit, snapshots: SnapshotKeeper): Promise<void> {
-    const { options, seed } = this;
-    const { files, problems } = discover(options.root, listOf(options.files), listOf(options.exclude));
+  private async runFiles(
+    { files, parts, problems, warnings }: Choice,
+    emit: Emit,
+    onNote: (note: Note) => void,
+    coverage: boolean,
+  ): Promise<void> {
+    const { options, seed, timeout, loader } = this;
     emit({ type: 'runStart', files, seed: options.shuffle ? seed : options.seed });
-    for (const problem of problems)
-      emit(
-        options.passWithNoTests ? { type: 'warning', message: problem } : { type: 'error', error: hostError(problem) },
-      );
+    for (const message of options.passWithNoTests ? [...warnings, ...problems] : warnings)
+      emit({ type: 'warning', message });
+    for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: hostError(problem) });
 
     const ordered = options.shuffle ? shuffled(files, seed, '') : files;
     const { workers, isolate, inspectBrk: inspect } = options;
     if (!inspect) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
-    const precompiler = new Precompiler(this.loader);
+    const precompiler = new Precompiler(loader);
     precompiler.start(ordered);
-    const onNote = (note: Note): void =>
-      note.type === 'snapshots' ? snapshots.takeRecord(note.record) : this.onOutline?.(note.outline);
+    const worker = {
+      ...workerOptions(options, files, loader.compiler.projects),
+      timeout,
+      seed,
+      coverage,
+      temporaryRoot: this.workers.temporaryRoot,
+      outline: this.additions.onOutline !== undefined,
+    };
+    const tasks = ordered.map((file) => ({ file, ...parts.get(file) }));
     this.pool = new Pool(
-      ordered,
+      tasks,
       this.workers,
-      { workers, isolate, inspect, onNote, worker: this.workerOptions(files), whenReady: precompiler.whenReady },
+      { workers, isolate, inspect, onNote, worker, whenReady: precompiler.whenReady },
       emit,
     );
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
     const unbegun = await this.pool.run();
     precompiler.stop();
-
     if (unbegun.length > 0)
       emit({ type: 'warning', message: `${plural(unbegun.length, 'file')} not run: ${this.pool.stopReason}` });
-    const nothingRan = this.whyNothingRan(files);
-    if (nothingRan) emit({ type: 'error', error: hostError(`no test ran: ${nothingRan}`) });
   }
-
-  private whyNothingRan(files: readonly string[]): string | undefined {
-    const { options, tally } = this;
-    if (
-      options.passWithNoTests ||
-      this.interruptedBy ||
-      tally.errors > 0 ||
-      (options.list ? tally.collected : tally.ran) > 0
-    )
-      return undefined;
-    if (tally.collected > 0)
-      return `${tally.collected === 1 ? 'the only test was' : `all ${tally.collected} tests were`} skipped; pass --pass-with-no-tests if that is fine`;
-    const filters = narrowing(options);
-    if (filters.length > 0)
-      return `none in ${plural(files.length, 'file')} matches ${filters.join(' and ')}; --list shows those there are`;
-    return `${files.length === 1 ? `${files[0]} has` : 'the files have'} no tests; export a class with @test methods`;
-  }
-
-  private workerOptions(files: readonly string[]): WorkerOptions {
-    const { options, timeout, seed } = this;
-    const { projects } = this.loader.compiler;
-    try {
-      // Read here, while the workers boot, so that they need not.
-      for (const file of files) projects.forFile(resolve(options.root, file));
-    } catch {
-      // The worker that loads a file with a broken tsconfig reports it.
-    }
-    return {
-      timeout,
-      seed,
-      retries: options.retries,
-      bail: options.bail,
-      shuffle: options.shuffle,
-      filters: listOf(options.filter).map(String),
-      tags: listOf(options.tag),
-      snapshotMode: snapshotMode(options.updateSnapshots),
-      fixtures: listOf(options.fixtures),
-      settingsFile: options.settingsFile,
-      outline: this.onOutline !== undefined,
-      forbidOnly: isCi() && !options.allowOnly,
-      passWithNoTests: options.passWithNoTests,
-      list: options.list,
-      imports: listOf(options.import),
-      temporaryRoot: this.workers.temporaryRoot,
-      projects: projects.known,
-    };
-  }
-}
-
-/** What keeps tests of the chosen files out of the run, in words. */
-function narrowing({ filter, tag }: Resolved): string[] {
-  return [
-    ...listOf(filter).map((text) => `the filter \`${text}\``),
-    ...listOf(tag).map((text) => `the tag \`${text}\``),
-  ];
 }

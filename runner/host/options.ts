@@ -1,9 +1,11 @@
 import { LONGEST_LIMIT_MS } from '../../src/context/step.js';
-import { type Constructor, isObject } from '../../src/context/values.js';
+import { type Constructor, isObject, isPlainObject } from '../../src/context/values.js';
 import { describeThrown, showBriefly } from '../../src/result/show.js';
 import { didYouMean } from '../../src/result/suggest.js';
+import { type CoverageSettings, checkCoverageSettings } from '../coverage/settings.js';
 import { parseFilter } from '../engine/select.js';
-import type { ReporterChoice } from '../reporters/reporter.js';
+import type { ReporterChoice, Verbosity } from '../reporters/reporter.js';
+import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
 
 type OneOrMore<T> = T | readonly T[];
@@ -39,6 +41,8 @@ export interface Settings {
   allowOnly?: boolean;
   /** `NAME`, `NAME=FILE`, or the path of a module. */
   reporters?: OneOrMore<string>;
+  /** `true`, or the terms on which `--coverage` measures. */
+  coverage?: boolean | CoverageSettings;
   quiet?: boolean;
   verbose?: boolean;
 }
@@ -55,6 +59,16 @@ export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   /** Reports every selected test as skipped, and runs none. */
   list?: boolean;
   inspectBrk?: boolean;
+  lastFailed?: boolean;
+  /** Runs the files that import what differs from this commit; `true` is HEAD. */
+  changed?: boolean | string;
+  /** `'2/3'` is the second of three parts of the files. */
+  shard?: string;
+  /** An earlier JSON report, by whose times the shards are balanced. */
+  durations?: string;
+  /** With either of these, `run()` gives the first run's report, and goes on until `signal` aborts. */
+  watch?: boolean;
+  ui?: boolean;
   /** Rewrites the snapshots that differ, and removes the obsolete ones. */
   updateSnapshots?: boolean;
   /** Aborting it interrupts the run, as Ctrl-C does. */
@@ -122,12 +136,31 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
     'NAME or NAME=FILE',
     (item) => TEXT.holds(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
   ),
+  coverage: {
+    form: 'switch',
+    wanted: 'true, false or an object',
+    holds: (value) => SWITCH.holds(value) || isPlainObject(value),
+  },
   quiet: SWITCH,
   verbose: SWITCH,
   cwd: forOneRun(TEXT),
   config: forOneRun(TEXT),
   list: forOneRun(SWITCH),
   inspectBrk: forOneRun(SWITCH),
+  lastFailed: forOneRun(SWITCH),
+  changed: forOneRun({
+    form: 'text',
+    wanted: 'a branch or a commit',
+    holds: (value) => SWITCH.holds(value) || TEXT.holds(value),
+  }),
+  shard: forOneRun({
+    form: 'text',
+    wanted: 'I/N with I from 1 to N, such as 2/3',
+    holds: (value) => parseShard(value) !== undefined,
+  }),
+  durations: forOneRun(TEXT),
+  watch: forOneRun(SWITCH),
+  ui: forOneRun(SWITCH),
   updateSnapshots: forOneRun(SWITCH),
   signal: forOneRun({ form: 'other', wanted: 'an AbortSignal', holds: (value) => value instanceof AbortSignal }),
 };
@@ -155,6 +188,7 @@ export function checkRunOptions(given: object, label: (key: string) => string, i
       `${label('filter')} is not a valid /regex/ (${describeThrown(thrown)}); escape its special characters, or leave out the slashes`,
     );
   }
+  if (typeof options.coverage === 'object') checkCoverageSettings(options.coverage, label('coverage'));
   if (options.quiet && options.verbose)
     throw new UsageError(`${label('quiet')} and ${label('verbose')} contradict each other; keep one`);
   return options;
@@ -167,4 +201,8 @@ export function listOf<T>(value: OneOrMore<T> | undefined): T[] {
 /** Gives `decotest.config.ts` its types. */
 export function defineConfig(settings: Settings): Settings {
   return settings;
+}
+
+export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
+  return quiet ? 'quiet' : verbose ? 'verbose' : 'normal';
 }

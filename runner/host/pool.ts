@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { ErrorData } from '../../src/result/error-data.js';
 import type { Emit, RunEvent } from '../engine/events.js';
 import { isUnsuccessful } from '../engine/report.js';
-import type { Note, WorkerOptions } from '../worker/protocol.js';
+import type { FileTask, Note, WorkerOptions } from '../worker/protocol.js';
 import { FileJob } from './file-job.js';
 import { Lane } from './lane.js';
 import { RunFixtures } from './run-fixtures.js';
@@ -55,14 +55,14 @@ export class Pool {
   private onIdle: (() => void) | undefined;
 
   constructor(
-    files: readonly string[],
+    files: readonly FileTask[],
     private readonly workers: Workers,
     readonly options: PoolOptions,
     private readonly listener: Emit,
   ) {
     this.queue = files.map((file) => new FileJob(file, this.emit));
     ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
-    this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit);
+    this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit, options.onNote);
   }
 
   readonly emit = (event: RunEvent): void => {

@@ -1,5 +1,5 @@
 import type { Emit } from '../engine/events.js';
-import type { FixtureReply, FixtureRequest, Message } from '../worker/protocol.js';
+import type { FixtureReply, FixtureRequest, Message, Note } from '../worker/protocol.js';
 import { errorOfDeath } from './death.js';
 import type { Death, WorkerProcess } from './worker-process.js';
 
@@ -16,6 +16,7 @@ export class RunFixtures {
   constructor(
     private readonly startWorker: () => WorkerProcess,
     private readonly emit: Emit,
+    private readonly onNote: (note: Note) => void,
   ) {}
 
   request(request: FixtureRequest): Promise<FixtureReply> {
@@ -59,6 +60,7 @@ export class RunFixtures {
       if (asked && 'value' in message.reply) this.provided.add(asked.key);
       this.answer(message.reply);
     } else if (message.type === 'unfit') this.answer({ error: message.error });
+    else if (message.type === 'note') this.onNote(message.note);
     else if (
       message.type === 'error' ||
       message.type === 'warning' ||

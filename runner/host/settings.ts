@@ -45,7 +45,11 @@ export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   }
   const settings = checkRunOptions(raw, (key) => `the setting \`${key}\` (${source})`, true);
   const loudness = given.quiet || given.verbose ? { quiet: undefined, verbose: undefined } : {};
-  return { ...settings, ...loudness, ...given, root, settingsFile };
+  const coverage =
+    typeof settings.coverage === 'object' && typeof given.coverage === 'boolean'
+      ? { coverage: { ...settings.coverage, enabled: given.coverage } }
+      : {};
+  return { ...settings, ...loudness, ...given, ...coverage, root, settingsFile };
 }
 
 function settingsInManifest(root: string): unknown {

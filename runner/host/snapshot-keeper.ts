@@ -1,34 +1,31 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile, statOf } from '../../src/context/files.js';
-import type { TestError } from '../../src/result/test-error.js';
+import type { ErrorData } from '../../src/result/error-data.js';
 import { type SnapshotKey, snapshotPathOf } from '../../src/snapshots/file.js';
 import type { SnapshotRecord } from '../../src/snapshots/log.js';
-import { SnapshotWriter } from '../../src/snapshots/writer.js';
-import type { RunEvent } from '../engine/events.js';
+import { type SnapshotCounts, SnapshotWriter } from '../../src/snapshots/writer.js';
+import type { Emit, RunEvent } from '../engine/events.js';
 import { type OutcomeData, titleOf } from '../engine/report.js';
 
 interface Terms {
   readonly root: string;
   readonly update: boolean;
-  /** Every test of each file is in the run, so a title that is not among them belongs to no test. */
-  readonly wholeFiles: boolean;
+  /** Every test of the file is in the run, so a title that is not among them belongs to no test. */
+  isWhole(file: string): boolean;
 }
 
 /** Writes the workers' snapshots, and decides from the run's events which stored ones are obsolete. */
 export class SnapshotKeeper {
-  readonly writer: SnapshotWriter;
+  private readonly errors: ErrorData[] = [];
+  private readonly writer = new SnapshotWriter((error) => this.errors.push(error.toJSON()));
+  private rewrite: (() => void) | undefined;
   private readonly outcomes = new Map<string | undefined, OutcomeData[]>();
   private readonly broken = new Set<string | undefined>();
   private readonly usedKeys = new Map<string, Set<SnapshotKey>>();
   private readonly folders = new Set<string>();
 
-  constructor(
-    private readonly terms: Terms,
-    report: (error: TestError) => void,
-  ) {
-    this.writer = new SnapshotWriter(report);
-  }
+  constructor(private readonly terms: Terms) {}
 
   takeRecord(record: SnapshotRecord): void {
     this.writer.take(record);
@@ -45,8 +42,23 @@ export class SnapshotKeeper {
     else if (event.type === 'fileEnd') this.finishFile(event.file);
   }
 
+  /** Writes the remaining snapshot files, and gives the counts if there is anything to tell. */
+  finish(isEverything: boolean, emit: Emit): SnapshotCounts | undefined {
+    if (isEverything) this.finishOrphans();
+    this.rewrite = this.writer.finish();
+    for (const error of this.errors.splice(0)) emit({ type: 'error', error });
+    const { counts } = this.writer;
+    return Object.values(counts).some(Boolean) ? counts : undefined;
+  }
+
+  /** Writes the inline snapshots, and gives what went wrong. */
+  rewriteSources(): ErrorData[] {
+    this.rewrite?.();
+    return this.errors;
+  }
+
   /** Deals with the snapshot files whose test file is gone, in the folders of the files that ran. */
-  finishOrphans(): void {
+  private finishOrphans(): void {
     for (const folder of this.folders) {
       for (const name of statOf(folder)?.isDirectory() ? readdirSync(folder) : []) {
         const source = join(dirname(folder), basename(name).replace(/(\.module)?\.snap$/, ''));
@@ -57,7 +69,7 @@ export class SnapshotKeeper {
   }
 
   private finishFile(file: string): void {
-    const { root, update, wholeFiles } = this.terms;
+    const { root, update, isWhole } = this.terms;
     const outcomes = this.outcomes.get(file) ?? [];
     this.outcomes.delete(file);
     const path = snapshotPathOf(resolve(root, file));
@@ -67,7 +79,7 @@ export class SnapshotKeeper {
     const byTitle = new Map(outcomes.map((outcome) => [titleOf(outcome), outcome]));
     // A test whose fixtures cannot be planned goes by its bare name, not by those of its cases.
     const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
-    const knowsAllTests = wholeFiles && !isBroken && outcomes.length > 0;
+    const knowsAllTests = isWhole(file) && !isBroken && outcomes.length > 0;
     const isObsolete = (title: string, key: SnapshotKey): boolean => {
       const outcome = byTitle.get(title);
       if (!outcome) return knowsAllTests;

@@ -11,8 +11,8 @@ import type { LoaderSettings } from './settings.js';
 export class Loader {
   readonly compiler: Compiler;
   readonly resolver: SpecifierResolver;
-  /** The files that this thread has run, and the format that each was asked for in. */
-  readonly loaded = new Map<string, Format>();
+  /** The files that this thread has run: the format that each was asked for in, and the length of its code. */
+  readonly loaded = new Map<string, { format: Format; length: number }[]>();
   /** Told of every module, so that a slow load can be told from a stuck one. */
   onProgress: (() => void) | undefined;
   private latest: { file: string; format: Format; compiled: Compiled } | undefined;
@@ -35,14 +35,11 @@ export class Loader {
     this.latest = undefined;
     const compiled =
       latest?.file === file && latest.format === format ? latest.compiled : this.compiler.compile(file, format);
-    this.loaded.set(file, format);
-    return {
-      format: compiled.format,
-      code:
-        compiled.code +
-        (isCopy || isDependency(file) ? '' : bindingsHook(file)) +
-        (this.settings.inlineMaps ? inlineMap(file, compiled) : ''),
-    };
+    const hook = isCopy || isDependency(file) ? '' : bindingsHook(file);
+    const code = compiled.code + hook + (this.settings.inlineMaps ? inlineMap(file, compiled) : '');
+    const others = this.loaded.get(file)?.filter((earlier) => earlier.format !== format) ?? [];
+    this.loaded.set(file, [...others, { format, length: code.length }]);
+    return { format: compiled.format, code };
   }
 }
 

@@ -32,10 +32,13 @@ export class SourceMaps {
   }
 
   /** The map that the loader made, or else the one that the file's own compiler left. */
-  rawMap(file: string): { json: object; url: string } | undefined {
+  rawMap(
+    file: string,
+    format = this.loader.loaded.get(file)?.at(-1)?.format,
+  ): { json: object; url: string } | undefined {
     if (!isHandled(file)) return undefined;
-    const { loaded, compiler } = this.loader;
-    const { map, code } = compiler.compile(file, loaded.get(file) ?? compiler.formats.of(file));
+    const { compiler } = this.loader;
+    const { map, code } = compiler.compile(file, format ?? compiler.formats.of(file));
     const url = pathToFileURL(file).href;
     if (map()) return { json: { ...JSON.parse(map()), sources: [url] }, url };
     const link = isDependency(file) ? undefined : /\/\/# sourceMappingURL=(.+)\s*$/.exec(code)?.[1]?.trim();

@@ -17,6 +17,8 @@ export interface Reporting {
   /** Adds what the command shows unasked. */
   readonly addDefaults?: boolean;
   readonly listing?: boolean;
+  /** Listens too, but does not count as a choice of the user's. */
+  readonly observer?: Reporter;
 }
 
 /** One reporter at work. A failure of its own ends it, and fails the run, but not the other reporters. */
@@ -111,11 +113,16 @@ async function openOutlets({
   verbosity = 'normal',
   addDefaults,
   listing,
+  observer,
 }: Reporting): Promise<Outlet[]> {
   const choices = [...new Set(reporters)].map(parseChoice);
   if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
     choices.unshift({ name: 'pretty' });
   }
+  // Annotations go to stdout, and would spoil a format that a program is to read there.
+  const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
+  if (addDefaults && !listing && isForPeople && process.env.GITHUB_ACTIONS === 'true') choices.push({ name: 'github' });
+  if (observer) choices.push(parseChoice(observer));
   const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated) throw new UsageError(`two reporters would write to ${repeated}; give each its own file`);

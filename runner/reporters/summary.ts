@@ -37,7 +37,8 @@ export function renderSummary(report: ReportData, palette: Palette, verbose: boo
   const files = report.files?.length ? `${plural(report.files.length, 'file')}, ` : '';
   const seed = report.seed === undefined ? '' : `, --seed ${report.seed}`;
   const facts = palette.dim(`(${files}${formatDuration(report.durationMs)}${seed})`);
-  return `\n${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${verdictLine(report, palette)} ${facts}\n`;
+  const coverage = report.coverage ? `${printable(report.coverage.table)}\n` : '';
+  return `\n${coverage}${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${verdictLine(report, palette)} ${facts}\n`;
 }
 
 function slowFixtures({ fixtures = [] }: ReportData, palette: Palette, verbose: boolean): string {

@@ -1,6 +1,7 @@
 import type { Stage } from '../../src/fixtures/stage.js';
 import type { ErrorData } from '../../src/result/error-data.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
+import type { ScriptCounts } from '../coverage/counter.js';
 import type { RunEvent } from '../engine/events.js';
 import type { Project } from '../loader/tsconfig.js';
 import type { FileOutline } from './outline.js';
@@ -26,6 +27,7 @@ export interface WorkerOptions {
   settingsFile?: string;
   /** With `list`: tell of each file's fixtures. */
   outline?: boolean;
+  coverage?: boolean;
   forbidOnly?: boolean;
   passWithNoTests?: boolean;
   /** Collect the tests, and run none. */
@@ -36,7 +38,13 @@ export interface WorkerOptions {
   projects?: Project[];
 }
 
-export interface FileTask {
+/** Some of a file's tests. */
+export interface FilePart {
+  ids?: readonly string[];
+  lines?: readonly number[];
+}
+
+export interface FileTask extends FilePart {
   /** Relative to the project. */
   file: string;
   /** After a crash: the tests that have their outcome, and the shared setups that ended a process. */
@@ -67,7 +75,10 @@ export type Command =
   | { type: 'provided'; reply: FixtureReply };
 
 /** What a worker tells the host besides the run's events. */
-export type Note = { type: 'snapshots'; record: SnapshotRecord } | { type: 'outline'; outline: FileOutline };
+export type Note =
+  | { type: 'snapshots'; record: SnapshotRecord }
+  | { type: 'outline'; outline: FileOutline }
+  | { type: 'coverage'; scripts: ScriptCounts[] };
 
 export type Message =
   | RunEvent

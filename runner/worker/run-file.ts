@@ -24,9 +24,18 @@ export async function runFile(
   run.passOnOutput();
   const whole = planTrees(collected.trees, file);
   const declared = testsIn(whole);
-  const selected = selectTests(whole, options);
+  const atLines =
+    task.lines && declared.length > 0
+      ? (await import('./at-line.js')).testsAtLines(whole, collected.path, task.lines)
+      : undefined;
+  const selected = selectTests(whole, {
+    filters: options.filters,
+    tags: options.tags,
+    idLists: [task.ids, atLines?.ids],
+  });
   const mistakes = [
     ...collected.errors,
+    ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),
   ];

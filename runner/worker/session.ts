@@ -2,6 +2,7 @@ import { shared } from '../../src/context/shared.js';
 import { nextTurn } from '../../src/context/step.js';
 import type { TestError } from '../../src/result/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
+import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit, guardStalls } from '../engine/guards.js';
 import { postponeOptimiser } from '../engine/optimiser.js';
 import { Run } from '../engine/run.js';
@@ -29,6 +30,7 @@ export class Session {
   private readonly leaks = new Leaks();
   private filesRun = 0;
   private keeper: Keeper | undefined;
+  private coverage: CoverageCounter | undefined;
   private restoreGlobals: (() => void) | undefined;
 
   constructor(
@@ -54,6 +56,8 @@ export class Session {
   }
 
   async serve(): Promise<void> {
+    if (this.options.coverage)
+      this.coverage = new (await import('../coverage/counter.js')).CoverageCounter(this.loader);
     const unfit = await this.prepare();
     if (unfit) this.channel.send({ type: 'unfit', error: unfit.toJSON() });
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
@@ -114,6 +118,7 @@ export class Session {
     run.settle();
     run.passOnOutput();
     this.leaks.afterFile(file);
+    this.passOnCoverage();
     if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
     channel.send({ type: 'fileEnd', file, durationMs: shared.time.now() - startedAt });
   }
@@ -127,7 +132,13 @@ export class Session {
     if (!run.interruption && !(await drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
     run.settle();
     run.passOnOutput();
+    this.passOnCoverage();
     channel.send({ type: 'finished' });
+  }
+
+  /** After each file, so that a crash loses only that file's counts. */
+  private passOnCoverage(): void {
+    if (this.coverage) this.note({ type: 'coverage', scripts: this.coverage.take() });
   }
 
   private reportProgress(): void {

@@ -26,8 +26,6 @@ export interface CaseSpec {
   /** Makes the instance that the body and its fixtures share, where that runs code of the user's. */
   construct?(context: FixtureContext): void;
   locate(): Location | undefined;
-  /** The first and last lines of the test and of what encloses it, innermost first. */
-  lines?(): { file: string; first: number; last: number }[];
   /** The method's own name, where the test goes by another. */
   readonly method?: string;
   readonly timeout?: number;

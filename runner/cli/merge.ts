@@ -1,0 +1,95 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { statOf } from '../../src/context/files.js';
+import type { ReportData } from '../engine/report.js';
+import { hostError } from '../host/death.js';
+import { NOTHING_RAN } from '../host/nothing-ran.js';
+import { listOf, verbosityOf } from '../host/options.js';
+import { readReport } from '../host/stored-report.js';
+import { UsageError } from '../host/usage-error.js';
+import { replay } from '../reporters/replay.js';
+import { reportRun } from '../reporters/report-run.js';
+import type { Invocation } from './commands.js';
+
+type Part = ReportData & { path: string };
+
+const MOST_NAMED = 10;
+
+/** Refuses parts that are not one whole run. */
+function requireWhole(parts: readonly Part[]): void {
+  const [first] = parts;
+  if (!first) throw new UsageError('decotest merge needs JSON reports; write decotest merge shard-*.json');
+  const label = ({ shard, path }: Part): string =>
+    `${path} (${shard ? `shard ${shard.index}/${shard.count}` : 'no shard'})`;
+  const odd = parts.find(({ shard }) => shard?.count !== first.shard?.count || shard?.split !== first.shard?.split);
+  if (odd)
+    throw new UsageError(
+      `${label(first)} and ${label(odd)} are not parts of one split; run all shards on the same files, with the same N and --durations`,
+    );
+
+  const owners = new Map<string, Part>();
+  for (const part of parts) {
+    const claims = part.shard
+      ? [`shard ${part.shard.index}/${part.shard.count}`]
+      : part.tests.map(({ id }) => `the test \`${id}\``);
+    for (const claim of claims) {
+      const other = owners.get(claim);
+      if (other)
+        throw new UsageError(`${claim} is repeated: it is in ${other.path} and in ${part.path}; give each once`);
+      owners.set(claim, part);
+    }
+  }
+  const count = first.shard?.count ?? 0;
+  const missing = Array.from({ length: count }, (_, index) => `shard ${index + 1}/${count}`).filter(
+    (claim) => !owners.has(claim),
+  );
+  if (missing.length > 0) {
+    throw new UsageError(
+      `missing: ${missing.slice(0, MOST_NAMED).join(', ')}${missing.length > MOST_NAMED ? ', …' : ''}; give the report of every shard`,
+    );
+  }
+}
+
+function joined(parts: readonly Part[]): ReportData {
+  const tests = parts.flatMap((part) => part.tests);
+  const anyRan = tests.some(({ status }) => status !== 'skipped');
+  const errors = parts.flatMap(({ ok, errors, tests, interrupted, path, shard }) => {
+    const isExplained = ok || interrupted || errors.length > 0 || tests.some((test) => test.errors.length > 0);
+    if (!isExplained) return [hostError(`${path} says that its run failed, but not why`)];
+    // That one shard had nothing to do is no fault of the whole.
+    return errors.filter(
+      ({ file, message }) => !(shard && anyRan && file === undefined && message.startsWith(NOTHING_RAN)),
+    );
+  });
+  return {
+    ...(parts[0] as Part),
+    tests,
+    errors,
+    warnings: parts.flatMap(({ warnings = [] }) => warnings),
+    files: parts.flatMap(({ files = [] }) => files),
+    fixtures: parts.flatMap(({ fixtures = [] }) => fixtures),
+    seed: parts.every(({ seed }) => seed === parts[0]?.seed) ? parts[0]?.seed : undefined,
+  };
+}
+
+export async function mergeCommand({ paths, options }: Invocation): Promise<number> {
+  const root = process.cwd();
+  const files = paths.flatMap((path) =>
+    statOf(path)?.isDirectory()
+      ? readdirSync(path)
+          .filter((name) => name.endsWith('.json'))
+          .map((name) => join(path, name))
+      : path,
+  );
+  const parts = files.map((path) => ({ ...readReport(path, root), path }));
+  requireWhole(parts);
+  const reporting = { reporters: listOf(options.reporters), root, verbosity: verbosityOf(options), addDefaults: true };
+  const report = await reportRun(reporting, async (emit) => {
+    replay(joined(parts), emit);
+    return {
+      durationMs: Math.max(...parts.map(({ durationMs }) => durationMs)),
+      interrupted: parts.find((part) => part.interrupted)?.interrupted,
+    };
+  });
+  return report.ok ? 0 : 1;
+}

@@ -1,0 +1,33 @@
+export interface Shard {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+const MOST_SHARDS = 100_000;
+
+export function parseShard(text: unknown): Shard | undefined {
+  const [index = 0, count = 0] = (typeof text === 'string' && /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number)) || [];
+  return index >= 1 && index <= count && count <= MOST_SHARDS ? { index, count } : undefined;
+}
+
+/**
+ * Deals the files out, the longest first, each to the shard that has least to do. A file with no known time counts as
+ * an average one. Only whole numbers and the order of code units decide, so every machine gets the same result.
+ */
+export function splitFiles(
+  files: readonly string[],
+  count: number,
+  durations: ReadonlyMap<string, number> = new Map(),
+): string[][] {
+  const known = files.flatMap((file) => durations.get(file) ?? []).map(Math.round);
+  const average = known.reduce((sum, ms) => sum + ms, 0) / (known.length || 1);
+  const weightOf = (file: string): number => Math.max(1, Math.round(durations.get(file) ?? average));
+  const shards = Array.from({ length: count }, () => ({ load: 0, files: [] as string[] }));
+  for (const file of files.toSorted().sort((a, b) => weightOf(b) - weightOf(a))) {
+    const lightest = shards.reduce((best, shard) => (shard.load < best.load ? shard : best));
+    lightest.load += weightOf(file);
+    lightest.files.push(file);
+  }
+  return shards.map(({ files }) => files.sort());
+}

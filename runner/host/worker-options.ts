@@ -1,0 +1,36 @@
+import { resolve } from 'node:path';
+import { isCi, snapshotMode } from '../engine/defaults.js';
+import type { Projects } from '../loader/tsconfig.js';
+import type { WorkerOptions } from '../worker/protocol.js';
+import { listOf } from './options.js';
+import type { Resolved } from './settings.js';
+
+/** The part of the options that the workers act on, as plain data. */
+export function workerOptions(
+  options: Resolved,
+  files: readonly string[],
+  projects: Projects,
+): Omit<WorkerOptions, 'timeout' | 'seed' | 'temporaryRoot'> {
+  try {
+    // Read here, while the workers boot, so that they need not.
+    for (const file of files) projects.forFile(resolve(options.root, file));
+  } catch {
+    // The worker that loads a file with a broken tsconfig reports it.
+  }
+  const { retries, bail, shuffle, settingsFile, passWithNoTests, list } = options;
+  return {
+    retries,
+    bail,
+    shuffle,
+    settingsFile,
+    passWithNoTests,
+    list,
+    filters: listOf(options.filter).map(String),
+    tags: listOf(options.tag),
+    snapshotMode: snapshotMode(options.updateSnapshots),
+    fixtures: listOf(options.fixtures),
+    forbidOnly: isCi() && !options.allowOnly,
+    imports: listOf(options.import),
+    projects: projects.known,
+  };
+}

@@ -1,0 +1,122 @@
+import type { ReportData } from '../engine/report.js';
+import { findFiles } from '../host/choose.js';
+import { FailedTests, type TestSet } from '../host/failed-tests.js';
+import { type Additions, HostRun } from '../host/host-run.js';
+import type { RunOptions } from '../host/options.js';
+import type { Resolved } from '../host/settings.js';
+import { UsageError } from '../host/usage-error.js';
+
+/** One run that is asked for. With no `only`, it is of all the tests. */
+export interface Request {
+  readonly only?: TestSet;
+  readonly changes?: RunOptions;
+}
+
+/** Runs one after another, each in new workers and on settings read anew, until it is closed. */
+export class LiveSession {
+  readonly failed = new FailedTests();
+  /** Settles when it has been closed and the last run is over: whether all that it has run passed, the last time. */
+  readonly closed: Promise<boolean>;
+  /** Laid over the options of every further run. */
+  changes: RunOptions = {};
+  observe: Additions['observe'];
+  /** Called when runs are over and no other is asked for. */
+  onIdle: (() => void) | undefined;
+  onFiles: ((files: readonly string[]) => void) | undefined;
+  private hasRun = true;
+  private readonly queue: (() => Request | undefined)[] = [];
+  private running: HostRun | undefined;
+  private isBusy = false;
+  private isClosing = false;
+  private lastWasSound = true;
+  private finish!: (ok: boolean) => void;
+
+  constructor(
+    public options: Resolved,
+    private readonly readOptions: () => Promise<Resolved>,
+  ) {
+    this.closed = new Promise((resolve) => {
+      this.finish = resolve;
+    });
+  }
+
+  /** Rejects where the command would exit with 2. */
+  async runFirst(): Promise<ReportData> {
+    this.isBusy = true;
+    const report = await this.run(this.options, undefined).catch((thrown) => {
+      this.isClosing = true;
+      this.finish(false);
+      throw thrown;
+    });
+    void this.drain();
+    return report;
+  }
+
+  /** `decide` is called when its turn has come, with the options up to date; it may find that nothing is to run. */
+  request(decide: () => Request | undefined): void {
+    if (!this.queue.includes(decide)) this.queue.push(decide);
+    if (!this.isBusy) void this.drain();
+  }
+
+  readonly all = (): Request => ({});
+
+  readonly failedOnes = (): Request | undefined =>
+    this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
+
+  /** Drops what is known of test files that are gone. */
+  forgetAllBut(files: readonly string[]): void {
+    const kept = new Set(files);
+    for (const file of this.failed.tests.keys()) if (!kept.has(file)) this.failed.tests.delete(file);
+    this.onFiles?.(files);
+  }
+
+  /** Ends the running tests, and then the session. */
+  interrupt(by: string): void {
+    this.isClosing = true;
+    this.running?.interrupt(by);
+    if (!this.isBusy) void this.drain();
+  }
+
+  kill(): void {
+    this.running?.kill();
+  }
+
+  private async drain(): Promise<void> {
+    this.isBusy = true;
+    while (this.queue.length > 0 && !this.isClosing) {
+      const decide = this.queue.shift() as () => Request | undefined;
+      try {
+        this.options = await this.readOptions();
+        const request = this.isClosing ? undefined : decide();
+        // These two choose the first run's tests only.
+        const options = {
+          ...this.options,
+          lastFailed: undefined,
+          changed: undefined,
+          ...this.changes,
+          ...request?.changes,
+        };
+        this.hasRun ||= request !== undefined;
+        if (request) await this.run(options, request.only);
+      } catch (thrown) {
+        this.lastWasSound = false;
+        this.hasRun = true;
+        process.stderr.write(`decotest: ${thrown instanceof UsageError ? thrown.message : thrown}\n`);
+      }
+    }
+    this.isBusy = false;
+    if (this.isClosing) this.finish(this.lastWasSound && this.failed.tests.size === 0);
+    else if (this.hasRun) this.onIdle?.();
+    this.hasRun = false;
+  }
+
+  private async run(options: Resolved, only: TestSet | undefined): Promise<ReportData> {
+    this.running = new HostRun(options, { only, observe: this.observe, failed: this.failed });
+    if (!only) this.forgetAllBut(findFiles(options).files);
+    const report = await this.running.execute().finally(() => {
+      this.running = undefined;
+    });
+    this.lastWasSound = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
+    return report;
+  }
+}

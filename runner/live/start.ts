@@ -1,0 +1,30 @@
+import type { Signals } from '../cli/signals.js';
+import type { ReportData } from '../engine/report.js';
+import type { Resolved } from '../host/settings.js';
+import { UsageError } from '../host/usage-error.js';
+import { LiveSession } from './session.js';
+
+/** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
+export async function startLive(
+  resolve: () => Promise<Resolved>,
+  signals?: Signals,
+): Promise<{ session: LiveSession; first: Promise<ReportData> }> {
+  const options = await resolve();
+  if (options.list)
+    throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
+  const session = new LiveSession(options, resolve);
+  const stops: (() => unknown)[] = [];
+  if (options.ui) stops.push(await (await import('../ui/server.js')).serveUi(session));
+  if (options.watch) stops.push(await (await import('./watch.js')).watchFiles(session));
+  if (signals) {
+    signals.running = session;
+    if (options.watch) stops.push((await import('./keys.js')).takeKeys(session, signals));
+  }
+  void session.closed.then(() => Promise.all(stops.map((stop) => stop())));
+  const abort = (): void => session.interrupt('an abort signal');
+  options.signal?.addEventListener('abort', abort, { once: true });
+  const first = session.runFirst();
+  if (options.signal?.aborted) abort();
+  if (signals) await first;
+  return { session, first };
+}

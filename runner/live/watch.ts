@@ -1,0 +1,75 @@
+import type { Stats } from 'node:fs';
+import { basename, dirname, resolve, sep } from 'node:path';
+import { describeThrown, plural } from '../../src/result/show.js';
+import { relativePath } from '../../src/source/location.js';
+import { affectedFiles, graphOf } from '../changes/affected.js';
+import type { ImportGraph } from '../changes/import-graph.js';
+import { findFiles } from '../host/choose.js';
+import { isSkippedFolder } from '../host/discovery.js';
+import { isIgnored, rulesAbove, withRulesOf } from '../host/git-ignore.js';
+import { oneLine } from '../reporters/text.js';
+import type { LiveSession, Request } from './session.js';
+
+/** An editor's save is often several events, and a checkout many. It is longer than chokidar's own throttle. */
+const QUIET_MS = 80;
+
+/** Reruns the test files that import what changes. Gives the function that stops it. */
+export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
+  const { watch } = await import('chokidar');
+  const { root } = session.options;
+  const rules = withRulesOf(root, rulesAbove(root, root));
+  /** Imported files are watched also where a search for tests would not go. */
+  const imported = new Set<string>();
+  const isInRoot = (path: string): boolean => path.startsWith(root + sep);
+  const isUnwatched = (path: string, stats?: Stats): boolean => {
+    if (path === root || imported.has(path) || !stats) return false;
+    if (!isInRoot(path)) return true;
+    const folders = relativePath(stats.isDirectory() ? path : dirname(path), root).split('/');
+    return folders.some(isSkippedFolder) || isIgnored(path, stats.isDirectory(), rules);
+  };
+  const takeIn = (graph: ImportGraph): string[] => {
+    const fresh = graph.files.filter((file) => !imported.has(file));
+    const hidden = fresh.filter((file) => isUnwatched(file, { isDirectory: () => false } as Stats));
+    for (const file of fresh) imported.add(file);
+    return hidden;
+  };
+
+  const outside = takeIn(graphOf(findFiles(session.options).files, session.options));
+  const watcher = watch([root, ...outside], {
+    ignored: isUnwatched,
+    ignoreInitial: true,
+    ignorePermissionErrors: true,
+  });
+  const changed = new Set<string>();
+  const decide = (): Request | undefined => {
+    const paths = [...changed];
+    changed.clear();
+    const { files } = findFiles(session.options);
+    const graph = graphOf(files, session.options);
+    watcher.add(takeIn(graph));
+    const affected = affectedFiles(files, paths, session.options, graph);
+    session.forgetAllBut(files);
+    if (affected.length === 0) return undefined;
+    const names =
+      paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
+    process.stderr.write(`\nchanged: ${oneLine(names)}\n`);
+    return { only: new Map(affected.map((file) => [file, 'all'])) };
+  };
+
+  let timer: NodeJS.Timeout | undefined;
+  watcher.on('all', (event, path) => {
+    // decotest's own drafts of files come and go at once.
+    if (event.endsWith('Dir') || /\.\d+-\w+\.tmp$/.test(basename(path))) return;
+    changed.add(resolve(path));
+    clearTimeout(timer);
+    timer = setTimeout(() => session.request(decide), QUIET_MS);
+  });
+  watcher.on('error', (thrown) =>
+    process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),
+  );
+  await new Promise<void>((ready) => watcher.once('ready', ready));
+  return () => {
+    clearTimeout(timer);
+    return watcher.close();
+  };
+}

@@ -1,0 +1,43 @@
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { isClass } from '../../decorators/target.js';
+import { isFile } from '../../src/context/files.js';
+import { safeGet } from '../../src/context/values.js';
+import { toTestError } from '../../src/result/from-thrown.js';
+import { didYouMean } from '../../src/result/suggest.js';
+import { UsageError } from '../host/usage-error.js';
+import { installLoader } from '../loader/install.js';
+import { isPath } from '../loader/resolve.js';
+import { loaderSettings } from '../loader/settings.js';
+import { importFile } from '../worker/import-file.js';
+import type { Reporter, ReporterContext, ReporterFactory } from './reporter.js';
+
+function findModule(name: string, root: string, builtIn: readonly string[]): string {
+  const path = resolve(root, name);
+  try {
+    return isFile(path) ? path : createRequire(join(root, 'package.json')).resolve(name);
+  } catch {
+    const advice = isPath(name)
+      ? '; check the path'
+      : didYouMean(name, builtIn) || `; use one of ${builtIn.join(', ')}, or the path of a module`;
+    throw new UsageError(`there is no reporter \`${name}\`${advice}`);
+  }
+}
+
+/** A module's default export is a function that makes the reporter, a class, or the reporter itself. */
+export function loadReporter(name: string, root: string, builtIn: readonly string[]): ReporterFactory {
+  const path = findModule(name, root, builtIn);
+  const make = async (context: ReporterContext): Promise<unknown> => {
+    const { exports } = await importFile(installLoader(loaderSettings(root)).loader, path);
+    const given = exports.default ?? exports;
+    return isClass(given) ? Reflect.construct(given, [context]) : typeof given === 'function' ? given(context) : given;
+  };
+  return async (context) => {
+    const reporter = await make(context).catch((thrown) => {
+      const { message, location } = toTestError(thrown);
+      throw new UsageError(`the reporter ${name} did not load: ${message}${location ? ` (${location})` : ''}`);
+    });
+    if (typeof safeGet(reporter, 'onEvent') === 'function') return reporter as Reporter;
+    throw new UsageError(`${name} is no reporter; write \`export default (context) => ({ onEvent(event) { … } })\``);
+  };
+}

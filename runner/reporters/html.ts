@@ -1,0 +1,19 @@
+import { pageOf, ViewFeed } from '../ui/page.js';
+import type { ViewMessage } from '../view/messages.js';
+import { replay } from './replay.js';
+import type { Reporter, ReporterContext } from './reporter.js';
+
+/** The graphical runner's page, with the finished run inside it. */
+export function htmlReporter({ write, root }: ReporterContext): Reporter {
+  return {
+    onEvent(event) {
+      if (event.type !== 'runEnd') return;
+      const messages: ViewMessage[] = [];
+      const feed = new ViewFeed(root, (message) => messages.push(message));
+      // From the report, whose order does not depend on the workers.
+      replay(event.report, (earlier) => earlier.type === 'testStart' || feed.take(earlier));
+      feed.take(event);
+      write(pageOf(messages));
+    },
+  };
+}

@@ -1,0 +1,54 @@
+import { duration, el } from './dom.js';
+import type { Item } from './model.js';
+
+const PHASES = ['setup', 'body', 'teardown'] as const;
+const MOST_BARS = 40;
+
+/** When each test ran, and how its time divides. Of many tests, the slowest. */
+export function timeline(tests: readonly Item[]): HTMLElement | undefined {
+  const all = tests.flatMap(({ name, outcome }) => {
+    if (!outcome?.timing) return [];
+    const [start, ...phases] = outcome.timing;
+    return { name, start, phases, total: phases[0] + phases[1] + phases[2] };
+  });
+  if (all.length === 0) return undefined;
+  const shown = all
+    .sort((a, b) => b.total - a.total)
+    .slice(0, MOST_BARS)
+    .sort((a, b) => a.start - b.start);
+  // Time in which none of them ran is cut out, or one test that is rerun later would squeeze the rest to nothing.
+  let [span, end] = [0, Number.NEGATIVE_INFINITY];
+  const placed = shown.map((bar) => {
+    const offset = span - Math.max(0, end - bar.start);
+    span = Math.max(span, offset + bar.total);
+    end = Math.max(end, bar.start + bar.total);
+    return { ...bar, offset };
+  });
+  const percent = (ms: number): string => `${(100 * ms) / (span || 1)}%`;
+
+  const bars = placed.map(({ name, offset, phases, total }) => {
+    const parts = PHASES.map((phase, index) => {
+      const part = el('span', { class: phase, title: `${phase} ${duration(phases[index] ?? 0)}` });
+      part.style.width = percent(phases[index] ?? 0);
+      if (index === 0) part.style.marginLeft = percent(offset);
+      return part;
+    });
+    return el(
+      'div',
+      { class: 'lane' },
+      all.length > 1 && el('span', { class: 'name', title: name }, name),
+      el('span', { class: 'track' }, ...parts),
+      el('span', { class: 'note' }, duration(total)),
+    );
+  });
+  const legend = PHASES.map((phase, index) =>
+    el(
+      'span',
+      {},
+      el('i', { class: phase }),
+      `${phase} ${duration(all.reduce((sum, { phases }) => sum + (phases[index] ?? 0), 0))}`,
+    ),
+  );
+  const heading = all.length > MOST_BARS ? `Timeline of the ${MOST_BARS} slowest tests` : 'Timeline';
+  return el('section', { class: 'timeline' }, el('h3', {}, heading), el('p', { class: 'legend' }, ...legend), ...bars);
+}

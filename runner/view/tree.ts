@@ -1,0 +1,108 @@
+import { duration, el, mark } from './dom.js';
+import type { Item } from './model.js';
+import type { Row } from './rows.js';
+
+const ROW_PX = 26;
+const SPARE_ROWS = 10;
+
+interface Listener {
+  select(item: Item): void;
+  setOpen(item: Item, open: boolean): void;
+}
+
+/** The list of files, suites and tests. Only the rows in sight are in the document. */
+export class Tree {
+  readonly element = el('div', { class: 'tree', role: 'tree', tabindex: '0', 'aria-label': 'Tests' });
+  private readonly canvas = el('div', { class: 'rows', role: 'presentation' });
+  private rows: readonly Row[] = [];
+  private selected = -1;
+
+  constructor(
+    private readonly closed: ReadonlySet<string>,
+    private readonly listener: Listener,
+  ) {
+    this.element.append(this.canvas);
+    this.element.addEventListener('scroll', () => this.draw());
+    this.element.addEventListener('keydown', (event) => this.press(event));
+    // Not `click`: while a run fills the tree in, a row may be replaced between the press and the release.
+    this.element.addEventListener('mousedown', (event) => this.point(event));
+    new ResizeObserver(() => this.draw()).observe(this.element);
+  }
+
+  show(rows: readonly Row[], selectedKey: string | undefined, reveal: boolean): void {
+    this.rows = rows;
+    this.selected = rows.findIndex(({ item }) => item.key === selectedKey);
+    this.canvas.style.height = `${rows.length * ROW_PX}px`;
+    const { scrollTop, clientHeight } = this.element;
+    const top = this.selected * ROW_PX;
+    if (reveal && top >= 0) this.element.scrollTop = Math.min(top, Math.max(scrollTop, top + ROW_PX - clientHeight));
+    this.draw();
+  }
+
+  private draw(): void {
+    const { scrollTop, clientHeight } = this.element;
+    const first = Math.max(0, Math.floor(scrollTop / ROW_PX) - SPARE_ROWS);
+    const visible = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_PX) + SPARE_ROWS);
+    this.canvas.replaceChildren(...visible.map((row, offset) => this.rowElement(row, first + offset)));
+    if (this.rows.length === 0) this.canvas.append(el('p', { class: 'empty' }, 'No test to show.'));
+    if (this.selected >= first && this.selected < first + visible.length)
+      this.element.setAttribute('aria-activedescendant', `row-${this.selected}`);
+    else this.element.removeAttribute('aria-activedescendant');
+  }
+
+  private rowElement({ item, depth, status, tests }: Row, index: number): HTMLElement {
+    const isOpen = !this.closed.has(item.key);
+    const attributes = {
+      id: `row-${index}`,
+      class: 'row',
+      role: 'treeitem',
+      title: item.name,
+      'aria-level': String(depth + 1),
+      'aria-selected': String(index === this.selected),
+      ...(item.children && { 'aria-expanded': String(isOpen) }),
+    };
+    const note = item.children ? String(tests) : item.outcome?.timing ? duration(item.outcome.durationMs) : '';
+    const twisty = el('span', { class: 'twisty', 'aria-hidden': 'true' }, item.children && (isOpen ? '▾' : '▸'));
+    const element = el(
+      'div',
+      attributes,
+      twisty,
+      mark(status),
+      el('span', { class: 'name' }, item.name),
+      el('span', { class: 'note' }, note),
+    );
+    element.style.top = `${index * ROW_PX}px`;
+    element.style.paddingLeft = `${4 + depth * 16}px`;
+    return element;
+  }
+
+  private point({ target }: MouseEvent): void {
+    const item = this.rows[Number((target as Element).closest('.row')?.id.slice('row-'.length))]?.item;
+    if (item?.children && (target as Element).matches('.twisty'))
+      this.listener.setOpen(item, this.closed.has(item.key));
+    if (item) this.listener.select(item);
+  }
+
+  private press(event: KeyboardEvent): void {
+    const { rows, selected, listener } = this;
+    const page = Math.floor(this.element.clientHeight / ROW_PX);
+    const moves: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: rows.length,
+      Home: -rows.length,
+    };
+    const item = rows[selected]?.item;
+    const isOpen = item?.children !== undefined && !this.closed.has(item.key);
+    const move = event.key === 'ArrowRight' && isOpen ? 1 : moves[event.key];
+    const target = move === undefined ? undefined : rows[Math.max(0, Math.min(rows.length - 1, selected + move))];
+    if (target) listener.select(target.item);
+    else if (item?.children && ['ArrowRight', 'Enter', ' ', ...(isOpen ? ['ArrowLeft'] : [])].includes(event.key))
+      listener.setOpen(item, !isOpen);
+    else if (item?.parent && event.key === 'ArrowLeft') listener.select(item.parent);
+    else return;
+    event.preventDefault();
+  }
+}
