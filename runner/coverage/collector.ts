@@ -1,0 +1,116 @@
+import { addedByCompiler } from './generated.js';
+import type { Profiler } from 'node:inspector';
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
+import { statOf } from '../../src/context/files.js';
+import { lazyModule } from '../../src/context/lazy.js';
+import { describeThrown } from '../../src/result/show.js';
+import { relativePath } from '../../src/source/location.js';
+import type { Emit } from '../engine/events.js';
+import { findFiles } from '../host/choose.js';
+import { hostError } from '../host/death.js';
+import { DEFAULT_PATTERN, discover } from '../host/discovery.js';
+import type { Resolved } from '../host/settings.js';
+import type { Format } from '../loader/format.js';
+import type { Loader } from '../loader/loader.js';
+import { SourceMaps } from '../loader/source-maps.js';
+import type { ScriptCounts } from './counter.js';
+import { writeReports } from './reports.js';
+import { type CoverageSettings, type CoverageSummary, MEASURES } from './settings.js';
+
+const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
+const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');
+const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>('@bcoe/v8-coverage');
+
+const NEVER_MEASURED = [DEFAULT_PATTERN, '**/*.config.*'];
+const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
+/** Merging takes time that grows with what is merged already, so counts are merged in batches. */
+const MERGED_AT_ONCE = 50;
+
+/** The host's side of coverage: joins the workers' counts, and maps them to the sources. */
+export class CoverageCollector {
+  private readonly counts = new Map<string, Map<Format, Profiler.ScriptCoverage[]>>();
+
+  constructor(
+    private readonly terms: CoverageSettings,
+    private readonly loader: Loader,
+  ) {}
+
+  take(scripts: readonly ScriptCounts[]): void {
+    for (const { file, format, functions } of scripts) {
+      const ofFile = this.counts.get(file) ?? new Map<Format, Profiler.ScriptCoverage[]>();
+      const list = [...(ofFile.get(format) ?? []), { scriptId: '0', url: file, functions }];
+      this.counts.set(file, ofFile.set(format, list.length < MERGED_AT_ONCE ? list : [merger().mergeScriptCovs(list)]));
+    }
+  }
+
+  /** Writes the reports, and emits an error for each threshold that is missed. */
+  async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
+    const { directory = 'coverage', thresholds = {} } = this.terms;
+    const fail = (message: string): void => emit({ type: 'error', error: hostError(message) });
+    const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) => emit({ type: 'warning', message }));
+    const summary = map.getCoverageSummary();
+    const percent = (measure: (typeof MEASURES)[number]): number => (summary[measure].total === 0 ? 100 : summary[measure].pct);
+    if (map.files().length === 0 && Object.keys(thresholds).length > 0) fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
+    for (const measure of MEASURES) {
+      const least = thresholds[measure] ?? 0;
+      if (percent(measure) < least) fail(`coverage of ${measure} is ${percent(measure)}%, below the threshold of ${least}%`);
+    }
+    try {
+      const table = writeReports(map, options.root, resolve(options.root, directory));
+      return { lines: percent('lines'), statements: percent('statements'), functions: percent('functions'), branches: percent('branches'), table };
+    } catch (thrown) {
+      fail(`cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`);
+      return undefined;
+    }
+  }
+
+  private measuredFiles(options: Resolved, directory: string, fail: (message: string) => void): Set<string> {
+    const { root } = options;
+    const { include, exclude = [] } = this.terms;
+    const patterns = (include ?? ['.']).map((pattern) => (statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern));
+    const excluded = [...NEVER_MEASURED, ...(include ? [] : TEST_FOLDERS), relativePath(resolve(root, directory), root) || '\0', ...exclude];
+    const { files, problems } = discover(root, patterns, excluded);
+    if (include) for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
+    const tests = new Set(findFiles(options).files);
+    return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
+  }
+
+  private async mapOf(measured: ReadonlySet<string>, warn: (message: string) => void): Promise<CoverageMap> {
+    const map = istanbul().createCoverageMap({});
+    const add = async (file: string, format: Format, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
+      try {
+        map.merge(await this.convert(file, format, scripts));
+      } catch (thrown) {
+        if (measured.has(file)) warn(`coverage leaves out ${relativePath(file)}: ${describeThrown(thrown)}`);
+      }
+    };
+    for (const [file, formats] of this.counts) {
+      // JavaScript that is not measured itself may have been built from sources that are.
+      if (measured.has(file) || /\.[cm]?js$/.test(file)) for (const [format, scripts] of formats) await add(file, format, scripts);
+    }
+    const seen = new Set(map.files());
+    for (const file of measured) if (!seen.has(file) && !this.counts.has(file)) await add(file, this.loader.compiler.formats.of(file), []);
+    map.filter((file) => measured.has(file));
+    return map;
+  }
+
+  private async convert(file: string, format: Format, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {
+    const { convert } = await import('ast-v8-to-istanbul');
+    const { code } = this.loader.compiler.compile(file, format);
+    const raw = new SourceMaps(this.loader).rawMap(file, format);
+    const { sources = [], sourceRoot = '' } = (raw?.json ?? {}) as { sources?: string[]; sourceRoot?: string };
+    const located = sources.map((source) => new URL(sourceRoot ? `${sourceRoot.replace(/\/$/, '')}/${source}` : source, raw?.url).href);
+    const ast = parser().parseSync('compiled.js', code, { sourceType: 'unambiguous', preserveParens: false }).program;
+    const options = {
+      code,
+      ast,
+      ignoreNode: raw && addedByCompiler(code, ast.body),
+      sourceMap: raw && { ...raw.json, sources: located, sourceRoot: undefined },
+      coverage: { url: pathToFileURL(file).href, functions: scripts.length > 0 ? merger().mergeScriptCovs(scripts).functions : [] },
+    };
+    return (await convert(options as Parameters<typeof convert>[0])) as CoverageMapData;
+  }
+}

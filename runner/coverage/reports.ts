@@ -1,0 +1,32 @@
+import { mkdtempSync, readdirSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { CoverageMap } from 'istanbul-lib-coverage';
+import { isFile, writeAtomically } from '../../src/context/files.js';
+import { lazyModule } from '../../src/context/lazy.js';
+import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
+import { readSource } from '../../src/source/syntax.js';
+
+const contexts = lazyModule<typeof import('istanbul-lib-report')>('istanbul-lib-report');
+const reports = lazyModule<typeof import('istanbul-reports')>('istanbul-reports');
+
+const TABLE = 'coverage.txt';
+const TABLE_WIDTH = 120;
+
+/** Writes lcov.info, the HTML pages and the table, and gives the table. Nothing else in the folder is touched. */
+export function writeReports(coverageMap: CoverageMap, root: string, directory: string): string {
+  // Istanbul writes in place, so it writes elsewhere first.
+  const draft = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
+  try {
+    const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder: readSource });
+    reports().create('text', { file: TABLE, maxCols: TABLE_WIDTH }).execute(context);
+    reports().create('lcovonly', { projectRoot: root }).execute(context);
+    reports().create('html').execute(context);
+    for (const name of readdirSync(draft, { recursive: true, encoding: 'utf8' })) {
+      if (isFile(join(draft, name))) writeAtomically(join(directory, name), readFileSync(join(draft, name)));
+    }
+    return readFileSync(join(draft, TABLE), 'utf8');
+  } finally {
+    removeFolder(draft);
+  }
+}
