@@ -1,10 +1,11 @@
-// Builds dist/. All code goes into one CommonJS file, and each entry is a few lines that start its part of that file.
+// Builds dist/. All code goes into one script, and each entry is a few lines that start its part of that script.
 // So `import` and `require` share one instance, and a worker starts far sooner than from a graph of ES modules.
 
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { parseSync } from 'oxc-parser';
 
 /** What users and Node's loader thread import, by the name of its file in dist/. */
 const MODULES: Record<string, string> = {
@@ -27,21 +28,47 @@ async function exportsOf(source: string): Promise<string[]> {
   return Object.values(metafile.outputs).flatMap((output) => output.exports);
 }
 
+/** `runner/boot.ts` says why. */
+function withoutDynamicImports(code: string): string {
+  const starts = parseSync('bundle.js', code).module.dynamicImports.map(({ start }) => start);
+  return starts
+    .toSorted((a, b) => b - a)
+    .reduce((text, start) => `${text.slice(0, start)}importModule${text.slice(start + 'import'.length)}`, code);
+}
+
 rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist');
 const parts = Object.entries({ ...MODULES, ...PROGRAMS }).map(
   ([name, source]) => `exports['${name}'] = () => require('./${source}.ts');`,
 );
-await build({
-  stdin: { contents: parts.join('\n'), resolveDir: '.' },
-  outfile: 'dist/core.cjs',
+const forNode = {
   bundle: true,
   packages: 'external',
   format: 'cjs',
   platform: 'node',
   target: 'node20.19',
-  banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
-  define: { 'import.meta.url': 'ownUrl' },
   logLevel: 'warning',
+} as const;
+const { outputFiles } = await build({
+  ...forNode,
+  stdin: { contents: parts.join('\n'), resolveDir: '.' },
+  define: { 'import.meta.url': 'ownUrl' },
+  write: false,
+});
+const bundle = `(function (exports, require, filename, importModule, keepOwnCode) { 'use strict';
+const ownUrl = require('node:url').pathToFileURL(filename).href;
+${withoutDynamicImports(outputFiles[0]?.text ?? '')}})
+`;
+writeFileSync('dist/bundle.cjs', bundle);
+
+// Two commits may bear one version number, and must still not share compiled files.
+const buildId = createHash('sha1').update(bundle).digest('hex');
+writeFileSync('dist/build-id', buildId);
+await build({
+  ...forNode,
+  entryPoints: ['runner/boot.ts'],
+  outfile: 'dist/core.cjs',
+  define: { BUILD_ID: `'${buildId}'` },
 });
 
 await build({
@@ -56,11 +83,8 @@ await build({
   logLevel: 'warning',
 });
 
-// Two commits may bear one version number, and must still not share compiled files.
-writeFileSync('dist/build-id', createHash('sha1').update(readFileSync('dist/core.cjs')).digest('hex'));
-
 for (const name of Object.keys(PROGRAMS)) {
-  writeFileSync(`dist/${name}.cjs`, `#!/usr/bin/env node\nrequire('./core.cjs').${name}();\n`);
+  writeFileSync(`dist/${name}.cjs`, `#!/usr/bin/env node\nrequire('./core.cjs').start('${name}');\n`);
 }
 chmodSync('dist/cli.cjs', 0o755);
 
@@ -70,11 +94,11 @@ writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
 for (const [name, source] of Object.entries(MODULES)) {
   const names = (await exportsOf(source)).join(', ');
   const core = "process.getBuiltinModule('node:module').createRequire(import.meta.url)('./core.cjs')";
-  writeFileSync(`dist/${name}.js`, `export const { ${names} } = ${core}['${name}']();\n`);
+  writeFileSync(`dist/${name}.js`, `export const { ${names} } = ${core}.start('${name}');\n`);
   if (name === 'thread-hooks') continue;
   writeFileSync(
     `dist/${name}.cjs`,
-    `const { ${names} } = require('./core.cjs').${name}();\nmodule.exports = { ${names} };\n`,
+    `const { ${names} } = require('./core.cjs').start('${name}');\nmodule.exports = { ${names} };\n`,
   );
   for (const extension of ['d.ts', 'd.cts'])
     writeFileSync(`dist/${name}.${extension}`, `export * from './types/${source}.js';\n`);

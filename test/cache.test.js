@@ -62,6 +62,16 @@ describe('the compile cache', { concurrency: 2 }, () => {
     }
   });
 
+  test("only costs time when V8's code for decotest itself is damaged", async () => {
+    const project = printing('export const value = 1;');
+    await printed(project);
+    const folder = project.path('node_modules/.cache/decotest/own-code');
+    assert.equal(readdirSync(folder).length, 2);
+    for (const name of readdirSync(folder))
+      writeFileSync(join(folder, name), readFileSync(join(folder, name)).fill(7, 200));
+    assert.equal(await printed(project), '1');
+  });
+
   test('only costs time when it cannot be written', async () => {
     const project = printing('export const value = 1;').write({ 'node_modules/.cache': 'a file, not a folder' });
     assert.equal(await printed(project), '1');

@@ -1,4 +1,4 @@
-import { postponeOptimiser } from '../engine/optimiser.js';
+import { cacheOwnCode, postponeOptimiser } from '../engine/optimiser.js';
 import { HostRun } from '../host/host-run.js';
 import { type Resolved, resolveOptions } from '../host/settings.js';
 import { UsageError } from '../host/usage-error.js';
@@ -37,9 +37,15 @@ export async function runCommand(args: string[]): Promise<number> {
     const ok = await session.closed;
     return signals.exitCode ?? (ok ? 0 : 1);
   }
-  const run = new HostRun(await resolve());
+  const resolved = await resolve();
+  const run = new HostRun(resolved);
   signals.running = run;
-  setTimeout(postponeOptimiser, LONG_RUN_MS).unref();
+  const keepCode = resolved.cache === false ? () => {} : cacheOwnCode;
+  setTimeout(() => {
+    keepCode();
+    postponeOptimiser();
+  }, LONG_RUN_MS).unref();
   const report = await run.execute();
+  keepCode();
   return signals.exitCode ?? (report.ok ? 0 : 1);
 }

@@ -12,3 +12,11 @@ const FLAGS = '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt
 export function postponeOptimiser(): void {
   if (process.versions.node.startsWith('20.')) v8().setFlagsFromString(FLAGS);
 }
+
+/** The bundle gets it from `boot.ts`. */
+declare const keepOwnCode: () => void;
+
+/** Keeps what V8 has compiled of decotest for the next start. It must come before any change of V8's flags. */
+export function cacheOwnCode(): void {
+  keepOwnCode();
+}

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '../../src/context/files.js';
 import { groupByFile, isUnsuccessful, type ReportData } from '../engine/report.js';
-import { stateFolder } from '../loader/settings.js';
+import { stateFolder } from '../loader/places.js';
 
 /** Tests by file: some ids, or all that the file has. */
 export type TestSet = Map<string, ReadonlySet<string> | 'all'>;

@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { findUp, readIfPresent } from '../../src/context/files.js';
 import { ownFolder } from '../../src/context/shared.js';
 import { readManifest } from './format.js';
+import { cacheFolderOf } from './places.js';
 
 export interface LoaderSettings {
   readonly root: string;
@@ -14,19 +15,8 @@ export interface LoaderSettings {
   readonly inlineMaps?: boolean;
 }
 
-/** Carries the settings to a worker, and on to the processes and threads that its tests start. */
-export const LOADER_VARIABLE = 'DECOTEST_LOADER';
-
 export function ownVersion(): string {
   return String(readManifest(join(ownFolder, '..', 'package.json')).version);
-}
-
-/** Where decotest keeps what it can do without. */
-export function stateFolder(root: string): string {
-  const chosen = process.env.DECOTEST_CACHE_DIR;
-  return chosen
-    ? resolve(root, chosen)
-    : join(findUp(root, 'node_modules') ?? join(root, 'node_modules'), '.cache', 'decotest');
 }
 
 export function loaderSettings(root: string, cache = true): LoaderSettings {
@@ -42,5 +32,5 @@ export function loaderSettings(root: string, cache = true): LoaderSettings {
     versionOf('esbuild'),
     versionOf('oxc-transform'),
   ].join();
-  return { root, versions, cacheFolder: cache ? join(stateFolder(root), 'compiled') : undefined };
+  return { root, versions, cacheFolder: cache ? cacheFolderOf(root) : undefined };
 }

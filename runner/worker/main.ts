@@ -1,6 +1,6 @@
 // The entry of a worker process.
 import { installLoader } from '../loader/install.js';
-import { LOADER_VARIABLE } from '../loader/settings.js';
+import { LOADER_VARIABLE } from '../loader/places.js';
 import { Channel } from './channel.js';
 import { Session } from './session.js';
 

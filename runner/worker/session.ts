@@ -4,7 +4,7 @@ import type { TestError } from '../../src/result/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit, guardStalls } from '../engine/guards.js';
-import { postponeOptimiser } from '../engine/optimiser.js';
+import { cacheOwnCode, postponeOptimiser } from '../engine/optimiser.js';
 import { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
 import type { Channel } from './channel.js';
@@ -119,6 +119,7 @@ export class Session {
     run.passOnOutput();
     this.leaks.afterFile(file);
     this.passOnCoverage();
+    if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
     if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
     channel.send({ type: 'fileEnd', file, durationMs: shared.time.now() - startedAt });
   }

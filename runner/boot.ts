@@ -1,0 +1,65 @@
+// Loads decotest's own bundle. With V8's code cache, that takes a third off the start of the host and of each worker.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+import { writeAtomically } from '../src/context/files.js';
+import { cacheFolderOf, LOADER_VARIABLE } from './loader/places.js';
+
+/** The build puts in the digest of the bundle. V8 itself compares only the length of the source. */
+declare const BUILD_ID: string;
+
+const DIGEST_LENGTH = 20;
+
+type Parts = Record<string, () => unknown>;
+
+let parts: Parts | undefined;
+
+function folderFor(part: string): string | undefined {
+  if (part === 'cli') return process.argv.includes('--no-cache') ? undefined : cacheFolderOf(process.cwd());
+  const { cacheFolder, inlineMaps } = JSON.parse((part === 'register' && process.env[LOADER_VARIABLE]) || '{}');
+  return inlineMaps ? undefined : cacheFolder;
+}
+
+/** V8 does not check cached code for damage, and may crash on it. */
+function digestOf(data: Uint8Array): Buffer {
+  return process.getBuiltinModule('node:crypto').createHash('sha1').update(BUILD_ID).update(data).digest();
+}
+
+function readCode(path: string): Buffer | undefined {
+  try {
+    const entry = readFileSync(path);
+    const data = entry.subarray(DIGEST_LENGTH);
+    return digestOf(data).equals(entry.subarray(0, DIGEST_LENGTH)) ? data : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function load(part: string): Parts {
+  const folder = folderFor(part);
+  const path = folder && join(folder, '..', 'own-code', `${part}-${process.version}-${process.arch}`);
+  const filename = join(__dirname, 'bundle.cjs');
+  const cachedData = path ? readCode(path) : undefined;
+  const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
+  let isKept = cachedData !== undefined && !script.cachedDataRejected;
+  const keepOwnCode = (): void => {
+    if (!path || isKept) return;
+    isKept = true;
+    try {
+      const data = script.createCachedData();
+      writeAtomically(path, Buffer.concat([digestOf(data), data]));
+    } catch {
+      // It only saves time.
+    }
+  };
+  const loaded: Parts = {};
+  // Cached code cannot use `import()` itself.
+  script.runInThisContext()(loaded, require, filename, (specifier: string) => import(specifier), keepOwnCode);
+  return loaded;
+}
+
+/** Starts one entry of the bundle, and gives its exports. The first call says which kind of process this is. */
+export function start(part: string): unknown {
+  parts ??= load(part);
+  return parts[part]?.();
+}
