@@ -1,3 +1,4 @@
+import { generatorMistake } from '../src/context/require.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
@@ -50,6 +51,8 @@ export class Variants {
 
   of(member: Member): Variant[] {
     try {
+      const mistake = generatorMistake(member.method);
+      if (mistake) throw misdeclared(member, mistake);
       const variants =
         member.cases || member.matrix ? this.ofTables(member) : this.ofNeeds(needsOf(member, member.test?.needs));
       return variants.length > 1 ? numberRepeats(variants) : variants;

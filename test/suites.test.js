@@ -272,6 +272,68 @@ describe('fixtures as values', () => {
   });
 });
 
+describe('what would pass without running', () => {
+  test('a generator as a test, or a case that is only returned, does not pass', async () => {
+    assert.throws(() => testCase(function* () {}), /cannot be a generator/);
+    assert.deepEqual(statuses(await runTest(testCase(() => testCase(boom)))), ['Custom']);
+    const report = await runFile(`export class T { @test async *t() { fail(); } }
+      checkThrows(/x/, 5); checkWithin(1, 1, -1);`);
+    assert.deepEqual([Object.values(report.outcomes), report.errors], [['Setup', 'Custom', 'Custom'], []]);
+  });
+
+  test('a forgotten nested case, and failures that only runTests saw, get a warning', async () => {
+    const { warnings } = await runFile(`await runTests(testCase('own', () => fail()));
+      export const outer = testCase('outer', () => { testCase('inner', () => {}); });`);
+    assert.match(warnings.join('\n'), /found 1 unsuccessful test in `own`.*\n.*`inner`.*never ran/);
+  });
+
+  test('a skipped test stays skipped when a runner wraps its action', async () => {
+    const skipped = withTestCaseAround(
+      () => {},
+      () => testCase(boom),
+    );
+    const run = (name, action) => runTestCase(name, () => action());
+    assert.equal(await foldTestResults(({ status }) => status, '', skipped, { run }), 'skipped');
+  });
+});
+
+describe('callFixture in a test', () => {
+  const never = () => new Promise(() => {});
+  const errorsOf = async (body) => (await runTest(testCase(body, { timeout: 50 })))[0].errors;
+
+  test('is torn down after a time-out, as is around()', async () => {
+    const log = [];
+    const held = defineFixture('held', function* () {
+      log.push((yield 1).failed);
+    });
+    await errorsOf(() =>
+      around(
+        () => {},
+        () => callFixture(held, never),
+        () => log.push('cleanup'),
+      ),
+    );
+    assert.deepEqual(log, [true, 'cleanup']);
+  });
+
+  test('keeps a failure, with its info, behind a teardown that hangs; a dropped Err in the setup is Setup', async () => {
+    const hangs = defineFixture('hangs', async function* () {
+      yield 1;
+      await never();
+    });
+    const errors = await errorsOf(() => callFixture(hangs, () => fail()));
+    assert.deepEqual(
+      [errors.map(({ kind }) => kind), errors[0].info.at(-1).value],
+      [['Assertion', 'Timeout'], { hangs: 1 }],
+    );
+    const drops = defineFixture('drops', () => void Err('no'));
+    assert.deepEqual(
+      (await errorsOf(() => callFixture(drops, boom))).map(({ kind }) => kind),
+      ['Setup'],
+    );
+  });
+});
+
 describe('under the command', { concurrency: 2 }, () => {
   const SUITE = `const tests = testSuite('s', [testCase('good', () => {}), testCase('bad', () => checkEqual(20 + 1, 22, 'why')), testCase('odd', () => { throw 1; })]);`;
 

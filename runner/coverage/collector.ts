@@ -1,6 +1,5 @@
-import { addedByCompiler } from './generated.js';
-import type { Profiler } from 'node:inspector';
 import { realpathSync } from 'node:fs';
+import type { Profiler } from 'node:inspector';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
@@ -17,12 +16,15 @@ import type { Format } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
 import { SourceMaps } from '../loader/source-maps.js';
 import type { ScriptCounts } from './counter.js';
+import { addedByCompiler } from './generated.js';
 import { writeReports } from './reports.js';
 import { type CoverageSettings, type CoverageSummary, MEASURES } from './settings.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');
-const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>('@bcoe/v8-coverage');
+const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>(
+  '@bcoe/v8-coverage',
+);
 
 const NEVER_MEASURED = [DEFAULT_PATTERN, '**/*.config.*'];
 const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
@@ -50,19 +52,32 @@ export class CoverageCollector {
   async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
     const { directory = 'coverage', thresholds = {} } = this.terms;
     const fail = (message: string): void => emit({ type: 'error', error: hostError(message) });
-    const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) => emit({ type: 'warning', message }));
+    const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) =>
+      emit({ type: 'warning', message }),
+    );
     const summary = map.getCoverageSummary();
-    const percent = (measure: (typeof MEASURES)[number]): number => (summary[measure].total === 0 ? 100 : summary[measure].pct);
-    if (map.files().length === 0 && Object.keys(thresholds).length > 0) fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
+    const percent = (measure: (typeof MEASURES)[number]): number =>
+      summary[measure].total === 0 ? 100 : summary[measure].pct;
+    if (map.files().length === 0 && Object.keys(thresholds).length > 0)
+      fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
     for (const measure of MEASURES) {
       const least = thresholds[measure] ?? 0;
-      if (percent(measure) < least) fail(`coverage of ${measure} is ${percent(measure)}%, below the threshold of ${least}%`);
+      if (percent(measure) < least)
+        fail(`coverage of ${measure} is ${percent(measure)}%, below the threshold of ${least}%`);
     }
     try {
       const table = writeReports(map, options.root, resolve(options.root, directory));
-      return { lines: percent('lines'), statements: percent('statements'), functions: percent('functions'), branches: percent('branches'), table };
+      return {
+        lines: percent('lines'),
+        statements: percent('statements'),
+        functions: percent('functions'),
+        branches: percent('branches'),
+        table,
+      };
     } catch (thrown) {
-      fail(`cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`);
+      fail(
+        `cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`,
+      );
       return undefined;
     }
   }
@@ -70,10 +85,18 @@ export class CoverageCollector {
   private measuredFiles(options: Resolved, directory: string, fail: (message: string) => void): Set<string> {
     const { root } = options;
     const { include, exclude = [] } = this.terms;
-    const patterns = (include ?? ['.']).map((pattern) => (statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern));
-    const excluded = [...NEVER_MEASURED, ...(include ? [] : TEST_FOLDERS), relativePath(resolve(root, directory), root) || '\0', ...exclude];
+    const patterns = (include ?? ['.']).map((pattern) =>
+      statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern,
+    );
+    const excluded = [
+      ...NEVER_MEASURED,
+      ...(include ? [] : TEST_FOLDERS),
+      relativePath(resolve(root, directory), root) || '\0',
+      ...exclude,
+    ];
     const { files, problems } = discover(root, patterns, excluded);
-    if (include) for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
+    if (include)
+      for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findFiles(options).files);
     return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
   }
@@ -89,10 +112,12 @@ export class CoverageCollector {
     };
     for (const [file, formats] of this.counts) {
       // JavaScript that is not measured itself may have been built from sources that are.
-      if (measured.has(file) || /\.[cm]?js$/.test(file)) for (const [format, scripts] of formats) await add(file, format, scripts);
+      if (measured.has(file) || /\.[cm]?js$/.test(file))
+        for (const [format, scripts] of formats) await add(file, format, scripts);
     }
     const seen = new Set(map.files());
-    for (const file of measured) if (!seen.has(file) && !this.counts.has(file)) await add(file, this.loader.compiler.formats.of(file), []);
+    for (const file of measured)
+      if (!seen.has(file) && !this.counts.has(file)) await add(file, this.loader.compiler.formats.of(file), []);
     map.filter((file) => measured.has(file));
     return map;
   }
@@ -102,14 +127,19 @@ export class CoverageCollector {
     const { code } = this.loader.compiler.compile(file, format);
     const raw = new SourceMaps(this.loader).rawMap(file, format);
     const { sources = [], sourceRoot = '' } = (raw?.json ?? {}) as { sources?: string[]; sourceRoot?: string };
-    const located = sources.map((source) => new URL(sourceRoot ? `${sourceRoot.replace(/\/$/, '')}/${source}` : source, raw?.url).href);
+    const located = sources.map(
+      (source) => new URL(sourceRoot ? `${sourceRoot.replace(/\/$/, '')}/${source}` : source, raw?.url).href,
+    );
     const ast = parser().parseSync('compiled.js', code, { sourceType: 'unambiguous', preserveParens: false }).program;
     const options = {
       code,
       ast,
       ignoreNode: raw && addedByCompiler(code, ast.body),
       sourceMap: raw && { ...raw.json, sources: located, sourceRoot: undefined },
-      coverage: { url: pathToFileURL(file).href, functions: scripts.length > 0 ? merger().mergeScriptCovs(scripts).functions : [] },
+      coverage: {
+        url: pathToFileURL(file).href,
+        functions: scripts.length > 0 ? merger().mergeScriptCovs(scripts).functions : [],
+      },
     };
     return (await convert(options as Parameters<typeof convert>[0])) as CoverageMapData;
   }

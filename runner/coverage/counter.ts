@@ -42,6 +42,10 @@ export class CoverageCounter {
   private formatOf(file: string, [whole]: readonly Profiler.FunctionCoverage[]): Format | undefined {
     const { compiler, loaded } = this.loader;
     const natural = compiler.formats.of(file);
-    return loaded.get(file)?.find(({ length }) => length === whole?.ranges[0]?.endOffset)?.format ?? loaded.get(file)?.at(-1)?.format ?? natural;
+    return (
+      loaded.get(file)?.find(({ length }) => length === whole?.ranges[0]?.endOffset)?.format ??
+      loaded.get(file)?.at(-1)?.format ??
+      natural
+    );
   }
 }

@@ -9,5 +9,7 @@ const LONGEST_BEGINNING = 200;
 export function addedByCompiler(code: string, statements: readonly Node[]): (node: Node) => boolean {
   const isAdded = ({ start }: Node): boolean => ADDED_STATEMENT.test(code.slice(start, start + LONGEST_BEGINNING));
   const atTopLevel = statements.filter(isAdded);
-  return (node) => (node.type === 'ExpressionStatement' && isAdded(node)) || atTopLevel.some(({ start, end }) => start <= node.start && node.end <= end);
+  return (node) =>
+    (node.type === 'ExpressionStatement' && isAdded(node)) ||
+    atTopLevel.some(({ start, end }) => start <= node.start && node.end <= end);
 }

@@ -24,7 +24,10 @@ export interface CoverageSummary extends Record<Measure, number> {
 }
 
 const GLOBS: Rule = ["an array of folders and globs, such as ['src']", NAMES[1]];
-const PERCENT: Rule = ['a percentage from 0 to 100', (value) => typeof value === 'number' && value >= 0 && value <= 100];
+const PERCENT: Rule = [
+  'a percentage from 0 to 100',
+  (value) => typeof value === 'number' && value >= 0 && value <= 100,
+];
 const RULES: Record<keyof CoverageSettings, Rule> = {
   enabled: SWITCH,
   include: GLOBS,
@@ -37,7 +40,11 @@ const RULES: Record<keyof CoverageSettings, Rule> = {
 export function checkCoverageSettings(given: CoverageSettings, label: string): void {
   try {
     checkOptions(label, given, RULES);
-    checkOptions(`\`thresholds\` of ${label}`, given.thresholds, Object.fromEntries(MEASURES.map((measure) => [measure, PERCENT])));
+    checkOptions(
+      `\`thresholds\` of ${label}`,
+      given.thresholds,
+      Object.fromEntries(MEASURES.map((measure) => [measure, PERCENT])),
+    );
   } catch (thrown) {
     throw new UsageError((thrown as Error).message);
   }
@@ -45,5 +52,5 @@ export function checkCoverageSettings(given: CoverageSettings, label: string): v
 
 /** @internal */
 export function wantedCoverage(given: boolean | CoverageSettings | undefined): CoverageSettings | undefined {
-  return given === true ? {} : given && given.enabled ? given : undefined;
+  return given === true ? {} : typeof given === 'object' && given.enabled ? given : undefined;
 }

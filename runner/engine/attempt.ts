@@ -1,4 +1,4 @@
-import type { FixtureFrame } from '../../src/context/extent.js';
+import { currentExtent, type FixtureFrame } from '../../src/context/extent.js';
 import { Ledger } from '../../src/context/ledger.js';
 import { shared } from '../../src/context/shared.js';
 import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
@@ -9,10 +9,8 @@ import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
-import { SnapshotLog } from '../../src/snapshots/log.js';
-import { absolutePath } from '../../src/source/location.js';
 import { runInside } from '../../src/suites/case-around.js';
-import type { CaseSpec } from '../../src/suites/tree.js';
+import { type CaseSpec, isTestTree } from '../../src/suites/tree.js';
 import { invertBodyErrors } from './expected-failure.js';
 import type { PlannedTest } from './plan.js';
 import { roundMs, type Timing, titleOf } from './report.js';
@@ -29,7 +27,6 @@ export class Attempt {
   value: unknown;
   output = '';
   timing: Timing | undefined;
-  snapshotLog: SnapshotLog | undefined;
   readonly context: TestContext;
   private readonly run: Run;
   private readonly spec: CaseSpec;
@@ -50,8 +47,8 @@ export class Attempt {
     const { supervisor } = run.settings;
     this.run = run;
     this.spec = test.node.spec;
-    this.limitMs = this.spec.timeout ?? run.timeout;
-    this.context = new TestContext(test.ref, number);
+    this.context = new TestContext(test, run, number);
+    this.limitMs = this.context.limitMs;
     const values = new Map<FixtureDefinition, unknown>();
     const { checkInfo, checkArounds, caseArounds, fixtures: outer } = run.extent;
     const listed = this.spec.fixtures ? [...new Set([...suite.fixtures, ...this.spec.fixtures])] : suite.fixtures;
@@ -62,7 +59,7 @@ export class Attempt {
       caseArounds,
       fixtures: this.frame ?? outer,
       ledger: this.newLedger(),
-      test: { name: test.node.name, seed: run.settings.seed, snapshots: () => this.snapshots() },
+      test: this.context,
       captureOutput: (text) => this.capture(text),
     };
     this.resolver = new Resolver(
@@ -105,6 +102,7 @@ export class Attempt {
     this.judge(dropped.length === 0 ? this.errors : [...new Set([...this.errors, ...dropped])], runsBody);
 
     const teardownAt = now();
+    if (this.abandoned && this.context.cleanups?.size) await this.cleanUp([...this.context.cleanups].reverse());
     const instances = this.resolver.retire();
     if (instances.length > 0) await this.tearDown(instances);
     if (this.errors.length > 0) this.resolver.noteFailure();
@@ -143,14 +141,15 @@ export class Attempt {
     const body = (): unknown => spec.body(this.context, args);
     if (!spec.arounds && !run.extent.caseArounds) return run.step(stage, this.extent, body);
     const arounds = [...new Set([...(run.extent.caseArounds ?? []), ...(spec.arounds ?? [])])];
-    const skip = (): never => this.context.info.skip('its around never called it');
+    const skip = (): never => this.context.skip('its around never called it');
     return run.step(stage, this.extent, () => runInside(arounds, body, skip));
   }
 
   private takeBody({ value, errors, abandoned = false, bare }: StepResult): void {
     this.value = value;
     this.abandoned = abandoned;
-    this.errors = bare && value === false ? [...errors, returnedFalse()] : errors;
+    const refusal = bare && value !== undefined ? refusalOf(value) : undefined;
+    this.errors = refusal ? [...errors, refusal] : errors;
   }
 
   private abandon(): void {
@@ -168,6 +167,16 @@ export class Attempt {
     this.errors = errors.map((error) => this.explain(error));
   }
 
+  private async cleanUp(cleanups: readonly (() => unknown)[]): Promise<void> {
+    const stage: Stage = { phase: 'teardown', limitMs: this.limitMs };
+    for (const cleanup of cleanups) {
+      const { errors } = await this.run.step(stage, { ...this.extent, ledger: this.newLedger() }, cleanup);
+      this.errors.push(
+        ...errors.map((error) => this.explain(error.kind === ErrorKind.Teardown ? error : blame(error, stage))),
+      );
+    }
+  }
+
   private async tearDown(instances: ReturnType<Resolver['retire']>): Promise<void> {
     if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
@@ -177,15 +186,6 @@ export class Attempt {
       const errors = await instance.tearDown(extent, failed);
       this.errors.push(...errors.map((error) => this.explain(error)));
     }
-  }
-
-  private snapshots(): SnapshotLog {
-    const { ref } = this.test;
-    const store = this.run.snapshots;
-    // A test that is meant to fail must not make its wrong value the snapshot.
-    const mode = this.spec.shouldFail ? 'none' : store.mode;
-    this.snapshotLog ??= new SnapshotLog(store, mode, titleOf(ref), ref.file && absolutePath(ref.file));
-    return this.snapshotLog;
   }
 
   private newLedger(): Ledger {
@@ -206,7 +206,14 @@ export class Attempt {
   }
 
   private describeFixtures(): InfoEntry | undefined {
-    return shared.extents.run({ ...this.extent, ledger: undefined }, () => describeFixtures(this.resolver.values));
+    const called: [FixtureDefinition, unknown][] = [];
+    // Those of `callFixture` are known only to the code that failed, which this may have been called from.
+    const { test, fixtures } = currentExtent();
+    for (let frame = fixtures; test === this.context && frame && frame !== this.extent.fixtures; frame = frame.outer)
+      called.unshift(...frame.values);
+    return shared.extents.run({ ...this.extent, ledger: undefined }, () =>
+      describeFixtures(new Map([...this.resolver.values, ...called])),
+    );
   }
 
   /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
@@ -228,9 +235,16 @@ export class Attempt {
   }
 }
 
-function returnedFalse(): TestError {
-  const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
-  return new TestError(ErrorKind.Assertion, message, { unlocated: true });
+/** The returned values that do not pass. */
+function refusalOf(value: unknown): TestError | undefined {
+  if (value === false) {
+    const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
+    return new TestError(ErrorKind.Assertion, message, { unlocated: true });
+  }
+  if (!isTestTree(value) || value.spec.declared?.reached !== false) return undefined;
+  value.spec.declared.reached = true;
+  const message = `the test returned a test ${value.kind}, which does not run by itself; put it in a testSuite(), or run it with runTest()`;
+  return new TestError(ErrorKind.Custom, message, { unlocated: true });
 }
 
 function hasOwnClone({ definition }: PlanStep): boolean {

@@ -71,7 +71,7 @@ export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<T
   };
   if (outcome.status === 'skipped') outcome.skipReason = skipped;
   if (outcome.status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
-  else if (outcome.status === 'passed') attempt.snapshotLog?.commit();
+  else if (outcome.status === 'passed') attempt.context.snapshotLog?.commit();
   if (file === undefined) delete outcome.file;
   if (retriedErrors.length > 0)
     Object.assign(outcome, { retriedErrors }, outcome.status === 'passed' && { flaky: true });

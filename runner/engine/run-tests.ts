@@ -1,4 +1,5 @@
-import { showBriefly } from '../../src/result/show.js';
+import { currentExtent } from '../../src/context/extent.js';
+import { plural, showBriefly } from '../../src/result/show.js';
 import { TestError } from '../../src/result/test-error.js';
 import { requireTree, type TestTree } from '../../src/suites/tree.js';
 import type { ReporterFactory } from '../reporters/reporter.js';
@@ -12,9 +13,14 @@ export async function runTests(tree: TestTree, verbosity: 'quiet' | 'normal' | '
   if (!['quiet', 'normal', 'verbose'].includes(verbosity)) {
     throw TestError.custom(`runTests() takes 'quiet', 'normal' or 'verbose', but got ${showBriefly(verbosity)}`);
   }
-  const { counts, errors } = await runTrees([requireTree(tree, 'runTests()')], {
-    verbosity,
-    reporters: [textReporter],
-  });
-  return counts.failed + counts.errored + errors.length;
+  const { test, topLevel } = currentExtent();
+  const options = { verbosity, reporters: [textReporter], timeout: test?.limitMs, isSilent: verbosity === 'quiet' };
+  const { counts, errors } = await runTrees([requireTree(tree, 'runTests()')], options);
+  const unsuccessful = counts.failed + counts.errored + errors.length;
+  if (unsuccessful > 0) {
+    topLevel?.warn(
+      `runTests() found ${plural(unsuccessful, 'unsuccessful test')} in \`${tree.name}\`, which this run does not count; export the tests instead`,
+    );
+  }
+  return unsuccessful;
 }

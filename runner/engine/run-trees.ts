@@ -17,6 +17,7 @@ export interface TreeRunOptions {
   timeout?: number;
   reporters?: readonly ReporterChoice[];
   verbosity?: Verbosity;
+  isSilent?: boolean;
   /** A run of no test is an error. */
   needsATest?: boolean;
 }
@@ -36,9 +37,9 @@ export async function runTrees(trees: TestTree[], options: TreeRunOptions): Prom
 }
 
 async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit): Promise<RunReport> {
-  const { filter, timeout, needsATest } = options;
+  const { filter, timeout, needsATest, isSilent } = options;
   const startedAt = shared.time.now();
-  const run = new Run({ timeout, emit });
+  const run = new Run({ timeout, emit, isSilent });
   const whole = planTrees(trees);
   const plan = selectTests(whole, { filters: filter === undefined ? [] : [filter] });
   const tests = testsIn(plan).map(({ ref }) => ref);

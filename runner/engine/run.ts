@@ -33,6 +33,8 @@ export interface RunSettings {
   readonly seed?: number;
   /** Tests' output is printed as well as kept. */
   readonly echoOutput?: boolean;
+  /** What is printed outside the tests is dropped. */
+  readonly isSilent?: boolean;
   readonly emit?: Emit;
   readonly supervisor?: Supervisor;
 }
@@ -91,7 +93,11 @@ export class Run implements Executor {
 
   extentFor(label: string, capturedLike?: StepExtent): StepExtent {
     const ledger = new Ledger({ onLate: (debt) => this.owe(debt, label) });
-    return { ...this.extent, ledger, captureOutput: capturedLike?.captureOutput };
+    return {
+      ...this.extent,
+      ledger,
+      captureOutput: capturedLike?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
+    };
   }
 
   /** Takes a failure that came after its test or fixture had ended. Someone may yet examine it, so it is judged later. */

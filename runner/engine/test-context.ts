@@ -1,16 +1,25 @@
+import type { RunningTest } from '../../src/context/extent.js';
 import type { TestInfo } from '../../src/fixtures/definition.js';
 import { ClassInstances } from '../../src/fixtures/scope.js';
 import type { TestError } from '../../src/result/test-error.js';
-import type { TestRef } from './report.js';
+import { SnapshotLog } from '../../src/snapshots/log.js';
+import { absolutePath } from '../../src/source/location.js';
+import type { PlannedTest } from './plan.js';
+import { titleOf } from './report.js';
+import type { Run } from './run.js';
 
 /** What the fixtures and the body of one attempt share. Most tests use little of it, so each part is made on demand. */
-export class TestContext extends ClassInstances {
+export class TestContext extends ClassInstances implements RunningTest {
   skipReason: string | undefined;
+  snapshotLog: SnapshotLog | undefined;
+  /** The cleanups of `around` and `callFixture` that have not begun, oldest first. */
+  cleanups: Set<() => unknown> | undefined;
   private skipSignal: Error | undefined;
   private controller: AbortController | undefined;
 
   constructor(
-    private readonly ref: TestRef,
+    private readonly planned: PlannedTest,
+    private readonly run: Run,
     private readonly attempt: number,
   ) {
     super();
@@ -20,14 +29,41 @@ export class TestContext extends ClassInstances {
     return this;
   }
 
+  get name(): string | undefined {
+    return this.planned.node.name;
+  }
+
+  get seed(): number | undefined {
+    return this.run.settings.seed;
+  }
+
+  get limitMs(): number {
+    return this.planned.node.spec.timeout ?? this.run.timeout;
+  }
+
   get signal(): AbortSignal {
     this.controller ??= new AbortController();
     return this.controller.signal;
   }
 
   get info(): TestInfo {
-    const { name, suite, file } = this.ref;
+    const { name, suite, file } = this.planned.ref;
     return { name, suite: [...suite], file, attempt: this.attempt, skip: (reason) => this.skip(reason) };
+  }
+
+  snapshots(): SnapshotLog {
+    const { ref, node } = this.planned;
+    const store = this.run.snapshots;
+    // A test that is meant to fail must not make its wrong value the snapshot.
+    const mode = node.spec.shouldFail ? 'none' : store.mode;
+    this.snapshotLog ??= new SnapshotLog(store, mode, titleOf(ref), ref.file && absolutePath(ref.file));
+    return this.snapshotLog;
+  }
+
+  ifAbandoned(cleanup: () => unknown): () => void {
+    this.cleanups ??= new Set();
+    this.cleanups.add(cleanup);
+    return () => this.cleanups?.delete(cleanup);
   }
 
   abort(reason: TestError | undefined): void {
@@ -39,7 +75,7 @@ export class TestContext extends ClassInstances {
     return this.skipSignal !== undefined && error.cause === this.skipSignal;
   }
 
-  private skip(reason = ''): never {
+  skip(reason = ''): never {
     this.skipReason ??= String(reason);
     this.skipSignal ??= new Error('the test was skipped');
     throw this.skipSignal;

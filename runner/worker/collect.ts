@@ -22,7 +22,7 @@ export interface Collected {
   readonly path: string;
   /** The classes that were declared while it loaded, in it or in what it imports. */
   readonly records: ClassRecord[];
-  /** Likewise the test cases and suites. */
+  /** Likewise the test cases and suites; it grows while the file's tests run. */
   readonly values: TestTree[];
 }
 
@@ -53,7 +53,9 @@ export class Collector {
       isClassRecord(declared) ? records.push(declared) : values.push(declared as TestTree);
     const load: Load = async (ledger) => {
       path = realpathSync.native(path);
-      topLevel = new TopLevelChecks(ledger, this.run.timeout, path, loader.onProgress);
+      topLevel = new TopLevelChecks(ledger, this.run.timeout, path, loader.onProgress, (message) =>
+        this.run.settings.emit?.({ type: 'warning', message }),
+      );
       const loaded = await extend({ topLevel }, () => importFile(loader, path));
       await topLevel.finished();
       return loaded;
@@ -61,7 +63,8 @@ export class Collector {
     const { exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
       if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
     });
-    shared.onDeclared = undefined;
+    // A case that a test's body makes may be forgotten too.
+    shared.onDeclared = (declared) => isClassRecord(declared) || values.push(declared as TestTree);
     for (const record of records) this.foreign.add(record);
     const own = [...this.foreign].filter((record) => isDeclaredIn(record, path));
     for (const record of own) this.foreign.delete(record);

@@ -28,6 +28,7 @@ export class TopLevelChecks implements TopLevel {
     readonly limitMs: number,
     private readonly path: string,
     private readonly onProgress: (() => void) | undefined,
+    readonly warn: (message: string) => void,
   ) {}
 
   begin(origin: Origin, title: string | undefined): TopLevelCheck | undefined {

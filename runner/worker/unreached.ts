@@ -53,6 +53,6 @@ function mayServeOtherFiles(record: ClassRecord, name: string, source: string): 
 export function unreachedValues({ values, path }: Collected): string[] {
   return values.flatMap(({ kind, name, spec }) => {
     if (!spec.declared || spec.declared.reached || !isDeclaredIn(spec.declared, path)) return [];
-    return `the test ${kind} ${name === undefined ? '' : `\`${name}\` `}at ${spec.locate()} never ran; export it, or put it in a suite that is exported`;
+    return `the test ${kind} ${name === undefined ? '' : `\`${name}\` `}at ${spec.locate()} never ran; export it, put it in a suite that is exported, or run it with runTest()`;
   });
 }

@@ -64,17 +64,18 @@ export const checkNotFalse: (value: unknown, message?: string) => void = ofOneVa
 
 /** Passes if `op(a, b)` holds. */
 export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?: string): void {
-  requireFunction(op, 'checkOp()', 'write checkOp((a, b) => a < b, a, b)');
   const matcher = condition<A>(
     () => `${op.name || 'the operator'} to hold with ${showBriefly(b)}`,
     (actual) => verdictOf(op(actual, b), 'the operator of checkOp()'),
   );
-  return compare({ name: 'checkOp', params: [op, a, b], message }, () => matcher.mismatch(a));
+  return compare({ name: 'checkOp', params: [op, a, b], message }, () => {
+    requireFunction(op, 'checkOp()', 'write checkOp((a, b) => a < b, a, b)');
+    return matcher.mismatch(a);
+  });
 }
 
 /** Passes if a predicate, or a matcher, accepts the value. */
 export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: T, message?: string): void {
-  if (!isMatcher(pred)) requireFunction(pred, 'checkPred()', 'the predicate comes first, then the value');
   const matcher =
     typeof pred === 'function'
       ? condition<T>(
@@ -82,13 +83,16 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
           (actual) => verdictOf(pred(actual), 'the predicate of checkPred()'),
         )
       : pred;
-  return compare({ name: 'checkPred', params: [pred, value], message }, () => matcher.mismatch(value));
+  return compare({ name: 'checkPred', params: [pred, value], message }, () => {
+    if (!isMatcher(pred)) requireFunction(pred, 'checkPred()', 'the predicate comes first, then the value');
+    return matcher.mismatch(value);
+  });
 }
 
 /** As `checkEqual`, but numbers at any depth may be up to `epsilon` apart. */
 export function checkWithin(actual: unknown, expected: unknown, epsilon: number, message?: string): void {
-  const matcher = closeTo(expected as number, epsilon);
   return compare({ name: 'checkWithin', params: [actual, expected, epsilon], message }, () => {
+    const matcher = closeTo(expected as number, epsilon);
     const wanted = { value: expected };
     if (typeof expected === 'number') {
       const mismatch = matcher.mismatch(actual as number);
@@ -101,8 +105,9 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
 }
 
 export function checkRegexpMatch(pattern: RegExp | string, text: string, message?: string): void {
-  const matcher = matchesRegex(pattern);
-  return compare({ name: 'checkRegexpMatch', params: [pattern, text], message }, () => matcher.mismatch(text));
+  return compare({ name: 'checkRegexpMatch', params: [pattern, text], message }, () =>
+    matchesRegex(pattern).mismatch(text),
+  );
 }
 
 /** Always fails. Only at a file's top level, or under a check handler or around, does the code after it run. */

@@ -11,6 +11,7 @@ import { toTestError } from '../result/from-thrown.js';
 import { isResult } from '../result/result.js';
 import { show, showBriefly } from '../result/show.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
+import type { Origin } from '../source/origin.js';
 import { SourceFile } from '../source/syntax.js';
 import { assertionAt, type CheckCall, runCheck } from './stop.js';
 import type { Checked } from './throwing.js';
@@ -50,7 +51,7 @@ function failureIn(
   judgeValue: (value: unknown) => TestError | undefined,
 ): Soon<TestError | undefined> {
   const outer = currentExtent().ledger;
-  const ledger = new Ledger({ onFailure: (error) => outer?.noteFailure(error), onLate: (debt) => outer?.owe(debt) });
+  const ledger = Ledger.within(outer);
   const finish = (last: TestError | undefined): TestError | undefined => {
     const [first = last, ...others] = ledger.settle();
     ledger.closed = true;
@@ -74,43 +75,43 @@ function failureIn(
   );
 }
 
-function requireDefinition(definer: string, name: string, body: Body): void {
+function requireDefinition(definer: string, name: string, body: unknown): void {
   requireName(name, definer);
   requireFunction(body, definer, 'the name comes first, then the function');
 }
 
-/** A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`. */
-export function defineCheck<Args extends unknown[], Returned>(
+/** `Fn` is left open, because a constraint on its parameters would become the type of one that has a default. */
+type CheckOf<Fn> = Fn extends (...args: infer Args) => infer Returned ? CustomCheck<Args, Returned> : never;
+
+function checkOf<Fn>(
   name: string,
-  body: (...args: Args) => Returned,
-): CustomCheck<Args, Returned> {
-  requireDefinition('defineCheck()', name, body);
-  return (...args) =>
+  body: Fn,
+  judgeValue: (value: unknown, origin: Origin) => TestError | undefined,
+): CheckOf<Fn> {
+  const check = (...args: unknown[]): Soon<void> =>
     runCheck(
-      () => callOf(name, body, args),
-      () =>
+      () => callOf(name, body as Body, args),
+      (origin) =>
         failureIn(
-          () => Reflect.apply(body, undefined, args),
-          () => undefined,
+          () => Reflect.apply(body as Body, undefined, args),
+          (value) => judgeValue(value, origin),
         ),
-    ) as Checked<Returned>;
+    );
+  return check as CheckOf<Fn>;
+}
+
+/** A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`. */
+export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn): CheckOf<Fn> {
+  requireDefinition('defineCheck()', name, body);
+  return checkOf(name, body, () => undefined);
 }
 
 /** A check that passes if the function gives something truthy. */
-export function defineSimpleCheck<Args extends unknown[], Returned>(
-  name: string,
-  holds: (...args: Args) => Returned,
-): CustomCheck<Args, Returned> {
+export function defineSimpleCheck<Fn extends CallableFunction>(name: string, holds: Fn): CheckOf<Fn> {
   requireDefinition('defineSimpleCheck()', name, holds);
-  return (...args) =>
-    runCheck(
-      () => callOf(name, holds, args),
-      (origin) =>
-        failureIn(
-          () => Reflect.apply(holds, undefined, args),
-          (answer) => (verdictOf(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`)),
-        ),
-    ) as Checked<Returned>;
+  return checkOf(name, holds, (answer, origin) =>
+    verdictOf(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`),
+  );
 }
 
 /** A check of an actual value against an expected one, which reports both. */

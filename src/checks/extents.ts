@@ -5,7 +5,7 @@ import { showBriefly } from '../result/show.js';
 import { TestError } from '../result/test-error.js';
 
 /** Adds to the `info` of each check that fails in `fn`. An inner value takes the place of an outer one of its name. */
-export function withCheckInfo<T>(info: Readonly<Record<string, unknown>>, fn: () => T): T {
+export function withCheckInfo<T>(info: object, fn: () => T): T {
   if (!isPlainObject(info)) {
     throw TestError.custom(`withCheckInfo() takes an object such as { element }, but got ${showBriefly(info)}`);
   }

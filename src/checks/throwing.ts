@@ -42,12 +42,12 @@ export function checkThrows<Returned>(
   thunk: () => Returned,
   message?: string,
 ): Checked<Returned> {
-  requireThunk(thunk, 'checkThrows');
-  const matcher = matcherOf(pattern);
   return runCheck(
     () => ({ name: 'checkThrows', params: [pattern, thunk], message }),
-    (origin) =>
-      whenSettled(
+    (origin) => {
+      requireThunk(thunk, 'checkThrows');
+      const matcher = matcherOf(pattern);
+      return whenSettled(
         thunk,
         (actual) => {
           const finding = `but nothing was thrown; it gave ${showBriefly(actual)}`;
@@ -57,17 +57,18 @@ export function checkThrows<Returned>(
           const mismatch = matcher.mismatch(thrown);
           return mismatch && mismatchError(mismatch, origin).with({ cause: thrown });
         },
-      ),
+      );
+    },
   ) as Checked<Returned>;
 }
 
 /** Passes if `thunk` neither throws nor rejects. */
 export function checkNotThrows<Returned>(thunk: () => Returned, message?: string): Checked<Returned> {
-  requireThunk(thunk, 'checkNotThrows');
   return runCheck(
     () => ({ name: 'checkNotThrows', params: [thunk], message }),
-    (origin) =>
-      whenSettled(
+    (origin) => {
+      requireThunk(thunk, 'checkNotThrows');
+      return whenSettled(
         thunk,
         () => undefined,
         (actual) => {
@@ -76,6 +77,7 @@ export function checkNotThrows<Returned>(thunk: () => Returned, message?: string
             cause: actual,
           });
         },
-      ),
+      );
+    },
   ) as Checked<Returned>;
 }

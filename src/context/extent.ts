@@ -10,7 +10,11 @@ export interface RunningTest {
   readonly name: string | undefined;
   /** The seed that `--seed` repeats; absent outside the command. */
   readonly seed: number | undefined;
+  readonly limitMs: number;
   snapshots(): SnapshotLog;
+  skip(reason: string | undefined): never;
+  /** Has `cleanup` run with the teardowns, should the test be abandoned first. Gives the way to call that off. */
+  ifAbandoned(cleanup: () => unknown): () => void;
 }
 
 /** Wraps a check or a test case: it calls `thunk`, and gives what that gave. */
@@ -36,6 +40,7 @@ export interface TopLevel {
   /** Code under another ledger, such as a probe of `eventually`, is not at the top level. */
   readonly ledger: Ledger;
   readonly limitMs: number;
+  warn(message: string): void;
   /** Undefined if the module that is being evaluated is no test file. */
   begin(origin: Origin, name: string | undefined): TopLevelCheck | undefined;
 }

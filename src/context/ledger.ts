@@ -42,6 +42,15 @@ export class Ledger {
     this.endWait?.();
   }
 
+  /** A ledger for a part of the step, whose failures are judged apart. What comes after it has closed is this one's. */
+  static within(outer: Ledger | undefined): Ledger {
+    return new Ledger({ onFailure: (error) => outer?.noteFailure(error), onLate: (debt) => outer?.owe(debt) });
+  }
+
+  get hasFailure(): boolean {
+    return this.debts.some((debt) => debt.outstanding(true));
+  }
+
   /** The failures that were dropped since the last call. */
   settle(cutShort = false): TestError[] {
     if (this.debts.length === 0) return [];

@@ -1,12 +1,20 @@
+import { currentExtent, extend } from '../context/extent.js';
 import { andThen, rethrow, type Soon, whenSettled } from '../context/flow.js';
+import { Ledger } from '../context/ledger.js';
 import { requireFunction } from '../context/require.js';
+import { runStep } from '../context/step.js';
 import { blame, type Stage } from '../fixtures/stage.js';
 import { infoEntry } from '../result/error-data.js';
 import { toTestError } from '../result/from-thrown.js';
 import { isResult } from '../result/result.js';
 
+/** `any` would pass for a promise. */
+type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;
+
 /** What the body gave: at once if all the functions are synchronous, and otherwise as a promise. */
-export type Bracketed<Body, Others> = [Extract<Body | Others, PromiseLike<unknown>>] extends [never]
+export type Bracketed<Body, Setup, Cleanup = void> = [Promises<Body> | Promises<Setup> | Promises<Cleanup>] extends [
+  never,
+]
   ? Body
   : Promise<Awaited<Body>>;
 
@@ -14,29 +22,46 @@ type Part = Omit<Stage, 'limitMs'>;
 
 /** @internal Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
 export function runPart(part: Part, action: () => unknown): Soon<unknown> {
-  const failed = (thrown: unknown): never => rethrow(blame(toTestError(thrown), part));
-  return whenSettled(
-    action,
-    (value) => (!isResult(value) ? value : value.ok ? value.value : failed(value.error)),
-    failed,
-  );
+  const extent = currentExtent();
+  const ledger = Ledger.within(extent.ledger);
+  return andThen(runStep({ ...extent, ledger }, 0, action), ({ value, errors: [first] }) => {
+    ledger.closed = true;
+    return first ? rethrow(blame(first, part)) : value;
+  });
 }
 
 /** @internal Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
 export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): Soon<unknown> {
+  const { test, ledger, fixtures } = currentExtent();
+  let isDue = true;
+  const cleanUp = (failed: boolean): unknown => {
+    if (!isDue) return undefined;
+    isDue = false;
+    callOff?.();
+    return cleanup(failed);
+  };
+  const callOff = test?.ifAbandoned(() => extend({ fixtures }, () => cleanUp(true)));
+  // Not `value.ok`, which would count as examining an `Err`.
+  const hasFailed = (value: unknown): boolean =>
+    value === false || (isResult(value) && 'error' in value) || Boolean(ledger?.hasFailure);
   return whenSettled(
     body,
-    // Not `value.ok`, which would count as examining an `Err`.
-    (value) => andThen(cleanup(value === false || (isResult(value) && 'error' in value)), () => value),
-    (thrown) =>
-      whenSettled(
-        () => cleanup(true),
-        () => rethrow(thrown),
-        (later) => {
-          const error = toTestError(thrown);
-          throw error.with({ info: [...error.info, infoEntry('and then', later, String(later))] });
-        },
-      ),
+    (value) => andThen(cleanUp(hasFailed(value)), () => value),
+    (thrown) => {
+      const error = toTestError(thrown);
+      // A cleanup that hangs must not hide why the body failed.
+      let isHeldUp = true;
+      ledger?.owe({ outstanding: () => (isHeldUp ? error : undefined) });
+      const passOn = (failure: unknown): never => {
+        isHeldUp = false;
+        throw failure;
+      };
+      return whenSettled(
+        () => cleanUp(true),
+        () => passOn(thrown),
+        (later) => passOn(error.with({ info: [...error.info, infoEntry('and then', later, String(later))] })),
+      );
+    },
   );
 }
 
@@ -60,6 +85,6 @@ export function after<B, C>(body: () => B, cleanup: () => C): Bracketed<B, C> {
 }
 
 /** Runs `setup`, `body` and `cleanup`. Once `setup` has succeeded, `cleanup` runs however `body` ends. */
-export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): Bracketed<B, S | C> {
-  return bracket('around', setup, body, cleanup) as Bracketed<B, S | C>;
+export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): Bracketed<B, S, C> {
+  return bracket('around', setup, body, cleanup) as Bracketed<B, S, C>;
 }

@@ -1,6 +1,6 @@
 import { currentExtent } from '../context/extent.js';
 import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../context/option-rules.js';
-import { requireFunction, requireName } from '../context/require.js';
+import { generatorMistake, requireFunction, requireName } from '../context/require.js';
 import { shared } from '../context/shared.js';
 import { NO_FIXTURES } from '../fixtures/plan.js';
 import { definitionOf, type Fixture, isFixture } from '../fixtures/value-fixture.js';
@@ -63,6 +63,8 @@ export function testCase(...args: unknown[]): TestCase {
   ];
   if (name !== undefined) requireName(name, 'testCase()');
   requireFunction(body, 'testCase()');
+  const mistake = generatorMistake(body);
+  if (mistake) throw TestError.custom(mistake);
   const { fixtures, ...rest } = checkOptions<TestCaseOptions>('testCase', options, CASE_RULES);
   const declared: Declaration = { callers: captureCallers(), reached: false };
   const spec = {

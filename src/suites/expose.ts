@@ -23,6 +23,7 @@ function namesIn(node: Node | null | undefined): string[] {
     case 'FunctionDeclaration':
     case 'ClassDeclaration':
     case 'TSEnumDeclaration':
+    case 'TSModuleDeclaration':
       return namesIn(node.id);
     case 'ObjectPattern':
       return node.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));

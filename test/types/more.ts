@@ -6,6 +6,8 @@ import { around, defineFixture, foldTestResults, testCase } from 'decotest/suite
 
 declare const integers: Arbitrary<number>;
 const checkOdd = defineSimpleCheck('checkOdd', (n: number) => n % 2 === 1);
+const checkNear = defineSimpleCheck('checkNear', (a: number, b: number, most = 0.1) => Math.abs(a - b) < most);
+checkNear(1, 1);
 const port = defineFixture('port', async function* () {
   yield Ok(80);
 });
