@@ -35,6 +35,12 @@ function readCode(path: string): Buffer | undefined {
   }
 }
 
+/** Tests mock `fs`, and decotest must go on reading real snapshots and sources. So its `fs` is a copy, taken now. */
+function unmockable(): (id: string) => unknown {
+  const fs = Object.defineProperties({}, Object.getOwnPropertyDescriptors(require('node:fs')));
+  return (id) => (id === 'node:fs' ? fs : require(id));
+}
+
 function load(part: string): Parts {
   const folder = folderFor(part);
   const path = folder && join(folder, '..', 'own-code', `${part}-${process.version}-${process.arch}`);
@@ -54,7 +60,7 @@ function load(part: string): Parts {
   };
   const loaded: Parts = {};
   // Cached code cannot use `import()` itself.
-  script.runInThisContext()(loaded, require, filename, (specifier: string) => import(specifier), keepOwnCode);
+  script.runInThisContext()(loaded, unmockable(), filename, (specifier: string) => import(specifier), keepOwnCode);
   return loaded;
 }
 

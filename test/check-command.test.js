@@ -7,13 +7,13 @@ import { Project, repository } from './support/project.js';
 // Each /*!word*/ stands before a place at which a problem with that word is to be reported.
 const FILES = {
   'tsconfig.json': {
-    compilerOptions: { strict: true, module: 'nodenext', paths: { '@/*': ['./support/*'] } },
+    compilerOptions: { strict: true, module: 'nodenext', rootDir: 'src', types: [], paths: { '@/*': ['./support/*'] } },
     include: ['src'],
   },
   'src/app.ts': 'export const notCheckedHere: string = 1;',
   'decotest.config.ts': `import { defineConfig, fixture } from 'decotest';
     class Global { @fixture({ scope: 'run' }) region() { return 'eu'; } }
-    export default defineConfig({ fixtures: [Global, './support/ports.ts'] });`,
+    export default defineConfig({ fixtures: [Global, './support/ports.ts'], ...(process.env.CI ? { retries: 2 } : {}) });`,
   'support/ports.ts': `import * as d from 'decotest'; export class Ports { @d.fixture static port() { return d.Ok(80); } }`,
   'support/index.ts': `export * from './base'; export { test as it } from 'decotest';`,
   'support/base.ts': `import { Err, fixture, Ok, test, type TestResult } from 'decotest';
@@ -28,6 +28,7 @@ const FILES = {
   'test/good.test.ts': `import { cases, type Clock, fixture, matrix, type Mock, suite, type TestInfo } from 'decotest';
     import { Base, type Db, Extra, it, withUser } from '@/index';
     throw new Error('the check must run nothing');
+    enum Stage { Dev } const slow = (timeout: number) => it({ timeout });
     const WIDE = { scope: 'module' } as const; const ROWS = [[1, 'a'], [2, 'b']] as const; declare function load(): number[][];
     @suite({ fixtures: [Extra] }) class Good extends Base<string> {
       @fixture(WIDE) item() { return 'text'; }
@@ -37,11 +38,15 @@ const FILES = {
       @it builtIns(tmpDir: string, env: NodeJS.ProcessEnv, signal: AbortSignal, clock: Clock, mock: Mock, testInfo: TestInfo) {}
       @it({ needs: ['db'] }) @cases(ROWS) table(n: number, kind: 'a' | 'b', { rows }: Db) {}
       @it @cases(load()) computed(a: number, b: number, db: Db) {}
+      @slow(5) @cases([Stage.Dev]) byEnum(env: Stage, db: Db) {}
+      @it @cases([{ name: 'more', input: await '' }]) extra(row: { input: string }) {}
       @it @matrix({ size: [1, 2] }) axes(db: Db, size: number) {}
     }
     export class Mixed extends withUser(Extra) { @it t(user: { id: number }, renamed: Date) {} }`,
+  'test/old.test.cjs': "const { test } = require('decotest'); exports.T = class { @test t(/*!unknown*/nothing) {} };",
   'test/bad.test.ts': `import { cases, fixture, matrix, suite, test } from 'decotest';
     import { Base, type Db, Extra, withUser } from '../support/base.js';
+    import { createServer } from 'node:http'; const pairs = [1].map((n): [number, number] => [n, n]);
     @suite({ fixtures: [Extra] }) export default class extends Base<number> {
       @fixture item() { return 'text'; }
       @fixture hen(egg: number) { return 1; }
@@ -54,6 +59,9 @@ const FILES = {
       @test settings(/*!region*/region: number, /*!port*/port: string, /*!tmpDir*/tmpDir: number, /*!AbortSignal*/signal: string) {}
       @test({ needs: ['count'] }) byPosition(/*!count*/db: Db) {}
       @test @cases([[1], ['x']]) table(/*!@cases*/n: number, /*!unknown*/m: number) {}
+      @test @cases(pairs) computed(x: number, /*!@cases*/y: string, /*!unknown*/dbb: Db, count: number) {}
+      @test @matrix({ name: Object.keys({}) }) keys(/*!@matrix*/name: number) {}
+      @fixture server() { return createServer(); } @test typesOfNode(/*!Server*/server: string) {}
       @test @matrix({ size: [1], lost: /*!no parameter*/[1] }) axes(/*!@matrix*/size: string) {}
     }
     class Mixed extends withUser(Extra) { @test t(/*!user*/user: string, /*!unknown*/usr: string) {} }`,
@@ -83,7 +91,7 @@ describe('decotest check', { concurrency: 2 }, () => {
       assert.deepEqual([code, [...found.keys()].sort()], [1, EXPECTED.map(([place]) => place).sort()], text);
       for (const [place, word] of EXPECTED)
         assert.ok(found.get(place).includes(word), `${word} is not in: ${found.get(place)}`);
-      assert.deepEqual(readdirSync(project.path('test')), ['bad.test.ts', 'good.test.ts']);
+      assert.deepEqual(readdirSync(project.path('test')), ['bad.test.ts', 'good.test.ts', 'old.test.cjs']);
     });
   }
 

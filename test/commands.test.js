@@ -59,6 +59,18 @@ describe('decotest init', { concurrency: 2 }, () => {
     assertAllPassed(await project.run(), 1);
   });
 
+  test('changes nothing else in package.json', async () => {
+    for (const [before, after] of [
+      ['{}', '{"scripts": { "test": "decotest" }}'],
+      ['\ufeff{\n  "n": [1.0, "é"]\n}', '\ufeff{\n  "n": [1.0, "é"],\n  "scripts": { "test": "decotest" }\n}'],
+      ['{ "scripts": { "a": "b" } }', '{ "scripts": { "a": "b", "test": "decotest" } }'],
+    ]) {
+      const project = new Project({ 'package.json': before });
+      await project.cli(['init']);
+      assert.equal(project.read('package.json'), after);
+    }
+  });
+
   test('overwrites nothing', async () => {
     const files = { 'package.json': '{ "scripts": { "test": "jest" } }', 'test/first.test.ts': '// mine' };
     const project = new Project(files);

@@ -101,6 +101,18 @@ test('env, clock and mock are restored after every test, also one that fails', a
   assert.match(report.test('changes').errors[0].rendered, /env: \{ SECRET: undefined, ADDED: 'new' \}/);
 });
 
+test('the built-ins spare wider fixtures and decotest itself, and unwind in any order', async () => {
+  const project = oneFile(`import fs from 'node:fs';
+    export class T {
+      @fixture({ scope: 'module' }) async shared() { await sleep(1); process.env.KEPT = '1'; }
+      @test first(mock, clock, env, shared) { mock.spyOn(globalThis, 'setTimeout'); env.LEAKED = '1'; mock.stub(env, 'LEAKED', '2'); }
+      @test async second() { await sleep(1); checkEqual([process.env.KEPT, process.env.LEAKED], ['1', undefined]); }
+      @test reads(mock) { mock.spyOn(fs, 'readFileSync').mockReturnValue(''); check(process.env.VALUE + '\\n').matchesSnapshot(); }
+    }`);
+  assertAllPassed(await project.run([], { env: { VALUE: 'old' } }), 3);
+  assert.match((await project.run([], { env: { VALUE: 'new' } })).test('reads').errors[0].diff, /- "old\n\+ "new/);
+});
+
 describe('property', { concurrency: 2 }, () => {
   const project = oneFile(`
     import fc from 'fast-check';
@@ -110,6 +122,7 @@ describe('property', { concurrency: 2 }, () => {
       @test async shrinks() { await property(fc.array(fc.nat()), (list) => { check(list.pop() ?? 0).satisfies(lt(10)); }); }
       @test async examined() { return check(await property(fc.nat(), (n) => check(n).satisfies(lt(5)))).satisfies(err()); }
       @test forgotten() { property(fc.nat(), () => {}); }
+      @test({ timeout: 200 }) hangs() { return property(fc.constant(7), () => sleep(500)); }
       @test refusesAll() { return property(fc.nat(), () => fc.pre(false), { runs: 1 }); }
     }`).link('fast-check');
 
@@ -120,6 +133,7 @@ describe('property', { concurrency: 2 }, () => {
       shrinks: 'Property',
       examined: 'passed',
       forgotten: 'Assertion',
+      hangs: 'Timeout+Timeout',
       refusesAll: 'Property',
     });
     const [{ info, rendered }] = report.test('shrinks').errors;

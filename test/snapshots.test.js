@@ -82,6 +82,17 @@ describe('snapshots in files', { concurrency: 2 }, () => {
     assertAllPassed(await project.run([], CI), 1);
   });
 
+  test('redact inside errors and headers, and refuse what cannot be read', async () => {
+    const project = new Project({
+      'a.test.ts': snapping(
+        `@test t() { check([new Error('no', { cause: { key: 'secret' } }), new Headers({ key: 'secret' })]).matchesSnapshot({ redact: ['key'] }); }`,
+        method('blob', "new Blob(['a'])"),
+      ),
+    });
+    assert.deepEqual((await project.run()).outcomes, { t: 'passed', blob: 'Custom' });
+    assert.deepEqual(project.read(SNAP).match(/secret|redacted/g), ['redacted', 'redacted']);
+  });
+
   test('keep any two texts apart, also in a checkout with CRLF', async () => {
     const texts = [...new Set(['a\nb', 'a\r\nb', 'a\\r\nb', 'a \nb', ...AWKWARD])];
     const project = oneFile(

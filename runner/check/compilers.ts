@@ -8,6 +8,7 @@ import { readManifest } from '../loader/format.js';
 export interface Diagnostic {
   readonly file: string;
   readonly offset: number;
+  readonly code: number;
   readonly message: string;
 }
 
@@ -56,8 +57,9 @@ function askClassic(manifest: string, { configFile, texts, files }: Question): D
   host.fileExists = (file) => texts.has(resolve(file)) || fileExists(file);
   const program = ts.createProgram(fileNames, options, host);
   return files.flatMap((file) =>
-    program.getSemanticDiagnostics(program.getSourceFile(file)).map(({ start = 0, messageText }) => ({
+    program.getSemanticDiagnostics(program.getSourceFile(file)).map(({ start = 0, code, messageText }) => ({
       file,
+      code,
       offset: start,
       message: ts.flattenDiagnosticMessageText(messageText, '\n'),
     })),
@@ -66,6 +68,7 @@ function askClassic(manifest: string, { configFile, texts, files }: Question): D
 
 interface NativeDiagnostic {
   pos: number;
+  code: number;
   text: string;
   messageChain?: readonly NativeDiagnostic[];
 }
@@ -101,7 +104,7 @@ async function askNative(manifest: string, { configFile, texts, files }: Questio
     return files.flatMap((file) =>
       project.program
         .getSemanticDiagnostics(file)
-        .map((found) => ({ file, offset: found.pos, message: flatten(found) })),
+        .map((found) => ({ file, offset: found.pos, code: found.code, message: flatten(found) })),
     );
   } finally {
     api.close();

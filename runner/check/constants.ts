@@ -27,6 +27,12 @@ export class Constants {
       case 'TSNonNullExpression':
       case 'TSInstantiationExpression':
         return on({ node: node.expression, source });
+      case 'CallExpression': {
+        const [first] = node.arguments;
+        return nameOf(node.callee) === 'require' && first?.type === 'Literal'
+          ? this.modules.whole(String(first.value), source)
+          : start;
+      }
       case 'MemberExpression': {
         const holder = on({ node: node.object, source });
         const key = node.computed && node.property.type !== 'Literal' ? undefined : nameOf(node.property);
@@ -64,7 +70,8 @@ export class Constants {
     return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
   }
 
-  fields(start: Meaning, links = MOST_LINKS): Map<string, Located> | undefined {
+  /** @param isLenient Passes over the parts that cannot be read. */
+  fields(start: Meaning, links = MOST_LINKS, isLenient = false): Map<string, Located> | undefined {
     const { node, source } = this.syntax(start, links) ?? {};
     if (node?.type !== 'ObjectExpression' || !source) return undefined;
     const fields = new Map<string, Located>();
@@ -76,21 +83,35 @@ export class Constants {
           : key === undefined
             ? undefined
             : new Map([[key, { node: property.value, source }]]);
-      if (!added) return undefined;
-      for (const [name, value] of added) fields.set(name, value);
+      if (!added && !isLenient) return undefined;
+      for (const [name, value] of added ?? []) fields.set(name, value);
     }
     return fields;
   }
 
   /** The export of decotest that an expression names or calls, and the arguments of that call. */
-  ownUse(start: Meaning): { name: string; args: Located[] } | undefined {
+  ownUse(start: Meaning, links = MOST_LINKS): { name: string; args: Located[] } | undefined {
     const meaning = this.follow(start);
     if (meaning && 'own' in meaning) return { name: meaning.own, args: [] };
     if (!isSyntax(meaning) || meaning.node.type !== 'CallExpression') return undefined;
     const { node, source } = meaning;
     const callee = this.follow({ node: node.callee, source });
-    return callee && 'own' in callee
-      ? { name: callee.own, args: node.arguments.map((argument) => ({ node: argument, source })) }
-      : undefined;
+    if (callee && 'own' in callee)
+      return { name: callee.own, args: node.arguments.map((argument) => ({ node: argument, source })) };
+    // A helper of the user's that only returns one of our decorators.
+    const returned = isSyntax(callee) && links > 0 ? returnedBy(callee.node) : undefined;
+    return returned && this.ownUse({ node: returned, source: (callee as Located).source }, links - 1);
   }
+}
+
+function returnedBy(node: Node): Node | undefined {
+  if (
+    node.type !== 'ArrowFunctionExpression' &&
+    node.type !== 'FunctionDeclaration' &&
+    node.type !== 'FunctionExpression'
+  )
+    return undefined;
+  if (node.body?.type !== 'BlockStatement') return node.body ?? undefined;
+  const [only] = node.body.body;
+  return only?.type === 'ReturnStatement' ? (only.argument ?? undefined) : undefined;
 }

@@ -41,6 +41,11 @@ export class Modules {
     }
   }
 
+  whole(specifier: string, { file }: SourceFile): Meaning {
+    const module = this.imported(specifier, file);
+    return module && { module };
+  }
+
   /** The class, function, constant or import that a name stands for at the top level of a file. */
   binding(source: SourceFile, name: string, seen = new Set<string>()): Meaning {
     for (const statement of source.program.body) {
@@ -55,12 +60,31 @@ export class Modules {
           seen,
         );
       }
+      if (statement.type === 'TSImportEqualsDeclaration' && statement.id.name === name) {
+        const { moduleReference: reference } = statement;
+        return reference.type === 'TSExternalModuleReference'
+          ? this.whole(reference.expression.value, source)
+          : undefined;
+      }
       const node = 'declaration' in statement ? statement.declaration : statement;
       if ((node?.type === 'ClassDeclaration' || node?.type === 'FunctionDeclaration') && node.id?.name === name)
         return { node, source };
       const constants = node?.type === 'VariableDeclaration' && node.kind === 'const' ? node.declarations : [];
       const init = constants.find(({ id }) => nameOf(id) === name)?.init;
       if (init) return { node: init, source };
+      for (const { id, init: object } of constants) {
+        // `const { test } = all` means `all.test`.
+        const field =
+          id.type === 'ObjectPattern'
+            ? id.properties.find((part) => part.type === 'Property' && nameOf(part.value) === name)
+            : undefined;
+        if (field?.type === 'Property' && object) {
+          return {
+            node: { ...field, type: 'MemberExpression', object, property: field.key } as unknown as Node,
+            source,
+          };
+        }
+      }
     }
     return undefined;
   }

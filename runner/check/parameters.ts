@@ -3,12 +3,14 @@ import { axisOf, unusedAxis } from '../../decorators/variants.js';
 import type { Need } from '../../src/fixtures/definition.js';
 import { type Location, toLocation } from '../../src/source/location.js';
 import type { MethodShape } from './classes.js';
-import type { Constants } from './constants.js';
+import { type Constants, isSyntax } from './constants.js';
 import type { Located } from './modules.js';
 
 export interface Problem {
   readonly location: Location | undefined;
   readonly message: string;
+  /** It says what could not be checked, and does not fail the check. */
+  readonly isNote?: boolean;
 }
 
 /** One parameter of a test or a fixture. */
@@ -18,11 +20,17 @@ export interface Slot {
   readonly location: Location;
 }
 
+/** A table that only the compiler knows: one of its items, or what a row has at the parameter's place, or whether it has anything. */
+export interface Computed {
+  readonly table: Located;
+  readonly part: 'Item' | 'Cell' | 'Covers';
+}
+
 /** Where a method's arguments come from. */
 export interface Parameters {
   readonly needs: (Need & Slot)[];
   /** Values that `@cases`, `@matrix` and `params` spell out. */
-  readonly values: (Slot & { value: Located; giver: string })[];
+  readonly values: (Slot & { value: Located | Computed; giver: string; ifUnfit?: string })[];
   readonly problems: Problem[];
 }
 
@@ -44,8 +52,10 @@ export function parametersOf(
   const found: Parameters = { needs: [], values: [], problems: [] };
   const listed = options?.has('needs') ? constants.items(options.get('needs')) : undefined;
   const axes = method.matrices.map((matrix) => constants.fields(matrix));
-  if (!options || (options.has('needs') && !listed?.every((item) => typeof constants.literal(item) === 'string')))
-    return found;
+  if (!options || (options.has('needs') && !listed?.every((item) => typeof constants.literal(item) === 'string'))) {
+    const message = `the options of \`${key}\` are not spelled out, so its parameters were not checked`;
+    return { ...found, problems: [{ location: locationOf({ node: method.node.key, source }), message, isNote: true }] };
+  }
 
   const written = method.node.value.params
     .filter((node) => !(node.type === 'Identifier' && node.name === 'this'))
@@ -65,7 +75,7 @@ export function parametersOf(
   const rows = method.cases
     .flatMap((table) => constants.items(table) ?? [undefined])
     .map((row) => row && valuesIn(row, constants));
-  const firstFixture = written.findIndex(({ name }) => name !== undefined && isFixture(name));
+  const firstFixture = written.findIndex(({ name, index }) => index > 0 && name !== undefined && isFixture(name));
   const guess = listed ? written.length - listed.length : firstFixture < 0 ? written.length : firstFixture;
   const widths = rows.flatMap((row) => row?.length ?? []);
   const leading = widths.length > 0 ? Math.min(...widths) : rows.length > 0 ? guess : 0;
@@ -73,6 +83,14 @@ export function parametersOf(
     for (const [index, value] of row?.entries() ?? []) {
       const slot = written[index];
       if (slot) found.values.push({ ...slot, value, giver: '@cases' });
+    }
+  }
+
+  for (const table of widths.length === 0 ? method.cases.filter(isSyntax) : []) {
+    for (const slot of written.slice(0, leading).filter(({ isRest }) => !isRest)) {
+      const ifUnfit = `unknown fixture \`${slot.name}\`, and the rows of @cases have no value for it`;
+      found.values.push({ ...slot, value: { table, part: 'Cell' }, giver: '@cases' });
+      if (!slot.optional) found.values.push({ ...slot, value: { table, part: 'Covers' }, giver: '@cases', ifUnfit });
     }
   }
 
@@ -99,7 +117,7 @@ export function parametersOf(
     const axis = axisOf(need, [...matrix.keys()]);
     const isParam = method.role === 'fixture' && options.has('params') && /^_?param$/.test(need.name);
     const list = isParam ? options.get('params') : axis === undefined ? undefined : matrix.get(axis);
-    for (const value of constants.items(list) ?? [])
+    for (const value of constants.items(list) ?? (list ? [{ table: list, part: 'Item' } as const] : []))
       found.values.push({ ...need, value, giver: isParam ? '`params`' : '@matrix' });
     if (!list && (!axes.includes(undefined) || isFixture(need.name))) found.needs.push(need);
   }
@@ -113,5 +131,7 @@ export function parametersOf(
 /** A row that is spelled out as something other than an array is one value. */
 function valuesIn(row: Located, constants: Constants): Located[] | undefined {
   const type = constants.syntax(row)?.node.type ?? '';
-  return /^(Literal|TemplateLiteral|ObjectExpression|UnaryExpression)$/.test(type) ? [row] : constants.items(row);
+  return /^(Literal|TemplateLiteral|(Object|Unary|Function|ArrowFunction)Expression)$/.test(type)
+    ? [row]
+    : constants.items(row);
 }

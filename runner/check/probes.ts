@@ -12,6 +12,11 @@ type Returned<F> = F extends (...args: never) => infer R ? Awaited<R> : any;
 export type Yields<F> = Returned<F> extends Iterable<infer Y> | AsyncIterable<infer Y> ? Held<Awaited<Y>> : any;
 export type Gives<F> = IsAny<Returned<F>> extends true ? any : [Returned<F>] extends [Generator<any, any, any> | AsyncGenerator<any, any, any>] ? Yields<F> : Held<Returned<F>>;
 export type Takes<F, I extends number> = F extends (...args: infer P) => unknown ? (\`\${I}\` extends keyof P ? P[I] : number extends P['length'] ? P[I] : any) : any;
+export type Item<T, I> = T extends readonly (infer V)[] ? V : any;
+type InRow<R, I extends number, Missing> = IsAny<R> extends true ? any : unknown extends R ? any
+  : R extends readonly unknown[] ? (number extends R['length'] ? any : \`\${I}\` extends keyof R ? R[I] : Missing) : I extends 0 ? R : Missing;
+export type Cell<T, I extends number> = IsAny<T> extends true ? any : InRow<Item<T, I>, I, never>;
+export type Covers<T, I extends number> = IsAny<T> extends true ? any : IsAny<Cell<T, I>> extends true ? any : Extract<InRow<Item<T, I>, I, 'no value!'>, 'no value!'>;
 export interface BuiltIns {
   tmpDir: string; tmpFile: string; clock: Clock; mock: Mock; testInfo: TestInfo;
   signal: typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : any;
@@ -36,21 +41,22 @@ export class Probes {
     const helper = (name: string): string => `${importOf(this.helperFile)}.${name}`;
     const takerType = this.typeOf(taker);
     // A value is judged in its own file, where its names have their meaning and its literals keep their types.
-    const home = 'node' in given ? given.source : undefined;
-    let value: string | undefined;
-    if ('node' in given)
-      value =
-        isTyped(given.source) && !mayUseLocals(taker)
-          ? `(${given.source.text.slice(given.node.start, given.node.end)})`
-          : undefined;
+    const written = 'node' in given ? given : 'table' in given ? given.table : undefined;
+    const home = written?.source;
+    if (home && (!isTyped(home) || mayUseLocals(taker))) return;
+    const text = written && `(${written.source.text.slice(written.node.start, written.node.end)})`;
+    let value = text;
+    if ('table' in given) value = `null! as ${helper(given.part)}<typeof __table, ${slot.index}>`;
     else if ('builtIn' in given) value = `null! as ${helper('BuiltIns')}['${given.builtIn}']`;
-    else {
+    else if ('method' in given) {
       const type = this.typeOf(given);
       value = type && `null! as ${helper(given.method.node.value.generator ? 'Yields' : 'Gives')}<${type}>`;
     }
-    const line = `\n;() => { const _: ${helper('Takes')}<${takerType}, ${slot.index}> = ${value}; };`;
-    if (!takerType || !value || this.asked.has(line)) return;
-    this.asked.add(line);
+    const wanted = injection.ifUnfit ? 'void' : `${helper('Takes')}<${takerType}, ${slot.index}>`;
+    const table = 'table' in given ? `const __table = ${text}; ` : '';
+    const line = `\n;async () => { ${table}const _: ${wanted} = ${value}; };`;
+    if (!takerType || !value || this.asked.has(line + slot.location)) return;
+    this.asked.add(line + slot.location);
     const file = home?.file ?? this.helperFile;
     const before = this.texts.get(file) ?? home?.text ?? '';
     this.texts.set(file, before + line);

@@ -17,7 +17,7 @@ export function configuredClasses(
   return listOf(fixtures).flatMap((entry) => {
     if (entry.startsWith(CLASS_MARK)) {
       const exported = modules.exported(modules.read(settingsFile as string), 'default');
-      const settings = constants.fields(constants.ownUse(exported)?.args[0] ?? exported);
+      const settings = constants.fields(constants.ownUse(exported)?.args[0] ?? exported, undefined, true);
       return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
     }
     const module = modules.imported(isFile(join(root, entry)) ? join(root, entry) : entry, join(root, 'package.json'));

@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, parse } from 'node:path';
 import { findUp } from '../../src/context/files.js';
 import { lazyModule } from '../../src/context/lazy.js';
 import type { TypeScript } from './compilers.js';
@@ -8,24 +8,30 @@ import type { Injection } from './wiring.js';
 
 const tsconfigs = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
 
+/** The compiler's codes for the ways in which one type does not fit another. */
+const NOT_ASSIGNABLE = new Set([2322, 2375, 2412, 2559, 2560, 2696, 2719, 2739, 2740, 2741, 2820, 4104]);
+/** A row may have more than its parameter asks for. */
+const EXCESS_PROPERTY = new Set([2353, 2561]);
+
 /** The user's tsconfig, with modules resolved as leniently as the loader resolves them. */
 function configFor(tsconfig: string | undefined, folder: string, files: readonly string[], version: string): object {
   const own =
     tsconfig === undefined
       ? { strict: true, allowJs: true }
       : (tsconfigs().parseTsconfig(tsconfig).compilerOptions ?? {});
-  // From TypeScript 6 on, no package of @types is included unasked.
-  const lacksNode =
-    Number.parseInt(version, 10) >= 6 && !('types' in own) && findUp(folder, 'node_modules/@types/node');
+  // Tests run on Node whatever `types` says, and from TypeScript 6 on it lists nothing unasked.
+  const types = ('types' in own && own.types) || (Number.parseInt(version, 10) >= 6 ? [] : undefined);
+  const addsNode = types && findUp(folder, 'node_modules/@types/node');
   const compilerOptions = {
     ...(tsconfig === undefined && own),
-    ...(lacksNode && { types: ['node'] }),
+    ...(addsNode && { types: [...types, 'node'] }),
     ...(!('jsx' in own) && { jsx: 'preserve' }),
     target: 'esnext',
     module: 'esnext',
     moduleResolution: 'bundler',
     allowImportingTsExtensions: true,
     noEmit: true,
+    rootDir: parse(folder).root,
     ...('noCheck' in own && { noCheck: false }),
     composite: false,
     incremental: false,
@@ -54,17 +60,25 @@ export async function typeProblems(
   const config = configFor(tsconfig, folder, [...probes.texts.keys()], typescript.version);
   const texts = new Map([...probes.texts, [configFile, JSON.stringify(config)]]);
   const diagnostics = await typescript.diagnose({ configFile, texts, files: probes.files });
-  return diagnostics.flatMap(({ file, offset, message }): Problem | [] => {
+  return diagnostics.flatMap(({ file, offset, code, message }): Problem | [] => {
     const injection = probes.injectionAt(file, offset);
     // What else is wrong in the user's files is for tsc to say.
     if (!injection)
       return file === probes.helperFile
         ? { location: undefined, message: `the types cannot be checked: ${message}` }
         : [];
-    const { slot, taker, giver } = injection;
+    const { slot, taker, giver, ifUnfit } = injection;
+    const parameter = `${slot.label} of \`${taker.method.key}\``;
+    if (EXCESS_PROPERTY.has(code)) return [];
+    if (!NOT_ASSIGNABLE.has(code))
+      return {
+        location: slot.location,
+        isNote: true,
+        message: `the type of ${parameter} was not checked: ${message.split('\n')[0]}`,
+      };
     return {
       location: slot.location,
-      message: `${slot.label} of \`${taker.method.key}\` does not accept what ${giver} gives\n${message}`,
+      message: ifUnfit ?? `${parameter} does not accept what ${giver} gives\n${message}`,
     };
   });
 }

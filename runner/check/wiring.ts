@@ -5,7 +5,7 @@ import { type FixtureDefinition, type FixtureScope, type Need, SCOPES } from '..
 import { planFixtures } from '../../src/fixtures/plan.js';
 import { type ClassReader, type ClassShape, effectiveMethods, lineageOf, type MethodShape } from './classes.js';
 import type { Located } from './modules.js';
-import { locationOf, type Parameters, type Problem, parametersOf, type Slot } from './parameters.js';
+import { type Computed, locationOf, type Parameters, type Problem, parametersOf, type Slot } from './parameters.js';
 
 /** A method as one class has it, which gives a generic base its type arguments. */
 export interface Use {
@@ -18,7 +18,9 @@ export interface Injection {
   readonly taker: Use;
   readonly slot: Slot;
   readonly giver: string;
-  readonly given: Use | Located | { readonly builtIn: string };
+  readonly given: Use | Located | Computed | { readonly builtIn: string };
+  /** What to report, in place of the compiler's words. */
+  readonly ifUnfit?: string;
 }
 
 export interface Findings {
@@ -63,7 +65,8 @@ export class Wiring {
   ofNeeds(needs: readonly Need[], reached: Set<MethodShape>): Findings {
     const { steps, errors } = planFixtures(this.catalog, needs);
     const isCertain = ({ message, fixture = '' }: (typeof errors)[number]): boolean =>
-      !message.startsWith('unknown fixture') || !(this.isOpen || this.doubtful.includes(fixture.replace(/^_/, '')));
+      !(message.startsWith('unknown fixture') || message.endsWith(`: ${fixture} -> ${fixture}`)) ||
+      !(this.isOpen || this.doubtful.includes(fixture.replace(/^_/, '')));
     const findings: Findings = {
       problems: errors.filter(isCertain).map(({ location, message }) => ({ location, message })),
       injections: [],
@@ -89,7 +92,10 @@ export class Wiring {
     });
     return {
       problems,
-      injections: [...ofFixtures, ...values.map(({ value, giver, ...slot }) => ({ taker, slot, giver, given: value }))],
+      injections: [
+        ...ofFixtures,
+        ...values.map(({ value, giver, ifUnfit, ...slot }) => ({ taker, slot, giver, ifUnfit, given: value })),
+      ],
     };
   }
 

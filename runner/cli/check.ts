@@ -62,17 +62,27 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
     problems.push({ location, message: `cannot finish the check: ${message}` });
   });
 
+  for (const shape of found?.open ?? []) {
+    const message = 'this class has fixtures that its source does not show, so unknown names were not looked for';
+    problems.push({ location: locationOf(shape), message, isNote: true });
+  }
+  const [texts, notes] = [false, true].map((wanted) =>
+    linesOf(problems.filter(({ isNote = false }) => isNote === wanted)),
+  ) as [string[], string[]];
+  const summary = `${texts.length === 0 ? 'no problems' : plural(texts.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')} (${plural(files.length, 'file')})\n`;
+  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...notes]).join('') + summary, false));
+  return texts.length === 0 ? 0 : 1;
+}
+
+/** In the order of their places, each once. A note does not begin with its place, so that no editor takes it for an error. */
+function linesOf(problems: readonly Problem[]): string[] {
   const order = ({ location }: Problem): string =>
     `${location?.file ?? ''}\0${[location?.line, location?.column].map((part) => String(part).padStart(9))}`;
   const sorted = problems.toSorted((a, b) => Number(order(a) > order(b)) - Number(order(a) < order(b)));
-  const texts = new Set(
-    sorted.map(({ location, message }) => `${location ? `${location}: ` : ''}${indent(message, '  ').trimStart()}\n`),
+  const lines = sorted.map(({ location, message, isNote }) =>
+    isNote
+      ? `note: ${location?.file}, line ${location?.line}: ${message}\n`
+      : `${location ? `${location}: ` : ''}${indent(message, '  ').trimStart()}\n`,
   );
-  const notes = (found?.open ?? []).map(
-    (shape) =>
-      `note: the class at ${locationOf(shape).file}, line ${locationOf(shape).line}, has fixtures that its source does not show, so unknown names were not looked for\n`,
-  );
-  const summary = `${texts.size === 0 ? 'no problems' : plural(texts.size, 'problem')} in ${plural(found?.tests ?? 0, 'test')} (${plural(files.length, 'file')})\n`;
-  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...notes]).join('') + summary, false));
-  return texts.size === 0 ? 0 : 1;
+  return [...new Set(lines)];
 }

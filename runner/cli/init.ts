@@ -1,8 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
+import type { Node, ObjectExpression, ObjectProperty } from 'oxc-parser';
 import { readIfPresent, statOf, writeAtomically } from '../../src/context/files.js';
 import { isPlainObject } from '../../src/context/values.js';
 import { describeThrown } from '../../src/result/show.js';
+import { SourceFile } from '../../src/source/syntax.js';
+import { nameOf } from '../check/modules.js';
+import { findFiles } from '../host/choose.js';
 import { UsageError } from '../host/usage-error.js';
 import { readManifest } from '../loader/format.js';
 import type { Invocation } from './commands.js';
@@ -27,28 +31,47 @@ export class FirstTests {
 /** What `npm init` puts there to say that there is none. */
 const NO_SCRIPT = 'echo "Error: no test specified" && exit 1';
 
+/** The text of a package.json with that one change, so that its layout and its numbers stay as they are. */
+function withTestScript(text: string): string {
+  const code = `(${text})`;
+  let root: ObjectExpression | undefined;
+  new SourceFile('package.js', code).walk((node) => {
+    if (node.type === 'ObjectExpression') root ??= node;
+  });
+  const fieldOf = (holder: Node | undefined, name: string): Node | undefined =>
+    holder?.type === 'ObjectExpression'
+      ? (holder.properties as ObjectProperty[]).findLast(({ key }) => nameOf(key) === name)?.value
+      : undefined;
+  const replaced = (start: number, end: number, insert: string): string =>
+    (code.slice(0, start) + insert + code.slice(end)).slice(1, -1);
+  const scripts = fieldOf(root, 'scripts');
+  const script = fieldOf(scripts, 'test');
+  if (script) return replaced(script.start, script.end, '"decotest"');
+
+  const { start, properties } = (scripts ?? root) as ObjectExpression;
+  const entry = scripts ? '"test": "decotest"' : '"scripts": { "test": "decotest" }';
+  const last = properties.at(-1);
+  if (!last) return replaced(start + 1, start + 1, entry);
+  return replaced(last.end, last.end, `,${/\s*$/.exec(code.slice(0, last.start))?.[0]}${entry}`);
+}
+
 /** Gives the command that runs the tests. */
 function addScript(say: (text: string) => void): string {
-  const path = resolve('package.json');
+  const path = 'package.json';
   const text = readIfPresent(path);
-  const manifest: unknown = text === undefined ? { private: true } : readManifest(path);
+  const manifest: unknown = text === undefined ? {} : readManifest(path);
   const scripts = isPlainObject(manifest) && (manifest.scripts ?? {});
   if (!isPlainObject(scripts)) throw new Error('package.json must be an object, and so must its "scripts"');
   if (scripts.test !== undefined && scripts.test !== NO_SCRIPT) {
     say(`kept the \`test\` script of package.json: ${scripts.test}`);
     return scripts.test === 'decotest' ? 'npm test' : 'npx decotest';
   }
-  const indentation = /^[ \t]+/m.exec(text ?? '')?.[0] ?? '  ';
-  const json = `${JSON.stringify({ ...(manifest as object), scripts: { ...scripts, test: 'decotest' } }, null, indentation)}\n`;
-  writeAtomically(
-    path,
-    (text?.[0] === '\ufeff' ? text[0] : '') + (text?.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json),
-  );
+  writeAtomically(path, withTestScript(text ?? '{\n  "private": true\n}\n'));
   say('added the `test` script to package.json');
   return 'npm test';
 }
 
-export function initCommand({ paths }: Invocation): number {
+export async function initCommand({ paths, resolve }: Invocation): Promise<number> {
   if (paths.length > 0) throw new UsageError("decotest init takes no paths; run it in the project's folder");
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
   try {
@@ -59,6 +82,8 @@ export function initCommand({ paths }: Invocation): number {
       writeFileSync(TEST_PATH, FIRST_TEST, { flag: 'wx' });
       say(`wrote ${TEST_PATH}`);
     }
+    if (!findFiles(await resolve()).files.includes(TEST_PATH))
+      say(`your settings leave ${TEST_PATH} out; move it to your other tests`);
     say(`run the tests with \`${command}\``);
     return 0;
   } catch (thrown) {

@@ -23,7 +23,7 @@ export type RunEvent =
   | { type: 'testEnd'; outcome: OutcomeData }
   /** An error of no one test. */
   | { type: 'error'; file?: string; error: ErrorData }
-  | { type: 'warning'; message: string }
+  | { type: 'warning'; file?: string; message: string }
   /** What a file printed outside its tests. */
   | { type: 'output'; file?: string; text: string }
   | { type: 'fixtureTimes'; times: FixtureTime[] }

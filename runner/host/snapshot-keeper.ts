@@ -38,13 +38,14 @@ export class SnapshotKeeper {
   takeEvent(event: RunEvent): void {
     if (event.type === 'testEnd') this.outcomes.get(event.outcome.file)?.push(event.outcome);
     else if (event.type === 'fileStart') this.outcomes.set(event.file, []);
-    else if (event.type === 'error') this.broken.add(event.file);
+    else if (event.type === 'error' || (event.type === 'warning' && event.file)) this.broken.add(event.file);
     else if (event.type === 'fileEnd') this.finishFile(event.file);
   }
 
   /** Writes the remaining snapshot files, and gives the counts if there is anything to tell. */
   finish(isEverything: boolean, emit: Emit): SnapshotCounts | undefined {
-    if (isEverything) this.finishOrphans();
+    // A broken file may be one that was renamed.
+    if (isEverything && this.broken.size === 0) this.finishOrphans();
     this.rewrite = this.writer.finish();
     for (const error of this.errors.splice(0)) emit({ type: 'error', error });
     const { counts } = this.writer;

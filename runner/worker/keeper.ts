@@ -1,5 +1,5 @@
 import { serialize } from 'node:v8';
-import type { FixturePlan, PlanStep } from '../../src/fixtures/plan.js';
+import { type FixturePlan, reordered } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { type PlannedTest, planTrees, testsIn } from '../engine/plan.js';
@@ -54,11 +54,7 @@ function runScopedPart({ steps }: FixturePlan, key: string): FixturePlan {
   const kept = steps
     .slice(0, steps.findIndex((step) => step.key === key) + 1)
     .filter(({ definition }) => definition.scope === 'run');
-  const renumbered = kept.map((step) => ({
-    ...step,
-    args: step.args.map((arg) => (typeof arg === 'number' ? kept.indexOf(steps[arg] as PlanStep) : arg)),
-  }));
-  return { steps: renumbered, args: [], errors: [] };
+  return reordered({ steps, args: [], errors: [] }, kept);
 }
 
 function notFound(): TestError {

@@ -62,7 +62,7 @@ export async function runFile(
 
   const unreached = unreachedClasses(collected, !allRan);
   for (const error of unreached) run.report(error);
-  if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', message });
+  if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', file, message });
   const explained = mistakes.length + unreached.length > 0 || options.passWithNoTests;
   if (declared.length === 0 && !explained && /\.(test|spec)\.\w+$/.test(file)) {
     const message = `no tests in ${file}; export a class with @test methods or a test suite, or rename the file so that it is not taken for a test file`;

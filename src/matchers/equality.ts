@@ -120,6 +120,12 @@ export function isPlatformList(value: object): value is Iterable<unknown> {
 const OPAQUE =
   /^(Promise|Weak(Map|Set|Ref)|FinalizationRegistry|Blob|File|Request|Response|\w+Stream|Intl\..*|.*(Iterator|Generator).*)$/;
 
+/** A built-in object whose content cannot be read, or not at once. */
+export function isOpaque(value: unknown): boolean {
+  const tag = typeof value === 'object' && (value as Indexed | null)?.[Symbol.toStringTag];
+  return typeof tag === 'string' && (OPAQUE.test(tag) || tag === 'CryptoKey');
+}
+
 /** Compares the state that built-in classes keep out of their properties. */
 function sameInternals(expected: object, actual: object, compare: Compare, assumed: Assumptions): boolean {
   const [left, right] = [expected as Indexed, actual as Indexed];
@@ -141,7 +147,7 @@ function sameInternals(expected: object, actual: object, compare: Compare, assum
   }
   const tag = left[Symbol.toStringTag];
   if (typeof tag !== 'string') return true;
-  if (OPAQUE.test(tag) || tag === 'CryptoKey') return false;
+  if (isOpaque(expected)) return false;
   return tag === 'URL' || tag.startsWith('Temporal.') ? String(expected) === String(actual) : true;
 }
 

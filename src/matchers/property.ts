@@ -9,7 +9,7 @@ import { cloneData } from '../fixtures/clone.js';
 import { infoEntry } from '../result/error-data.js';
 import type { TestResult } from '../result/result.js';
 import { plural, show, showBriefly } from '../result/show.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
+import { ErrorKind, type InfoEntry, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
 import { tryAside } from './async-checks.js';
 import { isEqual } from './equality.js';
@@ -60,57 +60,106 @@ export function property(...args: unknown[]): Promise<TestResult> {
   }
   const given = checkOptions<PropertyOptions>('property', options, RULES);
   const library = fastCheck();
-  return asyncResult((origin) => search(library, args.slice(0, split), claim as Claim<unknown[]>, given, origin));
+  return asyncResult((origin) =>
+    new Search(library, args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
+  );
 }
 
-async function search(
-  fc: FastCheck,
-  arbitraries: unknown[],
-  claim: Claim<unknown[]>,
-  options: PropertyOptions,
-  origin: Origin,
-): Promise<TestError | undefined> {
-  const { test } = currentExtent();
-  const seed = options.seed ?? test?.seed ?? randomSeed();
-  const inputs = fc.tuple(...(arbitraries as Parameters<FastCheck['tuple']>));
-  let changesInput = false;
-  const run = (onCopies: boolean): Promise<RunDetails<[unknown[]]>> => {
+interface Try {
+  readonly input: unknown[];
+  readonly error?: TestError;
+}
+
+/** One search for an input that a claim fails on. */
+class Search {
+  private readonly extent = currentExtent();
+  private readonly seed: number;
+  private changesInput = false;
+  private running: Try | undefined;
+  private lastFailure: Try | undefined;
+
+  constructor(
+    private readonly fc: FastCheck,
+    private readonly arbitraries: unknown[],
+    private readonly claim: Claim<unknown[]>,
+    private readonly options: PropertyOptions,
+    private readonly origin: Origin,
+  ) {
+    this.seed = options.seed ?? this.extent.test?.seed ?? randomSeed();
+  }
+
+  async findFailure(): Promise<TestError | undefined> {
+    this.extent.ledger?.owe({ outstanding: (cutShort) => (cutShort ? this.soFar() : undefined) });
+    const first = await this.run(false);
+    // Changing the input spoils its shrinking. Copies are not given from the start, because they lose a constant's identity.
+    const second = first.failed && this.changesInput ? await this.run(true) : undefined;
+    const { failed, counterexample, interrupted, errorInstance, numRuns, numSkips, numShrinks } = second?.failed
+      ? second
+      : first;
+    if (!failed) return undefined;
+    if (counterexample !== null) {
+      return this.errorOf(
+        errorInstance as Try,
+        `fails, after ${plural(numRuns, 'try', 'tries')} and ${plural(numShrinks, 'shrink')}`,
+      );
+    }
+    const message = interrupted
+      ? 'fast-check was interrupted'
+      : `fc.pre() refused ${plural(numSkips, 'input')}, too many to go on`;
+    return new TestError(ErrorKind.Property, message, { origin: this.origin, info: this.replay() });
+  }
+
+  private run(onCopies: boolean): Promise<RunDetails<[unknown[]]>> {
+    const { fc, seed, options, claim } = this;
     const tryOne = async (values: unknown[]): Promise<void> => {
+      if (this.extent.ledger?.closed) throw new fc.PreconditionFailure(true);
       const copy = cloneData(values) as unknown[];
       const [given, input] = onCopies ? [copy, values] : [values, copy];
+      this.running = { input };
       const { error } = await tryAside(
         () => claim(...given),
         0,
         (value) => value === false,
       );
+      this.running = undefined;
       if (!error) return;
-      changesInput ||= !isEqual(values, copy);
-      throw fc.PreconditionFailure.isFailure(error.cause) ? error.cause : { error, input };
+      if (fc.PreconditionFailure.isFailure(error.cause)) throw error.cause;
+      this.changesInput ||= !isEqual(values, copy);
+      this.lastFailure = { input, error };
+      throw this.lastFailure;
     };
+    const inputs = fc.tuple(...(this.arbitraries as Parameters<FastCheck['tuple']>));
     return fc.check(fc.asyncProperty(inputs, tryOne), { seed, ...(options.runs && { numRuns: options.runs }) });
-  };
-  const first = await run(false);
-  // Changing the input spoils its shrinking. Copies are not given from the start, because they lose a constant's identity.
-  const second = first.failed && changesInput ? await run(true) : undefined;
-  const details = second?.failed ? second : first;
-  if (!details.failed) return undefined;
-
-  const isRunsSeed = options.seed === undefined && test?.seed !== undefined;
-  const replay = [infoEntry('seed', seed), infoEntry('replay', isRunsSeed ? `--seed ${seed}` : `{ seed: ${seed} }`)];
-  if (details.counterexample === null) {
-    const message = details.interrupted
-      ? 'fast-check was interrupted'
-      : `fc.pre() refused ${plural(details.numSkips, 'input')}, too many to go on`;
-    return new TestError(ErrorKind.Property, message, { origin, info: replay });
   }
-  const { error, input } = details.errorInstance as { error: TestError; input: unknown[] };
-  const shrunk = input.length === 1 ? input[0] : input;
-  const effort = `after ${plural(details.numRuns, 'try', 'tries')} and ${plural(details.numShrinks, 'shrink')}`;
-  return new TestError(ErrorKind.Property, `${showBriefly(shrunk)} fails, ${effort}`, {
-    origin,
-    cause: error,
-    // The info has the whole of the cause.
-    shown: {},
-    info: [infoEntry('input', shrunk, show(shrunk)), infoEntry('failure', error, String(error)), ...replay],
-  });
+
+  /** What there is to tell if the test ends in the middle of the search. */
+  private soFar(): TestError | undefined {
+    if (!this.running) return undefined;
+    return this.lastFailure
+      ? this.errorOf(this.lastFailure, 'fails; the test ended before it was fully shrunk')
+      : this.errorOf(this.running, 'was being tried when the test ended');
+  }
+
+  private errorOf({ input, error }: Try, finding: string): TestError {
+    const { fc, origin } = this;
+    const value = input.length === 1 ? input[0] : input;
+    // fast-check's functions, schedulers and commands say what they did only to its own printer.
+    const own = input.some(fc.hasToStringMethod) ? fc.stringify(value) : undefined;
+    const info = [
+      infoEntry('input', value, own ?? show(value)),
+      ...(error ? [infoEntry('failure', error, String(error))] : []),
+      ...this.replay(),
+    ];
+    const message = `${own === undefined ? showBriefly(value) : 'the input'} ${finding}`;
+    // `shown` keeps the cause from being quoted again: the info has the whole of it.
+    return error
+      ? new TestError(ErrorKind.Property, message, { origin, info, cause: error, shown: {} })
+      : new TestError(ErrorKind.Timeout, message, { origin, info });
+  }
+
+  private replay(): InfoEntry[] {
+    const { seed, options, extent } = this;
+    const isRunsSeed = options.seed === undefined && extent.test?.seed !== undefined;
+    return [infoEntry('seed', seed), infoEntry('replay', isRunsSeed ? `--seed ${seed}` : `{ seed: ${seed} }`)];
+  }
 }

@@ -11,13 +11,26 @@ export function show(value: unknown, options: InspectOptions = {}, longest: numb
   let text: string;
   try {
     const limits = { depth: affordableDepth(value), maxArrayLength: MOST_ITEMS, maxStringLength: 1000 };
-    text = inspect(value, { ...limits, breakLength: 100, colors: false, ...options });
+    text = withPlainPromises(() => inspect(value, { ...limits, breakLength: 100, colors: false, ...options }));
   } catch {
     return '[a value that throws when it is read]';
   }
   // An error among the values brings its stack along, decotest's frames included.
-  text = text.replace(/\n\s+(?:at .*?|\.\.\. \d+ lines matching cause stack trace \.\.\.)( \{|,)?$/gm, '$1');
+  text = text.replace(
+    /\n\s+(?:at .*?|\.\.\. \d+ lines matching cause stack trace \.\.\.)( \{|,|(?: [}\]])+)?$/gm,
+    '$1',
+  );
   return text.length > longest ? `${text.slice(0, longest)}…` : text;
+}
+
+/** Node keeps its async bookkeeping on each promise, the test's ledger included, and `inspect` would print it all. */
+function withPlainPromises(print: () => string): string {
+  Reflect.defineProperty(Promise.prototype, inspect.custom, { value: () => 'Promise { … }', configurable: true });
+  try {
+    return print();
+  } finally {
+    Reflect.deleteProperty(Promise.prototype, inspect.custom);
+  }
 }
 
 /** A value on one line, for a message or a name. */

@@ -1,6 +1,7 @@
 import { currentExtent } from '../context/extent.js';
 import { checkOptions, NAME } from '../context/option-rules.js';
 import { diffStrings } from '../matchers/diff.js';
+import { isOpaque } from '../matchers/equality.js';
 import { syncResult } from '../matchers/perform.js';
 import { infoEntry } from '../result/error-data.js';
 import type { TestResult } from '../result/result.js';
@@ -45,7 +46,10 @@ const MISSING =
   'there is no snapshot yet, and none is written when CI is set or under @shouldFail; run the test without that, and commit the result';
 
 function textOf(value: unknown, { redact }: SnapshotOptions, method: string): string {
-  if (value instanceof Promise) throw TestError.custom(`${method}() cannot see into a promise; write check(await …)`);
+  if (isOpaque(value)) {
+    const kind = Reflect.get(value as object, Symbol.toStringTag);
+    throw TestError.custom(`${method}() cannot see into a ${kind}; await it, or read its content, and check that`);
+  }
   return serialise(value, new Redactor(redact));
 }
 

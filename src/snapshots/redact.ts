@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import type { Rule } from '../context/option-rules.js';
-import { isPlainObject, safeGet } from '../context/values.js';
+import { isError, isPlainObject, safeGet } from '../context/values.js';
+import { isPlatformList } from '../matchers/equality.js';
 import type { Redaction, SnapshotOptions } from './options.js';
 
 const REDACTED = '[redacted]';
@@ -51,21 +52,36 @@ export class Redactor {
     const toJSON = safeGet(given, 'toJSON');
     const value = typeof toJSON === 'function' ? toJSON.call(given) : given;
     if (typeof value !== 'object' || value === null) return given;
-    const isCollection = types.isMap(value) || types.isSet(value);
-    const entries: [unknown, unknown][] = types.isMap(value)
-      ? [...value]
-      : Object.entries(types.isSet(value) ? [...value] : value);
-    const changed = entries.map(([key, part]): [unknown, unknown] => [
-      key,
-      this.inValue(part, [...path, String(key)], [...above, given]),
-    ]);
-    if (changed.every(([, part], index) => Object.is(part, entries[index]?.[1]))) return given;
-    if (isCollection) return types.isMap(value) ? new Map(changed) : new Set(changed.map(([, part]) => part));
-    const fields = changed.map(([key, part]) => [key, { value: part, enumerable: true }]);
-    const shell = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
-    return Object.defineProperties(shell, {
-      ...Object.getOwnPropertyDescriptors(value),
-      ...Object.fromEntries(fields),
-    });
+    const entries = partsOf(value);
+    const changed = entries.map(
+      ([key, part]): Entry => [key, this.inValue(part, [...path, String(key)], [...above, given])],
+    );
+    return changed.every(([, part], index) => Object.is(part, entries[index]?.[1])) ? given : copyWith(value, changed);
   }
+}
+
+type Entry = [key: unknown, part: unknown];
+
+/** All that a snapshot shows of an object. */
+function partsOf(value: object): Entry[] {
+  if (types.isMap(value) || isPlatformList(value)) return [...(value as Iterable<Entry>)];
+  return Object.entries(types.isSet(value) ? [...value] : isError(value) ? fieldsOfError(value) : value);
+}
+
+function copyWith(value: object, entries: readonly Entry[]): object {
+  if (types.isMap(value)) return new Map(entries);
+  if (types.isSet(value)) return new Set(entries.map(([, part]) => part));
+  if (isPlatformList(value)) {
+    const list = Reflect.construct(value.constructor, []) as { append(key: unknown, part: unknown): void };
+    for (const [key, part] of entries) list.append(key, part);
+    return list;
+  }
+  const fields = Object.fromEntries(entries.map(([key, part]) => [key, { value: part, enumerable: true }]));
+  const shell = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
+  return Object.defineProperties(shell, { ...Object.getOwnPropertyDescriptors(value), ...fields });
+}
+
+export function fieldsOfError(error: Error): object {
+  const { message, cause, errors } = error as AggregateError;
+  return { ...error, message, ...('cause' in error && { cause }), ...(errors && { errors }) };
 }

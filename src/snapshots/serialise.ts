@@ -2,8 +2,8 @@ import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
 import { lazyModule } from '../context/lazy.js';
 import { isError } from '../context/values.js';
-import { isPlatformList } from '../matchers/equality.js';
-import type { Redactor } from './redact.js';
+import { isOpaque, isPlatformList } from '../matchers/equality.js';
+import { fieldsOfError, type Redactor } from './redact.js';
 
 const prettyFormat = lazyModule<typeof import('pretty-format')>('pretty-format');
 
@@ -19,9 +19,7 @@ function escaped(character: string): string {
 function hiddenState(value: object): unknown {
   if (isPlatformList(value)) return [...value];
   if (types.isBoxedPrimitive(value)) return value.valueOf();
-  if (!isError(value)) return undefined;
-  const { message, cause, errors } = value as AggregateError;
-  return { ...value, message, ...('cause' in value && { cause }), ...(errors && { errors }) };
+  return isError(value) ? fieldsOfError(value) : undefined;
 }
 
 /** A value as the text of a snapshot: whole, and the same on every version of Node. */
@@ -39,6 +37,10 @@ export function serialise(value: unknown, redactor: Redactor): string {
         ? '[Circular]'
         : `${isError(part) ? part.name : part.constructor.name} ${print(hiddenState(part), config, indentation, depth, [...refs, part])}`,
   };
-  const options = { plugins: [strings, stateful], printBasicPrototype: false };
+  const opaque: NewPlugin = {
+    test: isOpaque,
+    serialize: (part: { [Symbol.toStringTag]: string }) => `[${part[Symbol.toStringTag]}]`,
+  };
+  const options = { plugins: [strings, stateful, opaque], printBasicPrototype: false };
   return prettyFormat().format(redactor.inValue(value), options).replace(FRAGILE, escaped);
 }
