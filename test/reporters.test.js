@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { Parser } from 'tap-parser';
-import { oneFile } from './support/project.js';
+import { oneFile, until } from './support/project.js';
 import { elementsOf } from './support/xml.js';
 
 const NAMES = ['fails # SKIP not really', 'two\nok 99 lines', '::error::x, y: 100%', 'back\\slash \\# TODO {'];
@@ -102,6 +102,8 @@ describe("a reporter of the user's", { concurrency: 2 }, () => {
     'class.cjs':
       "module.exports = class { onEvent({ type, report }) { if (type === 'runEnd') console.log(report.ok); } };",
     'throws.js': "export default { onEvent() { throw new Error('my bug'); } };",
+    'stalls.js':
+      "export default { onEvent(event) { if (event.type !== 'runEnd') return; event.report.tests.length = 0; Promise.reject(new Error('lost')); return new Promise(() => {}); } };",
     'empty.js': 'export default 1;',
   });
 
@@ -110,6 +112,17 @@ describe("a reporter of the user's", { concurrency: 2 }, () => {
     assert.deepEqual(
       [code, stdout, project.read('events.txt')],
       [0, 'true\n', 'runStart fileStart collected testStart testEnd fileEnd runEnd '],
+    );
+  });
+
+  test('cannot spoil the other reports by stalling, rejecting or changing the report', async () => {
+    const running = project.startCli(['--reporter', './stalls.js', '--reporter', 'tap=out.tap']);
+    await until(() => project.has('out.tap') && running.stderr.includes('lost'));
+    running.child.kill('SIGTERM');
+    const { code, stderr } = await running.done;
+    assert.deepEqual(
+      [code, /1\.\.1/.test(project.read('out.tap')), /timed out.*stalls\.js/s.test(stderr)],
+      [143, true, true],
     );
   });
 

@@ -41,6 +41,40 @@ describe('choosing tests', { concurrency: 2 }, () => {
     assert.equal(namesOf(await project.run(['--last-failed'])), 'u,v');
   });
 
+  test('--last-failed does not lose a failing test that was renamed', async () => {
+    const code = (name, passes) =>
+      source(`export class T { @test a() { return ${passes}; } @test ${name}() { return false; } }`);
+    const project = new Project({ 'a.test.ts': code('b', false) });
+    await project.run();
+    assert.deepEqual((await project.write({ 'a.test.ts': code('c', true) }).run(['--last-failed'])).outcomes, {
+      a: 'passed',
+      c: 'Assertion',
+    });
+  });
+
+  test('--changed sees a base tsconfig, a path in a text, and a file that a deleted one hid', async () => {
+    const project = new Project({
+      '.gitignore': 'node_modules',
+      'tsconfig.json': { extends: './base.json' },
+      'base.json': { compilerOptions: {} },
+      's.ts': '',
+      's/index.ts': '',
+      'data.cjs': '',
+      'a.test.ts': source("import './s'; export class T { @test a() {} }"),
+      'b.test.ts': source("const load = (path) => path; export class T { @test b() { load('from', './data.cjs'); } }"),
+    });
+    await project.git('init');
+    const after = async (change) => {
+      await project.git('add', '.');
+      await project.git('commit', '-m', 'next');
+      change();
+      return namesOf(await project.run(['--changed']));
+    };
+    assert.equal(await after(() => rmSync(project.path('s.ts'))), 'a');
+    assert.equal(await after(() => project.write({ 'data.cjs': '1' })), 'b');
+    assert.equal(await after(() => project.write({ 'base.json': { compilerOptions: { strict: true } } })), 'a,b');
+  });
+
   test('file:line runs the test at that line, or the suite around it', async () => {
     const project = oneFile(`
       export class T {

@@ -39,6 +39,7 @@ describe('shards', { concurrency: 2 }, () => {
       shard('2/2', 'two'),
       shard('2/2', 'bad', { FAILING: 'a' }),
       shard('2/3', 'third'),
+      shard('2/2', 'listed', {}, '--list'),
       shard('2/2', 'other', {}, 'a.test.ts', 'c.test.ts'),
       shard('2/2', 'idle', {}, '-t', 'nothing'),
     ]);
@@ -55,6 +56,7 @@ describe('shards', { concurrency: 2 }, () => {
       [['one', 'two', 'bad'], /shard 2\/2 is repeated/],
       [['one', 'third'], /not parts of one split/],
       [['one', 'other'], /not parts of one split/],
+      [['one', 'listed'], /did not run/],
       [['one', 'cut'], /cannot use cut/],
       [['newer'], /version 2/],
       [['hollow'], /`tests` is missing or damaged/],

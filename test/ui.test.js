@@ -116,8 +116,18 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     await page.getByText('1 not passing').waitFor();
     assert.deepEqual([project.log, troubles, await page.locator('img').count()], [['adds', 'totals', 'odd'], [], 0]);
 
+    project.write({ 'decotest.config.ts': 'export default {' });
+    await page.keyboard.press('r');
+    await page.getByRole('treeitem', { name: /could not start/ }).waitFor();
+    project.write({
+      'decotest.config.ts': 'export default {};',
+      'a.test.ts': project.read('a.test.ts').replace(/@test\(\{ name.*/, '@test renamed() {}'),
+    });
+    await page.keyboard.press('f');
+    await page.getByText('No failures').waitFor();
+
     await page.reload();
-    await page.getByRole('button', { name: '3 passed' }).waitFor();
+    await page.getByRole('button', { name: '4 passed' }).waitFor();
     running.child.kill('SIGINT');
     assert.equal((await running.done).code, 130);
     await page.getByText('decotest has ended').waitFor();

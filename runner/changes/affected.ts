@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { isFile } from '../../src/context/files.js';
+import { isFile, readIfPresent } from '../../src/context/files.js';
 import { snapshotPathOf } from '../../src/snapshots/file.js';
 import { listOf } from '../host/options.js';
 import type { Resolved } from '../host/settings.js';
@@ -10,7 +10,15 @@ import { ImportGraph } from './import-graph.js';
 const SHAPES_ALL =
   /^(package\.json|[jt]sconfig.*\.json|decotest\.config\.\w+|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
 
-export function realPathOf(path: string): string {
+/** A tsconfig that another extends may have any name. */
+function shapesAll(path: string): boolean {
+  return (
+    SHAPES_ALL.test(basename(path)) ||
+    (path.endsWith('.json') && /"compilerOptions"\s*:/.test(readIfPresent(path) ?? ''))
+  );
+}
+
+function realPathOf(path: string): string {
   return isFile(path) ? realpathSync.native(path) : path;
 }
 
@@ -35,11 +43,7 @@ export function affectedFiles(
   graph = graphOf(files, options),
 ): string[] {
   const affected = graph.dependentsOf(changed.map(realPathOf));
-  if (
-    changed.some((path) => SHAPES_ALL.test(basename(path))) ||
-    commonModules(options).some((path) => affected.has(path))
-  )
-    return [...files];
+  if (changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path))) return [...files];
   return files.filter((file) => {
     const path = resolve(options.root, file);
     return affected.has(realPathOf(path)) || affected.has(realPathOf(snapshotPathOf(path)));

@@ -1,15 +1,16 @@
 import { realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { basename, dirname, resolve, sep } from 'node:path';
-import { findUp, isFile } from '../../src/context/files.js';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { findUp, isFile, statOf } from '../../src/context/files.js';
 import { isDependency, isOwnFile } from '../../src/source/location.js';
 import { readSource } from '../../src/source/syntax.js';
 import { isPath, SpecifierResolver } from '../loader/resolve.js';
 import { Projects } from '../loader/tsconfig.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
-const IMPORT =
-  /\b(?:from|import|require|URL|expose|fork|Worker)\s*(?:<[^()]*>)?\(?\s*(?:\/\*.*?\*\/\s*)?(['"`])((?:(?!\1)[^\n])+)\1/g;
+// Each looks ahead, so that a false match cannot swallow a true one.
+const IMPORT = /\b(?:from|import|require|URL)(?=\s*\(?\s*(?:\/\*.*?\*\/\s*)?(['"`])((?:(?!\1)[^\n]){1,500})\1)/g;
+const RELATIVE_PATH = /(['"`])(?=(\.\.?\/(?:(?!\1)[^\n]){1,500})\1)/g;
 const TYPE_IMPORT =
   /\b(?:import|export)\s+type\s*(?:\{[^}]*\}|\*(?:\s*as\s+[\w$]+)?|\s(?!from\b)[\w$]+)\s*from\s*(['"]).*?\1/g;
 const COMPUTED_IMPORT =
@@ -63,6 +64,16 @@ export class ImportGraph {
         .flatMap((file) => [stemOf(file), ...(stemOf(file) === 'index' ? [basename(dirname(file)), '.', '..'] : [])]),
     );
     const anyModule = changed.some((file) => SCRIPT.test(file) || file.endsWith('.json'));
+    // A submodule or a link stands for all that is in it, and a deleted `a.ts` may have hidden `a.js` or `a/index.ts`.
+    const prefixes = changed.flatMap((path) => {
+      const stats = statOf(path);
+      const stem = join(dirname(path), stemOf(path));
+      return stats?.isDirectory() ? realpathSync.native(path) + sep : stats ? [] : [`${stem}.`, join(stem, 'index.')];
+    });
+    const isBehind = (file: string): boolean =>
+      prefixes.some(
+        (prefix) => file.startsWith(prefix) && (prefix.endsWith(sep) || /^\w+$/.test(file.slice(prefix.length))),
+      );
     const importers = new Map<string, string[]>();
     const affected = new Set(changed);
     for (const [file, { files, folders, missing, isComputed }] of this.imports) {
@@ -71,7 +82,8 @@ export class ImportGraph {
         importers.get(imported)?.push(file);
       }
       const inFolder = folders.some((folder) => changed.some((other) => other.startsWith(folder + sep)));
-      if (inFolder || (isComputed && anyModule) || missing.some((stem) => deleted.has(stem))) affected.add(file);
+      if (inFolder || isBehind(file) || (isComputed && anyModule) || missing.some((stem) => deleted.has(stem)))
+        affected.add(file);
     }
     for (const file of affected) for (const importer of importers.get(file) ?? []) affected.add(importer);
     return affected;
@@ -81,7 +93,7 @@ export class ImportGraph {
     const imports: Imports = { files: [], folders: [], missing: [], isComputed: false };
     const text = SCRIPT.test(file) && isFile(file) ? readSource(file).replace(TYPE_IMPORT, '') : '';
     imports.isComputed = COMPUTED_IMPORT.test(text);
-    for (const [, , given = ''] of text.matchAll(IMPORT)) {
+    for (const [, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
       const specifier = given.replace(/\?.*/, '');
       if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
       const found = this.find(specifier, file);

@@ -1,17 +1,24 @@
 // The entry of the command.
+import { toTestError } from '../../src/result/from-thrown.js';
 import { UsageError } from '../host/usage-error.js';
 import { runCommand } from './command.js';
 
 // Should the event loop ever run dry before the verdict, that must not look like success.
 process.exitCode = 1;
 
-let lostOutput = false;
+let hasFailed = false;
 for (const stream of [process.stdout, process.stderr]) {
   // A reader such as `head` may go away; the run goes on, and its exit code stays true.
   stream.on('error', (error: NodeJS.ErrnoException) => {
-    lostOutput ||= error.code !== 'EPIPE';
+    hasFailed ||= error.code !== 'EPIPE';
   });
 }
+
+// The only code of the user's in this process is a reporter's. The run and the other reports are to be finished.
+process.on('unhandledRejection', (thrown) => {
+  hasFailed = true;
+  process.stderr.write(`${toTestError(thrown).within('running a promise that a reporter did not wait for')}\n`);
+});
 
 function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
   return new Promise((resolve) => stream.write('', resolve));
@@ -24,7 +31,10 @@ async function main(): Promise<void> {
     return 2;
   });
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
-  process.exit(code || Number(lostOutput));
+  process.exit(code || Number(hasFailed));
 }
 
-void main();
+main().catch((error: unknown) => {
+  console.error(error);
+  process.exit(1);
+});

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { statOf } from '../../src/context/files.js';
-import type { ReportData } from '../engine/report.js';
+import { ONLY_LISTED, type ReportData } from '../engine/report.js';
 import { hostError } from '../host/death.js';
 import { NOTHING_RAN } from '../host/nothing-ran.js';
 import { listOf, verbosityOf } from '../host/options.js';
@@ -26,6 +26,11 @@ function requireWhole(parts: readonly Part[]): void {
     throw new UsageError(
       `${label(first)} and ${label(odd)} are not parts of one split; run all shards on the same files, with the same N and --durations`,
     );
+
+  const listing = parts.find(({ tests }) =>
+    tests.some(({ skipReason, attempts }) => skipReason === ONLY_LISTED && attempts === 0),
+  );
+  if (listing) throw new UsageError(`${listing.path} is a list of tests that did not run; write it without --list`);
 
   const owners = new Map<string, Part>();
   for (const part of parts) {

@@ -18,7 +18,7 @@ import { SourceMaps } from '../loader/source-maps.js';
 import type { ScriptCounts } from './counter.js';
 import { addedByCompiler } from './generated.js';
 import { writeReports } from './reports.js';
-import { type CoverageSettings, type CoverageSummary, MEASURES } from './settings.js';
+import { type CoverageSettings, type CoverageSummary, DEFAULT_DIRECTORY, MEASURES } from './settings.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');
@@ -50,7 +50,14 @@ export class CoverageCollector {
 
   /** Writes the reports, and emits an error for each threshold that is missed. */
   async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
-    const { directory = 'coverage', thresholds = {} } = this.terms;
+    const { directory = DEFAULT_DIRECTORY } = this.terms;
+    const thresholds = (options.shard === undefined && this.terms.thresholds) || {};
+    if (options.shard !== undefined && this.terms.thresholds) {
+      emit({
+        type: 'warning',
+        message: 'the thresholds of coverage are for a whole run, and were not applied to this shard',
+      });
+    }
     const fail = (message: string): void => emit({ type: 'error', error: hostError(message) });
     const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) =>
       emit({ type: 'warning', message }),

@@ -4,6 +4,8 @@ import { UsageError } from '../host/usage-error.js';
 
 export const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
 
+export const DEFAULT_DIRECTORY = 'coverage';
+
 export type Measure = (typeof MEASURES)[number];
 
 export interface CoverageSettings {

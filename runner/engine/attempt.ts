@@ -111,7 +111,7 @@ export class Attempt {
     this.timing = {
       startedAt: roundMs(epoch + startedAt),
       setupMs: roundMs(setUpAt - startedAt),
-      bodyMs: roundMs(ranAt - setUpAt),
+      bodyMs: roundMs(teardownAt - setUpAt),
       teardownMs: roundMs(now() - teardownAt),
     };
   }

@@ -130,6 +130,8 @@ export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {
   };
 }
 
+export const ONLY_LISTED = 'only listed';
+
 /** The outcome of a test that was never begun. */
 export function notRun(test: TestRef, skipReason: string): TestOutcome & OutcomeData {
   return { ...test, status: 'skipped', durationMs: 0, attempts: 0, errors: [], output: '', skipReason };

@@ -26,8 +26,15 @@ export interface Choice {
   shard?: ReportData['shard'];
 }
 
-export function isWholeFile({ filter, tag }: Resolved, { parts }: Choice, file: string): boolean {
-  return listOf(filter).length + listOf(tag).length === 0 && !parts.has(file);
+/** What a run looks for in a file: all its tests, or these ids. With a filter, no id is certain to be looked for. */
+export type AskedFor = (file: string) => readonly string[] | 'all';
+
+export function askedForBy({ filter, tag }: Resolved, { parts }: Choice): AskedFor {
+  const isFiltered = listOf(filter).length + listOf(tag).length > 0;
+  return (file) => {
+    const part = parts.get(file);
+    return isFiltered || part?.lines ? [] : (part?.ids ?? 'all');
+  };
 }
 
 /** The files that the paths name, and the lines of those that are named only as `file:line`. */

@@ -12,7 +12,7 @@ import { reportRun } from '../reporters/report-run.js';
 import type { Reporter } from '../reporters/reporter.js';
 import type { FileOutline } from '../worker/outline.js';
 import type { Note } from '../worker/protocol.js';
-import { type Choice, chooseTests, isWholeFile } from './choose.js';
+import { type AskedFor, askedForBy, type Choice, chooseTests } from './choose.js';
 import { hostError } from './death.js';
 import { FailedTests, type TestSet } from './failed-tests.js';
 import { NothingRan } from './nothing-ran.js';
@@ -32,7 +32,7 @@ export interface Additions {
   /** Narrows the run to these tests. */
   readonly only?: TestSet;
   /** Told what is to run, before it does. Gives a further listener to the events. */
-  observe?(choice: Choice, isWhole: (file: string) => boolean): Reporter | undefined;
+  observe?(choice: Choice, askedFor: AskedFor): Reporter | undefined;
   /** Kept up to date, as the stored ones are. */
   readonly failed?: FailedTests;
 }
@@ -67,15 +67,10 @@ export class HostRun {
       if (!options.inspectBrk) workers.startAhead(1);
       const failed = FailedTests.load(options.root);
       const choice = await chooseTests(options, failed, additions.only);
-      const isWhole = (file: string): boolean => isWholeFile(options, choice, file);
-      const report = await this.report(choice, isWhole);
+      const askedFor = askedForBy(options, choice);
+      const report = await this.report(choice, askedFor);
       if (options.list) return report;
-      const isFiltered = listOf(options.filter).length + listOf(options.tag).length > 0;
-      for (const record of [failed, additions.failed]) {
-        record?.update(report, (file) =>
-          isWhole(file) ? 'all' : (!isFiltered && !choice.parts.get(file)?.lines && choice.parts.get(file)?.ids) || [],
-        );
-      }
+      for (const record of [failed, additions.failed]) record?.update(report, askedFor);
       failed.save();
       return report;
     } finally {
@@ -95,10 +90,14 @@ export class HostRun {
     this.workers.close();
   }
 
-  private async report(choice: Choice, isWhole: (file: string) => boolean): Promise<ReportData> {
+  private async report(choice: Choice, askedFor: AskedFor): Promise<ReportData> {
     const { options, additions } = this;
     const { root, list } = options;
-    const snapshots = new SnapshotKeeper({ root, update: options.updateSnapshots ?? false, isWhole });
+    const snapshots = new SnapshotKeeper({
+      root,
+      update: options.updateSnapshots ?? false,
+      isWhole: (file) => askedFor(file) === 'all',
+    });
     const terms = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
       terms && new (await import('../coverage/collector.js')).CoverageCollector(terms, this.loader);
@@ -113,7 +112,8 @@ export class HostRun {
       verbosity: verbosityOf(options),
       addDefaults: !additions.onOutline,
       listing: list,
-      observer: additions.observe?.(choice, isWhole),
+      isHurried: () => this.interruptedBy !== undefined,
+      observer: additions.observe?.(choice, askedFor),
     };
     const report = await reportRun(reporting, async (emit) => {
       const nothingRan = new NothingRan(list ?? false);
@@ -124,7 +124,9 @@ export class HostRun {
       };
       await this.runFiles(choice, listen, onNote, coverage !== undefined);
       const { interruptedBy: interrupted } = this;
-      const why = options.passWithNoTests || interrupted ? undefined : nothingRan.why(choice);
+      // The files that a change touches need not have a test that the filter wants.
+      const mayBeEmpty = options.passWithNoTests || (additions.only && listOf(options.filter).length > 0);
+      const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(choice);
       if (why) emit({ type: 'error', error: hostError(why) });
       return {
         interrupted,

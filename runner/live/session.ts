@@ -22,6 +22,7 @@ export class LiveSession {
   observe: Additions['observe'];
   /** Called when runs are over and no other is asked for. */
   onIdle: (() => void) | undefined;
+  onRefusal: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
   private hasRun = true;
   private readonly queue: (() => Request | undefined)[] = [];
@@ -101,7 +102,9 @@ export class LiveSession {
       } catch (thrown) {
         this.lastWasSound = false;
         this.hasRun = true;
-        process.stderr.write(`decotest: ${thrown instanceof UsageError ? thrown.message : thrown}\n`);
+        const text = thrown instanceof UsageError ? thrown.message : String(thrown);
+        process.stderr.write(`decotest: ${text}\n`);
+        this.onRefusal?.(text);
       }
     }
     this.isBusy = false;

@@ -4,14 +4,28 @@ import { describeThrown, plural } from '../../src/result/show.js';
 import { relativePath } from '../../src/source/location.js';
 import { affectedFiles, graphOf } from '../changes/affected.js';
 import type { ImportGraph } from '../changes/import-graph.js';
+import { DEFAULT_DIRECTORY, wantedCoverage } from '../coverage/settings.js';
 import { findFiles } from '../host/choose.js';
 import { isSkippedFolder } from '../host/discovery.js';
 import { isIgnored, rulesAbove, withRulesOf } from '../host/git-ignore.js';
+import { listOf } from '../host/options.js';
+import type { Resolved } from '../host/settings.js';
+import { parseChoice } from '../reporters/report-run.js';
 import { oneLine } from '../reporters/text.js';
 import type { LiveSession, Request } from './session.js';
 
 /** An editor's save is often several events, and a checkout many. It is longer than chokidar's own throttle. */
 const QUIET_MS = 80;
+
+/** What a run writes must not start the next. */
+function isOwnOutput(path: string, { root, reporters, coverage }: Resolved): boolean {
+  const directory = (typeof coverage === 'object' && coverage.directory) || DEFAULT_DIRECTORY;
+  if (wantedCoverage(coverage) && path.startsWith(resolve(root, directory) + sep)) return true;
+  return listOf(reporters).some((choice) => {
+    const { file } = parseChoice(choice);
+    return file !== undefined && resolve(root, file) === path;
+  });
+}
 
 /** Reruns the test files that import what changes. Gives the function that stops it. */
 export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
@@ -60,6 +74,7 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
   watcher.on('all', (event, path) => {
     // decotest's own drafts of files come and go at once.
     if (event.endsWith('Dir') || /\.\d+-\w+\.tmp$/.test(basename(path))) return;
+    if (isOwnOutput(resolve(path), session.options)) return;
     changed.add(resolve(path));
     clearTimeout(timer);
     timer = setTimeout(() => session.request(decide), QUIET_MS);

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { shared } from '../../src/context/shared.js';
-import { isThenable } from '../../src/context/values.js';
 import { toTestError } from '../../src/result/from-thrown.js';
-import type { Emit, RunEvent } from '../engine/events.js';
+import type { Emit } from '../engine/events.js';
 import type { ReportData } from '../engine/report.js';
 import { ReportBuilder } from '../engine/report-builder.js';
 import { UsageError } from '../host/usage-error.js';
-import { type Destination, fileDestination, stdoutDestination } from './destination.js';
+import { fileDestination, stdoutDestination } from './destination.js';
+import { Outlet } from './outlet.js';
 import { findReporter } from './registry.js';
 import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from './reporter.js';
 
@@ -17,49 +17,10 @@ export interface Reporting {
   /** Adds what the command shows unasked. */
   readonly addDefaults?: boolean;
   readonly listing?: boolean;
+  /** Whether the run has been interrupted, so that a slow reporter is not waited for long. */
+  isHurried?(): boolean;
   /** Listens too, but does not count as a choice of the user's. */
   readonly observer?: Reporter;
-}
-
-/** One reporter at work. A failure of its own ends it, and fails the run, but not the other reporters. */
-class Outlet {
-  failure: { thrown: unknown } | undefined;
-  private backlog: Promise<void> | undefined;
-
-  constructor(
-    readonly name: string,
-    private readonly reporter: Reporter,
-    private readonly destination: Destination,
-  ) {}
-
-  pass(event: RunEvent): void {
-    this.backlog = this.backlog ? this.backlog.then(() => this.deliver(event)) : this.deliver(event);
-  }
-
-  async drain(): Promise<void> {
-    await this.backlog;
-  }
-
-  async close(): Promise<void> {
-    await this.backlog;
-    try {
-      if (!this.failure) this.destination.close();
-    } catch (thrown) {
-      this.failure = { thrown };
-    }
-  }
-
-  private deliver(event: RunEvent): Promise<void> | undefined {
-    const fail = (thrown: unknown): undefined => {
-      this.failure = { thrown };
-    };
-    try {
-      const result = this.failure ? undefined : this.reporter.onEvent(event);
-      return isThenable(result) ? Promise.resolve(result).then(undefined, fail) : undefined;
-    } catch (thrown) {
-      return fail(thrown);
-    }
-  }
 }
 
 /** Opens the reporters, passes them the events that `body` emits, and ends them with the report. */
@@ -75,14 +36,14 @@ export async function reportRun(
     for (const outlet of outlets) outlet.pass(event);
   };
   const extras = await body(emit);
-  for (const outlet of outlets) await outlet.drain();
+  await Promise.all(outlets.map((outlet) => outlet.drain(reporting.isHurried)));
   const failedEarly = outlets.filter(({ failure }) => failure);
   for (const outlet of failedEarly) emit({ type: 'error', error: errorOf(outlet) });
 
   const built = { ...builder.build(shared.time.now() - startedAt), ...extras };
   const report = { ...built, ok: built.ok && !built.interrupted };
   emit({ type: 'runEnd', report });
-  for (const outlet of outlets) await outlet.close();
+  await Promise.all(outlets.map((outlet) => outlet.close(reporting.isHurried)));
   const lateErrors = outlets.filter((outlet) => outlet.failure && !failedEarly.includes(outlet)).map(errorOf);
   // No reporter may be left to tell of these.
   for (const { rendered } of failedEarly.length === outlets.length ? outlets.map(errorOf) : lateErrors)
@@ -100,7 +61,7 @@ interface Choice {
   factory?: ReporterFactory;
 }
 
-function parseChoice(choice: ReporterChoice): Choice {
+export function parseChoice(choice: ReporterChoice): Choice {
   if (typeof choice !== 'string')
     return { name: 'given to run', factory: typeof choice === 'function' ? choice : () => choice };
   const split = choice.indexOf('=');

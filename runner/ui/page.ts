@@ -50,13 +50,16 @@ export class ViewFeed {
   constructor(
     private readonly root: string,
     private readonly send: (message: ViewMessage) => void,
-    private readonly isWhole: (file: string) => boolean = () => true,
+    private readonly askedFor: (file: string) => readonly string[] | 'all' = () => 'all',
   ) {}
 
   take(event: RunEvent): void {
     const { send } = this;
-    if (event.type === 'runStart') send({ type: 'start', whole: event.files.filter(this.isWhole) });
-    else if (event.type === 'collected')
+    if (event.type === 'runStart') {
+      const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
+      const whole = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
+      send({ type: 'start', whole, partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])) });
+    } else if (event.type === 'collected')
       send({
         type: 'tests',
         file: event.file ?? '',

@@ -62,10 +62,16 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
     known = files;
     broadcast.send({ type: 'files', files });
   };
-  session.observe = ({ files }, isWhole) => {
-    if (files.length >= known.length && files.every(isWhole)) broadcast.forgetHistory();
-    const feed = new ViewFeed(session.options.root, broadcast.send, isWhole);
+  session.observe = ({ files }, askedFor) => {
+    if (files.length >= known.length && files.every((file) => askedFor(file) === 'all')) broadcast.forgetHistory();
+    const feed = new ViewFeed(session.options.root, broadcast.send, askedFor);
     return { onEvent: (event) => feed.take(event) };
+  };
+
+  session.onRefusal = (text) => {
+    broadcast.send({ type: 'start', whole: [], partly: [] });
+    broadcast.send({ type: 'error', file: '', error: { text: `the run could not start: ${text}` } });
+    broadcast.send({ type: 'end', durationMs: 0, warnings: [] });
   };
 
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {

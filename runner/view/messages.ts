@@ -22,8 +22,8 @@ export interface ViewOutcome {
 export type ViewMessage =
   /** The test files that there are; the page drops the others. */
   | { type: 'files'; files: readonly string[] }
-  /** What the page has of the `whole` files is replaced. */
-  | { type: 'start'; whole: readonly string[] }
+  /** What the page has of the `whole` files is replaced; of the others, their errors and the tests that are asked for. */
+  | { type: 'start'; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
   | { type: 'error'; file: string; error: ViewError }

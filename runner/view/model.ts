@@ -30,6 +30,7 @@ export function leavesOf(item: Item): Item[] {
 export class Model {
   isRunning = false;
   ending: Extract<ViewMessage, { type: 'end' }> | undefined;
+  private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
   private readonly byKey = new Map<string, Item>();
 
@@ -56,10 +57,16 @@ export class Model {
       case 'start':
         this.isRunning = true;
         for (const file of ['', ...message.whole]) this.drop(file);
+        this.asked = new Map(message.partly);
+        for (const [file] of message.partly) this.prune(file, ({ id }) => id === undefined);
         break;
-      case 'tests':
+      case 'tests': {
+        const gone = new Set(message.tests.length > 0 ? this.asked.get(message.file) : []);
+        for (const [id] of message.tests) gone.delete(id);
+        if (gone.size > 0) this.prune(message.file, ({ id }) => id !== undefined && gone.has(id));
         for (const [id, name, suite] of message.tests) this.addTest(message.file, id, name, suite).outcome = undefined;
         break;
+      }
       case 'outcome': {
         const test = this.byKey.get(`test ${message.id}`);
         if (test) test.outcome = message.outcome;
@@ -71,6 +78,14 @@ export class Model {
       case 'end':
         this.isRunning = false;
         this.ending = message;
+    }
+  }
+
+  private prune(file: string, isGone: (leaf: Item) => boolean): void {
+    const item = this.byFile.get(file);
+    for (const leaf of item ? leavesOf(item).filter(isGone) : []) {
+      leaf.parent?.children?.splice(leaf.parent.children.indexOf(leaf), 1);
+      this.byKey.delete(leaf.key);
     }
   }
 

@@ -2,7 +2,7 @@ import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
-import { notRun, titleOf } from '../engine/report.js';
+import { notRun, ONLY_LISTED, titleOf } from '../engine/report.js';
 import type { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
@@ -28,10 +28,13 @@ export async function runFile(
     task.lines && declared.length > 0
       ? (await import('./at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
+  // A test that is gone may have been renamed, and must not escape its rerun by that.
+  const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
+  const ids = task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
   const selected = selectTests(whole, {
     filters: options.filters,
     tags: options.tags,
-    idLists: [task.ids, atLines?.ids],
+    idLists: [ids, atLines?.ids],
   });
   const mistakes = [
     ...collected.errors,
@@ -47,7 +50,7 @@ export async function runFile(
     note({ type: 'outline', outline: (await import('./outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.done && tests.length === declared.length;
   if (options.list) {
-    for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, 'only listed') });
+    for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
   } else {
     const done = new Set(task.done);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
