@@ -30,6 +30,13 @@ describe('what loads under tsx loads the same', { concurrency: 2 }, () => {
 });
 
 describe('loading', { concurrency: 2 }, () => {
+  test('a tsconfig or a package.json in UTF-16 is refused by name', async () => {
+    for (const name of ['tsconfig.json', 'package.json']) {
+      const { text } = await oneFile('', { [name]: Buffer.from('\ufeff{}', 'utf16le') }).cli([]);
+      assert.ok(text.includes(`${name} is UTF-16`), text);
+    }
+  });
+
   for (const type of ['module', 'commonjs']) {
     test(`a NestJS testing module injects by type (${type})`, async () => {
       const project = oneFile(

@@ -1,5 +1,5 @@
 import { type Profiler, Session } from 'node:inspector';
-import { isDependency } from '../../src/source/location.js';
+import { isDependency, isOwnFile } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import type { Format } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
@@ -32,6 +32,7 @@ export class CoverageCounter {
     return scripts.flatMap(({ scriptId, url, functions }) => {
       if (!/^(file:|\/|[A-Za-z]:)/.test(url) || isDependency(url)) return [];
       const file = toPath(url);
+      if (isOwnFile(file)) return [];
       if (!this.formats.has(scriptId)) this.formats.set(scriptId, this.formatOf(file, functions));
       const format = this.formats.get(scriptId);
       return format ? { file, format, functions } : [];

@@ -1,25 +1,23 @@
-import { currentExtent, type FixtureFrame } from '../../src/context/extent.js';
+import type { FixtureFrame } from '../../src/context/extent.js';
 import { Ledger } from '../../src/context/ledger.js';
 import { shared } from '../../src/context/shared.js';
 import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
-import { describeFixtures } from '../../src/fixtures/describe.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
-import { ErrorKind, type InfoEntry, TestError } from '../../src/result/test-error.js';
+import { ErrorKind, type TestError } from '../../src/result/test-error.js';
 import { runInside } from '../../src/suites/case-around.js';
-import { type CaseSpec, isTestTree } from '../../src/suites/tree.js';
+import type { CaseSpec } from '../../src/suites/tree.js';
 import { invertBodyErrors } from './expected-failure.js';
+import { FixturePictures } from './pictures.js';
 import type { PlannedTest } from './plan.js';
+import { refusalOf } from './refusal.js';
 import { roundMs, type Timing, titleOf } from './report.js';
 import type { Run } from './run.js';
 import type { SuiteRun } from './suite-run.js';
 import { TestContext } from './test-context.js';
-
-/** Code that makes and handles many `Err`s must not pay for a picture of the fixtures with each. */
-const MOST_FIXTURE_PICTURES = 50;
 
 /** One attempt at one test: setup, body and teardown. */
 export class Attempt {
@@ -34,7 +32,7 @@ export class Attempt {
   private readonly extent: StepExtent;
   private readonly resolver: Resolver;
   private readonly frame: FixtureFrame | undefined;
-  private pictures: Map<unknown, InfoEntry | undefined> | undefined;
+  private taken: FixturePictures | undefined;
   private abandoned = false;
   private ended = false;
 
@@ -191,41 +189,24 @@ export class Attempt {
   private newLedger(): Ledger {
     const label = (): string => `test \`${titleOf(this.test.ref)}\``;
     return new Ledger({
-      onFailure: (error) => this.takePicture(error),
+      onFailure: (error) => this.pictures.take(error),
       // A test that was left running has failed already.
       onLate: (debt) => this.abandoned || this.run.owe(debt, label()),
     });
   }
 
-  private takePicture(error: TestError): void {
-    this.pictures ??= new Map();
-    if (this.pictures.has(error.origin.key) || this.pictures.size >= MOST_FIXTURE_PICTURES) return;
-    // Set first: an `info` function may itself make an `Err`.
-    this.pictures.set(error.origin.key, undefined);
-    this.pictures.set(error.origin.key, this.describeFixtures());
-  }
-
-  private describeFixtures(): InfoEntry | undefined {
-    const called: [FixtureDefinition, unknown][] = [];
-    // Those of `callFixture` are known only to the code that failed, which this may have been called from.
-    const { test, fixtures } = currentExtent();
-    for (let frame = fixtures; test === this.context && frame && frame !== this.extent.fixtures; frame = frame.outer)
-      called.unshift(...frame.values);
-    return shared.extents.run({ ...this.extent, ledger: undefined }, () =>
-      describeFixtures(new Map([...this.resolver.values, ...called])),
-    );
-  }
-
   /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
   private explain(error: TestError): TestError {
-    const fixtures = this.pictures?.has(error.origin.key)
-      ? this.pictures.get(error.origin.key)
-      : this.describeFixtures();
-    const described = !fixtures || error.info.some(({ name }) => name === 'fixtures');
+    const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.pictures.of(error);
     return error.with({
-      info: described ? error.info : [...error.info, fixtures],
+      info: fixtures ? [...error.info, fixtures] : error.info,
       origin: error.origin.orElse(this.spec.locate),
     });
+  }
+
+  private get pictures(): FixturePictures {
+    this.taken ??= new FixturePictures(this.extent, this.resolver.values);
+    return this.taken;
   }
 
   private capture(text: string): boolean {
@@ -233,18 +214,6 @@ export class Attempt {
     this.output += text;
     return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
-}
-
-/** The returned values that do not pass. */
-function refusalOf(value: unknown): TestError | undefined {
-  if (value === false) {
-    const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
-    return new TestError(ErrorKind.Assertion, message, { unlocated: true });
-  }
-  if (!isTestTree(value) || value.spec.declared?.reached !== false) return undefined;
-  value.spec.declared.reached = true;
-  const message = `the test returned a test ${value.kind}, which does not run by itself; put it in a testSuite(), or run it with runTest()`;
-  return new TestError(ErrorKind.Custom, message, { unlocated: true });
 }
 
 function hasOwnClone({ definition }: PlanStep): boolean {

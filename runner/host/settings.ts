@@ -5,7 +5,7 @@ import { renderError } from '../../src/result/render.js';
 import { describeThrown, showBriefly } from '../../src/result/show.js';
 import { relativePath } from '../../src/source/location.js';
 import { DEFAULT_TIMEOUT_MS } from '../engine/defaults.js';
-import { readManifest } from '../loader/format.js';
+import { readManifest, requireUtf8 } from '../loader/format.js';
 import { loaderSettings } from '../loader/settings.js';
 import { errorOfDeath } from './death.js';
 import { checkRunOptions, type RunOptions } from './options.js';
@@ -55,7 +55,9 @@ export async function resolveOptions(given: RunOptions): Promise<Resolved> {
 function settingsInManifest(root: string): unknown {
   const path = join(root, 'package.json');
   try {
-    return isFile(path) ? readManifest(path).decotest : undefined;
+    if (!isFile(path)) return undefined;
+    requireUtf8(path);
+    return readManifest(path).decotest;
   } catch (thrown) {
     throw new UsageError(describeThrown(thrown));
   }

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isFile } from '../../src/context/files.js';
 import { describeThrown } from '../../src/result/show.js';
@@ -52,6 +53,12 @@ export class Formats {
     }
     return format;
   }
+}
+
+/** Windows PowerShell's `>` writes UTF-16, which neither Node nor the reader of tsconfigs understands. */
+export function requireUtf8(path: string): void {
+  const [first] = readFileSync(path);
+  if (first === 0xff || first === 0xfe) throw errorAt(`${relativePath(path)} is UTF-16; save it as UTF-8`, path);
 }
 
 export function readManifest(path: string): Record<string, unknown> {

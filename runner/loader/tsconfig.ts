@@ -4,6 +4,7 @@ import { isFile } from '../../src/context/files.js';
 import { lazyModule, once } from '../../src/context/lazy.js';
 import { describeThrown } from '../../src/result/show.js';
 import { isDependency, relativePath } from '../../src/source/location.js';
+import { requireUtf8 } from './format.js';
 import { errorAt } from './load-error.js';
 
 const library = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
@@ -122,6 +123,7 @@ export class Projects {
   }
 
   private parse(path: string): TsConfigResult {
+    if (!this.parsed.has(path)) requireUtf8(path);
     try {
       if (!this.parsed.has(path)) this.parsed.set(path, { path, config: library().parseTsconfig(path) });
       return this.parsed.get(path) as TsConfigResult;

@@ -1,0 +1,41 @@
+import { currentExtent, type Extent } from '../../src/context/extent.js';
+import { shared } from '../../src/context/shared.js';
+import type { FixtureDefinition } from '../../src/fixtures/definition.js';
+import { describeFixtures } from '../../src/fixtures/describe.js';
+import type { InfoEntry, TestError } from '../../src/result/test-error.js';
+
+/** Code that makes and handles many `Err`s must not pay for a picture with each. */
+const MOST_PICTURES = 50;
+
+/** The fixtures of one attempt, as they were at each of its failures. */
+export class FixturePictures {
+  private readonly taken = new Map<unknown, InfoEntry | undefined>();
+
+  constructor(
+    private readonly extent: Extent,
+    private readonly values: ReadonlyMap<FixtureDefinition, unknown>,
+  ) {}
+
+  take({ origin: { key } }: TestError): void {
+    if (this.taken.has(key) || this.taken.size >= MOST_PICTURES) return;
+    // Set first: an `info` function may itself make an `Err`.
+    this.taken.set(key, undefined);
+    this.taken.set(key, this.now());
+  }
+
+  of({ origin: { key } }: TestError): InfoEntry | undefined {
+    return this.taken.has(key) ? this.taken.get(key) : this.now();
+  }
+
+  private now(): InfoEntry | undefined {
+    const { extent, values } = this;
+    const called: [FixtureDefinition, unknown][] = [];
+    // Those of `callFixture` are known only to the code that failed, which this may have been called from.
+    const { test, fixtures } = currentExtent();
+    for (let frame = fixtures; test === extent.test && frame && frame !== extent.fixtures; frame = frame.outer)
+      called.unshift(...frame.values);
+    return shared.extents.run({ ...extent, ledger: undefined }, () =>
+      describeFixtures(new Map([...values, ...called])),
+    );
+  }
+}
