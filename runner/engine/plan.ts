@@ -17,7 +17,7 @@ export interface PlannedSuite {
 /** A tree whose tests have their ids. */
 export type Planned = PlannedTest | PlannedSuite;
 
-export const UNNAMED = 'unnamed test';
+const UNNAMED = 'unnamed test';
 
 export function planTrees(trees: readonly TestTree[], file?: string): Planned[] {
   const uses = new Map<string, number>();

@@ -73,7 +73,7 @@ export class ReportBuilder {
   }
 }
 
-export function slowestFixtures(times: readonly FixtureTime[]): FixtureTime[] {
+function slowestFixtures(times: readonly FixtureTime[]): FixtureTime[] {
   const total = ({ setupMs, teardownMs }: FixtureTime): number => setupMs + teardownMs;
   return times.toSorted((a, b) => total(b) - total(a)).slice(0, SLOWEST_FIXTURES);
 }

@@ -6,7 +6,7 @@ function quoted(word: string): string {
 }
 
 /** A filter that matches this test of its file and no other. */
-export function exactFilter(test: TestRef): string {
+function exactFilter(test: TestRef): string {
   const escaped = titleOf(test)
     .replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
     .replace(/[\p{Cc}\u2028\u2029]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);

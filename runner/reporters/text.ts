@@ -1,7 +1,7 @@
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what is looked for
 const COLOUR_CODE = /\x1b\[[\d;]*m/g;
 
-export function stripColours(text: string): string {
+function stripColours(text: string): string {
   return text.replace(COLOUR_CODE, '');
 }
 

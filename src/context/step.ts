@@ -66,7 +66,7 @@ export function timedOut(limitMs: number): TestError {
   return new TestError(ErrorKind.Timeout, `did not finish within ${limitMs} ms`, { unlocated: true });
 }
 
-export function neverSettles(): TestError {
+function neverSettles(): TestError {
   const message = 'a promise never settled, and nothing is left running that could settle it';
   return new TestError(ErrorKind.Timeout, message, { unlocated: true });
 }

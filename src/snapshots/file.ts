@@ -8,7 +8,7 @@ const VERSION = 1;
 const HEADER = /^# decotest snapshots, version (\d+)\s*$/;
 const HEADING = /^== ("(?:[^"\\]|\\.)*") (\d+|"(?:[^"\\]|\\.)*")\s*$/;
 
-export const SNAPSHOT_FOLDER = '__snapshots__';
+const SNAPSHOT_FOLDER = '__snapshots__';
 
 /** A snapshot's number within its test, or its name as JSON. */
 export type SnapshotKey = string;
@@ -43,7 +43,7 @@ export function formatSnapshots(snapshots: Snapshots): string {
 }
 
 /** Throws a SyntaxError for any text that it does not understand whole. */
-export function parseSnapshots(content: string): Snapshots {
+function parseSnapshots(content: string): Snapshots {
   const snapshots: Snapshots = new Map();
   if (content.trim() === '') return snapshots;
   const [header = '', ...lines] = content.split(/\r\n|\n|\r/).map((line) => line.trimEnd());

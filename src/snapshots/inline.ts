@@ -25,7 +25,7 @@ export function fromLiteral(value: string): string {
   return body.replaceAll(`\n${indentation}`, '\n').replace(/^[ \t]+$/gm, '');
 }
 
-export function toLiteral(text: string, indentation: string, lineEnd: string): string {
+function toLiteral(text: string, indentation: string, lineEnd: string): string {
   const lines = text.replace(/[\\`]|\$(?=\{)/g, '\\$&').split('\n');
   if (lines.length === 1) return `\`${lines[0]}\``;
   const inner = indentation + (indentation.includes('\t') ? '\t' : '  ');
