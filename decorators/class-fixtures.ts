@@ -4,7 +4,7 @@ import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
 import { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { ErrorKind, TestError } from '../src/result/test-error.js';
-import { type Location, toLocation } from '../src/source/location.js';
+import { formatLocation, type Location, toLocation } from '../src/source/location.js';
 import { Origin } from '../src/source/origin.js';
 import { locateInSource } from './class-source.js';
 import { type Level, levelsOf, type Member } from './members.js';
@@ -62,6 +62,8 @@ function fixturesAt(level: Level, owner: Constructor, errors: TestError[]): Fixt
 
 function defineFrom(member: Member, options: FixtureOptions<never>, owner: Constructor): FixtureDefinition {
   const { key, isStatic, holder, method } = member;
+  // All subclasses share such a fixture, so it must not depend on which of them asks first.
+  const type = options.scope === 'worker' || options.scope === 'run' ? member.level.type : owner;
   return {
     ...options,
     name: options.name ?? key,
@@ -69,7 +71,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     identity: `${options.scope === 'run' ? placeOf(member.level) : numberOf(holder)}.${key}`,
     needs: once(() => needsOf(member, options.needs)),
     create: (context, args) => {
-      const self = isStatic ? owner : context.instanceOf(owner);
+      const self = isStatic ? type : context.instanceOf(type);
       // Not `self[key]`, which is the override where this is the fixture that it overrides.
       return (Reflect.get(holder, key, self) as Method).apply(self, args);
     },
@@ -87,6 +89,6 @@ function numberOf(holder: object): number {
 }
 
 /** Names a class alike in every process that loads it. */
-function placeOf({ site }: Level): string {
-  return `${site.callers.map(({ file, line, column }) => `${file}:${line}:${column}`).join()}#${site.name}`;
+function placeOf({ record, site }: Level): string {
+  return `${record?.place ?? site.callers.map(formatLocation).join()}#${site.name}`;
 }

@@ -2,7 +2,7 @@ import { lazyModule } from '../src/context/lazy.js';
 import { shared } from '../src/context/shared.js';
 import { type Constructor, hasBrand, isObject } from '../src/context/values.js';
 import type { Matcher } from '../src/matchers/matcher.js';
-import type { Position } from '../src/source/location.js';
+import { formatLocation, type Position } from '../src/source/location.js';
 import { captureCallers } from '../src/source/stack.js';
 import type { FixtureOptions, SuiteOptions, TestOptions } from './options.js';
 
@@ -30,6 +30,8 @@ export interface MemberRecord extends Modifiers {
 export interface ClassRecord extends Modifiers {
   readonly order: number;
   readonly callers: readonly Position[];
+  /** Names the class alike in every process that loads it, also among those that one loop declares. */
+  readonly place: string;
   readonly members: Map<string, MemberRecord>;
   suite?: SuiteOptions;
   /** Known only where a decorator saw the class; a standard method decorator does not. */
@@ -54,14 +56,24 @@ lazyModule('reflect-metadata')();
 
 let latest: { holder: object; record: ClassRecord } | undefined;
 
+const timesDeclared = new Map<string, number>();
+
+function placeOf(callers: readonly Position[]): string {
+  const place = callers.map(formatLocation).join();
+  timesDeclared.set(place, (timesDeclared.get(place) ?? 0) + 1);
+  return `${place}#${timesDeclared.get(place)}`;
+}
+
 /** @param holder The class under legacy decorators, and `context.metadata` under standard ones. */
 export function recordOn(holder: object): ClassRecord {
   if (latest?.holder === holder) return latest.record;
   let record = reflect.getOwnMetadata(KEY, holder) as ClassRecord | undefined;
   if (!record) {
+    const callers = captureCallers();
     record = {
       order: shared.declarations++,
-      callers: captureCallers(),
+      callers,
+      place: placeOf(callers),
       members: new Map(),
       [KEY]: true,
     } as ClassRecord;

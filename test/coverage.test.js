@@ -58,6 +58,18 @@ describe('--coverage', { concurrency: 2 }, () => {
     assert.equal(linesIn(project.read('coverage/lcov.info'))['src/math.ts'], '6,2 7,1 9,1 13,0');
   });
 
+  test('finds no branch in the metadata of decorators', async () => {
+    const project = new Project({
+      'tsconfig.json': { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+      'dep.ts': 'export class Dep {} export const injectable = (_type: unknown) => {};',
+      'service.ts':
+        "import { Dep, injectable } from './dep.js';\n@injectable export class Service { constructor(readonly dep: Dep) {} }",
+      'a.test.ts': source("import { Service } from './service.js'; checkNotFalse(new Service({}));"),
+    });
+    const { lines, branches } = (await project.run(['--coverage'])).coverage;
+    assert.deepEqual([lines, branches], [100, 100]);
+  });
+
   test('thresholds in the settings decide the exit code', async () => {
     const project = new Project(FILES);
     const run = (coverage, ...args) =>

@@ -39,6 +39,15 @@ describe('tests from tables', { concurrency: 2 }, () => {
     });
   }
 
+  test("classes from a loop have their own 'run' fixtures, and bare subclasses run in the order written", async () => {
+    const { log } = await runFile(`
+      for (const n of [1, 2]) { @suite class C { @fixture({ scope: 'run' }) value() { return n; } @test t(value) { log(value); } } }
+      class Base { @fixture({ scope: 'worker' }) owner() { return this.constructor.name; } @test t(owner) { log(this.constructor.name, owner); } }
+      export class Z extends Base {}
+      export class A extends Base {}`);
+    assert.deepEqual(log, ['1', '2', 'Z Base', 'A Base']);
+  });
+
   test('an empty table, and a name that no parameter has, are errors', async () => {
     const empty = await runFile('export class T { @test @cases([]) t() {} }');
     assert.match(empty.errors[0].message, /at least one row/);

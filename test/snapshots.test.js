@@ -29,6 +29,7 @@ const PIECES = [
   '== "a" 1',
   'r',
   '$&',
+  '\u00a0\n',
 ];
 const AWKWARD = fc.sample(
   fc.array(fc.constantFrom(...PIECES)).map((parts) => parts.join('')),
@@ -91,6 +92,18 @@ describe('snapshots in files', { concurrency: 2 }, () => {
     });
     assert.deepEqual((await project.run()).outcomes, { t: 'passed', blob: 'Custom' });
     assert.deepEqual(project.read(SNAP).match(/secret|redacted/g), ['redacted', 'redacted']);
+  });
+
+  test('each try of eventually meets the same snapshot, and a cycle does not undo a redaction', async () => {
+    const project = new Project({
+      'a.test.ts': snapping(
+        '@test t() { return eventually(() => check(process.env.VALUE).matchesSnapshot(), { timeout: 100 }); }',
+        "@test cycle() { const user = { key: 'secret' }; user.self = [user]; check(user).matchesSnapshot({ redact: ['key'] }); }",
+      ),
+    });
+    assertAllPassed(await project.run([], { env: { VALUE: 'good' } }), 2);
+    assert.equal((await project.run([], { env: { VALUE: 'bad' } })).test('t').status, 'failed');
+    assert.doesNotMatch(project.read(SNAP), /bad|secret/);
   });
 
   test('keep any two texts apart, also in a checkout with CRLF', async () => {
@@ -241,6 +254,14 @@ describe('inline snapshots', { concurrency: 2 }, () => {
     const { text } = await project.cli(['-u']);
     assert.match(text, /different values.*> 2 \| @test @cases.*not a plain literal.*2 passed, 2 failed/s);
     assert.match(project.read('a.test.ts'), /matchesInlineSnapshot\(`\n {2}\{\n {4}"a": 1,\n {2}\}\n`\); \}/);
+  });
+
+  test('two workers that want different texts in one place leave it alone', async () => {
+    const base = source('export const pinned = (value) => check(value).matchesInlineSnapshot(`1`);');
+    const using = (value) => `import { pinned } from './base.js'; ${snapping(`@test t() { pinned(${value}); }`)}`;
+    const project = new Project({ 'base.ts': base, 'a.test.ts': using(1), 'b.test.ts': using(2) });
+    assert.match((await project.run(['-u', '--isolate'])).errors[0].message, /different values/);
+    assert.equal(project.read('base.ts'), base);
   });
 
   test('a source that changed during the run is left alone', async () => {

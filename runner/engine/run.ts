@@ -51,6 +51,8 @@ export class Run implements Executor {
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
   readonly extent: Extent = inheritedPart(currentExtent());
+  /** The test that this run is inside. */
+  readonly outerTest = currentExtent().test;
   /** Where output goes on to with `echoOutput`, if this run is inside a test. */
   readonly outerCapture = currentExtent().captureOutput;
   /** Errors of no one test. */

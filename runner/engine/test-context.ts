@@ -33,6 +33,10 @@ export class TestContext extends ClassInstances implements RunningTest {
     return this.planned.node.name;
   }
 
+  get title(): string {
+    return [this.run.outerTest?.title ?? [], titleOf(this.planned.ref)].flat().join(' > ');
+  }
+
   get seed(): number | undefined {
     return this.run.settings.seed;
   }
@@ -56,7 +60,7 @@ export class TestContext extends ClassInstances implements RunningTest {
     const store = this.run.snapshots;
     // A test that is meant to fail must not make its wrong value the snapshot.
     const mode = node.spec.shouldFail ? 'none' : store.mode;
-    this.snapshotLog ??= new SnapshotLog(store, mode, titleOf(ref), ref.file && absolutePath(ref.file));
+    this.snapshotLog ??= new SnapshotLog(store, mode, this.title, ref.file && absolutePath(ref.file));
     return this.snapshotLog;
   }
 

@@ -80,10 +80,11 @@ export class SnapshotKeeper {
     const byTitle = new Map(outcomes.map((outcome) => [titleOf(outcome), outcome]));
     // A test whose fixtures cannot be planned goes by its bare name, not by those of its cases.
     const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
+    const skipped = outcomes.filter(({ status }) => status === 'skipped').map(titleOf);
     const knowsAllTests = isWhole(file) && !isBroken && outcomes.length > 0;
     const isObsolete = (title: string, key: SnapshotKey): boolean => {
       const outcome = byTitle.get(title);
-      if (!outcome) return knowsAllTests;
+      if (!outcome) return knowsAllTests && !skipped.some((bare) => title.startsWith(`${bare}[`));
       return (
         outcome.status === 'passed' && !outcome.failedAsExpected && !this.usedKeys.get(`${path}\0${title}`)?.has(key)
       );

@@ -10,7 +10,7 @@ import { toPath } from '../../src/source/stack.js';
 import type { TestCase, TestTree } from '../../src/suites/tree.js';
 import type { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
-import { exportedTrees } from './exported.js';
+import { exportedTrees, inOrderWritten } from './exported.js';
 import { type Exports, importFile } from './import-file.js';
 import { TopLevelChecks } from './top-level.js';
 
@@ -72,7 +72,7 @@ export class Collector {
 
     const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
     this.checks = this.checks.filter((check) => check.file !== path);
-    const trees = [...checks, ...exportedTrees(exports, own)].sort((a, b) => a.order - b.order);
+    const trees = inOrderWritten([...checks, ...exportedTrees(exports, own)], path);
     return { trees, errors, path, records: [...new Set([...own, ...records])], values };
   }
 

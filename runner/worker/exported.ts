@@ -1,7 +1,9 @@
+import { locateInSource } from '../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../decorators/class-suite.js';
 import { type ClassRecord, ownRecord } from '../../decorators/metadata.js';
 import { isClass } from '../../decorators/target.js';
 import { shared } from '../../src/context/shared.js';
+import type { Constructor } from '../../src/context/values.js';
 import { isTestTree, type TestTree } from '../../src/suites/tree.js';
 import type { Exports } from './import-file.js';
 
@@ -28,4 +30,20 @@ export function exportedTrees(exports: Exports, own: readonly ClassRecord[]): Te
     ...[...trees].filter((tree) => !held.has(tree)),
     ...runnable.map((type) => classSuite(type, shared.settingsFixtures)),
   ];
+}
+
+export function inOrderWritten(trees: readonly TestTree[], path: string): TestTree[] {
+  const declared = trees.toSorted((a, b) => a.order - b.order);
+  const typeOf = (tree: TestTree): Constructor | undefined =>
+    tree.kind === 'suite' ? (tree.spec.type as Constructor) : undefined;
+  // No decorator has seen such a subclass being declared, so only the source knows its place.
+  if (declared.length < 2 || !declared.map(typeOf).some((type) => type && !ownRecord(type))) return declared;
+  const lineOf = (tree: TestTree): number => {
+    const name = typeOf(tree)?.name;
+    return (
+      (name ? locateInSource({ name, callers: [{ file: path, line: 1, column: 1 }] }) : tree.spec.locate())?.line ?? 0
+    );
+  };
+  const lines = new Map(declared.map((tree) => [tree, lineOf(tree)]));
+  return declared.sort((a, b) => (lines.get(a) as number) - (lines.get(b) as number));
 }

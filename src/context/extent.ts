@@ -8,6 +8,8 @@ import { shared } from './shared.js';
 /** The attempt at a test that the current code belongs to. */
 export interface RunningTest {
   readonly name: string | undefined;
+  /** Its suites and name, after those of the test that runs it, if one does. */
+  readonly title: string;
   /** The seed that `--seed` repeats; absent outside the command. */
   readonly seed: number | undefined;
   readonly limitMs: number;
@@ -72,5 +74,15 @@ export function extend<T>(changes: Extent, action: () => T): T {
 
 /** Calls `thunk` inside the arounds, the first of them outermost. */
 export function callInside(arounds: readonly Around[], thunk: () => unknown): unknown {
-  return arounds.reduceRight<() => unknown>((inner, around) => () => around(inner), thunk)();
+  return arounds.reduceRight<() => unknown>((inner, around) => () => around(inner), repeatable(thunk))();
+}
+
+/** Makes each call of `action` meet the same snapshots as the first, not the ones after them. */
+export function repeatable<T>(action: () => T): () => T {
+  let rewind: (() => void) | undefined;
+  return () => {
+    rewind?.();
+    rewind ??= currentExtent().test?.snapshots().mark();
+    return action();
+  };
 }

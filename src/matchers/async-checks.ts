@@ -1,4 +1,4 @@
-import { currentExtent } from '../context/extent.js';
+import { currentExtent, repeatable } from '../context/extent.js';
 import { Ledger } from '../context/ledger.js';
 import { shared } from '../context/shared.js';
 import { runStep } from '../context/step.js';
@@ -95,8 +95,9 @@ export function eventually(probe: Probe, options: { timeout?: number; interval?:
     const remaining = (): number => deadline - shared.time.now();
     let last: TestError | undefined;
     let tries = 0;
+    const tryAgain = repeatable(probe);
     do {
-      const { error } = await tryAside(probe, Math.max(interval, Math.ceil(remaining()), 1));
+      const { error } = await tryAside(tryAgain, Math.max(interval, Math.ceil(remaining()), 1));
       if (!error) return undefined;
       tries++;
       if (!last || error.kind !== ErrorKind.Timeout) last = error;

@@ -46,7 +46,7 @@ export function formatSnapshots(snapshots: Snapshots): string {
 function parseSnapshots(content: string): Snapshots {
   const snapshots: Snapshots = new Map();
   if (content.trim() === '') return snapshots;
-  const [header = '', ...lines] = content.split(/\r\n|\n|\r/).map((line) => line.trimEnd());
+  const [header = '', ...lines] = content.split(/\r\n|\n|\r/).map((line) => line.replace(/(?<![ \t])[ \t]+$/, ''));
   const version = HEADER.exec(header)?.[1];
   if (version === undefined)
     throw new SyntaxError('it is not a snapshot file of decotest; delete it or move it away, and it is written anew');

@@ -10,7 +10,8 @@ export interface InlineEdit {
   readonly start: number;
   readonly end: number;
   readonly replacement: string;
-  readonly isNew: boolean;
+  /** One that is `kept` is told of only so that another value for its place is noticed. */
+  readonly change: 'written' | 'updated' | 'kept';
   readonly place: string;
 }
 
@@ -33,7 +34,11 @@ function toLiteral(text: string, indentation: string, lineEnd: string): string {
 }
 
 /** The edit that makes the call at `location` hold `text`, or the reason why there is none. */
-export function editFor(location: Location | undefined, text: string, isNew: boolean): InlineEdit | string {
+export function editFor(
+  location: Location | undefined,
+  text: string,
+  change: InlineEdit['change'],
+): InlineEdit | string {
   const source = location && sourceFile(absolutePath(location.file));
   const call = location && source?.callAt(location);
   const isOurs = call && source?.text.slice(call.callee.start, call.callee.end).endsWith('matchesInlineSnapshot');
@@ -56,7 +61,7 @@ export function editFor(location: Location | undefined, text: string, isNew: boo
     start,
     end,
     replacement,
-    isNew,
+    change,
     place: formatLocation(location),
   };
 }

@@ -33,7 +33,7 @@ export class SnapshotStore {
 export class SnapshotLog {
   readonly record: SnapshotRecord;
   /** As `SnapshotStore.inlineTexts`, until the test has passed. */
-  readonly inlineTexts = new Map<string, string>();
+  inlineTexts = new Map<string, string>();
   private unnamed = 0;
 
   /** @param testFile Absent where the command did not find the test. */
@@ -64,9 +64,21 @@ export class SnapshotLog {
     };
   }
 
+  /** Gives the way back to this point, for code that is tried again and must meet the same snapshots. */
+  mark(): () => void {
+    const { unnamed, record } = this;
+    const [used, edits, inlineTexts] = [record.used.length, record.edits.length, [...this.inlineTexts]];
+    return () => {
+      this.unnamed = unnamed;
+      record.used.splice(used);
+      record.edits.splice(edits);
+      this.inlineTexts = new Map(inlineTexts);
+    };
+  }
+
   /** Call only if the test passed: what a failing test has seen is not to be trusted. */
   commit(): void {
     for (const [place, text] of this.inlineTexts) this.store.inlineTexts.set(place, text);
-    this.store.take(this.record);
+    if (this.record.used.length + this.record.edits.length > 0) this.store.take(this.record);
   }
 }

@@ -116,7 +116,11 @@ export function matchInlineSnapshot(
         : mismatch(stored === undefined ? MISSING : `the inline snapshot differs; ${UPDATE}`, stored, text, origin);
     }
 
-    const edit = editFor(origin.location, text, stored === undefined);
+    const edit = editFor(
+      origin.location,
+      text,
+      stored === undefined ? 'written' : stored === text ? 'kept' : 'updated',
+    );
     if (typeof edit === 'string')
       return stored === text
         ? undefined
@@ -130,7 +134,7 @@ export function matchInlineSnapshot(
         origin,
       );
     log.inlineTexts.set(edit.place, text);
-    if (stored !== text) log.record.edits.push(edit);
+    log.record.edits.push(edit);
     return undefined;
   });
 }

@@ -47,7 +47,9 @@ export class Redactor {
         steps.every((step, index) => step === '*' || step === path.at(index - steps.length)),
     );
     if (hit) return hit[1];
-    if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given) || above.includes(given)) return given;
+    if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given)) return given;
+    // The original would lead back to what is redacted.
+    if (above.includes(given)) return '[Circular]';
 
     const toJSON = safeGet(given, 'toJSON');
     const value = typeof toJSON === 'function' ? toJSON.call(given) : given;

@@ -19,7 +19,7 @@ export interface SnapshotCounts {
 export class SnapshotWriter {
   readonly counts: SnapshotCounts = { written: 0, updated: 0, removed: 0, obsolete: 0 };
   private readonly changes = new Map<string, Snapshots>();
-  private readonly edits = new Map<string, Map<number, InlineEdit>>();
+  private readonly edits = new Map<string, InlineEdit>();
 
   constructor(private readonly report: (error: TestError) => void) {}
 
@@ -30,13 +30,14 @@ export class SnapshotWriter {
       setSnapshot(this.changes.get(path) as Snapshots, title, key, text);
     }
     for (const edit of edits) {
-      const ofFile = this.edits.get(edit.path) ?? new Map<number, InlineEdit>();
-      if ((ofFile.get(edit.start) ?? edit).replacement !== edit.replacement) {
+      const earlier = this.edits.get(edit.place) ?? edit;
+      const agrees = earlier.replacement === edit.replacement;
+      if (!agrees)
         this.fail(
           edit.path,
           new Error(`the inline snapshot at ${edit.place} is reached with different values; use matchesSnapshot()`),
         );
-      } else this.edits.set(edit.path, ofFile.set(edit.start, edit));
+      this.edits.set(edit.place, agrees ? earlier : { ...earlier, change: 'kept' });
     }
   }
 
@@ -74,15 +75,17 @@ export class SnapshotWriter {
   /** Writes the remaining files, and gives the function that rewrites the sources, whose lines move by it. */
   finish(): () => void {
     for (const path of [...this.changes.keys()]) this.writeFile(path);
-    const edited = [...this.edits].filter(([path, edits]) =>
-      this.tried(path, () => editedSource(path, [...edits.values()])),
-    );
-    for (const [, edits] of edited)
-      for (const { isNew } of edits.values()) this.counts[isNew ? 'written' : 'updated']++;
+    const changed = [...this.edits.values()].filter(({ change }) => change !== 'kept');
     this.edits.clear();
+    const edited = (path: string): Uint8Array =>
+      editedSource(
+        path,
+        changed.filter((edit) => edit.path === path),
+      );
+    const paths = [...new Set(changed.map(({ path }) => path))].filter((path) => this.tried(path, () => edited(path)));
+    for (const { path, change } of changed) if (change !== 'kept' && paths.includes(path)) this.counts[change]++;
     return () => {
-      for (const [path, edits] of edited)
-        this.tried(path, () => writeAtomically(path, editedSource(path, [...edits.values()])));
+      for (const path of paths) this.tried(path, () => writeAtomically(path, edited(path)));
     };
   }
 
