@@ -30,6 +30,16 @@ describe('what loads under tsx loads the same', { concurrency: 2 }, () => {
 });
 
 describe('loading', { concurrency: 2 }, () => {
+  test('the metadata of an imported enum is String or Number, as under tsc', async () => {
+    const project = oneFile(
+      `import { Role, Level } from './enums.js'; const mark = (..._args: unknown[]) => {};
+      class User { @mark set(role: Role, level: Level) {} }
+      checkEqual(Reflect.getMetadata('design:paramtypes', User.prototype, 'set'), [String, Number]);`,
+      { 'tsconfig.json': METADATA, 'enums.ts': "export enum Role { Admin = 'admin' } export enum Level { Low }" },
+    );
+    assertAllPassed(await project.run(), 1);
+  });
+
   test('a tsconfig or a package.json in UTF-16 is refused by name', async () => {
     for (const name of ['tsconfig.json', 'package.json']) {
       const { text } = await oneFile('', { [name]: Buffer.from('\ufeff{}', 'utf16le') }).cli([]);

@@ -35,6 +35,28 @@ describe('whatever a test does, it is accounted for', { concurrency: 3 }, () => 
     assert.match(messageOf(report, 'exitsPastTheGuard'), /exited with code 0/);
   });
 
+  test('a crash in a test whose name differs with each load ends the run all the same', async () => {
+    const { tests } = await runFile(
+      `export class T { @test({ name: 'n' + Math.random() }) a() { process.kill(process.pid, 9); } @test b() {} }`,
+    );
+    assert.deepEqual(
+      tests.map(({ status }) => status),
+      ['errored', 'passed'],
+    );
+  });
+
+  test('blocking, an unfinished check and the content of a Date are not overlooked', async () => {
+    const { tests } = await runFile(`export class T {
+      @test blocks() { return check(async () => { await null; for (const end = Date.now() + 100; Date.now() < end; ); }).completesWithin(5); }
+      @shouldFail @test forgets() { check(Promise.resolve(1)).resolvesTo(eq(1)); }
+      @test shape() { check(new Date(1)).satisfies(matchesShape(new Date(2))); }
+    }`);
+    assert.deepEqual(
+      tests.map(({ status }) => status),
+      ['failed', 'failed', 'failed'],
+    );
+  });
+
   test('a test that runs out of memory', async () => {
     const report = await runFile(
       `export class T { @test({ timeout: 0 }) hoards() { for (const all = []; ; ) all.push(new Array(1e5).fill(1)); } @test next() {} }`,

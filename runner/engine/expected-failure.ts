@@ -1,13 +1,18 @@
+import { NO_MATCHER } from '../../src/context/step.js';
+import { NOT_AWAITED } from '../../src/matchers/awaited.js';
 import { toTestError } from '../../src/result/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
-/** The errors of a body that `@shouldFail` expects to fail. A time-out proves nothing, so it stays an error. */
+/** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */
 export function invertBodyErrors(errors: TestError[], { matcher }: NonNullable<CaseSpec['shouldFail']>): TestError[] {
   const [first] = errors;
   if (!first)
     return [new TestError(ErrorKind.Assertion, 'expected to fail (@shouldFail), but it passed', { unlocated: true })];
-  if (errors.some(({ kind }) => kind === ErrorKind.Timeout)) return errors;
+  if (
+    errors.some(({ kind, message }) => kind === ErrorKind.Timeout || message === NO_MATCHER || message === NOT_AWAITED)
+  )
+    return errors;
   if (!matcher) return [];
   const matches = (error: TestError): boolean =>
     !matcher.mismatch(error) || ('cause' in error && !matcher.mismatch(error.cause));

@@ -12,13 +12,12 @@ export class FileJob {
   earlyErrors: ErrorData[] = [];
   readonly file: string;
   private readonly pending = new Map<string, TestRef>();
-  private readonly done = new Set<string>();
   private readonly reported = new Set<string>();
   private readonly brokenSetups: Record<string, ErrorData> = {};
   private running: { test: TestRef; since: number } | undefined;
   private started = false;
   private resumed = false;
-  private doneAtLoad = 0;
+  private gotOn = false;
   private spentMs = 0;
   private loadedAt = 0;
 
@@ -30,7 +29,9 @@ export class FileJob {
   }
 
   get task(): FileTask {
-    return this.resumed ? { ...this.whole, done: [...this.done], brokenSetups: this.brokenSetups } : this.whole;
+    return this.resumed
+      ? { ...this.whole, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
+      : this.whole;
   }
 
   /** Passes on a worker's event, without what a second load of the file repeats. */
@@ -43,20 +44,19 @@ export class FileJob {
       case 'testEnd':
         this.running = undefined;
         this.pending.delete(event.outcome.id);
-        this.done.add(event.outcome.id);
+        this.gotOn = true;
         break;
       case 'fileStart':
-        this.doneAtLoad = this.done.size;
+        this.gotOn = false;
         this.loadedAt = shared.time.now();
         if (this.started) return;
         this.started = true;
         break;
-      case 'collected': {
-        const tests = event.tests.filter(({ id }) => !this.done.has(id) && !this.pending.has(id));
-        for (const test of tests) this.pending.set(test.id, test);
-        if (!this.resumed || tests.length > 0) this.emit({ ...event, tests });
-        return;
-      }
+      case 'collected':
+        // Only the first load counts: names that are made up anew by each would never all have run.
+        if (this.resumed) return;
+        for (const test of event.tests) this.pending.set(test.id, test);
+        break;
       case 'error':
         if (this.resumed && this.reported.has(event.error.rendered)) return;
         this.reported.add(event.error.rendered);
@@ -88,7 +88,7 @@ export class FileJob {
     }
     this.resumed = true;
     // Without progress, another try would end the same way.
-    return this.pending.size > 0 && this.done.size > this.doneAtLoad;
+    return this.pending.size > 0 && this.gotOn;
   }
 
   /** Gives every test that has no outcome yet its outcome. `stopReason` is set if the run is being cut short. */

@@ -37,9 +37,26 @@ export function withDecoratorMetadata(file: string, source: string, emit: EmitOp
   });
   if (errors.some(({ severity }) => String(severity) === 'Error') || Object.keys(helpersUsed).length === 0)
     return undefined;
-  const loosened = loosenTypeImports(code);
+  const loosened = loosenTypeImports(withEnumTypes(code));
   const inlineMap = Buffer.from(JSON.stringify(map)).toString('base64');
   return { ...loosened, code: `${loosened.code}\n//# ${'sourceMappingURL'}=data:application/json;base64,${inlineMap}` };
+}
+
+/** One file cannot tell that an imported type is an enum. Its value can, and tsc records `String` or `Number` for it. */
+const ENUM_AWARE_HELPER = `
+function _decorateMetadata(key, given) {
+  const typeOf = (type) => {
+    if (typeof type !== "object" || type === null) return type;
+    const kinds = Object.values(type).map((member) => typeof member);
+    return kinds.includes("number") ? Number : kinds.length > 0 && kinds.every((kind) => kind === "string") ? String : Object;
+  };
+  return _decorateMetadat$(key, Array.isArray(given) ? given.map(typeOf) : typeOf(given));
+}`;
+
+/** The import gets another name of the same length, so that no position moves. */
+function withEnumTypes(code: string): string {
+  const renamed = code.replace(/^import _decorateMetadata from/m, () => 'import _decorateMetadat$ from');
+  return renamed === code ? code : renamed + ENUM_AWARE_HELPER;
 }
 
 function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: EmitOptions): JsxOptions {

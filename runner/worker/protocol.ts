@@ -47,8 +47,8 @@ export interface FilePart {
 export interface FileTask extends FilePart {
   /** Relative to the project. */
   file: string;
-  /** After a crash: the tests that have their outcome, and the shared setups that ended a process. */
-  done?: string[];
+  /** After a crash: the tests that have no outcome yet, and the shared setups that ended a process. */
+  remaining?: string[];
   brokenSetups?: Record<string, ErrorData>;
 }
 

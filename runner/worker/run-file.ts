@@ -48,14 +48,14 @@ export async function runFile(
   run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
   if (options.outline)
     note({ type: 'outline', outline: (await import('./outline.js')).outlineOf(file, selected, whole) });
-  let allRan = !options.list && !task.done && tests.length === declared.length;
+  let allRan = !options.list && !task.remaining && tests.length === declared.length;
   if (options.list) {
     for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
   } else {
-    const done = new Set(task.done);
+    const remaining = new Set(task.remaining);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
     await executePlan(
-      done.size === 0 ? ordered : mapTests(ordered, (test) => (done.has(test.ref.id) ? undefined : test)),
+      task.remaining ? mapTests(ordered, (test) => (remaining.has(test.ref.id) ? test : undefined)) : ordered,
       new SuiteRun(run),
       ({ status }) => {
         allRan &&= status === 'passed';

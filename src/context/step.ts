@@ -85,9 +85,10 @@ function gave(ledger: Ledger, returned: unknown, limitMs: number, startedAt: num
   return { value: result ? result.value : returned, errors, bare: !result };
 }
 
+export const NO_MATCHER = 'check(value) was given no matcher, so it checked nothing; add .satisfies(matcher)';
+
 function noMatcher(): TestError {
-  const message = 'check(value) was given no matcher, so it checked nothing; add .satisfies(matcher)';
-  return new TestError(ErrorKind.Custom, message, { unlocated: true });
+  return new TestError(ErrorKind.Custom, NO_MATCHER, { unlocated: true });
 }
 
 function withDropped(ledger: Ledger, last: TestError | undefined, cutShort = false): TestError[] {

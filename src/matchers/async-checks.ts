@@ -12,6 +12,9 @@ import type { Matcher, Mismatch } from './matcher.js';
 import { mismatchError } from './mismatch-error.js';
 import { asyncResult } from './perform.js';
 
+/** A promise that beat the timer may be seen a little later on a busy machine. */
+const TIMER_SLACK_MS = 20;
+
 type Settled = { rejected: boolean; value: unknown };
 
 /** A function is called, so that `check(() => load())` works like `check(load())`. */
@@ -47,6 +50,7 @@ export function completesWithin(subject: unknown, limitMs: number): Promise<Test
   requireDuration(limitMs, 'completesWithin()');
   return asyncResult(async (origin) => {
     const expectation = `a promise that resolves within ${limitMs} ms`;
+    const startedAt = shared.time.now();
     let timer: unknown;
     const expired = new Promise<undefined>((resolve) => {
       timer = shared.time.setTimeout(() => resolve(undefined), limitMs);
@@ -56,6 +60,10 @@ export function completesWithin(subject: unknown, limitMs: number): Promise<Test
     );
     if (!settled) return mismatchError({ expectation, actual: subject, finding: 'but it was still pending' }, origin);
     if (settled.rejected) return mismatchError(unexpected(expectation, settled), origin);
+    // Code that blocks the thread finishes before the timer can fire.
+    const tookMs = Math.floor(shared.time.now() - startedAt);
+    if (tookMs > limitMs + TIMER_SLACK_MS)
+      return mismatchError({ expectation, actual: settled.value, finding: `but it took ${tookMs} ms` }, origin);
     return isResult(settled.value) && !settled.value.ok ? settled.value.error : undefined;
   });
 }

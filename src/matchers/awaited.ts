@@ -3,6 +3,9 @@ import type { Debt } from '../context/ledger.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
 
+export const NOT_AWAITED =
+  'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
+
 /** A promise that knows whether anyone waited for it: `await` calls `then` on anything but a plain promise. */
 class AwaitedPromise<T> extends Promise<T> implements Debt {
   static override get [Symbol.species](): PromiseConstructor {
@@ -35,9 +38,7 @@ class AwaitedPromise<T> extends Promise<T> implements Debt {
 
   outstanding(cutShort: boolean): TestError | undefined {
     if (this.#awaited && (this.#settled || cutShort)) return undefined;
-    const message =
-      'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
-    return new TestError(ErrorKind.Assertion, message, { origin: this.#origin });
+    return new TestError(ErrorKind.Assertion, NOT_AWAITED, { origin: this.#origin });
   }
 }
 

@@ -16,7 +16,12 @@ import { eq, matcherOrEq } from './values.js';
 export type Sized = { readonly length: number } | { readonly size: number };
 
 /** Some of an object's fields, each with a matcher or a value. */
-export type Shape<T> = { readonly [K in keyof T]?: T[K] | Matcher<T[K]> | (T[K] extends object ? Shape<T[K]> : never) };
+export type Shape<T> = {
+  readonly [K in keyof T]?:
+    | T[K]
+    | Matcher<T[K]>
+    | (NonNullable<T[K]> extends object ? Shape<NonNullable<T[K]>> : never);
+};
 
 const SIZED: Domain = { name: 'something with a length or a size', includes: (value) => sizeOf(value) !== undefined };
 const OBJECTS: Domain = { name: 'an object', includes: isObject };
@@ -152,6 +157,8 @@ function fieldMatcher(wanted: unknown): Matcher<unknown> {
 export function matchesShape<T = unknown>(
   shape: unknown extends T ? object : Shape<NonNullable<Uninferred<T>>>,
 ): Matcher<T> {
+  // What these hold is in no field, so a shape of their fields would match anything.
+  if ([Date, Error, Map, RegExp, Set].some((type) => shape instanceof type)) return eq(shape as T);
   const fields = enumerableKeys(shape as object).map((key) => ({ key, matcher: fieldMatcher(safeGet(shape, key)) }));
   const describe = (): string =>
     `{ ${fields.map(({ key, matcher }) => `${String(key)}: ${matcher.describe()}`).join(', ')}, … }`;

@@ -18,12 +18,13 @@ export interface OkResult<T> extends ResultMethods<T> {
   readonly value: T;
 }
 
-export interface ErrResult<T = never> extends ResultMethods<T> {
+/** It holds no value, so it may be returned as a result of any type. */
+export interface ErrResult extends ResultMethods<never> {
   readonly ok: false;
   readonly error: TestError;
 }
 
-export type TestResult<T = void> = OkResult<T> | ErrResult<T>;
+export type TestResult<T = void> = OkResult<T> | ErrResult;
 
 const BRAND = Symbol.for('decotest.TestResult');
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -102,7 +103,7 @@ export function Ok(value?: unknown): TestResult<unknown> {
 }
 
 /** A failure. Unless it is returned, thrown or examined, it fails the test that made it. */
-export function Err(error: TestError | Error | string): TestResult<never> {
+export function Err(error: unknown): TestResult<never> {
   return new Failure(typeof error === 'string' ? TestError.custom(error) : toTestError(error, new Error()));
 }
 

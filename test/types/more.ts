@@ -1,4 +1,4 @@
-import { type Clock, cases, fixture, type Mock, matrix, Ok, test } from 'decotest';
+import { attempt, type Clock, cases, Err, fixture, type Mock, matrix, Ok, type TestResult, test } from 'decotest';
 import { checkThrows, defineSimpleCheck } from 'decotest/checks';
 import { type Arbitrary, property } from 'decotest/property';
 import { run } from 'decotest/runner';
@@ -11,6 +11,15 @@ checkNear(1, 1);
 const port = defineFixture('port', async function* () {
   yield Ok(80);
 });
+
+export function passesOn(): TestResult {
+  const parsed = attempt(() => 1)
+    .map((n) => n + 1)
+    .andThen((n) => Ok(n.toFixed()))
+    .context('parsing');
+  if (!parsed.ok) return parsed;
+  return parsed.orThrow().length > 0 ? Ok() : Err(parsed.value as unknown);
+}
 
 export class Typed {
   @fixture({ params: [1] }) size(param: number) {
