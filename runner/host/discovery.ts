@@ -4,7 +4,7 @@ import { statOf } from '../../src/context/files.js';
 import { lazyModule } from '../../src/context/lazy.js';
 import { describeThrown } from '../../src/result/show.js';
 import { relativePath } from '../../src/source/location.js';
-import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './git-ignore.js';
+import { Ignoring } from './git-ignore.js';
 
 const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
 
@@ -71,7 +71,13 @@ interface Found {
 
 function walk(start: string, root: string, wanted: (file: string) => boolean, problems: string[]): Found[] {
   const found: Found[] = [];
-  const visit = (folder: string, realFolder: string, outer: IgnoreRules, above: readonly string[]): void => {
+  const visit = (
+    folder: string,
+    realFolder: string,
+    outer: Ignoring,
+    above: readonly string[],
+    how: 'start' | 'link' | 'folder',
+  ): void => {
     let entries: Dirent[];
     try {
       entries = readdirSync(folder, { withFileTypes: true });
@@ -81,20 +87,27 @@ function walk(start: string, root: string, wanted: (file: string) => boolean, pr
       );
       return;
     }
-    const rules = entries.some(({ name }) => name === '.gitignore') ? withRulesOf(folder, outer) : outer;
+    const ignoring = outer.within(
+      folder,
+      entries.map(({ name }) => name),
+      how,
+    );
     for (const entry of entries) {
       const path = join(folder, entry.name);
       const target = entry.isSymbolicLink() ? statOf(path) : entry;
       const isFolder = target?.isDirectory() ?? false;
-      if (isFolder ? isSkippedFolder(entry.name) : !target?.isFile() || entry.name[0] === '.' || !wanted(path))
-        continue;
-      if (isIgnored(path, isFolder, rules)) continue;
+      if (isFolder ? isSkippedFolder(entry.name) : entry.name[0] === '.' || !wanted(path)) continue;
+      if (ignoring.ignores(path, entry.isDirectory())) continue;
+      if (!target)
+        problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
+      if (!isFolder && !target?.isFile()) continue;
       const realPath = entry.isSymbolicLink() ? realpathSync.native(path) : join(realFolder, entry.name);
       if (!isFolder) found.push({ path, realPath });
-      else if (!above.includes(realPath)) visit(path, realPath, rules, [...above, realPath]);
+      else if (!above.includes(realPath))
+        visit(path, realPath, ignoring, [...above, realPath], entry.isSymbolicLink() ? 'link' : 'folder');
     }
   };
   const realStart = realpathSync.native(start);
-  visit(start, realStart, rulesAbove(start, root), [realStart]);
+  visit(start, realStart, Ignoring.at(start, root), [realStart], 'start');
   return found;
 }
