@@ -60,7 +60,10 @@ export class CoverageCollector {
     }
     const fail = (message: string): void => emit({ type: 'error', error: hostError(message) });
     const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) =>
-      emit({ type: 'warning', message }),
+      // The file might have been the one to miss the threshold.
+      Object.keys(thresholds).length > 0
+        ? fail(`${message}; correct it, or list it in \`coverage.exclude\``)
+        : emit({ type: 'warning', message }),
     );
     const summary = map.getCoverageSummary();
     const percent = (measure: (typeof MEASURES)[number]): number =>
@@ -108,13 +111,13 @@ export class CoverageCollector {
     return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
   }
 
-  private async mapOf(measured: ReadonlySet<string>, warn: (message: string) => void): Promise<CoverageMap> {
+  private async mapOf(measured: ReadonlySet<string>, leftOut: (message: string) => void): Promise<CoverageMap> {
     const map = istanbul().createCoverageMap({});
     const add = async (file: string, format: Format, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
       try {
         map.merge(await this.convert(file, format, scripts));
       } catch (thrown) {
-        if (measured.has(file)) warn(`coverage leaves out ${relativePath(file)}: ${describeThrown(thrown)}`);
+        if (measured.has(file)) leftOut(`coverage cannot measure ${relativePath(file)}: ${describeThrown(thrown)}`);
       }
     };
     for (const [file, formats] of this.counts) {
@@ -137,7 +140,12 @@ export class CoverageCollector {
     const located = sources.map(
       (source) => new URL(sourceRoot ? `${sourceRoot.replace(/\/$/, '')}/${source}` : source, raw?.url).href,
     );
-    const ast = parser().parseSync('compiled.js', code, { sourceType: 'unambiguous', preserveParens: false }).program;
+    const { program: ast, errors } = parser().parseSync('compiled.js', code, {
+      sourceType: format === 'commonjs' ? 'commonjs' : 'unambiguous',
+      preserveParens: false,
+    });
+    // What does not parse has no statements, and so none that are uncovered.
+    if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
     const options = {
       code,
       ast,

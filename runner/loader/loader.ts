@@ -43,9 +43,15 @@ export class Loader {
   }
 }
 
+/** The compiler's map with the file's URL as its source. What the compiler has made up, such as `import.meta`, stays apart. */
+export function namedMap(map: string, url: string): object {
+  const json = JSON.parse(map) as { sources: string[] };
+  return { ...json, sources: json.sources.map((source) => (source.startsWith('<define:') ? `${url}.defined` : url)) };
+}
+
 function inlineMap(file: string, compiled: Compiled): string {
   const map = compiled.map();
   if (!map) return '';
-  const named = JSON.stringify({ ...JSON.parse(map), sources: [pathToFileURL(file).href] });
+  const named = JSON.stringify(namedMap(map, pathToFileURL(file).href));
   return `\n//# ${'sourceMappingURL'}=data:application/json;base64,${Buffer.from(named).toString('base64')}`;
 }

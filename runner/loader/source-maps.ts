@@ -7,7 +7,7 @@ import { isDependency, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { readSource } from '../../src/source/syntax.js';
 import { isHandled } from './format.js';
-import type { Loader } from './loader.js';
+import { type Loader, namedMap } from './loader.js';
 
 const tracing = lazyModule<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
 
@@ -40,7 +40,7 @@ export class SourceMaps {
     const { compiler } = this.loader;
     const { map, code } = compiler.compile(file, format ?? compiler.formats.of(file));
     const url = pathToFileURL(file).href;
-    if (map()) return { json: { ...JSON.parse(map()), sources: [url] }, url };
+    if (map()) return { json: namedMap(map(), url), url };
     const link = isDependency(file) ? undefined : /\/\/# sourceMappingURL=(.+)\s*$/.exec(code)?.[1]?.trim();
     if (!link) return undefined;
     if (link.startsWith('data:'))
