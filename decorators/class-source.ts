@@ -21,7 +21,7 @@ export interface ClassSource {
   readonly method?: MethodDefinition;
 }
 
-export function keyOf(method: MethodDefinition): string | undefined {
+export function keyOf(method: Pick<MethodDefinition, 'key' | 'computed'>): string | undefined {
   if (method.key.type === 'Literal') return String(method.key.value);
   return method.key.type === 'Identifier' && !method.computed ? method.key.name : undefined;
 }
@@ -87,4 +87,18 @@ export function locateInSource(site: ClassSite, member?: MemberName): Position |
   const [found] = findClass(site, member);
   if (!found) return originalCallers(site.callers)[0];
   return found.source.positionOf((found.method?.key ?? found.node.id ?? found.node).start);
+}
+
+/** The method, the class or the call that is named at a place, with its decorators. */
+export function spanAt(source: SourceFile, place: Omit<Position, 'file'>): { start: number; end: number } | undefined {
+  const offset = source.offsetOf(place);
+  let span: { start: number; end: number } | undefined;
+  source.walk((node) => {
+    const isClass = node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
+    if (!isClass && node.type !== 'MethodDefinition') return;
+    if (('key' in node ? node.key : (node.id ?? node)).start === offset) span = { start: startOf(node), end: node.end };
+    return startOf(node) <= offset && offset < node.end;
+  });
+  const call = span ? undefined : source.callAt(place);
+  return span ?? (call && { start: call.start, end: call.end });
 }

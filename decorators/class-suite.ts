@@ -8,6 +8,7 @@ import { locateInSource } from './class-source.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
 import { type ClassRecord, type Method, type Modifiers, ownRecord } from './metadata.js';
 import type { TestOptions } from './options.js';
+import { UnusedHooks } from './unused-hooks.js';
 import { type Variant, Variants } from './variants.js';
 
 /** Whether the class, or one of its bases, has a decorator of ours. */
@@ -25,7 +26,7 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
   const errors: TestError[] = [];
   const catalog = catalogOf(levels, configured, errors);
   const variants = new Variants(catalog);
-  const ofClass = classTraits(type, records);
+  const ofClass = classTraits(type, records, UnusedHooks.of(levels));
 
   const cases: TestCase[] = [];
   for (const member of effectiveMembers(levels).values()) {
@@ -55,15 +56,17 @@ interface ClassTraits extends Modifiers {
   isInert: boolean;
   timeout?: number;
   tags: readonly string[];
+  hooks: UnusedHooks | undefined;
 }
 
 /** How esbuild begins a decorated class that has no base, no field and no constructor of its own. */
 const INERT_CLASS = /^class [\w$]* ?\{\s*constructor\(\) \{\s*__runInitializers\(\w+, 5, this\);\s*\}/;
 
-function classTraits(type: Constructor, records: readonly ClassRecord[]): ClassTraits {
+function classTraits(type: Constructor, records: readonly ClassRecord[], hooks: UnusedHooks | undefined): ClassTraits {
   const skips = records.flatMap((record) => record.skips ?? []);
   return {
     isInert: INERT_CLASS.test(Function.prototype.toString.call(type)),
+    hooks,
     skips: skips.length > 0 ? skips : undefined,
     only: records.at(-1)?.only,
     shouldFail: records.findLast((record) => record.shouldFail)?.shouldFail,
@@ -77,14 +80,22 @@ function testOf(
   member: Member,
   options: TestOptions,
   ofClass: ClassTraits,
-  { suffix, plan, arrange }: Variant,
+  { suffix, plan, arrange, given }: Variant,
 ): TestCase {
   const { key, isStatic } = member;
   const skips = member.skips?.concat(ofClass.skips ?? []) ?? ofClass.skips;
   const spec: CaseSpec = {
     plan,
+    given,
+    suspicions: ofClass.hooks?.suspicions,
     method: key,
-    construct: isStatic || ofClass.isInert ? undefined : (context) => void context.instanceOf(type),
+    construct:
+      isStatic || ofClass.isInert
+        ? undefined
+        : (context) => {
+            const instance = context.instanceOf(type);
+            ofClass.hooks?.watchFields(instance);
+          },
     body: (context, args) => {
       const self = (isStatic ? type : context.instanceOf(type)) as Record<string, Method>;
       return (self[key] as Method)(...(arrange ? arrange(args) : args));

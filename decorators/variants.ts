@@ -1,10 +1,14 @@
+import { once } from '../src/context/lazy.js';
+import { formatCount, MOST_TESTS } from '../src/context/limits.js';
 import { generatorMistake } from '../src/context/require.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
 import { showBriefly } from '../src/result/show.js';
 import { didYouMean } from '../src/result/suggest.js';
-import { misdeclared, needsOf } from './class-fixtures.js';
+import { Origin } from '../src/source/origin.js';
+import { tooManyTests } from '../src/suites/tree.js';
+import { locateMember, misdeclared, needsOf } from './class-fixtures.js';
 import type { Member } from './members.js';
 
 /** One of the tests that a method stands for. */
@@ -12,6 +16,8 @@ export interface Variant {
   /** What follows the method's name: `[1, 2]`, or nothing. */
   readonly suffix: string;
   readonly plan: FixturePlan;
+  /** The values of the row and the matrix. */
+  readonly given?: readonly unknown[];
   /** Puts the values of the row and the matrix among the fixtures. */
   readonly arrange?: (fixtures: unknown[]) => unknown[];
 }
@@ -25,6 +31,10 @@ function label(value: unknown): string {
 /** Every way to take one from each list; the last list changes fastest. */
 function product<T>(lists: readonly (readonly T[])[]): T[][] {
   return lists.reduce<T[][]>((rows, list) => rows.flatMap((row) => list.map((item) => [...row, item])), [[]]);
+}
+
+function sizeOfProduct(lists: readonly (readonly unknown[])[]): number {
+  return lists.reduce((size, { length }) => size * length, 1);
 }
 
 /** The axis of a matrix that a parameter takes its value from. */
@@ -47,6 +57,8 @@ export class Variants {
   private readonly planned = new Map<string, Variant[]>();
   private latest: { needs: readonly Need[]; variants: Variant[] } | undefined;
 
+  private count = 0;
+
   constructor(private readonly catalog: FixtureCatalog) {}
 
   of(member: Member): Variant[] {
@@ -54,7 +66,11 @@ export class Variants {
       const mistake = generatorMistake(member.method);
       if (mistake) throw misdeclared(member, mistake);
       const variants =
-        member.cases || member.matrix ? this.ofTables(member) : this.ofNeeds(needsOf(member, member.test?.needs));
+        member.cases || member.matrix
+          ? this.ofTables(member)
+          : this.ofNeeds(needsOf(member, member.test?.needs), member);
+      this.requireRoom(variants.length, member);
+      this.count += variants.length;
       return variants.length > 1 ? numberRepeats(variants) : variants;
     } catch (thrown) {
       return [{ suffix: '', plan: brokenPlan(thrown) }];
@@ -64,14 +80,28 @@ export class Variants {
   private ofTables(member: Member): Variant[] {
     const { cases = [[]], matrix = {} } = member;
     const axes = Object.keys(matrix);
+    const combinations = sizeOfProduct(Object.values(matrix));
+    const cells = once(() =>
+      Object.entries(matrix).map(([axis, values]) =>
+        values.map((value) => ({ value, text: `${axis}=${label(value)}` })),
+      ),
+    );
+    const needsByWidth = new Map<number, Need[]>();
     return cases.flatMap((row) => {
-      const needs = needsOf(member, member.test?.needs, row.length);
+      const needs = needsByWidth.get(row.length) ?? needsOf(member, member.test?.needs, row.length);
+      needsByWidth.set(row.length, needs);
       const taken = needs.map((need) => axisOf(need, axes));
       const unused = axes.find((axis) => !taken.includes(axis));
       if (unused !== undefined) throw misdeclared(member, unusedAxis(unused, member.key, needs));
-      const ofFixtures = this.ofNeeds(needs.filter((_need, index) => taken[index] === undefined));
-      return product(Object.values(matrix)).flatMap((values) => {
-        const labels = [...Array.from(row, label), ...axes.map((axis, index) => `${axis}=${label(values[index])}`)];
+      const ofFixtures = this.ofNeeds(
+        needs.filter((_need, index) => taken[index] === undefined),
+        member,
+      );
+      this.requireRoom(cases.length * combinations * ofFixtures.length, member);
+      const rowLabels = Array.from(row, label);
+      return product(cells()).flatMap((chosen) => {
+        const values = chosen.map(({ value }) => value);
+        const labels = [...rowLabels, ...chosen.map(({ text }) => text)];
         const arrange = (fixtures: unknown[]): unknown[] => [
           ...row,
           ...taken.map((axis) => (axis === undefined ? fixtures.shift() : values[axes.indexOf(axis)])),
@@ -79,21 +109,29 @@ export class Variants {
         return ofFixtures.map(({ suffix, plan }) => ({
           suffix: `[${[...labels, ...(suffix ? [suffix.slice(1, -1)] : [])].join(', ')}]`,
           plan,
+          given: [...row, ...values],
           arrange,
         }));
       });
     });
   }
 
-  private ofNeeds(needs: readonly Need[]): Variant[] {
+  /** Before the tests are made, which for a billion of them would never end. */
+  private requireRoom(count: number, member: Member): void {
+    if (this.count + count <= MOST_TESTS) return;
+    const subject = `\`${member.key}\` stands for ${formatCount(count)} tests, which gives its class`;
+    throw tooManyTests(subject, Origin.at(locateMember(member)));
+  }
+
+  private ofNeeds(needs: readonly Need[], member: Member): Variant[] {
     if (this.latest?.needs === needs) return this.latest.variants;
     const key = needs.map(({ name, optional }) => (optional ? `${name}?` : name)).join();
-    if (!this.planned.has(key)) this.planned.set(key, this.ofParams(needs));
+    if (!this.planned.has(key)) this.planned.set(key, this.ofParams(needs, member));
     this.latest = { needs, variants: this.planned.get(key) as Variant[] };
     return this.latest.variants;
   }
 
-  private ofParams(needs: readonly Need[]): Variant[] {
+  private ofParams(needs: readonly Need[], member: Member): Variant[] {
     const plan = planFixtures(this.catalog, needs);
     const choices = plan.steps.flatMap(({ definition }) =>
       definition.params
@@ -101,6 +139,7 @@ export class Variants {
         : [],
     );
     if (choices.length === 0 || plan.errors.length > 0) return [{ suffix: '', plan }];
+    this.requireRoom(sizeOfProduct(choices), member);
     return product(choices).map((chosen) => ({
       suffix: `[${chosen.map(([{ name, params }, index]) => `${name}=${label(params?.[index])}`).join(', ')}]`,
       plan: planFixtures(this.catalog, needs, new Map(chosen)),

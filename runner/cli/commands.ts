@@ -23,7 +23,7 @@ const COMMON = ['config', 'no-cache', 'pass-with-no-tests'];
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   check: {
-    flags: [...COMMON, 'quiet'],
+    flags: [...COMMON, 'quiet', 'strict'],
     run: async (invocation) => (await import('./check.js')).checkCommand(invocation),
   },
   fixtures: {

@@ -62,6 +62,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     },
     { name: 'retries', value: 'N', option: 'retries', help: 'try a failing test again; one that then passes is flaky' },
     { name: 'bail', option: 'bail', help: 'begin no test after the first that does not pass' },
+    { name: 'strict', option: 'strict', help: 'make each doubt an error of its test' },
     { name: 'shuffle', option: 'shuffle', help: 'run files, suites and tests in a random order' },
     { name: 'seed', value: 'N', option: 'seed', help: 'repeat the order of --shuffle and the inputs of properties' },
     { name: 'watch', short: 'w', option: 'watch', help: 'rerun the files that import what changes' },

@@ -70,6 +70,7 @@ function joined(parts: readonly Part[]): ReportData {
     ...(parts[0] as Part),
     tests,
     errors,
+    doubts: parts.flatMap(({ doubts = [] }) => doubts),
     warnings: parts.flatMap(({ warnings = [] }) => warnings),
     files: parts.flatMap(({ files = [] }) => files),
     fixtures: parts.flatMap(({ fixtures = [] }) => fixtures),

@@ -1,12 +1,15 @@
 import type { FixtureFrame } from '../../src/context/extent.js';
-import { Ledger } from '../../src/context/ledger.js';
+import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
-import { nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
+import { endStep, nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
+import { infoEntry } from '../../src/result/error-data.js';
+import { isFailure } from '../../src/result/error-kind.js';
+import { isCausedBy } from '../../src/result/from-thrown.js';
 import { ErrorKind, type TestError } from '../../src/result/test-error.js';
 import { runInside } from '../../src/suites/case-around.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
@@ -14,39 +17,51 @@ import { invertBodyErrors } from './expected-failure.js';
 import { FixturePictures } from './pictures.js';
 import type { PlannedTest } from './plan.js';
 import { refusalOf } from './refusal.js';
-import { roundMs, type Timing, titleOf } from './report.js';
+import { roundMs, type Timing } from './report.js';
 import type { Run } from './run.js';
 import type { SuiteRun } from './suite-run.js';
 import { TestContext } from './test-context.js';
 
+/** What an attempt needs of the test that it is an attempt at. */
+export interface AttemptedTest {
+  readonly planned: PlannedTest;
+  readonly suite: SuiteRun;
+  readonly owner: Owner;
+  readonly attempts: number;
+  /** Known when the last attempt is over. */
+  readonly hasFailed: boolean;
+  keepOutput(text: string): void;
+}
+
 /** One attempt at one test: setup, body and teardown. */
-export class Attempt {
+export class Attempt implements OwnerRules {
   errors: TestError[] = [];
   value: unknown;
-  output = '';
   timing: Timing | undefined;
-  readonly context: TestContext;
+  readonly test: TestContext;
+  readonly extent: StepExtent;
+  private readonly suite: SuiteRun;
+  private readonly number: number;
   private readonly run: Run;
   private readonly spec: CaseSpec;
   private readonly limitMs: number;
-  private readonly extent: StepExtent;
   private readonly resolver: Resolver;
   private readonly frame: FixtureFrame | undefined;
   private taken: FixturePictures | undefined;
+  private notes: string[] | undefined;
   private abandoned = false;
   private ended = false;
 
-  constructor(
-    private readonly test: PlannedTest,
-    private readonly suite: SuiteRun,
-    number: number,
-  ) {
+  constructor(private readonly whole: AttemptedTest) {
+    const { planned: test, suite, attempts: number } = whole;
+    this.suite = suite;
+    this.number = number;
     const { run } = suite;
     const { supervisor } = run.settings;
     this.run = run;
     this.spec = test.node.spec;
-    this.context = new TestContext(test, run, number);
-    this.limitMs = this.context.limitMs;
+    this.test = new TestContext(test, run, number);
+    this.limitMs = this.test.limitMs;
     const values = new Map<FixtureDefinition, unknown>();
     const { checkInfo, checkArounds, caseArounds, fixtures: outer } = run.extent;
     const listed = this.spec.fixtures ? [...new Set([...suite.fixtures, ...this.spec.fixtures])] : suite.fixtures;
@@ -56,8 +71,7 @@ export class Attempt {
       checkArounds,
       caseArounds,
       fixtures: this.frame ?? outer,
-      ledger: this.newLedger(),
-      test: this.context,
+      owner: whole.owner.child(this),
       captureOutput: (text) => this.capture(text),
     };
     this.resolver = new Resolver(
@@ -65,7 +79,7 @@ export class Attempt {
         executor: run,
         scopeOf: (scope) => (scope === 'module' ? suite.moduleScope : run.workerScope),
         extent: this.extent,
-        context: this.context,
+        context: this.test,
         limitMs: this.limitMs,
         isRetry: number > 1,
         substitute: supervisor && ((step) => supervisor.substitute(step, test, number > 1)),
@@ -76,7 +90,7 @@ export class Attempt {
 
   async execute(): Promise<void> {
     const { now, epoch } = shared.time;
-    const { ledger } = this.extent;
+    const { owner } = this.extent;
     const startedAt = now();
     const mark = this.run.turns.mark();
     if (this.prepare()) {
@@ -87,7 +101,7 @@ export class Attempt {
       this.errors = setup instanceof Promise ? await setup : setup;
     }
     const setUpAt = now();
-    const runsBody = this.errors.length === 0 && this.context.skipReason === undefined;
+    const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
     if (runsBody) {
       const result = this.startBody();
       this.takeBody(result instanceof Promise ? await result : result);
@@ -95,12 +109,10 @@ export class Attempt {
     const ranAt = now();
     if (this.resolver.abandoned || this.abandoned) this.abandon();
     if (this.run.turns.isDue(mark, ranAt)) await nextTurn();
-    ledger.closed = true;
-    const dropped = this.abandoned ? [] : ledger.settle();
-    this.judge(dropped.length === 0 ? this.errors : [...new Set([...this.errors, ...dropped])], runsBody);
+    this.judge(this.abandoned ? this.errors : endStep(owner, { errors: this.errors }), runsBody);
 
     const teardownAt = now();
-    if (this.abandoned && this.context.cleanups?.size) await this.cleanUp([...this.context.cleanups].reverse());
+    if (this.abandoned && this.test.cleanups?.size) await this.cleanUp([...this.test.cleanups].reverse());
     const instances = this.resolver.retire();
     if (instances.length > 0) await this.tearDown(instances);
     if (this.errors.length > 0) this.resolver.noteFailure();
@@ -116,7 +128,7 @@ export class Attempt {
 
   /** Asks whether to skip, and makes the instance. True if the fixtures are to be built. */
   private prepare(): boolean {
-    const { spec, context } = this;
+    const { spec, test: context } = this;
     const { steps, errors: mistakes } = spec.plan;
     // Each step costs a write to the supervisor, so there is none where no code of the user's could run before the next.
     if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
@@ -136,10 +148,10 @@ export class Attempt {
     if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
     const stage: Stage = { phase: 'body', limitMs: this.limitMs };
-    const body = (): unknown => spec.body(this.context, args);
+    const body = (): unknown => spec.body(this.test, args);
     if (!spec.arounds && !run.extent.caseArounds) return run.step(stage, this.extent, body);
     const arounds = [...new Set([...(run.extent.caseArounds ?? []), ...(spec.arounds ?? [])])];
-    const skip = (): never => this.context.skip('its around never called it');
+    const skip = (): never => this.test.skip('its around never called it');
     return run.step(stage, this.extent, () => runInside(arounds, body, skip));
   }
 
@@ -152,12 +164,17 @@ export class Attempt {
 
   private abandon(): void {
     this.abandoned = true;
-    shared.extents.run(this.extent, () => this.context.abort(this.errors.at(-1)));
+    endStep(this.extent.owner, { errors: this.errors, abandoned: true });
+    shared.extents.run(this.extent, () => this.test.abort(this.errors.at(-1)));
   }
 
   private judge(found: TestError[], ranBody: boolean): void {
-    const { spec, context } = this;
+    const { spec, test: context } = this;
+    const copies = this.resolver.reviewCopies(spec.plan, found.length > 0);
+    if (found.length === 0) for (const suspicion of copies) this.whole.owner.suspect(suspicion);
     if (found.length === 0 && !spec.shouldFail) return;
+    const standIns = spec.plan.steps.flatMap((step) => this.run.settings.supervisor?.noteOn(step) ?? []);
+    this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...standIns] : standIns;
     let errors = found.filter((error) => !context.isSkip(error));
     if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
       errors = invertBodyErrors(errors, spec.shouldFail);
@@ -168,7 +185,8 @@ export class Attempt {
   private async cleanUp(cleanups: readonly (() => unknown)[]): Promise<void> {
     const stage: Stage = { phase: 'teardown', limitMs: this.limitMs };
     for (const cleanup of cleanups) {
-      const { errors } = await this.run.step(stage, { ...this.extent, ledger: this.newLedger() }, cleanup);
+      const owner = this.whole.owner.child(this);
+      const errors = endStep(owner, await this.run.step(stage, { ...this.extent, owner }, cleanup));
       this.errors.push(
         ...errors.map((error) => this.explain(error.kind === ErrorKind.Teardown ? error : blame(error, stage))),
       );
@@ -179,27 +197,37 @@ export class Attempt {
     if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
     for (const instance of instances) {
-      // A ledger each, so that what a timed-out step goes on to do is not held against the next.
-      const extent = { ...this.extent, ledger: this.newLedger() };
+      // An owner each, so that what a timed-out step goes on to do is not held against the next.
+      const extent = { ...this.extent, owner: this.whole.owner.child(this) };
       const errors = await instance.tearDown(extent, failed);
       this.errors.push(...errors.map((error) => this.explain(error)));
     }
   }
 
-  private newLedger(): Ledger {
-    const label = (): string => `test \`${titleOf(this.test.ref)}\``;
-    return new Ledger({
-      onFailure: (error) => this.pictures.take(error),
-      // A test that was left running has failed already.
-      onLate: (debt) => this.abandoned || this.run.owe(debt, label()),
-    });
+  uses(resource: object): boolean {
+    return this.resolver.borrowed.some((instance) => instance === resource) || this.suite.isWithin(resource);
+  }
+
+  onFailure(error: TestError): void {
+    this.pictures.take(error);
+  }
+
+  label(): string | undefined {
+    return this.number < this.whole.attempts ? `attempt ${this.number}` : undefined;
+  }
+
+  /** A step that was left running may fail for being stopped, or for what its teardown takes away from it. */
+  excuses(error: TestError, { abandonedFor }: Owner): boolean {
+    if (!abandonedFor) return false;
+    return this.whole.hasFailed || isCausedBy(error, abandonedFor) || (!this.ended && !isFailure(error.kind));
   }
 
   /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
   private explain(error: TestError): TestError {
     const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.pictures.of(error);
+    const notes = this.notes?.splice(0).map((note) => infoEntry('note', note)) ?? [];
     return error.with({
-      info: fixtures ? [...error.info, fixtures] : error.info,
+      info: [...error.info, ...notes, ...(fixtures ? [fixtures] : [])],
       origin: error.origin.orElse(this.spec.locate),
     });
   }
@@ -211,7 +239,7 @@ export class Attempt {
 
   private capture(text: string): boolean {
     if (this.ended) return false;
-    this.output += text;
+    this.whole.keepOutput(text);
     return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
 }

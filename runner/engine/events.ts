@@ -1,3 +1,4 @@
+import type { Doubt } from '../../src/context/doubt.js';
 import type { FixtureScope } from '../../src/fixtures/definition.js';
 import type { ErrorData } from '../../src/result/error-data.js';
 import type { OutcomeData, ReportData, TestRef } from './report.js';
@@ -23,6 +24,8 @@ export type RunEvent =
   | { type: 'testEnd'; outcome: OutcomeData }
   /** An error of no one test. */
   | { type: 'error'; file?: string; error: ErrorData }
+  /** A doubt about no one test; the others come with their outcomes. */
+  | { type: 'doubt'; file?: string; doubt: Doubt }
   | { type: 'warning'; file?: string; message: string }
   /** What a file printed outside its tests. */
   | { type: 'output'; file?: string; text: string }

@@ -1,5 +1,3 @@
-import { NO_MATCHER } from '../../src/context/step.js';
-import { NOT_AWAITED } from '../../src/matchers/awaited.js';
 import { toTestError } from '../../src/result/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
@@ -9,10 +7,7 @@ export function invertBodyErrors(errors: TestError[], { matcher }: NonNullable<C
   const [first] = errors;
   if (!first)
     return [new TestError(ErrorKind.Assertion, 'expected to fail (@shouldFail), but it passed', { unlocated: true })];
-  if (
-    errors.some(({ kind, message }) => kind === ErrorKind.Timeout || message === NO_MATCHER || message === NOT_AWAITED)
-  )
-    return errors;
+  if (errors.some(({ kind, isMisuse }) => kind === ErrorKind.Timeout || isMisuse)) return errors;
   if (!matcher) return [];
   const matches = (error: TestError): boolean =>
     !matcher.mismatch(error) || ('cause' in error && !matcher.mismatch(error.cause));

@@ -5,6 +5,7 @@ import type { TestError } from '../../src/result/test-error.js';
 import { makeCase, requireTree, type TestTree } from '../../src/suites/tree.js';
 import { type Eventual, type Folder, foldTree, outcomeSourceOf, type TestAction, toAction } from './fold.js';
 import { statusOf, type TestOutcome } from './report.js';
+import { countAtTopLevel } from './top-level-run.js';
 
 /** A suite's outcomes: one for each test case, and an array for each suite in it. */
 export type OutcomeTree = (TestOutcome | OutcomeTree)[];
@@ -85,6 +86,7 @@ export async function foldTestResults<Seed, Result = TestOutcome>(
 
 /** Runs the tree, and gives its outcomes in its shape. A lone test case gives an array of one. */
 export async function runTest(tree: TestTree): Promise<OutcomeTree> {
+  const count = countAtTopLevel('runTest()');
   const top: OutcomeTree = [];
   const open = [top];
   await foldTestResults<unknown>((outcome) => open.at(-1)?.push(outcome), undefined, requireTree(tree, 'runTest()'), {
@@ -95,6 +97,11 @@ export async function runTest(tree: TestTree): Promise<OutcomeTree> {
     },
     fup: () => open.pop(),
   });
+  count?.(outcomesIn(top), []);
   const [first, ...strays] = top;
   return Array.isArray(first) ? [...first, ...strays] : top;
+}
+
+function outcomesIn(tree: OutcomeTree): TestOutcome[] {
+  return tree.flatMap((part) => (Array.isArray(part) ? outcomesIn(part) : part));
 }

@@ -1,4 +1,4 @@
-import { currentExtent } from '../../src/context/extent.js';
+import { currentTest } from '../../src/context/extent.js';
 import { once } from '../../src/context/lazy.js';
 import { requireFunction } from '../../src/context/require.js';
 import { safeGet } from '../../src/context/values.js';
@@ -40,12 +40,12 @@ export function outcomeSourceOf(action: unknown): (() => Promise<TestOutcome>) |
 
 /** @internal */
 export function toAction(outcomeOf: () => Promise<TestOutcome>): TestAction {
-  const folding = currentExtent().test;
+  const folding = currentTest();
   const action = async (): Promise<unknown> => {
     const { errors, value, status, skipReason } = await outcomeOf();
     if (errors[0]) throw errors[0];
     // A runner that wraps the action in a test of its own is to see that test skipped, not passed.
-    const { test } = currentExtent();
+    const test = currentTest();
     if (status === 'skipped' && test !== folding) test?.skip(skipReason);
     return value;
   };
@@ -141,7 +141,7 @@ async function foldSuite<Seed>(planned: PlannedSuite, outer: Visit, seed: Seed, 
 
 function foldPlan<Seed>(plan: readonly Planned[], seed: Seed, folder: Folder<Seed>): Promise<Seed> {
   return guarded(async () => {
-    const run = new Run({ echoOutput: true, timeout: currentExtent().test?.limitMs });
+    const run = new Run({ echoOutput: true, timeout: currentTest()?.limitMs });
     const visit = new Visit(new SuiteRun(run), []);
     let folded: Seed;
     try {

@@ -31,11 +31,13 @@ export class FixturePictures {
     const { extent, values } = this;
     const called: [FixtureDefinition, unknown][] = [];
     // Those of `callFixture` are known only to the code that failed, which this may have been called from.
-    const { test, fixtures } = currentExtent();
-    for (let frame = fixtures; test === extent.test && frame && frame !== extent.fixtures; frame = frame.outer)
+    const { owner, fixtures } = currentExtent();
+    for (
+      let frame = fixtures;
+      owner?.test === extent.owner?.test && frame && frame !== extent.fixtures;
+      frame = frame.outer
+    )
       called.unshift(...frame.values);
-    return shared.extents.run({ ...extent, ledger: undefined }, () =>
-      describeFixtures(new Map([...values, ...called])),
-    );
+    return shared.extents.run({ ...extent, owner: undefined }, () => describeFixtures(new Map([...values, ...called])));
   }
 }

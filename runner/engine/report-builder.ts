@@ -1,3 +1,4 @@
+import type { Doubt } from '../../src/context/doubt.js';
 import type { FixtureTime, RunEvent } from './events.js';
 import { type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
 
@@ -6,6 +7,7 @@ const SLOWEST_FIXTURES = 20;
 interface FileState {
   tests: TestRef[];
   errors: ReportData['errors'];
+  doubts: (Doubt & { file?: string })[];
   output: string;
   durationMs?: number;
 }
@@ -35,6 +37,9 @@ export class ReportBuilder {
       case 'error':
         this.stateOf(event.file).errors.push({ ...event.error, file: event.file });
         break;
+      case 'doubt':
+        this.stateOf(event.file).doubts.push({ ...event.doubt, file: event.file });
+        break;
       case 'output':
         this.stateOf(event.file).output += event.text;
         break;
@@ -57,7 +62,12 @@ export class ReportBuilder {
       errors.map((error, index) => (index === 0 && output ? { ...error, output } : error)),
     );
     return {
-      ...summarise(tests, errors, durationMs),
+      ...summarise(
+        tests,
+        errors,
+        states.flatMap(({ doubts }) => doubts),
+        durationMs,
+      ),
       warnings: [...this.warnings],
       files: [...this.files].flatMap(([file, { durationMs }]) =>
         file === undefined || durationMs === undefined ? [] : { file, durationMs },
@@ -68,7 +78,7 @@ export class ReportBuilder {
   }
 
   private stateOf(file: string | undefined): FileState {
-    if (!this.files.has(file)) this.files.set(file, { tests: [], errors: [], output: '' });
+    if (!this.files.has(file)) this.files.set(file, { tests: [], errors: [], doubts: [], output: '' });
     return this.files.get(file) as FileState;
   }
 }

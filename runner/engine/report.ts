@@ -1,3 +1,4 @@
+import { causeOf, type Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/result/error-data.js';
 import { isFailure } from '../../src/result/error-kind.js';
 import { TestError } from '../../src/result/test-error.js';
@@ -37,6 +38,7 @@ interface Outcome<Failure> extends TestRef {
   failedAsExpected?: boolean;
   /** The errors of the attempts before the last. */
   retriedErrors?: Failure[];
+  doubts?: Doubt[];
   skipReason?: string;
   timing?: Timing;
 }
@@ -47,6 +49,12 @@ export interface TestOutcome extends Outcome<TestError> {
 }
 
 export type OutcomeData = Outcome<ErrorData>;
+
+export interface ReportedDoubt extends Doubt {
+  /** The ids of the tests that it is about; none if it arose outside them. */
+  tests: string[];
+  file?: string;
+}
 
 export type Counts = Record<TestStatus, number>;
 
@@ -59,6 +67,8 @@ interface Report<Test, Failure> {
   tests: Test[];
   /** Errors of no one test: loading, a wider teardown, a late rejection. Any makes `ok` false. */
   errors: Failure[];
+  /** Each cause once. Present if there is any. */
+  doubts?: ReportedDoubt[];
   warnings?: string[];
   files?: { file: string; durationMs: number }[];
   /** The slowest fixtures first. */
@@ -92,14 +102,35 @@ export function countTests(tests: readonly { status: TestStatus }[]): Counts {
   return counts;
 }
 
-export function summarise<Test extends { status: TestStatus }, Failure>(
+export function summarise<Test extends Outcome<unknown>, Failure>(
   tests: Test[],
   errors: Failure[],
+  doubtsOutside: readonly (Doubt & { file?: string })[],
   durationMs: number,
 ): Report<Test, Failure> {
   const counts = countTests(tests);
   const ok = counts.failed + counts.errored + errors.length === 0;
-  return { version: 1, ok, durationMs: roundMs(durationMs), counts, tests, errors };
+  const doubts = byCause(tests, doubtsOutside);
+  return {
+    version: 1,
+    ok,
+    durationMs: roundMs(durationMs),
+    counts,
+    tests,
+    errors,
+    ...(doubts.length > 0 && { doubts }),
+  };
+}
+
+function byCause(tests: readonly Outcome<unknown>[], outside: readonly (Doubt & { file?: string })[]): ReportedDoubt[] {
+  const causes = new Map<string, ReportedDoubt>();
+  const entryOf = (doubt: Doubt, file: string | undefined): ReportedDoubt => {
+    if (!causes.has(causeOf(doubt))) causes.set(causeOf(doubt), { ...doubt, file, tests: [] });
+    return causes.get(causeOf(doubt)) as ReportedDoubt;
+  };
+  for (const { id, file, doubts } of tests) if (doubts) for (const doubt of doubts) entryOf(doubt, file).tests.push(id);
+  for (const doubt of outside) entryOf(doubt, doubt.file);
+  return [...causes.values()];
 }
 
 export function groupByFile<Item extends { file?: string }>(items: readonly Item[]): Map<string | undefined, Item[]> {

@@ -1,17 +1,24 @@
+import { withoutAbstractBases } from '../../decorators/abstract.js';
 import { classSuite } from '../../decorators/class-suite.js';
-import { checkOptions, LIMIT, type Rule } from '../../src/context/option-rules.js';
+import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../src/context/doubt.js';
+import { checkOptions, LIMIT, type Rule, SWITCH } from '../../src/context/option-rules.js';
 import type { Constructor } from '../../src/context/values.js';
 import { showBriefly } from '../../src/result/show.js';
 import { TestError } from '../../src/result/test-error.js';
 import type { ReporterChoice } from '../reporters/reporter.js';
 import type { RunReport } from './report.js';
 import { runTrees } from './run-trees.js';
+import { countAtTopLevel } from './top-level-run.js';
 
 export interface RunModuleOptions {
   /** Runs the tests whose suite and name hold this text, or match this pattern. */
   filter?: string | RegExp;
   /** Milliseconds for each test; 5000 unless given, and 0 is no limit. */
   timeout?: number;
+  /** Makes each doubt an error of its test. */
+  strict?: boolean;
+  /** The kinds of doubt not to raise. */
+  allow?: readonly DoubtCode[];
   /** Nothing is printed without one. */
   reporters?: readonly ReporterChoice[];
 }
@@ -19,6 +26,8 @@ export interface RunModuleOptions {
 const RULES: Record<keyof RunModuleOptions, Rule> = {
   filter: ['a text or a RegExp', (value) => typeof value === 'string' || value instanceof RegExp],
   timeout: LIMIT,
+  strict: SWITCH,
+  allow: [`an array of some of ${DOUBT_CODES.join(', ')}`, (value) => Array.isArray(value) && value.every(isDoubtCode)],
   reporters: ["an array, such as ['pretty']", Array.isArray],
 };
 
@@ -28,11 +37,16 @@ export async function runModule(
   options?: RunModuleOptions,
 ): Promise<RunReport> {
   const checked = checkOptions<RunModuleOptions>('runModule', options, RULES);
-  const trees = [classes].flat().map((type) => {
-    if (typeof type === 'function') return classSuite(type);
+  const types = [classes].flat();
+  for (const type of types) {
+    if (typeof type === 'function') continue;
     throw TestError.custom(
       `runModule takes a class or an array of classes, but got ${showBriefly(type)}; pass the class itself, not an instance`,
     );
-  });
-  return runTrees(trees, { ...checked, needsATest: true });
+  }
+  const count = countAtTopLevel('runModule()');
+  const trees = withoutAbstractBases(types).map((type) => classSuite(type));
+  const report = await runTrees(trees, { ...checked, needsATest: true });
+  count?.(report.tests, report.errors);
+  return report;
 }

@@ -1,9 +1,10 @@
-import { currentExtent } from '../../src/context/extent.js';
-import { plural, showBriefly } from '../../src/result/show.js';
+import { currentTest } from '../../src/context/extent.js';
+import { showBriefly } from '../../src/result/show.js';
 import { TestError } from '../../src/result/test-error.js';
 import { requireTree, type TestTree } from '../../src/suites/tree.js';
 import type { ReporterFactory } from '../reporters/reporter.js';
 import { runTrees } from './run-trees.js';
+import { countAtTopLevel } from './top-level-run.js';
 
 const textReporter: ReporterFactory = async (context) =>
   (await import('../reporters/pretty.js')).prettyReporter(context, { showsSource: false });
@@ -13,14 +14,10 @@ export async function runTests(tree: TestTree, verbosity: 'quiet' | 'normal' | '
   if (!['quiet', 'normal', 'verbose'].includes(verbosity)) {
     throw TestError.custom(`runTests() takes 'quiet', 'normal' or 'verbose', but got ${showBriefly(verbosity)}`);
   }
-  const { test, topLevel } = currentExtent();
-  const options = { verbosity, reporters: [textReporter], timeout: test?.limitMs, isSilent: verbosity === 'quiet' };
-  const { counts, errors } = await runTrees([requireTree(tree, 'runTests()')], options);
-  const unsuccessful = counts.failed + counts.errored + errors.length;
-  if (unsuccessful > 0) {
-    topLevel?.warn(
-      `runTests() found ${plural(unsuccessful, 'unsuccessful test')} in \`${tree.name}\`, which this run does not count; export the tests instead`,
-    );
-  }
-  return unsuccessful;
+  const count = countAtTopLevel('runTests()', 'always');
+  const timeout = currentTest()?.limitMs;
+  const options = { verbosity, reporters: [textReporter], timeout, isSilent: verbosity === 'quiet' };
+  const { tests, counts, errors } = await runTrees([requireTree(tree, 'runTests()')], options);
+  count?.(tests, errors);
+  return counts.failed + counts.errored + errors.length;
 }

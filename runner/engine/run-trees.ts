@@ -1,3 +1,4 @@
+import type { DoubtCode } from '../../src/context/doubt.js';
 import { shared } from '../../src/context/shared.js';
 import { showBriefly } from '../../src/result/show.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
@@ -15,6 +16,8 @@ import { SuiteRun } from './suite-run.js';
 export interface TreeRunOptions {
   filter?: string | RegExp;
   timeout?: number;
+  strict?: boolean;
+  allow?: readonly DoubtCode[];
   reporters?: readonly ReporterChoice[];
   verbosity?: Verbosity;
   isSilent?: boolean;
@@ -37,9 +40,9 @@ export async function runTrees(trees: TestTree[], options: TreeRunOptions): Prom
 }
 
 async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit): Promise<RunReport> {
-  const { filter, timeout, needsATest, isSilent } = options;
+  const { filter, timeout, needsATest, isSilent, strict, allow } = options;
   const startedAt = shared.time.now();
-  const run = new Run({ timeout, emit, isSilent });
+  const run = new Run({ timeout, emit, isSilent, strict, allow });
   const whole = planTrees(trees);
   const plan = selectTests(whole, { filters: filter === undefined ? [] : [filter] });
   const tests = testsIn(plan).map(({ ref }) => ref);
@@ -53,5 +56,5 @@ async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit):
   const outcomes: TestOutcome[] = [];
   await executePlan(plan, new SuiteRun(run), (outcome) => outcomes.push(outcome));
   await run.finish();
-  return summarise(outcomes, run.errors, shared.time.now() - startedAt);
+  return summarise(outcomes, run.errors, run.doubts, shared.time.now() - startedAt);
 }

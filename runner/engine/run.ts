@@ -1,16 +1,22 @@
-import { currentExtent, type Extent } from '../../src/context/extent.js';
-import { type Debt, Ledger } from '../../src/context/ledger.js';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { causeOf, type Doubt, type DoubtCode, doubtOf, type Suspicion, strictError } from '../../src/context/doubt.js';
+import { currentExtent, currentTest, type Extent } from '../../src/context/extent.js';
+import { processOwner } from '../../src/context/no-test.js';
+import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
-import { nextTurn, runStep, type StepExtent, type StepResult } from '../../src/context/step.js';
+import { inOwnContext, nextTurn, runStep, type StepExtent, type StepResult } from '../../src/context/step.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
-import type { Executor, Stage } from '../../src/fixtures/stage.js';
+import type { Executor, SharedCode, Stage } from '../../src/fixtures/stage.js';
+import { isCausedBy } from '../../src/result/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import { SnapshotWriter } from '../../src/snapshots/writer.js';
+import { Suspects } from './blame.js';
 import { DEFAULT_TIMEOUT_MS, snapshotMode } from './defaults.js';
 import type { Emit, FixtureTime } from './events.js';
+import { LateFailures } from './late-failures.js';
 import type { PlannedTest } from './plan.js';
 import { roundMs } from './report.js';
 import { Turns } from './turns.js';
@@ -22,6 +28,8 @@ export interface Supervisor {
   beforeTeardown(errors: readonly TestError[]): void;
   /** Stands in for the setup of a shared fixture that is not to be built in this process. */
   substitute(step: PlanStep, test: PlannedTest, isRetry: boolean): (() => unknown) | undefined;
+  /** What to add to a failure of a test that has been given this step's stand-in. */
+  noteOn(step: PlanStep): string | undefined;
   /** What the process has printed since the last call. */
   takeOutput(): string;
 }
@@ -31,6 +39,9 @@ export interface RunSettings {
   readonly retries?: number;
   readonly bail?: boolean;
   readonly seed?: number;
+  /** Each doubt is an error. */
+  readonly strict?: boolean;
+  readonly allow?: readonly DoubtCode[];
   /** Tests' output is printed as well as kept. */
   readonly echoOutput?: boolean;
   /** What is printed outside the tests is dropped. */
@@ -52,11 +63,14 @@ export class Run implements Executor {
   /** What the tests inherit from the code that started the run. */
   readonly extent: Extent = inheritedPart(currentExtent());
   /** The test that this run is inside. */
-  readonly outerTest = currentExtent().test;
+  readonly outerTest = currentTest();
   /** Where output goes on to with `echoOutput`, if this run is inside a test. */
   readonly outerCapture = currentExtent().captureOutput;
   /** Errors of no one test. */
   readonly errors: TestError[] = [];
+  /** Doubts of no one test. */
+  readonly doubts: Doubt[] = [];
+  readonly suspects = new Suspects();
   /** The file whose tests are running. */
   file: string | undefined;
   /** Why no further test is begun. */
@@ -64,8 +78,9 @@ export class Run implements Executor {
   /** The error of the steps that an interruption ended. */
   interruption: TestError | undefined;
   private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
-  private readonly waiting = new Map<Ledger, Stage>();
-  private readonly late: { debt: Debt; label: string }[] = [];
+  private readonly waiting = new Map<Owner, Stage>();
+  private readonly late = new LateFailures(this, currentExtent().owner ?? processOwner());
+  private readonly inFirstContext = AsyncLocalStorage.snapshot();
   private readonly times = new Map<string, FixtureTime>();
 
   constructor(readonly settings: RunSettings = {}) {
@@ -86,36 +101,66 @@ export class Run implements Executor {
     this.settings.supervisor?.entering(stage);
     const result = runStep(extent, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
-    this.waiting.set(extent.ledger, stage);
+    const { owner } = extent;
+    this.waiting.set(owner, stage);
     return result.then((settled) => {
-      this.waiting.delete(extent.ledger);
+      this.waiting.delete(owner);
+      void settled.lateThrow?.then((error) => {
+        if (error && !settled.errors.some((known) => isCausedBy(error, known))) owner.raise(error);
+      });
       return settled;
     });
   }
 
-  extentFor(label: string, capturedLike?: StepExtent): StepExtent {
-    const ledger = new Ledger({ onLate: (debt) => this.owe(debt, label) });
+  get fileOwner(): Owner {
+    return this.late.ownerOf(this.file);
+  }
+
+  extentFor(label: string, { startedBy, resource, file = this.file, forgivesErrs }: SharedCode = {}): StepExtent {
+    const rules: OwnerRules = {
+      forgivesErrs,
+      label: () => label,
+      redirect: (origin) => (owner.abandonedFor ? undefined : this.suspects.forShared(resource, origin)),
+      // A setup that was left running has failed the test that it was for, unless a retry has passed since.
+      excuses: (error) => startedBy?.owner.rules.excuses?.(error, owner) ?? false,
+    };
+    const owner = this.late.ownerOf(file).child(rules);
     return {
       ...this.extent,
-      ledger,
-      captureOutput: capturedLike?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
+      owner,
+      captureOutput: startedBy?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
     };
   }
 
-  /** Takes a failure that came after its test or fixture had ended. Someone may yet examine it, so it is judged later. */
-  owe(debt: Debt, label: string): void {
-    this.late.push({ debt, label });
+  apart<T>(action: () => T): T {
+    return this.inFirstContext(inOwnContext<T>, action);
   }
 
-  /** The ledger of the step that is being waited for. */
-  get waitingLedger(): Ledger | undefined {
-    return [...this.waiting.keys()].at(-1);
+  /** Who answers for an error that has lost its async context. */
+  get likeliestOwner(): Owner {
+    return [...this.waiting.keys()].at(-1) ?? this.suspects.running.at(-1)?.answeringOwner ?? this.fileOwner;
   }
 
-  report(error: TestError): void {
+  report(error: TestError, file: string | undefined = this.file): void {
     this.errors.push(error);
-    this.settings.emit?.({ type: 'error', file: this.file, error: error.toJSON() });
+    this.settings.emit?.({ type: 'error', file, error: error.toJSON() });
     if (this.settings.bail) this.stop('--bail ended the run');
+  }
+
+  /** The doubts that are not allowed, one for each cause. */
+  doubtsOf(suspicions: readonly Suspicion[]): Doubt[] {
+    const doubts = suspicions.filter(({ code }) => !this.settings.allow?.includes(code)).map(doubtOf);
+    return [...new Map(doubts.toReversed().map((doubt) => [causeOf(doubt), doubt])).values()].reverse();
+  }
+
+  reportDoubts(suspicions: readonly Suspicion[], file: string | undefined): void {
+    for (const doubt of this.doubtsOf(suspicions)) {
+      if (this.settings.strict) this.report(strictError(doubt), file);
+      else {
+        this.doubts.push(doubt);
+        this.settings.emit?.({ type: 'doubt', file, doubt });
+      }
+    }
   }
 
   /** Emits what was printed outside any test, so that it is not taken for the next one's. */
@@ -132,7 +177,7 @@ export class Run implements Executor {
   interrupt(reason: string): void {
     this.stop(reason);
     this.interruption ??= new TestError(ErrorKind.Custom, reason, { unlocated: true });
-    for (const [ledger, { phase }] of this.waiting) if (phase !== 'teardown') ledger.raise(this.interruption);
+    for (const [owner, { phase }] of this.waiting) if (phase !== 'teardown') owner.raise(this.interruption);
   }
 
   timed({ identity, name, scope }: FixtureDefinition, phase: 'setup' | 'teardown', ms: number): void {
@@ -147,12 +192,7 @@ export class Run implements Executor {
 
   /** Reports what has gathered outside the tests since the last call. */
   settle(): void {
-    const reported = new Set<TestError | undefined>([undefined]);
-    for (const { debt, label } of this.late.splice(0)) {
-      const error = debt.outstanding(false);
-      if (error && !reported.has(error)) this.report(error.within(`running code that ${label} left behind`));
-      reported.add(error);
-    }
+    this.late.settle();
     if (this.times.size === 0) return;
     const times = [...this.times.values()].map((time) => ({
       ...time,
@@ -164,9 +204,11 @@ export class Run implements Executor {
   }
 
   async finish(): Promise<void> {
-    await this.workerScope.tearDown(this, (error) => this.report(error));
+    await this.workerScope.tearDown(this, (error, file) => this.report(error, file));
     await nextTurn();
     this.settle();
+    // A worker goes on reporting until its process ends.
+    if (!this.settings.supervisor) this.late.close();
     this.ownSnapshots?.writer.finish()();
   }
 }

@@ -1,4 +1,4 @@
-import { nextTurn, type StepExtent } from '../../src/context/step.js';
+import { endStep, nextTurn, type StepExtent } from '../../src/context/step.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
 import { blame, type Stage } from '../../src/fixtures/stage.js';
@@ -30,11 +30,15 @@ export class SuiteRun {
     return new SuiteRun(this.run, suite, this);
   }
 
-  start(capturedLike?: StepExtent): Promise<TestError[]> {
+  isWithin(suite: object): boolean {
+    return suite === this || (this.parent?.isWithin(suite) ?? false);
+  }
+
+  start(startedBy?: StepExtent): Promise<TestError[]> {
     this.starting ??= (async () => {
-      const above = (await this.parent?.start(capturedLike)) ?? [];
+      const above = (await this.parent?.start(startedBy)) ?? [];
       this.begun = above.length === 0;
-      this.setupErrors = this.begun ? await this.hook('before', capturedLike) : above;
+      this.setupErrors = this.begun ? await this.hook('before', startedBy) : above;
       return this.setupErrors;
     })();
     return this.starting;
@@ -50,7 +54,7 @@ export class SuiteRun {
     return [...errors, ...(await this.hook('after'))];
   }
 
-  private async hook(which: 'before' | 'after', capturedLike?: StepExtent): Promise<TestError[]> {
+  private async hook(which: 'before' | 'after', startedBy?: StepExtent): Promise<TestError[]> {
     const { run, suite } = this;
     const action = suite?.spec[which];
     if (!action) return [];
@@ -60,10 +64,9 @@ export class SuiteRun {
       limitMs: run.timeout,
       context: [`running ${label}`],
     };
-    const extent = run.extentFor(label, capturedLike);
-    const { errors } = await run.step(stage, extent, action);
-    await nextTurn();
-    extent.ledger.closed = true;
-    return [...errors, ...extent.ledger.settle()].map((error) => blame(error, stage, suite.spec.locate));
+    const extent = run.extentFor(label, { startedBy, resource: this });
+    const result = await run.apart(() => run.step(stage, extent, action));
+    if (!result.abandoned) await nextTurn();
+    return endStep(extent.owner, result).map((error) => blame(error, stage, suite.spec.locate));
   }
 }

@@ -11,7 +11,8 @@ import type { Run } from './run.js';
 /** What the fixtures and the body of one attempt share. Most tests use little of it, so each part is made on demand. */
 export class TestContext extends ClassInstances implements RunningTest {
   skipReason: string | undefined;
-  snapshotLog: SnapshotLog | undefined;
+  private hasPassed = false;
+  private snapshotLog: SnapshotLog | undefined;
   /** The cleanups of `around` and `callFixture` that have not begun, oldest first. */
   cleanups: Set<() => unknown> | undefined;
   private skipSignal: Error | undefined;
@@ -61,7 +62,14 @@ export class TestContext extends ClassInstances implements RunningTest {
     // A test that is meant to fail must not make its wrong value the snapshot.
     const mode = node.spec.shouldFail ? 'none' : store.mode;
     this.snapshotLog ??= new SnapshotLog(store, mode, this.title, ref.file && absolutePath(ref.file));
+    if (this.hasPassed) this.snapshotLog.isCommitted = true;
     return this.snapshotLog;
+  }
+
+  /** Only a test that has passed has its snapshots written. */
+  commitSnapshots(): void {
+    this.hasPassed = true;
+    this.snapshotLog?.commit();
   }
 
   ifAbandoned(cleanup: () => unknown): () => void {

@@ -12,11 +12,13 @@ import { reportRun } from '../reporters/report-run.js';
 import type { Reporter } from '../reporters/reporter.js';
 import type { FileOutline } from '../worker/outline.js';
 import type { Note } from '../worker/protocol.js';
+import { AbstractClasses } from './abstract-classes.js';
 import { type AskedFor, askedForBy, type Choice, chooseTests } from './choose.js';
 import { hostError } from './death.js';
 import { FailedTests, type TestSet } from './failed-tests.js';
 import { NothingRan } from './nothing-ran.js';
 import { listOf, verbosityOf } from './options.js';
+import { OutputBudget } from './output-budget.js';
 import { Pool, poolSize } from './pool.js';
 import { Precompiler } from './precompile.js';
 import type { Resolved } from './settings.js';
@@ -101,9 +103,11 @@ export class HostRun {
     const terms = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
       terms && new (await import('../coverage/collector.js')).CoverageCollector(terms, this.loader);
+    const abstractClasses = new AbstractClasses();
     const onNote = (note: Note): void => {
       if (note.type === 'snapshots') snapshots.takeRecord(note.record);
       else if (note.type === 'coverage') coverage?.take(note.scripts);
+      else if (note.type === 'inheritance') abstractClasses.take(note);
       else additions.onOutline?.(note.outline);
     };
     const reporting = {
@@ -117,13 +121,17 @@ export class HostRun {
     };
     const report = await reportRun(reporting, async (emit) => {
       const nothingRan = new NothingRan(list ?? false);
-      const listen: Emit = (event) => {
+      const budget = new OutputBudget();
+      const listen: Emit = (whole) => {
+        const event = budget.limit(whole);
         emit(event);
         nothingRan.take(event);
         if (!list) snapshots.takeEvent(event);
       };
       await this.runFiles(choice, listen, onNote, coverage !== undefined);
       const { interruptedBy: interrupted } = this;
+      const isWholeProject = choice.isEverything && !options.namesFiles && this.pool?.stopReason === undefined;
+      if (isWholeProject) abstractClasses.reportUnused(listen);
       // The files that a change touches need not have a test that the filter wants.
       const mayBeEmpty = options.passWithNoTests || (additions.only && listOf(options.filter).length > 0);
       const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(choice);

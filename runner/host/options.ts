@@ -1,3 +1,4 @@
+import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../src/context/doubt.js';
 import { LONGEST_LIMIT_MS } from '../../src/context/step.js';
 import { type Constructor, isObject, isPlainObject } from '../../src/context/values.js';
 import { describeThrown, showBriefly } from '../../src/result/show.js';
@@ -31,6 +32,10 @@ export interface Settings {
   timeout?: number;
   retries?: number;
   bail?: boolean;
+  /** Makes each doubt an error of its test. */
+  strict?: boolean;
+  /** The kinds of doubt not to raise. */
+  allow?: readonly DoubtCode[];
   shuffle?: boolean;
   seed?: number;
   /** Modules that each worker loads before any test file. */
@@ -126,6 +131,8 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
   timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, LONGEST_LIMIT_MS),
   retries: whole('a whole number of 0 or more', 0),
   bail: SWITCH,
+  strict: SWITCH,
+  allow: oneOrMore(`the code of a doubt (${DOUBT_CODES.join(', ')})`, isDoubtCode),
   shuffle: SWITCH,
   seed: whole('a whole number', Number.MIN_SAFE_INTEGER),
   import: oneOrMore('a module', TEXT.holds),

@@ -64,6 +64,7 @@ export class RunFixtures {
     else if (
       message.type === 'error' ||
       message.type === 'warning' ||
+      message.type === 'doubt' ||
       message.type === 'output' ||
       message.type === 'fixtureTimes'
     )

@@ -18,10 +18,13 @@ const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) 
 export interface Resolved extends RunOptions {
   readonly root: string;
   readonly settingsFile?: string;
+  /** `files` is this run's own choice, not the project's. */
+  readonly namesFiles: boolean;
 }
 
 export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   const root = resolve(given.cwd ?? '.');
+  const namesFiles = given.files !== undefined;
   const candidates = given.config === undefined ? SETTINGS_FILES : [given.config];
   const files = candidates.map((name) => resolve(root, name)).filter(isFile);
   if (given.config !== undefined && files.length === 0)
@@ -33,7 +36,7 @@ export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   ];
   const [source] = sources;
   if (sources.length > 1) throw new UsageError(`there are settings in ${sources.join(' and in ')}; keep one of them`);
-  if (source === undefined) return { ...given, root };
+  if (source === undefined) return { ...given, root, namesFiles };
 
   const [settingsFile] = files;
   const raw = settingsFile ? await evaluate(settingsFile, root, given.cache) : inManifest;
@@ -49,7 +52,7 @@ export async function resolveOptions(given: RunOptions): Promise<Resolved> {
     typeof settings.coverage === 'object' && typeof given.coverage === 'boolean'
       ? { coverage: { ...settings.coverage, enabled: given.coverage } }
       : {};
-  return { ...settings, ...loudness, ...given, ...coverage, root, settingsFile };
+  return { ...settings, ...loudness, ...given, ...coverage, root, settingsFile, namesFiles };
 }
 
 function settingsInManifest(root: string): unknown {

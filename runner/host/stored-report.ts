@@ -28,6 +28,8 @@ const shape =
   (value) =>
     isPlainObject(value) && Object.entries(fields).every(([key, holds]) => holds(value[key]));
 
+const LOCATION = shape({ file: text, line: number, column: number });
+
 const ERRORS = list(
   shape({
     kind: keyOf(HEADLINES),
@@ -36,9 +38,11 @@ const ERRORS = list(
     context: list(text),
     frames: list(text),
     info: list(shape({ name: text, value: text })),
-    location: optional(shape({ file: text, line: number, column: number })),
+    location: optional(LOCATION),
   }),
 );
+
+const DOUBT = { code: text, message: text, fix: text, location: optional(LOCATION) };
 
 const FIELDS: Record<string, Holds> = {
   ok: (value) => typeof value === 'boolean',
@@ -54,9 +58,11 @@ const FIELDS: Record<string, Holds> = {
       output: text,
       errors: ERRORS,
       retriedErrors: optional(ERRORS),
+      doubts: optional(list(shape(DOUBT))),
     }),
   ),
   errors: ERRORS,
+  doubts: optional(list(shape({ ...DOUBT, tests: list(text) }))),
   warnings: optional(list(text)),
   files: optional(list(shape({ file: text, durationMs: number }))),
   fixtures: optional(list(shape({ name: text, setupMs: number, teardownMs: number }))),

@@ -17,7 +17,7 @@ export function workerOptions(
   } catch {
     // The worker that loads a file with a broken tsconfig reports it.
   }
-  const { retries, bail, shuffle, settingsFile, passWithNoTests, list } = options;
+  const { retries, bail, shuffle, settingsFile, passWithNoTests, list, strict } = options;
   return {
     retries,
     bail,
@@ -25,6 +25,8 @@ export function workerOptions(
     settingsFile,
     passWithNoTests,
     list,
+    strict,
+    allow: listOf(options.allow),
     filters: listOf(options.filter).map(String),
     tags: listOf(options.tag),
     snapshotMode: snapshotMode(options.updateSnapshots),

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { MOST_OUTPUT_PRINTED } from '../../src/context/limits.js';
 import { shared } from '../../src/context/shared.js';
 import type { Stage } from '../../src/fixtures/stage.js';
 import { JsonLines } from '../worker/lines.js';
@@ -11,7 +12,6 @@ import { Decoder, type Line } from '../worker/wire.js';
 /** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
 const GRACE_MS = 1000;
 const POLL_MS = 25;
-const MOST_OUTPUT_BYTES = 2 ** 30;
 
 /** Why a worker ended before it had finished. */
 export interface Death {
@@ -65,6 +65,7 @@ export class WorkerProcess {
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
   private verdict: Partial<Death> | undefined;
+  private hurriedMs: number | undefined;
   private finished = false;
   private ended = false;
 
@@ -122,6 +123,7 @@ export class WorkerProcess {
 
   /** Gives a step that has no time limit this long to react to an interruption. */
   hurry(limitMs: number): void {
+    this.hurriedMs = limitMs;
     if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < shared.time.now() + limitMs)) return;
     this.deadline = { at: shared.time.now() + limitMs, limitMs };
   }
@@ -135,7 +137,7 @@ export class WorkerProcess {
     this.readJournal();
     if (this.verdict) return;
     if (this.deadline && this.readAt > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
-    else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_BYTES) > 0)
+    else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_PRINTED) > 0)
       this.verdict = { flooded: true };
     if (this.verdict) this.kill();
   }
@@ -156,6 +158,8 @@ export class WorkerProcess {
       case 'stage':
         this.stage = message.stage;
         this.allow(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
+        // The journal is read late, so the step that was interrupted may only be heard of now.
+        if (this.hurriedMs !== undefined) this.hurry(this.hurriedMs);
         return;
       case 'loading':
         if (this.stage?.phase === 'load') this.allow(loadLimitMs);

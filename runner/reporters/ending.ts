@@ -1,8 +1,10 @@
 import type { Palette } from '../../src/result/render.js';
 import type { ReportData } from '../engine/report.js';
+import { renderDoubts } from './doubts.js';
 import { FailureView } from './failures.js';
 import type { ReporterContext } from './reporter.js';
 import { renderSummary, verdictLine } from './summary.js';
+import { forTerminal } from './text.js';
 
 /** What the reporters for people print when the run is over. */
 export function renderEnding(
@@ -13,6 +15,7 @@ export function renderEnding(
 ): string {
   if (context.verbosity === 'quiet') return `${verdictLine(report, palette)}\n`;
   return (
+    forTerminal(renderDoubts(report.doubts ?? [], palette), context.colour) +
     new FailureView(context, palette, showsSource).render(report) +
     renderSummary(report, palette, context.verbosity === 'verbose')
   );

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
-import { relativePath } from '../../src/source/location.js';
-import type { OutcomeData } from '../engine/report.js';
+import { type Location, relativePath } from '../../src/source/location.js';
+import type { ReportData } from '../engine/report.js';
+import { doubtText } from './doubts.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
@@ -9,20 +10,49 @@ function escaped(text: string, special: RegExp): string {
   return printable(text).replace(special, encodeURIComponent);
 }
 
-function annotations({ id, file, errors, retriedErrors = [], flaky }: OutcomeData, root: string): string[] {
-  return (flaky ? retriedErrors : errors).map(({ location, rendered }) => {
-    const source = location?.file ?? file;
-    const properties = {
-      file: source && relativePath(resolve(root, source), process.env.GITHUB_WORKSPACE || root),
-      line: location?.line,
-      col: location?.column,
-      title: flaky ? `flaky: ${id}` : id,
-    };
-    const listed = Object.entries(properties).flatMap(([key, value]) =>
-      value === undefined ? [] : `${key}=${escaped(String(value), /[%\n:,]/g)}`,
-    );
-    return `::${flaky ? 'warning' : 'error'} ${listed.join(',')}::${escaped(rendered, /[%\n]/g)}\n`;
-  });
+interface Annotation {
+  level: 'error' | 'warning';
+  title: string;
+  text: string;
+  file?: string;
+  location?: Location;
+}
+
+function annotationsOf(report: ReportData): Annotation[] {
+  const ofErrors = rowsOf(report).flatMap(({ id, file, errors, retriedErrors = [], flaky }) =>
+    (flaky ? retriedErrors : errors).map(
+      ({ location, rendered }): Annotation => ({
+        level: flaky ? 'warning' : 'error',
+        title: flaky ? `flaky: ${id}` : id,
+        text: rendered,
+        file,
+        location,
+      }),
+    ),
+  );
+  const ofDoubts = (report.doubts ?? []).map(
+    (doubt): Annotation => ({
+      ...doubt,
+      level: 'warning',
+      title: `doubt: ${doubt.tests[0] ?? doubt.code}`,
+      text: doubtText(doubt),
+    }),
+  );
+  return [...ofErrors, ...ofDoubts];
+}
+
+function command({ level, title, text, file, location }: Annotation, root: string): string {
+  const source = location?.file ?? file;
+  const properties = {
+    file: source && relativePath(resolve(root, source), process.env.GITHUB_WORKSPACE || root),
+    line: location?.line,
+    col: location?.column,
+    title,
+  };
+  const listed = Object.entries(properties).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${escaped(String(value), /[%\n:,]/g)}`,
+  );
+  return `::${level} ${listed.join(',')}::${escaped(text, /[%\n]/g)}\n`;
 }
 
 /** Workflow commands, which GitHub Actions shows as annotations on the lines that failed. */
@@ -31,8 +61,8 @@ export function githubReporter({ write, root }: ReporterContext): Reporter {
     onEvent(event) {
       if (event.type === 'runEnd')
         write(
-          rowsOf(event.report)
-            .flatMap((test) => annotations(test, root))
+          annotationsOf(event.report)
+            .map((annotation) => command(annotation, root))
             .join(''),
         );
     },

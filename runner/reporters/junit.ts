@@ -1,6 +1,8 @@
+import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/result/error-data.js';
 import { isFailure } from '../../src/result/error-kind.js';
 import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../engine/report.js';
+import { doubtText } from './doubts.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
@@ -38,8 +40,14 @@ function element(name: string, attributes: Attributes, content: string | string[
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 const about = ({ kind, message }: ErrorData): Attributes => ({ type: kind, message });
 
+function doubtsElement(doubts: readonly Doubt[] = []): string[] {
+  return doubts.length > 0
+    ? element('system-err', {}, doubts.map((doubt) => `doubt ${doubtText(doubt)}`).join('\n\n'))
+    : [];
+}
+
 function testCase(test: OutcomeData): string[] {
-  const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output } = test;
+  const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output, doubts } = test;
   const [first] = errors;
   // Maven Surefire's elements for earlier attempts, which CI servers know.
   const earlier = retriedErrors.flatMap((error) =>
@@ -64,6 +72,7 @@ function testCase(test: OutcomeData): string[] {
       ...(status === 'skipped' ? element('skipped', { message: skipReason || undefined }, '') : []),
       ...earlier,
       ...(output ? element('system-out', {}, output) : []),
+      ...doubtsElement(doubts),
     ],
   );
 }
@@ -77,7 +86,10 @@ function render(report: ReportData): string {
   const rows = rowsOf(report);
   const suites = [...groupByFile(rows)].flatMap(([file, tests]) => {
     const time = seconds(tests.reduce((sum, { durationMs }) => sum + durationMs, 0));
-    return element('testsuite', { name: file ?? 'decotest', ...totals(tests), time }, tests.flatMap(testCase));
+    return element('testsuite', { name: file ?? 'decotest', ...totals(tests), time }, [
+      ...tests.flatMap(testCase),
+      ...doubtsElement(report.doubts?.filter((doubt) => doubt.tests.length === 0 && doubt.file === file)),
+    ]);
   });
   const root = element('testsuites', { name: 'decotest', ...totals(rows), time: seconds(report.durationMs) }, suites);
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`;

@@ -23,6 +23,7 @@ class Pretty implements Reporter {
   private readonly files = new Map<string | undefined, FileLog>();
   private readonly progress: Progress | undefined;
   private readonly verbose: boolean;
+  private readonly ticked = new Set<string>();
   private listsAll = true;
 
   constructor(
@@ -47,12 +48,21 @@ class Pretty implements Reporter {
     else if (event.type === 'testEnd') this.logOf(event.outcome.file).outcomes.push(event.outcome);
     else if (event.type === 'runStart') this.listsAll = this.verbose || event.files.length <= FILES_LISTED_IN_FULL;
     else if (event.type === 'output') this.logOf(event.file).output += event.text;
-    else if (event.type === 'error') this.logOf(event.file).hasErrors = true;
+    else if (event.type === 'error') this.takeError(event.file);
     else if (event.type === 'fileEnd') this.write(this.fileLines(event.file, event.durationMs));
   }
 
   private write(text: string): void {
     (this.progress ?? this.context).write(text);
+  }
+
+  /** A file that has been given its tick must not keep it. */
+  private takeError(file: string | undefined): void {
+    if (file === undefined || !this.ticked.delete(file)) this.logOf(file).hasErrors = true;
+    else
+      this.write(
+        `${this.palette.red('✗')} ${oneLine(file)} ${this.palette.dim('(an error after its tests had ended)')}\n`,
+      );
   }
 
   private logOf(file: string | undefined): FileLog {
@@ -64,6 +74,7 @@ class Pretty implements Reporter {
     const { palette } = this;
     const { outcomes, output, hasErrors } = this.logOf(file);
     this.files.delete(file);
+    if (!hasErrors && !outcomes.some(isUnsuccessful)) this.ticked.add(file);
     if (outcomes.length === 0 && !hasErrors) return '';
     const mark =
       hasErrors || outcomes.some(isUnsuccessful)

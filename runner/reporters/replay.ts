@@ -25,6 +25,8 @@ export function replay(report: ReportData, emit: Emit): void {
     }
     if (file !== undefined) emit({ type: 'fileEnd', file, durationMs: durations.get(file) ?? 0 });
   }
+  for (const { tests, file, ...doubt } of report.doubts ?? [])
+    if (tests.length === 0) emit({ type: 'doubt', file, doubt });
   for (const message of report.warnings ?? []) emit({ type: 'warning', message });
   if (report.fixtures?.length) emit({ type: 'fixtureTimes', times: report.fixtures });
 }

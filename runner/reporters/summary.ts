@@ -23,6 +23,7 @@ export function verdictLine(report: ReportData, palette: Palette): string {
   return [
     countsLine(report.counts, palette),
     flaky > 0 && palette.yellow(`${flaky} flaky`),
+    report.doubts && palette.yellow(plural(report.doubts.length, 'doubt')),
     report.errors.length > 0 && palette.red(`${plural(report.errors.length, 'error')} outside tests`),
     report.interrupted && palette.red(`interrupted by ${report.interrupted}`),
   ]

@@ -1,5 +1,6 @@
 import { formatLocation } from '../../src/source/location.js';
 import { isUnsuccessful, type OutcomeData, type ReportData } from '../engine/report.js';
+import { doubtText } from './doubts.js';
 import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
@@ -20,11 +21,11 @@ function description(text: string): string {
     .replace(/[\\#]/g, '\\$&');
 }
 
-function diagnostics({ errors, retriedErrors, flaky, attempts, output }: OutcomeData): string[] {
+function diagnostics({ errors, retriedErrors, flaky, attempts, output, doubts }: OutcomeData): string[] {
   const all = flaky ? (retriedErrors ?? []) : errors;
   const [first] = all;
-  if (!first) return [];
-  const { kind, message, fixture, location, expected, actual } = first;
+  if (!first && !doubts) return [];
+  const { kind, message, fixture, location, expected, actual } = first ?? {};
   const fields = {
     flaky,
     kind,
@@ -34,7 +35,8 @@ function diagnostics({ errors, retriedErrors, flaky, attempts, output }: Outcome
     expected,
     actual,
     attempts: attempts > 1 ? attempts : undefined,
-    rendered: all.map(({ rendered }) => rendered).join('\n\n'),
+    rendered: first && all.map(({ rendered }) => rendered).join('\n\n'),
+    doubts: doubts?.map(doubtText).join('\n\n'),
     output: output || undefined,
   };
   return [
@@ -53,7 +55,9 @@ function render(report: ReportData): string {
       ...diagnostics(test),
     ];
   });
-  return ['TAP version 14', `1..${rows.length}`, ...points, ''].join('\n');
+  const outside = (report.doubts ?? []).filter(({ tests }) => tests.length === 0);
+  const comments = outside.map((doubt) => `# doubt ${description(doubtText(doubt))}`);
+  return ['TAP version 14', `1..${rows.length}`, ...points, ...comments, ''].join('\n');
 }
 
 export function tapReporter({ write }: ReporterContext): Reporter {

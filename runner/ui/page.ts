@@ -7,6 +7,7 @@ import { NO_COLOURS } from '../../src/result/render.js';
 import type { RunEvent } from '../engine/events.js';
 import { isUnsuccessful, type OutcomeData } from '../engine/report.js';
 import { codeFrame } from '../reporters/code-frame.js';
+import { doubtText, renderDoubts } from '../reporters/doubts.js';
 import { rerunCommand } from '../reporters/rerun.js';
 import { printable } from '../reporters/text.js';
 import type { ViewError, ViewMessage, ViewOutcome } from '../view/messages.js';
@@ -78,8 +79,14 @@ export class ViewFeed {
         error: { text: output ? `${text}\n\noutput:\n${printable(output)}` : text, frame },
       });
     } else if (event.type === 'runEnd') {
-      const { durationMs, warnings = [], interrupted } = event.report;
-      send({ type: 'end', durationMs, warnings, interrupted });
+      const { durationMs, warnings = [], doubts = [], interrupted } = event.report;
+      send({
+        type: 'end',
+        durationMs,
+        warnings,
+        interrupted,
+        doubts: doubts.map((doubt) => printable(renderDoubts([doubt], NO_COLOURS).trim())),
+      });
     }
   }
 
@@ -93,6 +100,7 @@ export class ViewFeed {
       status,
       durationMs,
       skipReason,
+      doubts: test.doubts?.map((doubt) => printable(doubtText(doubt))),
       errors: errors.length > 0 ? errors.map((error) => this.errorOf(error)) : undefined,
       retried: retriedErrors?.map((error) => this.errorOf(error)),
       output: output ? printable(output) : undefined,

@@ -66,11 +66,16 @@ export function detail(item: Item | undefined, model: Model, rerun: ((item: Item
         outcome?.retried &&
           el('h3', {}, outcome.errors ? 'Earlier attempts' : 'Flaky: it passed on a retry, after these errors'),
         ...errorBlocks(outcome?.retried),
+        section('Doubts', outcome?.doubts?.join('\n\n')),
         section('Output', outcome?.output),
         timeline(leavesOf(item)),
         section('Rerun in a terminal', outcome?.rerun),
       ]
-    : [el('h2', {}, 'All tests'), timeline(model.files.flatMap(leavesOf))];
+    : [
+        el('h2', {}, 'All tests'),
+        section('Doubts', model.ending?.doubts?.join('\n\n')),
+        timeline(model.files.flatMap(leavesOf)),
+      ];
   return [...parts, section('Warnings', model.ending?.warnings.join('\n\n'))].filter((part): part is HTMLElement =>
     Boolean(part),
   );

@@ -11,6 +11,7 @@ export interface ViewOutcome {
   errors?: ViewError[];
   /** Those of the attempts before the last. */
   retried?: ViewError[];
+  doubts?: string[];
   skipReason?: string;
   output?: string;
   /** When it began, in milliseconds since 1970, and the milliseconds of its setup, body and teardown. */
@@ -27,7 +28,7 @@ export type ViewMessage =
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
   | { type: 'error'; file: string; error: ViewError }
-  | { type: 'end'; durationMs: number; warnings: string[]; interrupted?: string };
+  | { type: 'end'; durationMs: number; warnings: string[]; doubts?: string[]; interrupted?: string };
 
 /** What the page may ask of the graphical runner. */
 export type RerunRequest = { which: 'all' | 'failed' } | { which: 'some'; file: string; ids?: string[] };

@@ -1,4 +1,4 @@
-import { startOf } from '../../decorators/class-source.js';
+import { spanAt } from '../../decorators/class-source.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { absolutePath, type Location, relativePath } from '../../src/source/location.js';
 import { sourceFile } from '../../src/source/syntax.js';
@@ -8,15 +8,7 @@ import { type Planned, suitesIn, testsIn } from '../engine/plan.js';
 function linesOf(location: Location | undefined, path: string): [first: number, last: number] | undefined {
   const source = location && absolutePath(location.file) === path ? sourceFile(path) : undefined;
   if (!location || !source) return undefined;
-  const offset = source.offsetOf(location);
-  let range: { start: number; end: number } | undefined;
-  source.walk((node) => {
-    const isClass = node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
-    if (!isClass && node.type !== 'MethodDefinition') return;
-    if (('key' in node ? node.key : (node.id ?? node)).start === offset)
-      range = { start: startOf(node), end: node.end };
-  });
-  range ??= source.callAt(location);
+  const range = spanAt(source, location);
   return range && [source.positionOf(range.start).line, source.positionOf(range.end).line];
 }
 

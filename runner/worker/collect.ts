@@ -1,13 +1,16 @@
 import { realpathSync } from 'node:fs';
 import { type ClassRecord, isClassRecord } from '../../decorators/metadata.js';
 import { extend } from '../../src/context/extent.js';
-import type { Ledger } from '../../src/context/ledger.js';
+import { MOST_TESTS } from '../../src/context/limits.js';
+import type { Owner } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
+import type { Constructor } from '../../src/context/values.js';
 import { blame } from '../../src/fixtures/stage.js';
 import type { TestError } from '../../src/result/test-error.js';
 import { absolutePath, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import type { TestCase, TestTree } from '../../src/suites/tree.js';
+import { tooManyTests } from '../../src/suites/tree.js';
 import type { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
 import { exportedTrees, inOrderWritten } from './exported.js';
@@ -24,13 +27,14 @@ export interface Collected {
   readonly records: ClassRecord[];
   /** Likewise the test cases and suites; it grows while the file's tests run. */
   readonly values: TestTree[];
+  readonly leftToSubclasses: Constructor[];
 }
 
 export function isDeclaredIn({ callers }: { callers: readonly Position[] }, path: string): boolean {
   return callers.some(({ file }) => toPath(file) === path);
 }
 
-type Load = (ledger: Ledger) => Promise<{ exports: Exports }>;
+type Load = (owner: Owner) => Promise<{ exports: Exports }>;
 
 /** Loads test files and finds their tests. */
 export class Collector {
@@ -49,13 +53,17 @@ export class Collector {
     const values: TestTree[] = [];
     let path = absolutePath(file);
     let topLevel: TopLevelChecks | undefined;
-    shared.onDeclared = (declared) =>
-      isClassRecord(declared) ? records.push(declared) : values.push(declared as TestTree);
-    const load: Load = async (ledger) => {
+    shared.onDeclared = (declared) => {
+      if (isClassRecord(declared)) records.push(declared);
+      else values.push(declared as TestTree);
+      if (records.length + values.length > MOST_TESTS) throw tooManyTests('this file declares');
+      loader.onProgress?.();
+    };
+    const load: Load = async (owner) => {
       path = realpathSync.native(path);
-      topLevel = new TopLevelChecks(ledger, this.run.timeout, path, loader.onProgress, (message) =>
-        this.run.settings.emit?.({ type: 'warning', message }),
-      );
+      // An earlier file's would be taken for this one's answer to a run at its top level.
+      if (process.exitCode) process.exitCode = undefined;
+      topLevel = new TopLevelChecks(owner, this.run.timeout, path, loader.onProgress);
       const loaded = await extend({ topLevel }, () => importFile(loader, path));
       await topLevel.finished();
       return loaded;
@@ -68,12 +76,13 @@ export class Collector {
     for (const record of records) this.foreign.add(record);
     const own = [...this.foreign].filter((record) => isDeclaredIn(record, path));
     for (const record of own) this.foreign.delete(record);
-    if (!exports) return { trees: [], errors, path, records: [], values: [] };
+    if (!exports) return { trees: [], errors, path, records: [], values: [], leftToSubclasses: [] };
 
     const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
     this.checks = this.checks.filter((check) => check.file !== path);
-    const trees = inOrderWritten([...checks, ...exportedTrees(exports, own)], path);
-    return { trees, errors, path, records: [...new Set([...own, ...records])], values };
+    const { trees: exported, leftToSubclasses } = exportedTrees(exports, own, path);
+    const trees = inOrderWritten([...checks, ...exported], path);
+    return { trees, errors, path, records: [...new Set([...own, ...records])], values, leftToSubclasses };
   }
 
   /**
@@ -85,12 +94,12 @@ export class Collector {
     action: Load,
     claim?: (errors: TestError[], loaded: boolean) => void,
   ): Promise<{ exports?: Exports; errors: TestError[] }> {
-    const extent = this.run.extentFor(doing);
-    extent.ledger.forgivesErrs = true;
+    const { run } = this;
+    const extent = run.extentFor(doing, { forgivesErrs: true });
     const stage = { phase: 'load', limitMs: 0, context: [doing] } as const;
-    const { value, errors } = await this.run.step(stage, extent, () => action(extent.ledger));
-    extent.ledger.closed = true;
+    const { value, errors } = await run.apart(() => run.step(stage, extent, () => action(extent.owner)));
     claim?.(errors, value !== undefined);
+    errors.push(...extent.owner.close());
     return {
       exports: (value as { exports: Exports } | undefined)?.exports,
       errors: errors.map((error) => blame(error, stage)),

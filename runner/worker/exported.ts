@@ -1,3 +1,4 @@
+import { incompleteAmong, withoutAbstractBases } from '../../decorators/abstract.js';
 import { locateInSource } from '../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../decorators/class-suite.js';
 import { type ClassRecord, ownRecord } from '../../decorators/metadata.js';
@@ -11,25 +12,39 @@ function descendantsOf(tree: TestTree): TestTree[] {
   return tree.kind === 'case' ? [] : tree.children.flatMap((child) => [child, ...descendantsOf(child)]);
 }
 
+export interface Exported {
+  readonly trees: TestTree[];
+  /** Abstract classes whose tests only a subclass in another file can run. */
+  readonly leftToSubclasses: Constructor[];
+}
+
 /** The suites, cases and classes that a file exports, and its `@suite` classes. What another of them holds runs there alone. */
-export function exportedTrees(exports: Exports, own: readonly ClassRecord[]): TestTree[] {
+export function exportedTrees(exports: Exports, own: readonly ClassRecord[], path: string): Exported {
   const values = Object.values(exports);
   const trees = new Set(values.flat().filter(isTestTree));
   const held = new Set([...trees].flatMap(descendantsOf));
-  const heldClasses = new Set([...trees, ...held].map((tree) => tree.kind === 'suite' && tree.spec.type));
+  const heldClasses = [...trees, ...held].flatMap(
+    (tree) => (tree.kind === 'suite' && (tree.spec.type as Constructor)) || [],
+  );
 
   const classes = new Set([...values.filter(isClass), ...own.flatMap(({ suite, type }) => (suite && type) || [])]);
   for (const type of classes) {
     const record = ownRecord(type);
     if (record) record.reached = true;
   }
-  const runnable = [...classes].filter(
-    (type) => isDecorated(type) && !ownRecord(type)?.suite?.abstract && !heldClasses.has(type),
+  const decorated = [...classes].filter((type) => isDecorated(type) && !ownRecord(type)?.suite?.abstract);
+  const candidates = withoutAbstractBases([...new Set([...decorated, ...heldClasses])], path).filter(
+    (type) => !heldClasses.includes(type),
   );
-  return [
-    ...[...trees].filter((tree) => !held.has(tree)),
-    ...runnable.map((type) => classSuite(type, shared.settingsFixtures)),
-  ];
+  const leftToSubclasses = incompleteAmong(candidates, path);
+  const runnable = candidates.filter((type) => !leftToSubclasses.includes(type));
+  return {
+    trees: [
+      ...[...trees].filter((tree) => !held.has(tree)),
+      ...runnable.map((type) => classSuite(type, shared.settingsFixtures)),
+    ],
+    leftToSubclasses,
+  };
 }
 
 export function inOrderWritten(trees: readonly TestTree[], path: string): TestTree[] {

@@ -1,4 +1,6 @@
-import { serialize } from 'node:v8';
+import { deserialize, serialize } from 'node:v8';
+import { className } from '../../src/context/values.js';
+import { cloneData } from '../../src/fixtures/clone.js';
 import { type FixturePlan, reordered } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
@@ -41,12 +43,23 @@ export class Keeper {
           isRetry,
         };
         errors = await new Resolver(options).setUp(runScopedPart(spec.plan, key));
+        extent.owner.close();
       }
     }
     const instance = scope.find(key, false);
     const [error] = instance?.errors ?? (errors.length > 0 ? errors : [notFound()]);
-    return error ? { error: error.toJSON() } : { value: serialize(instance?.value).toString('base64') };
+    if (error) return { error: error.toJSON() };
+    return { value: serialize(instance?.value).toString('base64'), lostClasses: lostClasses(instance?.value) };
   }
+}
+
+/** The classes of the instances in a value that do not come out of V8's serialisation as what they are. */
+function lostClasses(value: unknown): string[] {
+  const lost = new Set<string>();
+  cloneData(value, undefined, (handle) => {
+    if (className(deserialize(serialize(handle))) !== className(handle)) lost.add(className(handle));
+  });
+  return [...lost];
 }
 
 /** The run-scoped steps up to the one that is asked for; they need only each other. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
+import { MOST_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 
 // Taken now, because tests stub the functions of `fs`.
 const { fstatSync, readSync } = fs;
 
-const MOST_KEPT_BYTES = 8 * 2 ** 20;
 const probe = Buffer.alloc(1);
 
 /** What has been printed from `offset` on, with the middle left out if it is huge, and where it ends. */
@@ -16,8 +16,8 @@ export function readOutput(fd: number, offset: number): { text: string; end: num
     const buffer = Buffer.allocUnsafe(length);
     return buffer.toString('utf8', 0, length && readSync(fd, buffer, 0, length, from));
   };
-  const omitted = end - start - MOST_KEPT_BYTES;
+  const omitted = end - start - MOST_OUTPUT_PER_TEST;
   if (omitted <= 0) return { text: read(start, end - start), end };
-  const half = MOST_KEPT_BYTES / 2;
+  const half = MOST_OUTPUT_PER_TEST / 2;
   return { text: `${read(start, half)}\n… ${omitted} bytes of output left out …\n${read(end - half, half)}`, end };
 }

@@ -1,3 +1,4 @@
+import type { DoubtCode } from '../../src/context/doubt.js';
 import type { Stage } from '../../src/fixtures/stage.js';
 import type { ErrorData } from '../../src/result/error-data.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
@@ -18,6 +19,8 @@ export interface WorkerOptions {
   retries?: number;
   bail?: boolean;
   seed: number;
+  strict?: boolean;
+  allow?: readonly DoubtCode[];
   shuffle?: boolean;
   filters: string[];
   tags?: string[];
@@ -60,8 +63,8 @@ export interface FixtureRequest {
   isRetry: boolean;
 }
 
-/** The value in V8's serialisation, as base64. */
-export type FixtureReply = { value: string } | { error: ErrorData };
+/** The value in V8's serialisation, as base64, and the classes of the instances that this has made plain data of. */
+export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
 
 export type Command =
   | { type: 'start'; options: WorkerOptions }
@@ -74,9 +77,17 @@ export type Command =
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };
 
+/** An abstract class that a test file exports, with the error that is due if no file's tests inherit from it. */
+export interface AbstractClass {
+  place: string;
+  file: string;
+  error: ErrorData;
+}
+
 /** What a worker tells the host besides the run's events. */
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
+  | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 

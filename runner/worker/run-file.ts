@@ -9,7 +9,7 @@ import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { Collector } from './collect.js';
 import type { FileTask, Note, WorkerOptions } from './protocol.js';
-import { unreachedClasses, unreachedValues } from './unreached.js';
+import { inheritanceOf, unreachedClasses, unreachedValues } from './unreached.js';
 
 /** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
 export async function runFile(
@@ -66,7 +66,10 @@ export async function runFile(
   const unreached = unreachedClasses(collected, !allRan);
   for (const error of unreached) run.report(error);
   if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', file, message });
-  const explained = mistakes.length + unreached.length > 0 || options.passWithNoTests;
+  const inheritance = inheritanceOf(collected, whole, file);
+  if (inheritance) note(inheritance);
+  const explained =
+    mistakes.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
   if (declared.length === 0 && !explained && /\.(test|spec)\.\w+$/.test(file)) {
     const message = `no tests in ${file}; export a class with @test methods or a test suite, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));

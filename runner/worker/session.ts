@@ -3,8 +3,9 @@ import { nextTurn } from '../../src/context/step.js';
 import type { TestError } from '../../src/result/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import type { CoverageCounter } from '../coverage/counter.js';
-import { guardExit, guardStalls } from '../engine/guards.js';
+import { guardExit } from '../engine/guards.js';
 import { cacheOwnCode, postponeOptimiser } from '../engine/optimiser.js';
+import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
 import type { Loader } from '../loader/loader.js';
 import type { Channel } from './channel.js';
@@ -15,7 +16,6 @@ import type { Keeper } from './keeper.js';
 import { Leaks } from './leaks.js';
 import type { Command, FileTask, Note, WorkerOptions } from './protocol.js';
 import { runFile } from './run-file.js';
-import { catchStrayErrors } from './stray-errors.js';
 import { HostLink } from './supervisor.js';
 
 /** How long leftover timers and sockets get to end, or to fail, after the last test. */
@@ -31,6 +31,7 @@ export class Session {
   private filesRun = 0;
   private keeper: Keeper | undefined;
   private coverage: CoverageCounter | undefined;
+  private onIdle: (() => void) | undefined;
   private restoreGlobals: (() => void) | undefined;
 
   constructor(
@@ -38,9 +39,18 @@ export class Session {
     private readonly loader: Loader,
     private readonly options: WorkerOptions,
   ) {
-    const { timeout, retries, bail, seed } = options;
+    const { timeout, retries, bail, seed, strict, allow } = options;
     this.link = new HostLink(channel);
-    this.run = new Run({ timeout, retries, bail, seed, supervisor: this.link, emit: (event) => channel.post(event) });
+    this.run = new Run({
+      timeout,
+      retries,
+      bail,
+      seed,
+      strict,
+      allow,
+      supervisor: this.link,
+      emit: (event) => channel.post(event),
+    });
     this.collector = new Collector(loader, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     shared.snapshots = new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
@@ -50,8 +60,7 @@ export class Session {
     shared.openModule = (specifier, importer) => openModule(loader, specifier, importer);
     loader.compiler.projects.adopt(options.projects ?? []);
     guardExit();
-    guardStalls();
-    catchStrayErrors(this.run);
+    guardProcessEvents({ fallback: () => this.run.likeliestOwner, onIdle: () => this.onIdle?.() });
     this.reportProgress();
   }
 
@@ -126,15 +135,28 @@ export class Session {
 
   private async finish(failed: boolean): Promise<void> {
     const { run, channel } = this;
-    run.file = undefined;
     if (failed && this.keeper) run.workerScope.noteFailure();
     await run.finish();
     this.link.entering({ phase: 'linger', limitMs: LINGER_MS, context: ['running code that the tests left behind'] });
-    if (!run.interruption && !(await drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
+    if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
+    runEndingListeners('exit');
+    await nextTurn();
     run.settle();
     run.passOnOutput();
     this.passOnCoverage();
     channel.send({ type: 'finished' });
+  }
+
+  /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */
+  private drained(): Promise<boolean> {
+    return new Promise((resolve) => {
+      (shared.time.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
+      this.onIdle = () => {
+        this.onIdle = () => resolve(true);
+        runEndingListeners('beforeExit');
+        shared.time.setImmediate(() => {});
+      };
+    });
   }
 
   /** After each file, so that a crash loses only that file's counts. */
@@ -151,12 +173,4 @@ export class Session {
       this.channel.flush();
     };
   }
-}
-
-/** Whether the event loop runs dry in time. */
-function drained(): Promise<boolean> {
-  return new Promise((resolve) => {
-    (shared.time.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
-    process.once('beforeExit', () => resolve(true));
-  });
 }

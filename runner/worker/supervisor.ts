@@ -17,6 +17,8 @@ const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 export class HostLink implements Supervisor {
   brokenSetups: Record<string, ErrorData> = {};
 
+  private readonly lostClasses = new Map<string, string[]>();
+
   constructor(private readonly channel: Channel) {}
 
   entering(stage: Stage): void {
@@ -26,6 +28,13 @@ export class HostLink implements Supervisor {
 
   beforeTeardown(errors: readonly TestError[]): void {
     this.channel.post({ type: 'beforeTeardown', errors: errors.map((error) => error.toJSON()) });
+  }
+
+  noteOn({ key, definition }: PlanStep): string | undefined {
+    const lost = this.lostClasses.get(key)?.join(', ');
+    return lost
+      ? `\`${definition.name}\` arrived as plain data, without the methods and private fields of ${lost}, because its scope is 'run'; give plain data and make the instance in a 'worker' fixture`
+      : undefined;
   }
 
   takeOutput(): string {
@@ -46,6 +55,7 @@ export class HostLink implements Supervisor {
         request: { file: ref.file as string, testId: ref.id, key: step.key, isRetry },
       });
       if ('error' in reply) throw reviveError(reply.error);
+      this.lostClasses.set(step.key, reply.lostClasses);
       return Ok(v8().deserialize(Buffer.from(reply.value, 'base64')));
     };
   }

@@ -1,5 +1,6 @@
+import type { Suspicion } from '../../src/context/doubt.js';
 import type { TopLevel, TopLevelCheck } from '../../src/context/extent.js';
-import type { Ledger } from '../../src/context/ledger.js';
+import type { Owner } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
 import { NO_FIXTURES } from '../../src/fixtures/plan.js';
 import type { TestError } from '../../src/result/test-error.js';
@@ -24,11 +25,10 @@ export class TopLevelChecks implements TopLevel {
   private readonly begun: Begun[] = [];
 
   constructor(
-    readonly ledger: Ledger,
+    readonly owner: Owner,
     readonly limitMs: number,
     private readonly path: string,
     private readonly onProgress: (() => void) | undefined,
-    readonly warn: (message: string) => void,
   ) {}
 
   begin(origin: Origin, title: string | undefined): TopLevelCheck | undefined {
@@ -49,6 +49,9 @@ export class TopLevelChecks implements TopLevel {
 
   /** Takes the checks' failures out of the errors of the load. One that the file examined itself is no test. */
   takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
+    const suspicions = this.owner.takeSuspicions();
+    const isChecks = ({ origin }: Suspicion): boolean => this.begun.some((check) => check.origin === origin);
+    for (const suspicion of suspicions) if (!isChecks(suspicion)) this.owner.suspect(suspicion);
     return this.begun.flatMap(({ file, callers, order, origin, title, error }) => {
       const index = errors.findIndex((other) => other.origin.key === error?.origin.key);
       if (error && index < 0) return [];
@@ -61,6 +64,7 @@ export class TopLevelChecks implements TopLevel {
         plan: NO_FIXTURES,
         body,
         retries: 0,
+        suspicions: () => suspicions.filter((suspicion) => suspicion.origin === origin),
         declared: { callers, reached: true },
         locate: () => origin.location,
       };

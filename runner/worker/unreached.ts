@@ -1,10 +1,15 @@
 import { findClass, locateInSource } from '../../decorators/class-source.js';
+import { effectiveMembers, type Level, levelsOf } from '../../decorators/members.js';
 import type { ClassRecord } from '../../decorators/metadata.js';
+import type { Constructor } from '../../src/context/values.js';
 import { plural } from '../../src/result/show.js';
 import { ErrorKind, TestError } from '../../src/result/test-error.js';
-import { toLocation } from '../../src/source/location.js';
+import { isOwnFile, toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
+import { toPath } from '../../src/source/stack.js';
+import { type Planned, suitesIn } from '../engine/plan.js';
 import { type Collected, isDeclaredIn } from './collect.js';
+import type { Note } from './protocol.js';
 
 /**
  * An error for each class whose tests nothing can run. With `someLeftOut`, the test that would have handed a class to
@@ -55,4 +60,29 @@ export function unreachedValues({ values, path }: Collected): string[] {
     if (!spec.declared || spec.declared.reached || !isDeclaredIn(spec.declared, path)) return [];
     return `the test ${kind} ${name === undefined ? '' : `\`${name}\` `}at ${spec.locate()} never ran; export it, put it in a suite that is exported, or run it with runTest()`;
   });
+}
+
+/** What the host needs to find the abstract classes whose tests no file inherits. */
+export function inheritanceOf(
+  { leftToSubclasses }: Collected,
+  plan: readonly Planned[],
+  file: string,
+): Note | undefined {
+  const placeOf = ({ site }: Level): string =>
+    `${site.name} ${site.callers.map((caller) => toPath(caller.file)).find((path) => !isOwnFile(path))}`;
+  const extended = suitesIn(plan).flatMap(({ node: { spec } }) =>
+    spec.type && Object.getPrototypeOf(spec.type) !== Function.prototype
+      ? levelsOf(spec.type as Constructor).map(placeOf)
+      : [],
+  );
+  const abstract = leftToSubclasses.flatMap((type) => {
+    const levels = levelsOf(type);
+    if (![...effectiveMembers(levels).values()].some(({ test }) => test)) return [];
+    const level = levels.at(-1) as Level;
+    const position = locateInSource(level.site);
+    const message = `class ${type.name} is abstract, and no test file has a subclass that runs its tests; export one, or mark it @suite({ abstract: true })`;
+    const error = new TestError(ErrorKind.Custom, message, { origin: Origin.at(position && toLocation(position)) });
+    return { place: placeOf(level), file, error: error.toJSON() };
+  });
+  return extended.length + abstract.length > 0 ? { type: 'inheritance', extended, abstract } : undefined;
 }

@@ -44,14 +44,15 @@ export class Encoder {
     } else if (message.type === 'testStart') {
       return `[${STARTED},${this.tests.get(message.test.id)}]`;
     } else if (message.type === 'testEnd') {
-      const { id, status, attempts, output, durationMs, timing, failedAsExpected } = message.outcome;
+      const { id, status, attempts, output, durationMs, timing, failedAsExpected, doubts } = message.outcome;
       if (
         timing &&
         this.epoch !== undefined &&
         status === 'passed' &&
         attempts === 1 &&
         output === '' &&
-        !failedAsExpected
+        !failedAsExpected &&
+        !doubts
       ) {
         const phases = `${ticks(timing.setupMs)},${ticks(timing.bodyMs)},${ticks(timing.teardownMs)}`;
         return `[${PASSED},${this.tests.get(id)},${ticks(durationMs)},${ticks(timing.startedAt - this.epoch)},${phases}]`;

@@ -1,9 +1,11 @@
 import { requireFunction } from '../context/require.js';
-import { firstDifferenceBeyond } from '../matchers/equality.js';
-import { condition, isMatcher, type Matcher, verdictOf } from '../matchers/matcher.js';
-import { closeTo } from '../matchers/numbers.js';
+import { negation } from '../matchers/combining.js';
+import { compareValues } from '../matchers/equality.js';
+import { asMatcher, condition, type Matcher, makeMatcher, verdictOf } from '../matchers/matcher.js';
+import { closeTo, requireTolerance } from '../matchers/numbers.js';
+import { noteCompared } from '../matchers/remarks.js';
 import { matchesRegex } from '../matchers/text.js';
-import { eq, ne, same } from '../matchers/values.js';
+import { eq, mismatchOf, ne, same } from '../matchers/values.js';
 import { showBriefly } from '../result/show.js';
 import { assertionAt, compare, runCheck } from './stop.js';
 
@@ -18,15 +20,18 @@ function ofOneValue(name: string, matcher: Matcher<unknown>): (value: unknown, m
   return (value, message) => compare({ name, params: [value], message }, () => matcher.mismatch(value));
 }
 
-/** `===`. */
-export const checkEq: Comparison = comparison('checkEq', (expected) => ({
-  describe: () => `a value that is === ${showBriefly(expected)}`,
-  mismatch(actual) {
+function identical(expected: unknown): Matcher<unknown> {
+  const describe = (): string => `a value that is === ${showBriefly(expected)}`;
+  return makeMatcher(describe, (actual) => {
+    // `same` differs from `===` on NaN and on the zeros.
+    if (typeof expected !== 'number' || typeof actual !== 'number') return same(expected).mismatch(actual);
     if (actual === expected) return undefined;
-    // `same` finds nothing wrong with two NaNs.
-    return same(expected).mismatch(actual) ?? { expectation: this.describe(), actual, wanted: { value: expected } };
-  },
-}));
+    return same(expected).mismatch(actual) ?? { expectation: describe(), actual, wanted: { value: expected } };
+  });
+}
+
+/** `===`. */
+export const checkEq: Comparison = comparison('checkEq', identical);
 
 /** `Object.is`. */
 export const checkEqv: Comparison = comparison('checkEqv', same);
@@ -35,17 +40,11 @@ export const checkEqv: Comparison = comparison('checkEqv', same);
 export const checkEqual: Comparison = comparison('checkEqual', eq);
 
 export const checkNotEq: Comparison = comparison('checkNotEq', (unwanted) =>
-  condition(
-    () => `a value that is !== ${showBriefly(unwanted)}`,
-    (actual) => actual !== unwanted,
-  ),
+  negation(identical(unwanted), () => `a value that is !== ${showBriefly(unwanted)}`),
 );
 
 export const checkNotEqv: Comparison = comparison('checkNotEqv', (unwanted) =>
-  condition(
-    () => `anything but the very same value as ${showBriefly(unwanted)}`,
-    (actual) => !Object.is(actual, unwanted),
-  ),
+  negation(same(unwanted), () => `anything but the very same value as ${showBriefly(unwanted)}`),
 );
 
 export const checkNotEqual: Comparison = comparison('checkNotEqual', ne);
@@ -70,6 +69,7 @@ export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?:
   );
   return compare({ name: 'checkOp', params: [op, a, b], message }, () => {
     requireFunction(op, 'checkOp()', 'write checkOp((a, b) => a < b, a, b)');
+    noteCompared(a, b);
     return matcher.mismatch(a);
   });
 }
@@ -82,25 +82,23 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
           () => `a value that ${pred.name || 'the predicate'} accepts`,
           (actual) => verdictOf(pred(actual), 'the predicate of checkPred()'),
         )
-      : pred;
+      : asMatcher(pred);
   return compare({ name: 'checkPred', params: [pred, value], message }, () => {
-    if (!isMatcher(pred)) requireFunction(pred, 'checkPred()', 'the predicate comes first, then the value');
-    return matcher.mismatch(value);
+    if (!matcher) requireFunction(pred, 'checkPred()', 'the predicate comes first, then the value');
+    return matcher?.mismatch(value);
   });
 }
 
 /** As `checkEqual`, but numbers at any depth may be up to `epsilon` apart. */
 export function checkWithin(actual: unknown, expected: unknown, epsilon: number, message?: string): void {
   return compare({ name: 'checkWithin', params: [actual, expected, epsilon], message }, () => {
-    const matcher = closeTo(expected as number, epsilon);
-    const wanted = { value: expected };
-    if (typeof expected === 'number') {
-      const mismatch = matcher.mismatch(actual as number);
-      return mismatch && { ...mismatch, wanted };
+    requireTolerance(epsilon);
+    if (typeof expected === 'number' && !Number.isNaN(expected)) {
+      const mismatch = closeTo(expected, epsilon).mismatch(actual as number);
+      return mismatch && { ...mismatch, wanted: { value: expected } };
     }
-    const difference = firstDifferenceBeyond(epsilon, expected, actual);
-    const expectation = `${showBriefly(expected)} to within ${epsilon}`;
-    return difference && { expectation, actual, wanted: { ...wanted, difference } };
+    const describe = (): string => `${showBriefly(expected)} to within ${epsilon}`;
+    return mismatchOf(compareValues(expected, actual, epsilon), expected, actual, describe);
   });
 }
 

@@ -1,10 +1,11 @@
-import { currentExtent, extend } from '../context/extent.js';
+import { currentExtent, extend, ownerOfPart } from '../context/extent.js';
 import { andThen, type Soon, whenSettled } from '../context/flow.js';
-import { Ledger } from '../context/ledger.js';
+import { certain } from '../context/owner.js';
 import { requireFunction, requireName } from '../context/require.js';
 import { verdictOf } from '../matchers/matcher.js';
 import { mismatchError } from '../matchers/mismatch-error.js';
 import { withInfoInForce } from '../matchers/perform.js';
+import { markCaught, throwFailure } from '../result/caught.js';
 import { infoEntry } from '../result/error-data.js';
 import { isFailure } from '../result/error-kind.js';
 import { toTestError } from '../result/from-thrown.js';
@@ -26,7 +27,7 @@ const NO_REASON = 'the check did not hold';
 /** Ends the body of a check from `defineCheck` with a failure. */
 export function failCheck(message?: string): never {
   const info = message === undefined ? [] : [infoEntry('message', message)];
-  throw withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info }));
+  return throwFailure(withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
 }
 
 /** `length` stops at the first default or rest parameter, so the function's text is asked too. */
@@ -50,27 +51,30 @@ function failureIn(
   body: () => unknown,
   judgeValue: (value: unknown) => TestError | undefined,
 ): Soon<TestError | undefined> {
-  const outer = currentExtent().ledger;
-  const ledger = Ledger.within(outer);
+  const outer = currentExtent().owner;
+  const owner = ownerOfPart({ passesUncaughtOn: true });
   const finish = (last: TestError | undefined): TestError | undefined => {
-    const [first = last, ...others] = ledger.settle();
-    ledger.closed = true;
-    if (outer) outer.unfinishedChecks += ledger.unfinishedChecks;
-    for (const error of others) outer?.owe({ outstanding: () => error });
+    const [first = last, ...others] = owner.close();
+    for (const error of others) outer?.record(certain(error));
+    // No handler and no `catch` is to hide that the check itself is written wrongly.
+    if (first?.isMisuse) outer?.record(certain(first));
     if (first && !isFailure(first.kind)) throw first;
     return first;
   };
   return whenSettled(
     () =>
-      extend({ ledger }, () =>
+      extend({ owner }, () =>
         andThen(body(), (value) => (isResult(value) && !value.ok ? value.error : judgeValue(value))),
       ),
     (error) => finish(error as TestError | undefined),
     (thrown) => {
       const error = toTestError(thrown);
-      if (isFailure(error.kind)) return finish(error);
-      finish(undefined);
-      throw thrown;
+      if (!isFailure(error.kind)) {
+        for (const dropped of owner.close()) outer?.record(certain(dropped));
+        throw thrown;
+      }
+      markCaught(thrown);
+      return finish(error);
     },
   );
 }

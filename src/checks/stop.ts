@@ -1,9 +1,12 @@
 import { currentExtent } from '../context/extent.js';
 import { andThen, type Soon } from '../context/flow.js';
+import { certain } from '../context/owner.js';
 import type { Finding } from '../matchers/around.js';
 import type { Mismatch } from '../matchers/matcher.js';
 import { mismatchError } from '../matchers/mismatch-error.js';
 import { isIntercepted, type Judge, perform } from '../matchers/perform.js';
+import { judge } from '../matchers/remarks.js';
+import { throwFailure } from '../result/caught.js';
 import { infoEntry } from '../result/error-data.js';
 import { ErrorKind, type InfoEntry, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
@@ -35,16 +38,16 @@ function asFailureOf({ name, params, message }: CheckCall, error: TestError, ori
 
 function stop({ error, handled }: Finding, isTopLevel: boolean): void {
   if (!error || handled) return;
-  const { ledger } = currentExtent();
-  ledger?.noteFailure(error);
-  if (!isTopLevel) throw error;
-  ledger?.owe({ outstanding: () => error });
+  const { owner } = currentExtent();
+  owner?.noteFailure(error);
+  if (!isTopLevel) throwFailure(error);
+  owner?.record(certain(error));
 }
 
 /** Runs a check that ends its test at once by throwing. `call` is asked for only where it is needed. */
-export function runCheck(call: () => CheckCall, judge: Judge): Soon<void> {
+export function runCheck(call: () => CheckCall, find: Judge): Soon<void> {
   const named = currentExtent().topLevel && call();
-  return perform((origin) => andThen(judge(origin), (error) => error && asFailureOf(call(), error, origin)), {
+  return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
     title: named?.message === undefined ? undefined : `${named.name}: ${String(named.message)}`,
     conclude: stop,
   });
@@ -53,13 +56,13 @@ export function runCheck(call: () => CheckCall, judge: Judge): Soon<void> {
 /** A check that is a comparison. While it passes and nothing intercepts it, it captures no stack. */
 export function compare(call: CheckCall, mismatch: () => Mismatch | undefined): void {
   const intercepted = isIntercepted(currentExtent());
-  const known = intercepted ? undefined : mismatch();
+  const known = intercepted ? undefined : judge({ mismatch }, undefined);
   if (!intercepted && !known) return;
   // A promise here is an async around's, and fails the test unless it is awaited.
   return runCheck(
     () => call,
     (origin) => {
-      const found = known ?? mismatch();
+      const found = known ?? judge({ mismatch }, undefined, origin);
       return found && mismatchError(found, origin);
     },
   ) as void;

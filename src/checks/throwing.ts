@@ -1,8 +1,11 @@
+import { types } from 'node:util';
 import { whenSettled } from '../context/flow.js';
 import { requireFunction } from '../context/require.js';
 import { condition, type Matcher, verdictOf } from '../matchers/matcher.js';
 import { mismatchError } from '../matchers/mismatch-error.js';
-import { type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
+import { type ThrownPattern, thrownMatcher, UNSTARTED } from '../matchers/outcomes.js';
+import { judge } from '../matchers/remarks.js';
+import { markCaught } from '../result/caught.js';
 import { describeThrown, showBriefly } from '../result/show.js';
 import { runCheck } from './stop.js';
 
@@ -54,7 +57,8 @@ export function checkThrows<Returned>(
           return mismatchError({ expectation: matcher.describe(), actual, finding }, origin);
         },
         (thrown) => {
-          const mismatch = matcher.mismatch(thrown);
+          markCaught(thrown);
+          const mismatch = judge(matcher, thrown, origin);
           return mismatch && mismatchError(mismatch, origin).with({ cause: thrown });
         },
       );
@@ -70,8 +74,12 @@ export function checkNotThrows<Returned>(thunk: () => Returned, message?: string
       requireThunk(thunk, 'checkNotThrows');
       return whenSettled(
         thunk,
-        () => undefined,
+        (actual) =>
+          types.isGeneratorObject(actual)
+            ? mismatchError({ expectation: 'nothing to be thrown', actual, finding: UNSTARTED }, origin)
+            : undefined,
         (actual) => {
+          markCaught(actual);
           const finding = `but it threw ${describeThrown(actual).replace(/^threw /, '')}`;
           return mismatchError({ expectation: 'nothing to be thrown', actual, finding }, origin).with({
             cause: actual,

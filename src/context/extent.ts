@@ -2,7 +2,8 @@ import type { FixtureDefinition } from '../fixtures/definition.js';
 import type { InfoEntry, TestError } from '../result/test-error.js';
 import type { SnapshotLog } from '../snapshots/log.js';
 import type { Origin } from '../source/origin.js';
-import type { Ledger } from './ledger.js';
+import { processOwner } from './no-test.js';
+import type { Owner, OwnerRules } from './owner.js';
 import { shared } from './shared.js';
 
 /** The attempt at a test that the current code belongs to. */
@@ -39,18 +40,16 @@ export interface TopLevelCheck {
 }
 
 export interface TopLevel {
-  /** Code under another ledger, such as a probe of `eventually`, is not at the top level. */
-  readonly ledger: Ledger;
+  /** Code under another owner, such as a probe of `eventually`, is not at the top level. */
+  readonly owner: Owner;
   readonly limitMs: number;
-  warn(message: string): void;
   /** Undefined if the module that is being evaluated is no test file. */
   begin(origin: Origin, name: string | undefined): TopLevelCheck | undefined;
 }
 
 /** Everything that holds "for the extent of a call". It follows `await`, and concurrent runs each have their own. */
 export interface Extent {
-  readonly ledger?: Ledger;
-  readonly test?: RunningTest;
+  readonly owner?: Owner;
   /** Takes text written to stdout or stderr; true if it is not to be printed as well. */
   readonly captureOutput?: (text: string) => boolean;
   readonly checkInfo?: readonly InfoEntry[];
@@ -68,6 +67,20 @@ export function currentExtent(): Extent {
   return shared.extents.getStore() ?? OUTSIDE;
 }
 
+/**
+ * The attempt that the current code is a part of. In a wider fixture's callback, that is the running test which uses
+ * the fixture.
+ */
+export function currentTest(origin?: Origin): RunningTest | undefined {
+  const { owner } = currentExtent();
+  return owner && (owner.answering(origin).test ?? owner.test);
+}
+
+/** An owner for a part of the current step whose failures are judged apart. */
+export function ownerOfPart(rules?: OwnerRules): Owner {
+  return (currentExtent().owner ?? processOwner()).child(rules);
+}
+
 export function extend<T>(changes: Extent, action: () => T): T {
   return shared.extents.run({ ...currentExtent(), ...changes }, action);
 }
@@ -82,7 +95,7 @@ export function repeatable<T>(action: () => T): () => T {
   let rewind: (() => void) | undefined;
   return () => {
     rewind?.();
-    rewind ??= currentExtent().test?.snapshots().mark();
+    rewind ??= currentTest()?.snapshots().mark();
     return action();
   };
 }

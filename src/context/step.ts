@@ -1,8 +1,11 @@
-import { toTestError } from '../result/from-thrown.js';
+import { AsyncResource } from 'node:async_hooks';
+import { caught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
+import { showBriefly } from '../result/show.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
-import type { Extent } from './extent.js';
-import type { Ledger } from './ledger.js';
+import { currentExtent, type Extent, ownerOfPart } from './extent.js';
+import { andThen, type Soon } from './flow.js';
+import { distinct, noMatcher, type Owner, type OwnerRules } from './owner.js';
 import { shared } from './shared.js';
 import { isThenable } from './values.js';
 
@@ -13,9 +16,11 @@ export interface StepResult {
   bare?: boolean;
   /** The step was left running: it passed its time limit, or was ended from outside. */
   abandoned?: boolean;
+  /** Of a step that was left running: what it throws in the end, if it does. */
+  lateThrow?: Promise<TestError | undefined>;
 }
 
-export type StepExtent = Extent & { readonly ledger: Ledger };
+export type StepExtent = Extent & { readonly owner: Owner };
 
 /** `setTimeout` fires at once for anything longer. */
 export const LONGEST_LIMIT_MS = 2 ** 31 - 1;
@@ -25,41 +30,63 @@ export const LONGEST_LIMIT_MS = 2 ** 31 - 1;
  * every way it can fail. Synchronous code gives its result without a promise, which keeps quick tests quick.
  */
 export function runStep(extent: StepExtent, limitMs: number, action: () => unknown): StepResult | Promise<StepResult> {
-  const { ledger } = extent;
+  const { owner } = extent;
   const startedAt = shared.time.now();
   let returned: unknown;
   try {
     returned = shared.extents.run(extent, action);
   } catch (thrown) {
-    return threw(ledger, thrown);
+    return threw(owner, thrown);
   }
-  if (!isThenable(returned)) return gave(ledger, returned, limitMs, startedAt);
+  if (!isThenable(returned)) return gave(owner, returned, limitMs, startedAt);
 
   return new Promise((resolve) => {
     let waiting = true;
     const finish = (result: () => StepResult): void => {
       if (!waiting) return;
       waiting = false;
-      ledger.endWait = undefined;
+      owner.endWait = undefined;
       shared.time.clearTimeout(timer);
       shared.unlimitedWaits.delete(stall);
       resolve(result());
     };
     const abandon = (error?: TestError): void =>
-      finish(() => ({ value: undefined, errors: withDropped(ledger, error, true), abandoned: true }));
+      finish(() => ({ value: undefined, errors: withDropped(owner, error, true), abandoned: true, lateThrow }));
     const stall = (): void => abandon(neverSettles());
     const limited = limitMs > 0 && limitMs <= LONGEST_LIMIT_MS;
     const remaining = Math.max(0, Math.ceil(limitMs - (shared.time.now() - startedAt)));
     const timer = limited ? shared.time.setTimeout(() => abandon(timedOut(limitMs)), remaining) : undefined;
     if (!limited) shared.unlimitedWaits.add(stall);
-    ledger.endWait = abandon;
-    shared.extents.run(extent, () =>
+    owner.endWait = abandon;
+    const lateThrow = shared.extents.run(extent, () =>
       Promise.resolve(returned).then(
-        (value) => finish(() => gave(ledger, value, limitMs, startedAt)),
-        (thrown) => finish(() => threw(ledger, thrown)),
+        (value) => void finish(() => gave(owner, value, limitMs, startedAt)),
+        (thrown) => (waiting ? void finish(() => threw(owner, thrown)) : caught(thrown)),
       ),
     );
   });
+}
+
+/**
+ * Runs a part of the current step under an owner of its own, and gives its failures for the caller to judge. What the
+ * part leaves behind is the step's again, and so are its doubts if it does not fail.
+ */
+export function runAside(
+  rules: OwnerRules,
+  limitMs: number,
+  action: () => unknown,
+  isRefusal?: (result: StepResult) => boolean,
+): Soon<StepResult> {
+  const owner = ownerOfPart(rules);
+  return andThen(runStep({ ...currentExtent(), owner }, limitMs, action), (result) => {
+    const errors = result.errors.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : result.errors;
+    if (errors.length > 0) owner.takeSuspicions();
+    return { ...result, errors: [...errors, ...owner.close()] };
+  });
+}
+
+function refusal(value: unknown): TestError {
+  return new TestError(ErrorKind.Assertion, `returned ${showBriefly(value)}`, { unlocated: true });
 }
 
 export function timedOut(limitMs: number): TestError {
@@ -71,37 +98,45 @@ function neverSettles(): TestError {
   return new TestError(ErrorKind.Timeout, message, { unlocated: true });
 }
 
-function threw(ledger: Ledger, thrown: unknown): StepResult {
-  return { value: undefined, errors: withDropped(ledger, toTestError(thrown), true) };
+function threw(owner: Owner, thrown: unknown): StepResult {
+  return { value: undefined, errors: withDropped(owner, caught(thrown), true) };
 }
 
-function gave(ledger: Ledger, returned: unknown, limitMs: number, startedAt: number): StepResult {
+function gave(owner: Owner, returned: unknown, limitMs: number, startedAt: number): StepResult {
   const result = isResult(returned) ? returned : undefined;
-  if (result && !result.ok) return threw(ledger, result.error);
-  const unfinished = ledger.unfinishedChecks > 0;
+  if (result && !result.ok) return threw(owner, result.error);
+  const unfinished = owner.unfinishedChecks > 0;
   // Code that blocks the thread finishes before its timer can fire.
   const overran = limitMs > 0 && shared.time.now() - startedAt > limitMs;
-  const errors = withDropped(ledger, overran ? timedOut(limitMs) : unfinished ? noMatcher() : undefined);
+  const errors = withDropped(owner, overran ? timedOut(limitMs) : unfinished ? noMatcher() : undefined);
   return { value: result ? result.value : returned, errors, bare: !result };
 }
 
-export const NO_MATCHER = 'check(value) was given no matcher, so it checked nothing; add .satisfies(matcher)';
-
-function noMatcher(): TestError {
-  return new TestError(ErrorKind.Custom, NO_MATCHER, { unlocated: true });
-}
-
-function withDropped(ledger: Ledger, last: TestError | undefined, cutShort = false): TestError[] {
-  const errors = ledger.settle(cutShort);
-  ledger.unfinishedChecks = 0;
-  if (last && !errors.includes(last)) {
-    ledger.noteFailure(last);
-    errors.push(last);
-  }
-  return errors;
+function withDropped(owner: Owner, last: TestError | undefined, cutShort = false): TestError[] {
+  const errors = owner.collect(cutShort);
+  owner.unfinishedChecks = 0;
+  if (!last) return errors;
+  owner.noteFailure(last);
+  return distinct([...errors, last]);
 }
 
 /** Lets the event loop turn once, which is when Node reports a rejection that nothing handled. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => shared.time.setImmediate(resolve));
+}
+
+/** Keeps what the code does to its async context, as with `enterWith`, from reaching the caller. */
+export function inOwnContext<T>(action: () => T): T {
+  return new AsyncResource('decotest', { requireManualDestroy: true }).runInAsyncScope(action);
+}
+
+/** Closes the owner of a step that is over, or abandons it if the step was left running, and gives all its errors. */
+export function endStep(owner: Owner, { errors, abandoned }: Pick<StepResult, 'errors' | 'abandoned'>): TestError[] {
+  const reason = abandoned ? errors.at(-1) : undefined;
+  if (reason) {
+    owner.abandon(reason);
+    return errors;
+  }
+  const dropped = owner.close();
+  return dropped.length === 0 ? errors : distinct([...errors, ...dropped]);
 }

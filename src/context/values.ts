@@ -47,3 +47,12 @@ export function enumerableKeys(value: object): PropertyKey[] {
   }
   return keys;
 }
+
+/** A `Date` of the real clock or of a faked one, whose dates are of a subclass that passes itself off as `Date`. */
+export function isPlainDate(value: unknown): value is Date {
+  return types.isDate(value) && value.constructor?.name === 'Date';
+}
+
+export function className(value: object): string {
+  return String(safeGet(safeGet(value, 'constructor'), 'name') || 'Object');
+}

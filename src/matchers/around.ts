@@ -1,6 +1,7 @@
 import { type Around, callInside } from '../context/extent.js';
 import { andThen, type Soon, whenSettled } from '../context/flow.js';
 import { isThenable } from '../context/values.js';
+import { markCaught } from '../result/caught.js';
 import { isFailure } from '../result/error-kind.js';
 import { isTestError, type TestError } from '../result/test-error.js';
 
@@ -25,8 +26,9 @@ export function judgeInside(arounds: readonly Around[], judge: () => Soon<TestEr
     return result;
   };
   const escaped = (thrown: unknown): Finding => {
-    if (isTestError(thrown) && isFailure(thrown.kind)) return { error: thrown };
-    throw thrown;
+    if (!isTestError(thrown) || !isFailure(thrown.kind)) throw thrown;
+    markCaught(thrown);
+    return { error: thrown };
   };
   // An around that has not waited for the check has not handled its failure either.
   const returned = (): Soon<Finding> =>

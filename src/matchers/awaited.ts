@@ -1,13 +1,13 @@
 import { currentExtent } from '../context/extent.js';
-import type { Debt } from '../context/ledger.js';
+import type { Pending } from '../context/owner.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
 
-export const NOT_AWAITED =
+const NOT_AWAITED =
   'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
 
 /** A promise that knows whether anyone waited for it: `await` calls `then` on anything but a plain promise. */
-class AwaitedPromise<T> extends Promise<T> implements Debt {
+class AwaitedPromise<T> extends Promise<T> implements Pending {
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
   }
@@ -20,7 +20,7 @@ class AwaitedPromise<T> extends Promise<T> implements Debt {
     super((resolve, reject) => work.finally(() => this.#settle()).then(resolve, reject));
     this.#origin = origin;
     // The missing `await` is what gets reported, not the rejection that follows from it.
-    if (currentExtent().ledger) super.then(undefined, () => {});
+    if (currentExtent().owner) super.then(undefined, () => {});
   }
 
   #settle(): void {
@@ -36,15 +36,23 @@ class AwaitedPromise<T> extends Promise<T> implements Debt {
     return super.then(fulfilled, rejected);
   }
 
+  get origin(): Origin {
+    return this.#origin;
+  }
+
+  get isDealtWith(): boolean {
+    return this.#awaited && this.#settled;
+  }
+
   outstanding(cutShort: boolean): TestError | undefined {
     if (this.#awaited && (this.#settled || cutShort)) return undefined;
-    return new TestError(ErrorKind.Assertion, NOT_AWAITED, { origin: this.#origin });
+    return new TestError(ErrorKind.Assertion, NOT_AWAITED, { origin: this.#origin, isMisuse: true });
   }
 }
 
 /** The promise of an async check, which fails the test unless it is awaited. */
 export function mustBeAwaited<T>(work: Promise<T>, origin: Origin): Promise<T> {
   const promise = new AwaitedPromise(work, origin);
-  currentExtent().ledger?.owe(promise);
+  currentExtent().owner?.record(promise);
   return promise;
 }

@@ -1,14 +1,17 @@
 import { currentExtent } from '../context/extent.js';
-import type { Ledger } from '../context/ledger.js';
+import { noMatcher, type Owner } from '../context/owner.js';
+import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
 import type { SnapshotOptions } from '../snapshots/options.js';
+import { Origin } from '../source/origin.js';
 import { completesWithin, settlesAs } from './async-checks.js';
 import { not } from './combining.js';
 import { type Matcher, requireMatcher } from './matcher.js';
 import { mismatchError } from './mismatch-error.js';
 import { type ThrownPattern, thrownMatcher } from './outcomes.js';
 import { isIntercepted, syncResult, verdict } from './perform.js';
+import { judge } from './remarks.js';
 
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
@@ -25,15 +28,32 @@ export interface Subject<T> {
   matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult;
 }
 
+/** A closed owner counts nothing any more, so a check that is begun under one is recorded by itself. */
+function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
+  const counter = { unfinishedChecks: 0 };
+  const origin = Origin.ofCheck();
+  owner.record({
+    origin,
+    get isDealtWith() {
+      return counter.unfinishedChecks === 0;
+    },
+    outstanding: () => (counter.unfinishedChecks > 0 ? noMatcher(origin) : undefined),
+  });
+  return counter;
+}
+
 class Check<T> implements Subject<T> {
   private readonly extent = currentExtent();
-  private unfinishedIn: Ledger | undefined;
+  private unfinishedIn: Pick<Owner, 'unfinishedChecks'> | undefined;
 
   constructor(private readonly value: T) {
-    this.unfinishedIn = this.extent.ledger;
+    const { owner } = this.extent;
+    this.unfinishedIn = !owner || owner.isOpen ? owner : lateCounter(owner);
     if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
     // Reading `ok` marks a result as examined; the check answers for it from here on.
+    if (typeof value !== 'object') return;
     if (isResult(value)) void value.ok;
+    else markCaught(value);
   }
 
   private take(): T {
@@ -42,16 +62,16 @@ class Check<T> implements Subject<T> {
     return this.value;
   }
 
-  satisfies(matcher: Matcher<T>): TestResult {
+  satisfies(given: Matcher<T>): TestResult {
     const value = this.take();
-    requireMatcher(matcher, 'satisfies()');
+    const matcher = requireMatcher(given, 'satisfies()');
     if (isIntercepted(this.extent)) {
       return syncResult((origin) => {
-        const mismatch = matcher.mismatch(value);
+        const mismatch = judge(matcher, value, origin);
         return mismatch && mismatchError(mismatch, origin);
       });
     }
-    const mismatch = matcher.mismatch(value);
+    const mismatch = judge(matcher, value);
     return verdict(mismatch && mismatchError(mismatch));
   }
 

@@ -1,71 +1,65 @@
-import { enumerableKeys, isObject, isPlainObject, safeGet } from '../context/values.js';
+import { types } from 'node:util';
+import { safeGet } from '../context/values.js';
 import { plural, showBriefly } from '../result/show.js';
+import { isMap, isPlatformList } from './built-in-state.js';
+import { allMismatches, firstMismatch } from './combining.js';
 import {
+  asMatcher,
   below,
   type Domain,
-  isMatcher,
+  type Matched,
   type Matcher,
   type Mismatch,
   makeMatcher,
   outsideDomain,
   requireMatcher,
-  type Uninferred,
+  type WithMatchers,
 } from './matcher.js';
-import { eq, matcherOrEq } from './values.js';
+import { matcherOrEq } from './values.js';
 
-export type Sized = { readonly length: number } | { readonly size: number };
-
-/** Some of an object's fields, each with a matcher or a value. */
-export type Shape<T> = {
-  readonly [K in keyof T]?:
-    | T[K]
-    | Matcher<T[K]>
-    | (NonNullable<T[K]> extends object ? Shape<NonNullable<T[K]>> : never);
-};
-
-const SIZED: Domain = { name: 'something with a length or a size', includes: (value) => sizeOf(value) !== undefined };
-const OBJECTS: Domain = { name: 'an object', includes: isObject };
 const ITERABLES: Domain = {
   name: 'iterable',
   includes: (value) => typeof value === 'string' || typeof safeGet(value, Symbol.iterator) === 'function',
 };
 
-function sizeOf(value: unknown): number | undefined {
-  const size = typeof value === 'string' ? value.length : (safeGet(value, 'length') ?? safeGet(value, 'size'));
-  return typeof size === 'number' && typeof value !== 'function' ? size : undefined;
+/** An iterator gives its items once, and a second look at it would find that it contains nothing. */
+const drained = new WeakMap<object, unknown[]>();
+
+function itemsOf<T>(iterable: Iterable<T>): T[] {
+  if (typeof safeGet(iterable, 'next') !== 'function') return [...iterable];
+  const iterator = iterable[Symbol.iterator]();
+  const items = [...((drained.get(iterator) ?? []) as T[]), ...{ [Symbol.iterator]: () => iterator }];
+  drained.set(iterator, items);
+  return items;
 }
 
-function sized(expectation: string, holds: (size: number) => boolean): Matcher<Sized> {
-  return makeMatcher(
-    () => expectation,
-    (actual) => {
-      const size = sizeOf(actual);
-      if (size === undefined) return outsideDomain(SIZED, expectation, actual);
-      return holds(size) ? undefined : { expectation, actual, finding: `got a length of ${size}` };
-    },
-  );
-}
-
-export function haveLen(length: number): Matcher<Sized> {
-  return sized(`a length of ${length}`, (size) => size === length);
-}
-
-export function isEmpty(): Matcher<Sized> {
-  return sized('something empty', (size) => size === 0);
-}
-
-export function isNotEmpty(): Matcher<Sized> {
-  return sized('something not empty', (size) => size > 0);
+/** Why no item of such a collection could be the wanted value, whatever the collection held. */
+function unlikeItems(collection: unknown, wanted: unknown): string | undefined {
+  if (asMatcher(wanted)) return undefined;
+  if (typeof collection === 'string') return typeof wanted === 'string' ? undefined : 'a string holds only text';
+  if (types.isTypedArray(collection))
+    return typeof wanted === 'number' || typeof wanted === 'bigint' ? undefined : 'its items are numbers';
+  const hasEntries = isMap(collection) || isPlatformList(collection as object);
+  return hasEntries && !Array.isArray(wanted)
+    ? 'its items are [key, value] pairs; check its keys() or values()'
+    : undefined;
 }
 
 /** `judge` gives a finding in words, or the mismatch of one item. */
 function overItems<T>(
   describe: () => string,
+  wanted: readonly unknown[],
   judge: (items: T[]) => string | Mismatch | undefined,
+  inText?: (text: string, parts: readonly string[]) => boolean,
 ): Matcher<Iterable<T>> {
   return makeMatcher(describe, (actual) => {
     if (!ITERABLES.includes(actual)) return outsideDomain(ITERABLES, describe(), actual);
-    const verdict = judge([...actual]);
+    // The items of a string are its characters, among which a word would never be found.
+    if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string'))
+      return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
+    const obstacle = wanted.map((one) => unlikeItems(actual, one)).find(Boolean);
+    if (obstacle) return { expectation: describe(), actual, finding: `but ${obstacle}`, inapplicable: true };
+    const verdict = judge(itemsOf(actual));
     return typeof verdict === 'string' ? { expectation: describe(), actual, finding: verdict } : verdict;
   });
 }
@@ -78,96 +72,106 @@ function describeAll<T>(matchers: Matcher<T>[]): string {
     .join(', ')}${more}]`;
 }
 
+/** The mismatch that keeps a search which found nothing from proving that nothing is there. */
+function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
+  const isOfWrongType = ({ inapplicable, path }: Mismatch): boolean => inapplicable === true && !path?.length;
+  const index = mismatches.every(isOfWrongType) ? 0 : mismatches.findIndex(({ undecided }) => undecided);
+  return below(index, mismatches[index]);
+}
+
 export function contains<T>(item: Matcher<T>): Matcher<Iterable<T>>;
+export function contains<T>(item: WithMatchers<T>): Matcher<Iterable<Matched<T>>>;
 export function contains<T>(item: T): Matcher<Iterable<T>>;
-export function contains<T>(item: T | Matcher<T>): Matcher<Iterable<T>> {
+export function contains(item: unknown): Matcher<Iterable<unknown>> {
   const matcher = matcherOrEq(item);
-  const describe = (): string => `a collection containing ${matcher.describe()}`;
-  const inItems = overItems<T>(describe, (items) =>
-    items.some((one) => !matcher.mismatch(one)) ? undefined : `found none among ${plural(items.length, 'item')}`,
+  return overItems(
+    () => `a collection containing ${matcher.describe()}`,
+    [item],
+    (items) => {
+      const mismatches = allMismatches(items, (one) => matcher.mismatch(one));
+      return mismatches && (inconclusive(mismatches) ?? `found none among ${plural(items.length, 'item')}`);
+    },
+    includesAll,
   );
-  // The items of a string are its characters, so `not(contains('word'))` would always pass.
-  return makeMatcher(describe, (actual) => {
-    if (typeof actual !== 'string' || typeof item !== 'string') return inItems.mismatch(actual);
-    return String(actual).includes(item) ? undefined : { expectation: describe(), actual };
+}
+
+function includesAll(text: string, parts: readonly string[]): boolean {
+  return parts.every((part) => text.includes(part));
+}
+
+function includesInOrder(text: string, parts: readonly string[]): boolean {
+  let from = 0;
+  return parts.every((part) => {
+    const index = text.indexOf(part, from);
+    from = index + part.length;
+    return index >= 0;
   });
 }
 
 export function every<T>(matcher: Matcher<T>): Matcher<Iterable<T>> {
-  requireMatcher(matcher, 'every()');
-  return overItems(
-    () => `every item to be ${matcher.describe()}`,
+  const inner = requireMatcher(matcher, 'every()');
+  return overItems<T>(
+    () => `every item to be ${inner.describe()}`,
+    [],
     (items) => {
-      for (const [index, item] of items.entries()) {
-        const mismatch = matcher.mismatch(item);
-        if (mismatch) return below(index, mismatch);
-      }
-      return undefined;
+      const [mismatch, index = 0] = firstMismatch(items, (item) => inner.mismatch(item));
+      return below(index, mismatch);
     },
   );
 }
 
-function listOfMatchers<T>(wanted: Iterable<T | Matcher<T>>, taker: string): Matcher<T>[] {
+function listOf(wanted: Iterable<unknown>, taker: string): [unknown[], Matcher<unknown>[]] {
   if (typeof wanted === 'string' || !ITERABLES.includes(wanted)) {
     throw new TypeError(`${taker} takes one array of values or matchers, but got ${showBriefly(wanted)}`);
   }
-  return Array.from(wanted, (one) => matcherOrEq(one));
+  const values = itemsOf(wanted);
+  return [values, values.map(matcherOrEq)];
 }
 
 /** Each wanted item is there, in any order. */
-export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>> {
-  const matchers = listOfMatchers(wanted, 'containsAll()');
+export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Iterable<Matched<T>>>;
+export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>>;
+export function containsAll(wanted: Iterable<unknown>): Matcher<Iterable<unknown>> {
+  const [values, matchers] = listOf(wanted, 'containsAll()');
   return overItems(
     () => `a collection containing all of ${describeAll(matchers)}`,
+    values,
     (items) => {
-      const missing = matchers.filter((matcher) => items.every((item) => matcher.mismatch(item)));
-      return missing.length > 0 ? `missed ${describeAll(missing)}` : undefined;
+      const searches = matchers.map((matcher) => allMismatches(items, (item) => matcher.mismatch(item)));
+      const obstacles = searches
+        .filter((mismatches) => mismatches !== undefined)
+        .map((mismatches) => inconclusive(mismatches));
+      if (obstacles.every(Boolean)) return obstacles[0];
+      return `missed ${describeAll(matchers.filter((_matcher, index) => searches[index]))}`;
     },
+    includesAll,
   );
 }
 
 /** The wanted items are there in this order; others may stand between them. */
-export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>> {
-  const matchers = listOfMatchers(wanted, 'containsInOrder()');
+export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<Iterable<Matched<T>>>;
+export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>>;
+export function containsInOrder(wanted: Iterable<unknown>): Matcher<Iterable<unknown>> {
+  const [values, matchers] = listOf(wanted, 'containsInOrder()');
   return overItems(
     () => `a collection containing, in order, ${describeAll(matchers)}`,
+    values,
     (items) => {
-      let found = 0;
-      for (const item of items) if (found < matchers.length && !matchers[found]?.mismatch(item)) found++;
-      const missed = matchers[found];
-      return missed && `missed ${missed.describe()} after ${plural(found, 'match', 'matches')}`;
+      let next = 0;
+      for (const [found, matcher] of matchers.entries()) {
+        const from = next;
+        const mismatches = allMismatches(items.slice(from), (item) => {
+          next++;
+          return matcher.mismatch(item);
+        });
+        if (mismatches)
+          return (
+            (from === 0 ? inconclusive(mismatches) : mismatches.find(({ undecided }) => undecided)) ??
+            `missed ${matcher.describe()} after ${plural(found, 'match', 'matches')}`
+          );
+      }
+      return undefined;
     },
+    includesInOrder,
   );
-}
-
-function holdsMatcher(value: unknown, seen = new Set<unknown>()): boolean {
-  if (isMatcher(value)) return true;
-  if ((!isPlainObject(value) && !Array.isArray(value)) || seen.has(value)) return false;
-  seen.add(value);
-  return Object.values(value).some((part) => holdsMatcher(part, seen));
-}
-
-function fieldMatcher(wanted: unknown): Matcher<unknown> {
-  if (isMatcher(wanted)) return wanted;
-  if (!holdsMatcher(wanted)) return eq(wanted);
-  return matchesShape(Array.isArray(wanted) ? { length: wanted.length, ...(wanted as object) } : (wanted as object));
-}
-
-/** Checks the named fields and ignores the rest. A nested value with no matcher in it is compared with `eq`. */
-export function matchesShape<T = unknown>(
-  shape: unknown extends T ? object : Shape<NonNullable<Uninferred<T>>>,
-): Matcher<T> {
-  // What these hold is in no field, so a shape of their fields would match anything.
-  if ([Date, Error, Map, RegExp, Set].some((type) => shape instanceof type)) return eq(shape as T);
-  const fields = enumerableKeys(shape as object).map((key) => ({ key, matcher: fieldMatcher(safeGet(shape, key)) }));
-  const describe = (): string =>
-    `{ ${fields.map(({ key, matcher }) => `${String(key)}: ${matcher.describe()}`).join(', ')}, … }`;
-  return makeMatcher(describe, (actual) => {
-    if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
-    for (const { key, matcher } of fields) {
-      const mismatch = matcher.mismatch((actual as Record<PropertyKey, unknown>)[key]);
-      if (mismatch) return below(key, mismatch);
-    }
-    return undefined;
-  });
 }

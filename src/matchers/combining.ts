@@ -1,44 +1,69 @@
-import { type Matcher, makeMatcher, requireMatcher, type Uninferred } from './matcher.js';
+import { type Matcher, type Mismatch, makeMatcher, requireMatcher, type Uninferred } from './matcher.js';
+import { decidingIndex } from './remarks.js';
 
-export function not<T>(matcher: Matcher<T>): Matcher<T> {
-  requireMatcher(matcher, 'not()');
-  const describe = (): string => `not ${matcher.describe()}`;
+/** Matches what `matcher` has judged and refused. */
+export function negation<T>(matcher: Matcher<T>, describe: () => string): Matcher<T> {
   return makeMatcher(describe, (actual) => {
     const mismatch = matcher.mismatch(actual);
     if (!mismatch) return { expectation: describe(), actual };
-    return mismatch.inapplicable ? { ...mismatch, expectation: `not ${mismatch.expectation}` } : undefined;
+    return mismatch.inapplicable
+      ? { ...mismatch, expectation: `not ${mismatch.expectation}`, wanted: undefined }
+      : undefined;
   });
 }
 
-function joined<T>(matchers: Matcher<T>[], taker: string, word: string): () => string {
-  if (matchers.length === 0) throw new TypeError(`${taker} takes at least one matcher`);
-  for (const matcher of matchers) requireMatcher(matcher, taker);
-  return () => matchers.map((matcher) => matcher.describe()).join(` ${word} `);
+export function not<T>(matcher: Matcher<T>): Matcher<T> {
+  const inner = requireMatcher(matcher, 'not()');
+  return negation(inner, () => `not ${inner.describe()}`);
+}
+
+/** The first mismatch among the items, if there is one. */
+export function firstMismatch<T>(
+  items: readonly T[],
+  mismatchOf: (item: T) => Mismatch | undefined,
+): [Mismatch, number] | [] {
+  let mismatch: Mismatch | undefined;
+  const index = decidingIndex(items, (item) => {
+    mismatch = mismatchOf(item);
+    return mismatch;
+  });
+  return mismatch ? [mismatch, index] : [];
+}
+
+/** Undefined if one of the items matches, and otherwise why each does not. */
+export function allMismatches<T>(
+  items: readonly T[],
+  mismatchOf: (item: T) => Mismatch | undefined,
+): Mismatch[] | undefined {
+  const mismatches: Mismatch[] = [];
+  const index = decidingIndex(items, (item) => {
+    const mismatch = mismatchOf(item);
+    return !mismatch || !mismatches.push(mismatch);
+  });
+  return index < 0 ? mismatches : undefined;
+}
+
+function joined<T>(given: Matcher<T>[], taker: string, word: string): [Matcher<T>[], () => string] {
+  if (given.length === 0) throw new TypeError(`${taker} takes at least one matcher`);
+  const matchers = given.map((matcher) => requireMatcher(matcher, taker));
+  return [matchers, () => matchers.map((matcher) => matcher.describe()).join(` ${word} `)];
 }
 
 export function allOf<T>(...matchers: Matcher<T>[]): Matcher<T>;
 export function allOf<T>(...matchers: Matcher<Uninferred<T>>[]): Matcher<T>;
-export function allOf<T>(...matchers: Matcher<T>[]): Matcher<T> {
-  return makeMatcher(joined(matchers, 'allOf()', 'and'), (actual) => {
-    for (const matcher of matchers) {
-      const mismatch = matcher.mismatch(actual);
-      if (mismatch) return mismatch;
-    }
-    return undefined;
-  });
+export function allOf<T>(...given: Matcher<T>[]): Matcher<T> {
+  const [matchers, describe] = joined(given, 'allOf()', 'and');
+  return makeMatcher(describe, (actual) => firstMismatch(matchers, (matcher) => matcher.mismatch(actual))[0]);
 }
 
 export function anyOf<T>(...matchers: Matcher<T>[]): Matcher<T>;
 export function anyOf<T>(...matchers: Matcher<Uninferred<T>>[]): Matcher<T>;
-export function anyOf<T>(...matchers: Matcher<T>[]): Matcher<T> {
-  const describe = joined(matchers, 'anyOf()', 'or');
+export function anyOf<T>(...given: Matcher<T>[]): Matcher<T> {
+  const [matchers, describe] = joined(given, 'anyOf()', 'or');
   return makeMatcher(describe, (actual) => {
-    let inapplicable = true;
-    for (const matcher of matchers) {
-      const mismatch = matcher.mismatch(actual);
-      if (!mismatch) return undefined;
-      inapplicable &&= mismatch.inapplicable === true;
-    }
-    return { expectation: describe(), actual, inapplicable };
+    const mismatches = allMismatches(matchers, (matcher) => matcher.mismatch(actual));
+    if (!mismatches) return undefined;
+    const inapplicable = mismatches.every((mismatch) => mismatch.inapplicable);
+    return mismatches.find(({ undecided }) => undecided) ?? { expectation: describe(), actual, inapplicable };
   });
 }

@@ -1,7 +1,7 @@
 import { lazyModule } from '../context/lazy.js';
 import { show, showBriefly } from '../result/show.js';
 import type { Shown } from '../result/test-error.js';
-import { type Difference, firstDifference, MISSING } from './equality.js';
+import { compareValues, type Difference, MISSING } from './equality.js';
 
 const differ = lazyModule<typeof import('diff')>('diff');
 
@@ -21,7 +21,7 @@ export function showComparison(expected: unknown, actual: unknown, known?: Diffe
 
   const itemPerLine = (value: unknown): string => show(value, { compact: false, sorted: true }, 200_000);
   const lines = diffLines(itemPerLine(expected), itemPerLine(actual));
-  const difference = known ?? firstDifference(expected, actual);
+  const difference = known ?? compareValues(expected, actual).difference;
   const parts = [lines, difference && describeDifference(difference, lines !== undefined)];
   return { ...shown, diff: parts.filter(Boolean).join('\n') || undefined };
 }
@@ -29,7 +29,7 @@ export function showComparison(expected: unknown, actual: unknown, known?: Diffe
 export function formatPath(path: readonly PropertyKey[]): string {
   const step = (key: PropertyKey): string => {
     if (typeof key !== 'string' || /^\d+$/.test(key)) return `[${String(key)}]`;
-    return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key) ? `.${key}` : `[${showBriefly(key)}]`;
+    return /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key) ? `.${key}` : `[${showBriefly(key)}]`;
   };
   if (path.length <= LONGEST_PATH) return path.map(step).join('');
   return `${path.slice(0, 4).map(step).join('')} … ${path.slice(-4).map(step).join('')} (${path.length} levels deep)`;

@@ -1,8 +1,10 @@
-import { hasBrand, isThenable } from '../context/values.js';
+import { types } from 'node:util';
+import { hasBrand, isThenable, safeGet } from '../context/values.js';
 import { isResult } from '../result/result.js';
 import { showBriefly } from '../result/show.js';
 import { TestError } from '../result/test-error.js';
 import type { Difference } from './equality.js';
+import { noteTested } from './remarks.js';
 
 /** Why a value did not match. */
 export interface Mismatch {
@@ -17,6 +19,8 @@ export interface Mismatch {
   readonly wanted?: { value: unknown; difference?: Difference };
   /** The matcher cannot judge a value of this type, so negating it does not pass either. */
   readonly inapplicable?: boolean;
+  /** @internal The value may match for all that can be seen, so nothing built on this verdict can be negated either. */
+  readonly undecided?: boolean;
 }
 
 /** A condition on values of type `T`. Make your own with `defineMatcher` or `predicate`. */
@@ -34,6 +38,10 @@ class Rule<T> implements Matcher<T> {
     readonly describe: () => string,
     readonly mismatch: (actual: T) => Mismatch | undefined,
   ) {}
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `<${this.describe()}>`;
+  }
 }
 Object.defineProperty(Rule.prototype, BRAND, { value: true });
 
@@ -60,7 +68,9 @@ export function outsideDomain(domain: Domain, expectation: string, actual: unkno
 export function condition<T>(describe: () => string, holds: (actual: T) => boolean, domain?: Domain): Matcher<T> {
   return new Rule(describe, (actual) => {
     if (domain && !domain.includes(actual)) return outsideDomain(domain, describe(), actual);
-    return holds(actual) ? undefined : { expectation: describe(), actual };
+    const verdict = holds(actual);
+    noteTested(actual, verdict, holds);
+    return verdict ? undefined : { expectation: describe(), actual };
   });
 }
 
@@ -68,12 +78,43 @@ export function below(key: PropertyKey, mismatch: Mismatch | undefined): Mismatc
   return mismatch && { ...mismatch, path: [key, ...(mismatch.path ?? [])] };
 }
 
-export function isMatcher(value: unknown): value is Matcher<unknown> {
+function isMatcher(value: unknown): value is Matcher<unknown> {
   return hasBrand(value, BRAND);
 }
 
+/** The matcher that a value is, if it is one: decotest's, or an asymmetric one of Jest's or Vitest's. */
+export function asMatcher(value: unknown): Matcher<unknown> | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (value instanceof Rule || isMatcher(value)) return value;
+  if (typeof safeGet(value, 'asymmetricMatch') !== 'function' || types.isProxy(value)) return undefined;
+  const foreign = value as { asymmetricMatch(actual: unknown): unknown; toAsymmetricMatcher?(): string };
+  const sample = (): string => ('sample' in foreign ? ` ${showBriefly(foreign.sample)}` : '');
+  return condition(
+    () => foreign.toAsymmetricMatcher?.() ?? String(foreign) + sample(),
+    (actual) => verdictOf(foreign.asymmetricMatch(actual), 'the asymmetric matcher'),
+  );
+}
+
+/** Whether there is a matcher in the value, at any depth. */
+export function holdsMatcher(value: unknown): boolean {
+  const reached = new Set([value]);
+  for (const part of reached) {
+    if (typeof part !== 'object' || part === null || ArrayBuffer.isView(part)) continue;
+    if (asMatcher(part)) return true;
+    if (types.isMap(part) || types.isSet(part)) for (const entry of part.entries()) reached.add(entry);
+    for (const key of Reflect.ownKeys(part)) reached.add(Object.getOwnPropertyDescriptor(part, key)?.value);
+  }
+  return false;
+}
+
+/** Refuses an argument with which a matcher could match nothing, so that its negation would match anything. */
+export function requireArgument(isFit: boolean, taker: string, wanted: string, given: unknown): void {
+  if (!isFit) throw new TypeError(`${taker} takes ${wanted}, but got ${showBriefly(given)}`);
+}
+
 export function requireMatcher<T>(matcher: Matcher<T>, taker: string): Matcher<T> {
-  if (matcher instanceof Rule || isMatcher(matcher)) return matcher as Matcher<T>;
+  const found = asMatcher(matcher);
+  if (found) return found;
   const advice =
     typeof matcher === 'function'
       ? 'call it, as in isTrue(), or wrap it in predicate(name, fn)'
@@ -85,6 +126,7 @@ export function requireMatcher<T>(matcher: Matcher<T>, taker: string): Matcher<T
 export function verdictOf(answer: unknown, name: string): boolean {
   if (isThenable(answer))
     throw TestError.custom(`${name} returned a promise, but must answer at once; await the value before checking it`);
+  if (isMatcher(answer)) throw TestError.custom(`${name} returned a matcher, but must answer true or false`);
   return isResult(answer) ? answer.ok : Boolean(answer);
 }
 
@@ -105,3 +147,33 @@ export function defineMatcher<T, Args extends unknown[]>(
 
 /** `NoInfer`, which TypeScript has only from 5.4 on: `T` is to be taken from the checked value. */
 export type Uninferred<T> = [T][T extends T ? 0 : never];
+
+type Shallower = [never, 0, 1, 2, 3, 4];
+
+/** `true` among its members if a matcher stands in `T`. */
+type HasMatcher<T, Depth extends number = 5> = [Depth] extends [never]
+  ? false
+  : 0 extends 1 & T
+    ? false
+    : T extends Matcher<never>
+      ? true
+      : T extends readonly (infer Item)[] | ReadonlySet<infer Item> | ReadonlyMap<unknown, infer Item>
+        ? HasMatcher<Item, Shallower[Depth]>
+        : T extends Record<string, unknown>
+          ? HasMatcher<T[keyof T], Shallower[Depth]>
+          : false;
+
+/** An expected value with a matcher in it. */
+export type WithMatchers<T> = T & (true extends HasMatcher<T> ? unknown : never);
+
+/** The values that such a one stands for. */
+export type Matched<T> =
+  T extends Matcher<infer Actual>
+    ? Actual
+    : T extends Set<infer Item>
+      ? Set<Matched<Item>>
+      : T extends Map<infer Key, infer Item>
+        ? Map<Matched<Key>, Matched<Item>>
+        : T extends readonly unknown[] | Record<string, unknown>
+          ? { [Key in keyof T]: Matched<T[Key]> }
+          : T;

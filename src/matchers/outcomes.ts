@@ -1,13 +1,17 @@
+import { types } from 'node:util';
 import { type Constructor, isError, isThenable, safeGet } from '../context/values.js';
+import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { describeThrown, showBriefly } from '../result/show.js';
 import type { TestError } from '../result/test-error.js';
-import { below, type Domain, isMatcher, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
+import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';
 
 /** What a thrown value should be: of a class, with a message that matches or holds a text, or fit for a matcher. */
 export type ThrownPattern<E = Error> = Constructor<unknown> | RegExp | string | Matcher<E> | Matcher<never>;
+
+export const UNSTARTED = 'but it returned a generator, none of whose code has run; iterate it in the function';
 
 const RESULTS: Domain = { name: 'a TestResult', includes: isResult };
 const FUNCTIONS: Domain = {
@@ -15,8 +19,8 @@ const FUNCTIONS: Domain = {
   includes: (value) => typeof value === 'function',
 };
 
-export function ok<T = unknown>(inner?: Matcher<T>): Matcher<TestResult<T>> {
-  if (inner !== undefined) requireMatcher(inner, 'ok()');
+export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
+  const inner = given === undefined ? undefined : requireMatcher(given, 'ok()');
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
@@ -24,8 +28,8 @@ export function ok<T = unknown>(inner?: Matcher<T>): Matcher<TestResult<T>> {
   });
 }
 
-export function err(inner?: Matcher<TestError>): Matcher<TestResult<unknown>> {
-  if (inner !== undefined) requireMatcher(inner, 'err()');
+export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
+  const inner = given === undefined ? undefined : requireMatcher(given, 'err()');
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
@@ -39,9 +43,10 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: 
       () => 'anything',
       () => undefined,
     );
-  if (isMatcher(pattern)) return pattern;
+  const matcher = asMatcher(pattern);
+  if (matcher) return matcher;
   if (typeof pattern === 'function' && pattern.prototype) return instanceOf(pattern);
-  if (typeof pattern !== 'string' && !(pattern instanceof RegExp)) {
+  if (typeof pattern !== 'string' && !types.isRegExp(pattern)) {
     throw new TypeError(
       `${taker} takes an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
     );
@@ -65,9 +70,11 @@ export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
     try {
       returned = action();
     } catch (thrown) {
+      markCaught(thrown);
       return matcher.mismatch(thrown);
     }
     const mismatch = { expectation: describe(), actual: returned };
+    if (types.isGeneratorObject(returned)) return { ...mismatch, finding: UNSTARTED, inapplicable: true };
     if (!isThenable(returned)) return { ...mismatch, finding: `but it returned ${showBriefly(returned)}` };
     returned.then(undefined, () => {});
     return {

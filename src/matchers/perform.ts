@@ -3,8 +3,8 @@ import { andThen, type Soon, whenSettled } from '../context/flow.js';
 import { shared } from '../context/shared.js';
 import { timedOut } from '../context/step.js';
 import { isThenable } from '../context/values.js';
+import { caught } from '../result/caught.js';
 import { infoEntry } from '../result/error-data.js';
-import { toTestError } from '../result/from-thrown.js';
 import { Err, PASSED, type TestResult } from '../result/result.js';
 import { ErrorKind, TestError } from '../result/test-error.js';
 import { Origin } from '../source/origin.js';
@@ -57,7 +57,7 @@ function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, lim
   const found = whenSettled<Finding>(
     () => find(judge, origin),
     (finding) => finding as Finding,
-    (thrown) => ({ error: toTestError(thrown).with({ origin }) }),
+    (thrown) => ({ error: caught(thrown).with({ origin }) }),
   );
   let timer: unknown;
   const expiry = (): Promise<Finding> =>
@@ -80,8 +80,8 @@ export interface Performance<T> {
 
 /** The one way that checks of every kind are run. An async one fails its test unless it is awaited. */
 export function perform<T>(judge: Judge, { origin = Origin.ofCheck(), title, conclude }: Performance<T>): Soon<T> {
-  const { topLevel, ledger } = currentExtent();
-  const record = topLevel && topLevel.ledger === ledger && !ledger.closed ? topLevel.begin(origin, title) : undefined;
+  const { topLevel, owner } = currentExtent();
+  const record = topLevel && topLevel.owner === owner && owner.isOpen ? topLevel.begin(origin, title) : undefined;
   const finding = record && topLevel ? findAtTopLevel(judge, origin, record, topLevel.limitMs) : find(judge, origin);
   const result = andThen(finding, (found) => conclude(found, record !== undefined));
   if (!isThenable(finding)) return result;
@@ -106,7 +106,13 @@ export function syncResult(judge: (origin: Origin) => TestError | undefined): Te
   throw new TestError(ErrorKind.Custom, message, { origin });
 }
 
-export function asyncResult(judge: (origin: Origin) => Promise<TestError | undefined>): Promise<TestResult> {
-  const result = perform(judge, { conclude: toResult });
-  return isThenable(result) ? (result as Promise<TestResult>) : Promise.resolve(result);
+/** @param passed Makes the result of a check that has found nothing wrong. */
+export function asyncResult<T = void>(
+  judge: (origin: Origin) => Promise<TestError | undefined>,
+  passed?: () => TestResult<T>,
+): Promise<TestResult<T>> {
+  const conclude = (finding: Finding): TestResult<T> =>
+    passed && !finding.error ? passed() : (toResult(finding) as TestResult<T>);
+  const result = perform(judge, { conclude });
+  return isThenable(result) ? (result as Promise<TestResult<T>>) : Promise.resolve(result);
 }

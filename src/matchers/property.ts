@@ -1,21 +1,19 @@
-import type { RunDetails } from 'fast-check';
-import { currentExtent } from '../context/extent.js';
-import { lazyModule, resolvePeer } from '../context/lazy.js';
+import type { IAsyncProperty, RunDetails } from 'fast-check';
+import { currentExtent, currentTest } from '../context/extent.js';
 import { checkOptions, type Rule } from '../context/option-rules.js';
 import { randomSeed } from '../context/seed.js';
-import { shared } from '../context/shared.js';
-import { safeGet } from '../context/values.js';
+import { runAside } from '../context/step.js';
+import { isError, safeGet } from '../context/values.js';
 import { cloneData } from '../fixtures/clone.js';
 import { infoEntry } from '../result/error-data.js';
+import { toTestError } from '../result/from-thrown.js';
 import type { TestResult } from '../result/result.js';
 import { plural, show, showBriefly } from '../result/show.js';
 import { ErrorKind, type InfoEntry, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
-import { tryAside } from './async-checks.js';
 import { isEqual } from './equality.js';
+import { type FastCheck, fastCheckOf } from './fast-check.js';
 import { asyncResult } from './perform.js';
-
-type FastCheck = typeof import('fast-check');
 
 /** An arbitrary of fast-check. Described by its shape, because that package has two sets of types. */
 export interface Arbitrary<T> {
@@ -37,12 +35,6 @@ const RULES: Record<keyof PropertyOptions, Rule> = {
   seed: ['a whole number', Number.isInteger],
 };
 
-function fastCheck(): FastCheck {
-  const path = resolvePeer('fast-check', shared.root);
-  if (path) return lazyModule<FastCheck>(path)();
-  throw TestError.custom('property() needs fast-check; install it with `npm install --save-dev fast-check`');
-}
-
 /** Tries `claim` on generated inputs, and shrinks one that it fails on. The claim passes or fails as a test does. */
 export function property<Values extends [unknown, ...unknown[]]>(
   ...args: [...arbitraries: Arbitraries<Values>, claim: Claim<Values>]
@@ -59,9 +51,9 @@ export function property(...args: unknown[]): Promise<TestResult> {
     );
   }
   const given = checkOptions<PropertyOptions>('property', options, RULES);
-  const library = fastCheck();
-  return asyncResult((origin) =>
-    new Search(library, args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
+  const library = fastCheckOf(args[0] as object);
+  return asyncResult(async (origin) =>
+    new Search(await library(), args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
   );
 }
 
@@ -72,7 +64,8 @@ interface Try {
 
 /** One search for an input that a claim fails on. */
 class Search {
-  private readonly extent = currentExtent();
+  private readonly owner = currentExtent().owner?.answering();
+  private readonly runsSeed = currentTest()?.seed;
   private readonly seed: number;
   private changesInput = false;
   private running: Try | undefined;
@@ -85,42 +78,51 @@ class Search {
     private readonly options: PropertyOptions,
     private readonly origin: Origin,
   ) {
-    this.seed = options.seed ?? this.extent.test?.seed ?? randomSeed();
+    this.seed = options.seed ?? fc.readConfigureGlobal().seed ?? this.runsSeed ?? randomSeed();
   }
 
   async findFailure(): Promise<TestError | undefined> {
-    this.extent.ledger?.owe({ outstanding: (cutShort) => (cutShort ? this.soFar() : undefined) });
+    this.owner?.record({ outstanding: (cutShort) => (cutShort ? this.soFar() : undefined) });
     const first = await this.run(false);
     // Changing the input spoils its shrinking. Copies are not given from the start, because they lose a constant's identity.
     const second = first.failed && this.changesInput ? await this.run(true) : undefined;
     const { failed, counterexample, interrupted, errorInstance, numRuns, numSkips, numShrinks } = second?.failed
       ? second
       : first;
-    if (!failed) return undefined;
+    if (!failed && numRuns > 0) return undefined;
     if (counterexample !== null) {
+      // fast-check's own `timeout` fails a try from outside.
+      const failure = isError(errorInstance)
+        ? { input: counterexample, error: toTestError(errorInstance) }
+        : errorInstance;
       return this.errorOf(
-        errorInstance as Try,
+        failure as Try,
         `fails, after ${plural(numRuns, 'try', 'tries')} and ${plural(numShrinks, 'shrink')}`,
       );
     }
     const message = interrupted
       ? 'fast-check was interrupted'
-      : `fc.pre() refused ${plural(numSkips, 'input')}, too many to go on`;
-    return new TestError(ErrorKind.Property, message, { origin: this.origin, info: this.replay() });
+      : !failed
+        ? "no input was tried; check `numRuns` in fast-check's global settings"
+        : `fc.pre() refused ${plural(numSkips, 'input')}, too many to go on`;
+    const cause = this.owner?.abandonedFor && { cause: this.owner.abandonedFor };
+    return new TestError(ErrorKind.Property, message, { origin: this.origin, info: this.replay(), ...cause });
   }
 
-  private run(onCopies: boolean): Promise<RunDetails<[unknown[]]>> {
+  private run(onCopies: boolean): Promise<RunDetails<unknown[]>> {
     const { fc, seed, options, claim } = this;
-    const tryOne = async (values: unknown[]): Promise<void> => {
-      if (this.extent.ledger?.closed) throw new fc.PreconditionFailure(true);
+    const tryOne = async (...values: unknown[]): Promise<void> => {
+      if (this.owner?.isOpen === false) throw new fc.PreconditionFailure(true);
       const copy = cloneData(values) as unknown[];
       const [given, input] = onCopies ? [copy, values] : [values, copy];
       this.running = { input };
-      const { error } = await tryAside(
-        () => claim(...given),
+      const result = await runAside(
+        {},
         0,
-        (value) => value === false,
+        () => claim(...given),
+        ({ bare, value }) => bare === true && value === false,
       );
+      const [error] = result.errors;
       this.running = undefined;
       if (!error) return;
       if (fc.PreconditionFailure.isFailure(error.cause)) throw error.cause;
@@ -128,8 +130,8 @@ class Search {
       this.lastFailure = { input, error };
       throw this.lastFailure;
     };
-    const inputs = fc.tuple(...(this.arbitraries as Parameters<FastCheck['tuple']>));
-    return fc.check(fc.asyncProperty(inputs, tryOne), { seed, ...(options.runs && { numRuns: options.runs }) });
+    const claimed: IAsyncProperty<unknown[]> = Reflect.apply(fc.asyncProperty, fc, [...this.arbitraries, tryOne]);
+    return fc.check(claimed, { seed, ...(options.runs && { numRuns: options.runs }) });
   }
 
   /** What there is to tell if the test ends in the middle of the search. */
@@ -158,8 +160,8 @@ class Search {
   }
 
   private replay(): InfoEntry[] {
-    const { seed, options, extent } = this;
-    const isRunsSeed = options.seed === undefined && extent.test?.seed !== undefined;
+    const { seed, options, runsSeed } = this;
+    const isRunsSeed = options.seed === undefined && seed === runsSeed;
     return [infoEntry('seed', seed), infoEntry('replay', isRunsSeed ? `--seed ${seed}` : `{ seed: ${seed} }`)];
   }
 }

@@ -1,9 +1,11 @@
+import { types } from 'node:util';
 import { showBriefly } from '../result/show.js';
-import { condition, type Domain, type Matcher } from './matcher.js';
+import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
 
 export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };
 
 export function containsStr(part: string): Matcher<string> {
+  requireArgument(typeof part === 'string', 'containsStr()', 'a string', part);
   return condition(
     () => `a string containing ${showBriefly(part)}`,
     (text) => text.includes(part),
@@ -12,6 +14,7 @@ export function containsStr(part: string): Matcher<string> {
 }
 
 export function startsWith(prefix: string): Matcher<string> {
+  requireArgument(typeof prefix === 'string', 'startsWith()', 'a string', prefix);
   return condition(
     () => `a string starting with ${showBriefly(prefix)}`,
     (text) => text.startsWith(prefix),
@@ -20,6 +23,7 @@ export function startsWith(prefix: string): Matcher<string> {
 }
 
 export function endsWith(suffix: string): Matcher<string> {
+  requireArgument(typeof suffix === 'string', 'endsWith()', 'a string', suffix);
   return condition(
     () => `a string ending with ${showBriefly(suffix)}`,
     (text) => text.endsWith(suffix),
@@ -28,7 +32,12 @@ export function endsWith(suffix: string): Matcher<string> {
 }
 
 export function matchesRegex(pattern: RegExp | string): Matcher<string> {
-  if (pattern === undefined) throw new TypeError('matchesRegex() takes a regular expression, but got undefined');
+  requireArgument(
+    typeof pattern === 'string' || types.isRegExp(pattern),
+    'matchesRegex()',
+    'a regular expression',
+    pattern,
+  );
   const regex = new RegExp(pattern);
   // Unlike `test`, `search` does not carry `lastIndex` over from one use of a /g pattern to the next.
   return condition(

@@ -1,31 +1,84 @@
-import type { Constructor } from '../context/values.js';
+import { type Constructor, className } from '../context/values.js';
 import { showBriefly } from '../result/show.js';
-import { firstDifference, isEqual } from './equality.js';
-import { condition, isMatcher, type Matcher, makeMatcher, requireMatcher, verdictOf } from './matcher.js';
+import { negation } from './combining.js';
+import { formatPath } from './diff.js';
+import { type Comparison, compareValues, type Difference, isEqual } from './equality.js';
+import {
+  asMatcher,
+  condition,
+  type Matched,
+  type Matcher,
+  type Mismatch,
+  makeMatcher,
+  requireArgument,
+  requireMatcher,
+  verdictOf,
+  type WithMatchers,
+} from './matcher.js';
+import { isPromise, noteCompared, remark } from './remarks.js';
 
-/** Deep, strict equality. */
-export function eq<T>(expected: T): Matcher<T> {
-  return makeMatcher(
-    () => showBriefly(expected),
-    (actual) => {
-      const difference = firstDifference(expected, actual);
-      return difference && { expectation: showBriefly(expected), actual, wanted: { value: expected, difference } };
-    },
-  );
+function inWords({ path, expected, actual }: Difference): string {
+  return `${formatPath(path)} is ${showBriefly(actual)}, not ${showBriefly(expected)}`;
 }
 
-export function ne<T>(unwanted: T): Matcher<T> {
-  return condition(
-    () => `anything but ${showBriefly(unwanted)}`,
-    (actual) => !isEqual(unwanted, actual),
-  );
+/** What a comparison has found, as a matcher says it. */
+export function mismatchOf(
+  { difference, unsure, privateDifference }: Comparison,
+  expected: unknown,
+  actual: unknown,
+  describe: () => string,
+): Mismatch | undefined {
+  if (privateDifference) remark({ privateDifference: `the values count as equal, but ${inWords(privateDifference)}` });
+  if (!difference) return undefined;
+  const { path, mismatch: inner } = difference;
+  if (inner)
+    return {
+      ...inner,
+      path: [...path, ...(inner.path ?? [])],
+      inapplicable: unsure !== undefined,
+      undecided: unsure && inner.undecided,
+    };
+  const mismatch = { expectation: describe(), actual, wanted: { value: expected, difference } };
+  const promise = unsure && [unsure.actual, unsure.expected].find(isPromise);
+  if (promise) remark({ promise, isBlind: true });
+  else if (unsure) {
+    const what = `${path.length > 0 ? `at ${formatPath(path)} ` : ''}the content of ${className(unsure.actual as object)}`;
+    return {
+      ...mismatch,
+      finding: `but ${what} cannot be compared; read it and check that, or use same()`,
+      inapplicable: true,
+      undecided: true,
+    };
+  }
+  const isPrivate = path.some((key) => String(key)[0] === '#') && showBriefly(actual) === showBriefly(expected);
+  return isPrivate ? { ...mismatch, finding: `got one whose ${inWords(difference)}` } : mismatch;
+}
+
+/** Deep, strict equality. A matcher in the expected value judges what stands at its place. */
+export function eq<T>(expected: WithMatchers<T>): Matcher<Matched<T>>;
+export function eq<T>(expected: T): Matcher<T>;
+export function eq(expected: unknown): Matcher<unknown> {
+  const describe = (): string => showBriefly(expected);
+  return makeMatcher(describe, (actual) => {
+    if (!Object.is(expected, actual)) return mismatchOf(compareValues(expected, actual), expected, actual, describe);
+    return void noteCompared(actual, expected);
+  });
+}
+
+export function ne<T>(unwanted: WithMatchers<T>): Matcher<Matched<T>>;
+export function ne<T>(unwanted: T): Matcher<T>;
+export function ne(unwanted: unknown): Matcher<unknown> {
+  return negation(eq(unwanted), () => `anything but ${showBriefly(unwanted)}`);
 }
 
 /** Identity, by `Object.is`. */
 export function same<T>(expected: T): Matcher<T> {
   const describe = (): string => `the very same value as ${showBriefly(expected)}`;
   return makeMatcher(describe, (actual) => {
+    noteCompared(actual, expected);
     if (Object.is(expected, actual)) return undefined;
+    const matcher = asMatcher(expected);
+    if (matcher) return matcher.mismatch(actual);
     const finding = isEqual(expected, actual) ? 'got an equal copy' : undefined;
     return { expectation: describe(), actual, finding, wanted: { value: expected } };
   });
@@ -40,12 +93,13 @@ export function isFalse(): Matcher<boolean> {
 }
 
 /** Neither null nor undefined. */
-export function some<T = unknown>(inner?: Matcher<T>): Matcher<T | null | undefined> {
-  if (inner !== undefined) requireMatcher(inner, 'some()');
+export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefined> {
+  const inner = given === undefined ? undefined : requireMatcher(given, 'some()');
   const describe = (): string => inner?.describe() ?? 'a value that is not null or undefined';
-  return makeMatcher(describe, (actual) =>
-    actual === null || actual === undefined ? { expectation: describe(), actual } : inner?.mismatch(actual),
-  );
+  return makeMatcher(describe, (actual) => {
+    if (actual === null || actual === undefined) return { expectation: describe(), actual };
+    return inner ? inner.mismatch(actual) : void noteCompared(actual, undefined);
+  });
 }
 
 export function none(): Matcher<unknown> {
@@ -56,6 +110,7 @@ export function none(): Matcher<unknown> {
 }
 
 export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
+  requireArgument(typeof type === 'function', 'instanceOf()', 'a class', type);
   return condition(
     () => `an instance of ${type.name}`,
     (actual) => actual instanceof type,
@@ -73,5 +128,5 @@ export function predicate<T>(name: string, holds: (actual: T) => boolean): Match
 
 /** Where a matcher or a plain value may stand, the value means `eq(value)`. */
 export function matcherOrEq<T>(given: T | Matcher<T>): Matcher<T> {
-  return isMatcher(given) ? given : eq(given as T);
+  return asMatcher(given) ?? eq(given as T);
 }

@@ -1,7 +1,8 @@
+import { MOST_ERRORS_KEPT } from '../context/limits.js';
 import { isThenable } from '../context/values.js';
 import { Origin } from '../source/origin.js';
+import { caught } from './caught.js';
 import { infoEntry } from './error-data.js';
-import { toTestError } from './from-thrown.js';
 import { Err, isResult, Ok, type TestResult } from './result.js';
 import { showBriefly } from './show.js';
 import { TestError } from './test-error.js';
@@ -15,7 +16,7 @@ export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Fla
 export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
 export function attempt(action: () => unknown): TestResult<unknown> | Promise<TestResult<unknown>> {
   const gave = (value: unknown): TestResult<unknown> => (isResult(value) ? value : Ok(value));
-  const threw = (thrown: unknown): TestResult<never> => Err(toTestError(thrown, new Error()));
+  const threw = (thrown: unknown): TestResult<never> => Err(caught(thrown, new Error()));
   try {
     const value = action();
     return isThenable(value) ? Promise.resolve(value).then(gave, threw) : gave(value);
@@ -50,7 +51,9 @@ export function all(...results: TestResult<unknown>[]): TestResult {
   return Err(
     new TestError(first.kind, `${errors.length} of ${results.length} checks failed`, {
       origin: Origin.ofCheck(),
-      info: errors.map((error, index) => infoEntry(`failure ${index + 1}`, error, String(withoutFixtures(error)))),
+      info: errors
+        .slice(0, MOST_ERRORS_KEPT)
+        .map((error, index) => infoEntry(`failure ${index + 1}`, error, String(withoutFixtures(error)))),
     }),
   );
 }

@@ -43,3 +43,13 @@ function isAssertionError(thrown: unknown): boolean {
     safeGet(safeGet(thrown, 'constructor'), 'name') === 'JestAssertionError'
   );
 }
+
+/** Whether the error is `reason` itself, or what code makes of it that has been aborted for that reason. */
+export function isCausedBy(error: TestError, reason: TestError): boolean {
+  const seen = new Set<unknown>();
+  for (let link: unknown = error; isObject(link) && !seen.has(link); link = safeGet(link, 'cause')) {
+    if (isTestError(link) ? link.origin.key === reason.origin.key : safeGet(link, 'name') === 'AbortError') return true;
+    seen.add(link);
+  }
+  return false;
+}

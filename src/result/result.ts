@@ -1,7 +1,8 @@
 import { currentExtent } from '../context/extent.js';
-import type { Debt } from '../context/ledger.js';
+import type { Pending } from '../context/owner.js';
 import { hasBrand, safeGet } from '../context/values.js';
-import { toTestError } from './from-thrown.js';
+import type { Origin } from '../source/origin.js';
+import { caught, throwFailure } from './caught.js';
 import { isTestError, TestError } from './test-error.js';
 
 interface ResultMethods<T> {
@@ -50,7 +51,7 @@ class Success<T> implements OkResult<T> {
   }
 }
 
-class Failure implements ErrResult, Debt {
+class Failure implements ErrResult, Pending {
   declare readonly ok: false;
   declare readonly error: TestError;
   readonly #error: TestError;
@@ -66,11 +67,20 @@ class Failure implements ErrResult, Debt {
       },
     });
     Object.defineProperties(this, { ok: examine(false), error: examine(error) });
-    const { ledger } = currentExtent();
-    ledger?.noteFailure(error);
-    if (!ledger?.forgivesErrs || error.origin.isCheck) ledger?.owe(this);
+    const { owner } = currentExtent();
+    owner?.noteFailure(error);
+    if (!owner?.rules.forgivesErrs || error.origin.isCheck) owner?.record(this);
   }
 
+  get origin(): Origin {
+    return this.#error.origin;
+  }
+  get isDealtWith(): boolean {
+    return this.#examined;
+  }
+  get isFailedCheck(): boolean {
+    return this.#error.origin.isCheck;
+  }
   outstanding(): TestError | undefined {
     return this.#examined ? undefined : this.#error;
   }
@@ -84,7 +94,7 @@ class Failure implements ErrResult, Debt {
     return this;
   }
   orThrow(): never {
-    throw this.error;
+    return throwFailure(this.error);
   }
   // Printing a result is not handling it.
   [INSPECT](): string {
@@ -104,7 +114,7 @@ export function Ok(value?: unknown): TestResult<unknown> {
 
 /** A failure. Unless it is returned, thrown or examined, it fails the test that made it. */
 export function Err(error: unknown): TestResult<never> {
-  return new Failure(typeof error === 'string' ? TestError.custom(error) : toTestError(error, new Error()));
+  return new Failure(typeof error === 'string' ? TestError.custom(error) : caught(error, new Error()));
 }
 
 /** A copy such as `{ ...result }` has lost its brand, but must still not pass. */

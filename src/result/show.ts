@@ -23,7 +23,7 @@ export function show(value: unknown, options: InspectOptions = {}, longest: numb
   return text.length > longest ? `${text.slice(0, longest)}…` : text;
 }
 
-/** Node keeps its async bookkeeping on each promise, the test's ledger included, and `inspect` would print it all. */
+/** Node keeps its async bookkeeping on each promise, the test's context included, and `inspect` would print it all. */
 function withPlainPromises(print: () => string): string {
   Reflect.defineProperty(Promise.prototype, inspect.custom, { value: () => 'Promise { … }', configurable: true });
   try {

@@ -35,6 +35,8 @@ export interface TestErrorDetails {
   verboseInfo?: readonly InfoEntry[];
   /** @internal Entries of `info` that came from `withCheckInfo`. */
   checkInfo?: readonly InfoEntry[];
+  /** @internal The test is written wrongly, so this error says nothing of the code under test. */
+  isMisuse?: boolean;
 }
 
 const BRAND = Symbol.for('decotest.TestError');
@@ -58,6 +60,10 @@ export class TestError extends Error {
   declare verboseInfo?: readonly InfoEntry[];
   /** @internal */
   declare checkInfo?: readonly InfoEntry[];
+  /** @internal */
+  declare isMisuse?: boolean;
+  /** @internal It has been thrown, and decotest has not caught it. */
+  declare isInFlight: boolean;
 
   constructor(kind: ErrorKind, message: string, details: TestErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
@@ -72,6 +78,8 @@ export class TestError extends Error {
       origin: { value: details.origin ?? new Origin(details.unlocated ? [] : [this]), writable: true },
       verboseInfo: { value: details.verboseInfo, writable: true },
       checkInfo: { value: details.checkInfo, writable: true },
+      isMisuse: { value: details.isMisuse },
+      isInFlight: { value: false, writable: true },
     });
   }
 
@@ -100,9 +108,9 @@ export class TestError extends Error {
 
   /** @internal A copy with some parts replaced; an error may be shared by many tests. */
   with(changes: TestErrorDetails & { kind?: ErrorKind; message?: string }): TestError {
-    const { shown, origin, verboseInfo, checkInfo } = this;
+    const { shown, origin, verboseInfo, checkInfo, isMisuse } = this;
     const cause = 'cause' in this && { cause: this.cause };
-    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, ...changes };
+    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, isMisuse, ...changes };
     const copy = new TestError(details.kind, changes.message ?? this.message, details);
     return Object.defineProperty(copy, 'stack', { get: () => this.stack, configurable: true });
   }

@@ -34,6 +34,8 @@ export class SnapshotLog {
   readonly record: SnapshotRecord;
   /** As `SnapshotStore.inlineTexts`, until the test has passed. */
   inlineTexts = new Map<string, string>();
+  /** Its test is over, so nothing more is written. */
+  isCommitted = false;
   private unnamed = 0;
 
   /** @param testFile Absent where the command did not find the test. */

@@ -1,8 +1,9 @@
-import { currentExtent } from '../context/extent.js';
+import { currentTest } from '../context/extent.js';
 import { checkOptions, NAME } from '../context/option-rules.js';
+import { isOpaque } from '../matchers/built-in-state.js';
 import { diffStrings } from '../matchers/diff.js';
-import { isOpaque } from '../matchers/equality.js';
 import { syncResult } from '../matchers/perform.js';
+import { withRemarks } from '../matchers/remarks.js';
 import { infoEntry } from '../result/error-data.js';
 import type { TestResult } from '../result/result.js';
 import { showBriefly } from '../result/show.js';
@@ -38,19 +39,22 @@ function mismatch(
   });
 }
 
-function mayWrite({ mode }: SnapshotLog, stored: string | undefined): boolean {
-  return mode === 'all' || (mode === 'new' && stored === undefined);
+function mayWrite({ mode, isCommitted }: SnapshotLog, stored: string | undefined): boolean {
+  return !isCommitted && (mode === 'all' || (mode === 'new' && stored === undefined));
 }
 
-const MISSING =
-  'there is no snapshot yet, and none is written when CI is set or under @shouldFail; run the test without that, and commit the result';
+function missing({ isCommitted }: SnapshotLog): string {
+  return isCommitted
+    ? 'there is no snapshot yet, and none is written for a test that has ended; have the test wait for this check'
+    : 'there is no snapshot yet, and none is written when CI is set or under @shouldFail; run the test without that, and commit the result';
+}
 
-function textOf(value: unknown, { redact }: SnapshotOptions, method: string): string {
+function textOf(value: unknown, { redact }: SnapshotOptions, method: string, origin: Origin): string {
   if (isOpaque(value)) {
     const kind = Reflect.get(value as object, Symbol.toStringTag);
     throw TestError.custom(`${method}() cannot see into a ${kind}; await it, or read its content, and check that`);
   }
-  return serialise(value, new Redactor(redact));
+  return withRemarks(() => serialise(value, new Redactor(redact)), origin);
 }
 
 export function matchFileSnapshot(value: unknown, given: SnapshotOptions | string | undefined): TestResult {
@@ -60,12 +64,12 @@ export function matchFileSnapshot(value: unknown, given: SnapshotOptions | strin
     { name: NAME, redact: REDACT_RULE },
   );
   return syncResult((origin) => {
-    const log = currentExtent().test?.snapshots();
+    const log = currentTest(origin)?.snapshots();
     if (!log)
       throw TestError.custom(
         'a snapshot is stored under the name of its test, and this check is in none; move it into a test',
       );
-    const text = textOf(value, options, 'matchesSnapshot');
+    const text = textOf(value, options, 'matchesSnapshot', origin);
     const { entry, stored, isSettled } = log.use(options.name, () => absolutePath(origin.location?.file ?? 'unknown'));
     if (stored === text) return undefined;
     if (isSettled)
@@ -77,7 +81,7 @@ export function matchFileSnapshot(value: unknown, given: SnapshotOptions | strin
       );
     if (!mayWrite(log, stored)) {
       return mismatch(
-        stored === undefined ? MISSING : `snapshot ${entry.key} differs; ${UPDATE}`,
+        stored === undefined ? missing(log) : `snapshot ${entry.key} differs; ${UPDATE}`,
         stored,
         text,
         origin,
@@ -103,9 +107,9 @@ export function matchInlineSnapshot(
     redact: REDACT_RULE,
   });
   return syncResult((origin) => {
-    const text = textOf(value, options, 'matchesInlineSnapshot');
+    const text = textOf(value, options, 'matchesInlineSnapshot', origin);
     const stored = literal === undefined ? undefined : fromLiteral(literal);
-    const log = currentExtent().test?.snapshots();
+    const log = currentTest(origin)?.snapshots();
     if (!log)
       return stored === text
         ? undefined
@@ -113,7 +117,12 @@ export function matchInlineSnapshot(
     if (!mayWrite(log, stored)) {
       return stored === text
         ? undefined
-        : mismatch(stored === undefined ? MISSING : `the inline snapshot differs; ${UPDATE}`, stored, text, origin);
+        : mismatch(
+            stored === undefined ? missing(log) : `the inline snapshot differs; ${UPDATE}`,
+            stored,
+            text,
+            origin,
+          );
     }
 
     const edit = editFor(

@@ -1,8 +1,11 @@
 import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
 import { lazyModule } from '../context/lazy.js';
-import { isError } from '../context/values.js';
-import { isOpaque, isPlatformList } from '../matchers/equality.js';
+import { className, isError, safeGet } from '../context/values.js';
+import { isData } from '../fixtures/clone.js';
+import { hasBuiltInState, isOpaque, isPlatformList } from '../matchers/built-in-state.js';
+import { privateFieldsOf } from '../matchers/private-fields.js';
+import { isPromise, remark } from '../matchers/remarks.js';
 import { fieldsOfError, type Redactor } from './redact.js';
 
 const prettyFormat = lazyModule<typeof import('pretty-format')>('pretty-format');
@@ -22,6 +25,12 @@ function hiddenState(value: object): unknown {
   return isError(value) ? fieldsOfError(value) : undefined;
 }
 
+/** An instance that is shown as `Name {}`, though it holds something. */
+function looksEmpty(part: unknown): part is object {
+  if (typeof part !== 'object' || part === null || Array.isArray(part) || Object.keys(part).length > 0) return false;
+  return typeof safeGet(part, 'toJSON') !== 'function' && !hasBuiltInState(part) && privateFieldsOf(part) !== undefined;
+}
+
 /** A value as the text of a snapshot: whole, and the same on every version of Node. */
 export function serialise(value: unknown, redactor: Redactor): string {
   const strings: NewPlugin = {
@@ -39,8 +48,22 @@ export function serialise(value: unknown, redactor: Redactor): string {
   };
   const opaque: NewPlugin = {
     test: isOpaque,
-    serialize: (part: { [Symbol.toStringTag]: string }) => `[${part[Symbol.toStringTag]}]`,
+    serialize: (part: { [Symbol.toStringTag]: string }, _config, _indent, _depth, refs) => {
+      // An instance may well keep a promise; in plain data it is more likely a missing `await`.
+      if (isPromise(part) && refs.every((holder) => isData(holder as object))) remark({ promise: part, isBlind: true });
+      return `[${part[Symbol.toStringTag]}]`;
+    },
   };
-  const options = { plugins: [strings, stateful, opaque], printBasicPrototype: false };
+  const emptyLooking: NewPlugin = {
+    test: (part) => {
+      if (!looksEmpty(part)) return false;
+      const names = [...(privateFieldsOf(part)?.keys() ?? [])].join(', ');
+      remark({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
+      // The text stays as it is, so that stored snapshots go on matching.
+      return false;
+    },
+    serialize: () => '',
+  };
+  const options = { plugins: [strings, stateful, opaque, emptyLooking], printBasicPrototype: false };
   return prettyFormat().format(redactor.inValue(value), options).replace(FRAGILE, escaped);
 }

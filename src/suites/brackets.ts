@@ -1,8 +1,8 @@
-import { currentExtent, extend } from '../context/extent.js';
+import { currentExtent, currentTest, extend } from '../context/extent.js';
 import { andThen, rethrow, type Soon, whenSettled } from '../context/flow.js';
-import { Ledger } from '../context/ledger.js';
+import { certain } from '../context/owner.js';
 import { requireFunction } from '../context/require.js';
-import { runStep } from '../context/step.js';
+import { runAside } from '../context/step.js';
 import { blame, type Stage } from '../fixtures/stage.js';
 import { infoEntry } from '../result/error-data.js';
 import { toTestError } from '../result/from-thrown.js';
@@ -22,17 +22,17 @@ type Part = Omit<Stage, 'limitMs'>;
 
 /** @internal Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
 export function runPart(part: Part, action: () => unknown): Soon<unknown> {
-  const extent = currentExtent();
-  const ledger = Ledger.within(extent.ledger);
-  return andThen(runStep({ ...extent, ledger }, 0, action), ({ value, errors: [first] }) => {
-    ledger.closed = true;
-    return first ? rethrow(blame(first, part)) : value;
+  const { owner } = currentExtent();
+  return andThen(runAside({}, 0, action), ({ value, errors }) => {
+    const [first, ...others] = errors.map((error) => blame(error, part));
+    for (const error of others) owner?.record(certain(error));
+    return first ? rethrow(first) : value;
   });
 }
 
 /** @internal Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
 export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): Soon<unknown> {
-  const { test, ledger, fixtures } = currentExtent();
+  const { owner, fixtures } = currentExtent();
   let isDue = true;
   const cleanUp = (failed: boolean): unknown => {
     if (!isDue) return undefined;
@@ -40,10 +40,10 @@ export function andFinally(body: () => unknown, cleanup: (failed: boolean) => un
     callOff?.();
     return cleanup(failed);
   };
-  const callOff = test?.ifAbandoned(() => extend({ fixtures }, () => cleanUp(true)));
+  const callOff = currentTest()?.ifAbandoned(() => extend({ fixtures }, () => cleanUp(true)));
   // Not `value.ok`, which would count as examining an `Err`.
   const hasFailed = (value: unknown): boolean =>
-    value === false || (isResult(value) && 'error' in value) || Boolean(ledger?.hasFailure);
+    value === false || (isResult(value) && 'error' in value) || Boolean(owner?.hasFailure);
   return whenSettled(
     body,
     (value) => andThen(cleanUp(hasFailed(value)), () => value),
@@ -51,7 +51,7 @@ export function andFinally(body: () => unknown, cleanup: (failed: boolean) => un
       const error = toTestError(thrown);
       // A cleanup that hangs must not hide why the body failed.
       let isHeldUp = true;
-      ledger?.owe({ outstanding: () => (isHeldUp ? error : undefined) });
+      owner?.record({ outstanding: () => (isHeldUp ? error : undefined) });
       const passOn = (failure: unknown): never => {
         isHeldUp = false;
         throw failure;

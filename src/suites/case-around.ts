@@ -1,12 +1,13 @@
-import { type Around, callInside, currentExtent, extend } from '../context/extent.js';
+import { type Around, callInside, currentExtent, currentTest, extend } from '../context/extent.js';
 import { rethrow, whenSettled } from '../context/flow.js';
 import { requireFunction } from '../context/require.js';
 import { isThenable } from '../context/values.js';
+import { markCaught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 
 /** The name of the test case that is running; undefined outside one, and in one without a name. */
 export function currentTestName(): string | undefined {
-  return currentExtent().test?.name;
+  return currentTest()?.name;
 }
 
 /** Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped. */
@@ -21,10 +22,11 @@ export function runInside(arounds: readonly Around[], body: () => unknown, never
   const thunk = (): unknown => {
     try {
       const returned = body();
-      if (isThenable(returned)) returned.then(undefined, () => {});
+      if (isThenable(returned)) returned.then(undefined, markCaught);
       replay = () => returned;
       return returned;
     } catch (thrown) {
+      markCaught(thrown);
       replay = () => rethrow(thrown);
       throw thrown;
     }

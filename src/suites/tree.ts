@@ -1,12 +1,15 @@
+import type { Suspicion } from '../context/doubt.js';
 import type { Around } from '../context/extent.js';
+import { formatCount, MOST_TESTS } from '../context/limits.js';
 import { hasBrand } from '../context/values.js';
 import type { FixtureCatalog } from '../fixtures/catalog.js';
 import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
 import type { FixturePlan } from '../fixtures/plan.js';
 import type { Matcher } from '../matchers/matcher.js';
 import { showBriefly } from '../result/show.js';
-import { TestError } from '../result/test-error.js';
+import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Location, Position } from '../source/location.js';
+import type { Origin } from '../source/origin.js';
 
 const CASE = Symbol.for('decotest.TestCase');
 const SUITE = Symbol.for('decotest.TestSuite');
@@ -40,6 +43,10 @@ export interface CaseSpec {
   /** What `withTestCaseAround` had in force where the test was made. */
   readonly arounds?: readonly Around[];
   readonly declared?: Declaration;
+  /** What `@cases` and `@matrix` give the body. */
+  readonly given?: readonly unknown[];
+  /** Doubts about how the test is declared; asked for when it has run. */
+  readonly suspicions?: () => readonly Suspicion[];
 }
 
 /** @internal */
@@ -109,4 +116,10 @@ export function requireTree(value: unknown, taker: string): TestTree {
       ? 'write suiteOf(Class), or testCase(name, fn)'
       : 'make one with testCase() or testSuite()';
   throw TestError.custom(`${taker} takes a test case or a suite, but got ${showBriefly(value)}; ${advice}`);
+}
+
+/** @internal */
+export function tooManyTests(subject: string, origin?: Origin): TestError {
+  const message = `${subject} more than ${formatCount(MOST_TESTS)} tests; use fewer values, split them over files, or try random ones with property()`;
+  return new TestError(ErrorKind.Custom, message, { origin });
 }

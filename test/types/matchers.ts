@@ -89,3 +89,13 @@ export class Marked {
   @d.shouldFail(d.matchesShape({ kind: d.ErrorKind.Assertion }))
   third(): void {}
 }
+
+export async function nested(calls: [{ name: string; admin: boolean }][], user: { name: string; tags: string[] }) {
+  check(calls).violates(d.contains([d.matchesShape({ admin: true })]));
+  check(user).satisfies(eq({ name: d.startsWith('a'), tags: [d.startsWith('b'), 'c'] }));
+  check([user]).satisfies(d.containsAll([{ name: d.startsWith('a'), tags: ['b'] }]));
+  // @ts-expect-error
+  check(user).satisfies(eq({ name: d.gt(1), tags: ['b'] }));
+  const tag: string = (await d.until(async () => user.tags.find(Boolean))).orThrow();
+  return tag;
+}

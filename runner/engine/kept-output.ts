@@ -1,0 +1,28 @@
+import { MOST_OUTPUT_PER_TEST } from '../../src/context/limits.js';
+
+const HALF = MOST_OUTPUT_PER_TEST / 2;
+
+/** What a test in this process has printed, with the middle left out if it is huge. */
+export class KeptOutput {
+  private start = '';
+  private end = '';
+  private omitted = 0;
+
+  add(text: string): void {
+    const room = Math.max(0, HALF - this.start.length);
+    this.start += text.slice(0, room);
+    this.end += text.slice(room);
+    // Not at each write, which would copy all that is kept.
+    if (this.end.length > 2 * HALF) this.trim();
+  }
+
+  toString(): string {
+    this.trim();
+    return this.start + (this.omitted > 0 ? `\n… ${this.omitted} characters of output left out …\n` : '') + this.end;
+  }
+
+  private trim(): void {
+    this.omitted += Math.max(0, this.end.length - HALF);
+    this.end = this.end.slice(-HALF);
+  }
+}

@@ -1,0 +1,66 @@
+// What fails after its test or fixture has ended, gathered by the file that answers for it.
+import type { Suspicion } from '../../src/context/doubt.js';
+import { formatCount, MOST_ERRORS_KEPT } from '../../src/context/limits.js';
+import { Owner } from '../../src/context/owner.js';
+import { ErrorKind, TestError } from '../../src/result/test-error.js';
+
+type File = string | undefined;
+
+export interface LateListener {
+  report(error: TestError, file: File): void;
+  reportDoubts(suspicions: readonly Suspicion[], file: File): void;
+}
+
+export class LateFailures {
+  private readonly owners = new Map<File, Owner>();
+  private readonly due = new Set<File>();
+  /** A timer that goes on failing is told of once. */
+  private readonly told = new Map<File, Set<string>>();
+
+  /** @param heir Takes what comes when the run is over. */
+  constructor(
+    private readonly listener: LateListener,
+    private readonly heir: Owner,
+  ) {}
+
+  ownerOf(file: File): Owner {
+    let owner = this.owners.get(file);
+    if (!owner) {
+      owner = Owner.root({ onRecord: () => this.due.add(file) }, this.heir);
+      // An uncaught error is certain, and must not wait for the end of a file whose process may die first.
+      owner.endWait = () => this.settle();
+      this.owners.set(file, owner);
+    }
+    return owner;
+  }
+
+  /** Reports what has gathered. An `Err` is left until now, because someone may yet have examined it. */
+  settle(): void {
+    for (const file of this.due) {
+      this.due.delete(file);
+      const owner = this.ownerOf(file);
+      this.tell(owner.collect(), file);
+      this.listener.reportDoubts(owner.takeSuspicions(), file);
+    }
+  }
+
+  close(): void {
+    this.settle();
+    for (const [file, owner] of this.owners) this.tell(owner.close(), file);
+  }
+
+  private tell(errors: readonly TestError[], file: File): void {
+    const told = this.told.get(file) ?? new Set<string>();
+    for (const error of errors) {
+      const key = JSON.stringify([error.message, error.context, error.location]);
+      if (told.has(key) || told.size > MOST_ERRORS_KEPT) continue;
+      this.told.set(file, told.add(key));
+      this.listener.report(told.size > MOST_ERRORS_KEPT ? tooMany() : error, file);
+    }
+  }
+}
+
+function tooMany(): TestError {
+  const message = `more than ${formatCount(MOST_ERRORS_KEPT)} failures came after their tests had ended; the rest are not kept`;
+  return new TestError(ErrorKind.Custom, message, { unlocated: true });
+}

@@ -1,0 +1,144 @@
+// Gives uncaught errors, and what fails in `exit` listeners, to their owners. It stands in `process.emit`, not among
+// the listeners, so that no test can remove it and no listener of the application's can hide an error from it.
+import { currentExtent, type Extent } from '../../src/context/extent.js';
+import { reportAtExit } from '../../src/context/no-test.js';
+import type { Owner } from '../../src/context/owner.js';
+import { shared } from '../../src/context/shared.js';
+import { caught } from '../../src/result/caught.js';
+import { isFailure } from '../../src/result/error-kind.js';
+import { ErrorKind, isTestError, TestError } from '../../src/result/test-error.js';
+import { isDependency, isOwnFile } from '../../src/source/location.js';
+import { Origin } from '../../src/source/origin.js';
+import { captureCallers, locateCaller, toPath } from '../../src/source/stack.js';
+import { replace, type Undo } from './replace.js';
+
+type Listener = ((...args: unknown[]) => unknown) & { listener?: object };
+type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
+
+const DOING: Readonly<Record<string | symbol, string>> = Object.setPrototypeOf(
+  {
+    uncaughtException: 'running a callback (uncaught exception)',
+    unhandledRejection: 'running a promise that nothing awaited (unhandled rejection)',
+  },
+  null,
+);
+
+/** The listeners that tests, fixtures and the modules they load have added to the process. */
+const added = new WeakMap<object, { extent: Extent; owner: Owner; origin: Origin }>();
+
+function listenersOf(event: string | symbol) {
+  return (process.rawListeners(event as string) as Listener[]).flatMap((listener) => {
+    const known = added.get(listener.listener ?? listener);
+    return known ? { listener, ...known } : [];
+  });
+}
+
+function noteListener(event: unknown, listener: unknown): void {
+  const extent = currentExtent();
+  const isWatched = event === 'exit' || event === 'beforeExit' || (event as string) in DOING;
+  if (!isWatched || !extent.owner || typeof listener !== 'function') return;
+  const callers = captureCallers();
+  added.set(listener, { extent, owner: extent.owner, origin: new Origin([], false, () => locateCaller(callers)) });
+}
+
+function call(listener: Listener, args: unknown[], owner: Owner, doing: string): void {
+  try {
+    listener.apply(process, args);
+  } catch (thrown) {
+    owner.raise(caught(thrown).within(doing));
+  }
+}
+
+/** A test that calls `process.emit` itself is trying a listener out. Libraries do it to report a real error. */
+function isEmittedByProject(): boolean {
+  const [caller] = captureCallers(4)
+    .map(({ file }) => toPath(file))
+    .filter((file) => !isOwnFile(file));
+  return caller !== undefined && !isDependency(caller) && !/node:internal\/process\//.test(new Error().stack ?? '');
+}
+
+/** A listener that the test has added takes that test's errors, but never a failed check. */
+function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): void {
+  const [thrown] = args;
+  const found = caught(thrown);
+  const error = isTestError(thrown) ? thrown : found.within(DOING[event] as string);
+  const test = owner.answering(error.origin).test ?? owner.test;
+  const listeners = listenersOf(event).filter((known) => !known.owner.test || known.owner.test === test);
+  const isTaken = !isFailure(error.kind) && listeners.some((known) => known.owner.test);
+  if (!isTaken) owner.raise(error);
+  for (const { listener } of listeners) call(listener, args, owner, `running a listener for ${String(event)}`);
+}
+
+/** Runs the listeners that the user's code has added, each for its owner, while there is still a report to fail. */
+export function runEndingListeners(event: 'beforeExit' | 'exit'): void {
+  const doing = `running a listener for ${event}`;
+  for (const { listener, extent, owner, origin } of listenersOf(event)) {
+    process.off(event, listener);
+    process.exitCode = undefined;
+    shared.extents.run(extent, () => call(listener, [0], owner, doing));
+    if (!Number(process.exitCode)) continue;
+    const message = `process.exitCode was set to ${process.exitCode}`;
+    owner.raise(new TestError(ErrorKind.Custom, message, { origin, context: [doing] }));
+  }
+}
+
+/** Ends the innermost step that waits with no time limit, now that nothing is left that could wake it. */
+function endInnermostStall(): boolean {
+  const stall = [...shared.unlimitedWaits].at(-1);
+  if (stall) shared.time.setImmediate(stall);
+  return stall !== undefined;
+}
+
+/** What a worker adds: all of its process is the run's. */
+export interface ProcessOwnership {
+  /** Who answers for an error that has lost its async context. */
+  fallback(): Owner;
+  /** Told when the event loop has run dry and no step is waiting. */
+  onIdle(): void;
+}
+
+let hadCaptureCallback = false;
+
+export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
+  hadCaptureCallback = process.hasUncaughtExceptionCaptureCallback();
+  const undo = replace(process as unknown as { emit: Emit }, 'emit', (emit) => (event, ...args) => {
+    if (event === 'newListener') noteListener(args[0], args[1]);
+    else if (event === 'beforeExit' && endInnermostStall()) return true;
+    else if (event === 'beforeExit' && ownership && !currentExtent().owner) {
+      ownership.onIdle();
+      return true;
+    } else if (event in DOING) {
+      const owner = currentExtent().owner ?? ownership?.fallback();
+      if (owner && !(process.listenerCount(event as string) > 0 && isEmittedByProject())) {
+        takeUncaught(event, args, owner);
+        return true;
+      }
+    }
+    return emit.call(process, event, ...args);
+  });
+  return () => {
+    undo();
+    keepOwnersOfExitListeners();
+  };
+}
+
+/** When a run in the caller's process is over, a check that an `exit` listener drops must still find its owner. */
+function keepOwnersOfExitListeners(): void {
+  for (const { listener, extent } of listenersOf('exit')) {
+    const original = (listener.listener ?? listener) as Listener;
+    const bound = (...args: unknown[]): unknown => shared.extents.run(extent, () => original.apply(process, args));
+    // With `listener`, `process.off` finds it as it finds one of `once`.
+    process.off('exit', listener).on('exit', Object.assign(bound, { listener: original }));
+    reportAtExit();
+  }
+}
+
+/** Takes away the one thing that gets uncaught errors before `process.emit` does, if an earlier test has left it. */
+export function keepProcessGuarded(): void {
+  if (hadCaptureCallback || !process.hasUncaughtExceptionCaptureCallback()) return;
+  try {
+    process.setUncaughtExceptionCaptureCallback(null);
+  } catch {
+    // Once node:domain is loaded, it alone sets the callback, and only while a domain is entered.
+  }
+}

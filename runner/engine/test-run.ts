@@ -1,0 +1,118 @@
+import { strictError } from '../../src/context/doubt.js';
+import type { Owner, OwnerRules } from '../../src/context/owner.js';
+import { shared } from '../../src/context/shared.js';
+import { inOwnContext } from '../../src/context/step.js';
+import type { TestError } from '../../src/result/test-error.js';
+import type { Origin } from '../../src/source/origin.js';
+import type { CaseSpec } from '../../src/suites/tree.js';
+import { Attempt, type AttemptedTest } from './attempt.js';
+import type { Suspect } from './blame.js';
+import { GivenValues } from './given-values.js';
+import { KeptOutput } from './kept-output.js';
+import type { PlannedTest } from './plan.js';
+import { keepProcessGuarded } from './process-events.js';
+import { roundMs, statusOf, type TestOutcome, titleOf } from './report.js';
+import type { SuiteRun } from './suite-run.js';
+
+/** One test, over all its attempts. It answers for what any of them leaves behind, until its outcome is settled. */
+export class TestRun implements AttemptedTest, OwnerRules, Suspect {
+  readonly spec: CaseSpec;
+  readonly owner: Owner;
+  attempts = 0;
+  hasFailed = false;
+  private output: KeptOutput | undefined;
+  private attempt: Attempt | undefined;
+
+  constructor(
+    readonly planned: PlannedTest,
+    readonly suite: SuiteRun,
+  ) {
+    this.spec = planned.node.spec;
+    this.owner = suite.run.fileOwner.child(this);
+  }
+
+  get answeringOwner(): Owner {
+    return this.attempt?.extent.owner ?? this.owner;
+  }
+
+  uses(resource: object): boolean {
+    return this.attempt?.uses(resource) ?? false;
+  }
+
+  keepOutput(text: string): void {
+    this.output ??= new KeptOutput();
+    this.output.add(text);
+  }
+
+  label(): string {
+    return `test \`${titleOf(this.planned.ref)}\``;
+  }
+
+  redirect(origin: Origin | undefined): Owner | undefined {
+    return this.suite.run.suspects.insteadOf(this, origin);
+  }
+
+  /** Gives the outcome, and what the last attempt's `Ok` held. */
+  async execute(): Promise<{ outcome: TestOutcome; value: unknown }> {
+    const { spec } = this;
+    const { run } = this.suite;
+    const startedAt = shared.time.now();
+    // A mistake in the plan would only be found again.
+    const retries = spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.settings.retries ?? 0);
+    const given = retries > 0 ? new GivenValues(spec) : undefined;
+    const retriedErrors: TestError[] = [];
+    let attempt: Attempt;
+    run.suspects.begin(this);
+    for (;;) {
+      keepProcessGuarded();
+      this.attempts++;
+      this.attempt = attempt = new Attempt(this);
+      await inOwnContext(attempt.execute.bind(attempt));
+      if (attempt.errors.length === 0 || this.attempts > retries || run.stopReason !== undefined) break;
+      const obstacle = given?.restore();
+      if (obstacle) {
+        attempt.errors.push(obstacle);
+        break;
+      }
+      retriedErrors.push(...attempt.errors);
+      this.owner.takeSuspicions();
+    }
+    this.attempt = undefined;
+    run.suspects.end(this);
+    const outcome = this.conclude(attempt, retriedErrors);
+    outcome.durationMs = roundMs(shared.time.now() - startedAt);
+    outcome.output = run.settings.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
+    this.output = undefined;
+    return { outcome, value: attempt.value };
+  }
+
+  private conclude({ errors: lastErrors, test, timing }: Attempt, retriedErrors: TestError[]): TestOutcome {
+    const { spec, owner } = this;
+    const { run } = this.suite;
+    const skipReason = lastErrors.length === 0 ? test.skipReason : undefined;
+    // Skipping itself on a retry does not undo a test's failure.
+    const errors = skipReason === undefined ? lastErrors : retriedErrors.splice(0);
+    this.hasFailed = errors.length > 0 || spec.shouldFail !== undefined;
+    const suspicions = owner.takeSuspicions();
+    for (const late of owner.close()) errors.push(late.with({ origin: late.origin.orElse(spec.locate) }));
+
+    // Only a pass can be doubted, but a hook that nothing calls explains many a failure too.
+    if (this.hasFailed || errors.length > 0 || skipReason !== undefined) suspicions.length = 0;
+    if (spec.suspicions && skipReason === undefined) suspicions.push(...spec.suspicions());
+    const doubts = suspicions.length > 0 ? run.doubtsOf(suspicions) : undefined;
+    if (doubts && run.settings.strict) errors.push(...doubts.map(strictError));
+
+    const { id, file, suite, name } = this.planned.ref;
+    const status = skipReason !== undefined && errors.length === 0 ? 'skipped' : statusOf(errors);
+    const { attempts } = this;
+    // Spelled out, because a spread here costs as much as a quick test does.
+    const outcome: TestOutcome = { id, file, suite, name, status, durationMs: 0, attempts, errors, output: '', timing };
+    if (status === 'skipped') outcome.skipReason = skipReason;
+    if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
+    else if (status === 'passed') test.commitSnapshots();
+    if (doubts?.length && !run.settings.strict) outcome.doubts = doubts;
+    if (file === undefined) delete outcome.file;
+    if (retriedErrors.length > 0) Object.assign(outcome, { retriedErrors }, status === 'passed' && { flaky: true });
+    return outcome;
+  }
+}

@@ -1,0 +1,93 @@
+// What matchers notice on their way to a verdict. If the check then passes, that becomes a doubt.
+import { types } from 'node:util';
+import { currentExtent, extend } from '../context/extent.js';
+import { isThenable } from '../context/values.js';
+import { Origin } from '../source/origin.js';
+
+type Remark =
+  /** The verdict would have been the same on any promise, or else it was about this very one. */
+  { readonly promise: unknown; readonly isBlind: boolean } | { readonly privateDifference: string };
+
+const remarks: Remark[] = [];
+let judging = 0;
+
+export function remark(made: Remark): void {
+  if (judging > 0) remarks.push(made);
+}
+
+/** A proxy that mocks every method has a `then` too. */
+export function isPromise(value: unknown): boolean {
+  return typeof value === 'object' && isThenable(value) && !types.isProxy(value);
+}
+
+/** For a verdict that was reached by comparing with one other value. */
+export function noteCompared(actual: unknown, other: unknown): void {
+  if (isPromise(actual)) remark({ promise: actual, isBlind: !isPromise(other) });
+}
+
+/** For any other verdict: it says nothing of a promise if a bare object gets the same. */
+export function noteTested(actual: unknown, verdict: boolean, holds: (value: never) => boolean): void {
+  if (!isPromise(actual)) return;
+  try {
+    remark({ promise: actual, isBlind: extend({ owner: undefined }, () => holds({} as never)) === verdict });
+  } catch {
+    remark({ promise: actual, isBlind: false });
+  }
+}
+
+/** The index of the first item that settles a search, or -1. What was noticed about the items before it had no say. */
+export function decidingIndex<T>(items: readonly T[], decides: (item: T) => unknown): number {
+  const start = remarks.length;
+  for (let index = 0; index < items.length; index++) {
+    const earlier = remarks.length - start;
+    if (!decides(items[index] as T)) continue;
+    if (earlier > 0) remarks.splice(start, earlier);
+    return index;
+  }
+  return -1;
+}
+
+/** Applies a matcher for a check, and raises the doubts about a pass. */
+export function judge<T, Found>(matcher: { mismatch(actual: T): Found }, actual: T, origin?: Origin): Found {
+  const start = remarks.length;
+  judging++;
+  try {
+    const mismatch = matcher.mismatch(actual);
+    if (!mismatch && remarks.length > start) doubtPass(remarks.slice(start), origin ?? Origin.ofCheck());
+    return mismatch;
+  } finally {
+    judging--;
+    if (remarks.length > start) remarks.length = start;
+  }
+}
+
+/** For a check that is no matcher. Should it fail, its test is not doubted anyway. */
+export function withRemarks<T>(look: () => T, origin: Origin): T {
+  let seen: T | undefined;
+  const mismatch = (): void => {
+    seen = look();
+  };
+  judge({ mismatch }, undefined, origin);
+  return seen as T;
+}
+
+function doubtPass(made: readonly Remark[], origin: Origin): void {
+  const { owner } = currentExtent();
+  const known = new Set(made.flatMap((one) => ('promise' in one && !one.isBlind ? [one.promise] : [])));
+  if (made.some((one) => 'promise' in one && !known.has(one.promise))) {
+    owner?.suspect({
+      code: 'unawaited-value',
+      message: 'the check passed on a promise, as it would on any promise',
+      fix: 'await the promise and check its value; to check the promise itself, use instanceOf(Promise) or same()',
+      origin,
+    });
+  }
+  const hidden = made.find((one) => 'privateDifference' in one);
+  if (!hidden) return;
+  owner?.suspect({
+    code: 'private-difference',
+    message: hidden.privateDifference,
+    fix: 'check what the instances tell through their methods or getters',
+    origin,
+  });
+}

@@ -1,0 +1,62 @@
+import { enumerableKeys, isObject, isPlainObject, safeGet } from '../context/values.js';
+import { hasBuiltInState, isMap, isPlatformList } from './built-in-state.js';
+import { firstMismatch } from './combining.js';
+import {
+  asMatcher,
+  below,
+  type Domain,
+  holdsMatcher,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  type Uninferred,
+} from './matcher.js';
+import { privateFieldsOf } from './private-fields.js';
+import { isPromise, remark } from './remarks.js';
+import { eq } from './values.js';
+
+/** Some of an object's fields, each with a matcher or a value. */
+export type Shape<T> = {
+  readonly [K in keyof T]?:
+    | T[K]
+    | Matcher<T[K]>
+    | (NonNullable<T[K]> extends object ? Shape<NonNullable<T[K]>> : never);
+};
+
+const OBJECTS: Domain = { name: 'an object', includes: isObject };
+
+function isLiteral(value: unknown): value is object {
+  return isPlainObject(value) || Array.isArray(value);
+}
+
+function fieldMatcher(wanted: unknown): Matcher<unknown> {
+  if (!isLiteral(wanted) || asMatcher(wanted) || !holdsMatcher(wanted)) return asMatcher(wanted) ?? eq(wanted);
+  return matchesShape(Array.isArray(wanted) ? { length: wanted.length, ...(wanted as object) } : wanted);
+}
+
+/** Whether its public fields are all that it holds. A shape made of only some of them could match anything. */
+function isAllFields(shape: unknown): shape is object {
+  if (isLiteral(shape)) return true;
+  if (typeof shape !== 'object' || shape === null) return false;
+  return Object.keys(shape).length > 0 && !hasBuiltInState(shape) && !privateFieldsOf(shape);
+}
+
+/** Checks the named fields and ignores the rest. A nested value with no matcher in it is compared with `eq`. */
+export function matchesShape<T = unknown>(
+  shape: unknown extends T ? object : Shape<NonNullable<Uninferred<T>>>,
+): Matcher<T> {
+  if (asMatcher(shape) || !isAllFields(shape)) return eq<unknown>(shape);
+  const fields = enumerableKeys(shape).map((key) => ({ key, matcher: fieldMatcher(safeGet(shape, key)) }));
+  const describe = (): string =>
+    `{ ${fields.map(({ key, matcher }) => `${String(key)}: ${matcher.describe()}`).join(', ')}, … }`;
+  return makeMatcher(describe, (actual) => {
+    if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
+    const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
+    if (isPromise(actual)) remark({ promise: actual, isBlind: hasNone() });
+    if (fields.length > 0 && (isMap(actual) || isPlatformList(actual)) && hasNone()) {
+      const finding = 'but its entries are no fields; check Object.fromEntries(…) of it';
+      return { expectation: describe(), actual, finding, inapplicable: true };
+    }
+    return firstMismatch(fields, ({ key, matcher }) => below(key, matcher.mismatch(Reflect.get(actual, key))))[0];
+  });
+}

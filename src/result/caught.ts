@@ -1,0 +1,29 @@
+// Follows a failed check from its throw to its catch. One that decotest itself never sees again was swallowed.
+import { currentExtent } from '../context/extent.js';
+import { isFailure } from './error-kind.js';
+import { toTestError } from './from-thrown.js';
+import { isTestError, type TestError } from './test-error.js';
+
+export function throwFailure(error: TestError): never {
+  if (isFailure(error.kind)) {
+    error.isInFlight = true;
+    currentExtent().owner?.suspect({
+      code: 'caught-failure',
+      message: `a failed check was thrown, and other code caught it: ${error.message.split('\n', 1)[0]}`,
+      fix: 'in a callback, write a bare check(…).satisfies(…), which no catch can hide; to test that a check fails, use throws() or checkThrows()',
+      origin: error.origin,
+      isCleared: () => !error.isInFlight,
+    });
+  }
+  throw error;
+}
+
+/** Notes that decotest has taken over a thrown value, and answers for it from here on. */
+export function markCaught(thrown: unknown): void {
+  if (isTestError(thrown) && thrown.isInFlight) thrown.isInFlight = false;
+}
+
+export function caught(thrown: unknown, fallbackStack?: Error): TestError {
+  markCaught(thrown);
+  return toTestError(thrown, fallbackStack);
+}
