@@ -23,6 +23,11 @@ export class Modules {
 
   constructor(private readonly resolver: SpecifierResolver) {}
 
+  /** The project's modules that have been read so far. */
+  get known(): SourceFile[] {
+    return [...this.sources.values()].filter((source) => source !== undefined);
+  }
+
   read(file: string): SourceFile | undefined {
     if (!this.sources.has(file)) {
       const isReadable = /\.[cm]?[jt]sx?$/.test(file) && !isDependency(file);
@@ -140,5 +145,5 @@ export class Modules {
 }
 
 const OWN_NAMES = new Set(
-  'fixture test testWithFixtures suite cases matrix skip skipIf only shouldFail defineConfig'.split(' '),
+  'fixture test testWithFixtures suite cases matrix skip skipIf only shouldFail defineConfig eventually'.split(' '),
 );

@@ -93,7 +93,7 @@ export class Probes {
   }
 }
 
-function isTyped({ file }: SourceFile): boolean {
+export function isTyped({ file }: SourceFile): boolean {
   return /\.[cm]?tsx?$/.test(file);
 }
 

@@ -33,6 +33,8 @@ export interface Survey {
   /** By the test file that they were found through. */
   readonly findings: Map<SourceFile, Findings[]>;
   tests: number;
+  /** The classes that have tests to run. */
+  readonly suites: ClassShape[];
   /** Classes in which an unknown name could not be told from a fixture that is out of sight. */
   readonly open: ClassShape[];
 }
@@ -46,6 +48,10 @@ function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
   return all.filter(
     (shape) =>
       constants.literal(shape.suite?.get('abstract')) !== true &&
+      !(
+        shape.node.abstract &&
+        (bases.has(shape.node) || shape.node.body.body.some(({ type }) => type.startsWith('TSAbstract')))
+      ) &&
       (shape.suite || exported.includes(shape) || !bases.has(shape.node)),
   );
 }
@@ -56,7 +62,7 @@ export function survey(
   configured: readonly (ClassShape | undefined)[],
   reader: ClassReader,
 ): Survey {
-  const result: Survey = { findings: new Map(sources.map((source) => [source, []])), tests: 0, open: [] };
+  const result: Survey = { findings: new Map(sources.map((source) => [source, []])), tests: 0, suites: [], open: [] };
   const reached = new Set<MethodShape>();
   const wirings = sources.flatMap((source) =>
     suitesOf(source, reader).map((shape) => ({ source, shape, wiring: new Wiring(shape, configured, reader) })),
@@ -64,6 +70,7 @@ export function survey(
   for (const { source, shape, wiring } of wirings) {
     const { tests } = wiring;
     result.tests += tests.length;
+    if (tests.length > 0) result.suites.push(shape);
     if (wiring.isOpen && tests.length > 0) result.open.push(shape);
     result.findings.get(source)?.push(...tests.map((test) => wiring.ofTest(test, reached)));
   }

@@ -14,7 +14,13 @@ const NOT_ASSIGNABLE = new Set([2322, 2375, 2412, 2559, 2560, 2696, 2719, 2739, 
 const EXCESS_PROPERTY = new Set([2353, 2561]);
 
 /** The user's tsconfig, with modules resolved as leniently as the loader resolves them. */
-function configFor(tsconfig: string | undefined, folder: string, files: readonly string[], version: string): object {
+export function configFor(
+  tsconfig: string | undefined,
+  folder: string,
+  files: readonly string[],
+  version: string,
+  stricter?: object,
+): object {
   const own =
     tsconfig === undefined
       ? { strict: true, allowJs: true }
@@ -36,7 +42,11 @@ function configFor(tsconfig: string | undefined, folder: string, files: readonly
     composite: false,
     incremental: false,
     skipLibCheck: true,
+    // These are about the user's style, which the questions added to their files do not follow.
     noUnusedLocals: false,
+    noUnusedParameters: false,
+    ...('isolatedDeclarations' in own && { isolatedDeclarations: false }),
+    ...stricter,
   };
   return { extends: tsconfig, compilerOptions, files, ...(tsconfig === undefined && { include: ['**/*.d.ts'] }) };
 }

@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { resolve as resolvePath } from 'node:path';
+import type { Doubt } from '../../src/context/doubt.js';
 import { toTestError } from '../../src/result/from-thrown.js';
 import { indent } from '../../src/result/render.js';
 import { plural } from '../../src/result/show.js';
@@ -8,6 +9,7 @@ import type { SourceFile } from '../../src/source/syntax.js';
 import { ClassReader } from '../check/classes.js';
 import { findTypeScript, type TypeScript } from '../check/compilers.js';
 import { Constants } from '../check/constants.js';
+import { emptyProbes, unusedHooks } from '../check/doubts.js';
 import { Modules } from '../check/modules.js';
 import { locationOf, type Problem } from '../check/parameters.js';
 import { configuredClasses, type Survey, survey } from '../check/survey.js';
@@ -25,7 +27,7 @@ async function findProblems(
   options: Resolved,
   typescript: TypeScript,
   problems: Problem[],
-): Promise<Survey> {
+): Promise<Survey & { doubts: Doubt[] }> {
   const projects = new Projects();
   const modules = new Modules(new SpecifierResolver(projects, options.root));
   const reader = new ClassReader(new Constants(modules));
@@ -46,7 +48,16 @@ async function findProblems(
   }
   for (const [tsconfig, injections] of byTsconfig)
     problems.push(...(await typeProblems(injections, tsconfig, options.root, typescript)));
-  return found;
+  const doubts = found.suites.flatMap(unusedHooks);
+  // Helpers that wait for something are as often in a module of their own.
+  for (const source of sources)
+    for (const node of source.program.body)
+      if (node.type === 'ImportDeclaration') modules.imported(node.source.value, source.file);
+  for (const tsconfig of options.allow?.includes('empty-probe') ? [] : byTsconfig.keys()) {
+    const group = modules.known.filter(({ file }) => projects.forFile(file).path === tsconfig);
+    doubts.push(...(await emptyProbes(group, reader.constants, tsconfig, options.root, typescript)));
+  }
+  return { ...found, doubts: doubts.filter(({ code }) => !options.allow?.includes(code)) };
 }
 
 /** Reads the test files, runs none of them, and reports the fixtures that a run would not find or that are mistyped. */
@@ -66,11 +77,17 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
     const message = 'this class has fixtures that its source does not show, so unknown names were not looked for';
     problems.push({ location: locationOf(shape), message, isNote: true });
   }
+  const doubts = (found?.doubts ?? []).map(({ code, message, fix, location }) => ({
+    location,
+    message: `${options.strict ? '' : 'doubt '}${code}: ${message}\nfix: ${fix}`,
+  }));
+  if (options.strict) problems.push(...doubts);
+  const doubted = options.strict ? [] : linesOf(doubts);
   const [texts, notes] = [false, true].map((wanted) =>
     linesOf(problems.filter(({ isNote = false }) => isNote === wanted)),
   ) as [string[], string[]];
-  const summary = `${texts.length === 0 ? 'no problems' : plural(texts.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')} (${plural(files.length, 'file')})\n`;
-  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...notes]).join('') + summary, false));
+  const summary = `${texts.length === 0 ? 'no problems' : plural(texts.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(files.length, 'file')})\n`;
+  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...doubted, ...notes]).join('') + summary, false));
   return texts.length === 0 ? 0 : 1;
 }
 
