@@ -281,10 +281,11 @@ describe('what would pass without running', () => {
     assert.deepEqual([Object.values(report.outcomes), report.errors], [['Setup', 'Custom', 'Custom'], []]);
   });
 
-  test('a forgotten nested case, and failures that only runTests saw, get a warning', async () => {
-    const { warnings } = await runFile(`await runTests(testCase('own', () => fail()));
+  test('a forgotten nested case gets a warning, and a failure that only runTests saw is an error', async () => {
+    const { warnings, errors } = await runFile(`await runTests(testCase('own', () => fail()));
       export const outer = testCase('outer', () => { testCase('inner', () => {}); });`);
-    assert.match(warnings.join('\n'), /found 1 unsuccessful test in `own`.*\n.*`inner`.*never ran/);
+    assert.match(warnings.join('\n'), /`inner`.*never ran/);
+    assert.match(errors[0].rendered, /runTests\(\) at the top level.*running `own`/s);
   });
 
   test('a skipped test stays skipped when a runner wraps its action', async () => {
