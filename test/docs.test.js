@@ -60,6 +60,8 @@ describe('the manual', { concurrency: 2 }, () => {
         } else if (language === 'console') {
           for (const name of unrun) if (body.includes(name)) unrun.delete(name);
           const transcript = await replay(project, body);
+          // With no doubt, an example gives the same under --strict.
+          if (page !== 'docs/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);
           if (!process.env.UPDATE_DOCS) assert.equal(timeless(transcript), timeless(body));
           else if (timeless(transcript) !== timeless(body))
             text = text.replace(block, () => `\`\`\`console\n${transcript}\`\`\``);
@@ -67,7 +69,7 @@ describe('the manual', { concurrency: 2 }, () => {
       }
       if (process.env.UPDATE_DOCS) writeFileSync(path, text);
       if (unrun.size > 0) {
-        const { code, text: output } = await project.cli([...unrun]);
+        const { code, text: output } = await project.cli(['--strict', ...unrun]);
         assert.equal(code, 0, output);
       }
       if (hasTypeScript) assert.equal((await project.node([COMPILERS[7]])).text, '');

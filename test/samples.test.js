@@ -17,7 +17,7 @@ const EXPECTED = {
 };
 
 test('each sample has its expected outcomes', async () => {
-  const report = await project.run(['samples'], inCheckout);
+  const report = await project.run(['samples', '--strict'], inCheckout);
   const outcomes = {};
   for (const { file, status, errors } of report.tests) {
     const name = file.slice('samples/'.length);
