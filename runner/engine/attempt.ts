@@ -1,4 +1,5 @@
 import type { FixtureFrame } from '../../src/context/extent.js';
+import { type Routine, wait } from '../../src/context/flow.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
 import { endStep, nextTurn, type StepExtent, type StepResult } from '../../src/context/step.js';
@@ -88,33 +89,29 @@ export class Attempt implements OwnerRules {
     );
   }
 
-  async execute(): Promise<void> {
+  *execute(): Routine<void> {
     const { now, epoch } = shared.time;
     const { owner } = this.extent;
     const startedAt = now();
     const mark = this.run.turns.mark();
     if (this.prepare()) {
-      this.errors = (this.suite.setupErrors ?? (await this.suite.start(this.extent))).slice();
+      this.errors = (this.suite.setupErrors ?? (yield* wait(this.suite.start(this.extent)))).slice();
       if (this.frame && this.errors.length === 0)
-        this.errors = await this.resolver.setUp(planInOrder(this.frame.inherited));
-      const setup = this.errors.length === 0 ? this.resolver.setUp(this.spec.plan) : this.errors;
-      this.errors = setup instanceof Promise ? await setup : setup;
+        this.errors = yield* wait(this.resolver.setUp(planInOrder(this.frame.inherited)));
+      if (this.errors.length === 0) this.errors = yield* wait(this.resolver.setUp(this.spec.plan));
     }
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
-    if (runsBody) {
-      const result = this.startBody();
-      this.takeBody(result instanceof Promise ? await result : result);
-    }
+    if (runsBody) this.takeBody(yield* wait(this.startBody()));
     const ranAt = now();
     if (this.resolver.abandoned || this.abandoned) this.abandon();
-    if (this.run.turns.isDue(mark, ranAt)) await nextTurn();
+    if (this.run.turns.isDue(mark, ranAt)) yield nextTurn();
     this.judge(this.abandoned ? this.errors : endStep(owner, { errors: this.errors }), runsBody);
 
     const teardownAt = now();
-    if (this.abandoned && this.test.cleanups?.size) await this.cleanUp([...this.test.cleanups].reverse());
+    if (this.abandoned && this.test.cleanups?.size) yield this.cleanUp([...this.test.cleanups].reverse());
     const instances = this.resolver.retire();
-    if (instances.length > 0) await this.tearDown(instances);
+    if (instances.length > 0) yield this.tearDown(instances);
     if (this.errors.length > 0) this.resolver.noteFailure();
     this.ended = true;
     if (this.frame) this.frame.closed = true;
@@ -132,7 +129,7 @@ export class Attempt implements OwnerRules {
     const { steps, errors: mistakes } = spec.plan;
     // Each step costs a write to the supervisor, so there is none where no code of the user's could run before the next.
     if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
-    const stage: Stage = { phase: 'setup', limitMs: this.limitMs };
+    const stage = plainStage('setup', this.limitMs);
     const { errors } = this.run.step(stage, this.extent, () => {
       context.skipReason = spec.skip?.();
       if (context.skipReason === undefined && spec.plan.errors.length === 0) spec.construct?.(context);
@@ -147,7 +144,7 @@ export class Attempt implements OwnerRules {
     const { spec, run } = this;
     if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
-    const stage: Stage = { phase: 'body', limitMs: this.limitMs };
+    const stage = plainStage('body', this.limitMs);
     const body = (): unknown => spec.body(this.test, args);
     if (!spec.arounds && !run.extent.caseArounds) return run.step(stage, this.extent, body);
     const arounds = [...new Set([...(run.extent.caseArounds ?? []), ...(spec.arounds ?? [])])];
@@ -242,6 +239,14 @@ export class Attempt implements OwnerRules {
     this.whole.keepOutput(text);
     return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
+}
+
+const latestStages: Partial<Record<Stage['phase'], Stage>> = {};
+
+/** The same object for one test after another, which makes it quick to report. */
+function plainStage(phase: Stage['phase'], limitMs: number): Stage {
+  if (latestStages[phase]?.limitMs !== limitMs) latestStages[phase] = { phase, limitMs };
+  return latestStages[phase];
 }
 
 function hasOwnClone({ definition }: PlanStep): boolean {

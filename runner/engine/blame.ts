@@ -67,7 +67,8 @@ export class Suspects {
   }
 
   end(test: Suspect): void {
-    this.running.splice(this.running.indexOf(test), 1);
+    if (this.running.at(-1) === test) this.running.pop();
+    else this.running.splice(this.running.indexOf(test), 1);
     if (this.ended.push(test) > 2 * REMEMBERED) this.ended = this.ended.slice(-REMEMBERED);
   }
 

@@ -1,3 +1,4 @@
+import { drive, type Routine, type Soon } from '../../src/context/flow.js';
 import { isSuite, type Planned, type PlannedTest } from './plan.js';
 import { isUnsuccessful, notRun, type TestOutcome, toOutcomeData } from './report.js';
 import type { SuiteRun } from './suite-run.js';
@@ -24,7 +25,11 @@ export async function executePlan(
 }
 
 /** Runs one test, as often as its retries allow, and emits its events. */
-export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<TestOutcome> {
+export function executeTest(test: PlannedTest, suite: SuiteRun): Soon<TestOutcome> {
+  return drive(reportedRun(test, suite));
+}
+
+function* reportedRun(test: PlannedTest, suite: SuiteRun): Routine<TestOutcome> {
   const { run } = suite;
   const { emit, bail } = run.settings;
   const skipReason = test.skipReason ?? run.stopReason;
@@ -35,7 +40,7 @@ export async function executeTest(test: PlannedTest, suite: SuiteRun): Promise<T
   }
 
   emit?.({ type: 'testStart', test: test.ref });
-  const { outcome, value } = await new TestRun(test, suite).execute();
+  const { outcome, value } = yield* new TestRun(test, suite).execute();
   emit?.({ type: 'testEnd', outcome: toOutcomeData(outcome) });
   if (outcome.status === 'passed' && value !== undefined) return { ...outcome, value };
   if (bail && isUnsuccessful(outcome)) run.stop('--bail ended the run');

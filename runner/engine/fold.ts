@@ -72,7 +72,7 @@ class Visit {
   actionOf(test: PlannedTest): TestAction {
     const outcomeOf = (): Promise<TestOutcome> => {
       if (this.isOver) return runAlone(test, this.suites);
-      const outcome = executeTest(test, this.suiteRun);
+      const outcome = Promise.resolve(executeTest(test, this.suiteRun));
       this.running.push(outcome);
       return outcome;
     };

@@ -1,4 +1,5 @@
 import { strictError } from '../../src/context/doubt.js';
+import { drive, type Routine, wait } from '../../src/context/flow.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
 import { inOwnContext } from '../../src/context/step.js';
@@ -53,7 +54,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
   }
 
   /** Gives the outcome, and what the last attempt's `Ok` held. */
-  async execute(): Promise<{ outcome: TestOutcome; value: unknown }> {
+  *execute(): Routine<{ outcome: TestOutcome; value: unknown }> {
     const { spec } = this;
     const { run } = this.suite;
     const startedAt = shared.time.now();
@@ -67,7 +68,8 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
       keepProcessGuarded();
       this.attempts++;
       this.attempt = attempt = new Attempt(this);
-      await inOwnContext(attempt.execute.bind(attempt));
+      const routine = attempt.execute();
+      yield* wait(inOwnContext(() => drive(routine)));
       if (attempt.errors.length === 0 || this.attempts > retries || run.stopReason !== undefined) break;
       const obstacle = given?.restore();
       if (obstacle) {
@@ -94,7 +96,8 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
     const errors = skipReason === undefined ? lastErrors : retriedErrors.splice(0);
     this.hasFailed = errors.length > 0 || spec.shouldFail !== undefined;
     const suspicions = owner.takeSuspicions();
-    for (const late of owner.close()) errors.push(late.with({ origin: late.origin.orElse(spec.locate) }));
+    const late = owner.close();
+    if (late.length > 0) errors.push(...late.map((error) => error.with({ origin: error.origin.orElse(spec.locate) })));
 
     // Only a pass can be doubted, but a hook that nothing calls explains many a failure too.
     if (this.hasFailed || errors.length > 0 || skipReason !== undefined) suspicions.length = 0;

@@ -119,7 +119,7 @@ export class Session {
     const startedAt = shared.time.now();
     this.restoreGlobals ??= noteGlobals();
     run.file = file;
-    this.link.brokenSetups = task.brokenSetups ?? {};
+    this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
     if (run.stopReason === undefined) await runFile(task, this.options, this.collector, run, this.note);
     this.restoreGlobals();

@@ -15,7 +15,7 @@ const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
 /** Keeps the host told of what the engine is about to do, and gets from it what this process must not build. */
 export class HostLink implements Supervisor {
-  brokenSetups: Record<string, ErrorData> = {};
+  brokenSetups: Record<string, ErrorData> | undefined;
 
   private readonly lostClasses = new Map<string, string[]>();
 
@@ -42,7 +42,7 @@ export class HostLink implements Supervisor {
   }
 
   substitute(step: PlanStep, { ref }: PlannedTest, isRetry: boolean): (() => unknown) | undefined {
-    const broken = this.brokenSetups[sharedSetupKey(ref.suite, setupStage(step, 0))];
+    const broken = this.brokenSetups?.[sharedSetupKey(ref.suite, setupStage(step, 0))];
     if (broken) {
       return () => {
         throw reviveError({ ...broken, context: [] });

@@ -28,19 +28,16 @@ const ticks = (ms: number): number => Math.round(ms * 100);
 
 export class Encoder {
   private tests = new Map<string, number>();
-  private stages = new Map<string, number>();
+  private stages = new Map<Stage, number>();
   private epoch: number | undefined;
 
   constructor(private readonly stringify: (message: Message) => string) {}
 
   encode(message: Message): string {
     if (message.type === 'stage') {
-      const { phase, limitMs, sharedSetup = '', context = [] } = message.stage;
-      let key = phase + limitMs + sharedSetup;
-      for (const line of context) key += line;
-      const known = this.stages.get(key);
+      const known = this.stages.get(message.stage);
       if (known !== undefined) return `${known}`;
-      this.stages.set(key, this.stages.size);
+      this.stages.set(message.stage, this.stages.size);
     } else if (message.type === 'testStart') {
       return `[${STARTED},${this.tests.get(message.test.id)}]`;
     } else if (message.type === 'testEnd') {

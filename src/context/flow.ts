@@ -26,3 +26,22 @@ export function whenSettled<U>(
 export function rethrow(thrown: unknown): never {
   throw thrown;
 }
+
+/** Code that reads as an async function does, but makes no promise unless it has to wait. `drive` runs it. */
+export type Routine<T> = Generator<Promise<unknown>, T, unknown>;
+
+/** A routine's `await`: `const value = yield* wait(soon)`. */
+export function* wait<T>(value: Soon<T>): Routine<T> {
+  return value instanceof Promise ? ((yield value) as T) : value;
+}
+
+export function drive<T>(routine: Routine<T>): Soon<T> {
+  const goOn = (next: IteratorResult<Promise<unknown>, T>): Soon<T> =>
+    next.done
+      ? next.value
+      : next.value.then(
+          (value) => goOn(routine.next(value)),
+          (thrown) => goOn(routine.throw(thrown)),
+        );
+  return goOn(routine.next());
+}

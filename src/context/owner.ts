@@ -65,7 +65,7 @@ export class Owner {
   abandonedFor: TestError | undefined;
   private pending: Pending[] = [];
   private suspicions: Suspicion[] | undefined;
-  private children: Set<Owner> | undefined;
+  private children: Owner[] | undefined;
   private pruneAt = MOST_FAILED_CHECKS;
   private unkept = 0;
 
@@ -82,8 +82,8 @@ export class Owner {
   /** An owner for a part of this one's work. If it is still open when this one closes, its failures are this one's. */
   child(rules: OwnerRules = NO_RULES): Owner {
     const child = new Owner(this, rules);
-    this.children ??= new Set();
-    this.children.add(child);
+    if (this.children) this.children.push(child);
+    else this.children = [child];
     return child;
   }
 
@@ -157,8 +157,8 @@ export class Owner {
 
   /** Ends its watch, and gives the failures that nobody has collected. */
   close(): TestError[] {
-    if (this.children?.size)
-      for (const child of this.children) for (const error of child.close()) this.keep(certain(error));
+    if (this.children?.length)
+      for (const child of [...this.children]) for (const error of child.close()) this.keep(certain(error));
     if (this.unfinishedChecks > 0) this.keep(certain(noMatcher()));
     this.unfinishedChecks = 0;
     const errors = this.collect();
@@ -177,7 +177,10 @@ export class Owner {
   private shut(): void {
     if (!this.above) return;
     this.isOpen = false;
-    this.above.children?.delete(this);
+    const siblings = this.above.children;
+    // Nearly always the youngest.
+    if (siblings?.at(-1) === this) siblings.pop();
+    else if (siblings?.includes(this)) siblings.splice(siblings.indexOf(this), 1);
     if (this.suspicions) for (const suspicion of this.takeSuspicions()) this.suspect(suspicion);
   }
 

@@ -12,6 +12,7 @@ import {
   isSet,
   isTextual,
 } from './built-in-state.js';
+import { areSameLiterals } from './literals.js';
 import { asMatcher, holdsMatcher, type Mismatch } from './matcher.js';
 import { pairEquals, pairFitting } from './pairing.js';
 import { privateFieldsOf } from './private-fields.js';
@@ -55,7 +56,7 @@ const EQUAL: Comparison = {};
 
 /** @param epsilon How far apart numbers, at any depth, may be. */
 export function compareValues(expected: unknown, actual: unknown, epsilon?: number): Comparison {
-  return Object.is(expected, actual) ? EQUAL : new Walk(undefined, epsilon).compare(expected, actual);
+  return areSameLiterals(expected, actual) ? EQUAL : new Walk(undefined, epsilon).compare(expected, actual);
 }
 
 export function isEqual(expected: unknown, actual: unknown): boolean {
