@@ -1,10 +1,10 @@
 // TypeScript's `abstract` leaves no trace at run time, so the source is asked.
 
-import { isFile } from '../src/context/files.js';
-import type { Constructor } from '../src/context/values.js';
+import { isFile } from '../src/platform/files.js';
 import { isOwnFile } from '../src/source/location.js';
 import { toPath } from '../src/source/stack.js';
 import { readSource } from '../src/source/syntax.js';
+import type { Constructor } from '../src/values/kinds.js';
 import { type ClassSource, findClass } from './class-source.js';
 import { type Level, levelsOf } from './members.js';
 import { ownRecord } from './metadata.js';

@@ -1,11 +1,11 @@
-import { once } from '../src/context/lazy.js';
-import type { Constructor } from '../src/context/values.js';
+import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
 import { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
-import { ErrorKind, TestError } from '../src/result/test-error.js';
+import { once } from '../src/platform/lazy.js';
 import { formatLocation, type Location, toLocation } from '../src/source/location.js';
 import { Origin } from '../src/source/origin.js';
+import type { Constructor } from '../src/values/kinds.js';
 import { locateInSource } from './class-source.js';
 import { type Level, levelsOf, type Member } from './members.js';
 import type { Method } from './metadata.js';

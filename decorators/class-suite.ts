@@ -1,8 +1,8 @@
-import { once } from '../src/context/lazy.js';
-import type { Constructor } from '../src/context/values.js';
-import type { TestError } from '../src/result/test-error.js';
+import type { TestError } from '../src/errors/test-error.js';
+import { once } from '../src/platform/lazy.js';
 import { toLocation } from '../src/source/location.js';
 import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } from '../src/suites/tree.js';
+import type { Constructor } from '../src/values/kinds.js';
 import { catalogOf, locateMember, misdeclared } from './class-fixtures.js';
 import { locateInSource } from './class-source.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';

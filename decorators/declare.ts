@@ -1,5 +1,5 @@
-import { checkOptions } from '../src/context/option-rules.js';
-import { TestError } from '../src/result/test-error.js';
+import { checkOptions } from '../src/arguments/option-rules.js';
+import { TestError } from '../src/errors/test-error.js';
 import type { MemberRecord } from './metadata.js';
 import {
   FIXTURE_RULES,

@@ -1,4 +1,4 @@
-import type { Constructor } from '../src/context/values.js';
+import type { Constructor } from '../src/values/kinds.js';
 import type { ClassSite } from './class-source.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, ownRecord } from './metadata.js';
 

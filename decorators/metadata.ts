@@ -1,9 +1,9 @@
-import { lazyModule } from '../src/context/lazy.js';
 import { shared } from '../src/context/shared.js';
-import { type Constructor, hasBrand, isObject } from '../src/context/values.js';
 import type { Matcher } from '../src/matchers/matcher.js';
+import { lazyModule } from '../src/platform/lazy.js';
 import { formatLocation, type Position } from '../src/source/location.js';
 import { captureCallers } from '../src/source/stack.js';
+import { type Constructor, hasBrand, isObject } from '../src/values/kinds.js';
 import type { FixtureOptions, SuiteOptions, TestOptions } from './options.js';
 
 export type Method = (...args: unknown[]) => unknown;

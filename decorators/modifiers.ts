@@ -1,7 +1,7 @@
-import { isThenable } from '../src/context/values.js';
+import { TestError } from '../src/errors/test-error.js';
 import { type ThrownPattern, thrownMatcher } from '../src/matchers/outcomes.js';
-import { showBriefly } from '../src/result/show.js';
-import { TestError } from '../src/result/test-error.js';
+import { isThenable } from '../src/values/kinds.js';
+import { showBriefly } from '../src/values/show.js';
 import type { Modifiers } from './metadata.js';
 import { bareOrCalled, isBareUse, type Marker, targetOf } from './target.js';
 

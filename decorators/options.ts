@@ -1,6 +1,6 @@
-import { COUNT, LIMIT, listOf, NAME, NAMES, type Rule, SWITCH } from '../src/context/option-rules.js';
-import type { Constructor } from '../src/context/values.js';
+import { COUNT, LIMIT, listOf, NAME, NAMES, type Rule, SWITCH } from '../src/arguments/option-rules.js';
 import { type FixtureScope, SCOPES } from '../src/fixtures/definition.js';
+import type { Constructor } from '../src/values/kinds.js';
 
 /** A function of the fixture's value. Declared as a method, so that its parameter may be given any type. */
 type OfValue<T> = { apply(value: T): unknown }['apply'];

@@ -1,6 +1,6 @@
 import type { Function as FunctionNode, MethodDefinition } from 'oxc-parser';
+import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import type { Need } from '../src/fixtures/definition.js';
-import { ErrorKind, TestError } from '../src/result/test-error.js';
 import { SourceFile } from '../src/source/syntax.js';
 import { type ClassSite, type ClassSource, findClass, keyOf, type MemberName } from './class-source.js';
 import type { Method } from './metadata.js';

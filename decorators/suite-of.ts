@@ -1,9 +1,9 @@
-import { currentExtent } from '../src/context/extent.js';
+import { currentExtent } from '../src/context/async-context.js';
 import { shared } from '../src/context/shared.js';
-import type { Constructor } from '../src/context/values.js';
-import { showBriefly } from '../src/result/show.js';
-import { TestError } from '../src/result/test-error.js';
+import { TestError } from '../src/errors/test-error.js';
 import { isTestCase, makeCase, makeSuite, type TestSuite } from '../src/suites/tree.js';
+import type { Constructor } from '../src/values/kinds.js';
+import { showBriefly } from '../src/values/show.js';
 import { classSuite, isDecorated } from './class-suite.js';
 
 /** A decorated class as a suite like any other. */

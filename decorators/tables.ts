@@ -1,6 +1,6 @@
-import { isPlainObject } from '../src/context/values.js';
-import { showBriefly } from '../src/result/show.js';
-import { TestError } from '../src/result/test-error.js';
+import { TestError } from '../src/errors/test-error.js';
+import { isPlainObject } from '../src/values/kinds.js';
+import { showBriefly } from '../src/values/show.js';
 import { bareOrCalled, type MethodMarker, methodOf } from './target.js';
 
 function isFilledArray(value: unknown): value is unknown[] {

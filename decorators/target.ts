@@ -1,5 +1,5 @@
-import { type Constructor, isObject, safeGet } from '../src/context/values.js';
-import { TestError } from '../src/result/test-error.js';
+import { TestError } from '../src/errors/test-error.js';
+import { type Constructor, isObject, safeGet } from '../src/values/kinds.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } from './metadata.js';
 
 type AnyMethod = (...args: never[]) => unknown;

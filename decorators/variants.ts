@@ -1,13 +1,13 @@
-import { once } from '../src/context/lazy.js';
+import { generatorMistake } from '../src/arguments/require.js';
 import { formatCount, MOST_TESTS } from '../src/context/limits.js';
-import { generatorMistake } from '../src/context/require.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
-import { showBriefly } from '../src/result/show.js';
-import { didYouMean } from '../src/result/suggest.js';
+import { once } from '../src/platform/lazy.js';
 import { Origin } from '../src/source/origin.js';
 import { tooManyTests } from '../src/suites/tree.js';
+import { showBriefly } from '../src/values/show.js';
+import { didYouMean } from '../src/values/suggest.js';
 import { locateMember, misdeclared, needsOf } from './class-fixtures.js';
 import type { Member } from './members.js';
 

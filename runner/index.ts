@@ -1,14 +1,14 @@
-import { type RunReport, reviveReport } from './engine/report.js';
+import { type RunReport, reviveReport } from './events/report.js';
 import { HostRun } from './host/host-run.js';
-import { checkRunOptions, type RunOptions } from './host/options.js';
-import { type Resolved, resolveOptions } from './host/settings.js';
+import { type Resolved, resolveOptions } from './host/read-settings.js';
+import { checkRunOptions, type RunOptions } from './settings/options.js';
 
-export type { ErrorData } from '../src/result/error-data.js';
-export type { CoverageSettings } from './coverage/settings.js';
-export type { FixtureTime, RunEvent } from './engine/events.js';
-export type { OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './engine/report.js';
-export { defineConfig, type RunOptions, type Settings } from './host/options.js';
-export type { Reporter, ReporterContext, ReporterFactory } from './reporters/reporter.js';
+export type { ErrorData } from '../src/errors/error-data.js';
+export type { FixtureTime, RunEvent } from './events/events.js';
+export type { OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './events/report.js';
+export type { Reporter, ReporterContext, ReporterFactory } from './events/reporter.js';
+export type { CoverageSettings } from './settings/coverage.js';
+export { defineConfig, type RunOptions, type Settings } from './settings/options.js';
 
 /** The command without the exit. Rejects, with an error named `UsageError`, where the command would exit with 2. */
 export async function run(options: RunOptions = {}): Promise<RunReport> {

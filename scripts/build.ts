@@ -73,8 +73,8 @@ await build({
 
 await build({
   entryPoints: [
-    { in: 'runner/view/main.ts', out: 'view' },
-    { in: 'runner/view/style.css', out: 'view' },
+    { in: 'runner/page/main.ts', out: 'view' },
+    { in: 'runner/page/style.css', out: 'view' },
   ],
   outdir: 'dist',
   bundle: true,

@@ -15,5 +15,5 @@ export {
   fail,
 } from './checks/basic.js';
 export { defineBinaryCheck, defineCheck, defineSimpleCheck, failCheck } from './checks/custom.js';
-export { withCheckAround, withCheckHandler, withCheckInfo } from './checks/extents.js';
+export { withCheckAround, withCheckHandler, withCheckInfo } from './checks/interception.js';
 export { checkNotThrows, checkThrows } from './checks/throwing.js';

@@ -1,1 +1,1 @@
-export { type Arbitrary, type PropertyOptions, property } from './matchers/property.js';
+export { type Arbitrary, type PropertyOptions, property } from './checks/property.js';

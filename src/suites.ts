@@ -1,14 +1,14 @@
 export { suiteOf } from '../decorators/suite-of.js';
-export { foldTestSuite } from '../runner/engine/fold.js';
+export type { TestOutcome } from '../runner/events/report.js';
+export { foldTestSuite } from '../runner/in-process/fold.js';
 export {
   type FoldOptions,
   foldTestResults,
   type OutcomeTree,
   runTest,
   runTestCase,
-} from '../runner/engine/fold-results.js';
-export type { TestOutcome } from '../runner/engine/report.js';
-export { runTests } from '../runner/engine/run-tests.js';
+} from '../runner/in-process/fold-results.js';
+export { runTests } from '../runner/in-process/run-tests.js';
 export { callFixture, defineFixture, type Fixture, isFixture } from './fixtures/value-fixture.js';
 export { after, around, before } from './suites/brackets.js';
 export { currentTestName, withTestCaseAround } from './suites/case-around.js';

@@ -1,8 +1,8 @@
-import { cacheOwnCode, postponeOptimiser } from '../engine/optimiser.js';
 import { HostRun } from '../host/host-run.js';
-import { type Resolved, resolveOptions } from '../host/settings.js';
-import { UsageError } from '../host/usage-error.js';
+import { type Resolved, resolveOptions } from '../host/read-settings.js';
+import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
 import { ownVersion } from '../loader/settings.js';
+import { UsageError } from '../settings/usage-error.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';

@@ -1,5 +1,5 @@
-import type { RunOptions } from '../host/options.js';
-import type { Resolved } from '../host/settings.js';
+import type { Resolved } from '../host/read-settings.js';
+import type { RunOptions } from '../settings/options.js';
 import type { Signals } from './signals.js';
 
 export interface Invocation {

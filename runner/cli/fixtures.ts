@@ -1,10 +1,10 @@
-import { NO_COLOURS } from '../../src/result/render.js';
+import { NO_COLOURS } from '../../src/errors/render.js';
+import type { FileOutline } from '../collection/outline.js';
 import { HostRun } from '../host/host-run.js';
 import { FailureView } from '../reporters/failures.js';
 import { renderFixtureList, testsOf } from '../reporters/fixture-list.js';
 import { renderFixturePlan } from '../reporters/fixture-plan.js';
 import { forTerminal } from '../reporters/text.js';
-import type { FileOutline } from '../worker/outline.js';
 import type { Invocation } from './commands.js';
 
 /** Loads the test files, and tells of their fixtures without running any. */

@@ -1,4 +1,4 @@
-import { DEFAULT_PATTERN } from '../host/discovery.js';
+import { DEFAULT_PATTERN } from '../selection/discovery.js';
 import { FLAG_GROUPS, type Flag } from './flags.js';
 
 function flagLine({ name, short, value, help }: Flag): string {

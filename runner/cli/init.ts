@@ -1,14 +1,14 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Node, ObjectExpression, ObjectProperty } from 'oxc-parser';
-import { readIfPresent, statOf, writeAtomically } from '../../src/context/files.js';
-import { isPlainObject } from '../../src/context/values.js';
-import { describeThrown } from '../../src/result/show.js';
+import { readIfPresent, statOf, writeAtomically } from '../../src/platform/files.js';
 import { SourceFile } from '../../src/source/syntax.js';
-import { nameOf } from '../check/modules.js';
-import { findFiles } from '../host/choose.js';
-import { UsageError } from '../host/usage-error.js';
+import { isPlainObject } from '../../src/values/kinds.js';
+import { describeThrown } from '../../src/values/show.js';
 import { readManifest } from '../loader/format.js';
+import { findFiles } from '../selection/choose.js';
+import { UsageError } from '../settings/usage-error.js';
+import { nameOf } from '../static-analysis/modules.js';
 import type { Invocation } from './commands.js';
 
 const TEST_PATH = 'test/first.test.ts';

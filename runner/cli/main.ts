@@ -1,6 +1,6 @@
 // The entry of the command.
-import { toTestError } from '../../src/result/from-thrown.js';
-import { UsageError } from '../host/usage-error.js';
+import { toTestError } from '../../src/errors/from-thrown.js';
+import { UsageError } from '../settings/usage-error.js';
 import { runCommand } from './command.js';
 
 // Should the event loop ever run dry before the verdict, that must not look like success.

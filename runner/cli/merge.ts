@@ -1,14 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from '../../src/context/files.js';
-import { ONLY_LISTED, type ReportData } from '../engine/report.js';
-import { hostError } from '../host/death.js';
-import { NOTHING_RAN } from '../host/nothing-ran.js';
-import { listOf, verbosityOf } from '../host/options.js';
-import { readReport } from '../host/stored-report.js';
-import { UsageError } from '../host/usage-error.js';
-import { replay } from '../reporters/replay.js';
-import { reportRun } from '../reporters/report-run.js';
+import { statOf } from '../../src/platform/files.js';
+import { reportRun } from '../dispatch/report-run.js';
+import { replay } from '../events/replay.js';
+import { ONLY_LISTED, type ReportData } from '../events/report.js';
+import { hostError } from '../pool/death.js';
+import { NOTHING_RAN } from '../selection/nothing-ran.js';
+import { listOf, verbosityOf } from '../settings/options.js';
+import { UsageError } from '../settings/usage-error.js';
+import { readReport } from '../stores/stored-report.js';
 import type { Invocation } from './commands.js';
 
 type Part = ReportData & { path: string };

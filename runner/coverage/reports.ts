@@ -2,9 +2,9 @@ import { mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { CoverageMap } from 'istanbul-lib-coverage';
-import { isFile, writeAtomically } from '../../src/context/files.js';
-import { lazyModule } from '../../src/context/lazy.js';
 import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
+import { isFile, writeAtomically } from '../../src/platform/files.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import { readSource } from '../../src/source/syntax.js';
 
 const contexts = lazyModule<typeof import('istanbul-lib-report')>('istanbul-lib-report');

@@ -1,6 +1,6 @@
-import { drive, type Routine, type Soon } from '../../src/context/flow.js';
+import { drive, type Routine, type Soon } from '../../src/values/soon.js';
+import { isUnsuccessful, notRun, type TestOutcome, toOutcomeData } from '../events/report.js';
 import { isSuite, type Planned, type PlannedTest } from './plan.js';
-import { isUnsuccessful, notRun, type TestOutcome, toOutcomeData } from './report.js';
 import type { SuiteRun } from './suite-run.js';
 import { TestRun } from './test-run.js';
 

@@ -1,5 +1,5 @@
-import { toTestError } from '../../src/result/from-thrown.js';
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { toTestError } from '../../src/errors/from-thrown.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */

@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
-import { className } from '../../src/context/values.js';
-import { isData } from '../../src/fixtures/clone.js';
-import { DataState } from '../../src/fixtures/data-state.js';
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
+import { isData } from '../../src/values/clone.js';
+import { DataState } from '../../src/values/data-state.js';
+import { className } from '../../src/values/kinds.js';
 
 /** A connection, a promise or a platform object has a life of its own, which putting its fields back would break. */
 function isValue(value: object): boolean {

@@ -1,6 +1,6 @@
-import { currentExtent } from '../../src/context/extent.js';
+import { currentExtent } from '../../src/context/async-context.js';
 import { shared } from '../../src/context/shared.js';
-import { TestError } from '../../src/result/test-error.js';
+import { TestError } from '../../src/errors/test-error.js';
 import { guardProcessEvents } from './process-events.js';
 import { replace, type Undo } from './replace.js';
 

@@ -2,7 +2,7 @@
 import type { Suspicion } from '../../src/context/doubt.js';
 import { formatCount, MOST_ERRORS_KEPT } from '../../src/context/limits.js';
 import { Owner } from '../../src/context/owner.js';
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 
 type File = string | undefined;
 

@@ -1,5 +1,5 @@
 import type { TestCase, TestSuite, TestTree } from '../../src/suites/tree.js';
-import type { TestRef } from './report.js';
+import type { TestRef } from '../events/report.js';
 
 export interface PlannedTest {
   readonly node: TestCase;

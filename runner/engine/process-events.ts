@@ -1,12 +1,12 @@
 // Gives uncaught errors, and what fails in `exit` listeners, to their owners. It stands in `process.emit`, not among
 // the listeners, so that no test can remove it and no listener of the application's can hide an error from it.
-import { currentExtent, type Extent } from '../../src/context/extent.js';
-import { reportAtExit } from '../../src/context/no-test.js';
+import { currentExtent, type Extent } from '../../src/context/async-context.js';
 import type { Owner } from '../../src/context/owner.js';
+import { reportAtExit } from '../../src/context/process-owner.js';
 import { shared } from '../../src/context/shared.js';
+import { isFailure } from '../../src/errors/error-kind.js';
+import { ErrorKind, isTestError, TestError } from '../../src/errors/test-error.js';
 import { caught } from '../../src/result/caught.js';
-import { isFailure } from '../../src/result/error-kind.js';
-import { ErrorKind, isTestError, TestError } from '../../src/result/test-error.js';
 import { isDependency, isOwnFile } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { captureCallers, locateCaller, toPath } from '../../src/source/stack.js';

@@ -1,4 +1,4 @@
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { isTestTree } from '../../src/suites/tree.js';
 
 /** The returned values that do not pass. */

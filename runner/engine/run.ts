@@ -1,25 +1,25 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { currentExtent, currentTest, type Extent } from '../../src/context/async-context.js';
 import { causeOf, type Doubt, type DoubtCode, doubtOf, type Suspicion, strictError } from '../../src/context/doubt.js';
-import { currentExtent, currentTest, type Extent } from '../../src/context/extent.js';
-import { processOwner } from '../../src/context/no-test.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
+import { processOwner } from '../../src/context/process-owner.js';
 import { shared } from '../../src/context/shared.js';
-import { inOwnContext, nextTurn, runStep, type StepExtent, type StepResult } from '../../src/context/step.js';
+import { isCausedBy } from '../../src/errors/from-thrown.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
-import type { Executor, SharedCode, Stage } from '../../src/fixtures/stage.js';
-import { isCausedBy } from '../../src/result/from-thrown.js';
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import { SnapshotWriter } from '../../src/snapshots/writer.js';
+import type { Executor, SharedCode, Stage } from '../../src/steps/stage.js';
+import { inOwnContext, nextTurn, runStep, type StepExtent, type StepResult } from '../../src/steps/step.js';
+import type { Emit, FixtureTime } from '../events/events.js';
+import { roundMs } from '../events/report.js';
+import { DEFAULT_TIMEOUT_MS, snapshotMode } from '../settings/defaults.js';
 import { Suspects } from './blame.js';
-import { DEFAULT_TIMEOUT_MS, snapshotMode } from './defaults.js';
-import type { Emit, FixtureTime } from './events.js';
+import { Turns } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
 import type { PlannedTest } from './plan.js';
-import { roundMs } from './report.js';
-import { Turns } from './turns.js';
 
 /** What a worker adds to a run, so that the host can account for a test whose process does not come back. */
 export interface Supervisor {

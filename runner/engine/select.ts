@@ -1,5 +1,5 @@
+import { titleOf } from '../events/report.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
-import { titleOf } from './report.js';
 
 /** `/regex/flags` is a regular expression; any other text stands for itself. Throws a SyntaxError for a bad one. */
 export function parseFilter(filter: string | RegExp): string | RegExp {

@@ -1,8 +1,8 @@
-import { endStep, nextTurn, type StepExtent } from '../../src/context/step.js';
+import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
-import { blame, type Stage } from '../../src/fixtures/stage.js';
-import type { TestError } from '../../src/result/test-error.js';
+import { blame, type Stage } from '../../src/steps/stage.js';
+import { endStep, nextTurn, type StepExtent } from '../../src/steps/step.js';
 import type { TestSuite } from '../../src/suites/tree.js';
 import type { Run } from './run.js';
 

@@ -1,11 +1,11 @@
-import type { RunningTest } from '../../src/context/extent.js';
+import type { RunningTest } from '../../src/context/async-context.js';
+import type { TestError } from '../../src/errors/test-error.js';
 import type { TestInfo } from '../../src/fixtures/definition.js';
 import { ClassInstances } from '../../src/fixtures/scope.js';
-import type { TestError } from '../../src/result/test-error.js';
 import { SnapshotLog } from '../../src/snapshots/log.js';
 import { absolutePath } from '../../src/source/location.js';
+import { titleOf } from '../events/report.js';
 import type { PlannedTest } from './plan.js';
-import { titleOf } from './report.js';
 import type { Run } from './run.js';
 
 /** What the fixtures and the body of one attempt share. Most tests use little of it, so each part is made on demand. */

@@ -1,18 +1,18 @@
 import { strictError } from '../../src/context/doubt.js';
-import { drive, type Routine, wait } from '../../src/context/flow.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { shared } from '../../src/context/shared.js';
-import { inOwnContext } from '../../src/context/step.js';
-import type { TestError } from '../../src/result/test-error.js';
+import type { TestError } from '../../src/errors/test-error.js';
 import type { Origin } from '../../src/source/origin.js';
+import { inOwnContext } from '../../src/steps/step.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
+import { drive, type Routine, wait } from '../../src/values/soon.js';
+import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
 import type { Suspect } from './blame.js';
 import { GivenValues } from './given-values.js';
 import { KeptOutput } from './kept-output.js';
 import type { PlannedTest } from './plan.js';
 import { keepProcessGuarded } from './process-events.js';
-import { roundMs, statusOf, type TestOutcome, titleOf } from './report.js';
 import type { SuiteRun } from './suite-run.js';
 
 /** One test, over all its attempts. It answers for what any of them leaves behind, until its outcome is settled. */

@@ -1,5 +1,5 @@
-import type { Emit } from '../engine/events.js';
-import type { AbstractClass, Note } from '../worker/protocol.js';
+import type { Emit } from '../events/events.js';
+import type { AbstractClass, Note } from '../protocol/messages.js';
 
 /** Finds the abstract classes whose tests ran nowhere, which no one worker can know. */
 export class AbstractClasses {

@@ -1,5 +1,5 @@
 import { MOST_OUTPUT_PER_RUN } from '../../src/context/limits.js';
-import type { RunEvent } from '../engine/events.js';
+import type { RunEvent } from '../events/events.js';
 
 /** What is still kept of each test's output when the run has had its share. */
 const LAST_CHARACTERS = 2000;

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { isCi, snapshotMode } from '../engine/defaults.js';
 import type { Projects } from '../loader/tsconfig.js';
-import type { WorkerOptions } from '../worker/protocol.js';
-import { listOf } from './options.js';
-import type { Resolved } from './settings.js';
+import type { WorkerOptions } from '../protocol/messages.js';
+import { isCi, snapshotMode } from '../settings/defaults.js';
+import { listOf } from '../settings/options.js';
+import type { Resolved } from './read-settings.js';
 
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(

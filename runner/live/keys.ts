@@ -1,6 +1,6 @@
-import { plural } from '../../src/result/show.js';
+import { plural } from '../../src/values/show.js';
 import type { Signals } from '../cli/signals.js';
-import { checkRunOptions } from '../host/options.js';
+import { checkRunOptions } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
 
 const KEYS = 'a all, f failed, t filter, u update snapshots, q quit';

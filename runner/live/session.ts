@@ -1,10 +1,10 @@
-import type { ReportData } from '../engine/report.js';
-import { findFiles } from '../host/choose.js';
-import { FailedTests, type TestSet } from '../host/failed-tests.js';
+import type { ReportData } from '../events/report.js';
 import { type Additions, HostRun } from '../host/host-run.js';
-import type { RunOptions } from '../host/options.js';
-import type { Resolved } from '../host/settings.js';
-import { UsageError } from '../host/usage-error.js';
+import type { Resolved } from '../host/read-settings.js';
+import { findFiles } from '../selection/choose.js';
+import type { RunOptions } from '../settings/options.js';
+import { UsageError } from '../settings/usage-error.js';
+import { FailedTests, type TestSet } from '../stores/failed-tests.js';
 
 /** One run that is asked for. With no `only`, it is of all the tests. */
 export interface Request {

@@ -1,7 +1,7 @@
 import type { Signals } from '../cli/signals.js';
-import type { ReportData } from '../engine/report.js';
-import type { Resolved } from '../host/settings.js';
-import { UsageError } from '../host/usage-error.js';
+import type { ReportData } from '../events/report.js';
+import type { Resolved } from '../host/read-settings.js';
+import { UsageError } from '../settings/usage-error.js';
 import { LiveSession } from './session.js';
 
 /** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
@@ -14,7 +14,7 @@ export async function startLive(
     throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
   const session = new LiveSession(options, resolve);
   const stops: (() => unknown)[] = [];
-  if (options.ui) stops.push(await (await import('../ui/server.js')).serveUi(session));
+  if (options.ui) stops.push(await (await import('./server.js')).serveUi(session));
   if (options.watch) stops.push(await (await import('./watch.js')).watchFiles(session));
   if (signals) {
     signals.running = session;

@@ -1,17 +1,17 @@
 import type { Stats } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
-import { describeThrown, plural } from '../../src/result/show.js';
 import { relativePath } from '../../src/source/location.js';
-import { affectedFiles, graphOf } from '../changes/affected.js';
-import type { ImportGraph } from '../changes/import-graph.js';
-import { DEFAULT_DIRECTORY, wantedCoverage } from '../coverage/settings.js';
-import { findFiles } from '../host/choose.js';
-import { isSkippedFolder } from '../host/discovery.js';
-import { isIgnored, rulesAbove, withRulesOf } from '../host/git-ignore.js';
-import { listOf } from '../host/options.js';
-import type { Resolved } from '../host/settings.js';
-import { parseChoice } from '../reporters/report-run.js';
+import { describeThrown, plural } from '../../src/values/show.js';
+import { parseChoice } from '../dispatch/report-run.js';
+import type { Resolved } from '../host/read-settings.js';
 import { oneLine } from '../reporters/text.js';
+import { affectedFiles, graphOf } from '../selection/affected.js';
+import { findFiles } from '../selection/choose.js';
+import { isSkippedFolder } from '../selection/discovery.js';
+import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
+import type { ImportGraph } from '../selection/import-graph.js';
+import { DEFAULT_DIRECTORY, wantedCoverage } from '../settings/coverage.js';
+import { listOf } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
 
 /** An editor's save is often several events, and a checkout many. It is longer than chokidar's own throttle. */

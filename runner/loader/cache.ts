@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from '../../src/context/files.js';
+import { writeAtomically } from '../../src/platform/files.js';
 import type { Format } from './format.js';
 
 export interface Compiled {

@@ -1,5 +1,5 @@
 import type { JsxOptions } from 'oxc-transform';
-import { lazyModule } from '../../src/context/lazy.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import type { EmitOptions } from './tsconfig.js';
 

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { lazyModule } from '../../src/context/lazy.js';
-import { isPlainObject } from '../../src/context/values.js';
-import { describeThrown } from '../../src/result/show.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import { readSource } from '../../src/source/syntax.js';
+import { isPlainObject } from '../../src/values/kinds.js';
+import { describeThrown } from '../../src/values/show.js';
 import { errorAt } from './load-error.js';
 import type { Loader } from './loader.js';
 

@@ -1,8 +1,8 @@
 import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { isThenable } from '../../src/context/values.js';
 import { isDependency } from '../../src/source/location.js';
+import { isThenable } from '../../src/values/kinds.js';
 import { HELPER_PACKAGE } from './decorator-metadata.js';
 import { commonJsFacade, jsonFacade } from './facades.js';
 import { isHandled, needsCompiler } from './format.js';

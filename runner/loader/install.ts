@@ -1,8 +1,8 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { lazyModule } from '../../src/context/lazy.js';
 import { ownFolder, shared } from '../../src/context/shared.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import { provideBindingRegistry } from './bindings.js';
 import { type ImportHooks, importHooks } from './import-hooks.js';
 import { Loader } from './loader.js';

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { findUp } from '../../src/context/files.js';
+import { findUp } from '../../src/platform/files.js';
 
 /** Carries the settings to a worker, and on to the processes and threads that its tests start. */
 export const LOADER_VARIABLE = 'DECOTEST_LOADER';

@@ -1,7 +1,7 @@
 import Module, { createRequire, isBuiltin } from 'node:module';
-import { safeGet } from '../../src/context/values.js';
 import { isDependency, relativePath } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
+import { safeGet } from '../../src/values/kinds.js';
 import { HELPER_PACKAGE } from './decorator-metadata.js';
 import { isHandled } from './format.js';
 import type { Loader } from './loader.js';

@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { isFile } from '../../src/context/files.js';
-import { safeGet } from '../../src/context/values.js';
+import { isFile } from '../../src/platform/files.js';
 import { isDependency, isOwnFile } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
+import { safeGet } from '../../src/values/kinds.js';
 import { needsCompiler, readManifest } from './format.js';
 import type { Projects } from './tsconfig.js';
 

@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { TraceMap } from '@jridgewell/trace-mapping';
-import { isFile } from '../../src/context/files.js';
-import { lazyModule } from '../../src/context/lazy.js';
+import { isFile } from '../../src/platform/files.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import { isDependency, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { readSource } from '../../src/source/syntax.js';

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
-import { lazyModule } from '../../src/context/lazy.js';
+import { lazyModule } from '../../src/platform/lazy.js';
 import type { Compiled } from './cache.js';
 import { withDecoratorMetadata } from './decorator-metadata.js';
 import type { Format } from './format.js';

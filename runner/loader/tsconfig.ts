@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
-import { isFile } from '../../src/context/files.js';
-import { lazyModule, once } from '../../src/context/lazy.js';
-import { describeThrown } from '../../src/result/show.js';
+import { isFile } from '../../src/platform/files.js';
+import { lazyModule, once } from '../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../src/source/location.js';
+import { describeThrown } from '../../src/values/show.js';
 import { requireUtf8 } from './format.js';
 import { errorAt } from './load-error.js';
 

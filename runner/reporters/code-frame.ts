@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Palette } from '../../src/result/render.js';
+import type { Palette } from '../../src/errors/render.js';
 import type { Location } from '../../src/source/location.js';
 import { LINE_BREAK, readSource } from '../../src/source/syntax.js';
 

@@ -1,4 +1,4 @@
-import { NO_COLOURS, type Palette } from '../../src/result/render.js';
+import { NO_COLOURS, type Palette } from '../../src/errors/render.js';
 
 /** `FORCE_COLOR` wins over `NO_COLOR`, as it does in Node. */
 export function wantsColour(isTerminal: boolean): boolean {

@@ -1,6 +1,6 @@
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 
 const MARKS_PER_LINE = 80;
 

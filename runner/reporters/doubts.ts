@@ -1,7 +1,7 @@
 import type { Doubt } from '../../src/context/doubt.js';
-import { indent, type Palette } from '../../src/result/render.js';
+import { indent, type Palette } from '../../src/errors/render.js';
 import { formatLocation } from '../../src/source/location.js';
-import type { ReportedDoubt } from '../engine/report.js';
+import type { ReportedDoubt } from '../events/report.js';
 import { oneLine } from './text.js';
 
 const TESTS_NAMED = 3;

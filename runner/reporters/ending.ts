@@ -1,8 +1,8 @@
-import type { Palette } from '../../src/result/render.js';
-import type { ReportData } from '../engine/report.js';
+import type { Palette } from '../../src/errors/render.js';
+import type { ReportData } from '../events/report.js';
+import type { ReporterContext } from '../events/reporter.js';
 import { renderDoubts } from './doubts.js';
 import { FailureView } from './failures.js';
-import type { ReporterContext } from './reporter.js';
 import { renderSummary, verdictLine } from './summary.js';
 import { forTerminal } from './text.js';
 

@@ -1,10 +1,10 @@
-import type { ErrorData } from '../../src/result/error-data.js';
-import { ErrorKind } from '../../src/result/error-kind.js';
-import { indent, type Palette, renderError } from '../../src/result/render.js';
-import { plural } from '../../src/result/show.js';
-import { isUnsuccessful, type OutcomeData, type ReportData } from '../engine/report.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import { ErrorKind } from '../../src/errors/error-kind.js';
+import { indent, type Palette, renderError } from '../../src/errors/render.js';
+import { plural } from '../../src/values/show.js';
+import { isUnsuccessful, type OutcomeData, type ReportData } from '../events/report.js';
+import type { ReporterContext } from '../events/reporter.js';
 import { codeFrame } from './code-frame.js';
-import type { ReporterContext } from './reporter.js';
 import { rerunCommand } from './rerun.js';
 import { forTerminal, oneLine } from './text.js';
 

@@ -1,5 +1,5 @@
-import { plural } from '../../src/result/show.js';
-import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../worker/outline.js';
+import { plural } from '../../src/values/show.js';
+import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../collection/outline.js';
 import { oneLine } from './text.js';
 
 const MOST_USERS = 10;

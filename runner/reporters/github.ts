@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { type Location, relativePath } from '../../src/source/location.js';
-import type { ReportData } from '../engine/report.js';
+import type { ReportData } from '../events/report.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { doubtText } from './doubts.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 

@@ -1,7 +1,7 @@
-import { pageOf, ViewFeed } from '../ui/page.js';
-import type { ViewMessage } from '../view/messages.js';
-import { replay } from './replay.js';
-import type { Reporter, ReporterContext } from './reporter.js';
+import { replay } from '../events/replay.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
+import type { ViewMessage } from '../page/messages.js';
+import { pageOf, ViewFeed } from './page.js';
 
 /** The graphical runner's page, with the finished run inside it. */
 export function htmlReporter({ write, root }: ReporterContext): Reporter {

@@ -1,4 +1,4 @@
-import type { Reporter, ReporterContext } from './reporter.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 
 export function jsonReporter({ write }: ReporterContext): Reporter {
   return {

@@ -1,9 +1,9 @@
 import type { Doubt } from '../../src/context/doubt.js';
-import type { ErrorData } from '../../src/result/error-data.js';
-import { isFailure } from '../../src/result/error-kind.js';
-import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../engine/report.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import { isFailure } from '../../src/errors/error-kind.js';
+import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../events/report.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { doubtText } from './doubts.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 

@@ -1,6 +1,6 @@
-import { NO_COLOURS } from '../../src/result/render.js';
+import { NO_COLOURS } from '../../src/errors/render.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { FailureView } from './failures.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 import { oneLine } from './text.js';
 
 /** `--list`: one id a line, and nothing else on stdout. */

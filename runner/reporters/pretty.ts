@@ -1,12 +1,12 @@
-import { indent, type Palette } from '../../src/result/render.js';
-import { plural } from '../../src/result/show.js';
-import type { RunEvent } from '../engine/events.js';
-import { isUnsuccessful, type OutcomeData, titleOf } from '../engine/report.js';
+import { indent, type Palette } from '../../src/errors/render.js';
+import { plural } from '../../src/values/show.js';
+import type { RunEvent } from '../events/events.js';
+import { isUnsuccessful, type OutcomeData, titleOf } from '../events/report.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
 import { FailureView } from './failures.js';
 import { Progress } from './progress.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 import { formatDuration, forTerminal, oneLine } from './text.js';
 
 /** Up to this many files, every test that passed is listed too. */

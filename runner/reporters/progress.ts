@@ -1,8 +1,8 @@
 import { shared } from '../../src/context/shared.js';
-import { NO_COLOURS, type Palette } from '../../src/result/render.js';
-import type { RunEvent } from '../engine/events.js';
-import { countTests } from '../engine/report.js';
-import type { ReporterContext } from './reporter.js';
+import { NO_COLOURS, type Palette } from '../../src/errors/render.js';
+import type { RunEvent } from '../events/events.js';
+import { countTests } from '../events/report.js';
+import type { ReporterContext } from '../events/reporter.js';
 import { countsLine } from './summary.js';
 import { formatDuration, oneLine } from './text.js';
 

@@ -1,4 +1,4 @@
-import { type OutcomeData, type TestRef, titleOf } from '../engine/report.js';
+import { type OutcomeData, type TestRef, titleOf } from '../events/report.js';
 
 function quoted(word: string): string {
   if (/^[\w@+=:,./-]+$/.test(word)) return word;

@@ -1,5 +1,5 @@
-import type { OutcomeData, ReportData } from '../engine/report.js';
-import { hostError } from '../host/death.js';
+import type { OutcomeData, ReportData } from '../events/report.js';
+import { hostError } from '../pool/death.js';
 
 /** The tests, and a stand-in for each thing that fails the run outside them, for formats that know only tests. */
 export function rowsOf({ tests, errors, interrupted }: ReportData): OutcomeData[] {

@@ -1,6 +1,6 @@
-import { indent, type Palette } from '../../src/result/render.js';
-import { plural } from '../../src/result/show.js';
-import type { Counts, ReportData } from '../engine/report.js';
+import { indent, type Palette } from '../../src/errors/render.js';
+import { plural } from '../../src/values/show.js';
+import type { Counts, ReportData } from '../events/report.js';
 import { formatDuration, oneLine, printable } from './text.js';
 
 const SLOW_FIXTURE_MS = 20;

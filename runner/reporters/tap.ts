@@ -1,7 +1,7 @@
 import { formatLocation } from '../../src/source/location.js';
-import { isUnsuccessful, type OutcomeData, type ReportData } from '../engine/report.js';
+import { isUnsuccessful, type OutcomeData, type ReportData } from '../events/report.js';
+import type { Reporter, ReporterContext } from '../events/reporter.js';
 import { doubtText } from './doubts.js';
-import type { Reporter, ReporterContext } from './reporter.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 

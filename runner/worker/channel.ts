@@ -1,9 +1,16 @@
 import fs from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { JsonLines } from './lines.js';
-import { readOutput } from './output-file.js';
-import { COMMAND_FD, type Command, type FixtureReply, JOURNAL_FD, type Message, OUTPUT_FD } from './protocol.js';
-import { Encoder } from './wire.js';
+import { JsonLines } from '../protocol/lines.js';
+import {
+  COMMAND_FD,
+  type Command,
+  type FixtureReply,
+  JOURNAL_FD,
+  type Message,
+  OUTPUT_FD,
+} from '../protocol/messages.js';
+import { readOutput } from '../protocol/output-file.js';
+import { Encoder } from '../protocol/wire.js';
 
 // Taken now, because tests stub it.
 const { writeSync } = fs;

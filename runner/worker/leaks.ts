@@ -1,5 +1,5 @@
-import { safeGet } from '../../src/context/values.js';
-import { plural } from '../../src/result/show.js';
+import { safeGet } from '../../src/values/kinds.js';
+import { plural } from '../../src/values/show.js';
 
 const KINDS: Readonly<Record<string, string>> = {
   Timeout: 'timer',

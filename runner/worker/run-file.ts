@@ -1,15 +1,15 @@
-import { ErrorKind, TestError } from '../../src/result/test-error.js';
+import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
+import type { Collector } from '../collection/collect.js';
+import { inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
-import { notRun, ONLY_LISTED, titleOf } from '../engine/report.js';
 import type { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
-import type { Collector } from './collect.js';
-import type { FileTask, Note, WorkerOptions } from './protocol.js';
-import { inheritanceOf, unreachedClasses, unreachedValues } from './unreached.js';
+import { notRun, ONLY_LISTED, titleOf } from '../events/report.js';
+import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 
 /** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
 export async function runFile(
@@ -26,7 +26,7 @@ export async function runFile(
   const declared = testsIn(whole);
   const atLines =
     task.lines && declared.length > 0
-      ? (await import('./at-line.js')).testsAtLines(whole, collected.path, task.lines)
+      ? (await import('../collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
   // A test that is gone may have been renamed, and must not escape its rerun by that.
   const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
@@ -47,7 +47,7 @@ export async function runFile(
   const tests = testsIn(selected);
   run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
   if (options.outline)
-    note({ type: 'outline', outline: (await import('./outline.js')).outlineOf(file, selected, whole) });
+    note({ type: 'outline', outline: (await import('../collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;
   if (options.list) {
     for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });

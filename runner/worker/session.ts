@@ -1,22 +1,22 @@
 import { shared } from '../../src/context/shared.js';
-import { nextTurn } from '../../src/context/step.js';
-import type { TestError } from '../../src/result/test-error.js';
+import type { TestError } from '../../src/errors/test-error.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
+import { nextTurn } from '../../src/steps/step.js';
+import { Collector } from '../collection/collect.js';
 import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit } from '../engine/guards.js';
-import { cacheOwnCode, postponeOptimiser } from '../engine/optimiser.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
+import { importFile, importSpecifier, openModule } from '../loader/import-file.js';
 import type { Loader } from '../loader/loader.js';
+import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
+import type { Command, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
-import { Collector } from './collect.js';
 import { noteGlobals } from './globals.js';
-import { importFile, importSpecifier, openModule } from './import-file.js';
-import type { Keeper } from './keeper.js';
+import { HostLink } from './host-link.js';
 import { Leaks } from './leaks.js';
-import type { Command, FileTask, Note, WorkerOptions } from './protocol.js';
 import { runFile } from './run-file.js';
-import { HostLink } from './supervisor.js';
+import type { Keeper } from './run-fixture-builder.js';
 
 /** How long leftover timers and sockets get to end, or to fail, after the last test. */
 const LINGER_MS = 1000;
@@ -83,7 +83,7 @@ export class Session {
       if (errors.length > 0) return errors[0];
     }
     if (!this.options.fixtures?.length) return undefined;
-    const { loadFixtureClasses } = await import('./settings-file.js');
+    const { loadFixtureClasses } = await import('../collection/settings-file.js');
     const { errors } = await this.collector.load("loading the settings' fixtures", async () => {
       shared.settingsFixtures = await loadFixtureClasses(this.loader, this.options);
       return { exports: {} };
@@ -96,7 +96,7 @@ export class Session {
   private async obey(command: Command): Promise<void> {
     if (command.type === 'file') return this.runTask(command.task);
     if (command.type === 'provide') {
-      this.keeper ??= new (await import('./keeper.js')).Keeper(this.collector, this.run);
+      this.keeper ??= new (await import('./run-fixture-builder.js')).Keeper(this.collector, this.run);
       const reply = await this.keeper.provide(command.request);
       this.run.passOnOutput();
       this.channel.send({ type: 'provided', reply });
@@ -104,7 +104,7 @@ export class Session {
       const { exports, errors } = await this.collector.load('loading the settings', () =>
         importFile(this.loader, command.path),
       );
-      const { describeSettings } = await import('./settings-file.js');
+      const { describeSettings } = await import('../collection/settings-file.js');
       this.channel.send(
         errors[0]
           ? { type: 'unfit', error: errors[0].toJSON() }

@@ -1,13 +1,13 @@
-import { requireFunction } from '../context/require.js';
+import { requireFunction } from '../arguments/require.js';
+import { compareValues } from '../equality/compare.js';
 import { negation } from '../matchers/combining.js';
-import { compareValues } from '../matchers/equality.js';
 import { asMatcher, condition, type Matcher, makeMatcher, verdictOf } from '../matchers/matcher.js';
 import { closeTo, requireTolerance } from '../matchers/numbers.js';
 import { noteCompared } from '../matchers/remarks.js';
 import { matchesRegex } from '../matchers/text.js';
 import { eq, mismatchOf, ne, same } from '../matchers/values.js';
-import { showBriefly } from '../result/show.js';
-import { assertionAt, compare, runCheck } from './stop.js';
+import { showBriefly } from '../values/show.js';
+import { assertionAt, compare, runCheck } from './run-check.js';
 
 type Comparison = (actual: unknown, expected: unknown, message?: string) => void;
 

@@ -1,20 +1,20 @@
-import { currentExtent, extend, ownerOfPart } from '../context/extent.js';
-import { andThen, type Soon, whenSettled } from '../context/flow.js';
+import { requireFunction, requireName } from '../arguments/require.js';
+import { currentExtent, extend, ownerOfPart } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
-import { requireFunction, requireName } from '../context/require.js';
+import { infoEntry } from '../errors/error-data.js';
+import { isFailure } from '../errors/error-kind.js';
+import { toTestError } from '../errors/from-thrown.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
+import { mismatchError } from '../judging/mismatch-error.js';
+import { withInfoInForce } from '../judging/perform.js';
 import { verdictOf } from '../matchers/matcher.js';
-import { mismatchError } from '../matchers/mismatch-error.js';
-import { withInfoInForce } from '../matchers/perform.js';
 import { markCaught, throwFailure } from '../result/caught.js';
-import { infoEntry } from '../result/error-data.js';
-import { isFailure } from '../result/error-kind.js';
-import { toTestError } from '../result/from-thrown.js';
 import { isResult } from '../result/result.js';
-import { show, showBriefly } from '../result/show.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Origin } from '../source/origin.js';
 import { SourceFile } from '../source/syntax.js';
-import { assertionAt, type CheckCall, runCheck } from './stop.js';
+import { show, showBriefly } from '../values/show.js';
+import { andThen, type Soon, whenSettled } from '../values/soon.js';
+import { assertionAt, type CheckCall, runCheck } from './run-check.js';
 import type { Checked } from './throwing.js';
 
 /** Takes the function's own arguments, and then an optional message. */

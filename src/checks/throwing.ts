@@ -1,13 +1,13 @@
 import { types } from 'node:util';
-import { whenSettled } from '../context/flow.js';
-import { requireFunction } from '../context/require.js';
+import { requireFunction } from '../arguments/require.js';
+import { mismatchError } from '../judging/mismatch-error.js';
 import { condition, type Matcher, verdictOf } from '../matchers/matcher.js';
-import { mismatchError } from '../matchers/mismatch-error.js';
 import { type ThrownPattern, thrownMatcher, UNSTARTED } from '../matchers/outcomes.js';
 import { judge } from '../matchers/remarks.js';
 import { markCaught } from '../result/caught.js';
-import { describeThrown, showBriefly } from '../result/show.js';
-import { runCheck } from './stop.js';
+import { describeThrown, showBriefly } from '../values/show.js';
+import { whenSettled } from '../values/soon.js';
+import { runCheck } from './run-check.js';
 
 /** A check of async code gives a promise, which must be awaited. */
 export type Checked<Returned> = [Returned] extends [never]

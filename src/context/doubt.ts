@@ -1,5 +1,5 @@
 // Doubts: passes that are probably wrong, but that a program may rely on.
-import { ErrorKind, TestError } from '../result/test-error.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import { formatLocation, type Location, toLocation } from '../source/location.js';
 import { Origin } from '../source/origin.js';
 

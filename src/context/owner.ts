@@ -1,9 +1,9 @@
 // Who answers for a failure. Owners form a tree (file, test, attempt, probe), and whatever reaches one that has closed
 // goes on to the one above it, so no failure is left with nobody to report it.
-import { ErrorKind, TestError } from '../result/test-error.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
+import type { RunningTest } from './async-context.js';
 import type { Suspicion } from './doubt.js';
-import type { RunningTest } from './extent.js';
 import { formatCount, MOST_ERRORS_KEPT, MOST_FAILED_CHECKS } from './limits.js';
 
 /** Something that fails its owner unless it is dealt with first, as Rust's `must_use` asks. */

@@ -3,8 +3,8 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { SnapshotStore } from '../snapshots/log.js';
 import type { Position } from '../source/location.js';
-import type { Extent } from './extent.js';
-import type { Constructor } from './values.js';
+import type { Constructor } from '../values/kinds.js';
+import type { Extent } from './async-context.js';
 
 /** Taken before any test runs, so that faked timers cannot touch time limits and durations. */
 interface RealTime {

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { safeGet } from '../context/values.js';
-import { plural, showBriefly } from '../result/show.js';
-import { isMap, isPlatformList } from './built-in-state.js';
+import { isMap, isPlatformList } from '../values/built-in-state.js';
+import { safeGet } from '../values/kinds.js';
+import { plural, showBriefly } from '../values/show.js';
 import { allMismatches, firstMismatch } from './combining.js';
 import {
   asMatcher,

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { hasBrand, isThenable, safeGet } from '../context/values.js';
+import type { Difference } from '../equality/compare.js';
+import { TestError } from '../errors/test-error.js';
 import { isResult } from '../result/result.js';
-import { showBriefly } from '../result/show.js';
-import { TestError } from '../result/test-error.js';
-import type { Difference } from './equality.js';
+import { hasBrand, isThenable, safeGet } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
 import { noteTested } from './remarks.js';
 
 /** Why a value did not match. */

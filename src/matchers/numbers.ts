@@ -1,5 +1,5 @@
-import { showBriefly } from '../result/show.js';
-import { isDate } from './built-in-state.js';
+import { isDate } from '../values/built-in-state.js';
+import { showBriefly } from '../values/show.js';
 import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
 import { STRINGS } from './text.js';
 

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { type Constructor, isError, isThenable, safeGet } from '../context/values.js';
+import type { TestError } from '../errors/test-error.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
-import { describeThrown, showBriefly } from '../result/show.js';
-import type { TestError } from '../result/test-error.js';
+import { type Constructor, isError, isThenable, safeGet } from '../values/kinds.js';
+import { describeThrown, showBriefly } from '../values/show.js';
 import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';

@@ -1,8 +1,8 @@
 // What matchers notice on their way to a verdict. If the check then passes, that becomes a doubt.
 import { types } from 'node:util';
-import { currentExtent, extend } from '../context/extent.js';
-import { isThenable } from '../context/values.js';
+import { currentExtent, extend } from '../context/async-context.js';
 import { Origin } from '../source/origin.js';
+import { isThenable } from '../values/kinds.js';
 
 type Remark =
   /** The verdict would have been the same on any promise, or else it was about this very one. */

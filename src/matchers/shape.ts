@@ -1,5 +1,6 @@
-import { enumerableKeys, isObject, isPlainObject, safeGet } from '../context/values.js';
-import { hasBuiltInState, isMap, isPlatformList } from './built-in-state.js';
+import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
+import { enumerableKeys, isObject, isPlainObject, safeGet } from '../values/kinds.js';
+import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
 import {
   asMatcher,
@@ -11,7 +12,6 @@ import {
   outsideDomain,
   type Uninferred,
 } from './matcher.js';
-import { privateFieldsOf } from './private-fields.js';
 import { isPromise, remark } from './remarks.js';
 import { eq } from './values.js';
 

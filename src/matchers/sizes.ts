@@ -1,4 +1,4 @@
-import { safeGet } from '../context/values.js';
+import { safeGet } from '../values/kinds.js';
 import { asMatcher, type Domain, type Matcher, makeMatcher, outsideDomain, requireArgument } from './matcher.js';
 
 export type Sized = { readonly length: number } | { readonly size: number };

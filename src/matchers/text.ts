@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { showBriefly } from '../result/show.js';
+import { showBriefly } from '../values/show.js';
 import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
 
 export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };

@@ -1,8 +1,8 @@
-import { type Constructor, className } from '../context/values.js';
-import { showBriefly } from '../result/show.js';
+import { type Comparison, compareValues, type Difference, isEqual } from '../equality/compare.js';
+import { formatPath } from '../equality/diff.js';
+import { type Constructor, className } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
 import { negation } from './combining.js';
-import { formatPath } from './diff.js';
-import { type Comparison, compareValues, type Difference, isEqual } from './equality.js';
 import {
   asMatcher,
   condition,

@@ -1,8 +1,8 @@
 // Follows a failed check from its throw to its catch. One that decotest itself never sees again was swallowed.
-import { currentExtent } from '../context/extent.js';
-import { isFailure } from './error-kind.js';
-import { toTestError } from './from-thrown.js';
-import { isTestError, type TestError } from './test-error.js';
+import { currentExtent } from '../context/async-context.js';
+import { isFailure } from '../errors/error-kind.js';
+import { toTestError } from '../errors/from-thrown.js';
+import { isTestError, type TestError } from '../errors/test-error.js';
 
 export function throwFailure(error: TestError): never {
   if (isFailure(error.kind)) {

@@ -1,11 +1,11 @@
 import { MOST_ERRORS_KEPT } from '../context/limits.js';
-import { isThenable } from '../context/values.js';
+import { infoEntry } from '../errors/error-data.js';
+import { TestError } from '../errors/test-error.js';
 import { Origin } from '../source/origin.js';
+import { isThenable } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
 import { caught } from './caught.js';
-import { infoEntry } from './error-data.js';
 import { Err, isResult, Ok, type TestResult } from './result.js';
-import { showBriefly } from './show.js';
-import { TestError } from './test-error.js';
 
 type Held<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
 type Flattened<T> = T extends TestResult<unknown> ? Held<T> : T;

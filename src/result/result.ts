@@ -1,9 +1,9 @@
-import { currentExtent } from '../context/extent.js';
+import { currentExtent } from '../context/async-context.js';
 import type { Pending } from '../context/owner.js';
-import { hasBrand, safeGet } from '../context/values.js';
+import { isTestError, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
+import { hasBrand, safeGet } from '../values/kinds.js';
 import { caught, throwFailure } from './caught.js';
-import { isTestError, TestError } from './test-error.js';
 
 interface ResultMethods<T> {
   /** Says what was going on, should this be a failure. */

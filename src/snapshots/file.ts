@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
-import { isFile } from '../context/files.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
+import { isFile } from '../platform/files.js';
 import { relativePath } from '../source/location.js';
 import { readSource } from '../source/syntax.js';
 

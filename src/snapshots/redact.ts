@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import type { Rule } from '../context/option-rules.js';
-import { isError, isPlainObject, safeGet } from '../context/values.js';
-import { isPlatformList } from '../matchers/built-in-state.js';
+import type { Rule } from '../arguments/option-rules.js';
+import { isPlatformList } from '../values/built-in-state.js';
+import { isError, isPlainObject, safeGet } from '../values/kinds.js';
 import type { Redaction, SnapshotOptions } from './options.js';
 
 const REDACTED = '[redacted]';

@@ -1,11 +1,11 @@
 import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
-import { lazyModule } from '../context/lazy.js';
-import { className, isError, safeGet } from '../context/values.js';
-import { isData } from '../fixtures/clone.js';
-import { hasBuiltInState, isOpaque, isPlatformList } from '../matchers/built-in-state.js';
-import { privateFieldsOf } from '../matchers/private-fields.js';
 import { isPromise, remark } from '../matchers/remarks.js';
+import { lazyModule } from '../platform/lazy.js';
+import { hasBuiltInState, isOpaque, isPlatformList } from '../values/built-in-state.js';
+import { isData } from '../values/clone.js';
+import { className, isError, safeGet } from '../values/kinds.js';
+import { privateFieldsOf } from '../values/private-fields.js';
 import { fieldsOfError, type Redactor } from './redact.js';
 
 const prettyFormat = lazyModule<typeof import('pretty-format')>('pretty-format');

@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
-import { readIfPresent, writeAtomically } from '../context/files.js';
-import { describeThrown } from '../result/show.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
+import { readIfPresent, writeAtomically } from '../platform/files.js';
 import { relativePath } from '../source/location.js';
+import { describeThrown } from '../values/show.js';
 import { formatSnapshots, readSnapshots, type SnapshotKey, type Snapshots, setSnapshot } from './file.js';
 import { editedSource, type InlineEdit } from './inline.js';
 import type { SnapshotRecord } from './log.js';

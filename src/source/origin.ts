@@ -1,4 +1,4 @@
-import { safeGet } from '../context/values.js';
+import { safeGet } from '../values/kinds.js';
 import { absolutePath, isDependency, type Location, toLocation } from './location.js';
 import { type Frame, parseStack } from './stack.js';
 import { sourceFile } from './syntax.js';

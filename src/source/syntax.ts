@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Node, Program } from 'oxc-parser';
-import { lazyModule } from '../context/lazy.js';
+import { lazyModule } from '../platform/lazy.js';
 import type { Position } from './location.js';
 
 const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');

@@ -1,12 +1,12 @@
-import { currentExtent, currentTest, extend } from '../context/extent.js';
-import { andThen, rethrow, type Soon, whenSettled } from '../context/flow.js';
+import { requireFunction } from '../arguments/require.js';
+import { currentExtent, currentTest, extend } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
-import { requireFunction } from '../context/require.js';
-import { runAside } from '../context/step.js';
-import { blame, type Stage } from '../fixtures/stage.js';
-import { infoEntry } from '../result/error-data.js';
-import { toTestError } from '../result/from-thrown.js';
+import { infoEntry } from '../errors/error-data.js';
+import { toTestError } from '../errors/from-thrown.js';
 import { isResult } from '../result/result.js';
+import { blame, type Stage } from '../steps/stage.js';
+import { runAside } from '../steps/step.js';
+import { andThen, rethrow, type Soon, whenSettled } from '../values/soon.js';
 
 /** `any` would pass for a promise. */
 type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;

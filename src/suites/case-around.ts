@@ -1,9 +1,9 @@
-import { type Around, callInside, currentExtent, currentTest, extend } from '../context/extent.js';
-import { rethrow, whenSettled } from '../context/flow.js';
-import { requireFunction } from '../context/require.js';
-import { isThenable } from '../context/values.js';
+import { requireFunction } from '../arguments/require.js';
+import { type Around, callInside, currentExtent, currentTest, extend } from '../context/async-context.js';
 import { markCaught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
+import { isThenable } from '../values/kinds.js';
+import { rethrow, whenSettled } from '../values/soon.js';
 
 /** The name of the test case that is running; undefined outside one, and in one without a name. */
 export function currentTestName(): string | undefined {

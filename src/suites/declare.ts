@@ -1,12 +1,12 @@
-import { currentExtent } from '../context/extent.js';
-import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../context/option-rules.js';
-import { generatorMistake, requireFunction, requireName } from '../context/require.js';
+import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../arguments/option-rules.js';
+import { generatorMistake, requireFunction, requireName } from '../arguments/require.js';
+import { currentExtent } from '../context/async-context.js';
 import { shared } from '../context/shared.js';
+import { TestError } from '../errors/test-error.js';
 import { NO_FIXTURES } from '../fixtures/plan.js';
 import { definitionOf, type Fixture, isFixture } from '../fixtures/value-fixture.js';
-import { showBriefly } from '../result/show.js';
-import { TestError } from '../result/test-error.js';
 import { captureCallers, locateCaller } from '../source/stack.js';
+import { showBriefly } from '../values/show.js';
 import {
   type Declaration,
   makeCase,

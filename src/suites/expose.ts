@@ -1,13 +1,13 @@
 import type { Node } from 'oxc-parser';
 import { shared } from '../context/shared.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Uninferred } from '../matchers/matcher.js';
-import { showBriefly } from '../result/show.js';
-import { didYouMean } from '../result/suggest.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
 import { absolutePath, relativePath } from '../source/location.js';
 import { Origin } from '../source/origin.js';
 import { captureCallers, originalCallers } from '../source/stack.js';
 import { sourceFile } from '../source/syntax.js';
+import { showBriefly } from '../values/show.js';
+import { didYouMean } from '../values/suggest.js';
 
 function namesIn(node: Node | null | undefined): string[] {
   if (!node || ('declare' in node && node.declare)) return [];

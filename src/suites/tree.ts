@@ -1,15 +1,15 @@
+import type { Around } from '../context/async-context.js';
 import type { Suspicion } from '../context/doubt.js';
-import type { Around } from '../context/extent.js';
 import { formatCount, MOST_TESTS } from '../context/limits.js';
-import { hasBrand } from '../context/values.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { FixtureCatalog } from '../fixtures/catalog.js';
 import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
 import type { FixturePlan } from '../fixtures/plan.js';
 import type { Matcher } from '../matchers/matcher.js';
-import { showBriefly } from '../result/show.js';
-import { ErrorKind, TestError } from '../result/test-error.js';
 import type { Location, Position } from '../source/location.js';
 import type { Origin } from '../source/origin.js';
+import { hasBrand } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
 
 const CASE = Symbol.for('decotest.TestCase');
 const SUITE = Symbol.for('decotest.TestSuite');

@@ -1,0 +1,103 @@
+import { resolve } from 'node:path';
+import { shared } from '../../src/context/shared.js';
+import { toTestError } from '../../src/errors/from-thrown.js';
+import type { Emit } from '../events/events.js';
+import type { ReportData } from '../events/report.js';
+import { ReportBuilder } from '../events/report-builder.js';
+import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from '../events/reporter.js';
+import { UsageError } from '../settings/usage-error.js';
+import { fileDestination, stdoutDestination } from './destination.js';
+import { findReporter } from './registry.js';
+import { Outlet } from './reporter-queue.js';
+
+export interface Reporting {
+  readonly reporters: readonly ReporterChoice[];
+  readonly root: string;
+  readonly verbosity?: Verbosity;
+  /** Adds what the command shows unasked. */
+  readonly addDefaults?: boolean;
+  readonly listing?: boolean;
+  /** Whether the run has been interrupted, so that a slow reporter is not waited for long. */
+  isHurried?(): boolean;
+  /** Listens too, but does not count as a choice of the user's. */
+  readonly observer?: Reporter;
+}
+
+/** Opens the reporters, passes them the events that `body` emits, and ends them with the report. */
+export async function reportRun(
+  reporting: Reporting,
+  body: (emit: Emit) => Promise<Partial<ReportData> | void>,
+): Promise<ReportData> {
+  const startedAt = shared.time.now();
+  const outlets = await openOutlets(reporting);
+  const builder = new ReportBuilder();
+  const emit: Emit = (event) => {
+    builder.take(event);
+    for (const outlet of outlets) outlet.pass(event);
+  };
+  const extras = await body(emit);
+  await Promise.all(outlets.map((outlet) => outlet.drain(reporting.isHurried)));
+  const failedEarly = outlets.filter(({ failure }) => failure);
+  for (const outlet of failedEarly) emit({ type: 'error', error: errorOf(outlet) });
+
+  const built = { ...builder.build(shared.time.now() - startedAt), ...extras };
+  const report = { ...built, ok: built.ok && !built.interrupted };
+  emit({ type: 'runEnd', report });
+  await Promise.all(outlets.map((outlet) => outlet.close(reporting.isHurried)));
+  const lateErrors = outlets.filter((outlet) => outlet.failure && !failedEarly.includes(outlet)).map(errorOf);
+  // No reporter may be left to tell of these.
+  for (const { rendered } of failedEarly.length === outlets.length ? outlets.map(errorOf) : lateErrors)
+    process.stderr.write(`${rendered}\n`);
+  return lateErrors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...lateErrors] } : report;
+}
+
+function errorOf({ failure, name }: Outlet): ReportData['errors'][number] {
+  return toTestError(failure?.thrown).within(`running the reporter \`${name}\``).toJSON();
+}
+
+interface Choice {
+  name: string;
+  file?: string;
+  factory?: ReporterFactory;
+}
+
+export function parseChoice(choice: ReporterChoice): Choice {
+  if (typeof choice !== 'string')
+    return { name: 'given to run', factory: typeof choice === 'function' ? choice : () => choice };
+  const split = choice.indexOf('=');
+  return split < 0 ? { name: choice } : { name: choice.slice(0, split), file: choice.slice(split + 1) };
+}
+
+async function openOutlets({
+  reporters,
+  root,
+  verbosity = 'normal',
+  addDefaults,
+  listing,
+  observer,
+}: Reporting): Promise<Outlet[]> {
+  const choices = [...new Set(reporters)].map(parseChoice);
+  if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
+    choices.unshift({ name: 'pretty' });
+  }
+  // Annotations go to stdout, and would spoil a format that a program is to read there.
+  const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
+  if (addDefaults && !listing && isForPeople && process.env.GITHUB_ACTIONS === 'true') choices.push({ name: 'github' });
+  if (observer) choices.push(parseChoice(observer));
+  const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));
+  const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (repeated) throw new UsageError(`two reporters would write to ${repeated}; give each its own file`);
+
+  const outlets: Outlet[] = [];
+  for (const { name, file, factory } of choices) {
+    const open =
+      factory ??
+      (listing && name === 'pretty'
+        ? (await import('../reporters/list.js')).listReporter
+        : await findReporter(name, root));
+    const destination = file === undefined ? stdoutDestination() : fileDestination(file, root);
+    const { write, colour, terminal } = destination;
+    outlets.push(new Outlet(name, await open({ write, colour, terminal, root, verbosity }), destination));
+  }
+  return outlets;
+}

@@ -1,0 +1,36 @@
+import type { Doubt } from '../../src/context/doubt.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import type { FixtureScope } from '../../src/fixtures/definition.js';
+import type { OutcomeData, ReportData, TestRef } from './report.js';
+
+/** The time that one fixture took, apart from the tests' own. */
+export interface FixtureTime {
+  name: string;
+  scope: FixtureScope;
+  /** The test file whose tests used it. */
+  file?: string;
+  builds: number;
+  setupMs: number;
+  teardownMs: number;
+}
+
+/** All that happens in a run, as plain data. Events of files that run side by side are interleaved. */
+export type RunEvent =
+  | { type: 'runStart'; files: string[]; seed?: number }
+  | { type: 'fileStart'; file: string }
+  /** Each test listed here gets exactly one `testEnd`. */
+  | { type: 'collected'; file?: string; tests: TestRef[] }
+  | { type: 'testStart'; test: TestRef }
+  | { type: 'testEnd'; outcome: OutcomeData }
+  /** An error of no one test. */
+  | { type: 'error'; file?: string; error: ErrorData }
+  /** A doubt about no one test; the others come with their outcomes. */
+  | { type: 'doubt'; file?: string; doubt: Doubt }
+  | { type: 'warning'; file?: string; message: string }
+  /** What a file printed outside its tests. */
+  | { type: 'output'; file?: string; text: string }
+  | { type: 'fixtureTimes'; times: FixtureTime[] }
+  | { type: 'fileEnd'; file: string; durationMs: number }
+  | { type: 'runEnd'; report: ReportData };
+
+export type Emit = (event: RunEvent) => void;

@@ -1,0 +1,191 @@
+import { causeOf, type Doubt } from '../../src/context/doubt.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import { isFailure } from '../../src/errors/error-kind.js';
+import { TestError } from '../../src/errors/test-error.js';
+import type { SnapshotCounts } from '../../src/snapshots/writer.js';
+import { toLocation } from '../../src/source/location.js';
+import { Origin } from '../../src/source/origin.js';
+import type { CoverageSummary } from '../settings/coverage.js';
+import type { FixtureTime } from './events.js';
+
+export interface TestRef {
+  /** Unique in a run and the same in the next: the file, the suites and the name, joined by ` > `. */
+  id: string;
+  file?: string;
+  suite: string[];
+  name: string;
+}
+
+export type TestStatus = 'passed' | 'failed' | 'errored' | 'skipped';
+
+/** When the last attempt began, in milliseconds since 1970, and how its time was spent. */
+export interface Timing {
+  startedAt: number;
+  setupMs: number;
+  bodyMs: number;
+  teardownMs: number;
+}
+
+interface Outcome<Failure> extends TestRef {
+  status: TestStatus;
+  durationMs: number;
+  attempts: number;
+  errors: Failure[];
+  output: string;
+  /** The test passed, but only on a retry. */
+  flaky?: boolean;
+  /** The test passed because its body failed, as `@shouldFail` asks. */
+  failedAsExpected?: boolean;
+  /** The errors of the attempts before the last. */
+  retriedErrors?: Failure[];
+  doubts?: Doubt[];
+  skipReason?: string;
+  timing?: Timing;
+}
+
+export interface TestOutcome extends Outcome<TestError> {
+  /** What `Ok` held. Only a run in this process has it. */
+  value?: unknown;
+}
+
+export type OutcomeData = Outcome<ErrorData>;
+
+export interface ReportedDoubt extends Doubt {
+  /** The ids of the tests that it is about; none if it arose outside them. */
+  tests: string[];
+  file?: string;
+}
+
+export type Counts = Record<TestStatus, number>;
+
+interface Report<Test, Failure> {
+  version: 1;
+  ok: boolean;
+  durationMs: number;
+  counts: Counts;
+  /** By file, then in the order written. */
+  tests: Test[];
+  /** Errors of no one test: loading, a wider teardown, a late rejection. Any makes `ok` false. */
+  errors: Failure[];
+  /** Each cause once. Present if there is any. */
+  doubts?: ReportedDoubt[];
+  warnings?: string[];
+  files?: { file: string; durationMs: number }[];
+  /** The slowest fixtures first. */
+  fixtures?: FixtureTime[];
+  /** Present if any was written or is obsolete. */
+  snapshots?: SnapshotCounts;
+  coverage?: CoverageSummary;
+  /** Which part of a split run this is. All parts of one split have the same `split`. */
+  shard?: { index: number; count: number; split: string };
+  seed?: number;
+  /** The signal that cut the run short. */
+  interrupted?: string;
+}
+
+export type RunReport = Report<TestOutcome, TestError>;
+
+/** The report as the JSON reporter writes it. An error of no one test may name its file and hold that file's output. */
+export type ReportData = Report<OutcomeData, ErrorData & { file?: string; output?: string }>;
+
+export function statusOf([first]: readonly Pick<ErrorData, 'kind'>[]): TestStatus {
+  return !first ? 'passed' : isFailure(first.kind) ? 'failed' : 'errored';
+}
+
+export function isUnsuccessful({ status }: { status: TestStatus }): boolean {
+  return status === 'failed' || status === 'errored';
+}
+
+export function countTests(tests: readonly { status: TestStatus }[]): Counts {
+  const counts = { passed: 0, failed: 0, errored: 0, skipped: 0 };
+  for (const { status } of tests) counts[status]++;
+  return counts;
+}
+
+export function summarise<Test extends Outcome<unknown>, Failure>(
+  tests: Test[],
+  errors: Failure[],
+  doubtsOutside: readonly (Doubt & { file?: string })[],
+  durationMs: number,
+): Report<Test, Failure> {
+  const counts = countTests(tests);
+  const ok = counts.failed + counts.errored + errors.length === 0;
+  const doubts = byCause(tests, doubtsOutside);
+  return {
+    version: 1,
+    ok,
+    durationMs: roundMs(durationMs),
+    counts,
+    tests,
+    errors,
+    ...(doubts.length > 0 && { doubts }),
+  };
+}
+
+function byCause(tests: readonly Outcome<unknown>[], outside: readonly (Doubt & { file?: string })[]): ReportedDoubt[] {
+  const causes = new Map<string, ReportedDoubt>();
+  const entryOf = (doubt: Doubt, file: string | undefined): ReportedDoubt => {
+    if (!causes.has(causeOf(doubt))) causes.set(causeOf(doubt), { ...doubt, file, tests: [] });
+    return causes.get(causeOf(doubt)) as ReportedDoubt;
+  };
+  for (const { id, file, doubts } of tests) if (doubts) for (const doubt of doubts) entryOf(doubt, file).tests.push(id);
+  for (const doubt of outside) entryOf(doubt, doubt.file);
+  return [...causes.values()];
+}
+
+export function groupByFile<Item extends { file?: string }>(items: readonly Item[]): Map<string | undefined, Item[]> {
+  const groups = new Map<string | undefined, Item[]>();
+  for (const item of items) {
+    if (!groups.has(item.file)) groups.set(item.file, []);
+    groups.get(item.file)?.push(item);
+  }
+  return groups;
+}
+
+export function roundMs(ms: number): number {
+  return Math.round(ms * 100) / 100;
+}
+
+/** A test's id without its file: what a filter is matched against. */
+export function titleOf({ id, file }: TestRef): string {
+  return file === undefined ? id : id.slice(`${file} > `.length);
+}
+
+export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {
+  if (outcome.errors.length === 0 && !outcome.retriedErrors) return outcome as Outcome<never>;
+  const toData = (errors: TestError[]): ErrorData[] => errors.map((error) => error.toJSON());
+  return {
+    ...outcome,
+    errors: toData(outcome.errors),
+    retriedErrors: outcome.retriedErrors && toData(outcome.retriedErrors),
+  };
+}
+
+export const ONLY_LISTED = 'only listed';
+
+/** The outcome of a test that was never begun. */
+export function notRun(test: TestRef, skipReason: string): TestOutcome & OutcomeData {
+  return { ...test, status: 'skipped', durationMs: 0, attempts: 0, errors: [], output: '', skipReason };
+}
+
+/** An error from another process, with its values as text. */
+export function reviveError(data: ErrorData): TestError {
+  const { kind, message, context, info, fixture, location, expression, expected, actual, cause } = data;
+  const values = {
+    ...(expected !== undefined && { expected }),
+    ...(actual !== undefined && { actual }),
+    ...(cause && { cause }),
+  };
+  const origin = Origin.at(location && toLocation(location));
+  const error = new TestError(kind, message, { context, info, fixture, origin, shown: data, ...values });
+  return Object.defineProperties(error, { expression: { value: expression }, toJSON: { value: () => data } });
+}
+
+export function reviveReport(report: ReportData): RunReport {
+  const tests = report.tests.map(({ errors, retriedErrors, ...rest }) => ({
+    ...rest,
+    errors: errors.map(reviveError),
+    ...(retriedErrors && { retriedErrors: retriedErrors.map(reviveError) }),
+  }));
+  return { ...report, tests, errors: report.errors.map(reviveError) };
+}

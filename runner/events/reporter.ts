@@ -1,0 +1,26 @@
+import type { RunEvent } from './events.js';
+
+export type Verbosity = 'quiet' | 'normal' | 'verbose';
+
+/** Events in, text out. The run waits for the promise that `onEvent` gives before it passes on the next event. */
+export interface Reporter {
+  onEvent(event: RunEvent): void | Promise<void>;
+}
+
+export interface ReporterContext {
+  /** Writes to stdout, or to the file of `NAME=FILE`, which is replaced as a whole when the run ends. */
+  write(text: string): void;
+  /** The folder that the paths in events are relative to. */
+  readonly root: string;
+  readonly verbosity: Verbosity;
+  /** Whether the text may have colour codes. */
+  readonly colour: boolean;
+  /** Present if the text goes to a terminal. */
+  readonly terminal?: { readonly columns: number };
+}
+
+/** The default export of a reporter's module. */
+export type ReporterFactory = (context: ReporterContext) => Reporter | Promise<Reporter>;
+
+/** `NAME`, `NAME=FILE`, the path of a module, or the reporter itself. */
+export type ReporterChoice = string | Reporter | ReporterFactory;

@@ -1,0 +1,160 @@
+import { availableParallelism } from 'node:os';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import type { Emit, RunEvent } from '../events/events.js';
+import { isUnsuccessful } from '../events/report.js';
+import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
+import { FileJob } from './file-job.js';
+import { RunFixtures } from './run-fixtures.js';
+import type { WorkerProcess } from './worker-process.js';
+import { Lane } from './worker-slot.js';
+import type { Workers } from './workers.js';
+
+/** A worker takes about as long to start as this many quick files take to run. */
+const FILES_WORTH_A_WORKER = 25;
+/** Files that still wait after this long are not quick, and every core is put to work. */
+const RAMP_UP_MS = 300;
+/** Quick files are handed out ahead, so that a worker need not wait for the host between them. */
+const MOST_FILES_IN_HAND = 16;
+/** How long a step gets to react to Ctrl-C before its process is killed. */
+const REACTION_MS = 1500;
+
+export interface PoolOptions {
+  /** Chosen from the cores and the amount of work unless given. */
+  workers?: number;
+  isolate?: boolean;
+  inspect?: boolean;
+  worker: WorkerOptions;
+  onNote: (note: Note) => void;
+  /** Settles when a file is ready to be loaded; undefined if it is already. */
+  whenReady?: (file: string) => Promise<unknown> | undefined;
+}
+
+export function poolSize(
+  files: number,
+  options: Pick<PoolOptions, 'workers' | 'isolate' | 'inspect'>,
+): { atFirst: number; most: number } {
+  const most = options.inspect ? 1 : (options.workers ?? availableParallelism());
+  const eager = options.workers !== undefined || options.isolate;
+  return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
+}
+
+/** Hands files to workers until none is left, and replaces the workers that end early. */
+export class Pool {
+  readonly runFixtures: RunFixtures;
+  /** Why no further test is begun. */
+  stopReason: string | undefined;
+  /** Set if running tests are to be ended too. */
+  interruption: string | undefined;
+  private readonly queue: FileJob[];
+  private readonly lanes = new Set<Lane>();
+  private readonly most: number;
+  private wanted: number;
+  private failed = false;
+  private abandoned = false;
+  private awaited: Promise<unknown> | undefined;
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    files: readonly FileTask[],
+    private readonly workers: Workers,
+    readonly options: PoolOptions,
+    private readonly listener: Emit,
+  ) {
+    this.queue = files.map((file) => new FileJob(file, this.emit));
+    ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
+    this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit, options.onNote);
+  }
+
+  readonly emit = (event: RunEvent): void => {
+    this.listener(event);
+    if (event.type !== 'error' && !(event.type === 'testEnd' && isUnsuccessful(event.outcome))) return;
+    this.failed = true;
+    if (this.options.worker.bail) this.stop('--bail ended the run');
+  };
+
+  /** Gives the files that were never begun. */
+  async run(): Promise<string[]> {
+    const rampUp = setTimeout(() => {
+      this.wanted = this.most;
+      this.schedule();
+    }, RAMP_UP_MS);
+    await new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+      this.schedule();
+    });
+    clearTimeout(rampUp);
+    for (const job of this.queue) job.close(0, this.stopReason);
+    await this.runFixtures.finish(this.failed);
+    return this.queue.map(({ file }) => file);
+  }
+
+  stop(reason: string, interrupt = false): void {
+    if (this.stopReason !== undefined && !interrupt) return;
+    this.stopReason ??= reason;
+    if (interrupt) this.interruption ??= reason;
+    for (const worker of this.workers.alive) {
+      worker.send({ type: 'stop', reason, interrupt });
+      if (interrupt) worker.hurry(REACTION_MS);
+    }
+    queueMicrotask(() => this.schedule());
+  }
+
+  /** No worker can run anything. Each would say so, but once is enough. */
+  abandon(error: ErrorData): void {
+    if (!this.abandoned) this.emit({ type: 'error', error });
+    this.abandoned = true;
+    this.stop('the workers could not start');
+    // A second worker that says so has just given its files back, and is yet to be retired.
+    queueMicrotask(() => this.schedule());
+  }
+
+  putBack(jobs: readonly FileJob[]): void {
+    this.queue.unshift(...jobs);
+  }
+
+  release(lane: Lane): void {
+    this.lanes.delete(lane);
+    this.schedule();
+  }
+
+  schedule(): void {
+    const { lanes, queue, options } = this;
+    const waiting = (): number => (this.stopReason === undefined ? queue.length : 0);
+    const open = (): Lane[] => [...lanes].filter(({ retired }) => !retired);
+    const idle = (): Lane[] => open().filter(({ jobs }) => jobs.length === 0);
+    while (lanes.size < this.wanted && waiting() > idle().length) this.addLane();
+
+    const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
+    for (let held = 0; held < inHand; held++) {
+      for (const lane of open()) {
+        if (lane.jobs.length === held && waiting() > 0 && this.nextIsReady()) lane.give(queue.shift() as FileJob);
+      }
+    }
+    const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
+    if (waiting() === 0 && (idle().length > 0 || lanes.size < this.wanted)) for (const lane of hoarding) lane.askBack();
+    for (const lane of open()) {
+      const isSpent = options.isolate && lane.filesTaken > 0;
+      if (isSpent || lane.jobs.length + waiting() + hoarding.length === 0) lane.retire();
+    }
+    if (lanes.size === 0) this.onIdle?.();
+  }
+
+  private nextIsReady(): boolean {
+    const pending = this.options.whenReady?.((this.queue[0] as FileJob).file);
+    if (pending && pending !== this.awaited) void pending.then(() => this.schedule());
+    this.awaited = pending;
+    return pending === undefined;
+  }
+
+  private addLane(): void {
+    const taken = new Set([...this.lanes].map(({ id }) => id));
+    let id = 1;
+    while (taken.has(id)) id++;
+    this.lanes.add(new Lane(id, this.boot(this.workers.start(id, this.options.inspect)), this));
+  }
+
+  private boot(worker: WorkerProcess): WorkerProcess {
+    worker.send({ type: 'start', options: this.options.worker });
+    return worker;
+  }
+}

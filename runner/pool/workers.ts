@@ -1,0 +1,81 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ownFolder } from '../../src/context/shared.js';
+import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
+import { describeThrown } from '../../src/values/show.js';
+import { NODE_20_FLAGS } from '../loader/node20-hooks.js';
+import { LOADER_VARIABLE } from '../loader/places.js';
+import type { LoaderSettings } from '../loader/settings.js';
+import { UsageError } from '../settings/usage-error.js';
+import { Reaper } from './watchdog.js';
+import { WorkerProcess } from './worker-process.js';
+
+/** Loading is given at least this long to get on to its next module, however short the tests' limit. */
+const SHORTEST_LOAD_LIMIT_MS = 5000;
+
+/** Starts the worker processes of one run, and sees to it that none of them, and none of their files, outlives it. */
+export class Workers {
+  readonly temporaryRoot: string;
+  readonly alive = new Set<WorkerProcess>();
+  private readonly reaper: Reaper;
+  private readonly env: NodeJS.ProcessEnv;
+  private readonly ahead = new Map<number, WorkerProcess>();
+  private started = 0;
+
+  constructor(
+    private readonly loader: LoaderSettings,
+    private readonly timeout: number,
+  ) {
+    try {
+      this.temporaryRoot = mkdtempSync(join(tmpdir(), 'decotest-'));
+    } catch (thrown) {
+      throw new UsageError(
+        `cannot make a temporary folder (${describeThrown(thrown)}); set TMPDIR to one that is writable`,
+      );
+    }
+    this.reaper = new Reaper(this.temporaryRoot);
+    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(loader) };
+  }
+
+  /** Starts workers before there is work for them, so that they boot while the host gets ready. */
+  startAhead(count: number): void {
+    for (let id = this.ahead.size + 1; id <= count; id++) this.ahead.set(id, this.start(id));
+  }
+
+  /** @param id Tells apart the workers that run side by side, from 1; a replacement takes its predecessor's. */
+  start(id: number, inspected = false): WorkerProcess {
+    const booted = this.ahead.get(id);
+    this.ahead.delete(id);
+    if (booted && this.alive.has(booted)) return booted;
+    const flags = [...NODE_20_FLAGS, ...(inspected ? ['--inspect-brk'] : [])];
+    const launch = {
+      args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
+      cwd: this.loader.root,
+      env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
+      filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
+      loadLimitMs: this.timeout && Math.max(this.timeout, SHORTEST_LOAD_LIMIT_MS),
+      inspected,
+    };
+    const worker = new WorkerProcess(launch, (gone) => {
+      this.alive.delete(gone);
+      if (gone.pid !== undefined) this.reaper.forget(gone.pid);
+    });
+    this.alive.add(worker);
+    if (worker.pid !== undefined) this.reaper.watch(worker.pid);
+    return worker;
+  }
+
+  close(): void {
+    for (const worker of this.alive) {
+      worker.kill();
+      if (worker.pid !== undefined) this.reaper.forget(worker.pid);
+    }
+    this.reaper.close();
+    try {
+      removeFolder(this.temporaryRoot);
+    } catch {
+      // What a test has left there that cannot be removed was reported by that test's teardown.
+    }
+  }
+}

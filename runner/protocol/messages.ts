@@ -1,0 +1,114 @@
+import type { DoubtCode } from '../../src/context/doubt.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
+import type { Stage } from '../../src/steps/stage.js';
+import type { FileOutline } from '../collection/outline.js';
+import type { ScriptCounts } from '../coverage/counter.js';
+import type { RunEvent } from '../events/events.js';
+import type { Project } from '../loader/tsconfig.js';
+
+/** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
+export const OUTPUT_FD = 1;
+/** A socket: commands come in, a line each, and a byte goes out when the host should read the journal at once. */
+export const COMMAND_FD = 3;
+/** A file of messages, a line each. What is written there survives any crash, and does not wake the host. */
+export const JOURNAL_FD = 4;
+
+export interface WorkerOptions {
+  timeout: number;
+  retries?: number;
+  bail?: boolean;
+  seed: number;
+  strict?: boolean;
+  allow?: readonly DoubtCode[];
+  shuffle?: boolean;
+  filters: string[];
+  tags?: string[];
+  snapshotMode?: SnapshotMode;
+  /** The settings' fixtures: paths of modules, and marks for the classes that `settingsFile` itself lists. */
+  fixtures?: string[];
+  settingsFile?: string;
+  /** With `list`: tell of each file's fixtures. */
+  outline?: boolean;
+  coverage?: boolean;
+  forbidOnly?: boolean;
+  passWithNoTests?: boolean;
+  /** Collect the tests, and run none. */
+  list?: boolean;
+  imports: string[];
+  temporaryRoot: string;
+  /** The tsconfigs that the host has read already. */
+  projects?: Project[];
+}
+
+/** Some of a file's tests. */
+export interface FilePart {
+  ids?: readonly string[];
+  lines?: readonly number[];
+}
+
+export interface FileTask extends FilePart {
+  /** Relative to the project. */
+  file: string;
+  /** After a crash: the tests that have no outcome yet, and the shared setups that ended a process. */
+  remaining?: string[];
+  brokenSetups?: Record<string, ErrorData>;
+}
+
+/** A worker's request for a run-scoped fixture; the keeper finds it in the plan of the same test. */
+export interface FixtureRequest {
+  file: string;
+  testId: string;
+  key: string;
+  isRetry: boolean;
+}
+
+/** The value in V8's serialisation, as base64, and the classes of the instances that this has made plain data of. */
+export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
+
+export type Command =
+  | { type: 'start'; options: WorkerOptions }
+  | { type: 'file'; task: FileTask }
+  | { type: 'provide'; request: FixtureRequest }
+  | { type: 'readSettings'; path: string }
+  | { type: 'finish'; failed: boolean }
+  /** These three are acted on at once; the others wait their turn. */
+  | { type: 'giveBack' }
+  | { type: 'stop'; reason: string; interrupt: boolean }
+  | { type: 'provided'; reply: FixtureReply };
+
+/** An abstract class that a test file exports, with the error that is due if no file's tests inherit from it. */
+export interface AbstractClass {
+  place: string;
+  file: string;
+  error: ErrorData;
+}
+
+/** What a worker tells the host besides the run's events. */
+export type Note =
+  | { type: 'snapshots'; record: SnapshotRecord }
+  | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
+  | { type: 'outline'; outline: FileOutline }
+  | { type: 'coverage'; scripts: ScriptCounts[] };
+
+export type Message =
+  | RunEvent
+  | { type: 'note'; note: Note }
+  | { type: 'stage'; stage: Stage }
+  /** Still loading, and getting on. */
+  | { type: 'loading' }
+  /** The files that it had been given and had not begun. */
+  | { type: 'gaveBack'; files: string[] }
+  | { type: 'beforeTeardown'; errors: ErrorData[] }
+  | { type: 'outputRead'; offset: number }
+  | { type: 'need'; request: FixtureRequest }
+  | { type: 'provided'; reply: FixtureReply }
+  | { type: 'settings'; settings: unknown }
+  /** The worker cannot run any file. */
+  | { type: 'unfit'; error: ErrorData }
+  | { type: 'finished' };
+
+/** Names a shared fixture of a suite, in `FileTask.brokenSetups`. */
+export function sharedSetupKey(suite: readonly string[], { sharedSetup }: Stage): string {
+  return JSON.stringify([...suite, sharedSetup]);
+}

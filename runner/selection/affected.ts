@@ -1,0 +1,51 @@
+import { realpathSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { isFile, readIfPresent } from '../../src/platform/files.js';
+import { snapshotPathOf } from '../../src/snapshots/file.js';
+import type { Resolved } from '../host/read-settings.js';
+import { listOf } from '../settings/options.js';
+import { ImportGraph } from './import-graph.js';
+
+/** Files that decide how every module is found or compiled. */
+const SHAPES_ALL =
+  /^(package\.json|[jt]sconfig.*\.json|decotest\.config\.\w+|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
+
+/** A tsconfig that another extends may have any name. */
+function shapesAll(path: string): boolean {
+  return (
+    SHAPES_ALL.test(basename(path)) ||
+    (path.endsWith('.json') && /"compilerOptions"\s*:/.test(readIfPresent(path) ?? ''))
+  );
+}
+
+function realPathOf(path: string): string {
+  return isFile(path) ? realpathSync.native(path) : path;
+}
+
+/** The modules that every worker loads, whichever files it runs. */
+function commonModules({ root, settingsFile, import: imports, fixtures }: Resolved): string[] {
+  const named = [...listOf(settingsFile), ...listOf(imports), ...listOf(fixtures)].map((path) => resolve(root, path));
+  const spellings = named.flatMap((path) => [path, path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
+  return spellings.filter(isFile).map(realPathOf);
+}
+
+export function graphOf(files: readonly string[], options: Resolved): ImportGraph {
+  const graph = new ImportGraph(options.root);
+  graph.add([...commonModules(options), ...files.map((file) => realPathOf(resolve(options.root, file)))]);
+  return graph;
+}
+
+/** The test files whose outcome may depend on the changed paths. */
+export function affectedFiles(
+  files: readonly string[],
+  changed: readonly string[],
+  options: Resolved,
+  graph = graphOf(files, options),
+): string[] {
+  const affected = graph.dependentsOf(changed.map(realPathOf));
+  if (changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path))) return [...files];
+  return files.filter((file) => {
+    const path = resolve(options.root, file);
+    return affected.has(realPathOf(path)) || affected.has(realPathOf(snapshotPathOf(path)));
+  });
+}

@@ -1,0 +1,113 @@
+import { type Dirent, readdirSync, realpathSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { statOf } from '../../src/platform/files.js';
+import { lazyModule } from '../../src/platform/lazy.js';
+import { relativePath } from '../../src/source/location.js';
+import { describeThrown } from '../../src/values/show.js';
+import { Ignoring } from './git-ignore.js';
+
+const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
+
+export const DEFAULT_PATTERN = '**/*.{test,spec}.{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
+const TEST_FILE = /\.(test|spec)\.([cm]?[jt]s|[jt]sx)$/;
+const SCRIPT = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
+
+export interface Discovery {
+  /** Relative to the root, sorted. */
+  files: string[];
+  /** What was asked for and could not be found or read. */
+  problems: string[];
+}
+
+export function isSkippedFolder(name: string): boolean {
+  return name === 'node_modules' || name === 'dist' || name[0] === '.';
+}
+
+/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
+export function discover(root: string, patterns: readonly string[], exclude: readonly string[] = []): Discovery {
+  const byRealPath = new Map<string, string>();
+  const problems: string[] = [];
+  const excluded =
+    exclude.length > 0
+      ? picomatch()(
+          exclude.flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]),
+          { dot: true },
+        )
+      : undefined;
+
+  for (const pattern of patterns.length > 0 ? patterns : ['.']) {
+    const path = resolve(root, pattern);
+    const stats = statOf(path);
+    let found: Found[] = [];
+    if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
+    else if (stats) found = walk(path, root, (file) => TEST_FILE.test(file), problems);
+    else if (picomatch().scan(pattern).isGlob) {
+      const { base, glob } = picomatch().scan(pattern, { unescape: true });
+      const [start, matches] = [resolve(root, base), picomatch()(glob)];
+      if (statOf(start))
+        found = walk(start, root, (file) => SCRIPT.test(file) && matches(relativePath(file, start)), problems);
+    }
+    // `exclude` does not apply to what is named on purpose.
+    const isNamed = stats && excluded?.(relativePath(path, root) || '.');
+    if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
+    if (found.length === 0) problems.push(nothingFound(pattern, stats !== undefined));
+    for (const { path, realPath } of found) {
+      if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));
+    }
+  }
+  return { files: [...byRealPath.values()].sort(), problems };
+}
+
+function nothingFound(pattern: string, isFolder: boolean): string {
+  if (!isFolder) return `no file matches \`${pattern}\`; check the path, or use --filter to choose tests by name`;
+  const where = pattern === '.' ? '' : ` in \`${pattern}\``;
+  return `no test files found${where}; their names match ${DEFAULT_PATTERN}, outside node_modules, dist and what git ignores`;
+}
+
+interface Found {
+  path: string;
+  realPath: string;
+}
+
+function walk(start: string, root: string, wanted: (file: string) => boolean, problems: string[]): Found[] {
+  const found: Found[] = [];
+  const visit = (
+    folder: string,
+    realFolder: string,
+    outer: Ignoring,
+    above: readonly string[],
+    how: 'start' | 'link' | 'folder',
+  ): void => {
+    let entries: Dirent[];
+    try {
+      entries = readdirSync(folder, { withFileTypes: true });
+    } catch (thrown) {
+      problems.push(
+        `cannot look for tests in \`${relativePath(folder, root)}\` (${describeThrown(thrown)}); make it readable, or list it in .gitignore`,
+      );
+      return;
+    }
+    const ignoring = outer.within(
+      folder,
+      entries.map(({ name }) => name),
+      how,
+    );
+    for (const entry of entries) {
+      const path = join(folder, entry.name);
+      const target = entry.isSymbolicLink() ? statOf(path) : entry;
+      const isFolder = target?.isDirectory() ?? false;
+      if (isFolder ? isSkippedFolder(entry.name) : entry.name[0] === '.' || !wanted(path)) continue;
+      if (ignoring.ignores(path, entry.isDirectory())) continue;
+      if (!target)
+        problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
+      if (!isFolder && !target?.isFile()) continue;
+      const realPath = entry.isSymbolicLink() ? realpathSync.native(path) : join(realFolder, entry.name);
+      if (!isFolder) found.push({ path, realPath });
+      else if (!above.includes(realPath))
+        visit(path, realPath, ignoring, [...above, realPath], entry.isSymbolicLink() ? 'link' : 'folder');
+    }
+  };
+  const realStart = realpathSync.native(start);
+  visit(start, realStart, Ignoring.at(start, root), [realStart], 'start');
+  return found;
+}

@@ -1,0 +1,58 @@
+import { checkOptions, NAME, NAMES, type Rule, SWITCH } from '../../src/arguments/option-rules.js';
+import { isPlainObject } from '../../src/values/kinds.js';
+import { UsageError } from './usage-error.js';
+
+export const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
+
+export const DEFAULT_DIRECTORY = 'coverage';
+
+export type Measure = (typeof MEASURES)[number];
+
+export interface CoverageSettings {
+  /** Measures without `--coverage` too. */
+  enabled?: boolean;
+  /** Folders and globs of the code to measure; all of the project's scripts unless given. */
+  include?: readonly string[];
+  exclude?: readonly string[];
+  /** Where the reports go; `coverage` unless given. */
+  directory?: string;
+  /** The least percentages, over all files, with which the run passes. */
+  thresholds?: Partial<Record<Measure, number>>;
+}
+
+/** Percentages over all files, and the text report. */
+export interface CoverageSummary extends Record<Measure, number> {
+  table: string;
+}
+
+const GLOBS: Rule = ["an array of folders and globs, such as ['src']", NAMES[1]];
+const PERCENT: Rule = [
+  'a percentage from 0 to 100',
+  (value) => typeof value === 'number' && value >= 0 && value <= 100,
+];
+const RULES: Record<keyof CoverageSettings, Rule> = {
+  enabled: SWITCH,
+  include: GLOBS,
+  exclude: GLOBS,
+  directory: NAME,
+  thresholds: ['an object such as { lines: 80 }', isPlainObject],
+};
+
+/** @internal */
+export function checkCoverageSettings(given: CoverageSettings, label: string): void {
+  try {
+    checkOptions(label, given, RULES);
+    checkOptions(
+      `\`thresholds\` of ${label}`,
+      given.thresholds,
+      Object.fromEntries(MEASURES.map((measure) => [measure, PERCENT])),
+    );
+  } catch (thrown) {
+    throw new UsageError((thrown as Error).message);
+  }
+}
+
+/** @internal */
+export function wantedCoverage(given: boolean | CoverageSettings | undefined): CoverageSettings | undefined {
+  return given === true ? {} : typeof given === 'object' && given.enabled ? given : undefined;
+}

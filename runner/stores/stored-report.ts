@@ -1,0 +1,91 @@
+import { resolve } from 'node:path';
+import { HEADLINES } from '../../src/errors/error-kind.js';
+import { readSource } from '../../src/source/syntax.js';
+import { isPlainObject } from '../../src/values/kinds.js';
+import { describeThrown, showBriefly } from '../../src/values/show.js';
+import { countTests, type ReportData } from '../events/report.js';
+import { parseShard } from '../selection/shard.js';
+import { UsageError } from '../settings/usage-error.js';
+
+type Holds = (value: unknown) => boolean;
+
+const text: Holds = (value) => typeof value === 'string';
+const number: Holds = Number.isFinite;
+const optional =
+  (holds: Holds): Holds =>
+  (value) =>
+    value === undefined || holds(value);
+const list =
+  (holds: Holds): Holds =>
+  (value) =>
+    Array.isArray(value) && value.every(holds);
+const keyOf =
+  (holder: object): Holds =>
+  (value) =>
+    text(value) && Object.hasOwn(holder, value as string);
+const shape =
+  (fields: Record<string, Holds>): Holds =>
+  (value) =>
+    isPlainObject(value) && Object.entries(fields).every(([key, holds]) => holds(value[key]));
+
+const LOCATION = shape({ file: text, line: number, column: number });
+
+const ERRORS = list(
+  shape({
+    kind: keyOf(HEADLINES),
+    message: text,
+    rendered: text,
+    context: list(text),
+    frames: list(text),
+    info: list(shape({ name: text, value: text })),
+    location: optional(LOCATION),
+  }),
+);
+
+const DOUBT = { code: text, message: text, fix: text, location: optional(LOCATION) };
+
+const FIELDS: Record<string, Holds> = {
+  ok: (value) => typeof value === 'boolean',
+  durationMs: number,
+  tests: list(
+    shape({
+      id: text,
+      file: optional(text),
+      name: text,
+      suite: list(text),
+      status: keyOf(countTests([])),
+      durationMs: number,
+      output: text,
+      errors: ERRORS,
+      retriedErrors: optional(ERRORS),
+      doubts: optional(list(shape(DOUBT))),
+    }),
+  ),
+  errors: ERRORS,
+  doubts: optional(list(shape({ ...DOUBT, tests: list(text) }))),
+  warnings: optional(list(text)),
+  files: optional(list(shape({ file: text, durationMs: number }))),
+  fixtures: optional(list(shape({ name: text, setupMs: number, teardownMs: number }))),
+  shard: optional((value) => isPlainObject(value) && parseShard(`${value.index}/${value.count}`) !== undefined),
+};
+
+/** Reads what the `json` reporter wrote. */
+export function readReport(file: string, root: string): ReportData {
+  const refusal = (why: string, advice = 'write one with --reporter json=FILE'): UsageError =>
+    new UsageError(`cannot use ${file} as a report: ${why}; ${advice}`);
+  let report: unknown;
+  try {
+    report = JSON.parse(readSource(resolve(root, file)));
+  } catch (thrown) {
+    throw refusal(describeThrown(thrown));
+  }
+  if (!isPlainObject(report) || typeof report.version !== 'number') throw refusal("it is not one of decotest's");
+  if (report.version !== 1)
+    throw refusal(
+      `it has version ${showBriefly(report.version)}, and this decotest reads version 1`,
+      'upgrade decotest',
+    );
+  const [damaged] = Object.entries(FIELDS).find(([key, holds]) => !holds(report[key])) ?? [];
+  if (damaged) throw refusal(`its \`${damaged}\` is missing or damaged`);
+  return report as unknown as ReportData;
+}

@@ -1,0 +1,107 @@
+import { currentExtent } from '../context/async-context.js';
+import { noMatcher, type Owner } from '../context/owner.js';
+import { mismatchError } from '../judging/mismatch-error.js';
+import { isIntercepted, syncResult, verdict } from '../judging/perform.js';
+import { not } from '../matchers/combining.js';
+import { type Matcher, requireMatcher } from '../matchers/matcher.js';
+import { type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
+import { judge } from '../matchers/remarks.js';
+import { markCaught } from '../result/caught.js';
+import { isResult, type TestResult } from '../result/result.js';
+import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
+import type { SnapshotOptions } from '../snapshots/options.js';
+import { Origin } from '../source/origin.js';
+import { completesWithin, settlesAs } from './async-checks.js';
+
+type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
+
+/** A value that waits for its matcher. */
+export interface Subject<T> {
+  satisfies(matcher: Matcher<T>): TestResult;
+  violates(matcher: Matcher<T>): TestResult;
+  resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
+  rejectsWith(pattern?: ThrownPattern): Promise<TestResult>;
+  completesWithin(ms: number): Promise<TestResult>;
+  /** Compares with the text kept in `__snapshots__`. A text in place of the options is the snapshot's name. */
+  matchesSnapshot(options?: SnapshotOptions | string): TestResult;
+  /** Compares with a text that decotest writes into this call. */
+  matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult;
+}
+
+/** A closed owner counts nothing any more, so a check that is begun under one is recorded by itself. */
+function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
+  const counter = { unfinishedChecks: 0 };
+  const origin = Origin.ofCheck();
+  owner.record({
+    origin,
+    get isDealtWith() {
+      return counter.unfinishedChecks === 0;
+    },
+    outstanding: () => (counter.unfinishedChecks > 0 ? noMatcher(origin) : undefined),
+  });
+  return counter;
+}
+
+class Check<T> implements Subject<T> {
+  private readonly extent = currentExtent();
+  private unfinishedIn: Pick<Owner, 'unfinishedChecks'> | undefined;
+
+  constructor(private readonly value: T) {
+    const { owner } = this.extent;
+    this.unfinishedIn = !owner || owner.isOpen ? owner : lateCounter(owner);
+    if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
+    // Reading `ok` marks a result as examined; the check answers for it from here on.
+    if (typeof value !== 'object') return;
+    if (isResult(value)) void value.ok;
+    else markCaught(value);
+  }
+
+  private take(): T {
+    if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks--;
+    this.unfinishedIn = undefined;
+    return this.value;
+  }
+
+  satisfies(given: Matcher<T>): TestResult {
+    const value = this.take();
+    const matcher = requireMatcher(given, 'satisfies()');
+    if (isIntercepted(this.extent)) {
+      return syncResult((origin) => {
+        const mismatch = judge(matcher, value, origin);
+        return mismatch && mismatchError(mismatch, origin);
+      });
+    }
+    const mismatch = judge(matcher, value);
+    return verdict(mismatch && mismatchError(mismatch));
+  }
+
+  violates(matcher: Matcher<T>): TestResult {
+    this.take();
+    return this.satisfies(not(requireMatcher(matcher, 'violates()')));
+  }
+
+  resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult> {
+    return settlesAs(this.take(), false, requireMatcher(matcher, 'resolvesTo()'));
+  }
+
+  rejectsWith(pattern?: ThrownPattern): Promise<TestResult> {
+    return settlesAs(this.take(), true, thrownMatcher(pattern, 'rejectsWith()'));
+  }
+
+  completesWithin(ms: number): Promise<TestResult> {
+    return completesWithin(this.take(), ms);
+  }
+
+  matchesSnapshot(options?: SnapshotOptions | string): TestResult {
+    return matchFileSnapshot(this.take(), options);
+  }
+
+  matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult {
+    return matchInlineSnapshot(this.take(), text, options);
+  }
+}
+
+/** Begins a check: `check(total).satisfies(eq(3))`. */
+export function check<T>(value: T): Subject<T> {
+  return new Check(value);
+}

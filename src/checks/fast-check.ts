@@ -1,0 +1,43 @@
+// Finds the copy of fast-check that a test uses. Its ES module and its CommonJS build each have their own global settings.
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { shared } from '../context/shared.js';
+import { TestError } from '../errors/test-error.js';
+import { lazyModule, resolvePeer } from '../platform/lazy.js';
+import { isOwnFile } from '../source/location.js';
+import { captureCallers, toPath } from '../source/stack.js';
+import { safeGet } from '../values/kinds.js';
+
+export type FastCheck = typeof import('fast-check');
+
+/** By the prototype of their `Arbitrary`. */
+const known = new Map<object, FastCheck>();
+
+/** Throws at once if it is not installed, and gives the way to load the build that made the arbitrary. */
+export function fastCheckOf(arbitrary: object): () => Promise<FastCheck> {
+  for (const [prototype, library] of known)
+    if (Object.prototype.isPrototypeOf.call(prototype, arbitrary)) return async () => library;
+  const caller = captureCallers()
+    .map(({ file }) => toPath(file))
+    .find((file) => !isOwnFile(file));
+  const manifest = resolvePeer('fast-check/package.json', caller ? dirname(caller) : shared.root);
+  if (!manifest)
+    throw TestError.custom('property() needs fast-check; install it with `npm install --save-dev fast-check`');
+  return async () => {
+    const library = await load(manifest, arbitrary);
+    known.set(library.Arbitrary.prototype, library);
+    return library;
+  };
+}
+
+async function load(manifest: string, arbitrary: object): Promise<FastCheck> {
+  const require = createRequire(manifest);
+  const commonJs = require.resolve('fast-check');
+  const required = require.cache[commonJs]?.exports as FastCheck | undefined;
+  if (required && arbitrary instanceof required.Arbitrary) return required;
+  const entry = ['exports', '.', 'import', 'default'].reduce(safeGet, lazyModule(manifest)());
+  return typeof entry === 'string'
+    ? import(pathToFileURL(join(dirname(manifest), entry)).href)
+    : lazyModule<FastCheck>(commonJs)();
+}

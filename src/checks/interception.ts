@@ -1,0 +1,28 @@
+import { requireFunction } from '../arguments/require.js';
+import { type Around, currentExtent, extend } from '../context/async-context.js';
+import { TestError } from '../errors/test-error.js';
+import { isPlainObject } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
+
+/** Adds to the `info` of each check that fails in `fn`. An inner value takes the place of an outer one of its name. */
+export function withCheckInfo<T>(info: object, fn: () => T): T {
+  if (!isPlainObject(info)) {
+    throw TestError.custom(`withCheckInfo() takes an object such as { element }, but got ${showBriefly(info)}`);
+  }
+  requireFunction(fn, 'withCheckInfo()');
+  const outer = (currentExtent().checkInfo ?? []).filter(({ name }) => !Object.hasOwn(info, name));
+  return extend({ checkInfo: [...outer, ...Object.entries(info).map(([name, value]) => ({ name, value }))] }, fn);
+}
+
+/** Wraps each check in `fn`: `around` is given a thunk that runs the check, and that throws if it fails. */
+export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
+  for (const given of [around, fn]) requireFunction(given, 'withCheckAround()');
+  const checkArounds: Around[] = [...(currentExtent().checkArounds ?? []), around];
+  return extend({ checkArounds }, fn);
+}
+
+/** Gives the failure of each check in `fn` to `handler`, in place of the test. The handler may throw it on. */
+export function withCheckHandler<T>(handler: (error: TestError) => unknown, fn: () => T): T {
+  for (const given of [handler, fn]) requireFunction(given, 'withCheckHandler()');
+  return extend({ checkHandler: handler }, fn);
+}

@@ -1,0 +1,84 @@
+// The checks that try again until something holds.
+import { currentExtent, repeatable } from '../context/async-context.js';
+import type { OwnerRules } from '../context/owner.js';
+import { shared } from '../context/shared.js';
+import { infoEntry } from '../errors/error-data.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
+import { asyncResult } from '../judging/perform.js';
+import { Ok, type TestResult } from '../result/result.js';
+import { runAside, type StepResult } from '../steps/step.js';
+import { showBriefly } from '../values/show.js';
+import { requireDuration } from './async-checks.js';
+
+export type Probe = () => boolean | void | TestResult<unknown> | PromiseLike<boolean | void | TestResult<unknown>>;
+
+export interface PollOptions {
+  /** Milliseconds to go on trying; 1000 unless given. */
+  timeout?: number;
+  /** Milliseconds between two tries; 20 unless given. */
+  interval?: number;
+}
+
+type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined | void>;
+
+/** What `until` holds of the value that its probe gives. */
+export type Found<T> = Truthy<
+  T extends TestResult<unknown> ? (T extends { readonly value: infer Held } ? Held : never) : T
+>;
+
+const TRY: OwnerRules = { passesUncaughtOn: true };
+
+function poll<T>(
+  taker: string,
+  probe: () => unknown,
+  { timeout = 1000, interval = 20 }: PollOptions,
+  isRefusal: (result: StepResult) => boolean,
+  resultOf: (value: unknown) => TestResult<T>,
+): Promise<TestResult<T>> {
+  if (typeof probe !== 'function')
+    throw new TypeError(`${taker} takes a function to call again and again, but got ${showBriefly(probe)}`);
+  requireDuration(timeout, `the timeout of ${taker}`);
+  let found: unknown;
+  return asyncResult(
+    async (origin) => {
+      const owner = currentExtent().owner?.answering(origin);
+      const deadline = shared.time.now() + timeout;
+      const remaining = (): number => deadline - shared.time.now();
+      let last: TestError | undefined;
+      let tries = 0;
+      const tryAgain = repeatable(probe);
+      do {
+        const result = await runAside(TRY, Math.max(interval, Math.ceil(remaining()), 1), tryAgain, isRefusal);
+        const [error] = result.errors;
+        found = result.value;
+        if (!error) return undefined;
+        tries++;
+        if (!last || error.kind !== ErrorKind.Timeout) last = error;
+        await new Promise<void>((resolve) =>
+          shared.time.setTimeout(resolve, Math.max(0, Math.min(interval, remaining()))),
+        );
+      } while (remaining() > 0 && owner?.isOpen !== false);
+      const info = [infoEntry('tries', tries), infoEntry('last failure', last, String(last))];
+      const details = { origin, info, ...(owner?.abandonedFor && { cause: owner.abandonedFor }) };
+      return new TestError(ErrorKind.Assertion, `the condition did not hold within ${timeout} ms`, details);
+    },
+    () => resultOf(found),
+  );
+}
+
+/** Calls `probe` until it passes: until it neither throws, fails a check, nor returns `false` or an `Err`. */
+export function eventually(probe: Probe, options: PollOptions = {}): Promise<TestResult> {
+  const isRefusal = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
+  return poll('eventually()', probe, options, isRefusal, () => Ok());
+}
+
+/** Calls `probe` until it gives something truthy, and gives a result that holds that. */
+export function until<T>(probe: () => T, options: PollOptions = {}): Promise<TestResult<Found<Awaited<T>>>> {
+  return poll(
+    'until()',
+    probe,
+    options,
+    ({ value }) => !value,
+    (value) => Ok(value as Found<Awaited<T>>),
+  );
+}

@@ -1,0 +1,167 @@
+import type { IAsyncProperty, RunDetails } from 'fast-check';
+import { checkOptions, type Rule } from '../arguments/option-rules.js';
+import { currentExtent, currentTest } from '../context/async-context.js';
+import { isEqual } from '../equality/compare.js';
+import { infoEntry } from '../errors/error-data.js';
+import { toTestError } from '../errors/from-thrown.js';
+import { ErrorKind, type InfoEntry, TestError } from '../errors/test-error.js';
+import { asyncResult } from '../judging/perform.js';
+import { randomSeed } from '../platform/seed.js';
+import type { TestResult } from '../result/result.js';
+import type { Origin } from '../source/origin.js';
+import { runAside } from '../steps/step.js';
+import { cloneData } from '../values/clone.js';
+import { isError, safeGet } from '../values/kinds.js';
+import { plural, show, showBriefly } from '../values/show.js';
+import { type FastCheck, fastCheckOf } from './fast-check.js';
+
+/** An arbitrary of fast-check. Described by its shape, because that package has two sets of types. */
+export interface Arbitrary<T> {
+  generate(...args: never[]): { readonly value: T };
+}
+
+export interface PropertyOptions {
+  /** How many inputs to try; 100 unless given. */
+  runs?: number;
+  /** Takes the place of the run's seed. */
+  seed?: number;
+}
+
+type Arbitraries<Values> = { [Index in keyof Values]: Arbitrary<Values[Index]> };
+type Claim<Values extends unknown[]> = (...values: Values) => unknown;
+
+const RULES: Record<keyof PropertyOptions, Rule> = {
+  runs: ['a whole number of 1 or more', (value) => Number.isInteger(value) && (value as number) > 0],
+  seed: ['a whole number', Number.isInteger],
+};
+
+/** Tries `claim` on generated inputs, and shrinks one that it fails on. The claim passes or fails as a test does. */
+export function property<Values extends [unknown, ...unknown[]]>(
+  ...args: [...arbitraries: Arbitraries<Values>, claim: Claim<Values>]
+): Promise<TestResult>;
+export function property<Values extends [unknown, ...unknown[]]>(
+  ...args: [...arbitraries: Arbitraries<Values>, claim: Claim<Values>, options: PropertyOptions]
+): Promise<TestResult>;
+export function property(...args: unknown[]): Promise<TestResult> {
+  const split = args.findIndex((arg) => typeof safeGet(arg, 'generate') !== 'function');
+  const [claim, options] = args.slice(split);
+  if (split < 1 || typeof claim !== 'function') {
+    throw TestError.custom(
+      `property() takes arbitraries and then a function, but got ${showBriefly(args)}; write property(fc.integer(), (n) => …)`,
+    );
+  }
+  const given = checkOptions<PropertyOptions>('property', options, RULES);
+  const library = fastCheckOf(args[0] as object);
+  return asyncResult(async (origin) =>
+    new Search(await library(), args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
+  );
+}
+
+interface Try {
+  readonly input: unknown[];
+  readonly error?: TestError;
+}
+
+/** One search for an input that a claim fails on. */
+class Search {
+  private readonly owner = currentExtent().owner?.answering();
+  private readonly runsSeed = currentTest()?.seed;
+  private readonly seed: number;
+  private changesInput = false;
+  private running: Try | undefined;
+  private lastFailure: Try | undefined;
+
+  constructor(
+    private readonly fc: FastCheck,
+    private readonly arbitraries: unknown[],
+    private readonly claim: Claim<unknown[]>,
+    private readonly options: PropertyOptions,
+    private readonly origin: Origin,
+  ) {
+    this.seed = options.seed ?? fc.readConfigureGlobal().seed ?? this.runsSeed ?? randomSeed();
+  }
+
+  async findFailure(): Promise<TestError | undefined> {
+    this.owner?.record({ outstanding: (cutShort) => (cutShort ? this.soFar() : undefined) });
+    const first = await this.run(false);
+    // Changing the input spoils its shrinking. Copies are not given from the start, because they lose a constant's identity.
+    const second = first.failed && this.changesInput ? await this.run(true) : undefined;
+    const { failed, counterexample, interrupted, errorInstance, numRuns, numSkips, numShrinks } = second?.failed
+      ? second
+      : first;
+    if (!failed && numRuns > 0) return undefined;
+    if (counterexample !== null) {
+      // fast-check's own `timeout` fails a try from outside.
+      const failure = isError(errorInstance)
+        ? { input: counterexample, error: toTestError(errorInstance) }
+        : errorInstance;
+      return this.errorOf(
+        failure as Try,
+        `fails, after ${plural(numRuns, 'try', 'tries')} and ${plural(numShrinks, 'shrink')}`,
+      );
+    }
+    const message = interrupted
+      ? 'fast-check was interrupted'
+      : !failed
+        ? "no input was tried; check `numRuns` in fast-check's global settings"
+        : `fc.pre() refused ${plural(numSkips, 'input')}, too many to go on`;
+    const cause = this.owner?.abandonedFor && { cause: this.owner.abandonedFor };
+    return new TestError(ErrorKind.Property, message, { origin: this.origin, info: this.replay(), ...cause });
+  }
+
+  private run(onCopies: boolean): Promise<RunDetails<unknown[]>> {
+    const { fc, seed, options, claim } = this;
+    const tryOne = async (...values: unknown[]): Promise<void> => {
+      if (this.owner?.isOpen === false) throw new fc.PreconditionFailure(true);
+      const copy = cloneData(values) as unknown[];
+      const [given, input] = onCopies ? [copy, values] : [values, copy];
+      this.running = { input };
+      const result = await runAside(
+        {},
+        0,
+        () => claim(...given),
+        ({ bare, value }) => bare === true && value === false,
+      );
+      const [error] = result.errors;
+      this.running = undefined;
+      if (!error) return;
+      if (fc.PreconditionFailure.isFailure(error.cause)) throw error.cause;
+      this.changesInput ||= !isEqual(values, copy);
+      this.lastFailure = { input, error };
+      throw this.lastFailure;
+    };
+    const claimed: IAsyncProperty<unknown[]> = Reflect.apply(fc.asyncProperty, fc, [...this.arbitraries, tryOne]);
+    return fc.check(claimed, { seed, ...(options.runs && { numRuns: options.runs }) });
+  }
+
+  /** What there is to tell if the test ends in the middle of the search. */
+  private soFar(): TestError | undefined {
+    if (!this.running) return undefined;
+    return this.lastFailure
+      ? this.errorOf(this.lastFailure, 'fails; the test ended before it was fully shrunk')
+      : this.errorOf(this.running, 'was being tried when the test ended');
+  }
+
+  private errorOf({ input, error }: Try, finding: string): TestError {
+    const { fc, origin } = this;
+    const value = input.length === 1 ? input[0] : input;
+    // fast-check's functions, schedulers and commands say what they did only to its own printer.
+    const own = input.some(fc.hasToStringMethod) ? fc.stringify(value) : undefined;
+    const info = [
+      infoEntry('input', value, own ?? show(value)),
+      ...(error ? [infoEntry('failure', error, String(error))] : []),
+      ...this.replay(),
+    ];
+    const message = `${own === undefined ? showBriefly(value) : 'the input'} ${finding}`;
+    // `shown` keeps the cause from being quoted again: the info has the whole of it.
+    return error
+      ? new TestError(ErrorKind.Property, message, { origin, info, cause: error, shown: {} })
+      : new TestError(ErrorKind.Timeout, message, { origin, info });
+  }
+
+  private replay(): InfoEntry[] {
+    const { seed, options, runsSeed } = this;
+    const isRunsSeed = options.seed === undefined && seed === runsSeed;
+    return [infoEntry('seed', seed), infoEntry('replay', isRunsSeed ? `--seed ${seed}` : `{ seed: ${seed} }`)];
+  }
+}

@@ -1,0 +1,73 @@
+import { currentExtent } from '../context/async-context.js';
+import { certain } from '../context/owner.js';
+import { infoEntry } from '../errors/error-data.js';
+import { ErrorKind, type InfoEntry, TestError } from '../errors/test-error.js';
+import type { Finding } from '../judging/around.js';
+import { mismatchError } from '../judging/mismatch-error.js';
+import { isIntercepted, type Judge, perform } from '../judging/perform.js';
+import type { Mismatch } from '../matchers/matcher.js';
+import { judge } from '../matchers/remarks.js';
+import { throwFailure } from '../result/caught.js';
+import type { Origin } from '../source/origin.js';
+import { andThen, type Soon } from '../values/soon.js';
+
+/** One call of a check, as its failure reports it. */
+export interface CheckCall {
+  readonly name: string;
+  readonly params: readonly unknown[];
+  readonly message?: unknown;
+}
+
+const CALL_INFO = ['name', 'location', 'params', 'expression', 'message'];
+
+/** Makes the failure this call's own, in place of any check's inside it. */
+function asFailureOf({ name, params, message }: CheckCall, error: TestError, origin: Origin): TestError {
+  const { location, expression = `${name}(…)` } = origin;
+  const inner = error.info.find((entry) => entry.name === 'message')?.value;
+  const words = [message, inner].filter((text) => text !== undefined).map(String);
+  const verboseInfo = [infoEntry('params', params), infoEntry('expression', expression)];
+  const info: InfoEntry[] = [
+    infoEntry('name', name),
+    infoEntry('location', location, String(location ?? 'unknown')),
+    ...verboseInfo,
+    ...words.slice(0, 1).map((text) => infoEntry('message', text)),
+    ...error.info.filter((entry) => !CALL_INFO.includes(entry.name)),
+  ];
+  return error.with({ message: words.join(': ') || error.message, info, verboseInfo, origin });
+}
+
+function stop({ error, handled }: Finding, isTopLevel: boolean): void {
+  if (!error || handled) return;
+  const { owner } = currentExtent();
+  owner?.noteFailure(error);
+  if (!isTopLevel) throwFailure(error);
+  owner?.record(certain(error));
+}
+
+/** Runs a check that ends its test at once by throwing. `call` is asked for only where it is needed. */
+export function runCheck(call: () => CheckCall, find: Judge): Soon<void> {
+  const named = currentExtent().topLevel && call();
+  return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
+    title: named?.message === undefined ? undefined : `${named.name}: ${String(named.message)}`,
+    conclude: stop,
+  });
+}
+
+/** A check that is a comparison. While it passes and nothing intercepts it, it captures no stack. */
+export function compare(call: CheckCall, mismatch: () => Mismatch | undefined): void {
+  const intercepted = isIntercepted(currentExtent());
+  const known = intercepted ? undefined : judge({ mismatch }, undefined);
+  if (!intercepted && !known) return;
+  // A promise here is an async around's, and fails the test unless it is awaited.
+  return runCheck(
+    () => call,
+    (origin) => {
+      const found = known ?? judge({ mismatch }, undefined, origin);
+      return found && mismatchError(found, origin);
+    },
+  ) as void;
+}
+
+export function assertionAt(origin: Origin, message: string): TestError {
+  return new TestError(ErrorKind.Assertion, message, { origin });
+}

@@ -1,0 +1,277 @@
+// Deep, strict comparison. It keeps its own stack, so that depth cannot overflow the real one.
+import { types } from 'node:util';
+import { asMatcher, holdsMatcher, type Mismatch } from '../matchers/matcher.js';
+import { isPromise } from '../matchers/remarks.js';
+import {
+  hasBuiltInState,
+  isDate,
+  isDomNode,
+  isMap,
+  isNative,
+  isOpaque,
+  isPlatformList,
+  isSet,
+  isTextual,
+} from '../values/built-in-state.js';
+import { enumerableKeys, isError, isPlainDate } from '../values/kinds.js';
+import { privateFieldsOf } from '../values/private-fields.js';
+import { areSameLiterals } from './literals.js';
+import { pairEquals, pairFitting } from './pairing.js';
+
+/** A place where two values differ. */
+export interface Difference {
+  path: PropertyKey[];
+  expected: unknown;
+  actual: unknown;
+  /** Where `expected` is a matcher: what that has to say. */
+  mismatch?: Mismatch;
+}
+
+export interface Comparison {
+  /** The first. */
+  difference?: Difference;
+  /** Set if no difference is certain: all are at promises, at what cannot be read, or at what a matcher cannot judge. */
+  unsure?: Difference;
+  /** Of values that are equal otherwise: one in the #private fields of instances that have public fields too. */
+  privateDifference?: Difference;
+}
+
+interface Pair {
+  expected: unknown;
+  actual: unknown;
+  parent?: Pair;
+  key?: PropertyKey;
+  mismatch?: Mismatch;
+}
+
+type Indexed = Record<PropertyKey, unknown>;
+type Verdict = 'same' | 'different' | 'unsure';
+
+/** Stands for the side of a difference that has no such element or property. */
+export const MISSING: unique symbol = Symbol.for('decotest.missing');
+
+/** Small values are compared without the bookkeeping that cycles need; a cycle only goes round until it starts. */
+const PAIRS_BEFORE_TRACKING = 32;
+const EQUAL: Comparison = {};
+
+/** @param epsilon How far apart numbers, at any depth, may be. */
+export function compareValues(expected: unknown, actual: unknown, epsilon?: number): Comparison {
+  return areSameLiterals(expected, actual) ? EQUAL : new Walk(undefined, epsilon).compare(expected, actual);
+}
+
+export function isEqual(expected: unknown, actual: unknown): boolean {
+  return compareValues(expected, actual).difference === undefined;
+}
+
+function differenceAt(pair: Pair): Difference {
+  const path: PropertyKey[] = [];
+  for (let link: Pair | undefined = pair; link; link = link.parent) if (link.key !== undefined) path.push(link.key);
+  return { path: path.reverse(), expected: pair.expected, actual: pair.actual, mismatch: pair.mismatch };
+}
+
+/** One comparison of two values. Those of the members of Sets and Maps are walks of their own inside it. */
+class Walk {
+  private pending: Pair[] = [];
+  /** Compared last, so that what is assumed of them cannot hide a public difference. */
+  private privatePairs: Pair[] | undefined;
+  private privateDifference: Difference | undefined;
+  /** Pairs of objects that are taken as equal while their contents are compared, which is how a cycle ends. */
+  private assumed: Map<object, Set<object>> | undefined;
+  private met = 0;
+
+  constructor(
+    private readonly outer?: Walk,
+    private readonly epsilon: number | undefined = outer?.epsilon,
+  ) {}
+
+  compare(expected: unknown, actual: unknown): Comparison {
+    this.pending.push({ expected, actual });
+    const found = this.drain();
+    if (found.difference) return found;
+    while (this.privatePairs && !this.privateDifference) {
+      this.pending = this.privatePairs.reverse();
+      this.privatePairs = undefined;
+      const { difference, unsure } = this.drain();
+      if (!unsure) this.privateDifference ??= difference;
+    }
+    return this.privateDifference ? { privateDifference: this.privateDifference } : EQUAL;
+  }
+
+  private drain(): Comparison {
+    const { pending } = this;
+    let unsure: Difference | undefined;
+    for (let pair = pending.pop(); pair; pair = pending.pop()) {
+      const start = pending.length;
+      const verdict = this.judge(pair);
+      if (verdict === 'different') return { difference: unsure ?? differenceAt(pair) };
+      if (verdict === 'unsure') unsure ??= differenceAt(pair);
+      // The parts were added first to last, and are taken from the end.
+      for (let low = start, high = pending.length - 1; low < high; low++, high--)
+        [pending[low], pending[high]] = [pending[high] as Pair, pending[low] as Pair];
+    }
+    return unsure ? { difference: unsure, unsure } : EQUAL;
+  }
+
+  private add(parent: Pair, key: PropertyKey | undefined, expected: unknown, actual: unknown): void {
+    if (!Object.is(expected, actual)) this.pending.push({ expected, actual, parent, key });
+  }
+
+  /** Judges two values in themselves, and adds their parts to what is pending. */
+  private judge(pair: Pair): Verdict {
+    const { expected, actual } = pair;
+    if (Object.is(expected, actual) || this.areClose(expected, actual)) return 'same';
+    if (expected === MISSING || actual === MISSING) return 'different';
+    const matcher = asMatcher(expected);
+    if (matcher) {
+      pair.mismatch = matcher.mismatch(actual);
+      return !pair.mismatch ? 'same' : pair.mismatch.inapplicable ? 'unsure' : 'different';
+    }
+    if (typeof expected !== 'object' || typeof actual !== 'object' || !expected || !actual)
+      return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
+    const prototype = Object.getPrototypeOf(expected);
+    if (prototype !== Object.getPrototypeOf(actual) && !(isPlainDate(expected) && isPlainDate(actual)))
+      return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
+    const isOrdinary = prototype === Object.prototype || Array.isArray(expected);
+    if (!this.assume(expected, actual, !isOrdinary)) return 'same';
+    if (!isOrdinary) return this.judgeInstances(pair, expected, actual);
+    this.addFields(pair, enumerableKeys);
+    if (!Array.isArray(expected)) return 'same';
+    this.add(pair, 'length', expected.length, (actual as unknown[]).length);
+    if (prototype !== Array.prototype) this.addPrivateFields(pair, false);
+    return 'same';
+  }
+
+  private judgeInstances(pair: Pair, expected: object, actual: object): Verdict {
+    if (ArrayBuffer.isView(expected) || types.isAnyArrayBuffer(expected))
+      return this.judgeBytes(pair, expected, actual);
+    if (isOpaque(expected)) return 'unsure';
+    if (isDomNode(expected)) return expected.isEqualNode(actual) ? 'same' : 'different';
+    if (isPlatformList(expected) || isTextual(expected)) {
+      const contentOf = (value: object): unknown => (isPlatformList(value) ? [...value] : String(value));
+      if (!isPlatformList(expected) && contentOf(expected) !== contentOf(actual)) return 'different';
+      this.add(pair, undefined, contentOf(expected), contentOf(actual));
+      // On some versions of Node, these keep caches under symbols.
+      this.addFields(pair, Object.keys);
+      return 'same';
+    }
+    const isBuiltIn = hasBuiltInState(expected);
+    const verdict = isBuiltIn ? this.judgeState(pair, expected, actual) : 'same';
+    const looksEmpty = this.addFields(pair, enumerableKeys) === 0 && !isBuiltIn;
+    if (!types.isKeyObject(expected)) this.addPrivateFields(pair, looksEmpty);
+    if (!looksEmpty) return verdict;
+    this.addFields(pair, Reflect.ownKeys);
+    return isNative(expected) ? 'unsure' : 'same';
+  }
+
+  /** Gives the number of keys that the two have. */
+  private addFields(pair: Pair, keysOf: (value: object) => PropertyKey[]): number {
+    const [left, right] = [pair.expected as Indexed, pair.actual as Indexed];
+    const [leftKeys, rightKeys] = [keysOf(left), keysOf(right)];
+    const has = keysOf === Reflect.ownKeys ? Object.hasOwn : isEnumerable;
+    for (const key of leftKeys) this.add(pair, key, left[key], has(right, key) ? right[key] : MISSING);
+    for (const key of rightKeys) if (!has(left, key)) this.add(pair, key, MISSING, right[key]);
+    return leftKeys.length + rightKeys.length;
+  }
+
+  /** They decide only where they are all that the instances have: beside public fields, they may be a cache. */
+  private addPrivateFields(parent: Pair, decide: boolean): void {
+    const left = privateFieldsOf(parent.expected as object);
+    const right = left && privateFieldsOf(parent.actual as object);
+    for (const [key, expected] of left ?? []) {
+      const actual = right?.has(key) ? right.get(key) : MISSING;
+      // Each instance makes its own `#handler = () => …`.
+      if (typeof expected === 'function' && typeof actual === 'function' && String(expected) === String(actual))
+        continue;
+      if (decide) this.add(parent, key, expected, actual);
+      else {
+        this.privatePairs ??= [];
+        this.privatePairs.push({ expected, actual, parent, key });
+      }
+    }
+  }
+
+  private judgeState(pair: Pair, expected: object, actual: object): Verdict {
+    const [left, right] = [expected as Indexed, actual as Indexed];
+    const alike = (areAlike: boolean): Verdict => (areAlike ? 'same' : 'different');
+    if (isDate(expected)) return alike(Object.is(expected.getTime(), (actual as Date).getTime()));
+    if (types.isRegExp(expected))
+      return alike(String(expected) === String(actual) && left.lastIndex === right.lastIndex);
+    if (types.isBoxedPrimitive(expected)) return alike(Object.is(expected.valueOf(), actual.valueOf()));
+    if (isSet(expected)) return this.judgeMembers(expected, actual as Set<unknown>);
+    if (isMap(expected)) return this.judgeEntries(pair, expected, actual as Map<unknown, unknown>);
+    if (types.isKeyObject(expected)) return alike(expected.equals(actual as typeof expected));
+    if (!isError(expected)) return 'same';
+    for (const key of ['name', 'message', 'cause', 'errors']) this.add(pair, key, left[key], right[key]);
+    return alike('cause' in expected === 'cause' in actual);
+  }
+
+  private judgeBytes(pair: Pair, expected: object, actual: object): Verdict {
+    const bytes = (value: object): Buffer =>
+      ArrayBuffer.isView(value)
+        ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+        : Buffer.from(value as ArrayBuffer);
+    const elements = (value: object): ArrayLike<unknown> => (types.isTypedArray(value) ? value : bytes(value));
+    const [left, right] = bytes(expected).equals(bytes(actual)) ? [[], []] : [elements(expected), elements(actual)];
+    for (let index = 0; index < Math.max(left.length, right.length); index++) {
+      if (Object.is(left[index], right[index]) || this.areClose(left[index], right[index])) continue;
+      this.add(pair, index, left[index] ?? MISSING, right[index] ?? MISSING);
+      break;
+    }
+    if (!ArrayBuffer.isView(expected)) this.addFields(pair, enumerableKeys);
+    return 'same';
+  }
+
+  private judgeMembers(expected: Set<unknown>, actual: Set<unknown>): Verdict {
+    const without = (members: Set<unknown>, others: Set<unknown>): unknown[] =>
+      [...members].filter((one) => !others.has(one));
+    return expected.size === actual.size
+      ? this.pairOff(without(expected, actual), without(actual, expected))
+      : 'different';
+  }
+
+  private judgeEntries(pair: Pair, expected: Map<unknown, unknown>, actual: Map<unknown, unknown>): Verdict {
+    if (expected.size !== actual.size) return 'different';
+    const isPlainKey = (key: unknown): boolean => (typeof key !== 'object' || key === null) && expected.has(key);
+    for (const [key, value] of expected)
+      if (isPlainKey(key)) this.add(pair, String(key), value, actual.has(key) ? actual.get(key) : MISSING);
+    const others = (map: Map<unknown, unknown>): unknown[] => [...map].filter(([key]) => !isPlainKey(key));
+    const rest = others(expected);
+    return rest.length === 0 ? 'same' : this.pairOff(rest, others(actual));
+  }
+
+  private pairOff(expected: unknown[], actual: unknown[]): Verdict {
+    if (expected.length !== actual.length) return 'different';
+    let wasUnsure = false;
+    const fits = (member: unknown, other: unknown): boolean => {
+      const { difference, unsure, privateDifference } = new Walk(this).compare(member, other);
+      wasUnsure ||= unsure !== undefined && !unsure.mismatch;
+      this.privateDifference ??= privateDifference;
+      return !difference;
+    };
+    if (pairEquals(expected, actual, fits) || (holdsMatcher(expected) && pairFitting(expected, actual, fits)))
+      return 'same';
+    return wasUnsure ? 'unsure' : 'different';
+  }
+
+  private areClose(expected: unknown, actual: unknown): boolean {
+    if (this.epsilon === undefined || typeof expected !== 'number' || typeof actual !== 'number') return false;
+    return Math.abs(expected - actual) <= this.epsilon;
+  }
+
+  /** False if the pair is assumed already. */
+  private assume(expected: object, actual: object, always: boolean): boolean {
+    if (!always && this.met++ < PAIRS_BEFORE_TRACKING) return true;
+    if (this.assumes(expected, actual)) return false;
+    this.assumed ??= new Map();
+    this.assumed.set(expected, (this.assumed.get(expected) ?? new Set<object>()).add(actual));
+    return true;
+  }
+
+  private assumes(expected: object, actual: object): boolean {
+    return this.assumed?.get(expected)?.has(actual) || (this.outer?.assumes(expected, actual) ?? false);
+  }
+}
+
+function isEnumerable(holder: object, key: PropertyKey): boolean {
+  return Object.prototype.propertyIsEnumerable.call(holder, key);
+}

@@ -1,0 +1,143 @@
+import type { Location } from '../source/location.js';
+import { Origin } from '../source/origin.js';
+import { hasBrand } from '../values/kinds.js';
+import { type ErrorData, toErrorData } from './error-data.js';
+import { ErrorKind } from './error-kind.js';
+
+export { ErrorKind };
+
+export interface InfoEntry {
+  readonly name: string;
+  readonly value: unknown;
+}
+
+/** A comparison as text, made when it failed: the values themselves may change afterwards. */
+export interface Shown {
+  expected?: string;
+  actual?: string;
+  diff?: string;
+}
+
+export interface TestErrorDetails {
+  context?: readonly string[];
+  info?: readonly InfoEntry[];
+  fixture?: string;
+  expected?: unknown;
+  actual?: unknown;
+  cause?: unknown;
+  /** @internal */
+  shown?: Shown;
+  /** @internal */
+  origin?: Origin;
+  /** @internal The error is decotest's own finding, so the stack it was made on says nothing. */
+  unlocated?: boolean;
+  /** @internal Entries of `info` that only a verbose report shows. */
+  verboseInfo?: readonly InfoEntry[];
+  /** @internal Entries of `info` that came from `withCheckInfo`. */
+  checkInfo?: readonly InfoEntry[];
+  /** @internal The test is written wrongly, so this error says nothing of the code under test. */
+  isMisuse?: boolean;
+}
+
+const BRAND = Symbol.for('decotest.TestError');
+
+/** A failure, as data. `String(error)` is its plain rendering. */
+export class TestError extends Error {
+  kind: ErrorKind;
+  /** What was going on, outermost first. */
+  context: string[];
+  info: InfoEntry[];
+  /** The fixture that broke, in a `Setup` or `Teardown` error. */
+  declare fixture?: string;
+  declare expected?: unknown;
+  declare actual?: unknown;
+  declare cause?: unknown;
+  /** @internal */
+  declare shown?: Shown;
+  /** @internal */
+  declare origin: Origin;
+  /** @internal */
+  declare verboseInfo?: readonly InfoEntry[];
+  /** @internal */
+  declare checkInfo?: readonly InfoEntry[];
+  /** @internal */
+  declare isMisuse?: boolean;
+  /** @internal It has been thrown, and decotest has not caught it. */
+  declare isInFlight: boolean;
+
+  constructor(kind: ErrorKind, message: string, details: TestErrorDetails = {}) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.kind = kind;
+    this.context = [...(details.context ?? [])];
+    this.info = [...(details.info ?? [])];
+    if (details.fixture !== undefined) this.fixture = details.fixture;
+    if ('expected' in details) this.expected = details.expected;
+    if ('actual' in details) this.actual = details.actual;
+    Object.defineProperties(this, {
+      shown: { value: details.shown, writable: true },
+      origin: { value: details.origin ?? new Origin(details.unlocated ? [] : [this]), writable: true },
+      verboseInfo: { value: details.verboseInfo, writable: true },
+      checkInfo: { value: details.checkInfo, writable: true },
+      isMisuse: { value: details.isMisuse },
+      isInFlight: { value: false, writable: true },
+    });
+  }
+
+  static custom(text: string): TestError {
+    return new TestError(ErrorKind.Custom, text);
+  }
+
+  static assertion(text: string): TestError {
+    return new TestError(ErrorKind.Assertion, text);
+  }
+
+  /** @internal */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: `this` is the subclass being asked about
+    return this === TestError ? isTestError(value) : Function.prototype[Symbol.hasInstance].call(this, value);
+  }
+
+  get location(): Location | undefined {
+    return this.origin.location;
+  }
+
+  /** The source text of the check that failed. */
+  get expression(): string | undefined {
+    return this.origin.expression;
+  }
+
+  /** @internal A copy with some parts replaced; an error may be shared by many tests. */
+  with(changes: TestErrorDetails & { kind?: ErrorKind; message?: string }): TestError {
+    const { shown, origin, verboseInfo, checkInfo, isMisuse } = this;
+    const cause = 'cause' in this && { cause: this.cause };
+    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, isMisuse, ...changes };
+    const copy = new TestError(details.kind, changes.message ?? this.message, details);
+    return Object.defineProperty(copy, 'stack', { get: () => this.stack, configurable: true });
+  }
+
+  /** @internal */
+  within(context: string): TestError {
+    return this.with({ context: [context, ...this.context] });
+  }
+
+  /** The error as the JSON reporter writes it, with values as text. */
+  toJSON(): ErrorData {
+    return toErrorData(this);
+  }
+
+  override toString(): string {
+    return this.toJSON().rendered;
+  }
+}
+
+// The bundler renames a class that refers to itself.
+Object.defineProperty(TestError, 'name', { value: 'TestError' });
+Object.defineProperties(TestError.prototype, {
+  name: { value: 'TestError', writable: true, configurable: true },
+  [BRAND]: { value: true },
+  [Symbol.for('nodejs.util.inspect.custom')]: { value: TestError.prototype.toString },
+});
+
+export function isTestError(value: unknown): value is TestError {
+  return hasBrand(value, BRAND);
+}

@@ -1,0 +1,118 @@
+import { currentExtent, type Extent, extend, type TopLevelCheck } from '../context/async-context.js';
+import { shared } from '../context/shared.js';
+import { infoEntry } from '../errors/error-data.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
+import { caught } from '../result/caught.js';
+import { Err, PASSED, type TestResult } from '../result/result.js';
+import { Origin } from '../source/origin.js';
+import { timedOut } from '../steps/step.js';
+import { isThenable } from '../values/kinds.js';
+import { andThen, type Soon, whenSettled } from '../values/soon.js';
+import { type Finding, judgeInside } from './around.js';
+import { mustBeAwaited } from './awaited.js';
+
+/** Does a check's work, and gives its failure if there is one. */
+export type Judge = (origin: Origin) => Soon<TestError | undefined>;
+
+/** Whether anything but the check itself has a say. If not, a check that passes need not know its own place. */
+export function isIntercepted({ checkArounds, checkHandler, topLevel }: Extent): boolean {
+  return checkArounds !== undefined || checkHandler !== undefined || topLevel !== undefined;
+}
+
+/** Adds the check info of this extent, as it is now. It takes the place of a check's own entry of the same name. */
+export function withInfoInForce(error: TestError): TestError {
+  const { checkInfo } = currentExtent();
+  if (!checkInfo) return error;
+  const added = checkInfo.filter(({ name }) => !error.checkInfo?.some((entry) => entry.name === name));
+  const entries = [...added.map(({ name, value }) => infoEntry(name, value)), ...(error.checkInfo ?? [])];
+  const own = error.info.filter(({ name }) => !entries.some((entry) => entry.name === name));
+  return error.with({ info: [...entries, ...own], checkInfo: entries });
+}
+
+/** The result of a check that found `error`, or nothing. */
+export function verdict(error: TestError | undefined): TestResult {
+  return error ? Err(withInfoInForce(error)) : PASSED;
+}
+
+const NESTED: Extent = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
+
+/** Runs a check through the arounds and the handler. The checks that it makes itself are a part of it. */
+function find(judge: Judge, origin: Origin): Soon<Finding> {
+  const { checkArounds, checkHandler } = currentExtent();
+  const judged = (): Soon<TestError | undefined> => andThen(judge(origin), (error) => error && withInfoInForce(error));
+  return extend(NESTED, () =>
+    andThen<Finding, Finding>(
+      checkArounds ? judgeInside(checkArounds, judged) : andThen(judged(), (error) => ({ error })),
+      (finding) => {
+        if (!finding.error || finding.handled || !checkHandler) return finding;
+        checkHandler(finding.error);
+        return { error: finding.error, handled: true };
+      },
+    ),
+  );
+}
+
+/** At the top level, whatever goes wrong is the failure of the check's own test, and the file goes on. */
+function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, limitMs: number): Soon<Finding> {
+  const found = whenSettled<Finding>(
+    () => find(judge, origin),
+    (finding) => finding as Finding,
+    (thrown) => ({ error: caught(thrown).with({ origin }) }),
+  );
+  let timer: unknown;
+  const expiry = (): Promise<Finding> =>
+    new Promise((resolve) => {
+      timer = shared.time.setTimeout(() => resolve({ error: timedOut(limitMs).with({ origin }) }), limitMs);
+    });
+  return andThen(isThenable(found) && limitMs > 0 ? Promise.race([found, expiry()]) : found, (finding) => {
+    shared.time.clearTimeout(timer);
+    record.error = finding.error;
+    return finding;
+  });
+}
+
+export interface Performance<T> {
+  readonly origin?: Origin;
+  /** Names the check's test at the top level, where its source text will not do. */
+  readonly title?: string;
+  conclude(finding: Finding, isTopLevel: boolean): T;
+}
+
+/** The one way that checks of every kind are run. An async one fails its test unless it is awaited. */
+export function perform<T>(judge: Judge, { origin = Origin.ofCheck(), title, conclude }: Performance<T>): Soon<T> {
+  const { topLevel, owner } = currentExtent();
+  const record = topLevel && topLevel.owner === owner && owner.isOpen ? topLevel.begin(origin, title) : undefined;
+  const finding = record && topLevel ? findAtTopLevel(judge, origin, record, topLevel.limitMs) : find(judge, origin);
+  const result = andThen(finding, (found) => conclude(found, record !== undefined));
+  if (!isThenable(finding)) return result;
+  if (!record) return mustBeAwaited(result as Promise<T>, origin);
+  record.finished = result as Promise<T>;
+  return result;
+}
+
+function toResult({ error, handled }: Finding): TestResult {
+  const result = error ? Err(error) : PASSED;
+  // Reading `ok` marks it as examined.
+  if (handled) void result.ok;
+  return result;
+}
+
+export function syncResult(judge: (origin: Origin) => TestError | undefined): TestResult {
+  const origin = Origin.ofCheck();
+  const result = perform(judge, { origin, conclude: toResult });
+  if (!isThenable(result)) return result;
+  const message =
+    'this check gives its result at once, but the function given to withCheckAround waits before it calls its thunk; call the thunk first';
+  throw new TestError(ErrorKind.Custom, message, { origin });
+}
+
+/** @param passed Makes the result of a check that has found nothing wrong. */
+export function asyncResult<T = void>(
+  judge: (origin: Origin) => Promise<TestError | undefined>,
+  passed?: () => TestResult<T>,
+): Promise<TestResult<T>> {
+  const conclude = (finding: Finding): TestResult<T> =>
+    passed && !finding.error ? passed() : (toResult(finding) as TestResult<T>);
+  const result = perform(judge, { conclude });
+  return isThenable(result) ? (result as Promise<TestResult<T>>) : Promise.resolve(result);
+}

@@ -1,0 +1,68 @@
+// The state that built-in classes keep out of their properties, and which of them keep it out of reach.
+import { types } from 'node:util';
+import { safeGet } from './kinds.js';
+
+function tagOf(value: unknown): unknown {
+  return typeof value === 'object' ? safeGet(value, Symbol.toStringTag) : undefined;
+}
+
+export function isPlatformList(value: object): value is Iterable<unknown> {
+  const tag = tagOf(value);
+  return tag === 'Headers' || tag === 'URLSearchParams' || tag === 'FormData';
+}
+
+/** Its text is all that there is to it. */
+export function isTextual(value: object): boolean {
+  const tag = tagOf(value);
+  return tag === 'URL' || (typeof tag === 'string' && tag.startsWith('Temporal.'));
+}
+
+const OPAQUE =
+  /^(Promise|Weak(Map|Set|Ref)|FinalizationRegistry|Blob|File|Request|Response|CryptoKey|\w+Stream|(Intl|WebAssembly)\..*|.*(Iterator|Generator).*)$/;
+
+/** A built-in object whose content cannot be read, or not at once. */
+export function isOpaque(value: unknown): boolean {
+  const tag = tagOf(value);
+  return typeof tag === 'string' && OPAQUE.test(tag);
+}
+
+/** An instance of a class that is written in C++ or the like. */
+export function isNative(value: object): boolean {
+  const prototype: object | null = Object.getPrototypeOf(value);
+  const type =
+    prototype && Object.getPrototypeOf(prototype) && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return (
+    typeof type === 'function' &&
+    !types.isProxy(type) &&
+    Function.prototype.toString.call(type).endsWith('[native code] }')
+  );
+}
+
+// Both tests, because one fails on a proxy and the other on a value of another realm.
+export const isMap = (value: unknown): value is Map<unknown, unknown> => types.isMap(value) || value instanceof Map;
+export const isSet = (value: unknown): value is Set<unknown> => types.isSet(value) || value instanceof Set;
+export const isDate = (value: unknown): value is Date => types.isDate(value) || value instanceof Date;
+
+export function isDomNode(value: object): value is { isEqualNode(other: unknown): boolean } {
+  return typeof safeGet(value, 'isEqualNode') === 'function' && typeof safeGet(value, 'nodeType') === 'number';
+}
+
+/** Whether its fields are not all there is to it. */
+export function hasBuiltInState(value: object): boolean {
+  return (
+    isMap(value) ||
+    isSet(value) ||
+    isDate(value) ||
+    types.isRegExp(value) ||
+    types.isNativeError(value) ||
+    value instanceof Error ||
+    types.isBoxedPrimitive(value) ||
+    types.isAnyArrayBuffer(value) ||
+    ArrayBuffer.isView(value) ||
+    types.isKeyObject(value) ||
+    isPlatformList(value) ||
+    isTextual(value) ||
+    isOpaque(value) ||
+    isDomNode(value)
+  );
+}

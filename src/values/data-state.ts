@@ -1,0 +1,121 @@
+// What a value holds at one moment, so that a change to it can be seen and undone.
+import { types } from 'node:util';
+import { privateFieldsOf } from './private-fields.js';
+
+function bytesOf(value: object): Uint8Array | undefined {
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return types.isArrayBuffer(value) ? new Uint8Array(value) : undefined;
+}
+
+/** Names and values in turn. An accessor stands for itself, because reading it could change something. */
+function fieldsOf(value: object): unknown[] {
+  const parts: unknown[] = [];
+  for (const key of Object.keys(value)) {
+    const field = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+    parts.push(key, field.get ?? field.value);
+  }
+  return parts;
+}
+
+/** All that one object holds directly. */
+function partsOf(value: object): unknown[] {
+  if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value);
+  if (Array.isArray(value) || types.isSet(value)) return [...value];
+  if (types.isMap(value)) return [...value].flat();
+  return types.isDate(value) ? [value.getTime()] : fieldsOf(value);
+}
+
+function pairsOf(parts: readonly unknown[]): [unknown, unknown][] {
+  return Array.from({ length: parts.length / 2 }, (_, index) => [parts[2 * index], parts[2 * index + 1]]);
+}
+
+function refill(value: object, parts: readonly unknown[]): void {
+  if (Array.isArray(value)) {
+    if (Reflect.set(value, 'length', parts.length)) for (const entry of parts.entries()) Reflect.set(value, ...entry);
+  } else if (types.isSet(value)) {
+    value.clear();
+    for (const part of parts) value.add(part);
+  } else if (types.isMap(value)) {
+    value.clear();
+    for (const [key, part] of pairsOf(parts)) value.set(key, part);
+  } else if (types.isDate(value)) value.setTime(parts[0] as number);
+  else {
+    const now = Object.getOwnPropertyDescriptors(value);
+    // All of them, because their order is a part of the value.
+    for (const key of Object.keys(value)) Reflect.deleteProperty(value, key);
+    for (const [key, part] of pairsOf(parts) as [string, unknown][]) {
+      const field = now[key]?.get ? now[key] : { value: part, writable: true, enumerable: true, configurable: true };
+      Reflect.defineProperty(value, key, field);
+    }
+  }
+}
+
+interface Noted {
+  readonly object: object;
+  readonly parts: readonly unknown[];
+  readonly bytes?: Buffer;
+  readonly privateParts?: readonly unknown[];
+}
+
+export class DataState {
+  private readonly noted: Noted[] = [];
+
+  /** @param isFollowed Which of the objects that `root` leads to count as its parts. */
+  constructor(root: unknown, isFollowed: (value: object) => boolean) {
+    const reached = new Set<object>();
+    const reach = (part: unknown): void => {
+      if (typeof part === 'object' && part !== null && !reached.has(part) && isFollowed(part)) reached.add(part);
+    };
+    reach(root);
+    for (const object of reached) {
+      const bytes = bytesOf(object);
+      const parts = bytes ? [] : partsOf(object);
+      const hidden = privateFieldsOf(object);
+      const privateParts = hidden && [...hidden.values()];
+      this.noted.push({ object, parts, bytes: bytes && Buffer.from(bytes), privateParts });
+      parts.forEach(reach);
+      privateParts?.forEach(reach);
+    }
+  }
+
+  /** The first object that no longer holds what it held. */
+  changed(): object | undefined {
+    for (const noted of this.noted) if (differs(noted, noted.object)) return noted.object;
+    return undefined;
+  }
+
+  /** What the copies of the objects hold now that the objects did not; undefined if they are true copies still. */
+  changesIn(copies: ReadonlyMap<object, object>): unknown[] | undefined {
+    const copyOf = (part: unknown): unknown => copies.get(part as object) ?? part;
+    const changes = this.noted.flatMap((noted) => {
+      const copy = copies.get(noted.object);
+      const parts = noted.parts.map(copyOf);
+      if (!copy || !differs({ ...noted, parts }, copy)) return [];
+      return [noted.bytes ? [] : partsOf(copy).filter((part, index) => part !== parts[index])];
+    });
+    return changes.length > 0 ? changes.flat() : undefined;
+  }
+
+  /** Puts all back in place, and gives an object for which that is not possible, as with a #private field. */
+  restore(): object | undefined {
+    for (const noted of this.noted) {
+      if (!differs(noted, noted.object)) continue;
+      const now = noted.bytes && bytesOf(noted.object);
+      if (!noted.bytes) refill(noted.object, noted.parts);
+      else if (now?.length === noted.bytes.length) now.set(noted.bytes);
+    }
+    return this.changed();
+  }
+}
+
+function differs({ parts, bytes, privateParts }: Noted, object: object): boolean {
+  if (bytes) return !bytes.equals(bytesOf(object) as Uint8Array);
+  if (privateParts && !sameParts(privateParts, [...(privateFieldsOf(object)?.values() ?? [])])) return true;
+  return !sameParts(parts, partsOf(object));
+}
+
+function sameParts(before: readonly unknown[], now: readonly unknown[]): boolean {
+  if (before.length !== now.length) return false;
+  for (let index = 0; index < now.length; index++) if (!Object.is(before[index], now[index])) return false;
+  return true;
+}
