@@ -1,7 +1,7 @@
 // TypeScript's `abstract` leaves no trace at run time, so the source is asked.
 
 import { isFile } from '../src/platform/files.js';
-import { isOwnFile } from '../src/source/location.js';
+import { isOwnFile } from '../src/platform/installation.js';
 import { toPath } from '../src/source/stack.js';
 import { readSource } from '../src/source/syntax.js';
 import type { Constructor } from '../src/values/kinds.js';

@@ -1,7 +1,9 @@
-import type { Class, MethodDefinition, Node } from 'oxc-parser';
+import type { MethodDefinition } from 'oxc-parser';
 import type { Position } from '../src/source/location.js';
+import type { WrittenClass } from '../src/source/nodes.js';
+import { classesIn, keyOf, startOf } from '../src/source/nodes.js';
 import { originalCallers, toPath } from '../src/source/stack.js';
-import { type SourceFile, sourceFile } from '../src/source/syntax.js';
+import { sourceFile } from '../src/source/syntax.js';
 
 /** What is known at run time of where a class was written. */
 export interface ClassSite {
@@ -14,38 +16,8 @@ export interface MemberName {
   readonly isStatic: boolean;
 }
 
-export interface ClassSource {
-  readonly source: SourceFile;
-  readonly node: Class;
-  readonly name: string | undefined;
+export interface ClassSource extends WrittenClass {
   readonly method?: MethodDefinition;
-}
-
-export function keyOf(method: Pick<MethodDefinition, 'key' | 'computed'>): string | undefined {
-  if (method.key.type === 'Literal') return String(method.key.value);
-  return method.key.type === 'Identifier' && !method.computed ? method.key.name : undefined;
-}
-
-export function startOf(node: Class | MethodDefinition): number {
-  return Math.min(node.start, node.decorators[0]?.start ?? node.start);
-}
-
-const classLists = new WeakMap<SourceFile, ClassSource[]>();
-
-function classesIn(source: SourceFile): ClassSource[] {
-  let classes = classLists.get(source);
-  if (!classes) {
-    const found: ClassSource[] = [];
-    const variables = new Map<Node | null, string>();
-    source.walk((node) => {
-      if (node.type === 'VariableDeclarator' && node.id.type === 'Identifier') variables.set(node.init, node.id.name);
-      if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression')
-        found.push({ source, node, name: node.id?.name ?? variables.get(node) });
-    });
-    classes = found;
-    classLists.set(source, classes);
-  }
-  return classes;
 }
 
 function withMethod(found: ClassSource, { key, isStatic }: MemberName): ClassSource[] {
@@ -69,7 +41,9 @@ export function findClass(site: ClassSite, member?: MemberName): ClassSource[] {
   for (const position of [...originalCallers(site.callers), ...unmapped]) {
     const source = sourceFile(position.file);
     if (!source) continue;
-    const candidates = classesIn(source).flatMap((found) => (member ? withMethod(found, member) : [found]));
+    const candidates: ClassSource[] = classesIn(source).flatMap((found) =>
+      member ? withMethod(found, member) : [found],
+    );
     const offset = position.line > 0 ? source.offsetOf(position) : -1;
     const around = (list: ClassSource[]): ClassSource[] =>
       list.filter(({ node }) => startOf(node) <= offset && offset <= node.end).slice(-1);
@@ -87,18 +61,4 @@ export function locateInSource(site: ClassSite, member?: MemberName): Position |
   const [found] = findClass(site, member);
   if (!found) return originalCallers(site.callers)[0];
   return found.source.positionOf((found.method?.key ?? found.node.id ?? found.node).start);
-}
-
-/** The method, the class or the call that is named at a place, with its decorators. */
-export function spanAt(source: SourceFile, place: Omit<Position, 'file'>): { start: number; end: number } | undefined {
-  const offset = source.offsetOf(place);
-  let span: { start: number; end: number } | undefined;
-  source.walk((node) => {
-    const isClass = node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
-    if (!isClass && node.type !== 'MethodDefinition') return;
-    if (('key' in node ? node.key : (node.id ?? node)).start === offset) span = { start: startOf(node), end: node.end };
-    return startOf(node) <= offset && offset < node.end;
-  });
-  const call = span ? undefined : source.callAt(place);
-  return span ?? (call && { start: call.start, end: call.end });
 }

@@ -1,8 +1,8 @@
-import { shared } from '../src/context/shared.js';
 import type { Matcher } from '../src/matchers/matcher.js';
 import { lazyModule } from '../src/platform/lazy.js';
 import { formatLocation, type Position } from '../src/source/location.js';
 import { captureCallers } from '../src/source/stack.js';
+import { announce, nextOrder } from '../src/suites/declarations.js';
 import { type Constructor, hasBrand, isObject } from '../src/values/kinds.js';
 import type { FixtureOptions, SuiteOptions, TestOptions } from './options.js';
 
@@ -71,14 +71,14 @@ export function recordOn(holder: object): ClassRecord {
   if (!record) {
     const callers = captureCallers();
     record = {
-      order: shared.declarations++,
+      order: nextOrder(),
       callers,
       place: placeOf(callers),
       members: new Map(),
       [KEY]: true,
     } as ClassRecord;
     reflect.defineMetadata(KEY, record, holder);
-    shared.onDeclared?.(record);
+    announce(record);
   }
   latest = { holder, record };
   return record;

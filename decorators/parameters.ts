@@ -1,8 +1,9 @@
 import type { Function as FunctionNode, MethodDefinition } from 'oxc-parser';
 import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import type { Need } from '../src/fixtures/definition.js';
+import { keyOf } from '../src/source/nodes.js';
 import { SourceFile } from '../src/source/syntax.js';
-import { type ClassSite, type ClassSource, findClass, keyOf, type MemberName } from './class-source.js';
+import { type ClassSite, type ClassSource, findClass, type MemberName } from './class-source.js';
 import type { Method } from './metadata.js';
 
 /** A parameter as written. One that is destructured, or the rest, has no name. */

@@ -1,5 +1,5 @@
 import { TestError } from '../src/errors/test-error.js';
-import { type Constructor, isObject, safeGet } from '../src/values/kinds.js';
+import { type Constructor, isClass, isObject, safeGet } from '../src/values/kinds.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } from './metadata.js';
 
 type AnyMethod = (...args: never[]) => unknown;
@@ -29,10 +29,6 @@ function isStandard(args: unknown[]): args is [unknown, StandardContext] {
 
 function isLegacyMember(args: unknown[]): args is [object, string | symbol, PropertyDescriptor | number | undefined] {
   return args.length === 3 && isObject(args[0]) && typeof args[1] !== 'object';
-}
-
-export function isClass(value: unknown): value is Constructor {
-  return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
 }
 
 /** Tells `@fixture` from `@fixture(…)`: whether these are the arguments that a compiler gives a decorator. */

@@ -1,11 +1,12 @@
 import { type RunReport, reviveReport } from './events/report.js';
 import { HostRun } from './host/host-run.js';
-import { type Resolved, resolveOptions } from './host/read-settings.js';
+import { resolveOptions } from './host/read-settings.js';
+import type { Resolved } from './settings/options.js';
 import { checkRunOptions, type RunOptions } from './settings/options.js';
 
 export type { ErrorData } from '../src/errors/error-data.js';
-export type { FixtureTime, RunEvent } from './events/events.js';
-export type { OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './events/report.js';
+export type { RunEvent } from './events/events.js';
+export type { FixtureTime, OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './events/report.js';
 export type { Reporter, ReporterContext, ReporterFactory } from './events/reporter.js';
 export type { CoverageSettings } from './settings/coverage.js';
 export { defineConfig, type RunOptions, type Settings } from './settings/options.js';

@@ -6,11 +6,11 @@ import { indent } from '../../src/errors/render.js';
 import { toLocation } from '../../src/source/location.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { plural } from '../../src/values/show.js';
-import type { Resolved } from '../host/read-settings.js';
 import { SpecifierResolver } from '../loader/resolve.js';
 import { Projects } from '../loader/tsconfig.js';
 import { forTerminal } from '../reporters/text.js';
 import { findFiles } from '../selection/choose.js';
+import type { Resolved } from '../settings/options.js';
 import { ClassReader } from '../static-analysis/classes.js';
 import { findTypeScript, type TypeScript } from '../static-analysis/compilers.js';
 import { Constants } from '../static-analysis/constants.js';
@@ -20,7 +20,7 @@ import { locationOf, type Problem } from '../static-analysis/parameters.js';
 import { configuredClasses, type Survey, survey } from '../static-analysis/survey.js';
 import { typeProblems } from '../static-analysis/types.js';
 import type { Injection } from '../static-analysis/wiring.js';
-import type { Invocation } from './commands.js';
+import type { Invocation } from './invocation.js';
 
 async function findProblems(
   files: readonly string[],

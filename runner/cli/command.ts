@@ -1,7 +1,8 @@
 import { HostRun } from '../host/host-run.js';
-import { type Resolved, resolveOptions } from '../host/read-settings.js';
+import { resolveOptions } from '../host/read-settings.js';
 import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
 import { ownVersion } from '../loader/settings.js';
+import type { Resolved } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';

@@ -1,4 +1,4 @@
-import { DEFAULT_PATTERN } from '../selection/discovery.js';
+import { TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { FLAG_GROUPS, type Flag } from './flags.js';
 
 function flagLine({ name, short, value, help }: Flag): string {
@@ -12,7 +12,7 @@ export function helpText(): string {
        decotest merge REPORT.json…          join the shards' reports, for any reporter
        decotest init                        add a first test and the \`test\` script
 
-With no paths, runs ${DEFAULT_PATTERN},
+With no paths, runs ${TEST_FILE_GLOB},
 outside node_modules, dist and what git ignores.
 
 ${Object.entries(FLAG_GROUPS)

@@ -2,14 +2,14 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Node, ObjectExpression, ObjectProperty } from 'oxc-parser';
 import { readIfPresent, statOf, writeAtomically } from '../../src/platform/files.js';
+import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown } from '../../src/values/show.js';
 import { readManifest } from '../loader/format.js';
 import { findFiles } from '../selection/choose.js';
 import { UsageError } from '../settings/usage-error.js';
-import { nameOf } from '../static-analysis/modules.js';
-import type { Invocation } from './commands.js';
+import type { Invocation } from './invocation.js';
 
 const TEST_PATH = 'test/first.test.ts';
 const FIRST_TEST = `import { check, eq, fixture, test, type TestResult } from 'decotest';

@@ -3,13 +3,12 @@ import { join } from 'node:path';
 import { statOf } from '../../src/platform/files.js';
 import { reportRun } from '../dispatch/report-run.js';
 import { replay } from '../events/replay.js';
-import { ONLY_LISTED, type ReportData } from '../events/report.js';
-import { hostError } from '../pool/death.js';
-import { NOTHING_RAN } from '../selection/nothing-ran.js';
+import { ONLY_LISTED, type ReportData, runError } from '../events/report.js';
+
 import { listOf, verbosityOf } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { readReport } from '../stores/stored-report.js';
-import type { Invocation } from './commands.js';
+import type { Invocation } from './invocation.js';
 
 type Part = ReportData & { path: string };
 
@@ -60,11 +59,9 @@ function joined(parts: readonly Part[]): ReportData {
   const anyRan = tests.some(({ status }) => status !== 'skipped');
   const errors = parts.flatMap(({ ok, errors, tests, interrupted, path, shard }) => {
     const isExplained = ok || interrupted || errors.length > 0 || tests.some((test) => test.errors.length > 0);
-    if (!isExplained) return [hostError(`${path} says that its run failed, but not why`)];
+    if (!isExplained) return [runError(`${path} says that its run failed, but not why`)];
     // That one shard had nothing to do is no fault of the whole.
-    return errors.filter(
-      ({ file, message }) => !(shard && anyRan && file === undefined && message.startsWith(NOTHING_RAN)),
-    );
+    return errors.filter(({ reason }) => !(shard && anyRan && reason === 'nothing-ran'));
   });
   return {
     ...(parts[0] as Part),

@@ -1,16 +1,12 @@
-import { shared } from '../../src/context/shared.js';
+import { realTime } from '../../src/platform/real-time.js';
+import type { Interruptible, SignalSource } from '../live/signal-source.js';
 
 const EXIT_CODES: Readonly<Record<string, number>> = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 /** npm passes on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
 const ECHO_MS = 50;
 
-export interface Interruptible {
-  interrupt(by: string): void;
-  kill(): void;
-}
-
 /** The first signal interrupts what is running; the second ends the process at once. */
-export class Signals {
+export class Signals implements SignalSource {
   /** The exit code that the first signal calls for. */
   exitCode: number | undefined;
   /** With nothing here, a signal ends the process. */
@@ -23,9 +19,9 @@ export class Signals {
 
   receive(signal: string): void {
     const isFirst = this.exitCode === undefined;
-    if (!isFirst && shared.time.now() - this.firstAt < ECHO_MS) return;
+    if (!isFirst && realTime.now() - this.firstAt < ECHO_MS) return;
     this.exitCode ??= EXIT_CODES[signal];
-    this.firstAt = shared.time.now();
+    this.firstAt = realTime.now();
     if (isFirst && this.running) {
       if (process.stderr.isTTY)
         process.stderr.write('\r\x1b[2Kstopping: tearing fixtures down; press Ctrl-C again to end at once\n');

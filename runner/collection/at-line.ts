@@ -1,6 +1,6 @@
-import { spanAt } from '../../decorators/class-source.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { absolutePath, type Location, relativePath } from '../../src/source/location.js';
+import { spanAt } from '../../src/source/nodes.js';
 import { sourceFile } from '../../src/source/syntax.js';
 import { type Planned, suitesIn, testsIn } from '../engine/plan.js';
 

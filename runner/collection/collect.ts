@@ -1,13 +1,13 @@
 import { realpathSync } from 'node:fs';
 import { type ClassRecord, isClassRecord } from '../../decorators/metadata.js';
-import { extend } from '../../src/context/async-context.js';
+import { withContext } from '../../src/context/async-context.js';
 import { MOST_TESTS } from '../../src/context/limits.js';
 import type { Owner } from '../../src/context/owner.js';
-import { shared } from '../../src/context/shared.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import { absolutePath, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { blame } from '../../src/steps/stage.js';
+import { listenForDeclarations } from '../../src/suites/declarations.js';
 import type { TestCase, TestTree } from '../../src/suites/tree.js';
 import { tooManyTests } from '../../src/suites/tree.js';
 import type { Constructor } from '../../src/values/kinds.js';
@@ -53,18 +53,18 @@ export class Collector {
     const values: TestTree[] = [];
     let path = absolutePath(file);
     let topLevel: TopLevelChecks | undefined;
-    shared.onDeclared = (declared) => {
+    listenForDeclarations((declared) => {
       if (isClassRecord(declared)) records.push(declared);
       else values.push(declared as TestTree);
       if (records.length + values.length > MOST_TESTS) throw tooManyTests('this file declares');
       loader.onProgress?.();
-    };
+    });
     const load: Load = async (owner) => {
       path = realpathSync.native(path);
       // An earlier file's would be taken for this one's answer to a run at its top level.
       if (process.exitCode) process.exitCode = undefined;
       topLevel = new TopLevelChecks(owner, this.run.timeout, path, loader.onProgress);
-      const loaded = await extend({ topLevel }, () => importFile(loader, path));
+      const loaded = await withContext({ topLevel }, () => importFile(loader, path));
       await topLevel.finished();
       return loaded;
     };
@@ -72,7 +72,7 @@ export class Collector {
       if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
     });
     // A case that a test's body makes may be forgotten too.
-    shared.onDeclared = (declared) => isClassRecord(declared) || values.push(declared as TestTree);
+    listenForDeclarations((declared) => isClassRecord(declared) || values.push(declared as TestTree));
     for (const record of records) this.foreign.add(record);
     const own = [...this.foreign].filter((record) => isDeclaredIn(record, path));
     for (const record of own) this.foreign.delete(record);
@@ -80,7 +80,12 @@ export class Collector {
 
     const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
     this.checks = this.checks.filter((check) => check.file !== path);
-    const { trees: exported, leftToSubclasses } = exportedTrees(exports, own, path);
+    const { trees: exported, leftToSubclasses } = exportedTrees(
+      exports,
+      own,
+      path,
+      this.run.asyncContext.services?.settingsFixtures,
+    );
     const trees = inOrderWritten([...checks, ...exported], path);
     return { trees, errors, path, records: [...new Set([...own, ...records])], values, leftToSubclasses };
   }
@@ -95,11 +100,11 @@ export class Collector {
     claim?: (errors: TestError[], loaded: boolean) => void,
   ): Promise<{ exports?: Exports; errors: TestError[] }> {
     const { run } = this;
-    const extent = run.extentFor(doing, { forgivesErrs: true });
+    const asyncContext = run.contextFor(doing, { forgivesErrs: true });
     const stage = { phase: 'load', limitMs: 0, context: [doing] } as const;
-    const { value, errors } = await run.apart(() => run.step(stage, extent, () => action(extent.owner)));
+    const { value, errors } = await run.apart(() => run.step(stage, asyncContext, () => action(asyncContext.owner)));
     claim?.(errors, value !== undefined);
-    errors.push(...extent.owner.close());
+    errors.push(...asyncContext.owner.close());
     return {
       exports: (value as { exports: Exports } | undefined)?.exports,
       errors: errors.map((error) => blame(error, stage)),

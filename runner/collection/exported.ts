@@ -2,10 +2,9 @@ import { incompleteAmong, withoutAbstractBases } from '../../decorators/abstract
 import { locateInSource } from '../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../decorators/class-suite.js';
 import { type ClassRecord, ownRecord } from '../../decorators/metadata.js';
-import { isClass } from '../../decorators/target.js';
-import { shared } from '../../src/context/shared.js';
 import { isTestTree, type TestTree } from '../../src/suites/tree.js';
 import type { Constructor } from '../../src/values/kinds.js';
+import { isClass } from '../../src/values/kinds.js';
 import type { Exports } from '../loader/import-file.js';
 
 function descendantsOf(tree: TestTree): TestTree[] {
@@ -19,7 +18,12 @@ export interface Exported {
 }
 
 /** The suites, cases and classes that a file exports, and its `@suite` classes. What another of them holds runs there alone. */
-export function exportedTrees(exports: Exports, own: readonly ClassRecord[], path: string): Exported {
+export function exportedTrees(
+  exports: Exports,
+  own: readonly ClassRecord[],
+  path: string,
+  configured: readonly Constructor[] | undefined,
+): Exported {
   const values = Object.values(exports);
   const trees = new Set(values.flat().filter(isTestTree));
   const held = new Set([...trees].flatMap(descendantsOf));
@@ -39,10 +43,7 @@ export function exportedTrees(exports: Exports, own: readonly ClassRecord[], pat
   const leftToSubclasses = incompleteAmong(candidates, path);
   const runnable = candidates.filter((type) => !leftToSubclasses.includes(type));
   return {
-    trees: [
-      ...[...trees].filter((tree) => !held.has(tree)),
-      ...runnable.map((type) => classSuite(type, shared.settingsFixtures)),
-    ],
+    trees: [...[...trees].filter((tree) => !held.has(tree)), ...runnable.map((type) => classSuite(type, configured))],
     leftToSubclasses,
   };
 }

@@ -1,47 +1,9 @@
-import type { FixtureDefinition, FixtureScope } from '../../src/fixtures/definition.js';
+import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { FixturePlan } from '../../src/fixtures/plan.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { showBriefly } from '../../src/values/show.js';
 import { isSuite, type Planned, type PlannedTest, suitesIn } from '../engine/plan.js';
-
-export interface FixtureOutline {
-  name: string;
-  scope: FixtureScope;
-  /** Absent for a built-in. */
-  place?: string;
-  auto?: boolean;
-}
-
-export interface StepOutline {
-  fixture: FixtureOutline;
-  /** Steps with equal keys share an instance within their scope. */
-  key: string;
-  param?: string;
-  needs: FixtureOutline[];
-}
-
-export interface TestOutline {
-  id: string;
-  name: string;
-  skipped: boolean;
-  steps: StepOutline[];
-  errors: string[];
-}
-
-export interface SuiteOutline {
-  name: string;
-  before: boolean;
-  after: boolean;
-  children: (SuiteOutline | TestOutline)[];
-}
-
-/** What one file would do, for `decotest fixtures`. */
-export interface FileOutline {
-  file: string;
-  /** All that its classes can see. */
-  fixtures: FixtureOutline[];
-  children: SuiteOutline['children'];
-}
+import type { FileOutline, FixtureOutline, StepOutline, SuiteOutline } from '../protocol/outline.js';
 
 function fixtureOf({ name, scope, auto, locate }: FixtureDefinition): FixtureOutline {
   return { name, scope, auto, place: locate && String(locate() ?? 'unknown') };

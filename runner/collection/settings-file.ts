@@ -5,9 +5,7 @@ import { showBriefly } from '../../src/values/show.js';
 import { type Exports, importFile, importSpecifier } from '../loader/import-file.js';
 import type { Loader } from '../loader/loader.js';
 import type { WorkerOptions } from '../protocol/messages.js';
-
-/** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */
-export const CLASS_MARK = '\0';
+import { CLASS_MARK } from '../settings/options.js';
 
 /** The settings as JSON can carry them. What it cannot carry is described, for the host to refuse by name. */
 export function describeSettings(exports: Exports | undefined): unknown {

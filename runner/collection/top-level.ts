@@ -1,12 +1,13 @@
 import type { TopLevel, TopLevelCheck } from '../../src/context/async-context.js';
 import type { Suspicion } from '../../src/context/doubt.js';
 import type { Owner } from '../../src/context/owner.js';
-import { shared } from '../../src/context/shared.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import { NO_FIXTURES } from '../../src/fixtures/plan.js';
 import type { Position } from '../../src/source/location.js';
 import type { Origin } from '../../src/source/origin.js';
 import { captureCallers, toPath } from '../../src/source/stack.js';
+import { isTestFile } from '../../src/source/test-files.js';
+import { nextOrder } from '../../src/suites/declarations.js';
 import { makeCase, type TestCase } from '../../src/suites/tree.js';
 
 const MOST_FRAMES = 50;
@@ -35,10 +36,10 @@ export class TopLevelChecks implements TopLevel {
     const callers = captureCallers(MOST_FRAMES);
     const files = callers.map(({ file }) => toPath(file));
     // A test file that this one imports is not evaluated again when its own turn comes.
-    const file = files.includes(this.path) ? this.path : files.findLast((other) => /\.(test|spec)\.\w+$/.test(other));
+    const file = files.includes(this.path) ? this.path : files.findLast(isTestFile);
     if (file === undefined) return undefined;
     this.onProgress?.();
-    this.begun.push({ file, callers, origin, title, order: shared.declarations++ });
+    this.begun.push({ file, callers, origin, title, order: nextOrder() });
     return this.begun.at(-1);
   }
 

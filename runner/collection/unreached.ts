@@ -2,9 +2,11 @@ import { findClass, locateInSource } from '../../decorators/class-source.js';
 import { effectiveMembers, type Level, levelsOf } from '../../decorators/members.js';
 import type { ClassRecord } from '../../decorators/metadata.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
-import { isOwnFile, toLocation } from '../../src/source/location.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { toPath } from '../../src/source/stack.js';
+import { isTestFile } from '../../src/source/test-files.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { plural } from '../../src/values/show.js';
 import { type Planned, suitesIn } from '../engine/plan.js';
@@ -48,9 +50,7 @@ function mayServeOtherFiles(record: ClassRecord, name: string, source: string): 
     `\\bextends\\s+${escaped}\\b|\\bexports?\\b[^;\\n]*\\b${escaped}\\b|\\bexport\\s*\\{[^}]*\\b${escaped}\\b`,
   );
   return (
-    source === '' ||
-    (!record.suite && shared.test(source)) ||
-    /\.(test|spec)\.\w+/.test(record.callers.at(-1)?.file ?? '')
+    source === '' || (!record.suite && shared.test(source)) || isTestFile(toPath(record.callers.at(-1)?.file ?? ''))
   );
 }
 

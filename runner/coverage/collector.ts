@@ -6,17 +6,19 @@ import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
 import { statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
+import { TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { describeThrown } from '../../src/values/show.js';
 import type { Emit } from '../events/events.js';
-import type { Resolved } from '../host/read-settings.js';
+import type { CoverageSummary } from '../events/report.js';
+import { runError } from '../events/report.js';
 import type { Format } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
 import { SourceMaps } from '../loader/source-maps.js';
-import { hostError } from '../pool/death.js';
+import type { ScriptCounts } from '../protocol/messages.js';
 import { findFiles } from '../selection/choose.js';
-import { DEFAULT_PATTERN, discover } from '../selection/discovery.js';
-import { type CoverageSettings, type CoverageSummary, DEFAULT_DIRECTORY, MEASURES } from '../settings/coverage.js';
-import type { ScriptCounts } from './counter.js';
+import { discover } from '../selection/discovery.js';
+import { type CoverageSettings, DEFAULT_DIRECTORY, MEASURES } from '../settings/coverage.js';
+import type { Resolved } from '../settings/options.js';
 import { addedByCompiler } from './generated.js';
 import { writeReports } from './reports.js';
 
@@ -26,7 +28,7 @@ const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]):
   '@bcoe/v8-coverage',
 );
 
-const NEVER_MEASURED = [DEFAULT_PATTERN, '**/*.config.*'];
+const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*'];
 const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
 /** Merging takes time that grows with what is merged already, so counts are merged in batches. */
 const MERGED_AT_ONCE = 50;
@@ -58,7 +60,7 @@ export class CoverageCollector {
         message: 'the thresholds of coverage are for a whole run, and were not applied to this shard',
       });
     }
-    const fail = (message: string): void => emit({ type: 'error', error: hostError(message) });
+    const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
     const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) =>
       // The file might have been the one to miss the threshold.
       Object.keys(thresholds).length > 0

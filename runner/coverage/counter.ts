@@ -1,15 +1,10 @@
 import { type Profiler, Session } from 'node:inspector';
-import { isDependency, isOwnFile } from '../../src/source/location.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { isDependency } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import type { Format } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
-
-/** V8's counts for one file, at offsets in the code that it was compiled to in this format. */
-export interface ScriptCounts {
-  file: string;
-  format: Format;
-  functions: Profiler.FunctionCoverage[];
-}
+import type { ScriptCounts } from '../protocol/messages.js';
 
 /** The worker's side of coverage. It must be made before any code of the user's is loaded. */
 export class CoverageCounter {

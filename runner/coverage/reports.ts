@@ -2,8 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { CoverageMap } from 'istanbul-lib-coverage';
-import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
-import { isFile, writeAtomically } from '../../src/platform/files.js';
+import { isFile, removeFolder, writeAtomically } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { readSource } from '../../src/source/syntax.js';
 

@@ -1,9 +1,8 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { isClass } from '../../decorators/target.js';
 import { toTestError } from '../../src/errors/from-thrown.js';
 import { isFile } from '../../src/platform/files.js';
-import { safeGet } from '../../src/values/kinds.js';
+import { isClass, safeGet } from '../../src/values/kinds.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import type { Reporter, ReporterContext, ReporterFactory } from '../events/reporter.js';
 import { importFile } from '../loader/import-file.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { shared } from '../../src/context/shared.js';
 import { toTestError } from '../../src/errors/from-thrown.js';
+import { realTime } from '../../src/platform/real-time.js';
 import type { Emit } from '../events/events.js';
 import type { ReportData } from '../events/report.js';
 import { ReportBuilder } from '../events/report-builder.js';
@@ -8,7 +8,7 @@ import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from '../ev
 import { UsageError } from '../settings/usage-error.js';
 import { fileDestination, stdoutDestination } from './destination.js';
 import { findReporter } from './registry.js';
-import { Outlet } from './reporter-queue.js';
+import { ReporterQueue } from './reporter-queue.js';
 
 export interface Reporting {
   readonly reporters: readonly ReporterChoice[];
@@ -28,30 +28,30 @@ export async function reportRun(
   reporting: Reporting,
   body: (emit: Emit) => Promise<Partial<ReportData> | void>,
 ): Promise<ReportData> {
-  const startedAt = shared.time.now();
-  const outlets = await openOutlets(reporting);
+  const startedAt = realTime.now();
+  const queues = await openQueues(reporting);
   const builder = new ReportBuilder();
   const emit: Emit = (event) => {
     builder.take(event);
-    for (const outlet of outlets) outlet.pass(event);
+    for (const queue of queues) queue.pass(event);
   };
   const extras = await body(emit);
-  await Promise.all(outlets.map((outlet) => outlet.drain(reporting.isHurried)));
-  const failedEarly = outlets.filter(({ failure }) => failure);
-  for (const outlet of failedEarly) emit({ type: 'error', error: errorOf(outlet) });
+  await Promise.all(queues.map((queue) => queue.drain(reporting.isHurried)));
+  const failedEarly = queues.filter(({ failure }) => failure);
+  for (const queue of failedEarly) emit({ type: 'error', error: errorOf(queue) });
 
-  const built = { ...builder.build(shared.time.now() - startedAt), ...extras };
+  const built = { ...builder.build(realTime.now() - startedAt), ...extras };
   const report = { ...built, ok: built.ok && !built.interrupted };
   emit({ type: 'runEnd', report });
-  await Promise.all(outlets.map((outlet) => outlet.close(reporting.isHurried)));
-  const lateErrors = outlets.filter((outlet) => outlet.failure && !failedEarly.includes(outlet)).map(errorOf);
+  await Promise.all(queues.map((queue) => queue.close(reporting.isHurried)));
+  const lateErrors = queues.filter((queue) => queue.failure && !failedEarly.includes(queue)).map(errorOf);
   // No reporter may be left to tell of these.
-  for (const { rendered } of failedEarly.length === outlets.length ? outlets.map(errorOf) : lateErrors)
+  for (const { rendered } of failedEarly.length === queues.length ? queues.map(errorOf) : lateErrors)
     process.stderr.write(`${rendered}\n`);
   return lateErrors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...lateErrors] } : report;
 }
 
-function errorOf({ failure, name }: Outlet): ReportData['errors'][number] {
+function errorOf({ failure, name }: ReporterQueue): ReportData['errors'][number] {
   return toTestError(failure?.thrown).within(`running the reporter \`${name}\``).toJSON();
 }
 
@@ -68,14 +68,14 @@ export function parseChoice(choice: ReporterChoice): Choice {
   return split < 0 ? { name: choice } : { name: choice.slice(0, split), file: choice.slice(split + 1) };
 }
 
-async function openOutlets({
+async function openQueues({
   reporters,
   root,
   verbosity = 'normal',
   addDefaults,
   listing,
   observer,
-}: Reporting): Promise<Outlet[]> {
+}: Reporting): Promise<ReporterQueue[]> {
   const choices = [...new Set(reporters)].map(parseChoice);
   if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
     choices.unshift({ name: 'pretty' });
@@ -88,7 +88,7 @@ async function openOutlets({
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated) throw new UsageError(`two reporters would write to ${repeated}; give each its own file`);
 
-  const outlets: Outlet[] = [];
+  const queues: ReporterQueue[] = [];
   for (const { name, file, factory } of choices) {
     const open =
       factory ??
@@ -97,7 +97,7 @@ async function openOutlets({
         : await findReporter(name, root));
     const destination = file === undefined ? stdoutDestination() : fileDestination(file, root);
     const { write, colour, terminal } = destination;
-    outlets.push(new Outlet(name, await open({ write, colour, terminal, root, verbosity }), destination));
+    queues.push(new ReporterQueue(name, await open({ write, colour, terminal, root, verbosity }), destination));
   }
-  return outlets;
+  return queues;
 }

@@ -1,4 +1,4 @@
-import { shared } from '../../src/context/shared.js';
+import { realTime } from '../../src/platform/real-time.js';
 import { timedOut } from '../../src/steps/step.js';
 import { isThenable } from '../../src/values/kinds.js';
 import type { RunEvent } from '../events/events.js';
@@ -11,7 +11,7 @@ const HURRIED_MS = 2000;
 const POLL_MS = 100;
 
 /** One reporter at work. A failure of its own ends it, and fails the run, but not the other reporters. */
-export class Outlet {
+export class ReporterQueue {
   failure: { thrown: unknown } | undefined;
   private deliveredAt = 0;
   private backlog: Promise<void> | undefined;
@@ -33,7 +33,7 @@ export class Outlet {
     const stuck = new Promise<void>((resolve) => {
       timer = setInterval(() => {
         const limitMs = isHurried?.() ? HURRIED_MS : PATIENCE_MS;
-        if (shared.time.now() - this.deliveredAt < limitMs) return;
+        if (realTime.now() - this.deliveredAt < limitMs) return;
         this.failure = { thrown: timedOut(limitMs) };
         resolve();
       }, POLL_MS);
@@ -58,7 +58,7 @@ export class Outlet {
     try {
       const result = this.failure ? undefined : this.reporter.onEvent(event);
       if (!isThenable(result)) return undefined;
-      this.deliveredAt = shared.time.now();
+      this.deliveredAt = realTime.now();
       return Promise.resolve(result).then(undefined, fail);
     } catch (thrown) {
       return fail(thrown);

@@ -1,22 +1,23 @@
-import type { FixtureFrame } from '../../src/context/async-context.js';
+import { contexts } from '../../src/context/async-context.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
-import { shared } from '../../src/context/shared.js';
-import { infoEntry } from '../../src/errors/error-data.js';
 import { isFailure } from '../../src/errors/error-kind.js';
 import { isCausedBy } from '../../src/errors/from-thrown.js';
+import { infoEntry } from '../../src/errors/info.js';
 import { ErrorKind, type TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
+import type { FixtureFrame } from '../../src/fixtures/frame.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
+import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { blame, type Stage } from '../../src/steps/stage.js';
-import { endStep, nextTurn, type StepExtent, type StepResult } from '../../src/steps/step.js';
+import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { runInside } from '../../src/suites/case-around.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { type Routine, wait } from '../../src/values/soon.js';
 import { roundMs, type Timing } from '../events/report.js';
 import { invertBodyErrors } from './expected-failure.js';
-import { FixturePictures } from './fixture-states.js';
+import { FixtureStates } from './fixture-states.js';
 import type { PlannedTest } from './plan.js';
 import { refusalOf } from './refusal.js';
 import type { Run } from './run.js';
@@ -40,7 +41,7 @@ export class Attempt implements OwnerRules {
   value: unknown;
   timing: Timing | undefined;
   readonly test: TestContext;
-  readonly extent: StepExtent;
+  readonly asyncContext: StepContext;
   private readonly suite: SuiteRun;
   private readonly number: number;
   private readonly run: Run;
@@ -48,7 +49,7 @@ export class Attempt implements OwnerRules {
   private readonly limitMs: number;
   private readonly resolver: Resolver;
   private readonly frame: FixtureFrame | undefined;
-  private taken: FixturePictures | undefined;
+  private taken: FixtureStates | undefined;
   private notes: string[] | undefined;
   private abandoned = false;
   private ended = false;
@@ -64,13 +65,14 @@ export class Attempt implements OwnerRules {
     this.test = new TestContext(test, run, number);
     this.limitMs = this.test.limitMs;
     const values = new Map<FixtureDefinition, unknown>();
-    const { checkInfo, checkArounds, caseArounds, fixtures: outer } = run.extent;
+    const { checkInfo, checkArounds, caseArounds, fixtures: outer, services } = run.asyncContext;
     const listed = this.spec.fixtures ? [...new Set([...suite.fixtures, ...this.spec.fixtures])] : suite.fixtures;
     this.frame = listed.length > 0 ? { values, outer, inherited: listed, closed: false } : undefined;
-    this.extent = {
+    this.asyncContext = {
       checkInfo,
       checkArounds,
       caseArounds,
+      services,
       fixtures: this.frame ?? outer,
       owner: whole.owner.child(this),
       captureOutput: (text) => this.capture(text),
@@ -79,7 +81,7 @@ export class Attempt implements OwnerRules {
       {
         executor: run,
         scopeOf: (scope) => (scope === 'module' ? suite.moduleScope : run.workerScope),
-        extent: this.extent,
+        asyncContext: this.asyncContext,
         context: this.test,
         limitMs: this.limitMs,
         isRetry: number > 1,
@@ -90,12 +92,12 @@ export class Attempt implements OwnerRules {
   }
 
   *execute(): Routine<void> {
-    const { now, epoch } = shared.time;
-    const { owner } = this.extent;
+    const { now, epoch } = realTime;
+    const { owner } = this.asyncContext;
     const startedAt = now();
-    const mark = this.run.turns.mark();
+    const mark = this.run.eventLoop.mark();
     if (this.prepare()) {
-      this.errors = (this.suite.setupErrors ?? (yield* wait(this.suite.start(this.extent)))).slice();
+      this.errors = (this.suite.setupErrors ?? (yield* wait(this.suite.start(this.asyncContext)))).slice();
       if (this.frame && this.errors.length === 0)
         this.errors = yield* wait(this.resolver.setUp(planInOrder(this.frame.inherited)));
       if (this.errors.length === 0) this.errors = yield* wait(this.resolver.setUp(this.spec.plan));
@@ -105,7 +107,7 @@ export class Attempt implements OwnerRules {
     if (runsBody) this.takeBody(yield* wait(this.startBody()));
     const ranAt = now();
     if (this.resolver.abandoned || this.abandoned) this.abandon();
-    if (this.run.turns.isDue(mark, ranAt)) yield nextTurn();
+    if (this.run.eventLoop.isDue(mark, ranAt)) yield nextTurn();
     this.judge(this.abandoned ? this.errors : endStep(owner, { errors: this.errors }), runsBody);
 
     const teardownAt = now();
@@ -130,7 +132,7 @@ export class Attempt implements OwnerRules {
     // Each step costs a write to the supervisor, so there is none where no code of the user's could run before the next.
     if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
     const stage = plainStage('setup', this.limitMs);
-    const { errors } = this.run.step(stage, this.extent, () => {
+    const { errors } = this.run.step(stage, this.asyncContext, () => {
       context.skipReason = spec.skip?.();
       if (context.skipReason === undefined && spec.plan.errors.length === 0) spec.construct?.(context);
     }) as StepResult;
@@ -146,10 +148,10 @@ export class Attempt implements OwnerRules {
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
     const stage = plainStage('body', this.limitMs);
     const body = (): unknown => spec.body(this.test, args);
-    if (!spec.arounds && !run.extent.caseArounds) return run.step(stage, this.extent, body);
-    const arounds = [...new Set([...(run.extent.caseArounds ?? []), ...(spec.arounds ?? [])])];
+    if (!spec.arounds && !run.asyncContext.caseArounds) return run.step(stage, this.asyncContext, body);
+    const arounds = [...new Set([...(run.asyncContext.caseArounds ?? []), ...(spec.arounds ?? [])])];
     const skip = (): never => this.test.skip('its around never called it');
-    return run.step(stage, this.extent, () => runInside(arounds, body, skip));
+    return run.step(stage, this.asyncContext, () => runInside(arounds, body, skip));
   }
 
   private takeBody({ value, errors, abandoned = false, bare }: StepResult): void {
@@ -161,8 +163,8 @@ export class Attempt implements OwnerRules {
 
   private abandon(): void {
     this.abandoned = true;
-    endStep(this.extent.owner, { errors: this.errors, abandoned: true });
-    shared.extents.run(this.extent, () => this.test.abort(this.errors.at(-1)));
+    endStep(this.asyncContext.owner, { errors: this.errors, abandoned: true });
+    contexts.run(this.asyncContext, () => this.test.abort(this.errors.at(-1)));
   }
 
   private judge(found: TestError[], ranBody: boolean): void {
@@ -183,7 +185,7 @@ export class Attempt implements OwnerRules {
     const stage: Stage = { phase: 'teardown', limitMs: this.limitMs };
     for (const cleanup of cleanups) {
       const owner = this.whole.owner.child(this);
-      const errors = endStep(owner, await this.run.step(stage, { ...this.extent, owner }, cleanup));
+      const errors = endStep(owner, await this.run.step(stage, { ...this.asyncContext, owner }, cleanup));
       this.errors.push(
         ...errors.map((error) => this.explain(error.kind === ErrorKind.Teardown ? error : blame(error, stage))),
       );
@@ -195,8 +197,8 @@ export class Attempt implements OwnerRules {
     const failed = this.errors.length > 0;
     for (const instance of instances) {
       // An owner each, so that what a timed-out step goes on to do is not held against the next.
-      const extent = { ...this.extent, owner: this.whole.owner.child(this) };
-      const errors = await instance.tearDown(extent, failed);
+      const asyncContext = { ...this.asyncContext, owner: this.whole.owner.child(this) };
+      const errors = await instance.tearDown(asyncContext, failed);
       this.errors.push(...errors.map((error) => this.explain(error)));
     }
   }
@@ -206,7 +208,7 @@ export class Attempt implements OwnerRules {
   }
 
   onFailure(error: TestError): void {
-    this.pictures.take(error);
+    this.fixtureStates.take(error);
   }
 
   label(): string | undefined {
@@ -221,7 +223,7 @@ export class Attempt implements OwnerRules {
 
   /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
   private explain(error: TestError): TestError {
-    const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.pictures.of(error);
+    const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.fixtureStates.of(error);
     const notes = this.notes?.splice(0).map((note) => infoEntry('note', note)) ?? [];
     return error.with({
       info: [...error.info, ...notes, ...(fixtures ? [fixtures] : [])],
@@ -229,8 +231,8 @@ export class Attempt implements OwnerRules {
     });
   }
 
-  private get pictures(): FixturePictures {
-    this.taken ??= new FixturePictures(this.extent, this.resolver.values);
+  private get fixtureStates(): FixtureStates {
+    this.taken ??= new FixtureStates(this.asyncContext, this.resolver.values);
     return this.taken;
   }
 

@@ -1,14 +1,15 @@
 // Whose failure it is when a callback fails. A listener runs in the async context of whoever started its emitter, so
 // the context alone would blame the wrong test; the place where the failing code is written corrects it.
-import { spanAt } from '../../decorators/class-source.js';
+
 import type { Owner } from '../../src/context/owner.js';
 import { absolutePath, type Location } from '../../src/source/location.js';
+import { spanAt } from '../../src/source/nodes.js';
 import type { Origin } from '../../src/source/origin.js';
 import { sourceFile } from '../../src/source/syntax.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** A test that has begun. */
-export interface Suspect {
+export interface Candidate {
   readonly spec: CaseSpec;
   /** That of its attempt while it runs, and its own afterwards. */
   readonly answeringOwner: Owner;
@@ -41,14 +42,14 @@ function spanOf(location: Location | undefined): Span | [] {
 }
 
 /** The first of the suspects in whose source the innermost frame lies that lies in any's. */
-function writerOf(origin: Origin | undefined, suspects: readonly Suspect[]): Suspect | undefined {
-  if (suspects.length === 0) return undefined;
+function writerOf(origin: Origin | undefined, candidates: readonly Candidate[]): Candidate | undefined {
+  if (candidates.length === 0) return undefined;
   for (const frame of origin?.frames ?? []) {
     const holds = ({ file, start, end }: Span): boolean => {
       const offset = file === frame.file ? sourceFile(file)?.offsetOf(frame) : undefined;
       return offset !== undefined && start <= offset && offset < end;
     };
-    const writer = suspects.find(({ spec }) => spansOf(spec).some(holds));
+    const writer = candidates.find(({ spec }) => spansOf(spec).some(holds));
     if (writer) return writer;
   }
   return undefined;
@@ -57,23 +58,23 @@ function writerOf(origin: Origin | undefined, suspects: readonly Suspect[]): Sus
 /** How many of the tests that have ended are remembered; a listener that one has left usually fires soon. */
 const REMEMBERED = 100;
 
-export class Suspects {
+export class BlameCandidates {
   /** More than one only where a fold runs tests side by side. */
-  readonly running: Suspect[] = [];
-  private ended: Suspect[] = [];
+  readonly running: Candidate[] = [];
+  private ended: Candidate[] = [];
 
-  begin(test: Suspect): void {
+  begin(test: Candidate): void {
     this.running.push(test);
   }
 
-  end(test: Suspect): void {
+  end(test: Candidate): void {
     if (this.running.at(-1) === test) this.running.pop();
     else this.running.splice(this.running.indexOf(test), 1);
     if (this.ended.push(test) > 2 * REMEMBERED) this.ended = this.ended.slice(-REMEMBERED);
   }
 
   /** For code that an ended test started: the running test, if the code that failed is that test's. */
-  insteadOf(ended: Suspect, origin: Origin | undefined): Owner | undefined {
+  insteadOf(ended: Candidate, origin: Origin | undefined): Owner | undefined {
     const writer = this.running.length > 0 ? writerOf(origin, [ended, ...this.running]) : undefined;
     return writer === ended ? undefined : writer?.answeringOwner;
   }

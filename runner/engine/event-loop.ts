@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { shared } from '../../src/context/shared.js';
+import { contexts } from '../../src/context/async-context.js';
 
 /** Timers, and the host's commands, must get their turn however quick the tests are. */
 const LONGEST_WITHOUT_TURN_MS = 5;
@@ -12,10 +12,10 @@ function nextAsyncId(): number {
  * After a test the event loop turns once, so that what the test left behind fails that test. A turn costs more than a
  * quick test, and is spared where Node's numbering shows that no promise, timer or handle was made.
  */
-export class Turns {
+export class EventLoop {
   private turnedAt = Number.NEGATIVE_INFINITY;
   /** From Node 24 on, promises are not numbered. */
-  private readonly numbersPromises = shared.extents.run({}, () => {
+  private readonly numbersPromises = contexts.run({}, () => {
     const before = nextAsyncId();
     void Promise.resolve();
     return nextAsyncId() > before + 1;

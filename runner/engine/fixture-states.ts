@@ -1,23 +1,23 @@
-import { currentExtent, type Extent } from '../../src/context/async-context.js';
-import { shared } from '../../src/context/shared.js';
-import type { InfoEntry, TestError } from '../../src/errors/test-error.js';
+import { type AsyncContext, contexts, currentContext } from '../../src/context/async-context.js';
+import type { InfoEntry } from '../../src/errors/info.js';
+import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { describeFixtures } from '../../src/fixtures/describe.js';
 
-/** Code that makes and handles many `Err`s must not pay for a picture with each. */
-const MOST_PICTURES = 50;
+/** Code that makes and handles many `Err`s must not pay for a copy with each. */
+const MOST_STATES = 50;
 
 /** The fixtures of one attempt, as they were at each of its failures. */
-export class FixturePictures {
+export class FixtureStates {
   private readonly taken = new Map<unknown, InfoEntry | undefined>();
 
   constructor(
-    private readonly extent: Extent,
+    private readonly asyncContext: AsyncContext,
     private readonly values: ReadonlyMap<FixtureDefinition, unknown>,
   ) {}
 
   take({ origin: { key } }: TestError): void {
-    if (this.taken.has(key) || this.taken.size >= MOST_PICTURES) return;
+    if (this.taken.has(key) || this.taken.size >= MOST_STATES) return;
     // Set first: an `info` function may itself make an `Err`.
     this.taken.set(key, undefined);
     this.taken.set(key, this.now());
@@ -28,16 +28,16 @@ export class FixturePictures {
   }
 
   private now(): InfoEntry | undefined {
-    const { extent, values } = this;
+    const { asyncContext, values } = this;
     const called: [FixtureDefinition, unknown][] = [];
     // Those of `callFixture` are known only to the code that failed, which this may have been called from.
-    const { owner, fixtures } = currentExtent();
+    const { owner, fixtures } = currentContext();
     for (
       let frame = fixtures;
-      owner?.test === extent.owner?.test && frame && frame !== extent.fixtures;
+      owner?.test === asyncContext.owner?.test && frame && frame !== asyncContext.fixtures;
       frame = frame.outer
     )
       called.unshift(...frame.values);
-    return shared.extents.run({ ...extent, owner: undefined }, () => describeFixtures(new Map([...values, ...called])));
+    return contexts.run({ ...asyncContext, owner: undefined }, () => describeFixtures(new Map([...values, ...called])));
   }
 }

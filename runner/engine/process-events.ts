@@ -1,15 +1,17 @@
 // Gives uncaught errors, and what fails in `exit` listeners, to their owners. It stands in `process.emit`, not among
 // the listeners, so that no test can remove it and no listener of the application's can hide an error from it.
-import { currentExtent, type Extent } from '../../src/context/async-context.js';
+import { type AsyncContext, contexts, currentContext } from '../../src/context/async-context.js';
 import type { Owner } from '../../src/context/owner.js';
 import { reportAtExit } from '../../src/context/process-owner.js';
-import { shared } from '../../src/context/shared.js';
 import { isFailure } from '../../src/errors/error-kind.js';
 import { ErrorKind, isTestError, TestError } from '../../src/errors/test-error.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { realTime } from '../../src/platform/real-time.js';
 import { caught } from '../../src/result/caught.js';
-import { isDependency, isOwnFile } from '../../src/source/location.js';
+import { isDependency } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { captureCallers, locateCaller, toPath } from '../../src/source/stack.js';
+import { unlimitedWaits } from '../../src/steps/step.js';
 import { replace, type Undo } from './replace.js';
 
 type Listener = ((...args: unknown[]) => unknown) & { listener?: object };
@@ -24,7 +26,7 @@ const DOING: Readonly<Record<string | symbol, string>> = Object.setPrototypeOf(
 );
 
 /** The listeners that tests, fixtures and the modules they load have added to the process. */
-const added = new WeakMap<object, { extent: Extent; owner: Owner; origin: Origin }>();
+const added = new WeakMap<object, { asyncContext: AsyncContext; owner: Owner; origin: Origin }>();
 
 function listenersOf(event: string | symbol) {
   return (process.rawListeners(event as string) as Listener[]).flatMap((listener) => {
@@ -34,11 +36,15 @@ function listenersOf(event: string | symbol) {
 }
 
 function noteListener(event: unknown, listener: unknown): void {
-  const extent = currentExtent();
+  const asyncContext = currentContext();
   const isWatched = event === 'exit' || event === 'beforeExit' || (event as string) in DOING;
-  if (!isWatched || !extent.owner || typeof listener !== 'function') return;
+  if (!isWatched || !asyncContext.owner || typeof listener !== 'function') return;
   const callers = captureCallers();
-  added.set(listener, { extent, owner: extent.owner, origin: new Origin([], false, () => locateCaller(callers)) });
+  added.set(listener, {
+    asyncContext,
+    owner: asyncContext.owner,
+    origin: new Origin([], false, () => locateCaller(callers)),
+  });
 }
 
 function call(listener: Listener, args: unknown[], owner: Owner, doing: string): void {
@@ -72,10 +78,10 @@ function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): vo
 /** Runs the listeners that the user's code has added, each for its owner, while there is still a report to fail. */
 export function runEndingListeners(event: 'beforeExit' | 'exit'): void {
   const doing = `running a listener for ${event}`;
-  for (const { listener, extent, owner, origin } of listenersOf(event)) {
+  for (const { listener, asyncContext, owner, origin } of listenersOf(event)) {
     process.off(event, listener);
     process.exitCode = undefined;
-    shared.extents.run(extent, () => call(listener, [0], owner, doing));
+    contexts.run(asyncContext, () => call(listener, [0], owner, doing));
     if (!Number(process.exitCode)) continue;
     const message = `process.exitCode was set to ${process.exitCode}`;
     owner.raise(new TestError(ErrorKind.Custom, message, { origin, context: [doing] }));
@@ -84,8 +90,8 @@ export function runEndingListeners(event: 'beforeExit' | 'exit'): void {
 
 /** Ends the innermost step that waits with no time limit, now that nothing is left that could wake it. */
 function endInnermostStall(): boolean {
-  const stall = [...shared.unlimitedWaits].at(-1);
-  if (stall) shared.time.setImmediate(stall);
+  const stall = [...unlimitedWaits].at(-1);
+  if (stall) realTime.setImmediate(stall);
   return stall !== undefined;
 }
 
@@ -104,11 +110,11 @@ export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
   const undo = replace(process as unknown as { emit: Emit }, 'emit', (emit) => (event, ...args) => {
     if (event === 'newListener') noteListener(args[0], args[1]);
     else if (event === 'beforeExit' && endInnermostStall()) return true;
-    else if (event === 'beforeExit' && ownership && !currentExtent().owner) {
+    else if (event === 'beforeExit' && ownership && !currentContext().owner) {
       ownership.onIdle();
       return true;
     } else if (event in DOING) {
-      const owner = currentExtent().owner ?? ownership?.fallback();
+      const owner = currentContext().owner ?? ownership?.fallback();
       if (owner && !(process.listenerCount(event as string) > 0 && isEmittedByProject())) {
         takeUncaught(event, args, owner);
         return true;
@@ -124,9 +130,9 @@ export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
 
 /** When a run in the caller's process is over, a check that an `exit` listener drops must still find its owner. */
 function keepOwnersOfExitListeners(): void {
-  for (const { listener, extent } of listenersOf('exit')) {
+  for (const { listener, asyncContext } of listenersOf('exit')) {
     const original = (listener.listener ?? listener) as Listener;
-    const bound = (...args: unknown[]): unknown => shared.extents.run(extent, () => original.apply(process, args));
+    const bound = (...args: unknown[]): unknown => contexts.run(asyncContext, () => original.apply(process, args));
     // With `listener`, `process.off` finds it as it finds one of `once`.
     process.off('exit', listener).on('exit', Object.assign(bound, { listener: original }));
     reportAtExit();

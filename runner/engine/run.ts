@@ -1,23 +1,26 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { currentExtent, currentTest, type Extent } from '../../src/context/async-context.js';
+import type { Services } from '../../src/context/async-context.js';
+import { type AsyncContext, currentContext, currentTest } from '../../src/context/async-context.js';
 import { causeOf, type Doubt, type DoubtCode, doubtOf, type Suspicion, strictError } from '../../src/context/doubt.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
 import { processOwner } from '../../src/context/process-owner.js';
-import { shared } from '../../src/context/shared.js';
 import { isCausedBy } from '../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
+import type { Executor, SharedCode } from '../../src/fixtures/executor.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
+import { nextTurn } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import { SnapshotWriter } from '../../src/snapshots/writer.js';
-import type { Executor, SharedCode, Stage } from '../../src/steps/stage.js';
-import { inOwnContext, nextTurn, runStep, type StepExtent, type StepResult } from '../../src/steps/step.js';
-import type { Emit, FixtureTime } from '../events/events.js';
+import type { Stage } from '../../src/steps/stage.js';
+import { inOwnContext, runStep, type StepContext, type StepResult } from '../../src/steps/step.js';
+import type { Emit } from '../events/events.js';
+import type { FixtureTime } from '../events/report.js';
 import { roundMs } from '../events/report.js';
 import { DEFAULT_TIMEOUT_MS, snapshotMode } from '../settings/defaults.js';
-import { Suspects } from './blame.js';
-import { Turns } from './event-loop.js';
+import { BlameCandidates } from './blame.js';
+import { EventLoop } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
 import type { PlannedTest } from './plan.js';
 
@@ -48,29 +51,30 @@ export interface RunSettings {
   readonly isSilent?: boolean;
   readonly emit?: Emit;
   readonly supervisor?: Supervisor;
+  readonly services?: Services;
 }
 
 /** Not the check handler: inside a test case, a failing check always ends the case. */
-function inheritedPart({ checkInfo, checkArounds, caseArounds, fixtures }: Extent): Extent {
-  return { checkInfo, checkArounds, caseArounds, fixtures };
+function inheritedPart({ checkInfo, checkArounds, caseArounds, fixtures, services }: AsyncContext): AsyncContext {
+  return { checkInfo, checkArounds, caseArounds, fixtures, services };
 }
 
 /** The state of one run: one `runModule` call, one fold, or all that one worker does. */
 export class Run implements Executor {
   readonly timeout: number;
-  readonly turns = new Turns();
+  readonly eventLoop = new EventLoop();
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
-  readonly extent: Extent = inheritedPart(currentExtent());
+  readonly asyncContext: AsyncContext;
   /** The test that this run is inside. */
   readonly outerTest = currentTest();
   /** Where output goes on to with `echoOutput`, if this run is inside a test. */
-  readonly outerCapture = currentExtent().captureOutput;
+  readonly outerCapture = currentContext().captureOutput;
   /** Errors of no one test. */
   readonly errors: TestError[] = [];
   /** Doubts of no one test. */
   readonly doubts: Doubt[] = [];
-  readonly suspects = new Suspects();
+  readonly candidates = new BlameCandidates();
   /** The file whose tests are running. */
   file: string | undefined;
   /** Why no further test is begun. */
@@ -79,17 +83,18 @@ export class Run implements Executor {
   interruption: TestError | undefined;
   private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
   private readonly waiting = new Map<Owner, Stage>();
-  private readonly late = new LateFailures(this, currentExtent().owner ?? processOwner());
+  private readonly late = new LateFailures(this, currentContext().owner ?? processOwner());
   private readonly inFirstContext = AsyncLocalStorage.snapshot();
   private readonly times = new Map<string, FixtureTime>();
 
   constructor(readonly settings: RunSettings = {}) {
+    this.asyncContext = inheritedPart({ services: settings.services, ...currentContext() });
     this.timeout = settings.timeout ?? DEFAULT_TIMEOUT_MS;
   }
 
   /** In a worker, the host writes them, also for a run inside a test. Otherwise this run does, when it finishes. */
   get snapshots(): SnapshotStore {
-    if (shared.snapshots) return shared.snapshots;
+    if (this.asyncContext.services) return this.asyncContext.services.snapshots;
     if (!this.ownSnapshots) {
       const writer = new SnapshotWriter((error) => this.report(error));
       this.ownSnapshots = { writer, store: new SnapshotStore(snapshotMode(false), (record) => writer.take(record)) };
@@ -97,11 +102,11 @@ export class Run implements Executor {
     return this.ownSnapshots.store;
   }
 
-  step(stage: Stage, extent: StepExtent, action: () => unknown): StepResult | Promise<StepResult> {
+  step(stage: Stage, asyncContext: StepContext, action: () => unknown): StepResult | Promise<StepResult> {
     this.settings.supervisor?.entering(stage);
-    const result = runStep(extent, stage.limitMs, action);
+    const result = runStep(asyncContext, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
-    const { owner } = extent;
+    const { owner } = asyncContext;
     this.waiting.set(owner, stage);
     return result.then((settled) => {
       this.waiting.delete(owner);
@@ -116,17 +121,17 @@ export class Run implements Executor {
     return this.late.ownerOf(this.file);
   }
 
-  extentFor(label: string, { startedBy, resource, file = this.file, forgivesErrs }: SharedCode = {}): StepExtent {
+  contextFor(label: string, { startedBy, resource, file = this.file, forgivesErrs }: SharedCode = {}): StepContext {
     const rules: OwnerRules = {
       forgivesErrs,
       label: () => label,
-      redirect: (origin) => (owner.abandonedFor ? undefined : this.suspects.forShared(resource, origin)),
+      redirect: (origin) => (owner.abandonedFor ? undefined : this.candidates.forShared(resource, origin)),
       // A setup that was left running has failed the test that it was for, unless a retry has passed since.
       excuses: (error) => startedBy?.owner.rules.excuses?.(error, owner) ?? false,
     };
     const owner = this.late.ownerOf(file).child(rules);
     return {
-      ...this.extent,
+      ...this.asyncContext,
       owner,
       captureOutput: startedBy?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
     };
@@ -138,7 +143,7 @@ export class Run implements Executor {
 
   /** Who answers for an error that has lost its async context. */
   get likeliestOwner(): Owner {
-    return [...this.waiting.keys()].at(-1) ?? this.suspects.running.at(-1)?.answeringOwner ?? this.fileOwner;
+    return [...this.waiting.keys()].at(-1) ?? this.candidates.running.at(-1)?.answeringOwner ?? this.fileOwner;
   }
 
   report(error: TestError, file: string | undefined = this.file): void {

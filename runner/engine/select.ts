@@ -1,11 +1,6 @@
 import { titleOf } from '../events/report.js';
+import { parseFilter } from '../settings/filter.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
-
-/** `/regex/flags` is a regular expression; any other text stands for itself. Throws a SyntaxError for a bad one. */
-export function parseFilter(filter: string | RegExp): string | RegExp {
-  const [, source, flags] = (typeof filter === 'string' && /^\/(.+)\/([dgimsuvy]*)$/s.exec(filter)) || [];
-  return source === undefined ? filter : new RegExp(source, flags);
-}
 
 function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boolean {
   const title = titleOf(ref);

@@ -1,8 +1,9 @@
 import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
+import { nextTurn } from '../../src/platform/real-time.js';
 import { blame, type Stage } from '../../src/steps/stage.js';
-import { endStep, nextTurn, type StepExtent } from '../../src/steps/step.js';
+import { endStep, type StepContext } from '../../src/steps/step.js';
 import type { TestSuite } from '../../src/suites/tree.js';
 import type { Run } from './run.js';
 
@@ -22,7 +23,7 @@ export class SuiteRun {
     readonly suite?: TestSuite,
     readonly parent?: SuiteRun,
   ) {
-    const above = parent?.fixtures ?? run.extent.fixtures?.inherited ?? [];
+    const above = parent?.fixtures ?? run.asyncContext.fixtures?.inherited ?? [];
     this.fixtures = suite?.spec.fixtures ? [...new Set([...above, ...suite.spec.fixtures])] : above;
   }
 
@@ -34,7 +35,7 @@ export class SuiteRun {
     return suite === this || (this.parent?.isWithin(suite) ?? false);
   }
 
-  start(startedBy?: StepExtent): Promise<TestError[]> {
+  start(startedBy?: StepContext): Promise<TestError[]> {
     this.starting ??= (async () => {
       const above = (await this.parent?.start(startedBy)) ?? [];
       this.begun = above.length === 0;
@@ -54,7 +55,7 @@ export class SuiteRun {
     return [...errors, ...(await this.hook('after'))];
   }
 
-  private async hook(which: 'before' | 'after', startedBy?: StepExtent): Promise<TestError[]> {
+  private async hook(which: 'before' | 'after', startedBy?: StepContext): Promise<TestError[]> {
     const { run, suite } = this;
     const action = suite?.spec[which];
     if (!action) return [];
@@ -64,9 +65,9 @@ export class SuiteRun {
       limitMs: run.timeout,
       context: [`running ${label}`],
     };
-    const extent = run.extentFor(label, { startedBy, resource: this });
-    const result = await run.apart(() => run.step(stage, extent, action));
+    const asyncContext = run.contextFor(label, { startedBy, resource: this });
+    const result = await run.apart(() => run.step(stage, asyncContext, action));
     if (!result.abandoned) await nextTurn();
-    return endStep(extent.owner, result).map((error) => blame(error, stage, suite.spec.locate));
+    return endStep(asyncContext.owner, result).map((error) => blame(error, stage, suite.spec.locate));
   }
 }

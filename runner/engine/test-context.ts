@@ -1,4 +1,4 @@
-import type { RunningTest } from '../../src/context/async-context.js';
+import type { RunningTest } from '../../src/context/running-test.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import type { TestInfo } from '../../src/fixtures/definition.js';
 import { ClassInstances } from '../../src/fixtures/scope.js';
@@ -64,6 +64,10 @@ export class TestContext extends ClassInstances implements RunningTest {
     this.snapshotLog ??= new SnapshotLog(store, mode, this.title, ref.file && absolutePath(ref.file));
     if (this.hasPassed) this.snapshotLog.isCommitted = true;
     return this.snapshotLog;
+  }
+
+  checkpoint(): () => void {
+    return this.snapshots().mark();
   }
 
   /** Only a test that has passed has its snapshots written. */

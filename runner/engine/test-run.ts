@@ -1,14 +1,14 @@
 import { strictError } from '../../src/context/doubt.js';
 import type { Owner, OwnerRules } from '../../src/context/owner.js';
-import { shared } from '../../src/context/shared.js';
 import type { TestError } from '../../src/errors/test-error.js';
+import { realTime } from '../../src/platform/real-time.js';
 import type { Origin } from '../../src/source/origin.js';
 import { inOwnContext } from '../../src/steps/step.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { drive, type Routine, wait } from '../../src/values/soon.js';
 import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
-import type { Suspect } from './blame.js';
+import type { Candidate } from './blame.js';
 import { GivenValues } from './given-values.js';
 import { KeptOutput } from './kept-output.js';
 import type { PlannedTest } from './plan.js';
@@ -16,7 +16,7 @@ import { keepProcessGuarded } from './process-events.js';
 import type { SuiteRun } from './suite-run.js';
 
 /** One test, over all its attempts. It answers for what any of them leaves behind, until its outcome is settled. */
-export class TestRun implements AttemptedTest, OwnerRules, Suspect {
+export class TestRun implements AttemptedTest, OwnerRules, Candidate {
   readonly spec: CaseSpec;
   readonly owner: Owner;
   attempts = 0;
@@ -33,7 +33,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
   }
 
   get answeringOwner(): Owner {
-    return this.attempt?.extent.owner ?? this.owner;
+    return this.attempt?.asyncContext.owner ?? this.owner;
   }
 
   uses(resource: object): boolean {
@@ -50,20 +50,20 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
   }
 
   redirect(origin: Origin | undefined): Owner | undefined {
-    return this.suite.run.suspects.insteadOf(this, origin);
+    return this.suite.run.candidates.insteadOf(this, origin);
   }
 
   /** Gives the outcome, and what the last attempt's `Ok` held. */
   *execute(): Routine<{ outcome: TestOutcome; value: unknown }> {
     const { spec } = this;
     const { run } = this.suite;
-    const startedAt = shared.time.now();
+    const startedAt = realTime.now();
     // A mistake in the plan would only be found again.
     const retries = spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.settings.retries ?? 0);
     const given = retries > 0 ? new GivenValues(spec) : undefined;
     const retriedErrors: TestError[] = [];
     let attempt: Attempt;
-    run.suspects.begin(this);
+    run.candidates.begin(this);
     for (;;) {
       keepProcessGuarded();
       this.attempts++;
@@ -80,9 +80,9 @@ export class TestRun implements AttemptedTest, OwnerRules, Suspect {
       this.owner.takeSuspicions();
     }
     this.attempt = undefined;
-    run.suspects.end(this);
+    run.candidates.end(this);
     const outcome = this.conclude(attempt, retriedErrors);
-    outcome.durationMs = roundMs(shared.time.now() - startedAt);
+    outcome.durationMs = roundMs(realTime.now() - startedAt);
     outcome.output = run.settings.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
     this.output = undefined;
     return { outcome, value: attempt.value };

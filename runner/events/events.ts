@@ -1,18 +1,6 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
-import type { FixtureScope } from '../../src/fixtures/definition.js';
-import type { OutcomeData, ReportData, TestRef } from './report.js';
-
-/** The time that one fixture took, apart from the tests' own. */
-export interface FixtureTime {
-  name: string;
-  scope: FixtureScope;
-  /** The test file whose tests used it. */
-  file?: string;
-  builds: number;
-  setupMs: number;
-  teardownMs: number;
-}
+import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
 
 /** All that happens in a run, as plain data. Events of files that run side by side are interleaved. */
 export type RunEvent =

@@ -1,5 +1,6 @@
 import type { Doubt } from '../../src/context/doubt.js';
-import type { FixtureTime, RunEvent } from './events.js';
+import type { RunEvent } from './events.js';
+import type { FixtureTime } from './report.js';
 import { type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
 
 const SLOWEST_FIXTURES = 20;

@@ -1,12 +1,31 @@
 import { causeOf, type Doubt } from '../../src/context/doubt.js';
-import type { ErrorData } from '../../src/errors/error-data.js';
-import { isFailure } from '../../src/errors/error-kind.js';
+import type { ErrorData, ErrorReason } from '../../src/errors/error-data.js';
+import { ErrorKind, isFailure } from '../../src/errors/error-kind.js';
 import { TestError } from '../../src/errors/test-error.js';
+import type { FixtureScope } from '../../src/fixtures/definition.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
-import type { CoverageSummary } from '../settings/coverage.js';
-import type { FixtureTime } from './events.js';
+
+/** The time that one fixture took, apart from the tests' own. */
+export interface FixtureTime {
+  name: string;
+  scope: FixtureScope;
+  /** The test file whose tests used it. */
+  file?: string;
+  builds: number;
+  setupMs: number;
+  teardownMs: number;
+}
+
+/** Percentages over all files, and the text report. */
+export interface CoverageSummary {
+  lines: number;
+  statements: number;
+  functions: number;
+  branches: number;
+  table: string;
+}
 
 export interface TestRef {
   /** Unique in a run and the same in the next: the file, the suites and the name, joined by ` > `. */
@@ -188,4 +207,9 @@ export function reviveReport(report: ReportData): RunReport {
     ...(retriedErrors && { retriedErrors: retriedErrors.map(reviveError) }),
   }));
   return { ...report, tests, errors: report.errors.map(reviveError) };
+}
+
+/** An error of the run itself, which has no place in any file. */
+export function runError(message: string, reason?: ErrorReason): ErrorData {
+  return new TestError(ErrorKind.Custom, message, { unlocated: true, reason }).toJSON();
 }

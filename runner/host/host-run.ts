@@ -1,30 +1,31 @@
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
-import type { FileOutline } from '../collection/outline.js';
 import type { CoverageCollector } from '../coverage/collector.js';
 import { reportRun } from '../dispatch/report-run.js';
 import { shuffled } from '../engine/shuffle.js';
 import type { Emit } from '../events/events.js';
 import type { ReportData } from '../events/report.js';
+import { runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import { Loader } from '../loader/loader.js';
 import { loaderSettings } from '../loader/settings.js';
-import { hostError } from '../pool/death.js';
 import { Pool, poolSize } from '../pool/pool.js';
 import { Workers } from '../pool/workers.js';
 import type { Note } from '../protocol/messages.js';
+import type { FileOutline } from '../protocol/outline.js';
 import { type AskedFor, askedForBy, type Choice, chooseTests } from '../selection/choose.js';
 import { NothingRan } from '../selection/nothing-ran.js';
+import type { TestSet } from '../selection/test-set.js';
 import { wantedCoverage } from '../settings/coverage.js';
 import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
+import type { Resolved } from '../settings/options.js';
 import { listOf, verbosityOf } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
-import { FailedTests, type TestSet } from '../stores/failed-tests.js';
-import { SnapshotKeeper } from '../stores/snapshot-updater.js';
+import { FailedTests } from '../stores/failed-tests.js';
+import { SnapshotUpdater } from '../stores/snapshot-updater.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { OutputBudget } from './output-budget.js';
 import { Precompiler } from './precompile.js';
-import type { Resolved } from './read-settings.js';
 import { workerOptions } from './worker-options.js';
 
 /** What the commands that are built on a run add to it. */
@@ -68,7 +69,11 @@ export class HostRun {
     try {
       if (!options.inspectBrk) workers.startAhead(1);
       const failed = FailedTests.load(options.root);
-      const choice = await chooseTests(options, failed, additions.only);
+      const earlier =
+        options.durations === undefined
+          ? undefined
+          : (await import('../stores/stored-report.js')).readReport(options.durations, options.root);
+      const choice = await chooseTests(options, { failed: failed.tests, earlier }, additions.only);
       const askedFor = askedForBy(options, choice);
       const report = await this.report(choice, askedFor);
       if (options.list) return report;
@@ -95,7 +100,7 @@ export class HostRun {
   private async report(choice: Choice, askedFor: AskedFor): Promise<ReportData> {
     const { options, additions } = this;
     const { root, list } = options;
-    const snapshots = new SnapshotKeeper({
+    const snapshots = new SnapshotUpdater({
       root,
       update: options.updateSnapshots ?? false,
       isWhole: (file) => askedFor(file) === 'all',
@@ -135,7 +140,7 @@ export class HostRun {
       // The files that a change touches need not have a test that the filter wants.
       const mayBeEmpty = options.passWithNoTests || (additions.only && listOf(options.filter).length > 0);
       const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(choice);
-      if (why) emit({ type: 'error', error: hostError(why) });
+      if (why) emit({ type: 'error', error: runError(why, 'nothing-ran') });
       return {
         interrupted,
         shard: choice.shard,
@@ -159,7 +164,7 @@ export class HostRun {
     emit({ type: 'runStart', files, seed: options.shuffle ? seed : options.seed });
     for (const message of options.passWithNoTests ? [...warnings, ...problems] : warnings)
       emit({ type: 'warning', message });
-    for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: hostError(problem) });
+    for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
     const ordered = options.shuffle ? shuffled(files, seed, '') : files;
     const { workers, isolate, inspectBrk: inspect } = options;

@@ -9,18 +9,11 @@ import { loaderSettings } from '../loader/settings.js';
 import { errorOfDeath } from '../pool/death.js';
 import { Workers } from '../pool/workers.js';
 import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
+import type { Resolved } from '../settings/options.js';
 import { checkRunOptions, type RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 
 const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
-
-/** The options of a run, with the settings beneath the flags. */
-export interface Resolved extends RunOptions {
-  readonly root: string;
-  readonly settingsFile?: string;
-  /** `files` is this run's own choice, not the project's. */
-  readonly namesFiles: boolean;
-}
 
 export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   const root = resolve(given.cwd ?? '.');

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import type { Projects } from '../loader/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { isCi, snapshotMode } from '../settings/defaults.js';
+import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
-import type { Resolved } from './read-settings.js';
 
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(

@@ -5,12 +5,12 @@ import { once } from '../../src/platform/lazy.js';
 import { requireTree, type TestCase, type TestSuite, type TestTree } from '../../src/suites/tree.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { executeTest } from '../engine/execute.js';
-import { guarded } from '../engine/guards.js';
 import { isSuite, type Planned, type PlannedSuite, type PlannedTest, planTrees, testsIn } from '../engine/plan.js';
 import { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { TestOutcome } from '../events/report.js';
+import { guarded } from './guarded.js';
 
 export type Eventual<T> = T | PromiseLike<T>;
 

@@ -1,10 +1,10 @@
 import type { DoubtCode } from '../../src/context/doubt.js';
-import { shared } from '../../src/context/shared.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
+import { realTime } from '../../src/platform/real-time.js';
+import { projectRoot } from '../../src/source/location.js';
 import type { TestTree } from '../../src/suites/tree.js';
 import { showBriefly } from '../../src/values/show.js';
 import { executePlan } from '../engine/execute.js';
-import { guarded } from '../engine/guards.js';
 import { planTrees, suitesIn, testsIn } from '../engine/plan.js';
 import { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
@@ -12,6 +12,7 @@ import { SuiteRun } from '../engine/suite-run.js';
 import type { Emit } from '../events/events.js';
 import { type RunReport, summarise, type TestOutcome } from '../events/report.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
+import { guarded } from './guarded.js';
 
 export interface TreeRunOptions {
   filter?: string | RegExp;
@@ -32,7 +33,7 @@ export async function runTrees(trees: TestTree[], options: TreeRunOptions): Prom
 
   const { reportRun } = await import('../dispatch/report-run.js');
   let report: RunReport | undefined;
-  await reportRun({ reporters, verbosity, root: shared.root }, async (emit) => {
+  await reportRun({ reporters, verbosity, root: projectRoot }, async (emit) => {
     emit({ type: 'runStart', files: [] });
     report = await guarded(() => execute(trees, options, emit));
   });
@@ -41,7 +42,7 @@ export async function runTrees(trees: TestTree[], options: TreeRunOptions): Prom
 
 async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit): Promise<RunReport> {
   const { filter, timeout, needsATest, isSilent, strict, allow } = options;
-  const startedAt = shared.time.now();
+  const startedAt = realTime.now();
   const run = new Run({ timeout, emit, isSilent, strict, allow });
   const whole = planTrees(trees);
   const plan = selectTests(whole, { filters: filter === undefined ? [] : [filter] });
@@ -56,5 +57,5 @@ async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit):
   const outcomes: TestOutcome[] = [];
   await executePlan(plan, new SuiteRun(run), (outcome) => outcomes.push(outcome));
   await run.finish();
-  return summarise(outcomes, run.errors, run.doubts, shared.time.now() - startedAt);
+  return summarise(outcomes, run.errors, run.doubts, realTime.now() - startedAt);
 }

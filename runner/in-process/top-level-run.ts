@@ -1,5 +1,5 @@
 // A test file that runs tests by itself while it loads: the command must not pass where those have failed.
-import { currentExtent } from '../../src/context/async-context.js';
+import { currentContext } from '../../src/context/async-context.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import { absolutePath } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
@@ -29,7 +29,7 @@ function isDiscarded({ location }: Origin): boolean {
  * a file that looks at the result answers for it, as long as it does not answer with an exit code that nobody reads.
  */
 export function countAtTopLevel(runner: string, when?: 'always'): Count | undefined {
-  const { topLevel, owner } = currentExtent();
+  const { topLevel, owner } = currentContext();
   if (!topLevel || topLevel.owner !== owner) return undefined;
   const origin = Origin.ofCheck();
   return (tests, errors) => {

@@ -1,7 +1,7 @@
 import { plural } from '../../src/values/show.js';
-import type { Signals } from '../cli/signals.js';
 import { checkRunOptions } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
+import type { SignalSource } from './signal-source.js';
 
 const KEYS = 'a all, f failed, t filter, u update snapshots, q quit';
 const CTRL_C = '\x03';
@@ -9,7 +9,7 @@ const CTRL_D = '\x04';
 const ESCAPE = '\x1b';
 
 /** The keys of `--watch`, from a terminal or a pipe. Gives the function that lets go of the input. */
-export function takeKeys(session: LiveSession, signals: Signals): () => void {
+export function takeKeys(session: LiveSession, signals: SignalSource): () => void {
   const { stdin, stderr } = process;
   const say = (text: string): void => void stderr.write(text);
   /** What has been typed, while a filter is asked for. */

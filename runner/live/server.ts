@@ -4,7 +4,8 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown } from '../../src/values/show.js';
-import { pageOf, ViewFeed } from '../reporters/page.js';
+import { pageOf } from '../reporters/page.js';
+import { ViewFeed } from '../reporters/page-feed.js';
 import { isCi } from '../settings/defaults.js';
 import { UsageError } from '../settings/usage-error.js';
 import { Broadcast } from './broadcast.js';

@@ -1,10 +1,10 @@
 import type { ReportData } from '../events/report.js';
 import { type Additions, HostRun } from '../host/host-run.js';
-import type { Resolved } from '../host/read-settings.js';
 import { findFiles } from '../selection/choose.js';
-import type { RunOptions } from '../settings/options.js';
+import type { TestSet } from '../selection/test-set.js';
+import type { Resolved, RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
-import { FailedTests, type TestSet } from '../stores/failed-tests.js';
+import { FailedTests } from '../stores/failed-tests.js';
 
 /** One run that is asked for. With no `only`, it is of all the tests. */
 export interface Request {

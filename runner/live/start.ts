@@ -1,13 +1,13 @@
-import type { Signals } from '../cli/signals.js';
 import type { ReportData } from '../events/report.js';
-import type { Resolved } from '../host/read-settings.js';
+import type { Resolved } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { LiveSession } from './session.js';
+import type { SignalSource } from './signal-source.js';
 
 /** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
 export async function startLive(
   resolve: () => Promise<Resolved>,
-  signals?: Signals,
+  signals?: SignalSource,
 ): Promise<{ session: LiveSession; first: Promise<ReportData> }> {
   const options = await resolve();
   if (options.list)

@@ -3,7 +3,6 @@ import { basename, dirname, resolve, sep } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
 import { describeThrown, plural } from '../../src/values/show.js';
 import { parseChoice } from '../dispatch/report-run.js';
-import type { Resolved } from '../host/read-settings.js';
 import { oneLine } from '../reporters/text.js';
 import { affectedFiles, graphOf } from '../selection/affected.js';
 import { findFiles } from '../selection/choose.js';
@@ -11,6 +10,7 @@ import { isSkippedFolder } from '../selection/discovery.js';
 import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
 import type { ImportGraph } from '../selection/import-graph.js';
 import { DEFAULT_DIRECTORY, wantedCoverage } from '../settings/coverage.js';
+import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
 

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
-import { isDependency, isOwnFile, relativePath } from '../../src/source/location.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { isDependency, relativePath } from '../../src/source/location.js';
 import { readSource } from '../../src/source/syntax.js';
 import { describeThrown } from '../../src/values/show.js';
 import { errorAt } from './load-error.js';

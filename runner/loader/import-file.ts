@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { shared } from '../../src/context/shared.js';
 import { toTestError } from '../../src/errors/from-thrown.js';
 import { TestError } from '../../src/errors/test-error.js';
 import { isFile } from '../../src/platform/files.js';
-import { absolutePath, toLocation } from '../../src/source/location.js';
+import { absolutePath, projectRoot, toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
+import { mapPosition } from '../../src/source/position-map.js';
 import { toPath } from '../../src/source/stack.js';
 import { isObject, safeGet } from '../../src/values/kinds.js';
 import { type BindingReader, bindingReaders } from './bindings.js';
@@ -36,7 +36,7 @@ export async function importFile(loader: Loader, path: string): Promise<{ export
 
 /** Loads what `--import` names: a file, or else a package as the project would find it. */
 export async function importSpecifier(loader: Loader, specifier: string): Promise<{ exports: Exports }> {
-  const importer = join(shared.root, 'package.json');
+  const importer = join(projectRoot, 'package.json');
   const path = toPath(specifier);
   const file = loader.resolver.find(isFile(absolutePath(path)) ? absolutePath(path) : path, importer);
   if (file) return importFile(loader, file);
@@ -48,7 +48,7 @@ function locatedLinkError(thrown: unknown): unknown {
   const [, url, line, padding] = /^(\S*[\\/].*):(\d+)\n.*\n(\s*)\^/.exec(String(safeGet(thrown, 'stack'))) ?? [];
   if (!url || safeGet(thrown, 'name') !== 'SyntaxError') return thrown;
   const generated = { file: toPath(url), line: Number(line), column: (padding?.length ?? 0) + 1 };
-  return toTestError(thrown).with({ origin: Origin.at(toLocation(shared.mapPosition?.(generated) ?? generated)) });
+  return toTestError(thrown).with({ origin: Origin.at(toLocation(mapPosition(generated) ?? generated)) });
 }
 
 /** The worker's side of `expose`. */

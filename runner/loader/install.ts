@@ -1,8 +1,9 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { ownFolder, shared } from '../../src/context/shared.js';
+import { ownFolder } from '../../src/platform/installation.js';
 import { lazyModule } from '../../src/platform/lazy.js';
+import { installPositionMap, mapPosition } from '../../src/source/position-map.js';
 import { provideBindingRegistry } from './bindings.js';
 import { type ImportHooks, importHooks } from './import-hooks.js';
 import { Loader } from './loader.js';
@@ -47,7 +48,7 @@ export function installLoader(settings: LoaderSettings): { loader: Loader; maps:
     Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data: settings });
   }
 
-  shared.mapPosition = (generated) => maps.original(generated);
-  mapStacks(shared.mapPosition);
+  installPositionMap((generated) => maps.original(generated));
+  mapStacks(mapPosition);
   return installed;
 }

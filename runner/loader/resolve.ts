@@ -1,7 +1,8 @@
 import { realpathSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
-import { isDependency, isOwnFile } from '../../src/source/location.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { isDependency } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { needsCompiler, readManifest } from './format.js';

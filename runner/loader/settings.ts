@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { ownFolder } from '../../src/context/shared.js';
 import { findUp, readIfPresent } from '../../src/platform/files.js';
+import { ownFolder } from '../../src/platform/installation.js';
 import { readManifest } from './format.js';
 import { cacheFolderOf } from './places.js';
 

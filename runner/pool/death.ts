@@ -3,10 +3,6 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { blame } from '../../src/steps/stage.js';
 import type { Death } from './worker-process.js';
 
-export function hostError(message: string): ErrorData {
-  return new TestError(ErrorKind.Custom, message, { unlocated: true }).toJSON();
-}
-
 /** The error of whatever a worker was doing when it ended. `interruption` is set if it was ended for not reacting to one. */
 export function errorOfDeath(death: Death, interruption?: string): ErrorData {
   const stuck = death.overranMs !== undefined && interruption === undefined;

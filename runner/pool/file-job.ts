@@ -1,9 +1,9 @@
-import { shared } from '../../src/context/shared.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
+import { realTime } from '../../src/platform/real-time.js';
 import type { Emit, RunEvent } from '../events/events.js';
-import { notRun, roundMs, statusOf, type TestRef } from '../events/report.js';
+import { notRun, roundMs, runError, statusOf, type TestRef } from '../events/report.js';
 import { type FileTask, sharedSetupKey } from '../protocol/messages.js';
-import { errorOfDeath, hostError } from './death.js';
+import { errorOfDeath } from './death.js';
 import type { Death } from './worker-process.js';
 
 /** The account of one file's tests, over as many workers as it takes: each gets one outcome, and none runs twice. */
@@ -38,7 +38,7 @@ export class FileJob {
   take(event: RunEvent): void {
     switch (event.type) {
       case 'testStart':
-        this.running = { test: event.test, since: shared.time.now() };
+        this.running = { test: event.test, since: realTime.now() };
         this.earlyErrors = [];
         break;
       case 'testEnd':
@@ -48,7 +48,7 @@ export class FileJob {
         break;
       case 'fileStart':
         this.gotOn = false;
-        this.loadedAt = shared.time.now();
+        this.loadedAt = realTime.now();
         if (this.started) return;
         this.started = true;
         break;
@@ -69,7 +69,7 @@ export class FileJob {
   survive(death: Death, interruption: string | undefined): boolean {
     const error = errorOfDeath(death, interruption);
     const { running, file } = this;
-    this.spentMs += shared.time.now() - this.loadedAt;
+    this.spentMs += realTime.now() - this.loadedAt;
     if (running) {
       const { test, since } = running;
       if (death.stage?.sharedSetup)
@@ -78,7 +78,7 @@ export class FileJob {
           stage: { phase: 'body', limitMs: 0 },
         });
       this.fail(test, [...this.earlyErrors, error], {
-        durationMs: roundMs(shared.time.now() - since),
+        durationMs: roundMs(realTime.now() - since),
         attempts: 1,
         output: death.output,
       });
@@ -98,7 +98,7 @@ export class FileJob {
       if (stopReason !== undefined) this.take({ type: 'testEnd', outcome: notRun(test, stopReason) });
       else
         this.fail(test, [
-          hostError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
+          runError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
         ]);
     }
     this.emit({ type: 'fileEnd', file: this.file, durationMs: roundMs(this.spentMs + durationMs) });

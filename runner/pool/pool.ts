@@ -6,7 +6,7 @@ import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import { FileJob } from './file-job.js';
 import { RunFixtures } from './run-fixtures.js';
 import type { WorkerProcess } from './worker-process.js';
-import { Lane } from './worker-slot.js';
+import { WorkerSlot } from './worker-slot.js';
 import type { Workers } from './workers.js';
 
 /** A worker takes about as long to start as this many quick files take to run. */
@@ -46,7 +46,7 @@ export class Pool {
   /** Set if running tests are to be ended too. */
   interruption: string | undefined;
   private readonly queue: FileJob[];
-  private readonly lanes = new Set<Lane>();
+  private readonly slots = new Set<WorkerSlot>();
   private readonly most: number;
   private wanted: number;
   private failed = false;
@@ -112,31 +112,31 @@ export class Pool {
     this.queue.unshift(...jobs);
   }
 
-  release(lane: Lane): void {
-    this.lanes.delete(lane);
+  release(slot: WorkerSlot): void {
+    this.slots.delete(slot);
     this.schedule();
   }
 
   schedule(): void {
-    const { lanes, queue, options } = this;
+    const { slots, queue, options } = this;
     const waiting = (): number => (this.stopReason === undefined ? queue.length : 0);
-    const open = (): Lane[] => [...lanes].filter(({ retired }) => !retired);
-    const idle = (): Lane[] => open().filter(({ jobs }) => jobs.length === 0);
-    while (lanes.size < this.wanted && waiting() > idle().length) this.addLane();
+    const open = (): WorkerSlot[] => [...slots].filter(({ retired }) => !retired);
+    const idle = (): WorkerSlot[] => open().filter(({ jobs }) => jobs.length === 0);
+    while (slots.size < this.wanted && waiting() > idle().length) this.addSlot();
 
     const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
     for (let held = 0; held < inHand; held++) {
-      for (const lane of open()) {
-        if (lane.jobs.length === held && waiting() > 0 && this.nextIsReady()) lane.give(queue.shift() as FileJob);
+      for (const slot of open()) {
+        if (slot.jobs.length === held && waiting() > 0 && this.nextIsReady()) slot.give(queue.shift() as FileJob);
       }
     }
     const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
-    if (waiting() === 0 && (idle().length > 0 || lanes.size < this.wanted)) for (const lane of hoarding) lane.askBack();
-    for (const lane of open()) {
-      const isSpent = options.isolate && lane.filesTaken > 0;
-      if (isSpent || lane.jobs.length + waiting() + hoarding.length === 0) lane.retire();
+    if (waiting() === 0 && (idle().length > 0 || slots.size < this.wanted)) for (const slot of hoarding) slot.askBack();
+    for (const slot of open()) {
+      const isSpent = options.isolate && slot.filesTaken > 0;
+      if (isSpent || slot.jobs.length + waiting() + hoarding.length === 0) slot.retire();
     }
-    if (lanes.size === 0) this.onIdle?.();
+    if (slots.size === 0) this.onIdle?.();
   }
 
   private nextIsReady(): boolean {
@@ -146,11 +146,11 @@ export class Pool {
     return pending === undefined;
   }
 
-  private addLane(): void {
-    const taken = new Set([...this.lanes].map(({ id }) => id));
+  private addSlot(): void {
+    const taken = new Set([...this.slots].map(({ id }) => id));
     let id = 1;
     while (taken.has(id)) id++;
-    this.lanes.add(new Lane(id, this.boot(this.workers.start(id, this.options.inspect)), this));
+    this.slots.add(new WorkerSlot(id, this.boot(this.workers.start(id, this.options.inspect)), this));
   }
 
   private boot(worker: WorkerProcess): WorkerProcess {

@@ -5,11 +5,11 @@ import type { Death, WorkerProcess } from './worker-process.js';
 
 /** Has run-scoped fixtures built, once for all workers, by a worker that is started for that alone. */
 export class RunFixtures {
-  private keeper: WorkerProcess | undefined;
+  private builder: WorkerProcess | undefined;
   private readonly waiting: { request: FixtureRequest; answer: (reply: FixtureReply) => void }[] = [];
-  /** Setups that ended their keeper, which another would fare no better with. */
+  /** Setups that ended their fixtures' worker, which another would fare no better with. */
   private readonly fatal = new Map<string, FixtureReply>();
-  /** Fixtures that were handed out by a keeper that is gone; building them again would not be "once". */
+  /** Fixtures that were handed out by a fixtures' worker that is gone; building them again would not be "once". */
   private readonly provided = new Set<string>();
   private onGone: (() => void) | undefined;
 
@@ -26,11 +26,11 @@ export class RunFixtures {
   }
 
   async finish(failed: boolean): Promise<void> {
-    const { keeper } = this;
-    if (!keeper) return;
+    const { builder } = this;
+    if (!builder) return;
     await new Promise<void>((resolve) => {
       this.onGone = resolve;
-      keeper.send({ type: 'finish', failed });
+      builder.send({ type: 'finish', failed });
     });
   }
 
@@ -42,11 +42,11 @@ export class RunFixtures {
       this.answer(known);
       return;
     }
-    if (!this.keeper) {
-      this.keeper = this.startWorker();
-      this.keeper.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
+    if (!this.builder) {
+      this.builder = this.startWorker();
+      this.builder.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
     }
-    this.keeper.send({ type: 'provide', request });
+    this.builder.send({ type: 'provide', request });
   }
 
   private answer(reply: FixtureReply): void {
@@ -72,7 +72,7 @@ export class RunFixtures {
   }
 
   private exited(death: Death | undefined): void {
-    this.keeper = undefined;
+    this.builder = undefined;
     const asked = this.waiting[0]?.request;
     if (death) {
       if (death.output) this.emit({ type: 'output', text: death.output });

@@ -8,7 +8,7 @@ const SCRIPT =
  * Ends the workers if the host is killed. An idle worker would notice by itself, but one in a busy loop cannot, and a
  * shell costs far less than a thread in each. On Windows, Node's job object does this.
  */
-export class Reaper {
+export class Watchdog {
   private readonly groups = new Set<number>();
   private shell: ChildProcess | undefined;
 
@@ -34,7 +34,7 @@ export class Reaper {
   private update(): void {
     if (process.platform === 'win32') return;
     if (!this.shell) {
-      this.shell = spawn('/bin/sh', ['-c', SCRIPT, 'decotest-reaper', this.temporaryRoot], {
+      this.shell = spawn('/bin/sh', ['-c', SCRIPT, 'decotest-watchdog', this.temporaryRoot], {
         stdio: ['pipe', 'ignore', 'ignore'],
         detached: true,
       });

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { MOST_OUTPUT_PRINTED } from '../../src/context/limits.js';
-import { shared } from '../../src/context/shared.js';
+import { realTime } from '../../src/platform/real-time.js';
 import type { Stage } from '../../src/steps/stage.js';
 import { JsonLines } from '../protocol/lines.js';
 import { COMMAND_FD, type Command, type Message } from '../protocol/messages.js';
@@ -124,8 +124,8 @@ export class WorkerProcess {
   /** Gives a step that has no time limit this long to react to an interruption. */
   hurry(limitMs: number): void {
     this.hurriedMs = limitMs;
-    if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < shared.time.now() + limitMs)) return;
-    this.deadline = { at: shared.time.now() + limitMs, limitMs };
+    if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < realTime.now() + limitMs)) return;
+    this.deadline = { at: realTime.now() + limitMs, limitMs };
   }
 
   private allow(limitMs: number, from: number = this.readAt): void {
@@ -146,7 +146,7 @@ export class WorkerProcess {
     for (let length = chunk.length; length === chunk.length; ) {
       length = readSync(this.journal, chunk, 0, chunk.length, this.journalOffset);
       this.journalOffset += length;
-      this.readAt = shared.time.now();
+      this.readAt = realTime.now();
       if (length > 0)
         for (const line of this.lines.push(chunk.subarray(0, length))) this.take(this.decoder.decode(line));
     }
@@ -169,7 +169,7 @@ export class WorkerProcess {
         return;
       case 'finished':
         this.finished = true;
-        this.deadline = { at: shared.time.now() + GRACE_MS, limitMs: GRACE_MS };
+        this.deadline = { at: realTime.now() + GRACE_MS, limitMs: GRACE_MS };
         break;
       case 'fileEnd':
       case 'provided':
@@ -192,6 +192,6 @@ export class WorkerProcess {
 
   /** The worker has a command to take up, and code that an earlier test left behind may keep it from doing so. */
   expectMore(): void {
-    if (!this.stage && !this.deadline) this.allow(this.launch.loadLimitMs, shared.time.now());
+    if (!this.stage && !this.deadline) this.allow(this.launch.loadLimitMs, realTime.now());
   }
 }

@@ -6,7 +6,7 @@ import type { Pool } from './pool.js';
 import type { Death, WorkerProcess } from './worker-process.js';
 
 /** One worker as the pool sees it: the files that it has been given, the first of which it is running. */
-export class Lane {
+export class WorkerSlot {
   jobs: FileJob[] = [];
   /** It has been told to finish, and takes no more files. */
   retired = false;

@@ -1,14 +1,14 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ownFolder } from '../../src/context/shared.js';
-import { removeFolder } from '../../src/fixtures/built-ins/temporary.js';
+import { removeFolder } from '../../src/platform/files.js';
+import { ownFolder } from '../../src/platform/installation.js';
 import { describeThrown } from '../../src/values/show.js';
 import { NODE_20_FLAGS } from '../loader/node20-hooks.js';
 import { LOADER_VARIABLE } from '../loader/places.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import { UsageError } from '../settings/usage-error.js';
-import { Reaper } from './watchdog.js';
+import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
 
 /** Loading is given at least this long to get on to its next module, however short the tests' limit. */
@@ -18,7 +18,7 @@ const SHORTEST_LOAD_LIMIT_MS = 5000;
 export class Workers {
   readonly temporaryRoot: string;
   readonly alive = new Set<WorkerProcess>();
-  private readonly reaper: Reaper;
+  private readonly watchdog: Watchdog;
   private readonly env: NodeJS.ProcessEnv;
   private readonly ahead = new Map<number, WorkerProcess>();
   private started = 0;
@@ -34,7 +34,7 @@ export class Workers {
         `cannot make a temporary folder (${describeThrown(thrown)}); set TMPDIR to one that is writable`,
       );
     }
-    this.reaper = new Reaper(this.temporaryRoot);
+    this.watchdog = new Watchdog(this.temporaryRoot);
     this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(loader) };
   }
 
@@ -59,19 +59,19 @@ export class Workers {
     };
     const worker = new WorkerProcess(launch, (gone) => {
       this.alive.delete(gone);
-      if (gone.pid !== undefined) this.reaper.forget(gone.pid);
+      if (gone.pid !== undefined) this.watchdog.forget(gone.pid);
     });
     this.alive.add(worker);
-    if (worker.pid !== undefined) this.reaper.watch(worker.pid);
+    if (worker.pid !== undefined) this.watchdog.watch(worker.pid);
     return worker;
   }
 
   close(): void {
     for (const worker of this.alive) {
       worker.kill();
-      if (worker.pid !== undefined) this.reaper.forget(worker.pid);
+      if (worker.pid !== undefined) this.watchdog.forget(worker.pid);
     }
-    this.reaper.close();
+    this.watchdog.close();
     try {
       removeFolder(this.temporaryRoot);
     } catch {

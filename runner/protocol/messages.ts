@@ -1,11 +1,12 @@
+import type { Profiler } from 'node:inspector';
 import type { DoubtCode } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { Stage } from '../../src/steps/stage.js';
-import type { FileOutline } from '../collection/outline.js';
-import type { ScriptCounts } from '../coverage/counter.js';
 import type { RunEvent } from '../events/events.js';
+import type { Format } from '../loader/format.js';
 import type { Project } from '../loader/tsconfig.js';
+import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
 export const OUTPUT_FD = 1;
@@ -55,7 +56,7 @@ export interface FileTask extends FilePart {
   brokenSetups?: Record<string, ErrorData>;
 }
 
-/** A worker's request for a run-scoped fixture; the keeper finds it in the plan of the same test. */
+/** A worker's request for a run-scoped fixture; the fixtures' worker finds it in the plan of the same test. */
 export interface FixtureRequest {
   file: string;
   testId: string;
@@ -82,6 +83,13 @@ export interface AbstractClass {
   place: string;
   file: string;
   error: ErrorData;
+}
+
+/** V8's counts for one file, at offsets in the code that it was compiled to in this format. */
+export interface ScriptCounts {
+  file: string;
+  format: Format;
+  functions: Profiler.FunctionCoverage[];
 }
 
 /** What a worker tells the host besides the run's events. */

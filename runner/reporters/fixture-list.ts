@@ -1,5 +1,5 @@
 import { plural } from '../../src/values/show.js';
-import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../collection/outline.js';
+import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../protocol/outline.js';
 import { oneLine } from './text.js';
 
 const MOST_USERS = 10;

@@ -1,5 +1,5 @@
 import type { FixtureScope } from '../../src/fixtures/definition.js';
-import type { FileOutline, StepOutline, SuiteOutline, TestOutline } from '../collection/outline.js';
+import type { FileOutline, StepOutline, SuiteOutline, TestOutline } from '../protocol/outline.js';
 import { oneLine } from './text.js';
 
 /** The instances that one scope holds, by key, in the order built. */

@@ -1,7 +1,8 @@
 import { replay } from '../events/replay.js';
 import type { Reporter, ReporterContext } from '../events/reporter.js';
 import type { ViewMessage } from '../page/messages.js';
-import { pageOf, ViewFeed } from './page.js';
+import { pageOf } from './page.js';
+import { ViewFeed } from './page-feed.js';
 
 /** The graphical runner's page, with the finished run inside it. */
 export function htmlReporter({ write, root }: ReporterContext): Reporter {

@@ -1,5 +1,5 @@
-import { shared } from '../../src/context/shared.js';
 import { NO_COLOURS, type Palette } from '../../src/errors/render.js';
+import { realTime } from '../../src/platform/real-time.js';
 import type { RunEvent } from '../events/events.js';
 import { countTests } from '../events/report.js';
 import type { ReporterContext } from '../events/reporter.js';
@@ -13,7 +13,7 @@ const ERASE_LINE = '\r\x1b[2K';
 export class Progress {
   private readonly counts = countTests([]);
   private readonly running = new Set<string>();
-  private readonly startedAt = shared.time.now();
+  private readonly startedAt = realTime.now();
   private timer: NodeJS.Timeout | undefined;
   private files = { done: 0, all: 0 };
   private drawn = false;
@@ -43,7 +43,7 @@ export class Progress {
 
   private draw(): void {
     const [oldest = ''] = this.running;
-    const elapsed = formatDuration(shared.time.now() - this.startedAt);
+    const elapsed = formatDuration(realTime.now() - this.startedAt);
     const line = `${this.files.done}/${this.files.all} files, ${countsLine(this.counts, NO_COLOURS)}, ${elapsed}  ${oneLine(oldest)}`;
     // A line that wrapped could not be erased; a character outside Latin may take two columns.
     let room = (this.context.terminal?.columns || 80) - 1;

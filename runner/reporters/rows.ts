@@ -1,10 +1,10 @@
 import type { OutcomeData, ReportData } from '../events/report.js';
-import { hostError } from '../pool/death.js';
+import { runError } from '../events/report.js';
 
 /** The tests, and a stand-in for each thing that fails the run outside them, for formats that know only tests. */
 export function rowsOf({ tests, errors, interrupted }: ReportData): OutcomeData[] {
   const outside: ReportData['errors'] = interrupted
-    ? [...errors, hostError(`the run was interrupted by ${interrupted}`)]
+    ? [...errors, runError(`the run was interrupted by ${interrupted}`)]
     : errors;
   const standIns = outside.map((error, index): OutcomeData => {
     const { file, output = '' } = error;

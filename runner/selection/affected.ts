@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { isFile, readIfPresent } from '../../src/platform/files.js';
 import { snapshotPathOf } from '../../src/snapshots/file.js';
-import type { Resolved } from '../host/read-settings.js';
+import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
 import { ImportGraph } from './import-graph.js';
 

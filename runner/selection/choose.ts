@@ -3,12 +3,13 @@ import { resolve } from 'node:path';
 import { isFile, statOf } from '../../src/platform/files.js';
 import { relativePath } from '../../src/source/location.js';
 import type { ReportData } from '../events/report.js';
-import type { Resolved } from '../host/read-settings.js';
 import type { FilePart } from '../protocol/messages.js';
+import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
-import type { FailedTests, TestSet } from '../stores/failed-tests.js';
+import { parseShard } from '../settings/shard.js';
 import { discover } from './discovery.js';
-import { parseShard, splitFiles } from './shard.js';
+import { splitFiles } from './shard.js';
+import type { TestSet } from './test-set.js';
 
 /** What a run is to run. */
 export interface Choice {
@@ -55,8 +56,15 @@ export function findFiles({ root, files: given, exclude }: Resolved): Pick<Choic
   return { files: [...files, ...parts.keys()].sort(), problems, parts };
 }
 
+/** What earlier runs have left that has a say in the choice. */
+export interface Stored {
+  readonly failed: TestSet;
+  /** The report that `--durations` names. */
+  readonly earlier?: ReportData;
+}
+
 /** @param only Narrows the run further, for a rerun. */
-export async function chooseTests(options: Resolved, failed: FailedTests, only?: TestSet): Promise<Choice> {
+export async function chooseTests(options: Resolved, stored: Stored, only?: TestSet): Promise<Choice> {
   const { root, changed } = options;
   const narrowing = [
     ...listOf(options.filter).map((text) => `the filter \`${text}\``),
@@ -82,14 +90,10 @@ export async function chooseTests(options: Resolved, failed: FailedTests, only?:
   // First, because what follows may differ from one machine to the next.
   const shard = parseShard(options.shard);
   if (shard) {
-    const earlier =
-      options.durations === undefined
-        ? undefined
-        : (await import('../stores/stored-report.js')).readReport(options.durations, root);
     const shards = splitFiles(
       choice.files,
       shard.count,
-      new Map(earlier?.files?.map(({ file, durationMs }) => [file, durationMs])),
+      new Map(stored.earlier?.files?.map(({ file, durationMs }) => [file, durationMs])),
     );
     choice.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
     keep(shards[shard.index - 1] ?? [], `there are fewer files than shards, and shard ${options.shard} has none`);
@@ -106,7 +110,8 @@ export async function chooseTests(options: Resolved, failed: FailedTests, only?:
     );
   }
   if (options.lastFailed) {
-    if (choice.files.some((file) => failed.tests.has(file))) keepTests(failed.tests, 'the tests that failed last time');
+    if (choice.files.some((file) => stored.failed.has(file)))
+      keepTests(stored.failed, 'the tests that failed last time');
     else choice.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
   }
   if (only) keepTests(only, 'the tests to rerun');

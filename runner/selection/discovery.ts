@@ -3,13 +3,12 @@ import { join, resolve } from 'node:path';
 import { statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
+import { isTestFile, TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { describeThrown } from '../../src/values/show.js';
 import { Ignoring } from './git-ignore.js';
 
 const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
 
-export const DEFAULT_PATTERN = '**/*.{test,spec}.{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
-const TEST_FILE = /\.(test|spec)\.([cm]?[jt]s|[jt]sx)$/;
 const SCRIPT = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
 
 export interface Discovery {
@@ -40,7 +39,7 @@ export function discover(root: string, patterns: readonly string[], exclude: rea
     const stats = statOf(path);
     let found: Found[] = [];
     if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
-    else if (stats) found = walk(path, root, (file) => TEST_FILE.test(file), problems);
+    else if (stats) found = walk(path, root, isTestFile, problems);
     else if (picomatch().scan(pattern).isGlob) {
       const { base, glob } = picomatch().scan(pattern, { unescape: true });
       const [start, matches] = [resolve(root, base), picomatch()(glob)];
@@ -61,7 +60,7 @@ export function discover(root: string, patterns: readonly string[], exclude: rea
 function nothingFound(pattern: string, isFolder: boolean): string {
   if (!isFolder) return `no file matches \`${pattern}\`; check the path, or use --filter to choose tests by name`;
   const where = pattern === '.' ? '' : ` in \`${pattern}\``;
-  return `no test files found${where}; their names match ${DEFAULT_PATTERN}, outside node_modules, dist and what git ignores`;
+  return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores`;
 }
 
 interface Found {

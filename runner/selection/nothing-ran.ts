@@ -2,7 +2,7 @@ import { plural } from '../../src/values/show.js';
 import type { RunEvent } from '../events/events.js';
 import type { Choice } from './choose.js';
 
-export const NOTHING_RAN = 'no test ran: ';
+const NOTHING_RAN = 'no test ran: ';
 
 const ADVICE = 'pass --pass-with-no-tests if that is fine';
 

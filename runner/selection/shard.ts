@@ -1,16 +1,3 @@
-export interface Shard {
-  /** From 1. */
-  readonly index: number;
-  readonly count: number;
-}
-
-const MOST_SHARDS = 100_000;
-
-export function parseShard(text: unknown): Shard | undefined {
-  const [index = 0, count = 0] = (typeof text === 'string' && /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number)) || [];
-  return index >= 1 && index <= count && count <= MOST_SHARDS ? { index, count } : undefined;
-}
-
 /**
  * Deals the files out, the longest first, each to the shard that has least to do. A file with no known time counts as
  * an average one. Only whole numbers and the order of code units decide, so every machine gets the same result.

@@ -20,11 +20,6 @@ export interface CoverageSettings {
   thresholds?: Partial<Record<Measure, number>>;
 }
 
-/** Percentages over all files, and the text report. */
-export interface CoverageSummary extends Record<Measure, number> {
-  table: string;
-}
-
 const GLOBS: Rule = ["an array of folders and globs, such as ['src']", NAMES[1]];
 const PERCENT: Rule = [
   'a percentage from 0 to 100',

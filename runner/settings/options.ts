@@ -1,12 +1,12 @@
 import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../src/context/doubt.js';
-import { LONGEST_LIMIT_MS } from '../../src/steps/step.js';
+import { LONGEST_LIMIT_MS } from '../../src/platform/real-time.js';
 import { type Constructor, isObject, isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { didYouMean } from '../../src/values/suggest.js';
-import { parseFilter } from '../engine/select.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
-import { parseShard } from '../selection/shard.js';
 import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
+import { parseFilter } from './filter.js';
+import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
 
 type OneOrMore<T> = T | readonly T[];
@@ -213,3 +213,14 @@ export function defineConfig(settings: Settings): Settings {
 export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
   return quiet ? 'quiet' : verbose ? 'verbose' : 'normal';
 }
+
+/** The options of a run, with the settings beneath the flags. */
+export interface Resolved extends RunOptions {
+  readonly root: string;
+  readonly settingsFile?: string;
+  /** `files` is this run's own choice, not the project's. */
+  readonly namesFiles: boolean;
+}
+
+/** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */
+export const CLASS_MARK = '\0';

@@ -1,6 +1,6 @@
 import type { Class, MethodDefinition, Node } from 'oxc-parser';
-import { keyOf } from '../../decorators/class-source.js';
 import { memberId } from '../../decorators/metadata.js';
+import { classesIn, isClassNode, keyOf } from '../../src/source/nodes.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import type { Constants } from './constants.js';
 import type { Located, Meaning } from './modules.js';
@@ -30,16 +30,6 @@ export interface ClassShape extends Located<Class> {
   readonly methods: MethodShape[];
   /** Methods with a decorator of the user's, which may make them fixtures. */
   readonly doubtful: string[];
-}
-
-function isClassNode(node: Node): node is Class {
-  return node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
-}
-
-export function classesIn(source: SourceFile, within: Node = source.program): Located<Class>[] {
-  const found: Located<Class>[] = [];
-  source.walk((node) => void (isClassNode(node) && found.push({ node, source })), within);
-  return found;
 }
 
 /** The class and its bases, nearest first. */

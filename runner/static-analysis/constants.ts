@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser';
-import { type Located, type Meaning, type Modules, nameOf } from './modules.js';
+import { nameOf } from '../../src/source/nodes.js';
+import type { Located, Meaning, Modules } from './modules.js';
 
 /** Constants that lead to each other in a circle end here. */
 const MOST_LINKS = 50;

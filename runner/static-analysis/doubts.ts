@@ -1,14 +1,14 @@
 // The doubts that the source alone gives reason for.
 import { dirname, join } from 'node:path';
 import type { Node } from 'oxc-parser';
-import { keyOf } from '../../decorators/class-source.js';
 import { HOOK_NAMES, unusedHook } from '../../decorators/unused-hooks.js';
 import type { Doubt } from '../../src/context/doubt.js';
+import { keyOf, nameOf } from '../../src/source/nodes.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { type ClassShape, lineageOf } from './classes.js';
 import type { TypeScript } from './compilers.js';
 import type { Constants } from './constants.js';
-import { type Located, nameOf } from './modules.js';
+import type { Located } from './modules.js';
 import { locationOf } from './parameters.js';
 import { isTyped } from './probes.js';
 import { configFor } from './types.js';

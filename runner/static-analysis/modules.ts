@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Node } from 'oxc-parser';
 import { isDependency } from '../../src/source/location.js';
+import { nameOf } from '../../src/source/nodes.js';
 import { readSource, SourceFile } from '../../src/source/syntax.js';
 import type { SpecifierResolver } from '../loader/resolve.js';
 
@@ -12,10 +13,6 @@ export interface Located<Syntax extends Node = Node> {
 
 /** What a name leads to: syntax in the project, an export of decotest, or all of a module. Undefined is "cannot tell". */
 export type Meaning = Located | { readonly own: string } | { readonly module: SourceFile | 'decotest' } | undefined;
-
-export function nameOf(node: Node | null | undefined): string | undefined {
-  return node?.type === 'Identifier' ? node.name : node?.type === 'Literal' ? String(node.value) : undefined;
-}
 
 /** The project's modules, read but never run, and the links between their top-level names. */
 export class Modules {

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
+import { classesIn } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
-import { CLASS_MARK } from '../collection/settings-file.js';
-import type { Resolved } from '../host/read-settings.js';
-import { listOf } from '../settings/options.js';
-import { type ClassReader, type ClassShape, classesIn, lineageOf, type MethodShape } from './classes.js';
+import type { Resolved } from '../settings/options.js';
+import { CLASS_MARK, listOf } from '../settings/options.js';
+import { type ClassReader, type ClassShape, lineageOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
 /** The fixture classes of the settings; undefined for those that cannot be seen in the source. */

@@ -64,8 +64,9 @@ export class Wiring {
 
   ofNeeds(needs: readonly Need[], reached: Set<MethodShape>): Findings {
     const { steps, errors } = planFixtures(this.catalog, needs);
-    const isCertain = ({ message, fixture = '' }: (typeof errors)[number]): boolean =>
-      !(message.startsWith('unknown fixture') || message.endsWith(`: ${fixture} -> ${fixture}`)) ||
+    // A fixture that cannot be seen may be the one that is missing, or the one that an override asks for.
+    const isCertain = ({ reason, fixture = '' }: (typeof errors)[number]): boolean =>
+      (reason !== 'unknown-fixture' && reason !== 'fixture-needs-itself') ||
       !(this.isOpen || this.doubtful.includes(fixture.replace(/^_/, '')));
     const findings: Findings = {
       problems: errors.filter(isCertain).map(({ location, message }) => ({ location, message })),

@@ -3,9 +3,7 @@ import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '../../src/platform/files.js';
 import { groupByFile, isUnsuccessful, type ReportData } from '../events/report.js';
 import { stateFolder } from '../loader/places.js';
-
-/** Tests by file: some ids, or all that the file has. */
-export type TestSet = Map<string, ReadonlySet<string> | 'all'>;
+import type { TestSet } from '../selection/test-set.js';
 
 const VERSION = 1;
 

@@ -16,7 +16,7 @@ interface Terms {
 }
 
 /** Writes the workers' snapshots, and decides from the run's events which stored ones are obsolete. */
-export class SnapshotKeeper {
+export class SnapshotUpdater {
   private readonly errors: ErrorData[] = [];
   private readonly writer = new SnapshotWriter((error) => this.errors.push(error.toJSON()));
   private rewrite: (() => void) | undefined;

@@ -4,7 +4,7 @@ import { readSource } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { countTests, type ReportData } from '../events/report.js';
-import { parseShard } from '../selection/shard.js';
+import { parseShard } from '../settings/shard.js';
 import { UsageError } from '../settings/usage-error.js';
 
 type Holds = (value: unknown) => boolean;
@@ -87,5 +87,12 @@ export function readReport(file: string, root: string): ReportData {
     );
   const [damaged] = Object.entries(FIELDS).find(([key, holds]) => !holds(report[key])) ?? [];
   if (damaged) throw refusal(`its \`${damaged}\` is missing or damaged`);
-  return report as unknown as ReportData;
+  return withReasons(report as unknown as ReportData);
+}
+
+/** decotest 0.1.0 wrote no `reason`, and its words are what they were. */
+function withReasons(report: ReportData): ReportData {
+  for (const error of report.errors)
+    if (error.file === undefined && error.message.startsWith('no test ran: ')) error.reason ??= 'nothing-ran';
+  return report;
 }

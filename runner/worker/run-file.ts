@@ -1,5 +1,6 @@
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
+import { isTestFile } from '../../src/source/test-files.js';
 import type { Collector } from '../collection/collect.js';
 import { inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
@@ -70,7 +71,7 @@ export async function runFile(
   if (inheritance) note(inheritance);
   const explained =
     mistakes.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
-  if (declared.length === 0 && !explained && /\.(test|spec)\.\w+$/.test(file)) {
+  if (declared.length === 0 && !explained && isTestFile(file)) {
     const message = `no tests in ${file}; export a class with @test methods or a test suite, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }

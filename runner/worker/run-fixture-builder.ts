@@ -10,7 +10,7 @@ import type { Run } from '../engine/run.js';
 import type { FixtureReply, FixtureRequest } from '../protocol/messages.js';
 
 /** Builds run-scoped fixtures in a worker that runs no test, so that no test's crash can take them down. */
-export class Keeper {
+export class RunFixtureBuilder {
   private readonly testsByFile = new Map<string, PlannedTest[]>();
 
   constructor(
@@ -33,17 +33,17 @@ export class Keeper {
       const needing = tests.filter(({ node }) => node.spec.plan.steps.some((step) => step.key === key));
       const spec = (needing.find(({ ref }) => ref.id === testId) ?? needing[0])?.node.spec;
       if (spec) {
-        const extent = run.extentFor('the run');
+        const asyncContext = run.contextFor('the run');
         const options = {
           executor: run,
           scopeOf: () => scope,
-          extent,
+          asyncContext,
           context: scope.context,
           limitMs: spec.timeout ?? run.timeout,
           isRetry,
         };
         errors = await new Resolver(options).setUp(runScopedPart(spec.plan, key));
-        extent.owner.close();
+        asyncContext.owner.close();
       }
     }
     const instance = scope.find(key, false);

@@ -1,10 +1,10 @@
-import { shared } from '../../src/context/shared.js';
 import type { TestError } from '../../src/errors/test-error.js';
+import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
-import { nextTurn } from '../../src/steps/step.js';
+import type { Constructor } from '../../src/values/kinds.js';
 import { Collector } from '../collection/collect.js';
 import type { CoverageCounter } from '../coverage/counter.js';
-import { guardExit } from '../engine/guards.js';
+import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
 import { importFile, importSpecifier, openModule } from '../loader/import-file.js';
@@ -16,7 +16,7 @@ import { noteGlobals } from './globals.js';
 import { HostLink } from './host-link.js';
 import { Leaks } from './leaks.js';
 import { runFile } from './run-file.js';
-import type { Keeper } from './run-fixture-builder.js';
+import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
 /** How long leftover timers and sockets get to end, or to fail, after the last test. */
 const LINGER_MS = 1000;
@@ -28,8 +28,9 @@ export class Session {
   private readonly run: Run;
   private readonly collector: Collector;
   private readonly leaks = new Leaks();
+  private readonly settingsFixtures: Constructor[] = [];
   private filesRun = 0;
-  private keeper: Keeper | undefined;
+  private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
   private restoreGlobals: (() => void) | undefined;
@@ -49,15 +50,18 @@ export class Session {
       strict,
       allow,
       supervisor: this.link,
+      services: {
+        snapshots: new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
+          this.note({ type: 'snapshots', record }),
+        ),
+        temporaryRoot: options.temporaryRoot,
+        settingsFixtures: this.settingsFixtures,
+        openModule: (specifier, importer) => openModule(loader, specifier, importer),
+      },
       emit: (event) => channel.post(event),
     });
     this.collector = new Collector(loader, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
-    shared.snapshots = new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
-      this.note({ type: 'snapshots', record }),
-    );
-    shared.temporaryRoot = options.temporaryRoot;
-    shared.openModule = (specifier, importer) => openModule(loader, specifier, importer);
     loader.compiler.projects.adopt(options.projects ?? []);
     guardExit();
     guardProcessEvents({ fallback: () => this.run.likeliestOwner, onIdle: () => this.onIdle?.() });
@@ -85,7 +89,7 @@ export class Session {
     if (!this.options.fixtures?.length) return undefined;
     const { loadFixtureClasses } = await import('../collection/settings-file.js');
     const { errors } = await this.collector.load("loading the settings' fixtures", async () => {
-      shared.settingsFixtures = await loadFixtureClasses(this.loader, this.options);
+      this.settingsFixtures.push(...(await loadFixtureClasses(this.loader, this.options)));
       return { exports: {} };
     });
     return errors[0];
@@ -96,8 +100,8 @@ export class Session {
   private async obey(command: Command): Promise<void> {
     if (command.type === 'file') return this.runTask(command.task);
     if (command.type === 'provide') {
-      this.keeper ??= new (await import('./run-fixture-builder.js')).Keeper(this.collector, this.run);
-      const reply = await this.keeper.provide(command.request);
+      this.builder ??= new (await import('./run-fixture-builder.js')).RunFixtureBuilder(this.collector, this.run);
+      const reply = await this.builder.provide(command.request);
       this.run.passOnOutput();
       this.channel.send({ type: 'provided', reply });
     } else if (command.type === 'readSettings') {
@@ -116,7 +120,7 @@ export class Session {
   private async runTask(task: FileTask): Promise<void> {
     const { run, channel } = this;
     const { file } = task;
-    const startedAt = shared.time.now();
+    const startedAt = realTime.now();
     this.restoreGlobals ??= noteGlobals();
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
@@ -130,12 +134,12 @@ export class Session {
     this.passOnCoverage();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
     if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
-    channel.send({ type: 'fileEnd', file, durationMs: shared.time.now() - startedAt });
+    channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }
 
   private async finish(failed: boolean): Promise<void> {
     const { run, channel } = this;
-    if (failed && this.keeper) run.workerScope.noteFailure();
+    if (failed && this.builder) run.workerScope.noteFailure();
     await run.finish();
     this.link.entering({ phase: 'linger', limitMs: LINGER_MS, context: ['running code that the tests left behind'] });
     if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
@@ -150,11 +154,11 @@ export class Session {
   /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */
   private drained(): Promise<boolean> {
     return new Promise((resolve) => {
-      (shared.time.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
+      (realTime.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
       this.onIdle = () => {
         this.onIdle = () => resolve(true);
         runEndingListeners('beforeExit');
-        shared.time.setImmediate(() => {});
+        realTime.setImmediate(() => {});
       };
     });
   }
@@ -165,10 +169,10 @@ export class Session {
   }
 
   private reportProgress(): void {
-    let reportedAt = shared.time.now();
+    let reportedAt = realTime.now();
     this.loader.onProgress = () => {
-      if (shared.time.now() - reportedAt < PROGRESS_EVERY_MS) return;
-      reportedAt = shared.time.now();
+      if (realTime.now() - reportedAt < PROGRESS_EVERY_MS) return;
+      reportedAt = realTime.now();
       this.channel.post({ type: 'loading' });
       this.channel.flush();
     };

@@ -1,5 +1,5 @@
 import { TestError } from '../errors/test-error.js';
-import { LONGEST_LIMIT_MS } from '../steps/step.js';
+import { LONGEST_LIMIT_MS } from '../platform/real-time.js';
 import { isPlainObject } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { didYouMean } from '../values/suggest.js';

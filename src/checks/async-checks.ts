@@ -1,9 +1,9 @@
-import { shared } from '../context/shared.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { mismatchError } from '../judging/mismatch-error.js';
 import { asyncResult } from '../judging/perform.js';
 import type { Matcher, Mismatch } from '../matchers/matcher.js';
 import { judge } from '../matchers/remarks.js';
+import { realTime } from '../platform/real-time.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
@@ -50,18 +50,18 @@ export function completesWithin(subject: unknown, limitMs: number): Promise<Test
   requireDuration(limitMs, 'completesWithin()');
   return asyncResult(async (origin) => {
     const expectation = `a promise that resolves within ${limitMs} ms`;
-    const startedAt = shared.time.now();
+    const startedAt = realTime.now();
     let timer: unknown;
     const expired = new Promise<undefined>((resolve) => {
-      timer = shared.time.setTimeout(() => resolve(undefined), limitMs);
+      timer = realTime.setTimeout(() => resolve(undefined), limitMs);
     });
     const settled = await Promise.race([settle(subject, 'completesWithin', origin), expired]).finally(() =>
-      shared.time.clearTimeout(timer),
+      realTime.clearTimeout(timer),
     );
     if (!settled) return mismatchError({ expectation, actual: subject, finding: 'but it was still pending' }, origin);
     if (settled.rejected) return mismatchError(unexpected(expectation, settled), origin);
     // Code that blocks the thread finishes before the timer can fire.
-    const tookMs = Math.floor(shared.time.now() - startedAt);
+    const tookMs = Math.floor(realTime.now() - startedAt);
     if (tookMs > limitMs + TIMER_SLACK_MS)
       return mismatchError({ expectation, actual: settled.value, finding: `but it took ${tookMs} ms` }, origin);
     return isResult(settled.value) && !settled.value.ok ? settled.value.error : undefined;

@@ -1,11 +1,10 @@
 import { requireFunction } from '../arguments/require.js';
-import { compareValues } from '../equality/compare.js';
 import { negation } from '../matchers/combining.js';
 import { asMatcher, condition, type Matcher, makeMatcher, verdictOf } from '../matchers/matcher.js';
 import { closeTo, requireTolerance } from '../matchers/numbers.js';
 import { noteCompared } from '../matchers/remarks.js';
 import { matchesRegex } from '../matchers/text.js';
-import { eq, mismatchOf, ne, same } from '../matchers/values.js';
+import { compareValues, eq, mismatchOf, ne, same } from '../matchers/values.js';
 import { showBriefly } from '../values/show.js';
 import { assertionAt, compare, runCheck } from './run-check.js';
 
@@ -98,7 +97,7 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
       return mismatch && { ...mismatch, wanted: { value: expected } };
     }
     const describe = (): string => `${showBriefly(expected)} to within ${epsilon}`;
-    return mismatchOf(compareValues(expected, actual, epsilon), expected, actual, describe);
+    return mismatchOf(compareValues(expected, actual, { epsilon }), expected, actual, describe);
   });
 }
 

@@ -1,4 +1,4 @@
-import { currentExtent } from '../context/async-context.js';
+import { currentContext } from '../context/async-context.js';
 import { noMatcher, type Owner } from '../context/owner.js';
 import { mismatchError } from '../judging/mismatch-error.js';
 import { isIntercepted, syncResult, verdict } from '../judging/perform.js';
@@ -43,11 +43,11 @@ function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
 }
 
 class Check<T> implements Subject<T> {
-  private readonly extent = currentExtent();
+  private readonly asyncContext = currentContext();
   private unfinishedIn: Pick<Owner, 'unfinishedChecks'> | undefined;
 
   constructor(private readonly value: T) {
-    const { owner } = this.extent;
+    const { owner } = this.asyncContext;
     this.unfinishedIn = !owner || owner.isOpen ? owner : lateCounter(owner);
     if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
     // Reading `ok` marks a result as examined; the check answers for it from here on.
@@ -65,7 +65,7 @@ class Check<T> implements Subject<T> {
   satisfies(given: Matcher<T>): TestResult {
     const value = this.take();
     const matcher = requireMatcher(given, 'satisfies()');
-    if (isIntercepted(this.extent)) {
+    if (isIntercepted(this.asyncContext)) {
       return syncResult((origin) => {
         const mismatch = judge(matcher, value, origin);
         return mismatch && mismatchError(mismatch, origin);

@@ -1,9 +1,9 @@
 import { requireFunction, requireName } from '../arguments/require.js';
-import { currentExtent, extend, ownerOfPart } from '../context/async-context.js';
+import { currentContext, ownerOfPart, withContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
-import { infoEntry } from '../errors/error-data.js';
 import { isFailure } from '../errors/error-kind.js';
 import { toTestError } from '../errors/from-thrown.js';
+import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { mismatchError } from '../judging/mismatch-error.js';
 import { withInfoInForce } from '../judging/perform.js';
@@ -51,7 +51,7 @@ function failureIn(
   body: () => unknown,
   judgeValue: (value: unknown) => TestError | undefined,
 ): Soon<TestError | undefined> {
-  const outer = currentExtent().owner;
+  const outer = currentContext().owner;
   const owner = ownerOfPart({ passesUncaughtOn: true });
   const finish = (last: TestError | undefined): TestError | undefined => {
     const [first = last, ...others] = owner.close();
@@ -63,7 +63,7 @@ function failureIn(
   };
   return whenSettled(
     () =>
-      extend({ owner }, () =>
+      withContext({ owner }, () =>
         andThen(body(), (value) => (isResult(value) && !value.ok ? value.error : judgeValue(value))),
       ),
     (error) => finish(error as TestError | undefined),

@@ -1,11 +1,12 @@
 // Finds the copy of fast-check that a test uses. Its ES module and its CommonJS build each have their own global settings.
+
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { shared } from '../context/shared.js';
 import { TestError } from '../errors/test-error.js';
+import { isOwnFile } from '../platform/installation.js';
 import { lazyModule, resolvePeer } from '../platform/lazy.js';
-import { isOwnFile } from '../source/location.js';
+import { projectRoot } from '../source/location.js';
 import { captureCallers, toPath } from '../source/stack.js';
 import { safeGet } from '../values/kinds.js';
 
@@ -21,7 +22,7 @@ export function fastCheckOf(arbitrary: object): () => Promise<FastCheck> {
   const caller = captureCallers()
     .map(({ file }) => toPath(file))
     .find((file) => !isOwnFile(file));
-  const manifest = resolvePeer('fast-check/package.json', caller ? dirname(caller) : shared.root);
+  const manifest = resolvePeer('fast-check/package.json', caller ? dirname(caller) : projectRoot);
   if (!manifest)
     throw TestError.custom('property() needs fast-check; install it with `npm install --save-dev fast-check`');
   return async () => {

@@ -1,5 +1,5 @@
 import { requireFunction } from '../arguments/require.js';
-import { type Around, currentExtent, extend } from '../context/async-context.js';
+import { type Around, currentContext, withContext } from '../context/async-context.js';
 import { TestError } from '../errors/test-error.js';
 import { isPlainObject } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
@@ -10,19 +10,19 @@ export function withCheckInfo<T>(info: object, fn: () => T): T {
     throw TestError.custom(`withCheckInfo() takes an object such as { element }, but got ${showBriefly(info)}`);
   }
   requireFunction(fn, 'withCheckInfo()');
-  const outer = (currentExtent().checkInfo ?? []).filter(({ name }) => !Object.hasOwn(info, name));
-  return extend({ checkInfo: [...outer, ...Object.entries(info).map(([name, value]) => ({ name, value }))] }, fn);
+  const outer = (currentContext().checkInfo ?? []).filter(({ name }) => !Object.hasOwn(info, name));
+  return withContext({ checkInfo: [...outer, ...Object.entries(info).map(([name, value]) => ({ name, value }))] }, fn);
 }
 
 /** Wraps each check in `fn`: `around` is given a thunk that runs the check, and that throws if it fails. */
 export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
   for (const given of [around, fn]) requireFunction(given, 'withCheckAround()');
-  const checkArounds: Around[] = [...(currentExtent().checkArounds ?? []), around];
-  return extend({ checkArounds }, fn);
+  const checkArounds: Around[] = [...(currentContext().checkArounds ?? []), around];
+  return withContext({ checkArounds }, fn);
 }
 
 /** Gives the failure of each check in `fn` to `handler`, in place of the test. The handler may throw it on. */
 export function withCheckHandler<T>(handler: (error: TestError) => unknown, fn: () => T): T {
   for (const given of [handler, fn]) requireFunction(given, 'withCheckHandler()');
-  return extend({ checkHandler: handler }, fn);
+  return withContext({ checkHandler: handler }, fn);
 }

@@ -1,10 +1,11 @@
 // The checks that try again until something holds.
-import { currentExtent, repeatable } from '../context/async-context.js';
+
+import { currentContext, repeatable } from '../context/async-context.js';
 import type { OwnerRules } from '../context/owner.js';
-import { shared } from '../context/shared.js';
-import { infoEntry } from '../errors/error-data.js';
+import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { asyncResult } from '../judging/perform.js';
+import { realTime } from '../platform/real-time.js';
 import { Ok, type TestResult } from '../result/result.js';
 import { runAside, type StepResult } from '../steps/step.js';
 import { showBriefly } from '../values/show.js';
@@ -41,9 +42,9 @@ function poll<T>(
   let found: unknown;
   return asyncResult(
     async (origin) => {
-      const owner = currentExtent().owner?.answering(origin);
-      const deadline = shared.time.now() + timeout;
-      const remaining = (): number => deadline - shared.time.now();
+      const owner = currentContext().owner?.answering(origin);
+      const deadline = realTime.now() + timeout;
+      const remaining = (): number => deadline - realTime.now();
       let last: TestError | undefined;
       let tries = 0;
       const tryAgain = repeatable(probe);
@@ -55,7 +56,7 @@ function poll<T>(
         tries++;
         if (!last || error.kind !== ErrorKind.Timeout) last = error;
         await new Promise<void>((resolve) =>
-          shared.time.setTimeout(resolve, Math.max(0, Math.min(interval, remaining()))),
+          realTime.setTimeout(resolve, Math.max(0, Math.min(interval, remaining()))),
         );
       } while (remaining() > 0 && owner?.isOpen !== false);
       const info = [infoEntry('tries', tries), infoEntry('last failure', last, String(last))];

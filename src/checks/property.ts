@@ -1,11 +1,12 @@
 import type { IAsyncProperty, RunDetails } from 'fast-check';
 import { checkOptions, type Rule } from '../arguments/option-rules.js';
-import { currentExtent, currentTest } from '../context/async-context.js';
-import { isEqual } from '../equality/compare.js';
-import { infoEntry } from '../errors/error-data.js';
+import { currentContext, currentTest } from '../context/async-context.js';
 import { toTestError } from '../errors/from-thrown.js';
-import { ErrorKind, type InfoEntry, TestError } from '../errors/test-error.js';
+import type { InfoEntry } from '../errors/info.js';
+import { infoEntry } from '../errors/info.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import { asyncResult } from '../judging/perform.js';
+import { isEqual } from '../matchers/values.js';
 import { randomSeed } from '../platform/seed.js';
 import type { TestResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
@@ -64,7 +65,7 @@ interface Try {
 
 /** One search for an input that a claim fails on. */
 class Search {
-  private readonly owner = currentExtent().owner?.answering();
+  private readonly owner = currentContext().owner?.answering();
   private readonly runsSeed = currentTest()?.seed;
   private readonly seed: number;
   private changesInput = false;

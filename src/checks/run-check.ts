@@ -1,7 +1,8 @@
-import { currentExtent } from '../context/async-context.js';
+import { currentContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
-import { infoEntry } from '../errors/error-data.js';
-import { ErrorKind, type InfoEntry, TestError } from '../errors/test-error.js';
+import type { InfoEntry } from '../errors/info.js';
+import { infoEntry } from '../errors/info.js';
+import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Finding } from '../judging/around.js';
 import { mismatchError } from '../judging/mismatch-error.js';
 import { isIntercepted, type Judge, perform } from '../judging/perform.js';
@@ -38,7 +39,7 @@ function asFailureOf({ name, params, message }: CheckCall, error: TestError, ori
 
 function stop({ error, handled }: Finding, isTopLevel: boolean): void {
   if (!error || handled) return;
-  const { owner } = currentExtent();
+  const { owner } = currentContext();
   owner?.noteFailure(error);
   if (!isTopLevel) throwFailure(error);
   owner?.record(certain(error));
@@ -46,7 +47,7 @@ function stop({ error, handled }: Finding, isTopLevel: boolean): void {
 
 /** Runs a check that ends its test at once by throwing. `call` is asked for only where it is needed. */
 export function runCheck(call: () => CheckCall, find: Judge): Soon<void> {
-  const named = currentExtent().topLevel && call();
+  const named = currentContext().topLevel && call();
   return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
     title: named?.message === undefined ? undefined : `${named.name}: ${String(named.message)}`,
     conclude: stop,
@@ -55,7 +56,7 @@ export function runCheck(call: () => CheckCall, find: Judge): Soon<void> {
 
 /** A check that is a comparison. While it passes and nothing intercepts it, it captures no stack. */
 export function compare(call: CheckCall, mismatch: () => Mismatch | undefined): void {
-  const intercepted = isIntercepted(currentExtent());
+  const intercepted = isIntercepted(currentContext());
   const known = intercepted ? undefined : judge({ mismatch }, undefined);
   if (!intercepted && !known) return;
   // A promise here is an async around's, and fails the test unless it is awaited.

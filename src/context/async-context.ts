@@ -1,36 +1,14 @@
-import type { InfoEntry, TestError } from '../errors/test-error.js';
-import type { FixtureDefinition } from '../fixtures/definition.js';
-import type { SnapshotLog } from '../snapshots/log.js';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { InfoEntry } from '../errors/info.js';
+import type { TestError } from '../errors/test-error.js';
+import { perProcess } from '../platform/per-process.js';
 import type { Origin } from '../source/origin.js';
 import type { Owner, OwnerRules } from './owner.js';
 import { processOwner } from './process-owner.js';
-import { shared } from './shared.js';
-
-/** The attempt at a test that the current code belongs to. */
-export interface RunningTest {
-  readonly name: string | undefined;
-  /** Its suites and name, after those of the test that runs it, if one does. */
-  readonly title: string;
-  /** The seed that `--seed` repeats; absent outside the command. */
-  readonly seed: number | undefined;
-  readonly limitMs: number;
-  snapshots(): SnapshotLog;
-  skip(reason: string | undefined): never;
-  /** Has `cleanup` run with the teardowns, should the test be abandoned first. Gives the way to call that off. */
-  ifAbandoned(cleanup: () => unknown): () => void;
-}
+import type { RunningTest } from './running-test.js';
 
 /** Wraps a check or a test case: it calls `thunk`, and gives what that gave. */
 export type Around = (thunk: () => unknown) => unknown;
-
-/** The instances that `fixture.value` reads: those of one test case or one `callFixture`, then those around it. */
-export interface FixtureFrame {
-  readonly values: ReadonlyMap<FixtureDefinition, unknown>;
-  readonly outer: FixtureFrame | undefined;
-  /** The fixtures that a test case run in here gets instances of its own of. */
-  readonly inherited: readonly FixtureDefinition[];
-  closed: boolean;
-}
 
 /** A check at a test file's top level, on its way to becoming a test. */
 export interface TopLevelCheck {
@@ -47,8 +25,12 @@ export interface TopLevel {
   begin(origin: Origin, name: string | undefined): TopLevelCheck | undefined;
 }
 
-/** Everything that holds "for the extent of a call". It follows `await`, and concurrent runs each have their own. */
-export interface Extent {
+/** What the command offers to the code that it runs. Each folder above this one adds what it needs. */
+// biome-ignore lint/suspicious/noEmptyInterface: filled by module augmentation
+export interface Services {}
+
+/** Everything that holds "for the length of a call". It follows `await`, and concurrent runs each have their own. */
+export interface AsyncContext {
   readonly owner?: Owner;
   /** Takes text written to stdout or stderr; true if it is not to be printed as well. */
   readonly captureOutput?: (text: string) => boolean;
@@ -57,14 +39,16 @@ export interface Extent {
   readonly checkArounds?: readonly Around[];
   readonly checkHandler?: (error: TestError) => unknown;
   readonly caseArounds?: readonly Around[];
-  readonly fixtures?: FixtureFrame;
+  readonly services?: Services;
   readonly topLevel?: TopLevel;
 }
 
-const OUTSIDE: Extent = {};
+export const contexts: AsyncLocalStorage<AsyncContext> = perProcess('contexts', () => new AsyncLocalStorage());
 
-export function currentExtent(): Extent {
-  return shared.extents.getStore() ?? OUTSIDE;
+const OUTSIDE: AsyncContext = {};
+
+export function currentContext(): AsyncContext {
+  return contexts.getStore() ?? OUTSIDE;
 }
 
 /**
@@ -72,17 +56,17 @@ export function currentExtent(): Extent {
  * the fixture.
  */
 export function currentTest(origin?: Origin): RunningTest | undefined {
-  const { owner } = currentExtent();
+  const { owner } = currentContext();
   return owner && (owner.answering(origin).test ?? owner.test);
 }
 
 /** An owner for a part of the current step whose failures are judged apart. */
 export function ownerOfPart(rules?: OwnerRules): Owner {
-  return (currentExtent().owner ?? processOwner()).child(rules);
+  return (currentContext().owner ?? processOwner()).child(rules);
 }
 
-export function extend<T>(changes: Extent, action: () => T): T {
-  return shared.extents.run({ ...currentExtent(), ...changes }, action);
+export function withContext<T>(changes: AsyncContext, action: () => T): T {
+  return contexts.run({ ...currentContext(), ...changes }, action);
 }
 
 /** Calls `thunk` inside the arounds, the first of them outermost. */
@@ -95,7 +79,7 @@ export function repeatable<T>(action: () => T): () => T {
   let rewind: (() => void) | undefined;
   return () => {
     rewind?.();
-    rewind ??= currentTest()?.snapshots().mark();
+    rewind ??= currentTest()?.checkpoint();
     return action();
   };
 }

@@ -2,9 +2,9 @@
 // goes on to the one above it, so no failure is left with nobody to report it.
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
-import type { RunningTest } from './async-context.js';
 import type { Suspicion } from './doubt.js';
 import { formatCount, MOST_ERRORS_KEPT, MOST_FAILED_CHECKS } from './limits.js';
+import type { RunningTest } from './running-test.js';
 
 /** Something that fails its owner unless it is dealt with first, as Rust's `must_use` asks. */
 export interface Pending {

@@ -1,7 +1,8 @@
 // The owner of last resort: what fails when the run that started the code is over, or under a check made in no run.
+
 import { once } from '../platform/lazy.js';
+import { realTime } from '../platform/real-time.js';
 import { Owner } from './owner.js';
-import { shared } from './shared.js';
 
 let isDue = false;
 
@@ -23,7 +24,7 @@ export const processOwner: () => Owner = once(() =>
   Owner.root({
     onRecord() {
       // Not at once: someone may yet examine it.
-      if (!isDue) shared.time.setImmediate(report);
+      if (!isDue) realTime.setImmediate(report);
       isDue = true;
       reportAtExit();
     },

@@ -1,7 +1,6 @@
 // Deep, strict comparison. It keeps its own stack, so that depth cannot overflow the real one.
+
 import { types } from 'node:util';
-import { asMatcher, holdsMatcher, type Mismatch } from '../matchers/matcher.js';
-import { isPromise } from '../matchers/remarks.js';
 import {
   hasBuiltInState,
   isDate,
@@ -13,54 +12,38 @@ import {
   isSet,
   isTextual,
 } from '../values/built-in-state.js';
-import { enumerableKeys, isError, isPlainDate } from '../values/kinds.js';
+import { enumerableKeys, isError, isPlainDate, isPromise } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
+import type { Comparison, Difference, Objection } from './difference.js';
+import { MISSING } from './difference.js';
 import { areSameLiterals } from './literals.js';
+import type { MatcherFinder } from './nested.js';
+import { holdsMatcher } from './nested.js';
 import { pairEquals, pairFitting } from './pairing.js';
-
-/** A place where two values differ. */
-export interface Difference {
-  path: PropertyKey[];
-  expected: unknown;
-  actual: unknown;
-  /** Where `expected` is a matcher: what that has to say. */
-  mismatch?: Mismatch;
-}
-
-export interface Comparison {
-  /** The first. */
-  difference?: Difference;
-  /** Set if no difference is certain: all are at promises, at what cannot be read, or at what a matcher cannot judge. */
-  unsure?: Difference;
-  /** Of values that are equal otherwise: one in the #private fields of instances that have public fields too. */
-  privateDifference?: Difference;
-}
 
 interface Pair {
   expected: unknown;
   actual: unknown;
   parent?: Pair;
   key?: PropertyKey;
-  mismatch?: Mismatch;
+  mismatch?: Objection;
 }
 
 type Indexed = Record<PropertyKey, unknown>;
 type Verdict = 'same' | 'different' | 'unsure';
 
-/** Stands for the side of a difference that has no such element or property. */
-export const MISSING: unique symbol = Symbol.for('decotest.missing');
-
 /** Small values are compared without the bookkeeping that cycles need; a cycle only goes round until it starts. */
 const PAIRS_BEFORE_TRACKING = 32;
 const EQUAL: Comparison = {};
 
-/** @param epsilon How far apart numbers, at any depth, may be. */
-export function compareValues(expected: unknown, actual: unknown, epsilon?: number): Comparison {
-  return areSameLiterals(expected, actual) ? EQUAL : new Walk(undefined, epsilon).compare(expected, actual);
+export interface Terms {
+  readonly matcherAt: MatcherFinder;
+  /** How far apart numbers, at any depth, may be. */
+  readonly epsilon?: number;
 }
 
-export function isEqual(expected: unknown, actual: unknown): boolean {
-  return compareValues(expected, actual).difference === undefined;
+export function compareDeeply(expected: unknown, actual: unknown, terms: Terms): Comparison {
+  return areSameLiterals(expected, actual) ? EQUAL : new Walk(terms).compare(expected, actual);
 }
 
 function differenceAt(pair: Pair): Difference {
@@ -80,8 +63,8 @@ class Walk {
   private met = 0;
 
   constructor(
+    private readonly terms: Terms,
     private readonly outer?: Walk,
-    private readonly epsilon: number | undefined = outer?.epsilon,
   ) {}
 
   compare(expected: unknown, actual: unknown): Comparison {
@@ -121,7 +104,7 @@ class Walk {
     const { expected, actual } = pair;
     if (Object.is(expected, actual) || this.areClose(expected, actual)) return 'same';
     if (expected === MISSING || actual === MISSING) return 'different';
-    const matcher = asMatcher(expected);
+    const matcher = this.terms.matcherAt(expected);
     if (matcher) {
       pair.mismatch = matcher.mismatch(actual);
       return !pair.mismatch ? 'same' : pair.mismatch.inapplicable ? 'unsure' : 'different';
@@ -243,19 +226,23 @@ class Walk {
     if (expected.length !== actual.length) return 'different';
     let wasUnsure = false;
     const fits = (member: unknown, other: unknown): boolean => {
-      const { difference, unsure, privateDifference } = new Walk(this).compare(member, other);
+      const { difference, unsure, privateDifference } = new Walk(this.terms, this).compare(member, other);
       wasUnsure ||= unsure !== undefined && !unsure.mismatch;
       this.privateDifference ??= privateDifference;
       return !difference;
     };
-    if (pairEquals(expected, actual, fits) || (holdsMatcher(expected) && pairFitting(expected, actual, fits)))
+    if (
+      pairEquals(expected, actual, fits) ||
+      (holdsMatcher(expected, this.terms.matcherAt) && pairFitting(expected, actual, fits))
+    )
       return 'same';
     return wasUnsure ? 'unsure' : 'different';
   }
 
   private areClose(expected: unknown, actual: unknown): boolean {
-    if (this.epsilon === undefined || typeof expected !== 'number' || typeof actual !== 'number') return false;
-    return Math.abs(expected - actual) <= this.epsilon;
+    const { epsilon } = this.terms;
+    if (epsilon === undefined || typeof expected !== 'number' || typeof actual !== 'number') return false;
+    return Math.abs(expected - actual) <= epsilon;
   }
 
   /** False if the pair is assumed already. */

@@ -1,7 +1,15 @@
-import type { Shown } from '../errors/test-error.js';
 import { lazyModule } from '../platform/lazy.js';
 import { show, showBriefly } from '../values/show.js';
-import { compareValues, type Difference, MISSING } from './compare.js';
+import { compareDeeply } from './compare.js';
+import { type Difference, MISSING } from './difference.js';
+import { asymmetricOnly } from './nested.js';
+
+/** A comparison as text, made when it failed: the values themselves may change afterwards. */
+export interface Shown {
+  expected?: string;
+  actual?: string;
+  diff?: string;
+}
 
 const differ = lazyModule<typeof import('diff')>('diff');
 
@@ -21,7 +29,7 @@ export function showComparison(expected: unknown, actual: unknown, known?: Diffe
 
   const itemPerLine = (value: unknown): string => show(value, { compact: false, sorted: true }, 200_000);
   const lines = diffLines(itemPerLine(expected), itemPerLine(actual));
-  const difference = known ?? compareValues(expected, actual).difference;
+  const difference = known ?? compareDeeply(expected, actual, { matcherAt: asymmetricOnly }).difference;
   const parts = [lines, difference && describeDifference(difference, lines !== undefined)];
   return { ...shown, diff: parts.filter(Boolean).join('\n') || undefined };
 }

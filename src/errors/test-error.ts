@@ -1,22 +1,13 @@
+import type { Shown } from '../equality/diff.js';
 import type { Location } from '../source/location.js';
 import { Origin } from '../source/origin.js';
 import { hasBrand } from '../values/kinds.js';
-import { type ErrorData, toErrorData } from './error-data.js';
+import type { ErrorData, ErrorReason } from './error-data.js';
 import { ErrorKind } from './error-kind.js';
+import type { InfoEntry } from './info.js';
+import { toErrorData } from './to-data.js';
 
 export { ErrorKind };
-
-export interface InfoEntry {
-  readonly name: string;
-  readonly value: unknown;
-}
-
-/** A comparison as text, made when it failed: the values themselves may change afterwards. */
-export interface Shown {
-  expected?: string;
-  actual?: string;
-  diff?: string;
-}
 
 export interface TestErrorDetails {
   context?: readonly string[];
@@ -37,6 +28,8 @@ export interface TestErrorDetails {
   checkInfo?: readonly InfoEntry[];
   /** @internal The test is written wrongly, so this error says nothing of the code under test. */
   isMisuse?: boolean;
+  /** @internal */
+  reason?: ErrorReason;
 }
 
 const BRAND = Symbol.for('decotest.TestError');
@@ -62,6 +55,8 @@ export class TestError extends Error {
   declare checkInfo?: readonly InfoEntry[];
   /** @internal */
   declare isMisuse?: boolean;
+  /** @internal */
+  declare reason?: ErrorReason;
   /** @internal It has been thrown, and decotest has not caught it. */
   declare isInFlight: boolean;
 
@@ -79,6 +74,7 @@ export class TestError extends Error {
       verboseInfo: { value: details.verboseInfo, writable: true },
       checkInfo: { value: details.checkInfo, writable: true },
       isMisuse: { value: details.isMisuse },
+      reason: { value: details.reason },
       isInFlight: { value: false, writable: true },
     });
   }
@@ -108,9 +104,9 @@ export class TestError extends Error {
 
   /** @internal A copy with some parts replaced; an error may be shared by many tests. */
   with(changes: TestErrorDetails & { kind?: ErrorKind; message?: string }): TestError {
-    const { shown, origin, verboseInfo, checkInfo, isMisuse } = this;
+    const { shown, origin, verboseInfo, checkInfo, isMisuse, reason } = this;
     const cause = 'cause' in this && { cause: this.cause };
-    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, isMisuse, ...changes };
+    const details = { ...this, ...cause, shown, origin, verboseInfo, checkInfo, isMisuse, reason, ...changes };
     const copy = new TestError(details.kind, changes.message ?? this.message, details);
     return Object.defineProperty(copy, 'stack', { get: () => this.stack, configurable: true });
   }

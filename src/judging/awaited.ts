@@ -1,4 +1,4 @@
-import { currentExtent } from '../context/async-context.js';
+import { currentContext } from '../context/async-context.js';
 import type { Pending } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
@@ -20,7 +20,7 @@ class AwaitedPromise<T> extends Promise<T> implements Pending {
     super((resolve, reject) => work.finally(() => this.#settle()).then(resolve, reject));
     this.#origin = origin;
     // The missing `await` is what gets reported, not the rejection that follows from it.
-    if (currentExtent().owner) super.then(undefined, () => {});
+    if (currentContext().owner) super.then(undefined, () => {});
   }
 
   #settle(): void {
@@ -53,6 +53,6 @@ class AwaitedPromise<T> extends Promise<T> implements Pending {
 /** The promise of an async check, which fails the test unless it is awaited. */
 export function mustBeAwaited<T>(work: Promise<T>, origin: Origin): Promise<T> {
   const promise = new AwaitedPromise(work, origin);
-  currentExtent().owner?.record(promise);
+  currentContext().owner?.record(promise);
   return promise;
 }

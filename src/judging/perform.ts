@@ -1,7 +1,7 @@
-import { currentExtent, type Extent, extend, type TopLevelCheck } from '../context/async-context.js';
-import { shared } from '../context/shared.js';
-import { infoEntry } from '../errors/error-data.js';
+import { type AsyncContext, currentContext, type TopLevelCheck, withContext } from '../context/async-context.js';
+import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
+import { realTime } from '../platform/real-time.js';
 import { caught } from '../result/caught.js';
 import { Err, PASSED, type TestResult } from '../result/result.js';
 import { Origin } from '../source/origin.js';
@@ -15,13 +15,13 @@ import { mustBeAwaited } from './awaited.js';
 export type Judge = (origin: Origin) => Soon<TestError | undefined>;
 
 /** Whether anything but the check itself has a say. If not, a check that passes need not know its own place. */
-export function isIntercepted({ checkArounds, checkHandler, topLevel }: Extent): boolean {
+export function isIntercepted({ checkArounds, checkHandler, topLevel }: AsyncContext): boolean {
   return checkArounds !== undefined || checkHandler !== undefined || topLevel !== undefined;
 }
 
-/** Adds the check info of this extent, as it is now. It takes the place of a check's own entry of the same name. */
+/** Adds the check info of this async context, as it is now. It takes the place of a check's own entry of the same name. */
 export function withInfoInForce(error: TestError): TestError {
-  const { checkInfo } = currentExtent();
+  const { checkInfo } = currentContext();
   if (!checkInfo) return error;
   const added = checkInfo.filter(({ name }) => !error.checkInfo?.some((entry) => entry.name === name));
   const entries = [...added.map(({ name, value }) => infoEntry(name, value)), ...(error.checkInfo ?? [])];
@@ -34,13 +34,13 @@ export function verdict(error: TestError | undefined): TestResult {
   return error ? Err(withInfoInForce(error)) : PASSED;
 }
 
-const NESTED: Extent = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
+const NESTED: AsyncContext = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
 
 /** Runs a check through the arounds and the handler. The checks that it makes itself are a part of it. */
 function find(judge: Judge, origin: Origin): Soon<Finding> {
-  const { checkArounds, checkHandler } = currentExtent();
+  const { checkArounds, checkHandler } = currentContext();
   const judged = (): Soon<TestError | undefined> => andThen(judge(origin), (error) => error && withInfoInForce(error));
-  return extend(NESTED, () =>
+  return withContext(NESTED, () =>
     andThen<Finding, Finding>(
       checkArounds ? judgeInside(checkArounds, judged) : andThen(judged(), (error) => ({ error })),
       (finding) => {
@@ -62,10 +62,10 @@ function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, lim
   let timer: unknown;
   const expiry = (): Promise<Finding> =>
     new Promise((resolve) => {
-      timer = shared.time.setTimeout(() => resolve({ error: timedOut(limitMs).with({ origin }) }), limitMs);
+      timer = realTime.setTimeout(() => resolve({ error: timedOut(limitMs).with({ origin }) }), limitMs);
     });
   return andThen(isThenable(found) && limitMs > 0 ? Promise.race([found, expiry()]) : found, (finding) => {
-    shared.time.clearTimeout(timer);
+    realTime.clearTimeout(timer);
     record.error = finding.error;
     return finding;
   });
@@ -80,7 +80,7 @@ export interface Performance<T> {
 
 /** The one way that checks of every kind are run. An async one fails its test unless it is awaited. */
 export function perform<T>(judge: Judge, { origin = Origin.ofCheck(), title, conclude }: Performance<T>): Soon<T> {
-  const { topLevel, owner } = currentExtent();
+  const { topLevel, owner } = currentContext();
   const record = topLevel && topLevel.owner === owner && owner.isOpen ? topLevel.begin(origin, title) : undefined;
   const finding = record && topLevel ? findAtTopLevel(judge, origin, record, topLevel.limitMs) : find(judge, origin);
   const result = andThen(finding, (found) => conclude(found, record !== undefined));

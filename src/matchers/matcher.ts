@@ -1,8 +1,8 @@
-import { types } from 'node:util';
-import type { Difference } from '../equality/compare.js';
+import type { Difference } from '../equality/difference.js';
+import { isAsymmetric } from '../equality/nested.js';
 import { TestError } from '../errors/test-error.js';
 import { isResult } from '../result/result.js';
-import { hasBrand, isThenable, safeGet } from '../values/kinds.js';
+import { hasBrand, isThenable } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { noteTested } from './remarks.js';
 
@@ -86,25 +86,12 @@ function isMatcher(value: unknown): value is Matcher<unknown> {
 export function asMatcher(value: unknown): Matcher<unknown> | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   if (value instanceof Rule || isMatcher(value)) return value;
-  if (typeof safeGet(value, 'asymmetricMatch') !== 'function' || types.isProxy(value)) return undefined;
-  const foreign = value as { asymmetricMatch(actual: unknown): unknown; toAsymmetricMatcher?(): string };
-  const sample = (): string => ('sample' in foreign ? ` ${showBriefly(foreign.sample)}` : '');
+  if (!isAsymmetric(value)) return undefined;
+  const sample = (): string => ('sample' in value ? ` ${showBriefly(value.sample)}` : '');
   return condition(
-    () => foreign.toAsymmetricMatcher?.() ?? String(foreign) + sample(),
-    (actual) => verdictOf(foreign.asymmetricMatch(actual), 'the asymmetric matcher'),
+    () => value.toAsymmetricMatcher?.() ?? String(value) + sample(),
+    (actual) => verdictOf(value.asymmetricMatch(actual), 'the asymmetric matcher'),
   );
-}
-
-/** Whether there is a matcher in the value, at any depth. */
-export function holdsMatcher(value: unknown): boolean {
-  const reached = new Set([value]);
-  for (const part of reached) {
-    if (typeof part !== 'object' || part === null || ArrayBuffer.isView(part)) continue;
-    if (asMatcher(part)) return true;
-    if (types.isMap(part) || types.isSet(part)) for (const entry of part.entries()) reached.add(entry);
-    for (const key of Reflect.ownKeys(part)) reached.add(Object.getOwnPropertyDescriptor(part, key)?.value);
-  }
-  return false;
 }
 
 /** Refuses an argument with which a matcher could match nothing, so that its negation would match anything. */

@@ -1,8 +1,7 @@
 // What matchers notice on their way to a verdict. If the check then passes, that becomes a doubt.
-import { types } from 'node:util';
-import { currentExtent, extend } from '../context/async-context.js';
+import { currentContext, withContext } from '../context/async-context.js';
 import { Origin } from '../source/origin.js';
-import { isThenable } from '../values/kinds.js';
+import { isPromise } from '../values/kinds.js';
 
 type Remark =
   /** The verdict would have been the same on any promise, or else it was about this very one. */
@@ -15,11 +14,6 @@ export function remark(made: Remark): void {
   if (judging > 0) remarks.push(made);
 }
 
-/** A proxy that mocks every method has a `then` too. */
-export function isPromise(value: unknown): boolean {
-  return typeof value === 'object' && isThenable(value) && !types.isProxy(value);
-}
-
 /** For a verdict that was reached by comparing with one other value. */
 export function noteCompared(actual: unknown, other: unknown): void {
   if (isPromise(actual)) remark({ promise: actual, isBlind: !isPromise(other) });
@@ -29,7 +23,7 @@ export function noteCompared(actual: unknown, other: unknown): void {
 export function noteTested(actual: unknown, verdict: boolean, holds: (value: never) => boolean): void {
   if (!isPromise(actual)) return;
   try {
-    remark({ promise: actual, isBlind: extend({ owner: undefined }, () => holds({} as never)) === verdict });
+    remark({ promise: actual, isBlind: withContext({ owner: undefined }, () => holds({} as never)) === verdict });
   } catch {
     remark({ promise: actual, isBlind: false });
   }
@@ -72,7 +66,7 @@ export function withRemarks<T>(look: () => T, origin: Origin): T {
 }
 
 function doubtPass(made: readonly Remark[], origin: Origin): void {
-  const { owner } = currentExtent();
+  const { owner } = currentContext();
   const known = new Set(made.flatMap((one) => ('promise' in one && !one.isBlind ? [one.promise] : [])));
   if (made.some((one) => 'promise' in one && !known.has(one.promise))) {
     owner?.suspect({

@@ -1,18 +1,10 @@
+import { holdsMatcher } from '../equality/nested.js';
 import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
-import { enumerableKeys, isObject, isPlainObject, safeGet } from '../values/kinds.js';
+import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
-import {
-  asMatcher,
-  below,
-  type Domain,
-  holdsMatcher,
-  type Matcher,
-  makeMatcher,
-  outsideDomain,
-  type Uninferred,
-} from './matcher.js';
-import { isPromise, remark } from './remarks.js';
+import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
+import { remark } from './remarks.js';
 import { eq } from './values.js';
 
 /** Some of an object's fields, each with a matcher or a value. */
@@ -30,7 +22,8 @@ function isLiteral(value: unknown): value is object {
 }
 
 function fieldMatcher(wanted: unknown): Matcher<unknown> {
-  if (!isLiteral(wanted) || asMatcher(wanted) || !holdsMatcher(wanted)) return asMatcher(wanted) ?? eq(wanted);
+  if (!isLiteral(wanted) || asMatcher(wanted) || !holdsMatcher(wanted, asMatcher))
+    return asMatcher(wanted) ?? eq(wanted);
   return matchesShape(Array.isArray(wanted) ? { length: wanted.length, ...(wanted as object) } : wanted);
 }
 

@@ -1,6 +1,8 @@
-import { type Comparison, compareValues, type Difference, isEqual } from '../equality/compare.js';
+import type { Terms } from '../equality/compare.js';
+import { compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
-import { type Constructor, className } from '../values/kinds.js';
+import type { Comparison, Difference } from '../equality/difference.js';
+import { type Constructor, className, isPromise } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { negation } from './combining.js';
 import {
@@ -15,7 +17,17 @@ import {
   verdictOf,
   type WithMatchers,
 } from './matcher.js';
-import { isPromise, noteCompared, remark } from './remarks.js';
+import { noteCompared, remark } from './remarks.js';
+
+const EXACT: Terms = { matcherAt: asMatcher };
+
+export function compareValues(expected: unknown, actual: unknown, terms?: Omit<Terms, 'matcherAt'>): Comparison {
+  return compareDeeply(expected, actual, terms ? { ...EXACT, ...terms } : EXACT);
+}
+
+export function isEqual(expected: unknown, actual: unknown): boolean {
+  return compareValues(expected, actual).difference === undefined;
+}
 
 function inWords({ path, expected, actual }: Difference): string {
   return `${formatPath(path)} is ${showBriefly(actual)}, not ${showBriefly(expected)}`;
@@ -30,7 +42,8 @@ export function mismatchOf(
 ): Mismatch | undefined {
   if (privateDifference) remark({ privateDifference: `the values count as equal, but ${inWords(privateDifference)}` });
   if (!difference) return undefined;
-  const { path, mismatch: inner } = difference;
+  const { path } = difference;
+  const inner = difference.mismatch as Mismatch | undefined;
   if (inner)
     return {
       ...inner,

@@ -1,5 +1,5 @@
 // Follows a failed check from its throw to its catch. One that decotest itself never sees again was swallowed.
-import { currentExtent } from '../context/async-context.js';
+import { currentContext } from '../context/async-context.js';
 import { isFailure } from '../errors/error-kind.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { isTestError, type TestError } from '../errors/test-error.js';
@@ -7,7 +7,7 @@ import { isTestError, type TestError } from '../errors/test-error.js';
 export function throwFailure(error: TestError): never {
   if (isFailure(error.kind)) {
     error.isInFlight = true;
-    currentExtent().owner?.suspect({
+    currentContext().owner?.suspect({
       code: 'caught-failure',
       message: `a failed check was thrown, and other code caught it: ${error.message.split('\n', 1)[0]}`,
       fix: 'in a callback, write a bare check(…).satisfies(…), which no catch can hide; to test that a check fails, use throws() or checkThrows()',

@@ -1,5 +1,5 @@
 import { MOST_ERRORS_KEPT } from '../context/limits.js';
-import { infoEntry } from '../errors/error-data.js';
+import { infoEntry } from '../errors/info.js';
 import { TestError } from '../errors/test-error.js';
 import { Origin } from '../source/origin.js';
 import { isThenable } from '../values/kinds.js';
@@ -10,7 +10,7 @@ import { Err, isResult, Ok, type TestResult } from './result.js';
 type Held<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
 type Flattened<T> = T extends TestResult<unknown> ? Held<T> : T;
 
-/** Turns a throw or a rejection into a result. */
+/** EventLoop a throw or a rejection into a result. */
 export function attempt(action: () => never): TestResult<never>;
 export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Flattened<T>>>;
 export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
@@ -25,7 +25,7 @@ export function attempt(action: () => unknown): TestResult<unknown> | Promise<Te
   }
 }
 
-/** Turns null or undefined into a failure. */
+/** EventLoop null or undefined into a failure. */
 export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
   if (value !== null && value !== undefined) return Ok(value);
   return Err(TestError.assertion(message ?? `expected a value, got ${value}`));

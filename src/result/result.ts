@@ -1,8 +1,8 @@
-import { currentExtent } from '../context/async-context.js';
+import { currentContext } from '../context/async-context.js';
 import type { Pending } from '../context/owner.js';
 import { isTestError, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
-import { hasBrand, safeGet } from '../values/kinds.js';
+import { hasBrand, RESULT_BRAND, safeGet } from '../values/kinds.js';
 import { caught, throwFailure } from './caught.js';
 
 interface ResultMethods<T> {
@@ -27,7 +27,6 @@ export interface ErrResult extends ResultMethods<never> {
 
 export type TestResult<T = void> = OkResult<T> | ErrResult;
 
-const BRAND = Symbol.for('decotest.TestResult');
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 class Success<T> implements OkResult<T> {
@@ -67,7 +66,7 @@ class Failure implements ErrResult, Pending {
       },
     });
     Object.defineProperties(this, { ok: examine(false), error: examine(error) });
-    const { owner } = currentExtent();
+    const { owner } = currentContext();
     owner?.noteFailure(error);
     if (!owner?.rules.forgivesErrs || error.origin.isCheck) owner?.record(this);
   }
@@ -102,7 +101,7 @@ class Failure implements ErrResult, Pending {
   }
 }
 
-for (const { prototype } of [Success, Failure]) Object.defineProperty(prototype, BRAND, { value: true });
+for (const { prototype } of [Success, Failure]) Object.defineProperty(prototype, RESULT_BRAND, { value: true });
 
 export const PASSED: TestResult = Object.freeze(new Success(undefined));
 
@@ -120,5 +119,5 @@ export function Err(error: unknown): TestResult<never> {
 /** A copy such as `{ ...result }` has lost its brand, but must still not pass. */
 export function isResult(value: unknown): value is TestResult<unknown> {
   if (typeof value !== 'object' || value === null) return false;
-  return hasBrand(value, BRAND) || (safeGet(value, 'ok') === false && isTestError(safeGet(value, 'error')));
+  return hasBrand(value, RESULT_BRAND) || (safeGet(value, 'ok') === false && isTestError(safeGet(value, 'error')));
 }

@@ -29,6 +29,13 @@ export class SnapshotStore {
   }
 }
 
+declare module '../context/async-context.js' {
+  interface Services {
+    /** The host writes them. */
+    readonly snapshots: SnapshotStore;
+  }
+}
+
 /** The snapshots of one attempt at one test. */
 export class SnapshotLog {
   readonly record: SnapshotRecord;
@@ -82,5 +89,11 @@ export class SnapshotLog {
   commit(): void {
     for (const [place, text] of this.inlineTexts) this.store.inlineTexts.set(place, text);
     if (this.record.used.length + this.record.edits.length > 0) this.store.take(this.record);
+  }
+}
+
+declare module '../context/running-test.js' {
+  interface RunningTest {
+    snapshots(): SnapshotLog;
   }
 }

@@ -1,7 +1,7 @@
 import { checkOptions, NAME } from '../arguments/option-rules.js';
 import { currentTest } from '../context/async-context.js';
 import { diffStrings } from '../equality/diff.js';
-import { infoEntry } from '../errors/error-data.js';
+import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { syncResult } from '../judging/perform.js';
 import { withRemarks } from '../matchers/remarks.js';

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
-import { isPromise, remark } from '../matchers/remarks.js';
+import { remark } from '../matchers/remarks.js';
 import { lazyModule } from '../platform/lazy.js';
 import { hasBuiltInState, isOpaque, isPlatformList } from '../values/built-in-state.js';
 import { isData } from '../values/clone.js';
-import { className, isError, safeGet } from '../values/kinds.js';
+import { className, isError, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { fieldsOfError, type Redactor } from './redact.js';
 

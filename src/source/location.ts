@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { shared } from '../context/shared.js';
+import { perProcess } from '../platform/per-process.js';
 
 /** A place in a file, by absolute path; line and column count from 1. */
 export interface Position {
@@ -15,16 +15,19 @@ export interface Location {
   readonly column: number;
 }
 
+/** The folder that reported paths are relative to. */
+export const projectRoot: string = perProcess('root', () => process.cwd());
+
 export function formatLocation({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`;
 }
 
-export function relativePath(file: string, root: string = shared.root): string {
+export function relativePath(file: string, root: string = projectRoot): string {
   return isAbsolute(file) ? relative(root, file).replaceAll(sep, '/') : file;
 }
 
 export function absolutePath(file: string): string {
-  return resolve(shared.root, file);
+  return resolve(projectRoot, file);
 }
 
 export function toLocation({ file, line, column }: Position): Location {
@@ -34,8 +37,4 @@ export function toLocation({ file, line, column }: Position): Location {
 
 export function isDependency(file: string): boolean {
   return /(^|[\\/])node_modules[\\/]/.test(file);
-}
-
-export function isOwnFile(file: string): boolean {
-  return shared.ownFolders.some((folder) => file.startsWith(folder + sep));
 }

@@ -1,8 +1,9 @@
 import { findSourceMap } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { shared } from '../context/shared.js';
-import { isDependency, isOwnFile, type Location, type Position, toLocation } from './location.js';
+import { isOwnFile } from '../platform/installation.js';
+import { isDependency, type Location, type Position, toLocation } from './location.js';
+import { mapPosition } from './position-map.js';
 
 export interface Frame extends Position {
   callee?: string;
@@ -62,7 +63,7 @@ export function originalCallers(callers: readonly Position[]): Position[] {
 
 function originalPosition(caller: Position): Position {
   const generated = { ...caller, file: toPath(caller.file) };
-  const mapped = shared.mapPosition?.(generated);
+  const mapped = mapPosition(generated);
   if (mapped) return mapped;
   const entry = findSourceMap(caller.file)?.findEntry(caller.line - 1, caller.column - 1);
   if (!entry || !('originalSource' in entry) || !entry.originalSource) return generated;

@@ -1,8 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
-import { currentExtent, type Extent, ownerOfPart } from '../context/async-context.js';
+import { type AsyncContext, contexts, currentContext, ownerOfPart } from '../context/async-context.js';
 import { distinct, noMatcher, type Owner, type OwnerRules } from '../context/owner.js';
-import { shared } from '../context/shared.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
+import { perProcess } from '../platform/per-process.js';
+import { LONGEST_LIMIT_MS, realTime } from '../platform/real-time.js';
 import { caught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import { isThenable } from '../values/kinds.js';
@@ -20,21 +21,25 @@ export interface StepResult {
   lateThrow?: Promise<TestError | undefined>;
 }
 
-export type StepExtent = Extent & { readonly owner: Owner };
+/** Waits with no time limit, each to be ended if the event loop runs dry. */
+export const unlimitedWaits: Set<() => void> = perProcess('unlimitedWaits', () => new Set());
 
-/** `setTimeout` fires at once for anything longer. */
-export const LONGEST_LIMIT_MS = 2 ** 31 - 1;
+export type StepContext = AsyncContext & { readonly owner: Owner };
 
 /**
  * Runs one piece of user code (a body, a setup, a teardown or a hook) under a time limit, 0 being none, and gathers
  * every way it can fail. Synchronous code gives its result without a promise, which keeps quick tests quick.
  */
-export function runStep(extent: StepExtent, limitMs: number, action: () => unknown): StepResult | Promise<StepResult> {
-  const { owner } = extent;
-  const startedAt = shared.time.now();
+export function runStep(
+  asyncContext: StepContext,
+  limitMs: number,
+  action: () => unknown,
+): StepResult | Promise<StepResult> {
+  const { owner } = asyncContext;
+  const startedAt = realTime.now();
   let returned: unknown;
   try {
-    returned = shared.extents.run(extent, action);
+    returned = contexts.run(asyncContext, action);
   } catch (thrown) {
     return threw(owner, thrown);
   }
@@ -46,19 +51,19 @@ export function runStep(extent: StepExtent, limitMs: number, action: () => unkno
       if (!waiting) return;
       waiting = false;
       owner.endWait = undefined;
-      shared.time.clearTimeout(timer);
-      shared.unlimitedWaits.delete(stall);
+      realTime.clearTimeout(timer);
+      unlimitedWaits.delete(stall);
       resolve(result());
     };
     const abandon = (error?: TestError): void =>
       finish(() => ({ value: undefined, errors: withDropped(owner, error, true), abandoned: true, lateThrow }));
     const stall = (): void => abandon(neverSettles());
     const limited = limitMs > 0 && limitMs <= LONGEST_LIMIT_MS;
-    const remaining = Math.max(0, Math.ceil(limitMs - (shared.time.now() - startedAt)));
-    const timer = limited ? shared.time.setTimeout(() => abandon(timedOut(limitMs)), remaining) : undefined;
-    if (!limited) shared.unlimitedWaits.add(stall);
+    const remaining = Math.max(0, Math.ceil(limitMs - (realTime.now() - startedAt)));
+    const timer = limited ? realTime.setTimeout(() => abandon(timedOut(limitMs)), remaining) : undefined;
+    if (!limited) unlimitedWaits.add(stall);
     owner.endWait = abandon;
-    const lateThrow = shared.extents.run(extent, () =>
+    const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
         (value) => void finish(() => gave(owner, value, limitMs, startedAt)),
         (thrown) => (waiting ? void finish(() => threw(owner, thrown)) : caught(thrown)),
@@ -78,7 +83,7 @@ export function runAside(
   isRefusal?: (result: StepResult) => boolean,
 ): Soon<StepResult> {
   const owner = ownerOfPart(rules);
-  return andThen(runStep({ ...currentExtent(), owner }, limitMs, action), (result) => {
+  return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
     const errors = result.errors.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : result.errors;
     if (errors.length > 0) owner.takeSuspicions();
     return { ...result, errors: [...errors, ...owner.close()] };
@@ -107,7 +112,7 @@ function gave(owner: Owner, returned: unknown, limitMs: number, startedAt: numbe
   if (result && !result.ok) return threw(owner, result.error);
   const unfinished = owner.unfinishedChecks > 0;
   // Code that blocks the thread finishes before its timer can fire.
-  const overran = limitMs > 0 && shared.time.now() - startedAt > limitMs;
+  const overran = limitMs > 0 && realTime.now() - startedAt > limitMs;
   const errors = withDropped(owner, overran ? timedOut(limitMs) : unfinished ? noMatcher() : undefined);
   return { value: result ? result.value : returned, errors, bare: !result };
 }
@@ -118,11 +123,6 @@ function withDropped(owner: Owner, last: TestError | undefined, cutShort = false
   if (!last) return errors;
   owner.noteFailure(last);
   return distinct([...errors, last]);
-}
-
-/** Lets the event loop turn once, which is when Node reports a rejection that nothing handled. */
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => shared.time.setImmediate(resolve));
 }
 
 /** Keeps what the code does to its async context, as with `enterWith`, from reaching the caller. */

@@ -1,12 +1,6 @@
 import { requireFunction } from '../arguments/require.js';
-import { currentExtent, currentTest, extend } from '../context/async-context.js';
-import { certain } from '../context/owner.js';
-import { infoEntry } from '../errors/error-data.js';
-import { toTestError } from '../errors/from-thrown.js';
-import { isResult } from '../result/result.js';
-import { blame, type Stage } from '../steps/stage.js';
-import { runAside } from '../steps/step.js';
-import { andThen, rethrow, type Soon, whenSettled } from '../values/soon.js';
+import { andFinally, runPart } from '../steps/cleanup.js';
+import { andThen } from '../values/soon.js';
 
 /** `any` would pass for a promise. */
 type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;
@@ -17,53 +11,6 @@ export type Bracketed<Body, Setup, Cleanup = void> = [Promises<Body> | Promises<
 ]
   ? Body
   : Promise<Awaited<Body>>;
-
-type Part = Omit<Stage, 'limitMs'>;
-
-/** @internal Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
-export function runPart(part: Part, action: () => unknown): Soon<unknown> {
-  const { owner } = currentExtent();
-  return andThen(runAside({}, 0, action), ({ value, errors }) => {
-    const [first, ...others] = errors.map((error) => blame(error, part));
-    for (const error of others) owner?.record(certain(error));
-    return first ? rethrow(first) : value;
-  });
-}
-
-/** @internal Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
-export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): Soon<unknown> {
-  const { owner, fixtures } = currentExtent();
-  let isDue = true;
-  const cleanUp = (failed: boolean): unknown => {
-    if (!isDue) return undefined;
-    isDue = false;
-    callOff?.();
-    return cleanup(failed);
-  };
-  const callOff = currentTest()?.ifAbandoned(() => extend({ fixtures }, () => cleanUp(true)));
-  // Not `value.ok`, which would count as examining an `Err`.
-  const hasFailed = (value: unknown): boolean =>
-    value === false || (isResult(value) && 'error' in value) || Boolean(owner?.hasFailure);
-  return whenSettled(
-    body,
-    (value) => andThen(cleanUp(hasFailed(value)), () => value),
-    (thrown) => {
-      const error = toTestError(thrown);
-      // A cleanup that hangs must not hide why the body failed.
-      let isHeldUp = true;
-      owner?.record({ outstanding: () => (isHeldUp ? error : undefined) });
-      const passOn = (failure: unknown): never => {
-        isHeldUp = false;
-        throw failure;
-      };
-      return whenSettled(
-        () => cleanUp(true),
-        () => passOn(thrown),
-        (later) => passOn(error.with({ info: [...error.info, infoEntry('and then', later, String(later))] })),
-      );
-    },
-  );
-}
 
 function bracket(name: string, setup: () => unknown, body: () => unknown, cleanup: () => unknown): unknown {
   for (const given of [setup, body, cleanup]) requireFunction(given, `${name}()`);

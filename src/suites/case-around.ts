@@ -1,5 +1,5 @@
 import { requireFunction } from '../arguments/require.js';
-import { type Around, callInside, currentExtent, currentTest, extend } from '../context/async-context.js';
+import { type Around, callInside, currentContext, currentTest, withContext } from '../context/async-context.js';
 import { markCaught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import { isThenable } from '../values/kinds.js';
@@ -13,7 +13,7 @@ export function currentTestName(): string | undefined {
 /** Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped. */
 export function withTestCaseAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
   for (const given of [around, fn]) requireFunction(given, 'withTestCaseAround()');
-  return extend({ caseArounds: [...(currentExtent().caseArounds ?? []), around] }, fn);
+  return withContext({ caseArounds: [...(currentContext().caseArounds ?? []), around] }, fn);
 }
 
 /** @internal The body's last call decides, so an around that catches its failure or does not wait for it hides nothing. */

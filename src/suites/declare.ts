@@ -1,12 +1,12 @@
 import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../arguments/option-rules.js';
 import { generatorMistake, requireFunction, requireName } from '../arguments/require.js';
-import { currentExtent } from '../context/async-context.js';
-import { shared } from '../context/shared.js';
+import { currentContext } from '../context/async-context.js';
 import { TestError } from '../errors/test-error.js';
 import { NO_FIXTURES } from '../fixtures/plan.js';
 import { definitionOf, type Fixture, isFixture } from '../fixtures/value-fixture.js';
 import { captureCallers, locateCaller } from '../source/stack.js';
 import { showBriefly } from '../values/show.js';
+import { announce, nextOrder } from './declarations.js';
 import {
   type Declaration,
   makeCase,
@@ -47,11 +47,6 @@ const CASE_RULES: Record<keyof TestCaseOptions, Rule> = {
 };
 const SUITE_RULES: Record<keyof TestSuiteOptions, Rule> = { before: FUNCTION, after: FUNCTION, fixtures: FIXTURES };
 
-function announced<Tree extends TestTree>(tree: Tree): Tree {
-  shared.onDeclared?.(tree);
-  return tree;
-}
-
 /** A test as a value. Nothing runs until it is exported from a test file, or given to a runner. */
 export function testCase(body: () => unknown, options?: TestCaseOptions): TestCase;
 export function testCase(name: string | undefined, body: () => unknown, options?: TestCaseOptions): TestCase;
@@ -72,11 +67,11 @@ export function testCase(...args: unknown[]): TestCase {
     plan: NO_FIXTURES,
     body: () => body(),
     fixtures: fixtures?.map(definitionOf),
-    arounds: currentExtent().caseArounds,
+    arounds: currentContext().caseArounds,
     declared,
     locate: () => locateCaller(declared.callers),
   };
-  return announced(makeCase(name, spec, shared.declarations++));
+  return announce(makeCase(name, spec, nextOrder()));
 }
 
 /** A named group of test cases and suites. */
@@ -97,5 +92,5 @@ export function testSuite(name: string, children: readonly TestTree[], options?:
     declared,
     locate: () => locateCaller(declared.callers),
   };
-  return announced(makeSuite(name, trees, spec, shared.declarations++));
+  return announce(makeSuite(name, trees, spec, nextOrder()));
 }

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { shared } from '../context/shared.js';
+import { currentContext } from '../context/async-context.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Uninferred } from '../matchers/matcher.js';
 import { absolutePath, relativePath } from '../source/location.js';
@@ -8,6 +8,16 @@ import { captureCallers, originalCallers } from '../source/stack.js';
 import { sourceFile } from '../source/syntax.js';
 import { showBriefly } from '../values/show.js';
 import { didYouMean } from '../values/suggest.js';
+
+declare module '../context/async-context.js' {
+  interface Services {
+    /** Loads a module, and gives its file and a way to read its top-level bindings. */
+    readonly openModule: (
+      specifier: string,
+      importer: string,
+    ) => Promise<{ file: string; read?: (name: string) => unknown }>;
+  }
+}
 
 function namesIn(node: Node | null | undefined): string[] {
   if (!node || ('declare' in node && node.declare)) return [];
@@ -59,9 +69,10 @@ export async function expose<Bindings extends object = Record<string, unknown>>(
   if (typeof specifier !== 'string' || !Array.isArray(names)) {
     throw refusal(`expose() takes a URL and an array of names, but got ${showBriefly(url)} and ${showBriefly(names)}`);
   }
-  if (!shared.openModule) throw refusal("expose() needs decotest's own loader; run this file with `npx decotest`");
+  const { services } = currentContext();
+  if (!services) throw refusal("expose() needs decotest's own loader; run this file with `npx decotest`");
   const importer = originalCallers(captureCallers())[0]?.file ?? absolutePath('package.json');
-  const { file, read } = await shared.openModule(specifier, importer);
+  const { file, read } = await services.openModule(specifier, importer);
   const path = relativePath(file);
   if (!read)
     throw refusal(

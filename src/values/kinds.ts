@@ -21,6 +21,8 @@ export function hasBrand(value: unknown, brand: symbol): boolean {
   return safeGet(value, brand) === true;
 }
 
+export const RESULT_BRAND: unique symbol = Symbol.for('decotest.TestResult');
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof safeGet(value, 'then') === 'function';
 }
@@ -55,4 +57,13 @@ export function isPlainDate(value: unknown): value is Date {
 
 export function className(value: object): string {
   return String(safeGet(safeGet(value, 'constructor'), 'name') || 'Object');
+}
+
+/** A proxy that mocks every method has a `then` too. */
+export function isPromise(value: unknown): boolean {
+  return typeof value === 'object' && isThenable(value) && !types.isProxy(value);
+}
+
+export function isClass(value: unknown): value is Constructor {
+  return typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
 }

@@ -1,8 +1,9 @@
 // Reads #private fields, which only V8's inspector can: the real ones, and those that a compiler has put into WeakMaps.
+
 import type { Runtime, Session } from 'node:inspector';
 import { types } from 'node:util';
 import { lazyModule, once } from '../platform/lazy.js';
-import { isResult } from '../result/result.js';
+import { hasBrand, RESULT_BRAND } from './kinds.js';
 
 const inspector = lazyModule<typeof import('node:inspector')>('node:inspector');
 
@@ -111,7 +112,7 @@ function storesOf(type: () => unknown, names: readonly string[]): Layout['lowere
 export function privateFieldsOf(value: object): Map<string, unknown> | undefined {
   if (types.isProxy(value)) return undefined;
   const { hasNative, lowered } = layoutOf(Object.getPrototypeOf(value));
-  if ((!hasNative && lowered.length === 0) || isResult(value)) return undefined;
+  if ((!hasNative && lowered.length === 0) || hasBrand(value, RESULT_BRAND)) return undefined;
   const fields = hasNative ? inspection().read(value, nativeFields) : new Map<string, unknown>();
   for (const [name, store] of lowered) if (store.has(value)) fields.set(unusedName(name, fields), store.get(value));
   return fields.size > 0 ? fields : undefined;

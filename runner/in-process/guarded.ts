@@ -1,33 +1,24 @@
-import { currentExtent } from '../../src/context/async-context.js';
-import { shared } from '../../src/context/shared.js';
-import { TestError } from '../../src/errors/test-error.js';
-import { guardProcessEvents } from './process-events.js';
-import { replace, type Undo } from './replace.js';
-
-/** Makes `process.exit` in a test an error of that test, so that its fixtures are still torn down. */
-export function guardExit(): Undo {
-  return replace(process, 'exit', (exit) => (code) => {
-    const { owner } = currentExtent();
-    if (!owner) return exit.call(process, code);
-    const error = TestError.custom(`process.exit(${code ?? ''}) was called; code under test must not end the process`);
-    owner.raise(error);
-    throw error;
-  });
-}
+import { currentContext } from '../../src/context/async-context.js';
+import { realTime } from '../../src/platform/real-time.js';
+import { guardExit } from '../engine/exit-guard.js';
+import { guardProcessEvents } from '../engine/process-events.js';
+import type { Undo } from '../engine/replace.js';
+import { replace } from '../engine/replace.js';
 
 function guardOutput(stream: NodeJS.WriteStream): Undo {
   return replace(stream, 'write', (write) => (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-    const { captureOutput } = currentExtent();
+    const { captureOutput } = currentContext();
     if (!captureOutput?.(typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString())) {
       return Reflect.apply(write, stream, [chunk, ...rest]);
     }
     const written = rest.at(-1);
-    if (typeof written === 'function') shared.time.setImmediate(() => written());
+    if (typeof written === 'function') realTime.setImmediate(() => written());
     return true;
   });
 }
 
 let guardedRuns = 0;
+
 let undos: Undo[] = [];
 
 /** Runs tests in the caller's process. The guards touch only code inside a test, and go when the last run ends. */

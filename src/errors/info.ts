@@ -1,0 +1,29 @@
+import { safeGet } from '../values/kinds.js';
+import { show } from '../values/show.js';
+
+export interface InfoEntry {
+  readonly name: string;
+  readonly value: unknown;
+}
+
+const LONGEST_MESSAGE = 10_000;
+
+export function clip(message: string): string {
+  const excess = message.length - LONGEST_MESSAGE;
+  return excess > 0 ? `${message.slice(0, LONGEST_MESSAGE)}… ${excess} more characters` : message;
+}
+
+const SHOWN_AS = Symbol.for('decotest.shownAs');
+
+/** An info entry whose text is settled now, because its value may change before the report is written. */
+export function infoEntry(name: string, value: unknown, text: string = showInfoValue(value)): InfoEntry {
+  return Object.defineProperty({ name, value }, SHOWN_AS, { value: text });
+}
+
+export function showEntry(entry: InfoEntry): string {
+  return (safeGet(entry, SHOWN_AS) as string | undefined) ?? showInfoValue(entry.value);
+}
+
+function showInfoValue(value: unknown): string {
+  return typeof value === 'string' && value !== '' ? clip(value) : show(value);
+}

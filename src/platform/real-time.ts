@@ -1,0 +1,29 @@
+import { perProcess } from './per-process.js';
+
+interface RealTime {
+  now(): number;
+  epoch: number;
+  setTimeout(callback: () => void, ms: number): unknown;
+  clearTimeout(timer: unknown): void;
+  setImmediate(callback: () => void): void;
+}
+
+/** Taken before any test runs, so that faked timers cannot touch time limits and durations. */
+export const realTime: RealTime = perProcess('realTime', () => {
+  const { setTimeout, clearTimeout, setImmediate, performance } = globalThis;
+  return {
+    now: performance.now.bind(performance),
+    epoch: Date.now() - performance.now(),
+    setTimeout: (callback, ms) => setTimeout(callback, ms),
+    clearTimeout: (timer) => clearTimeout(timer as number),
+    setImmediate: (callback) => void setImmediate(callback),
+  };
+});
+
+/** `setTimeout` fires at once for anything longer. */
+export const LONGEST_LIMIT_MS = 2 ** 31 - 1;
+
+/** Lets the event loop turn once, which is when Node reports a rejection that nothing handled. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => realTime.setImmediate(resolve));
+}

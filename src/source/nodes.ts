@@ -1,0 +1,57 @@
+// Questions about pieces of syntax.
+
+import type { Class, MethodDefinition, Node } from 'oxc-parser';
+import type { Position } from './location.js';
+import type { SourceFile } from './syntax.js';
+
+export function nameOf(node: Node | null | undefined): string | undefined {
+  return node?.type === 'Identifier' ? node.name : node?.type === 'Literal' ? String(node.value) : undefined;
+}
+
+/** Undefined where only running the code would give it. */
+export function keyOf({ key, computed }: { key: Node; computed: boolean }): string | undefined {
+  return computed && key.type !== 'Literal' ? undefined : nameOf(key);
+}
+
+export function startOf(node: Class | MethodDefinition): number {
+  return Math.min(node.start, node.decorators[0]?.start ?? node.start);
+}
+
+export function isClassNode(node: Node): node is Class {
+  return node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
+}
+
+export interface WrittenClass {
+  readonly source: SourceFile;
+  readonly node: Class;
+  /** Its own, or that of the variable that it is assigned to. */
+  readonly name: string | undefined;
+}
+
+const classLists = new WeakMap<Node, WrittenClass[]>();
+
+export function classesIn(source: SourceFile, within: Node = source.program): WrittenClass[] {
+  if (!classLists.has(within)) {
+    const found: WrittenClass[] = [];
+    const variables = new Map<Node | null, string | undefined>();
+    source.walk((node) => {
+      if (node.type === 'VariableDeclarator') variables.set(node.init, nameOf(node.id));
+      if (isClassNode(node)) found.push({ source, node, name: node.id?.name ?? variables.get(node) });
+    }, within);
+    classLists.set(within, found);
+  }
+  return classLists.get(within) as WrittenClass[];
+}
+
+/** The method, the class or the call that is named at a place, with its decorators. */
+export function spanAt(source: SourceFile, place: Omit<Position, 'file'>): { start: number; end: number } | undefined {
+  const offset = source.offsetOf(place);
+  let span: { start: number; end: number } | undefined;
+  source.walk((node) => {
+    if (!isClassNode(node) && node.type !== 'MethodDefinition') return;
+    if (('key' in node ? node.key : (node.id ?? node)).start === offset) span = { start: startOf(node), end: node.end };
+    return startOf(node) <= offset && offset < node.end;
+  });
+  const call = span ? undefined : source.callAt(place);
+  return span ?? (call && { start: call.start, end: call.end });
+}

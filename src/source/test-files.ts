@@ -1,0 +1,6 @@
+/** The names of test files, as a glob and as a test of one path. */
+export const TEST_FILE_GLOB = '**/*.{test,spec}.{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
+
+export function isTestFile(path: string): boolean {
+  return /\.(test|spec)\.([cm]?[jt]s|[jt]sx)$/.test(path);
+}

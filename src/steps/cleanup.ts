@@ -1,0 +1,60 @@
+import { currentContext, currentTest, withContext } from '../context/async-context.js';
+import { certain } from '../context/owner.js';
+import { toTestError } from '../errors/from-thrown.js';
+import { infoEntry } from '../errors/info.js';
+import { isResult } from '../result/result.js';
+import type { Soon } from '../values/soon.js';
+import { andThen, rethrow, whenSettled } from '../values/soon.js';
+import type { Stage } from './stage.js';
+import { blame } from './stage.js';
+import { runAside } from './step.js';
+
+type Part = Omit<Stage, 'limitMs'>;
+
+/** Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
+export function runPart(part: Part, action: () => unknown): Soon<unknown> {
+  const { owner } = currentContext();
+  return andThen(runAside({}, 0, action), ({ value, errors }) => {
+    const [first, ...others] = errors.map((error) => blame(error, part));
+    for (const error of others) owner?.record(certain(error));
+    return first ? rethrow(first) : value;
+  });
+}
+
+/** Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
+export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): Soon<unknown> {
+  const begunIn = currentContext();
+  const { owner } = begunIn;
+  let isDue = true;
+  const cleanUp = (failed: boolean): unknown => {
+    if (!isDue) return undefined;
+    isDue = false;
+    callOff?.();
+    return cleanup(failed);
+  };
+  const callOff = currentTest()?.ifAbandoned(() =>
+    withContext({ ...begunIn, owner: currentContext().owner }, () => cleanUp(true)),
+  );
+  // Not `value.ok`, which would count as examining an `Err`.
+  const hasFailed = (value: unknown): boolean =>
+    value === false || (isResult(value) && 'error' in value) || Boolean(owner?.hasFailure);
+  return whenSettled(
+    body,
+    (value) => andThen(cleanUp(hasFailed(value)), () => value),
+    (thrown) => {
+      const error = toTestError(thrown);
+      // A cleanup that hangs must not hide why the body failed.
+      let isHeldUp = true;
+      owner?.record({ outstanding: () => (isHeldUp ? error : undefined) });
+      const passOn = (failure: unknown): never => {
+        isHeldUp = false;
+        throw failure;
+      };
+      return whenSettled(
+        () => cleanUp(true),
+        () => passOn(thrown),
+        (later) => passOn(error.with({ info: [...error.info, infoEntry('and then', later, String(later))] })),
+      );
+    },
+  );
+}
