@@ -1,0 +1,16 @@
+// npm test [-- WORD…]: runs the test files whose path has one of the words, or all. No shell has to expand a glob.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+
+const args = process.argv.slice(2);
+const [flags, words] = [args.filter((arg) => arg.startsWith('--')), args.filter((arg) => !arg.startsWith('--'))];
+const files = readdirSync('test', { recursive: true, encoding: 'utf8' })
+  .map((name) => `test/${name.replaceAll('\\', '/')}`)
+  .filter((path) => path.endsWith('.test.js') && (words.length === 0 || words.some((word) => path.includes(word))));
+if (files.length === 0) {
+  console.error(`no test file has ${words.join(' or ')} in its path`);
+  process.exit(2);
+}
+const options = [`--test-concurrency=${availableParallelism()}`, '--test-reporter=spec', ...flags];
+process.exit(spawnSync(process.execPath, ['--test', ...options, ...files], { stdio: 'inherit' }).status ?? 1);

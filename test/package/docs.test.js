@@ -1,0 +1,83 @@
+// Each page of the manual is a project. A block that starts with `// name` is a file of it, and a `console` block is a
+// session whose output must be what the commands print. UPDATE_DOCS=1 writes that output into the pages.
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, test } from 'node:test';
+import { CLI, COMPILERS, Project, repository, TSX } from '../support/project.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(repository, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const BLOCK = /^```(\w+)\n([\s\S]*?)^```$/gm;
+const TSCONFIG = {
+  compilerOptions: {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: 'es2023',
+    lib: ['esnext'],
+    module: 'nodenext',
+    types: ['node'],
+  },
+};
+
+/** Without what differs from one run to the next. */
+function timeless(text) {
+  return text.replace(/ \([\d.]+ m?s\)|[\d.]+ m?s\b/g, '').replace(/^slowest fixtures:\n( .*\n)+\n/m, '');
+}
+
+async function replay(project, session) {
+  let transcript = '';
+  for (const [, command] of session.matchAll(/^\$ (.*)$/gm)) {
+    const node = `"${process.execPath}"`;
+    const { text } = await project.shell(
+      `${command.replaceAll('npx decotest', `${node} "${CLI}"`).replaceAll('npx tsx', `${node} "${TSX}"`)} 2>&1`,
+    );
+    transcript += `$ ${command}\n${text}`;
+  }
+  return transcript;
+}
+
+describe('the manual', { concurrency: 2 }, () => {
+  for (const page of PAGES) {
+    test(page, async () => {
+      const path = join(repository, page);
+      let text = readFileSync(path, 'utf8');
+      const project = new Project({ 'tsconfig.json': TSCONFIG }).link('@types').link('fast-check').link('typescript');
+      const unrun = new Set();
+      let hasTypeScript = false;
+      for (const [block, language, body] of text.matchAll(BLOCK)) {
+        if (language === 'ts' || language === 'js') {
+          const name =
+            /^\/\/ (\S+)\n/.exec(body)?.[1] ?? assert.fail(`a block of code in ${page} does not name its file`);
+          project.write({ [name]: body });
+          hasTypeScript ||= language === 'ts';
+          if (name.includes('.test.')) unrun.add(name);
+        } else if (language === 'console') {
+          for (const name of unrun) if (body.includes(name)) unrun.delete(name);
+          const transcript = await replay(project, body);
+          // With no doubt, an example gives the same under --strict.
+          if (page !== 'docs/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);
+          if (!process.env.UPDATE_DOCS) assert.equal(timeless(transcript), timeless(body));
+          else if (timeless(transcript) !== timeless(body))
+            text = text.replace(block, () => `\`\`\`console\n${transcript}\`\`\``);
+        }
+      }
+      if (process.env.UPDATE_DOCS) writeFileSync(path, text);
+      if (unrun.size > 0) {
+        const { code, text: output } = await project.cli(['--strict', ...unrun]);
+        assert.equal(code, 0, output);
+      }
+      if (hasTypeScript) assert.equal((await project.node([COMPILERS[7]])).text, '');
+      if (page === 'docs/architecture.md')
+        for (const [, file] of text.matchAll(/`((?:src|runner|decorators|test)\/[\w./-]+)`/g))
+          assert.ok(existsSync(join(repository, file)), `${page} names ${file}`);
+      for (const [, link] of text.matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g))
+        assert.ok(existsSync(join(dirname(path), link)), `${page} links to ${link}`);
+    });
+  }
+});

@@ -1,0 +1,43 @@
+import assert from 'node:assert/strict';
+import { relative } from 'node:path';
+import { test } from 'node:test';
+import { COMPILERS, Project, repository, TSX } from '../support/project.js';
+
+const project = new Project();
+const inCheckout = { cwd: relative(project.root, repository) };
+
+const EXPECTED = {
+  'failing/setup-or-assertion.test.ts': ['Setup', 'Assertion'],
+  'passing/custom-check.test.ts': ['passed'],
+  'passing/growth.test.ts': Array(5).fill('passed'),
+  'passing/first-fixture.test.ts': ['passed', 'passed'],
+  'passing/http-server.test.ts': ['passed', 'passed'],
+  'passing/sqlite/accounts.test.ts': Array(3).fill('passed'),
+  'passing/module-scope.test.ts': ['passed', 'passed'],
+};
+
+test('each sample has its expected outcomes', async () => {
+  const report = await project.run(['samples', '--strict'], inCheckout);
+  const outcomes = {};
+  for (const { file, status, errors } of report.tests) {
+    const name = file.slice('samples/'.length);
+    outcomes[name] = [...(outcomes[name] ?? []), errors[0]?.kind ?? status];
+  }
+  assert.deepEqual([outcomes, report.errors, report.warnings], [EXPECTED, [], []]);
+});
+
+test('the script runs under plain tsx', async () => {
+  const { code, text } = await project.node([TSX, 'samples/run-module.ts'], inCheckout);
+  assert.equal(code, 0);
+  assert.match(text, /✓ WordTests > sorts.*1 passed/s);
+});
+
+test('the runner that is a fold prints its tree', async () => {
+  const { code, text } = await project.node([TSX, 'samples/fold-runner.ts'], inCheckout);
+  assert.deepEqual([code, text], [0, 'arithmetic\n  adds: passed\n  division\n    by zero: passed\n']);
+});
+
+test('the samples type-check', async () => {
+  const { code, text } = await project.node([COMPILERS[7], '-p', 'samples'], inCheckout);
+  assert.deepEqual([code, text], [0, '']);
+});

@@ -1,0 +1,71 @@
+import assert from 'node:assert/strict';
+import { rmSync } from 'node:fs';
+import { describe, test } from 'node:test';
+import { CLI, Project, source, until } from '../../support/project.js';
+
+const FILES = {
+  'src/value.ts': 'export const value = 1;',
+  'a.test.ts': source(
+    "import { value } from './src/value'; export class A { @test a() { log('a', value); return value !== 2; } @test also() { log('also'); } }",
+  ),
+  'b.test.ts': source("export class B { @test b() { log('b'); } }"),
+};
+
+/** Gives a function that does something, waits until the watcher is idle again, and gives what the tests logged. */
+function stepper(project, running) {
+  const idles = () => (running.stdout + running.stderr).split('watching for changes').length;
+  return async (action) => {
+    const before = idles();
+    project.clearLog();
+    action();
+    await until(
+      () => idles() > before,
+      () => running.stdout + running.stderr,
+    );
+    return project.log.sort().join();
+  };
+}
+
+describe('--watch', { concurrency: 2 }, () => {
+  test('reruns what imports a change, on fresh code, through new, broken and deleted files', async () => {
+    const project = new Project(FILES);
+    const running = project.startCli(['--watch']);
+    const step = stepper(project, running);
+    const write = (files) => step(() => project.write(files));
+    assert.equal(await step(() => {}), 'a 1,also,b');
+    assert.equal(await write({ 'notes.md': 'x', 'src/value.ts': 'export const value = 3;' }), 'a 3,also');
+    assert.equal(await write({ 'src/value.ts': 'export const value = ;' }), '');
+    assert.match(running.stdout, /src\/value\.ts:1:22/);
+    assert.equal(await step(() => rmSync(project.path('src/value.ts'))), '');
+    assert.equal(await write({ 'src/value.ts': 'export const value = 2;' }), 'a 2,also');
+    assert.equal(await write({ 'new/c.test.ts': source("export class C { @test c() { log('c'); } }") }), 'c');
+    assert.equal(await write({ 'decotest.config.ts': 'export default { timeot: 1 };' }), '');
+    assert.match(running.stderr, /did you mean `timeout`/);
+    rmSync(project.path('a.test.ts'));
+    assert.equal(await write({ 'decotest.config.ts': 'export default {};' }), 'b,c');
+    running.child.stdin.write('q');
+    assert.equal((await running.done).code, 0);
+  });
+
+  test('has keys for all, failed, a filter and quitting, in a terminal', {
+    skip: process.platform !== 'linux',
+  }, async () => {
+    const project = new Project({ ...FILES, 'src/value.ts': 'export const value = 2;' });
+    const running = project.start('script', [
+      '-qefc',
+      `"${process.execPath}" "${CLI}" -w; code=$?; stty -a; exit $code`,
+      '/dev/null',
+    ]);
+    const step = stepper(project, running);
+    const press = (keys) => step(() => running.child.stdin.write(keys));
+    await step(() => {});
+    assert.deepEqual(
+      [await press('f'), await press('tB > x\x7fb\r'), await press('\x1b[Aa')],
+      ['a 2', 'b', 'a 2,also,b'],
+    );
+    running.child.stdin.write('q');
+    const { code, text } = await running.done;
+    assert.equal(code, 1);
+    assert.match(text, / icanon .* echo /s);
+  });
+});
