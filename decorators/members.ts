@@ -1,3 +1,4 @@
+// Lays a class's decorated methods over those of its bases.
 import type { Constructor } from '../src/values/kinds.js';
 import type { ClassSite } from './class-source.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, ownRecord } from './metadata.js';

@@ -1,3 +1,4 @@
+// `@cases` and `@matrix`.
 import { TestError } from '../src/errors/test-error.js';
 import { isPlainObject } from '../src/values/kinds.js';
 import { showBriefly } from '../src/values/show.js';

@@ -1,3 +1,4 @@
+// Finds what a decorator stands on, under standard decorators and legacy ones.
 import { TestError } from '../src/errors/test-error.js';
 import { type Constructor, isClass, isObject, safeGet } from '../src/values/kinds.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } from './metadata.js';

@@ -1,3 +1,4 @@
+// Makes the tests that one method stands for, from its tables and its fixtures' `params`.
 import { generatorMistake } from '../src/arguments/require.js';
 import { formatCount, MOST_TESTS } from '../src/context/limits.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';

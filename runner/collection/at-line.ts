@@ -1,3 +1,4 @@
+// Finds the tests that `file:line` means.
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { absolutePath, type Location, relativePath } from '../../src/source/location.js';
 import { spanAt } from '../../src/source/nodes.js';

@@ -1,3 +1,4 @@
+// Finds the tests among what a file exports.
 import { incompleteAmong, withoutAbstractBases } from '../../decorators/abstract.js';
 import { locateInSource } from '../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../decorators/class-suite.js';

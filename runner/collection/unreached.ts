@@ -1,3 +1,4 @@
+// Finds the tests that a file declares and that nothing runs.
 import { findClass, locateInSource } from '../../decorators/class-source.js';
 import { effectiveMembers, type Level, levelsOf } from '../../decorators/members.js';
 import type { ClassRecord } from '../../decorators/metadata.js';

@@ -1,3 +1,4 @@
+// Keeps the code that a compiler adds out of the counts.
 import type { Node } from 'oxc-parser';
 
 /** How the statements begin that esbuild adds. Its source map gives them lines of the user's, where they would count. */

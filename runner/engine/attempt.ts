@@ -10,7 +10,7 @@ import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
-import { blame, type Stage } from '../../src/steps/stage.js';
+import { blame, plainStage, type Stage } from '../../src/steps/stage.js';
 import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { runInside } from '../../src/suites/case-around.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
@@ -35,6 +35,15 @@ export interface AttemptedTest {
   keepOutput(text: string): void;
 }
 
+/** In this order. A setup that fails, or a skip, goes straight on to the teardown. */
+type AttemptState =
+  | 'setting up'
+  | 'running'
+  | 'tearing down'
+  /** The same, while a setup or the body that passed its limit may still be running. */
+  | 'tearing down abandoned'
+  | 'ended';
+
 /** One attempt at one test: setup, body and teardown. */
 export class Attempt implements OwnerRules {
   errors: TestError[] = [];
@@ -51,8 +60,7 @@ export class Attempt implements OwnerRules {
   private readonly frame: FixtureFrame | undefined;
   private taken: FixtureStates | undefined;
   private notes: string[] | undefined;
-  private abandoned = false;
-  private ended = false;
+  private state: AttemptState = 'setting up';
 
   constructor(private readonly whole: AttemptedTest) {
     const { planned: test, suite, attempts: number } = whole;
@@ -93,29 +101,21 @@ export class Attempt implements OwnerRules {
 
   *execute(): Routine<void> {
     const { now, epoch } = realTime;
-    const { owner } = this.asyncContext;
     const startedAt = now();
     const mark = this.run.eventLoop.mark();
-    if (this.prepare()) {
-      this.errors = (this.suite.setupErrors ?? (yield* wait(this.suite.start(this.asyncContext)))).slice();
-      if (this.frame && this.errors.length === 0)
-        this.errors = yield* wait(this.resolver.setUp(planInOrder(this.frame.inherited)));
-      if (this.errors.length === 0) this.errors = yield* wait(this.resolver.setUp(this.spec.plan));
-    }
+    if (this.prepare()) yield* this.setUp();
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
-    if (runsBody) this.takeBody(yield* wait(this.startBody()));
+    const body = runsBody ? this.takeBody(yield* wait(this.startBody())) : undefined;
     const ranAt = now();
-    if (this.resolver.abandoned || this.abandoned) this.abandon();
+    const isAbandoned = body?.abandoned || this.resolver.abandoned;
+    this.state = isAbandoned ? 'tearing down abandoned' : 'tearing down';
+    if (isAbandoned) this.abandon();
     if (this.run.eventLoop.isDue(mark, ranAt)) yield nextTurn();
-    this.judge(this.abandoned ? this.errors : endStep(owner, { errors: this.errors }), runsBody);
-
+    this.judge(isAbandoned ? this.errors : endStep(this.asyncContext.owner, { errors: this.errors }), runsBody);
     const teardownAt = now();
-    if (this.abandoned && this.test.cleanups?.size) yield this.cleanUp([...this.test.cleanups].reverse());
-    const instances = this.resolver.retire();
-    if (instances.length > 0) yield this.tearDown(instances);
-    if (this.errors.length > 0) this.resolver.noteFailure();
-    this.ended = true;
+    yield* this.tearDown();
+    this.state = 'ended';
     if (this.frame) this.frame.closed = true;
     this.timing = {
       startedAt: roundMs(epoch + startedAt),
@@ -123,6 +123,22 @@ export class Attempt implements OwnerRules {
       bodyMs: roundMs(teardownAt - setUpAt),
       teardownMs: roundMs(now() - teardownAt),
     };
+  }
+
+  /** The suites' hooks, then the listed fixtures, then those that the parameters name; up to the first that fails. */
+  private *setUp(): Routine<void> {
+    const { suite, resolver, frame } = this;
+    this.errors = (suite.setupErrors ?? (yield* wait(suite.start(this.asyncContext)))).slice();
+    if (frame && this.errors.length === 0) this.errors = yield* wait(resolver.setUp(planInOrder(frame.inherited)));
+    if (this.errors.length === 0) this.errors = yield* wait(resolver.setUp(this.spec.plan));
+  }
+
+  private *tearDown(): Routine<void> {
+    const { cleanups } = this.test;
+    if (this.state === 'tearing down abandoned' && cleanups?.size) yield this.cleanUp([...cleanups].reverse());
+    const instances = this.resolver.retire();
+    if (instances.length > 0) yield this.release(instances);
+    if (this.errors.length > 0) this.resolver.noteFailure();
   }
 
   /** Asks whether to skip, and makes the instance. True if the fixtures are to be built. */
@@ -144,6 +160,7 @@ export class Attempt implements OwnerRules {
 
   private startBody(): StepResult | Promise<StepResult> {
     const { spec, run } = this;
+    this.state = 'running';
     if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
     const stage = plainStage('body', this.limitMs);
@@ -154,15 +171,15 @@ export class Attempt implements OwnerRules {
     return run.step(stage, this.asyncContext, () => runInside(arounds, body, skip));
   }
 
-  private takeBody({ value, errors, abandoned = false, bare }: StepResult): void {
+  private takeBody(result: StepResult): StepResult {
+    const { value, errors, bare } = result;
     this.value = value;
-    this.abandoned = abandoned;
     const refusal = bare && value !== undefined ? refusalOf(value) : undefined;
     this.errors = refusal ? [...errors, refusal] : errors;
+    return result;
   }
 
   private abandon(): void {
-    this.abandoned = true;
     endStep(this.asyncContext.owner, { errors: this.errors, abandoned: true });
     contexts.run(this.asyncContext, () => this.test.abort(this.errors.at(-1)));
   }
@@ -192,7 +209,7 @@ export class Attempt implements OwnerRules {
     }
   }
 
-  private async tearDown(instances: ReturnType<Resolver['retire']>): Promise<void> {
+  private async release(instances: ReturnType<Resolver['retire']>): Promise<void> {
     if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
     for (const instance of instances) {
@@ -218,7 +235,9 @@ export class Attempt implements OwnerRules {
   /** A step that was left running may fail for being stopped, or for what its teardown takes away from it. */
   excuses(error: TestError, { abandonedFor }: Owner): boolean {
     if (!abandonedFor) return false;
-    return this.whole.hasFailed || isCausedBy(error, abandonedFor) || (!this.ended && !isFailure(error.kind));
+    return (
+      this.whole.hasFailed || isCausedBy(error, abandonedFor) || (this.state !== 'ended' && !isFailure(error.kind))
+    );
   }
 
   /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
@@ -237,18 +256,10 @@ export class Attempt implements OwnerRules {
   }
 
   private capture(text: string): boolean {
-    if (this.ended) return false;
+    if (this.state === 'ended') return false;
     this.whole.keepOutput(text);
     return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
-}
-
-const latestStages: Partial<Record<Stage['phase'], Stage>> = {};
-
-/** The same object for one test after another, which makes it quick to report. */
-function plainStage(phase: Stage['phase'], limitMs: number): Stage {
-  if (latestStages[phase]?.limitMs !== limitMs) latestStages[phase] = { phase, limitMs };
-  return latestStages[phase];
 }
 
 function hasOwnClone({ definition }: PlanStep): boolean {

@@ -1,3 +1,4 @@
+// Puts the values of a table back for a retry.
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';

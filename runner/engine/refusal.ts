@@ -1,3 +1,4 @@
+// Judges what a test returns that is no result.
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { isTestTree } from '../../src/suites/tree.js';
 

@@ -1,3 +1,4 @@
+// Patches a method of an object that is not ours.
 export type Undo = () => void;
 
 /** Replaces a method, and gives the way back. If another's replacement lies on top by then, ours stays, passing through. */

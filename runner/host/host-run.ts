@@ -89,7 +89,7 @@ export class HostRun {
   /** Ends the running tests, tears their fixtures down, and reports what is known. */
   interrupt(by: string): void {
     this.interruptedBy ??= by;
-    this.pool?.stop(`interrupted by ${by}`, true);
+    this.pool?.interrupt(`interrupted by ${by}`);
   }
 
   /** Ends every worker at once. */

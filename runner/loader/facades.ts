@@ -1,3 +1,4 @@
+// ES modules that stand in for JSON and CommonJS files.
 import { createRequire } from 'node:module';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { readSource } from '../../src/source/syntax.js';

@@ -1,3 +1,4 @@
+// Where the loader keeps its files, and how its settings reach a worker.
 import { join, resolve } from 'node:path';
 import { findUp } from '../../src/platform/files.js';
 

@@ -1,3 +1,4 @@
+// Says why a worker ended early, as an error.
 import type { ErrorData } from '../../src/errors/error-data.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { blame } from '../../src/steps/stage.js';

@@ -6,6 +6,7 @@ import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import { FileJob } from './file-job.js';
 import { RunFixtures } from './run-fixtures.js';
 import type { WorkerProcess } from './worker-process.js';
+import type { SlotHolder } from './worker-slot.js';
 import { WorkerSlot } from './worker-slot.js';
 import type { Workers } from './workers.js';
 
@@ -38,19 +39,23 @@ export function poolSize(
   return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
 }
 
+/** A pool only ever goes on to a later one of these. */
+type PoolState =
+  | { readonly name: 'running' }
+  /** No further test is begun: by `--bail`, or because no worker can start. */
+  | { readonly name: 'stopping' | 'unable to start'; readonly reason: string }
+  /** The running tests are ended too. */
+  | { readonly name: 'interrupted'; readonly reason: string; readonly by: string };
+
 /** Hands files to workers until none is left, and replaces the workers that end early. */
-export class Pool {
+export class Pool implements SlotHolder {
   readonly runFixtures: RunFixtures;
-  /** Why no further test is begun. */
-  stopReason: string | undefined;
-  /** Set if running tests are to be ended too. */
-  interruption: string | undefined;
+  private state: PoolState = { name: 'running' };
   private readonly queue: FileJob[];
   private readonly slots = new Set<WorkerSlot>();
   private readonly most: number;
   private wanted: number;
-  private failed = false;
-  private abandoned = false;
+  private hasSeenFailure = false;
   private awaited: Promise<unknown> | undefined;
   private onIdle: (() => void) | undefined;
 
@@ -68,9 +73,21 @@ export class Pool {
   readonly emit = (event: RunEvent): void => {
     this.listener(event);
     if (event.type !== 'error' && !(event.type === 'testEnd' && isUnsuccessful(event.outcome))) return;
-    this.failed = true;
+    this.hasSeenFailure = true;
     if (this.options.worker.bail) this.stop('--bail ended the run');
   };
+
+  get stopReason(): string | undefined {
+    return this.state.name === 'running' ? undefined : this.state.reason;
+  }
+
+  get interruption(): string | undefined {
+    return this.state.name === 'interrupted' ? this.state.by : undefined;
+  }
+
+  note(note: Note): void {
+    this.options.onNote(note);
+  }
 
   /** Gives the files that were never begun. */
   async run(): Promise<string[]> {
@@ -84,27 +101,33 @@ export class Pool {
     });
     clearTimeout(rampUp);
     for (const job of this.queue) job.close(0, this.stopReason);
-    await this.runFixtures.finish(this.failed);
+    await this.runFixtures.finish(this.hasSeenFailure);
     return this.queue.map(({ file }) => file);
   }
 
-  stop(reason: string, interrupt = false): void {
-    if (this.stopReason !== undefined && !interrupt) return;
-    this.stopReason ??= reason;
-    if (interrupt) this.interruption ??= reason;
-    for (const worker of this.workers.alive) {
-      worker.send({ type: 'stop', reason, interrupt });
-      if (interrupt) worker.hurry(REACTION_MS);
-    }
-    queueMicrotask(() => this.schedule());
+  stop(reason: string): void {
+    if (this.state.name !== 'running') return;
+    this.state = { name: 'stopping', reason };
+    this.tellWorkers(reason, false);
   }
 
-  /** No worker can run anything. Each would say so, but once is enough. */
+  interrupt(by: string): void {
+    if (this.state.name !== 'interrupted') this.state = { name: 'interrupted', reason: this.stopReason ?? by, by };
+    this.tellWorkers(by, true);
+    for (const worker of this.workers.alive) worker.hurry(REACTION_MS);
+  }
+
+  /** Each worker would say so, but once is enough. */
   abandon(error: ErrorData): void {
-    if (!this.abandoned) this.emit({ type: 'error', error });
-    this.abandoned = true;
-    this.stop('the workers could not start');
-    // A second worker that says so has just given its files back, and is yet to be retired.
+    if (this.state.name !== 'unable to start') this.emit({ type: 'error', error });
+    const reason = this.stopReason ?? 'the workers could not start';
+    if (this.state.name !== 'interrupted') this.state = { name: 'unable to start', reason };
+    this.tellWorkers(reason, false);
+  }
+
+  private tellWorkers(reason: string, interrupt: boolean): void {
+    for (const worker of this.workers.alive) worker.send({ type: 'stop', reason, interrupt });
+    // Not at once: a slot may be in the middle of giving its files back.
     queueMicrotask(() => this.schedule());
   }
 
@@ -120,7 +143,7 @@ export class Pool {
   schedule(): void {
     const { slots, queue, options } = this;
     const waiting = (): number => (this.stopReason === undefined ? queue.length : 0);
-    const open = (): WorkerSlot[] => [...slots].filter(({ retired }) => !retired);
+    const open = (): WorkerSlot[] => [...slots].filter(({ state }) => state !== 'retired');
     const idle = (): WorkerSlot[] => open().filter(({ jobs }) => jobs.length === 0);
     while (slots.size < this.wanted && waiting() > idle().length) this.addSlot();
 

@@ -46,6 +46,12 @@ export interface Launch {
   inspected?: boolean;
 }
 
+type ProcessState =
+  | 'working'
+  /** It has said that all is done, and has a moment to exit. */
+  | 'finished'
+  | 'gone';
+
 const chunk = Buffer.allocUnsafe(1 << 18);
 
 /** A child process that runs tests, and the deadline that the host keeps for it. */
@@ -64,10 +70,10 @@ export class WorkerProcess {
   private outputOffset = 0;
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
+  /** Why the host has killed it, if it has. */
   private verdict: Partial<Death> | undefined;
   private hurriedMs: number | undefined;
-  private finished = false;
-  private ended = false;
+  private state: ProcessState = 'working';
 
   constructor(
     private readonly launch: Launch,
@@ -87,16 +93,17 @@ export class WorkerProcess {
     this.socket?.on('data', () => this.readJournal()).on('error', () => {});
     this.poll = setInterval(() => this.check(), POLL_MS);
     const end = (ending: Partial<Death>): void => {
-      if (this.ended) return;
+      if (this.state === 'gone') return;
       this.kill();
-      this.ended = true;
       clearInterval(this.poll);
       this.readJournal();
+      const hasFinished = this.state === 'finished';
+      this.state = 'gone';
       const { text } = readOutput(this.output, this.outputOffset);
       for (const fd of [this.journal, this.output]) closeSync(fd);
       this.socket?.destroy();
       onGone(this);
-      this.listener.onExit(this.finished ? undefined : { ...ending, ...this.verdict, stage: this.stage, output: text });
+      this.listener.onExit(hasFinished ? undefined : { ...ending, ...this.verdict, stage: this.stage, output: text });
     };
     this.child.on('exit', (code, signal) => end({ code, signal })).on('error', (failure) => end({ failure }));
   }
@@ -113,7 +120,7 @@ export class WorkerProcess {
 
   /** Ends the worker and all that it started. */
   kill(): void {
-    if (this.ended || this.pid === undefined) return;
+    if (this.state === 'gone' || this.pid === undefined) return;
     try {
       process.kill(process.platform === 'win32' ? this.pid : -this.pid, 'SIGKILL');
     } catch {
@@ -168,7 +175,7 @@ export class WorkerProcess {
         this.outputOffset = message.offset;
         return;
       case 'finished':
-        this.finished = true;
+        this.state = 'finished';
         this.deadline = { at: realTime.now() + GRACE_MS, limitMs: GRACE_MS };
         break;
       case 'fileEnd':

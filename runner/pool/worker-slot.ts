@@ -1,24 +1,46 @@
-import type { RunEvent } from '../events/events.js';
-import type { Message } from '../protocol/messages.js';
+import type { ErrorData } from '../../src/errors/error-data.js';
+import type { Emit, RunEvent } from '../events/events.js';
+import type { Message, Note } from '../protocol/messages.js';
 import { errorOfDeath } from './death.js';
 import type { FileJob } from './file-job.js';
-import type { Pool } from './pool.js';
+import type { RunFixtures } from './run-fixtures.js';
 import type { Death, WorkerProcess } from './worker-process.js';
+
+/** What a slot needs of its pool. */
+export interface SlotHolder {
+  readonly runFixtures: RunFixtures;
+  /** Why no further test is begun. */
+  readonly stopReason: string | undefined;
+  /** Set if running tests are being ended too. */
+  readonly interruption: string | undefined;
+  readonly emit: Emit;
+  note(note: Note): void;
+  putBack(jobs: readonly FileJob[]): void;
+  schedule(): void;
+  /** No worker can run anything. */
+  abandon(error: ErrorData): void;
+  release(slot: WorkerSlot): void;
+}
+
+type SlotState =
+  | 'open'
+  /** It has been asked for the files that it has not begun, and is yet to answer. */
+  | 'giving back'
+  /** It has been told to finish, and takes no more files. */
+  | 'retired';
 
 /** One worker as the pool sees it: the files that it has been given, the first of which it is running. */
 export class WorkerSlot {
   jobs: FileJob[] = [];
-  /** It has been told to finish, and takes no more files. */
-  retired = false;
+  state: SlotState = 'open';
   filesTaken = 0;
-  private askedBack = false;
   private current: FileJob | undefined;
   private filesBegun = 0;
 
   constructor(
     readonly id: number,
     readonly worker: WorkerProcess,
-    private readonly pool: Pool,
+    private readonly pool: SlotHolder,
   ) {
     worker.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
   }
@@ -31,12 +53,13 @@ export class WorkerSlot {
 
   /** Asks for the files that wait behind a slow one, because another worker has nothing to do. */
   askBack(): void {
-    if (!this.askedBack) this.worker.send({ type: 'giveBack' });
-    this.askedBack = true;
+    if (this.state !== 'open') return;
+    this.state = 'giving back';
+    this.worker.send({ type: 'giveBack' });
   }
 
   retire(): void {
-    this.retired = true;
+    this.state = 'retired';
     this.worker.send({ type: 'finish', failed: false });
   }
 
@@ -46,13 +69,13 @@ export class WorkerSlot {
       case 'finished':
         return;
       case 'note':
-        pool.options.onNote(message.note);
+        pool.note(message.note);
         return;
       case 'gaveBack': {
         const returned = this.jobs.filter(({ file }) => message.files.includes(file));
         this.jobs = this.jobs.filter((job) => !returned.includes(job));
-        this.askedBack = false;
-        if (this.jobs.length === 0 && !this.retired) worker.expectNothing();
+        if (this.state === 'giving back') this.state = 'open';
+        if (this.jobs.length === 0 && this.state === 'open') worker.expectNothing();
         pool.putBack(returned);
         pool.schedule();
         return;

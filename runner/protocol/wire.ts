@@ -1,3 +1,4 @@
+// Encodes a worker's messages for the journal, and decodes them.
 import type { Stage } from '../../src/steps/stage.js';
 import type { TestRef } from '../events/report.js';
 import type { Message } from './messages.js';

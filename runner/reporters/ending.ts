@@ -1,3 +1,4 @@
+// Joins doubts, failures and counts into the end of a report.
 import type { Palette } from '../../src/errors/render.js';
 import type { ReportData } from '../events/report.js';
 import type { ReporterContext } from '../events/reporter.js';

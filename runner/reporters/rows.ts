@@ -1,3 +1,4 @@
+// Flattens a report for the formats that know only tests.
 import type { OutcomeData, ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
 

@@ -1,3 +1,4 @@
+// Writes the assignments by which the compiler judges each injection.
 import type { Class } from 'oxc-parser';
 import type { SourceFile } from '../../src/source/syntax.js';
 import type { ClassShape } from './classes.js';

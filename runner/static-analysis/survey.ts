@@ -1,3 +1,4 @@
+// Goes through all test classes, and gathers what their wiring finds.
 import { join } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
 import { classesIn } from '../../src/source/nodes.js';

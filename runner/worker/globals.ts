@@ -1,3 +1,4 @@
+// Undoes, between two files, what tests commonly leave faked.
 const CLOCKS = [
   'setTimeout',
   'clearTimeout',

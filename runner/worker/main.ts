@@ -1,4 +1,5 @@
 // The entry of a worker process.
+import { refuseFirstRelease } from '../../src/platform/per-process.js';
 import { installLoader } from '../loader/install.js';
 import { LOADER_VARIABLE } from '../loader/places.js';
 import { Channel } from './channel.js';
@@ -6,6 +7,8 @@ import { Session } from './session.js';
 
 /** Deep enough to reach the test from inside a library. */
 Error.stackTraceLimit = 30;
+
+refuseFirstRelease();
 
 const exit = process.exit.bind(process);
 const channel = new Channel();

@@ -1,3 +1,4 @@
+// Refuses the wrong arguments that users commonly pass.
 import { TestError } from '../errors/test-error.js';
 import { showBriefly } from '../values/show.js';
 

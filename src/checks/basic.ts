@@ -1,3 +1,4 @@
+// RackUnit's checks that compare values.
 import { requireFunction } from '../arguments/require.js';
 import { negation } from '../matchers/combining.js';
 import { asMatcher, condition, type Matcher, makeMatcher, verdictOf } from '../matchers/matcher.js';

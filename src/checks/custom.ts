@@ -1,3 +1,4 @@
+// Defines checks of the user's own.
 import { requireFunction, requireName } from '../arguments/require.js';
 import { currentContext, ownerOfPart, withContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';

@@ -1,3 +1,4 @@
+// Changes how the checks inside a function are run and reported.
 import { requireFunction } from '../arguments/require.js';
 import { type Around, currentContext, withContext } from '../context/async-context.js';
 import { TestError } from '../errors/test-error.js';

@@ -1,3 +1,4 @@
+// What all of RackUnit's checks share: their info, and that they stop the test.
 import { currentContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
 import type { InfoEntry } from '../errors/info.js';

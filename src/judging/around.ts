@@ -1,3 +1,4 @@
+// `withCheckAround` at work.
 import { type Around, callInside } from '../context/async-context.js';
 import { isFailure } from '../errors/error-kind.js';
 import { isTestError, type TestError } from '../errors/test-error.js';

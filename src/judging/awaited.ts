@@ -1,3 +1,4 @@
+// Notices an async check that nobody awaits.
 import { currentContext } from '../context/async-context.js';
 import type { Pending } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';

@@ -1,3 +1,4 @@
+// Takes a check of any kind through the arounds, the handler and the top level of a file.
 import { type AsyncContext, currentContext, type TopLevelCheck, withContext } from '../context/async-context.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';

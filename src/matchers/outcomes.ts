@@ -1,3 +1,4 @@
+// Matchers of results, and of what a function throws.
 import { types } from 'node:util';
 import type { TestError } from '../errors/test-error.js';
 import { markCaught } from '../result/caught.js';

@@ -1,3 +1,4 @@
+// Matchers of single values: equality, identity, presence and class.
 import type { Terms } from '../equality/compare.js';
 import { compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';

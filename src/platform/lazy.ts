@@ -1,3 +1,4 @@
+// Work that is put off until it is needed.
 import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';

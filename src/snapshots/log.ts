@@ -1,3 +1,4 @@
+// The snapshots that a run has stored, and those that one attempt has taken.
 import { readSnapshots, type SnapshotKey, type Snapshots, snapshotPathOf } from './file.js';
 import type { InlineEdit } from './inline.js';
 

@@ -1,3 +1,4 @@
+// Setups and cleanups that run inside a test, as those of `around` and `callFixture` do.
 import { currentContext, currentTest, withContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
 import { toTestError } from '../errors/from-thrown.js';

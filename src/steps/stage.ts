@@ -27,3 +27,11 @@ export function blame(error: TestError, stage: Omit<Stage, 'limitMs'>, locate?: 
     origin,
   });
 }
+
+const latestStages: Partial<Record<Stage['phase'], Stage>> = {};
+
+/** The same object for one test after another, which makes it quick to report. */
+export function plainStage(phase: Stage['phase'], limitMs: number): Stage {
+  if (latestStages[phase]?.limitMs !== limitMs) latestStages[phase] = { phase, limitMs };
+  return latestStages[phase];
+}

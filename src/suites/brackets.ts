@@ -1,3 +1,4 @@
+// `before`, `after` and `around`.
 import { requireFunction } from '../arguments/require.js';
 import { andFinally, runPart } from '../steps/cleanup.js';
 import { andThen } from '../values/soon.js';

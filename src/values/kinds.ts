@@ -1,3 +1,4 @@
+// Tells what kind of thing a value is, without being thrown off by a hostile one.
 import { types } from 'node:util';
 
 export type Constructor<T = object> = abstract new (...args: never[]) => T;

@@ -1,3 +1,4 @@
+// Code that is synchronous if its parts are, and asynchronous otherwise.
 import { isThenable } from './kinds.js';
 
 /** A value that is there at once if all the code behind it was synchronous. */
