@@ -1,12 +1,16 @@
 // Finds the tests that a file declares and that nothing runs.
+
 import { findClass, locateInSource } from '../../decorators/class-source.js';
 import { effectiveMembers, type Level, levelsOf } from '../../decorators/members.js';
 import type { ClassRecord } from '../../decorators/metadata.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { toLocation } from '../../src/source/location.js';
+import { nameOf } from '../../src/source/nodes.js';
 import { Origin } from '../../src/source/origin.js';
 import { toPath } from '../../src/source/stack.js';
+import type { SourceFile } from '../../src/source/syntax.js';
+import { readSource, sourceFile } from '../../src/source/syntax.js';
 import { isTestFile } from '../../src/source/test-files.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { plural } from '../../src/values/show.js';
@@ -86,4 +90,36 @@ export function inheritanceOf(
     return { place: placeOf(level), file, error: error.toJSON() };
   });
   return extended.length + abstract.length > 0 ? { type: 'inheritance', extended, abstract } : undefined;
+}
+
+/** No decorator sees a subclass that only inherits its tests, so the source is asked for those that nothing names. */
+export function forgottenSubclasses({ path, records, errors }: Collected, plan: readonly Planned[]): TestError[] {
+  if (errors.length > 0 || !/^(?!.*\b(export|abstract)\b).*\bclass \S+ extends /m.test(readSource(path))) return [];
+  const source = sourceFile(path) as SourceFile;
+  const hasTests = ({ members }: ClassRecord): boolean => [...members.values()].some(({ test }) => test);
+  const bases = new Set([
+    ...suitesIn(plan)
+      .flatMap(({ node }) => (node.spec.type ? levelsOf(node.spec.type as Constructor) : []))
+      .map(({ record, site }) => record && hasTests(record) && site.name),
+    ...records
+      .filter(hasTests)
+      .map(
+        (record) =>
+          findClass({ name: record.type?.name, callers: record.callers }, [...record.members.values()][0])[0]?.name,
+      ),
+  ]);
+  const mentions = new Map<string, number>();
+  source.walk(
+    (node) => void (node.type === 'Identifier' && mentions.set(node.name, (mentions.get(node.name) ?? 0) + 1)),
+  );
+  return source.program.body.flatMap((node) => {
+    if (node.type !== 'ClassDeclaration' || !node.id || node.abstract || mentions.get(node.id.name) !== 1) return [];
+    const isDecorated = [node, ...node.body.body].some((part) => 'decorators' in part && part.decorators?.length);
+    const base = nameOf(node.superClass);
+    if (isDecorated || base === undefined || !bases.has(base)) return [];
+    const message = `class ${node.id.name} inherits tests that nothing can reach; export the class, or mark it @suite`;
+    return new TestError(ErrorKind.Custom, message, {
+      origin: Origin.at(toLocation(source.positionOf(node.id.start))),
+    });
+  });
 }

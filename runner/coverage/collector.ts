@@ -106,7 +106,7 @@ export class CoverageCollector {
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];
-    const { files, problems } = discover(root, patterns, excluded);
+    const { files, problems } = discover(root, patterns, excluded, true);
     if (include)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findFiles(options).files);

@@ -1,16 +1,18 @@
 // Puts the values of a table back for a retry.
+
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
+import { isPlatformList } from '../../src/values/built-in-state.js';
 import { isData } from '../../src/values/clone.js';
 import { DataState } from '../../src/values/data-state.js';
 import { className } from '../../src/values/kinds.js';
 
 /** A connection, a promise or a platform object has a life of its own, which putting its fields back would break. */
 function isValue(value: object): boolean {
-  if (isData(value)) return true;
+  if (isData(value) || isPlatformList(value) || value instanceof URL) return true;
   if (types.isProxy(value) || value instanceof EventEmitter || value instanceof EventTarget) return false;
   return types.isMap(value) || types.isSet(value) || types.isTypedArray(value) || !(Symbol.toStringTag in value);
 }

@@ -53,14 +53,32 @@ export async function foldTestResults<Seed, Result = TestOutcome>(
   tree: TestTree,
   options?: FoldOptions<Seed, Result>,
 ): Promise<Seed> {
+  const count = countAtTopLevel('foldTestResults()');
+  const outcomes: TestOutcome[] = [];
+  const folded = await foldOutcomes(resultFn, seed, tree, options, (outcome) => count && outcomes.push(outcome));
+  count?.(outcomes, []);
+  return folded;
+}
+
+async function foldOutcomes<Seed, Result = TestOutcome>(
+  resultFn: (result: Result, seed: Seed) => Eventual<Seed>,
+  seed: Seed,
+  tree: TestTree,
+  options: FoldOptions<Seed, Result> | undefined,
+  onOutcome?: (outcome: TestOutcome) => void,
+): Promise<Seed> {
   requireFunction(resultFn, 'foldTestResults()', 'its arguments are resultFn, seed and tree');
   const { run, fdown, fup } = checkOptions<FoldOptions<Seed, Result>>('foldTestResults', options, {
     run: FUNCTION,
     fdown: FUNCTION,
     fup: FUNCTION,
   });
-  const resultOf = async (name: string | undefined, action: TestAction): Promise<Result> =>
-    run ? run(name, action) : ((await runTestCase(name, action)) as Result);
+  const resultOf = async (name: string | undefined, action: TestAction): Promise<Result> => {
+    if (run) return run(name, action);
+    const outcome = await runTestCase(name, action);
+    onOutcome?.(outcome);
+    return outcome as Result;
+  };
   const folder: Folder<Seed> = {
     closesFirst: true,
     down: async (_suite, name, before, _after, seed) => {
@@ -89,7 +107,7 @@ export async function runTest(tree: TestTree): Promise<OutcomeTree> {
   const count = countAtTopLevel('runTest()');
   const top: OutcomeTree = [];
   const open = [top];
-  await foldTestResults<unknown>((outcome) => open.at(-1)?.push(outcome), undefined, requireTree(tree, 'runTest()'), {
+  await foldOutcomes<unknown>((outcome) => open.at(-1)?.push(outcome), undefined, requireTree(tree, 'runTest()'), {
     fdown: () => {
       const children: OutcomeTree = [];
       open.at(-1)?.push(children);

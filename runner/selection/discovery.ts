@@ -22,8 +22,14 @@ export function isSkippedFolder(name: string): boolean {
   return name === 'node_modules' || name === 'dist' || name[0] === '.';
 }
 
-/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
-export function discover(root: string, patterns: readonly string[], exclude: readonly string[] = []): Discovery {
+/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob.
+ * @param seeksSources Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
+export function discover(
+  root: string,
+  patterns: readonly string[],
+  exclude: readonly string[] = [],
+  seeksSources = false,
+): Discovery {
   const byRealPath = new Map<string, string>();
   const problems: string[] = [];
   const excluded =
@@ -42,9 +48,15 @@ export function discover(root: string, patterns: readonly string[], exclude: rea
     else if (stats) found = walk(path, root, isTestFile, problems);
     else if (picomatch().scan(pattern).isGlob) {
       const { base, glob } = picomatch().scan(pattern, { unescape: true });
-      const [start, matches] = [resolve(root, base), picomatch()(glob)];
+      const [start, matches] = [resolve(root, base), picomatch()(glob, { dot: seeksSources })];
       if (statOf(start))
-        found = walk(start, root, (file) => SCRIPT.test(file) && matches(relativePath(file, start)), problems);
+        found = walk(
+          start,
+          root,
+          (file) => SCRIPT.test(file) && matches(relativePath(file, start)),
+          problems,
+          seeksSources,
+        );
     }
     // `exclude` does not apply to what is named on purpose.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
@@ -68,7 +80,13 @@ interface Found {
   realPath: string;
 }
 
-function walk(start: string, root: string, wanted: (file: string) => boolean, problems: string[]): Found[] {
+function walk(
+  start: string,
+  root: string,
+  wanted: (file: string) => boolean,
+  problems: string[],
+  seeksSources = false,
+): Found[] {
   const found: Found[] = [];
   const visit = (
     folder: string,
@@ -95,7 +113,10 @@ function walk(start: string, root: string, wanted: (file: string) => boolean, pr
       const path = join(folder, entry.name);
       const target = entry.isSymbolicLink() ? statOf(path) : entry;
       const isFolder = target?.isDirectory() ?? false;
-      if (isFolder ? isSkippedFolder(entry.name) : entry.name[0] === '.' || !wanted(path)) continue;
+      const isEntered = seeksSources && folder !== root && entry.name !== 'node_modules' && entry.name !== '.git';
+      if (isFolder ? isSkippedFolder(entry.name) && !isEntered : entry.name[0] === '.' || !wanted(path)) continue;
+      const isBuilt = seeksSources && !isFolder && !/\.[cm]?tsx?$/.test(path);
+      if (isBuilt && relativePath(folder, start).split('/').some(isSkippedFolder)) continue;
       if (ignoring.ignores(path, entry.isDirectory())) continue;
       if (!target)
         problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);

@@ -29,6 +29,20 @@ export function isIgnored(path: string, isFolder: boolean, all: IgnoreRules): bo
   return false;
 }
 
+/** A nearer file has taken this folder back in, so an outer rule that names it no longer hides what is in it. */
+function takingBack(inner: string, all: IgnoreRules): IgnoreRules {
+  return all.map(({ folder, rules }) => {
+    const path = `${relativePath(inner, folder)}/`;
+    if (inner === folder || !rules.ignores(path)) return { folder, rules };
+    return {
+      folder,
+      rules: ignore()({ ignorecase: false })
+        .add(rules)
+        .add(`!/${path.replace(/[\\*?[\] ]/g, '\\$&')}`),
+    };
+  });
+}
+
 /** What the folders above `start` ignore. Whoever names an ignored folder wants what is in it, so then nothing. */
 export function rulesAbove(start: string, root: string): IgnoreRules {
   const repository = findUp(start, '.git');
@@ -72,7 +86,7 @@ export class Ignoring {
   /** For a folder with entries of these names. Git does not look behind a link, nor into another repository. */
   within(folder: string, names: readonly string[], how: 'start' | 'link' | 'folder'): Ignoring {
     const isRepository = how !== 'start' && names.includes('.git');
-    const outer = isRepository ? (): IgnoreRules => [] : this.rules;
+    const outer = isRepository ? (): IgnoreRules => [] : once(() => takingBack(folder, this.rules()));
     const rules = names.includes('.gitignore') ? once(() => withRulesOf(folder, outer())) : outer;
     return new Ignoring(isRepository ? askGit(folder) : how === 'link' ? undefined : this.byGit, rules);
   }

@@ -2,7 +2,7 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { isTestFile } from '../../src/source/test-files.js';
 import type { Collector } from '../collection/collect.js';
-import { inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
+import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
 import type { Run } from '../engine/run.js';
@@ -64,7 +64,7 @@ export async function runFile(
     );
   }
 
-  const unreached = unreachedClasses(collected, !allRan);
+  const unreached = [...unreachedClasses(collected, !allRan), ...forgottenSubclasses(collected, whole)];
   for (const error of unreached) run.report(error);
   if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', file, message });
   const inheritance = inheritanceOf(collected, whole, file);

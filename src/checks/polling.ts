@@ -27,7 +27,7 @@ export type Found<T> = Truthy<
   T extends TestResult<unknown> ? (T extends { readonly value: infer Held } ? Held : never) : T
 >;
 
-const TRY: OwnerRules = { passesUncaughtOn: true };
+const TRY: OwnerRules = { passesUncaughtOn: true, isTry: true };
 
 function poll<T>(
   taker: string,

@@ -52,3 +52,13 @@ export function strictError({ code, message, fix, location }: Doubt): TestError 
     origin: Origin.at(location && toLocation(location)),
   });
 }
+
+/** @internal */
+export function unawaitedValue(origin: Origin): Suspicion {
+  return {
+    code: 'unawaited-value',
+    message: 'the check passed on a promise, as it would on any promise',
+    fix: 'await the promise and check its value; to check the promise itself, use instanceOf(Promise) or same()',
+    origin,
+  };
+}

@@ -24,6 +24,8 @@ export interface OwnerRules {
   readonly forgivesErrs?: boolean;
   /** Its failures may be forgiven, as a probe's are, so an uncaught error goes to the owner above. */
   readonly passesUncaughtOn?: boolean;
+  /** It is one of several tries. If its promise rejects, as `Promise.all` does, the rest of it may run on. */
+  readonly isTry?: boolean;
   /** Sees each failure at the moment it happens, while the fixtures are still as they were. */
   onFailure?(error: TestError): void;
   /** Told when there is something to collect. */
@@ -63,6 +65,8 @@ export class Owner {
   isOpen = true;
   /** The error for which its code was left running. */
   abandonedFor: TestError | undefined;
+  /** It was a try that ended early and is made again, so the checks that it had under way no longer count. */
+  isSuperseded = false;
   private pending: Pending[] = [];
   private suspicions: Suspicion[] | undefined;
   private children: Owner[] | undefined;
@@ -104,6 +108,7 @@ export class Owner {
 
   /** Throws, to stop the code that goes on failing, once there are too many failed checks. */
   record(pending: Pending): void {
+    if (this.isSuperseded && pending.isFailedCheck) return;
     const route = this.isOpen ? undefined : this.route(pending.origin);
     const owner = route?.heir ?? this;
     owner.keep(route ? handedOver(pending, route) : pending);
@@ -124,6 +129,7 @@ export class Owner {
   }
 
   suspect(suspicion: Suspicion): void {
+    if (this.isSuperseded) return;
     const owner = this.answering(suspicion.origin);
     const kept = owner.suspicions ?? [];
     owner.suspicions = kept.length < 2 * MOST_ERRORS_KEPT ? kept : standing(kept).slice(0, MOST_ERRORS_KEPT);

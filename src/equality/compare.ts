@@ -60,6 +60,7 @@ class Walk {
   private privateDifference: Difference | undefined;
   /** Pairs of objects that are taken as equal while their contents are compared, which is how a cycle ends. */
   private assumed: Map<object, Set<object>> | undefined;
+  private read: Map<object, Map<string, unknown> | undefined> | undefined;
   private met = 0;
 
   constructor(
@@ -156,10 +157,18 @@ class Walk {
     return leftKeys.length + rightKeys.length;
   }
 
+  /** Reading them is slow, and a member of a Set is compared with many. */
+  private privateFields(value: object): Map<string, unknown> | undefined {
+    if (this.outer) return this.outer.privateFields(value);
+    this.read ??= new Map();
+    if (!this.read.has(value)) this.read.set(value, privateFieldsOf(value));
+    return this.read.get(value);
+  }
+
   /** They decide only where they are all that the instances have: beside public fields, they may be a cache. */
   private addPrivateFields(parent: Pair, decide: boolean): void {
-    const left = privateFieldsOf(parent.expected as object);
-    const right = left && privateFieldsOf(parent.actual as object);
+    const left = this.privateFields(parent.expected as object);
+    const right = left && this.privateFields(parent.actual as object);
     for (const [key, expected] of left ?? []) {
       const actual = right?.has(key) ? right.get(key) : MISSING;
       // Each instance makes its own `#handler = () => …`.
@@ -232,7 +241,7 @@ class Walk {
       return !difference;
     };
     if (
-      pairEquals(expected, actual, fits) ||
+      pairEquals(expected, actual, fits, (value) => this.privateFields(value)) ||
       (holdsMatcher(expected, this.terms.matcherAt) && pairFitting(expected, actual, fits))
     )
       return 'same';

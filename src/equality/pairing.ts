@@ -1,30 +1,40 @@
 // Pairs the members of two collections that have no order.
-import { isDate } from '../values/built-in-state.js';
+import { hasBuiltInState, isDate } from '../values/built-in-state.js';
 
+type PrivateFields = (value: object) => Map<string, unknown> | undefined;
 type Fits<T> = (expected: T, actual: T) => boolean;
 
 /** Equal values have equal fingerprints, so large sets need not compare every member with every other. */
-function fingerprint(value: unknown, depth: number): string {
+function fingerprint(value: unknown, depth: number, privateFields: PrivateFields): string {
   if (typeof value !== 'object' || value === null) return typeof value === 'function' ? '' : String(value);
   if (depth === 0 || ArrayBuffer.isView(value)) return '';
   if (isDate(value)) return String(value.getTime());
+  if (Object.keys(value).length === 0 && !hasBuiltInState(value) && !Array.isArray(value))
+    return [...(privateFields(value)?.values() ?? [])]
+      .map((part) => fingerprint(part, depth - 1, privateFields))
+      .join();
   return Object.keys(value)
     .sort()
-    .map((key) => fingerprint(Reflect.get(value, key), depth - 1))
+    .map((key) => fingerprint(Reflect.get(value, key), depth - 1, privateFields))
     .join();
 }
 
 /** Whether each of one list has an equal partner of its own in the other. */
-export function pairEquals<T>(expected: readonly T[], actual: readonly T[], areEqual: Fits<T>): boolean {
+export function pairEquals<T>(
+  expected: readonly T[],
+  actual: readonly T[],
+  areEqual: Fits<T>,
+  privateFields: PrivateFields,
+): boolean {
   const candidates = new Map<string, T[]>();
   for (const member of actual) {
-    const key = fingerprint(member, 2);
+    const key = fingerprint(member, 2, privateFields);
     const alike = candidates.get(key);
     if (alike) alike.push(member);
     else candidates.set(key, [member]);
   }
   return expected.every((member) => {
-    const alike = candidates.get(fingerprint(member, 2)) ?? [];
+    const alike = candidates.get(fingerprint(member, 2, privateFields)) ?? [];
     const index = alike.findIndex((other) => areEqual(member, other));
     return index >= 0 && alike.splice(index, 1).length > 0;
   });

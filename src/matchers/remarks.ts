@@ -1,5 +1,7 @@
 // What matchers notice on their way to a verdict. If the check then passes, that becomes a doubt.
+
 import { currentContext, withContext } from '../context/async-context.js';
+import { unawaitedValue } from '../context/doubt.js';
 import { Origin } from '../source/origin.js';
 import { isPromise } from '../values/kinds.js';
 
@@ -69,12 +71,7 @@ function doubtPass(made: readonly Remark[], origin: Origin): void {
   const { owner } = currentContext();
   const known = new Set(made.flatMap((one) => ('promise' in one && !one.isBlind ? [one.promise] : [])));
   if (made.some((one) => 'promise' in one && !known.has(one.promise))) {
-    owner?.suspect({
-      code: 'unawaited-value',
-      message: 'the check passed on a promise, as it would on any promise',
-      fix: 'await the promise and check its value; to check the promise itself, use instanceOf(Promise) or same()',
-      origin,
-    });
+    owner?.suspect(unawaitedValue(origin));
   }
   const hidden = made.find((one) => 'privateDifference' in one);
   if (!hidden) return;

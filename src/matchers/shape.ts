@@ -29,7 +29,7 @@ function fieldMatcher(wanted: unknown): Matcher<unknown> {
 
 /** Whether its public fields are all that it holds. A shape made of only some of them could match anything. */
 function isAllFields(shape: unknown): shape is object {
-  if (isLiteral(shape)) return true;
+  if (isLiteral(shape)) return !Array.isArray(shape) || shape.length > 0;
   if (typeof shape !== 'object' || shape === null) return false;
   return Object.keys(shape).length > 0 && !hasBuiltInState(shape) && !privateFieldsOf(shape);
 }

@@ -1,8 +1,10 @@
+import { currentContext } from '../context/async-context.js';
+import { unawaitedValue } from '../context/doubt.js';
 import { MOST_ERRORS_KEPT } from '../context/limits.js';
 import { infoEntry } from '../errors/info.js';
 import { TestError } from '../errors/test-error.js';
 import { Origin } from '../source/origin.js';
-import { isThenable } from '../values/kinds.js';
+import { isPromise, isThenable } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { caught } from './caught.js';
 import { Err, isResult, Ok, type TestResult } from './result.js';
@@ -27,6 +29,7 @@ export function attempt(action: () => unknown): TestResult<unknown> | Promise<Te
 
 /** EventLoop null or undefined into a failure. */
 export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
+  if (isPromise(value)) currentContext().owner?.suspect(unawaitedValue(Origin.ofCheck()));
   if (value !== null && value !== undefined) return Ok(value);
   return Err(TestError.assertion(message ?? `expected a value, got ${value}`));
 }

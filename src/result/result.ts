@@ -96,6 +96,10 @@ class Failure implements ErrResult, Pending {
     return throwFailure(this.error);
   }
   // Printing a result is not handling it.
+  toJSON(): unknown {
+    return { ok: false, error: this.#error };
+  }
+
   [INSPECT](): string {
     return `Err(${this.#error.kind}: ${this.#error.message})`;
   }

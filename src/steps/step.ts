@@ -15,6 +15,7 @@ export interface StepResult {
   errors: TestError[];
   /** The value was returned as it is, not inside `Ok`. */
   bare?: boolean;
+  rejected?: boolean;
   /** The step was left running: it passed its time limit, or was ended from outside. */
   abandoned?: boolean;
   /** Of a step that was left running: what it throws in the end, if it does. */
@@ -66,7 +67,7 @@ export function runStep(
     const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
         (value) => void finish(() => gave(owner, value, limitMs, startedAt)),
-        (thrown) => (waiting ? void finish(() => threw(owner, thrown)) : caught(thrown)),
+        (thrown) => (waiting ? void finish(() => ({ ...threw(owner, thrown), rejected: true })) : caught(thrown)),
       ),
     );
   });
@@ -86,7 +87,9 @@ export function runAside(
   return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
     const errors = result.errors.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : result.errors;
     if (errors.length > 0) owner.takeSuspicions();
-    return { ...result, errors: [...errors, ...owner.close()] };
+    const dropped = owner.close();
+    owner.isSuperseded = rules.isTry === true && result.rejected === true;
+    return { ...result, errors: [...errors, ...dropped] };
   });
 }
 

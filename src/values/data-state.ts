@@ -1,5 +1,7 @@
 // What a value holds at one moment, so that a change to it can be seen and undone.
+
 import { types } from 'node:util';
+import { isPlatformList } from './built-in-state.js';
 import { privateFieldsOf } from './private-fields.js';
 
 function bytesOf(value: object): Uint8Array | undefined {
@@ -21,7 +23,8 @@ function fieldsOf(value: object): unknown[] {
 function partsOf(value: object): unknown[] {
   if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value);
   if (Array.isArray(value) || types.isSet(value)) return [...value];
-  if (types.isMap(value)) return [...value].flat();
+  if (types.isMap(value) || isPlatformList(value)) return [...(value as Iterable<unknown[]>)].flat();
+  if (value instanceof URL) return [value.href];
   return types.isDate(value) ? [value.getTime()] : fieldsOf(value);
 }
 
@@ -38,7 +41,12 @@ function refill(value: object, parts: readonly unknown[]): void {
   } else if (types.isMap(value)) {
     value.clear();
     for (const [key, part] of pairsOf(parts)) value.set(key, part);
-  } else if (types.isDate(value)) value.setTime(parts[0] as number);
+  } else if (isPlatformList(value)) {
+    const list = value as URLSearchParams;
+    for (const name of [...list.keys()]) list.delete(name);
+    for (const [name, part] of pairsOf(parts)) list.append(name as string, part as string);
+  } else if (value instanceof URL) value.href = parts[0] as string;
+  else if (types.isDate(value)) value.setTime(parts[0] as number);
   else {
     const now = Object.getOwnPropertyDescriptors(value);
     // All of them, because their order is a part of the value.
@@ -70,7 +78,7 @@ export class DataState {
     for (const object of reached) {
       const bytes = bytesOf(object);
       const parts = bytes ? [] : partsOf(object);
-      const hidden = privateFieldsOf(object);
+      const hidden = isPlatformList(object) || object instanceof URL ? undefined : privateFieldsOf(object);
       const privateParts = hidden && [...hidden.values()];
       this.noted.push({ object, parts, bytes: bytes && Buffer.from(bytes), privateParts });
       parts.forEach(reach);

@@ -101,3 +101,49 @@ describe('nothing is left out in silence', { concurrency: 3 }, () => {
     assert.match(errors[0].message, /class Contract is abstract, and no test file has a subclass/);
   });
 });
+
+describe('what is easy to overlook', { concurrency: 3 }, () => {
+  test('a subclass that only inherits its tests, and that nothing names', async () => {
+    const report = await runFile(`abstract class Base { abstract n: number; @test t() {} }
+      export class Good extends Base { n = 1; }
+      class Forgotten extends Base { n = 2; }
+      class Named extends Base { n = 3; }
+      class Unrelated extends Error {}
+      export { Named };`);
+    assert.deepEqual(
+      report.errors.map(({ message, location }) => [message.split(';')[0], location.line]),
+      [['class Forgotten inherits tests that nothing can reach', 3]],
+    );
+  });
+
+  test('a folder that a nearer .gitignore takes back, outside a repository', async () => {
+    const project = new Project({
+      '.gitignore': 'gen/\nold.*\n',
+      'sub/.gitignore': '!gen/\n',
+      'gen/a.test.ts': PASSES,
+      'sub/gen/b.test.ts': PASSES,
+      'sub/gen/old.test.ts': PASSES,
+    });
+    assert.deepEqual(await filesOf(project), ['sub/gen/b.test.ts']);
+  });
+
+  test('sources in a dot folder count for coverage, and built files do not', async () => {
+    const unused = 'export function never() { return 1; }';
+    const project = new Project({
+      'package.json': { type: 'module', decotest: { coverage: { include: ['src'], thresholds: { functions: 100 } } } },
+      'a.test.ts': PASSES,
+      'src/a.ts': 'export {};',
+      'src/.server/db.ts': unused,
+      'src/dist/built.js': unused,
+    });
+    const { code, coverage } = await project.run(['--coverage']);
+    assert.deepEqual([code, /db\.ts/.test(coverage.table), /built/.test(coverage.table)], [1, true, false]);
+  });
+
+  test('a fold at the top level whose result is dropped', async () => {
+    const report = await runFile(
+      "export class T { @test t() {} }\nawait foldTestResults(() => 0, 0, testCase('bad', () => fail()));",
+    );
+    assert.match(report.errors[0].rendered, /fail\(\) was reached.*foldTestResults/s);
+  });
+});

@@ -181,3 +181,37 @@ describe('each test starts afresh', { concurrency: 3 }, () => {
     assert.match(report.tests[4].errors[1].message, /not retried.*Vault/);
   });
 });
+
+test('right tests stay green, and wrong ones do not, where the two look alike', async () => {
+  const report = await runFile(
+    `class Id { #value; constructor(value) { this.#value = value; } }
+    const ids = () => Array.from({ length: 1000 }, (_, index) => new Id(index));
+    export class T {
+      @test async pollsTwoAtOnce() {
+        let tries = 0;
+        await eventually(async () => {
+          const ready = ++tries > 2;
+          await Promise.all([sleep(1).then(() => checkTrue(ready)), sleep(10).then(() => checkTrue(ready)), sleep(10).then(() => check(ready).satisfies(isTrue()))]);
+        });
+      }
+      @test comparesManyPrivateOnes() { checkEqual(new Set(ids()), new Set(ids().reverse())); }
+      @test({ retries: 1, name: 'retry' }) @cases([[new URLSearchParams(), new URL('http://a/'), new Headers()]])
+      retry(query, url, headers) {
+        for (const list of [query, url.searchParams, headers]) list.append('a', '1');
+        checkTrue(query.size > 1 || url.searchParams.size > 1 || headers.get('a') !== '1');
+      }
+      @test logsAFailure() { JSON.stringify(check(1).satisfies(eq(2))); }
+      @test hasAnEmptyShape() { check([1]).satisfies(matchesShape([])); }
+      @test forgetsToAwait() { orFail(Promise.resolve()); }
+    }`,
+    ['--strict'],
+  );
+  assert.deepEqual(Object.values(report.outcomes), [
+    'passed',
+    'passed',
+    'Assertion',
+    'Assertion',
+    'Assertion',
+    'Custom',
+  ]);
+});
