@@ -7,7 +7,7 @@ const LAYERS = [
   'src/fixtures/built-ins',
   'src/suites',
   'decorators',
-  ...'events settings loader protocol page reporters dispatch engine in-process selection coverage collection'
+  ...'events settings resolver compiler loader protocol page reporters dispatch engine in-process selection coverage collection isolation'
     .split(' ')
     .map((name) => `runner/${name}`),
   ...'worker pool stores host static-analysis live cli'.split(' ').map((name) => `runner/${name}`),

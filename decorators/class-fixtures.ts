@@ -2,9 +2,11 @@ import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
 import { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
+import { isOwnFile } from '../src/platform/installation.js';
 import { once } from '../src/platform/lazy.js';
 import { formatLocation, type Location, toLocation } from '../src/source/location.js';
 import { Origin } from '../src/source/origin.js';
+import { toPath } from '../src/source/stack.js';
 import type { Constructor } from '../src/values/kinds.js';
 import { locateInSource } from './class-source.js';
 import { type Level, levelsOf, type Member } from './members.js';
@@ -77,6 +79,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     },
     isLoweredGenerator: () => /\b__(asyncG|g)enerator\b/.test(Function.prototype.toString.call(method)),
     locate: once(() => locateMember(member)),
+    declaredIn: () => member.level.site.callers.map(({ file }) => toPath(file)).findLast((file) => !isOwnFile(file)),
   };
 }
 

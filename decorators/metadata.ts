@@ -64,6 +64,12 @@ function placeOf(callers: readonly Position[]): string {
   return `${place}#${timesDeclared.get(place)}`;
 }
 
+/** A module that is evaluated anew declares the same classes as in a process that has not seen it. */
+export function forgetPlaces(): void {
+  timesDeclared.clear();
+  latest = undefined;
+}
+
 /** @param holder The class under legacy decorators, and `context.metadata` under standard ones. */
 export function recordOn(holder: object): ClassRecord {
   if (latest?.holder === holder) return latest.record;

@@ -37,10 +37,10 @@ export function isBareUse(args: unknown[]): boolean {
   return isStandard(args) || isLegacyMember(args) || (args.length === 1 && isClass(args[0]));
 }
 
-export type Target = { record: ClassRecord; member?: MemberRecord };
+export type Decorated = { record: ClassRecord; member?: MemberRecord };
 
 /** The class or the method that a decorator stands on. */
-export function targetOf(decorator: string, args: unknown[]): Target {
+export function targetOf(decorator: string, args: unknown[]): Decorated {
   if (isStandard(args)) {
     const [value, { kind, name = '', static: isStatic = false, private: isPrivate, metadata }] = args;
     if (!metadata)
@@ -64,7 +64,7 @@ export function targetOf(decorator: string, args: unknown[]): Target {
   throw TestError.custom(`${decorator} is a decorator; write it on the line before a method or a class`);
 }
 
-function classTarget(holder: object, type: Constructor): Target {
+function classTarget(holder: object, type: Constructor): Decorated {
   const record = recordOn(holder);
   record.type = type;
   return { record };
@@ -76,7 +76,7 @@ function memberTarget(
   key: string | symbol,
   isStatic: boolean,
   method: unknown,
-): Target {
+): Decorated {
   if (typeof method !== 'function') {
     throw TestError.custom(
       `${decorator} goes on a method, but \`${String(key)}\` is a field, an accessor or a parameter; write \`${decorator} ${String(key)}() { … }\``,

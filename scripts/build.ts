@@ -21,6 +21,7 @@ const PROGRAMS: Record<string, string> = {
   cli: 'runner/cli/main',
   worker: 'runner/worker/main',
   register: 'runner/loader/register',
+  entry: 'runner/loader/entry',
 };
 
 async function exportsOf(source: string): Promise<string[]> {
@@ -87,6 +88,7 @@ for (const name of Object.keys(PROGRAMS)) {
   writeFileSync(`dist/${name}.cjs`, `#!/usr/bin/env node\nrequire('./core.cjs').start('${name}');\n`);
 }
 chmodSync('dist/cli.cjs', 0o755);
+writeFileSync('dist/resolve.mjs', 'export const resolve = import.meta.resolve;\n');
 
 // The declarations count as CommonJS, which both kinds of module may import, so each type has one identity.
 mkdirSync('dist/types');

@@ -70,6 +70,11 @@ function readValue(
 ): unknown {
   const { name, rawName, value, inlineValue } = token;
   if (!flag.value) {
+    if (value !== undefined && value === flag.mayHave && name === flag.name) return value;
+    if (value !== undefined && flag.mayHave)
+      throw new UsageError(
+        `${rawName} does not take \`${value}\`; write --${flag.name} alone, or --${flag.name}=${flag.mayHave}`,
+      );
     if (value !== undefined) throw new UsageError(`${rawName} takes no value; write ${rawName} alone`);
     return !name.startsWith('no-');
   }

@@ -6,9 +6,10 @@ import { indent } from '../../src/errors/render.js';
 import { toLocation } from '../../src/source/location.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { plural } from '../../src/values/show.js';
-import { SpecifierResolver } from '../loader/resolve.js';
-import { Projects } from '../loader/tsconfig.js';
 import { forTerminal } from '../reporters/text.js';
+import { aliasesOf } from '../resolver/aliases.js';
+import { SpecifierResolver } from '../resolver/resolve.js';
+import { Projects } from '../resolver/tsconfig.js';
 import { findFiles } from '../selection/choose.js';
 import type { Resolved } from '../settings/options.js';
 import { ClassReader } from '../static-analysis/classes.js';
@@ -29,7 +30,7 @@ async function findProblems(
   problems: Problem[],
 ): Promise<Survey & { doubts: Doubt[] }> {
   const projects = new Projects();
-  const modules = new Modules(new SpecifierResolver(projects, options.root));
+  const modules = new Modules(new SpecifierResolver(projects, options.root, aliasesOf(options)));
   const reader = new ClassReader(new Constants(modules));
   const sources = files.flatMap(
     (file): SourceFile | [] => modules.read(realpathSync.native(resolvePath(options.root, file))) ?? [],

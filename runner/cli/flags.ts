@@ -5,6 +5,8 @@ export interface Flag {
   readonly short?: string;
   /** What the help calls its value; a switch has none. */
   readonly value?: string;
+  /** What a switch may be given after `=`. */
+  readonly mayHave?: string;
   /** The option of `run()` that it sets; the command reads the others itself. */
   readonly option?: keyof RunOptions;
   readonly help: string;
@@ -53,7 +55,13 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       option: 'workers',
       help: 'processes to run files in (default: by the cores and the work)',
     },
-    { name: 'isolate', option: 'isolate', help: 'give each file a fresh process' },
+    {
+      name: 'isolate',
+      mayHave: 'modules',
+      option: 'isolate',
+      help: "give each file a fresh process, or only the project's modules and the globals anew",
+    },
+    { name: 'environment', value: 'NAME', option: 'environment', help: 'node, jsdom or happy-dom' },
     {
       name: 'timeout',
       value: 'MS',

@@ -1,8 +1,8 @@
 import { TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { FLAG_GROUPS, type Flag } from './flags.js';
 
-function flagLine({ name, short, value, help }: Flag): string {
-  return `  ${`${short ? `-${short},` : '   '} --${name} ${value ?? ''}`.padEnd(30)} ${help}`;
+function flagLine({ name, short, value, mayHave, help }: Flag): string {
+  return `  ${`${short ? `-${short},` : '   '} --${name}${mayHave ? `[=${mayHave}]` : ''} ${value ?? ''}`.padEnd(30)} ${help}`;
 }
 
 export function helpText(): string {

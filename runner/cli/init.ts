@@ -6,7 +6,7 @@ import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown } from '../../src/values/show.js';
-import { readManifest } from '../loader/format.js';
+import { readManifest } from '../resolver/format.js';
 import { findFiles } from '../selection/choose.js';
 import { UsageError } from '../settings/usage-error.js';
 import type { Invocation } from './invocation.js';

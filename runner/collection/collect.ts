@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs';
-import { type ClassRecord, isClassRecord } from '../../decorators/metadata.js';
+import { type ClassRecord, forgetPlaces, isClassRecord } from '../../decorators/metadata.js';
 import { withContext } from '../../src/context/async-context.js';
 import { MOST_TESTS } from '../../src/context/limits.js';
 import type { Owner } from '../../src/context/owner.js';
@@ -12,8 +12,9 @@ import type { TestCase, TestTree } from '../../src/suites/tree.js';
 import { tooManyTests } from '../../src/suites/tree.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import type { Run } from '../engine/run.js';
-import { type Exports, importFile } from '../loader/import-file.js';
-import type { Loader } from '../loader/loader.js';
+import { importFile } from '../loader/import-file.js';
+import type { ModuleRunner } from '../loader/module-runner.js';
+import type { Exports } from '../loader/namespaces.js';
 import { exportedTrees, inOrderWritten } from './exported.js';
 import { TopLevelChecks } from './top-level.js';
 
@@ -43,12 +44,19 @@ export class Collector {
   private checks: { file: string; test: TestCase }[] = [];
 
   constructor(
-    private readonly loader: Loader,
+    private readonly runner: ModuleRunner,
     private readonly run: Run,
   ) {}
 
+  /** Their modules will be evaluated anew. */
+  forgetEarlierFiles(): void {
+    this.foreign.clear();
+    this.checks = [];
+    forgetPlaces();
+  }
+
   async collect(file: string): Promise<Collected> {
-    const { loader } = this;
+    const { runner } = this;
     const records: ClassRecord[] = [];
     const values: TestTree[] = [];
     let path = absolutePath(file);
@@ -57,14 +65,14 @@ export class Collector {
       if (isClassRecord(declared)) records.push(declared);
       else values.push(declared as TestTree);
       if (records.length + values.length > MOST_TESTS) throw tooManyTests('this file declares');
-      loader.onProgress?.();
+      runner.onProgress?.();
     });
     const load: Load = async (owner) => {
       path = realpathSync.native(path);
       // An earlier file's would be taken for this one's answer to a run at its top level.
       if (process.exitCode) process.exitCode = undefined;
-      topLevel = new TopLevelChecks(owner, this.run.timeout, path, loader.onProgress);
-      const loaded = await withContext({ topLevel }, () => importFile(loader, path));
+      topLevel = new TopLevelChecks(owner, this.run.timeout, path, runner.onProgress);
+      const loaded = await withContext({ topLevel }, () => importFile(runner, path));
       await topLevel.finished();
       return loaded;
     };

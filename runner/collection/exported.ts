@@ -6,7 +6,7 @@ import { type ClassRecord, ownRecord } from '../../decorators/metadata.js';
 import { isTestTree, type TestTree } from '../../src/suites/tree.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { isClass } from '../../src/values/kinds.js';
-import type { Exports } from '../loader/import-file.js';
+import type { Exports } from '../loader/namespaces.js';
 
 function descendantsOf(tree: TestTree): TestTree[] {
   return tree.kind === 'case' ? [] : tree.children.flatMap((child) => [child, ...descendantsOf(child)]);

@@ -2,8 +2,9 @@ import { isDecorated } from '../../decorators/class-suite.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { type Constructor, isPlainObject } from '../../src/values/kinds.js';
 import { showBriefly } from '../../src/values/show.js';
-import { type Exports, importFile, importSpecifier } from '../loader/import-file.js';
-import type { Loader } from '../loader/loader.js';
+import { importFile, importSpecifier } from '../loader/import-file.js';
+import type { ModuleRunner } from '../loader/module-runner.js';
+import type { Exports } from '../loader/namespaces.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { CLASS_MARK } from '../settings/options.js';
 
@@ -16,13 +17,13 @@ export function describeSettings(exports: Exports | undefined): unknown {
 }
 
 export async function loadFixtureClasses(
-  loader: Loader,
+  runner: ModuleRunner,
   { fixtures = [], settingsFile }: WorkerOptions,
 ): Promise<Constructor[]> {
   const classes: Constructor[] = [];
   for (const entry of fixtures) {
     const isListed = entry.startsWith(CLASS_MARK);
-    const { exports } = await (isListed ? importFile(loader, settingsFile as string) : importSpecifier(loader, entry));
+    const { exports } = await (isListed ? importFile(runner, settingsFile as string) : importSpecifier(runner, entry));
     const candidates = isListed
       ? [(exports.default as { fixtures: unknown[] }).fixtures[Number(entry.slice(1))]]
       : Object.values(exports);

@@ -6,14 +6,14 @@ import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
 import { statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
+import { parse } from '../../src/source/parser.js';
 import { TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { describeThrown } from '../../src/values/show.js';
+import { sourceMapOf, withFullUrls } from '../compiler/source-map.js';
 import type { Emit } from '../events/events.js';
 import type { CoverageSummary } from '../events/report.js';
 import { runError } from '../events/report.js';
-import type { Format } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
-import { SourceMaps } from '../loader/source-maps.js';
 import type { ScriptCounts } from '../protocol/messages.js';
 import { findFiles } from '../selection/choose.js';
 import { discover } from '../selection/discovery.js';
@@ -23,7 +23,6 @@ import { addedByCompiler } from './generated.js';
 import { writeReports } from './reports.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
-const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');
 const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>(
   '@bcoe/v8-coverage',
 );
@@ -35,7 +34,7 @@ const MERGED_AT_ONCE = 50;
 
 /** The host's side of coverage: joins the workers' counts, and maps them to the sources. */
 export class CoverageCollector {
-  private readonly counts = new Map<string, Map<Format, Profiler.ScriptCoverage[]>>();
+  private readonly counts = new Map<string, Profiler.ScriptCoverage[]>();
 
   constructor(
     private readonly terms: CoverageSettings,
@@ -43,10 +42,9 @@ export class CoverageCollector {
   ) {}
 
   take(scripts: readonly ScriptCounts[]): void {
-    for (const { file, format, functions } of scripts) {
-      const ofFile = this.counts.get(file) ?? new Map<Format, Profiler.ScriptCoverage[]>();
-      const list = [...(ofFile.get(format) ?? []), { scriptId: '0', url: file, functions }];
-      this.counts.set(file, ofFile.set(format, list.length < MERGED_AT_ONCE ? list : [merger().mergeScriptCovs(list)]));
+    for (const { file, functions } of scripts) {
+      const list = [...(this.counts.get(file) ?? []), { scriptId: '0', url: file, functions }];
+      this.counts.set(file, list.length < MERGED_AT_ONCE ? list : [merger().mergeScriptCovs(list)]);
     }
   }
 
@@ -115,44 +113,36 @@ export class CoverageCollector {
 
   private async mapOf(measured: ReadonlySet<string>, leftOut: (message: string) => void): Promise<CoverageMap> {
     const map = istanbul().createCoverageMap({});
-    const add = async (file: string, format: Format, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
+    const add = async (file: string, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
       try {
-        map.merge(await this.convert(file, format, scripts));
+        map.merge(await this.convert(file, scripts));
       } catch (thrown) {
         if (measured.has(file)) leftOut(`coverage cannot measure ${relativePath(file)}: ${describeThrown(thrown)}`);
       }
     };
-    for (const [file, formats] of this.counts) {
+    for (const [file, scripts] of this.counts) {
       // JavaScript that is not measured itself may have been built from sources that are.
-      if (measured.has(file) || /\.[cm]?js$/.test(file))
-        for (const [format, scripts] of formats) await add(file, format, scripts);
+      if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts);
     }
     const seen = new Set(map.files());
-    for (const file of measured)
-      if (!seen.has(file) && !this.counts.has(file)) await add(file, this.loader.compiler.formats.of(file), []);
+    for (const file of measured) if (!seen.has(file) && !this.counts.has(file)) await add(file, []);
     map.filter((file) => measured.has(file));
     return map;
   }
 
-  private async convert(file: string, format: Format, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {
+  private async convert(file: string, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {
     const { convert } = await import('ast-v8-to-istanbul');
-    const { code } = this.loader.compiler.compile(file, format);
-    const raw = new SourceMaps(this.loader).rawMap(file, format);
-    const { sources = [], sourceRoot = '' } = (raw?.json ?? {}) as { sources?: string[]; sourceRoot?: string };
-    const located = sources.map(
-      (source) => new URL(sourceRoot ? `${sourceRoot.replace(/\/$/, '')}/${source}` : source, raw?.url).href,
-    );
-    const { program: ast, errors } = parser().parseSync('compiled.js', code, {
-      sourceType: format === 'commonjs' ? 'commonjs' : 'unambiguous',
-      preserveParens: false,
-    });
+    const compiled = this.loader.compiler.compile(file);
+    const { code } = compiled;
+    const raw = sourceMapOf(file, compiled);
+    const { program: ast, errors } = parse('compiled.js', code, { sourceType: 'commonjs', preserveParens: false });
     // What does not parse has no statements, and so none that are uncovered.
     if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
     const options = {
       code,
       ast,
-      ignoreNode: raw && addedByCompiler(code, ast.body),
-      sourceMap: raw && { ...raw.json, sources: located, sourceRoot: undefined },
+      ignoreNode: raw && addedByCompiler(code),
+      sourceMap: raw && withFullUrls(raw),
       coverage: {
         url: pathToFileURL(file).href,
         functions: scripts.length > 0 ? merger().mergeScriptCovs(scripts).functions : [],

@@ -1,23 +1,21 @@
-// Keeps the code that a compiler adds out of the counts.
+// Keeps the code that the compiler adds out of the counts. The source map gives it lines of the user's.
 import type { Node } from 'oxc-parser';
+import { LINK } from '../compiler/compiled.js';
+import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 
-/** How the statements begin that esbuild adds. Its source map gives them lines of the user's, where they would count. */
-const ADDED_STATEMENT =
-  /^(?:__(?:name|export|reExport|decorate[A-Z]\w*|decoratorMetadata|runInitializers)\(|module\.exports = __toCommonJS\(|0 && \(module\.exports|var (?:\w+_exports = \{\}|import_\w+ = (?:__toESM\()?require\()|_init\d* = __decoratorStart\()/;
-/** How `emitDecoratorMetadata` asks whether a parameter's type is a class. */
-const TYPE_PROBE = /^typeof [\w$.]+ === "undefined" \? Object :|^typeof \(_ref\d* = typeof /;
+const ADDED =
+  /^(?:__(?:decorate[A-Z]\w*|decoratorMetadata|runInitializers)\(|_init\d* = __decoratorStart\(|__module\.(?:define|expose|metadata|classOf)\(|var import_\w+=__module\.|Object\.defineProperty\([\w$]+, ?"name", ?\{ ?value|yield;)/;
 const LONGEST_BEGINNING = 200;
 
 /** Tells the syntax that the compiler added to `code` from the user's own. */
-export function addedByCompiler(
-  code: string,
-  statements: readonly Node[],
-): (node: Node) => boolean | 'ignore-this-and-nested-nodes' {
-  const isAdded = ({ start }: Node): boolean => ADDED_STATEMENT.test(code.slice(start, start + LONGEST_BEGINNING));
-  const atTopLevel = statements.filter(isAdded);
-  return (node) =>
-    TYPE_PROBE.test(code.slice(node.start, node.start + LONGEST_BEGINNING))
-      ? 'ignore-this-and-nested-nodes'
-      : (node.type === 'ExpressionStatement' && isAdded(node)) ||
-        atTopLevel.some(({ start, end }) => start <= node.start && node.end <= end);
+export function addedByCompiler(code: string): (node: Node) => boolean | 'ignore-this-and-nested-nodes' {
+  const isWrapped = code.startsWith(`${ROOM_FOR_RETURN}(function(`);
+  const wrapperEnd = isWrapped ? code.indexOf(`(${LINK}){`) : -1;
+  return (node) => {
+    if (node.start < wrapperEnd) return true;
+    const isAdded =
+      /Statement$|^VariableDeclaration$|^CallExpression$/.test(node.type) &&
+      ADDED.test(code.slice(node.start, node.start + LONGEST_BEGINNING));
+    return isAdded && 'ignore-this-and-nested-nodes';
+  };
 }

@@ -7,8 +7,8 @@ import { didYouMean } from '../../src/values/suggest.js';
 import type { Reporter, ReporterContext, ReporterFactory } from '../events/reporter.js';
 import { importFile } from '../loader/import-file.js';
 import { installLoader } from '../loader/install.js';
-import { isPath } from '../loader/resolve.js';
 import { loaderSettings } from '../loader/settings.js';
+import { isPath } from '../resolver/resolve.js';
 import { UsageError } from '../settings/usage-error.js';
 
 function findModule(name: string, root: string, builtIn: readonly string[]): string {
@@ -27,7 +27,7 @@ function findModule(name: string, root: string, builtIn: readonly string[]): str
 export function loadReporter(name: string, root: string, builtIn: readonly string[]): ReporterFactory {
   const path = findModule(name, root, builtIn);
   const make = async (context: ReporterContext): Promise<unknown> => {
-    const { exports } = await importFile(installLoader(loaderSettings(root)).loader, path);
+    const { exports } = await importFile(installLoader(loaderSettings(root)), path);
     const given = exports.default ?? exports;
     return isClass(given) ? Reflect.construct(given, [context]) : typeof given === 'function' ? given(context) : given;
   };

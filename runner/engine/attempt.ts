@@ -189,8 +189,11 @@ export class Attempt implements OwnerRules {
     const copies = this.resolver.reviewCopies(spec.plan, found.length > 0);
     if (found.length === 0) for (const suspicion of copies) this.whole.owner.suspect(suspicion);
     if (found.length === 0 && !spec.shouldFail) return;
-    const standIns = spec.plan.steps.flatMap((step) => this.run.settings.supervisor?.noteOn(step) ?? []);
-    this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...standIns] : standIns;
+    const { supervisor } = this.run.settings;
+    const ofWorker = [...spec.plan.steps.map((step) => supervisor?.noteOn(step)), supervisor?.noteOnProcess].filter(
+      (note) => note !== undefined,
+    );
+    this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...ofWorker] : ofWorker;
     let errors = found.filter((error) => !context.isSkip(error));
     if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
       errors = invertBodyErrors(errors, spec.shouldFail);

@@ -1,6 +1,6 @@
 import { currentContext } from '../../src/context/async-context.js';
 import { TestError } from '../../src/errors/test-error.js';
-import { replace, type Undo } from './replace.js';
+import { replace, type Undo } from '../../src/values/replace.js';
 
 /** Makes `process.exit` in a test an error of that test, so that its fixtures are still torn down. */
 export function guardExit(): Undo {

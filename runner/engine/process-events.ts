@@ -12,7 +12,7 @@ import { isDependency } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { captureCallers, locateCaller, toPath } from '../../src/source/stack.js';
 import { unlimitedWaits } from '../../src/steps/step.js';
-import { replace, type Undo } from './replace.js';
+import { replace, type Undo } from '../../src/values/replace.js';
 
 type Listener = ((...args: unknown[]) => unknown) & { listener?: object };
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
@@ -76,9 +76,13 @@ function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): vo
 }
 
 /** Runs the listeners that the user's code has added, each for its owner, while there is still a report to fail. */
-export function runEndingListeners(event: 'beforeExit' | 'exit'): void {
+export function runEndingListeners(
+  event: 'beforeExit' | 'exit',
+  isDue: (listener: unknown) => boolean = () => true,
+): void {
   const doing = `running a listener for ${event}`;
   for (const { listener, asyncContext, owner, origin } of listenersOf(event)) {
+    if (!isDue(listener)) continue;
     process.off(event, listener);
     process.exitCode = undefined;
     contexts.run(asyncContext, () => call(listener, [0], owner, doing));

@@ -33,6 +33,10 @@ export interface Supervisor {
   substitute(step: PlanStep, test: PlannedTest, isRetry: boolean): (() => unknown) | undefined;
   /** What to add to a failure of a test that has been given this step's stand-in. */
   noteOn(step: PlanStep): string | undefined;
+  /** What to add to any failure. */
+  readonly noteOnProcess: string | undefined;
+  /** Told that a 'worker' fixture is about to be built; gives what to call when it has been. */
+  buildingForWorker(definition: FixtureDefinition, file: string | undefined): (() => void) | undefined;
   /** What the process has printed since the last call. */
   takeOutput(): string;
 }
@@ -135,6 +139,12 @@ export class Run implements Executor {
       owner,
       captureOutput: startedBy?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
     };
+  }
+
+  building(definition: FixtureDefinition): (() => void) | undefined {
+    return definition.scope === 'worker'
+      ? this.settings.supervisor?.buildingForWorker(definition, this.file)
+      : undefined;
   }
 
   apart<T>(action: () => T): T {

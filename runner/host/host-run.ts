@@ -13,6 +13,7 @@ import { Pool, poolSize } from '../pool/pool.js';
 import { Workers } from '../pool/workers.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
+import { aliasesOf } from '../resolver/aliases.js';
 import { type AskedFor, askedForBy, type Choice, chooseTests } from '../selection/choose.js';
 import { NothingRan } from '../selection/nothing-ran.js';
 import type { TestSet } from '../selection/test-set.js';
@@ -57,8 +58,13 @@ export class HostRun {
       throw new UsageError('--durations balances shards; add --shard I/N');
     this.timeout = options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS);
     this.seed = options.seed ?? randomSeed();
-    this.loader = new Loader({ ...loaderSettings(options.root, options.cache), inlineMaps: options.inspectBrk });
-    this.workers = new Workers(this.loader.settings, this.timeout);
+    this.loader = new Loader({
+      ...loaderSettings(options.root, options.cache),
+      aliases: aliasesOf(options),
+      inlineMaps: options.inspectBrk,
+      isMeasured: wantedCoverage(options.coverage) !== undefined,
+    });
+    this.workers = new Workers(this.loader.settings, this.timeout, listOf(options.nodeOptions));
   }
 
   async execute(): Promise<ReportData> {
@@ -167,12 +173,13 @@ export class HostRun {
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
     const ordered = options.shuffle ? shuffled(files, seed, '') : files;
-    const { workers, isolate, inspectBrk: inspect } = options;
+    const { workers, inspectBrk: inspect } = options;
+    const isolate = options.isolate === true;
     if (!inspect) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
     const precompiler = new Precompiler(loader);
     precompiler.start(ordered);
     const worker = {
-      ...workerOptions(options, files, loader.compiler.projects),
+      ...workerOptions(options, files, loader.resolver.projects),
       timeout,
       seed,
       coverage,

@@ -1,10 +1,8 @@
 import { accessSync, constants, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { CompileCache } from '../loader/cache.js';
-import { isHandled } from '../loader/format.js';
 import type { Loader } from '../loader/loader.js';
+import { isHandled } from '../resolver/format.js';
 
-const IMPORTED = /(?:\bfrom |\bimport |\brequire\()"([^"\n]+)"/g;
 /** Enough to keep the compiler's threads busy, and few enough that the first files are ready early. */
 const AT_ONCE = 12;
 
@@ -50,7 +48,7 @@ export class Precompiler {
 
   private isMissing(path: string): boolean {
     try {
-      return isHandled(path) && !this.cached.has(CompileCache.entryName(path, this.loader.compiler.formats.of(path)));
+      return isHandled(path) && !this.cached.has(this.loader.compiler.entryName(path));
     } catch {
       return false;
     }
@@ -72,10 +70,8 @@ export class Precompiler {
     const { compiler, resolver } = this.loader;
     try {
       const file = realpathSync.native(path);
-      const compiled = await compiler.precompile(file, compiler.formats.of(file));
-      const imported = Array.from(compiled?.code.matchAll(IMPORTED) ?? [], ([, specifier]) =>
-        resolver.find(specifier as string, file),
-      );
+      const compiled = await compiler.precompile(file);
+      const imported = (compiled?.outline.imports ?? []).map(({ specifier }) => resolver.find(specifier, file));
       return imported.filter((other): other is string => other !== undefined && this.isMissing(other));
     } catch {
       return [];

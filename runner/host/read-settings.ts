@@ -1,13 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { renderError } from '../../src/errors/render.js';
 import { isFile } from '../../src/platform/files.js';
 import { relativePath } from '../../src/source/location.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
-import { readManifest, requireUtf8 } from '../loader/format.js';
 import { loaderSettings } from '../loader/settings.js';
 import { errorOfDeath } from '../pool/death.js';
 import { Workers } from '../pool/workers.js';
+import { readManifest } from '../resolver/format.js';
 import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
 import { checkRunOptions, type RunOptions } from '../settings/options.js';
@@ -52,7 +53,8 @@ function settingsInManifest(root: string): unknown {
   const path = join(root, 'package.json');
   try {
     if (!isFile(path)) return undefined;
-    requireUtf8(path);
+    // Windows PowerShell's `>` writes it, and Node does not read it.
+    if (readFileSync(path)[0] === 0xff) throw new Error('package.json is UTF-16; save it as UTF-8');
     return readManifest(path).decotest;
   } catch (thrown) {
     throw new UsageError(describeThrown(thrown));

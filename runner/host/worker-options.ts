@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import type { Projects } from '../loader/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
+import type { Projects } from '../resolver/tsconfig.js';
 import { isCi, snapshotMode } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
@@ -17,7 +17,7 @@ export function workerOptions(
   } catch {
     // The worker that loads a file with a broken tsconfig reports it.
   }
-  const { retries, bail, shuffle, settingsFile, passWithNoTests, list, strict } = options;
+  const { retries, bail, shuffle, settingsFile, passWithNoTests, list, strict, isolate, environment } = options;
   return {
     retries,
     bail,
@@ -26,6 +26,9 @@ export function workerOptions(
     passWithNoTests,
     list,
     strict,
+    isolate,
+    environment,
+    hasOneFile: files.length === 1,
     allow: listOf(options.allow),
     filters: listOf(options.filter).map(String),
     tags: listOf(options.tag),

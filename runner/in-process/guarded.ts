@@ -1,9 +1,9 @@
 import { currentContext } from '../../src/context/async-context.js';
 import { realTime } from '../../src/platform/real-time.js';
+import type { Undo } from '../../src/values/replace.js';
+import { replace } from '../../src/values/replace.js';
 import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents } from '../engine/process-events.js';
-import type { Undo } from '../engine/replace.js';
-import { replace } from '../engine/replace.js';
 
 function guardOutput(stream: NodeJS.WriteStream): Undo {
   return replace(stream, 'write', (write) => (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {

@@ -2,15 +2,16 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { findUp, readIfPresent } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
-import { readManifest } from './format.js';
+import type { CompilerSettings } from '../compiler/compiler.js';
+import type { Alias } from '../resolver/aliases.js';
+import { readManifest } from '../resolver/format.js';
 import { cacheFolderOf } from './places.js';
 
-export interface LoaderSettings {
+export interface LoaderSettings extends CompilerSettings {
   readonly root: string;
-  /** Undefined with `--no-cache`. */
-  readonly cacheFolder?: string;
-  /** The versions of decotest and its compilers; output that others made is stale. */
-  readonly versions: string;
+  readonly aliases?: readonly Alias[];
+  /** V8 counts by blocks only in code that it has compiled anew. */
+  readonly isMeasured?: boolean;
   /** A debugger reads source maps only from the code itself. */
   readonly inlineMaps?: boolean;
 }
@@ -26,11 +27,6 @@ export function loaderSettings(root: string, cache = true): LoaderSettings {
       createRequire(import.meta.url).resolve(`${name}/package.json`);
     return readManifest(manifest).version;
   };
-  const versions = [
-    ownVersion(),
-    readIfPresent(join(ownFolder, 'build-id')),
-    versionOf('esbuild'),
-    versionOf('oxc-transform'),
-  ].join();
+  const versions = [ownVersion(), readIfPresent(join(ownFolder, 'build-id')), versionOf('esbuild')].join();
   return { root, versions, cacheFolder: cache ? cacheFolderOf(root) : undefined };
 }

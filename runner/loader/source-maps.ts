@@ -1,13 +1,11 @@
-import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { TraceMap } from '@jridgewell/trace-mapping';
 import { isFile } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
-import { isDependency, type Position } from '../../src/source/location.js';
+import type { Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
-import { readSource } from '../../src/source/syntax.js';
-import { isHandled } from './format.js';
-import { type Loader, namedMap } from './loader.js';
+import { safeGet } from '../../src/values/kinds.js';
+import { sourceMapOf } from '../compiler/source-map.js';
+import type { Loader } from './loader.js';
 
 const tracing = lazyModule<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
 
@@ -15,7 +13,10 @@ const tracing = lazyModule<typeof import('@jridgewell/trace-mapping')>('@jridgew
 export class SourceMaps {
   private readonly maps = new Map<string, TraceMap | undefined>();
 
-  constructor(private readonly loader: Loader) {}
+  constructor(
+    private readonly loader: Loader,
+    private readonly isEvaluated: (file: string) => boolean,
+  ) {}
 
   original({ file, line, column }: Position): Position | undefined {
     if (!this.maps.has(file)) this.maps.set(file, this.read(file));
@@ -31,27 +32,9 @@ export class SourceMaps {
     return isFile(source) ? { file: source, line: found.line, column: found.column + 1 } : undefined;
   }
 
-  /** The map that the loader made, or else the one that the file's own compiler left. */
-  rawMap(
-    file: string,
-    format = this.loader.loaded.get(file)?.at(-1)?.format,
-  ): { json: object; url: string } | undefined {
-    if (!isHandled(file)) return undefined;
-    const { compiler } = this.loader;
-    const { map, code } = compiler.compile(file, format ?? compiler.formats.of(file));
-    const url = pathToFileURL(file).href;
-    if (map()) return { json: namedMap(map(), url), url };
-    const link = isDependency(file) ? undefined : /\/\/# sourceMappingURL=(.+)\s*$/.exec(code)?.[1]?.trim();
-    if (!link) return undefined;
-    if (link.startsWith('data:'))
-      return { json: JSON.parse(Buffer.from(link.slice(link.indexOf(',') + 1), 'base64').toString()), url };
-    const path = join(dirname(file), decodeURIComponent(link));
-    return { json: JSON.parse(readSource(path)), url: pathToFileURL(path).href };
-  }
-
   private read(file: string): TraceMap | undefined {
     try {
-      const raw = this.rawMap(file);
+      const raw = this.isEvaluated(file) ? sourceMapOf(file, this.loader.compiler.compile(file)) : undefined;
       return raw && new (tracing().TraceMap)(raw.json as ConstructorParameters<typeof TraceMap>[0], raw.url);
     } catch {
       return undefined;
@@ -75,7 +58,9 @@ export function mapStacks(original: (generated: Position) => Position | undefine
 
 function headingOf(error: Error): string {
   try {
-    const isNodes = Object.getOwnPropertySymbols(error).some(({ description }) => description === 'kIsNodeError');
+    // Node's own errors have their code in the heading, which their own `toString` adds.
+    const isNodes =
+      /^ERR_/.test(String(safeGet(error, 'code'))) && String(error).includes(` [${safeGet(error, 'code')}]`);
     return isNodes ? String(error) : Error.prototype.toString.call(error);
   } catch {
     return 'Error';

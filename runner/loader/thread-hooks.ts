@@ -1,12 +1,11 @@
-// The entry that `module.register` runs on its loader thread, where Node offers no hooks in the thread itself.
-import { type Hook, type ImportHooks, importHooks } from './import-hooks.js';
-import { Loader } from './loader.js';
-import type { LoaderSettings } from './settings.js';
+// The entry that `module.register` runs on its own thread.
+import type { BridgeData, Hook } from './bridge.js';
+import { bridgeHooks } from './bridge.js';
 
-let hooks: ImportHooks;
+let hooks: ReturnType<typeof bridgeHooks>;
 
-export function initialize(settings: LoaderSettings): void {
-  hooks = importHooks(new Loader(settings));
+export function initialize(data: BridgeData): void {
+  hooks = bridgeHooks(data);
 }
 
 export const resolve: Hook = (...args) => hooks.resolve(...args);

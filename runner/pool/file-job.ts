@@ -10,6 +10,8 @@ import type { Death } from './worker-process.js';
 export class FileJob {
   /** Errors of the running test that its worker reported before the teardown. */
   earlyErrors: ErrorData[] = [];
+  /** A worker that had run other files could not load it. */
+  needsNewWorker = false;
   readonly file: string;
   private readonly pending = new Map<string, TestRef>();
   private readonly reported = new Set<string>();

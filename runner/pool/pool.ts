@@ -22,6 +22,7 @@ const REACTION_MS = 1500;
 export interface PoolOptions {
   /** Chosen from the cores and the amount of work unless given. */
   workers?: number;
+  /** Each worker runs one file. */
   isolate?: boolean;
   inspect?: boolean;
   worker: WorkerOptions;
@@ -150,20 +151,26 @@ export class Pool implements SlotHolder {
     const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
     for (let held = 0; held < inHand; held++) {
       for (const slot of open()) {
-        if (slot.jobs.length === held && waiting() > 0 && this.nextIsReady()) slot.give(queue.shift() as FileJob);
+        const next =
+          slot.jobs.length === held && waiting() > 0
+            ? queue.findIndex((job) => !job.needsNewWorker || slot.filesTaken === 0)
+            : -1;
+        if (next >= 0 && this.isReady(queue[next] as FileJob)) slot.give(queue.splice(next, 1)[0] as FileJob);
       }
     }
     const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
     if (waiting() === 0 && (idle().length > 0 || slots.size < this.wanted)) for (const slot of hoarding) slot.askBack();
     for (const slot of open()) {
-      const isSpent = options.isolate && slot.filesTaken > 0;
+      const canTakeNone =
+        options.isolate || (slot.jobs.length === 0 && waiting() > 0 && queue.every((job) => job.needsNewWorker));
+      const isSpent = canTakeNone && slot.filesTaken > 0;
       if (isSpent || slot.jobs.length + waiting() + hoarding.length === 0) slot.retire();
     }
     if (slots.size === 0) this.onIdle?.();
   }
 
-  private nextIsReady(): boolean {
-    const pending = this.options.whenReady?.((this.queue[0] as FileJob).file);
+  private isReady({ file }: FileJob): boolean {
+    const pending = this.options.whenReady?.(file);
     if (pending && pending !== this.awaited) void pending.then(() => this.schedule());
     this.awaited = pending;
     return pending === undefined;

@@ -12,6 +12,8 @@ import { Decoder, type Line } from '../protocol/wire.js';
 /** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
 const GRACE_MS = 1000;
 const POLL_MS = 25;
+/** A package may be a thousand ES modules, and Node tells of none. */
+const SLOW_LOAD_FACTOR = 6;
 
 /** Why a worker ended before it had finished. */
 export interface Death {
@@ -169,7 +171,7 @@ export class WorkerProcess {
         if (this.hurriedMs !== undefined) this.hurry(this.hurriedMs);
         return;
       case 'loading':
-        if (this.stage?.phase === 'load') this.allow(loadLimitMs);
+        if (this.stage?.phase === 'load') this.allow(loadLimitMs * (message.isSlow ? SLOW_LOAD_FACTOR : 1));
         return;
       case 'outputRead':
         this.outputOffset = message.offset;
@@ -179,6 +181,7 @@ export class WorkerProcess {
         this.deadline = { at: realTime.now() + GRACE_MS, limitMs: GRACE_MS };
         break;
       case 'fileEnd':
+      case 'declined':
       case 'provided':
       case 'settings':
       case 'unfit':

@@ -59,6 +59,7 @@ export class WorkerSlot {
   }
 
   retire(): void {
+    if (this.state === 'retired') return;
     this.state = 'retired';
     this.worker.send({ type: 'finish', failed: false });
   }
@@ -83,6 +84,17 @@ export class WorkerSlot {
       case 'unfit':
         this.requeue();
         pool.abandon(message.error);
+        return;
+      case 'spent':
+        pool.putBack(this.jobs.splice(1));
+        this.retire();
+        return;
+      case 'declined':
+        if (this.current) this.current.needsNewWorker = true;
+        this.current = undefined;
+        this.requeue();
+        this.retire();
+        pool.schedule();
         return;
       case 'need':
         void pool.runFixtures.request(message.request).then((reply) => worker.send({ type: 'provided', reply }));

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { removeFolder } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
 import { describeThrown } from '../../src/values/show.js';
-import { NODE_20_FLAGS } from '../loader/node20-hooks.js';
 import { LOADER_VARIABLE } from '../loader/places.js';
 import type { LoaderSettings } from '../loader/settings.js';
+import { RESOLVE_FLAG } from '../loader/targets.js';
 import { UsageError } from '../settings/usage-error.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
@@ -26,6 +26,7 @@ export class Workers {
   constructor(
     private readonly loader: LoaderSettings,
     private readonly timeout: number,
+    private readonly nodeOptions: readonly string[] = [],
   ) {
     try {
       this.temporaryRoot = mkdtempSync(join(tmpdir(), 'decotest-'));
@@ -48,7 +49,7 @@ export class Workers {
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
     if (booted && this.alive.has(booted)) return booted;
-    const flags = [...NODE_20_FLAGS, ...(inspected ? ['--inspect-brk'] : [])];
+    const flags = [RESOLVE_FLAG, ...this.nodeOptions, ...(inspected ? ['--inspect-brk'] : [])];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
       cwd: this.loader.root,

@@ -4,8 +4,8 @@ import type { ErrorData } from '../../src/errors/error-data.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { RunEvent } from '../events/events.js';
-import type { Format } from '../loader/format.js';
-import type { Project } from '../loader/tsconfig.js';
+import type { Project } from '../resolver/tsconfig.js';
+import type { EnvironmentName } from '../settings/defaults.js';
 import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
@@ -22,6 +22,9 @@ export interface WorkerOptions {
   seed: number;
   strict?: boolean;
   allow?: readonly DoubtCode[];
+  isolate?: boolean | 'modules';
+  hasOneFile?: boolean;
+  environment?: EnvironmentName;
   shuffle?: boolean;
   filters: string[];
   tags?: string[];
@@ -85,10 +88,9 @@ export interface AbstractClass {
   error: ErrorData;
 }
 
-/** V8's counts for one file, at offsets in the code that it was compiled to in this format. */
+/** V8's counts for one file, at offsets in the code that it was compiled to. */
 export interface ScriptCounts {
   file: string;
-  format: Format;
   functions: Profiler.FunctionCoverage[];
 }
 
@@ -104,7 +106,7 @@ export type Message =
   | { type: 'note'; note: Note }
   | { type: 'stage'; stage: Stage }
   /** Still loading, and getting on. */
-  | { type: 'loading' }
+  | { type: 'loading'; isSlow?: boolean }
   /** The files that it had been given and had not begun. */
   | { type: 'gaveBack'; files: string[] }
   | { type: 'beforeTeardown'; errors: ErrorData[] }
@@ -112,6 +114,10 @@ export type Message =
   | { type: 'need'; request: FixtureRequest }
   | { type: 'provided'; reply: FixtureReply }
   | { type: 'settings'; settings: unknown }
+  /** After the file that is ending, it takes no other. */
+  | { type: 'spent' }
+  /** The file that it has begun needs a new worker, and it takes no other. */
+  | { type: 'declined' }
   /** The worker cannot run any file. */
   | { type: 'unfit'; error: ErrorData }
   | { type: 'finished' };

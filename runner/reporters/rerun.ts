@@ -1,3 +1,4 @@
+import { escapeRegExp } from '../../src/values/show.js';
 import { type OutcomeData, type TestRef, titleOf } from '../events/report.js';
 
 function quoted(word: string): string {
@@ -7,9 +8,10 @@ function quoted(word: string): string {
 
 /** A filter that matches this test of its file and no other. */
 function exactFilter(test: TestRef): string {
-  const escaped = titleOf(test)
-    .replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
-    .replace(/[\p{Cc}\u2028\u2029]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const escaped = escapeRegExp(titleOf(test)).replace(
+    /[\p{Cc}\u2028\u2029]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
   return `/^${escaped}$/`;
 }
 

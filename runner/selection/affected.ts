@@ -30,7 +30,7 @@ function commonModules({ root, settingsFile, import: imports, fixtures }: Resolv
 }
 
 export function graphOf(files: readonly string[], options: Resolved): ImportGraph {
-  const graph = new ImportGraph(options.root);
+  const graph = new ImportGraph(options);
   graph.add([...commonModules(options), ...files.map((file) => realPathOf(resolve(options.root, file)))]);
   return graph;
 }

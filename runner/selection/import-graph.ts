@@ -5,8 +5,10 @@ import { findUp, isFile, statOf } from '../../src/platform/files.js';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { isDependency } from '../../src/source/location.js';
 import { readSource } from '../../src/source/syntax.js';
-import { isPath, SpecifierResolver } from '../loader/resolve.js';
-import { Projects } from '../loader/tsconfig.js';
+import { aliasesOf } from '../resolver/aliases.js';
+import { isPath, SpecifierResolver } from '../resolver/resolve.js';
+import { Projects } from '../resolver/tsconfig.js';
+import type { Resolved } from '../settings/options.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
 // Each looks ahead, so that a false match cannot swallow a true one.
@@ -37,8 +39,8 @@ export class ImportGraph {
   private readonly imports = new Map<string, Imports>();
   private readonly resolver: SpecifierResolver;
 
-  constructor(root: string) {
-    this.resolver = new SpecifierResolver(new Projects(), root);
+  constructor(options: Resolved) {
+    this.resolver = new SpecifierResolver(new Projects(), options.root, aliasesOf(options));
   }
 
   /** All that has been reached so far. */

@@ -10,3 +10,7 @@ export function isCi(): boolean {
 export function snapshotMode(update: boolean | undefined): SnapshotMode {
   return update ? 'all' : isCi() ? 'none' : 'new';
 }
+
+export const ENVIRONMENTS = ['node', 'jsdom', 'happy-dom'] as const;
+
+export type EnvironmentName = (typeof ENVIRONMENTS)[number];

@@ -5,6 +5,8 @@ import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
 import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
+import type { EnvironmentName } from './defaults.js';
+import { ENVIRONMENTS } from './defaults.js';
 import { parseFilter } from './filter.js';
 import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
@@ -26,8 +28,14 @@ export interface Settings {
   /** Fixtures for all classes: classes that have them, or paths of modules that export such classes. */
   fixtures?: readonly (string | Constructor)[];
   workers?: number;
-  /** Gives each file a process of its own. */
-  isolate?: boolean;
+  /** `'modules'` gives each file the project's modules and the globals anew; `true` gives it a process of its own. */
+  isolate?: boolean | 'modules';
+  /** Specifiers, or their beginnings, and the paths or the packages that they stand for. */
+  alias?: Readonly<Record<string, string>>;
+  /** The globals that tests get. A browser's come from the project's own jsdom or happy-dom. */
+  environment?: EnvironmentName;
+  /** Flags of Node for the workers, such as `--expose-gc`. */
+  nodeOptions?: OneOrMore<string>;
   /** Milliseconds for each test, setup and teardown; 0 is no limit. */
   timeout?: number;
   retries?: number;
@@ -127,7 +135,22 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
     holds: (value) => Array.isArray(value) && value.every(TEXT.holds),
   },
   workers: whole('a whole number of 1 or more', 1),
-  isolate: SWITCH,
+  isolate: {
+    form: 'switch',
+    wanted: "true, false or 'modules'",
+    holds: (value) => SWITCH.holds(value) || value === 'modules',
+  },
+  alias: {
+    form: 'other',
+    wanted: "an object such as { '@': './src' }",
+    holds: (value) => isPlainObject(value) && Object.values(value).every(TEXT.holds),
+  },
+  environment: {
+    form: 'text',
+    wanted: `one of ${ENVIRONMENTS.join(', ')}`,
+    holds: (value) => ENVIRONMENTS.includes(value as EnvironmentName),
+  },
+  nodeOptions: oneOrMore('a flag of Node, such as --expose-gc', (item) => TEXT.holds(item)),
   timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, LONGEST_LIMIT_MS),
   retries: whole('a whole number of 0 or more', 0),
   bail: SWITCH,

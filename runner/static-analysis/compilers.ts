@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { resolvePeer } from '../../src/platform/lazy.js';
-import { readManifest } from '../loader/format.js';
+import { readManifest } from '../resolver/format.js';
 import { UsageError } from '../settings/usage-error.js';
 
 export interface Diagnostic {

@@ -3,7 +3,7 @@ import type { Node } from 'oxc-parser';
 import { isDependency } from '../../src/source/location.js';
 import { nameOf } from '../../src/source/nodes.js';
 import { readSource, SourceFile } from '../../src/source/syntax.js';
-import type { SpecifierResolver } from '../loader/resolve.js';
+import type { SpecifierResolver } from '../resolver/resolve.js';
 
 /** A piece of syntax, and the file that gives its names their meaning. */
 export interface Located<Syntax extends Node = Node> {

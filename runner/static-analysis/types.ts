@@ -1,12 +1,10 @@
 import { dirname, join, parse } from 'node:path';
 import { findUp } from '../../src/platform/files.js';
-import { lazyModule } from '../../src/platform/lazy.js';
+import { parseTsconfig } from '../resolver/tsconfig.js';
 import type { TypeScript } from './compilers.js';
 import type { Problem } from './parameters.js';
 import { Probes } from './probes.js';
 import type { Injection } from './wiring.js';
-
-const tsconfigs = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
 
 /** The compiler's codes for the ways in which one type does not fit another. */
 const NOT_ASSIGNABLE = new Set([2322, 2375, 2412, 2559, 2560, 2696, 2719, 2739, 2740, 2741, 2820, 4104]);
@@ -22,9 +20,7 @@ export function configFor(
   stricter?: object,
 ): object {
   const own =
-    tsconfig === undefined
-      ? { strict: true, allowJs: true }
-      : (tsconfigs().parseTsconfig(tsconfig).compilerOptions ?? {});
+    tsconfig === undefined ? { strict: true, allowJs: true } : (parseTsconfig(tsconfig).compilerOptions ?? {});
   // Tests run on Node whatever `types` says, and from TypeScript 6 on it lists nothing unasked.
   const types = ('types' in own && own.types) || (Number.parseInt(version, 10) >= 6 ? [] : undefined);
   const addsNode = types && findUp(folder, 'node_modules/@types/node');

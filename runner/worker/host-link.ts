@@ -1,13 +1,17 @@
 import type { ErrorData } from '../../src/errors/error-data.js';
 import type { TestError } from '../../src/errors/test-error.js';
+import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { setupStage } from '../../src/fixtures/instance.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { Ok } from '../../src/result/result.js';
+import { relativePath } from '../../src/source/location.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { PlannedTest } from '../engine/plan.js';
 import type { Supervisor } from '../engine/run.js';
 import { reviveError } from '../events/report.js';
+import type { Isolation } from '../isolation/isolation.js';
+import { FreshModules } from '../isolation/isolation.js';
 import { sharedSetupKey } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 
@@ -17,6 +21,7 @@ const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 export class HostLink implements Supervisor {
   brokenSetups: Record<string, ErrorData> | undefined;
 
+  isolation: Isolation | undefined;
   private readonly lostClasses = new Map<string, string[]>();
 
   constructor(private readonly channel: Channel) {}
@@ -35,6 +40,18 @@ export class HostLink implements Supervisor {
     return lost
       ? `\`${definition.name}\` arrived as plain data, without the methods and private fields of ${lost}, because its scope is 'run'; give plain data and make the instance in a 'worker' fixture`
       : undefined;
+  }
+
+  get noteOnProcess(): string | undefined {
+    return this.isolation?.note;
+  }
+
+  buildingForWorker({ declaredIn }: FixtureDefinition, file: string | undefined): (() => void) | undefined {
+    // What a test file declares itself, no other file can ask for.
+    const module = declaredIn?.();
+    return module && file && relativePath(module) === file && this.isolation instanceof FreshModules
+      ? undefined
+      : this.isolation?.share(module);
   }
 
   takeOutput(): string {

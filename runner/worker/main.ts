@@ -12,11 +12,11 @@ refuseFirstRelease();
 
 const exit = process.exit.bind(process);
 const channel = new Channel();
-const { loader } = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
+const runner = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
 
 async function main(): Promise<void> {
   const first = await channel.next();
-  if (first.type === 'start') await new Session(channel, loader, first.options).serve();
+  if (first.type === 'start') await new Session(channel, runner, first.options).serve();
 }
 
 main().then(

@@ -1,7 +1,8 @@
+import { infoEntry } from '../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { isTestFile } from '../../src/source/test-files.js';
-import type { Collector } from '../collection/collect.js';
+import type { Collected } from '../collection/collect.js';
 import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
@@ -12,16 +13,15 @@ import { SuiteRun } from '../engine/suite-run.js';
 import { notRun, ONLY_LISTED, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 
-/** Loads one file and runs those of its tests that are wanted and have no outcome yet. */
+/** Runs those of a loaded file's tests that are wanted and have no outcome yet. */
 export async function runFile(
   task: FileTask,
+  collected: Collected,
   options: WorkerOptions,
-  collector: Collector,
   run: Run,
   note: (note: Note) => void,
 ): Promise<void> {
   const { file } = task;
-  const collected = await collector.collect(file);
   run.passOnOutput();
   const whole = planTrees(collected.trees, file);
   const declared = testsIn(whole);
@@ -38,7 +38,7 @@ export async function runFile(
     idLists: [ids, atLines?.ids],
   });
   const mistakes = [
-    ...collected.errors,
+    ...collected.errors.map((error) => withNote(error, run.settings.supervisor?.noteOnProcess)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),
@@ -82,4 +82,8 @@ function focusErrors(plan: readonly Planned[]): TestError[] {
   if (!focused) return [];
   const message = `@only on \`${titleOf(focused.ref)}\` would hide the other tests, and CI is set; remove it, or pass --allow-only`;
   return [new TestError(ErrorKind.Custom, message, { origin: Origin.at(focused.node.spec.locate()) })];
+}
+
+function withNote(error: TestError, note: string | undefined): TestError {
+  return note === undefined ? error : error.with({ info: [...error.info, infoEntry('note', note)] });
 }

@@ -2,24 +2,26 @@ import type { TestError } from '../../src/errors/test-error.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import type { Constructor } from '../../src/values/kinds.js';
+import { safeGet } from '../../src/values/kinds.js';
 import { Collector } from '../collection/collect.js';
 import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
+import type { Environment } from '../isolation/environment.js';
+import type { Isolation, Renewal } from '../isolation/isolation.js';
+import { FreshModules, LINGER_MS, SharedState } from '../isolation/isolation.js';
 import { importFile, importSpecifier, openModule } from '../loader/import-file.js';
-import type { Loader } from '../loader/loader.js';
+import { ModuleMocks } from '../loader/module-mocks.js';
+import type { ModuleRunner } from '../loader/module-runner.js';
 import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
 import type { Command, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
-import { noteGlobals } from './globals.js';
 import { HostLink } from './host-link.js';
 import { Leaks } from './leaks.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
-/** How long leftover timers and sockets get to end, or to fail, after the last test. */
-const LINGER_MS = 1000;
 const PROGRESS_EVERY_MS = 200;
 
 /** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
@@ -33,11 +35,14 @@ export class Session {
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
-  private restoreGlobals: (() => void) | undefined;
+  private isolation: Isolation | undefined;
+  private environment: Environment | undefined;
+  /** It cannot give another file what a new worker would. */
+  private isSpent = false;
 
   constructor(
     private readonly channel: Channel,
-    private readonly loader: Loader,
+    private readonly runner: ModuleRunner,
     private readonly options: WorkerOptions,
   ) {
     const { timeout, retries, bail, seed, strict, allow } = options;
@@ -55,41 +60,53 @@ export class Session {
           this.note({ type: 'snapshots', record }),
         ),
         temporaryRoot: options.temporaryRoot,
+        modules: new ModuleMocks(runner),
         settingsFixtures: this.settingsFixtures,
-        openModule: (specifier, importer) => openModule(loader, specifier, importer),
+        openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
       emit: (event) => channel.post(event),
     });
-    this.collector = new Collector(loader, this.run);
+    this.collector = new Collector(runner, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
-    loader.compiler.projects.adopt(options.projects ?? []);
+    runner.loader.resolver.projects.adopt(options.projects ?? []);
     guardExit();
     guardProcessEvents({ fallback: () => this.run.likeliestOwner, onIdle: () => this.onIdle?.() });
     this.reportProgress();
   }
 
   async serve(): Promise<void> {
-    if (this.options.coverage)
-      this.coverage = new (await import('../coverage/counter.js')).CoverageCounter(this.loader);
+    if (this.options.coverage) this.coverage = new (await import('../coverage/counter.js')).CoverageCounter();
     const unfit = await this.prepare();
     if (unfit) this.channel.send({ type: 'unfit', error: unfit.toJSON() });
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
-      if (!unfit) await this.obey(command);
+      if (!unfit && !this.isSpent) await this.obey(command);
     }
   }
 
   private async prepare(): Promise<TestError | undefined> {
+    const { environment = 'node' } = this.options;
+    if (environment !== 'node') {
+      const { errors } = await this.collector.load(`opening the environment '${environment}'`, async () => {
+        this.environment = await (await import('../isolation/environment.js')).openEnvironment(
+          environment,
+          {},
+          this.runner,
+        );
+        return { exports: {} };
+      });
+      if (errors.length > 0) return errors[0];
+    }
     for (const specifier of this.options.imports) {
       const { errors } = await this.collector.load(`importing ${specifier} (--import)`, () =>
-        importSpecifier(this.loader, specifier),
+        importSpecifier(this.runner, specifier),
       );
       if (errors.length > 0) return errors[0];
     }
     if (!this.options.fixtures?.length) return undefined;
     const { loadFixtureClasses } = await import('../collection/settings-file.js');
     const { errors } = await this.collector.load("loading the settings' fixtures", async () => {
-      this.settingsFixtures.push(...(await loadFixtureClasses(this.loader, this.options)));
+      this.settingsFixtures.push(...(await loadFixtureClasses(this.runner, this.options)));
       return { exports: {} };
     });
     return errors[0];
@@ -106,7 +123,7 @@ export class Session {
       this.channel.send({ type: 'provided', reply });
     } else if (command.type === 'readSettings') {
       const { exports, errors } = await this.collector.load('loading the settings', () =>
-        importFile(this.loader, command.path),
+        importFile(this.runner, command.path),
       );
       const { describeSettings } = await import('../collection/settings-file.js');
       this.channel.send(
@@ -121,20 +138,58 @@ export class Session {
     const { run, channel } = this;
     const { file } = task;
     const startedAt = realTime.now();
-    this.restoreGlobals ??= noteGlobals();
+    this.isolation ??= this.isolate();
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
-    if (run.stopReason === undefined) await runFile(task, this.options, this.collector, run, this.note);
-    this.restoreGlobals();
+    const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
+    if (collected && this.mayBeEarlierFilesDoing(collected.errors)) {
+      this.isSpent = true;
+      channel.takeOutput();
+      return channel.send({ type: 'declined' });
+    }
+    if (collected) await runFile(task, collected, this.options, run, this.note);
     await nextTurn();
+    this.isSpent = !((await this.isolation?.afterFile(file)) ?? true);
     run.settle();
     run.passOnOutput();
     this.leaks.afterFile(file);
     this.passOnCoverage();
+    if (collected) this.runner.executables.forget(collected.path);
+    this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
     if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
+    if (this.isSpent) channel.post({ type: 'spent' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
+  }
+
+  /** A package with a registry throws when a module that is evaluated anew registers again. No test has run yet. */
+  private mayBeEarlierFilesDoing(errors: readonly TestError[]): boolean {
+    const isInTheText = ({ cause }: TestError): boolean =>
+      cause instanceof SyntaxError || /MODULE_NOT_FOUND/.test(String(safeGet(cause, 'code')));
+    return this.options.isolate === 'modules' && this.filesRun > 0 && errors.length > 0 && !errors.some(isInTheText);
+  }
+
+  /** A worker that runs a single file has nothing to put back. */
+  private isolate(): Isolation | undefined {
+    const { runner, environment, options } = this;
+    if (options.isolate === true || options.hasOneFile) return undefined;
+    const reset = (): void => {
+      environment?.reset();
+      this.collector.forgetEarlierFiles();
+    };
+    const runListeners: Renewal['runEndingListeners'] = (isFiles) => {
+      for (const event of ['beforeExit', 'exit'] as const)
+        runEndingListeners(event, (listener) => isFiles(event, listener));
+    };
+    const isolation = options.isolate
+      ? new FreshModules({ registry: runner.registry, reset, runEndingListeners: runListeners })
+      : new SharedState();
+    for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
+    runner.packages.watchers.add(() => isolation.share());
+    runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
+    this.link.isolation = isolation;
+    return isolation;
   }
 
   private async finish(failed: boolean): Promise<void> {
@@ -170,10 +225,10 @@ export class Session {
 
   private reportProgress(): void {
     let reportedAt = realTime.now();
-    this.loader.onProgress = () => {
-      if (realTime.now() - reportedAt < PROGRESS_EVERY_MS) return;
+    this.runner.onProgress = (isSlow) => {
+      if (!isSlow && realTime.now() - reportedAt < PROGRESS_EVERY_MS) return;
       reportedAt = realTime.now();
-      this.channel.post({ type: 'loading' });
+      this.channel.post({ type: 'loading', isSlow });
       this.channel.flush();
     };
   }

@@ -4,10 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { TestError } from '../errors/test-error.js';
-import { isOwnFile } from '../platform/installation.js';
 import { lazyModule, resolvePeer } from '../platform/lazy.js';
-import { projectRoot } from '../source/location.js';
-import { captureCallers, toPath } from '../source/stack.js';
+import { callingFile } from '../source/stack.js';
 import { safeGet } from '../values/kinds.js';
 
 export type FastCheck = typeof import('fast-check');
@@ -19,10 +17,7 @@ const known = new Map<object, FastCheck>();
 export function fastCheckOf(arbitrary: object): () => Promise<FastCheck> {
   for (const [prototype, library] of known)
     if (Object.prototype.isPrototypeOf.call(prototype, arbitrary)) return async () => library;
-  const caller = captureCallers()
-    .map(({ file }) => toPath(file))
-    .find((file) => !isOwnFile(file));
-  const manifest = resolvePeer('fast-check/package.json', caller ? dirname(caller) : projectRoot);
+  const manifest = resolvePeer('fast-check/package.json', dirname(callingFile()));
   if (!manifest)
     throw TestError.custom('property() needs fast-check; install it with `npm install --save-dev fast-check`');
   return async () => {

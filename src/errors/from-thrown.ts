@@ -2,6 +2,7 @@ import { showComparison } from '../equality/diff.js';
 import { Origin } from '../source/origin.js';
 import { isError, isObject, safeGet } from '../values/kinds.js';
 import { describeThrown, show } from '../values/show.js';
+import { explanationOf } from './explanations.js';
 import { ErrorKind, isTestError, TestError } from './test-error.js';
 
 /** Any thrown value as a `TestError`. `fallbackStack` locates a value that has no stack of its own. */
@@ -9,7 +10,11 @@ export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
   if (isTestError(thrown)) return thrown;
   const isAssertion = isAssertionError(thrown);
   const origin = new Origin([thrown, fallbackStack], isAssertion);
-  if (!isAssertion) return new TestError(ErrorKind.Custom, describeThrown(thrown), { cause: thrown, origin });
+  if (!isAssertion)
+    return new TestError(ErrorKind.Custom, describeThrown(thrown) + (explanationOf(thrown) ?? ''), {
+      cause: thrown,
+      origin,
+    });
 
   const message = String(safeGet(thrown, 'message') ?? '').trimEnd();
   const source = safeGet(thrown, 'matcherResult') ?? thrown;

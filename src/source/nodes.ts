@@ -55,3 +55,33 @@ export function spanAt(source: SourceFile, place: Omit<Position, 'file'>): { sta
   const call = span ? undefined : source.callAt(place);
   return span ?? (call && { start: call.start, end: call.end });
 }
+
+/** The names that a declaration or a pattern binds. */
+export function namesIn(node: Node | null | undefined): string[] {
+  if (!node || ('declare' in node && node.declare)) return [];
+  switch (node.type) {
+    case 'Identifier':
+      return [node.name];
+    case 'ExportNamedDeclaration':
+      return namesIn(node.declaration);
+    case 'ExportDefaultDeclaration':
+      return node.declaration.type.endsWith('Declaration') ? namesIn(node.declaration) : [];
+    case 'VariableDeclaration':
+      return node.declarations.flatMap(({ id }) => namesIn(id));
+    case 'FunctionDeclaration':
+    case 'ClassDeclaration':
+    case 'TSEnumDeclaration':
+    case 'TSModuleDeclaration':
+      return namesIn(node.id);
+    case 'ObjectPattern':
+      return node.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
+    case 'ArrayPattern':
+      return node.elements.flatMap(namesIn);
+    case 'AssignmentPattern':
+      return namesIn(node.left);
+    case 'RestElement':
+      return namesIn(node.argument);
+    default:
+      return [];
+  }
+}

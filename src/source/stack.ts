@@ -2,7 +2,7 @@ import { findSourceMap } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isOwnFile } from '../platform/installation.js';
-import { isDependency, type Location, type Position, toLocation } from './location.js';
+import { absolutePath, isDependency, type Location, type Position, toLocation } from './location.js';
 import { mapPosition } from './position-map.js';
 
 export interface Frame extends Position {
@@ -45,7 +45,7 @@ export function captureCallers(mostFrames = 12): Position[] {
   const callers: Position[] = [];
   for (const site of Array.isArray(sites) ? sites : []) {
     const name = site.getFileName();
-    if (name?.startsWith('node:internal/modules/')) break;
+    if (name?.startsWith('node:internal/modules/') || site.getFunctionName() === 'resumeModule') break;
     if (!name || (!name.startsWith('file:') && !isAbsolute(name))) continue;
     callers.push({ file: name, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 });
   }
@@ -74,4 +74,13 @@ function originalPosition(caller: Position): Position {
 export function locateCaller(callers: readonly Position[]): Location | undefined {
   const [position] = originalCallers(callers);
   return position && toLocation(position);
+}
+
+/** The file of the user's that has called decotest, from which a relative specifier is taken. */
+export function callingFile(): string {
+  return (
+    captureCallers()
+      .map(({ file }) => toPath(file))
+      .find((file) => !isOwnFile(file)) ?? absolutePath('package.json')
+  );
 }

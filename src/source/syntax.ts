@@ -1,9 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Node, Program } from 'oxc-parser';
-import { lazyModule } from '../platform/lazy.js';
 import type { Position } from './location.js';
-
-const parser = lazyModule<typeof import('oxc-parser')>('oxc-parser');
+import { forEachChild, parse } from './parser.js';
 
 export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
@@ -30,7 +28,7 @@ export class SourceFile {
     readonly file: string,
     readonly text: string,
   ) {
-    const { program, errors } = parser().parseSync(file, text, { sourceType: 'unambiguous' });
+    const { program, errors } = parse(file, text, { sourceType: 'unambiguous' });
     this.program = program;
     this.syntaxError = errors[0] && { message: errors[0].message, offset: errors[0].labels[0]?.start ?? 0 };
     this.lineStarts = [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
@@ -48,10 +46,7 @@ export class SourceFile {
   /** Visits nodes outermost first; a visitor that returns false skips the node's children. */
   walk(visit: (node: Node) => boolean | void, from: Node = this.program): void {
     if (visit(from) === false) return;
-    for (const key of parser().visitorKeys[from.type] ?? []) {
-      const children = (from as unknown as Record<string, Node | (Node | null)[] | null>)[key];
-      for (const child of Array.isArray(children) ? children : [children]) if (child) this.walk(visit, child);
-    }
+    forEachChild(from, (child) => this.walk(visit, child));
   }
 
   /** The call that a stack frame points at: V8 points at the name being called. */

@@ -1,10 +1,10 @@
-import type { Node } from 'oxc-parser';
 import { currentContext } from '../context/async-context.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Uninferred } from '../matchers/matcher.js';
-import { absolutePath, relativePath } from '../source/location.js';
+import { relativePath } from '../source/location.js';
+import { namesIn } from '../source/nodes.js';
 import { Origin } from '../source/origin.js';
-import { captureCallers, originalCallers } from '../source/stack.js';
+import { callingFile } from '../source/stack.js';
 import { sourceFile } from '../source/syntax.js';
 import { showBriefly } from '../values/show.js';
 import { didYouMean } from '../values/suggest.js';
@@ -16,35 +16,6 @@ declare module '../context/async-context.js' {
       specifier: string,
       importer: string,
     ) => Promise<{ file: string; read?: (name: string) => unknown }>;
-  }
-}
-
-function namesIn(node: Node | null | undefined): string[] {
-  if (!node || ('declare' in node && node.declare)) return [];
-  switch (node.type) {
-    case 'Identifier':
-      return [node.name];
-    case 'ExportNamedDeclaration':
-      return namesIn(node.declaration);
-    case 'ExportDefaultDeclaration':
-      return node.declaration.type.endsWith('Declaration') ? namesIn(node.declaration) : [];
-    case 'VariableDeclaration':
-      return node.declarations.flatMap(({ id }) => namesIn(id));
-    case 'FunctionDeclaration':
-    case 'ClassDeclaration':
-    case 'TSEnumDeclaration':
-    case 'TSModuleDeclaration':
-      return namesIn(node.id);
-    case 'ObjectPattern':
-      return node.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
-    case 'ArrayPattern':
-      return node.elements.flatMap(namesIn);
-    case 'AssignmentPattern':
-      return namesIn(node.left);
-    case 'RestElement':
-      return namesIn(node.argument);
-    default:
-      return [];
   }
 }
 
@@ -71,7 +42,7 @@ export async function expose<Bindings extends object = Record<string, unknown>>(
   }
   const { services } = currentContext();
   if (!services) throw refusal("expose() needs decotest's own loader; run this file with `npx decotest`");
-  const importer = originalCallers(captureCallers())[0]?.file ?? absolutePath('package.json');
+  const importer = callingFile();
   const { file, read } = await services.openModule(specifier, importer);
   const path = relativePath(file);
   if (!read)

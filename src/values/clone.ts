@@ -26,7 +26,7 @@ export function isData(value: object): boolean {
   if (types.isProxy(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   if (prototype === Object.prototype) return value !== globalThis;
-  if (prototype === null) return !types.isModuleNamespaceObject(value);
+  if (prototype === null) return Reflect.get(value, Symbol.toStringTag) !== 'Module';
   return CONTAINERS.has(prototype) || TYPED_ARRAYS.has(prototype) || isPlainDate(value);
 }
 

@@ -40,11 +40,15 @@ describe('loading', { concurrency: 2 }, () => {
     assertAllPassed(await project.run(), 1);
   });
 
-  test('a tsconfig or a package.json in UTF-16 is refused by name', async () => {
-    for (const name of ['tsconfig.json', 'package.json']) {
-      const { text } = await oneFile('', { [name]: Buffer.from('\ufeff{}', 'utf16le') }).cli([]);
-      assert.ok(text.includes(`${name} is UTF-16`), text);
-    }
+  test('a tsconfig in UTF-16 is read, and so is one that it extends; a package.json is refused by name', async () => {
+    const utf16 = (json) => Buffer.from(`\ufeff${JSON.stringify(json)}`, 'utf16le');
+    const project = oneFile("import { one } from '@one'; checkEqual(one, 1);", {
+      'tsconfig.json': utf16({ extends: './base.json' }),
+      'base.json': utf16({ compilerOptions: { paths: { '@one': ['./one.ts'] } } }).swap16(),
+      'one.ts': 'export const one = 1;',
+    });
+    assertAllPassed(await project.run(), 1);
+    assert.match((await oneFile('', { 'package.json': utf16({}) }).cli([])).text, /package.json is UTF-16/);
   });
 
   for (const type of ['module', 'commonjs']) {

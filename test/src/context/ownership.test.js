@@ -49,7 +49,7 @@ describe('every failure has an owner', { concurrency: 3 }, () => {
   test('a check with no matcher and a new snapshot are not lost in a callback either', async () => {
     const report = await runFile(`export class T {
       @test async tick() { process.nextTick(() => check(1)); }
-      @test late() { setTimeout(() => { check(1); check(2).matchesSnapshot(); }, 30); }
+      @test late() { setTimeout(() => { check(1); check(2).matchesSnapshot(); }, 400); }
       @test both() { before(() => { check(1).satisfies(eq(2)); check(3).satisfies(eq(4)); }, () => {}); }
     }`);
     assert.deepEqual(report.outcomes, { tick: 'Custom', late: 'passed', both: 'Setup+Setup' });

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
 import { isOwnFile } from '../../src/platform/installation.js';
@@ -23,11 +22,15 @@ const MODULE_SYNTAX =
   /(?:^|[;}])\s*(?:import\s*[{*"']|import\s+[\w$]+\s*(?:,|from\b)|export\s*[{*]|export\s+[\w@])|\bimport\.meta\b/m;
 const DECORATOR = /(?:^|[{};]\s|\bexport\s)\s*@[\w$]/m;
 
-/** Plain JavaScript is compiled only if it has decorators, or is a module that must run as CommonJS. */
-export function runsAsWritten(file: string, source: string, format: Format): boolean {
-  if (needsCompiler(file)) return false;
-  if (format === 'commonjs' && !file.endsWith('.cjs') && MODULE_SYNTAX.test(source)) return false;
-  return !DECORATOR.test(source) || source.includes('//# sourceMappingURL=');
+/** Compiled code has none left, though its comments may look as if it had. */
+export function hasDecorators(source: string): boolean {
+  return DECORATOR.test(source) && !source.includes('//# sourceMappingURL=');
+}
+
+/** CommonJS that Node can run as it is. */
+export function isPlainScript(file: string, source: string, format: Format): boolean {
+  if (needsCompiler(file) || format === 'module' || hasDecorators(source) || /\bimport\(/.test(source)) return false;
+  return file.endsWith('.cjs') || !MODULE_SYNTAX.test(source);
 }
 
 /** The module format that a file's extension, or else the nearest package.json, gives it. */
@@ -54,12 +57,6 @@ export class Formats {
     }
     return format;
   }
-}
-
-/** Windows PowerShell's `>` writes UTF-16, which neither Node nor the reader of tsconfigs understands. */
-export function requireUtf8(path: string): void {
-  const [first] = readFileSync(path);
-  if (first === 0xff || first === 0xfe) throw errorAt(`${relativePath(path)} is UTF-16; save it as UTF-8`, path);
 }
 
 export function readManifest(path: string): Record<string, unknown> {

@@ -5,6 +5,7 @@ import { isOwnFile } from '../../src/platform/installation.js';
 import { isDependency } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { safeGet } from '../../src/values/kinds.js';
+import type { Alias } from './aliases.js';
 import { needsCompiler, readManifest } from './format.js';
 import type { Projects } from './tsconfig.js';
 
@@ -24,29 +25,52 @@ export function isPath(specifier: string): boolean {
 
 /** The rules that TypeScript projects rely on and Node lacks. Whatever they do not find is left to Node. */
 export class SpecifierResolver {
+  private readonly aliases: { pattern: RegExp; targets: readonly string[] }[];
   private readonly found = new Map<string, string>();
 
   constructor(
-    private readonly projects: Projects,
+    readonly projects: Projects,
     private readonly root: string,
-  ) {}
+    aliases: readonly Alias[] = [],
+  ) {
+    this.aliases = aliases.map(({ pattern, targets }) => ({ pattern: new RegExp(pattern), targets }));
+  }
+
+  /** What the first alias of the settings that fits makes of a specifier: a path, or another specifier. */
+  unalias(specifier: string, importer: string): string {
+    const alias = this.aliases.find(({ pattern }) => pattern.test(specifier));
+    if (!alias || isOwnFile(importer)) return specifier;
+    const targets = alias.targets.map((target) => specifier.replace(alias.pattern, target));
+    return (
+      targets.find((target) => !isPath(target) || this.probe(resolve(dirname(importer), target), true)) ??
+      (targets[0] as string)
+    );
+  }
+
+  /** The paths that tsconfigs make of a specifier. tsx applies those of the folder that it was started in to every file. */
+  aliasesOf(specifier: string, importer: string): string[] {
+    const { projects } = this;
+    const sources = new Set([
+      projects.forFile(importer),
+      projects.forFolder(dirname(importer)),
+      projects.forFolder(this.root),
+    ]);
+    return isDependency(importer) ? [] : [...sources].flatMap((source) => projects.expandAlias(source, specifier));
+  }
 
   /** The real path of the file that a path or a tsconfig alias names. */
-  find(specifier: string, importer: string): string | undefined {
-    if (isOwnFile(importer) || (isDependency(importer) && !needsCompiler(importer))) return undefined;
+  find(given: string, importer: string): string | undefined {
+    if (isOwnFile(importer)) return undefined;
+    const specifier = this.unalias(given, importer);
     const project = this.projects.forFile(importer);
     const sourceFirst = needsCompiler(importer) || project.allowJs === true;
     if (isPath(specifier)) {
       const path = resolve(dirname(importer), specifier);
       return this.probe(/(^|\/)\.{0,2}$/.test(specifier) ? `${path}/` : path, sourceFirst);
     }
-    if (isDependency(importer)) return undefined;
-    // tsx applies the aliases of the folder that it was started in to every file.
-    for (const source of new Set([project, this.projects.forFolder(this.root)])) {
-      for (const path of this.projects.expandAlias(source, specifier)) {
-        const file = this.probe(path, sourceFirst);
-        if (file) return file;
-      }
+    for (const path of this.aliasesOf(specifier, importer)) {
+      const file = this.probe(path, sourceFirst);
+      if (file) return file;
     }
     return undefined;
   }

@@ -1,10 +1,12 @@
 import { dirname, join, resolve } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
-import { isFile } from '../../src/platform/files.js';
+import { findUp, isFile } from '../../src/platform/files.js';
 import { lazyModule, once } from '../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../src/source/location.js';
+import { readSource } from '../../src/source/syntax.js';
 import { describeThrown } from '../../src/values/show.js';
-import { requireUtf8 } from './format.js';
+import { readManifest } from './format.js';
+
 import { errorAt } from './load-error.js';
 
 const library = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
@@ -27,7 +29,37 @@ const EMIT_OPTIONS = [
   'verbatimModuleSyntax',
 ] as const;
 
-export type EmitOptions = Pick<TsConfigJson.CompilerOptions, (typeof EMIT_OPTIONS)[number]>;
+export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof EMIT_OPTIONS)[number]> {
+  /** tsc's CommonJS loads each module where it is imported. */
+  importsInPlace?: boolean;
+}
+
+/** get-tsconfig asks its cache before it reads a file, which is how it is given UTF-16 as tsc reads it. */
+class DecodingCache extends Map<string, string> {
+  override get(key: string): string | undefined {
+    const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
+    return path !== undefined && isFile(path) ? readSource(path) : super.get(key);
+  }
+}
+
+export function parseTsconfig(path: string): TsConfigResult['config'] {
+  return library().parseTsconfig(path, new DecodingCache());
+}
+
+/** The options with the defaults of the TypeScript that is installed beside the tsconfig, or else of the newest. */
+function emitOptionsOf(options: TsConfigJson.CompilerOptions, path: string): EmitOptions {
+  const manifest = findUp(dirname(path), 'node_modules/typescript/package.json');
+  const isOld = manifest !== undefined && Number.parseInt(String(readManifest(manifest).version), 10) < 6;
+  const given = Object.fromEntries(
+    EMIT_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]]),
+  );
+  return {
+    ...(isOld && !options.target && { useDefineForClassFields: false }),
+    ...given,
+    strictNullChecks: options.strictNullChecks ?? options.strict ?? !isOld,
+    importsInPlace: /^(commonjs|node)/i.test(options.module ?? (isOld ? 'commonjs' : '')),
+  };
+}
 
 /** What the loader takes from a tsconfig. It is plain data, so that the host can read it once for all workers. */
 export interface Project {
@@ -35,6 +67,8 @@ export interface Project {
   readonly emit: EmitOptions;
   readonly allowJs?: boolean;
   readonly hasAliases?: boolean;
+  /** Without `esModuleInterop`, `import * as x` of CommonJS gives the exports themselves, which may be a function. */
+  readonly lacksInterop?: boolean;
   /** It compiles nothing itself, but hands each file to one of the projects that it references. */
   readonly isSolution?: boolean;
 }
@@ -95,7 +129,9 @@ export class Projects {
       .filter(isFile);
     const path =
       paths.find((path) => library().createFilesMatcher(this.parse(path), true)(file)) ??
-      paths.find((path) => dirname(path) === folder);
+      (solution.hasAliases || solution.emit.experimentalDecorators
+        ? undefined
+        : paths.find((path) => dirname(path) === folder));
     return path === undefined ? undefined : this.read(path);
   }
 
@@ -105,17 +141,11 @@ export class Projects {
       const { compilerOptions: options = {}, files, include, references } = this.parse(path).config;
       project = {
         path,
-        emit: Object.fromEntries(
-          EMIT_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]]),
-        ),
+        emit: emitOptionsOf(options, path),
         allowJs: options.allowJs,
+        lacksInterop: !options.esModuleInterop,
         hasAliases: Boolean(options.paths || options.baseUrl),
-        isSolution:
-          Boolean(references?.length) &&
-          files?.length === 0 &&
-          !include?.length &&
-          !options.paths &&
-          !options.experimentalDecorators,
+        isSolution: Boolean(references?.length) && files?.length === 0 && !include?.length,
       };
       this.byPath.set(path, project);
     }
@@ -123,9 +153,8 @@ export class Projects {
   }
 
   private parse(path: string): TsConfigResult {
-    if (!this.parsed.has(path)) requireUtf8(path);
     try {
-      if (!this.parsed.has(path)) this.parsed.set(path, { path, config: library().parseTsconfig(path) });
+      if (!this.parsed.has(path)) this.parsed.set(path, { path, config: parseTsconfig(path) });
       return this.parsed.get(path) as TsConfigResult;
     } catch (thrown) {
       throw errorAt(

@@ -1,0 +1,187 @@
+// Makes a function of a module, which the loader can call anew for each test file. Each use of an import reads it from
+// its module, so bindings are live and a spy is seen. No line moves.
+
+import type { Program } from 'oxc-parser';
+import { namesIn } from '../../src/source/nodes.js';
+import { parse } from '../../src/source/parser.js';
+import type { Format } from '../resolver/format.js';
+import type { Export, Outline } from './compiled.js';
+import { BINDING_READER, LINK } from './compiled.js';
+import type { Shift } from './edits.js';
+import { Edits } from './edits.js';
+import type { ImportedName, ModuleRequest } from './linkage.js';
+import { Linkage } from './linkage.js';
+import { inlineNamings } from './names.js';
+import type { Scan } from './scan.js';
+import { scan } from './scan.js';
+
+export interface Wrapping {
+  readonly format: Format;
+  /** Top-level await is an error, and does not make an ES module of it. */
+  readonly mustBeCommonJs: boolean;
+  /** CommonJS loads each module where it is imported, as tsc has it, and not all first. */
+  readonly importsInPlace: boolean;
+  /** It is esbuild's output, not what the user wrote. */
+  readonly isCompiled: boolean;
+  /** An ES module gets `require` and its kin too. */
+  readonly lendsRequire?: boolean;
+}
+
+const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
+/** Leaves room for a `return`, where the text is to be the body of a function. */
+export const ROOM_FOR_RETURN = '       ';
+
+function access(holder: string, name: string): string {
+  return /^[a-zA-Z_$][\w$]*$/.test(name) ? `${holder}.${name}` : `${holder}[${JSON.stringify(name)}]`;
+}
+
+class Rewriter {
+  private readonly edits: Edits;
+  private readonly linkage: Linkage;
+  private readonly found: Scan;
+  private readonly format: Format;
+
+  constructor(
+    private readonly program: Program,
+    text: string,
+    private readonly wrapping: Wrapping,
+  ) {
+    this.edits = new Edits(text);
+    this.linkage = new Linkage(program, this.edits);
+    this.found = scan(program, new Set(this.linkage.imported.keys()));
+    const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
+    this.format = this.found.hasTopLevelAwait
+      ? 'module'
+      : isCommonJsInFact && wrapping.isCompiled
+        ? 'commonjs'
+        : wrapping.format;
+  }
+
+  rewrite(): { code: string; shifts: Shift[]; outline: Outline } {
+    const { edits, linkage, found, format, program } = this;
+    if (found.hasTopLevelAwait && this.wrapping.mustBeCommonJs)
+      throw new SyntaxError('CommonJS has no top-level await; make the file an ES module');
+    const { exports, getters } = this.exportsAndGetters();
+    const isStrict =
+      format === 'module' ||
+      linkage.hasModuleSyntax ||
+      program.body.some((node) => 'directive' in node && node.directive === 'use strict');
+    const scope = format === 'commonjs' || this.wrapping.lendsRequire ? COMMONJS_SCOPE : '';
+    const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
+    const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
+    edits.insert(
+      0,
+      `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${LINK}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
+    );
+    if (program.hashbang) edits.replace(program.hashbang, '');
+    this.rewriteUses();
+    if (this.wrapping.isCompiled) inlineNamings(found, edits);
+    for (const [at, text] of linkage.suffixes) edits.insert(at, text);
+    const { text, shifts } = edits.apply();
+    const imports = linkage.requests.map(({ specifier, names, isStar }) => ({
+      specifier,
+      names,
+      ...(isStar && { isStar }),
+    }));
+    const outline = {
+      format,
+      hasModuleSyntax: linkage.hasModuleSyntax,
+      isAsync: found.hasTopLevelAwait,
+      imports,
+      exports,
+    };
+    return { code: `${text}\n;${LINK}.expose(${BINDING_READER})}})`, shifts, outline };
+  }
+
+  private read({ request: { variable }, name }: ImportedName): string {
+    return access(name === 'default' && this.format === 'commonjs' ? `${variable}_default` : variable, name);
+  }
+
+  private exportsAndGetters(): { exports: Export[]; getters: string[] } {
+    const { linkage, found } = this;
+    const declared = this.program.body.flatMap((node) => (/^(Export|Variable)/.test(node.type) ? namesIn(node) : []));
+    const entries = [...linkage.exported].sort(([a], [b]) =>
+      this.format === 'module' && a < b ? -1 : Number(this.format === 'module'),
+    );
+    const getters: string[] = [];
+    const exports = entries.map(([name, given]): Export => {
+      const source = typeof given === 'string' ? (linkage.imported.get(given) ?? given) : given;
+      getters.push(`()=>${typeof source === 'string' ? source : this.read(source)}`);
+      if (typeof source !== 'string') return { name, from: [source.request.index, source.name] };
+      return {
+        name,
+        isConstant: !found.assigned.has(source) && declared.indexOf(source) === declared.lastIndexOf(source),
+      };
+    });
+    return { exports, getters };
+  }
+
+  /** Gives the code that loads modules ahead of the first statement, and writes the rest in place of their imports. */
+  private loads(): string {
+    const { edits, linkage, format, found } = this;
+    const isUsedEarly = (request: ModuleRequest): boolean =>
+      found.references.some(
+        ({ node }) => node.start < request.statement.start && linkage.imported.get(node.name)?.request === request,
+      ) ||
+      request.namespaces.some((name) =>
+        new RegExp(`(?<![\\w$'"/.-])${name.replaceAll('$', '\\$')}[.(]`).test(
+          edits.text.slice(0, request.statement.start),
+        ),
+      );
+    const inPlace = format === 'commonjs' && this.wrapping.importsInPlace && !linkage.requests.some(isUsedEarly);
+    const ahead = linkage.requests.map((request) => {
+      const code = format === 'module' ? this.opening(request) : this.requiring(request);
+      edits.replace(request.statement, inPlace ? code : ';');
+      return inPlace ? '' : code;
+    });
+    return ahead.join('') + (format === 'module' ? 'yield;' : '');
+  }
+
+  private opening({ index, variable, namespaces }: ModuleRequest): string {
+    return `var ${variable}=${LINK}.open(${index})${namespaces.map((name) => `,${name}=${variable}`).join('')};`;
+  }
+
+  private requiring({ index, variable, namespaces, usesDefault }: ModuleRequest): string {
+    const parts = [
+      `${variable}=${LINK}.require(${index})`,
+      ...(usesDefault ? [`${variable}_default=${LINK}.withDefault(${variable})`] : []),
+      ...namespaces.map(
+        (name) =>
+          `${name}=${LINK}.${this.edits.text.includes(`${name}.default`) ? 'withDefault' : 'namespaceOf'}(${variable})`,
+      ),
+    ];
+    return `var ${parts.join()};`;
+  }
+
+  private rewriteUses(): void {
+    const { edits, found, linkage } = this;
+    const used = new Set(found.references.map(({ node }) => node.name));
+    const handedOn = new Set(linkage.exported.values());
+    for (const [local, { request, name }] of linkage.imported)
+      if (used.has(local) || !handedOn.has(local)) request.names.push(name);
+    for (const { node, parent, isCalled } of found.references) {
+      const value = this.read(linkage.imported.get(node.name) as ImportedName);
+      const holder = parent.type === 'Property' && parent.shorthand ? `${node.name}: ` : '';
+      edits.replace(
+        node,
+        isCalled ? `${found.statementStarts.has(node.start) ? ';' : ''}(0, ${value})` : holder + value,
+      );
+    }
+    for (const node of found.metas) edits.replace(node, `${LINK}.meta`);
+    for (const { start } of found.dynamicImports)
+      edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
+  }
+}
+
+/** Throws a SyntaxError, with an `offset` if it has a place. */
+export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewriter['rewrite']> {
+  const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
+    parse('module.js', text, { sourceType, preserveParens: true });
+  let parsed = parseAs('module');
+  // Only a script may have `with`, or a `return` at its top level.
+  if (parsed.errors.length > 0 && wrapping.format === 'commonjs' && parseAs('commonjs').errors.length === 0)
+    parsed = parseAs('commonjs');
+  const [error] = parsed.errors;
+  if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
+  return new Rewriter(parsed.program, text, wrapping).rewrite();
+}

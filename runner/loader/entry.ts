@@ -1,0 +1,7 @@
+// The entry that Node runs in place of a forked TypeScript file, once the modules of `--import` have loaded.
+
+import { installLoader } from './install.js';
+import { runMainFile } from './main-file.js';
+import { loaderSettings } from './settings.js';
+
+runMainFile(installLoader(loaderSettings(process.cwd())), process.argv[1]);
