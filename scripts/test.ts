@@ -1,4 +1,5 @@
-// npm test [-- WORD…]: runs the test files whose path has one of the words, or all. No shell has to expand a glob.
+// npm test [-- WORD…]: runs the test files whose path has one of the words. Without any, it runs all but the
+// *.slow.test.js, which install packages or run other compilers and runners. No shell has to expand a glob.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -7,7 +8,11 @@ const args = process.argv.slice(2);
 const [flags, words] = [args.filter((arg) => arg.startsWith('--')), args.filter((arg) => !arg.startsWith('--'))];
 const files = readdirSync('test', { recursive: true, encoding: 'utf8' })
   .map((name) => `test/${name.replaceAll('\\', '/')}`)
-  .filter((path) => path.endsWith('.test.js') && (words.length === 0 || words.some((word) => path.includes(word))));
+  .filter(
+    (path) =>
+      path.endsWith('.test.js') &&
+      (words.length === 0 ? !path.includes('.slow.') : words.some((word) => path.includes(word))),
+  );
 if (files.length === 0) {
   console.error(`no test file has ${words.join(' or ')} in its path`);
   process.exit(2);

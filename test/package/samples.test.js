@@ -17,13 +17,18 @@ const EXPECTED = {
 };
 
 test('each sample has its expected outcomes', async () => {
-  const report = await project.run(['samples', '--strict'], inCheckout);
+  const report = await project.run(['samples/passing', 'samples/failing', '--strict'], inCheckout);
   const outcomes = {};
   for (const { file, status, errors } of report.tests) {
     const name = file.slice('samples/'.length);
     outcomes[name] = [...(outcomes[name] ?? []), errors[0]?.kind ?? status];
   }
   assert.deepEqual([outcomes, report.errors, report.warnings], [EXPECTED, [], []]);
+});
+
+test('the React sample passes with its own settings', async () => {
+  const { outcomes } = await project.run(['--strict'], { cwd: `${inCheckout.cwd}/samples/react` });
+  assert.deepEqual(outcomes, { counts: 'passed', isStyled: 'passed' });
 });
 
 test('the script runs under plain tsx', async () => {

@@ -9,7 +9,10 @@ const printing = (value) =>
   oneFile("import { value } from './value.js'; export class T { @test t() { console.log(value); } }", {
     'value.ts': value,
   });
-const entriesOf = (project) => readdirSync(project.path(CACHE)).map((name) => project.path(`${CACHE}/${name}`));
+const entriesOf = (project) =>
+  readdirSync(project.path(CACHE))
+    .filter((name) => !name.endsWith('.trail'))
+    .map((name) => project.path(`${CACHE}/${name}`));
 const inodesOf = (project) => entriesOf(project).map((path) => statSync(path).ino);
 
 async function printed(project, args, options) {
