@@ -1,11 +1,15 @@
-import { spawn } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { appendFileSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { generate, type RunnerName, type Workload } from './generate.js';
 
 export const BENCH: string = fileURLToPath(new URL('.', import.meta.url));
 export const WORK: string = join(BENCH, '.work');
+
+const SAVED = 'test/f0.test.ts';
+const PAUSE_MS = 1500;
 
 const node = process.execPath;
 const peer = (path: string): string => join(BENCH, 'node_modules', path);
@@ -28,6 +32,12 @@ const RUNNERS: Record<RunnerName, { label: string; command: string[]; passed: Re
     passed: /^[#ℹ] pass (\d+)/m,
   },
   jest: { label: 'Jest with swc', command: [node, peer('jest/bin/jest.js')], passed: /^Tests: +(\d+) passed/m },
+  rstest: {
+    label: 'Rstest',
+    command: [node, peer('@rstest/core/bin/rstest.js'), 'run', '--reporter=default'],
+    passed: /Tests +(\d+) passed/,
+  },
+  vitest: { label: 'Vitest', command: [node, peer('vitest/vitest.mjs')], passed: /Tests +(\d+) passed/ },
   bun: { label: 'bun test', command: [peer('.bin/bun'), 'test'], passed: /^ *(\d+) pass$/m },
 };
 
@@ -49,22 +59,59 @@ export class Contender {
     this.tests = generate(runner, workload, this.folder);
   }
 
-  /** Gives the seconds that the whole process took. Throws unless every test passed. */
-  async run(whileRunning?: (pid: number) => void): Promise<number> {
-    if (this.options.cold) rmSync(this.caches, { recursive: true, force: true });
+  private start(): ChildProcessWithoutNullStreams {
     mkdirSync(this.caches, { recursive: true });
-    const { command, passed } = RUNNERS[this.runner];
-    const [program, ...args] = [...command, ...(this.options.args ?? [])];
+    const [program, ...args] = [...RUNNERS[this.runner].command, ...(this.options.args ?? [])];
     // Extra certificates add their own start-up time to every Node process.
     const env = {
       ...process.env,
       NODE_EXTRA_CA_CERTS: undefined,
+      CI: undefined,
       NO_COLOR: '1',
       TMPDIR: this.caches,
       DECOTEST_CACHE_DIR: this.caches,
     };
+    return spawn(program as string, args, { cwd: this.folder, env });
+  }
+
+  /** In watch mode: the seconds from each of some saves of a test file to its result. */
+  async saves(count: number): Promise<number[]> {
+    const child = this.start();
+    let output = '';
+    let wake = (): void => {};
+    child.stdout.on('data', (chunk: Buffer) => {
+      output += chunk;
+      if (RUNNERS[this.runner].passed.test(output)) wake();
+    });
+    const result = (): Promise<void> =>
+      new Promise((resolve, reject) => {
+        output = '';
+        wake = resolve;
+        setTimeout(() => reject(new Error(`${this.label} gave no result:\n${output.slice(-2000)}`)), 300_000).unref();
+      });
+    const times: number[] = [];
+    try {
+      await result();
+      while (times.length < count) {
+        await sleep(PAUSE_MS);
+        const startedAt = performance.now();
+        appendFileSync(join(this.folder, SAVED), `export const save${times.length} = 1;\n`);
+        await result();
+        times.push((performance.now() - startedAt) / 1000);
+      }
+    } finally {
+      child.kill();
+    }
+    return times;
+  }
+
+  /** Gives the seconds that the whole process took. Throws unless every test passed. */
+  async run(whileRunning?: (pid: number) => void): Promise<number> {
+    if (this.options.cold) rmSync(this.caches, { recursive: true, force: true });
+    const { passed } = RUNNERS[this.runner];
     const startedAt = performance.now();
-    const child = spawn(program as string, args, { cwd: this.folder, env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = this.start();
+    child.stdin.end();
     const chunks: Buffer[] = [];
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
     const sampler = whileRunning && setInterval(() => whileRunning(child.pid as number), 2);

@@ -1,15 +1,17 @@
 // Writes the same test project for each runner, so that all are timed on the same work.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { writeNestProject } from './nest.js';
 
 export const WORKLOADS = {
   one: { files: 1, tests: 10 },
   usual: { files: 200, tests: 25 },
   tenfold: { files: 2000, tests: 25 },
+  nest: { files: 100, tests: 3 },
 } as const;
 
 export type Workload = keyof typeof WORKLOADS;
-export type RunnerName = 'decotest' | 'mocha' | 'node' | 'jest' | 'bun';
+export type RunnerName = 'decotest' | 'mocha' | 'node' | 'jest' | 'bun' | 'rstest' | 'vitest';
 
 type Assertion = (actual: string, expected: string | number) => string;
 type TestFile = (file: number, tests: number) => string;
@@ -77,6 +79,18 @@ ${each(n, (t) => `  @testWithFixtures t${t}(config: { currency: string }, cart: 
     assertSame,
     assertDeep,
   ),
+  rstest: withHooks(
+    "import { beforeAll, beforeEach, describe, expect, it } from '@rstest/core';",
+    'beforeAll',
+    expectSame,
+    expectDeep,
+  ),
+  vitest: withHooks(
+    "import { beforeAll, beforeEach, describe, expect, it } from 'vitest';",
+    'beforeAll',
+    expectSame,
+    expectDeep,
+  ),
   bun: withHooks(
     "import { beforeAll, beforeEach, describe, expect, it } from 'bun:test';",
     'beforeAll',
@@ -93,7 +107,11 @@ export function generate(runner: RunnerName, workload: Workload, folder: string)
     writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
   };
   rmSync(folder, { recursive: true, force: true });
-  write('package.json', { private: true, type: runner === 'jest' ? 'commonjs' : 'module' });
+  write('package.json', { private: true, type: runner === 'jest' || workload === 'nest' ? 'commonjs' : 'module' });
+  if (workload === 'nest') {
+    writeNestProject(runner === 'decotest', files, tests, write);
+    return files * tests;
+  }
   write('tsconfig.json', { compilerOptions: { target: 'es2022', module: 'nodenext', experimentalDecorators: false } });
   if (runner === 'jest') {
     write('jest.config.json', {

@@ -12,18 +12,42 @@ interface Row {
   rounds: number;
   /** The ratio to the peer's time that must be reached. */
   most?: number;
+  /** Or else the row that it may take `MOST_GROWTH` times as long as. */
+  growsFrom?: string;
   cold?: boolean;
+  watches?: boolean;
   args?: string[];
+  /** Timed too, for comparison: once, after a run that warms the caches unless that took over 20 s. */
+  beside?: [runner: RunnerName, ...args: string[]][];
 }
 
+const MODULES = ['--isolate=modules'];
 const ROWS: Record<string, Row> = {
-  usual: { workload: 'usual', peer: 'mocha', rounds: 9, most: 0.7 },
+  usual: { workload: 'usual', peer: 'mocha', rounds: 11, most: 0.55, beside: [['bun'], ['rstest', '--isolate=false']] },
+  modules: {
+    workload: 'usual',
+    peer: 'mocha',
+    rounds: 11,
+    most: 0.7,
+    args: MODULES,
+    beside: [['bun', '--isolate'], ['rstest']],
+  },
+  nest: { workload: 'nest', peer: 'jest', rounds: 3, most: 0.15, args: MODULES },
+  watch: { workload: 'one', peer: 'vitest', rounds: 9, most: 0.5, watches: true },
+  tenfold: {
+    workload: 'tenfold',
+    peer: 'mocha',
+    rounds: 3,
+    growsFrom: 'modules',
+    args: MODULES,
+    beside: [['bun', '--isolate']],
+  },
   cold: { workload: 'usual', peer: 'mocha', rounds: 5, most: 1, cold: true },
-  one: { workload: 'one', peer: 'node', rounds: 15, most: 0.7 },
-  isolate: { workload: 'usual', peer: 'jest', rounds: 3, most: 0.33, args: ['--isolate'] },
-  tenfold: { workload: 'tenfold', peer: 'mocha', rounds: 3 },
+  one: { workload: 'one', peer: 'node', rounds: 15, most: 0.7, beside: [['bun']] },
+  isolate: { workload: 'usual', peer: 'jest', rounds: 1, most: 0.33, args: ['--isolate'] },
 };
 const MOST_GROWTH = 11;
+const MOST_MIB = 250;
 
 function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] as number;
@@ -41,21 +65,37 @@ function install(): void {
   npm('install --silent --prefer-offline ./decotest-*.tgz', WORK);
 }
 
-async function measure({ workload, peer, rounds, cold, args }: Row) {
+interface Measured {
+  peer: string;
+  times: [ours: number, theirs: number][];
+  memory?: [ours: number, theirs: number];
+}
+
+async function measureWatching({ workload, peer, rounds }: Row): Promise<Measured> {
+  const [ours, theirs] = (['decotest', peer] as const).map(
+    (runner) => new Contender(runner, workload, { args: ['--watch'] }),
+  ) as [Contender, Contender];
+  const [own, other] = [await ours.saves(rounds), await theirs.saves(rounds)];
+  return { peer: theirs.label, times: own.map((seconds, index) => [seconds, other[index] as number]) };
+}
+
+async function measure({ workload, peer, rounds, cold, args }: Row): Promise<Measured> {
   const [ours, theirs] = [new Contender('decotest', workload, { cold, args }), new Contender(peer, workload, { cold })];
-  const bun = cold || args ? undefined : new Contender('bun', workload);
-  for (const contender of [ours, theirs, bun]) await contender?.run();
-  const times: [ours: number, theirs: number, bun: number | undefined][] = [];
-  for (let round = 0; round < rounds; round++) times.push([await ours.run(), await theirs.run(), await bun?.run()]);
-  return {
-    peer: theirs.label,
-    seconds: median(times.map(([own]) => own)),
-    peerSeconds: median(times.map(([, other]) => other)),
-    bunSeconds: bun && median(times.map(([, , other]) => other as number)),
-    ratio: median(times.map(([own, other]) => own / other)),
-    memory: await ours.peakMemory(),
-    peerMemory: await theirs.peakMemory(),
-  };
+  // These runs fill the caches too.
+  const memory: Measured['memory'] = [await ours.peakMemory(), await theirs.peakMemory()];
+  const times: Measured['times'] = [];
+  for (let round = 0; round < rounds; round++) times.push([await ours.run(), await theirs.run()]);
+  return { peer: theirs.label, times, memory };
+}
+
+async function timeBeside({ workload, beside = [] }: Row): Promise<string> {
+  const cells: string[] = [];
+  for (const [runner, ...args] of beside) {
+    const contender = new Contender(runner, workload, { args });
+    const first = await contender.run();
+    cells.push(`${[contender.label, ...args].join(' ')}, ${(first > 20 ? first : await contender.run()).toFixed(2)} s`);
+  }
+  return cells.join('; ');
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
@@ -63,28 +103,35 @@ if (chosen.some((name) => !Object.hasOwn(ROWS, name))) {
   console.error(`usage: npm run bench -- [${Object.keys(ROWS).join('] [')}]`);
   process.exit(2);
 }
-if (chosen.includes('tenfold')) chosen.unshift('usual');
+if (chosen.includes('tenfold') && !chosen.includes('modules')) chosen.unshift('modules');
 install();
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, ${cpus()[0]?.model}\n`);
-console.log('| Row | decotest | Peer | Ratio | Must reach | Largest process, decotest / peer | bun test |');
+console.log('| Row | decotest | Peer | Ratio | Must reach | Largest process, decotest / peer | Beside them |');
 console.log('| --- | --- | --- | --- | --- | --- | --- |');
-let usualSeconds = Number.NaN;
-for (const name of new Set(chosen)) {
+const secondsOf = new Map<string | undefined, number>();
+for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {
   const row = ROWS[name] as Row;
-  const { peer, seconds, peerSeconds, bunSeconds, ratio, memory, peerMemory } = await measure(row);
-  if (name === 'usual') usualSeconds = seconds;
-  const growth = seconds / usualSeconds;
-  const met = row.most === undefined ? growth <= MOST_GROWTH && memory <= peerMemory : ratio <= row.most;
-  const target = row.most ?? `${MOST_GROWTH} × usual (is ${growth.toFixed(1)}), and no larger process`;
+  const { peer, times, memory } = await (row.watches ? measureWatching : measure)(row);
+  const seconds = median(times.map(([own]) => own));
+  const ratio = median(times.map(([own, other]) => own / other));
+  secondsOf.set(name, seconds);
+  const growth = seconds / (secondsOf.get(row.growsFrom) as number);
+  const met = row.most === undefined ? growth <= MOST_GROWTH && (memory?.[0] ?? 0) <= MOST_MIB : ratio <= row.most;
+  const target = row.most ?? `${MOST_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MOST_MIB} MiB`;
   if (!met) process.exitCode = 1;
   const cells = [
     name,
     `${seconds.toFixed(2)} s`,
-    `${peer}, ${peerSeconds.toFixed(2)} s`,
+    `${peer}, ${median(times.map(([, other]) => other)).toFixed(2)} s`,
     ratio.toFixed(2),
     `${target}: ${met ? 'met' : 'MISSED'}`,
-    memory > 0 ? `${memory.toFixed(0)} / ${peerMemory.toFixed(0)} MiB` : 'not measured',
-    bunSeconds === undefined ? '' : `${bunSeconds.toFixed(2)} s`,
+    memory?.[0]
+      ? memory
+          .map((mib) => mib.toFixed(0))
+          .join(' / ')
+          .concat(' MiB')
+      : 'not measured',
+    (await timeBeside(row)) || 'none',
   ];
   console.log(`| ${cells.join(' | ')} |`);
 }

@@ -8,17 +8,15 @@ import type { ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import { Loader } from '../loader/loader.js';
-import { loaderSettings } from '../loader/settings.js';
 import { Pool, poolSize } from '../pool/pool.js';
+import type { SpareWorkers } from '../pool/spare-workers.js';
 import { Workers } from '../pool/workers.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { aliasesOf } from '../resolver/aliases.js';
 import { type AskedFor, askedForBy, type Choice, chooseTests } from '../selection/choose.js';
 import { NothingRan } from '../selection/nothing-ran.js';
 import type { TestSet } from '../selection/test-set.js';
 import { wantedCoverage } from '../settings/coverage.js';
-import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
 import { listOf, verbosityOf } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
@@ -27,7 +25,7 @@ import { SnapshotUpdater } from '../stores/snapshot-updater.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { OutputBudget } from './output-budget.js';
 import { Precompiler } from './precompile.js';
-import { workerOptions } from './worker-options.js';
+import { workerOptions, workerTermsOf } from './worker-options.js';
 
 /** What the commands that are built on a run add to it. */
 export interface Additions {
@@ -37,6 +35,10 @@ export interface Additions {
   readonly only?: TestSet;
   /** Told what is to run, before it does. Gives a further listener to the events. */
   observe?(choice: Choice, askedFor: AskedFor): Reporter | undefined;
+  /** Workers that were started before the run was asked for. */
+  readonly spare?: SpareWorkers;
+  /** Files that are known to have changed, which the host compiles at once, since its compiler is running. */
+  readonly changed?: readonly string[];
   /** Kept up to date, as the stored ones are. */
   readonly failed?: FailedTests;
 }
@@ -56,15 +58,11 @@ export class HostRun {
   ) {
     if (options.durations !== undefined && options.shard === undefined)
       throw new UsageError('--durations balances shards; add --shard I/N');
-    this.timeout = options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS);
+    const terms = workerTermsOf(options);
+    this.timeout = terms.timeout;
     this.seed = options.seed ?? randomSeed();
-    this.loader = new Loader({
-      ...loaderSettings(options.root, options.cache),
-      aliases: aliasesOf(options),
-      inlineMaps: options.inspectBrk,
-      isMeasured: wantedCoverage(options.coverage) !== undefined,
-    });
-    this.workers = new Workers(this.loader.settings, this.timeout, listOf(options.nodeOptions));
+    this.loader = new Loader(terms.loader);
+    this.workers = additions.spare?.take(terms) ?? new Workers(terms);
   }
 
   async execute(): Promise<ReportData> {
@@ -177,7 +175,7 @@ export class HostRun {
     const isolate = options.isolate === true;
     if (!inspect) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
     const precompiler = new Precompiler(loader);
-    precompiler.start(ordered);
+    precompiler.start(ordered, this.additions.changed);
     const worker = {
       ...workerOptions(options, files, loader.resolver.projects),
       timeout,

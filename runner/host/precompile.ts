@@ -1,5 +1,6 @@
 import { accessSync, constants, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { isFile } from '../../src/platform/files.js';
 import type { Loader } from '../loader/loader.js';
 import { isHandled } from '../resolver/format.js';
 
@@ -18,7 +19,7 @@ export class Precompiler {
 
   constructor(private readonly loader: Loader) {}
 
-  start(files: readonly string[]): void {
+  start(files: readonly string[], changed: readonly string[] = []): void {
     const folder = this.loader.compiler.cache?.folder;
     if (folder === undefined) return;
     try {
@@ -29,11 +30,13 @@ export class Precompiler {
       return;
     }
     const turns: Promise<unknown>[] = [];
+    const scripts = changed.filter((path) => isHandled(path) && isFile(path));
+    const edits = scripts.length > 0 ? Promise.all(scripts.map((path) => this.compileGraph(path))) : undefined;
     for (const file of files) {
       const path = resolve(this.loader.settings.root, file);
-      if (!this.isMissing(path)) continue;
-      const ready = (turns.at(-AT_ONCE) ?? Promise.resolve())
-        .then(() => this.compileGraph(path))
+      if (!edits && !this.isMissing(path)) continue;
+      const ready = (turns.at(-AT_ONCE) ?? edits ?? Promise.resolve())
+        .then(() => (this.isMissing(path) ? this.compileGraph(path) : undefined))
         .then(() => this.pending.delete(file));
       turns.push(ready);
       this.pending.set(file, ready);

@@ -13,6 +13,7 @@ import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
 import { checkRunOptions, type RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
+import { literalSettings } from './literal-settings.js';
 
 const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
 
@@ -33,7 +34,9 @@ export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   if (source === undefined) return { ...given, root, namesFiles };
 
   const [settingsFile] = files;
-  const raw = settingsFile ? await evaluate(settingsFile, root, given.cache) : inManifest;
+  const raw = settingsFile
+    ? (literalSettings(settingsFile) ?? (await evaluate(settingsFile, root, given.cache)))
+    : inManifest;
   if (!isPlainObject(raw)) {
     const advice = settingsFile
       ? 'write `export default defineConfig({ … })`'
@@ -63,7 +66,7 @@ function settingsInManifest(root: string): unknown {
 
 /** In a worker, so that the host never runs code that could end or block it. */
 async function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
-  const workers = new Workers(loaderSettings(root, cache), DEFAULT_TIMEOUT_MS);
+  const workers = new Workers({ loader: loaderSettings(root, cache), timeout: DEFAULT_TIMEOUT_MS });
   const worker = workers.start(0);
   try {
     return await new Promise((resolve, reject) => {

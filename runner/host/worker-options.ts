@@ -1,7 +1,11 @@
 import { resolve } from 'node:path';
+import { loaderSettings } from '../loader/settings.js';
+import type { WorkerTerms } from '../pool/workers.js';
 import type { WorkerOptions } from '../protocol/messages.js';
+import { aliasesOf } from '../resolver/aliases.js';
 import type { Projects } from '../resolver/tsconfig.js';
-import { isCi, snapshotMode } from '../settings/defaults.js';
+import { wantedCoverage } from '../settings/coverage.js';
+import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
 
@@ -37,5 +41,19 @@ export function workerOptions(
     forbidOnly: isCi() && !options.allowOnly,
     imports: listOf(options.import),
     projects: projects.known,
+  };
+}
+
+export function workerTermsOf(options: Resolved): WorkerTerms {
+  const { root, cache, inspectBrk, coverage } = options;
+  return {
+    loader: {
+      ...loaderSettings(root, cache),
+      aliases: aliasesOf(options),
+      inlineMaps: inspectBrk,
+      isMeasured: wantedCoverage(coverage) !== undefined,
+    },
+    timeout: inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
+    nodeOptions: listOf(options.nodeOptions),
   };
 }

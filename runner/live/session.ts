@@ -1,5 +1,7 @@
 import type { ReportData } from '../events/report.js';
 import { type Additions, HostRun } from '../host/host-run.js';
+import { workerTermsOf } from '../host/worker-options.js';
+import { SpareWorkers } from '../pool/spare-workers.js';
 import { findFiles } from '../selection/choose.js';
 import type { TestSet } from '../selection/test-set.js';
 import type { Resolved, RunOptions } from '../settings/options.js';
@@ -10,6 +12,15 @@ import { FailedTests } from '../stores/failed-tests.js';
 export interface Request {
   readonly only?: TestSet;
   readonly changes?: RunOptions;
+  /** The files whose change has called for it. */
+  readonly changed?: readonly string[];
+}
+
+/** Called when its turn has come, with the options up to date. It may find that nothing is to run. */
+export interface Decision {
+  (): Request | undefined;
+  /** Whether the settings are certain to be as they were, so that they need not be evaluated again. */
+  keepsSettings?(): boolean;
 }
 
 /** Runs one after another, each in new workers and on settings read anew, until it is closed. */
@@ -24,8 +35,9 @@ export class LiveSession {
   onIdle: (() => void) | undefined;
   onRefusal: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
+  private readonly spare = new SpareWorkers();
   private hasRun = true;
-  private readonly queue: (() => Request | undefined)[] = [];
+  private readonly queue: Decision[] = [];
   private running: HostRun | undefined;
   private isBusy = false;
   private isClosing = false;
@@ -44,7 +56,7 @@ export class LiveSession {
   /** Rejects where the command would exit with 2. */
   async runFirst(): Promise<ReportData> {
     this.isBusy = true;
-    const report = await this.run(this.options, undefined).catch((thrown) => {
+    const report = await this.run(this.options, {}).catch((thrown) => {
       this.isClosing = true;
       this.finish(false);
       throw thrown;
@@ -53,8 +65,7 @@ export class LiveSession {
     return report;
   }
 
-  /** `decide` is called when its turn has come, with the options up to date; it may find that nothing is to run. */
-  request(decide: () => Request | undefined): void {
+  request(decide: Decision): void {
     if (!this.queue.includes(decide)) this.queue.push(decide);
     if (!this.isBusy) void this.drain();
   }
@@ -80,14 +91,15 @@ export class LiveSession {
 
   kill(): void {
     this.running?.kill();
+    this.spare.close();
   }
 
   private async drain(): Promise<void> {
     this.isBusy = true;
     while (this.queue.length > 0 && !this.isClosing) {
-      const decide = this.queue.shift() as () => Request | undefined;
+      const decide = this.queue.shift() as Decision;
       try {
-        this.options = await this.readOptions();
+        if (!this.lastWasSound || !decide.keepsSettings?.()) this.options = await this.readOptions();
         const request = this.isClosing ? undefined : decide();
         // These two choose the first run's tests only.
         const options = {
@@ -98,7 +110,7 @@ export class LiveSession {
           ...request?.changes,
         };
         this.hasRun ||= request !== undefined;
-        if (request) await this.run(options, request.only);
+        if (request) await this.run(options, request);
       } catch (thrown) {
         this.lastWasSound = false;
         this.hasRun = true;
@@ -108,13 +120,24 @@ export class LiveSession {
       }
     }
     this.isBusy = false;
-    if (this.isClosing) this.finish(this.lastWasSound && this.failed.tests.size === 0);
-    else if (this.hasRun) this.onIdle?.();
+    if (this.isClosing) {
+      this.spare.close();
+      this.finish(this.lastWasSound && this.failed.tests.size === 0);
+    } else {
+      this.spare.prepare(workerTermsOf(this.options));
+      if (this.hasRun) this.onIdle?.();
+    }
     this.hasRun = false;
   }
 
-  private async run(options: Resolved, only: TestSet | undefined): Promise<ReportData> {
-    this.running = new HostRun(options, { only, observe: this.observe, failed: this.failed });
+  private async run(options: Resolved, { only, changed }: Request): Promise<ReportData> {
+    this.running = new HostRun(options, {
+      only,
+      changed,
+      spare: this.spare,
+      observe: this.observe,
+      failed: this.failed,
+    });
     if (!only) this.forgetAllBut(findFiles(options).files);
     const report = await this.running.execute().finally(() => {
       this.running = undefined;

@@ -1,10 +1,11 @@
 import type { Stats } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
+import { statOf } from '../../src/platform/files.js';
 import { relativePath } from '../../src/source/location.js';
 import { describeThrown, plural } from '../../src/values/show.js';
 import { parseChoice } from '../dispatch/report-run.js';
 import { oneLine } from '../reporters/text.js';
-import { affectedFiles, graphOf } from '../selection/affected.js';
+import { affectedFiles, affectsAll, graphOf, realPathOf } from '../selection/affected.js';
 import { findFiles } from '../selection/choose.js';
 import { isSkippedFolder } from '../selection/discovery.js';
 import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
@@ -14,8 +15,15 @@ import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
 
-/** An editor's save is often several events, and a checkout many. It is longer than chokidar's own throttle. */
-const QUIET_MS = 80;
+/** An editor's save is often several events, and a checkout many. */
+const QUIET_MS = 15;
+/** For this long after an event, chokidar tells of no other for the same file. */
+const THROTTLED_MS = 80;
+
+function stampOf(path: string): string {
+  const stats = statOf(path);
+  return `${stats?.size} ${stats?.mtimeMs}`;
+}
 
 /** What a run writes must not start the next. */
 function isOwnOutput(path: string, { root, reporters, coverage }: Resolved): boolean {
@@ -48,18 +56,30 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
     return hidden;
   };
 
-  const outside = takeIn(graphOf(findFiles(session.options).files, session.options));
+  let { files } = findFiles(session.options);
+  let graph = graphOf(files, session.options);
+  /** Files have come or gone, so the two above are out of date. */
+  let isStale = false;
+  const outside = takeIn(graph);
   const watcher = watch([root, ...outside], {
     ignored: isUnwatched,
     ignoreInitial: true,
     ignorePermissionErrors: true,
   });
   const changed = new Set<string>();
+  const keepsSettings = (): boolean =>
+    !isStale &&
+    ![...changed].some((path) => basename(path) === '.gitignore') &&
+    !affectsAll([...changed], session.options, graph);
   const decide = (): Request | undefined => {
     const paths = [...changed];
+    if (keepsSettings()) graph.refresh(paths.map(realPathOf));
+    else {
+      ({ files } = findFiles(session.options));
+      graph = graphOf(files, session.options);
+    }
+    isStale = false;
     changed.clear();
-    const { files } = findFiles(session.options);
-    const graph = graphOf(files, session.options);
     watcher.add(takeIn(graph));
     const affected = affectedFiles(files, paths, session.options, graph);
     session.forgetAllBut(files);
@@ -67,17 +87,24 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
     const names =
       paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
     process.stderr.write(`\nchanged: ${oneLine(names)}\n`);
-    return { only: new Map(affected.map((file) => [file, 'all'])) };
+    return { only: new Map(affected.map((file) => [file, 'all'])), changed: paths };
   };
 
   let timer: NodeJS.Timeout | undefined;
+  const decision = Object.assign(decide, { keepsSettings });
+  const note = (path: string): void => {
+    const stamp = stampOf(path);
+    changed.add(path);
+    clearTimeout(timer);
+    timer = setTimeout(() => session.request(decision), QUIET_MS);
+    setTimeout(() => stampOf(path) !== stamp && note(path), THROTTLED_MS).unref();
+  };
   watcher.on('all', (event, path) => {
     // decotest's own drafts of files come and go at once.
     if (event.endsWith('Dir') || /\.\d+-\w+\.tmp$/.test(basename(path))) return;
     if (isOwnOutput(resolve(path), session.options)) return;
-    changed.add(resolve(path));
-    clearTimeout(timer);
-    timer = setTimeout(() => session.request(decide), QUIET_MS);
+    isStale ||= event !== 'change';
+    note(resolve(path));
   });
   watcher.on('error', (thrown) =>
     process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),

@@ -14,6 +14,13 @@ import { WorkerProcess } from './worker-process.js';
 /** Loading is given at least this long to get on to its next module, however short the tests' limit. */
 const SHORTEST_LOAD_LIMIT_MS = 5000;
 
+/** What a worker is started with. */
+export interface WorkerTerms {
+  readonly loader: LoaderSettings;
+  readonly timeout: number;
+  readonly nodeOptions?: readonly string[];
+}
+
 /** Starts the worker processes of one run, and sees to it that none of them, and none of their files, outlives it. */
 export class Workers {
   readonly temporaryRoot: string;
@@ -23,11 +30,7 @@ export class Workers {
   private readonly ahead = new Map<number, WorkerProcess>();
   private started = 0;
 
-  constructor(
-    private readonly loader: LoaderSettings,
-    private readonly timeout: number,
-    private readonly nodeOptions: readonly string[] = [],
-  ) {
+  constructor(private readonly terms: WorkerTerms) {
     try {
       this.temporaryRoot = mkdtempSync(join(tmpdir(), 'decotest-'));
     } catch (thrown) {
@@ -36,7 +39,7 @@ export class Workers {
       );
     }
     this.watchdog = new Watchdog(this.temporaryRoot);
-    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(loader) };
+    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(terms.loader) };
   }
 
   /** Starts workers before there is work for them, so that they boot while the host gets ready. */
@@ -49,13 +52,13 @@ export class Workers {
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
     if (booted && this.alive.has(booted)) return booted;
-    const flags = [RESOLVE_FLAG, ...this.nodeOptions, ...(inspected ? ['--inspect-brk'] : [])];
+    const flags = [RESOLVE_FLAG, ...(this.terms.nodeOptions ?? []), ...(inspected ? ['--inspect-brk'] : [])];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
-      cwd: this.loader.root,
+      cwd: this.terms.loader.root,
       env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
       filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
-      loadLimitMs: this.timeout && Math.max(this.timeout, SHORTEST_LOAD_LIMIT_MS),
+      loadLimitMs: this.terms.timeout && Math.max(this.terms.timeout, SHORTEST_LOAD_LIMIT_MS),
       inspected,
     };
     const worker = new WorkerProcess(launch, (gone) => {

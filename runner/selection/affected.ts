@@ -18,7 +18,7 @@ function shapesAll(path: string): boolean {
   );
 }
 
-function realPathOf(path: string): string {
+export function realPathOf(path: string): string {
   return isFile(path) ? realpathSync.native(path) : path;
 }
 
@@ -35,6 +35,12 @@ export function graphOf(files: readonly string[], options: Resolved): ImportGrap
   return graph;
 }
 
+/** Whether the change reaches the settings, or something else that every file depends on. */
+export function affectsAll(changed: readonly string[], options: Resolved, graph: ImportGraph): boolean {
+  const affected = graph.dependentsOf(changed.map(realPathOf));
+  return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
+}
+
 /** The test files whose outcome may depend on the changed paths. */
 export function affectedFiles(
   files: readonly string[],
@@ -42,8 +48,8 @@ export function affectedFiles(
   options: Resolved,
   graph = graphOf(files, options),
 ): string[] {
+  if (affectsAll(changed, options, graph)) return [...files];
   const affected = graph.dependentsOf(changed.map(realPathOf));
-  if (changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path))) return [...files];
   return files.filter((file) => {
     const path = resolve(options.root, file);
     return affected.has(realPathOf(path)) || affected.has(realPathOf(snapshotPathOf(path)));

@@ -59,6 +59,11 @@ export class ImportGraph {
     }
   }
 
+  /** Reads these again. Only for files that have changed in place: a new one may change what others' imports mean. */
+  refresh(files: readonly string[]): void {
+    this.add(files.filter((file) => this.imports.delete(file)));
+  }
+
   /** The changed files, and all that import one of them, however indirectly. */
   dependentsOf(changed: readonly string[]): Set<string> {
     const deleted = new Set(
