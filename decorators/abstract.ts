@@ -37,14 +37,18 @@ function isIncomplete(type: Constructor, file: string): boolean {
 }
 
 /** The classes that cannot run by themselves, because they or their bases leave members to a subclass. */
-export function incompleteAmong(types: readonly Constructor[], file: string): Constructor[] {
+export function incompleteAmong(
+  types: readonly Constructor[],
+  file: string,
+  mayBeAbstract: (file: string) => boolean,
+): Constructor[] {
   // Parsing every test file would cost more than running it.
   const places = new Set([
     file,
     ...types.flatMap((type) => ownRecord(type)?.callers.map((caller) => toPath(caller.file)) ?? []),
   ]);
   const mayHaveOne = [...places].some(
-    (place) => !isOwnFile(place) && isFile(place) && readSource(place).includes('abstract '),
+    (place) => !isOwnFile(place) && mayBeAbstract(place) && isFile(place) && readSource(place).includes('abstract '),
   );
   return mayHaveOne ? types.filter((type) => isIncomplete(type, file)) : [];
 }

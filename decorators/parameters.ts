@@ -27,7 +27,9 @@ const plainLists = new Map<string, Need[]>();
  */
 export function parameterNames(method: Method, member: MemberName, site: ClassSite, skipped = 0): Need[] {
   const text = Function.prototype.toString.call(method);
-  const [, name, list] = PLAIN_METHOD.exec(text) ?? [];
+  const match = PLAIN_METHOD.exec(text);
+  const name = match?.[1];
+  const list = match?.[2];
   if (name !== member.key || list === undefined || text.includes('arguments'))
     return namesOf(parseParameters(text, member.key), member, site, skipped);
   if (!plainLists.has(list))

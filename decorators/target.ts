@@ -1,5 +1,7 @@
 // Finds what a decorator stands on, under standard decorators and legacy ones.
+
 import { TestError } from '../src/errors/test-error.js';
+import { once } from '../src/platform/lazy.js';
 import { type Constructor, isClass, isObject, safeGet } from '../src/values/kinds.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } from './metadata.js';
 
@@ -42,7 +44,8 @@ export type Decorated = { record: ClassRecord; member?: MemberRecord };
 /** The class or the method that a decorator stands on. */
 export function targetOf(decorator: string, args: unknown[]): Decorated {
   if (isStandard(args)) {
-    const [value, { kind, name = '', static: isStatic = false, private: isPrivate, metadata }] = args;
+    const value = args[0];
+    const { kind, name = '', static: isStatic = false, private: isPrivate, metadata } = args[1];
     if (!metadata)
       throw TestError.custom(
         `${decorator} needs decorator metadata; use TypeScript 5.2 or later, or turn on experimentalDecorators`,
@@ -87,8 +90,9 @@ function memberTarget(
   const record = recordOn(holder);
   const fresh: MemberRecord = { key: String(key), isStatic, method: method as Method };
   const id = memberId(fresh);
-  if (!record.members.has(id)) record.members.set(id, fresh);
-  return { record, member: record.members.get(id) };
+  const known = record.members.get(id);
+  if (!known) record.members.set(id, fresh);
+  return { record, member: known ?? fresh };
 }
 
 export function methodOf(decorator: string, args: unknown[]): MemberRecord {
@@ -103,8 +107,9 @@ export function bareOrCalled<Decorator>(
   configure: (...options: unknown[]) => (args: unknown[]) => void,
   isBare = isBareUse,
 ): Decorator {
+  const bare = once(() => configure());
   return ((...args: unknown[]): unknown => {
-    if (isBare(args)) return configure()(args);
+    if (isBare(args)) return bare()(args);
     const apply = configure(...args);
     return (...targetArgs: unknown[]): void => apply(targetArgs);
   }) as Decorator;

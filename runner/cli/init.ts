@@ -5,9 +5,10 @@ import { readIfPresent, statOf, writeAtomically } from '../../src/platform/files
 import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
-import { describeThrown } from '../../src/values/show.js';
+import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { readManifest } from '../resolver/format.js';
 import { findFiles } from '../selection/choose.js';
+import type { Settings } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import type { Invocation } from './invocation.js';
 
@@ -71,11 +72,23 @@ function addScript(say: (text: string) => void): string {
   return 'npm test';
 }
 
+const SETTINGS_PATH = 'decotest.config.ts';
+
+function writeSettings(settings: Settings): void {
+  const lines = Object.entries(settings).map(([key, value]) => `  ${key}: ${showBriefly(value)},\n`);
+  const text = `import { defineConfig } from 'decotest';\n\nexport default defineConfig({\n${lines.join('')}});\n`;
+  writeFileSync(SETTINGS_PATH, text, { flag: 'wx' });
+}
+
 export async function initCommand({ paths, resolve }: Invocation): Promise<number> {
   if (paths.length > 0) throw new UsageError("decotest init takes no paths; run it in the project's folder");
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
   try {
     const command = addScript(say);
+    if (!(await resolve()).settingsFile && readManifest('package.json').decotest === undefined) {
+      writeSettings({ isolate: 'modules', strict: true });
+      say(`wrote ${SETTINGS_PATH}`);
+    }
     if (statOf(TEST_PATH)) say(`kept ${TEST_PATH}`);
     else {
       mkdirSync(dirname(TEST_PATH), { recursive: true });

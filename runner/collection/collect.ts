@@ -29,6 +29,7 @@ export interface Collected {
   /** Likewise the test cases and suites; it grows while the file's tests run. */
   readonly values: TestTree[];
   readonly leftToSubclasses: Constructor[];
+  readonly mayHaveSubclasses?: boolean;
 }
 
 export function isDeclaredIn({ callers }: { callers: readonly Position[] }, path: string): boolean {
@@ -93,9 +94,18 @@ export class Collector {
       own,
       path,
       this.run.asyncContext.services?.settingsFixtures,
+      (file) => runner.executables.mayHaveWord(file, 'abstract'),
     );
     const trees = inOrderWritten([...checks, ...exported], path);
-    return { trees, errors, path, records: [...new Set([...own, ...records])], values, leftToSubclasses };
+    return {
+      trees,
+      errors,
+      path,
+      records: [...new Set([...own, ...records])],
+      values,
+      leftToSubclasses,
+      mayHaveSubclasses: runner.executables.mayHaveWord(path, 'extends'),
+    };
   }
 
   /**

@@ -24,6 +24,7 @@ export function exportedTrees(
   own: readonly ClassRecord[],
   path: string,
   configured: readonly Constructor[] | undefined,
+  mayBeAbstract: (file: string) => boolean,
 ): Exported {
   const values = Object.values(exports);
   const trees = new Set(values.flat().filter(isTestTree));
@@ -41,7 +42,7 @@ export function exportedTrees(
   const candidates = withoutAbstractBases([...new Set([...decorated, ...heldClasses])], path).filter(
     (type) => !heldClasses.includes(type),
   );
-  const leftToSubclasses = incompleteAmong(candidates, path);
+  const leftToSubclasses = incompleteAmong(candidates, path, mayBeAbstract);
   const runnable = candidates.filter((type) => !leftToSubclasses.includes(type));
   return {
     trees: [...[...trees].filter((tree) => !held.has(tree)), ...runnable.map((type) => classSuite(type, configured))],

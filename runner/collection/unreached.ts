@@ -93,8 +93,11 @@ export function inheritanceOf(
 }
 
 /** No decorator sees a subclass that only inherits its tests, so the source is asked for those that nothing names. */
-export function forgottenSubclasses({ path, records, errors }: Collected, plan: readonly Planned[]): TestError[] {
-  if (errors.length > 0 || !/^(?!.*\b(export|abstract)\b).*\bclass \S+ extends /m.test(readSource(path))) return [];
+export function forgottenSubclasses(
+  { path, records, mayHaveSubclasses }: Collected,
+  plan: readonly Planned[],
+): TestError[] {
+  if (!mayHaveSubclasses || !/^(?!.*\b(export|abstract)\b).*\bclass \S+ extends /m.test(readSource(path))) return [];
   const source = sourceFile(path) as SourceFile;
   const hasTests = ({ members }: ClassRecord): boolean => [...members.values()].some(({ test }) => test);
   const bases = new Set([

@@ -23,6 +23,17 @@ export interface Export {
   readonly from?: [index: number, name: string];
 }
 
+/** Globals that Node makes at first sight, at the cost of loading its HTTP client, its streams or its cryptography. */
+export const LAZY_GLOBAL =
+  /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
+
+/** Words that call for work which most files can be spared. */
+const NOTED_WORDS = new RegExp(`\\b(?:abstract|extends|${LAZY_GLOBAL.source})\\b`, 'g');
+
+export function notedWordsIn(source: string): string[] {
+  return [...new Set(source.match(NOTED_WORDS))];
+}
+
 /** What is known of a module without running it. */
 export interface Outline {
   /** It may differ from what the file's place says: top-level await makes an ES module of any file. */
@@ -31,6 +42,8 @@ export interface Outline {
   readonly isScript?: boolean;
   readonly hasModuleSyntax?: boolean;
   readonly isAsync?: boolean;
+  /** Those of `NOTED_WORDS` that its source has. */
+  readonly words?: string[];
   readonly imports: Import[];
   readonly exports: Export[];
 }
@@ -50,6 +63,9 @@ export interface Compiled {
   /** Other files that decided the code, with their digests. */
   readonly reads: [file: string, digest: string][];
   trail(): Trail;
+  /** What the loader has had the cache keep with it: V8's bytecode. */
+  readonly attached?: Buffer;
+  attach?(data: Uint8Array): void;
 }
 
 export function digestOf(...parts: (string | Uint8Array)[]): string {

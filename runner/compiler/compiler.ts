@@ -4,7 +4,7 @@ import { Formats, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import { CompileCache } from './cache.js';
 import type { Compiled, Outline } from './compiled.js';
-import { digestOf } from './compiled.js';
+import { digestOf, notedWordsIn } from './compiled.js';
 import type { Job } from './transform.js';
 import { transformInBatch, transformNow } from './transform.js';
 
@@ -51,18 +51,15 @@ export class Compiler {
     const job = { file, source, format, emit: resolver.projects.forFile(file).emit, resolver };
     const name = this.entryName(file);
     const inputs = `${this.settings.versions}\0${process.versions.node}\0${file}\0${format}\0${JSON.stringify(job.emit)}\0${source}\0`;
-    const store = (compiled: Compiled): Compiled => {
-      cache?.write(name, inputs, compiled);
-      return compiled;
-    };
+    const store = (compiled: Compiled): Compiled => cache?.write(name, inputs, compiled) ?? compiled;
     if (isPlainScript(file, source, format)) return { job, store, ready: asScript(source) };
-    const ready = cache?.read(name, inputs);
+    const ready = cache?.read(name, inputs, () => transformNow(job).trail());
     const isCurrent = ready?.reads.every(([other, digest]) => isFile(other) && digestOf(readSource(other)) === digest);
     return { job, store, ready: isCurrent ? ready : undefined };
   }
 }
 
 function asScript(code: string): Compiled {
-  const outline: Outline = { format: 'commonjs', isScript: true, imports: [], exports: [] };
+  const outline: Outline = { format: 'commonjs', isScript: true, words: notedWordsIn(code), imports: [], exports: [] };
   return { code, outline, reads: [], trail: () => ({ before: [], after: [] }) };
 }

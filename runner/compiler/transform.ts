@@ -10,7 +10,7 @@ import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
 import type { Compiled } from './compiled.js';
-import { digestOf } from './compiled.js';
+import { digestOf, notedWordsIn } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import type { Shift } from './edits.js';
 import { Edits, Shifts } from './edits.js';
@@ -94,7 +94,12 @@ function finish(
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
   });
-  return { code, outline, reads, trail: () => ({ map: result?.map, before, after }) };
+  return {
+    code,
+    outline: { ...outline, words: notedWordsIn(source) },
+    reads,
+    trail: () => ({ map: result?.map, before, after }),
+  };
 }
 
 function optionsOf({ file, emit: { importsInPlace, ...compilerOptions } }: Job): TransformOptions {

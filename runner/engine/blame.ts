@@ -73,6 +73,11 @@ export class BlameCandidates {
     if (this.ended.push(test) > 2 * REMEMBERED) this.ended = this.ended.slice(-REMEMBERED);
   }
 
+  /** They would keep the modules of their files alive. */
+  forgetEnded(): void {
+    this.ended = [];
+  }
+
   /** For code that an ended test started: the running test, if the code that failed is that test's. */
   insteadOf(ended: Candidate, origin: Origin | undefined): Owner | undefined {
     const writer = this.running.length > 0 ? writerOf(origin, [ended, ...this.running]) : undefined;

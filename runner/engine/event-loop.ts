@@ -1,11 +1,42 @@
 import { AsyncResource } from 'node:async_hooks';
 import { contexts } from '../../src/context/async-context.js';
+import { lazyModule } from '../../src/platform/lazy.js';
+
+const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
 /** Timers, and the host's commands, must get their turn however quick the tests are. */
 const LONGEST_WITHOUT_TURN_MS = 5;
 
 function nextAsyncId(): number {
   return new AsyncResource('decotest', { requireManualDestroy: true }).asyncId();
+}
+
+/** Tells whether a promise has been made, on the versions of Node that do not number them. */
+class PromiseWatch {
+  private made = 0;
+  private sinceCount = 0;
+  private stop: (() => void) | undefined;
+
+  /** Gives a number that differs from the last if a promise has been made since, or may have been. */
+  count(): number {
+    if (!this.stop) {
+      this.made++;
+      this.stop = v8().promiseHooks.onInit(this.onPromise) as () => void;
+    }
+    this.sinceCount = 0;
+    return this.made;
+  }
+
+  end(): void {
+    this.stop?.();
+    this.stop = undefined;
+  }
+
+  private readonly onPromise = (): void => {
+    this.made++;
+    // The engine makes two between tests. Code that makes more is not to be slowed by the hook.
+    if (++this.sinceCount > 4) this.end();
+  };
 }
 
 /**
@@ -15,19 +46,23 @@ function nextAsyncId(): number {
 export class EventLoop {
   private turnedAt = Number.NEGATIVE_INFINITY;
   /** From Node 24 on, promises are not numbered. */
-  private readonly numbersPromises = contexts.run({}, () => {
+  private readonly promises = contexts.run({}, () => {
     const before = nextAsyncId();
     void Promise.resolve();
-    return nextAsyncId() > before + 1;
+    return nextAsyncId() > before + 1 ? undefined : new PromiseWatch();
   });
 
   mark(): number {
-    return this.numbersPromises ? nextAsyncId() : Number.NaN;
+    return nextAsyncId() + (this.promises?.count() ?? 0);
   }
 
   isDue(mark: number, now: number): boolean {
     if (now - this.turnedAt < LONGEST_WITHOUT_TURN_MS && this.mark() === mark + 1) return false;
     this.turnedAt = now;
     return true;
+  }
+
+  close(): void {
+    this.promises?.end();
   }
 }

@@ -224,6 +224,7 @@ export class Run implements Executor {
     this.settle();
     // A worker goes on reporting until its process ends.
     if (!this.settings.supervisor) this.late.close();
+    this.eventLoop.close();
     this.ownSnapshots?.writer.finish()();
   }
 }

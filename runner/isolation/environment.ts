@@ -60,10 +60,11 @@ function openWindow(name: string, library: Exports, options: Exports): Window {
   return (dom as { window: Window }).window;
 }
 
-function lendGlobals(window: Window): void {
+function lendGlobals(window: Window, listedNames: readonly string[]): void {
   const inherited = ['addEventListener', 'removeEventListener', 'dispatchEvent'];
   const names = [
     ...Object.getOwnPropertyNames(window),
+    ...listedNames,
     ...(window.happyDOM ? Object.getOwnPropertyNames(Object.getPrototypeOf(window)) : []),
     ...inherited,
   ];
@@ -86,8 +87,9 @@ function lendGlobals(window: Window): void {
 /** Gives the listeners that have been added to the window and the document. */
 function watchListeners(window: Window, isShared: () => boolean): [Listening, string, unknown, unknown][] {
   const added: [Listening, string, unknown, unknown][] = [];
-  const { prototype } = window.EventTarget as { prototype: Listening };
-  for (const holder of Object.hasOwn(window, 'addEventListener') ? [prototype, window] : [prototype]) {
+  const definerOf = (target: Listening): Listening =>
+    Object.hasOwn(target, 'addEventListener') ? target : definerOf(Object.getPrototypeOf(target));
+  for (const holder of new Set([definerOf(window), definerOf(window.document)])) {
     const { addEventListener } = holder;
     holder.addEventListener = function (this: Listening, type, listener, given) {
       const signal = safeGet(given, 'signal');
@@ -129,7 +131,8 @@ export async function openEnvironment(
       { unlocated: true },
     );
   }
-  const window = openWindow(name, (await runner.importActual(target)).exports, options);
+  const { exports: library } = await runner.importActual(target);
+  const window = openWindow(name, library, options);
   const { document, history } = window;
   const { documentElement, head, body } = document;
   const address = String(window.location);
@@ -146,7 +149,15 @@ export async function openEnvironment(
     if (type === 'error') removals++;
     removeEventListener.call(window, type, ...rest);
   };
-  lendGlobals(window);
+  // The global object of another context does not list all its names on every version of Node.
+  lendGlobals(
+    window,
+    name === 'jsdom'
+      ? Object.getOwnPropertyNames(
+          (Reflect.construct(library.JSDOM as new () => object, []) as { window: object }).window,
+        )
+      : [],
+  );
   const prototypes = PATCHED_CLASSES.flatMap((type) =>
     window[type] ? [[`${type}.prototype`, safeGet(window[type], 'prototype')]] : [],
   );

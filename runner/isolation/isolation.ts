@@ -23,6 +23,8 @@ const { getActiveResourcesInfo } = process;
 export interface Isolation {
   /** Watches one more object that a file may patch. */
   watch(holder: object, name: string): void;
+  /** A file that names one of Node's lazy globals may replace it. */
+  includeGlobal(name: string): void;
   /** What changes until the function that it gives is called belongs to the worker, not to the file. */
   share(file?: string): () => void;
   /** Gives whether the worker is fit for another file. */
@@ -47,6 +49,10 @@ abstract class Watching {
   watch(holder: object, name: string): void {
     if (!this.holders.has(holder)) this.holders.set(holder, name);
     this.state.watch(holder, name);
+  }
+
+  includeGlobal(name: string): void {
+    this.state.includeGlobal(name);
   }
 
   share(): () => void {

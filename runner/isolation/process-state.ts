@@ -1,6 +1,7 @@
 // What a test file can leave changed in its process: globals, built-ins, the environment, listeners and the folder.
+
 import { statOf } from '../../src/platform/files.js';
-import { className } from '../../src/values/kinds.js';
+import { Properties } from './properties.js';
 
 /** One thing that is not as it was. */
 export interface Change {
@@ -14,79 +15,10 @@ export interface Change {
 
 type Listener = (...args: unknown[]) => void;
 
-/** Node's bookkeeping and decotest's own, which change by themselves. */
-function isInternal(holder: object, key: PropertyKey): boolean {
-  if (typeof key === 'symbol') return holder === process || /^(decotest|nodejs)\./.test(key.description ?? '');
-  return holder === process && /^(_|mainModule|domain|exitCode)/.test(key as string);
-}
-
-function isSame(a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean {
-  return a && b ? Object.is(a.value, b.value) && a.get === b.get : a === b;
-}
-
-/** The properties of one object. */
-class Properties {
-  private readonly noted = new Map<PropertyKey, PropertyDescriptor>();
-
-  constructor(
-    readonly holder: object,
-    readonly name: string,
-  ) {
-    for (const key of Reflect.ownKeys(holder)) this.accept(key);
-  }
-
-  accept(key: PropertyKey): void {
-    const now = Object.getOwnPropertyDescriptor(this.holder, key);
-    if (now) this.noted.set(key, now);
-    else this.noted.delete(key);
-  }
-
-  changedKeys(): PropertyKey[] {
-    const { holder, noted } = this;
-    const keys = Reflect.ownKeys(holder);
-    const changed: PropertyKey[] = keys.filter(
-      (key) => !isSame(noted.get(key), Object.getOwnPropertyDescriptor(holder, key)),
-    );
-    if (changed.length > 0 || keys.length !== noted.size)
-      for (const key of noted.keys()) if (!Object.hasOwn(holder, key)) changed.push(key);
-    return changed.length === 0
-      ? changed
-      : changed.filter((key) => !isInternal(holder, key) && !this.isNodesDoing(key));
-  }
-
-  undo(key: PropertyKey): boolean {
-    const { holder } = this;
-    const before = this.noted.get(key);
-    if (before ? Reflect.defineProperty(holder, key, before) : Reflect.deleteProperty(holder, key)) return true;
-    // `defineProperty` makes a property permanent unless it is told otherwise. Emptying it comes nearest.
-    const isEmptied = typeof key === 'string' && !before?.get && Reflect.set(holder, key, before?.value);
-    this.accept(key);
-    return isEmptied;
-  }
-
-  /** Node makes many of its properties at first use. */
-  private isNodesDoing(key: PropertyKey): boolean {
-    const { holder } = this;
-    const before = this.noted.get(key);
-    const now = Object.getOwnPropertyDescriptor(holder, key);
-    let isMade = !before && String(key).startsWith('Symbol(undici.') && !/Mock/.test(className(Object(now?.value)));
-    if (before?.get && now && 'value' in now && this.name !== 'document') {
-      try {
-        isMade = Object.is(before.get.call(holder), now.value);
-      } catch {
-        // Then it is not what the getter would have made.
-      }
-      Reflect.defineProperty(holder, key, now);
-    }
-    if (isMade) this.accept(key);
-    return isMade;
-  }
-}
-
 export class ProcessState {
   private readonly properties = new Map<object, Properties>();
   private readonly env = process.env;
-  private readonly variables = { ...process.env };
+  private readonly variables = new Map(Object.entries(process.env));
   private readonly listeners = new Map(
     process.eventNames().map((event) => [event, process.rawListeners(event as string) as Listener[]]),
   );
@@ -98,6 +30,10 @@ export class ProcessState {
 
   watch(holder: object, name: string): void {
     if (!this.properties.has(holder)) this.properties.set(holder, new Properties(holder, name));
+  }
+
+  includeGlobal(name: string): void {
+    this.properties.get(globalThis)?.include(name);
   }
 
   hasListener(event: string, listener: unknown): boolean {
@@ -128,16 +64,15 @@ export class ProcessState {
 
   private changedVariables(): Change[] {
     const { env, variables } = this;
-    const set = (holder: Record<string, string | undefined>, name: string, value: string | undefined): boolean =>
-      value === undefined ? delete holder[name] : Reflect.set(holder, name, value);
-    const now = { ...env };
-    return Object.keys({ ...variables, ...now })
-      .filter((name) => now[name] !== variables[name])
-      .map((name) => ({
-        label: `process.env.${name}`,
-        undo: () => set(env, name, variables[name]),
-        acceptIn: (other) => set(other.variables, name, now[name]),
-      }));
+    const names = Reflect.ownKeys(env) as string[];
+    const changed = names.filter((name) => env[name] !== variables.get(name));
+    if (changed.length > 0 || names.length !== variables.size)
+      changed.push(...[...variables.keys()].filter((name) => !(name in env)));
+    return changed.map((name) => ({
+      label: `process.env.${name}`,
+      undo: () => (variables.has(name) ? Reflect.set(env, name, variables.get(name)) : delete env[name]),
+      acceptIn: (other) => (name in env ? other.variables.set(name, env[name]) : other.variables.delete(name)),
+    }));
   }
 
   private changedListeners(): Change[] {

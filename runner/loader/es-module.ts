@@ -1,13 +1,13 @@
 // One ES module of the project's, from its first statement to its last.
 
 import type { Soon } from '../../src/values/soon.js';
-import type { Import, Outline } from '../compiler/compiled.js';
+import type { Export, Import, Outline } from '../compiler/compiled.js';
 import type { Executable } from './executables.js';
 import type { LinkHost } from './link.js';
 import { Link } from './link.js';
 import { missingExport } from './link-errors.js';
 import type { Exports } from './namespaces.js';
-import { defineLive, forward } from './namespaces.js';
+import { defineLive, defineSettled, forward } from './namespaces.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface EsModuleHost extends LinkHost {
@@ -25,7 +25,8 @@ export class EsModule extends Link {
   /** The dependencies that it has opened and that are yet to be evaluated for it, in order. */
   readonly due: number[] = [];
   /** The modules that have `export *` of this one while it is not yet whole. */
-  readonly handedOnBy = new Set<EsModule>();
+  handedOnBy: readonly EsModule[] = [];
+  private getters: (() => unknown)[] | undefined;
   private body: Body | undefined;
 
   constructor(
@@ -52,8 +53,16 @@ export class EsModule extends Link {
   }
 
   define(getters: (() => unknown)[]): void {
-    for (const [index, { name }] of this.outline.exports.entries())
-      defineLive(this.record.namespace, name, getters[index] as () => unknown);
+    this.getters = getters;
+  }
+
+  /** Shows its exports before it has run. Most modules are not looked at until they have, and are spared this. */
+  reveal(): void {
+    const { getters, record, outline } = this;
+    this.getters = undefined;
+    if (getters)
+      for (const [index, { name }] of outline.exports.entries())
+        defineLive(record.namespace, name, getters[index] as () => unknown);
   }
 
   open(index: number): Exports {
@@ -67,6 +76,7 @@ export class EsModule extends Link {
   takeStars(seen = new Set<EsModule>()): void {
     if (seen.has(this)) return;
     seen.add(this);
+    this.reveal();
     for (const [index, { isStar }] of this.outline.imports.entries()) {
       const source = isStar && this.dependencies[index];
       if (source) forward(this.record.namespace, source.namespace, 'default');
@@ -83,13 +93,33 @@ export class EsModule extends Link {
     for (const { name, from } of this.outline.exports) {
       if (from?.[0] !== index || from[1] in namespace) continue;
       if (!this.host.isType(specifier, file, from[1])) throw missingExport(file, specifier, from[1], namespace);
+      this.reveal();
       delete this.record.namespace[name];
     }
   }
 
   finish(): void {
-    this.settle(this.record.namespace, false);
+    const {
+      getters,
+      record: { namespace },
+    } = this;
+    if (!getters) this.settle(namespace, false);
+    getters?.forEach((get, index) => {
+      const { name, isConstant } = this.outline.exports[index] as Export;
+      if (isConstant) defineSettled(namespace, name, get(), false);
+      else defineLive(namespace, name, get);
+    });
+    if (this.outline.imports.some(({ isStar }) => isStar)) sortNames(namespace);
+    this.getters = undefined;
     this.body = undefined;
-    this.handedOnBy.clear();
+    this.handedOnBy = [];
+  }
+}
+
+function sortNames(namespace: Exports): void {
+  for (const name of Object.keys(namespace).sort()) {
+    const property = Object.getOwnPropertyDescriptor(namespace, name) as PropertyDescriptor;
+    delete namespace[name];
+    Object.defineProperty(namespace, name, property);
   }
 }

@@ -1,18 +1,15 @@
 // Compiled files as functions, which are kept so that evaluating a module again costs only its own top level.
 
 import Module from 'node:module';
-import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { statOf } from '../../src/platform/files.js';
-import { lazyModule } from '../../src/platform/lazy.js';
+import { once } from '../../src/platform/lazy.js';
 import { realTime } from '../../src/platform/real-time.js';
-import { CompileCache } from '../compiler/cache.js';
 import type { Compiled, Outline } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
-
-const v8 = lazyModule<typeof import('node:v8')>('node:v8');
+import { startingTag, underPresentFlags } from './optimiser.js';
 
 /** A file that was changed more recently than this may be changed again without its times showing it. */
 const SETTLED_MS = 2000;
@@ -27,6 +24,8 @@ export interface Executable {
   readonly importsByItself: boolean;
 }
 
+const tagBytes = once(() => Buffer.from(`${startingTag()}:`));
+
 function stampOf(file: string): string | undefined {
   const stats = statOf(file);
   return stats && realTime.epoch + realTime.now() - stats.ctimeMs > SETTLED_MS
@@ -36,16 +35,11 @@ function stampOf(file: string): string | undefined {
 
 export class Executables {
   private readonly kept = new Map<string, { executable: Executable; stamp: string | undefined }>();
-  private uncached: { name: string; code: string; script: Script }[] = [];
-  private tag: number | undefined;
+  private uncached: { compiled: Compiled; script: Script }[] = [];
+  /** Told of each file before it first runs. */
+  onNew: ((outline: Outline) => void) | undefined;
 
-  private readonly bytecode: CompileCache | undefined;
-
-  constructor(private readonly loader: Loader) {
-    const { cacheFolder, inlineMaps, isMeasured } = loader.settings;
-    if (cacheFolder && !inlineMaps && !isMeasured)
-      this.bytecode = new CompileCache(join(cacheFolder, '..', 'bytecode'));
-  }
+  constructor(private readonly loader: Loader) {}
 
   get(file: string): Executable {
     const known = this.kept.get(file);
@@ -57,6 +51,11 @@ export class Executables {
     return executable;
   }
 
+  /** True too for a file that has not been loaded. */
+  mayHaveWord(file: string, word: 'abstract' | 'extends'): boolean {
+    return this.kept.get(file)?.executable.outline.words?.includes(word) ?? true;
+  }
+
   /** For a file that will not be evaluated again. */
   forget(file: string): void {
     this.kept.delete(file);
@@ -64,14 +63,13 @@ export class Executables {
 
   /** Stores what V8 has compiled since the last call. By now that includes the functions that have run. */
   storeBytecode(): void {
-    for (const { name, code, script } of this.uncached.splice(0))
-      this.bytecode?.writeChecked(name, code, script.createCachedData());
-    // V8's flags may change between two files, and with them the bytecode that it accepts.
-    this.tag = undefined;
+    for (const { compiled, script } of this.uncached.splice(0))
+      compiled.attach?.(Buffer.concat([tagBytes(), script.createCachedData()]));
   }
 
   private build(file: string, compiled: Compiled): Executable {
     const { outline, code } = compiled;
+    this.onNew?.(outline);
     const importsByItself = !outline.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
     return {
       file,
@@ -83,7 +81,7 @@ export class Executables {
   }
 
   private evaluate(file: string, compiled: Compiled, importsByItself: boolean): Executable['make'] {
-    const { settings, compiler } = this.loader;
+    const { settings } = this.loader;
     const code = compiled.code + (settings.inlineMaps ? inlineMap(file, compiled) : '');
     if (importsByItself)
       return (new Module(file) as unknown as CommonModule)._compile(
@@ -91,14 +89,15 @@ export class Executables {
         file,
         'commonjs',
       ) as Executable['make'];
-    const cache = this.bytecode;
-    if (!cache) return new Script(code, { filename: file }).runInThisContext();
-    this.tag ??= v8().cachedDataVersionTag();
-    const name = `${compiler.entryName(file)}-${this.tag}`;
-    // V8 checks neither that cached code is whole nor that it is of this source, so the cache does.
-    const cachedData = cache.readChecked(name, code);
+    if (!compiled.attach || settings.inlineMaps || settings.isMeasured)
+      return new Script(code, { filename: file }).runInThisContext();
+    // V8 checks neither that cached code is whole nor that it is of this source; the cache has done both.
+    const [tag, { attached }] = [tagBytes(), compiled];
+    const cachedData = attached?.subarray(0, tag.length).equals(tag)
+      ? underPresentFlags(attached.subarray(tag.length))
+      : undefined;
     const script = new Script(code, { filename: file, cachedData });
-    if (!cachedData || script.cachedDataRejected) this.uncached.push({ name, code, script });
+    if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
     return script.runInThisContext();
   }
 }

@@ -2,7 +2,7 @@
 
 import { safeGet } from '../../src/values/kinds.js';
 import type { Routine, Soon } from '../../src/values/soon.js';
-import { andThen, drive } from '../../src/values/soon.js';
+import { andThen, drive, rethrow } from '../../src/values/soon.js';
 import type { EsModuleHost } from './es-module.js';
 import { EsModule } from './es-module.js';
 import type { Executable } from './executables.js';
@@ -51,7 +51,7 @@ interface Progress {
 }
 
 export class Linker {
-  private readonly unfinished = new WeakMap<ModuleRecord, Progress>();
+  private readonly unfinished = new Map<ModuleRecord, Progress>();
   private filling: Load | undefined;
 
   constructor(private readonly host: LinkerHost) {}
@@ -59,9 +59,8 @@ export class Linker {
   /** Gives a promise only if something makes it wait. */
   evaluate(record: ModuleRecord, mustNotWait = false): Soon<void> {
     if (record.state === 'evaluated') return undefined;
-    return andThen(
-      drive(this.visit(record, new Load(mustNotWait, this.filling))),
-      () => this.unfinished.get(record)?.finishing,
+    return andThen(drive(this.visit(record, new Load(mustNotWait, this.filling))), () =>
+      record.state === 'failed' ? rethrow(record.error) : this.unfinished.get(record)?.finishing,
     );
   }
 
@@ -111,6 +110,7 @@ export class Linker {
 
   /** The module is being evaluated: by this load, which makes it a cycle, or by another, which is then waited for. */
   private *meet(progress: Progress, load: Load): Routine<void> {
+    progress.module?.reveal();
     if (!progress.load) return;
     if (load.mustNotWait || load.holdsUp(progress.load)) return this.instantiateAhead(load.path, new Set());
     load.waitsFor = progress.load;
@@ -160,8 +160,12 @@ export class Linker {
     if (awaited.length > 0 && load.mustNotWait) throw mustNotBeRequired(record.target.id);
     const ran = awaited.length > 0 ? Promise.all(awaited).then(() => module.resumeModule()) : module.resumeModule();
     if (!(ran instanceof Promise)) return this.conclude(record, progress);
+    module.reveal();
     progress.finishing = ran.then(() => this.conclude(record, progress));
-    progress.finishing.catch((error) => Object.assign(record, { state: 'failed', error }));
+    progress.finishing.catch((error) => {
+      Object.assign(record, { state: 'failed', error });
+      this.unfinished.delete(record);
+    });
   }
 
   private *visitDue(module: EsModule, load: Load, awaited: Promise<void>[]): Routine<void> {
@@ -171,7 +175,7 @@ export class Linker {
       const theirs = this.unfinished.get(dependency);
       if (theirs?.finishing) awaited.push(theirs.finishing);
       if (module.outline.imports[index]?.isStar) {
-        theirs?.module?.handedOnBy.add(module);
+        if (theirs?.module) theirs.module.handedOnBy = [...theirs.module.handedOnBy, module];
         module.takeStars();
       }
       if (!this.host.checksNames) continue;

@@ -14,8 +14,8 @@ export function newNamespace(): Exports {
 }
 
 export function defineLive(holder: object, name: string, get: () => unknown, isWritable = false): void {
-  const set = (value: unknown): void => defineSettled(holder, name, value, true);
-  Object.defineProperty(holder, name, { get, set: isWritable ? set : undefined, enumerable: true, configurable: true });
+  const set = isWritable ? (value: unknown): void => defineSettled(holder, name, value, true) : undefined;
+  Object.defineProperty(holder, name, { get, set, enumerable: true, configurable: true });
 }
 
 export function defineSettled(holder: object, name: string, value: unknown, writable: boolean): void {

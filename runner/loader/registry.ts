@@ -83,8 +83,8 @@ export class Registry {
   }
 
   noteImport(importer: string, file: string | undefined): void {
-    if (!isProjects(file)) return;
     const imports = this.importsByFile.get(importer);
+    if (imports?.has(file as string) || !isProjects(file)) return;
     if (imports) imports.add(file);
     else this.importsByFile.set(importer, new Set([file]));
   }

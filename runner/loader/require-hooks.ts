@@ -1,10 +1,8 @@
 // Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
 // Node's own cache, so a package that requires a file of the project's gets the same instance.
 
-// Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
-// Node's own cache, so a package that requires a file of the project's gets the same instance.
 import Module, { createRequire, isBuiltin } from 'node:module';
-import { dirname, extname, isAbsolute } from 'node:path';
+import { extname, isAbsolute } from 'node:path';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { isDependency } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
@@ -18,6 +16,9 @@ import type { Packages } from './packages.js';
 import { needsBundler } from './packages.js';
 import type { Registry } from './registry.js';
 import type { Targets } from './targets.js';
+// Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
+// Node's own cache, so a package that requires a file of the project's gets the same instance.
+import { keyOfImport } from './targets.js';
 
 type Handler = (module: CommonModule, file: string) => void;
 
@@ -104,7 +105,7 @@ const requiredIds = new Map<string, string>();
 
 /** Undefined if it cannot be found, which is left for Node to say. */
 export function idOfRequired(request: string, parent: Pick<CommonModule, 'filename'>): string | undefined {
-  const key = `${dirname(parent.filename)}${extname(parent.filename)}\0${request}`;
+  const key = keyOfImport(request, parent.filename);
   try {
     if (!requiredIds.has(key)) {
       const found =

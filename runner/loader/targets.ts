@@ -1,7 +1,7 @@
 // What an `import` means: which module, and who is to evaluate it.
 
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, extname, isAbsolute, join } from 'node:path';
+import { isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isFile } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
@@ -27,6 +27,11 @@ const nodeResolve = once(
 
 export const RESOLVE_FLAG = '--experimental-import-meta-resolve';
 
+/** A specifier means the same in all files of one folder and one language. */
+export function keyOfImport(specifier: string, importer: string): string {
+  return `${importer.slice(0, importer.lastIndexOf(sep))}\0${importer.slice(-3)}\0${specifier}`;
+}
+
 function notFound(what: string, importer: string): Error {
   return Object.assign(new Error(`Cannot find module '${what}' imported from ${importer}`), {
     code: 'ERR_MODULE_NOT_FOUND',
@@ -46,7 +51,7 @@ export class Targets {
 
   /** Throws as Node does if there is no such module. */
   resolve(specifier: string, importer: string): Target {
-    const key = `${dirname(importer)}${extname(importer)}\0${specifier}`;
+    const key = keyOfImport(specifier, importer);
     let target = this.known.get(key);
     if (!target) {
       target = this.find(specifier, importer);

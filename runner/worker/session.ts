@@ -14,7 +14,7 @@ import { FreshModules, LINGER_MS, SharedState } from '../isolation/isolation.js'
 import { importFile, importSpecifier, openModule } from '../loader/import-file.js';
 import { ModuleMocks } from '../loader/module-mocks.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
-import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
+import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
 import type { Command, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { HostLink } from './host-link.js';
@@ -22,6 +22,7 @@ import { Leaks } from './leaks.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
+const QUICK_FILE_MS = 100;
 const PROGRESS_EVERY_MS = 200;
 
 /** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
@@ -158,7 +159,10 @@ export class Session {
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
-    if (this.filesRun++ === 0 && channel.hasWorkInHand) postponeOptimiser();
+    if (this.filesRun++ > 0 || channel.hasWorkInHand) {
+      postponeOptimiser();
+      keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
+    }
     if (this.isSpent) channel.post({ type: 'spent' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }
@@ -176,6 +180,7 @@ export class Session {
     if (options.isolate === true || options.hasOneFile) return undefined;
     const reset = (): void => {
       environment?.reset();
+      this.run.candidates.forgetEnded();
       this.collector.forgetEarlierFiles();
     };
     const runListeners: Renewal['runEndingListeners'] = (isFiles) => {
@@ -186,6 +191,7 @@ export class Session {
       ? new FreshModules({ registry: runner.registry, reset, runEndingListeners: runListeners })
       : new SharedState();
     for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
+    runner.executables.onNew = ({ words = [] }) => words.forEach(isolation.includeGlobal, isolation);
     runner.packages.watchers.add(() => isolation.share());
     runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
     this.link.isolation = isolation;

@@ -19,7 +19,7 @@ export function requireName(name: unknown, taker: string): void {
 
 /** Calling a generator runs none of its code, so as a test it would pass whatever it says. */
 export function generatorMistake(body: unknown): string | undefined {
-  const isGenerator = /GeneratorFunction$/.test((body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? '');
+  const isGenerator = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]?.endsWith('GeneratorFunction');
   return isGenerator
     ? 'a test cannot be a generator, because its body would never run; take the * away, and move any `yield` to a fixture'
     : undefined;
