@@ -20,9 +20,14 @@ function folderFor(part: string): string | undefined {
   return inlineMaps ? undefined : cacheFolder;
 }
 
-/** V8 does not check cached code for damage, and may crash on it. */
+/** V8 does not check cached code for damage, and may crash on it. It also keeps the path that the code was made at. */
 function digestOf(data: Uint8Array): Buffer {
-  return process.getBuiltinModule('node:crypto').createHash('sha1').update(BUILD_ID).update(data).digest();
+  return process
+    .getBuiltinModule('node:crypto')
+    .createHash('sha1')
+    .update(BUILD_ID + __dirname)
+    .update(data)
+    .digest();
 }
 
 function readCode(path: string): Buffer | undefined {

@@ -1,6 +1,6 @@
 import { HostRun } from '../host/host-run.js';
 import { resolveOptions } from '../host/read-settings.js';
-import { cacheOwnCode, postponeOptimiser } from '../loader/optimiser.js';
+import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
 import { ownVersion } from '../loader/settings.js';
 import type { Resolved } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
@@ -45,6 +45,7 @@ export async function runCommand(args: string[]): Promise<number> {
   setTimeout(() => {
     keepCode();
     postponeOptimiser();
+    keepHeapSmall(true);
   }, LONG_RUN_MS).unref();
   const report = await run.execute();
   keepCode();

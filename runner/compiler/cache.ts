@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../src/platform/files.js';
 import type { Compiled, Trail } from './compiled.js';
@@ -51,10 +51,16 @@ export class CompileCache {
   }
 
   private writeChecked(name: string, inputs: string, body: Buffer): void {
+    const [path, entry] = [join(this.folder, name), Buffer.concat([Buffer.from(digestOf(inputs, body)), body])];
     try {
-      writeAtomically(join(this.folder, name), Buffer.concat([Buffer.from(digestOf(inputs, body)), body]));
+      // A new entry needs no draft: whoever reads half of it finds the digest wrong.
+      writeFileSync(path, entry, { flag: 'wx' });
     } catch {
-      // It only costs time.
+      try {
+        writeAtomically(path, entry);
+      } catch {
+        // It only costs time.
+      }
     }
   }
 }

@@ -20,6 +20,11 @@ export class Edits {
     this.edits.push({ start: at, end: at, text });
   }
 
+  /** For a range that is known to lie in one line. */
+  swap(start: number, end: number, text: string): void {
+    this.edits.push({ start, end, text });
+  }
+
   /** `text` is one line. The line ends of the range stay. */
   replace({ start, end }: { start: number; end: number }, text: string): void {
     const old = this.text.slice(start, end);
@@ -32,15 +37,18 @@ export class Edits {
   }
 
   apply(): { text: string; shifts: Shift[] } {
-    const lineStarts = Array.from(this.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length);
+    const breaks = new RegExp(LINE_BREAK);
+    const nextLineStart = (): number => (breaks.test(this.text) ? breaks.lastIndex : this.text.length + 1);
     const shifts: Shift[] = [];
-    let [text, from, line] = ['', 0, 0];
-    for (const edit of this.edits.sort((a, b) => a.start - b.start || a.end - b.end)) {
-      text += this.text.slice(from, edit.start) + edit.text;
-      from = edit.end;
-      while ((lineStarts[line] ?? Number.POSITIVE_INFINITY) <= edit.start) line++;
-      if (edit.text.length !== edit.end - edit.start)
-        shifts.push([line, edit.start - (lineStarts[line - 1] ?? 0), edit.end - edit.start, edit.text.length]);
+    let [text, from, line, lineStart, lineEnd] = ['', 0, 0, 0, nextLineStart()];
+    for (const { start, end, text: added } of this.edits.sort((a, b) => a.start - b.start || a.end - b.end)) {
+      text += this.text.slice(from, start) + added;
+      from = end;
+      for (; lineEnd <= start; line++) {
+        lineStart = lineEnd;
+        lineEnd = nextLineStart();
+      }
+      if (added.length !== end - start) shifts.push([line, start - lineStart, end - start, added.length]);
     }
     return { text: text + this.text.slice(from), shifts };
   }

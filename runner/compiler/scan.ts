@@ -3,10 +3,12 @@
 import type { CallExpression, IdentifierReference, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../src/source/nodes.js';
 import { forEachChild } from '../../src/source/parser.js';
+import type { Skeleton } from './plain-lines.js';
 
 export interface Reference {
-  readonly node: IdentifierReference;
-  readonly parent: Node;
+  readonly node: Pick<IdentifierReference, 'name' | 'start' | 'end'>;
+  /** It is both the key and the value of a property. */
+  readonly isShorthand?: boolean;
   /** It is called, so it must not get the object that it is read from as its `this`. */
   readonly isCalled: boolean;
 }
@@ -24,6 +26,8 @@ export interface Scan {
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
   readonly namings: { call: CallExpression; around: Node[] }[];
   hasTopLevelAwait: boolean;
+  /** How many of the skeleton's lines the parser has taken for statements. */
+  plainLines: number;
 }
 
 interface Scope {
@@ -33,15 +37,19 @@ interface Scope {
   hidden?: Set<string>;
 }
 
-const BLOCKS = /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|Class(Declaration|Expression))$/;
-const FUNCTIONS = /^(Function(Declaration|Expression)|ArrowFunctionExpression|StaticBlock)$/;
+const BLOCKS = new Set(
+  'BlockStatement ForStatement ForInStatement ForOfStatement SwitchStatement CatchClause ClassDeclaration ClassExpression'.split(
+    ' ',
+  ),
+);
+const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'StaticBlock']);
 
 function isReference(parent: Node, key: string): boolean {
   if (key === 'property' || key === 'key') return (parent as { computed?: boolean }).computed === true;
   return key !== 'label' && key !== 'meta';
 }
 
-export function scan(program: Program, imported: ReadonlySet<string>): Scan {
+export function scan(program: Program, imported: ReadonlySet<string>, lines?: Skeleton['lines']): Scan {
   const found: Scan = {
     references: [],
     assigned: new Set(),
@@ -50,6 +58,7 @@ export function scan(program: Program, imported: ReadonlySet<string>): Scan {
     statementStarts: new Set(),
     namings: [],
     hasTopLevelAwait: false,
+    plainLines: 0,
   };
   const uses: [Reference, Scope][] = [];
   const around: Node[] = [];
@@ -72,7 +81,7 @@ export function scan(program: Program, imported: ReadonlySet<string>): Scan {
       case 'Identifier':
         if (imported.has(node.name) && isReference(parent, key)) {
           const isCalled = (key === 'callee' && parent.type === 'CallExpression') || key === 'tag';
-          uses.push([{ node: node as IdentifierReference, parent, isCalled }, scope]);
+          uses.push([{ node, isShorthand: parent.type === 'Property' && parent.shorthand, isCalled }, scope]);
         }
         return false;
       case 'ImportDeclaration':
@@ -85,6 +94,13 @@ export function scan(program: Program, imported: ReadonlySet<string>): Scan {
       case 'ImportExpression':
         found.dynamicImports.push(node);
         break;
+      case 'EmptyStatement':
+        if (!lines?.has(node.start)) return false;
+        found.plainLines++;
+        if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
+        for (const { name, start, isCalled } of lines.get(node.start) ?? [])
+          if (imported.has(name)) uses.push([{ node: { name, start, end: start + name.length }, isCalled }, scope]);
+        return false;
       case 'ExpressionStatement':
         if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
         break;
@@ -123,10 +139,10 @@ export function scan(program: Program, imported: ReadonlySet<string>): Scan {
   const visit = (node: Node, key: string): void => {
     if (!note(node, around.at(-1) as Node, key)) return;
     const outer = scope;
-    const isFunction = FUNCTIONS.test(node.type);
-    if (isFunction || BLOCKS.test(node.type)) {
+    const isFunction = FUNCTIONS.has(node.type);
+    if (isFunction || BLOCKS.has(node.type)) {
       // A function's body is a scope of its own, so that its `var`s do not reach the parameters' defaults.
-      scope = { outer, isFunction: isFunction || (key === 'body' && FUNCTIONS.test((around.at(-1) as Node).type)) };
+      scope = { outer, isFunction: isFunction || (key === 'body' && FUNCTIONS.has((around.at(-1) as Node).type)) };
       if ('id' in node) declare(node.id as Node | null, scope);
       if ('params' in node) for (const param of node.params as Node[]) declare(param, scope);
       if (node.type === 'CatchClause') declare(node.param, scope);

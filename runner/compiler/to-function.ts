@@ -12,6 +12,7 @@ import { Edits } from './edits.js';
 import type { ImportedName, ModuleRequest } from './linkage.js';
 import { Linkage } from './linkage.js';
 import { inlineNamings } from './names.js';
+import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Scan } from './scan.js';
 import { scan } from './scan.js';
 
@@ -38,17 +39,18 @@ function access(holder: string, name: string): string {
 class Rewriter {
   private readonly edits: Edits;
   private readonly linkage: Linkage;
-  private readonly found: Scan;
+  readonly found: Scan;
   private readonly format: Format;
 
   constructor(
     private readonly program: Program,
     text: string,
     private readonly wrapping: Wrapping,
+    lines?: Skeleton['lines'],
   ) {
     this.edits = new Edits(text);
     this.linkage = new Linkage(program, this.edits);
-    this.found = scan(program, new Set(this.linkage.imported.keys()));
+    this.found = scan(program, new Set(this.linkage.imported.keys()), lines);
     const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
     this.format = this.found.hasTopLevelAwait
       ? 'module'
@@ -159,11 +161,13 @@ class Rewriter {
     const handedOn = new Set(linkage.exported.values());
     for (const [local, { request, name }] of linkage.imported)
       if (used.has(local) || !handedOn.has(local)) request.names.push(name);
-    for (const { node, parent, isCalled } of found.references) {
-      const value = this.read(linkage.imported.get(node.name) as ImportedName);
-      const holder = parent.type === 'Property' && parent.shorthand ? `${node.name}: ` : '';
-      edits.replace(
-        node,
+    const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
+    for (const { node, isShorthand, isCalled } of found.references) {
+      const value = values.get(node.name);
+      const holder = isShorthand ? `${node.name}: ` : '';
+      edits.swap(
+        node.start,
+        node.end,
         isCalled ? `${found.statementStarts.has(node.start) ? ';' : ''}(0, ${value})` : holder + value,
       );
     }
@@ -173,8 +177,18 @@ class Rewriter {
   }
 }
 
+/** Undefined where the short cut does not hold. */
+function fromSkeleton(text: string, wrapping: Wrapping): Rewriter | undefined {
+  const { text: skeleton, lines } = skeletonOf(text);
+  const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
+  const rewriter = errors.length === 0 ? new Rewriter(program, text, wrapping, lines) : undefined;
+  return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
+}
+
 /** Throws a SyntaxError, with an `offset` if it has a place. */
 export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewriter['rewrite']> {
+  const quick = wrapping.isCompiled ? fromSkeleton(text, wrapping) : undefined;
+  if (quick) return quick.rewrite();
   const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
     parse('module.js', text, { sourceType, preserveParens: true });
   let parsed = parseAs('module');

@@ -22,7 +22,7 @@ const THROTTLED_MS = 80;
 
 function stampOf(path: string): string {
   const stats = statOf(path);
-  return `${stats?.size} ${stats?.mtimeMs}`;
+  return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
 }
 
 /** What a run writes must not start the next. */
@@ -90,10 +90,14 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
     return { only: new Map(affected.map((file) => [file, 'all'])), changed: paths };
   };
 
+  const stamps = new Map<string, string>();
   let timer: NodeJS.Timeout | undefined;
   const decision = Object.assign(decide, { keepsSettings });
   const note = (path: string): void => {
     const stamp = stampOf(path);
+    // One save may be told of twice, the second time after the run that it has started.
+    if (stamps.get(path) === stamp) return;
+    stamps.set(path, stamp);
     changed.add(path);
     clearTimeout(timer);
     timer = setTimeout(() => session.request(decision), QUIET_MS);

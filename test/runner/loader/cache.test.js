@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { assertAllPassed, oneFile, readReport, repository } from '../../support/project.js';
+import { assertAllPassed, oneFile, Project, readReport, repository, source } from '../../support/project.js';
 
 const CACHE = 'node_modules/.cache/decotest/compiled';
 const printing = (value) =>
@@ -86,6 +86,27 @@ describe('the compile cache', { concurrency: 2 }, () => {
     const inodes = inodesOf(project);
     await printed(project);
     assert.deepEqual([inodesOf(project), inodes.length], [inodes, 2]);
+  });
+
+  test('may move with its project, as when CI restores it elsewhere', async () => {
+    const files = { 'a.test.ts': source("export const a = testCase('a', () => false);") };
+    const [first, second] = [1, 2].map(() => new Project(files, { link: false }));
+    const placeOfFailure = async (project) => {
+      cpSync(join(repository, 'dist'), project.path('node_modules/decotest/dist'), { recursive: true });
+      cpSync(join(repository, 'package.json'), project.path('node_modules/decotest/package.json'));
+      project.link('decotest/node_modules', join(repository, 'node_modules'));
+      const report = readReport(await project.node(['node_modules/decotest/dist/cli.cjs', '--reporter', 'json']));
+      return report.test('a').errors[0].location.file;
+    };
+    assert.equal(await placeOfFailure(first), 'a.test.ts');
+    cpSync(first.path('node_modules/.cache'), second.path('node_modules/.cache'), { recursive: true });
+    second.write({
+      'a.test.ts': source("export const a = testCase('a', () => Promise.reject(new Error(new Error().stack)));"),
+    });
+    await placeOfFailure(second);
+    const { text } = await second.node(['node_modules/decotest/dist/cli.cjs']);
+    assert.match(text, /bundle\.cjs/);
+    assert.equal(text.includes(first.root), false, text);
   });
 
   test('is left alone with --no-cache', async () => {
