@@ -11,9 +11,10 @@ const LAYERS = [
     .split(' ')
     .map((name) => `runner/${name}`),
   ...'worker pool stores host static-analysis live cli'.split(' ').map((name) => `runner/${name}`),
+  ...'settings shared vitest jest mocha'.split(' ').map((name) => `runner/compat/${name}`),
 ];
 
-const ENTRIES = '^(src/[^/]+|runner/(index|boot))\\.ts$';
+const ENTRIES = '^(src/[^/]+|runner/(index|boot|compat/index))\\.ts$';
 const filesOf = (folders) => `^(${folders.join('|')})/[^/]+$`;
 
 module.exports = {

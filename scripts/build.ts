@@ -4,7 +4,8 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { join, relative, sep } from 'node:path';
+import { build, type Plugin } from 'esbuild';
 import { parseSync } from 'oxc-parser';
 
 /** What users and Node's loader thread import, by the name of its file in dist/. */
@@ -39,9 +40,6 @@ function withoutDynamicImports(code: string): string {
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
-const parts = Object.entries({ ...MODULES, ...PROGRAMS }).map(
-  ([name, source]) => `exports['${name}'] = () => require('./${source}.ts');`,
-);
 const forNode = {
   bundle: true,
   packages: 'external',
@@ -50,6 +48,30 @@ const forNode = {
   target: 'node20.19',
   logLevel: 'warning',
 } as const;
+
+// runner/compat is a file of its own. What it imports from elsewhere, it takes from the bundle as one more part.
+const lent = new Set(['node:fs']);
+const fromBundle: Plugin = {
+  name: 'from-bundle',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(\.\.\/|node:fs$)/ }, ({ path, resolveDir }) => {
+      const source = path === 'node:fs' ? path : `./${relative('.', join(resolveDir, path)).replaceAll(sep, '/')}`;
+      if (source.startsWith('./runner/compat/')) return undefined;
+      lent.add(source);
+      return { path: source, namespace: 'bundle' };
+    });
+    onResolve({ filter: /core\.cjs$/ }, ({ path }) => ({ path, external: true }));
+    onLoad({ filter: /./, namespace: 'bundle' }, ({ path }) => ({
+      contents: `module.exports = require('./core.cjs').start('${path}');`,
+    }));
+  },
+};
+await build({ ...forNode, entryPoints: ['runner/compat/index.ts'], outfile: 'dist/compat.cjs', plugins: [fromBundle] });
+
+const parts = [
+  ...Object.entries({ ...MODULES, ...PROGRAMS }).map(([name, source]) => [name, `./${source}.ts`]),
+  ...[...lent].sort().map((source) => [source, source]),
+].map(([name, source]) => `exports['${name}'] = () => require('${source}');`);
 const { outputFiles } = await build({
   ...forNode,
   stdin: { contents: parts.join('\n'), resolveDir: '.' },

@@ -29,7 +29,7 @@ async function findProblems(
   typescript: TypeScript,
   problems: Problem[],
 ): Promise<Survey & { doubts: Doubt[] }> {
-  const projects = new Projects();
+  const projects = new Projects(options.foreign?.dialect.compilations);
   const modules = new Modules(new SpecifierResolver(projects, options.root, aliasesOf(options)));
   const reader = new ClassReader(new Constants(modules));
   const sources = files.flatMap(

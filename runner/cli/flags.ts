@@ -48,6 +48,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     { name: 'list', option: 'list', help: 'print the ids of the tests, and run none' },
   ],
   Run: [
+    { name: 'compat', value: 'RUNNER', option: 'compat', help: 'also run the tests written for vitest, jest or mocha' },
     {
       name: 'workers',
       short: 'j',
@@ -89,7 +90,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       name: 'config',
       value: 'FILE',
       option: 'config',
-      help: 'the settings file (default: decotest.config.ts, or package.json)',
+      help: 'the settings file (default: decotest.config.ts, or package.json), or that of --compat',
     },
   ],
   Report: [

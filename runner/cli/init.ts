@@ -8,6 +8,7 @@ import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { readManifest } from '../resolver/format.js';
 import { findFiles } from '../selection/choose.js';
+import { runnerOfProject } from '../selection/project-runner.js';
 import type { Settings } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import type { Invocation } from './invocation.js';
@@ -85,10 +86,13 @@ export async function initCommand({ paths, resolve }: Invocation): Promise<numbe
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
   try {
     const command = addScript(say);
-    if (!(await resolve()).settingsFile && readManifest('package.json').decotest === undefined) {
-      writeSettings({ isolate: 'modules', strict: true });
-      say(`wrote ${SETTINGS_PATH}`);
-    }
+    const { settingsFile, compat: known } = await resolve();
+    const compat = known ?? runnerOfProject('.');
+    if (!settingsFile && readManifest('package.json').decotest === undefined) {
+      // Mocha's files share their state.
+      writeSettings({ ...(compat && { compat }), ...(compat !== 'mocha' && { isolate: 'modules' }), strict: true });
+      say(`wrote ${SETTINGS_PATH}${compat ? `, with compat: '${compat}' for the tests that you have` : ''}`);
+    } else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your settings`);
     if (statOf(TEST_PATH)) say(`kept ${TEST_PATH}`);
     else {
       mkdirSync(dirname(TEST_PATH), { recursive: true });

@@ -72,6 +72,7 @@ function joined(parts: readonly Part[]): ReportData {
     files: parts.flatMap(({ files = [] }) => files),
     fixtures: parts.flatMap(({ fixtures = [] }) => fixtures),
     seed: parts.every(({ seed }) => seed === parts[0]?.seed) ? parts[0]?.seed : undefined,
+    rerunFlags: parts[0]?.rerunFlags,
   };
 }
 

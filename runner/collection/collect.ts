@@ -8,7 +8,7 @@ import { absolutePath, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { blame } from '../../src/steps/stage.js';
 import { listenForDeclarations } from '../../src/suites/declarations.js';
-import type { TestCase, TestTree } from '../../src/suites/tree.js';
+import type { TestCase, TestSuite, TestTree } from '../../src/suites/tree.js';
 import { tooManyTests } from '../../src/suites/tree.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import type { Run } from '../engine/run.js';
@@ -16,6 +16,7 @@ import { importFile } from '../loader/import-file.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
 import type { Exports } from '../loader/namespaces.js';
 import { exportedTrees, inOrderWritten } from './exported.js';
+import type { ForeignRunner } from './foreign.js';
 import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
@@ -30,6 +31,8 @@ export interface Collected {
   readonly values: TestTree[];
   readonly leftToSubclasses: Constructor[];
   readonly mayHaveSubclasses?: boolean;
+  /** Has the hooks that another runner's file gives all its tests. */
+  readonly root?: TestSuite;
 }
 
 export function isDeclaredIn({ callers }: { callers: readonly Position[] }, path: string): boolean {
@@ -41,7 +44,8 @@ type Load = (owner: Owner) => Promise<{ exports: Exports }>;
 /** Loads test files and finds their tests. */
 export class Collector {
   /** A test file may have been imported by an earlier one, and is not evaluated again. */
-  private readonly foreign = new Set<ClassRecord>();
+  private readonly unclaimed = new Set<ClassRecord>();
+  foreignRunner: ForeignRunner | undefined;
   private checks: { file: string; test: TestCase }[] = [];
 
   constructor(
@@ -51,7 +55,7 @@ export class Collector {
 
   /** Their modules will be evaluated anew. */
   forgetEarlierFiles(): void {
-    this.foreign.clear();
+    this.unclaimed.clear();
     this.checks = [];
     forgetPlaces();
   }
@@ -62,6 +66,7 @@ export class Collector {
     const values: TestTree[] = [];
     let path = absolutePath(file);
     let topLevel: TopLevelChecks | undefined;
+    let root: TestSuite | undefined;
     listenForDeclarations((declared) => {
       if (isClassRecord(declared)) records.push(declared);
       else values.push(declared as TestTree);
@@ -73,7 +78,12 @@ export class Collector {
       // An earlier file's would be taken for this one's answer to a run at its top level.
       if (process.exitCode) process.exitCode = undefined;
       topLevel = new TopLevelChecks(owner, this.run.timeout, path, runner.onProgress);
-      const loaded = await withContext({ topLevel }, () => importFile(runner, path));
+      let loaded = { exports: {} };
+      const importTests = async (): Promise<void> => {
+        loaded = await withContext({ topLevel }, () => importFile(runner, path));
+      };
+      if (this.foreignRunner) root = await this.foreignRunner.collect(path, importTests);
+      else await importTests();
       await topLevel.finished();
       return loaded;
     };
@@ -82,9 +92,9 @@ export class Collector {
     });
     // A case that a test's body makes may be forgotten too.
     listenForDeclarations((declared) => isClassRecord(declared) || values.push(declared as TestTree));
-    for (const record of records) this.foreign.add(record);
-    const own = [...this.foreign].filter((record) => isDeclaredIn(record, path));
-    for (const record of own) this.foreign.delete(record);
+    for (const record of records) this.unclaimed.add(record);
+    const own = [...this.unclaimed].filter((record) => isDeclaredIn(record, path));
+    for (const record of own) this.unclaimed.delete(record);
     if (!exports) return { trees: [], errors, path, records: [], values: [], leftToSubclasses: [] };
 
     const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
@@ -96,9 +106,10 @@ export class Collector {
       this.run.asyncContext.services?.settingsFixtures,
       (file) => runner.executables.mayHaveWord(file, 'abstract'),
     );
-    const trees = inOrderWritten([...checks, ...exported], path);
+    const trees = inOrderWritten([...checks, ...exported, ...(root?.children ?? [])], path);
     return {
       trees,
+      root,
       errors,
       path,
       records: [...new Set([...own, ...records])],

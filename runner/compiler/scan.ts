@@ -1,6 +1,6 @@
 // One walk over a module's JavaScript, which finds all that has to be rewritten.
 
-import type { CallExpression, IdentifierReference, Node, Program } from 'oxc-parser';
+import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../src/source/nodes.js';
 import { forEachChild } from '../../src/source/parser.js';
 import type { Skeleton } from './plain-lines.js';
@@ -20,7 +20,7 @@ export interface Scan {
   readonly assigned: Set<string>;
   /** `import.meta` and `import()`. */
   readonly metas: Node[];
-  readonly dynamicImports: Node[];
+  readonly dynamicImports: ImportExpression[];
   /** Where the statements begin that follow another, and so must not begin with a parenthesis. */
   readonly statementStarts: Set<number>;
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */

@@ -1,7 +1,7 @@
 // Makes a function of a module, which the loader can call anew for each test file. Each use of an import reads it from
 // its module, so bindings are live and a spy is seen. No line moves.
 
-import type { Program } from 'oxc-parser';
+import type { Node, Program } from 'oxc-parser';
 import { namesIn } from '../../src/source/nodes.js';
 import { parse } from '../../src/source/parser.js';
 import type { Format } from '../resolver/format.js';
@@ -9,6 +9,7 @@ import type { Export, Outline } from './compiled.js';
 import { BINDING_READER, LINK } from './compiled.js';
 import type { Shift } from './edits.js';
 import { Edits } from './edits.js';
+import { HOLDER_SOURCE, Hoisting, type Holder } from './hoist.js';
 import type { ImportedName, ModuleRequest } from './linkage.js';
 import { Linkage } from './linkage.js';
 import { inlineNamings } from './names.js';
@@ -26,6 +27,8 @@ export interface Wrapping {
   readonly isCompiled: boolean;
   /** An ES module gets `require` and its kin too. */
   readonly lendsRequire?: boolean;
+  readonly readsOwnExports?: boolean;
+  readonly hoists?: Holder;
 }
 
 const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
@@ -36,21 +39,37 @@ function access(holder: string, name: string): string {
   return /^[a-zA-Z_$][\w$]*$/.test(name) ? `${holder}.${name}` : `${holder}[${JSON.stringify(name)}]`;
 }
 
+/** The names of `export const`, each with the identifier that declares it. */
+function exportedConstants({ body }: Program): Map<string, Node> {
+  const declarators = body.flatMap((node) =>
+    node.type === 'ExportNamedDeclaration' &&
+    node.declaration?.type === 'VariableDeclaration' &&
+    node.declaration.kind === 'const'
+      ? node.declaration.declarations
+      : [],
+  );
+  return new Map(declarators.flatMap(({ id }) => (id.type === 'Identifier' ? [[id.name, id]] : [])));
+}
+
 class Rewriter {
   private readonly edits: Edits;
   private readonly linkage: Linkage;
   readonly found: Scan;
   private readonly format: Format;
+  private readonly ownConstants: Map<string, Node>;
 
   constructor(
     private readonly program: Program,
     text: string,
     private readonly wrapping: Wrapping,
+    private readonly hoisting: Hoisting | undefined,
     lines?: Skeleton['lines'],
   ) {
     this.edits = new Edits(text);
     this.linkage = new Linkage(program, this.edits);
-    this.found = scan(program, new Set(this.linkage.imported.keys()), lines);
+    this.ownConstants =
+      wrapping.readsOwnExports && wrapping.format === 'commonjs' ? exportedConstants(program) : new Map();
+    this.found = scan(program, new Set([...this.linkage.imported.keys(), ...this.ownConstants.keys()]), lines);
     const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
     this.format = this.found.hasTopLevelAwait
       ? 'module'
@@ -131,12 +150,14 @@ class Rewriter {
         ),
       );
     const inPlace = format === 'commonjs' && this.wrapping.importsInPlace && !linkage.requests.some(isUsedEarly);
-    const ahead = linkage.requests.map((request) => {
+    const [first, ahead]: [string[], string[]] = [[], []];
+    for (const request of linkage.requests) {
       const code = format === 'module' ? this.opening(request) : this.requiring(request);
-      edits.replace(request.statement, inPlace ? code : ';');
-      return inPlace ? '' : code;
-    });
-    return ahead.join('') + (format === 'module' ? 'yield;' : '');
+      const isFirst = this.hoisting && HOLDER_SOURCE.test(request.specifier);
+      edits.replace(request.statement, inPlace && !isFirst ? code : ';');
+      if (isFirst || !inPlace) (isFirst ? first : ahead).push(code);
+    }
+    return [...first, this.hoisting?.apply(edits) ?? '', ...ahead, format === 'module' ? 'yield;' : ''].join('');
   }
 
   private opening({ index, variable, namespaces }: ModuleRequest): string {
@@ -163,7 +184,8 @@ class Rewriter {
       if (used.has(local) || !handedOn.has(local)) request.names.push(name);
     const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
     for (const { node, isShorthand, isCalled } of found.references) {
-      const value = values.get(node.name);
+      if (this.ownConstants.get(node.name) === node) continue;
+      const value = values.get(node.name) ?? `${LINK}.exports.${node.name}`;
       const holder = isShorthand ? `${node.name}: ` : '';
       edits.swap(
         node.start,
@@ -172,8 +194,9 @@ class Rewriter {
       );
     }
     for (const node of found.metas) edits.replace(node, `${LINK}.meta`);
-    for (const { start } of found.dynamicImports)
-      edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
+    const paths = new Set(this.hoisting?.paths.values());
+    for (const { start, source } of found.dynamicImports)
+      if (!paths.has(source)) edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
   }
 }
 
@@ -181,13 +204,14 @@ class Rewriter {
 function fromSkeleton(text: string, wrapping: Wrapping): Rewriter | undefined {
   const { text: skeleton, lines } = skeletonOf(text);
   const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
-  const rewriter = errors.length === 0 ? new Rewriter(program, text, wrapping, lines) : undefined;
+  const rewriter = errors.length === 0 ? new Rewriter(program, text, wrapping, undefined, lines) : undefined;
   return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
 }
 
 /** Throws a SyntaxError, with an `offset` if it has a place. */
 export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewriter['rewrite']> {
-  const quick = wrapping.isCompiled ? fromSkeleton(text, wrapping) : undefined;
+  const needsWholeTree = wrapping.hoists || (wrapping.readsOwnExports && /^export const/m.test(text));
+  const quick = wrapping.isCompiled && !needsWholeTree ? fromSkeleton(text, wrapping) : undefined;
   if (quick) return quick.rewrite();
   const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
     parse('module.js', text, { sourceType, preserveParens: true });
@@ -197,5 +221,7 @@ export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewrite
     parsed = parseAs('commonjs');
   const [error] = parsed.errors;
   if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
-  return new Rewriter(parsed.program, text, wrapping).rewrite();
+  const hoisting = wrapping.hoists && new Hoisting(parsed.program, wrapping.hoists);
+  const moved = hoisting?.withNestedAtEnd(text);
+  return moved ? toFunction(moved, wrapping) : new Rewriter(parsed.program, text, wrapping, hoisting).rewrite();
 }

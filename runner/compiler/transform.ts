@@ -5,15 +5,17 @@ import { lazyModule } from '../../src/platform/lazy.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { safeGet } from '../../src/values/kinds.js';
 import type { Format } from '../resolver/format.js';
-import { hasDecorators, needsCompiler } from '../resolver/format.js';
+import { hasDecorators, mayHaveJsx, needsCompiler } from '../resolver/format.js';
 import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
+import type { Dialect } from '../settings/dialect.js';
 import type { Compiled } from './compiled.js';
 import { digestOf, notedWordsIn } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import type { Shift } from './edits.js';
 import { Edits, Shifts } from './edits.js';
+import { mayHoist } from './hoist.js';
 import { shareHelpers } from './shared-helpers.js';
 import { toFunction } from './to-function.js';
 import { TypeDeclarations } from './type-declarations.js';
@@ -26,6 +28,7 @@ export interface Job {
   readonly format: Format;
   readonly emit: EmitOptions;
   readonly resolver: SpecifierResolver;
+  readonly dialect?: Dialect;
 }
 
 interface Prepared {
@@ -61,8 +64,13 @@ export async function transformInBatch(job: Job): Promise<Compiled | undefined> 
   }
 }
 
-function needsEsbuild({ file, source }: Job): boolean {
-  return needsCompiler(file) || hasDecorators(source);
+/** Babel takes JSX in any file. */
+function hasJsxInScript({ file, source, dialect }: Job): boolean {
+  return dialect?.hoists !== undefined && file.endsWith('.js') && mayHaveJsx(source);
+}
+
+function needsEsbuild(job: Job): boolean {
+  return needsCompiler(job.file) || hasDecorators(job.source) || hasJsxInScript(job);
 }
 
 function prepare({ file, source, emit, resolver }: Job): Prepared {
@@ -80,7 +88,7 @@ function prepare({ file, source, emit, resolver }: Job): Prepared {
 }
 
 function finish(
-  { file, source, format, emit }: Job,
+  { file, source, format, emit, dialect }: Job,
   { shifts: before, reads }: Prepared,
   result: TransformResult | undefined,
 ): Compiled {
@@ -93,6 +101,9 @@ function finish(
     isCompiled: result !== undefined,
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
+    readsOwnExports: emit.readsOwnExports,
+    lendsRequire: dialect?.format === 'module',
+    hoists: mayHoist(source) ? dialect?.hoists : undefined,
   });
   return {
     code,
@@ -102,9 +113,12 @@ function finish(
   };
 }
 
-function optionsOf({ file, emit: { importsInPlace, ...compilerOptions } }: Job): TransformOptions {
+function optionsOf(job: Job): TransformOptions {
+  const { file } = job;
+  const { importsInPlace, readsOwnExports, ...compilerOptions } = job.emit;
+  const hasJsx = file.endsWith('.jsx') || hasJsxInScript(job);
   return {
-    loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : file.endsWith('.jsx') ? 'jsx' : 'js',
+    loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : hasJsx ? 'jsx' : 'js',
     platform: 'node',
     target: `node${process.versions.node}`,
     keepNames: true,

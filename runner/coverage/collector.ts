@@ -104,7 +104,7 @@ export class CoverageCollector {
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];
-    const { files, problems } = discover(root, patterns, excluded, true);
+    const { files, problems } = discover(root, patterns, excluded, { seeksSources: true });
     if (include)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findFiles(options).files);

@@ -13,11 +13,13 @@ import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { blame, plainStage, type Stage } from '../../src/steps/stage.js';
 import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { runInside } from '../../src/suites/case-around.js';
+import type { TestHooks } from '../../src/suites/hooks.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { type Routine, wait } from '../../src/values/soon.js';
 import { roundMs, type Timing } from '../events/report.js';
 import { invertBodyErrors } from './expected-failure.js';
 import { FixtureStates } from './fixture-states.js';
+import { runHook } from './hooks.js';
 import type { PlannedTest } from './plan.js';
 import { refusalOf } from './refusal.js';
 import type { Run } from './run.js';
@@ -58,6 +60,7 @@ export class Attempt implements OwnerRules {
   private readonly limitMs: number;
   private readonly resolver: Resolver;
   private readonly frame: FixtureFrame | undefined;
+  private hooks: TestHooks | undefined;
   private taken: FixtureStates | undefined;
   private notes: string[] | undefined;
   private state: AttemptState = 'setting up';
@@ -103,12 +106,12 @@ export class Attempt implements OwnerRules {
     const { now, epoch } = realTime;
     const startedAt = now();
     const mark = this.run.eventLoop.mark();
-    if (this.prepare()) yield* this.setUp();
+    const isLeftRunning = this.prepare() && (yield* this.setUp());
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
     const body = runsBody ? this.takeBody(yield* wait(this.startBody())) : undefined;
     const ranAt = now();
-    const isAbandoned = body?.abandoned || this.resolver.abandoned;
+    const isAbandoned = isLeftRunning || body?.abandoned || this.resolver.abandoned;
     this.state = isAbandoned ? 'tearing down abandoned' : 'tearing down';
     if (isAbandoned) this.abandon();
     if (this.run.eventLoop.isDue(mark, ranAt)) yield nextTurn();
@@ -125,12 +128,19 @@ export class Attempt implements OwnerRules {
     };
   }
 
-  /** The suites' hooks, then the listed fixtures, then those that the parameters name; up to the first that fails. */
-  private *setUp(): Routine<void> {
+  /** The suites' hooks, then the listed fixtures, then those that the parameters name; up to the first that fails. True if a hook was abandoned. */
+  private *setUp(): Routine<boolean> {
     const { suite, resolver, frame } = this;
     this.errors = (suite.setupErrors ?? (yield* wait(suite.start(this.asyncContext)))).slice();
+    this.hooks = this.errors.length === 0 ? suite.testHooks?.(this.spec, this.test) : undefined;
+    for (const hook of this.hooks?.before() ?? []) {
+      const { errors, abandoned = false } = yield* wait(runHook(hook, 'setup', this.run, this.asyncContext));
+      this.errors = errors;
+      if (errors.length > 0) return abandoned;
+    }
     if (frame && this.errors.length === 0) this.errors = yield* wait(resolver.setUp(planInOrder(frame.inherited)));
     if (this.errors.length === 0) this.errors = yield* wait(resolver.setUp(this.spec.plan));
+    return false;
   }
 
   private *tearDown(): Routine<void> {
@@ -138,6 +148,7 @@ export class Attempt implements OwnerRules {
     if (this.state === 'tearing down abandoned' && cleanups?.size) yield this.cleanUp([...cleanups].reverse());
     const instances = this.resolver.retire();
     if (instances.length > 0) yield this.release(instances);
+    if (this.hooks) yield this.runAfterHooks(this.hooks);
     if (this.errors.length > 0) this.resolver.noteFailure();
   }
 
@@ -164,7 +175,9 @@ export class Attempt implements OwnerRules {
     if (run.interruption) return { value: undefined, errors: [run.interruption], abandoned: true };
     const args = this.resolver.argumentsFor(spec.plan, spec.plan.args);
     const stage = plainStage('body', this.limitMs);
-    const body = (): unknown => spec.body(this.test, args);
+    const { hooks } = this;
+    const bare = (): unknown => spec.body(this.test, args);
+    const body = hooks ? (): unknown => hooks.around(bare) : bare;
     if (!spec.arounds && !run.asyncContext.caseArounds) return run.step(stage, this.asyncContext, body);
     const arounds = [...new Set([...(run.asyncContext.caseArounds ?? []), ...(spec.arounds ?? [])])];
     const skip = (): never => this.test.skip('its around never called it');
@@ -220,6 +233,16 @@ export class Attempt implements OwnerRules {
       const asyncContext = { ...this.asyncContext, owner: this.whole.owner.child(this) };
       const errors = await instance.tearDown(asyncContext, failed);
       this.errors.push(...errors.map((error) => this.explain(error)));
+    }
+  }
+
+  private async runAfterHooks(hooks: TestHooks): Promise<void> {
+    if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
+    for (const hook of hooks.after(() => this.errors.length > 0)) {
+      const owner = this.whole.owner.child(this);
+      const end = (result: StepResult): TestError[] => endStep(owner, result);
+      const { errors } = await runHook(hook, 'teardown', this.run, { ...this.asyncContext, owner }, end);
+      this.errors.push(...errors.filter((error) => !this.test.isSkip(error)).map((error) => this.explain(error)));
     }
   }
 

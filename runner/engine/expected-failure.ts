@@ -3,11 +3,12 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */
-export function invertBodyErrors(errors: TestError[], { matcher }: NonNullable<CaseSpec['shouldFail']>): TestError[] {
+export function invertBodyErrors(errors: TestError[], terms: NonNullable<CaseSpec['shouldFail']>): TestError[] {
+  const { matcher, acceptsTimeout } = terms;
   const [first] = errors;
   if (!first)
     return [new TestError(ErrorKind.Assertion, 'expected to fail (@shouldFail), but it passed', { unlocated: true })];
-  if (errors.some(({ kind, isMisuse }) => kind === ErrorKind.Timeout || isMisuse)) return errors;
+  if (errors.some(({ kind, isMisuse }) => (kind === ErrorKind.Timeout && !acceptsTimeout) || isMisuse)) return errors;
   if (!matcher) return [];
   const matches = (error: TestError): boolean =>
     !matcher.mismatch(error) || ('cause' in error && !matcher.mismatch(error.cause));

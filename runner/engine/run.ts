@@ -86,6 +86,7 @@ export class Run implements Executor {
   /** The error of the steps that an interruption ended. */
   interruption: TestError | undefined;
   private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
+  private latestStage: Stage | undefined;
   private readonly waiting = new Map<Owner, Stage>();
   private readonly late = new LateFailures(this, currentContext().owner ?? processOwner());
   private readonly inFirstContext = AsyncLocalStorage.snapshot();
@@ -107,6 +108,7 @@ export class Run implements Executor {
   }
 
   step(stage: Stage, asyncContext: StepContext, action: () => unknown): StepResult | Promise<StepResult> {
+    this.latestStage = stage;
     this.settings.supervisor?.entering(stage);
     const result = runStep(asyncContext, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
@@ -119,6 +121,15 @@ export class Run implements Executor {
       });
       return settled;
     });
+  }
+
+  /** Gives the step that calls it another time limit. */
+  setLimit(limitMs: number): void {
+    const { owner } = currentContext();
+    if (!owner?.isOpen || !this.latestStage) return;
+    owner.newLimitMs = limitMs;
+    owner.onNewLimit?.();
+    this.settings.supervisor?.entering({ ...this.latestStage, limitMs });
   }
 
   get fileOwner(): Owner {

@@ -2,9 +2,10 @@ import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
 import { nextTurn } from '../../src/platform/real-time.js';
-import { blame, type Stage } from '../../src/steps/stage.js';
-import { endStep, type StepContext } from '../../src/steps/step.js';
-import type { TestSuite } from '../../src/suites/tree.js';
+import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
+import type { Hook } from '../../src/suites/hooks.js';
+import type { SuiteSpec, TestSuite } from '../../src/suites/tree.js';
+import { runHook } from './hooks.js';
 import type { Run } from './run.js';
 
 /** One run of one suite: its hooks, each run at most once, and its module-scoped fixtures. */
@@ -14,6 +15,7 @@ export class SuiteRun {
   setupErrors: TestError[] | undefined;
   /** Those of `defineFixture` that every test below gets, outermost first. */
   readonly fixtures: readonly FixtureDefinition[];
+  readonly testHooks: SuiteSpec['testHooks'];
   private starting: Promise<TestError[]> | undefined;
   private begun = false;
 
@@ -24,6 +26,7 @@ export class SuiteRun {
     readonly parent?: SuiteRun,
   ) {
     const above = parent?.fixtures ?? run.asyncContext.fixtures?.inherited ?? [];
+    this.testHooks = suite?.spec.testHooks ?? parent?.testHooks;
     this.fixtures = suite?.spec.fixtures ? [...new Set([...above, ...suite.spec.fixtures])] : above;
   }
 
@@ -39,7 +42,7 @@ export class SuiteRun {
     this.starting ??= (async () => {
       const above = (await this.parent?.start(startedBy)) ?? [];
       this.begun = above.length === 0;
-      this.setupErrors = this.begun ? await this.hook('before', startedBy) : above;
+      this.setupErrors = this.begun ? await this.runHooks('setup', startedBy) : above;
       return this.setupErrors;
     })();
     return this.starting;
@@ -52,22 +55,28 @@ export class SuiteRun {
     await this.moduleScope.tearDown(this.run, (error) => errors.push(error));
     if (!this.begun) return errors;
     this.begun = false;
-    return [...errors, ...(await this.hook('after'))];
+    return [...errors, ...(await this.runHooks('teardown'))];
   }
 
-  private async hook(which: 'before' | 'after', startedBy?: StepContext): Promise<TestError[]> {
+  private async runHooks(phase: 'setup' | 'teardown', startedBy?: StepContext): Promise<TestError[]> {
     const { run, suite } = this;
-    const action = suite?.spec[which];
-    if (!action) return [];
-    const label = `\`${which}\` of suite \`${suite.name}\``;
-    const stage: Stage = {
-      phase: which === 'before' ? 'setup' : 'teardown',
-      limitMs: run.timeout,
-      context: [`running ${label}`],
-    };
-    const asyncContext = run.contextFor(label, { startedBy, resource: this });
-    const result = await run.apart(() => run.step(stage, asyncContext, action));
-    if (!result.abandoned) await nextTurn();
-    return endStep(asyncContext.owner, result).map((error) => blame(error, stage, suite.spec.locate));
+    const errors: TestError[] = [];
+    for (const hook of suite ? hooksOf(suite, phase) : []) {
+      const asyncContext = run.contextFor(hook.doing.replace(/^running /, ''), { startedBy, resource: this });
+      const end = async (result: StepResult): Promise<TestError[]> => {
+        if (!result.abandoned) await nextTurn();
+        return endStep(asyncContext.owner, result);
+      };
+      errors.push(...(await run.apart(() => runHook(hook, phase, run, asyncContext, end))).errors);
+      if (phase === 'setup' && errors.length > 0) break;
+    }
+    return errors;
   }
+}
+
+function hooksOf({ name, spec }: TestSuite, phase: 'setup' | 'teardown'): Iterable<Hook> {
+  if (spec.hooks) return phase === 'setup' ? spec.hooks.before() : spec.hooks.after(() => false);
+  const which = phase === 'setup' ? 'before' : 'after';
+  const run = spec[which];
+  return run ? [{ doing: `running \`${which}\` of suite \`${name}\``, run, locate: spec.locate }] : [];
 }

@@ -59,8 +59,9 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     const { run } = this.suite;
     const startedAt = realTime.now();
     // A mistake in the plan would only be found again.
-    const retries = spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.settings.retries ?? 0);
-    const given = retries > 0 ? new GivenValues(spec) : undefined;
+    const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.settings.retries ?? 0));
+    let repeated = 0;
+    const given = retries() > 0 ? new GivenValues(spec) : undefined;
     const retriedErrors: TestError[] = [];
     let attempt: Attempt;
     run.candidates.begin(this);
@@ -70,7 +71,9 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
       this.attempt = attempt = new Attempt(this);
       const routine = attempt.execute();
       yield* wait(inOwnContext(() => drive(routine)));
-      if (attempt.errors.length === 0 || this.attempts > retries || run.stopReason !== undefined) break;
+      if (run.stopReason !== undefined) break;
+      if (attempt.errors.length === 0 && repeated++ < (spec.repeats ?? 0)) continue;
+      if (attempt.errors.length === 0 || this.attempts - repeated > retries()) break;
       const obstacle = given?.restore();
       if (obstacle) {
         attempt.errors.push(obstacle);

@@ -4,7 +4,7 @@ import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js'
 
 /** All that happens in a run, as plain data. Events of files that run side by side are interleaved. */
 export type RunEvent =
-  | { type: 'runStart'; files: string[]; seed?: number }
+  | { type: 'runStart'; files: string[]; seed?: number; rerunFlags?: string[] }
   | { type: 'fileStart'; file: string }
   /** Each test listed here gets exactly one `testEnd`. */
   | { type: 'collected'; file?: string; tests: TestRef[] }

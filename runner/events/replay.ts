@@ -8,7 +8,7 @@ export function replay(report: ReportData, emit: Emit): void {
   const files = [...new Set([...durations.keys(), ...tests.keys(), ...errors.keys()])]
     .filter((file) => file !== undefined)
     .sort();
-  emit({ type: 'runStart', files, seed: report.seed });
+  emit({ type: 'runStart', files, seed: report.seed, rerunFlags: report.rerunFlags });
   for (const file of [...files, undefined]) {
     const outcomes = tests.get(file) ?? [];
     if (file !== undefined) emit({ type: 'fileStart', file });

@@ -20,6 +20,7 @@ export class ReportBuilder {
   private readonly warnings = new Set<string>();
   private readonly fixtures: FixtureTime[] = [];
   private seed: number | undefined;
+  private rerunFlags: string[] | undefined;
 
   take(event: RunEvent): void {
     switch (event.type) {
@@ -28,6 +29,7 @@ export class ReportBuilder {
         break;
       case 'runStart':
         this.seed = event.seed;
+        this.rerunFlags = event.rerunFlags;
         for (const file of event.files) this.stateOf(file);
         break;
       case 'collected': {
@@ -75,6 +77,7 @@ export class ReportBuilder {
       ),
       fixtures: slowestFixtures(this.fixtures),
       seed: this.seed,
+      ...(this.rerunFlags && { rerunFlags: this.rerunFlags }),
     };
   }
 

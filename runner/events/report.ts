@@ -98,6 +98,8 @@ interface Report<Test, Failure> {
   /** Which part of a split run this is. All parts of one split have the same `split`. */
   shard?: { index: number; count: number; split: string };
   seed?: number;
+  /** The flags without which its tests cannot be run again. */
+  rerunFlags?: string[];
   /** The signal that cut the run short. */
   interrupted?: string;
 }

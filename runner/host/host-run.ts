@@ -1,3 +1,4 @@
+import { strictError } from '../../src/context/doubt.js';
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
 import type { CoverageCollector } from '../coverage/collector.js';
@@ -11,7 +12,7 @@ import { Loader } from '../loader/loader.js';
 import { Pool, poolSize } from '../pool/pool.js';
 import type { SpareWorkers } from '../pool/spare-workers.js';
 import { Workers } from '../pool/workers.js';
-import type { Note } from '../protocol/messages.js';
+import type { Note, WorkerOptions } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
 import { type AskedFor, askedForBy, type Choice, chooseTests } from '../selection/choose.js';
 import { NothingRan } from '../selection/nothing-ran.js';
@@ -62,6 +63,7 @@ export class HostRun {
     this.timeout = terms.timeout;
     this.seed = options.seed ?? randomSeed();
     this.loader = new Loader(terms.loader);
+    this.loader.resolver.addAliases(options.foreign?.aliases ?? []);
     this.workers = additions.spare?.take(terms) ?? new Workers(terms);
   }
 
@@ -115,6 +117,7 @@ export class HostRun {
     const abstractClasses = new AbstractClasses();
     const onNote = (note: Note): void => {
       if (note.type === 'snapshots') snapshots.takeRecord(note.record);
+      else if (note.type === 'foreignSnapshots') snapshots.addCounts(note.counts);
       else if (note.type === 'coverage') coverage?.take(note.scripts);
       else if (note.type === 'inheritance') abstractClasses.take(note);
       else additions.onOutline?.(note.outline);
@@ -164,23 +167,51 @@ export class HostRun {
     onNote: (note: Note) => void,
     coverage: boolean,
   ): Promise<void> {
-    const { options, seed, timeout, loader } = this;
-    emit({ type: 'runStart', files, seed: options.shuffle ? seed : options.seed });
+    const { options, seed } = this;
+    emit({
+      type: 'runStart',
+      files,
+      seed: options.shuffle ? seed : options.seed,
+      ...(options.rerunFlags && { rerunFlags: options.rerunFlags }),
+    });
     for (const message of options.passWithNoTests ? [...warnings, ...problems] : warnings)
       emit({ type: 'warning', message });
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
+    const { workers, inspectBrk, foreign } = options;
+    const isolate = options.isolate === true;
+    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
     const ordered = options.shuffle ? shuffled(files, seed, '') : files;
+    if (!foreign) return this.runPool(ordered, parts, emit, onNote, { coverage });
+    const report = (thrown: unknown): undefined => {
+      if (!(thrown instanceof UsageError)) throw thrown;
+      emit({ type: 'error', error: runError(thrown.message) });
+    };
+    const arranged = await foreign.arrange(ordered).catch(report);
+    if (!arranged) return;
+    for (const doubt of arranged.doubts.filter(({ code }) => !listOf(options.allow).includes(code)))
+      emit(options.strict ? { type: 'error', error: strictError(doubt).toJSON() } : { type: 'doubt', doubt });
+    await this.runPool(arranged.files, parts, emit, onNote, { coverage, compat: arranged.terms });
+    await arranged.end().catch(report);
+  }
+
+  private async runPool(
+    ordered: readonly string[],
+    parts: Choice['parts'],
+    emit: Emit,
+    onNote: (note: Note) => void,
+    terms: Pick<WorkerOptions, 'coverage' | 'compat'>,
+  ): Promise<void> {
+    const { options, seed, timeout, loader } = this;
     const { workers, inspectBrk: inspect } = options;
     const isolate = options.isolate === true;
-    if (!inspect) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
     const precompiler = new Precompiler(loader);
     precompiler.start(ordered, this.additions.changed);
     const worker = {
-      ...workerOptions(options, files, loader.resolver.projects),
+      ...workerOptions(options, ordered, loader.resolver.projects),
       timeout,
       seed,
-      coverage,
+      ...terms,
       temporaryRoot: this.workers.temporaryRoot,
       outline: this.additions.onOutline !== undefined,
     };

@@ -1,24 +1,51 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { renderError } from '../../src/errors/render.js';
+import { basename, join, resolve } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
+import { compatPart } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
+import { readSource } from '../../src/source/syntax.js';
+import { importsDecotest } from '../../src/source/test-files.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { loaderSettings } from '../loader/settings.js';
-import { errorOfDeath } from '../pool/death.js';
-import { Workers } from '../pool/workers.js';
+import { runErrand } from '../pool/errand-worker.js';
 import { readManifest } from '../resolver/format.js';
 import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
 import type { Resolved } from '../settings/options.js';
-import { checkRunOptions, type RunOptions } from '../settings/options.js';
+import { checkRunOptions, listOf, type RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { literalSettings } from './literal-settings.js';
 
 const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
 
+/** The host's side of runner/compat. */
+export interface CompatHost {
+  /** Lays the other runner's settings beneath these. */
+  withForeignSettings(options: Resolved, config: string | undefined): Promise<Resolved>;
+}
+
 export async function resolveOptions(given: RunOptions): Promise<Resolved> {
   const root = resolve(given.cwd ?? '.');
+  const config = isForeignConfig(given, root) ? given.config : undefined;
+  const flags = (['compat', 'config', 'environment', 'import'] as const).flatMap((name) =>
+    listOf<string>(given[name]).flatMap((value) => [`--${name}`, value]),
+  );
+  const own = await withOwnSettings(config ? { ...given, config: undefined } : given, root);
+  const options = flags.length > 0 ? { ...own, rerunFlags: flags } : own;
+  return options.compat ? (compatPart() as CompatHost).withForeignSettings(options, config) : options;
+}
+
+/** Where `compat` is set, `--config` names the other runner's file unless that shows itself to be decotest's. */
+function isForeignConfig({ config, compat }: RunOptions, root: string): boolean {
+  if (config === undefined || !isFile(resolve(root, config)) || /decotest/.test(basename(config))) return false;
+  const setsCompat = (name: string): boolean =>
+    isFile(resolve(root, name)) && /\bcompat["']?\s*:/.test(readSource(resolve(root, name)));
+  if (!config.endsWith('.json') && (importsDecotest(readSource(resolve(root, config))) || setsCompat(config)))
+    return false;
+  return compat !== undefined || [...SETTINGS_FILES, 'package.json'].some(setsCompat);
+}
+
+async function withOwnSettings(given: RunOptions, root: string): Promise<Resolved> {
   const namesFiles = given.files !== undefined;
   const candidates = given.config === undefined ? SETTINGS_FILES : [given.config];
   const files = candidates.map((name) => resolve(root, name)).filter(isFile);
@@ -64,36 +91,7 @@ function settingsInManifest(root: string): unknown {
   }
 }
 
-/** In a worker, so that the host never runs code that could end or block it. */
-async function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
-  const workers = new Workers({ loader: loaderSettings(root, cache), timeout: DEFAULT_TIMEOUT_MS });
-  const worker = workers.start(0);
-  try {
-    return await new Promise((resolve, reject) => {
-      const refuse = (error: Parameters<typeof renderError>[0]): void =>
-        reject(
-          new UsageError(`${relativePath(path, root)} did not load: ${renderError(error).replace(/^[^:]*: /, '')}`),
-        );
-      worker.listener = {
-        onMessage: (message) => {
-          if (message.type === 'settings') resolve(message.settings);
-          if (message.type === 'unfit') refuse(message.error);
-        },
-        onExit: (death) => death && refuse(errorOfDeath(death)),
-      };
-      worker.send({
-        type: 'start',
-        options: {
-          timeout: DEFAULT_TIMEOUT_MS,
-          seed: 0,
-          filters: [],
-          imports: [],
-          temporaryRoot: workers.temporaryRoot,
-        },
-      });
-      worker.send({ type: 'readSettings', path });
-    });
-  } finally {
-    workers.close();
-  }
+function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
+  const terms = { loader: loaderSettings(root, cache), timeout: DEFAULT_TIMEOUT_MS };
+  return runErrand(terms, { name: 'settings', argument: path }, `${relativePath(path, root)} did not load`);
 }

@@ -49,7 +49,8 @@ export function workerTermsOf(options: Resolved): WorkerTerms {
   return {
     loader: {
       ...loaderSettings(root, cache),
-      aliases: aliasesOf(options),
+      aliases: aliasesOf({ ...options, foreign: undefined }),
+      dialect: options.foreign?.dialect,
       inlineMaps: inspectBrk,
       isMeasured: wantedCoverage(coverage) !== undefined,
     },

@@ -119,8 +119,8 @@ export async function openEnvironment(
   name: EnvironmentName,
   options: Exports,
   runner: ModuleRunner,
+  importer = join(projectRoot, 'package.json'),
 ): Promise<Environment> {
-  const importer = join(projectRoot, 'package.json');
   let target: Target;
   try {
     target = runner.targets.resolve(name, importer);

@@ -14,7 +14,7 @@ import type { Exports } from './namespaces.js';
 import { defineLive, forward, markReplaceable, replaceable, withDefault } from './namespaces.js';
 
 export class CommonJsModule extends Link {
-  private readonly exports: Exports;
+  readonly exports: Exports;
 
   constructor(
     host: LinkHost,

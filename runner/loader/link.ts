@@ -12,6 +12,8 @@ import type { BindingReader, Registry } from './registry.js';
 /** What a link needs of the loader. */
 export interface LinkHost {
   readonly registry: Registry;
+  /** What `import.meta` has besides Node's. */
+  readonly meta?: object;
   import(specifier: string, importer: Executable): Promise<Exports>;
   urlOf(specifier: string, importer: string): string;
 }
@@ -35,7 +37,7 @@ export class Link {
 
   get meta(): object {
     const { file } = this.executable;
-    this.ownMeta ??= Object.assign(Object.create(null), {
+    this.ownMeta ??= Object.assign(Object.create(null), this.host.meta, {
       dirname: dirname(file),
       filename: file,
       resolve: (specifier: string) => this.host.urlOf(String(specifier), file),

@@ -9,7 +9,11 @@ export class Loader {
   readonly compiler: Compiler;
 
   constructor(readonly settings: LoaderSettings) {
-    this.resolver = new SpecifierResolver(new Projects(), settings.root, settings.aliases);
+    this.resolver = new SpecifierResolver(
+      new Projects(settings.dialect?.compilations),
+      settings.root,
+      settings.aliases,
+    );
     this.compiler = new Compiler(settings, this.resolver);
   }
 }

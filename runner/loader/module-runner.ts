@@ -1,5 +1,7 @@
 // Evaluates the project's own files, and leaves installed packages to Node.
 
+import Module from 'node:module';
+import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { once } from '../../src/platform/lazy.js';
@@ -15,7 +17,7 @@ import { errorAt } from '../resolver/load-error.js';
 import { isPath } from '../resolver/resolve.js';
 import { assetValue } from './assets.js';
 import { openBridge } from './bridge.js';
-import { CommonJsModule } from './commonjs-module.js';
+import { CommonJsModule, commonJsScope } from './commonjs-module.js';
 import type { CommonModule, Executable } from './executables.js';
 import { Executables } from './executables.js';
 import { unresolved } from './link-errors.js';
@@ -29,16 +31,27 @@ import type { BindingReader } from './registry.js';
 import { ModuleRecord, Registry } from './registry.js';
 import type { RequireHost } from './require-hooks.js';
 import type { Target } from './targets.js';
-import { Targets } from './targets.js';
+import { Targets, virtualTarget } from './targets.js';
 
 const SCRIPT_BINDINGS = 'decotest.bindings';
+
+/** Under a bundler a name that a module lacks is undefined, and the default of compiled CommonJS is unwrapped. */
+export interface Bundler {
+  /** What `import.meta` has besides. */
+  readonly meta: object;
+  /** @param usual What the asset would give otherwise. */
+  asset(file: string, query: string, usual: unknown): unknown;
+}
 
 export class ModuleRunner implements LinkerHost, RequireHost {
   readonly registry = new Registry();
   readonly targets: Targets;
   readonly executables: Executables;
   readonly packages: Packages;
-  readonly checksNames = true;
+  /** Set where the project's modules are to behave as under a bundler. */
+  bundler: Bundler | undefined;
+  /** Whether an installed ES module is to be evaluated here, so that it sees what has been replaced. */
+  mustInline: ((file: string) => boolean) | undefined;
   /** Told of every module, so that a slow load can be told from a stuck one. Node tells of none inside an ES package. */
   onProgress: ((isSlow?: boolean) => void) | undefined;
   private readonly linker = new Linker(this);
@@ -52,6 +65,14 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     this.packages = new Packages(loader.compiler.formats, this.openBridge);
     const expose = (file: string, read: BindingReader): unknown => this.registry.readers.set(file, read);
     Object.defineProperty(globalThis, SCRIPT_BINDINGS, { value: expose, configurable: true });
+  }
+
+  get checksNames(): boolean {
+    return !this.bundler;
+  }
+
+  get meta(): object | undefined {
+    return this.bundler?.meta;
   }
 
   progress(): void {
@@ -98,7 +119,9 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       this.registry.noteImport(importer, target.file);
       return this.registry.recordOf(target);
     } catch (thrown) {
-      const record = new ModuleRecord({ id: specifier, kind: 'native', file: undefined, query: '' });
+      const target = virtualTarget(specifier, importer);
+      if (this.registry.replacements.has(target.id)) return this.registry.recordOf(target);
+      const record = new ModuleRecord(target);
       return Object.assign(
         record,
         given === specifier
@@ -129,16 +152,19 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     return executable.outline.format === 'module' ? executable : undefined;
   }
 
-  scopeOf(_program: Executable): unknown[] {
-    return [];
+  scopeOf({ file }: Executable): unknown[] {
+    if (!this.bundler) return [];
+    const module = new Module(file) as unknown as CommonModule;
+    const paths = (Module as unknown as { _nodeModulePaths(folder: string): string[] })._nodeModulePaths(dirname(file));
+    return commonJsScope(Object.assign(module, { filename: file, paths }));
   }
 
   *fill({ target, namespace, replacement }: ModuleRecord, mustNotWait: boolean): Routine<boolean> {
     const { kind, file = '', query } = target;
     if (replacement) showThrough(namespace, (yield* wait(replacement('import'))) as object);
-    else if (kind === 'asset') showCommonJs(namespace, assetValue(file, query));
+    else if (kind === 'asset') showCommonJs(namespace, this.assetOf(file, query));
     else if (kind === 'json') showCommonJs(namespace, readJson(file));
-    else if (kind === 'source') showCommonJs(namespace, requireUnmocked(file));
+    else if (kind === 'source') showCommonJs(namespace, requireUnmocked(file), !this.checksNames);
     else return yield* this.fillByNode(target, namespace, mustNotWait);
     return true;
   }
@@ -164,6 +190,11 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       );
   }
 
+  private assetOf(file: string, query: string): unknown {
+    const usual = assetValue(file, query);
+    return this.bundler ? this.bundler.asset(file, query, usual) : usual;
+  }
+
   private executableFor(file: string): Executable {
     this.progress();
     const executable = this.executables.get(file);
@@ -174,8 +205,12 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   private *fillByNode(target: Target, namespace: Exports, mustNotWait: boolean): Routine<boolean> {
     const { file } = target;
     if (file && !isOwnFile(file)) this.onProgress?.(true);
+    if (file && this.mustInline?.(file)) {
+      this.targets.inline(file);
+      return false;
+    }
     try {
-      yield* this.packages.load(target, namespace, mustNotWait, false);
+      yield* this.packages.load(target, namespace, mustNotWait, !this.checksNames);
       return true;
     } catch (thrown) {
       if (!file || !isDependency(file) || !/\.m?js$/.test(file) || !needsBundler(thrown)) throw thrown;

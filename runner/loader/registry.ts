@@ -22,7 +22,11 @@ export class ModuleRecord {
 }
 
 /** Gives what stands in for a module's exports. It is asked at each `require`, so it must keep its answer. */
-export type Replacement = (how: 'import' | 'require') => Soon<unknown>;
+export interface Replacement {
+  (how: 'import' | 'require'): Soon<unknown>;
+  /** Whether the code that is importing now is to get the module itself, as the stand-in's own factory is. */
+  isBypassed?(): boolean;
+}
 
 interface Generation {
   readonly records: Map<string, ModuleRecord>;
@@ -32,7 +36,7 @@ interface Generation {
 
 export type BindingReader = (name: string) => unknown;
 
-const requireCache = (Module as unknown as { _cache: Record<string, CommonModule | undefined> })._cache;
+export const requireCache = (Module as unknown as { _cache: Record<string, CommonModule | undefined> })._cache;
 
 function isProjects(file: string | undefined): file is string {
   return file !== undefined && !isDependency(file) && !isOwnFile(file);
@@ -56,7 +60,7 @@ export class Registry {
 
   recordOf(target: Target): ModuleRecord {
     const replacement = this.replacements.size > 0 ? this.replacements.get(target.id) : undefined;
-    if (!replacement) return this.realRecordOf(target);
+    if (!replacement || replacement.isBypassed?.()) return this.realRecordOf(target);
     if (!this.replaced.has(replacement)) this.replaced.set(replacement, new ModuleRecord(target, replacement));
     return this.replaced.get(replacement) as ModuleRecord;
   }
@@ -117,6 +121,14 @@ export class Registry {
       commonJs: keep(commonJs),
       readers: keep(readers),
     });
+  }
+
+  /** Forgets the instances of these files, be they the project's or a package's. */
+  forget(isMeant: (file: string) => boolean): void {
+    const { records, commonJs } = this.current;
+    for (const all of [records, this.installed])
+      for (const [id, { target }] of all) if (target.file && isMeant(target.file)) all.delete(id);
+    for (const file of commonJs.keys()) if (isMeant(file) && commonJs.delete(file)) delete requireCache[file];
   }
 
   /** Puts all of the project's modules aside, and gives the way to bring them back. */

@@ -16,9 +16,7 @@ import type { Packages } from './packages.js';
 import { needsBundler } from './packages.js';
 import type { Registry } from './registry.js';
 import type { Targets } from './targets.js';
-// Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
-// Node's own cache, so a package that requires a file of the project's gets the same instance.
-import { keyOfImport } from './targets.js';
+import { keyOfImport, virtualTarget } from './targets.js';
 
 type Handler = (module: CommonModule, file: string) => void;
 
@@ -92,7 +90,7 @@ function hookLoading({ registry, packages }: RequireHost): void {
     const isProjects = !isDependency(parent.filename) && !isOwnFile(parent.filename);
     if (!isProjects) return nodeLoad.call(this, request, parent, ...rest);
     const id = idOfRequired(request, parent);
-    const replacement = id === undefined ? undefined : registry.replacements.get(id);
+    const replacement = registry.replacements.get(id ?? virtualTarget(request, parent.filename).id);
     if (replacement) return replacement('require');
     if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
     const exports = nodeLoad.call(this, id ?? request, parent, ...rest);

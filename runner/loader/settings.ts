@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { findUp, readIfPresent } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
 import type { CompilerSettings } from '../compiler/compiler.js';
-import type { Alias } from '../resolver/aliases.js';
 import { readManifest } from '../resolver/format.js';
+import type { Alias } from '../settings/dialect.js';
 import { cacheFolderOf } from './places.js';
 
 export interface LoaderSettings extends CompilerSettings {

@@ -1,14 +1,14 @@
 // What an `import` means: which module, and who is to evaluate it.
 
 import { createRequire, isBuiltin } from 'node:module';
-import { isAbsolute, join, sep } from 'node:path';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isFile } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
 import { lazyModule, once } from '../../src/platform/lazy.js';
 import { toPath } from '../../src/source/stack.js';
 import { isHandled } from '../resolver/format.js';
-import type { SpecifierResolver } from '../resolver/resolve.js';
+import { isPath, type SpecifierResolver } from '../resolver/resolve.js';
 import { isAsset } from './assets.js';
 
 export interface Target {
@@ -36,6 +36,12 @@ function notFound(what: string, importer: string): Error {
   return Object.assign(new Error(`Cannot find module '${what}' imported from ${importer}`), {
     code: 'ERR_MODULE_NOT_FOUND',
   });
+}
+
+/** What stands for a module that does not exist. A mock may yet take its place. */
+export function virtualTarget(specifier: string, importer: string): Target {
+  const id = isPath(specifier) ? resolve(dirname(importer), specifier) : specifier;
+  return { id, kind: 'native', file: undefined, query: '' };
 }
 
 export function packageFolderOf(file: string): string | undefined {

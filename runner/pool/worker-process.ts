@@ -183,7 +183,7 @@ export class WorkerProcess {
       case 'fileEnd':
       case 'declined':
       case 'provided':
-      case 'settings':
+      case 'answer':
       case 'unfit':
         this.stage = undefined;
         this.deadline = undefined;

@@ -2,6 +2,7 @@ import type { Profiler } from 'node:inspector';
 import type { DoubtCode } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
+import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { RunEvent } from '../events/events.js';
 import type { Project } from '../resolver/tsconfig.js';
@@ -43,6 +44,8 @@ export interface WorkerOptions {
   temporaryRoot: string;
   /** The tsconfigs that the host has read already. */
   projects?: Project[];
+  /** The terms of runner/compat. */
+  compat?: object;
 }
 
 /** Some of a file's tests. */
@@ -70,11 +73,17 @@ export interface FixtureRequest {
 /** The value in V8's serialisation, as base64, and the classes of the instances that this has made plain data of. */
 export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
 
+/** Code of the project's that the host needs run: its settings file, or else one of runner/compat's errands. */
+export interface ErrandRequest {
+  readonly name: string;
+  readonly argument: unknown;
+}
+
 export type Command =
   | { type: 'start'; options: WorkerOptions }
   | { type: 'file'; task: FileTask }
   | { type: 'provide'; request: FixtureRequest }
-  | { type: 'readSettings'; path: string }
+  | { type: 'errand'; errand: ErrandRequest }
   | { type: 'finish'; failed: boolean }
   /** These three are acted on at once; the others wait their turn. */
   | { type: 'giveBack' }
@@ -98,6 +107,7 @@ export interface ScriptCounts {
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
   | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
+  | { type: 'foreignSnapshots'; counts: SnapshotCounts }
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 
@@ -113,7 +123,7 @@ export type Message =
   | { type: 'outputRead'; offset: number }
   | { type: 'need'; request: FixtureRequest }
   | { type: 'provided'; reply: FixtureReply }
-  | { type: 'settings'; settings: unknown }
+  | { type: 'answer'; value: unknown }
   /** After the file that is ending, it takes no other. */
   | { type: 'spent' }
   /** The file that it has begun needs a new worker, and it takes no other. */

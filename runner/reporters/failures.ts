@@ -28,7 +28,7 @@ export class FailureView {
     private readonly showsSource = true,
   ) {}
 
-  render({ tests, errors }: ReportData): string {
+  render({ tests, errors, rerunFlags }: ReportData): string {
     const groups = new Map<string, OutcomeData[]>();
     for (const test of tests.filter(isUnsuccessful)) {
       const key = groupKey(test);
@@ -37,7 +37,7 @@ export class FailureView {
     }
     const sections = [
       ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
-      ...[...groups.values()].map((group) => this.group(group as [OutcomeData, ...OutcomeData[]])),
+      ...[...groups.values()].map((group) => this.group(group as [OutcomeData, ...OutcomeData[]], rerunFlags)),
       ...errors.map((error) =>
         this.section(this.heading('ERROR', error.file ?? 'outside any test'), [
           this.error(error),
@@ -68,10 +68,10 @@ export class FailureView {
     return [palette.dim('output:'), ...lines.map((line) => `${palette.dim('│')} ${line}`)].join('\n');
   }
 
-  private group(tests: [OutcomeData, ...OutcomeData[]]): string {
+  private group(tests: [OutcomeData, ...OutcomeData[]], flags: string[] | undefined): string {
     const [first] = tests;
     const { palette } = this;
-    const command = rerunCommand(first);
+    const command = rerunCommand(first, flags);
     const rerun = command && `${palette.dim(tests.length > 1 ? 'rerun the first:' : 'rerun:')} ${command}`;
     const details = [...this.errors(first.errors), this.output(first.output)];
     if (tests.length === 1) {

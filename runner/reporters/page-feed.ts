@@ -12,6 +12,7 @@ import { printable } from './text.js';
 /** EventLoop a run's events into what the page is told. */
 export class ViewFeed {
   private readonly output = new Map<string | undefined, string>();
+  private rerunFlags: string[] | undefined;
 
   constructor(
     private readonly root: string,
@@ -22,6 +23,7 @@ export class ViewFeed {
   take(event: RunEvent): void {
     const { send } = this;
     if (event.type === 'runStart') {
+      this.rerunFlags = event.rerunFlags;
       const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
       const whole = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
       send({ type: 'start', whole, partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])) });
@@ -70,7 +72,7 @@ export class ViewFeed {
       retried: retriedErrors?.map((error) => this.errorOf(error)),
       output: output ? printable(output) : undefined,
       timing: timing && [timing.startedAt, timing.setupMs, timing.bodyMs, timing.teardownMs],
-      rerun: isUnsuccessful(test) ? rerunCommand(test) : undefined,
+      rerun: isUnsuccessful(test) ? rerunCommand(test, this.rerunFlags) : undefined,
     };
   }
 }

@@ -16,10 +16,10 @@ function exactFilter(test: TestRef): string {
 }
 
 /** The command that runs this test alone. */
-export function rerunCommand(test: OutcomeData): string | undefined {
+export function rerunCommand(test: OutcomeData, flags: readonly string[] = []): string | undefined {
   if (test.file === undefined) return undefined;
   const replay = test.errors
     .flatMap(({ info }) => info)
     .find(({ name, value }) => name === 'replay' && /^--seed -?\d+$/.test(value));
-  return `npx decotest ${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
+  return `npx decotest ${flags.map((flag) => `${quoted(flag)} `).join('')}${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
 }

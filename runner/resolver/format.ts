@@ -66,3 +66,14 @@ export function readManifest(path: string): Record<string, unknown> {
     throw errorAt(`${relativePath(path)} is not valid JSON: ${describeThrown(thrown)}`, path);
   }
 }
+
+/** The format that a dialect gives one of the project's files, in place of the one that its place does. */
+export function formatIn(wanted: Format | undefined, file: string, source: string, natural: Format): Format {
+  if (!wanted || isDependency(file) || /\.(c[jt]s|mjs)$/.test(file)) return natural;
+  return /\b(module\.exports|exports\.[\w$]+)\b/.test(source) && !MODULE_SYNTAX.test(source) ? 'commonjs' : wanted;
+}
+
+/** A guess that errs towards yes, which only costs a compilation. */
+export function mayHaveJsx(source: string): boolean {
+  return /<\/[\w.]*>|\/>/.test(source);
+}

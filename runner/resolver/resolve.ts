@@ -1,11 +1,12 @@
 import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { isFile } from '../../src/platform/files.js';
+import { findUp, isFile } from '../../src/platform/files.js';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { isDependency } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { safeGet } from '../../src/values/kinds.js';
-import type { Alias } from './aliases.js';
+import type { Alias } from '../settings/dialect.js';
 import { needsCompiler, readManifest } from './format.js';
 import type { Projects } from './tsconfig.js';
 
@@ -23,9 +24,15 @@ export function isPath(specifier: string): boolean {
   return /^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier);
 }
 
+function isInstalled(specifier: string, importer: string): boolean {
+  const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0];
+  return isBuiltin(specifier) || findUp(dirname(importer), `node_modules/${name}`) !== undefined;
+}
+
 /** The rules that TypeScript projects rely on and Node lacks. Whatever they do not find is left to Node. */
 export class SpecifierResolver {
-  private readonly aliases: { pattern: RegExp; targets: readonly string[] }[];
+  private readonly aliases: { pattern: RegExp; targets: readonly string[]; spares?: RegExp; isLastResort?: boolean }[] =
+    [];
   private readonly found = new Map<string, string>();
 
   constructor(
@@ -33,13 +40,19 @@ export class SpecifierResolver {
     private readonly root: string,
     aliases: readonly Alias[] = [],
   ) {
-    this.aliases = aliases.map(({ pattern, targets }) => ({ pattern: new RegExp(pattern), targets }));
+    this.addAliases(aliases);
+  }
+
+  /** They come after those that it has. */
+  addAliases(aliases: readonly Alias[]): void {
+    for (const { pattern, spares, ...rest } of aliases)
+      this.aliases.push({ ...rest, pattern: new RegExp(pattern), spares: spares ? new RegExp(spares) : undefined });
   }
 
   /** What the first alias of the settings that fits makes of a specifier: a path, or another specifier. */
   unalias(specifier: string, importer: string): string {
-    const alias = this.aliases.find(({ pattern }) => pattern.test(specifier));
-    if (!alias || isOwnFile(importer)) return specifier;
+    const alias = this.aliases.find(({ pattern, spares }) => pattern.test(specifier) && !spares?.test(importer));
+    if (!alias || isOwnFile(importer) || (alias.isLastResort && isInstalled(specifier, importer))) return specifier;
     const targets = alias.targets.map((target) => specifier.replace(alias.pattern, target));
     return (
       targets.find((target) => !isPath(target) || this.probe(resolve(dirname(importer), target), true)) ??

@@ -1,12 +1,12 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import { findUp, isFile } from '../../src/platform/files.js';
 import { lazyModule, once } from '../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../src/source/location.js';
 import { readSource } from '../../src/source/syntax.js';
 import { describeThrown } from '../../src/values/show.js';
+import type { Compilation } from '../settings/dialect.js';
 import { readManifest } from './format.js';
-
 import { errorAt } from './load-error.js';
 
 const library = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
@@ -32,6 +32,8 @@ const EMIT_OPTIONS = [
 export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof EMIT_OPTIONS)[number]> {
   /** tsc's CommonJS loads each module where it is imported. */
   importsInPlace?: boolean;
+  /** It also reads its own exported constants from `exports`, so that a spy on one is seen inside the module. */
+  readsOwnExports?: boolean;
 }
 
 /** get-tsconfig asks its cache before it reads a file, which is how it is given UTF-16 as tsc reads it. */
@@ -75,12 +77,28 @@ export interface Project {
 
 const NO_PROJECT: Project = { emit: {} };
 
+function adjust(project: Project, options: Compilation['options']): Project {
+  const { jsx } = project.emit;
+  // JSX that tsc would leave as it is goes to a bundler, and theirs is the automatic runtime.
+  const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
+  const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports'].filter((key) => options[key] !== undefined);
+  return {
+    ...project,
+    emit: { ...emit, ...Object.fromEntries(known.map((key) => [key, options[key]])) },
+    lacksInterop: options.esModuleInterop === undefined ? project.lacksInterop : !options.esModuleInterop,
+  };
+}
+
 /** Finds each file's nearest tsconfig, whether or not its `include` lists the file. */
 export class Projects {
   private readonly byFolder = new Map<string, Project>();
   private readonly byPath = new Map<string, Project>();
   private readonly parsed = new Map<string, TsConfigResult>();
   private readonly aliases = new Map<string, () => ((specifier: string) => string[]) | null>();
+
+  private readonly adjusted = new Map<string, Project>();
+
+  constructor(private readonly compilations: readonly Compilation[] = []) {}
 
   /** Takes over what another process has read. */
   adopt(projects: readonly Project[]): void {
@@ -93,8 +111,14 @@ export class Projects {
 
   forFile(file: string): Project {
     if (isDependency(file)) return NO_PROJECT;
-    const nearest = this.forFolder(dirname(file));
-    return nearest.isSolution ? (this.referencedBy(nearest, file) ?? nearest) : nearest;
+    const index = this.compilations.findIndex(({ within }) => file === within || file.startsWith(within + sep));
+    const { tsconfig, options } = this.compilations[index] ?? {};
+    const nearest = tsconfig ? this.read(tsconfig) : this.forFolder(dirname(file));
+    const project = nearest.isSolution ? (this.referencedBy(nearest, file) ?? nearest) : nearest;
+    if (!options) return project;
+    const key = `${index} ${project.path}`;
+    if (!this.adjusted.has(key)) this.adjusted.set(key, adjust(project, options));
+    return this.adjusted.get(key) as Project;
   }
 
   forFolder(folder: string): Project {

@@ -23,8 +23,10 @@ export function realPathOf(path: string): string {
 }
 
 /** The modules that every worker loads, whichever files it runs. */
-function commonModules({ root, settingsFile, import: imports, fixtures }: Resolved): string[] {
-  const named = [...listOf(settingsFile), ...listOf(imports), ...listOf(fixtures)].map((path) => resolve(root, path));
+function commonModules({ root, settingsFile, import: imports, fixtures, foreign }: Resolved): string[] {
+  const named = [...listOf(settingsFile), ...listOf(imports), ...listOf(fixtures), ...(foreign?.commonFiles ?? [])].map(
+    (path) => resolve(root, path),
+  );
   const spellings = named.flatMap((path) => [path, path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
   return spellings.filter(isFile).map(realPathOf);
 }
@@ -38,6 +40,8 @@ export function graphOf(files: readonly string[], options: Resolved): ImportGrap
 /** Whether the change reaches the settings, or something else that every file depends on. */
 export function affectsAll(changed: readonly string[], options: Resolved, graph: ImportGraph): boolean {
   const affected = graph.dependentsOf(changed.map(realPathOf));
+  // No import names a manual mock.
+  if (options.foreign && changed.some((path) => /[\\/]__mocks__[\\/]/.test(path))) return true;
   return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
 }
 

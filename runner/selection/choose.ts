@@ -39,7 +39,12 @@ export function askedForBy({ filter, tag }: Resolved, { parts }: Choice): AskedF
 }
 
 /** The files that the paths name, and the lines of those that are named only as `file:line`. */
-export function findFiles({ root, files: given, exclude }: Resolved): Pick<Choice, 'files' | 'problems' | 'parts'> {
+export function findFiles({
+  root,
+  files: given,
+  exclude,
+  foreign,
+}: Resolved): Pick<Choice, 'files' | 'problems' | 'parts'> {
   const parts = new Map<string, { lines: number[] }>();
   const whole: string[] = [];
   for (const pattern of listOf(given)) {
@@ -51,7 +56,9 @@ export function findFiles({ root, files: given, exclude }: Resolved): Pick<Choic
     }
   }
   const { files, problems } =
-    whole.length > 0 || parts.size === 0 ? discover(root, whole, listOf(exclude)) : { files: [], problems: [] };
+    whole.length > 0 || parts.size === 0
+      ? discover(root, whole, listOf(exclude), { foreign })
+      : { files: [], problems: [] };
   for (const file of files) parts.delete(file);
   return { files: [...files, ...parts.keys()].sort(), problems, parts };
 }

@@ -1,10 +1,11 @@
 import { type Dirent, readdirSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { statOf } from '../../src/platform/files.js';
+import { readIfPresent, statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
-import { isTestFile, TEST_FILE_GLOB } from '../../src/source/test-files.js';
+import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { describeThrown } from '../../src/values/show.js';
+import type { ForeignSuite } from '../settings/foreign.js';
 import { Ignoring } from './git-ignore.js';
 
 const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
@@ -22,13 +23,19 @@ export function isSkippedFolder(name: string): boolean {
   return name === 'node_modules' || name === 'dist' || name[0] === '.';
 }
 
-/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob.
- * @param seeksSources Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
+interface Seeking {
+  /** Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
+  readonly seeksSources?: boolean;
+  /** Says which of a folder's files are tests, apart from decotest's own. */
+  readonly foreign?: ForeignSuite;
+}
+
+/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
 export function discover(
   root: string,
   patterns: readonly string[],
   exclude: readonly string[] = [],
-  seeksSources = false,
+  { seeksSources = false, foreign }: Seeking = {},
 ): Discovery {
   const byRealPath = new Map<string, string>();
   const problems: string[] = [];
@@ -45,6 +52,11 @@ export function discover(
     const stats = statOf(path);
     let found: Found[] = [];
     if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
+    else if (stats && foreign)
+      found = [
+        ...foreign.testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
+        ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
+      ];
     else if (stats) found = walk(path, root, isTestFile, problems);
     else if (picomatch().scan(pattern).isGlob) {
       const { base, glob } = picomatch().scan(pattern, { unescape: true });
@@ -61,7 +73,7 @@ export function discover(
     // `exclude` does not apply to what is named on purpose.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
-    if (found.length === 0) problems.push(nothingFound(pattern, stats !== undefined));
+    if (found.length === 0) problems.push(nothingFound(pattern, stats !== undefined, foreign !== undefined));
     for (const { path, realPath } of found) {
       if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));
     }
@@ -69,9 +81,11 @@ export function discover(
   return { files: [...byRealPath.values()].sort(), problems };
 }
 
-function nothingFound(pattern: string, isFolder: boolean): string {
+function nothingFound(pattern: string, isFolder: boolean, isForeign: boolean): string {
   if (!isFolder) return `no file matches \`${pattern}\`; check the path, or use --filter to choose tests by name`;
   const where = pattern === '.' ? '' : ` in \`${pattern}\``;
+  if (isForeign)
+    return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob`;
   return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores`;
 }
 

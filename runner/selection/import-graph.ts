@@ -40,7 +40,11 @@ export class ImportGraph {
   private readonly resolver: SpecifierResolver;
 
   constructor(options: Resolved) {
-    this.resolver = new SpecifierResolver(new Projects(), options.root, aliasesOf(options));
+    this.resolver = new SpecifierResolver(
+      new Projects(options.foreign?.dialect.compilations),
+      options.root,
+      aliasesOf(options),
+    );
   }
 
   /** All that has been reached so far. */

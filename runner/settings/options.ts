@@ -8,6 +8,7 @@ import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
 import type { EnvironmentName } from './defaults.js';
 import { ENVIRONMENTS } from './defaults.js';
 import { parseFilter } from './filter.js';
+import { COMPAT_NAMES, type CompatName, type ForeignSuite } from './foreign.js';
 import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
 
@@ -27,6 +28,8 @@ export interface Settings {
   tag?: OneOrMore<string>;
   /** Fixtures for all classes: classes that have them, or paths of modules that export such classes. */
   fixtures?: readonly (string | Constructor)[];
+  /** Also runs the tests that were written for this runner, with its settings. */
+  compat?: CompatName;
   workers?: number;
   /** `'modules'` gives each file the project's modules and the globals anew; `true` gives it a process of its own. */
   isolate?: boolean | 'modules';
@@ -66,7 +69,7 @@ export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   fixtures?: readonly string[];
   /** The project's folder; the current one unless given. */
   cwd?: string;
-  /** The settings file, if it is not to be looked for. */
+  /** The settings file, if it is not to be looked for. With `compat`, it may be that runner's. */
   config?: string;
   reporters?: OneOrMore<ReporterChoice>;
   /** Reports every selected test as skipped, and runs none. */
@@ -133,6 +136,11 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
     form: 'other',
     wanted: 'an array of paths of modules, or in a settings file also of classes',
     holds: (value) => Array.isArray(value) && value.every(TEXT.holds),
+  },
+  compat: {
+    form: 'text',
+    wanted: `one of ${COMPAT_NAMES.join(', ')}`,
+    holds: (value) => COMPAT_NAMES.includes(value as CompatName),
   },
   workers: whole('a whole number of 1 or more', 1),
   isolate: {
@@ -243,6 +251,9 @@ export interface Resolved extends RunOptions {
   readonly settingsFile?: string;
   /** `files` is this run's own choice, not the project's. */
   readonly namesFiles: boolean;
+  /** Those of the flags that decide how a test file loads. */
+  readonly rerunFlags?: string[];
+  readonly foreign?: ForeignSuite;
 }
 
 /** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */

@@ -35,6 +35,11 @@ export class SnapshotUpdater {
     }
   }
 
+  /** Of the snapshots that another runner's library has written. */
+  addCounts(counts: SnapshotCounts): void {
+    for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.writer.counts[key] += counts[key];
+  }
+
   takeEvent(event: RunEvent): void {
     if (event.type === 'testEnd') this.outcomes.get(event.outcome.file)?.push(event.outcome);
     else if (event.type === 'fileStart') this.outcomes.set(event.file, []);

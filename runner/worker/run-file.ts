@@ -3,6 +3,7 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { isTestFile } from '../../src/source/test-files.js';
 import type { Collected } from '../collection/collect.js';
+import type { ForeignRunner } from '../collection/foreign.js';
 import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
@@ -10,17 +11,18 @@ import type { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
-import { notRun, ONLY_LISTED, titleOf } from '../events/report.js';
+import { notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 
-/** Runs those of a loaded file's tests that are wanted and have no outcome yet. */
+/** Runs those of a loaded file's tests that are wanted and have no outcome yet. Gives all that have not passed here. */
 export async function runFile(
   task: FileTask,
   collected: Collected,
   options: WorkerOptions,
   run: Run,
   note: (note: Note) => void,
-): Promise<void> {
+  foreign: ForeignRunner | undefined,
+): Promise<TestRef[]> {
   const { file } = task;
   run.passOnOutput();
   const whole = planTrees(collected.trees, file);
@@ -37,8 +39,13 @@ export async function runFile(
     tags: options.tags,
     idLists: [ids, atLines?.ids],
   });
+  const advice =
+    declared.length === 0 && !foreign
+      ? (await import('../collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)
+      : undefined;
+  const loadErrors = advice ? [new TestError(ErrorKind.Custom, advice, { unlocated: true })] : collected.errors;
   const mistakes = [
-    ...collected.errors.map((error) => withNote(error, run.settings.supervisor?.noteOnProcess)),
+    ...loadErrors.map((error) => withNote(error, run.settings.supervisor?.noteOnProcess)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),
@@ -50,18 +57,22 @@ export async function runFile(
   if (options.outline)
     note({ type: 'outline', outline: (await import('../collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;
+  const passed = new Set<string>();
   if (options.list) {
     for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
   } else {
     const remaining = new Set(task.remaining);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
+    const top = new SuiteRun(run, collected.root);
     await executePlan(
       task.remaining ? mapTests(ordered, (test) => (remaining.has(test.ref.id) ? test : undefined)) : ordered,
-      new SuiteRun(run),
-      ({ status }) => {
+      top,
+      ({ id, status }) => {
         allRan &&= status === 'passed';
+        if (foreign && status === 'passed') passed.add(id);
       },
     );
+    if (collected.root) for (const error of await top.finish()) run.report(error);
   }
 
   const unreached = [...unreachedClasses(collected, !allRan), ...forgottenSubclasses(collected, whole)];
@@ -71,10 +82,11 @@ export async function runFile(
   if (inheritance) note(inheritance);
   const explained =
     mistakes.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
-  if (declared.length === 0 && !explained && isTestFile(file)) {
-    const message = `no tests in ${file}; export a class with @test methods or a test suite, or rename the file so that it is not taken for a test file`;
+  if (declared.length === 0 && !explained && (foreign ? !foreign.allowsEmptyFiles : isTestFile(file))) {
+    const message = `no tests in ${file}; ${foreign ? 'write one' : 'export a class with @test methods or a test suite'}, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }
+  return foreign ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
 }
 
 function focusErrors(plan: readonly Planned[]): TestError[] {

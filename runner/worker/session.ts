@@ -1,24 +1,27 @@
 import type { TestError } from '../../src/errors/test-error.js';
+import { compatPart } from '../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { Collector } from '../collection/collect.js';
+import type { CompatWorker } from '../collection/foreign.js';
 import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
-import type { Environment } from '../isolation/environment.js';
+import { SuiteRun } from '../engine/suite-run.js';
 import type { Isolation, Renewal } from '../isolation/isolation.js';
 import { FreshModules, LINGER_MS, SharedState } from '../isolation/isolation.js';
-import { importFile, importSpecifier, openModule } from '../loader/import-file.js';
+import { importFile, openModule } from '../loader/import-file.js';
 import { ModuleMocks } from '../loader/module-mocks.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
 import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
-import type { Command, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
+import type { Command, ErrandRequest, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { HostLink } from './host-link.js';
 import { Leaks } from './leaks.js';
+import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
@@ -37,7 +40,7 @@ export class Session {
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
   private isolation: Isolation | undefined;
-  private environment: Environment | undefined;
+  private prepared: Prepared | undefined;
   /** It cannot give another file what a new worker would. */
   private isSpent = false;
 
@@ -77,40 +80,19 @@ export class Session {
 
   async serve(): Promise<void> {
     if (this.options.coverage) this.coverage = new (await import('../coverage/counter.js')).CoverageCounter();
-    const unfit = await this.prepare();
-    if (unfit) this.channel.send({ type: 'unfit', error: unfit.toJSON() });
+    if (!this.options.compat) await this.prepare();
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
-      if (!unfit && !this.isSpent) await this.obey(command);
+      if (!this.prepared && command.type === 'file') await this.prepare(command.task.file);
+      if (!this.prepared && command.type === 'provide') await this.prepare(command.request.file);
+      if (!this.prepared?.unfit && !this.isSpent) await this.obey(command);
     }
   }
 
-  private async prepare(): Promise<TestError | undefined> {
-    const { environment = 'node' } = this.options;
-    if (environment !== 'node') {
-      const { errors } = await this.collector.load(`opening the environment '${environment}'`, async () => {
-        this.environment = await (await import('../isolation/environment.js')).openEnvironment(
-          environment,
-          {},
-          this.runner,
-        );
-        return { exports: {} };
-      });
-      if (errors.length > 0) return errors[0];
-    }
-    for (const specifier of this.options.imports) {
-      const { errors } = await this.collector.load(`importing ${specifier} (--import)`, () =>
-        importSpecifier(this.runner, specifier),
-      );
-      if (errors.length > 0) return errors[0];
-    }
-    if (!this.options.fixtures?.length) return undefined;
-    const { loadFixtureClasses } = await import('../collection/settings-file.js');
-    const { errors } = await this.collector.load("loading the settings' fixtures", async () => {
-      this.settingsFixtures.push(...(await loadFixtureClasses(this.runner, this.options)));
-      return { exports: {} };
-    });
-    return errors[0];
+  private async prepare(firstFile?: string): Promise<void> {
+    const { runner: modules, run, options, note } = this;
+    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.settingsFixtures, firstFile);
+    if (this.prepared.unfit) this.channel.send({ type: 'unfit', error: this.prepared.unfit.toJSON() });
   }
 
   private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
@@ -122,17 +104,21 @@ export class Session {
       const reply = await this.builder.provide(command.request);
       this.run.passOnOutput();
       this.channel.send({ type: 'provided', reply });
-    } else if (command.type === 'readSettings') {
-      const { exports, errors } = await this.collector.load('loading the settings', () =>
-        importFile(this.runner, command.path),
-      );
-      const { describeSettings } = await import('../collection/settings-file.js');
-      this.channel.send(
-        errors[0]
-          ? { type: 'unfit', error: errors[0].toJSON() }
-          : { type: 'settings', settings: describeSettings(exports) },
-      );
-    }
+    } else if (command.type === 'errand') await this.runErrand(command.errand);
+  }
+
+  private async runErrand({ name, argument }: ErrandRequest): Promise<void> {
+    const { describeSettings } = await import('../collection/settings-file.js');
+    const { exports, errors } = await this.collector.load('loading the settings', async () => {
+      const value =
+        name === 'settings'
+          ? describeSettings((await importFile(this.runner, argument as string)).exports)
+          : await (compatPart() as CompatWorker).runErrand(this.runner, name, argument);
+      return { exports: { value } };
+    });
+    this.channel.send(
+      errors[0] ? { type: 'unfit', error: errors[0].toJSON() } : { type: 'answer', value: exports?.value },
+    );
   }
 
   private async runTask(task: FileTask): Promise<void> {
@@ -143,13 +129,20 @@ export class Session {
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
-    const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
-    if (collected && this.mayBeEarlierFilesDoing(collected.errors)) {
+    const foreign = this.prepared?.foreign;
+    const fits = foreign?.fits(file) ?? true;
+    const collected = fits && run.stopReason === undefined ? await this.collector.collect(file) : undefined;
+    if (!fits || (collected && this.mayBeEarlierFilesDoing(collected.errors))) {
       this.isSpent = true;
       channel.takeOutput();
       return channel.send({ type: 'declined' });
     }
-    if (collected) await runFile(task, collected, this.options, run, this.note);
+    const unproven = collected && (await runFile(task, collected, this.options, run, this.note, foreign));
+    if (collected && foreign) {
+      const end = (): Promise<void> => foreign.endFile(collected.root && unproven);
+      const { errors } = await this.collector.load(`ending ${file}`, () => end().then(() => ({ exports: {} })));
+      for (const error of errors) run.report(error);
+    }
     await nextTurn();
     this.isSpent = !((await this.isolation?.afterFile(file)) ?? true);
     run.settle();
@@ -176,7 +169,8 @@ export class Session {
 
   /** A worker that runs a single file has nothing to put back. */
   private isolate(): Isolation | undefined {
-    const { runner, environment, options } = this;
+    const { runner, options } = this;
+    const environment = this.prepared?.environment;
     if (options.isolate === true || options.hasOneFile) return undefined;
     const reset = (): void => {
       environment?.reset();
@@ -201,6 +195,11 @@ export class Session {
   private async finish(failed: boolean): Promise<void> {
     const { run, channel } = this;
     if (failed && this.builder) run.workerScope.noteFailure();
+    if (this.prepared?.foreign?.ending) {
+      const ending = new SuiteRun(run, this.prepared.foreign.ending);
+      await ending.start();
+      for (const error of await ending.finish()) run.report(error);
+    }
     await run.finish();
     this.link.entering({ phase: 'linger', limitMs: LINGER_MS, context: ['running code that the tests left behind'] });
     if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });

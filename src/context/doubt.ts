@@ -10,6 +10,8 @@ export const DOUBT_CODES = [
   'unused-hook',
   'private-difference',
   'empty-probe',
+  'ignored-setting',
+  'late-declaration',
 ] as const;
 
 /** The kind of a doubt, as the setting `allow` names it. */

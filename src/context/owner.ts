@@ -62,6 +62,9 @@ export class Owner {
   unfinishedChecks = 0;
   /** Ends the step that is being waited for, if there is one. */
   endWait: (() => void) | undefined;
+  /** The limit that the running step's own code has asked for, and how a step that is being waited for hears of it. */
+  newLimitMs: number | undefined;
+  onNewLimit: (() => void) | undefined;
   isOpen = true;
   /** The error for which its code was left running. */
   abandonedFor: TestError | undefined;

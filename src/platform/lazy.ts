@@ -46,3 +46,6 @@ export function once<T>(compute: () => T): () => T {
     return value;
   };
 }
+
+/** runner/compat is built into a file of its own, which a run without `compat` never reads. */
+export const compatPart: () => unknown = lazyModule('./compat.cjs');

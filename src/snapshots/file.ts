@@ -49,7 +49,11 @@ function parseSnapshots(content: string): Snapshots {
   const [header = '', ...lines] = content.split(/\r\n|\n|\r/).map((line) => line.replace(/(?<![ \t])[ \t]+$/, ''));
   const version = HEADER.exec(header)?.[1];
   if (version === undefined)
-    throw new SyntaxError('it is not a snapshot file of decotest; delete it or move it away, and it is written anew');
+    throw new SyntaxError(
+      /^\/\/ (Jest|Vitest) /.test(header)
+        ? `it is ${header.split(' ')[1]}'s; write this test in a file of its own, or use matchesInlineSnapshot()`
+        : 'it is not a snapshot file of decotest; delete it or move it away, and it is written anew',
+    );
   if (Number(version) !== VERSION)
     throw new SyntaxError(`it has version ${version}, and this decotest reads version ${VERSION}; upgrade decotest`);
 
@@ -78,4 +82,9 @@ export function readSnapshots(path: string): Snapshots {
       unlocated: true,
     });
   }
+}
+
+/** Jest and Vitest keep their snapshots under the same name. */
+export function isOwnSnapshotFile(content: string): boolean {
+  return HEADER.test(content.replace(/^\ufeff/, '').split(/[\r\n]/, 1)[0] ?? '');
 }

@@ -39,6 +39,7 @@ export function runStep(
   const { owner } = asyncContext;
   const startedAt = realTime.now();
   let returned: unknown;
+  owner.newLimitMs = undefined;
   try {
     returned = contexts.run(asyncContext, action);
   } catch (thrown) {
@@ -48,21 +49,29 @@ export function runStep(
 
   return new Promise((resolve) => {
     let waiting = true;
+    let timer: unknown;
+    const disarm = (): void => {
+      realTime.clearTimeout(timer);
+      unlimitedWaits.delete(stall);
+    };
     const finish = (result: () => StepResult): void => {
       if (!waiting) return;
       waiting = false;
-      owner.endWait = undefined;
-      realTime.clearTimeout(timer);
-      unlimitedWaits.delete(stall);
+      owner.endWait = owner.onNewLimit = undefined;
+      disarm();
       resolve(result());
     };
     const abandon = (error?: TestError): void =>
       finish(() => ({ value: undefined, errors: withDropped(owner, error, true), abandoned: true, lateThrow }));
     const stall = (): void => abandon(neverSettles());
-    const limited = limitMs > 0 && limitMs <= LONGEST_LIMIT_MS;
-    const remaining = Math.max(0, Math.ceil(limitMs - (realTime.now() - startedAt)));
-    const timer = limited ? realTime.setTimeout(() => abandon(timedOut(limitMs)), remaining) : undefined;
-    if (!limited) unlimitedWaits.add(stall);
+    owner.onNewLimit = () => {
+      const ms = owner.newLimitMs ?? limitMs;
+      const remaining = Math.max(0, Math.ceil(ms - (realTime.now() - startedAt)));
+      disarm();
+      if (ms > 0 && ms <= LONGEST_LIMIT_MS) timer = realTime.setTimeout(() => abandon(timedOut(ms)), remaining);
+      else unlimitedWaits.add(stall);
+    };
+    owner.onNewLimit();
     owner.endWait = abandon;
     const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
@@ -110,7 +119,8 @@ function threw(owner: Owner, thrown: unknown): StepResult {
   return { value: undefined, errors: withDropped(owner, caught(thrown), true) };
 }
 
-function gave(owner: Owner, returned: unknown, limitMs: number, startedAt: number): StepResult {
+function gave(owner: Owner, returned: unknown, firstLimitMs: number, startedAt: number): StepResult {
+  const limitMs = owner.newLimitMs ?? firstLimitMs;
   const result = isResult(returned) ? returned : undefined;
   if (result && !result.ok) return threw(owner, result.error);
   const unfinished = owner.unfinishedChecks > 0;

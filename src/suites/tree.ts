@@ -10,6 +10,7 @@ import type { Location, Position } from '../source/location.js';
 import type { Origin } from '../source/origin.js';
 import { hasBrand } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
+import type { Hooks, TestHooks } from './hooks.js';
 
 const CASE = Symbol.for('decotest.TestCase');
 const SUITE = Symbol.for('decotest.TestSuite');
@@ -37,7 +38,9 @@ export interface CaseSpec {
   /** A reason if the test is to be skipped, which may be the empty text. */
   readonly skip?: () => string | undefined;
   readonly only?: boolean;
-  readonly shouldFail?: { readonly matcher?: Matcher<unknown> };
+  readonly shouldFail?: { readonly matcher?: Matcher<unknown>; readonly acceptsTimeout?: boolean };
+  /** How many more times it must pass. */
+  readonly repeats?: number;
   /** Those of `defineFixture`, which the body reads through their `value`. */
   readonly fixtures?: readonly FixtureDefinition[];
   /** What `withTestCaseAround` had in force where the test was made. */
@@ -53,6 +56,9 @@ export interface CaseSpec {
 export interface SuiteSpec {
   readonly before?: () => unknown;
   readonly after?: () => unknown;
+  readonly hooks?: Hooks;
+  /** Asked at each attempt at any test below it. */
+  testHooks?(test: CaseSpec, context: NonNullable<FixtureContext['test']>): TestHooks;
   /** Mistakes in how the suite was declared, which belong to none of its tests. */
   readonly errors?: readonly TestError[];
   readonly fixtures?: readonly FixtureDefinition[];

@@ -1,0 +1,27 @@
+import { blame, type Stage } from '../../src/steps/stage.js';
+import type { StepContext, StepResult } from '../../src/steps/step.js';
+import type { Hook } from '../../src/suites/hooks.js';
+import { andThen, type Soon } from '../../src/values/soon.js';
+import type { Run } from './run.js';
+
+function stageOf(hook: Hook, phase: 'setup' | 'teardown', run: Run): Stage {
+  if (hook.judgesBody) return { phase: 'body', limitMs: run.timeout };
+  return { phase, limitMs: hook.limitMs ?? run.timeout, context: [hook.doing], fixture: hook.fixture };
+}
+
+/** @param end Gives all the errors of the step, if its owner ends with it. */
+export function runHook(
+  hook: Hook,
+  phase: 'setup' | 'teardown',
+  run: Run,
+  asyncContext: StepContext,
+  end?: (result: StepResult) => Soon<StepResult['errors']>,
+): Soon<StepResult> {
+  const stage = stageOf(hook, phase, run);
+  return andThen(run.step(stage, asyncContext, hook.run), (result) =>
+    andThen(end ? end(result) : result.errors, (errors) => ({
+      ...result,
+      errors: errors.map((error) => blame(error, stage, hook.locate)),
+    })),
+  );
+}
