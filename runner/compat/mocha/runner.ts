@@ -1,0 +1,273 @@
+// `--compat mocha`. Its files share one process, and a hook outside any suite is for the tests of all of them.
+import { currentContext, currentTest } from '../../../src/context/async-context.js';
+import { nextTurn, realTime } from '../../../src/platform/real-time.js';
+import { Origin } from '../../../src/source/origin.js';
+import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { makeSuite, type TestSuite } from '../../../src/suites/tree.js';
+import { idOfRequired } from '../../loader/require-hooks.js';
+import type { MochaOptions } from '../settings/mocha.js';
+import { callWithDone, unsupported } from '../shared/calls.js';
+import {
+  type Callback,
+  Case,
+  Declarations,
+  DeclaredHook,
+  Group,
+  type HookKind,
+  hasFocus,
+  innermostFocus,
+  type Mode,
+} from '../shared/declarations.js';
+import { type Attempting, Runner } from '../shared/runner.js';
+import { type Driver, Runnable, rootContextOf } from './runnables.js';
+
+const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
+  bdd: { before: 'beforeAll', after: 'afterAll', beforeEach: 'beforeEach', afterEach: 'afterEach' },
+  tdd: { suiteSetup: 'beforeAll', suiteTeardown: 'afterAll', setup: 'beforeEach', teardown: 'afterEach' },
+};
+const SKIPPED = new Error('this.skip() was called outside a test and its hooks');
+
+export class MochaRunner extends Runner<MochaOptions> implements Driver {
+  override readonly allowsEmptyFiles = true;
+  running: Runnable | undefined;
+  currentTest: Runnable | undefined;
+  private readonly context = rootContextOf(this);
+  private readonly views = new WeakMap<object, Runnable>();
+  /** Holds the hooks that are for all files. */
+  private readonly everywhere = this.file.root;
+  private readonly begun = new Map<DeclaredHook, Promise<void>>();
+  private readonly preloaded = new Map<string, Declarations>();
+  private readonly skipped = new WeakSet<Group>();
+
+  get defaultLimitMs(): number {
+    return this.terms.timeout ?? this.project.timeout;
+  }
+
+  get ending(): TestSuite | undefined {
+    const { everywhere } = this;
+    const after = (): Hook[] => everywhere.hooks.afterAll.map((hook) => this.stepOf(hook, everywhere));
+    return this.hasRunTests
+      ? makeSuite('', [], { hooks: { before: () => [], after }, locate: () => undefined })
+      : undefined;
+  }
+
+  private hasRunTests = false;
+
+  async start(): Promise<void> {
+    // Mocha leaves it alone, and applications act on it.
+    if (!this.terms.hasNodeEnv && !this.terms.env.NODE_ENV) delete process.env.NODE_ENV;
+    const describe = this.withModes((mode, name, fn) => this.addGroup(mode, name, fn));
+    const it = this.withModes((mode, name, fn) => this.addCase(mode, name, fn));
+    const hooksOf = (ui: 'bdd' | 'tdd'): object =>
+      Object.fromEntries(
+        Object.entries(HOOK_NAMES[ui]).map(([name, kind]) => [
+          name,
+          (...args: unknown[]) => this.addHook(name, kind, args),
+        ]),
+      );
+    const bdd = {
+      ...hooksOf('bdd'),
+      describe,
+      context: describe,
+      it,
+      specify: it,
+      xdescribe: describe.skip,
+      xcontext: describe.skip,
+      xit: it.skip,
+      xspecify: it.skip,
+    };
+    const tdd = { ...hooksOf('tdd'), suite: describe, test: it };
+    Object.assign(globalThis, this.project.options.ui === 'tdd' ? tdd : bdd);
+    const exports = Object.assign(
+      function Mocha() {
+        unsupported('new Mocha()')();
+      },
+      bdd,
+      tdd,
+      { run: unsupported('run()', 'use top-level await') },
+    );
+    const { registry, targets } = this.modules;
+    const ids = ['mocha', idOfRequired('mocha', { filename: this.importer })];
+    if (ids[1]) ids.push(targets.resolve('mocha', this.importer).id);
+    for (const id of ids)
+      if (id) registry.replacements.set(id, (how) => (how === 'require' ? exports : { ...exports, default: exports }));
+  }
+
+  override async loadShared(): Promise<void> {
+    for (const specifier of this.project.options.required) {
+      const { mochaHooks } = await this.load(specifier);
+      const hooks = (typeof mochaHooks === 'function' ? await mochaHooks() : mochaHooks) ?? {};
+      for (const kind of Object.values(HOOK_NAMES.bdd))
+        for (const fn of [hooks[kind] ?? []].flat()) this.everywhere.hooks[kind].push(new DeclaredHook(kind, fn));
+    }
+    for (const specifier of this.terms.sharedFiles) {
+      const path = this.modules.targets.resolve(specifier, this.importer).id;
+      if (this.preloaded.has(path)) continue;
+      this.file = new Declarations(path);
+      this.file.root.hooks = this.everywhere.hooks;
+      this.preloaded.set(path, this.file);
+      await this.load(path);
+    }
+  }
+
+  protected override beginFile(path: string): undefined {
+    super.beginFile(path);
+    this.file = this.preloaded.get(path) ?? this.file;
+    const { hooks } = this.everywhere;
+    // A helper that is evaluated anew for each file declares its hooks anew.
+    const copies = Object.fromEntries(Object.entries(hooks).map(([kind, all]) => [kind, [...all]])) as typeof hooks;
+    this.file.root.hooks = this.workplace.options.isolate ? copies : hooks;
+  }
+
+  async endFile(): Promise<void> {}
+
+  viewOf(declared: Group | Case | DeclaredHook, group = 'parent' in declared ? declared.parent : undefined): Runnable {
+    if (!this.views.has(declared)) {
+      const view = new Runnable(this, declared, group && this.viewOf(group), this.file.path, this.context);
+      if (declared instanceof Group)
+        for (const kind of Object.values(HOOK_NAMES.bdd))
+          Reflect.set(view, kind, (...args: unknown[]) => this.addHook(kind, kind, args, declared) && view);
+      this.views.set(declared, view);
+    }
+    return this.views.get(declared) as Runnable;
+  }
+
+  setLimit(limitMs: number): void {
+    this.workplace.run.setLimit(this.limited(limitMs));
+  }
+
+  skip(): never {
+    if (this.currentTest) this.currentTest.state = 'pending';
+    currentTest()?.skip('');
+    throw SKIPPED;
+  }
+
+  private withModes(add: (mode: Mode, name: unknown, fn: unknown) => Runnable) {
+    const of = (mode: Mode) => (name: unknown, fn?: unknown) => add(mode, name, fn);
+    return Object.assign(of('run'), { only: of('only'), skip: of('skip') });
+  }
+
+  /** Mocha takes no notice of a test that is declared too late, and so it never runs. */
+  private parentFor(what: string): Group {
+    if (this.file.current) return this.file.current;
+    currentContext().owner?.suspect({
+      code: 'late-declaration',
+      message: `${what}() was called while the tests were running, so it never runs`,
+      fix: 'call it at the top of the file, or in describe()',
+      origin: new Origin([new Error()]),
+    });
+    return new Group('', undefined, 'run');
+  }
+
+  private addGroup(mode: Mode, name: unknown, fn: unknown): Runnable {
+    const group = this.file.add(new Group(String(name), this.parentFor('describe'), mode));
+    const view = this.viewOf(group);
+    if (typeof fn === 'function') this.file.within(group, () => fn.call(view));
+    return view;
+  }
+
+  private addCase(mode: Mode, name: unknown, fn: unknown): Runnable {
+    const test = this.file.add(new Case(String(name), this.parentFor('it'), typeof fn === 'function' ? mode : 'todo'));
+    test.fn = typeof fn === 'function' ? (fn as Callback) : undefined;
+    return this.viewOf(test);
+  }
+
+  private addHook(
+    name: string,
+    kind: HookKind,
+    args: unknown[],
+    group = this.file.current ?? this.file.root,
+  ): Runnable {
+    const hook = new DeclaredHook(name, (typeof args[0] === 'function' ? args[0] : args[1]) as Callback);
+    group.hooks[kind].push(hook);
+    return this.viewOf(hook, group);
+  }
+
+  /** Where a suite has focused tests of its own, its focused suites do not count. */
+  protected override focused(root: Group): Case[] {
+    return innermostFocus(root, ({ children }) => {
+      const tests = children.filter((child) => child instanceof Case && hasFocus(child));
+      return tests.length > 0 ? tests : children.filter(hasFocus);
+    });
+  }
+
+  protected override inOrder({ children }: Group): (Group | Case)[] {
+    return children.toSorted((a, b) => Number(a instanceof Group) - Number(b instanceof Group));
+  }
+
+  protected override pause(): Promise<void> {
+    return nextTurn();
+  }
+
+  protected limitOf(test: Case): number {
+    return test.inherited('limitMs') ?? this.defaultLimitMs;
+  }
+
+  private invoke(view: Runnable, fn: Callback): unknown {
+    this.running = view;
+    return fn.length > 0 ? callWithDone(fn, view.ctx, true) : fn.call(view.ctx);
+  }
+
+  protected call(test: Case): unknown {
+    return this.invoke(this.viewOf(test), test.fn as Callback);
+  }
+
+  private stepOf(hook: DeclaredHook, group: Group, action = (view: Runnable) => this.invoke(view, hook.fn)): Hook {
+    const view = this.viewOf(hook, group);
+    return this.step(hook, group, view.timeout() as number, () => action(view));
+  }
+
+  protected hooksOfGroup(group: Group): Hooks {
+    const isForAll = (kind: HookKind, hook: DeclaredHook): boolean => this.everywhere.hooks[kind].includes(hook);
+    const isSkipped = (): boolean => [...group.ancestors, group].some((one) => this.skipped.has(one));
+    const begin = async (hook: DeclaredHook, view: Runnable): Promise<void> => {
+      this.currentTest = group.cases[0] && this.viewOf(group.cases[0]);
+      try {
+        if (!isSkipped()) await this.invoke(view, hook.fn);
+      } catch (thrown) {
+        if (thrown !== SKIPPED) throw thrown;
+        this.skipped.add(group);
+      }
+    };
+    const beginOnce = (hook: DeclaredHook, view: Runnable): Promise<void> => {
+      if (!isForAll('beforeAll', hook)) return begin(hook, view);
+      if (!this.begun.has(hook)) this.begun.set(hook, begin(hook, view));
+      return this.begun.get(hook) as Promise<void>;
+    };
+    return {
+      before: () => {
+        this.hasRunTests = true;
+        return group.hooks.beforeAll.map((hook) => this.stepOf(hook, group, (view) => beginOnce(hook, view)));
+      },
+      after: () =>
+        group.ancestors.some((one) => this.skipped.has(one))
+          ? []
+          : group.hooks.afterAll.filter((hook) => !isForAll('afterAll', hook)).map((hook) => this.stepOf(hook, group)),
+    };
+  }
+
+  protected hooksOfTest(test: Case, { info }: Attempting): TestHooks {
+    const view = this.viewOf(test);
+    const groups = test.ancestors;
+    const entered: Group[] = [];
+    const startedAt = realTime.now();
+    const isSkipped = groups.some((group) => this.skipped.has(group));
+    const stepsOf = (group: Group, kind: HookKind): Hook[] => group.hooks[kind].map((hook) => this.stepOf(hook, group));
+    this.currentTest = Object.assign(view, { state: undefined, retriesMade: info.attempt - 1 });
+    return {
+      *before() {
+        if (isSkipped) yield { doing: 'skipping', run: () => info.skip('') };
+        for (const group of groups) {
+          entered.unshift(group);
+          yield* stepsOf(group, 'beforeEach');
+        }
+      },
+      around: (body) => body(),
+      after(failed) {
+        view.state ??= failed() ? 'failed' : 'passed';
+        view.duration = realTime.now() - startedAt;
+        return entered.flatMap((group) => stepsOf(group, 'afterEach'));
+      },
+    };
+  }
+}

@@ -1,0 +1,59 @@
+// Calls the user's functions as these runners do.
+import { currentContext } from '../../../src/context/async-context.js';
+import { certain } from '../../../src/context/owner.js';
+import { toTestError } from '../../../src/errors/from-thrown.js';
+import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
+import { caught } from '../../../src/result/caught.js';
+import { isThenable } from '../../../src/values/kinds.js';
+import type { Callback } from './declarations.js';
+
+export const nextTick: typeof process.nextTick = process.nextTick;
+
+/** Lets every promise settle that is ready to, as the many `await`s between two of these runners' steps do. */
+export function afterMicrotasks(): Promise<void> {
+  return new Promise((resolve) => void Promise.resolve().then(() => nextTick(resolve)));
+}
+
+export function misuse(message: string): TestError {
+  return new TestError(ErrorKind.Custom, message, { unlocated: true });
+}
+
+/** Takes the place of a name that decotest does not support. */
+export function unsupported(name: string, advice = 'docs/migrating.md lists what is'): () => never {
+  return () => {
+    throw TestError.custom(`${name} is not supported by --compat; ${advice}`);
+  };
+}
+
+/** @param allowsEarlyDone An async function may take `done` if it calls it before its first `await`. */
+export function callWithDone(fn: Callback, self: unknown, allowsEarlyDone: boolean): Promise<void> {
+  const { owner } = currentContext();
+  let isCalled = false;
+  let settle: (error: unknown) => void = () => {};
+  const finished = new Promise<void>((resolve, reject) => {
+    settle = (error) => (error ? reject(error) : resolve());
+  });
+  finished.catch(() => {});
+  const returned = fn.call(self, (error: unknown) => {
+    if (isCalled)
+      owner?.raise(
+        error ? caught(error).within('calling done() again') : TestError.custom('done() was called more than once'),
+      );
+    isCalled = true;
+    settle(error);
+  });
+  if (!isThenable(returned) || (isCalled && allowsEarlyDone)) return finished;
+  return Promise.race([returned, finished]).then(() => {
+    throw misuse('the function both takes `done` and returns a promise; do one or the other');
+  });
+}
+
+/** A list into which a library puts the failures that it does not throw. Each fails the test that is running. */
+export function failingList(): unknown[] {
+  const list: unknown[] = [];
+  const push = (...errors: unknown[]): number => {
+    for (const error of errors) currentContext().owner?.record(certain(toTestError(error)));
+    return 0;
+  };
+  return Object.defineProperty(list, 'push', { value: push });
+}

@@ -1,0 +1,157 @@
+// What `describe`, `it` and the hooks declare, in the terms that all three runners share.
+import { formatCount, MOST_TESTS } from '../../../src/context/limits.js';
+import { TestError } from '../../../src/errors/test-error.js';
+import type { Location, Position } from '../../../src/source/location.js';
+import { captureCallers, locateCaller, toPath } from '../../../src/source/stack.js';
+import { showBriefly } from '../../../src/values/show.js';
+
+export type Callback = (this: unknown, ...args: unknown[]) => unknown;
+export type Mode = 'run' | 'only' | 'skip' | 'todo';
+export type HookKind = 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach';
+
+/** Deep enough to get from inside a package such as testdeck to the file that uses it. */
+const MOST_FRAMES = 16;
+
+abstract class Written {
+  private readonly callers: readonly Position[] = captureCallers(MOST_FRAMES);
+  /** Milliseconds, where it has a limit of its own. */
+  limitMs: number | undefined;
+
+  /** In the test file itself if that has led here, and not in a helper. */
+  locate(path?: string): Location | undefined {
+    const inFile = this.callers.filter(({ file }) => toPath(file) === path);
+    return locateCaller(inFile.length > 0 ? inFile : this.callers);
+  }
+}
+
+export class DeclaredHook extends Written {
+  /** @param name As its runner calls it. */
+  constructor(
+    readonly name: string,
+    readonly fn: Callback,
+    limitMs?: number,
+  ) {
+    super();
+    if (typeof fn !== 'function') throw TestError.custom(`${name}() takes a function, but got ${showBriefly(fn)}`);
+    this.limitMs = limitMs;
+  }
+}
+
+export abstract class Member extends Written {
+  retries: number | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly parent: Group | undefined,
+    public mode: Mode,
+  ) {
+    super();
+  }
+
+  /** The groups that it is in, outermost first. The first is the file. */
+  get ancestors(): Group[] {
+    return this.parent ? [...this.parent.ancestors, this.parent] : [];
+  }
+
+  get names(): string[] {
+    return [...this.ancestors, this].slice(1).map(({ name }) => name);
+  }
+
+  /** Its own value, or else that of the nearest group that has one. */
+  inherited(key: 'limitMs' | 'retries'): number | undefined {
+    return this[key] ?? this.parent?.inherited(key);
+  }
+}
+
+export class Case extends Member {
+  fn: Callback | undefined;
+  fails = false;
+  repeats: number | undefined;
+  tags: readonly string[] | undefined;
+}
+
+export class Group extends Member {
+  readonly children: (Group | Case)[] = [];
+  hooks: Record<HookKind, DeclaredHook[]> = { beforeAll: [], afterAll: [], beforeEach: [], afterEach: [] };
+
+  get cases(): Case[] {
+    return this.children.flatMap((child) => (child instanceof Group ? child.cases : child));
+  }
+}
+
+/** One file's declarations. */
+export class Declarations {
+  readonly root = new Group('', undefined, 'run');
+  /** The group whose function is running; undefined once the tests have begun. */
+  current: Group | undefined = this.root;
+  private count = 0;
+
+  constructor(
+    readonly path: string,
+    private readonly onProgress?: () => void,
+  ) {}
+
+  /** The group that a declaration goes into. */
+  open(what: string): Group {
+    if (this.current) return this.current;
+    throw TestError.custom(
+      `${what}() was called while the tests were running, so it would never run; call it at the top of the file, or in describe()`,
+    );
+  }
+
+  add<T extends Group | Case>(member: T): T {
+    if (++this.count > MOST_TESTS)
+      throw TestError.custom(`this file declares more than ${formatCount(MOST_TESTS)} tests; split it`);
+    this.onProgress?.();
+    member.parent?.children.push(member);
+    return member;
+  }
+
+  within<T>(group: Group, action: () => T): T {
+    const outer = this.current;
+    this.current = group;
+    try {
+      return action();
+    } finally {
+      this.current = outer;
+    }
+  }
+}
+
+/** A function or a class names its tests, too. */
+export function titleOf(name: unknown): string {
+  return typeof name === 'function' ? name.name || '<anonymous>' : String(name);
+}
+
+export type Flags = Readonly<Record<string, boolean | undefined>>;
+
+/** A function on which any of the flags may be chained, as in `test.concurrent.skip`. */
+export function chainable<T extends object>(names: readonly string[], make: (flags: Flags) => T, flags: Flags = {}): T {
+  const made = make(flags);
+  for (const name of names)
+    Object.defineProperty(made, name, {
+      get: () => chainable(names, make, { ...flags, [name]: true }),
+      configurable: true,
+    });
+  return made;
+}
+
+export function modeOf({ only, skip, todo }: Readonly<Record<string, unknown>>): Mode {
+  return skip ? 'skip' : todo ? 'todo' : only ? 'only' : 'run';
+}
+
+export function hasFocus(member: Group | Case): boolean {
+  if (member.mode !== 'run') return member.mode === 'only';
+  return member instanceof Group && member.children.some(hasFocus);
+}
+
+/** The tests that `.only` leaves, where the innermost one counts. */
+export function innermostFocus(member: Group | Case, pick = (group: Group) => group.children.filter(hasFocus)): Case[] {
+  if (member instanceof Case) return [member];
+  const focused = pick(member);
+  return focused.length > 0
+    ? focused.flatMap((child) => innermostFocus(child, pick))
+    : member.mode === 'only'
+      ? member.cases
+      : [];
+}

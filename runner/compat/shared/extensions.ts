@@ -1,0 +1,82 @@
+// What a file adds to `expect` must not outlast the file, though `expect` itself does.
+import { safeGet } from '../../../src/values/kinds.js';
+import type { Callback } from './declarations.js';
+
+export interface Extensible {
+  extend(matchers: object): unknown;
+  addEqualityTesters?(testers: Callback[]): unknown;
+  addSnapshotSerializer(plugin: object): unknown;
+}
+
+interface Terms {
+  /** The object in which the library keeps its matchers by name. */
+  readonly matchers: object;
+  /** Whether what is added now is added for good, as by a package that is loading. */
+  isLasting(): boolean;
+}
+
+/** Gives the function that takes back what has been added since it was last called. */
+export function confineExtensions(expect: Extensible, { matchers, isLasting }: Terms): () => void {
+  const { extend, addEqualityTesters, addSnapshotSerializer } = expect;
+  const replaced = new Map<string, PropertyDescriptor>();
+  // Neither library can remove these, so each is given one that is asked through this set.
+  let [testers, serializers]: [Callback[], object[]] = [[], []];
+  let chosen: object | undefined;
+  let hasSerializer = false;
+  expect.extend = (added) => {
+    for (const name of isLasting() ? [] : Object.keys(added)) {
+      const before = Object.getOwnPropertyDescriptor(matchers, name);
+      if (before && !replaced.has(name)) replaced.set(name, before);
+    }
+    return extend(added);
+  };
+  addEqualityTesters?.([
+    function (...args) {
+      for (const tester of testers) {
+        const verdict = tester.apply(this, args);
+        if (verdict !== undefined) return verdict;
+      }
+      return undefined;
+    },
+  ]);
+  if (addEqualityTesters)
+    expect.addEqualityTesters = (added) => (isLasting() ? addEqualityTesters(added) : testers.push(...added));
+  const relay = {
+    test(value: unknown): boolean {
+      chosen = serializers.findLast((plugin) => (plugin as { test: Callback }).test(value));
+      return chosen !== undefined;
+    },
+    serialize(
+      value: unknown,
+      config: Record<string, unknown>,
+      indentation: string,
+      depth: number,
+      refs: unknown,
+      printer: Callback,
+    ): unknown {
+      const plugin = chosen as { serialize: Callback; print: Callback };
+      if (safeGet(plugin, 'serialize')) return plugin.serialize(value, config, indentation, depth, refs, printer);
+      // The older kind of plug-in, as pretty-format calls it.
+      const indent = (text: string): string => text.replace(/^/gm, indentation + config.indent);
+      const options = { edgeSpacing: config.spacingOuter, min: config.min, spacing: config.spacingInner };
+      return plugin.print(
+        value,
+        (child: unknown) => printer(child, config, indentation, depth, refs),
+        indent,
+        options,
+        config.colors,
+      );
+    },
+  };
+  expect.addSnapshotSerializer = (plugin) => {
+    if (isLasting()) return addSnapshotSerializer(plugin);
+    if (!hasSerializer) addSnapshotSerializer(relay);
+    hasSerializer = true;
+    return serializers.push(plugin);
+  };
+  return () => {
+    for (const [name, before] of replaced) Object.defineProperty(matchers, name, before);
+    replaced.clear();
+    [testers, serializers, chosen] = [[], [], undefined];
+  };
+}

@@ -1,0 +1,96 @@
+// Vitest and Jest load every package anew for each file, and decotest keeps them. That shows only where a package has
+// to do with the file: it declares a hook while it loads, as Testing Library does, or it loads something that is mocked.
+// Those modules, and all that have loaded them, are evaluated again.
+
+import { join } from 'node:path';
+import { isFile } from '../../../src/platform/files.js';
+import { isOwnFile } from '../../../src/platform/installation.js';
+import { isDependency } from '../../../src/source/location.js';
+import { captureCallers, toPath } from '../../../src/source/stack.js';
+import type { CommonModule } from '../../loader/executables.js';
+import type { ModuleRunner } from '../../loader/module-runner.js';
+import { requireCache } from '../../loader/registry.js';
+import { packageFolderOf } from '../../loader/targets.js';
+import { readManifest } from '../../resolver/format.js';
+
+export class PackageInstances {
+  /** The files whose instance is to last only as long as this test file. */
+  private readonly shortLived = new Set<string>();
+  private readonly setAside = new Map<string, CommonModule>();
+  /** Packages of ES modules that decotest evaluates, for each test file anew. */
+  private readonly inlined = new Map<string | undefined, boolean>();
+
+  /** @param peer A package that has it as a peer imports the runner's functions, and must get decotest's. */
+  constructor(
+    private readonly modules: ModuleRunner,
+    peer: string,
+  ) {
+    modules.mustInline = (file) => {
+      const folder = packageFolderOf(file);
+      if (!folder || modules.loader.compiler.formats.of(file) !== 'module') return false;
+      if (!this.inlined.has(folder)) {
+        const manifest = join(folder, 'package.json');
+        const { name, peerDependencies = {} } = isFile(manifest) ? readManifest(manifest) : {};
+        this.inlined.set(
+          folder,
+          Object.hasOwn(peerDependencies as object, peer) && !String(name).startsWith('@vitest/'),
+        );
+      }
+      return this.inlined.get(folder) as boolean;
+    };
+  }
+
+  /** Called by each of the runner's functions whose effect ends with the file. */
+  noteCaller(): void {
+    if (!this.modules.packages.isLoading) return;
+    const file = captureCallers(30)
+      .map(({ file }) => toPath(file))
+      .findLast((file) => !isOwnFile(file));
+    if (!file || !isDependency(file)) return;
+    if (requireCache[file]) this.shortLived.add(file);
+    else this.inlined.set(packageFolderOf(file), true);
+  }
+
+  noteShortLived(file: string): void {
+    this.shortLived.add(file);
+  }
+
+  /** Has these files, and the installed ones that have loaded them, loaded anew until the test file ends. */
+  loadAnew(files: Iterable<string>): void {
+    const due = dependentsOf(files);
+    const isSpoilt = this.shortLived.size > 0 ? dependentsOf(this.shortLived) : undefined;
+    for (const file of due) {
+      const module = requireCache[file];
+      if (module && !this.setAside.has(file) && !isSpoilt?.has(file)) this.setAside.set(file, module);
+      delete requireCache[file];
+    }
+  }
+
+  endFile(): void {
+    const { shortLived, setAside, inlined } = this;
+    const due =
+      shortLived.size + setAside.size > 0 ? dependentsOf([...shortLived, ...setAside.keys()]) : new Set<string>();
+    for (const file of due) delete requireCache[file];
+    for (const [file, module] of setAside) requireCache[file] = module;
+    if (due.size > 0 || [...inlined.values()].includes(true))
+      this.modules.registry.forget((file) => due.has(file) || inlined.get(packageFolderOf(file)) === true);
+    shortLived.clear();
+    setAside.clear();
+  }
+}
+
+/** These files, and the installed ones that have required one of them, however indirectly. */
+export function dependentsOf(files: Iterable<string>): Set<string> {
+  const found = new Set(files);
+  if (found.size === 0) return found;
+  const parents = new Map<string, string[]>();
+  for (const [file, module] of Object.entries(requireCache)) {
+    if (!module?.children?.length || !isDependency(file) || isOwnFile(file)) continue;
+    for (const { filename } of module.children) {
+      if (!parents.has(filename)) parents.set(filename, []);
+      parents.get(filename)?.push(file);
+    }
+  }
+  for (const file of found) for (const parent of parents.get(file) ?? []) found.add(parent);
+  return found;
+}

@@ -1,0 +1,196 @@
+// The part of a worker's `compat` that is the same for every runner: from a file's declarations to decotest's tree.
+import { join } from 'node:path';
+import { generatorMistake } from '../../../src/arguments/require.js';
+import type { TestError } from '../../../src/errors/test-error.js';
+import type { FixtureContext } from '../../../src/fixtures/definition.js';
+import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
+import { nextOrder } from '../../../src/suites/declarations.js';
+import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { type CaseSpec, makeCase, makeSuite, type TestSuite, type TestTree } from '../../../src/suites/tree.js';
+import type { ForeignRunner, Workplace } from '../../collection/foreign.js';
+import type { TestRef } from '../../events/report.js';
+import { importFile } from '../../loader/import-file.js';
+import type { ModuleRunner } from '../../loader/module-runner.js';
+import type { Exports } from '../../loader/namespaces.js';
+import { knownEnvironment } from '../settings/environments.js';
+import type { Project, Setting, Terms } from '../settings/project.js';
+import { afterMicrotasks, misuse } from './calls.js';
+import { Case, Declarations, type DeclaredHook, Group, innermostFocus } from './declarations.js';
+
+export type Attempting = NonNullable<FixtureContext['test']>;
+
+export abstract class Runner<Options> implements ForeignRunner {
+  readonly allowsEmptyFiles: boolean = false;
+  environment: ForeignRunner['environment'];
+  readonly modules: ModuleRunner;
+  readonly project: Project<Options>;
+  protected readonly terms: Terms;
+  /** What bare specifiers in the settings are looked for from. */
+  readonly importer: string;
+  /** Until the first file, what is declared goes nowhere. */
+  file = new Declarations('');
+  private readonly setting: number;
+  private readonly cases = new WeakMap<CaseSpec, Case>();
+
+  constructor(
+    readonly workplace: Workplace,
+    firstFile: string,
+  ) {
+    this.modules = workplace.modules;
+    this.terms = workplace.options.compat as Terms;
+    this.setting = this.terms.settingOf[firstFile] ?? 0;
+    const { project, environment, environmentOptions } = this.terms.settings[this.setting] as Setting;
+    this.project = this.terms.projects[project] as Project<Options>;
+    this.importer = join(this.project.root, 'package.json');
+    this.environment = {
+      name: knownEnvironment(environment).name,
+      options: environmentOptions,
+      importer: this.importer,
+    };
+    Object.assign(process.env, this.project.env, this.terms.env);
+  }
+
+  abstract start(): Promise<void>;
+  abstract endFile(unproven: readonly TestRef[] | undefined): Promise<void>;
+  /** Runs a test's function. */
+  protected abstract call(test: Case): unknown;
+  protected abstract hooksOfGroup(group: Group): Hooks;
+  protected abstract hooksOfTest(test: Case, attempt: Attempting): TestHooks;
+  protected abstract limitOf(test: Case): number;
+
+  protected beginFile(path: string): Promise<void> | undefined {
+    this.file = new Declarations(path, () => this.modules.progress());
+    return undefined;
+  }
+
+  /** Completes the declarations, once the file has been evaluated. */
+  protected async finishDeclaring(): Promise<void> {}
+
+  protected focused(root: Group): Case[] {
+    return innermostFocus(root);
+  }
+
+  protected inOrder(group: Group): (Group | Case)[] {
+    return group.children;
+  }
+
+  protected mistakesOf(_group: Group): TestError[] {
+    return [];
+  }
+
+  protected retriesOf(test: Case): number | undefined {
+    return test.inherited('retries') ?? this.terms.retries ?? this.project.retries;
+  }
+
+  protected pause(): Promise<void> {
+    return afterMicrotasks();
+  }
+
+  async loadShared(): Promise<void> {
+    this.modules.loader.resolver.addAliases(this.project.aliases);
+  }
+
+  fits(file: string): boolean {
+    return (this.terms.settingOf[file] ?? 0) === this.setting;
+  }
+
+  /** Loads a path or a package that the settings name. */
+  async load(specifier: string): Promise<Exports> {
+    const { modules } = this;
+    const target = modules.targets.resolve(specifier, this.importer);
+    return { ...(await (target.file ? importFile(modules, target.file) : modules.importActual(target))).exports };
+  }
+
+  async collect(path: string, importTests: () => Promise<unknown>): Promise<TestSuite> {
+    const { modules, project } = this;
+    await this.beginFile(path);
+    const { file } = this;
+    try {
+      // They run for each file, also where the modules are not evaluated anew.
+      if (project.setupFiles.length > 0 && !this.workplace.options.isolate)
+        modules.registry.forget((loaded) => project.setupFiles.some((setup) => loaded.startsWith(setup)));
+      for (const setup of project.setupFiles) await this.load(setup);
+      await importTests();
+      await this.finishDeclaring();
+    } finally {
+      file.current = undefined;
+    }
+    return this.suiteOf(file.root, new Set(this.focused(file.root)));
+  }
+
+  /** One of the user's hooks, as a step. */
+  step(declared: DeclaredHook, group: Group, limitMs: number, action: () => unknown): Hook {
+    return {
+      doing: `running \`${declared.name}\`${group.parent ? ` of \`${group.names.join(' > ')}\`` : ''}`,
+      limitMs: this.limited(limitMs),
+      locate: () => declared.locate(),
+      run: async () => {
+        await action();
+        await this.pause();
+      },
+    };
+  }
+
+  /** Under a debugger, and with `--timeout 0`, nothing has a limit. */
+  limited(limitMs: number): number {
+    return this.terms.timeout === 0 || !(limitMs < 2 ** 31) ? 0 : Math.max(0, limitMs);
+  }
+
+  private suiteOf(group: Group, focused: ReadonlySet<Case>): TestSuite {
+    const { path, root } = this.file;
+    const children = this.inOrder(group).map(
+      (child): TestTree =>
+        child instanceof Group
+          ? this.suiteOf(child, focused)
+          : makeCase(child.name, this.specOf(child, focused), nextOrder()),
+    );
+    const testHooks = (spec: CaseSpec, attempt: Attempting): TestHooks =>
+      this.hooksOfTest(this.cases.get(spec) ?? this.standInFor(spec, attempt, root), attempt);
+    const spec = {
+      hooks: this.hooksOfGroup(group),
+      testHooks,
+      errors: this.mistakesOf(group),
+      locate: () => group.locate(path),
+    };
+    return makeSuite(group.name, children, spec, nextOrder());
+  }
+
+  /** A test of decotest's own kind gets the file's hooks, and those of the setup files. */
+  private standInFor(spec: CaseSpec, { info }: Attempting, root: Group): Case {
+    const parent = info.suite.reduce((outer, name) => new Group(name, outer, 'run'), root);
+    this.cases.set(spec, new Case(info.name, parent, 'run'));
+    return this.cases.get(spec) as Case;
+  }
+
+  private specOf(test: Case, focused: ReadonlySet<Case>): CaseSpec {
+    const { path } = this.file;
+    const modes = [...test.ancestors, test].map(({ mode }) => mode);
+    const skipReason = modes.includes('todo') ? 'to do' : modes.includes('skip') ? '' : undefined;
+    const limitMs = (): number => this.limited(this.limitOf(test));
+    const retries = (): number | undefined => this.retriesOf(test);
+    const spec: CaseSpec = {
+      plan: NO_FIXTURES,
+      body: async () => {
+        const mistake = generatorMistake(test.fn);
+        if (mistake) throw misuse(mistake.replace(/, and move.*/, ''));
+        await this.call(test);
+        await this.pause();
+      },
+      // A hook may yet change these.
+      get timeout() {
+        return limitMs();
+      },
+      get retries() {
+        return retries();
+      },
+      repeats: test.repeats,
+      tags: test.tags,
+      skip: skipReason === undefined ? undefined : () => skipReason,
+      only: focused.has(test),
+      shouldFail: test.fails ? { acceptsTimeout: true } : undefined,
+      locate: () => test.locate(path),
+    };
+    this.cases.set(spec, test);
+    return spec;
+  }
+}
