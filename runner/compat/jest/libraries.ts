@@ -1,0 +1,43 @@
+// Jest's own libraries, from the project's install.
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { readManifest } from '../../resolver/format.js';
+import { refusal, resolveThrough } from '../settings/reading.js';
+
+/** The name that they are loaded under, which keeps the tests' mocks away from them. */
+export const LIBRARY_USER = 'decotest-compat.js';
+
+const CIRCUS = ['jest', '@jest/core', 'jest-config', 'jest-circus'];
+/** The way from `jest` to each, for an install that does not lift them to the top. */
+const WAYS = {
+  expect: [...CIRCUS, 'jest-snapshot'],
+  'jest-snapshot': CIRCUS,
+  'jest-each': CIRCUS,
+  'jest-mock': [...CIRCUS, 'jest-runtime'],
+  '@jest/fake-timers': [...CIRCUS.slice(0, 3), 'jest-environment-node'],
+};
+
+export class Libraries {
+  private readonly paths = new Map<string, string>();
+
+  constructor(private readonly importer: string) {}
+
+  pathOf(name: keyof typeof WAYS): string {
+    const path =
+      this.paths.get(name) ?? resolveThrough(this.importer, ...WAYS[name], name) ?? resolveThrough(this.importer, name);
+    if (!path)
+      throw refusal(`--compat jest takes \`${name}\` from Jest; install it with \`npm install --save-dev jest\``);
+    this.paths.set(name, path);
+    return path;
+  }
+
+  get<T>(name: keyof typeof WAYS): T {
+    const path = this.pathOf(name);
+    return createRequire(join(dirname(path), LIBRARY_USER))(path);
+  }
+
+  get major(): number {
+    const manifest = resolveThrough(this.pathOf('expect'), 'expect/package.json');
+    return Number.parseInt(String(manifest && readManifest(manifest).version), 10);
+  }
+}

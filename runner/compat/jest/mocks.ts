@@ -1,0 +1,200 @@
+// `jest.mock` and its kin. As under Jest, an installed package sees a mock too.
+import Module, { isBuiltin } from 'node:module';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { TestError } from '../../../src/errors/test-error.js';
+import { isFile } from '../../../src/platform/files.js';
+import { isOwnFile } from '../../../src/platform/installation.js';
+import { isDependency, relativePath } from '../../../src/source/location.js';
+import type { CommonModule } from '../../loader/executables.js';
+import type { ModuleRunner } from '../../loader/module-runner.js';
+import { withDefault } from '../../loader/namespaces.js';
+import { requireUnmocked } from '../../loader/packages.js';
+import { type Replacement, requireCache } from '../../loader/registry.js';
+import { idOfRequired } from '../../loader/require-hooks.js';
+import { virtualTarget } from '../../loader/targets.js';
+import type { PackageInstances } from '../shared/package-instances.js';
+import { LIBRARY_USER } from './libraries.js';
+
+type Load = (request: string, parent: CommonModule | null | undefined, ...rest: unknown[]) => unknown;
+
+/** Whether decotest itself has led to the module, and no test. */
+function servesTheRunner(module: CommonModule | null | undefined): boolean {
+  for (let link = module; link?.filename; link = link.parent) {
+    if (link.filename.endsWith(LIBRARY_USER) || isOwnFile(link.filename)) return true;
+    if (!isDependency(link.filename)) return false;
+  }
+  return false;
+}
+
+export class JestMocks {
+  /** What makes each mock, by the id of its module. */
+  private readonly factories = new Map<string, () => unknown>();
+  private readonly mocked = new Set<string>();
+  private made = new Map<string, unknown>();
+  private readonly making = new Set<string>();
+  /** The installed files that have required each of Node's own modules, which have no entry in the cache to tell. */
+  private readonly usersOfBuiltIn = new Map<string, Set<string>>();
+
+  /** @param automock Makes a mock that has the shape of a module. */
+  constructor(
+    private readonly modules: ModuleRunner,
+    private readonly packages: PackageInstances,
+    private readonly manualMocks: Readonly<Record<string, string>>,
+    private readonly automock: (actual: unknown) => unknown,
+    globals: object,
+  ) {
+    const internals = Module as unknown as { _load: Load };
+    const { _load: load } = internals;
+    const isMocked = (request: string, parent: CommonModule): string | undefined => this.mockFor(request, parent);
+    const instance = (id: string): unknown => this.instance(id);
+    internals._load = function (request, parent, ...rest) {
+      if (request === '@jest/globals') return globals;
+      const id = parent?.filename && isDependency(parent.filename) ? isMocked(request, parent) : undefined;
+      return id ? instance(id) : load.call(this, request, parent, ...rest);
+    };
+  }
+
+  private mockFor(request: string, parent: CommonModule): string | undefined {
+    if (isBuiltin(request)) {
+      const id = `node:${request.replace('node:', '')}`;
+      this.usersOfBuiltIn.set(id, (this.usersOfBuiltIn.get(id) ?? new Set<string>()).add(parent.filename));
+    }
+    const id = this.mocked.size > 0 ? (idOfRequired(request, parent) ?? request) : undefined;
+    if (id === undefined || !this.mocked.has(id) || servesTheRunner(parent)) return undefined;
+    this.packages.noteShortLived(parent.filename);
+    return id;
+  }
+
+  /** A package's mock in a `__mocks__` folder is used without being asked for. */
+  beginFile(importer: string): void {
+    for (const [name, path] of Object.entries(this.manualMocks)) {
+      const id = isBuiltin(name) ? undefined : (idOfRequired(name, { filename: importer }) ?? name);
+      if (id && (isDependency(id) || !isAbsolute(id))) this.replace(id, () => requireUnmocked(path));
+    }
+  }
+
+  endFile(): void {
+    for (const id of [...this.mocked]) this.restore(id);
+    this.factories.clear();
+    this.made.clear();
+  }
+
+  private idOf(specifier: string, importer: string, isVirtual = false): string {
+    const id = idOfRequired(specifier, { filename: importer });
+    if (id !== undefined) return id;
+    const { id: virtual } = virtualTarget(specifier, importer);
+    if (isVirtual || this.factories.has(virtual) || this.manualMocks[specifier]) return virtual;
+    throw TestError.custom(
+      `Cannot find module '${specifier}' from '${relativePath(importer)}'; correct the path, or give { virtual: true }`,
+    );
+  }
+
+  mock(specifier: string, importer: string, factory?: () => unknown, options?: { virtual?: boolean }): void {
+    const id = this.idOf(specifier, importer, options?.virtual);
+    this.replace(id, factory ?? this.factories.get(id) ?? (() => this.standIn(specifier, id)));
+  }
+
+  /** For `import`, whose factory may be async. */
+  mockModule(specifier: string, importer: string, factory: () => unknown, options?: { virtual?: boolean }): void {
+    const id = this.importedId(specifier, importer, options?.virtual);
+    this.replace(id, factory, () => this.instance(id));
+  }
+
+  private importedId(specifier: string, importer: string, isVirtual?: boolean): string {
+    try {
+      return this.modules.targets.resolve(specifier, importer).id;
+    } catch {
+      return this.idOf(specifier, importer, isVirtual);
+    }
+  }
+
+  unmock(specifier: string, importer: string): void {
+    for (const id of [this.idOf(specifier, importer, true), this.importedId(specifier, importer, true)])
+      this.restore(id);
+  }
+
+  requireActual(specifier: string, importer: string): unknown {
+    return requireUnmocked(this.idOf(specifier, importer));
+  }
+
+  requireMock(specifier: string, importer: string): unknown {
+    const id = this.idOf(specifier, importer);
+    if (!this.factories.has(id)) this.factories.set(id, () => this.standIn(specifier, id));
+    return this.instance(id);
+  }
+
+  createFromModule(specifier: string, importer: string): unknown {
+    return this.automockOf(this.idOf(specifier, importer));
+  }
+
+  resetModules(): void {
+    this.modules.registry.renew();
+    this.made.clear();
+    this.renewReplacements();
+  }
+
+  /** Gives the way back. */
+  isolateModules(): () => void {
+    const [bringBack, { made }] = [this.modules.registry.setAside(), this];
+    this.made = new Map(made);
+    return () => {
+      bringBack();
+      this.made = made;
+    };
+  }
+
+  private replace(id: string, factory: () => unknown, forImport = (): unknown => withDefault(this.instance(id))): void {
+    this.factories.set(id, factory);
+    this.modules.registry.replacements.set(id, (how) => (how === 'require' ? this.instance(id) : forImport()));
+    if (this.mocked.has(id)) return;
+    this.mocked.add(id);
+    if (isAbsolute(id) && !isDependency(id)) return;
+    const users = Object.entries(requireCache).flatMap(([file, module]) =>
+      isDependency(file) && module?.children?.some(({ filename }) => filename === id) ? file : [],
+    );
+    this.packages.loadAnew([...users, ...(this.usersOfBuiltIn.get(id) ?? [])].filter((file) => !isOwnFile(file)));
+  }
+
+  /** `import` keeps what a replacement has given, so it gets a new one. */
+  private renewReplacements(): void {
+    const { replacements } = this.modules.registry;
+    for (const id of this.mocked) {
+      const old = replacements.get(id) as Replacement;
+      replacements.set(id, old.bind(undefined));
+    }
+  }
+
+  private restore(id: string): void {
+    if (this.mocked.delete(id)) this.modules.registry.replacements.delete(id);
+  }
+
+  private instance(id: string): unknown {
+    // A manual mock may require what it stands for, and an automock may meet itself in a cycle.
+    if (this.making.has(id)) return requireUnmocked(id);
+    if (!this.made.has(id)) {
+      this.making.add(id);
+      try {
+        this.made.set(id, this.factories.get(id)?.());
+      } finally {
+        this.making.delete(id);
+      }
+    }
+    return this.made.get(id);
+  }
+
+  private standIn(specifier: string, id: string): unknown {
+    const beside = isAbsolute(id) ? join(dirname(id), '__mocks__', basename(id)) : undefined;
+    const manual = this.manualMocks[specifier.replace('node:', '')] ?? (beside && isFile(beside) ? beside : undefined);
+    return manual ? requireUnmocked(manual) : this.automockOf(id);
+  }
+
+  /** The module is loaded apart, so that what it loads does not keep it. */
+  private automockOf(id: string): unknown {
+    const bringBack = this.isolateModules();
+    try {
+      return this.automock(requireUnmocked(id));
+    } finally {
+      bringBack();
+    }
+  }
+}

@@ -1,0 +1,232 @@
+// `--compat jest`.
+import { createRequire } from 'node:module';
+import { once } from '../../../src/platform/lazy.js';
+import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { isThenable } from '../../../src/values/kinds.js';
+import { showBriefly } from '../../../src/values/show.js';
+import type { Workplace } from '../../collection/foreign.js';
+import type { TestRef } from '../../events/report.js';
+import { asWritten, type Exports, withDefault } from '../../loader/namespaces.js';
+import type { JestOptions } from '../settings/jest.js';
+import { objectOf, resolveThrough } from '../settings/reading.js';
+import { callWithDone, failingList, misuse } from '../shared/calls.js';
+import type { Callback, Case, Group, HookKind } from '../shared/declarations.js';
+import { confineExtensions, type Extensible } from '../shared/extensions.js';
+import { PackageInstances } from '../shared/package-instances.js';
+import { type Attempting, Runner } from '../shared/runner.js';
+import { type JestState, jestObject, type Mocker } from './jest-object.js';
+import { Libraries } from './libraries.js';
+import { JestMocks } from './mocks.js';
+import { JestSnapshots, SNAPSHOT_MATCHERS, snapshotLibrary, usualSnapshotPath } from './snapshots.js';
+import { jestFocus, jestStructure } from './structure.js';
+import { JestTimers } from './timers.js';
+
+interface Expect extends Extensible {
+  setState(state: object): void;
+  extractExpectedAssertionsErrors(): { error: Error }[];
+}
+
+export class JestRunner extends Runner<JestOptions> implements JestState {
+  mocks!: JestMocks;
+  timers!: JestTimers;
+  limitMs: number | undefined;
+  retries: number | undefined;
+  private readonly libraries = new Libraries(this.importer);
+  private readonly packages = new PackageInstances(this.modules, '@jest/globals');
+  private madeMocker: Mocker | undefined;
+  private expect!: Expect;
+  private snapshots: JestSnapshots | undefined;
+  private takeBackExtensions!: () => void;
+  /** What a test and its hooks have as `this`. */
+  private context = {};
+
+  constructor(workplace: Workplace, firstFile: string) {
+    super(workplace, firstFile);
+    const { environment, importer } = this;
+    const wrapper = environment.name === 'jsdom' ? 'jest-environment-jsdom' : '@happy-dom/jest-environment';
+    environment.importer =
+      resolveThrough(importer, wrapper) ??
+      resolveThrough(importer, 'jest', '@jest/core', 'jest-config', wrapper) ??
+      importer;
+    const { customExportConditions, userAgent, ...options } = environment.options;
+    environment.options = { url: 'http://localhost/', ...options };
+    if (environment.name === 'node') Object.assign(globalThis, options);
+  }
+
+  get seed(): number {
+    return this.workplace.options.seed;
+  }
+
+  get mocker(): Mocker {
+    this.madeMocker ??= new (this.libraries.get<{ ModuleMocker: new (global: object) => Mocker }>(
+      'jest-mock',
+    ).ModuleMocker)(globalThis);
+    return this.madeMocker;
+  }
+
+  noteCall(): void {
+    this.packages.noteCaller();
+  }
+
+  async start(): Promise<void> {
+    const { libraries, modules, packages, project, importer } = this;
+    const { config, manualMocks } = project.options;
+    process.env.JEST_WORKER_ID = process.env.DECOTEST_WORKER_ID;
+    const globals: Exports = {};
+    const automock = (actual: unknown): unknown =>
+      this.mocker.generateFromMetadata?.(this.mocker.getMetadata?.(actual));
+    this.mocks = new JestMocks(modules, packages, manualMocks, automock, globals);
+    this.timers = new JestTimers(libraries, config, () => this.mocker);
+    this.expect = this.openExpect();
+    const open = (): typeof this.file => {
+      this.noteCall();
+      return this.file;
+    };
+    const jest = jestObject(this);
+    Object.assign(Object.defineProperty(globals, '__esModule', { value: true }), jestStructure(open, libraries), {
+      expect: this.expect,
+      jest,
+    });
+    Object.assign(globalThis, config.globals, config.injectGlobals === false ? {} : globals);
+    // Hoisted calls take it as the first import, which must by then have its names.
+    modules.loader.resolver.addAliases([{ pattern: '^@jest/globals$', targets: ['decotest-jest-globals'] }]);
+    for (const id of ['decotest-jest-globals', '@jest/globals'])
+      modules.registry.replacements.set(
+        id,
+        once(() => globals),
+      );
+    await modules.import('@jest/globals', { file: importer, outline: { format: 'module', imports: [], exports: [] } });
+  }
+
+  private openExpect(): Expect {
+    const { libraries } = this;
+    const loaded = libraries.get<Expect & { default?: Expect }>('expect');
+    const expect = loaded.default ?? loaded;
+    const library = once(() => snapshotLibrary(libraries));
+    const lazily = (name: string): Callback =>
+      function (...args) {
+        return library()[name]?.apply(this, args);
+      };
+    expect.extend(Object.fromEntries(SNAPSHOT_MATCHERS.map((name) => [name, lazily(name)])));
+    expect.addSnapshotSerializer = lazily('addSerializer');
+    const { matchers } = Reflect.get(globalThis, Symbol.for('$$jest-matchers-object'));
+    this.takeBackExtensions = confineExtensions(expect, { matchers, isLasting: () => this.modules.packages.isLoading });
+    return expect;
+  }
+
+  override async load(specifier: string): Promise<Exports> {
+    if (this.project.options.usesModules) return super.load(specifier);
+    return { ...asWritten(withDefault(createRequire(this.importer)(specifier))) };
+  }
+
+  protected override async beginFile(path: string): Promise<void> {
+    super.beginFile(path);
+    const { libraries, expect, project } = this;
+    const { config, snapshotSerializers, snapshotResolver } = project.options;
+    const resolver = snapshotResolver && ((await this.load(snapshotResolver)).default as Record<string, Callback>);
+    const snapshotPath = resolver ? String(resolver.resolveSnapshotPath?.(path, '.snap')) : usualSnapshotPath(path);
+    const snapshotFormat = {
+      ...(this.major() >= 29 && { escapeString: false, printBasicPrototype: false }),
+      ...objectOf(config.snapshotFormat),
+    };
+    this.snapshots = new JestSnapshots(libraries, snapshotPath, this.workplace.options.snapshotMode ?? 'none', {
+      rootDir: project.root,
+      snapshotFormat,
+    });
+    expect.extractExpectedAssertionsErrors();
+    expect.setState({
+      snapshotState: this.snapshots.state,
+      testPath: path,
+      currentTestName: undefined,
+      suppressedErrors: failingList(),
+      expand: false,
+    });
+    for (const specifier of snapshotSerializers.toReversed()) {
+      const exports = await this.load(specifier);
+      expect.addSnapshotSerializer(exports.test ? exports : (exports.default as object));
+    }
+    this.mocks.beginFile(this.importer);
+    if (objectOf(config.fakeTimers).enableGlobally) this.timers.useFake();
+  }
+
+  private readonly major = once(() => this.libraries.major);
+
+  async endFile(unproven: readonly TestRef[] | undefined): Promise<void> {
+    const { snapshots, madeMocker } = this;
+    this.snapshots = this.madeMocker = this.limitMs = this.retries = undefined;
+    try {
+      madeMocker?.restoreAllMocks?.();
+    } catch {
+      // What was spied on has been frozen or taken away since, which is no fault of the tests'.
+    }
+    this.timers.useReal();
+    this.timers = new JestTimers(this.libraries, this.project.options.config, () => this.mocker);
+    this.mocks.endFile();
+    this.packages.endFile();
+    this.takeBackExtensions();
+    const counts = unproven && snapshots?.save(unproven.map(({ suite, name }) => [...suite, name].join(' ')));
+    if (counts) this.workplace.note({ type: 'foreignSnapshots', counts });
+  }
+
+  protected override focused(root: Group): Case[] {
+    return jestFocus(root);
+  }
+
+  protected limitOf({ limitMs }: { limitMs: number | undefined }): number {
+    return limitMs || (this.limitMs ?? this.terms.timeout ?? this.project.timeout);
+  }
+
+  protected override retriesOf(test: Case): number | undefined {
+    return this.retries ?? super.retriesOf(test);
+  }
+
+  private invoke(fn: Callback): unknown {
+    return fn.length > 0 ? callWithDone(fn, this.context, false) : fn.call(this.context);
+  }
+
+  protected call(test: Case): unknown {
+    const returned = this.invoke(test.fn as Callback);
+    if (returned === undefined || isThenable(returned)) return returned;
+    throw misuse(
+      `a test of Jest's may return only a promise, but this returned ${showBriefly(returned)}; put its body in braces`,
+    );
+  }
+
+  private stepsOf(group: Group, kind: HookKind): Hook[] {
+    return group.hooks[kind].map((hook) => this.step(hook, group, this.limitOf(hook), () => this.invoke(hook.fn)));
+  }
+
+  protected hooksOfGroup(group: Group): Hooks {
+    return { before: () => this.stepsOf(group, 'beforeAll'), after: () => this.stepsOf(group, 'afterAll') };
+  }
+
+  protected hooksOfTest(test: Case, { info }: Attempting): TestHooks {
+    const { expect } = this;
+    const groups = test.ancestors;
+    const { resetModules, clearMocks, resetMocks, restoreMocks } = this.project.options.config;
+    const begin = (): void => {
+      this.context = {};
+      expect.setState({ currentTestName: test.names.join(' '), testFailing: test.fails });
+      this.snapshots?.beginAttempt(info.attempt > 1);
+      if (resetModules) this.mocks.resetModules();
+      if (clearMocks) this.madeMocker?.clearAllMocks?.();
+      if (resetMocks) this.madeMocker?.resetAllMocks?.();
+      if (restoreMocks) this.madeMocker?.restoreAllMocks?.();
+    };
+    const countAssertions = (hasFailed: boolean): void => {
+      const [first] = expect.extractExpectedAssertionsErrors();
+      if (first && !hasFailed) throw Object.assign(first.error, { name: 'AssertionError' });
+    };
+    return {
+      before: () => [
+        { doing: 'clearing the mocks', run: begin },
+        ...groups.flatMap((group) => this.stepsOf(group, 'beforeEach')),
+      ],
+      around: (body) => body(),
+      after: (failed) => [
+        ...groups.toReversed().flatMap((group) => this.stepsOf(group, 'afterEach')),
+        { doing: 'counting the assertions', judgesBody: true, run: () => countAssertions(failed()) },
+      ],
+    };
+  }
+}

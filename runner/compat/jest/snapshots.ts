@@ -1,0 +1,105 @@
+// One file's snapshots, by jest-snapshot. It is large, and is loaded only when a file has a snapshot.
+
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
+import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
+import type { SnapshotMode } from '../../../src/snapshots/log.js';
+import type { SnapshotCounts } from '../../../src/snapshots/writer.js';
+import { relativePath } from '../../../src/source/location.js';
+import { misuse } from '../shared/calls.js';
+import type { Callback } from '../shared/declarations.js';
+import { LIBRARY_USER, type Libraries } from './libraries.js';
+
+interface State {
+  readonly added: number;
+  readonly updated: number;
+  _counters: Map<string, number>;
+  markSnapshotsAsCheckedForTest(name: string): void;
+  getUncheckedCount(): number;
+  removeUncheckedKeys(): void;
+  save(): unknown;
+}
+
+export type SnapshotLibrary = Record<string, Callback> & {
+  SnapshotState: new (path: string, options: object) => State;
+};
+
+export const SNAPSHOT_MATCHERS: readonly string[] = ['toMatch', 'toThrowErrorMatching'].flatMap((stem) => [
+  `${stem}Snapshot`,
+  `${stem}InlineSnapshot`,
+]);
+
+/** It takes its `writeFileSync` when its parts are loaded, or when it writes, by its version. */
+function writingAtomically<T>(libraries: Libraries, action: () => T): T {
+  const fs = createRequire(join(dirname(libraries.pathOf('jest-snapshot')), LIBRARY_USER))('graceful-fs');
+  const { writeFileSync } = fs;
+  fs.writeFileSync = writeAtomically;
+  try {
+    return action();
+  } finally {
+    fs.writeFileSync = writeFileSync;
+  }
+}
+
+export function snapshotLibrary(libraries: Libraries): SnapshotLibrary {
+  return writingAtomically(libraries, () => libraries.get<SnapshotLibrary>('jest-snapshot'));
+}
+
+export function usualSnapshotPath(path: string): string {
+  return join(dirname(path), '__snapshots__', `${basename(path)}.snap`);
+}
+
+export class JestSnapshots {
+  private loaded: State | undefined;
+  private counters = new Map<string, number>();
+  /** What `expect` is given, which loads the real one at first use. */
+  readonly state: object = new Proxy(
+    {},
+    {
+      get: (_none, key) => {
+        const value = Reflect.get(this.real, key);
+        return typeof value === 'function' ? value.bind(this.real) : value;
+      },
+      set: (_none, key, value) => Reflect.set(this.real, key, value),
+    },
+  );
+
+  constructor(
+    private readonly libraries: Libraries,
+    private readonly path: string,
+    private readonly mode: SnapshotMode,
+    private readonly options: object,
+  ) {}
+
+  private get real(): State {
+    if (!this.loaded && isOwnSnapshotFile(readIfPresent(this.path) ?? ''))
+      throw misuse(
+        `${relativePath(this.path)} has decotest's snapshots; write the tests that use Jest's in a file of their own`,
+      );
+    const options = { ...this.options, expand: false, prettierPath: null, updateSnapshot: this.mode };
+    this.loaded ??= new (snapshotLibrary(this.libraries).SnapshotState)(this.path, options);
+    return this.loaded;
+  }
+
+  /** A retry must meet the snapshots that the first try did. */
+  beginAttempt(isRetry: boolean): void {
+    if (!isRetry) this.counters = new Map(this.loaded?._counters);
+    else if (this.loaded) this.loaded._counters = new Map(this.counters);
+  }
+
+  /** @param unproven The tests whose snapshots are not obsolete for being unused. */
+  save(unproven: readonly string[]): SnapshotCounts | undefined {
+    if (!this.loaded && !readIfPresent(this.path)?.startsWith('// Jest')) return undefined;
+    const { real } = this;
+    // A snapshot with a hint has a longer name than its test.
+    const keys = Object.keys(Reflect.get(real, '_snapshotData')).map((key) => key.replace(/ \d+$/, ''));
+    for (const name of unproven)
+      for (const key of keys) if (key === name || key.startsWith(`${name}: `)) real.markSnapshotsAsCheckedForTest(key);
+    const unchecked = real.getUncheckedCount();
+    real.removeUncheckedKeys();
+    writingAtomically(this.libraries, () => real.save());
+    const [removed, obsolete] = this.mode === 'all' ? [unchecked, 0] : [0, unchecked];
+    return { written: real.added, updated: real.updated, removed, obsolete };
+  }
+}
