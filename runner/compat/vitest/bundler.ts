@@ -1,0 +1,39 @@
+// What Vite does to modules besides compiling them: `define`, `import.meta`, and the values of assets.
+import { createHash } from 'node:crypto';
+import { runInThisContext } from 'node:vm';
+import { relativePath } from '../../../src/source/location.js';
+import type { Bundler } from '../../loader/module-runner.js';
+import type { Raw } from '../settings/reading.js';
+import { unsupported } from '../shared/calls.js';
+
+export function applyDefines(define: Raw, env: object): void {
+  for (const [name, given] of Object.entries(define)) {
+    if (name === 'import.meta.vitest') continue;
+    const value = typeof given === 'string' ? runInThisContext(`(${given})`, `define ${name}`) : given;
+    const isEnv = /^(import\.meta|process)\.env$/.test(name);
+    const path = name.replace(/^import\.meta\.env/, 'process.env').split('.');
+    const key = path.pop() as string;
+    let holder = globalThis as Raw;
+    for (const part of path) {
+      holder[part] ??= {};
+      holder = holder[part] as Raw;
+    }
+    if (isEnv) Object.assign(env, value);
+    else Reflect.set(holder === process.env ? env : holder, key, value);
+  }
+}
+
+export function viteBundler(root: string, env: object, keepsClassNames: boolean): Bundler {
+  return {
+    meta: { env, glob: unsupported('import.meta.glob()', 'import the files by name') },
+    asset(file, _query, usual) {
+      const path = relativePath(file, root);
+      if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
+      if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;
+      const hash = createHash('sha1').update(path).digest('hex').slice(0, 6);
+      return new Proxy(usual as Raw, {
+        get: (names, key) => (names[key as string] === key ? `_${String(key)}_${hash}` : names[key as string]),
+      });
+    },
+  };
+}

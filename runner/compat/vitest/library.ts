@@ -1,0 +1,106 @@
+// Vitest's own `expect`, `vi` and snapshots, from the project's install. They find their worker in a global, so they
+// are shown one.
+import { pathToFileURL } from 'node:url';
+import type { ModuleRunner } from '../../loader/module-runner.js';
+import type { Raw } from '../settings/reading.js';
+import { unsupported } from '../shared/calls.js';
+import type { Callback } from '../shared/declarations.js';
+import type { Extensible } from '../shared/extensions.js';
+
+export type Vi = Record<string, Callback>;
+export type Expect = Extensible & Callback;
+type Table = (...table: unknown[]) => (name: unknown, fn: Callback) => void;
+
+/** The part of Vitest's runner that keeps the state of `expect` and of the snapshots. */
+export interface Bookkeeper {
+  onBeforeRunSuite(file: object): Promise<void>;
+  onAfterRunSuite(file: object): Promise<void>;
+  onAfterRunFiles(): unknown;
+  onBeforeRunTask(test: object): Promise<void>;
+  onBeforeTryTask(test: object, options: object): void;
+  onAfterTryTask(test: object): void;
+  extendTaskContext<T>(context: T): T;
+}
+
+export interface Library {
+  /** The path of its entry. */
+  readonly path: string;
+  readonly exports: Raw & {
+    vi: Vi;
+    expect: Expect;
+    createExpect(test: object): Expect;
+    chai: { config: Raw; Assertion: { prototype: object } };
+  };
+  readonly bookkeeper: Bookkeeper;
+  /** Gives a `test` whose `each` and `for` tell `define` of each row, under the title that Vitest gives it. */
+  collectorOf(define: (title: string, ...rest: unknown[]) => void): { each: Table; for?: Table };
+  mockObject(object: object, type: 'automock' | 'autospy'): Raw;
+}
+
+/** `import.meta.env`, which is `process.env` with three of its values as booleans. */
+export function viteEnv(): object {
+  const isSwitch = (key: PropertyKey): boolean => key === 'DEV' || key === 'PROD' || key === 'SSR';
+  return new Proxy(
+    {},
+    {
+      get: (_none, key) => (isSwitch(key) ? Boolean(process.env[key as string]) : Reflect.get(process.env, key)),
+      set: (_none, key, value) => Reflect.set(process.env, key, isSwitch(key) ? (value ? '1' : '') : value),
+      has: (_none, key) => key in process.env,
+      deleteProperty: (_none, key) => Reflect.deleteProperty(process.env, key),
+      ownKeys: () => Reflect.ownKeys(process.env),
+      getOwnPropertyDescriptor: (_none, key) => Object.getOwnPropertyDescriptor(process.env, key),
+    },
+  );
+}
+
+export async function openLibrary(
+  modules: ModuleRunner,
+  importer: string,
+  major: number,
+  state: { config: Raw },
+): Promise<Library> {
+  const lend = (name: string, value: unknown): unknown =>
+    Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+  const builtIn = process.getBuiltinModule;
+  lend('__vitest_worker__', state);
+
+  const path = modules.targets.resolve('vitest', importer).id;
+  const load = (specifier: string): Promise<Raw> => {
+    modules.onProgress?.(true);
+    return import(pathToFileURL(modules.targets.resolve(specifier, path).id).href);
+  };
+  const exports = (await load(path)) as Library['exports'];
+  // Only now, as in Vitest's own workers: given them sooner, it would fake `node:timers`, which React waits on.
+  lend('__vitest_required__', {
+    util: builtIn('node:util'),
+    timers: builtIn('node:timers'),
+    timersPromises: builtIn('node:timers/promises'),
+  });
+  const Runner = (exports.TestRunner ?? (await load('vitest/runners')).VitestTestRunner) as (new (
+    config: Raw,
+  ) => Bookkeeper) &
+    Raw;
+  const internals = await load(major >= 4 ? 'vitest/internal/browser' : '@vitest/utils');
+  (internals.setSafeTimers as Callback)();
+  if (major >= 5) {
+    // Only so does it learn of the settings with which it writes the titles of a table's rows.
+    const trace = (_name: string, _attributes: unknown, action: () => unknown): unknown => action();
+    await (internals.collectTests as Callback)([path], { config: state.config, trace, importFile() {} });
+  }
+  const mocker = await load('@vitest/mocker').catch(() => undefined);
+  const spies = {
+    spyOn: exports.vi.spyOn,
+    ...(internals.SpyModule as object),
+    globalConstructors: { Object, Function, RegExp, Array, Map },
+  };
+  const mockObject = (mocker?.mockObject ??
+    unsupported('A mock without a factory', 'give it one, or upgrade to Vitest 2.1')) as Callback;
+  return {
+    path,
+    exports,
+    bookkeeper: new Runner(state.config),
+    collectorOf: (Runner.createTaskCollector ??
+      (await load('@vitest/runner')).createTaskCollector) as Library['collectorOf'],
+    mockObject: (object, type) => mockObject({ ...spies, type }, object, {}) as Raw,
+  };
+}

@@ -1,0 +1,292 @@
+// `--compat vitest`.
+import { currentContext } from '../../../src/context/async-context.js';
+import { certain } from '../../../src/context/owner.js';
+import { toTestError } from '../../../src/errors/from-thrown.js';
+import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
+import { Origin } from '../../../src/source/origin.js';
+import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { andThen } from '../../../src/values/soon.js';
+import type { TestRef } from '../../events/report.js';
+import { objectOf, type Raw } from '../settings/reading.js';
+import type { VitestOptions } from '../settings/vitest.js';
+import { failingList, unsupported } from '../shared/calls.js';
+import type { Callback, Case, Group } from '../shared/declarations.js';
+import { confineExtensions } from '../shared/extensions.js';
+import { PackageInstances } from '../shared/package-instances.js';
+import { type Attempting, Runner } from '../shared/runner.js';
+import { applyDefines, viteBundler } from './bundler.js';
+import { FixtureScope } from './fixtures.js';
+import { HookRun, type Stepping } from './hooks.js';
+import { type Expect, type Library, openLibrary } from './library.js';
+import { ViMocks } from './mocks.js';
+import { declareSuites, type ViCase, vitestStructure } from './structure.js';
+import { type Task, Tasks } from './tasks.js';
+import { workerState } from './worker-state.js';
+
+const GLOBALS =
+  'suite test describe it chai expect assert expectTypeOf assertType vitest vi beforeAll afterAll beforeEach afterEach aroundAll aroundEach onTestFinished onTestFailed';
+
+export class VitestRunner extends Runner<VitestOptions> implements Stepping {
+  readonly stacksHooks = this.project.options.stacksHooks;
+  override readonly allowsEmptyFiles = this.project.options.passWithNoTests;
+  private readonly packages = new PackageInstances(this.modules, 'vitest');
+  private readonly state = workerState(this.workplace, this.project, this.terms, this.environment.name);
+  private library!: Library;
+  private api!: Raw & { expect: Expect };
+  private mocks!: ViMocks;
+  private takeBackExtensions!: () => void;
+  private tasks: Tasks | undefined;
+  private fileFixtures = new FixtureScope();
+  private readonly suiteRuns = new WeakMap<Group, HookRun>();
+  /** The test that is running. */
+  private task: Task | undefined;
+
+  async start(): Promise<void> {
+    const { modules, project, importer, state } = this;
+    const { version, globals, define, keepsClassNames } = project.options;
+    const id = process.env.DECOTEST_WORKER_ID;
+    Object.assign(process.env, {
+      VITEST: 'true',
+      TEST: 'true',
+      VITEST_MODE: 'RUN',
+      VITEST_POOL_ID: id,
+      VITEST_WORKER_ID: id,
+    });
+    const isProduction = process.env.NODE_ENV === 'production';
+    Object.assign(state.metaEnv, { DEV: !isProduction, PROD: isProduction, SSR: this.environment.name === 'node' });
+    applyDefines(define, state.metaEnv);
+    modules.bundler = viteBundler(project.root, state.metaEnv, keepsClassNames);
+    this.library = await openLibrary(modules, importer, version[0], state);
+    const { library } = this;
+    const { vi, chai } = library.exports;
+    Object.assign(chai.config, state.config.chaiConfig);
+    this.mocks = new ViMocks(modules, library, project.root);
+    Object.assign(vi, this.mocks.methods);
+    const open = (): typeof this.file => {
+      this.packages.noteCaller();
+      return this.file;
+    };
+    const defaultLimit = (key: string): number => state.config[key] as number;
+    this.api = {
+      ...library.exports,
+      ...vitestStructure({ library, provided: state.providedContext, open, defaultLimit }),
+      expect: this.openExpect(),
+      onTestFinished: (fn: Callback) => this.afterTest('onFinished', fn),
+      onTestFailed: (fn: Callback) => this.afterTest('onFailed', fn),
+      bench: unsupported('bench()', 'run benchmarks with Vitest'),
+      recordArtifact: unsupported('recordArtifact()'),
+    };
+    if (globals)
+      Object.assign(globalThis, Object.fromEntries(GLOBALS.split(' ').map((name) => [name, this.api[name]])));
+    modules.loader.resolver.addAliases([{ pattern: '^vitest$', targets: [library.path.replaceAll('$', '$$$$')] }]);
+    modules.registry.replacements.set(library.path, () => this.api);
+    // Hoisted calls take it as the first import, which must by then have its names.
+    await modules.import('vitest', { file: importer, outline: { format: 'module', imports: [], exports: [] } });
+  }
+
+  /** Only Vitest's own runner can tell the usual one which test is running, so this one is bound to whichever is. */
+  private openExpect(): Expect {
+    const { expect: usual, createExpect, chai } = this.library.exports;
+    const outside = (): Raw => ({ ...this.tasks?.file, type: 'test', result: { errors: failingList() } });
+    const running = new Proxy(
+      {},
+      {
+        get: (_none, key) => Reflect.get(this.task ?? outside(), key),
+        set: (_none, key, value) => Reflect.set(this.task ?? outside(), key, value),
+      },
+    );
+    const expect = Object.setPrototypeOf(createExpect(running), usual);
+    const states: WeakMap<object, unknown> = Reflect.get(globalThis, Symbol.for('matchers-object'));
+    states.set(expect, states.get(usual));
+    this.takeBackExtensions = confineExtensions(expect, {
+      matchers: chai.Assertion.prototype,
+      isLasting: () => this.modules.packages.isLoading,
+    });
+    return expect;
+  }
+
+  private afterTest(list: 'onFinished' | 'onFailed', fn: Callback, task = this.task): void {
+    if (!task) throw TestError.custom(`onTest${list.slice(2)}() can be called only while a test runs`);
+    task[list] = [...(task[list] ?? []), fn];
+  }
+
+  protected override async beginFile(path: string): Promise<void> {
+    super.beginFile(path);
+    this.tasks = new Tasks(path, this.project.options.version[0]);
+    this.fileFixtures = new FixtureScope();
+    Object.assign(this.state, { filepath: path, current: this.tasks.file });
+    Reflect.get(
+      this.api.expect,
+      'setState',
+    )({ currentTestName: undefined, ...(this.project.options.version[0] < 2 && { testPath: path }) });
+    for (const specifier of this.project.options.snapshotSerializers)
+      this.api.expect.addSnapshotSerializer((await this.load(specifier)).default as object);
+  }
+
+  protected override async finishDeclaring(): Promise<void> {
+    await declareSuites(this.file, this.file.root, this.api.test);
+    await this.library.bookkeeper.onBeforeRunSuite((this.tasks as Tasks).file);
+  }
+
+  async endFile(unproven: readonly TestRef[] | undefined): Promise<void> {
+    const { tasks, library } = this;
+    const { vi } = library.exports;
+    for (const name of [
+      'useRealTimers',
+      'restoreAllMocks',
+      'clearAllMocks',
+      'unstubAllEnvs',
+      'unstubAllGlobals',
+      'resetConfig',
+    ]) {
+      try {
+        vi[name]?.();
+      } catch {
+        // What was spied on has been frozen or taken away since, which is no fault of the tests'.
+      }
+    }
+    this.mocks.endFile();
+    this.packages.endFile();
+    this.takeBackExtensions();
+    this.task = undefined;
+    if (!tasks || !unproven) return;
+    tasks.listSkipped(unproven.map(({ suite, name }) => [...suite, name]));
+    await library.bookkeeper.onAfterRunSuite(tasks.file);
+    await library.bookkeeper.onAfterRunFiles();
+    for (const error of tasks.file.result.errors ?? [])
+      throw new TestError(ErrorKind.Custom, `${objectOf(error).message ?? error}remove them with --update-snapshots`, {
+        unlocated: true,
+      });
+  }
+
+  protected override mistakesOf(group: Group): TestError[] {
+    const isSkipped = [...group.ancestors, group].some(({ mode }) => mode === 'skip' || mode === 'todo');
+    if (!group.parent || group.children.length > 0 || isSkipped || this.allowsEmptyFiles) return [];
+    const message = `the suite \`${group.names.join(' > ')}\` has no test; write one, or mark it with describe.todo`;
+    return [new TestError(ErrorKind.Custom, message, { origin: Origin.at(group.locate(this.file.path)) })];
+  }
+
+  protected limitOf(test: Case): number {
+    return test.limitMs ?? this.project.timeout;
+  }
+
+  protected async call(test: Case): Promise<void> {
+    const task = this.task as Task;
+    await test.fn?.call(undefined, task.context);
+    await Promise.all(task.promises ?? []);
+  }
+
+  protected hooksOfGroup(group: Group): Hooks {
+    const tasks = this.tasks as Tasks;
+    const scope = this.fileFixtures;
+    const begin = (): HookRun => {
+      const outer = group.parent && this.suiteRuns.get(group.parent);
+      const run = new HookRun(
+        this,
+        scope,
+        { ...tasks.of(group) },
+        ({ fixtures }) => fixtures?.in(group),
+        (one) => tasks.of(one),
+        outer,
+      );
+      this.suiteRuns.set(group, run);
+      return run;
+    };
+    const { suiteRuns } = this;
+    return {
+      before: () => begin().before([group], 'beforeAll'),
+      *after() {
+        const run = suiteRuns.get(group) as HookRun;
+        yield* run.after([group], 'afterAll');
+        yield* run.closeArounds();
+        if (!group.parent) yield* scope.teardowns.toReversed();
+      },
+    };
+  }
+
+  protected hooksOfTest(test: Case, attempt: Attempting): TestHooks {
+    const tasks = this.tasks as Tasks;
+    const task = tasks.of(test);
+    const { bookkeeper } = this.library;
+    const { written, fixtures } = test as ViCase;
+    const [groups, all, scope] = [test.ancestors, fixtures?.in(test.parent), new FixtureScope(this.fileFixtures)];
+    const context = this.contextOf(task, attempt);
+    const outer = groups.map((group) => this.suiteRuns.get(group)).findLast(Boolean);
+    const run = new HookRun(
+      this,
+      scope,
+      context,
+      () => all,
+      (group) => tasks.of(group),
+      outer,
+    );
+    const limitMs = this.limited(this.state.config.hookTimeout as number);
+    const begin = (): void => {
+      this.task = Object.assign(task, { context, promises: undefined, onFinished: undefined, onFailed: undefined });
+      task.result = { state: 'run', errors: failingList(), retryCount: attempt.info.attempt - 1 };
+      this.state.current = task;
+      bookkeeper.onBeforeTryTask(task, { retry: attempt.info.attempt - 1, repeats: 0 });
+    };
+    const countAssertions = (): void => {
+      try {
+        bookkeeper.onAfterTryTask(task);
+      } catch (thrown) {
+        // Its stack is of the moment that it was counted, which says nothing.
+        currentContext().owner?.record(
+          certain(
+            new TestError(ErrorKind.Assertion, toTestError(thrown).message.replace(/^Error: /, ''), {
+              unlocated: true,
+            }),
+          ),
+        );
+      }
+    };
+    const callbacks = (name: string, all: Callback[] = []): Hook[] =>
+      all
+        .toReversed()
+        .map((fn) => ({ doing: `running \`${name}\``, limitMs, run: async () => void (await fn(context)) }));
+    const end = (): void => {
+      this.task = undefined;
+    };
+    const testLimitMs = this.limitOf(test);
+    return {
+      *before() {
+        yield { doing: 'clearing the mocks', run: begin };
+        yield* run.before(groups, 'beforeEach');
+        yield* run.fixturesFor(written?.[0], written?.[1] ?? 0, all, testLimitMs);
+      },
+      around: (body) =>
+        andThen(run.enter(body), (value) => {
+          countAssertions();
+          return value;
+        }),
+      *after(failed) {
+        const judge = (): unknown => Object.assign(task.result, { state: failed() ? 'fail' : 'pass' });
+        judge();
+        yield* run.after(groups, 'afterEach');
+        yield* scope.teardowns.toReversed();
+        yield* callbacks('onTestFinished', task.onFinished);
+        judge();
+        if (failed()) yield* callbacks('onTestFailed', task.onFailed);
+        yield* run.closeArounds();
+        end();
+      },
+    };
+  }
+
+  private contextOf(task: Task, attempt: Attempting): Raw {
+    const context = Object.assign(unsupported('done()', 'Vitest has none either; return a promise').bind(undefined), {
+      task,
+      skip: (condition?: unknown, note?: string) =>
+        condition === false || attempt.info.skip(typeof condition === 'string' ? condition : note),
+      annotate: async (message: string, type?: unknown) => ({
+        message,
+        type: typeof type === 'string' ? type : 'notice',
+      }),
+      onTestFinished: (fn: Callback) => this.afterTest('onFinished', fn, task),
+      onTestFailed: (fn: Callback) => this.afterTest('onFailed', fn, task),
+    });
+    Object.defineProperty(context, 'signal', { get: () => attempt.signal, configurable: true });
+    return this.library.bookkeeper.extendTaskContext(context) as unknown as Raw;
+  }
+}

@@ -1,0 +1,27 @@
+// How Vitest's snapshot library gets at files: atomically, and never at those that are decotest's.
+import { mkdirSync, rmSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
+import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
+import { relativePath } from '../../../src/source/location.js';
+import { misuse } from '../shared/calls.js';
+
+export const snapshotEnvironment: object = {
+  getVersion: () => '1',
+  getHeader: () => '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html',
+  resolvePath: async (path: string) => join(dirname(path), '__snapshots__', `${basename(path)}.snap`),
+  resolveRawPath: async (path: string, raw: string) => resolve(dirname(path), raw),
+  prepareDirectory: async (folder: string) => void mkdirSync(folder, { recursive: true }),
+  removeSnapshotFile: async (path: string) => rmSync(path, { force: true }),
+  async readSnapshotFile(path: string): Promise<string | null> {
+    const content = readIfPresent(path);
+    return content === undefined || isOwnSnapshotFile(content) ? null : content;
+  },
+  async saveSnapshotFile(path: string, content: string): Promise<void> {
+    if (isOwnSnapshotFile(readIfPresent(path) ?? ''))
+      throw misuse(
+        `${relativePath(path)} has decotest's snapshots; write the tests that use Vitest's in a file of their own`,
+      );
+    writeAtomically(path, content);
+  },
+};

@@ -1,0 +1,74 @@
+// Tests and suites as Vitest's libraries, and the tests themselves, expect to see them.
+import { relativePath } from '../../../src/source/location.js';
+import type { Raw } from '../settings/reading.js';
+import { failingList } from '../shared/calls.js';
+import { type Callback, Case, type Group } from '../shared/declarations.js';
+
+export interface Task extends Raw {
+  mode: string;
+  result: { state: string; errors?: unknown[]; retryCount?: number };
+  tasks: Task[];
+  /** The assertions that have given a promise which has not settled. */
+  promises?: Promise<unknown>[];
+  onFinished?: Callback[];
+  onFailed?: Callback[];
+}
+
+/** One file's. */
+export class Tasks {
+  readonly file: Task;
+  private readonly known = new Map<Group | Case, Task>();
+
+  constructor(path: string, major: number) {
+    const name = relativePath(path);
+    this.file = {
+      type: 'suite',
+      id: name,
+      name,
+      fullName: name,
+      filepath: path,
+      mode: 'run',
+      meta: {},
+      tasks: [],
+      result: { state: 'run' },
+    };
+    // Before version 2 this link would be followed for ever.
+    if (major >= 2) this.file.file = this.file;
+  }
+
+  of(member: Group | Case): Task {
+    if (!member.parent) return this.file;
+    if (!this.known.has(member)) {
+      const task = this.make(member.names, this.of(member.parent), member instanceof Case ? 'test' : 'suite');
+      this.known.set(member, Object.assign(task, { meta: Reflect.get(member, 'meta') ?? {}, timeout: member.limitMs }));
+    }
+    return this.known.get(member) as Task;
+  }
+
+  /** Lists these as skipped, so that their snapshots are not taken for obsolete. */
+  listSkipped(paths: readonly (readonly string[])[]): void {
+    this.file.tasks = paths.map((names) => ({
+      ...names.reduce((parent, _name, index) => this.make(names.slice(0, index + 1), parent, 'test'), this.file),
+      mode: 'skip',
+    }));
+  }
+
+  private make(names: readonly string[], parent: Task, type: string): Task {
+    const { file } = this;
+    const fullTestName = names.join(' > ');
+    return {
+      type,
+      id: `${file.id}_${this.known.size}`,
+      name: names.at(-1),
+      fullTestName,
+      fullName: `${file.name} > ${fullTestName}`,
+      file,
+      suite: parent === file ? undefined : parent,
+      mode: 'run',
+      tasks: [],
+      annotations: [],
+      artifacts: [],
+      result: { state: 'run', errors: failingList() },
+    };
+  }
+}

@@ -1,0 +1,72 @@
+// What Vitest's libraries take to be their worker.
+import type { Workplace } from '../../collection/foreign.js';
+import type { Project, Terms } from '../settings/project.js';
+import { objectOf, type Raw } from '../settings/reading.js';
+import type { VitestOptions } from '../settings/vitest.js';
+import { viteEnv } from './library.js';
+import { snapshotEnvironment } from './snapshot-files.js';
+
+export interface WorkerState extends Raw {
+  readonly config: Raw;
+  readonly metaEnv: object;
+  readonly providedContext: Raw;
+}
+
+/** Before version 3, Vitest's settings had this list, and not its library. */
+const ONCE_FAKED = [
+  'setTimeout',
+  'clearTimeout',
+  'setImmediate',
+  'clearImmediate',
+  'setInterval',
+  'clearInterval',
+  'Date',
+];
+
+export function workerState(
+  workplace: Workplace,
+  project: Project<VitestOptions>,
+  terms: Terms,
+  environment: string,
+): WorkerState {
+  const { version, hookTimeout, config: given } = project.options;
+  const updateSnapshot = workplace.options.snapshotMode ?? 'none';
+  const config = {
+    clearMocks: version[0] >= 5,
+    taskTitleValueFormatTruncate: 40,
+    ...given,
+    root: project.root,
+    name: project.name,
+    testTimeout: terms.timeout ?? project.timeout,
+    hookTimeout: terms.timeout ?? hookTimeout,
+    expect: objectOf(given.expect),
+    fakeTimers: {
+      loopLimit: 10_000,
+      shouldClearNativeTimers: true,
+      ...(version[0] < 3 && { toFake: ONCE_FAKED }),
+      ...objectOf(given.fakeTimers),
+    },
+    snapshotOptions: {
+      updateSnapshot,
+      expand: false,
+      snapshotFormat: objectOf(given.snapshotFormat),
+      snapshotEnvironment,
+    },
+    sequence: {},
+    experimental: {},
+  };
+  const snapshotSaved = ({ added, updated, unchecked }: Record<string, number>): void => {
+    const [removed, obsolete] = updateSnapshot === 'all' ? [unchecked, 0] : [0, unchecked];
+    const counts = { written: added ?? 0, updated: updated ?? 0, removed: removed ?? 0, obsolete: obsolete ?? 0 };
+    if (Object.values(counts).some(Boolean)) workplace.note({ type: 'foreignSnapshots', counts });
+  };
+  return {
+    config,
+    metaEnv: viteEnv(),
+    providedContext: { ...objectOf(given.provide), ...terms.provided },
+    environment: { name: environment },
+    ctx: { pool: 'forks', config },
+    rpc: { snapshotSaved },
+    onCleanup() {},
+  };
+}
