@@ -7,8 +7,12 @@ import type { CompatHost } from '../host/read-settings.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
 import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
 import type { CompatName } from '../settings/foreign.js';
+import { listOf } from '../settings/options.js';
 import type { GlobalSetups } from './settings/global-setup.js';
 import type { ForeignSettings, Terms } from './settings/project.js';
+
+/** Node has these already, or could not load what they lead to. */
+const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
 
 interface Reading {
   readonly runner: CompatName;
@@ -32,7 +36,15 @@ export const withForeignSettings: CompatHost['withForeignSettings'] = async (own
     `${argument.config ? relativePath(argument.config, root) : `the settings for --compat ${runner}`} did not load`,
   )) as ForeignSettings;
   const isolate: 'modules' | undefined = runner === 'mocha' ? undefined : 'modules';
-  return { isolate, ...foreign.settings, ...own, foreign: new Suite(runner, foreign, own) };
+  const conditions = new Set(
+    foreign.projects.flatMap(({ conditions = [] }) => conditions.filter((name) => !USUAL_CONDITION.test(name))),
+  );
+  const nodeOptions = [
+    ...listOf(foreign.settings.nodeOptions),
+    ...Array.from(conditions, (name) => `--conditions=${name}`),
+    ...listOf(own.nodeOptions),
+  ];
+  return { isolate, ...foreign.settings, ...own, nodeOptions, foreign: new Suite(runner, foreign, own) };
 };
 
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<ForeignSettings> {

@@ -46,7 +46,6 @@ const HARMLESS = `$schema verbose silent reporters cache cacheDirectory collectC
   notifyMode errorOnDeprecated detectOpenHandles forceExit maxConcurrency slowTestThreshold workerIdleMemoryLimit workerThreads prettierPath
   testResultsProcessor testLocationInResults logHeapUsage noStackTrace expand randomize showSeed openHandlesTimeout sandboxInjectedGlobals ci
   waitForUnhandledRejections testFailureExitCode name id`;
-const NODES_CONDITION = /^(node(-addons)?|require|default|)$/;
 /** A mapping is for what the tests load, and Jest's own libraries do not see it. */
 const JESTS_OWN =
   '[\\\\/]node_modules[\\\\/](@jest|@babel|@sinonjs|jest-(?!dom)[\\w-]+|expect|pretty-format|jsdom|chalk)[\\\\/]';
@@ -171,17 +170,14 @@ async function projectOf(
     globalSetups: [...paths(top.globalSetup), ...paths(config.globalSetup)],
     globalTeardowns: [...paths(top.globalTeardown), ...paths(config.globalTeardown)],
     aliases: aliasesOf(config, root),
+    conditions,
     env: {},
     timeout: numberOf(config.testTimeout ?? top.testTimeout) ?? 5000,
     ignored: [
       ...ignored,
       ...unknownAmong(config, `${APPLIED} ${HARMLESS}`),
       ...unknownAmong({ testRunner: !/circus/.test(String(config.testRunner ?? 'circus')) }, ''),
-      ...unknownAmong(
-        { customExportConditions: conditions.filter((name) => !NODES_CONDITION.test(name)) },
-        '',
-        'testEnvironmentOptions.',
-      ),
+      ...unknownAmong({ customExportConditions: conditions.includes('browser') }, '', 'testEnvironmentOptions.'),
       ...ignoredThresholds('coverageThreshold', top.coverageThreshold, top.collectCoverage === true),
     ],
     options: {
@@ -221,8 +217,11 @@ export async function readJest(
   const base = resolve(top.folder, String(raw.rootDir ?? '.'));
   const loaded: Loaded[] = Array.isArray(raw.projects) ? [] : [top];
   for (const entry of Array.isArray(raw.projects) ? raw.projects : []) {
-    if (typeof entry !== 'string') loaded.push({ ...top, folder: base, raw: objectOf(entry) });
-    else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));
+    if (typeof entry !== 'string') {
+      // Jest takes a relative folder here from where it was started.
+      const rootDir = resolve(root, String(objectOf(entry).rootDir ?? base).replace('<rootDir>', base));
+      loaded.push({ ...top, raw: { ...objectOf(entry), rootDir } });
+    } else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));
   }
   const projects: Project<JestOptions>[] = [];
   for (const one of loaded) projects.push(await projectOf(modules, one, raw));

@@ -40,6 +40,8 @@ export interface Project<Options = unknown> {
   readonly globalSetups: readonly string[];
   readonly globalTeardowns?: readonly string[];
   readonly aliases: readonly Alias[];
+  /** Conditions of packages' `exports`. */
+  readonly conditions?: readonly string[];
   readonly tsconfig?: string;
   readonly compilerOptions?: Record<string, unknown>;
   readonly env: Record<string, string>;

@@ -89,7 +89,11 @@ function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): Ignored[] {
   return [
     ...unknownAmong(test, `${APPLIED} ${HARMLESS}`, 'test.'),
     ...unknownAmong(objectOf(sequence), 'hooks setupFiles concurrent shuffle seed groupOrder', 'test.sequence.'),
-    ...unknownAmong({ conditions, mainFields, preserveSymlinks }, '', 'resolve.'),
+    ...unknownAmong(
+      { conditions: textsOf(conditions).includes('browser'), mainFields, preserveSymlinks },
+      '',
+      'resolve.',
+    ),
     ...unknownAmong({ jsxInject: objectOf(raw.esbuild).jsxInject }, '', 'esbuild.'),
     ...unknownAmong(
       { browser: objectOf(browser).enabled, pool: !/^(vm)?(threads|forks)$/i.test(String(pool ?? 'forks')) },
@@ -149,6 +153,7 @@ async function projectOf(
     setupFiles: paths(test.setupFiles),
     globalSetups: paths(test.globalSetup),
     aliases: [...aliasesOf(test.alias, root), ...aliasesOf(objectOf(raw.resolve).alias, root)],
+    conditions: [raw.resolve, objectOf(raw.ssr).resolve].flatMap((resolve) => textsOf(objectOf(resolve).conditions)),
     compilerOptions: compilerOptionsOf(raw, plugins),
     env: {
       BASE_URL: String(raw.base ?? '/'),

@@ -1,7 +1,9 @@
 // What Vite does to modules besides compiling them: `define`, `import.meta`, and the values of assets.
 import { createHash } from 'node:crypto';
 import { runInThisContext } from 'node:vm';
+import { statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
 import type { Bundler } from '../../loader/module-runner.js';
 import type { Raw } from '../settings/reading.js';
 import { unsupported } from '../shared/calls.js';
@@ -23,11 +25,24 @@ export function applyDefines(define: Raw, env: object): void {
   }
 }
 
+/** Bytes. */
+const INLINED_BELOW = 4096;
+
+/** Snapshots hold these, so it is spelled as Vite spells it. */
+function svgUrl(text: string): string {
+  if (/<text|<foreignObject|"[^"']*'[^"]*"|'[^'"]*"[^']*'/.test(text))
+    return `data:image/svg+xml;base64,${Buffer.from(text).toString('base64')}`;
+  const tight = text.trim().replace(/>\s+</g, '><').replaceAll('"', "'");
+  return `data:image/svg+xml,${tight.replace(/[%#<>]|\s+/g, (found) => (found.trim() ? `%${found.charCodeAt(0).toString(16)}` : '%20'))}`;
+}
+
 export function viteBundler(root: string, env: object, keepsClassNames: boolean): Bundler {
   return {
     meta: { env, glob: unsupported('import.meta.glob()', 'import the files by name') },
     asset(file, _query, usual) {
       const path = relativePath(file, root);
+      if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINED_BELOW)
+        return svgUrl(readSource(file));
       if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
       if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;
       const hash = createHash('sha1').update(path).digest('hex').slice(0, 6);

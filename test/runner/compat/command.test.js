@@ -1,0 +1,131 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { foreignProject } from '../../support/foreign.js';
+import { assertAllPassed, oneFile, Project, source } from '../../support/project.js';
+
+const HEADS = {
+  vitest: "import { afterEach, beforeEach, describe, it } from 'vitest';",
+  jest: '',
+  mocha: '',
+};
+const RUNNERS = Object.keys(HEADS);
+
+describe('under the command', { concurrency: 2 }, () => {
+  for (const runner of RUNNERS)
+    test(`${runner}: a broken hook is one Setup error, a hang is survived, and a test can be rerun`, async () => {
+      const project = foreignProject({
+        'test/a.test.js': `${HEADS[runner]}
+          describe('broken', () => {
+            beforeEach(() => { throw new Error('no database'); });
+            it('one', () => {}); it('two', () => {});
+          });
+          describe('rest', () => {
+            afterEach(() => { if (globalThis.spoilt) throw new Error('no cleaning'); });
+            it('spins', () => { for (;;); });
+            it('spoils', () => {
+              globalThis.spoilt = true;
+            });
+          });`,
+        'test/b.test.js': source("export const own = testCase('own', () => check(1).satisfies(eq(1)));"),
+      });
+      const args = ['--compat', runner, '--timeout', '200'];
+      const { stdout } = await project.cli([...args, '--reporter', 'json=report.json', '--reporter', 'pretty']);
+      const kinds = JSON.parse(project.read('report.json')).tests.map(
+        ({ name, errors }) => `${name} ${errors[0]?.kind}`,
+      );
+      assert.deepEqual(kinds, ['one Setup', 'two Setup', 'spins Timeout', 'spoils Teardown', 'own undefined']);
+      assert.equal(stdout.match(/setup failed: .*no database/g).length, 1);
+      assert.match(stdout, /while running `beforeEach` of `broken`\n\s+at test\/a\.test\.js:3/);
+      assert.ok(stdout.includes(`npx decotest --compat ${runner} test/a.test.js -t '/^rest > spoils$/'`), stdout);
+      assert.deepEqual((await project.run([...args, 'test/a.test.js:10'])).outcomes, { spoils: 'Teardown' });
+    });
+
+  test('a file for another runner names the flag, and a plain run loads none of it', async () => {
+    const project = foreignProject({
+      'package.json': { type: 'module', scripts: { test: 'mocha' } },
+      'a.test.ts': "import { it } from 'vitest'; it('a', () => {});",
+      'b.test.ts': "jest.setTimeout(1); it('a', () => {});",
+      'c.test.ts': "describe('a', () => {});",
+      'd.test.ts': "import { test } from '@jest/globals'; test('a', () => {});",
+    });
+    const { errors } = await project.run();
+    assert.deepEqual(
+      errors.map(({ message }) => /--compat (\w+)/.exec(message)?.[1]),
+      ['vitest', 'jest', 'mocha', 'jest'],
+    );
+    const probe =
+      "process.on('exit', () => require('fs').appendFileSync('log.txt', Object.keys(require.cache).some((file) => file.endsWith('compat.cjs')) + '\\n'));";
+    const plain = oneFile("export const a = testCase('a', () => {});", { 'probe.cjs': probe });
+    const env = { NODE_OPTIONS: '--require ./probe.cjs' };
+    assertAllPassed(await plain.run([], { env }), 1);
+    assert.deepEqual(plain.log, ['false', 'false']);
+    await plain.run(['--compat', 'mocha'], { env });
+    assert.ok(plain.log.includes('true'));
+  });
+
+  test('a missing runner is named with its install command', async () => {
+    const project = new Project({ 'a.test.js': "it('a', () => {});" });
+    for (const runner of ['vitest', 'jest'])
+      assert.match((await project.cli(['--compat', runner])).text, new RegExp(`npm install --save-dev ${runner}`));
+  });
+
+  test('init notices the runner, and the new class runs beside the old tests', async () => {
+    const project = foreignProject({
+      'package.json': {
+        scripts: { test: 'jest' },
+        jest: { testRegex: 'spec\\.js$', setupFilesAfterEnv: ['./setup.js'] },
+      },
+      'setup.js':
+        "afterEach(() => require('fs').appendFileSync('log.txt', expect.getState().currentTestName + '\\n'));",
+      'a.spec.js': "it('old', () => {});",
+      'e2e.test.js': "it('of another tool', () => { throw 1; });",
+    });
+    assert.match((await project.cli(['init'])).stdout, /compat: 'jest'/);
+    assertAllPassed(await project.run(), 2);
+    assert.deepEqual(project.log.sort(), ['FirstTests takesAnItem', 'old']);
+  });
+
+  test('what is not supported throws by name, and a test that is declared too late is a doubt', async () => {
+    const messages = async (runner, code) => {
+      const report = await foreignProject({ 'test/a.test.js': `${HEADS[runner]} ${code}` }).run([
+        '--compat',
+        runner,
+        '--strict',
+      ]);
+      return [...report.errors, ...report.tests.flatMap(({ errors }) => errors)]
+        .map(({ message }) => message)
+        .join('\n');
+    };
+    assert.match(
+      await messages('vitest', "it('a', () => import.meta.glob('*'));"),
+      /import\.meta\.glob\(\) is not supported/,
+    );
+    assert.match(
+      await messages('vitest', "describe('empty', () => {}); it('a', function* () {});"),
+      /`empty` has no test[\s\S]*cannot be a generator/,
+    );
+    assert.match(
+      await messages('jest', "jest.enableAutomock(); it('a', () => {});"),
+      /jest\.enableAutomock\(\) is not supported/,
+    );
+    assert.match(
+      await messages('mocha', "it('a', () => { it('b', () => {}); });"),
+      /late-declaration: it\(\) was called/,
+    );
+  });
+
+  test('coverage and --changed follow aliases and mocks', async () => {
+    const project = foreignProject({
+      '.gitignore': 'node_modules',
+      'vitest.config.js': "export default { resolve: { alias: { '~': '/src' } } };",
+      'src/a.ts': 'export function a(n: number) {\n  if (n > 1)\n    return 1;\n  return 2;\n}',
+      'a.test.ts': "import { it, expect } from 'vitest'; import { a } from '~/a'; it('a', () => expect(a(0)).toBe(2));",
+      'b.test.ts': "import { it } from 'vitest'; it('b', () => {});",
+      'decotest.config.js': "export default { compat: 'vitest', coverage: { include: ['src'] } };",
+    });
+    for (const args of [['init'], ['add', '.'], ['commit', '-m', 'a']]) await project.git(...args);
+    project.write({ 'src/a.ts': `${project.read('src/a.ts')}\n` });
+    const report = await project.run(['--changed', '--coverage']);
+    assert.deepEqual([report.outcomes, Math.round(report.coverage.lines)], [{ a: 'passed' }, 67]);
+  });
+});

@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { foreignProject } from '../../support/foreign.js';
+import { assertAllPassed } from '../../support/project.js';
+
+const doubted = ({ doubts = [] }) =>
+  doubts.map(({ code, message }) => `${code} ${/`(.+?)`/.exec(message)?.[1]}`).sort();
+const SLOW = "it('slow', () => new Promise((resolve) => setTimeout(resolve, 150)));";
+
+describe("another runner's settings", { concurrency: 2 }, () => {
+  test('that are not applied are doubts, which --strict and allow act on', async () => {
+    const project = foreignProject({
+      'vite.config.ts': `export default () => ({ plugins: [[{ name: 'vite:vue' }], { name: 'vite:react-babel' }, false],
+        test: { globals: true, reporters: 'dot', includeSource: ['src'], typecheck: { enabled: true }, environment: 'edge-runtime', coverage: { thresholds: { lines: 1 } } } });`,
+      'a.test.ts': "it('a', () => {});",
+    });
+    const report = await project.run(['--compat', 'vitest']);
+    const names = ['edge-runtime', 'test.includeSource', 'test.typecheck', 'vite:vue'];
+    assert.deepEqual([doubted(report), report.code], [names.map((name) => `ignored-setting ${name}`), 0]);
+    assert.match(JSON.stringify(report.doubts), /type tests are left to tsc/);
+    const strict = await project.run(['--compat', 'vitest', '--strict', '--coverage']);
+    assert.deepEqual([strict.errors.length, strict.code], [5, 1]);
+    project.write({
+      'decotest.config.js': "export default { compat: 'vitest', strict: true, allow: ['ignored-setting'] };",
+    });
+    assertAllPassed(await project.run(), 1);
+  });
+
+  test("of Jest and Babel are doubts too, and so are Mocha's in the test script", async () => {
+    const project = foreignProject({
+      'package.json': { scripts: { test: 'mocha --require ./env.js' } },
+      'jest.config.ts':
+        "export default async () => ({ automock: true, verbose: true, transform: { '\\\\.js$': 'babel-jest', '\\\\.vue$': 'vue-jest' } });",
+      'babel.config.js':
+        "module.exports = (api) => { api.cache(true); return { presets: ['@babel/preset-env', '@babel/preset-typescript'], plugins: ['macros'] }; };",
+      'test/a.test.js': "it('a', () => {});",
+    });
+    assert.deepEqual(
+      doubted(await project.run(['--compat', 'jest'])),
+      ['automock', 'macros', 'vue-jest'].map((name) => `ignored-setting ${name}`),
+    );
+    assert.match((await project.run(['--compat', 'mocha'])).doubts[0].message, /gives Mocha \(--require\)/);
+  });
+
+  test("come from --config too, and decotest's own win", async () => {
+    const project = foreignProject({
+      'package.json': {},
+      'e2e/jest.json': { rootDir: '.', testRegex: 'e2e-spec', testTimeout: 50 },
+      'e2e/a.e2e-spec.ts': SLOW,
+      'b.spec.ts': "it('b', () => {});",
+    });
+    const args = ['--compat', 'jest', '--config', 'e2e/jest.json'];
+    const report = await project.run(args);
+    assert.deepEqual([report.outcomes, report.rerunFlags], [{ slow: 'Timeout' }, args]);
+    assert.deepEqual((await project.run([...args, '--timeout', '5000'])).outcomes, { slow: 'passed' });
+  });
+
+  test('that do not load stop the run, and say where', async () => {
+    const project = foreignProject({
+      'jest.config.cjs': 'module.exports = { a: missing };',
+      '.mocharc.json': '{ "spec": }',
+    });
+    for (const [runner, pattern] of [
+      ['jest', /missing is not defined[\s\S]*jest\.config\.cjs:1/],
+      ['mocha', /\.mocharc\.json is not valid JSON/],
+    ]) {
+      const { code, stderr } = await project.cli(['--compat', runner]);
+      assert.match(stderr, pattern);
+      assert.equal(code, 2);
+    }
+  });
+
+  test('give each project its own environment, aliases and setup', async () => {
+    const body = (expected) =>
+      `import { side } from 'side'; it('${expected}', () => expect([side, globalThis.prepared, typeof document].join()).toBe('${expected}'));`;
+    const project = foreignProject({
+      'vitest.config.ts': `export default { test: { globals: true, projects: ['packages/*',
+        { extends: true, resolve: { alias: { side: './front.ts' } }, test: { include: ['web/*.test.ts'], environment: 'happy-dom' } }] } };`,
+      'front.ts': "export const side = 'front';",
+      'web/a.test.ts': body('front,,object'),
+      'packages/api/vitest.config.ts':
+        "export default { test: { globals: true, setupFiles: ['setup.ts'], alias: { side: '/back.ts' } } };",
+      'packages/api/back.ts': "export const side = 'back';",
+      'packages/api/setup.ts': 'globalThis.prepared = true;',
+      'packages/api/a.test.ts': body('back,true,undefined'),
+    });
+    assertAllPassed(await project.run(['--compat', 'vitest', '--strict', '-j', '1']), 2);
+    project.write({ 'packages/edge/vitest.config.ts': "import 'not-installed';" });
+    assert.match(
+      (await project.cli(['--compat', 'vitest'])).stderr,
+      /project in packages\/edge did not load.*not-installed/,
+    );
+    assertAllPassed(await project.run(['--compat', 'vitest', 'web']), 1);
+  });
+
+  test('may name conditions of exports', async () => {
+    const project = foreignProject({
+      'package.json': { name: 'own', type: 'module', exports: { source: './src.ts', default: './unbuilt.js' } },
+      'vitest.config.ts': "export default { resolve: { conditions: ['source'] }, test: { globals: true } };",
+      'src.ts': 'export const a = 1;',
+      'a.test.ts': "import { a } from 'own'; it('a', () => expect(a).toBe(1));",
+    });
+    assertAllPassed(await project.run(['--compat', 'vitest', '--strict']), 1);
+  });
+
+  test("for ts-jest mean tsc's CommonJS, whatever package.json says", async () => {
+    const project = foreignProject({
+      'jest.config.js':
+        "export default { preset: 'ts-jest', transform: { 'ts$': ['ts-jest', { tsconfig: 'tsconfig.spec.json' }] } };",
+      'tsconfig.spec.json': { compilerOptions: { baseUrl: 'src' } },
+      'src/own.ts': "export const inner = () => 'real'; export const outer = () => inner();",
+      'src/early.ts': "import { value } from './value'; export const seen = value;",
+      'src/value.ts': 'export const value = 1;',
+      'a.test.ts': `import { jest } from '@jest/globals'; import * as own from 'own';
+        const given = [2].map((n) => n)[0];
+        import { seen } from 'early';
+        jest.mock('value', () => ({ value: given }));
+        it('a', () => { jest.spyOn(own, 'inner').mockReturnValue('spied'); expect([own.outer(), seen, typeof module]).toEqual(['spied', 2, 'object']); });`,
+    });
+    assertAllPassed(await project.run(['--compat', 'jest', '--strict']), 1);
+  });
+
+  test("for Jest's ES modules allow unstable_mockModule", async () => {
+    const project = foreignProject({
+      'jest.config.js': "export default { extensionsToTreatAsEsm: ['.ts'] };",
+      'value.ts': 'export const value = 1;',
+      'a.test.ts': `import { jest } from '@jest/globals';
+        jest.unstable_mockModule('./value.js', async () => ({ value: 2 }));
+        const { value } = await import('./value.js');
+        it('a', () => expect(value).toBe(2));`,
+    });
+    assertAllPassed(await project.run(['--compat', 'jest']), 1);
+  });
+
+  test('with a global setup that fails run no test, and one that works is torn down', async () => {
+    const log =
+      "import { appendFileSync } from 'node:fs'; const log = (word) => appendFileSync('log.txt', word + '\\n');";
+    const project = foreignProject({
+      'vitest.config.js': "export default { test: { globals: true, globalSetup: ['./one.js', './two.js'] } };",
+      'one.js': `${log} export function setup() { log('up'); } export function teardown() { log('down'); }`,
+      'two.js': "export default () => { throw new Error('no docker'); };",
+      'a.test.js': `${log} it('a', () => log('test'));`,
+    });
+    const { errors, code } = await project.run(['--compat', 'vitest']);
+    assert.match(errors[0].message, /global setup failed: .*no docker/);
+    assert.deepEqual([code, project.log], [1, ['up', 'down']]);
+  });
+});

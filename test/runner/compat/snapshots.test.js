@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { foreignProject } from '../../support/foreign.js';
+import { source } from '../../support/project.js';
+
+const SNAP = '__snapshots__/a.test.ts.snap';
+
+describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
+  for (const [runner, joint] of [
+    ['vitest', ' > '],
+    ['jest', ' '],
+  ])
+    test(runner, async () => {
+      const tests = (value, more = '') => `describe('s', () => {
+  it('file', () => { expect({ n: ${value} as number }).toMatchSnapshot(); });
+  it('inline', () => { expect('é' + ${value}).toMatchInlineSnapshot(); });
+  ${more}
+});\n`;
+      const project = foreignProject({
+        'vitest.config.js': 'export default { test: { globals: true } };',
+        'a.test.ts': tests(1, "it('gone', () => { expect(0).toMatchSnapshot('hint'); });"),
+        'own.test.ts': source("export const own = testCase('own', () => check(1).matchesSnapshot());"),
+      });
+      const run = (args = [], options = {}) => project.run(['--compat', runner, ...args], options);
+      assert.equal((await run([], { env: { CI: '1' } })).counts.passed, 0);
+      assert.equal(project.has(SNAP), false);
+
+      assert.equal((await run()).snapshots.written, 4);
+      assert.ok(
+        project.read(SNAP).includes(`exports[\`s${joint}file 1\`] = \`\n{\n  "n": 1,\n}\n\`;`),
+        project.read(SNAP),
+      );
+      assert.match(project.read('a.test.ts'), /toMatchInlineSnapshot\(`"é1"`\)/);
+      const own = project.read('__snapshots__/own.test.ts.snap');
+
+      const stored = project.read(SNAP);
+      await run(['-u', '-t', 'inline']);
+      assert.equal(project.read(SNAP), stored);
+
+      project.write({
+        'a.test.ts': project
+          .read('a.test.ts')
+          .replace(/(n: |\+ )1/g, '$12')
+          .replace(/it\('gone.*/, ''),
+      });
+      assert.deepEqual((await run()).outcomes, { file: 'Assertion', inline: 'Assertion', own: 'passed' });
+      assert.deepEqual((await run(['-u'])).snapshots, { written: 0, updated: 2, removed: 1, obsolete: 0 });
+      assert.match(project.read('a.test.ts'), /`"é2"`/);
+      assert.doesNotMatch(project.read(SNAP), /gone/);
+      assert.equal(project.read('__snapshots__/own.test.ts.snap'), own);
+    });
+});
