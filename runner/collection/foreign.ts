@@ -16,6 +16,8 @@ export interface ForeignRunner {
   /** Gives a suite that stands for the file: its children are the file's tests, and its hooks are for all in it. */
   collect(path: string, importTests: () => Promise<unknown>): Promise<TestSuite>;
   readonly allowsEmptyFiles: boolean;
+  /** That runner throws all of a file away when it ends: its instances of the packages, and its timers. */
+  readonly discardsFiles: boolean;
   /** @param unproven The tests that have not passed here; undefined if the file did not load. */
   endFile(unproven: readonly TestRef[] | undefined): Promise<void>;
   /** A suite whose `after` hooks are due when the worker ends. */

@@ -1,9 +1,9 @@
-import { strictError } from '../../src/context/doubt.js';
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
 import type { CoverageCollector } from '../coverage/collector.js';
 import { reportRun } from '../dispatch/report-run.js';
 import { shuffled } from '../engine/shuffle.js';
+import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit } from '../events/events.js';
 import type { ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
@@ -189,8 +189,8 @@ export class HostRun {
     };
     const arranged = await foreign.arrange(ordered).catch(report);
     if (!arranged) return;
-    for (const doubt of arranged.doubts.filter(({ code }) => !listOf(options.allow).includes(code)))
-      emit(options.strict ? { type: 'error', error: strictError(doubt).toJSON() } : { type: 'doubt', doubt });
+    for (const doubt of arranged.doubts)
+      emitDoubt(emit, doubt, { strict: options.strict, allow: listOf(options.allow) });
     await this.runPool(arranged.files, parts, emit, onNote, { coverage, compat: arranged.terms });
     await arranged.end().catch(report);
   }

@@ -94,6 +94,8 @@ export class SharedState extends Watching implements Isolation {
 
 export interface Renewal {
   readonly registry: Registry;
+  /** A timer that is due later than this would never have fired in a worker of the file's own. */
+  readonly lingerMs: number;
   /** Runs the listeners for the process's end that the file has added, as its own process would. */
   runEndingListeners(isFiles: (event: string, listener: unknown) => boolean): void;
   /** Whatever else is to be put back. */
@@ -124,14 +126,14 @@ export class FreshModules extends Watching implements Isolation {
 
   async afterFile(): Promise<boolean> {
     const { state, renewal } = this;
-    this.timers.clearBeyond(LINGER_MS);
+    this.timers.clearBeyond(renewal.lingerMs);
     const giveUpAt = realTime.now() + PATIENCE_MS;
     while (busyResources() > this.busyAtStart) {
       // What is left of the file runs on in this worker, which lingers, and so still reports its failures.
       if (realTime.now() > giveUpAt) return false;
       await new Promise<void>((resolve) => realTime.setTimeout(resolve, 2));
       await nextTurn();
-      this.timers.clearBeyond(LINGER_MS);
+      this.timers.clearBeyond(renewal.lingerMs);
     }
     this.busyAtStart = busyResources();
     renewal.runEndingListeners((event, listener) => !state.hasListener(event, listener));

@@ -47,6 +47,8 @@ export class Registry {
   readonly replacements = new Map<string, Replacement>();
   /** Counts the times that the project's modules were forgotten. The thread of Node's hooks reads it too. */
   readonly generation = new Int32Array(new SharedArrayBuffer(4));
+  /** Told of each installed file that one of the project's imports. */
+  onPackage: ((file: string) => void) | undefined;
   private current: Generation = { records: new Map(), commonJs: new Map(), readers: new Map() };
   private readonly installed = new Map<string, ModuleRecord>();
   private readonly replaced = new WeakMap<Replacement, ModuleRecord>();
@@ -87,6 +89,7 @@ export class Registry {
   }
 
   noteImport(importer: string, file: string | undefined): void {
+    if (this.onPackage && file && isDependency(file)) this.onPackage(file);
     const imports = this.importsByFile.get(importer);
     if (imports?.has(file as string) || !isProjects(file)) return;
     if (imports) imports.add(file);

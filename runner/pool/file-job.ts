@@ -1,10 +1,19 @@
+import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import { realTime } from '../../src/platform/real-time.js';
 import type { Emit, RunEvent } from '../events/events.js';
 import { notRun, roundMs, runError, statusOf, type TestRef } from '../events/report.js';
-import { type FileTask, sharedSetupKey } from '../protocol/messages.js';
+import { type FileTask, type SuspectFailure, sharedSetupKey } from '../protocol/messages.js';
 import { errorOfDeath } from './death.js';
 import type { Death } from './worker-process.js';
+
+function doubtAbout({ id, message, packages }: SuspectFailure): Doubt {
+  return {
+    code: 'shared-package',
+    message: `${id} passed in a new worker, having failed in one where other files had used ${packages.slice(0, 5).join(', ')}: ${message.split('\n', 1)[0]}`,
+    fix: 'have those files put back what they change in a package, or use --isolate; if none does, the test is flaky',
+  };
+}
 
 /** The account of one file's tests, over as many workers as it takes: each gets one outcome, and none runs twice. */
 export class FileJob {
@@ -22,10 +31,14 @@ export class FileJob {
   private gotOn = false;
   private spentMs = 0;
   private loadedAt = 0;
+  /** What a worker has told that may yet be told again by another. */
+  private held: RunEvent[] | undefined;
+  private suspect: SuspectFailure | undefined;
 
   constructor(
     private readonly whole: FileTask,
-    private readonly emit: Emit,
+    private readonly listener: Emit,
+    private readonly onDoubt: (doubt: Doubt, file: string) => void,
   ) {
     this.file = whole.file;
   }
@@ -34,6 +47,28 @@ export class FileJob {
     return this.resumed
       ? { ...this.whole, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
       : this.whole;
+  }
+
+  holdBack(): void {
+    if (!this.resumed) this.held = [];
+  }
+
+  /** Its worker has declined it. */
+  startOver(after: SuspectFailure | undefined): void {
+    this.needsNewWorker = true;
+    this.suspect = after;
+    if (this.held) this.pending.clear();
+    this.held = undefined;
+  }
+
+  private emit(event: RunEvent): void {
+    if (this.held) this.held.push(event);
+    else this.listener(event);
+  }
+
+  private release(): void {
+    for (const event of this.held ?? []) this.listener(event);
+    this.held = undefined;
   }
 
   /** Passes on a worker's event, without what a second load of the file repeats. */
@@ -47,6 +82,8 @@ export class FileJob {
         this.running = undefined;
         this.pending.delete(event.outcome.id);
         this.gotOn = true;
+        if (this.suspect?.id === event.outcome.id && event.outcome.status === 'passed')
+          this.onDoubt(doubtAbout(this.suspect), this.file);
         break;
       case 'fileStart':
         this.gotOn = false;
@@ -69,6 +106,7 @@ export class FileJob {
 
   /** Settles the running test of a worker that has ended. True if the rest of the file should run in another. */
   survive(death: Death, interruption: string | undefined): boolean {
+    this.release();
     const error = errorOfDeath(death, interruption);
     const { running, file } = this;
     this.spentMs += realTime.now() - this.loadedAt;
@@ -95,6 +133,7 @@ export class FileJob {
 
   /** Gives every test that has no outcome yet its outcome. `stopReason` is set if the run is being cut short. */
   close(durationMs: number, stopReason: string | undefined): void {
+    this.release();
     if (!this.started) return;
     for (const test of [...this.pending.values()]) {
       if (stopReason !== undefined) this.take({ type: 'testEnd', outcome: notRun(test, stopReason) });

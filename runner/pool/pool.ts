@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { ErrorData } from '../../src/errors/error-data.js';
+import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit, RunEvent } from '../events/events.js';
 import { isUnsuccessful } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
@@ -66,7 +67,9 @@ export class Pool implements SlotHolder {
     readonly options: PoolOptions,
     private readonly listener: Emit,
   ) {
-    this.queue = files.map((file) => new FileJob(file, this.emit));
+    this.queue = files.map(
+      (file) => new FileJob(file, this.emit, (doubt, about) => emitDoubt(this.emit, doubt, options.worker, about)),
+    );
     ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
     this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit, options.onNote);
   }

@@ -90,11 +90,14 @@ export class WorkerSlot {
         this.retire();
         return;
       case 'declined':
-        if (this.current) this.current.needsNewWorker = true;
+        this.current?.startOver(message.after);
         this.current = undefined;
         this.requeue();
         this.retire();
         pool.schedule();
+        return;
+      case 'tentative':
+        this.current?.holdBack();
         return;
       case 'need':
         void pool.runFixtures.request(message.request).then((reply) => worker.send({ type: 'provided', reply }));

@@ -111,6 +111,13 @@ export type Note =
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 
+/** A test that failed in a worker whose packages other files had used. */
+export interface SuspectFailure {
+  id: string;
+  message: string;
+  packages: string[];
+}
+
 export type Message =
   | RunEvent
   | { type: 'note'; note: Note }
@@ -127,7 +134,9 @@ export type Message =
   /** After the file that is ending, it takes no other. */
   | { type: 'spent' }
   /** The file that it has begun needs a new worker, and it takes no other. */
-  | { type: 'declined' }
+  | { type: 'declined'; after?: SuspectFailure }
+  /** It may yet decline the file after a test has failed, so what it tells of that file is to be held back. */
+  | { type: 'tentative' }
   /** The worker cannot run any file. */
   | { type: 'unfit'; error: ErrorData }
   | { type: 'finished' };

@@ -11,20 +11,24 @@ import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
 import { SuiteRun } from '../engine/suite-run.js';
+import type { RunEvent } from '../events/events.js';
 import type { Isolation, Renewal } from '../isolation/isolation.js';
 import { FreshModules, LINGER_MS, SharedState } from '../isolation/isolation.js';
 import { importFile, openModule } from '../loader/import-file.js';
 import { ModuleMocks } from '../loader/module-mocks.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
 import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
-import type { Command, ErrandRequest, FileTask, Note, WorkerOptions } from '../protocol/messages.js';
+import type { Command, ErrandRequest, FileTask, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { HostLink } from './host-link.js';
 import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
+import { SharedPackages } from './shared-packages.js';
 
+/** Vitest and Jest drop what a file leaves running, and their suites count on it. A check that is only late still counts. */
+const SHORT_LINGER_MS = 250;
 const QUICK_FILE_MS = 100;
 const PROGRESS_EVERY_MS = 200;
 
@@ -40,6 +44,9 @@ export class Session {
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
   private isolation: Isolation | undefined;
+  private sharedPackages: SharedPackages | undefined;
+  /** The file that it has given up after a failure. */
+  private declined: { file: string | undefined; after: SuspectFailure } | undefined;
   private prepared: Prepared | undefined;
   /** It cannot give another file what a new worker would. */
   private isSpent = false;
@@ -68,7 +75,7 @@ export class Session {
         settingsFixtures: this.settingsFixtures,
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
-      emit: (event) => channel.post(event),
+      emit: (event) => this.passOn(event),
     });
     this.collector = new Collector(runner, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
@@ -93,6 +100,17 @@ export class Session {
     const { runner: modules, run, options, note } = this;
     this.prepared = await prepare({ modules, run, options, note }, this.collector, this.settingsFixtures, firstFile);
     if (this.prepared.unfit) this.channel.send({ type: 'unfit', error: this.prepared.unfit.toJSON() });
+  }
+
+  private passOn(event: RunEvent): void {
+    if (this.declined && 'file' in event && event.file === this.declined.file) return;
+    this.channel.post(event);
+    if (event.type !== 'testEnd' || !this.sharedPackages || this.declined || this.run.interruption) return;
+    const { id, file, errors } = event.outcome;
+    const packages = errors[0] ? this.sharedPackages.shared : [];
+    if (packages.length === 0) return;
+    this.declined = { file, after: { id, packages, message: errors[0]?.message ?? '' } };
+    this.run.stop('its file is run again in a new worker');
   }
 
   private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
@@ -130,14 +148,14 @@ export class Session {
     this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
     const foreign = this.prepared?.foreign;
+    if (this.sharedPackages?.beginFile()) channel.post({ type: 'tentative' });
     const fits = foreign?.fits(file) ?? true;
     const collected = fits && run.stopReason === undefined ? await this.collector.collect(file) : undefined;
     if (!fits || (collected && this.mayBeEarlierFilesDoing(collected.errors))) {
-      this.isSpent = true;
-      channel.takeOutput();
-      return channel.send({ type: 'declined' });
+      return this.decline();
     }
     const unproven = collected && (await runFile(task, collected, this.options, run, this.note, foreign));
+    if (this.declined) return this.decline();
     if (collected && foreign) {
       const end = (): Promise<void> => foreign.endFile(collected.root && unproven);
       const { errors } = await this.collector.load(`ending ${file}`, () => end().then(() => ({ exports: {} })));
@@ -158,6 +176,12 @@ export class Session {
     }
     if (this.isSpent) channel.post({ type: 'spent' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
+  }
+
+  private decline(): void {
+    this.isSpent = true;
+    this.channel.takeOutput();
+    this.channel.send({ type: 'declined', after: this.declined?.after });
   }
 
   /** A package with a registry throws when a module that is evaluated anew registers again. No test has run yet. */
@@ -182,13 +206,20 @@ export class Session {
         runEndingListeners(event, (listener) => isFiles(event, listener));
     };
     const isolation = options.isolate
-      ? new FreshModules({ registry: runner.registry, reset, runEndingListeners: runListeners })
+      ? new FreshModules({
+          registry: runner.registry,
+          reset,
+          runEndingListeners: runListeners,
+          lingerMs: this.lingerMs,
+        })
       : new SharedState();
     for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
     runner.executables.onNew = ({ words = [] }) => words.forEach(isolation.includeGlobal, isolation);
     runner.packages.watchers.add(() => isolation.share());
     runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
     this.link.isolation = isolation;
+    if (options.isolate && this.prepared?.foreign?.discardsFiles)
+      this.sharedPackages = new SharedPackages(runner.registry);
     return isolation;
   }
 
@@ -211,10 +242,14 @@ export class Session {
     channel.send({ type: 'finished' });
   }
 
+  private get lingerMs(): number {
+    return this.prepared?.foreign?.discardsFiles ? SHORT_LINGER_MS : LINGER_MS;
+  }
+
   /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */
   private drained(): Promise<boolean> {
     return new Promise((resolve) => {
-      (realTime.setTimeout(() => resolve(false), LINGER_MS) as NodeJS.Timeout).unref();
+      (realTime.setTimeout(() => resolve(false), this.lingerMs) as NodeJS.Timeout).unref();
       this.onIdle = () => {
         this.onIdle = () => resolve(true);
         runEndingListeners('beforeExit');

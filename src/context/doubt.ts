@@ -12,6 +12,7 @@ export const DOUBT_CODES = [
   'empty-probe',
   'ignored-setting',
   'late-declaration',
+  'shared-package',
 ] as const;
 
 /** The kind of a doubt, as the setting `allow` names it. */

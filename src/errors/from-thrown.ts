@@ -39,13 +39,14 @@ export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
   return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin, expected, actual, shown });
 }
 
-/** node:assert, Chai and Vitest name theirs `AssertionError`; Jest's `expect` attaches a `matcherResult`. */
+/** node:assert, Chai and Vitest name theirs `AssertionError`; Jest's `expect` attaches a `matcherResult`. Vitest has two more kinds. */
 function isAssertionError(thrown: unknown): boolean {
   if (safeGet(thrown, 'name') === 'AssertionError' && typeof safeGet(thrown, 'message') === 'string') return true;
   if (!isError(thrown)) return false;
   return (
     isObject(safeGet(thrown, 'matcherResult')) ||
-    safeGet(safeGet(thrown, 'constructor'), 'name') === 'JestAssertionError'
+    /^Jest(Assertion|Extend)Error$/.test(String(safeGet(safeGet(thrown, 'constructor'), 'name'))) ||
+    (/^Snapshot .*mismatched/.test(String(safeGet(thrown, 'message'))) && 'actual' in thrown)
   );
 }
 

@@ -29,6 +29,7 @@ const SKIPPED = new Error('this.skip() was called outside a test and its hooks')
 
 export class MochaRunner extends Runner<MochaOptions> implements Driver {
   override readonly allowsEmptyFiles = true;
+  override readonly discardsFiles = false;
   running: Runnable | undefined;
   currentTest: Runnable | undefined;
   private readonly context = rootContextOf(this);

@@ -21,6 +21,7 @@ export type Attempting = NonNullable<FixtureContext['test']>;
 
 export abstract class Runner<Options> implements ForeignRunner {
   readonly allowsEmptyFiles: boolean = false;
+  readonly discardsFiles: boolean = true;
   environment: ForeignRunner['environment'];
   readonly modules: ModuleRunner;
   readonly project: Project<Options>;

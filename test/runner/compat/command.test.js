@@ -40,6 +40,30 @@ describe('under the command', { concurrency: 2 }, () => {
       assert.deepEqual((await project.run([...args, 'test/a.test.js:10'])).outcomes, { spoils: 'Teardown' });
     });
 
+  test('a failure on a package that an earlier file has changed is tried in a new worker, and doubted', async () => {
+    const project = foreignProject({
+      'package.json': {},
+      'node_modules/locale/index.js': "exports.state = { name: 'en' };",
+      'a.test.js': "it('changes', () => { require('locale').state.name = 'de'; });",
+      'b.test.js': "it('first', () => {}); it('relies', () => expect(require('locale').state.name).toBe('en'));",
+      'c.test.js': "it('wrong', () => expect(require('locale').state.name).toBe('fr'));",
+    });
+    const report = await project.run(['--compat', 'jest', '-j', '1']);
+    assert.deepEqual(report.outcomes, { changes: 'passed', first: 'passed', relies: 'passed', wrong: 'Assertion' });
+    assert.deepEqual([report.tests.length, report.doubts.length, report.errors], [4, 1, []]);
+    assert.match(report.doubts[0].message, /b\.test\.js > relies passed in a new worker.* locale/);
+  });
+
+  test('a check that is only late fails the run, and a timer that its runner would drop does not', async () => {
+    const late = (ms) => `it('a', () => { setTimeout(() => expect(${ms}).toBe(0), ${ms}); });`;
+    const project = foreignProject({ 'a.test.js': late(30), 'b.test.js': late(900) });
+    const { errors } = await project.run(['--compat', 'jest', '-j', '1']);
+    assert.deepEqual(
+      errors.map(({ file }) => file),
+      ['a.test.js'],
+    );
+  });
+
   test('a file for another runner names the flag, and a plain run loads none of it', async () => {
     const project = foreignProject({
       'package.json': { type: 'module', scripts: { test: 'mocha' } },
