@@ -20,6 +20,11 @@ export class Edits {
     this.edits.push({ start: at, end: at, text });
   }
 
+  /** Goes before all else, whenever it is called. */
+  prepend(text: string): void {
+    this.edits.unshift({ start: 0, end: 0, text });
+  }
+
   /** For a range that is known to lie in one line. */
   swap(start: number, end: number, text: string): void {
     this.edits.push({ start, end, text });

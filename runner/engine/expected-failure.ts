@@ -4,10 +4,10 @@ import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */
 export function invertBodyErrors(errors: TestError[], terms: NonNullable<CaseSpec['shouldFail']>): TestError[] {
-  const { matcher, acceptsTimeout } = terms;
+  const { matcher, acceptsTimeout, writtenAs = '@shouldFail' } = terms;
   const [first] = errors;
   if (!first)
-    return [new TestError(ErrorKind.Assertion, 'expected to fail (@shouldFail), but it passed', { unlocated: true })];
+    return [new TestError(ErrorKind.Assertion, `expected to fail (${writtenAs}), but it passed`, { unlocated: true })];
   if (errors.some(({ kind, isMisuse }) => (kind === ErrorKind.Timeout && !acceptsTimeout) || isMisuse)) return errors;
   if (!matcher) return [];
   const matches = (error: TestError): boolean =>

@@ -11,7 +11,7 @@ import { projectRoot } from '../../src/source/location.js';
 import { safeGet } from '../../src/values/kinds.js';
 import type { ModuleRunner } from '../loader/module-runner.js';
 import type { Exports } from '../loader/namespaces.js';
-import { defineSettled } from '../loader/namespaces.js';
+import { defineLive, defineSettled } from '../loader/namespaces.js';
 import type { Target } from '../loader/targets.js';
 import type { EnvironmentName } from '../settings/defaults.js';
 
@@ -45,6 +45,12 @@ type Window = Listening &
 const TAKEN_OVER =
   /^(Event|EventTarget|CustomEvent|MessageEvent|ErrorEvent|CloseEvent|DOMException|FormData|File|Blob|WebSocket|Navigator|navigator|Storage|localStorage|sessionStorage)$/;
 const SELVES = ['window', 'self', 'top', 'parent'];
+const GIVING_THE_WINDOW = [
+  ['Event', 'target'],
+  ['Event', 'currentTarget'],
+  ['UIEvent', 'view'],
+  ['MessageEvent', 'source'],
+] as const;
 const PATCHED_CLASSES = ['Node', 'Element', 'HTMLElement', 'HTMLCanvasElement', 'HTMLMediaElement', 'Range', 'Storage'];
 
 function openWindow(name: string, library: Exports, options: Exports): Window {
@@ -80,8 +86,26 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
         : defineSettled(globalThis, name, value, true);
     Object.defineProperty(globalThis, name, { get, set, configurable: true });
   }
-  for (const name of SELVES) defineSettled(globalThis, name, globalThis, true);
+}
+
+/** Tests know `globalThis` as the window, so the page must take it for that, and give it wherever it would give itself. */
+function standInForWindow(window: Window): void {
+  for (const name of SELVES) defineLive(globalThis, name, () => globalThis, true);
   Object.defineProperty(window.document, 'defaultView', { get: () => globalThis, configurable: true });
+  const jsdomsMark = Object.getOwnPropertySymbols(window.document).find(({ description }) => description === 'impl');
+  if (jsdomsMark) Object.defineProperty(globalThis, jsdomsMark, { value: Reflect.get(window, jsdomsMark) });
+  for (const [type, key] of GIVING_THE_WINDOW) {
+    const prototype = safeGet(window[type], 'prototype') ?? {};
+    const { get } = Object.getOwnPropertyDescriptor(prototype, key) ?? {};
+    // happy-dom reads these itself, and needs its own window.
+    if (!get || !jsdomsMark) continue;
+    Object.defineProperty(prototype, key, {
+      get(): unknown {
+        const value: unknown = get.call(this);
+        return value === window ? globalThis : value;
+      },
+    });
+  }
 }
 
 /** Gives the listeners that have been added to the window and the document. */
@@ -158,6 +182,7 @@ export async function openEnvironment(
         )
       : [],
   );
+  standInForWindow(window);
   const prototypes = PATCHED_CLASSES.flatMap((type) =>
     window[type] ? [[`${type}.prototype`, safeGet(window[type], 'prototype')]] : [],
   );

@@ -73,6 +73,10 @@ export class Properties {
     else this.noted.delete(key);
   }
 
+  earlierValue(key: PropertyKey): unknown {
+    return this.noted.get(key)?.value;
+  }
+
   changedKeys(): PropertyKey[] {
     const { holder, noted } = this;
     const keys = Reflect.ownKeys(holder);

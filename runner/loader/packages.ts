@@ -26,6 +26,8 @@ export class Packages {
   readonly watchers = new Set<() => () => void>();
   /** Told of each of Node's own modules that the project loads. */
   onBuiltIn: ((name: string, exports: object) => void) | undefined;
+  /** Told of what each package that the project loads has given it. */
+  onExports: ((exports: unknown) => void) | undefined;
   private depth = 0;
   private ends: (() => void)[] = [];
 
@@ -67,6 +69,7 @@ export class Packages {
         ? requireUnmocked(file ?? id)
         : (yield* wait(this.import(file ? pathToFileURL(file).href + query : id))).exports;
     if (isBuiltin(id)) this.noteBuiltIn(id, exports);
+    else this.onExports?.(exports);
     if (types.isModuleNamespaceObject(exports)) showThrough(namespace, replaceable(exports) as object);
     else showCommonJs(namespace, exports, unwrapsDefault);
   }

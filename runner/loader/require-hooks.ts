@@ -95,6 +95,7 @@ function hookLoading({ registry, packages }: RequireHost): void {
     if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
     const exports = nodeLoad.call(this, id ?? request, parent, ...rest);
     if (id?.startsWith('node:')) packages.noteBuiltIn(id, exports);
+    else if (packages.onExports && id && isDependency(id)) packages.onExports(exports);
     return exports;
   };
 }

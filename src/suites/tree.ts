@@ -38,7 +38,11 @@ export interface CaseSpec {
   /** A reason if the test is to be skipped, which may be the empty text. */
   readonly skip?: () => string | undefined;
   readonly only?: boolean;
-  readonly shouldFail?: { readonly matcher?: Matcher<unknown>; readonly acceptsTimeout?: boolean };
+  readonly shouldFail?: {
+    readonly matcher?: Matcher<unknown>;
+    readonly acceptsTimeout?: boolean;
+    readonly writtenAs?: string;
+  };
   /** How many more times it must pass. */
   readonly repeats?: number;
   /** Those of `defineFixture`, which the body reads through their `value`. */
@@ -70,6 +74,11 @@ export interface SuiteSpec {
   locate(): Location | undefined;
 }
 
+/**
+ * A test as a value, from `testCase`.
+ * @example
+ * const nameOf = (one: TestCase) => one.name;
+ */
 export interface TestCase {
   readonly kind: 'case';
   readonly name: string | undefined;
@@ -79,6 +88,11 @@ export interface TestCase {
   readonly order: number;
 }
 
+/**
+ * A group of tests as a value, from `testSuite` or `suiteOf`.
+ * @example
+ * const nameOf = (group: TestSuite) => group.name;
+ */
 export interface TestSuite {
   readonly kind: 'suite';
   readonly name: string;
@@ -89,6 +103,11 @@ export interface TestSuite {
   readonly order: number;
 }
 
+/**
+ * A test case or a suite.
+ * @example
+ * const alone = (tree: TestTree) => testSuite('alone', [tree]);
+ */
 export type TestTree = TestCase | TestSuite;
 
 /** @internal */
@@ -101,10 +120,20 @@ export function makeSuite(name: string, children: readonly TestTree[], spec: Sui
   return { kind: 'suite', name, children, spec, order, [SUITE]: true } as TestSuite;
 }
 
+/**
+ * Whether the value is a test case.
+ * @example
+ * checkFalse(isTestCase(() => {}));
+ */
 export function isTestCase(value: unknown): value is TestCase {
   return hasBrand(value, CASE);
 }
 
+/**
+ * Whether the value is a test suite.
+ * @example
+ * checkFalse(isTestSuite([]));
+ */
 export function isTestSuite(value: unknown): value is TestSuite {
   return hasBrand(value, SUITE);
 }

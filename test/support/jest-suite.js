@@ -21,6 +21,8 @@ export const JEST_SUITE = {
   '__mocks__/mailer.js': "exports.send = () => 'pretended';",
   'node_modules/mailer/index.js': "exports.send = () => 'sent';",
   'node_modules/host/index.js': "const os = require('os'); exports.name = () => os.hostname();",
+  'node_modules/client/index.js':
+    "module.exports = { get: () => 'real', defaults: { headers: { accept: '*' } }, Pool: class { open() { return 'real'; } } };",
   'node_modules/wrapper/index.js': "module.exports = require('host');",
   't/structure.check.ts': `const order = [];
     describe('order', () => {
@@ -112,6 +114,16 @@ export const JEST_SUITE = {
     it('passes: snapshots', () => { expect({ a: [1] }).toMatchSnapshot(); expect('x').toMatchInlineSnapshot(\`"x"\`); expect(() => { throw new Error('e'); }).toThrowErrorMatchingInlineSnapshot(\`"e"\`); });
     it('fails: snapshot', () => expect(2).toMatchSnapshot());
     it('fails: inline snapshot', () => expect(2).toMatchInlineSnapshot(\`1\`));`,
+  ...Object.fromEntries(
+    ['a', 'b'].map((name) => [
+      `t/patches-${name}.check.js`,
+      `const client = require('client');
+      it('passes: finds the package whole', () => {
+        expect([client.get(), client.defaults, new client.Pool().open()]).toEqual(['real', { headers: { accept: '*' } }, 'real']);
+        client.get = () => 'fake'; client.defaults.headers.token = 't'; client.Pool.prototype.open = jest.fn();
+      });`,
+    ]),
+  ),
   't/__snapshots__/spies.check.ts.snap':
     '// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing\n\nexports[`fails: snapshot 1`] = `1`;\n\nexports[`passes: snapshots 1`] = `\n{\n  "a": [\n    1,\n  ],\n}\n`;\n',
   ...Object.fromEntries(
@@ -120,6 +132,7 @@ export const JEST_SUITE = {
       `/** @jest-environment jsdom */
       import { act, render, screen } from '@testing-library/react';
       it('passes: renders', async () => { jest.useFakeTimers(); render(<p>hi</p>); await act(async () => {}); expect(await screen.findByText('hi')).toBeInTheDocument(); });
+      it('passes: has the one window', () => { let seen; addEventListener('click', (event) => { seen = [event.target === window, event.view === window]; }); dispatchEvent(new MouseEvent('click', { view: window })); expect(seen).toEqual([true, true]); });
       it('passes: is cleaned up', () => { expect(document.body).toBeEmptyDOMElement(); expect(location.href).toBe('http://localhost/'); });`,
     ]),
   ),

@@ -4,7 +4,7 @@ export const VITEST_SUITE = {
     export default defineConfig({
       resolve: { alias: { '@': __dirname + '/src' } },
       define: { __VERSION__: '"1.2"', 'import.meta.env.FLAVOUR': '"plain"' },
-      test: { globals: true, include: ['t/**/*.check.{ts,tsx}'], setupFiles: './setup.ts', globalSetup: './global.ts', testTimeout: 2000, unstubEnvs: true, env: { FROM_CONFIG: 'yes' } },
+      test: { globals: true, include: ['t/**/*.check.{js,ts,tsx}'], setupFiles: './setup.ts', globalSetup: './global.ts', testTimeout: 2000, unstubEnvs: true, env: { FROM_CONFIG: 'yes' } },
     });`,
   '.env': 'VITE_KEY=k\nSECRET=s',
   'global.ts': "export default function ({ provide }) { process.env.FROM_GLOBAL = 'g'; provide('port', 81); }",
@@ -157,6 +157,12 @@ export const VITEST_SUITE = {
     it('passes: snapshots', () => { expect({ a: [1] }).toMatchSnapshot(); expect('x').toMatchInlineSnapshot(\`"x"\`); });
     it('fails: snapshot', () => expect(2).toMatchSnapshot());
     it('fails: inline snapshot', () => expect(2).toMatchInlineSnapshot(\`1\`));`,
+  't/bare.check.js': `vi.mock('@/db', () => ({ name: 'bare' }));
+    expect.addSnapshotSerializer({ test: (value) => value === 'x', serialize: () => 'ex' });
+    beforeAll(() => expect(Promise.resolve(1)).resolves.toBe(1));
+    it('passes: mocks in a file that imports nothing', async () => expect((await import('@/db')).name).toBe('bare'));
+    it('passes: serialises', () => expect('x').toMatchInlineSnapshot(\`ex\`));
+    it('passes: exits', () => expect(() => process.exit(1)).toThrow('process.exit unexpectedly called with "1"'));`,
   't/__snapshots__/spies.check.ts.snap':
     '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html\n\nexports[`fails: snapshot 1`] = `1`;\n\nexports[`passes: snapshots 1`] = `\n{\n  "a": [\n    1,\n  ],\n}\n`;\n',
   ...Object.fromEntries(

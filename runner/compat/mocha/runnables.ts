@@ -1,5 +1,6 @@
 // The objects that Mocha shows to tests: suites, tests and hooks, and the context that is their `this`.
 import { millisecondsOf } from '../settings/mocha.js';
+import { unsupported } from '../shared/calls.js';
 import { Case, type DeclaredHook, Group } from '../shared/declarations.js';
 
 type Declared = Group | Case | DeclaredHook;
@@ -98,6 +99,14 @@ export class Runnable {
   /** The tests after a failure run all the same. */
   bail(): this {
     return this;
+  }
+
+  error(): never {
+    return unsupported('this.test.error()', 'throw the error')();
+  }
+
+  addTest(): never {
+    return unsupported('addTest()', 'call it() as the file loads')();
   }
 
   currentRetry(): number {

@@ -4,6 +4,7 @@ import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { makeSuite, type TestSuite } from '../../../src/suites/tree.js';
+import type { Exports } from '../../loader/namespaces.js';
 import { idOfRequired } from '../../loader/require-hooks.js';
 import type { MochaOptions } from '../settings/mocha.js';
 import { callWithDone, unsupported } from '../shared/calls.js';
@@ -27,6 +28,13 @@ const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
 };
 const SKIPPED = new Error('this.skip() was called outside a test and its hooks');
 
+function refusingClass(name: string): () => void {
+  function Refusing(): void {
+    unsupported(`new ${name}()`)();
+  }
+  return Refusing;
+}
+
 export class MochaRunner extends Runner<MochaOptions> implements Driver {
   override readonly allowsEmptyFiles = true;
   override readonly discardsFiles = false;
@@ -38,6 +46,8 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   private readonly everywhere = this.file.root;
   private readonly begun = new Map<DeclaredHook, Promise<void>>();
   private readonly preloaded = new Map<string, Declarations>();
+  private readonly globalContext = {};
+  private readonly globalTeardowns: DeclaredHook[] = [];
   private readonly skipped = new WeakSet<Group>();
 
   get defaultLimitMs(): number {
@@ -46,7 +56,8 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
 
   get ending(): TestSuite | undefined {
     const { everywhere } = this;
-    const after = (): Hook[] => everywhere.hooks.afterAll.map((hook) => this.stepOf(hook, everywhere));
+    const after = (): Hook[] =>
+      [...everywhere.hooks.afterAll, ...this.globalTeardowns].map((hook) => this.stepOf(hook, everywhere));
     return this.hasRunTests
       ? makeSuite('', [], { hooks: { before: () => [], after }, locate: () => undefined })
       : undefined;
@@ -80,9 +91,10 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     const tdd = { ...hooksOf('tdd'), suite: describe, test: it };
     Object.assign(globalThis, this.project.options.ui === 'tdd' ? tdd : bdd);
     const exports = Object.assign(
-      function Mocha() {
-        unsupported('new Mocha()')();
-      },
+      refusingClass('Mocha'),
+      Object.fromEntries(
+        ['Test', 'Suite', 'Hook', 'Runner', 'Runnable', 'Context'].map((name) => [name, refusingClass(name)]),
+      ),
       bdd,
       tdd,
       { run: unsupported('run()', 'use top-level await') },
@@ -96,7 +108,9 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
 
   override async loadShared(): Promise<void> {
     for (const specifier of this.project.options.required) {
-      const { mochaHooks } = await this.load(specifier);
+      const exports = await this.load(specifier);
+      const { mochaHooks } = exports;
+      if (this.terms.setsUpInWorker) this.addGlobalFixtures(exports);
       const hooks = (typeof mochaHooks === 'function' ? await mochaHooks() : mochaHooks) ?? {};
       for (const kind of Object.values(HOOK_NAMES.bdd))
         for (const fn of [hooks[kind] ?? []].flat()) this.everywhere.hooks[kind].push(new DeclaredHook(kind, fn));
@@ -109,6 +123,21 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
       this.preloaded.set(path, this.file);
       await this.load(path);
     }
+  }
+
+  /** As hooks outside all others, with no time limit. */
+  private addGlobalFixtures(exports: Exports): void {
+    const hooksOf = (name: string): DeclaredHook[] =>
+      [exports[name] ?? []]
+        .flat()
+        .map((fn) => new DeclaredHook(name, () => (fn as Callback).call(this.globalContext), 0));
+    const { beforeAll } = this.everywhere.hooks;
+    beforeAll.splice(
+      beforeAll.findLastIndex(({ name }) => name === 'mochaGlobalSetup') + 1,
+      0,
+      ...hooksOf('mochaGlobalSetup'),
+    );
+    this.globalTeardowns.push(...hooksOf('mochaGlobalTeardown'));
   }
 
   protected override beginFile(path: string): undefined {
@@ -148,9 +177,14 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     return Object.assign(of('run'), { only: of('only'), skip: of('skip') });
   }
 
-  /** Mocha takes no notice of a test that is declared too late, and so it never runs. */
+  /** Mocha still runs a suite that is declared late, and a test that a root hook declares. It drops any other test. */
   private parentFor(what: string): Group {
     if (this.file.current) return this.file.current;
+    if (what === 'describe' || (this.running?.type === 'hook' && this.running.parent?.root))
+      unsupported(
+        `${what}() while the tests are running`,
+        'call it as the file loads, after a top-level await if need be',
+      )();
     currentContext().owner?.suspect({
       code: 'late-declaration',
       message: `${what}() was called while the tests were running, so it never runs`,

@@ -116,7 +116,8 @@ export class Suite implements ForeignSuite {
       if (indexes.get(key)) settingOf[file] = indexes.get(key) as number;
     }
     const used = [...new Set(settings.map(({ project }) => projects[project] as Project))];
-    const { inherited, end } = await this.setUp(used);
+    const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.foreign.settings.workers) === 1;
+    const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used);
     const terms: Terms = {
       ...inherited,
       runner,
@@ -126,6 +127,7 @@ export class Suite implements ForeignSuite {
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
       sharedFiles: this.sharedFiles(files),
+      setsUpInWorker,
       hasNodeEnv: 'NODE_ENV' in process.env,
     };
     const ordered = files.toSorted((a, b) => (settingOf[a] ?? 0) - (settingOf[b] ?? 0));

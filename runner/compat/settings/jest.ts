@@ -17,6 +17,8 @@ import {
   picomatch,
   type Raw,
   refusal,
+  requireKinds,
+  requirePatterns,
   resolveThrough,
   searchFor,
   textsOf,
@@ -133,12 +135,27 @@ function aliasesOf(config: Raw, root: string): Alias[] {
     : mapped;
 }
 
+function validate(raw: Raw): void {
+  requireKinds(raw, {
+    'a list':
+      'setupFiles setupFilesAfterEnv roots projects moduleFileExtensions modulePaths moduleDirectories snapshotSerializers',
+    'an object': 'moduleNameMapper transform globals fakeTimers testEnvironmentOptions snapshotFormat',
+    'a number': 'testTimeout',
+    'a text': 'rootDir preset testEnvironment globalSetup globalTeardown',
+    'true or false': 'clearMocks resetMocks restoreMocks resetModules injectGlobals',
+  });
+  for (const name of ['testRegex', 'testPathIgnorePatterns', 'modulePathIgnorePatterns'])
+    requirePatterns(name, textsOf(raw[name]));
+  for (const name of ['moduleNameMapper', 'transform']) requirePatterns(name, Object.keys(objectOf(raw[name])));
+}
+
 async function projectOf(
   modules: ModuleRunner,
   { raw, source, folder }: Loaded,
   top: Raw,
 ): Promise<Project<JestOptions>> {
   const root = resolve(folder, String(raw.rootDir ?? '.').replace('<rootDir>', folder));
+  validate(raw);
   const config = await withPreset(modules, raw, root);
   const inRoot = (path: string): string => path.replace('<rootDir>', root);
   const paths = (value: unknown): string[] =>

@@ -85,5 +85,7 @@ export interface Terms {
   /** What the global setups have left. */
   readonly env: Record<string, string>;
   readonly provided: Record<string, unknown>;
+  /** Mocha's global fixtures share the tests' process, where there is just one. */
+  readonly setsUpInWorker: boolean;
   readonly hasNodeEnv: boolean;
 }

@@ -7,7 +7,7 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
-import { describeThrown } from '../../../src/values/show.js';
+import { describeThrown, showBriefly } from '../../../src/values/show.js';
 import { importFile } from '../../loader/import-file.js';
 import type { ModuleRunner } from '../../loader/module-runner.js';
 import type { Ignored, Search } from './project.js';
@@ -92,4 +92,28 @@ export function unknownAmong(settings: Raw, known: string, prefix = ''): Ignored
 export function ignoredThresholds(key: string, thresholds: unknown, isAlwaysOn: boolean): Ignored[] {
   const fix = "give decotest's setting `coverage` its own thresholds";
   return isSet(thresholds) ? [{ what: `the setting \`${key}\``, fix, onlyWithCoverage: !isAlwaysOn }] : [];
+}
+
+const KINDS = {
+  'a list': Array.isArray,
+  'an object': isPlainObject,
+  'a number': (value: unknown) => numberOf(value) !== undefined,
+  'a text': (value: unknown) => typeof value === 'string',
+  'true or false': (value: unknown) => typeof value === 'boolean',
+};
+
+/** A setting of the wrong type would otherwise count as one that is not given. */
+export function requireKinds(settings: Raw, wanted: Partial<Record<keyof typeof KINDS, string>>): void {
+  for (const [kind, names] of Object.entries(wanted))
+    for (const name of names.split(/\s+/))
+      if (settings[name] !== undefined && settings[name] !== null && !KINDS[kind as keyof typeof KINDS](settings[name]))
+        throw refusal(`the setting \`${name}\` must be ${kind}, but is ${showBriefly(settings[name])}`);
+}
+
+export function requirePatterns(name: string, patterns: readonly string[]): void {
+  try {
+    for (const pattern of patterns) new RegExp(pattern);
+  } catch (thrown) {
+    throw refusal(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
+  }
 }

@@ -6,7 +6,16 @@ import { escapeRegExp } from '../../../src/values/show.js';
 import type { ModuleRunner } from '../../loader/module-runner.js';
 import type { Alias } from '../../settings/dialect.js';
 import type { ForeignSettings, Ignored, Project } from './project.js';
-import { ignoredThresholds, numberOf, objectOf, type Raw, searchFor, textsOf, unknownAmong } from './reading.js';
+import {
+  ignoredThresholds,
+  numberOf,
+  objectOf,
+  type Raw,
+  requireKinds,
+  searchFor,
+  textsOf,
+  unknownAmong,
+} from './reading.js';
 import { slashed } from './test-files.js';
 import { dotEnv, loadConfig, projectsOf, spareVite, type ViteConfig, vitestVersion } from './vite-config.js';
 
@@ -124,6 +133,12 @@ async function projectOf(
   version: VitestOptions['version'],
 ): Promise<Project<VitestOptions>> {
   const test = objectOf(raw.test);
+  requireKinds(raw, { 'an object': 'test define' });
+  requireKinds(test, {
+    'a number': 'testTimeout hookTimeout',
+    'a text': 'root dir environment',
+    'an object': 'environmentOptions',
+  });
   const root = resolve(folder, String(test.root ?? raw.root ?? '.'));
   const base = resolve(root, String(test.dir ?? '.'));
   const plugins = await pluginNames(raw.plugins);
@@ -211,12 +226,13 @@ export async function readVitest(
       broken.push({ root: folder, message: toTestError(thrown).message });
     }
   }
-  // The top's global setups and coverage are for all its projects.
+  // The top's global setups, variables and coverage are for all its projects.
   const whole = await projectOf({ ...top, folder: root }, version);
   const ofCoverage = whole.ignored.filter(({ what }) => what.includes('coverage'));
   return {
     projects: projects.map((project) => ({
       ...project,
+      env: { ...whole.env, ...project.env },
       globalSetups: [...whole.globalSetups, ...project.globalSetups],
       ignored: [...project.ignored, ...ofCoverage],
     })),

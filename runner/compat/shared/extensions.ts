@@ -17,7 +17,10 @@ interface Terms {
 
 /** Gives the function that takes back what has been added since it was last called. */
 export function confineExtensions(expect: Extensible, { matchers, isLasting }: Terms): () => void {
-  const { extend, addEqualityTesters, addSnapshotSerializer } = expect;
+  const { extend, addEqualityTesters } = expect;
+  // Chai's methods need their `this`, and refuse to be bound.
+  const { addSnapshotSerializer: usual } = expect;
+  const addSnapshotSerializer = (plugin: object): unknown => Reflect.apply(usual, expect, [plugin]);
   const replaced = new Map<string, PropertyDescriptor>();
   // Neither library can remove these, so each is given one that is asked through this set.
   let [testers, serializers]: [Callback[], object[]] = [[], []];

@@ -12,6 +12,7 @@ import type { ModuleRunner } from '../../loader/module-runner.js';
 import { requireCache } from '../../loader/registry.js';
 import { packageFolderOf } from '../../loader/targets.js';
 import { readManifest } from '../../resolver/format.js';
+import { PackagePatches } from './package-patches.js';
 
 export class PackageInstances {
   /** The files whose instance is to last only as long as this test file. */
@@ -19,12 +20,14 @@ export class PackageInstances {
   private readonly setAside = new Map<string, CommonModule>();
   /** Packages of ES modules that decotest evaluates, for each test file anew. */
   private readonly inlined = new Map<string | undefined, boolean>();
+  private readonly patches: PackagePatches;
 
   /** @param peer A package that has it as a peer imports the runner's functions, and must get decotest's. */
   constructor(
     private readonly modules: ModuleRunner,
     peer: string,
   ) {
+    this.patches = new PackagePatches(modules.packages);
     modules.mustInline = (file) => {
       const folder = packageFolderOf(file);
       if (!folder || modules.loader.compiler.formats.of(file) !== 'module') return false;
@@ -68,6 +71,7 @@ export class PackageInstances {
 
   endFile(): void {
     const { shortLived, setAside, inlined } = this;
+    this.patches.takeBack();
     const due =
       shortLived.size + setAside.size > 0 ? dependentsOf([...shortLived, ...setAside.keys()]) : new Set<string>();
     for (const file of due) delete requireCache[file];

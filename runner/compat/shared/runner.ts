@@ -188,7 +188,9 @@ export abstract class Runner<Options> implements ForeignRunner {
       tags: test.tags,
       skip: skipReason === undefined ? undefined : () => skipReason,
       only: focused.has(test),
-      shouldFail: test.fails ? { acceptsTimeout: true } : undefined,
+      shouldFail: test.fails
+        ? { acceptsTimeout: true, writtenAs: this.terms.runner === 'jest' ? '.failing' : '.fails' }
+        : undefined,
       locate: () => test.locate(path),
     };
     this.cases.set(spec, test);

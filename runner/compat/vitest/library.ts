@@ -65,7 +65,7 @@ export async function openLibrary(
   lend('__vitest_worker__', state);
 
   const path = modules.targets.resolve('vitest', importer).id;
-  const load = (specifier: string): Promise<Raw> => {
+  const load = async (specifier: string): Promise<Raw> => {
     modules.onProgress?.(true);
     return import(pathToFileURL(modules.targets.resolve(specifier, path).id).href);
   };

@@ -5,6 +5,7 @@ import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { replace } from '../../../src/values/replace.js';
 import { andThen } from '../../../src/values/soon.js';
 import type { TestRef } from '../../events/report.js';
 import { objectOf, type Raw } from '../settings/reading.js';
@@ -35,7 +36,8 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   private api!: Raw & { expect: Expect };
   private mocks!: ViMocks;
   private takeBackExtensions!: () => void;
-  private tasks: Tasks | undefined;
+  private readonly major = this.project.options.version[0];
+  private tasks = new Tasks(this.importer, this.major);
   private fileFixtures = new FixtureScope();
   private readonly suiteRuns = new WeakMap<Group, HookRun>();
   /** The test that is running. */
@@ -51,6 +53,11 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       VITEST_MODE: 'RUN',
       VITEST_POOL_ID: id,
       VITEST_WORKER_ID: id,
+    });
+    // Suites test their programs' exits by this error, which they catch.
+    replace(process, 'exit', (exit) => (code) => {
+      if (currentContext().owner) throw new Error(`process.exit unexpectedly called with "${code ?? 0}"`);
+      return exit.call(process, code);
     });
     const isProduction = process.env.NODE_ENV === 'production';
     Object.assign(state.metaEnv, { DEV: !isProduction, PROD: isProduction, SSR: this.environment.name === 'node' });
@@ -87,7 +94,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   /** Only Vitest's own runner can tell the usual one which test is running, so this one is bound to whichever is. */
   private openExpect(): Expect {
     const { expect: usual, createExpect, chai } = this.library.exports;
-    const outside = (): Raw => ({ ...this.tasks?.file, type: 'test', result: { errors: failingList() } });
+    const outside = (): Task => this.tasks.outside;
     const running = new Proxy(
       {},
       {
@@ -112,20 +119,17 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
 
   protected override async beginFile(path: string): Promise<void> {
     super.beginFile(path);
-    this.tasks = new Tasks(path, this.project.options.version[0]);
+    this.tasks = new Tasks(path, this.major);
     this.fileFixtures = new FixtureScope();
     Object.assign(this.state, { filepath: path, current: this.tasks.file });
-    Reflect.get(
-      this.api.expect,
-      'setState',
-    )({ currentTestName: undefined, ...(this.project.options.version[0] < 2 && { testPath: path }) });
+    Reflect.get(this.api.expect, 'setState')({ currentTestName: undefined, ...(this.major < 2 && { testPath: path }) });
     for (const specifier of this.project.options.snapshotSerializers)
       this.api.expect.addSnapshotSerializer((await this.load(specifier)).default as object);
   }
 
   protected override async finishDeclaring(): Promise<void> {
     await declareSuites(this.file, this.file.root, this.api.test);
-    await this.library.bookkeeper.onBeforeRunSuite((this.tasks as Tasks).file);
+    await this.library.bookkeeper.onBeforeRunSuite(this.tasks.file);
   }
 
   async endFile(unproven: readonly TestRef[] | undefined): Promise<void> {
@@ -149,7 +153,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     this.packages.endFile();
     this.takeBackExtensions();
     this.task = undefined;
-    if (!tasks || !unproven) return;
+    if (!unproven) return;
     tasks.listSkipped(unproven.map(({ suite, name }) => [...suite, name]));
     await library.bookkeeper.onAfterRunSuite(tasks.file);
     await library.bookkeeper.onAfterRunFiles();
@@ -166,6 +170,12 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     return [new TestError(ErrorKind.Custom, message, { origin: Origin.at(group.locate(this.file.path)) })];
   }
 
+  /** Before version 4, a focused suite runs whole, even where one of its tests is focused too. */
+  protected override focused(root: Group): Case[] {
+    if (this.major >= 4) return super.focused(root);
+    return root.cases.filter((test) => [...test.ancestors, test].some(({ mode }) => mode === 'only'));
+  }
+
   protected limitOf(test: Case): number {
     return test.limitMs ?? this.project.timeout;
   }
@@ -177,7 +187,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   }
 
   protected hooksOfGroup(group: Group): Hooks {
-    const tasks = this.tasks as Tasks;
+    const { tasks } = this;
     const scope = this.fileFixtures;
     const begin = (): HookRun => {
       const outer = group.parent && this.suiteRuns.get(group.parent);
@@ -205,7 +215,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   }
 
   protected hooksOfTest(test: Case, attempt: Attempting): TestHooks {
-    const tasks = this.tasks as Tasks;
+    const { tasks } = this;
     const task = tasks.of(test);
     const { bookkeeper } = this.library;
     const { written, fixtures } = test as ViCase;
@@ -225,6 +235,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       this.task = Object.assign(task, { context, promises: undefined, onFinished: undefined, onFailed: undefined });
       task.result = { state: 'run', errors: failingList(), retryCount: attempt.info.attempt - 1 };
       this.state.current = task;
+      if (this.major < 3) void bookkeeper.onBeforeRunTask(task);
       bookkeeper.onBeforeTryTask(task, { retry: attempt.info.attempt - 1, repeats: 0 });
     };
     const countAssertions = (): void => {

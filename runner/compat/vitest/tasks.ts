@@ -17,6 +17,8 @@ export interface Task extends Raw {
 /** One file's. */
 export class Tasks {
   readonly file: Task;
+  /** Stands for the running test where there is none, as in `beforeAll`. */
+  readonly outside: Task;
   private readonly known = new Map<Group | Case, Task>();
 
   constructor(path: string, major: number) {
@@ -34,6 +36,12 @@ export class Tasks {
     };
     // Before version 2 this link would be followed for ever.
     if (major >= 2) this.file.file = this.file;
+    this.outside = Object.defineProperty(this.make([], this.file, 'test'), 'id', {
+      // Only the snapshots ask for it.
+      get(): never {
+        throw new Error('a snapshot can be taken only while a test runs');
+      },
+    });
   }
 
   of(member: Group | Case): Task {
@@ -63,7 +71,7 @@ export class Tasks {
       fullTestName,
       fullName: `${file.name} > ${fullTestName}`,
       file,
-      suite: parent === file ? undefined : parent,
+      suite: parent === file && file.file ? undefined : parent,
       mode: 'run',
       tasks: [],
       annotations: [],

@@ -70,6 +70,46 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     }
   });
 
+  test('of the wrong kind are refused by name', async () => {
+    for (const [runner, name, text, pattern] of [
+      ['jest', 'jest.config.json', '{ "testRegex": "*.test.js" }', /`testRegex` takes regular expressions/],
+      ['jest', 'jest.config.json', '{ "moduleNameMapper": { "(": "x" } }', /`moduleNameMapper` takes regular/],
+      ['jest', 'jest.config.json', '{ "testTimeout": "long" }', /`testTimeout` must be a number/],
+      ['jest', 'jest.config.cjs', 'module.exports = {{', /jest\.config\.cjs:1/],
+      ['vitest', 'vitest.config.ts', 'export default { test: 1 };', /`test` must be an object/],
+    ]) {
+      const { code, stderr } = await foreignProject({ [name]: text }).cli(['--compat', runner]);
+      assert.match(stderr, pattern);
+      assert.doesNotMatch(stderr, /\.cjs:\d{2}|node:/);
+      assert.equal(code, 2);
+    }
+  });
+
+  test("let Mocha's global fixtures share the one worker with the tests", async () => {
+    const project = foreignProject({
+      'package.json': { mocha: { require: './global.js' } },
+      'global.js': `exports.mochaGlobalSetup = function () { this.port = global.port = 1; };
+        exports.mochaGlobalTeardown = function () { require('fs').writeFileSync('log.txt', 'closed ' + this.port); };`,
+      'test/a.js': "before(() => { if (port !== 1) throw 1; });\nit('a', () => {});",
+    });
+    assertAllPassed(await project.run(['--compat', 'mocha']), 1);
+    assert.deepEqual(project.log, ['closed 1']);
+  });
+
+  test('do not hide what Mocha would still run, nor a snapshot outside a test', async () => {
+    const project = foreignProject({
+      'package.json': {},
+      'test/a.js': "before(() => { describe('late', () => it('b', () => { throw 1; })); });\nit('a', () => {});",
+      'b.test.ts':
+        "import { beforeAll, expect, it } from 'vitest'; beforeAll(() => { expect(1).toMatchSnapshot(); }); it('b', () => {});",
+    });
+    assert.match(
+      (await project.run(['--compat', 'mocha'])).test('a').errors[0].message,
+      /describe\(\) while the tests are running/,
+    );
+    assert.match((await project.run(['--compat', 'vitest'])).test('b').errors[0].message, /only while a test runs/);
+  });
+
   test('give each project its own environment, aliases and setup', async () => {
     const body = (expected) =>
       `import { side } from 'side'; it('${expected}', () => expect([side, globalThis.prepared, typeof document].join()).toBe('${expected}'));`;

@@ -6,8 +6,8 @@ import { VITEST_SUITE } from '../../support/vitest-suite.js';
 
 describe('each test gets the verdict that its name says, with all files in one worker', { concurrency: 2 }, () => {
   for (const [runner, files, count] of [
-    ['vitest', VITEST_SUITE, 73],
-    ['jest', JEST_SUITE, 53],
+    ['vitest', VITEST_SUITE, 76],
+    ['jest', JEST_SUITE, 57],
     ['mocha', MOCHA_SUITE, 26],
   ])
     test(runner, async () => {

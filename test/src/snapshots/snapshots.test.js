@@ -183,7 +183,8 @@ describe('snapshots in files', { concurrency: 2 }, () => {
     for (const [content, cause] of [
       ['# decotest snapshots, version 2\n', /version 2.*upgrade/],
       ['# decotest snapshots, version 1\n<<<<<<< HEAD\n', /line 2.*merge conflict/],
-      ['// Jest Snapshot v1\n', /not a snapshot file of decotest/],
+      ['// Jest Snapshot v1\n', /it is Jest's; write this test in a file of its own/],
+      ['notes\n', /not a snapshot file of decotest/],
     ]) {
       const project = new Project({ 'a.test.ts': snapping(method('t', 1)), [SNAP]: content });
       assert.match((await project.run(['-u'])).test('t').errors[0].message, cause);

@@ -1,0 +1,85 @@
+// Under Vitest and Jest, `axios.get = fn()` ends with its file, and so suites do not undo it. Here the package stays, and
+// the next file could pass on the patch. Not all changes are taken back: a plug-in that has added to a package remembers
+// that it has, and would not do it again.
+import { types } from 'node:util';
+import { isObject, isPlainObject, safeGet } from '../../../src/values/kinds.js';
+import { Properties } from '../../isolation/properties.js';
+import type { Packages } from '../../loader/packages.js';
+
+/** Where packages keep what their users are meant to assign. */
+const SETTINGS = /^(defaults|config|settings|options|defaultOptions)$/;
+const SETTINGS_DEPTH = 4;
+/** A set of icons has thousands, and all would be looked at after every file. */
+const MOST_WATCHED_EXPORTS = 500;
+
+type Rule = (now: unknown, before: unknown) => boolean;
+
+const isMock: Rule = (now) =>
+  typeof now === 'function' && (safeGet(now, '_isMockFunction') ?? safeGet(now, 'isSinonProxy')) === true;
+const isReplacedFunction: Rule = (now, before) => typeof before === 'function' || isMock(now, before);
+const isAnything: Rule = () => true;
+
+/** No getter is called: it might load more of the package. */
+function heldBy(holder: object): [string, object][] {
+  return Object.entries(Object.getOwnPropertyDescriptors(holder)).flatMap(([key, { value }]): [string, object][] =>
+    key[0] !== '_' && isObject(value) ? [[key, value]] : [],
+  );
+}
+
+export class PackagePatches {
+  private readonly watched = new Map<object, { properties: Properties; isPatch: Rule }>();
+  private readonly seen = new WeakSet<object>();
+
+  constructor(packages: Packages) {
+    packages.onExports = (exports) => this.watchExports(exports);
+    // What one package does to another as it loads lasts as long as they do.
+    packages.watchers.add(() => {
+      const earlier = new Map(
+        Array.from(this.watched.values(), ({ properties }) => [properties, properties.changedKeys()]),
+      );
+      return () => {
+        for (const [properties, keys] of earlier)
+          for (const key of properties.changedKeys()) if (!keys.includes(key)) properties.accept(key);
+      };
+    });
+  }
+
+  takeBack(): void {
+    for (const [holder, { properties, isPatch }] of this.watched)
+      for (const key of properties.changedKeys())
+        if (isPatch(safeGet(holder, key), properties.earlierValue(key))) properties.undo(key);
+        else properties.accept(key);
+  }
+
+  private watchExports(exports: unknown): void {
+    if (!isObject(exports) || this.seen.has(exports) || types.isProxy(exports)) return;
+    this.seen.add(exports);
+    if (!types.isModuleNamespaceObject(exports)) this.watch(exports, isReplacedFunction);
+    const held = heldBy(exports);
+    for (const [key, value] of held) {
+      if (key === 'default') this.watchExports(value);
+      else if (SETTINGS.test(key)) this.watchSettings(value, SETTINGS_DEPTH);
+      else if (!Array.isArray(value) && held.length <= MOST_WATCHED_EXPORTS) {
+        this.watch(value, isMock);
+        const prototype = typeof value === 'function' ? safeGet(value, 'prototype') : undefined;
+        if (isObject(prototype) && Reflect.ownKeys(prototype).length > 1) this.watch(prototype, isMock);
+      }
+    }
+  }
+
+  private watchSettings(settings: object, depth: number): void {
+    if (depth === 0 || !isPlainObject(settings)) return;
+    this.watch(settings, isAnything);
+    for (const [, value] of heldBy(settings)) this.watchSettings(value, depth - 1);
+  }
+
+  private watch(holder: object, isPatch: Rule): void {
+    const isSpared =
+      holder === globalThis ||
+      types.isProxy(holder) ||
+      types.isModuleNamespaceObject(holder) ||
+      ArrayBuffer.isView(holder);
+    if (!isSpared && !this.watched.has(holder))
+      this.watched.set(holder, { properties: new Properties(holder, ''), isPatch });
+  }
+}
