@@ -12,7 +12,7 @@ import {
   isSet,
   isTextual,
 } from '../values/built-in-state.js';
-import { enumerableKeys, isError, isPlainDate, isPromise } from '../values/kinds.js';
+import { enumerableKeys, isError, isPlainDate, isPlainObject, isPromise } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import type { Comparison, Difference, Objection } from './difference.js';
 import { MISSING } from './difference.js';
@@ -40,6 +40,8 @@ export interface Terms {
   readonly matcherAt: MatcherFinder;
   /** How far apart numbers, at any depth, may be. */
   readonly epsilon?: number;
+  /** Prototypes do not count, and neither do properties that are undefined. */
+  readonly isLoose?: boolean;
 }
 
 export function compareDeeply(expected: unknown, actual: unknown, terms: Terms): Comparison {
@@ -113,8 +115,11 @@ class Walk {
     if (typeof expected !== 'object' || typeof actual !== 'object' || !expected || !actual)
       return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
     const prototype = Object.getPrototypeOf(expected);
-    if (prototype !== Object.getPrototypeOf(actual) && !(isPlainDate(expected) && isPlainDate(actual)))
-      return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
+    const isOfOneKind =
+      prototype === Object.getPrototypeOf(actual) ||
+      (isPlainDate(expected) && isPlainDate(actual)) ||
+      (this.terms.isLoose && areComparable(expected, actual));
+    if (!isOfOneKind) return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
     const isOrdinary = prototype === Object.prototype || Array.isArray(expected);
     if (!this.assume(expected, actual, !isOrdinary)) return 'same';
     if (!isOrdinary) return this.judgeInstances(pair, expected, actual);
@@ -152,8 +157,9 @@ class Walk {
     const [left, right] = [pair.expected as Indexed, pair.actual as Indexed];
     const [leftKeys, rightKeys] = [keysOf(left), keysOf(right)];
     const has = keysOf === Reflect.ownKeys ? Object.hasOwn : isEnumerable;
-    for (const key of leftKeys) this.add(pair, key, left[key], has(right, key) ? right[key] : MISSING);
-    for (const key of rightKeys) if (!has(left, key)) this.add(pair, key, MISSING, right[key]);
+    const absent = this.terms.isLoose ? undefined : MISSING;
+    for (const key of leftKeys) this.add(pair, key, left[key], has(right, key) ? right[key] : absent);
+    for (const key of rightKeys) if (!has(left, key)) this.add(pair, key, absent, right[key]);
     return leftKeys.length + rightKeys.length;
   }
 
@@ -169,6 +175,7 @@ class Walk {
   private addPrivateFields(parent: Pair, decide: boolean): void {
     const left = this.privateFields(parent.expected as object);
     const right = left && this.privateFields(parent.actual as object);
+    if (!decide && Object.getPrototypeOf(parent.expected) !== Object.getPrototypeOf(parent.actual)) return;
     for (const [key, expected] of left ?? []) {
       const actual = right?.has(key) ? right.get(key) : MISSING;
       // Each instance makes its own `#handler = () => …`.
@@ -270,4 +277,22 @@ class Walk {
 
 function isEnumerable(holder: object, key: PropertyKey): boolean {
   return Object.prototype.propertyIsEnumerable.call(holder, key);
+}
+
+/** Whether objects of two classes can be told apart by what they show. One with nothing but hidden state cannot. */
+function areComparable(expected: object, actual: object): boolean {
+  const tagOf = (value: object): string =>
+    Array.isArray(value) || hasBuiltInState(value) || ArrayBuffer.isView(value)
+      ? Object.prototype.toString.call(value)
+      : '';
+  const hides = (value: object): boolean =>
+    isOpaque(value) ||
+    isDomNode(value) ||
+    isTextual(value) ||
+    isPlatformList(value) ||
+    (tagOf(value) === '' &&
+      Object.keys(value).length === 0 &&
+      !isPlainObject(value) &&
+      (isNative(value) || privateFieldsOf(value) !== undefined));
+  return tagOf(expected) === tagOf(actual) && !hides(expected) && !hides(actual);
 }

@@ -1,6 +1,6 @@
 import { checkOptions, NAME } from '../arguments/option-rules.js';
 import { currentTest } from '../context/async-context.js';
-import { diffStrings } from '../equality/diff.js';
+import { diffStrings } from '../equality/text-diff.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { syncResult } from '../judging/perform.js';

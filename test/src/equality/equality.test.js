@@ -128,7 +128,7 @@ test('huge values give a short diff that holds the first difference', async () =
   for (const { name } of report.tests) assert.ok(text(name).length < 15_000, name);
   assert.match(text('many'), /first difference at \[0\]: expected nothing, got \{ id: 0 \}/);
   assert.match(text('late'), /first difference at \[15000\]\.id: expected 15000, got -1/);
-  assert.match(text('long'), /at character 2500000:\n.*abYab.*\n.*abXab/);
+  assert.match(text('long'), /at column 2500001:.*abYab.*\n.*abXab.*\n +\? +\^\n/s);
   assert.match(text('lines'), /- old0.*\+ new0/s);
   assert.match(text('deep'), /10000 levels deep\): expected 'right', got 'left'/);
 });

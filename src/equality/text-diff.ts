@@ -1,0 +1,120 @@
+// Where two texts differ: in words, and as lines with the changed characters marked.
+import { lazyModule } from '../platform/lazy.js';
+import { showBriefly } from '../values/show.js';
+
+const differ = lazyModule<typeof import('diff')>('diff');
+
+const CONTEXT_LINES = 3;
+const MOST_LINES = 60;
+const LONGEST_LINE = 200;
+const MOST_LINES_COMPARED = 2000;
+/** How much of a line that is too long is shown before its change. */
+const LEAD = 40;
+const LONGEST_WORD = 25;
+/** A change in a shorter text is seen at a glance. */
+const SHORTEST_MARKED = 16;
+
+/** How many characters two texts have in common at their start, and then at their end. */
+function commonEnds(a: string, b: string): [head: number, tail: number] {
+  const most = Math.min(a.length, b.length);
+  let [head, tail] = [0, 0];
+  while (head < most && a[head] === b[head]) head++;
+  // Not between the two halves of one character.
+  if (/[\ud800-\udbff]/.test(a[head - 1] ?? '')) head--;
+  while (tail < most - head && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail++;
+  return [head, /[\udc00-\udfff]/.test(a[a.length - tail] ?? '') ? tail - 1 : tail];
+}
+
+/** The line and the column of the first difference, and the words that stand there. */
+export function placeInText(expected: string, actual: string): { place: string; expected: string; actual: string } {
+  const [head] = commonEnds(expected, actual);
+  const before = expected.slice(0, head).split('\n');
+  const line = before.at(-1) as string;
+  const from = head - (/\S*$/.exec(line.slice(-LONGEST_WORD))?.[0].length ?? 0);
+  const wordsOf = (text: string): string => {
+    const rest = /^(\n|[^\S\n]*\S*)/.exec(text.slice(head, head + LONGEST_WORD))?.[0] ?? '';
+    const isEnd = head >= text.length;
+    return isEnd && from === head
+      ? 'the end'
+      : showBriefly(text.slice(from, head) + rest) + (isEnd ? ' and the end' : '');
+  };
+  const hasLines = expected.includes('\n') || actual.includes('\n');
+  const place = `${hasLines ? `line ${before.length}, ` : ''}column ${[...line].length + 1}`;
+  return { place, expected: wordsOf(expected), actual: wordsOf(actual) };
+}
+
+/** Undefined where the texts themselves show it as well. */
+export function diffStrings(expected: string, actual: string): string | undefined {
+  const isShort = Math.max(expected.length, actual.length) < SHORTEST_MARKED && !(expected + actual).includes('\n');
+  return isShort ? undefined : diffLines(expected, actual, true);
+}
+
+/** A line that differs only by a carriage return or a trailing space must not look the same. */
+function printable(line: string): string {
+  const visible = line.replace(/[^\P{Cc}\t]/gu, (control) => JSON.stringify(control).slice(1, -1));
+  return visible.replace(/ +$/, (spaces) => '·'.repeat(spaces.length));
+}
+
+function clipped(line: string, from = 0, longest = LONGEST_LINE): string {
+  return `${from > 0 ? '…' : ''}${line.slice(from, from + longest)}${line.length > from + longest ? '…' : ''}`;
+}
+
+/** A line and what has become of it, shown around the change, with a mark under each character that differs. */
+function markedPair(old: string, changed: string, marks: boolean): string[] {
+  const [head, tail] = commonEnds(old, changed);
+  const isLong = Math.max(old.length, changed.length) > LONGEST_LINE / (marks ? 2 : 1);
+  const from = isLong ? Math.max(0, head - LEAD) : 0;
+  const longest = isLong ? 2.5 * LEAD : LONGEST_LINE;
+  const markOf = (line: string): string[] => {
+    const width = [...line.slice(head, Math.min(line.length - tail, from + longest))].length;
+    const padding = clipped(line.slice(0, head), from).replace(/[^\t]/gu, ' ');
+    return marks && width > 0 && head + tail > 0 ? [`? ${padding}${'^'.repeat(width)}`] : [];
+  };
+  const [below, above] = [markOf(changed), markOf(old)];
+  return [
+    `- ${clipped(old, from, longest)}`,
+    ...(above[0] === below[0] ? [] : above),
+    `+ ${clipped(changed, from, longest)}`,
+    ...below,
+  ];
+}
+
+/** @param marks Marks the characters that differ in each line that has been changed. */
+export function diffLines(expected: string, actual: string, marks = false): string | undefined {
+  if (expected === actual) return undefined;
+  const [left, right] = [expected.split('\n'), actual.split('\n')];
+  let common = 0;
+  while (common < left.length && left[common] === right[common]) common++;
+  const from = Math.max(0, common - CONTEXT_LINES);
+  // Among lines that repeat, a changed one would else be shown as one added here and one removed at the end.
+  let ending = 0;
+  while (ending < Math.min(left.length, right.length) - common && left.at(-1 - ending) === right.at(-1 - ending))
+    ending++;
+  const window = (lines: string[]): string[] =>
+    lines.slice(from, Math.min(lines.length - ending, from + MOST_LINES_COMPARED));
+  const changes = differ().diffArrays(window(left), window(right), { maxEditLength: 400 }) ?? [
+    { value: left.slice(from, common), added: false, removed: false },
+    { value: left.slice(common, common + MOST_LINES / 3), added: false, removed: true },
+    { value: right.slice(common, common + MOST_LINES), added: true, removed: false },
+  ];
+  if (ending > 0 && Math.max(left.length, right.length) - ending <= from + MOST_LINES_COMPARED)
+    changes.push({ value: left.slice(-ending), added: false, removed: false, count: ending });
+
+  const lines: string[] = from > 0 ? ['  …'] : [];
+  for (let index = 0; index < changes.length; index++) {
+    const { value, added, removed } = changes[index] as (typeof changes)[number];
+    const next = changes[index + 1];
+    if (removed && next?.added && next.value.length === value.length && (marks || value.length === 1)) {
+      for (const [row, line] of value.entries())
+        lines.push(...markedPair(printable(line), printable(next.value[row] as string), marks));
+      index++;
+      continue;
+    }
+    const marked = value.map((line) => `${added ? '+' : removed ? '-' : ' '} ${clipped(printable(line))}`);
+    const after = index === changes.length - 1 ? 0 : CONTEXT_LINES;
+    if (added || removed || marked.length <= CONTEXT_LINES + after + 1) lines.push(...marked);
+    else lines.push(...marked.slice(0, CONTEXT_LINES), '  …', ...marked.slice(marked.length - after));
+  }
+  const cut = lines.length > MOST_LINES ? ['  … the rest is left out'] : [];
+  return ['- expected', '+ actual', '', ...lines.slice(0, MOST_LINES), ...cut].join('\n');
+}
