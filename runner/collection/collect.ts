@@ -3,7 +3,7 @@ import { type ClassRecord, forgetPlaces, isClassRecord } from '../../decorators/
 import { withContext } from '../../src/context/async-context.js';
 import { MOST_TESTS } from '../../src/context/limits.js';
 import type { Owner } from '../../src/context/owner.js';
-import type { TestError } from '../../src/errors/test-error.js';
+import { ErrorKind, type TestError } from '../../src/errors/test-error.js';
 import { absolutePath, type Position } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { blame } from '../../src/steps/stage.js';
@@ -136,7 +136,9 @@ export class Collector {
     errors.push(...asyncContext.owner.close());
     return {
       exports: (value as { exports: Exports } | undefined)?.exports,
-      errors: errors.map((error) => blame(error, stage)),
+      errors: errors.map((error) =>
+        blame(error.kind === ErrorKind.Custom && !value ? error.with({ reason: 'load' }) : error, stage),
+      ),
     };
   }
 }

@@ -28,7 +28,7 @@ export const LAZY_GLOBAL =
   /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
 /** Words that call for work which most files can be spared. */
-const NOTED_WORDS = new RegExp(`\\b(?:abstract|extends|${LAZY_GLOBAL.source})\\b`, 'g');
+const NOTED_WORDS = new RegExp(`\\b(?:abstract|extends|await|${LAZY_GLOBAL.source})\\b`, 'g');
 
 export function notedWordsIn(source: string): string[] {
   return [...new Set(source.match(NOTED_WORDS))];

@@ -2,6 +2,8 @@
 // statement, in which an imported name can only be a use of it. Those lines are kept from the parser, which sees an
 // empty statement in place of each. That it does see one there proves that the line was no part of anything else.
 
+import { CONDITION_WORDS } from './operands.js';
+
 /** A name that is called, or whose member is read. */
 export interface PlainUse {
   readonly name: string;
@@ -39,6 +41,7 @@ function isBalanced(code: string): boolean {
 function usesIn(statement: string, start: number, isNested: boolean, names: RegExp): PlainUse[] | undefined {
   const code = statement.slice(0, -1).replace(STRING, (text) => ' '.repeat(text.length));
   if (NEEDS_A_TREE.test(isNested ? code.replace(CONSTANT, '') : code) || !isBalanced(code)) return undefined;
+  if (CONDITION_WORDS.test(code)) return undefined;
   const uses: PlainUse[] = [];
   names.lastIndex = 0;
   for (let match = names.exec(code); match; match = names.exec(code)) {

@@ -3,6 +3,7 @@
 import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../src/source/nodes.js';
 import { forEachChild } from '../../src/source/parser.js';
+import { conditionOf } from './operands.js';
 import type { Skeleton } from './plain-lines.js';
 
 export interface Reference {
@@ -25,6 +26,8 @@ export interface Scan {
   readonly statementStarts: Set<number>;
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
   readonly namings: { call: CallExpression; around: Node[] }[];
+  /** What assertions ask about, each with whether it is to be true. */
+  readonly conditions: [Node, boolean][];
   hasTopLevelAwait: boolean;
   /** How many of the skeleton's lines the parser has taken for statements. */
   plainLines: number;
@@ -57,6 +60,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
     dynamicImports: [],
     statementStarts: new Set(),
     namings: [],
+    conditions: [],
     hasTopLevelAwait: false,
     plainLines: 0,
   };
@@ -128,10 +132,13 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
       case 'AwaitExpression':
         if (functionScope(scope) === top) found.hasTopLevelAwait = true;
         break;
-      case 'CallExpression':
+      case 'CallExpression': {
+        const condition = conditionOf(node);
+        if (condition) found.conditions.push(condition);
         if (node.callee.type === 'Identifier' && node.callee.name === '__name')
           found.namings.push({ call: node, around: around.slice(-4) });
         break;
+      }
     }
     return true;
   };

@@ -13,6 +13,7 @@ import { HOLDER_SOURCE, Hoisting, type Holder } from './hoist.js';
 import type { ImportedName, ModuleRequest } from './linkage.js';
 import { Linkage } from './linkage.js';
 import { inlineNamings } from './names.js';
+import { showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Scan } from './scan.js';
 import { scan } from './scan.js';
@@ -29,6 +30,8 @@ export interface Wrapping {
   readonly lendsRequire?: boolean;
   readonly readsOwnExports?: boolean;
   readonly hoists?: Holder;
+  /** It holds tests, or helps them. Other code may have an `assert` in a hot loop. */
+  readonly isOfTests?: boolean;
 }
 
 const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
@@ -90,11 +93,11 @@ class Rewriter {
     const scope = format === 'commonjs' || this.wrapping.lendsRequire ? COMMONJS_SCOPE : '';
     const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
     const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
-    edits.insert(
-      0,
+    edits.prepend(
       `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${LINK}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
     );
     if (program.hashbang) edits.replace(program.hashbang, '');
+    if (this.wrapping.isOfTests) showOperands(found.conditions, edits);
     this.rewriteUses();
     if (this.wrapping.isCompiled) inlineNamings(found, edits);
     for (const [at, text] of linkage.suffixes) edits.insert(at, text);

@@ -2,7 +2,9 @@
 
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import { lazyModule } from '../../src/platform/lazy.js';
+import { parse } from '../../src/source/parser.js';
 import { SourceFile } from '../../src/source/syntax.js';
+import { importsDecotest, isTestFile } from '../../src/source/test-files.js';
 import { safeGet } from '../../src/values/kinds.js';
 import type { Format } from '../resolver/format.js';
 import { hasDecorators, mayHaveJsx, needsCompiler } from '../resolver/format.js';
@@ -102,6 +104,7 @@ function finish(
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
     readsOwnExports: emit.readsOwnExports,
+    isOfTests: isTestFile(file) || importsDecotest(source),
     lendsRequire: dialect?.format === 'module',
     hoists: mayHoist(source) ? dialect?.hoists : undefined,
   });
@@ -141,6 +144,18 @@ function syntaxError(job: Job, { shifts }: Prepared, thrown: unknown): unknown {
   }
   const { line = 1, column = 0, lineText = '' } = first.location ?? {};
   const characters = new Shifts(shifts).before(line - 1, Buffer.from(lineText).subarray(0, column).toString().length);
-  const message = [first.text, ...first.notes.filter(({ location }) => !location).map(({ text }) => text)].join('\n');
+  const notes = first.notes.filter(({ location }) => !location).map(({ text }) => text);
+  const message = [first.text, ...notes, ...openingOf(job, line, first.text)].join('\n');
   return errorAt(message, file, line, characters + 1, SyntaxError);
+}
+
+/** esbuild says which bracket it misses, and oxc where that was opened. */
+function openingOf({ file, source }: Job, line: number, message: string): string[] {
+  if (!/^(Expected "[\])}]"|Unexpected end of file)/.test(message)) return [];
+  const opening = parse(file, source, {}).errors[0]?.labels.find((label) => /opened/i.test(label.message ?? ''));
+  const place = opening && new SourceFile(file, source).positionOf(opening.start);
+  if (!opening || !place) return [];
+  return [
+    `the ${source[opening.start]} was opened at ${place.line === line ? '' : `line ${place.line}, `}column ${place.column}`,
+  ];
 }

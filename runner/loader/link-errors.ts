@@ -1,12 +1,16 @@
 // Errors of imports, placed where the import is written.
 
+import { readdirSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import type { Node } from 'oxc-parser';
+import { statOf } from '../../src/platform/files.js';
 import { relativePath } from '../../src/source/location.js';
 import { nameOf } from '../../src/source/nodes.js';
 import { sourceFile } from '../../src/source/syntax.js';
-import { isError } from '../../src/values/kinds.js';
+import { isError, safeGet } from '../../src/values/kinds.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import { errorAt } from '../resolver/load-error.js';
+import { isPath } from '../resolver/resolve.js';
 
 /** The import of a module in a file, or one of the names in it. */
 function placeOf(file: string, specifier: string, name?: string): [line?: number, column?: number] {
@@ -38,10 +42,27 @@ export function missingExport(importer: string, specifier: string, name: string,
   return errorAt(message, importer, line, column, SyntaxError);
 }
 
-/** Node's error for a module that it cannot find has no frame of the user's. */
+/** The file beside it whose name is nearest to the one that an import has. */
+function nearestFile(specifier: string, importer: string): string {
+  const folder = resolve(dirname(importer), dirname(specifier));
+  const stemOf = (name: string): string => name.replace(/\.[cm]?[jt]sx?$/, '');
+  const [stem, ending] = [stemOf(basename(specifier)), basename(specifier).slice(stemOf(basename(specifier)).length)];
+  const names = statOf(folder)?.isDirectory() ? readdirSync(folder).map(stemOf) : [];
+  return didYouMean(
+    stem,
+    names.filter((name) => name !== stem),
+    `${dirname(specifier)}/`,
+  ).replace(/`\?$/, `${ending}\`?`);
+}
+
+/** Node's error for a module that it cannot find has the path that it tried, and no frame of the user's. */
 export function unresolved(thrown: unknown, importer: string, specifier: string): unknown {
-  if (!isError(thrown) || thrown.stack?.includes(`at ${importer}:`)) return thrown;
+  if (!isError(thrown)) return thrown;
   const [line, column] = placeOf(importer, specifier);
+  if (isPath(specifier) && /MODULE_NOT_FOUND/.test(String(safeGet(thrown, 'code'))))
+    thrown.message = `Cannot find module '${specifier}' imported from ${relativePath(importer)}${nearestFile(specifier, importer)}`;
+  else
+    thrown.message = thrown.message.replace(/\nRequire stack:.*/s, '').replace(importer, () => relativePath(importer));
   if (line !== undefined) thrown.stack = errorAt(thrown.message, importer, line, column).stack;
   return thrown;
 }
@@ -49,4 +70,15 @@ export function unresolved(thrown: unknown, importer: string, specifier: string)
 export function mustNotBeRequired(file: string): Error {
   const message = `${relativePath(file)} uses top-level await, so CommonJS code cannot load it; set "type": "module" in package.json, or use import()`;
   return Object.assign(new Error(message), { code: 'ERR_REQUIRE_ASYNC_MODULE' });
+}
+
+/** Node puts the place of a script's syntax error above its stack, where no frame is looked for. */
+export function withSyntaxErrorsPlaced(file: string, evaluate: () => unknown): void {
+  try {
+    evaluate();
+  } catch (thrown) {
+    if (!(thrown instanceof SyntaxError) || !thrown.stack?.startsWith(`${file}:`)) throw thrown;
+    const [place = '', , carets = ''] = thrown.stack.slice(file.length + 1).split('\n');
+    throw errorAt(thrown.message, file, Number.parseInt(place, 10), Math.max(0, carets.indexOf('^')) + 1, SyntaxError);
+  }
 }

@@ -2,6 +2,7 @@
 
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { noteOperands } from '../../src/errors/operands.js';
 import { isDependency } from '../../src/source/location.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import type { Executable } from './executables.js';
@@ -28,6 +29,8 @@ function isEnum(value: unknown): boolean {
 
 export class Link {
   private ownMeta: object | undefined;
+  /** Of the conditions that are being evaluated, by their number in the file. */
+  private operands: (unknown[] | undefined)[] | undefined;
 
   constructor(
     protected readonly host: LinkHost,
@@ -53,6 +56,21 @@ export class Link {
   /** A copy, made by a query in its specifier, is not what `expose` is after. */
   expose(read: BindingReader): void {
     if (!this.query && !isDependency(this.executable.file)) this.host.registry.readers.set(this.executable.file, read);
+  }
+
+  operand<T>(site: number, index: number, value: T): T {
+    this.operands ??= [];
+    const values = (index > 0 && this.operands[site]) || [];
+    this.operands[site] = values;
+    values[index] = value;
+    return value;
+  }
+
+  condition<T>(site: number, isWanted: boolean, pieces: string[], value: T): T {
+    const values = this.operands?.[site];
+    if (this.operands) this.operands[site] = undefined;
+    if (Boolean(value) !== isWanted) noteOperands(pieces, values ?? []);
+    return value;
   }
 
   /** The decorator that records `design:type` and its kin. */

@@ -20,7 +20,7 @@ import { openBridge } from './bridge.js';
 import { CommonJsModule, commonJsScope } from './commonjs-module.js';
 import type { CommonModule, Executable } from './executables.js';
 import { Executables } from './executables.js';
-import { unresolved } from './link-errors.js';
+import { unresolved, withSyntaxErrorsPlaced } from './link-errors.js';
 import type { LinkerHost } from './linker.js';
 import { Linker } from './linker.js';
 import type { Loader } from './loader.js';
@@ -183,10 +183,12 @@ export class ModuleRunner implements LinkerHost, RequireHost {
         this.loader.resolver.projects.forFile(file).lacksInterop ?? false,
       ).resumeModule();
     else
-      module._compile(
-        `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`,
-        file,
-        'commonjs',
+      withSyntaxErrorsPlaced(file, () =>
+        module._compile(
+          `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`,
+          file,
+          'commonjs',
+        ),
       );
   }
 

@@ -30,6 +30,8 @@ const shape =
 
 const LOCATION = shape({ file: text, line: number, column: number });
 
+const TEXTS: Holds = (value) => isPlainObject(value) && Object.values(value).every(text);
+
 const ERRORS = list(
   shape({
     kind: keyOf(HEADLINES),
@@ -39,6 +41,10 @@ const ERRORS = list(
     frames: list(text),
     info: list(shape({ name: text, value: text })),
     location: optional(LOCATION),
+    fields: optional(TEXTS),
+    causes: optional(
+      list(shape({ message: text, frames: list(text), location: optional(LOCATION), fields: optional(TEXTS) })),
+    ),
   }),
 );
 

@@ -1,3 +1,8 @@
+/**
+ * What went wrong: an assertion, a fixture's setup or teardown, a time limit, and so on.
+ * @example
+ * const isBrokenFixture = (error: TestError) => error.kind === ErrorKind.Setup;
+ */
 export enum ErrorKind {
   Assertion = 'Assertion',
   Setup = 'Setup',

@@ -3,6 +3,7 @@ import { Origin } from '../source/origin.js';
 import { isError, isObject, safeGet } from '../values/kinds.js';
 import { describeThrown, show } from '../values/show.js';
 import { explanationOf } from './explanations.js';
+import { operandsAt } from './operands.js';
 import { ErrorKind, isTestError, TestError } from './test-error.js';
 
 /** Any thrown value as a `TestError`. `fallbackStack` locates a value that has no stack of its own. */
@@ -11,7 +12,7 @@ export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
   const isAssertion = isAssertionError(thrown);
   const origin = new Origin([thrown, fallbackStack], isAssertion);
   if (!isAssertion)
-    return new TestError(ErrorKind.Custom, describeThrown(thrown) + (explanationOf(thrown) ?? ''), {
+    return new TestError(ErrorKind.Custom, asWritten(describeThrown(thrown)) + (explanationOf(thrown) ?? ''), {
       cause: thrown,
       origin,
     });
@@ -27,16 +28,23 @@ export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
       expected,
       actual,
       shown: {},
+      info: operandsAt(origin),
     });
   }
+  const info = operandsAt(origin);
   if (expected === undefined && actual === undefined) {
-    return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin });
+    return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin, info });
   }
   // node:assert and Jest put their own diff in the message, below its first line.
   const comparable = !/^(not|doesNot|match|throws|rejects|fail|==$)/.test(String(safeGet(thrown, 'operator')));
   const diffable = comparable && safeGet(thrown, 'showDiff') !== false && !message.includes('\n');
   const shown = diffable ? showComparison(expected, actual) : { expected: show(expected), actual: show(actual) };
-  return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin, expected, actual, shown });
+  return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin, expected, actual, shown, info });
+}
+
+/** V8 quotes the compiled code, in which an import is read from its module. */
+function asWritten(message: string): string {
+  return message.replace(/\(0 ?, import_\w+\.([\w$]+)\)|\bimport_\w+\.(?=[\w$.]+ is not )/g, '$1');
 }
 
 /** node:assert, Chai and Vitest name theirs `AssertionError`; Jest's `expect` attaches a `matcherResult`. Vitest has two more kinds. */

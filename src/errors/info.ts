@@ -1,6 +1,11 @@
 import { safeGet } from '../values/kinds.js';
 import { show } from '../values/show.js';
 
+/**
+ * One named value that a failure shows.
+ * @example
+ * const entry: InfoEntry = { name: 'user', value: 'ada' };
+ */
 export interface InfoEntry {
   readonly name: string;
   readonly value: unknown;

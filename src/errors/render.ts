@@ -20,6 +20,45 @@ export function indent(text: string, by: string): string {
   return text.replace(/^(?=.)/gm, by);
 }
 
+const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
+const WIDEST_VALUE = 100;
+const MORE_TIME = 'if it is only slow, give it a longer `timeout`; --timeout MS is for all that have none';
+
+/** A run of frames in installed packages becomes one line. The very first frame stays, since it says where the error arose. */
+function foldedFrames(frames: readonly string[], verbose: boolean): string[] {
+  const lines: string[] = [];
+  let run: string[] = [];
+  const endRun = (): void => {
+    const names = new Set(run.map((frame) => PACKAGE.exec(frame)?.[1]));
+    lines.push(
+      ...(run.length > 1 ? [`… ${run.length} frames in ${[...names].join(', ')}`] : run.map((frame) => `at ${frame}`)),
+    );
+    run = [];
+  };
+  for (const [index, frame] of frames.entries()) {
+    if (!verbose && index > 0 && PACKAGE.test(frame)) run.push(frame);
+    else {
+      endRun();
+      lines.push(`at ${frame}`);
+    }
+  }
+  endRun();
+  return lines;
+}
+
+export function headlineOf({ kind, reason }: Pick<ErrorData, 'kind' | 'reason'>): string {
+  return reason === 'load' ? 'could not load' : HEADLINES[kind];
+}
+
+/** The values, or their diff, whichever shows more; and not again what the headline has said. */
+function comparisonOf({ expected, actual, diff, message }: Omit<ErrorData, 'rendered'>): Partial<ErrorData> {
+  const rest = diff?.endsWith(message) ? diff.slice(0, -message.length).trimEnd() || undefined : diff;
+  if (!rest?.startsWith('- expected')) return { expected, actual, diff: rest };
+  const areShort = [expected, actual].every((text = '') => !text.includes('\n') && text.length <= WIDEST_VALUE);
+  const isOfTexts = /^\? /m.test(rest) || /^['"`]/.test(expected ?? '');
+  return areShort && !isOfTexts && rest !== diff ? { expected, actual } : { diff: rest };
+}
+
 /** The one place where an error becomes text. */
 export function renderError(
   error: Omit<ErrorData, 'rendered'>,
@@ -27,36 +66,49 @@ export function renderError(
 ): string {
   const [summary, ...rest] = error.message.split('\n');
   const lines = [...rest, ...error.context.map((context) => `while ${context}`)];
-  const field = (name: string, value: string | undefined, paint: Paint = plain): void => {
-    if (value === undefined) return;
+  const labelled = (name: string, value: string | undefined, paint: Paint = plain): string[] => {
+    if (value === undefined) return [];
     const label = palette.dim(`${name}:`);
-    const block = value.includes('\n') || name === 'fixtures';
-    lines.push(block ? `${label}\n${indent(paint(value), '  ')}` : `${label} ${paint(value)}`);
+    return [
+      value.includes('\n') || name === 'fixtures'
+        ? `${label}\n${indent(paint(value), '  ')}`
+        : `${label} ${paint(value)}`,
+    ];
   };
+  const field = (name: string, value: string | undefined, paint?: Paint): unknown =>
+    lines.push(...labelled(name, value, paint));
+  const fieldsOf = ({ fields = {} }: Pick<ErrorData, 'fields'>): string[] =>
+    Object.entries(fields).flatMap(([name, value]) => labelled(name, value));
 
   const place = error.location && formatLocation(error.location);
   if (!error.info.some(({ name, verbose }) => name === 'expression' && verbose)) field('expression', error.expression);
-  // A diff of values that take several lines says all that the values would.
-  const diffSuffices = error.diff?.startsWith('- expected') && `${error.expected}${error.actual}`.includes('\n');
-  if (!diffSuffices || verbose) {
-    field('expected', error.expected, palette.green);
-    field('actual', error.actual, palette.red);
-  }
-  field('diff', error.diff, (diff) => paintDiff(diff, palette));
+  const hasOperands = !verbose && error.info.some(({ name }) => name === 'evaluated');
+  const { expected, actual, diff } = verbose ? error : hasOperands ? ({} as Partial<ErrorData>) : comparisonOf(error);
+  field('expected', expected, palette.green);
+  field('actual', actual, palette.red);
+  field('diff', diff, (text) => paintDiff(text, palette));
+  lines.push(...fieldsOf(error));
   for (const { name, value, verbose: hidden } of error.info) {
     const repeated = (name === 'location' && value === place) || (name === 'message' && value === error.message);
     const isCompared = (name === 'actual' || name === 'expected') && value === error[name];
     if (!isCompared && (verbose || (!hidden && !repeated))) field(name, value);
   }
-  field('caused by', error.cause);
   const callers = error.frames.length > 1 || !place ? error.frames : [];
   if (place && !callers.some((frame) => frame.includes(place))) lines.push(palette.dim(`at ${place}`));
-  for (const frame of callers) lines.push(palette.dim(`at ${frame}`));
+  lines.push(...foldedFrames(callers, verbose).map((line) => palette.dim(line)));
+  if (!error.causes) field('caused by', error.cause);
+  for (const cause of error.causes ?? []) {
+    const details = [...fieldsOf(cause), ...foldedFrames(cause.frames, verbose).map((line) => palette.dim(line))];
+    lines.push(...labelled('caused by', cause.message), ...details.map((line) => indent(line, '  ')));
+  }
+  if (error.reason === 'time-limit') field('fix', MORE_TIME);
 
-  const headline = palette.bold(palette.red(HEADLINES[error.kind])) + (summary ? `: ${summary}` : '');
+  const headline = palette.bold(palette.red(headlineOf(error))) + (summary ? `: ${summary}` : '');
   return [headline, ...lines.map((line) => indent(line, '  '))].join('\n');
 }
 
 function paintDiff(diff: string, palette: Palette): string {
-  return diff.replace(/^[-+].*/gm, (line) => (line[0] === '-' ? palette.green(line) : palette.red(line)));
+  return diff.replace(/^[-+?] .*/gm, (line) =>
+    (line[0] === '-' ? palette.green : line[0] === '+' ? palette.red : palette.bold)(line),
+  );
 }

@@ -34,7 +34,11 @@ export interface TestErrorDetails {
 
 const BRAND = Symbol.for('decotest.TestError');
 
-/** A failure, as data. `String(error)` is its plain rendering. */
+/**
+ * A failure, as data. `String(error)` is its plain rendering.
+ * @example
+ * const error = TestError.custom('the queue is closed');
+ */
 export class TestError extends Error {
   kind: ErrorKind;
   /** What was going on, outermost first. */

@@ -1,9 +1,9 @@
 import type { Shown } from '../equality/diff.js';
-import { formatLocation, relativePath } from '../source/location.js';
-import type { Origin } from '../source/origin.js';
+import { formatLocation, isDependency, relativePath } from '../source/location.js';
+import { Origin } from '../source/origin.js';
 import { isError, safeGet } from '../values/kinds.js';
-import { describeThrown, show } from '../values/show.js';
-import type { ErrorData } from './error-data.js';
+import { describeThrown, show, showBriefly } from '../values/show.js';
+import type { CauseData, ErrorData } from './error-data.js';
 import type { InfoEntry } from './info.js';
 import { clip, showEntry } from './info.js';
 import { renderError } from './render.js';
@@ -23,9 +23,13 @@ interface Described extends Pick<ErrorData, 'kind' | 'message' | 'fixture' | 'lo
 const MOST_FRAMES = 10;
 
 const MOST_CAUSES = 5;
+const MOST_FIELDS = 12;
+const LONGEST_FIELD = 300;
 
 export function toErrorData(error: Described): ErrorData {
   const { kind, fixture, location, shown } = error;
+  const frames = framesOf(error.origin);
+  const causes = causesOf(error, frames);
   return rendered({
     kind,
     message: clip(error.message),
@@ -42,12 +46,39 @@ export function toErrorData(error: Described): ErrorData {
     expected: shown ? shown.expected : 'expected' in error ? show(error.expected) : undefined,
     actual: shown ? shown.actual : 'actual' in error ? show(error.actual) : undefined,
     diff: shown?.diff,
-    cause: describeCauses(error),
-    frames: error.origin.frames.slice(0, MOST_FRAMES).map(({ callee, ...position }) => {
+    cause: causes.map(({ message }) => message).join('\n') || undefined,
+    ...(causes.length > 0 && { causes }),
+    ...(!error.origin.isCheck && error.reason !== 'load' && fieldsOf(thrownBy(error))),
+    frames,
+  });
+}
+
+/** A library's frames do not crowd out the project's. */
+function framesOf({ frames }: Origin): string[] {
+  let [own, others] = [0, 0];
+  return frames
+    .filter(({ file }) => (isDependency(file) ? ++others : ++own) <= MOST_FRAMES && own <= MOST_FRAMES)
+    .map(({ callee, ...position }) => {
       const place = formatLocation({ ...position, file: relativePath(position.file) });
       return callee ? `${callee} (${place})` : place;
-    }),
-  });
+    });
+}
+
+/** The first cause that is not one of decotest's own errors. */
+function thrownBy({ cause }: { cause?: unknown }): unknown {
+  return safeGet(cause, 'origin') instanceof Origin ? thrownBy(cause as object) : cause;
+}
+
+function fieldsOf(thrown: unknown): { fields: Record<string, string> } | undefined {
+  if (!isError(thrown)) return undefined;
+  const isShown = (key: string): boolean => !/^(name|message|stack|cause|errors)$/.test(key) && !/^_/.test(key);
+  const entries = Object.keys(thrown)
+    .filter(isShown)
+    .map((key) => [key, safeGet(thrown, key)] as const);
+  const shown = entries.filter(([, value]) => value !== undefined && typeof value !== 'function').slice(0, MOST_FIELDS);
+  return shown.length > 0
+    ? { fields: Object.fromEntries(shown.map(([key, value]) => [key, showBriefly(value, LONGEST_FIELD)])) }
+    : undefined;
 }
 
 /** Completes the data, or brings `rendered` up to date after a change. */
@@ -56,20 +87,31 @@ export function rendered(data: Omit<ErrorData, 'rendered'>): ErrorData {
 }
 
 /** The direct cause is what the message already quotes; this lists what lies beneath it. */
-function describeCauses(error: Described): string | undefined {
-  const lines: string[] = [];
+function causesOf(error: Described, known: readonly string[]): CauseData[] {
+  const causes: CauseData[] = [];
   const pending: unknown[] = 'cause' in error ? [error.cause] : [];
+  const placeOf = (frame: string): string => frame.replace(/.*\((.*)\)$/, '$1');
+  const seenFrames = new Set(known.map(placeOf));
   for (let seen = 0; pending.length > 0 && seen <= MOST_CAUSES; seen++) {
     const cause = pending.shift();
     const text = describeThrown(cause);
-    const quoted =
-      seen === 0 && (error.shown !== undefined || error.message.includes(text) || text.includes(error.message));
-    if (!quoted) lines.push(clip(text));
+    const isQuoted =
+      error.shown !== undefined ||
+      error.message.includes(text) ||
+      text.includes(error.message) ||
+      /\bimport_\w/.test(text);
+    if (seen > 0 || !isQuoted) {
+      const origin = new Origin([cause]);
+      const { location } = origin;
+      const frames = framesOf(origin).filter((frame, index) => index === 0 || !seenFrames.has(placeOf(frame)));
+      for (const frame of frames) seenFrames.add(placeOf(frame));
+      causes.push({ message: clip(text), ...(location && { location: { ...location } }), ...fieldsOf(cause), frames });
+    }
     if (!isError(cause)) continue;
     const [deeper, joined] = [safeGet(cause, 'cause'), safeGet(cause, 'errors')];
     if (deeper !== undefined) pending.push(deeper);
     if (safeGet(cause, 'name') === 'AggregateError' && Array.isArray(joined))
       pending.push(...joined.slice(0, MOST_CAUSES));
   }
-  return lines.length > 0 ? lines.join('\n') : undefined;
+  return causes;
 }

@@ -8,7 +8,11 @@ export interface Position {
   column: number;
 }
 
-/** A place in a source file. `file` is relative to the project; `String(location)` is `file:line:column`. */
+/**
+ * A place in a source file. `file` is relative to the project; `String(location)` is `file:line:column`.
+ * @example
+ * const lineOf = ({ file, line }: Location) => `${file}, line ${line}`;
+ */
 export interface Location {
   readonly file: string;
   readonly line: number;

@@ -1,0 +1,27 @@
+// What the parts of a condition were, when it has not held. runner/compiler/operands.ts has the code tell of them.
+import { perProcess } from '../platform/per-process.js';
+import { absolutePath } from '../source/location.js';
+import { Origin } from '../source/origin.js';
+import { sourceFile } from '../source/syntax.js';
+import { showBriefly } from '../values/show.js';
+import { type InfoEntry, infoEntry } from './info.js';
+
+const LONGEST_OPERAND = 120;
+
+const latest = perProcess<{ text?: string; origin?: Origin }>('operands', () => ({}));
+
+/** @param pieces The condition's text around its operands. One that was never reached is a hole in `values`. */
+export function noteOperands(pieces: readonly string[], values: readonly unknown[]): void {
+  const shown = (index: number): string => (index in values ? showBriefly(values[index], LONGEST_OPERAND) : '…');
+  latest.text = pieces.map((piece, index) => (index === 0 ? piece : shown(index - 1) + piece)).join('');
+  latest.origin = Origin.ofCheck();
+}
+
+/** For the failure of the check or the `assert` that has that condition in it, and for no other. */
+export function operandsAt(origin: Origin): InfoEntry[] {
+  const [failure, condition] = latest.origin ? [origin.location, latest.origin.location] : [];
+  if (!failure || failure.file !== condition?.file) return [];
+  const source = sourceFile(absolutePath(failure.file));
+  const [call, offset = -1] = [source?.callAt(failure), source?.offsetOf(condition)];
+  return call && call.start <= offset && offset < call.end ? [infoEntry('evaluated', latest.text)] : [];
+}
