@@ -1,6 +1,8 @@
 // Says why a worker ended early, as an error.
 import type { ErrorData } from '../../src/errors/error-data.js';
+import { infoEntry } from '../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
+import { Origin } from '../../src/source/origin.js';
 import { blame } from '../../src/steps/stage.js';
 import type { Death } from './worker-process.js';
 
@@ -11,7 +13,12 @@ export function errorOfDeath(death: Death, interruption?: string): ErrorData {
     death.overranMs !== undefined && interruption !== undefined
       ? `${interruption}, and its process had to be killed`
       : describe(death);
-  const error = new TestError(stuck ? ErrorKind.Timeout : ErrorKind.Custom, message, { unlocated: true });
+  const { stack, locals = [] } = death.spinning ?? {};
+  const error = new TestError(stuck ? ErrorKind.Timeout : ErrorKind.Custom, message, {
+    origin: new Origin([{ stack }]),
+    info: locals.length > 0 ? [infoEntry('variables', locals.join('\n'))] : [],
+    reason: stuck && death.stage?.phase !== 'load' && death.stage?.phase !== 'linger' ? 'time-limit' : undefined,
+  });
   return blame(error, death.stage ?? { phase: 'linger', context: ['running code outside any test'] }).toJSON();
 }
 

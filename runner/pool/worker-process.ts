@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { MOST_OUTPUT_PRINTED } from '../../src/context/limits.js';
 import { realTime } from '../../src/platform/real-time.js';
@@ -8,6 +8,7 @@ import { JsonLines } from '../protocol/lines.js';
 import { COMMAND_FD, type Command, type Message } from '../protocol/messages.js';
 import { readOutput } from '../protocol/output-file.js';
 import { Decoder, type Line } from '../protocol/wire.js';
+import { DEBUGGER_LINES, type Spinning, whereItSpins } from './spinning.js';
 
 /** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
 const GRACE_MS = 1000;
@@ -19,6 +20,7 @@ const SLOW_LOAD_FACTOR = 6;
 export interface Death {
   /** The limit that it passed, if the host ended it. */
   overranMs?: number;
+  spinning?: Spinning;
   flooded?: boolean;
   code?: number | null;
   signal?: string | null;
@@ -105,7 +107,16 @@ export class WorkerProcess {
       for (const fd of [this.journal, this.output]) closeSync(fd);
       this.socket?.destroy();
       onGone(this);
-      this.listener.onExit(hasFinished ? undefined : { ...ending, ...this.verdict, stage: this.stage, output: text });
+      this.listener.onExit(
+        hasFinished
+          ? undefined
+          : {
+              ...ending,
+              ...this.verdict,
+              stage: this.stage,
+              output: this.verdict ? text.replace(DEBUGGER_LINES, '') : text,
+            },
+      );
     };
     this.child.on('exit', (code, signal) => end({ code, signal })).on('error', (failure) => end({ failure }));
   }
@@ -143,12 +154,26 @@ export class WorkerProcess {
   }
 
   private check(): void {
-    this.readJournal();
     if (this.verdict) return;
+    this.readJournal();
     if (this.deadline && this.readAt > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
     else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_PRINTED) > 0)
       this.verdict = { flooded: true };
-    if (this.verdict) this.kill();
+    if (this.verdict?.overranMs !== undefined && this.hurriedMs === undefined && this.state === 'working')
+      void this.examine(this.verdict);
+    else if (this.verdict) this.kill();
+  }
+
+  /** Kills it once it has said where it is stuck. */
+  private async examine(verdict: Partial<Death>): Promise<void> {
+    // Only what it prints from now on, since a test may have printed anything.
+    const { size } = fstatSync(this.output);
+    const output = (): string => (this.state === 'gone' ? '' : readOutput(this.output, size).text);
+    const isStuck = (): boolean => this.state === 'gone' || fstatSync(this.journal).size === this.journalOffset;
+    verdict.spinning = await whereItSpins({ pid: this.pid as number, output, isStuck });
+    // Should it have come back meanwhile, it has told of the overrun itself.
+    if (!verdict.spinning && !isStuck()) this.verdict = undefined;
+    else this.kill();
   }
 
   private readJournal(): void {

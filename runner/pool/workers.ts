@@ -8,6 +8,7 @@ import { LOADER_VARIABLE } from '../loader/places.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import { RESOLVE_FLAG } from '../loader/targets.js';
 import { UsageError } from '../settings/usage-error.js';
+import { DEBUGGER_FLAGS } from './spinning.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
 
@@ -52,7 +53,11 @@ export class Workers {
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
     if (booted && this.alive.has(booted)) return booted;
-    const flags = [RESOLVE_FLAG, ...(this.terms.nodeOptions ?? []), ...(inspected ? ['--inspect-brk'] : [])];
+    const flags = [
+      RESOLVE_FLAG,
+      ...(this.terms.nodeOptions ?? []),
+      ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS),
+    ];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
       cwd: this.terms.loader.root,

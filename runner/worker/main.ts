@@ -8,6 +8,9 @@ import { Session } from './session.js';
 /** Deep enough to reach the test from inside a library. */
 Error.stackTraceLimit = 30;
 
+// They are there for the host's look at a busy loop, and libraries would take them for a debugger.
+process.execArgv = process.execArgv.filter((flag) => !/^--inspect-(port=127.0.0.1:0|publish-uid)/.test(flag));
+
 refuseFirstRelease();
 
 const exit = process.exit.bind(process);

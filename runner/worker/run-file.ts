@@ -43,7 +43,9 @@ export async function runFile(
     declared.length === 0 && !foreign
       ? (await import('../collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)
       : undefined;
-  const loadErrors = advice ? [new TestError(ErrorKind.Custom, advice, { unlocated: true })] : collected.errors;
+  const loadErrors = advice
+    ? [new TestError(ErrorKind.Custom, advice, { unlocated: true, reason: 'load' })]
+    : collected.errors;
   const mistakes = [
     ...loadErrors.map((error) => withNote(error, run.settings.supervisor?.noteOnProcess)),
     ...(atLines?.errors ?? []),

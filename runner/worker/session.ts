@@ -2,6 +2,7 @@ import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
+import { followPromises, forgetPromises } from '../../src/steps/pending-await.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { Collector } from '../collection/collect.js';
@@ -80,6 +81,10 @@ export class Session {
     this.collector = new Collector(runner, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     runner.loader.resolver.projects.adopt(options.projects ?? []);
+    runner.executables.onNew = ({ words = [] }) => {
+      if (words.includes('await')) followPromises();
+      for (const word of words) this.isolation?.includeGlobal(word);
+    };
     guardExit();
     guardProcessEvents({ fallback: () => this.run.likeliestOwner, onIdle: () => this.onIdle?.() });
     this.reportProgress();
@@ -105,6 +110,7 @@ export class Session {
   private passOn(event: RunEvent): void {
     if (this.declined && 'file' in event && event.file === this.declined.file) return;
     this.channel.post(event);
+    if (event.type === 'testStart') forgetPromises();
     if (event.type !== 'testEnd' || !this.sharedPackages || this.declined || this.run.interruption) return;
     const { id, file, errors } = event.outcome;
     const packages = errors[0] ? this.sharedPackages.shared : [];
@@ -214,7 +220,6 @@ export class Session {
         })
       : new SharedState();
     for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
-    runner.executables.onNew = ({ words = [] }) => words.forEach(isolation.includeGlobal, isolation);
     runner.packages.watchers.add(() => isolation.share());
     runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
     this.link.isolation = isolation;

@@ -6,9 +6,11 @@ import { perProcess } from '../platform/per-process.js';
 import { LONGEST_LIMIT_MS, realTime } from '../platform/real-time.js';
 import { caught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
+import { Origin } from '../source/origin.js';
 import { isThenable } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { andThen, type Soon } from '../values/soon.js';
+import { pendingAwait } from './pending-await.js';
 
 export interface StepResult {
   value: unknown;
@@ -63,12 +65,16 @@ export function runStep(
     };
     const abandon = (error?: TestError): void =>
       finish(() => ({ value: undefined, errors: withDropped(owner, error, true), abandoned: true, lateThrow }));
-    const stall = (): void => abandon(neverSettles());
+    const giveUp = (errorAt: (origin: Origin) => TestError): void => {
+      void andThen(pendingAwait(lateThrow), (marker) => abandon(errorAt(new Origin(marker ? [marker] : []))));
+    };
+    const stall = (): void => giveUp(neverSettles);
     owner.onNewLimit = () => {
       const ms = owner.newLimitMs ?? limitMs;
       const remaining = Math.max(0, Math.ceil(ms - (realTime.now() - startedAt)));
       disarm();
-      if (ms > 0 && ms <= LONGEST_LIMIT_MS) timer = realTime.setTimeout(() => abandon(timedOut(ms)), remaining);
+      if (ms > 0 && ms <= LONGEST_LIMIT_MS)
+        timer = realTime.setTimeout(() => giveUp((origin) => timedOut(ms, origin)), remaining);
       else unlimitedWaits.add(stall);
     };
     owner.onNewLimit();
@@ -94,7 +100,11 @@ export function runAside(
 ): Soon<StepResult> {
   const owner = ownerOfPart(rules);
   return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
-    const errors = result.errors.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : result.errors;
+    // Its limit is not one that the user can raise as a test's.
+    const found = result.errors.map((error) =>
+      error.reason === 'time-limit' ? error.with({ reason: undefined }) : error,
+    );
+    const errors = found.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : found;
     if (errors.length > 0) owner.takeSuspicions();
     const dropped = owner.close();
     owner.isSuperseded = rules.isTry === true && result.rejected === true;
@@ -106,13 +116,13 @@ function refusal(value: unknown): TestError {
   return new TestError(ErrorKind.Assertion, `returned ${showBriefly(value)}`, { unlocated: true });
 }
 
-export function timedOut(limitMs: number): TestError {
-  return new TestError(ErrorKind.Timeout, `did not finish within ${limitMs} ms`, { unlocated: true });
+export function timedOut(limitMs: number, origin = new Origin([])): TestError {
+  return new TestError(ErrorKind.Timeout, `did not finish within ${limitMs} ms`, { origin, reason: 'time-limit' });
 }
 
-function neverSettles(): TestError {
+function neverSettles(origin: Origin): TestError {
   const message = 'a promise never settled, and nothing is left running that could settle it';
-  return new TestError(ErrorKind.Timeout, message, { unlocated: true });
+  return new TestError(ErrorKind.Timeout, message, { origin });
 }
 
 function threw(owner: Owner, thrown: unknown): StepResult {
