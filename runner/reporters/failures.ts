@@ -1,22 +1,31 @@
 import type { ErrorData } from '../../src/errors/error-data.js';
 import { ErrorKind } from '../../src/errors/error-kind.js';
 import { indent, type Palette, renderError } from '../../src/errors/render.js';
+import { formatLocation } from '../../src/source/location.js';
 import { plural } from '../../src/values/show.js';
 import { isUnsuccessful, type OutcomeData, type ReportData } from '../events/report.js';
 import type { ReporterContext } from '../events/reporter.js';
+import { type Cause, causesOf } from './causes.js';
 import { codeFrame } from './code-frame.js';
-import { rerunCommand } from './rerun.js';
+import { commandFor, rerunCommand } from './rerun.js';
 import { forTerminal, oneLine } from './text.js';
 
 const MOST_OUTPUT_LINES = 200;
 const LONGEST_OUTPUT_LINE = 2000;
 const MOST_ERRORS = 20;
+const MOST_NAMES = 20;
+const LONGEST_SUMMARY = 120;
+const LONG_REPORT_LINES = 100;
 
-/** Tests that one broken fixture stopped have one key; every other test has its own. */
-function groupKey({ id, errors }: OutcomeData): string {
-  const [first] = errors;
-  if (!first || errors.some(({ kind }) => kind !== ErrorKind.Setup)) return id;
-  return JSON.stringify(errors.map(({ fixture, message, location }) => [fixture, message, location]));
+function summaryOf(error: ErrorData | undefined): string {
+  const line = oneLine(error?.message.split('\n', 1)[0] ?? '');
+  return line.length > LONGEST_SUMMARY ? `${line.slice(0, LONGEST_SUMMARY)}…` : line;
+}
+
+function withoutRepeats(error: ErrorData, earlier: ErrorData | undefined): ErrorData {
+  const isRepeat = ({ name, value }: ErrorData['info'][number]): boolean =>
+    name === 'fixtures' && (earlier?.info.some((entry) => entry.name === name && entry.value === value) ?? false);
+  return { ...error, info: error.info.filter((entry) => !isRepeat(entry)) };
 }
 
 /** The part of a report that explains what went wrong. */
@@ -28,24 +37,49 @@ export class FailureView {
     private readonly showsSource = true,
   ) {}
 
-  render({ tests, errors, rerunFlags }: ReportData): string {
-    const groups = new Map<string, OutcomeData[]>();
-    for (const test of tests.filter(isUnsuccessful)) {
-      const key = groupKey(test);
-      if (!groups.has(key)) groups.set(key, []);
-      groups.get(key)?.push(test);
-    }
+  render({ tests, errors, rerunFlags: flags }: ReportData): string {
+    const { palette, context } = this;
+    const causes = causesOf(tests, context.verbosity !== 'verbose');
     const sections = [
       ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
-      ...[...groups.values()].map((group) => this.group(group as [OutcomeData, ...OutcomeData[]], rerunFlags)),
+      ...causes.map((cause) => this.group(cause, flags)),
       ...errors.map((error) =>
         this.section(this.heading('ERROR', error.file ?? 'outside any test'), [
           this.error(error),
           this.output(error.output),
+          error.file && `${palette.dim('rerun:')} ${commandFor([error.file], flags)}`,
         ]),
       ),
     ];
-    return forTerminal(sections.map((section) => `\n${section}\n`).join(''), this.context.colour);
+    const text = sections.map((section) => `\n${section}\n`).join('');
+    const isLong =
+      causes.length + errors.length > 1 &&
+      (text.split('\n').length > LONG_REPORT_LINES || tests.filter(isUnsuccessful).length > MOST_NAMES);
+    return forTerminal(text + (isLong ? this.digest(causes, errors, flags) : ''), context.colour);
+  }
+
+  /** A line for each cause, for when the first have scrolled away. */
+  private digest(causes: readonly Cause[], errors: ReportData['errors'], flags: string[] | undefined): string {
+    const { palette } = this;
+    const rows = [
+      ...causes.map(
+        ({ tests }) => [tests.length > 1 ? plural(tests.length, 'test') : tests[0].id, tests[0].errors[0]] as const,
+      ),
+      ...errors.map((error) => [error.file ?? 'outside any test', error] as const),
+    ].map(
+      ([who, error]) =>
+        `${palette.red('✗')} ${oneLine(who)}: ${summaryOf(error)}${error?.location ? palette.dim(` (${oneLine(formatLocation(error.location))})`) : ''}`,
+    );
+    const rerun =
+      causes.length > 0 || errors.some(({ file }) => file)
+        ? [`${palette.dim('rerun them all:')} ${commandFor([], flags)} --last-failed`]
+        : [];
+    return `\n${palette.bold('What went wrong')}\n${indent([...this.atMost(MOST_NAMES, rows), ...rerun].join('\n'), '  ')}\n`;
+  }
+
+  private atMost(count: number, lines: readonly string[]): string[] {
+    if (this.context.verbosity === 'verbose' || lines.length <= count + 1) return [...lines];
+    return [...lines.slice(0, count), this.palette.dim(`… and ${lines.length - count} more; -v lists them`)];
   }
 
   output(text: string | undefined): string | undefined {
@@ -68,25 +102,34 @@ export class FailureView {
     return [palette.dim('output:'), ...lines.map((line) => `${palette.dim('│')} ${line}`)].join('\n');
   }
 
-  private group(tests: [OutcomeData, ...OutcomeData[]], flags: string[] | undefined): string {
+  private group({ tests, isSame }: Cause, flags: string[] | undefined): string {
     const [first] = tests;
     const { palette } = this;
-    const command = rerunCommand(first, flags);
-    const rerun = command && `${palette.dim(tests.length > 1 ? 'rerun the first:' : 'rerun:')} ${command}`;
+    const label = first.status === 'failed' ? 'FAIL' : 'ERROR';
     const details = [...this.errors(first.errors), this.output(first.output)];
     if (tests.length === 1) {
       const attempts = first.attempts > 1 ? ` (${first.attempts} attempts)` : '';
-      return this.section(this.heading(first.status === 'failed' ? 'FAIL' : 'ERROR', first.id + attempts), [
+      const command = rerunCommand(first, flags);
+      return this.section(this.heading(label, first.id + attempts), [
         ...details,
-        rerun,
+        command && `${palette.dim('rerun:')} ${command}`,
       ]);
     }
-    const fixture = first.errors[0]?.fixture;
-    const title = `${fixture === undefined ? 'one setup' : `fixture \`${fixture}\``} kept ${tests.length} tests from running`;
-    return this.section(this.heading('ERROR', title), [
+    const [{ kind, fixture } = {} as Partial<ErrorData>] = first.errors;
+    const title =
+      kind === ErrorKind.Setup
+        ? `${fixture === undefined ? 'one setup' : `fixture \`${fixture}\``} kept ${tests.length} tests from running`
+        : `${tests.length} tests ${isSame ? 'with one error' : 'that fail at one place; this is the first'}`;
+    const files = [...new Set(tests.flatMap(({ file }) => file ?? []))];
+    const names = tests.map(
+      ({ id, errors }) => `${palette.red('✗')} ${oneLine(id)}${isSame ? '' : `: ${summaryOf(errors[0])}`}`,
+    );
+    return this.section(this.heading(label, title), [
       ...details,
-      tests.map(({ id }) => `${palette.red('✗')} ${oneLine(id)}`).join('\n'),
-      rerun,
+      this.atMost(tests.length > MOST_NAMES ? MOST_NAMES / 2 : MOST_NAMES, names).join('\n'),
+      files.length > 0
+        ? `${palette.dim('rerun:')} ${commandFor(files.length > 3 ? [] : files, flags)} --last-failed`
+        : undefined,
     ]);
   }
 
@@ -102,18 +145,25 @@ export class FailureView {
     const shown = this.context.verbosity === 'verbose' ? errors : errors.slice(0, MOST_ERRORS);
     const more = errors.length - shown.length;
     return [
-      ...shown.map((error) => this.error(error)),
+      ...shown.map((error, index) => this.error(withoutRepeats(error, shown[index - 1]))),
       ...(more > 0 ? [`… and ${plural(more, 'more error')}; -v shows them`] : []),
     ];
   }
 
   private error(error: ErrorData): string {
     const { palette, context } = this;
-    const frame = this.showsSource && error.location && codeFrame(error.location, context.root, palette);
-    return (
-      renderError(error, { palette, verbose: context.verbosity === 'verbose' }) +
-      (frame ? `\n\n${indent(frame, '  ')}` : '')
-    );
+    const frameAt = (location: ErrorData['location']): string | undefined =>
+      this.showsSource && location ? codeFrame(location, context.root, palette) : undefined;
+    const deepest = error.causes?.findLast(({ location }) => location)?.location;
+    const isElsewhere =
+      deepest && (deepest.file !== error.location?.file || Math.abs(deepest.line - error.location.line) > 2);
+    const causeFrame = isElsewhere ? frameAt(deepest) : undefined;
+    const frames = [
+      frameAt(error.location),
+      causeFrame && `${palette.dim(`the cause, in ${deepest?.file}:`)}\n${causeFrame}`,
+    ];
+    const text = renderError(error, { palette, verbose: context.verbosity === 'verbose' });
+    return [text, ...frames.flatMap((frame) => (frame ? indent(frame, '  ') : []))].join('\n\n');
   }
 
   private heading(label: string, title: string): string {

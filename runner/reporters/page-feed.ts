@@ -9,7 +9,7 @@ import { doubtText, renderDoubts } from './doubts.js';
 import { rerunCommand } from './rerun.js';
 import { printable } from './text.js';
 
-/** EventLoop a run's events into what the page is told. */
+/** Turns a run's events into what the page is told. */
 export class ViewFeed {
   private readonly output = new Map<string | undefined, string>();
   private rerunFlags: string[] | undefined;

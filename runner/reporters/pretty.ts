@@ -3,6 +3,7 @@ import { plural } from '../../src/values/show.js';
 import type { RunEvent } from '../events/events.js';
 import { isUnsuccessful, type OutcomeData, titleOf } from '../events/report.js';
 import type { Reporter, ReporterContext } from '../events/reporter.js';
+import { causesOf } from './causes.js';
 import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
 import { FailureView } from './failures.js';
@@ -83,14 +84,17 @@ class Pretty implements Reporter {
           ? palette.green('✓')
           : palette.yellow('-');
     const heading = `${mark} ${oneLine(file)} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
-    // Tests that one setup stopped are listed under its error.
+    // Tests that have one cause are named under it.
+    const shared = this.verbose ? [] : causesOf(outcomes).filter(({ tests }) => tests.length > 1);
+    const named = new Set(shared.flatMap(({ tests }) => tests));
     const listed = outcomes.filter(
-      ({ status, flaky, errors }) => this.listsAll || flaky || (status !== 'passed' && errors[0]?.kind !== 'Setup'),
+      (outcome) => !named.has(outcome) && (this.listsAll || outcome.flaky || outcome.status !== 'passed'),
     );
-    return (
-      heading +
-      indent((this.verbose ? this.output(output) : '') + listed.map((outcome) => this.testLine(outcome)).join(''), '  ')
-    );
+    const lines = [
+      ...listed.map((outcome) => this.testLine(outcome)),
+      ...shared.map(({ tests }) => `${palette.red('✗')} ${plural(tests.length, 'test')} with one cause\n`),
+    ];
+    return heading + indent((this.verbose ? this.output(output) : '') + lines.join(''), '  ');
   }
 
   private testLine(outcome: OutcomeData): string {

@@ -21,5 +21,11 @@ export function rerunCommand(test: OutcomeData, flags: readonly string[] = []): 
   const replay = test.errors
     .flatMap(({ info }) => info)
     .find(({ name, value }) => name === 'replay' && /^--seed -?\d+$/.test(value));
-  return `npx decotest ${flags.map((flag) => `${quoted(flag)} `).join('')}${quoted(test.file.startsWith('-') ? `./${test.file}` : test.file)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
+  return `${commandFor([test.file], flags)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
+}
+
+export function commandFor(files: readonly string[], flags: readonly string[] = []): string {
+  return ['npx', 'decotest', ...flags, ...files.map((file) => (file.startsWith('-') ? `./${file}` : file))]
+    .map(quoted)
+    .join(' ');
 }

@@ -3,7 +3,9 @@ import { plural } from '../../src/values/show.js';
 import type { Counts, ReportData } from '../events/report.js';
 import { formatDuration, oneLine, printable } from './text.js';
 
-const SLOW_FIXTURE_MS = 20;
+/** A fixture matters if it takes this long, and this much of the run. */
+const SLOW_FIXTURE_MS = 250;
+const SLOW_FIXTURE_SHARE = 0.1;
 const FIXTURES_NAMED = 5;
 
 export function countsLine({ passed, failed, errored, skipped }: Counts, palette: Palette): string {
@@ -20,8 +22,10 @@ export function countsLine({ passed, failed, errored, skipped }: Counts, palette
 /** The counts, and whatever else keeps them from telling the whole truth. */
 export function verdictLine(report: ReportData, palette: Palette): string {
   const flaky = report.tests.filter((test) => test.flaky).length;
+  const teardowns = report.tests.filter(({ errors }) => errors.some(({ kind }) => kind === 'Teardown')).length;
   return [
     countsLine(report.counts, palette),
+    teardowns > 0 && palette.red(plural(teardowns, 'broken teardown')),
     flaky > 0 && palette.yellow(`${flaky} flaky`),
     report.doubts && palette.yellow(plural(report.doubts.length, 'doubt')),
     report.errors.length > 0 && palette.red(`${plural(report.errors.length, 'error')} outside tests`),
@@ -42,9 +46,12 @@ export function renderSummary(report: ReportData, palette: Palette, verbose: boo
   return `\n${coverage}${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${verdictLine(report, palette)} ${facts}\n`;
 }
 
-function slowFixtures({ fixtures = [] }: ReportData, palette: Palette, verbose: boolean): string {
+function slowFixtures({ fixtures = [], durationMs }: ReportData, palette: Palette, verbose: boolean): string {
   const slow = fixtures
-    .filter(({ setupMs, teardownMs }) => verbose || setupMs + teardownMs >= SLOW_FIXTURE_MS)
+    .filter(
+      ({ setupMs, teardownMs }) =>
+        verbose || setupMs + teardownMs >= Math.max(SLOW_FIXTURE_MS, durationMs * SLOW_FIXTURE_SHARE),
+    )
     .slice(0, FIXTURES_NAMED);
   const lines = slow.map(({ name, scope, file, builds, setupMs, teardownMs }) => {
     const facts = [

@@ -126,7 +126,7 @@ describe('the command', { concurrency: 2 }, () => {
     const { stdout } = await project.cli();
     assert.match(
       stdout,
-      /assertion failed.*while adding up.*expression: check\(cart\).*- +items: 3.*cart: \{ items: 2 \}.*> 5 \|.*from this test.*rerun: npx decotest a\.test\.ts/s,
+      /assertion failed.*while adding up.*expression: check\(cart\).*expected: \{ items: 3 \}.*cart: \{ items: 2 \}.*> 5 \|.*from this test.*rerun: npx decotest a\.test\.ts/s,
     );
     assert.match(stdout, /at price \(price\.ts:4:9\)\n\s+at T\.throws \(a\.test\.ts:6:\d+\)/);
     assert.doesNotMatch(stdout, /from another test|dist\/|node:/);
@@ -136,7 +136,7 @@ describe('the command', { concurrency: 2 }, () => {
     const tests = Array.from({ length: 40 }, (_, n) => `@test case${n}x(${n % 2 ? 'db' : 'user'}) {}`);
     const { stdout } = await oneFile(
       `export class T { @fixture db() { throw new Error(['no', 'route'].join(' ')); }\n@fixture user(db) {}\n\n\n${tests.join('\n')} }`,
-    ).cli();
+    ).cli(['-v']);
     assert.equal(stdout.match(/no route/g).length, 1);
     assert.equal(stdout.split('no route')[1].match(/✗ a\.test\.ts > T > case\d+x/g).length, 40);
   });

@@ -44,8 +44,11 @@ describe('decotest fixtures', { concurrency: 2 }, () => {
   });
 
   test("a run names the slowest fixtures, apart from the tests' time", async () => {
-    const { text } = await oneFile('export class T { @fixture slow() { return sleep(60); } @test t(slow) {} }').cli([]);
+    const { text } = await oneFile(
+      'export class T { @fixture slow() { return sleep(600); } @fixture quick() { return sleep(30); } @test t(slow, quick) {} }',
+    ).cli([]);
     assert.match(text, /slowest fixtures:\n.* ms {2}slow \(test scope, 1 build/);
+    assert.doesNotMatch(text, /quick/);
   });
 });
 
