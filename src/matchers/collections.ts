@@ -15,7 +15,11 @@ import {
   requireMatcher,
   type WithMatchers,
 } from './matcher.js';
-import { matcherOrEq } from './values.js';
+import { nearestTo } from './nearest.js';
+import { compareValues, matcherOrEq, mismatchOf } from './values.js';
+
+/** A collection that may be missing can be checked too, and then fails. */
+export type Items<T> = Iterable<T> | null | undefined;
 
 const ITERABLES: Domain = {
   name: 'iterable',
@@ -51,7 +55,7 @@ function overItems<T>(
   wanted: readonly unknown[],
   judge: (items: T[]) => string | Mismatch | undefined,
   inText?: (text: string, parts: readonly string[]) => boolean,
-): Matcher<Iterable<T>> {
+): Matcher<Items<T>> {
   return makeMatcher(describe, (actual) => {
     if (!ITERABLES.includes(actual)) return outsideDomain(ITERABLES, describe(), actual);
     // The items of a string are its characters, among which a word would never be found.
@@ -59,7 +63,7 @@ function overItems<T>(
       return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
     const obstacle = wanted.map((one) => unlikeItems(actual, one)).find(Boolean);
     if (obstacle) return { expectation: describe(), actual, finding: `but ${obstacle}`, inapplicable: true };
-    const verdict = judge(itemsOf(actual));
+    const verdict = judge(itemsOf(actual as Iterable<T>));
     return typeof verdict === 'string' ? { expectation: describe(), actual, finding: verdict } : verdict;
   });
 }
@@ -79,10 +83,15 @@ function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
   return below(index, mismatches[index]);
 }
 
-export function contains<T>(item: Matcher<T>): Matcher<Iterable<T>>;
-export function contains<T>(item: WithMatchers<T>): Matcher<Iterable<Matched<T>>>;
-export function contains<T>(item: T): Matcher<Iterable<T>>;
-export function contains(item: unknown): Matcher<Iterable<unknown>> {
+/**
+ * A collection with an item that equals the value, or that the matcher accepts.
+ * @example
+ * check([1, 2]).satisfies(contains(2));
+ */
+export function contains<T>(item: Matcher<T>): Matcher<Items<T>>;
+export function contains<T>(item: WithMatchers<T>): Matcher<Items<Matched<T>>>;
+export function contains<T>(item: T): Matcher<Items<T>>;
+export function contains(item: unknown): Matcher<Items<unknown>> {
   const matcher = matcherOrEq(item);
   return overItems(
     () => `a collection containing ${matcher.describe()}`,
@@ -108,7 +117,12 @@ function includesInOrder(text: string, parts: readonly string[]): boolean {
   });
 }
 
-export function every<T>(matcher: Matcher<T>): Matcher<Iterable<T>> {
+/**
+ * A collection all of whose items match.
+ * @example
+ * check([1, 2]).satisfies(every(gt(0)));
+ */
+export function every<T>(matcher: Matcher<T>): Matcher<Items<T>> {
   const inner = requireMatcher(matcher, 'every()');
   return overItems<T>(
     () => `every item to be ${inner.describe()}`,
@@ -128,10 +142,14 @@ function listOf(wanted: Iterable<unknown>, taker: string): [unknown[], Matcher<u
   return [values, values.map(matcherOrEq)];
 }
 
-/** Each wanted item is there, in any order. */
-export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Iterable<Matched<T>>>;
-export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>>;
-export function containsAll(wanted: Iterable<unknown>): Matcher<Iterable<unknown>> {
+/**
+ * Each wanted item is there, in any order.
+ * @example
+ * check([1, 2, 3]).satisfies(containsAll([3, 1]));
+ */
+export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
+export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
+export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const [values, matchers] = listOf(wanted, 'containsAll()');
   return overItems(
     () => `a collection containing all of ${describeAll(matchers)}`,
@@ -148,10 +166,14 @@ export function containsAll(wanted: Iterable<unknown>): Matcher<Iterable<unknown
   );
 }
 
-/** The wanted items are there in this order; others may stand between them. */
-export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<Iterable<Matched<T>>>;
-export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Iterable<T>>;
-export function containsInOrder(wanted: Iterable<unknown>): Matcher<Iterable<unknown>> {
+/**
+ * The wanted items are there in this order; others may stand between them.
+ * @example
+ * check([1, 2, 3]).satisfies(containsInOrder([1, 3]));
+ */
+export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
+export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
+export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const [values, matchers] = listOf(wanted, 'containsInOrder()');
   return overItems(
     () => `a collection containing, in order, ${describeAll(matchers)}`,
@@ -174,4 +196,49 @@ export function containsInOrder(wanted: Iterable<unknown>): Matcher<Iterable<unk
     },
     includesInOrder,
   );
+}
+
+const MOST_EXPLAINED = 500;
+
+/** The wanted items that are not there and the others that are, each paired off with the first that fits. */
+function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { missing: unknown[]; extra: unknown[] } {
+  const extra = [...items];
+  const isLoose = (one: unknown): number => Number(asMatcher(one) !== undefined);
+  const missing = wanted
+    .toSorted((a, b) => isLoose(a) - isLoose(b))
+    .filter((one) => {
+      const index = extra.findIndex((item) => !compareValues(one, item).difference);
+      return index < 0 || !extra.splice(index, 1);
+    });
+  return { missing, extra };
+}
+
+/**
+ * Just these items, each as often, in any order.
+ * @example
+ * check([2, 1]).satisfies(sameItems([1, 2]));
+ */
+export function sameItems<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
+export function sameItems<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
+export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  const [values, matchers] = listOf(wanted, 'sameItems()');
+  const describe = (): string => `the items ${describeAll(matchers)} in any order`;
+  // Sets are compared in any order, and each item in an array of its own may stand in one twice.
+  const asSet = (items: readonly unknown[]): Set<unknown> => new Set(items.map((item) => [item]));
+  return overItems(describe, values, (items) => {
+    const mismatch = mismatchOf(compareValues(asSet(values), asSet(items)), values, items, describe);
+    if (!mismatch || mismatch.undecided) return mismatch;
+    const counts = `got ${plural(items.length, 'other item')}`;
+    const { missing, extra } =
+      values.length + items.length > 2 * MOST_EXPLAINED ? { missing: [], extra: [] } : leftOver(values, items);
+    const words = [
+      missing.length > 0 && `missed ${showBriefly(missing)}`,
+      extra.length > 0 && `found ${showBriefly(extra)} besides`,
+    ];
+    const finding = words.filter(Boolean).join(', and ') || counts;
+    const nearest = missing.length > 0 && !asMatcher(missing[0]) ? nearestTo(missing[0], extra) : -1;
+    return nearest < 0
+      ? finding
+      : { expectation: describe(), finding, actual: extra[nearest], wanted: { value: missing[0] } };
+  });
 }

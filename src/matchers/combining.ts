@@ -12,6 +12,11 @@ export function negation<T>(matcher: Matcher<T>, describe: () => string): Matche
   });
 }
 
+/**
+ * What the matcher refuses. A value that it cannot judge matches neither.
+ * @example
+ * check([1, 2]).satisfies(every(not(eq(0))));
+ */
 export function not<T>(matcher: Matcher<T>): Matcher<T> {
   const inner = requireMatcher(matcher, 'not()');
   return negation(inner, () => `not ${inner.describe()}`);
@@ -49,6 +54,11 @@ function joined<T>(given: Matcher<T>[], taker: string, word: string): [Matcher<T
   return [matchers, () => matchers.map((matcher) => matcher.describe()).join(` ${word} `)];
 }
 
+/**
+ * Each of the matchers accepts the value.
+ * @example
+ * check(5).satisfies(allOf(gt(0), lt(10)));
+ */
 export function allOf<T>(...matchers: Matcher<T>[]): Matcher<T>;
 export function allOf<T>(...matchers: Matcher<Uninferred<T>>[]): Matcher<T>;
 export function allOf<T>(...given: Matcher<T>[]): Matcher<T> {
@@ -56,6 +66,11 @@ export function allOf<T>(...given: Matcher<T>[]): Matcher<T> {
   return makeMatcher(describe, (actual) => firstMismatch(matchers, (matcher) => matcher.mismatch(actual))[0]);
 }
 
+/**
+ * At least one of the matchers accepts the value.
+ * @example
+ * check(404).satisfies(anyOf(eq(403), eq(404)));
+ */
 export function anyOf<T>(...matchers: Matcher<T>[]): Matcher<T>;
 export function anyOf<T>(...matchers: Matcher<Uninferred<T>>[]): Matcher<T>;
 export function anyOf<T>(...given: Matcher<T>[]): Matcher<T> {

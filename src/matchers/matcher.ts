@@ -23,7 +23,11 @@ export interface Mismatch {
   readonly undecided?: boolean;
 }
 
-/** A condition on values of type `T`. Make your own with `defineMatcher` or `predicate`. */
+/**
+ * A condition on values of type `T`. Make your own with `defineMatcher` or `predicate`.
+ * @example
+ * const isPort: Matcher<number> = between(1, 65_535);
+ */
 export interface Matcher<T> {
   /** What matches, to follow the word "expected". */
   describe(): string;
@@ -117,7 +121,12 @@ export function verdictOf(answer: unknown, name: string): boolean {
   return isResult(answer) ? answer.ok : Boolean(answer);
 }
 
-/** Makes a matcher with parameters: `const divisibleBy = defineMatcher('divisible by', (n: number, d: number) => n % d === 0)`. */
+/**
+ * Makes a matcher with parameters.
+ * @example
+ * const divisibleBy = defineMatcher('divisible by', (n: number, d: number) => n % d === 0);
+ * check(9).satisfies(divisibleBy(3));
+ */
 export function defineMatcher<T, Args extends unknown[]>(
   description: string | ((...args: Args) => string),
   holds: (actual: T, ...args: Args) => boolean,

@@ -33,12 +33,36 @@ function ordering(taker: string, words: string, holds: (actual: Ordered, bound: 
 
 type Ordering = <T extends Ordered>(bound: T) => Matcher<Widened<T>>;
 
+/**
+ * Less than the bound: a number, a BigInt, a text or a date.
+ * @example
+ * check(1).satisfies(lt(2));
+ */
 export const lt: Ordering = ordering('lt()', 'less than', (actual, bound) => actual < bound);
+/**
+ * Less than or equal to the bound.
+ * @example
+ * check(2).satisfies(le(2));
+ */
 export const le: Ordering = ordering('le()', 'less than or equal to', (actual, bound) => actual <= bound);
+/**
+ * Greater than the bound: a number, a BigInt, a text or a date.
+ * @example
+ * check(3).satisfies(gt(2));
+ */
 export const gt: Ordering = ordering('gt()', 'greater than', (actual, bound) => actual > bound);
+/**
+ * Greater than or equal to the bound.
+ * @example
+ * check(2).satisfies(ge(2));
+ */
 export const ge: Ordering = ordering('ge()', 'greater than or equal to', (actual, bound) => actual >= bound);
 
-/** Both ends are included. */
+/**
+ * A number, text or date in a range. Both ends are included.
+ * @example
+ * check(3).satisfies(between(1, 3));
+ */
 export function between<T extends Ordered>(low: T, high: T): Matcher<Widened<T>> {
   const domain = comparableWith(low, 'between()');
   requireArgument(domain.includes(high) && low <= high, 'between()', 'the low end and then the high end', [low, high]);
@@ -51,17 +75,37 @@ export function requireTolerance(epsilon: number): void {
     throw new RangeError(`the tolerance must be a number of 0 or more, such as 1e-9, but is ${showBriefly(epsilon)}`);
 }
 
-export function closeTo(expected: number, epsilon: number): Matcher<number> {
+/** As in pytest: a millionth of the value, and near 0 a trillionth. */
+function usualTolerance(expected: number): number {
+  return Number.isFinite(expected) ? Number(Math.max(Math.abs(expected) * 1e-6, 1e-12).toPrecision(3)) : 0;
+}
+
+/**
+ * A number at most `epsilon` away; by default, a millionth of the expected one.
+ * @example
+ * check(0.1 + 0.2).satisfies(closeTo(0.3));
+ */
+export function closeTo(expected: number, epsilon: number = usualTolerance(expected)): Matcher<number> {
   requireTolerance(epsilon);
   requireArgument(isNumber(expected), 'closeTo()', 'a number', expected);
   const holds = (actual: number): boolean => actual === expected || Math.abs(actual - expected) <= epsilon;
   return condition(() => `a number within ${epsilon} of ${expected}`, holds, NUMBERS);
 }
 
+/**
+ * A number that is neither NaN nor infinite.
+ * @example
+ * check(1 / 3).satisfies(isFiniteNumber());
+ */
 export function isFiniteNumber(): Matcher<number> {
   return condition(() => 'a finite number', Number.isFinite);
 }
 
+/**
+ * NaN itself.
+ * @example
+ * check(0 / 0).satisfies(isNotANumber());
+ */
 export function isNotANumber(): Matcher<number> {
   return condition(() => 'NaN', Number.isNaN);
 }

@@ -5,12 +5,16 @@ import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { type Constructor, isError, isThenable, safeGet } from '../values/kinds.js';
 import { describeThrown, showBriefly } from '../values/show.js';
+import { like } from './likeness.js';
 import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';
 
-/** What a thrown value should be: of a class, with a message that matches or holds a text, or fit for a matcher. */
-export type ThrownPattern<E = Error> = Constructor<unknown> | RegExp | string | Matcher<E> | Matcher<never>;
+/** What a thrown value should be: of a class, with a message that matches or holds a text, like an error, or fit for a matcher. */
+export type ThrownPattern<E = Thrown> = Constructor<unknown> | RegExp | string | Error | Matcher<E> | Matcher<never>;
+
+/** An error may have any further fields, such as `code`. */
+export type Thrown = Error & { readonly [field: string]: unknown };
 
 export const UNSTARTED = 'but it returned a generator, none of whose code has run; iterate it in the function';
 
@@ -20,6 +24,11 @@ const FUNCTIONS: Domain = {
   includes: (value) => typeof value === 'function',
 };
 
+/**
+ * A result that is `Ok`, whose value the matcher accepts if there is one.
+ * @example
+ * check(Ok(2)).satisfies(ok(eq(2)));
+ */
 export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
   const inner = given === undefined ? undefined : requireMatcher(given, 'ok()');
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
@@ -29,6 +38,11 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
   });
 }
 
+/**
+ * A failed result, whose error the matcher accepts if there is one.
+ * @example
+ * check(attempt(() => new URL('nowhere'))).satisfies(err());
+ */
 export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
   const inner = given === undefined ? undefined : requireMatcher(given, 'err()');
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
@@ -36,6 +50,16 @@ export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
     return actual.ok ? { expectation: describe(), actual } : below('error', inner?.mismatch(actual.error));
   });
+}
+
+/** Of its class, with its message, and with its own fields. */
+function likeError(wanted: Error): Matcher<unknown> {
+  const type = instanceOf(wanted.constructor as Constructor);
+  const fields = like({ ...wanted, message: wanted.message, ...('cause' in wanted && { cause: wanted.cause }) });
+  return makeMatcher(
+    () => `an error like ${showBriefly(describeThrown(wanted))}`,
+    (actual) => type.mismatch(actual) ?? fields.mismatch(actual),
+  );
 }
 
 export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: string): Matcher<unknown> {
@@ -47,9 +71,10 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: 
   const matcher = asMatcher(pattern);
   if (matcher) return matcher;
   if (typeof pattern === 'function' && pattern.prototype) return instanceOf(pattern);
+  if (isError(pattern)) return likeError(pattern);
   if (typeof pattern !== 'string' && !types.isRegExp(pattern)) {
     throw new TypeError(
-      `${taker} takes an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
+      `${taker} takes an error, an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
     );
   }
   const text = typeof pattern === 'string' ? containsStr(pattern) : matchesRegex(pattern);
@@ -61,7 +86,11 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: 
   });
 }
 
-/** The checked function throws when it is called. For a promise, use `check(promise).rejectsWith(…)`. */
+/**
+ * The checked function throws when it is called. For a promise, use `check(promise).rejectsWith(…)`.
+ * @example
+ * check(() => JSON.parse('{')).satisfies(throws(SyntaxError));
+ */
 export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
   const matcher = thrownMatcher(pattern, 'throws()');
   const describe = (): string => `a function that throws${pattern === undefined ? '' : ` ${matcher.describe()}`}`;

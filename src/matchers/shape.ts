@@ -28,13 +28,17 @@ function fieldMatcher(wanted: unknown): Matcher<unknown> {
 }
 
 /** Whether its public fields are all that it holds. A shape made of only some of them could match anything. */
-function isAllFields(shape: unknown): shape is object {
+export function isAllFields(shape: unknown): shape is object {
   if (isLiteral(shape)) return !Array.isArray(shape) || shape.length > 0;
   if (typeof shape !== 'object' || shape === null) return false;
   return Object.keys(shape).length > 0 && !hasBuiltInState(shape) && !privateFieldsOf(shape);
 }
 
-/** Checks the named fields and ignores the rest. A nested value with no matcher in it is compared with `eq`. */
+/**
+ * Checks the named fields and ignores the rest. A nested value with no matcher in it is compared with `eq`.
+ * @example
+ * check({ id: 7, name: 'ada' }).satisfies(matchesShape({ id: gt(0) }));
+ */
 export function matchesShape<T = unknown>(
   shape: unknown extends T ? object : Shape<NonNullable<Uninferred<T>>>,
 ): Matcher<T> {

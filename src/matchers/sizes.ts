@@ -1,4 +1,5 @@
-import { safeGet } from '../values/kinds.js';
+import { enumerableKeys, isPlainObject, safeGet } from '../values/kinds.js';
+import { plural } from '../values/show.js';
 import { asMatcher, type Domain, type Matcher, makeMatcher, outsideDomain, requireArgument } from './matcher.js';
 
 export type Sized = { readonly length: number } | { readonly size: number };
@@ -14,15 +15,25 @@ function sizeOf(value: unknown): number | undefined {
   return isSize(size) && typeof value !== 'function' ? size : undefined;
 }
 
-function sized(describe: () => string, holds: (size: number) => boolean): Matcher<Sized> {
+/** @param countsKeys A plain object with no size of its own has that of its keys. */
+function sized<T>(describe: () => string, holds: (size: number) => boolean, countsKeys = false): Matcher<T> {
   return makeMatcher(describe, (actual) => {
-    const size = sizeOf(actual);
+    const keys =
+      countsKeys && isPlainObject(actual) && sizeOf(actual) === undefined ? enumerableKeys(actual) : undefined;
+    const size = keys?.length ?? sizeOf(actual);
     if (size === undefined) return outsideDomain(SIZED, describe(), actual);
-    return holds(size) ? undefined : { expectation: describe(), actual, finding: `got a length of ${size}` };
+    return holds(size)
+      ? undefined
+      : { expectation: describe(), actual, finding: keys ? `got ${plural(size, 'key')}` : `got a length of ${size}` };
   });
 }
 
-export function haveLen(length: number | Matcher<number>): Matcher<Sized> {
+/**
+ * Has this `length` or `size`.
+ * @example
+ * check([1, 2]).satisfies(haveLen(2));
+ */
+export function haveLen(length: number | Matcher<number>): Matcher<Sized | null | undefined> {
   const matcher = asMatcher(length);
   requireArgument(matcher !== undefined || isSize(length), 'haveLen()', 'a number of 0 or more', length);
   return sized(
@@ -31,16 +42,28 @@ export function haveLen(length: number | Matcher<number>): Matcher<Sized> {
   );
 }
 
-export function isEmpty(): Matcher<Sized> {
+/**
+ * A text, a collection or a plain object with nothing in it.
+ * @example
+ * check({}).satisfies(isEmpty());
+ */
+export function isEmpty(): Matcher<string | object | null | undefined> {
   return sized(
     () => 'something empty',
     (size) => size === 0,
+    true,
   );
 }
 
-export function isNotEmpty(): Matcher<Sized> {
+/**
+ * A text, a collection or a plain object with something in it.
+ * @example
+ * check([1]).satisfies(isNotEmpty());
+ */
+export function isNotEmpty(): Matcher<string | object | null | undefined> {
   return sized(
     () => 'something not empty',
     (size) => size > 0,
+    true,
   );
 }

@@ -4,6 +4,11 @@ import { condition, type Domain, type Matcher, requireArgument } from './matcher
 
 export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };
 
+/**
+ * A text that has this part.
+ * @example
+ * check('not found').satisfies(containsStr('found'));
+ */
 export function containsStr(part: string): Matcher<string> {
   requireArgument(typeof part === 'string', 'containsStr()', 'a string', part);
   return condition(
@@ -13,6 +18,11 @@ export function containsStr(part: string): Matcher<string> {
   );
 }
 
+/**
+ * A text that begins so.
+ * @example
+ * check('/users/1').satisfies(startsWith('/users'));
+ */
 export function startsWith(prefix: string): Matcher<string> {
   requireArgument(typeof prefix === 'string', 'startsWith()', 'a string', prefix);
   return condition(
@@ -22,6 +32,11 @@ export function startsWith(prefix: string): Matcher<string> {
   );
 }
 
+/**
+ * A text that ends so.
+ * @example
+ * check('notes.md').satisfies(endsWith('.md'));
+ */
 export function endsWith(suffix: string): Matcher<string> {
   requireArgument(typeof suffix === 'string', 'endsWith()', 'a string', suffix);
   return condition(
@@ -31,6 +46,11 @@ export function endsWith(suffix: string): Matcher<string> {
   );
 }
 
+/**
+ * A text in which the pattern is found.
+ * @example
+ * check('v12').satisfies(matchesRegex(/^v\d+$/));
+ */
 export function matchesRegex(pattern: RegExp | string): Matcher<string> {
   requireArgument(
     typeof pattern === 'string' || types.isRegExp(pattern),

@@ -68,7 +68,11 @@ export function mismatchOf(
   return isPrivate ? { ...mismatch, finding: `got one whose ${inWords(difference)}` } : mismatch;
 }
 
-/** Deep, strict equality. A matcher in the expected value judges what stands at its place. */
+/**
+ * Deep, strict equality. A matcher in the expected value judges what stands at its place.
+ * @example
+ * check({ id: 7, tags: ['a'] }).satisfies(eq({ id: gt(0), tags: ['a'] }));
+ */
 export function eq<T>(expected: WithMatchers<T>): Matcher<Matched<T>>;
 export function eq<T>(expected: T): Matcher<T>;
 export function eq(expected: unknown): Matcher<unknown> {
@@ -79,13 +83,22 @@ export function eq(expected: unknown): Matcher<unknown> {
   });
 }
 
+/**
+ * Anything that `eq` would refuse.
+ * @example
+ * check([1]).satisfies(ne([2]));
+ */
 export function ne<T>(unwanted: WithMatchers<T>): Matcher<Matched<T>>;
 export function ne<T>(unwanted: T): Matcher<T>;
 export function ne(unwanted: unknown): Matcher<unknown> {
   return negation(eq(unwanted), () => `anything but ${showBriefly(unwanted)}`);
 }
 
-/** Identity, by `Object.is`. */
+/**
+ * Identity, by `Object.is`.
+ * @example
+ * check(Math).satisfies(same(globalThis.Math));
+ */
 export function same<T>(expected: T): Matcher<T> {
   const describe = (): string => `the very same value as ${showBriefly(expected)}`;
   return makeMatcher(describe, (actual) => {
@@ -98,15 +111,29 @@ export function same<T>(expected: T): Matcher<T> {
   });
 }
 
+/**
+ * Exactly `true`. A failure shows the operands of the checked expression.
+ * @example
+ * check([1].includes(1)).satisfies(isTrue());
+ */
 export function isTrue(): Matcher<boolean> {
   return eq<boolean>(true);
 }
 
+/**
+ * Exactly `false`.
+ * @example
+ * check([1].includes(2)).satisfies(isFalse());
+ */
 export function isFalse(): Matcher<boolean> {
   return eq<boolean>(false);
 }
 
-/** Neither null nor undefined. */
+/**
+ * Neither null nor undefined.
+ * @example
+ * check([1].pop()).satisfies(some());
+ */
 export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefined> {
   const inner = given === undefined ? undefined : requireMatcher(given, 'some()');
   const describe = (): string => inner?.describe() ?? 'a value that is not null or undefined';
@@ -116,6 +143,11 @@ export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefi
   });
 }
 
+/**
+ * Null or undefined.
+ * @example
+ * check([].pop()).satisfies(none());
+ */
 export function none(): Matcher<unknown> {
   return condition(
     () => 'null or undefined',
@@ -123,6 +155,11 @@ export function none(): Matcher<unknown> {
   );
 }
 
+/**
+ * Made by this class, or by one that extends it.
+ * @example
+ * check(new RangeError()).satisfies(instanceOf(Error));
+ */
 export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
   requireArgument(typeof type === 'function', 'instanceOf()', 'a class', type);
   return condition(
@@ -131,6 +168,11 @@ export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
   );
 }
 
+/**
+ * A matcher from a function, with the name that a failure calls it by.
+ * @example
+ * check([2, 4]).satisfies(every(predicate('even', (n) => n % 2 === 0)));
+ */
 export function predicate<T>(name: string, holds: (actual: T) => boolean): Matcher<T> {
   if (typeof holds !== 'function')
     throw new TypeError('predicate() takes a name and then a function, as in predicate("even", (n) => n % 2 === 0)');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { mock, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as d from 'decotest';
 
@@ -8,6 +8,15 @@ const raise = (error) => () => {
   throw error;
 };
 const thing = {};
+/** A mock function that has been called with each list of arguments, and has returned the first of them. */
+const spy = (...calls) => {
+  const fn = mock.fn((first) => first);
+  for (const args of calls) fn(...args);
+  return fn;
+};
+class Point {
+  x = 1;
+}
 
 /** A matcher, a value that satisfies it, and values that do not. */
 const TABLE = {
@@ -51,6 +60,34 @@ const TABLE = {
   throws: [d.throws(), raise(undefined), () => 1],
   'throws a class': [d.throws(TypeError), raise(new TypeError()), raise(new Error())],
   'throws a message': [d.throws(/^bo+m$/), raise(new Error('boom')), raise(new Error('other')), raise(null)],
+  'throws an error': [
+    d.throws(Object.assign(new TypeError('a'), { code: 1 })),
+    raise(Object.assign(new TypeError('a'), { code: 1, more: 1 })),
+    raise(new TypeError('a')),
+    raise(Object.assign(new Error('a'), { code: 1 })),
+    raise(Object.assign(new TypeError('ab'), { code: 1 })),
+  ],
+  'closeTo by default': [d.closeTo(0.3), 0.1 + 0.2, 0.3001],
+  'isEmpty of an object': [d.isEmpty(), {}, { a: undefined }],
+  like: [
+    d.like({ a: { b: [{ c: d.gt(0) }] } }),
+    { a: { b: [{ c: 1, x: 1 }], y: 1 }, z: 1 },
+    { a: { b: [{ c: 0 }] } },
+    { a: { b: [{ c: 1 }, {}] } },
+    { a: {} },
+  ],
+  equivalent: [d.equivalent({ x: 1, y: undefined }), new Point(), { x: '1' }, { x: 1, y: null }],
+  sameItems: [d.sameItems([1, 1, d.gt(1)]), [2, 1, 1], [1, 2], [1, 2, 2], [1, 1, 2, 3]],
+  hasPath: [d.hasPath('a.b[0]', eq(1)), { a: { b: [1] } }, { a: { b: [2] } }, { a: null }, {}],
+  'hasPath alone': [d.hasPath(['a.b']), { 'a.b': undefined }, { a: { b: 1 } }],
+  ofType: [d.ofType('object'), {}, null, 'object'],
+  truthy: [d.truthy(), 'a', '', 0],
+  falsy: [d.falsy(), 0, []],
+  called: [d.called(), spy([]), spy()],
+  'called so often': [d.called(2), spy([], []), spy([]), spy([], [], [])],
+  calledWith: [d.calledWith(1, d.gt(1)), spy([0], [1, 2]), spy([1, 1]), spy([1, 2, 3]), spy()],
+  lastCalledWith: [d.lastCalledWith(1), spy([0], [1]), spy([1], [0]), spy()],
+  returned: [d.returned(eq(1)), spy([1], [2]), spy([2]), spy()],
   not: [d.not(eq(1)), 2, 1],
   allOf: [d.allOf(d.gt(0), d.lt(2)), 1, 0, 2],
   anyOf: [d.anyOf(eq(1), eq(2)), 2, 3],
@@ -72,6 +109,11 @@ test('a value of the wrong type fails a matcher and its negation alike', () => {
   const misfits = [
     [null, d.lt(1)],
     ['2', d.gt(1)],
+    [() => {}, d.called()],
+    [undefined, d.calledWith()],
+    [d.Ok(), d.truthy()],
+    [undefined, d.like({ a: 1 })],
+    [undefined, d.hasPath('a')],
     [Number.NaN, d.lt(2)],
     [Number.NaN, d.closeTo(0.3, 1e-9)],
     [undefined, d.containsStr('a')],
@@ -93,7 +135,7 @@ test('misuse says what to write', () => {
   assert.throws(() => check(1).satisfies(1), /write eq\(value\)/);
   assert.throws(() => check(true).satisfies(d.isTrue), /call it/);
   assert.throws(() => check(1).satisfies(d.predicate('slow', async () => false)), /returned a promise/);
-  assert.throws(() => d.closeTo(1), /tolerance/);
+  assert.throws(() => d.closeTo(1, -1), /tolerance/);
   assert.throws(() => d.allOf(), /at least one/);
 });
 
@@ -128,4 +170,28 @@ test('async checks', async () => {
     /within 20 ms.*expected 2, got 1/s,
   );
   assert.equal((await d.eventually(() => new Promise(() => {}), { timeout: 20 })).ok, false);
+});
+
+test('a failure shows the nearest miss as a diff', () => {
+  const [near, far, wanted] = [
+    { id: 1, name: 'adb' },
+    { id: 2, name: 'bob' },
+    { id: 1, name: 'ada' },
+  ];
+  for (const [value, matcher] of [
+    [spy([far], [near], [far]), d.calledWith(wanted)],
+    [spy([far], [near]), d.lastCalledWith(wanted)],
+    [spy([near], [far]), d.returned(wanted)],
+    [[far, near], d.sameItems([wanted, far])],
+    [{ user: { ...near, age: 1 } }, d.like({ user: wanted })],
+    [near, d.equivalent(wanted)],
+  ]) {
+    const text = String(check(value).satisfies(matcher).error);
+    assert.match(text, /^ *- .*'ada'.*\n(?: *\?.*\n)? *\+ .*'adb'/m, text);
+  }
+});
+
+test('a habit from expect says what to write', () => {
+  assert.throws(() => check(1).toBe(1), /has no \.toBe; write \.satisfies\(same\(value\)\)/);
+  assert.throws(() => check(1).not.toEqual(1), /write \.violates/);
 });

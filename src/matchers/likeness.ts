@@ -1,0 +1,89 @@
+// Matchers that ask for less than `eq` does.
+import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
+import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
+import { showBriefly } from '../values/show.js';
+import { asMatcher, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
+import { remark } from './remarks.js';
+import { isAllFields } from './shape.js';
+import { compareValues, mismatchOf } from './values.js';
+
+/** Some of a value, at every depth, with matchers in any place. */
+export type Likeness<T> =
+  | Matcher<T>
+  | (T extends readonly (infer Item)[]
+      ? readonly Likeness<Item>[]
+      : T extends Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | ((...args: never) => unknown)
+        ? T
+        : T extends object
+          ? { readonly [Key in keyof T]?: Likeness<T[Key]> }
+          : unknown extends T
+            ? unknown
+            : T);
+
+type Indexed = Record<PropertyKey, unknown>;
+
+/** Both as plain data, the actual value cut down to what the shape names; so `eq` can compare them, and show a diff. */
+function projected(shape: unknown, actual: unknown, above: readonly unknown[] = []): [shape: unknown, actual: unknown] {
+  const isPartial = !asMatcher(shape) && (Array.isArray(shape) || isAllFields(shape)) && !above.includes(shape);
+  if (!isPartial || !isObject(actual) || isPromise(actual) || Array.isArray(shape) !== Array.isArray(actual))
+    return [shape, actual];
+  if (
+    !Array.isArray(shape) &&
+    hasBuiltInState(actual) &&
+    !isError(actual) &&
+    enumerableKeys(shape as object).length === 0
+  )
+    return [shape, actual];
+  const [wanted, found] = (Array.isArray(actual) ? [[], [...actual]] : [{}, {}]) as [Indexed, Indexed];
+  for (const key of enumerableKeys(shape as object)) {
+    const part = safeGet(shape, key);
+    const [wantedPart, foundPart] = projected(part, Reflect.get(actual, key), [...above, shape]);
+    const define = (holder: object, value: unknown): unknown =>
+      Object.defineProperty(holder, key, { value, enumerable: true, writable: true });
+    define(wanted, wantedPart);
+    if (key in actual || (!Array.isArray(actual) && (part === undefined || asMatcher(part)))) define(found, foundPart);
+  }
+  return [wanted, found];
+}
+
+/**
+ * Has what the shape names, at every depth; other fields do not count. An array must be as long.
+ * @example
+ * check({ id: 1, user: { name: 'ada', age: 36 } }).satisfies(like({ user: { name: 'ada' } }));
+ */
+export function like<T = unknown>(
+  shape: unknown extends T ? unknown : Likeness<NonNullable<Uninferred<T>>>,
+): Matcher<T> {
+  const describe = (): string => `something like ${showBriefly(shape)}`;
+  const keys = !asMatcher(shape) && isAllFields(shape) ? enumerableKeys(shape) : undefined;
+  return makeMatcher(describe, (actual) => {
+    if (keys && !isObject(actual)) return outsideDomain({ name: 'an object', includes: isObject }, describe(), actual);
+    if (
+      keys?.length &&
+      isObject(actual) &&
+      (isMap(actual) || isPlatformList(actual)) &&
+      !keys.some((key) => key in actual)
+    )
+      return {
+        expectation: describe(),
+        actual,
+        finding: 'but its entries are no fields; check Object.fromEntries(…) of it',
+        inapplicable: true,
+      };
+    if (keys && isPromise(actual)) remark({ promise: actual, isBlind: true });
+    const [wanted, found] = projected(shape, actual);
+    return mismatchOf(compareValues(wanted, found), wanted, found, describe);
+  });
+}
+
+/**
+ * As `eq`, but prototypes and undefined properties do not count.
+ * @example
+ * check({ id: 1, note: undefined }).satisfies(equivalent({ id: 1 }));
+ */
+export function equivalent(expected: unknown): Matcher<unknown> {
+  const describe = (): string => `the equivalent of ${showBriefly(expected)}`;
+  return makeMatcher(describe, (actual) =>
+    mismatchOf(compareValues(expected, actual, { isLoose: true }), expected, actual, describe),
+  );
+}
