@@ -30,38 +30,81 @@ function identical(expected: unknown): Matcher<unknown> {
   });
 }
 
-/** `===`. */
+/**
+ * Passes if the two are `===`.
+ * @example
+ * checkEq(1 + 1, 2);
+ */
 export const checkEq: Comparison = comparison('checkEq', identical);
 
-/** `Object.is`. */
+/**
+ * Passes if the two are the same by `Object.is`.
+ * @example
+ * checkEqv(0 / 0, Number.NaN);
+ */
 export const checkEqv: Comparison = comparison('checkEqv', same);
 
-/** Deep, strict equality, as `eq`. */
+/**
+ * Deep, strict equality, as `eq`.
+ * @example
+ * checkEqual([1, { a: 2 }], [1, { a: 2 }]);
+ */
 export const checkEqual: Comparison = comparison('checkEqual', eq);
 
+/**
+ * Passes if the two are `!==`.
+ * @example
+ * checkNotEq([], []);
+ */
 export const checkNotEq: Comparison = comparison('checkNotEq', (unwanted) =>
   negation(identical(unwanted), () => `a value that is !== ${showBriefly(unwanted)}`),
 );
 
+/**
+ * Passes if the two differ by `Object.is`.
+ * @example
+ * checkNotEqv(0, -0);
+ */
 export const checkNotEqv: Comparison = comparison('checkNotEqv', (unwanted) =>
   negation(same(unwanted), () => `anything but the very same value as ${showBriefly(unwanted)}`),
 );
 
+/**
+ * Passes if `checkEqual` would fail.
+ * @example
+ * checkNotEqual([1], [2]);
+ */
 export const checkNotEqual: Comparison = comparison('checkNotEqual', ne);
 
-/** Exactly `true`. */
+/**
+ * Exactly `true`.
+ * @example
+ * checkTrue(2 > 1, 'two is more');
+ */
 export const checkTrue: (value: unknown, message?: string) => void = ofOneValue('checkTrue', eq<unknown>(true));
 
-/** Exactly `false`. */
+/**
+ * Exactly `false`.
+ * @example
+ * checkFalse([1].includes(2));
+ */
 export const checkFalse: (value: unknown, message?: string) => void = ofOneValue('checkFalse', eq<unknown>(false));
 
-/** Anything but `false` itself. */
+/**
+ * Anything but `false` itself.
+ * @example
+ * checkNotFalse(0);
+ */
 export const checkNotFalse: (value: unknown, message?: string) => void = ofOneValue(
   'checkNotFalse',
   ne<unknown>(false),
 );
 
-/** Passes if `op(a, b)` holds. */
+/**
+ * Passes if `op(a, b)` holds.
+ * @example
+ * checkOp((a, b) => a < b, 1, 2);
+ */
 export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?: string): void {
   const matcher = condition<A>(
     () => `${op.name || 'the operator'} to hold with ${showBriefly(b)}`,
@@ -74,7 +117,11 @@ export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?:
   });
 }
 
-/** Passes if a predicate, or a matcher, accepts the value. */
+/**
+ * Passes if a predicate, or a matcher, accepts the value.
+ * @example
+ * checkPred(Number.isInteger, 3);
+ */
 export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: T, message?: string): void {
   const matcher =
     typeof pred === 'function'
@@ -89,7 +136,11 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
   });
 }
 
-/** As `checkEqual`, but numbers at any depth may be up to `epsilon` apart. */
+/**
+ * As `checkEqual`, but numbers at any depth may be up to `epsilon` apart.
+ * @example
+ * checkWithin([0.1 + 0.2], [0.3], 1e-9);
+ */
 export function checkWithin(actual: unknown, expected: unknown, epsilon: number, message?: string): void {
   return compare({ name: 'checkWithin', params: [actual, expected, epsilon], message }, () => {
     requireTolerance(epsilon);
@@ -102,13 +153,22 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
   });
 }
 
+/**
+ * Passes if the pattern is found in the text.
+ * @example
+ * checkRegexpMatch(/^a+$/, 'aaa');
+ */
 export function checkRegexpMatch(pattern: RegExp | string, text: string, message?: string): void {
   return compare({ name: 'checkRegexpMatch', params: [pattern, text], message }, () =>
     matchesRegex(pattern).mismatch(text),
   );
 }
 
-/** Always fails. Only at a file's top level, or under a check handler or around, does the code after it run. */
+/**
+ * Always fails. Only at a file's top level, or under a check handler or around, does the code after it run.
+ * @example
+ * if (Date.now() < 0) fail('the clock is wrong');
+ */
 export function fail(message?: string): void {
   return runCheck(
     () => ({ name: 'fail', params: [], message }),

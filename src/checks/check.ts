@@ -12,11 +12,16 @@ import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
 import type { SnapshotOptions } from '../snapshots/options.js';
 import { Origin } from '../source/origin.js';
 import { completesWithin, settlesAs } from './async-checks.js';
+import { type Habits, refuseHabits } from './habits.js';
 
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
-/** A value that waits for its matcher. */
-export interface Subject<T> {
+/**
+ * A value that waits for its matcher.
+ * @example
+ * const isPort = (subject: Subject<number>) => subject.satisfies(between(1, 65_535));
+ */
+export interface Subject<T> extends Habits {
   satisfies(matcher: Matcher<T>): TestResult;
   violates(matcher: Matcher<T>): TestResult;
   resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
@@ -42,7 +47,7 @@ function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
   return counter;
 }
 
-class Check<T> implements Subject<T> {
+class Check<T> implements Omit<Subject<T>, keyof Habits> {
   private readonly asyncContext = currentContext();
   private unfinishedIn: Pick<Owner, 'unfinishedChecks'> | undefined;
 
@@ -56,7 +61,7 @@ class Check<T> implements Subject<T> {
     else markCaught(value);
   }
 
-  private take(): T {
+  take(): T {
     if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks--;
     this.unfinishedIn = undefined;
     return this.value;
@@ -101,7 +106,13 @@ class Check<T> implements Subject<T> {
   }
 }
 
-/** Begins a check: `check(total).satisfies(eq(3))`. */
+refuseHabits(Check.prototype, (check) => check.take());
+
+/**
+ * Begins a check. One that fails is recorded and the test goes on, unless you return it or call `orThrow()`.
+ * @example
+ * check(1 + 2).satisfies(eq(3));
+ */
 export function check<T>(value: T): Subject<T> {
-  return new Check(value);
+  return new Check(value) as Subject<T> & Check<T>;
 }

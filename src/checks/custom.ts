@@ -25,7 +25,11 @@ type Body = (...args: never[]) => unknown;
 
 const NO_REASON = 'the check did not hold';
 
-/** Ends the body of a check from `defineCheck` with a failure. */
+/**
+ * Ends the body of a check from `defineCheck` with a failure.
+ * @example
+ * const checkOdd = defineCheck('checkOdd', (n: number) => n % 2 === 1 || failCheck('it is even'));
+ */
 export function failCheck(message?: string): never {
   const info = message === undefined ? [] : [infoEntry('message', message)];
   return throwFailure(withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
@@ -105,13 +109,23 @@ function checkOf<Fn>(
   return check as CheckOf<Fn>;
 }
 
-/** A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`. */
+/**
+ * A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`.
+ * @example
+ * const checkPort = defineCheck('checkPort', (port: number) => checkTrue(port > 0));
+ * checkPort(80);
+ */
 export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn): CheckOf<Fn> {
   requireDefinition('defineCheck()', name, body);
   return checkOf(name, body, () => undefined);
 }
 
-/** A check that passes if the function gives something truthy. */
+/**
+ * A check that passes if the function gives something truthy.
+ * @example
+ * const checkOdd = defineSimpleCheck('checkOdd', (n: number) => n % 2 === 1);
+ * checkOdd(3);
+ */
 export function defineSimpleCheck<Fn extends CallableFunction>(name: string, holds: Fn): CheckOf<Fn> {
   requireDefinition('defineSimpleCheck()', name, holds);
   return checkOf(name, holds, (answer, origin) =>
@@ -119,7 +133,12 @@ export function defineSimpleCheck<Fn extends CallableFunction>(name: string, hol
   );
 }
 
-/** A check of an actual value against an expected one, which reports both. */
+/**
+ * A check of an actual value against an expected one, which reports both.
+ * @example
+ * const checkLonger = defineBinaryCheck('checkLonger', (a: string, b: string) => a.length > b.length);
+ * checkLonger('abc', 'a');
+ */
 export function defineBinaryCheck<Actual, Expected, Returned>(
   name: string,
   holds: (actual: Actual, expected: Expected) => Returned,

@@ -5,7 +5,11 @@ import { TestError } from '../errors/test-error.js';
 import { isPlainObject } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 
-/** Adds to the `info` of each check that fails in `fn`. An inner value takes the place of an outer one of its name. */
+/**
+ * Adds to the `info` of each check that fails in `fn`. An inner value takes the place of an outer one of its name.
+ * @example
+ * for (const n of [2, 4]) withCheckInfo({ n }, () => checkEq(n % 2, 0));
+ */
 export function withCheckInfo<T>(info: object, fn: () => T): T {
   if (!isPlainObject(info)) {
     throw TestError.custom(`withCheckInfo() takes an object such as { element }, but got ${showBriefly(info)}`);
@@ -15,14 +19,23 @@ export function withCheckInfo<T>(info: object, fn: () => T): T {
   return withContext({ checkInfo: [...outer, ...Object.entries(info).map(([name, value]) => ({ name, value }))] }, fn);
 }
 
-/** Wraps each check in `fn`: `around` is given a thunk that runs the check, and that throws if it fails. */
+/**
+ * Wraps each check in `fn`: `around` is given a thunk that runs the check, and that throws if it fails.
+ * @example
+ * withCheckAround((thunk) => thunk(), () => checkTrue(true));
+ */
 export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
   for (const given of [around, fn]) requireFunction(given, 'withCheckAround()');
   const checkArounds: Around[] = [...(currentContext().checkArounds ?? []), around];
   return withContext({ checkArounds }, fn);
 }
 
-/** Gives the failure of each check in `fn` to `handler`, in place of the test. The handler may throw it on. */
+/**
+ * Gives the failure of each check in `fn` to `handler`, in place of the test. The handler may throw it on.
+ * @example
+ * const failures: TestError[] = [];
+ * withCheckHandler((error) => failures.push(error), () => checkTrue(false));
+ */
 export function withCheckHandler<T>(handler: (error: TestError) => unknown, fn: () => T): T {
   for (const given of [handler, fn]) requireFunction(given, 'withCheckHandler()');
   return withContext({ checkHandler: handler }, fn);

@@ -67,13 +67,23 @@ function poll<T>(
   );
 }
 
-/** Calls `probe` until it passes: until it neither throws, fails a check, nor returns `false` or an `Err`. */
+/**
+ * Calls `probe` until it passes: until it neither throws, fails a check, nor returns `false` or an `Err`.
+ * @example
+ * const start = Date.now();
+ * await eventually(() => check(Date.now()).satisfies(gt(start)), { timeout: 500 });
+ */
 export function eventually(probe: Probe, options: PollOptions = {}): Promise<TestResult> {
   const isRefusal = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
   return poll('eventually()', probe, options, isRefusal, () => Ok());
 }
 
-/** Calls `probe` until it gives something truthy, and gives a result that holds that. */
+/**
+ * Calls `probe` until it gives something truthy, and gives a result that holds that.
+ * @example
+ * const jobs = ['mail'];
+ * const job = (await until(() => jobs.pop())).orThrow();
+ */
 export function until<T>(probe: () => T, options: PollOptions = {}): Promise<TestResult<Found<Awaited<T>>>> {
   return poll(
     'until()',

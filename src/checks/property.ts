@@ -16,11 +16,20 @@ import { isError, safeGet } from '../values/kinds.js';
 import { plural, show, showBriefly } from '../values/show.js';
 import { type FastCheck, fastCheckOf } from './fast-check.js';
 
-/** An arbitrary of fast-check. Described by its shape, because that package has two sets of types. */
+/**
+ * An arbitrary of fast-check. Described by its shape, because that package has two sets of types.
+ * @example
+ * const sizes: Arbitrary<number> = fc.nat();
+ */
 export interface Arbitrary<T> {
   generate(...args: never[]): { readonly value: T };
 }
 
+/**
+ * What `property` takes after its claim.
+ * @example
+ * const options: PropertyOptions = { runs: 1000 };
+ */
 export interface PropertyOptions {
   /** How many inputs to try; 100 unless given. */
   runs?: number;
@@ -36,7 +45,11 @@ const RULES: Record<keyof PropertyOptions, Rule> = {
   seed: ['a whole number', Number.isInteger],
 };
 
-/** Tries `claim` on generated inputs, and shrinks one that it fails on. The claim passes or fails as a test does. */
+/**
+ * Tries `claim` on generated inputs, and shrinks one that it fails on. The claim passes or fails as a test does.
+ * @example
+ * await property(fc.integer(), fc.integer(), (a, b) => check(a + b).satisfies(eq(b + a)));
+ */
 export function property<Values extends [unknown, ...unknown[]]>(
   ...args: [...arbitraries: Arbitraries<Values>, claim: Claim<Values>]
 ): Promise<TestResult>;

@@ -39,7 +39,11 @@ function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
   );
 }
 
-/** Passes if `thunk` throws, or rejects with, what a predicate, a RegExp, an error class or a matcher accepts. */
+/**
+ * Passes if `thunk` throws, or rejects with, what a predicate, a RegExp, an error class or a matcher accepts.
+ * @example
+ * checkThrows(SyntaxError, () => JSON.parse('{'));
+ */
 export function checkThrows<Returned>(
   pattern: ThrownPattern | ThrownPredicate,
   thunk: () => Returned,
@@ -66,7 +70,11 @@ export function checkThrows<Returned>(
   ) as Checked<Returned>;
 }
 
-/** Passes if `thunk` neither throws nor rejects. */
+/**
+ * Passes if `thunk` neither throws nor rejects.
+ * @example
+ * checkNotThrows(() => JSON.parse('{}'));
+ */
 export function checkNotThrows<Returned>(thunk: () => Returned, message?: string): Checked<Returned> {
   return runCheck(
     () => ({ name: 'checkNotThrows', params: [thunk], message }),

@@ -15,7 +15,11 @@ export const DOUBT_CODES = [
   'shared-package',
 ] as const;
 
-/** The kind of a doubt, as the setting `allow` names it. */
+/**
+ * The kind of a doubt, as the setting `allow` names it.
+ * @example
+ * const allow: DoubtCode[] = ['stale-copy'];
+ */
 export type DoubtCode = (typeof DOUBT_CODES)[number];
 
 /** @internal */
@@ -23,7 +27,11 @@ export function isDoubtCode(value: unknown): value is DoubtCode {
   return DOUBT_CODES.includes(value as DoubtCode);
 }
 
-/** A reason to think that a test passed wrongly. `--strict` makes it an error of that test. */
+/**
+ * A reason to think that a test passed wrongly. `--strict` makes it an error of that test.
+ * @example
+ * const adviceOf = ({ message, fix }: Doubt) => `${message}; ${fix}`;
+ */
 export interface Doubt {
   code: DoubtCode;
   message: string;

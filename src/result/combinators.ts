@@ -12,7 +12,11 @@ import { Err, isResult, Ok, type TestResult } from './result.js';
 type Held<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
 type Flattened<T> = T extends TestResult<unknown> ? Held<T> : T;
 
-/** EventLoop a throw or a rejection into a result. */
+/**
+ * Turns a throw or a rejection into a result.
+ * @example
+ * const url = attempt(() => new URL('file:///a')).context('parsing the address').orThrow();
+ */
 export function attempt(action: () => never): TestResult<never>;
 export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Flattened<T>>>;
 export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
@@ -27,14 +31,22 @@ export function attempt(action: () => unknown): TestResult<unknown> | Promise<Te
   }
 }
 
-/** EventLoop null or undefined into a failure. */
+/**
+ * Turns null or undefined into a failure.
+ * @example
+ * const first = orFail([1].at(0), 'the list is empty').orThrow();
+ */
 export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
   if (isPromise(value)) currentContext().owner?.suspect(unawaitedValue(Origin.ofCheck()));
   if (value !== null && value !== undefined) return Ok(value);
   return Err(TestError.assertion(message ?? `expected a value, got ${value}`));
 }
 
-/** Joins results into one that holds every failure. */
+/**
+ * Joins results into one that holds every failure.
+ * @example
+ * all(check(1).satisfies(gt(0)), check(1).satisfies(lt(2))).orThrow();
+ */
 export function all(...results: TestResult<unknown>[]): TestResult {
   const errors: TestError[] = [];
   for (const result of results) {

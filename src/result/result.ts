@@ -25,6 +25,11 @@ export interface ErrResult extends ResultMethods<never> {
   readonly error: TestError;
 }
 
+/**
+ * `Ok` with a value, or `Err` with a `TestError`: what checks give, and what tests and fixtures may return.
+ * @example
+ * const isAdult = (age: number): TestResult => check(age).satisfies(ge(18));
+ */
 export type TestResult<T = void> = OkResult<T> | ErrResult;
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -109,13 +114,22 @@ for (const { prototype } of [Success, Failure]) Object.defineProperty(prototype,
 
 export const PASSED: TestResult = Object.freeze(new Success(undefined));
 
+/**
+ * A success, which may hold a value.
+ * @example
+ * const port = Ok(8080).orThrow();
+ */
 export function Ok(): TestResult;
 export function Ok<T>(value: T): TestResult<T>;
 export function Ok(value?: unknown): TestResult<unknown> {
   return value === undefined ? PASSED : new Success(value);
 }
 
-/** A failure. Unless it is returned, thrown or examined, it fails the test that made it. */
+/**
+ * A failure. Unless it is returned, thrown or examined, it fails the test that made it.
+ * @example
+ * const open = (isLocked: boolean) => (isLocked ? Err('it is locked') : Ok());
+ */
 export function Err(error: unknown): TestResult<never> {
   return new Failure(typeof error === 'string' ? TestError.custom(error) : caught(error, new Error()));
 }
