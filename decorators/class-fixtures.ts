@@ -1,7 +1,7 @@
 import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
 import { FixtureCatalog } from '../src/fixtures/catalog.js';
-import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
+import type { FixtureDefinition } from '../src/fixtures/definition.js';
 import { isOwnFile } from '../src/platform/installation.js';
 import { once } from '../src/platform/lazy.js';
 import { formatLocation, type Location, toLocation } from '../src/source/location.js';
@@ -12,15 +12,20 @@ import { locateInSource } from './class-source.js';
 import { type Level, levelsOf, type Member } from './members.js';
 import type { Method } from './metadata.js';
 import type { FixtureOptions } from './options.js';
-import { parameterNames } from './parameters.js';
+import { locateParameter, type Signature, signatureOf } from './parameters.js';
+
+/** By its helper's name or, where that is minified, by the call's shape. */
+const LOWERED_GENERATOR = /\b__(asyncG|g)enerator\b|\(this, ?(null|arguments), ?function ?\*/;
 
 export function locateMember(member: Member): Location | undefined {
   const position = locateInSource(member.level.site, member);
   return position && toLocation(position);
 }
 
-export function needsOf(member: Member, given: readonly string[] | undefined, skipped = 0): Need[] {
-  return given?.map((name) => ({ name })) ?? parameterNames(member.method, member, member.level.site, skipped);
+export function askedBy(member: Member, given: readonly string[] | undefined, skipped = 0): Signature {
+  return given
+    ? { needs: given.map((name) => ({ name })) }
+    : signatureOf(member.method, member, member.level.site, skipped);
 }
 
 export function misdeclared(member: Member, message: string): TestError {
@@ -66,19 +71,21 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
   const { key, isStatic, holder, method } = member;
   // All subclasses share such a fixture, so it must not depend on which of them asks first.
   const type = options.scope === 'worker' || options.scope === 'run' ? member.level.type : owner;
+  const signature = once(() => askedBy(member, options.needs));
   return {
     ...options,
     name: options.name ?? key,
     scope: options.scope ?? 'test',
     identity: `${options.scope === 'run' ? placeOf(member.level) : numberOf(holder)}.${key}`,
-    needs: once(() => needsOf(member, options.needs)),
+    needs: () => signature().needs,
     create: (context, args) => {
       const self = isStatic ? type : context.instanceOf(type);
       // Not `self[key]`, which is the override where this is the fixture that it overrides.
-      return (Reflect.get(holder, key, self) as Method).apply(self, args);
+      return (Reflect.get(holder, key, self) as Method).apply(self, signature().pack?.(args) ?? args);
     },
-    isLoweredGenerator: () => /\b__(asyncG|g)enerator\b/.test(Function.prototype.toString.call(method)),
+    isLoweredGenerator: () => LOWERED_GENERATOR.test(Function.prototype.toString.call(method)),
     locate: once(() => locateMember(member)),
+    locateNeed: (name) => locateParameter(member, member.level.site, name),
     declaredIn: () => member.level.site.callers.map(({ file }) => toPath(file)).findLast((file) => !isOwnFile(file)),
   };
 }

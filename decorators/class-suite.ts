@@ -17,7 +17,7 @@ export function isDecorated(type: Constructor): boolean {
   return ownRecord(type) !== undefined || (typeof base === 'function' && isDecorated(base as Constructor));
 }
 
-/** EventLoop a decorated class into a tree of tests. `configured` are the fixture classes of the settings. */
+/** Turns a decorated class into a tree of tests. `configured` are the fixture classes of the settings. */
 export function classSuite(type: Constructor, configured: readonly Constructor[] = []): TestSuite {
   const levels = levelsOf(type);
   const records = levels.flatMap(({ record }) => record ?? []);

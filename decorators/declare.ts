@@ -18,7 +18,12 @@ function requireUnclaimed(member: MemberRecord): MemberRecord {
   );
 }
 
-/** Marks a method as named setup, which tests and other fixtures ask for by parameter name. */
+/**
+ * Marks a method as named setup, which tests and other fixtures ask for by parameter name.
+ * @example
+ * `@fixture *users() { const all = new Set(); yield all; all.clear(); }`
+ * `@test startsEmpty(users: Set<string>) { check(users).satisfies(isEmpty()); }`
+ */
 export const fixture: MethodMarker & (<T = unknown>(options?: FixtureOptions<T>) => MethodMarker) = bareOrCalled(
   (given) => {
     const options = checkOptions<FixtureOptions<never>>('@fixture', given, FIXTURE_RULES);
@@ -28,18 +33,32 @@ export const fixture: MethodMarker & (<T = unknown>(options?: FixtureOptions<T>)
   },
 );
 
-/** Marks a method as a test whose parameters name fixtures. */
-export const testWithFixtures: MethodMarker & ((options?: TestOptions) => MethodMarker) = bareOrCalled((given) => {
-  const options = checkOptions<TestOptions>('@test', given, TEST_RULES);
-  return (args) => {
-    requireUnclaimed(methodOf('@test', args)).test = options;
-  };
-});
+/**
+ * Marks a method as a test whose parameters name fixtures.
+ * @example
+ * `@testWithFixtures hasFolder(tmpDir: string) { check(tmpDir).satisfies(isNotEmpty()); }`
+ */
+export const testWithFixtures: MethodMarker & ((options?: TestOptions | string) => MethodMarker) = bareOrCalled(
+  (given) => {
+    const options = checkOptions<TestOptions>('@test', typeof given === 'string' ? { name: given } : given, TEST_RULES);
+    return (args) => {
+      requireUnclaimed(methodOf('@test', args)).test = options;
+    };
+  },
+);
 
-/** The short name of `testWithFixtures`. */
+/**
+ * Marks a method as a test whose parameters name fixtures. The short name of `testWithFixtures`.
+ * @example
+ * `@test('adds two numbers') adds() { check(1 + 2).satisfies(eq(3)); }`
+ */
 export const test: typeof testWithFixtures = testWithFixtures;
 
-/** Marks a class as a suite, which then runs without being exported. */
+/**
+ * Marks a class as a suite, which then runs without being exported.
+ * @example
+ * `@suite({ name: 'accounts' }) class AccountTests { @test opens() {} }`
+ */
 export const suite: ClassMarker & ((options?: SuiteOptions) => ClassMarker) = bareOrCalled((given) => {
   const options = checkOptions<SuiteOptions>('@suite', given, SUITE_RULES);
   return (args) => {

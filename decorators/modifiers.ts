@@ -31,12 +31,20 @@ function skipWhen(decorator: string, applies: () => unknown, reason: unknown): (
   });
 }
 
-/** Skips a test, or all tests of a class. */
+/**
+ * Skips a test, or all tests of a class.
+ * @example
+ * `@test @skip('waits for the new API') uploads() {}`
+ */
 export const skip: Marker & ((reason?: string) => Marker) = bareOrCalled((reason) =>
   skipWhen('@skip', () => true, reason),
 );
 
-/** Skips a test or a class where the condition holds. A function is called just before the test would run. */
+/**
+ * Skips a test or a class where the condition holds. A function is called just before the test would run.
+ * @example
+ * `@test @skipIf(process.platform === 'win32', 'no signals there') hangsUp() {}`
+ */
 export const skipIf: (condition: unknown, reason?: string) => Marker = bareOrCalled((...args) => {
   if (args.length === 0)
     throw TestError.custom('@skipIf needs a condition; write @skipIf(condition, reason), or @skip');
@@ -44,7 +52,11 @@ export const skipIf: (condition: unknown, reason?: string) => Marker = bareOrCal
   return skipWhen('@skipIf', typeof condition === 'function' ? (condition as () => unknown) : () => condition, reason);
 });
 
-/** Runs only the tests of this file that are so marked. */
+/**
+ * Runs only the tests of this file that are so marked.
+ * @example
+ * `@test @only underRepair() {}`
+ */
 export const only: Marker & (() => Marker) = bareOrCalled((...args) => {
   if (args.length > 0) throw TestError.custom('@only takes no arguments; write @only');
   return modify('@only', (modifiers) => {
@@ -57,7 +69,11 @@ function isErrorClass(value: unknown): boolean {
   return typeof value === 'function' && (value === Error || value.prototype instanceof Error);
 }
 
-/** The test passes if its body fails, and fails if its body passes. A broken fixture or a time-out is still an error. */
+/**
+ * The test passes if its body fails, and fails if its body passes. A broken fixture or a time-out is still an error.
+ * @example
+ * `@test @shouldFail(/not yet/) rounds() { throw new Error('not yet'); }`
+ */
 export const shouldFail: ((pattern?: ErrorPattern) => Marker) & Marker = bareOrCalled(
   (pattern) => {
     const matcher = pattern === undefined ? undefined : thrownMatcher(pattern as ThrownPattern, '@shouldFail');

@@ -5,6 +5,11 @@ import type { Constructor } from '../src/values/kinds.js';
 /** A function of the fixture's value. Declared as a method, so that its parameter may be given any type. */
 type OfValue<T> = { apply(value: T): unknown }['apply'];
 
+/**
+ * What `@fixture({ … })` takes.
+ * @example
+ * const options: FixtureOptions = { scope: 'module' };
+ */
 export interface FixtureOptions<T = unknown> {
   /** How long one instance is shared; `'test'` unless given. */
   scope?: FixtureScope;
@@ -26,6 +31,11 @@ export interface FixtureOptions<T = unknown> {
   timeout?: number;
 }
 
+/**
+ * What `@test({ … })` takes.
+ * @example
+ * const options: TestOptions = { timeout: 10_000, retries: 2 };
+ */
 export interface TestOptions {
   name?: string;
   /** The fixtures to pass, by position, instead of by the parameters' names. */
@@ -36,6 +46,11 @@ export interface TestOptions {
   tags?: readonly string[];
 }
 
+/**
+ * What `@suite({ … })` takes.
+ * @example
+ * const options: SuiteOptions = { name: 'accounts' };
+ */
 export interface SuiteOptions {
   name?: string;
   /** Classes whose fixtures this one's tests may use. */

@@ -1,49 +1,54 @@
-import type { Function as FunctionNode, MethodDefinition } from 'oxc-parser';
+import type { MethodDefinition } from 'oxc-parser';
 import { ErrorKind, TestError } from '../src/errors/test-error.js';
 import type { Need } from '../src/fixtures/definition.js';
+import { type Location, toLocation } from '../src/source/location.js';
 import { keyOf } from '../src/source/nodes.js';
 import { SourceFile } from '../src/source/syntax.js';
 import { type ClassSite, type ClassSource, findClass, type MemberName } from './class-source.js';
 import type { Method } from './metadata.js';
+import { type Parameter, parametersOf } from './written-parameters.js';
 
-/** A parameter as written. One that is destructured, or the rest, has no name. */
-interface Parameter {
-  name?: string;
-  optional?: boolean;
-  rest?: boolean;
+/** What a method asks for. */
+export interface Signature {
+  readonly needs: Need[];
+  /** Makes its arguments of the values of its needs, where it destructures any. */
+  readonly pack?: (values: unknown[]) => unknown[];
 }
 
-const PLAIN_METHOD = /^(?:async(?:\s+|(?=\*)))?(?:\*\s*)?([\w$]+)\s*\(([\w$,\s]*)\)/;
+/** Names, and object patterns that only list or rename keys. */
+const PLAIN_METHOD = /^(?:async(?:\s+|(?=\*)))?(?:\*\s*)?([\w$]+)\s*\(((?:[\w$,\s]|\{[\w$,:\s]*\})*)\)/;
 
 /** esbuild makes `db2` of a `db` that hides another name, and lowering makes `db_1`, `_0` or `_a` of others. */
 const MAYBE_RENAMED = /\d$|^_[a-z]$/;
 
 /** Most methods of a project repeat a few lists of parameters. */
-const plainLists = new Map<string, Need[]>();
+const plainLists = new Map<string, { running: Parameter[]; signature?: Signature }>();
+
+function plainParameter(text: string): Parameter {
+  if (text[0] !== '{') return { name: text };
+  return { keys: Array.from(text.matchAll(/[{,]\s*([\w$]+)/g), ([, name]) => ({ name })) };
+}
 
 /**
  * The names that the user gave a method's parameters, from the one at index `skipped` on. The function's own text
  * answers where no compiler can have changed it; otherwise the source does. It never guesses.
  */
-export function parameterNames(method: Method, member: MemberName, site: ClassSite, skipped = 0): Need[] {
+export function signatureOf(method: Method, member: MemberName, site: ClassSite, skipped = 0): Signature {
   const text = Function.prototype.toString.call(method);
   const match = PLAIN_METHOD.exec(text);
   const name = match?.[1];
   const list = match?.[2];
   if (name !== member.key || list === undefined || text.includes('arguments'))
     return namesOf(parseParameters(text, member.key), member, site, skipped);
-  if (!plainLists.has(list))
-    plainLists.set(
-      list,
-      (list.match(/[\w$]+/g) ?? []).map((name) => ({ name })),
-    );
-  const running = plainLists.get(list) as Need[];
-  return skipped === 0 && !running.some(({ name }) => MAYBE_RENAMED.test(name))
-    ? running
-    : namesOf(running, member, site, skipped);
+  const known = plainLists.get(list) ?? { running: (list.match(/\{.*?\}|[\w$]+/gs) ?? []).map(plainParameter) };
+  plainLists.set(list, known);
+  if (skipped > 0 || known.running.some(({ name = '' }) => MAYBE_RENAMED.test(name)))
+    return namesOf(known.running, member, site, skipped);
+  known.signature ??= namesOf(known.running, member, site, 0);
+  return known.signature;
 }
 
-function namesOf(running: Parameter[] | undefined, member: MemberName, site: ClassSite, skipped: number): Need[] {
+function namesOf(running: Parameter[] | undefined, member: MemberName, site: ClassSite, skipped: number): Signature {
   const isCertain = running?.slice(skipped).every(({ name, rest }) => !rest && !MAYBE_RENAMED.test(name ?? ''));
   const parameters = isCertain
     ? running
@@ -52,11 +57,33 @@ function namesOf(running: Parameter[] | undefined, member: MemberName, site: Cla
     const doubt = running ? 'a compiler may have renamed its parameters' : 'another decorator has wrapped it';
     throw askForNeeds(member, `${doubt}, and its source is not at hand`);
   }
-  return parameters.slice(skipped).map(({ name, optional, rest }, index) => {
-    if (name === undefined)
-      throw askForNeeds(member, `parameter ${skipped + index + 1} is ${rest ? 'a rest parameter' : 'destructured'}`);
-    return { name, optional };
-  });
+  const wanted = parameters.slice(skipped);
+  const needs = wanted.flatMap((parameter, index) =>
+    (parameter.keys ?? [parameter]).map(({ name, optional }) => {
+      if (name !== undefined) return { name, optional };
+      const flaw = parameter.keys
+        ? 'has a rest element or a computed key'
+        : parameter.rest
+          ? 'is a rest parameter'
+          : 'is destructured as an array';
+      throw askForNeeds(member, `parameter ${skipped + index + 1} ${flaw}`);
+    }),
+  );
+  const pack = (values: unknown[]): unknown[] => {
+    let next = 0;
+    return wanted.map(({ keys }) =>
+      keys ? Object.fromEntries(keys.map(({ name }) => [name, values[next++]])) : values[next++],
+    );
+  };
+  return wanted.some(({ keys }) => keys) ? { needs, pack } : { needs };
+}
+
+/** Where a method asks for a fixture, if its source is at hand. */
+export function locateParameter(member: MemberName, site: ClassSite, name: string): Location | undefined {
+  const [found] = findClass(site, member);
+  const all = found?.method ? parametersOf(found.method.value).flatMap((parameter) => parameter.keys ?? parameter) : [];
+  const start = all.findLast((one) => one.name === name)?.start;
+  return found && start !== undefined ? toLocation(found.source.positionOf(start)) : undefined;
 }
 
 function askForNeeds({ key }: MemberName, reason: string): TestError {
@@ -77,32 +104,6 @@ function parseParameters(text: string, key: string): Parameter[] | undefined {
   return keyOf(found) === key || (found.computed && !parameters.at(-1)?.rest) ? parameters : undefined;
 }
 
-function parametersOf(fn: FunctionNode): Parameter[] {
-  return (loweredBody(fn) ?? fn).params
-    .filter((node) => !(node.type === 'Identifier' && node.name === 'this'))
-    .map((node) => {
-      const target = node.type === 'AssignmentPattern' ? node.left : node;
-      return {
-        name: target.type === 'Identifier' ? target.name : undefined,
-        optional: node.type === 'AssignmentPattern',
-        rest: node.type === 'RestElement',
-      };
-    });
-}
-
-/** For old targets, `async t(a = 1)` becomes `t() { return __awaiter(this, arguments, …, function* (a = 1) { … }) }`. */
-function loweredBody(fn: FunctionNode): FunctionNode | undefined {
-  const last = fn.body?.body.at(-1);
-  if (last?.type !== 'ReturnStatement' || last.argument?.type !== 'CallExpression') return undefined;
-  const [self, passed, ...rest] = last.argument.arguments;
-  const inner = rest.at(-1);
-  const passesArguments =
-    self?.type === 'ThisExpression' && passed?.type === 'Identifier' && passed.name === 'arguments';
-  return passesArguments && inner?.type === 'FunctionExpression' && inner.generator && inner.params.length > 0
-    ? inner
-    : undefined;
-}
-
 function parametersInSource(
   member: MemberName,
   site: ClassSite,
@@ -112,7 +113,11 @@ function parametersInSource(
     .filter(keepsUsersNames)
     .map(({ method }) => parametersOf((method as MethodDefinition).value))
     .filter((written) => !running || running.at(-1)?.rest || couldBecome(written, running));
-  return new Set(readings.map((reading) => JSON.stringify(reading))).size === 1 ? readings[0] : undefined;
+  return new Set(
+    readings.map((reading) => JSON.stringify(reading, (key, value) => (key === 'start' ? undefined : value))),
+  ).size === 1
+    ? readings[0]
+    : undefined;
 }
 
 /** Compiled code has no decorators left. tsc's output keeps the names; whatever went through esbuild may not. */

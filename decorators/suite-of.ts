@@ -12,7 +12,11 @@ declare module '../src/context/async-context.js' {
   }
 }
 
-/** A decorated class as a suite like any other. */
+/**
+ * A decorated class as a suite like any other.
+ * @example
+ * const together = (A: new () => object, B: new () => object) => testSuite('both', [suiteOf(A), suiteOf(B)]);
+ */
 export function suiteOf(type: Constructor): TestSuite {
   if (typeof type !== 'function' || !isDecorated(type)) {
     throw TestError.custom(`suiteOf() takes a class with @test methods, but got ${showBriefly(type)}`);

@@ -8,7 +8,13 @@ function isFilledArray(value: unknown): value is unknown[] {
   return Array.isArray(value) && value.length > 0;
 }
 
-/** One test for each row, whose values are the leading parameters. A row that is no array is one value. */
+/**
+ * One test for each row, whose values are the leading parameters. A row that is no array is one value.
+ * @example
+ * `@test @cases([[1, 2], [2, 4]]) doubles(n: number, twice: number) {`
+ * `  check(n * 2).satisfies(eq(twice));`
+ * `}`
+ */
 export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((...args) => {
   const [rows] = args;
   if (!isFilledArray(rows) || args.length > 1) {
@@ -23,7 +29,13 @@ export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((.
   };
 });
 
-/** One test for each combination of values, which go to the parameters of their names. */
+/**
+ * One test for each combination of values, which go to the parameters of their names.
+ * @example
+ * `@test @matrix({ a: [1, 2], b: [3, 4] }) commutes(a: number, b: number) {`
+ * `  check(a + b).satisfies(eq(b + a));`
+ * `}`
+ */
 export const matrix: (axes: Readonly<Record<string, readonly unknown[]>>) => MethodMarker = bareOrCalled((axes) => {
   const lists = isPlainObject(axes) ? Object.values(axes) : [];
   if (lists.length === 0 || !lists.every(isFilledArray)) {

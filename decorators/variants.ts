@@ -9,8 +9,9 @@ import { Origin } from '../src/source/origin.js';
 import { tooManyTests } from '../src/suites/tree.js';
 import { showBriefly } from '../src/values/show.js';
 import { didYouMean } from '../src/values/suggest.js';
-import { locateMember, misdeclared, needsOf } from './class-fixtures.js';
+import { askedBy, locateMember, misdeclared } from './class-fixtures.js';
 import type { Member } from './members.js';
+import { locateParameter, type Signature } from './parameters.js';
 
 /** One of the tests that a method stands for. */
 export interface Variant {
@@ -66,16 +67,21 @@ export class Variants {
     try {
       const mistake = generatorMistake(member.method);
       if (mistake) throw misdeclared(member, mistake);
-      const variants =
-        member.cases || member.matrix
-          ? this.ofTables(member)
-          : this.ofNeeds(needsOf(member, member.test?.needs), member);
+      const variants = member.cases || member.matrix ? this.ofTables(member) : this.ofMethod(member);
       this.requireRoom(variants.length, member);
       this.count += variants.length;
+      if (variants[0]?.plan.errors.length)
+        return numberRepeats(variants.map((variant) => atParameters(variant, member)));
       return variants.length > 1 ? numberRepeats(variants) : variants;
     } catch (thrown) {
       return [{ suffix: '', plan: brokenPlan(thrown) }];
     }
+  }
+
+  private ofMethod(member: Member): Variant[] {
+    const { needs, pack } = askedBy(member, member.test?.needs);
+    const variants = this.ofNeeds(needs, member);
+    return pack ? variants.map((variant) => ({ ...variant, arrange: pack })) : variants;
   }
 
   private ofTables(member: Member): Variant[] {
@@ -87,10 +93,11 @@ export class Variants {
         values.map((value) => ({ value, text: `${axis}=${label(value)}` })),
       ),
     );
-    const needsByWidth = new Map<number, Need[]>();
+    const byWidth = new Map<number, Signature>();
     return cases.flatMap((row) => {
-      const needs = needsByWidth.get(row.length) ?? needsOf(member, member.test?.needs, row.length);
-      needsByWidth.set(row.length, needs);
+      const signature = byWidth.get(row.length) ?? askedBy(member, member.test?.needs, row.length);
+      const { needs, pack = (values) => values } = signature;
+      byWidth.set(row.length, signature);
       const taken = needs.map((need) => axisOf(need, axes));
       const unused = axes.find((axis) => !taken.includes(axis));
       if (unused !== undefined) throw misdeclared(member, unusedAxis(unused, member.key, needs));
@@ -105,7 +112,7 @@ export class Variants {
         const labels = [...rowLabels, ...chosen.map(({ text }) => text)];
         const arrange = (fixtures: unknown[]): unknown[] => [
           ...row,
-          ...taken.map((axis) => (axis === undefined ? fixtures.shift() : values[axes.indexOf(axis)])),
+          ...pack(taken.map((axis) => (axis === undefined ? fixtures.shift() : values[axes.indexOf(axis)]))),
         ];
         return ofFixtures.map(({ suffix, plan }) => ({
           suffix: `[${[...labels, ...(suffix ? [suffix.slice(1, -1)] : [])].join(', ')}]`,
@@ -146,6 +153,18 @@ export class Variants {
       plan: planFixtures(this.catalog, needs, new Map(chosen)),
     }));
   }
+}
+
+/** Methods share their plans, so an unknown name is given its place only now. */
+function atParameters(variant: Variant, member: Member): Variant {
+  const errors = variant.plan.errors.map((error) =>
+    error.reason === 'unknown-fixture' && error.context.length === 0
+      ? error.with({
+          origin: new Origin([], false, () => locateParameter(member, member.level.site, error.fixture ?? '')),
+        })
+      : error,
+  );
+  return { ...variant, plan: { ...variant.plan, errors } };
 }
 
 /** Values that print alike still get names of their own. */

@@ -1,4 +1,5 @@
 export { fixture, suite, test, testWithFixtures } from '../decorators/declare.js';
+export type { Fixtures, SharedFixtures } from '../decorators/fixture-types.js';
 export { only, shouldFail, skip, skipIf } from '../decorators/modifiers.js';
 export type { FixtureOptions, SuiteOptions, TestOptions } from '../decorators/options.js';
 export { cases, matrix } from '../decorators/tables.js';
@@ -13,8 +14,11 @@ export { ErrorKind, TestError } from './errors/test-error.js';
 export type { Clock } from './fixtures/built-ins/clock.js';
 export type { Mock, Spy } from './fixtures/built-ins/mock.js';
 export type { FixtureScope, TeardownInfo, TestInfo } from './fixtures/definition.js';
-export { contains, containsAll, containsInOrder, every } from './matchers/collections.js';
+export { called, calledWith, lastCalledWith, returned } from './matchers/calls.js';
+export { contains, containsAll, containsInOrder, every, sameItems } from './matchers/collections.js';
 export { allOf, anyOf, not } from './matchers/combining.js';
+export { falsy, hasPath, ofType, truthy } from './matchers/kinds.js';
+export { equivalent, like } from './matchers/likeness.js';
 export { defineMatcher, type Matcher } from './matchers/matcher.js';
 export { between, closeTo, ge, gt, isFiniteNumber, isNotANumber, le, lt } from './matchers/numbers.js';
 export { err, ok, throws } from './matchers/outcomes.js';

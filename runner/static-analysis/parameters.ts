@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser';
 import { axisOf, unusedAxis } from '../../decorators/variants.js';
+import { parameterOf } from '../../decorators/written-parameters.js';
 import type { Need } from '../../src/fixtures/definition.js';
 import { type Location, toLocation } from '../../src/source/location.js';
 import type { MethodShape } from './classes.js';
@@ -16,6 +17,8 @@ export interface Problem {
 /** One parameter of a test or a fixture. */
 export interface Slot {
   readonly index: number;
+  /** Which key of it, if it is destructured. */
+  readonly key?: string;
   readonly label: string;
   readonly location: Location;
 }
@@ -60,22 +63,23 @@ export function parametersOf(
   const written = method.node.value.params
     .filter((node) => !(node.type === 'Identifier' && node.name === 'this'))
     .map((node: Node, index) => {
-      const target = node.type === 'AssignmentPattern' ? node.left : node;
-      const name = target.type === 'Identifier' ? target.name : undefined;
+      const { name, optional, rest, keys } = parameterOf(node);
       const label = name === undefined ? `parameter ${index + 1}` : `parameter \`${name}\``;
-      return {
-        name,
+      const fields = keys?.map((key) => ({
+        ...key,
         index,
-        label,
-        optional: node.type === 'AssignmentPattern',
-        isRest: node.type === 'RestElement',
-        location: locationOf({ node, source }),
-      };
+        key: key.name,
+        label: key.name === undefined ? label : `\`${key.name}\``,
+        location: toLocation(source.positionOf(key.start ?? node.start)),
+      }));
+      return { name, index, label, optional, fields, isRest: rest, location: locationOf({ node, source }) };
     });
   const rows = method.cases
     .flatMap((table) => constants.items(table) ?? [undefined])
     .map((row) => row && valuesIn(row, constants));
-  const firstFixture = written.findIndex(({ name, index }) => index > 0 && name !== undefined && isFixture(name));
+  const firstFixture = written.findIndex(
+    (one) => one.index > 0 && (one.fields ?? [one]).some(({ name }) => name !== undefined && isFixture(name)),
+  );
   const guess = listed ? written.length - listed.length : firstFixture < 0 ? written.length : firstFixture;
   const widths = rows.flatMap((row) => row?.length ?? []);
   const leading = widths.length > 0 ? Math.min(...widths) : rows.length > 0 ? guess : 0;
@@ -94,7 +98,7 @@ export function parametersOf(
     }
   }
 
-  const named = listed
+  const named: (Slot & { name?: string; optional?: boolean })[] = listed
     ? listed.map((item, offset) => ({
         label: `parameter ${leading + offset + 1}`,
         location: locationOf(item),
@@ -103,7 +107,7 @@ export function parametersOf(
         name: constants.literal(item) as string,
         optional: false,
       }))
-    : written.slice(leading);
+    : written.slice(leading).flatMap((one): (Slot & { name?: string; optional?: boolean })[] => one.fields ?? [one]);
   const matrix = new Map(axes.flatMap((fields) => [...(fields ?? [])]));
   const needs = named.filter((slot): slot is typeof slot & { name: string } => slot.name !== undefined);
   for (const { name, label, location } of named) {

@@ -13,6 +13,7 @@ type Returned<F> = F extends (...args: never) => infer R ? Awaited<R> : any;
 export type Yields<F> = Returned<F> extends Iterable<infer Y> | AsyncIterable<infer Y> ? Held<Awaited<Y>> : any;
 export type Gives<F> = IsAny<Returned<F>> extends true ? any : [Returned<F>] extends [Generator<any, any, any> | AsyncGenerator<any, any, any>] ? Yields<F> : Held<Returned<F>>;
 export type Takes<F, I extends number> = F extends (...args: infer P) => unknown ? (\`\${I}\` extends keyof P ? P[I] : number extends P['length'] ? P[I] : any) : any;
+export type Field<P, K> = K extends keyof NonNullable<P> ? NonNullable<P>[K] : any;
 export type Item<T, I> = T extends readonly (infer V)[] ? V : any;
 type InRow<R, I extends number, Missing> = IsAny<R> extends true ? any : unknown extends R ? any
   : R extends readonly unknown[] ? (number extends R['length'] ? any : \`\${I}\` extends keyof R ? R[I] : Missing) : I extends 0 ? R : Missing;
@@ -53,7 +54,12 @@ export class Probes {
       const type = this.typeOf(given);
       value = type && `null! as ${helper(given.method.node.value.generator ? 'Yields' : 'Gives')}<${type}>`;
     }
-    const wanted = injection.ifUnfit ? 'void' : `${helper('Takes')}<${takerType}, ${slot.index}>`;
+    const whole = `${helper('Takes')}<${takerType}, ${slot.index}>`;
+    const wanted = injection.ifUnfit
+      ? 'void'
+      : slot.key
+        ? `${helper('Field')}<${whole}, ${JSON.stringify(slot.key)}>`
+        : whole;
     const table = 'table' in given ? `const __table = ${text}; ` : '';
     const line = `\n;async () => { ${table}const _: ${wanted} = ${value}; };`;
     if (!takerType || !value || this.asked.has(line + slot.location)) return;

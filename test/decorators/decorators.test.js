@@ -79,7 +79,7 @@ for (const experimentalDecorators of [false, true]) {
         ['class T { @fixture get value() { return 1; } }', /goes on a method/],
         ['@test class T {}', /not on a class/],
         ['class T { @suite m() {} }', /@suite goes on a class/],
-        ["class T { @test('name') m() {} }", /write @test\(\{ name: 'name' \}\)/],
+        ["class T { @fixture('name') m() {} }", /write @fixture\(\{ name: 'name' \}\)/],
         ["class T { @fixture({ scope: 'file' }) m() {} }", /must be one of 'test', 'module'/],
         ['class T { @test({ timout: 1 }) m() {} }', /did you mean `timeout`/],
         ['class T { @test @fixture m() {} }', /keep one/],

@@ -110,15 +110,15 @@ describe('fixtures arrive by the names in the source', { concurrency: 2 }, () =>
     assert.equal(report.counts.failed, 0);
   });
 
-  test('a destructured or a rest parameter asks for `needs`', async () => {
+  test('a rest parameter asks for `needs`', async () => {
     const report = await runFile(`export class T {
       @fixture user() { return { name: 'ada' }; }
       @test destructured({ user }) {}
       @test rest(...all) {}
       @test({ needs: ['user'] }) told({ name }) { return check(name).satisfies(eq('ada')); }
     }`);
-    assert.deepEqual(report.outcomes, { destructured: 'Setup', rest: 'Setup', told: 'passed' });
-    assert.match(report.test('destructured').errors[0].message, /destructured.*needs/s);
+    assert.deepEqual(report.outcomes, { destructured: 'passed', rest: 'Setup', told: 'passed' });
+    assert.match(report.test('rest').errors[0].message, /needs/);
   });
 
   test('classes of one name are told apart', async () => {

@@ -1,0 +1,63 @@
+// The types of a destructured parameter.
+import type { Clock } from '../src/fixtures/built-ins/clock.js';
+import type { Mock } from '../src/fixtures/built-ins/mock.js';
+import type { TestInfo } from '../src/fixtures/definition.js';
+
+/** The fixtures that come with decotest. The types must not depend on the user's `lib`. */
+export interface BuiltInFixtures {
+  /** The path of an empty folder, which is removed after the test. */
+  tmpDir: string;
+  /** The path of an empty file, which is removed after the test. */
+  tmpFile: string;
+  /** `process.env`, which is put back after the test. */
+  env: Record<string, string | undefined>;
+  /** Fake timers and a fake `Date`, which move only when told to. */
+  clock: Clock;
+  /** Spies, stubs and module mocks, which are undone after the test. */
+  mock: Mock;
+  /** Aborts when the test passes its time limit, or is interrupted. */
+  signal: typeof globalThis extends { AbortSignal: { prototype: infer Signal } } ? Signal : unknown;
+  /** The test's name, and the way to skip it. */
+  testInfo: TestInfo;
+}
+
+/**
+ * The fixtures of the setting `fixtures`, which a project adds to.
+ * @example
+ * declare module 'decotest' { interface SharedFixtures { port: number } }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: a project augments it
+export interface SharedFixtures {}
+
+type Held<T> = 0 extends 1 & T
+  ? T
+  : T extends { readonly ok: boolean; orThrow(): unknown }
+    ? T extends { readonly value: infer Value }
+      ? Value
+      : never
+    : T;
+
+type Yielded<T> = 0 extends 1 & T
+  ? T
+  : T extends { next(...args: never): infer Step; return(value: never): unknown; throw(error: never): unknown }
+    ? Awaited<Step> extends infer Result
+      ? Result extends { done?: false; value: infer Value }
+        ? Awaited<Value>
+        : never
+      : never
+    : T;
+
+/** What a test is given of a fixture's method: what it returns or yields, awaited, and out of its `Ok`. */
+export type Provided<Method> = Method extends (...args: never) => infer Returned
+  ? Held<Yielded<Awaited<Returned>>>
+  : never;
+
+/**
+ * The fixtures of a class, or of several (`Fixtures<A & B>`), and the built-in and shared ones, as a parameter to
+ * destructure.
+ * @example
+ * `class AccountTests { @fixture limit() { return 30; }`
+ * `@test stores({ limit, tmpDir }: Fixtures<AccountTests>) {} }`
+ */
+export type Fixtures<T = unknown> = { [Name in keyof T]: Provided<T[Name]> } & Omit<SharedFixtures, keyof T> &
+  Omit<BuiltInFixtures, keyof T | keyof SharedFixtures>;
