@@ -10,8 +10,11 @@ const COMMON = ['config', 'no-cache', 'pass-with-no-tests'];
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   check: {
-    flags: [...COMMON, 'quiet', 'strict'],
-    run: async (invocation) => (await import('./check.js')).checkCommand(invocation),
+    flags: [...COMMON, 'quiet', 'strict', 'watch'],
+    run: async (invocation) =>
+      invocation.options.watch
+        ? (await import('./check-watch.js')).watchCheck(invocation)
+        : (await import('./check.js')).checkCommand(invocation),
   },
   fixtures: {
     flags: ['plan', 'filter', 'tag', 'import', 'workers', 'timeout', 'verbose', ...COMMON],

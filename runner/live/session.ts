@@ -14,6 +14,8 @@ export interface Request {
   readonly changes?: RunOptions;
   /** The files whose change has called for it. */
   readonly changed?: readonly string[];
+  /** What the user is told of why it runs. */
+  readonly cause?: string;
 }
 
 /** Called when its turn has come, with the options up to date. It may find that nothing is to run. */
@@ -99,7 +101,7 @@ export class LiveSession {
     while (this.queue.length > 0 && !this.isClosing) {
       const decide = this.queue.shift() as Decision;
       try {
-        if (!this.lastWasSound || !decide.keepsSettings?.()) this.options = await this.readOptions();
+        if (!decide.keepsSettings?.() || !this.lastWasSound) this.options = await this.readOptions();
         const request = this.isClosing ? undefined : decide();
         // These two choose the first run's tests only.
         const options = {
@@ -110,6 +112,7 @@ export class LiveSession {
           ...request?.changes,
         };
         this.hasRun ||= request !== undefined;
+        if (request?.cause) process.stderr.write(`\n${request.cause}\n`);
         if (request) await this.run(options, request);
       } catch (thrown) {
         this.lastWasSound = false;
