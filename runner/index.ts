@@ -11,7 +11,11 @@ export type { Reporter, ReporterContext, ReporterFactory } from './events/report
 export type { CoverageSettings } from './settings/coverage.js';
 export { defineConfig, type RunOptions, type Settings } from './settings/options.js';
 
-/** The command without the exit. Rejects, with an error named `UsageError`, where the command would exit with 2. */
+/**
+ * The command without the exit. Rejects, with an error named `UsageError`, where the command would exit with 2.
+ * @example
+ * const countsOf = async (files: string[]) => (await run({ files })).counts;
+ */
 export async function run(options: RunOptions = {}): Promise<RunReport> {
   const checked = checkRunOptions(options, (key) => `the option \`${key}\` of run()`);
   // Unlike in the settings, where they wait for the flag, the terms of coverage given here ask for it.

@@ -2,7 +2,11 @@ import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
 
-/** All that happens in a run, as plain data. Events of files that run side by side are interleaved. */
+/**
+ * All that happens in a run, as plain data. Events of files that run side by side are interleaved.
+ * @example
+ * const statusOf = (event: RunEvent) => (event.type === 'testEnd' ? event.outcome.status : undefined);
+ */
 export type RunEvent =
   | { type: 'runStart'; files: string[]; seed?: number; rerunFlags?: string[] }
   | { type: 'fileStart'; file: string }

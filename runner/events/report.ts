@@ -7,7 +7,11 @@ import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 
-/** The time that one fixture took, apart from the tests' own. */
+/**
+ * The time that one fixture took, apart from the tests' own.
+ * @example
+ * const nameOf = (time: FixtureTime) => time.name;
+ */
 export interface FixtureTime {
   name: string;
   scope: FixtureScope;
@@ -27,6 +31,11 @@ export interface CoverageSummary {
   table: string;
 }
 
+/**
+ * Which test: its id, file, suites and name.
+ * @example
+ * const titleOf = ({ suite, name }: TestRef) => [...suite, name].join(' ');
+ */
 export interface TestRef {
   /** Unique in a run and the same in the next: the file, the suites and the name, joined by ` > `. */
   id: string;
@@ -35,6 +44,11 @@ export interface TestRef {
   name: string;
 }
 
+/**
+ * `failed` is a missed assertion; `errored` is all else that went wrong, such as a broken fixture.
+ * @example
+ * const bad: TestStatus[] = ['failed', 'errored'];
+ */
 export type TestStatus = 'passed' | 'failed' | 'errored' | 'skipped';
 
 /** When the last attempt began, in milliseconds since 1970, and how its time was spent. */
@@ -62,11 +76,21 @@ interface Outcome<Failure> extends TestRef {
   timing?: Timing;
 }
 
+/**
+ * What came of one test.
+ * @example
+ * const lineOf = ({ id, status }: TestOutcome) => `${status}: ${id}`;
+ */
 export interface TestOutcome extends Outcome<TestError> {
   /** What `Ok` held. Only a run in this process has it. */
   value?: unknown;
 }
 
+/**
+ * A test's outcome as plain data: what events and JSON reports hold.
+ * @example
+ * const isSlow = ({ durationMs }: OutcomeData) => durationMs > 1000;
+ */
 export type OutcomeData = Outcome<ErrorData>;
 
 export interface ReportedDoubt extends Doubt {
@@ -104,9 +128,18 @@ interface Report<Test, Failure> {
   interrupted?: string;
 }
 
+/**
+ * All that came of a run.
+ * @example
+ * const failuresOf = ({ counts }: RunReport) => counts.failed + counts.errored;
+ */
 export type RunReport = Report<TestOutcome, TestError>;
 
-/** The report as the JSON reporter writes it. An error of no one test may name its file and hold that file's output. */
+/**
+ * The report as the JSON reporter writes it. An error of no one test may name its file and hold that file's output.
+ * @example
+ * const countsIn = (json: string) => (JSON.parse(json) as ReportData).counts;
+ */
 export type ReportData = Report<OutcomeData, ErrorData & { file?: string; output?: string }>;
 
 export function statusOf([first]: readonly Pick<ErrorData, 'kind'>[]): TestStatus {

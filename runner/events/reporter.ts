@@ -2,11 +2,20 @@ import type { RunEvent } from './events.js';
 
 export type Verbosity = 'quiet' | 'normal' | 'verbose';
 
-/** Events in, text out. The run waits for the promise that `onEvent` gives before it passes on the next event. */
+/**
+ * Events in, text out. The run waits for the promise that `onEvent` gives before it passes on the next event.
+ * @example
+ * const reporter: Reporter = { onEvent: (event) => console.log(event.type) };
+ */
 export interface Reporter {
   onEvent(event: RunEvent): void | Promise<void>;
 }
 
+/**
+ * What a reporter is given to write with.
+ * @example
+ * const greet = (context: ReporterContext) => context.write('hello\n');
+ */
 export interface ReporterContext {
   /** Writes to stdout, or to the file of `NAME=FILE`, which is replaced as a whole when the run ends. */
   write(text: string): void;
@@ -19,7 +28,11 @@ export interface ReporterContext {
   readonly terminal?: { readonly columns: number };
 }
 
-/** The default export of a reporter's module. */
+/**
+ * The default export of a reporter's module.
+ * @example
+ * const dots: ReporterFactory = ({ write }) => ({ onEvent: () => write('.') });
+ */
 export type ReporterFactory = (context: ReporterContext) => Reporter | Promise<Reporter>;
 
 /** `NAME`, `NAME=FILE`, the path of a module, or the reporter itself. */

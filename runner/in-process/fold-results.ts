@@ -7,9 +7,18 @@ import { statusOf, type TestOutcome } from '../events/report.js';
 import { type Eventual, type Folder, foldTree, outcomeSourceOf, type TestAction, toAction } from './fold.js';
 import { countAtTopLevel } from './top-level-run.js';
 
-/** A suite's outcomes: one for each test case, and an array for each suite in it. */
+/**
+ * A suite's outcomes: one for each test case, and an array for each suite in it.
+ * @example
+ * const outcomes: OutcomeTree = await runTest(testCase(() => {}));
+ */
 export type OutcomeTree = (TestOutcome | OutcomeTree)[];
 
+/**
+ * What `foldTestResults` takes.
+ * @example
+ * const options: FoldOptions<number, TestOutcome> = { fdown: (_name, depth) => depth + 1 };
+ */
 export interface FoldOptions<Seed, Result> {
   /** Takes the place of `runTestCase`. No test body runs unless it calls the action. */
   run?: (name: string | undefined, action: TestAction) => Eventual<Result>;
@@ -34,7 +43,11 @@ function strayOutcome(errors: TestError[], suite: string[]): TestOutcome {
   };
 }
 
-/** Runs a function as a test, or a fold's action, and gives the outcome. It never rejects for a test's failure. */
+/**
+ * Runs a function as a test, or a fold's action, and gives the outcome. It never rejects for a test's failure.
+ * @example
+ * const { status } = await runTestCase('adds', () => checkEq(1 + 1, 2));
+ */
 export async function runTestCase(name: string | undefined, action: () => unknown): Promise<TestOutcome> {
   requireFunction(action, 'runTestCase()', 'to run a test case or a suite, use runTest(tree)');
   const outcomeOf = outcomeSourceOf(action);
@@ -46,7 +59,11 @@ export async function runTestCase(name: string | undefined, action: () => unknow
   return { ...outcome, status: statusOf(errors), errors };
 }
 
-/** Runs the tree's tests in pre-order, left to right, and folds `resultFn` over their outcomes. */
+/**
+ * Runs the tree's tests in pre-order, left to right, and folds `resultFn` over their outcomes.
+ * @example
+ * const statuses = await foldTestResults(({ status }, seed) => seed + status, '', testCase(() => {}));
+ */
 export async function foldTestResults<Seed, Result = TestOutcome>(
   resultFn: (result: Result, seed: Seed) => Eventual<Seed>,
   seed: Seed,
@@ -102,7 +119,11 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
   return foldTree(tree, seed, folder, 'foldTestResults()');
 }
 
-/** Runs the tree, and gives its outcomes in its shape. A lone test case gives an array of one. */
+/**
+ * Runs the tree, and gives its outcomes in its shape. A lone test case gives an array of one.
+ * @example
+ * const outcomes = await runTest(testSuite('sums', [testCase(() => checkEq(1 + 1, 2))]));
+ */
 export async function runTest(tree: TestTree): Promise<OutcomeTree> {
   const count = countAtTopLevel('runTest()');
   const top: OutcomeTree = [];

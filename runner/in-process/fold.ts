@@ -163,6 +163,9 @@ export function foldTree<Seed>(tree: TestTree, seed: Seed, folder: Folder<Seed>,
  * Folds over a tree in pre-order, left to right, and runs nothing that the callbacks do not call. An action runs the
  * `before`s above it if they have not run, and an `after` always follows its `before`. Where an `after` or a wider
  * fixture's teardown fails, the fold finishes and then rejects with that error.
+ * @example
+ * const count = (tree: TestTree) =>
+ *   foldTestSuite((...args) => args[4], (...args) => args[5], (_test, _name, _action, seed) => seed + 1, 0, tree);
  */
 export async function foldTestSuite<Seed>(
   fdown: (suite: TestSuite, name: string, before: SuiteHook, after: SuiteHook, seed: Seed) => Eventual<Seed>,

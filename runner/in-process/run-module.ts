@@ -10,6 +10,11 @@ import type { ReporterChoice } from '../events/reporter.js';
 import { runTrees } from './run-trees.js';
 import { countAtTopLevel } from './top-level-run.js';
 
+/**
+ * What `runModule` takes.
+ * @example
+ * const options: RunModuleOptions = { timeout: 1000, strict: true };
+ */
 export interface RunModuleOptions {
   /** Runs the tests whose suite and name hold this text, or match this pattern. */
   filter?: string | RegExp;
@@ -31,7 +36,11 @@ const RULES: Record<keyof RunModuleOptions, Rule> = {
   reporters: ["an array, such as ['pretty']", Array.isArray],
 };
 
-/** Runs a class's tests, or several classes', in this process, and gives the report. */
+/**
+ * Runs a class's tests, or several classes', in this process, and gives the report.
+ * @example
+ * const runAll = async (MyTests: new () => object) => (await runModule(MyTests)).counts;
+ */
 export async function runModule(
   classes: Constructor | readonly Constructor[],
   options?: RunModuleOptions,

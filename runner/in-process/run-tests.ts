@@ -9,7 +9,11 @@ import { countAtTopLevel } from './top-level-run.js';
 const textReporter: ReporterFactory = async (context) =>
   (await import('../reporters/pretty.js')).prettyReporter(context, { showsSource: false });
 
-/** Runs the tree, prints a report, and gives the number of tests that failed or errored, and of errors outside tests. */
+/**
+ * Runs the tree, prints a report, and gives the number of tests that failed or errored, and of errors outside tests.
+ * @example
+ * const failures = await runTests(testCase(() => checkEq(1 + 1, 2)), 'quiet');
+ */
 export async function runTests(tree: TestTree, verbosity: 'quiet' | 'normal' | 'verbose' = 'normal'): Promise<number> {
   if (!['quiet', 'normal', 'verbose'].includes(verbosity)) {
     throw TestError.custom(`runTests() takes 'quiet', 'normal' or 'verbose', but got ${showBriefly(verbosity)}`);

@@ -8,6 +8,11 @@ export const DEFAULT_DIRECTORY = 'coverage';
 
 export type Measure = (typeof MEASURES)[number];
 
+/**
+ * What the setting `coverage` takes.
+ * @example
+ * const coverage: CoverageSettings = { include: ['src'], thresholds: { lines: 90 } };
+ */
 export interface CoverageSettings {
   /** Measures without `--coverage` too. */
   enabled?: boolean;

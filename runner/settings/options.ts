@@ -14,7 +14,11 @@ import { UsageError } from './usage-error.js';
 
 type OneOrMore<T> = T | readonly T[];
 
-/** What `decotest.config.ts`, or `"decotest"` in package.json, may set. */
+/**
+ * What `decotest.config.ts`, or `"decotest"` in package.json, may set.
+ * @example
+ * const settings: Settings = { timeout: 10_000 };
+ */
 export interface Settings {
   /** The version of this format. */
   version?: 1;
@@ -63,7 +67,11 @@ export interface Settings {
   verbose?: boolean;
 }
 
-/** The options of `run()`: the settings, and the flags that make sense only for one run. */
+/**
+ * The options of `run()`: the settings, and the flags that make sense only for one run.
+ * @example
+ * const options: RunOptions = { files: ['test'], workers: 2 };
+ */
 export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   /** Paths of modules that export classes with fixtures. */
   fixtures?: readonly string[];
@@ -236,7 +244,11 @@ export function listOf<T>(value: OneOrMore<T> | undefined): T[] {
   return value === undefined ? [] : Array.isArray(value) ? [...value] : [value as T];
 }
 
-/** Gives `decotest.config.ts` its types. */
+/**
+ * Gives `decotest.config.ts` its types.
+ * @example
+ * const settings = defineConfig({ isolate: 'modules', strict: true });
+ */
 export function defineConfig(settings: Settings): Settings {
   return settings;
 }

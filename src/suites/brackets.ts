@@ -22,17 +22,32 @@ function bracket(name: string, setup: () => unknown, body: () => unknown, cleanu
 
 const nothing = (): void => {};
 
-/** Runs `setup`, and then `body`. */
+/**
+ * Runs `setup`, and then `body`.
+ * @example
+ * const jobs: number[] = [];
+ * before(() => jobs.push(1), () => checkEq(jobs.length, 1));
+ */
 export function before<S, B>(setup: () => S, body: () => B): Bracketed<B, S> {
   return bracket('before', setup, body, nothing) as Bracketed<B, S>;
 }
 
-/** Runs `body`, and then `cleanup`, also after a throw or a rejection. */
+/**
+ * Runs `body`, and then `cleanup`, also after a throw or a rejection.
+ * @example
+ * const jobs = [1];
+ * after(() => checkEq(jobs.length, 1), () => jobs.pop());
+ */
 export function after<B, C>(body: () => B, cleanup: () => C): Bracketed<B, C> {
   return bracket('after', nothing, body, cleanup) as Bracketed<B, C>;
 }
 
-/** Runs `setup`, `body` and `cleanup`. Once `setup` has succeeded, `cleanup` runs however `body` ends. */
+/**
+ * Runs `setup`, `body` and `cleanup`. Once `setup` has succeeded, `cleanup` runs however `body` ends.
+ * @example
+ * const jobs: number[] = [];
+ * around(() => jobs.push(1), () => checkEq(jobs.length, 1), () => jobs.pop());
+ */
 export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): Bracketed<B, S, C> {
   return bracket('around', setup, body, cleanup) as Bracketed<B, S, C>;
 }

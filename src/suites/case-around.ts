@@ -5,12 +5,20 @@ import { isResult } from '../result/result.js';
 import { isThenable } from '../values/kinds.js';
 import { rethrow, whenSettled } from '../values/soon.js';
 
-/** The name of the test case that is running; undefined outside one, and in one without a name. */
+/**
+ * The name of the test case that is running; undefined outside one, and in one without a name.
+ * @example
+ * await runTestCase('mine', () => checkEq(currentTestName(), 'mine'));
+ */
 export function currentTestName(): string | undefined {
   return currentTest()?.name;
 }
 
-/** Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped. */
+/**
+ * Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped.
+ * @example
+ * await withTestCaseAround((thunk) => thunk(), () => runTest(testCase(() => {})));
+ */
 export function withTestCaseAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
   for (const given of [around, fn]) requireFunction(given, 'withTestCaseAround()');
   return withContext({ caseArounds: [...(currentContext().caseArounds ?? []), around] }, fn);

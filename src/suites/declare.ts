@@ -17,6 +17,11 @@ import {
   type TestTree,
 } from './tree.js';
 
+/**
+ * What `testCase` takes.
+ * @example
+ * const options: TestCaseOptions = { timeout: 100 };
+ */
 export interface TestCaseOptions {
   /** Built first to last for this case, and disposed of in reverse. */
   fixtures?: readonly Fixture<unknown>[];
@@ -24,8 +29,15 @@ export interface TestCaseOptions {
   timeout?: number;
   retries?: number;
   tags?: readonly string[];
+  /** `true`, or the reason. */
+  skip?: boolean | string;
 }
 
+/**
+ * What `testSuite` takes.
+ * @example
+ * const options: TestSuiteOptions = { before: () => console.log('begins') };
+ */
 export interface TestSuiteOptions {
   /** Runs before the children. If it fails, that is a `Setup` error of each test below. */
   before?: () => unknown;
@@ -44,10 +56,15 @@ const CASE_RULES: Record<keyof TestCaseOptions, Rule> = {
   timeout: LIMIT,
   retries: COUNT,
   tags: NAMES,
+  skip: ['true, false or a reason', (value) => typeof value === 'boolean' || typeof value === 'string'],
 };
 const SUITE_RULES: Record<keyof TestSuiteOptions, Rule> = { before: FUNCTION, after: FUNCTION, fixtures: FIXTURES };
 
-/** A test as a value. Nothing runs until it is exported from a test file, or given to a runner. */
+/**
+ * A test as a value. Nothing runs until it is exported from a test file, or given to a runner.
+ * @example
+ * await runTest(testCase('adds', () => checkEq(1 + 1, 2)));
+ */
 export function testCase(body: () => unknown, options?: TestCaseOptions): TestCase;
 export function testCase(name: string | undefined, body: () => unknown, options?: TestCaseOptions): TestCase;
 export function testCase(...args: unknown[]): TestCase {
@@ -60,10 +77,11 @@ export function testCase(...args: unknown[]): TestCase {
   requireFunction(body, 'testCase()');
   const mistake = generatorMistake(body);
   if (mistake) throw TestError.custom(mistake);
-  const { fixtures, ...rest } = checkOptions<TestCaseOptions>('testCase', options, CASE_RULES);
+  const { fixtures, skip, ...rest } = checkOptions<TestCaseOptions>('testCase', options, CASE_RULES);
   const declared: Declaration = { callers: captureCallers(), reached: false };
   const spec = {
     ...rest,
+    skip: skip ? () => (skip === true ? '' : skip) : undefined,
     plan: NO_FIXTURES,
     body: () => body(),
     fixtures: fixtures?.map(definitionOf),
@@ -74,7 +92,11 @@ export function testCase(...args: unknown[]): TestCase {
   return announce(makeCase(name, spec, nextOrder()));
 }
 
-/** A named group of test cases and suites. */
+/**
+ * A named group of test cases and suites.
+ * @example
+ * await runTest(testSuite('sums', [testCase('adds', () => checkEq(1 + 1, 2))]));
+ */
 export function testSuite(name: string, children: readonly TestTree[], options?: TestSuiteOptions): TestSuite {
   requireName(name, 'testSuite()');
   if (!Array.isArray(children)) {

@@ -29,6 +29,8 @@ function readUnderItsName(read: (name: string) => unknown, name: string): unknow
 /**
  * A module's top-level bindings, exported or not, from the instance that the code under test uses. Each property reads
  * the binding anew. A relative `url` is taken from the calling file.
+ * @example
+ * const cacheSize = async () => (await expose<{ cache: Map<string, string> }>('./store.js', ['cache'])).cache.size;
  */
 export async function expose<Bindings extends object = Record<string, unknown>>(
   url: string | { readonly href: string },
