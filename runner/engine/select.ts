@@ -1,10 +1,11 @@
 import { titleOf } from '../events/report.js';
-import { parseFilter } from '../settings/filter.js';
+import { ID_FILTER, idFilterOf, parseFilter } from '../settings/filter.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
 
 function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boolean {
   const title = titleOf(ref);
   if (typeof filter !== 'string') return [title, ref.name].some((text) => text.search(filter) >= 0);
+  if (ID_FILTER.test(filter) && filter === idFilterOf(title)) return true;
   const path = [...ref.suite, ref.name];
   return [title, path.join('.'), path.join(' '), node.spec.method ?? ''].some((text) => text.includes(filter));
 }

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { HAS_PROCESS_GROUPS } from '../../src/platform/system.js';
 
 /** Keeps the last line that it reads. When the host's end of the pipe closes, workers get a second to tear down. */
 const SCRIPT =
@@ -32,7 +33,7 @@ export class Watchdog {
   }
 
   private update(): void {
-    if (process.platform === 'win32') return;
+    if (!HAS_PROCESS_GROUPS) return;
     if (!this.shell) {
       this.shell = spawn('/bin/sh', ['-c', SCRIPT, 'decotest-watchdog', this.temporaryRoot], {
         stdio: ['pipe', 'ignore', 'ignore'],

@@ -3,9 +3,10 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { MOST_OUTPUT_PRINTED } from '../../src/context/limits.js';
 import { realTime } from '../../src/platform/real-time.js';
+import { HAS_PROCESS_GROUPS, killTree } from '../../src/platform/system.js';
 import type { Stage } from '../../src/steps/stage.js';
 import { JsonLines } from '../protocol/lines.js';
-import { COMMAND_FD, type Command, type Message } from '../protocol/messages.js';
+import { COMMAND_FD, type Command, type Message, WAKE_FD } from '../protocol/messages.js';
 import { readOutput } from '../protocol/output-file.js';
 import { Decoder, type Line } from '../protocol/wire.js';
 import { DEBUGGER_LINES, type Spinning, whereItSpins } from './spinning.js';
@@ -89,12 +90,21 @@ export class WorkerProcess {
     this.child = spawn(process.execPath, launch.args, {
       cwd: launch.cwd,
       env: launch.env,
-      detached: process.platform !== 'win32',
-      stdio: ['ignore', this.output, launch.inspected ? 'inherit' : this.output, 'pipe', this.journal],
+      detached: HAS_PROCESS_GROUPS,
+      stdio: [
+        'ignore',
+        this.output,
+        launch.inspected ? 'inherit' : this.output,
+        'pipe',
+        this.journal,
+        ...(WAKE_FD === COMMAND_FD ? [] : ['pipe' as const]),
+      ],
     });
     this.pid = this.child.pid;
     this.socket = this.child.stdio?.[COMMAND_FD] as Socket | undefined;
-    this.socket?.on('data', () => this.readJournal()).on('error', () => {});
+    const waker = this.child.stdio?.at(WAKE_FD) as Socket | undefined;
+    waker?.on('data', () => this.readJournal());
+    for (const socket of new Set([this.socket, waker])) socket?.on('error', () => {});
     this.poll = setInterval(() => this.check(), POLL_MS);
     const end = (ending: Partial<Death>): void => {
       if (this.state === 'gone') return;
@@ -106,6 +116,7 @@ export class WorkerProcess {
       const { text } = readOutput(this.output, this.outputOffset);
       for (const fd of [this.journal, this.output]) closeSync(fd);
       this.socket?.destroy();
+      waker?.destroy();
       onGone(this);
       this.listener.onExit(
         hasFinished
@@ -133,12 +144,7 @@ export class WorkerProcess {
 
   /** Ends the worker and all that it started. */
   kill(): void {
-    if (this.state === 'gone' || this.pid === undefined) return;
-    try {
-      process.kill(process.platform === 'win32' ? this.pid : -this.pid, 'SIGKILL');
-    } catch {
-      // Nothing of it is left.
-    }
+    if (this.state !== 'gone' && this.pid !== undefined) killTree(this.child);
   }
 
   /** Gives a step that has no time limit this long to react to an interruption. */

@@ -1,7 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { removeFolder } from '../../src/platform/files.js';
+import { realPathOf, removeFolder } from '../../src/platform/files.js';
 import { ownFolder } from '../../src/platform/installation.js';
 import { describeThrown } from '../../src/values/show.js';
 import { LOADER_VARIABLE } from '../loader/places.js';
@@ -33,7 +33,7 @@ export class Workers {
 
   constructor(private readonly terms: WorkerTerms) {
     try {
-      this.temporaryRoot = mkdtempSync(join(tmpdir(), 'decotest-'));
+      this.temporaryRoot = realPathOf(mkdtempSync(join(tmpdir(), 'decotest-')));
     } catch (thrown) {
       throw new UsageError(
         `cannot make a temporary folder (${describeThrown(thrown)}); set TMPDIR to one that is writable`,

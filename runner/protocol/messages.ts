@@ -1,6 +1,7 @@
 import type { Profiler } from 'node:inspector';
 import type { DoubtCode } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
+import { PIPES_ARE_TWO_WAY } from '../../src/platform/system.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
@@ -11,10 +12,12 @@ import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
 export const OUTPUT_FD = 1;
-/** A socket: commands come in, a line each, and a byte goes out when the host should read the journal at once. */
+/** A socket on which commands come in, a line each. */
 export const COMMAND_FD = 3;
 /** A file of messages, a line each. What is written there survives any crash, and does not wake the host. */
 export const JOURNAL_FD = 4;
+/** A byte goes out here when the host should read the journal at once. */
+export const WAKE_FD: number = PIPES_ARE_TWO_WAY ? COMMAND_FD : 5;
 
 export interface WorkerOptions {
   timeout: number;
@@ -36,6 +39,8 @@ export interface WorkerOptions {
   /** With `list`: tell of each file's fixtures. */
   outline?: boolean;
   coverage?: boolean;
+  /** Tell of the fixtures of passing tests too. */
+  drawsFixtures?: boolean;
   forbidOnly?: boolean;
   passWithNoTests?: boolean;
   /** Collect the tests, and run none. */

@@ -8,6 +8,7 @@ import {
   JOURNAL_FD,
   type Message,
   OUTPUT_FD,
+  WAKE_FD,
 } from '../protocol/messages.js';
 import { readOutput } from '../protocol/output-file.js';
 import { Encoder } from '../protocol/wire.js';
@@ -67,7 +68,7 @@ export class Channel {
     // Waking the host is slow, and it need not hurry while this worker has files in hand.
     if (message.type === 'fileEnd' && this.queue.length > 0) return;
     try {
-      writeSync(COMMAND_FD, '!');
+      writeSync(WAKE_FD, '!');
     } catch {
       // The host also reads the journal by the clock.
     }

@@ -1,5 +1,6 @@
 // The entry of a worker process.
 import { refuseFirstRelease } from '../../src/platform/per-process.js';
+import { standInForProcessGroup } from '../../src/platform/system.js';
 import { installLoader } from '../loader/install.js';
 import { LOADER_VARIABLE } from '../loader/places.js';
 import { Channel } from './channel.js';
@@ -13,7 +14,13 @@ process.execArgv = process.execArgv.filter((flag) => !/^--inspect-(port=127.0.0.
 
 refuseFirstRelease();
 
-const exit = process.exit.bind(process);
+const exitProcess = process.exit.bind(process);
+const endChildren = standInForProcessGroup();
+function exit(code: number): never {
+  endChildren();
+  return exitProcess(code);
+}
+
 const channel = new Channel();
 const runner = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
 

@@ -4,13 +4,13 @@ import {
   readdirSync,
   readFileSync,
   realpathSync,
-  renameSync,
   rmSync,
   type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { replaceFile } from './system.js';
 
 /** Undefined where there is nothing, or nothing that can be reached. */
 export function statOf(path: string): Stats | undefined {
@@ -23,6 +23,15 @@ export function statOf(path: string): Stats | undefined {
 
 export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
+}
+
+/** With no link in it, as Node names a module. A path that is not there stays as it is. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
 }
 
 export function readIfPresent(path: string): string | undefined {
@@ -55,7 +64,7 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
   if (!existing) mkdirSync(dirname(target), { recursive: true });
   try {
     writeFileSync(draft, content, { mode: existing?.mode });
-    renameSync(draft, target);
+    replaceFile(draft, target);
   } catch (error) {
     rmSync(draft, { force: true });
     throw error;

@@ -9,8 +9,8 @@ export interface Frame extends Position {
   callee?: string;
 }
 
-const NAMED_FRAME = /^\s+at (?:async )?(.*?) \(((?:file:|\/|[A-Za-z]:\\).*):(\d+):(\d+)\)$/;
-const BARE_FRAME = /^\s+at (?:async )?()((?:file:|\/|[A-Za-z]:\\).*):(\d+):(\d+)$/;
+const NAMED_FRAME = /^\s+at (?:async )?(.*?) \(((?:file:|\/|[A-Za-z]:[\\/]|\\\\).*):(\d+):(\d+)\)$/;
+const BARE_FRAME = /^\s+at (?:async )?()((?:file:|\/|[A-Za-z]:[\\/]|\\\\).*):(\d+):(\d+)$/;
 
 export function toPath(fileOrUrl: string): string {
   return fileOrUrl.startsWith('file:') ? fileURLToPath(fileOrUrl) : fileOrUrl;
