@@ -9,7 +9,7 @@ import type { ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import { Loader } from '../loader/loader.js';
-import { Pool, poolSize } from '../pool/pool.js';
+import { Pool, type PoolSizing, poolSize } from '../pool/pool.js';
 import type { SpareWorkers } from '../pool/spare-workers.js';
 import { Workers } from '../pool/workers.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
@@ -22,6 +22,7 @@ import type { Resolved } from '../settings/options.js';
 import { listOf, verbosityOf } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { FailedTests } from '../stores/failed-tests.js';
+import { FileTimes } from '../stores/file-times.js';
 import { SnapshotUpdater } from '../stores/snapshot-updater.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { OutputBudget } from './output-budget.js';
@@ -50,6 +51,8 @@ export class HostRun {
   private readonly workers: Workers;
   private readonly timeout: number;
   private readonly seed: number;
+  /** Vitest's and Jest's files are slow, and may run in any order. */
+  private readonly times: FileTimes | undefined;
   private pool: Pool | undefined;
   private interruptedBy: string | undefined;
 
@@ -64,6 +67,8 @@ export class HostRun {
     this.seed = options.seed ?? randomSeed();
     this.loader = new Loader(terms.loader);
     this.loader.resolver.addAliases(options.foreign?.aliases ?? []);
+    if (options.foreign && options.compat !== 'mocha' && options.workers !== 1)
+      this.times = new FileTimes(options.root);
     this.workers = additions.spare?.take(terms) ?? new Workers(terms);
   }
 
@@ -85,6 +90,7 @@ export class HostRun {
       if (options.list) return report;
       for (const record of [failed, additions.failed]) record?.update(report, askedFor);
       failed.save();
+      this.times?.save(report);
       return report;
     } finally {
       options.signal?.removeEventListener('abort', abort);
@@ -103,6 +109,11 @@ export class HostRun {
     this.workers.close();
   }
 
+  private get sizing(): PoolSizing {
+    const { workers, isolate, inspectBrk } = this.options;
+    return { workers, isolate: isolate === true, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
+  }
+
   private async report(choice: Choice, askedFor: AskedFor): Promise<ReportData> {
     const { options, additions } = this;
     const { root, list } = options;
@@ -115,11 +126,13 @@ export class HostRun {
     const coverage: CoverageCollector | undefined =
       terms && new (await import('../coverage/collector.js')).CoverageCollector(terms, this.loader);
     const abstractClasses = new AbstractClasses();
+    const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note): void => {
       if (note.type === 'snapshots') snapshots.takeRecord(note.record);
       else if (note.type === 'foreignSnapshots') snapshots.addCounts(note.counts);
       else if (note.type === 'coverage') coverage?.take(note.scripts);
       else if (note.type === 'inheritance') abstractClasses.take(note);
+      else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
       else additions.onOutline?.(note.outline);
     };
     const reporting = {
@@ -132,7 +145,6 @@ export class HostRun {
       observer: additions.observe?.(choice, askedFor),
     };
     const report = await reportRun(reporting, async (emit) => {
-      const nothingRan = new NothingRan(list ?? false);
       const budget = new OutputBudget();
       const listen: Emit = (whole) => {
         const event = budget.limit(whole);
@@ -178,10 +190,9 @@ export class HostRun {
       emit({ type: 'warning', message });
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
-    const { workers, inspectBrk, foreign } = options;
-    const isolate = options.isolate === true;
-    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, { workers, isolate }).atFirst);
-    const ordered = options.shuffle ? shuffled(files, seed, '') : files;
+    const { inspectBrk, foreign } = options;
+    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, this.sizing).atFirst);
+    const ordered = options.shuffle ? shuffled(files, seed, '') : (this.times?.slowestFirst(files) ?? files);
     if (!foreign) return this.runPool(ordered, parts, emit, onNote, { coverage });
     const report = (thrown: unknown): undefined => {
       if (!(thrown instanceof UsageError)) throw thrown;
@@ -203,8 +214,6 @@ export class HostRun {
     terms: Pick<WorkerOptions, 'coverage' | 'compat'>,
   ): Promise<void> {
     const { options, seed, timeout, loader } = this;
-    const { workers, inspectBrk: inspect } = options;
-    const isolate = options.isolate === true;
     const precompiler = new Precompiler(loader);
     precompiler.start(ordered, this.additions.changed);
     const worker = {
@@ -219,7 +228,7 @@ export class HostRun {
     this.pool = new Pool(
       tasks,
       this.workers,
-      { workers, isolate, inspect, onNote, worker, whenReady: precompiler.whenReady },
+      { ...this.sizing, onNote, worker, whenReady: precompiler.whenReady },
       emit,
     );
     if (this.interruptedBy) this.interrupt(this.interruptedBy);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { isFile } from '../../src/platform/files.js';
+import { isFile, realPathOf } from '../../src/platform/files.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
 import { readSource } from '../../src/source/syntax.js';
@@ -25,12 +25,12 @@ export interface CompatHost {
 }
 
 export async function resolveOptions(given: RunOptions): Promise<Resolved> {
-  const root = resolve(given.cwd ?? '.');
+  const root = realPathOf(resolve(given.cwd ?? '.'));
   const config = isForeignConfig(given, root) ? given.config : undefined;
   const flags = (['compat', 'config', 'environment', 'import'] as const).flatMap((name) =>
     listOf<string>(given[name]).flatMap((value) => [`--${name}`, value]),
   );
-  const own = await withOwnSettings(config ? { ...given, config: undefined } : given, root);
+  const own = await ownSettings(config ? { ...given, config: undefined } : given, root);
   const options = flags.length > 0 ? { ...own, rerunFlags: flags } : own;
   return options.compat ? (compatPart() as CompatHost).withForeignSettings(options, config) : options;
 }
@@ -45,7 +45,8 @@ function isForeignConfig({ config, compat }: RunOptions, root: string): boolean 
   return compat !== undefined || [...SETTINGS_FILES, 'package.json'].some(setsCompat);
 }
 
-async function withOwnSettings(given: RunOptions, root: string): Promise<Resolved> {
+/** Without those of `compat`. */
+export async function ownSettings(given: RunOptions, root: string): Promise<Resolved> {
   const namesFiles = given.files !== undefined;
   const candidates = given.config === undefined ? SETTINGS_FILES : [given.config];
   const files = candidates.map((name) => resolve(root, name)).filter(isFile);

@@ -1,9 +1,10 @@
 import { basename, resolve, sep } from 'node:path';
+import { realPathOf } from '../../src/platform/files.js';
 import { relativePath } from '../../src/source/location.js';
 import { plural } from '../../src/values/show.js';
 import { parseChoice } from '../dispatch/report-run.js';
 import { oneLine } from '../reporters/text.js';
-import { affectedFiles, affectsAll, graphOf, realPathOf } from '../selection/affected.js';
+import { affectedFiles, affectsAll, graphOf } from '../selection/affected.js';
 import { findFiles } from '../selection/choose.js';
 import { DEFAULT_DIRECTORY, wantedCoverage } from '../settings/coverage.js';
 import type { Resolved } from '../settings/options.js';

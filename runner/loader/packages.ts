@@ -28,6 +28,8 @@ export class Packages {
   onBuiltIn: ((name: string, exports: object) => void) | undefined;
   /** Told of what each package that the project loads has given it. */
   onExports: ((exports: unknown) => void) | undefined;
+  /** While set, what loads is known to import none of the project's files, whatever its text suggests. */
+  isSelfContained = false;
   private depth = 0;
   private ends: (() => void)[] = [];
 
@@ -56,7 +58,7 @@ export class Packages {
   }
 
   noteSource(text: string): void {
-    if (text.includes('import(') && COMPUTED_IMPORT.test(text)) this.openBridge();
+    if (!this.isSelfContained && text.includes('import(') && COMPUTED_IMPORT.test(text)) this.openBridge();
   }
 
   /** Fills the namespace. Only an ES module makes it wait, and not even that if it `mustNotWait`. */

@@ -20,24 +20,26 @@ const MOST_FILES_IN_HAND = 16;
 /** How long a step gets to react to Ctrl-C before its process is killed. */
 const REACTION_MS = 1500;
 
-export interface PoolOptions {
+export interface PoolSizing {
   /** Chosen from the cores and the amount of work unless given. */
   workers?: number;
   /** Each worker runs one file. */
   isolate?: boolean;
   inspect?: boolean;
+  /** Each file is worth a worker's start. */
+  hasSlowFiles?: boolean;
+}
+
+export interface PoolOptions extends PoolSizing {
   worker: WorkerOptions;
   onNote: (note: Note) => void;
   /** Settles when a file is ready to be loaded; undefined if it is already. */
   whenReady?: (file: string) => Promise<unknown> | undefined;
 }
 
-export function poolSize(
-  files: number,
-  options: Pick<PoolOptions, 'workers' | 'isolate' | 'inspect'>,
-): { atFirst: number; most: number } {
+export function poolSize(files: number, options: PoolSizing): { atFirst: number; most: number } {
   const most = options.inspect ? 1 : (options.workers ?? availableParallelism());
-  const eager = options.workers !== undefined || options.isolate;
+  const eager = options.workers !== undefined || options.isolate || options.hasSlowFiles;
   return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
 }
 

@@ -113,6 +113,8 @@ export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
   | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
   | { type: 'foreignSnapshots'; counts: SnapshotCounts }
+  /** The names of the suites and tests of a file in which the filter has matched none. */
+  | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 

@@ -1,6 +1,5 @@
-import { realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { isFile, readIfPresent } from '../../src/platform/files.js';
+import { isFile, readIfPresent, realPathOf } from '../../src/platform/files.js';
 import { snapshotPathOf } from '../../src/snapshots/file.js';
 import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
@@ -16,10 +15,6 @@ function shapesAll(path: string): boolean {
     SHAPES_ALL.test(basename(path)) ||
     (path.endsWith('.json') && /"compilerOptions"\s*:/.test(readIfPresent(path) ?? ''))
   );
-}
-
-export function realPathOf(path: string): string {
-  return isFile(path) ? realpathSync.native(path) : path;
 }
 
 /** The modules that every worker loads, whichever files it runs. */

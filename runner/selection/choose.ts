@@ -8,6 +8,7 @@ import type { Resolved } from '../settings/options.js';
 import { listOf } from '../settings/options.js';
 import { parseShard } from '../settings/shard.js';
 import { discover } from './discovery.js';
+import { resolveInRoot } from './patterns.js';
 import { splitFiles } from './shard.js';
 import type { TestSet } from './test-set.js';
 
@@ -51,7 +52,7 @@ export function findFiles({
     const [, path, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(pattern) ?? [];
     if (path === undefined || statOf(resolve(root, pattern)) || !isFile(resolve(root, path))) whole.push(pattern);
     else {
-      const file = relativePath(resolve(root, path), root);
+      const file = relativePath(resolveInRoot(root, path), root);
       parts.set(file, { lines: [...(parts.get(file)?.lines ?? []), Number(line)] });
     }
   }

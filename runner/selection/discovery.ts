@@ -1,12 +1,15 @@
 import { type Dirent, readdirSync, realpathSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { readIfPresent, statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
+import { withSlashes } from '../../src/platform/system.js';
 import { relativePath } from '../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { describeThrown } from '../../src/values/show.js';
 import type { ForeignSuite } from '../settings/foreign.js';
 import { Ignoring } from './git-ignore.js';
+import { nearestPattern } from './near-misses.js';
+import { globOf, resolveInRoot, splitPattern } from './patterns.js';
 
 const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
 
@@ -42,13 +45,13 @@ export function discover(
   const excluded =
     exclude.length > 0
       ? picomatch()(
-          exclude.flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]),
+          exclude.map((pattern) => globOf(root, pattern)).flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]),
           { dot: true },
         )
       : undefined;
 
   for (const pattern of patterns.length > 0 ? patterns : ['.']) {
-    const path = resolve(root, pattern);
+    const path = resolveInRoot(root, pattern);
     const stats = statOf(path);
     let found: Found[] = [];
     if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
@@ -58,22 +61,28 @@ export function discover(
         ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
       ];
     else if (stats) found = walk(path, root, isTestFile, problems);
-    else if (picomatch().scan(pattern).isGlob) {
-      const { base, glob } = picomatch().scan(pattern, { unescape: true });
-      const [start, matches] = [resolve(root, base), picomatch()(glob, { dot: seeksSources })];
-      if (statOf(start))
-        found = walk(
-          start,
-          root,
-          (file) => SCRIPT.test(file) && matches(relativePath(file, start)),
-          problems,
-          seeksSources,
-        );
+    else if (picomatch().scan(withSlashes(pattern)).isGlob) {
+      const { base, glob } = splitPattern(root, pattern);
+      const matches = picomatch()(glob, { dot: seeksSources });
+      const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
+      if (statOf(base)?.isDirectory()) found = walk(base, root, isWanted, problems, seeksSources);
     }
     // `exclude` does not apply to what is named on purpose.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
-    if (found.length === 0) problems.push(nothingFound(pattern, stats !== undefined, foreign !== undefined));
+    if (found.length === 0) {
+      const start = stats ? path : root;
+      const scripts = seeksSources || stats?.isFile() ? [] : walk(start, root, (file) => SCRIPT.test(file), []);
+      const near = nearestPattern(
+        stats ? undefined : withSlashes(pattern),
+        scripts
+          .map((file) => relativePath(file.path, root))
+          .filter((file) => !excluded?.(file))
+          .sort(),
+        stats ? relativePath(path, root) : '',
+      );
+      problems.push(nothingFound(pattern, stats !== undefined, foreign !== undefined, near));
+    }
     for (const { path, realPath } of found) {
       if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));
     }
@@ -81,12 +90,14 @@ export function discover(
   return { files: [...byRealPath.values()].sort(), problems };
 }
 
-function nothingFound(pattern: string, isFolder: boolean, isForeign: boolean): string {
-  if (!isFolder) return `no file matches \`${pattern}\`; check the path, or use --filter to choose tests by name`;
+function nothingFound(pattern: string, isFolder: boolean, isForeign: boolean, near: string | undefined): string {
+  const guess = near ? `; did you mean \`${near}\`?` : '';
+  if (!isFolder)
+    return `no file matches \`${pattern}\`${guess || '; check the path, or use --filter to choose tests by name'}`;
   const where = pattern === '.' ? '' : ` in \`${pattern}\``;
   if (isForeign)
-    return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob`;
-  return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores`;
+    return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob${guess}`;
+  return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores${guess}`;
 }
 
 interface Found {

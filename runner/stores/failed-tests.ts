@@ -1,9 +1,7 @@
-import { createHash } from 'node:crypto';
-import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '../../src/platform/files.js';
 import { groupByFile, isUnsuccessful, type ReportData } from '../events/report.js';
-import { stateFolder } from '../loader/places.js';
 import type { TestSet } from '../selection/test-set.js';
+import { statePath } from './state-path.js';
 
 const VERSION = 1;
 
@@ -15,8 +13,7 @@ export class FailedTests {
   /** What is damaged or cannot be read counts as no failure, and `--last-failed` then runs everything. */
   static load(root: string): FailedTests {
     const failed = new FailedTests();
-    // The packages of a workspace may share one folder.
-    const path = join(stateFolder(root), `failed-${createHash('sha1').update(root).digest('hex').slice(0, 8)}.json`);
+    const path = statePath(root, 'failed');
     try {
       const { version, tests } = JSON.parse(readIfPresent(path) ?? '{}');
       for (const [file, ids] of version === VERSION ? tests : [])

@@ -14,6 +14,9 @@ import { SuiteRun } from '../engine/suite-run.js';
 import { notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 
+/** Of one file, from which the host suggests a filter. */
+const MOST_NAMES = 1000;
+
 /** Runs those of a loaded file's tests that are wanted and have no outcome yet. Gives all that have not passed here. */
 export async function runFile(
   task: FileTask,
@@ -56,6 +59,11 @@ export async function runFile(
 
   const tests = testsIn(selected);
   run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
+  if (tests.length === 0 && options.filters.length > 0)
+    note({
+      type: 'unmatched',
+      names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MOST_NAMES),
+    });
   if (options.outline)
     note({ type: 'outline', outline: (await import('../collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;

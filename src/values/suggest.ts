@@ -1,13 +1,19 @@
 /** ` Did you mean …?` for the candidate nearest to a misspelt name, or nothing if none is near. */
 export function didYouMean(name: string, candidates: Iterable<string>, prefix = ''): string {
+  const nearest = nearestName(name, candidates);
+  return nearest === undefined ? '' : `; did you mean \`${prefix}${nearest}\`?`;
+}
+
+export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   let nearest: string | undefined;
   let least = Math.max(2, Math.floor(name.length / 3)) + 1;
   for (const candidate of candidates) {
+    if (Math.abs(name.length - candidate.length) >= least) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
     if (distance < least && distance < Math.max(name.length, candidate.length))
       [nearest, least] = [candidate, distance];
   }
-  return nearest === undefined ? '' : `; did you mean \`${prefix}${nearest}\`?`;
+  return nearest;
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours each count as one. */

@@ -1,6 +1,7 @@
 // Jest's own libraries, from the project's install.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import type { Packages } from '../../loader/packages.js';
 import { readManifest } from '../../resolver/format.js';
 import { refusal, resolveThrough } from '../settings/reading.js';
 
@@ -20,7 +21,10 @@ const WAYS = {
 export class Libraries {
   private readonly paths = new Map<string, string>();
 
-  constructor(private readonly importer: string) {}
+  constructor(
+    private readonly importer: string,
+    private readonly packages: Packages,
+  ) {}
 
   pathOf(name: keyof typeof WAYS): string {
     const path =
@@ -33,7 +37,12 @@ export class Libraries {
 
   get<T>(name: keyof typeof WAYS): T {
     const path = this.pathOf(name);
-    return createRequire(join(dirname(path), LIBRARY_USER))(path);
+    this.packages.isSelfContained = true;
+    try {
+      return createRequire(join(dirname(path), LIBRARY_USER))(path);
+    } finally {
+      this.packages.isSelfContained = false;
+    }
   }
 
   get major(): number {

@@ -31,7 +31,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   timers!: JestTimers;
   limitMs: number | undefined;
   retries: number | undefined;
-  private readonly libraries = new Libraries(this.importer);
+  private readonly libraries = new Libraries(this.importer, this.modules.packages);
   private readonly packages = new PackageInstances(this.modules, '@jest/globals');
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
