@@ -63,6 +63,8 @@ export class Attempt implements OwnerRules {
   private hooks: TestHooks | undefined;
   private taken: FixtureStates | undefined;
   private notes: string[] | undefined;
+  /** Only the user's own code counts, not the explaining of a failure. */
+  private teardownMs = 0;
   private state: AttemptState = 'setting up';
 
   constructor(private readonly whole: AttemptedTest) {
@@ -116,15 +118,14 @@ export class Attempt implements OwnerRules {
     if (isAbandoned) this.abandon();
     if (this.run.eventLoop.isDue(mark, ranAt)) yield nextTurn();
     this.judge(isAbandoned ? this.errors : endStep(this.asyncContext.owner, { errors: this.errors }), runsBody);
-    const teardownAt = now();
     yield* this.tearDown();
     this.state = 'ended';
     if (this.frame) this.frame.closed = true;
     this.timing = {
       startedAt: roundMs(epoch + startedAt),
       setupMs: roundMs(setUpAt - startedAt),
-      bodyMs: roundMs(teardownAt - setUpAt),
-      teardownMs: roundMs(now() - teardownAt),
+      bodyMs: runsBody ? roundMs(ranAt - setUpAt) : 0,
+      teardownMs: roundMs(this.teardownMs),
     };
   }
 
@@ -218,7 +219,10 @@ export class Attempt implements OwnerRules {
     const stage: Stage = { phase: 'teardown', limitMs: this.limitMs };
     for (const cleanup of cleanups) {
       const owner = this.whole.owner.child(this);
-      const errors = endStep(owner, await this.run.step(stage, { ...this.asyncContext, owner }, cleanup));
+      const errors = endStep(
+        owner,
+        await this.timed(() => this.run.step(stage, { ...this.asyncContext, owner }, cleanup)),
+      );
       this.errors.push(
         ...errors.map((error) => this.explain(error.kind === ErrorKind.Teardown ? error : blame(error, stage))),
       );
@@ -232,6 +236,7 @@ export class Attempt implements OwnerRules {
       // An owner each, so that what a timed-out step goes on to do is not held against the next.
       const asyncContext = { ...this.asyncContext, owner: this.whole.owner.child(this) };
       const errors = await instance.tearDown(asyncContext, failed);
+      this.teardownMs += instance.teardownMs;
       this.errors.push(...errors.map((error) => this.explain(error)));
     }
   }
@@ -241,9 +246,18 @@ export class Attempt implements OwnerRules {
     for (const hook of hooks.after(() => this.errors.length > 0)) {
       const owner = this.whole.owner.child(this);
       const end = (result: StepResult): TestError[] => endStep(owner, result);
-      const { errors } = await runHook(hook, 'teardown', this.run, { ...this.asyncContext, owner }, end);
+      const { errors } = await this.timed(() =>
+        runHook(hook, 'teardown', this.run, { ...this.asyncContext, owner }, end),
+      );
       this.errors.push(...errors.filter((error) => !this.test.isSkip(error)).map((error) => this.explain(error)));
     }
+  }
+
+  private async timed<T>(step: () => T): Promise<Awaited<T>> {
+    const startedAt = realTime.now();
+    const result = await step();
+    this.teardownMs += realTime.now() - startedAt;
+    return result;
   }
 
   uses(resource: object): boolean {

@@ -53,6 +53,8 @@ export interface RunSettings {
   readonly echoOutput?: boolean;
   /** What is printed outside the tests is dropped. */
   readonly isSilent?: boolean;
+  /** A passing test's outcome has its fixture graph too. */
+  readonly drawsFixtures?: boolean;
   readonly emit?: Emit;
   readonly supervisor?: Supervisor;
   readonly services?: Services;

@@ -9,6 +9,7 @@ import { drive, type Routine, wait } from '../../src/values/soon.js';
 import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
 import type { Candidate } from './blame.js';
+import { fixtureGraphOf } from './fixture-graph.js';
 import { GivenValues } from './given-values.js';
 import { KeptOutput } from './kept-output.js';
 import type { PlannedTest } from './plan.js';
@@ -117,6 +118,10 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
     else if (status === 'passed') test.commitSnapshots();
     if (doubts?.length && !run.settings.strict) outcome.doubts = doubts;
+    if (run.settings.supervisor && (errors.length > 0 || run.settings.drawsFixtures))
+      outcome.fixtureGraph = fixtureGraphOf(spec.plan, [
+        ...new Set([...this.suite.fixtures, ...(spec.fixtures ?? [])]),
+      ]);
     if (file === undefined) delete outcome.file;
     if (retriedErrors.length > 0) Object.assign(outcome, { retriedErrors }, status === 'passed' && { flaky: true });
     return outcome;

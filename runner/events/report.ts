@@ -22,13 +22,37 @@ export interface FixtureTime {
   teardownMs: number;
 }
 
-/** Percentages over all files, and the text report. */
-export interface CoverageSummary {
+export interface Percentages {
   lines: number;
   statements: number;
   functions: number;
   branches: number;
+}
+
+/** What one shard has counted, for `decotest merge --coverage`. */
+export interface ShardCoverage {
+  /** In Istanbul's format, by the path from the root. */
+  counts: Record<string, object>;
+  /** Those of the files that no test of the shard has loaded. */
+  unloaded: string[];
+  /** What keeps a file from being measured. */
+  problems: string[];
+  thresholds?: Partial<Percentages>;
+}
+
+/** Percentages over all files, and the text report. */
+export interface CoverageSummary extends Percentages {
   table: string;
+  /** Each file's own, with the lines that never ran, as in `3, 7-9`. */
+  files?: (Percentages & { file: string; uncovered: string })[];
+  shard?: ShardCoverage;
+}
+
+/** What a test needs. Each number is an index into `fixtures`, which are in the order of their setup. */
+export interface FixtureGraph {
+  needs: number[];
+  /** One with no scope does not exist. */
+  fixtures: { name: string; scope?: FixtureScope; needs: number[] }[];
 }
 
 /**
@@ -51,7 +75,7 @@ export interface TestRef {
  */
 export type TestStatus = 'passed' | 'failed' | 'errored' | 'skipped';
 
-/** When the last attempt began, in milliseconds since 1970, and how its time was spent. */
+/** When the last attempt began, in milliseconds since 1970, and how long its own code took. A body that never ran took 0. */
 export interface Timing {
   startedAt: number;
   setupMs: number;
@@ -74,6 +98,8 @@ interface Outcome<Failure> extends TestRef {
   doubts?: Doubt[];
   skipReason?: string;
   timing?: Timing;
+  /** Of a test that has not passed, or that a page is to show. */
+  fixtureGraph?: FixtureGraph;
 }
 
 /**
@@ -124,6 +150,8 @@ interface Report<Test, Failure> {
   seed?: number;
   /** The flags without which its tests cannot be run again. */
   rerunFlags?: string[];
+  /** GitHub Actions has been told of its failures. */
+  annotated?: boolean;
   /** The signal that cut the run short. */
   interrupted?: string;
 }

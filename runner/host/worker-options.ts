@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { parseChoice } from '../dispatch/report-run.js';
 import { loaderSettings } from '../loader/settings.js';
 import type { WorkerTerms } from '../pool/workers.js';
 import type { WorkerOptions } from '../protocol/messages.js';
@@ -32,6 +33,7 @@ export function workerOptions(
     strict,
     isolate,
     environment,
+    drawsFixtures: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
     hasOneFile: files.length === 1,
     allow: listOf(options.allow),
     filters: listOf(options.filter).map(String),

@@ -42,7 +42,8 @@ export class Encoder {
     } else if (message.type === 'testStart') {
       return `[${STARTED},${this.tests.get(message.test.id)}]`;
     } else if (message.type === 'testEnd') {
-      const { id, status, attempts, output, durationMs, timing, failedAsExpected, doubts } = message.outcome;
+      const { id, status, attempts, output, durationMs, timing, failedAsExpected, doubts, fixtureGraph } =
+        message.outcome;
       if (
         timing &&
         this.epoch !== undefined &&
@@ -50,7 +51,8 @@ export class Encoder {
         attempts === 1 &&
         output === '' &&
         !failedAsExpected &&
-        !doubts
+        !doubts &&
+        !fixtureGraph
       ) {
         const phases = `${ticks(timing.setupMs)},${ticks(timing.bodyMs)},${ticks(timing.teardownMs)}`;
         return `[${PASSED},${this.tests.get(id)},${ticks(durationMs)},${ticks(timing.startedAt - this.epoch)},${phases}]`;

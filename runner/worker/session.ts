@@ -57,7 +57,7 @@ export class Session {
     private readonly runner: ModuleRunner,
     private readonly options: WorkerOptions,
   ) {
-    const { timeout, retries, bail, seed, strict, allow } = options;
+    const { timeout, retries, bail, seed, strict, allow, drawsFixtures } = options;
     this.link = new HostLink(channel);
     this.run = new Run({
       timeout,
@@ -66,6 +66,7 @@ export class Session {
       seed,
       strict,
       allow,
+      drawsFixtures,
       supervisor: this.link,
       services: {
         snapshots: new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
@@ -178,7 +179,7 @@ export class Session {
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
     if (this.filesRun++ > 0 || channel.hasWorkInHand) {
       postponeOptimiser();
-      keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
+      if (!foreign?.discardsFiles) keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
     }
     if (this.isSpent) channel.post({ type: 'spent' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
