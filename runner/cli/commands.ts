@@ -21,7 +21,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     run: async (invocation) => (await import('./fixtures.js')).fixturesCommand(invocation),
   },
   merge: {
-    flags: ['reporter', 'quiet', 'verbose'],
+    flags: ['reporter', 'coverage', 'config', 'quiet', 'verbose'],
     run: async (invocation) => (await import('./merge.js')).mergeCommand(invocation),
   },
   init: { flags: [], run: async (invocation) => (await import('./init.js')).initCommand(invocation) },

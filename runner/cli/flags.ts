@@ -98,7 +98,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       name: 'reporter',
       value: 'NAME[=FILE]',
       option: 'reporters',
-      help: "pretty, dot, json, junit, tap, github, html, or a module's path; repeatable",
+      help: "pretty, dot, json, junit, jenkins, tap, github, html, or a module's path; repeatable",
     },
     { name: 'coverage', option: 'coverage', help: 'measure which code ran; text, lcov and HTML' },
     { name: 'ui', option: 'ui', help: 'show the run in a browser, and rerun tests from there' },

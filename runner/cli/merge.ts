@@ -1,10 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from '../../src/platform/files.js';
+import { realPathOf, statOf } from '../../src/platform/files.js';
 import { reportRun } from '../dispatch/report-run.js';
 import { replay } from '../events/replay.js';
 import { ONLY_LISTED, type ReportData, runError } from '../events/report.js';
-
 import { listOf, verbosityOf } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { readReport } from '../stores/stored-report.js';
@@ -77,7 +76,7 @@ function joined(parts: readonly Part[]): ReportData {
 }
 
 export async function mergeCommand({ paths, options }: Invocation): Promise<number> {
-  const root = process.cwd();
+  const root = realPathOf(process.cwd());
   const files = paths.flatMap((path) =>
     statOf(path)?.isDirectory()
       ? readdirSync(path)
@@ -87,10 +86,22 @@ export async function mergeCommand({ paths, options }: Invocation): Promise<numb
   );
   const parts = files.map((path) => ({ ...readReport(path, root), path }));
   requireWhole(parts);
-  const reporting = { reporters: listOf(options.reporters), root, verbosity: verbosityOf(options), addDefaults: true };
+  const coverage =
+    options.coverage || parts.some((part) => part.coverage?.shard)
+      ? await (await import('./merge-coverage.js')).mergedCoverage(parts, options, root)
+      : undefined;
+  const isAnnotated = parts.every(({ annotated }) => annotated);
+  const reporting = {
+    reporters: listOf(options.reporters),
+    root,
+    verbosity: verbosityOf(options),
+    addDefaults: true,
+    isAnnotated,
+  };
   const report = await reportRun(reporting, async (emit) => {
     replay(joined(parts), emit);
     return {
+      coverage: coverage?.(emit),
       durationMs: Math.max(...parts.map(({ durationMs }) => durationMs)),
       interrupted: parts.find((part) => part.interrupted)?.interrupted,
     };

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import type { Profiler } from 'node:inspector';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
+import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { statOf } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
@@ -17,10 +17,11 @@ import type { Loader } from '../loader/loader.js';
 import type { ScriptCounts } from '../protocol/messages.js';
 import { findFiles } from '../selection/choose.js';
 import { discover } from '../selection/discovery.js';
-import { type CoverageSettings, DEFAULT_DIRECTORY, MEASURES } from '../settings/coverage.js';
+import { type CoverageSettings, DEFAULT_DIRECTORY } from '../settings/coverage.js';
 import type { Resolved } from '../settings/options.js';
 import { addedByCompiler } from './generated.js';
-import { writeReports } from './reports.js';
+import { NOT_APPLIED, packShard } from './shards.js';
+import { judgeCoverage, type Measured } from './verdict.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>(
@@ -48,48 +49,14 @@ export class CoverageCollector {
     }
   }
 
-  /** Writes the reports, and emits an error for each threshold that is missed. */
   async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
-    const { directory = DEFAULT_DIRECTORY } = this.terms;
-    const thresholds = (options.shard === undefined && this.terms.thresholds) || {};
-    if (options.shard !== undefined && this.terms.thresholds) {
-      emit({
-        type: 'warning',
-        message: 'the thresholds of coverage are for a whole run, and were not applied to this shard',
-      });
-    }
+    const { terms } = this;
     const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
-    const map = await this.mapOf(this.measuredFiles(options, directory, fail), (message) =>
-      // The file might have been the one to miss the threshold.
-      Object.keys(thresholds).length > 0
-        ? fail(`${message}; correct it, or list it in \`coverage.exclude\``)
-        : emit({ type: 'warning', message }),
-    );
-    const summary = map.getCoverageSummary();
-    const percent = (measure: (typeof MEASURES)[number]): number =>
-      summary[measure].total === 0 ? 100 : summary[measure].pct;
-    if (map.files().length === 0 && Object.keys(thresholds).length > 0)
-      fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
-    for (const measure of MEASURES) {
-      const least = thresholds[measure] ?? 0;
-      if (percent(measure) < least)
-        fail(`coverage of ${measure} is ${percent(measure)}%, below the threshold of ${least}%`);
-    }
-    try {
-      const table = writeReports(map, options.root, resolve(options.root, directory));
-      return {
-        lines: percent('lines'),
-        statements: percent('statements'),
-        functions: percent('functions'),
-        branches: percent('branches'),
-        table,
-      };
-    } catch (thrown) {
-      fail(
-        `cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`,
-      );
-      return undefined;
-    }
+    const measured = await this.measure(this.measuredFiles(options, terms.directory ?? DEFAULT_DIRECTORY, fail));
+    if (options.shard === undefined) return judgeCoverage(measured, terms, options.root, emit);
+    if (terms.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
+    const summary = judgeCoverage(measured, { directory: terms.directory }, options.root, emit);
+    return summary && { ...summary, shard: packShard(measured, terms, options.root) };
   }
 
   private measuredFiles(options: Resolved, directory: string, fail: (message: string) => void): Set<string> {
@@ -111,13 +78,17 @@ export class CoverageCollector {
     return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
   }
 
-  private async mapOf(measured: ReadonlySet<string>, leftOut: (message: string) => void): Promise<CoverageMap> {
+  private async measure(measured: ReadonlySet<string>): Promise<Measured & { unloaded: string[] }> {
+    const problems: string[] = [];
     const map = istanbul().createCoverageMap({});
     const add = async (file: string, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
       try {
         map.merge(await this.convert(file, scripts));
       } catch (thrown) {
-        if (measured.has(file)) leftOut(`coverage cannot measure ${relativePath(file)}: ${describeThrown(thrown)}`);
+        if (measured.has(file))
+          problems.push(
+            `coverage cannot measure ${relativePath(file, this.loader.settings.root)}: ${describeThrown(thrown)}`,
+          );
       }
     };
     for (const [file, scripts] of this.counts) {
@@ -125,9 +96,10 @@ export class CoverageCollector {
       if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts);
     }
     const seen = new Set(map.files());
-    for (const file of measured) if (!seen.has(file) && !this.counts.has(file)) await add(file, []);
+    const unloaded = [...measured].filter((file) => !seen.has(file) && !this.counts.has(file));
+    for (const file of unloaded) await add(file, []);
     map.filter((file) => measured.has(file));
-    return map;
+    return { map, problems, unloaded };
   }
 
   private async convert(file: string, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {

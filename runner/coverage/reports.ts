@@ -12,12 +12,15 @@ const reports = lazyModule<typeof import('istanbul-reports')>('istanbul-reports'
 const TABLE = 'coverage.txt';
 const TABLE_WIDTH = 120;
 
+/** Shards may be merged where the sources are not. */
+const sourceFinder = (path: string): string => (isFile(path) ? readSource(path) : '');
+
 /** Writes lcov.info, the HTML pages and the table, and gives the table. Nothing else in the folder is touched. */
 export function writeReports(coverageMap: CoverageMap, root: string, directory: string): string {
   // Istanbul writes in place, so it writes elsewhere first.
   const draft = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
   try {
-    const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder: readSource });
+    const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder });
     reports().create('text', { file: TABLE, maxCols: TABLE_WIDTH }).execute(context);
     reports().create('lcovonly', { projectRoot: root }).execute(context);
     reports().create('html').execute(context);

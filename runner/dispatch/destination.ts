@@ -1,4 +1,4 @@
-import { accessSync, constants, mkdirSync } from 'node:fs';
+import { accessSync, constants, fstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { statOf, writeAtomically } from '../../src/platform/files.js';
 import { describeThrown } from '../../src/values/show.js';
@@ -32,9 +32,26 @@ export function stdoutDestination(): Destination {
   };
 }
 
+/** The one that this process has open on that path. To replace such a file would lose all else that is written to it. */
+function descriptorOf(file: string, path: string): number | undefined {
+  const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(file) ?? [];
+  if (name || number) return number ? Number(number) : name === 'stdout' ? 1 : 2;
+  const target = statOf(path);
+  const isOpenAs = (fd: number): boolean => fstatSync(fd).ino === target?.ino && fstatSync(fd).dev === target.dev;
+  return target?.isFile() ? [1, 2].find(isOpenAs) : undefined;
+}
+
 /** The file is tried now, so that a wrong path does not cost a whole run, and replaced only when the report is whole. */
 export function fileDestination(file: string, root: string): Destination {
   const path = resolve(root, file);
+  const parts: string[] = [];
+  const write = (text: string): void => void parts.push(text);
+  const descriptor = descriptorOf(file, path);
+  if (descriptor !== undefined) {
+    const stream = [undefined, process.stdout, process.stderr][descriptor];
+    const close = (): void => void (stream ? stream.write(parts.join('')) : writeFileSync(descriptor, parts.join('')));
+    return { write, colour: false, close };
+  }
   try {
     const existing = statOf(path);
     if (file === '' || existing?.isDirectory()) throw new Error('it is a folder');
@@ -45,6 +62,5 @@ export function fileDestination(file: string, root: string): Destination {
       `cannot write a report to \`${file}\` (${describeThrown(thrown)}); give the path of a file that is writable`,
     );
   }
-  const parts: string[] = [];
-  return { write: (text) => void parts.push(text), colour: false, close: () => writeAtomically(path, parts.join('')) };
+  return { write, colour: false, close: () => writeAtomically(path, parts.join('')) };
 }

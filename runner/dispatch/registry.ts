@@ -5,6 +5,7 @@ const BUILT_IN: Readonly<Record<string, () => Promise<ReporterFactory>>> = {
   dot: async () => (await import('../reporters/dot.js')).dotReporter,
   json: async () => (await import('../reporters/json.js')).jsonReporter,
   junit: async () => (await import('../reporters/junit.js')).junitReporter,
+  jenkins: async () => (await import('../reporters/junit.js')).jenkinsReporter,
   tap: async () => (await import('../reporters/tap.js')).tapReporter,
   github: async () => (await import('../reporters/github.js')).githubReporter,
   html: async () => (await import('../reporters/html.js')).htmlReporter,

@@ -16,6 +16,8 @@ export interface Reporting {
   readonly verbosity?: Verbosity;
   /** Adds what the command shows unasked. */
   readonly addDefaults?: boolean;
+  /** GitHub Actions has been told of these failures, and is not told again unasked. */
+  readonly isAnnotated?: boolean;
   readonly listing?: boolean;
   /** Whether the run has been interrupted, so that a slow reporter is not waited for long. */
   isHurried?(): boolean;
@@ -40,7 +42,8 @@ export async function reportRun(
   const failedEarly = queues.filter(({ failure }) => failure);
   for (const queue of failedEarly) emit({ type: 'error', error: errorOf(queue) });
 
-  const built = { ...builder.build(realTime.now() - startedAt), ...extras };
+  const annotated = reporting.isAnnotated || queues.some(({ name }) => name === 'github');
+  const built = { ...builder.build(realTime.now() - startedAt), ...extras, ...(annotated && { annotated }) };
   const report = { ...built, ok: built.ok && !built.interrupted };
   emit({ type: 'runEnd', report });
   await Promise.all(queues.map((queue) => queue.close(reporting.isHurried)));
@@ -74,6 +77,7 @@ async function openQueues({
   verbosity = 'normal',
   addDefaults,
   listing,
+  isAnnotated,
   observer,
 }: Reporting): Promise<ReporterQueue[]> {
   const choices = [...new Set(reporters)].map(parseChoice);
@@ -82,7 +86,8 @@ async function openQueues({
   }
   // Annotations go to stdout, and would spoil a format that a program is to read there.
   const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
-  if (addDefaults && !listing && isForPeople && process.env.GITHUB_ACTIONS === 'true') choices.push({ name: 'github' });
+  if (addDefaults && !listing && !isAnnotated && isForPeople && process.env.GITHUB_ACTIONS === 'true')
+    choices.push({ name: 'github' });
   if (observer) choices.push(parseChoice(observer));
   const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { realPathOf } from '../../src/platform/files.js';
 import { type Location, relativePath } from '../../src/source/location.js';
 import type { ReportData } from '../events/report.js';
 import type { Reporter, ReporterContext } from '../events/reporter.js';
@@ -44,7 +45,7 @@ function annotationsOf(report: ReportData): Annotation[] {
 function command({ level, title, text, file, location }: Annotation, root: string): string {
   const source = location?.file ?? file;
   const properties = {
-    file: source && relativePath(resolve(root, source), process.env.GITHUB_WORKSPACE || root),
+    file: source && relativePath(resolve(root, source), realPathOf(process.env.GITHUB_WORKSPACE || root)),
     line: location?.line,
     col: location?.column,
     title,

@@ -2,7 +2,7 @@ import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import { isFailure } from '../../src/errors/error-kind.js';
 import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../events/report.js';
-import type { Reporter, ReporterContext } from '../events/reporter.js';
+import type { Reporter, ReporterContext, ReporterFactory } from '../events/reporter.js';
 import { doubtText } from './doubts.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
@@ -46,7 +46,15 @@ function doubtsElement(doubts: readonly Doubt[] = []): string[] {
     : [];
 }
 
-function testCase(test: OutcomeData): string[] {
+type ClassNaming = (test: OutcomeData) => string;
+
+const usualClassName: ClassNaming = ({ file, suite }) => [file ?? [], suite].flat().join(' > ') || 'decotest';
+
+/** Jenkins takes what stands before the last dot for a package, and the rest for a class. */
+const jenkinsClassName: ClassNaming = ({ file = 'decotest', suite }) =>
+  `${file}.${suite.join(' > ').replaceAll('.', '·') || '(top level)'}`;
+
+function testCase(test: OutcomeData, classNameOf: ClassNaming): string[] {
   const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output, doubts } = test;
   const [first] = errors;
   // Maven Surefire's elements for earlier attempts, which CI servers know.
@@ -58,23 +66,19 @@ function testCase(test: OutcomeData): string[] {
     ),
   );
   const name = titleOf(test).slice(suite.map((part) => `${part} > `).join('').length);
-  return element(
-    'testcase',
-    { name, classname: [file ?? [], suite].flat().join(' > ') || 'decotest', file, time: seconds(test.durationMs) },
-    [
-      ...(first
-        ? element(
-            status === 'failed' ? 'failure' : 'error',
-            about(first),
-            errors.map(({ rendered }) => rendered).join('\n\n'),
-          )
-        : []),
-      ...(status === 'skipped' ? element('skipped', { message: skipReason || undefined }, '') : []),
-      ...earlier,
-      ...(output ? element('system-out', {}, output) : []),
-      ...doubtsElement(doubts),
-    ],
-  );
+  return element('testcase', { name, classname: classNameOf(test), file, time: seconds(test.durationMs) }, [
+    ...(first
+      ? element(
+          status === 'failed' ? 'failure' : 'error',
+          about(first),
+          errors.map(({ rendered }) => rendered).join('\n\n'),
+        )
+      : []),
+    ...(status === 'skipped' ? element('skipped', { message: skipReason || undefined }, '') : []),
+    ...earlier,
+    ...(output ? element('system-out', {}, output) : []),
+    ...doubtsElement(doubts),
+  ]);
 }
 
 function totals(tests: readonly OutcomeData[]): Attributes {
@@ -82,12 +86,12 @@ function totals(tests: readonly OutcomeData[]): Attributes {
   return { tests: tests.length, failures: failed, errors: errored, skipped };
 }
 
-function render(report: ReportData): string {
+function render(report: ReportData, classNameOf: ClassNaming): string {
   const rows = rowsOf(report);
   const suites = [...groupByFile(rows)].flatMap(([file, tests]) => {
     const time = seconds(tests.reduce((sum, { durationMs }) => sum + durationMs, 0));
     return element('testsuite', { name: file ?? 'decotest', ...totals(tests), time }, [
-      ...tests.flatMap(testCase),
+      ...tests.flatMap((test) => testCase(test, classNameOf)),
       ...doubtsElement(report.doubts?.filter((doubt) => doubt.tests.length === 0 && doubt.file === file)),
     ]);
   });
@@ -95,6 +99,11 @@ function render(report: ReportData): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`;
 }
 
-export function junitReporter({ write }: ReporterContext): Reporter {
-  return { onEvent: (event) => (event.type === 'runEnd' ? write(render(event.report)) : undefined) };
+function reporterWith(classNameOf: ClassNaming): (context: ReporterContext) => Reporter {
+  return ({ write }) => ({
+    onEvent: (event) => (event.type === 'runEnd' ? write(render(event.report, classNameOf)) : undefined),
+  });
 }
+
+export const junitReporter: ReporterFactory = reporterWith(usualClassName);
+export const jenkinsReporter: ReporterFactory = reporterWith(jenkinsClassName);

@@ -19,6 +19,10 @@ const list =
   (holds: Holds): Holds =>
   (value) =>
     Array.isArray(value) && value.every(holds);
+const record =
+  (holds: Holds): Holds =>
+  (value) =>
+    isPlainObject(value) && Object.values(value).every(holds);
 const keyOf =
   (holder: object): Holds =>
   (value) =>
@@ -30,8 +34,6 @@ const shape =
 
 const LOCATION = shape({ file: text, line: number, column: number });
 
-const TEXTS: Holds = (value) => isPlainObject(value) && Object.values(value).every(text);
-
 const ERRORS = list(
   shape({
     kind: keyOf(HEADLINES),
@@ -41,14 +43,25 @@ const ERRORS = list(
     frames: list(text),
     info: list(shape({ name: text, value: text })),
     location: optional(LOCATION),
-    fields: optional(TEXTS),
+    fields: optional(record(text)),
     causes: optional(
-      list(shape({ message: text, frames: list(text), location: optional(LOCATION), fields: optional(TEXTS) })),
+      list(shape({ message: text, frames: list(text), location: optional(LOCATION), fields: optional(record(text)) })),
     ),
   }),
 );
 
 const DOUBT = { code: text, message: text, fix: text, location: optional(LOCATION) };
+
+const NUMBERS = record(number);
+const COUNTS = shape({
+  statementMap: record(isPlainObject),
+  fnMap: record(isPlainObject),
+  branchMap: record(isPlainObject),
+  s: NUMBERS,
+  f: NUMBERS,
+  b: record(list(number)),
+});
+const GRAPH = shape({ needs: list(number), fixtures: list(shape({ name: text, needs: list(number) })) });
 
 const FIELDS: Record<string, Holds> = {
   ok: (value) => typeof value === 'boolean',
@@ -65,6 +78,7 @@ const FIELDS: Record<string, Holds> = {
       errors: ERRORS,
       retriedErrors: optional(ERRORS),
       doubts: optional(list(shape(DOUBT))),
+      fixtureGraph: optional(GRAPH),
     }),
   ),
   errors: ERRORS,
@@ -72,6 +86,13 @@ const FIELDS: Record<string, Holds> = {
   warnings: optional(list(text)),
   files: optional(list(shape({ file: text, durationMs: number }))),
   fixtures: optional(list(shape({ name: text, setupMs: number, teardownMs: number }))),
+  coverage: optional(
+    shape({
+      shard: optional(
+        shape({ counts: record(COUNTS), unloaded: list(text), problems: list(text), thresholds: optional(NUMBERS) }),
+      ),
+    }),
+  ),
   shard: optional((value) => isPlainObject(value) && parseShard(`${value.index}/${value.count}`) !== undefined),
 };
 

@@ -1,0 +1,30 @@
+import { joinShards, NOT_APPLIED } from '../coverage/shards.js';
+import { judgeCoverage } from '../coverage/verdict.js';
+import type { Emit } from '../events/events.js';
+import type { CoverageSummary, ReportData } from '../events/report.js';
+import { ownSettings } from '../host/read-settings.js';
+import { wantedCoverage } from '../settings/coverage.js';
+import type { RunOptions } from '../settings/options.js';
+import { UsageError } from '../settings/usage-error.js';
+
+/** Undefined where neither the flag nor the settings ask for it. Otherwise the parts lose their warning that it is due. */
+export async function mergedCoverage(
+  parts: (ReportData & { path: string })[],
+  given: RunOptions,
+  root: string,
+): Promise<((emit: Emit) => CoverageSummary | undefined) | undefined> {
+  const terms = wantedCoverage((await ownSettings(given, root)).coverage);
+  if (!terms) return undefined;
+  const shards = parts.map(({ coverage, path }) => {
+    if (coverage?.shard) return coverage.shard;
+    throw new UsageError(
+      `${path} has no coverage to merge; run every shard to its end, with --shard I/N and --coverage`,
+    );
+  });
+  const measured = joinShards(shards, root);
+  const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
+  for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
+  // The settings need not be at hand where the reports are merged.
+  const thresholds = terms.thresholds ?? shards[0]?.thresholds;
+  return (emit) => judgeCoverage(measured, { ...terms, thresholds }, root, emit);
+}
