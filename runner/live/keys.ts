@@ -1,27 +1,48 @@
 import { plural } from '../../src/values/show.js';
+import { oneLine } from '../reporters/text.js';
+import { nearestPattern } from '../selection/near-misses.js';
 import { checkRunOptions } from '../settings/options.js';
 import type { LiveSession, Request } from './session.js';
 import type { SignalSource } from './signal-source.js';
 
-const KEYS = 'a all, f failed, t filter, u update snapshots, q quit';
+const KEYS = 'a all, f failed, t test filter, p file filter, h help, q quit';
+const HELP = `
+  a      run all tests, with no filter
+  f      run the tests that are failing
+  t      run only the tests whose name has a text or matches a /regex/
+  p      run only the files whose path has a text
+  u      update the snapshots of the failing tests
+  Enter  run again
+  h      show this help
+  q      quit
+`;
+const FILES_NAMED = 8;
 const CTRL_C = '\x03';
 const CTRL_D = '\x04';
 const ESCAPE = '\x1b';
+
+function idleText({ failed, changes, fileFilter }: LiveSession): string {
+  const files = [...failed.tests.keys()].sort();
+  const filter = changes.filter?.toString();
+  const named = files.slice(0, FILES_NAMED).map((file) => `  ✗ ${oneLine(file)}\n`);
+  if (files.length > FILES_NAMED) named.push(`  … and ${files.length - FILES_NAMED} more\n`);
+  const facts = [
+    'watching for changes',
+    files.length > 0 && `${plural(files.length, 'file')} failing`,
+    filter && `filter ${filter}`,
+    fileFilter && `files ${fileFilter}`,
+  ];
+  return `\n${files.length > 0 ? `failing:\n${named.join('')}` : ''}${facts.filter(Boolean).join('; ')} (${KEYS})\n`;
+}
 
 /** The keys of `--watch`, from a terminal or a pipe. Gives the function that lets go of the input. */
 export function takeKeys(session: LiveSession, signals: SignalSource): () => void {
   const { stdin, stderr } = process;
   const say = (text: string): void => void stderr.write(text);
   /** What has been typed, while a filter is asked for. */
-  let typed: string[] | undefined;
+  let asking: { typed: string[]; take(answer: string): void } | undefined;
 
-  session.onIdle = () => {
-    const { size } = session.failed.tests;
-    const filter = session.changes.filter?.toString();
-    say(
-      `\nwatching for changes${size > 0 ? `; ${plural(size, 'file')} failing` : ''}${filter ? `; filter ${filter}` : ''} (${KEYS})\n`,
-    );
-  };
+  session.onIdle = () => say(idleText(session));
   const runWith = (filter: string): void => {
     try {
       session.changes = checkRunOptions({ filter: filter || [] }, () => 'the filter');
@@ -30,18 +51,35 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
       say(`${(thrown as Error).message}\n`);
     }
   };
+  const runFiles = (filter: string): void => {
+    if (session.filesMatching(filter).length === 0) {
+      const near = nearestPattern(filter, session.filesMatching(''), '');
+      return say(`no test file has \`${filter}\` in its path${near ? `; did you mean \`${near}\`?` : ''}\n`);
+    }
+    session.fileFilter = filter;
+    session.request(session.all);
+  };
+  const runAll = (): void => {
+    session.fileFilter = '';
+    runWith('');
+  };
+  const ask = (question: string, take: (answer: string) => void): void => {
+    asking = { typed: [], take };
+    say(question);
+  };
   const failedOnes = (): Request | undefined => {
     const request = session.failedOnes();
     if (!request) say('no test is failing\n');
+    else session.fileFilter = '';
     return request && { ...request, changes: { filter: [] } };
   };
   const updating = (): Request => ({ ...session.failedOnes(), changes: { updateSnapshots: true } });
 
-  const type = (key: string, sofar: string[]): void => {
+  const type = (key: string, { typed: sofar, take }: NonNullable<typeof asking>): void => {
     if (key === '\r' || key === '\n' || key === ESCAPE) {
-      typed = undefined;
+      asking = undefined;
       say('\n');
-      if (key !== ESCAPE) runWith(sofar.join(''));
+      if (key !== ESCAPE) take(sofar.join(''));
     } else if (key === '\x7f' || key === '\b') {
       if (sofar.pop()) say('\b \b');
     } else if (!/\p{Cc}/u.test(key)) {
@@ -51,16 +89,15 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
   };
   const press = (key: string): void => {
     if (key === CTRL_C) signals.receive('SIGINT');
-    else if (typed) type(key, typed);
+    else if (asking) type(key, asking);
     else if (key === 'q' || key === CTRL_D) session.interrupt('the key q');
-    else if (key === 'a') runWith('');
+    else if (key === 'a') runAll();
     else if (key === 'f') session.request(failedOnes);
     else if (key === 'u') session.request(updating);
     else if (key === '\r') session.request(session.all);
-    else if (key === 't' || key === '/') {
-      typed = [];
-      say('filter (a text or a /regex/; empty for none): ');
-    }
+    else if (key === 't' || key === '/') ask('filter (a text or a /regex/; empty for none): ', runWith);
+    else if (key === 'p') ask('files (a part of the path; empty for all): ', runFiles);
+    else if (key === 'h' || key === '?') say(HELP);
   };
   // An arrow key is an escape sequence, whose letters are no keys.
   const onData = (text: string): void => [...text.replace(/\p{Cc}[[O][\d;]*[A-Z~]/gu, '')].forEach(press);

@@ -1,3 +1,4 @@
+import { withSlashes } from '../../src/platform/system.js';
 import type { ReportData } from '../events/report.js';
 import { type Additions, HostRun } from '../host/host-run.js';
 import { workerTermsOf } from '../host/worker-options.js';
@@ -32,6 +33,10 @@ export class LiveSession {
   readonly closed: Promise<boolean>;
   /** Laid over the options of every further run. */
   changes: RunOptions = {};
+  /** Every further run is only of the files that have this in their path. */
+  fileFilter = '';
+  /** Called before each run but the first. */
+  onRerun: ((request: Request) => void) | undefined;
   observe: Additions['observe'];
   /** Called when runs are over and no other is asked for. */
   onIdle: (() => void) | undefined;
@@ -102,7 +107,7 @@ export class LiveSession {
       const decide = this.queue.shift() as Decision;
       try {
         if (!decide.keepsSettings?.() || !this.lastWasSound) this.options = await this.readOptions();
-        const request = this.isClosing ? undefined : decide();
+        const request = this.isClosing ? undefined : this.narrowed(decide());
         // These two choose the first run's tests only.
         const options = {
           ...this.options,
@@ -112,8 +117,9 @@ export class LiveSession {
           ...request?.changes,
         };
         this.hasRun ||= request !== undefined;
-        if (request?.cause) process.stderr.write(`\n${request.cause}\n`);
-        if (request) await this.run(options, request);
+        if (!request) continue;
+        this.onRerun?.(request);
+        await this.run(options, request);
       } catch (thrown) {
         this.lastWasSound = false;
         this.hasRun = true;
@@ -131,6 +137,23 @@ export class LiveSession {
       if (this.hasRun) this.onIdle?.();
     }
     this.hasRun = false;
+  }
+
+  /** The test files that a file filter would leave. */
+  filesMatching(filter: string): string[] {
+    const wanted = withSlashes(filter).toLowerCase();
+    return findFiles(this.options).files.filter((file) => file.toLowerCase().includes(wanted));
+  }
+
+  private narrowed(request: Request | undefined): Request | undefined {
+    if (!request || this.fileFilter === '') return request;
+    const only: TestSet = new Map(
+      this.filesMatching(this.fileFilter).flatMap((file) => {
+        const tests = request.only ? request.only.get(file) : 'all';
+        return tests ? [[file, tests] as const] : [];
+      }),
+    );
+    return only.size > 0 ? { ...request, only } : undefined;
   }
 
   private async run(options: Resolved, { only, changed }: Request): Promise<ReportData> {

@@ -1,6 +1,7 @@
 import type { ReportData } from '../events/report.js';
 import type { Resolved } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
+import { clearScreen } from './screen.js';
 import { LiveSession } from './session.js';
 import type { SignalSource } from './signal-source.js';
 
@@ -13,6 +14,11 @@ export async function startLive(
   if (options.list)
     throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
   const session = new LiveSession(options, resolve);
+  session.onRerun = ({ cause }) => {
+    // The address of the page must stay in sight.
+    if (signals && !options.ui) clearScreen();
+    if (cause) process.stderr.write(`\n${cause}\n`);
+  };
   const stops: (() => unknown)[] = [];
   if (options.ui) stops.push(await (await import('./server.js')).serveUi(session));
   if (options.watch) stops.push(await (await import('./watch.js')).watchFiles(session));
