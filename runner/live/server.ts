@@ -2,17 +2,18 @@ import { spawn } from 'node:child_process';
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { isPlainObject } from '../../src/values/kinds.js';
+import { URL_OPENER } from '../../src/platform/system.js';
 import { describeThrown } from '../../src/values/show.js';
+import type { ViewMessage } from '../page/messages.js';
 import { pageOf } from '../reporters/page.js';
 import { ViewFeed } from '../reporters/page-feed.js';
 import { isCi } from '../settings/defaults.js';
 import { UsageError } from '../settings/usage-error.js';
 import { Broadcast } from './broadcast.js';
-import type { LiveSession, Request } from './session.js';
+import { Editor, readBody, rerunOf } from './page-requests.js';
+import type { LiveSession } from './session.js';
 
 const LOOPBACK = '127.0.0.1';
-const LONGEST_BODY = 2 ** 24;
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' };
 
 /** Another site must not reach the server, be it by a request from its page or by a name that resolves to loopback. */
@@ -27,28 +28,8 @@ function isTrusted({ headers: { host, origin }, socket }: IncomingMessage, given
   );
 }
 
-/** A request only ever narrows the files that the run has found itself, so it cannot name another. */
-async function readRerun(
-  request: IncomingMessage,
-  session: LiveSession,
-): Promise<(() => Request | undefined) | undefined> {
-  let body = '';
-  for await (const chunk of request.setEncoding('utf8')) {
-    body += chunk;
-    if (body.length > LONGEST_BODY) return undefined;
-  }
-  const asked: unknown = JSON.parse(body);
-  if (!isPlainObject(asked)) return undefined;
-  const { which, file, ids } = asked;
-  if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedOnes;
-  const hasIds = Array.isArray(ids) && ids.every((id) => typeof id === 'string');
-  if (which !== 'some' || typeof file !== 'string' || (ids !== undefined && !hasIds)) return undefined;
-  return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]) });
-}
-
 function openBrowser(url: string): void {
-  const opener = process.platform === 'darwin' ? 'open' : process.platform === 'win32' ? 'explorer' : 'xdg-open';
-  spawn(opener, [url], { stdio: 'ignore', detached: true })
+  spawn(URL_OPENER, [url], { stdio: 'ignore', detached: true })
     .on('error', () => {})
     .unref();
 }
@@ -58,6 +39,11 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
   const token = randomBytes(24).toString('hex');
   const page = pageOf();
   const broadcast = new Broadcast();
+  const editor = new Editor(session.options.root);
+  const tell = (message: ViewMessage): void => {
+    editor.note(message);
+    broadcast.send(message);
+  };
   let known: readonly string[] = [];
   session.onFiles = (files) => {
     known = files;
@@ -65,12 +51,12 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
   };
   session.observe = ({ files }, askedFor) => {
     if (files.length >= known.length && files.every((file) => askedFor(file) === 'all')) broadcast.forgetHistory();
-    const feed = new ViewFeed(session.options.root, broadcast.send, askedFor);
+    const feed = new ViewFeed(session.options.root, tell, askedFor);
     return { onEvent: (event) => feed.take(event) };
   };
 
   session.onRefusal = (text) => {
-    broadcast.send({ type: 'start', whole: [], partly: [] });
+    broadcast.send({ type: 'start', root: session.options.root, whole: [], partly: [] });
     broadcast.send({ type: 'error', file: '', error: { text: `the run could not start: ${text}` } });
     broadcast.send({ type: 'end', durationMs: 0, warnings: [] });
   };
@@ -85,8 +71,13 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
     const route = `${request.method} ${path}`;
     if (route === 'GET /') return reply(200, page, 'text/html');
     if (route === 'GET /events') return broadcast.join(response);
-    if (route !== 'POST /rerun') return reply(404, 'not found\n');
-    const rerun = await readRerun(request, session).catch(() => undefined);
+    if (route !== 'POST /rerun' && route !== 'POST /open') return reply(404, 'not found\n');
+    const asked = (await readBody(request).catch(() => undefined)) ?? {};
+    if (route === 'POST /open') {
+      if (!editor.mayOpen(asked)) return reply(400, 'not a place that the page has been shown\n');
+      return editor.open(asked) ? reply(202, '') : reply(503, 'no editor is known; set LAUNCH_EDITOR\n');
+    }
+    const rerun = rerunOf(asked, session);
     if (!rerun) return reply(400, 'not a request to rerun tests\n');
     session.request(rerun);
     reply(202, '');

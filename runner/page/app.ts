@@ -1,23 +1,29 @@
-import { detail } from './detail.js';
-import { button, duration, el } from './dom.js';
-import type { RerunRequest, ViewMessage } from './messages.js';
-import { type Item, leavesOf, Model, STATUSES, type Status, statusOf } from './model.js';
-import { type Counts, type Filter, flatten } from './rows.js';
+import type { Actions } from './actions.js';
+import { addressOf, keyInAddress, OVERVIEW } from './address.js';
+import { detail, hasStaleSnapshot } from './detail.js';
+import { button, el } from './dom.js';
+import type { Place, RerunRequest, ViewMessage } from './messages.js';
+import { type Item, isBad, leavesOf, Model, type Status, statusOf } from './model.js';
+import { type Filter, flatten, restKeyOf } from './rows.js';
+import { StatusBar } from './status-bar.js';
 import { Tree } from './tree.js';
 
 /** While results pour in, the page is drawn no more often than this. */
 const REDRAW_MS = 120;
 
-const isBad = (item: Item): boolean => ['failed', 'errored'].includes(statusOf(item));
+export interface Server {
+  ask(request: RerunRequest): void;
+  open(place: Place): Promise<boolean>;
+}
 
-/** The page. Without `ask` it is a finished report, and reruns nothing. */
+/** The page. Without a server it is a finished report, and reruns nothing. */
 export class App {
   readonly model = new Model();
-  private readonly filter: Filter = { text: '', statuses: new Set(), closed: new Set() };
-  private readonly tree = new Tree(this.filter.closed, {
-    select: (item) => this.select(item),
+  private readonly filter: Filter = { text: '', statuses: new Set(), opened: new Map() };
+  private readonly tree = new Tree({
+    select: ({ key }) => this.select(key),
     setOpen: ({ key }, open) => {
-      this.filter.closed[open ? 'delete' : 'add'](key);
+      this.filter.opened.set(key, open);
       this.draw();
     },
   });
@@ -27,30 +33,37 @@ export class App {
     'aria-label': 'Filter tests',
     'aria-keyshortcuts': '/',
   });
-  private readonly chips = STATUSES.map((status) => button('', () => this.toggle(status), { class: `chip ${status}` }));
-  private readonly state = el('p', { class: 'state', role: 'status' });
+  private readonly bar = new StatusBar(
+    (status) => this.toggle(status),
+    () => this.select(OVERVIEW),
+  );
   private readonly pane = el('main', { tabindex: '0', 'aria-label': 'Details' });
-  private readonly rerunFailed = button('Rerun failed', () => this.ask?.({ which: 'failed' }), {
+  private readonly rerunFailed = button('Rerun failed', () => this.ask({ which: 'failed' }), {
+    class: 'asks',
     'aria-keyshortcuts': 'f',
   });
-  private selectedKey: string | undefined;
+  private selectedKey = keyInAddress();
+  private selected: Item | undefined;
   /** What the pane was drawn from. Drawing it again for nothing would lose the reader's selection of text. */
   private drawn: unknown[] = [];
   private timer: number | undefined;
   private isConnected = true;
 
-  constructor(private readonly ask?: (request: RerunRequest) => void) {
-    const actions = ask
-      ? [button('Rerun all', () => ask({ which: 'all' }), { 'aria-keyshortcuts': 'a' }), this.rerunFailed]
+  constructor(private readonly server?: Server) {
+    const reruns = server
+      ? [
+          button('Rerun all', () => this.ask({ which: 'all' }), { class: 'asks', 'aria-keyshortcuts': 'a' }),
+          this.rerunFailed,
+        ]
       : [];
-    const keys = `↑ ↓ ← → move · n next failure · / filter${ask ? ' · r rerun · f rerun failed · a rerun all' : ''}`;
+    const keys = `↑ ↓ ← → move · n next failure · / filter · o overview${server ? ' · r rerun · u update snapshot · f rerun failed · a rerun all' : ''}`;
     document.body.append(
-      el('header', {}, el('h1', {}, 'decotest'), this.state, ...actions),
+      el('header', {}, el('h1', {}, 'decotest'), this.bar.state, this.bar.overview, ...reruns),
       el(
         'nav',
         { 'aria-label': 'Tests' },
         this.search,
-        el('div', { class: 'chips', role: 'group', 'aria-label': 'Filter by status' }, ...this.chips),
+        el('div', { class: 'chips', role: 'group', 'aria-label': 'Filter by status' }, ...this.bar.chips),
         this.tree.element,
       ),
       this.pane,
@@ -58,15 +71,17 @@ export class App {
     );
     this.search.addEventListener('input', () => {
       this.filter.text = this.search.value;
+      this.filter.opened.clear();
       this.draw();
     });
     document.addEventListener('keydown', (event) => this.press(event));
+    window.addEventListener('hashchange', () => this.select(keyInAddress() ?? OVERVIEW));
     this.tree.element.focus();
   }
 
   take(messages: readonly ViewMessage[]): void {
     for (const message of messages) this.model.take(message);
-    if (!this.ask) this.draw();
+    if (!this.server) this.draw();
     else this.timer ??= window.setTimeout(() => this.draw(), REDRAW_MS);
   }
 
@@ -77,84 +92,96 @@ export class App {
     this.draw();
   }
 
-  private select({ key }: Item): void {
+  private ask(request: RerunRequest): void {
+    if (this.isConnected) this.server?.ask(request);
+  }
+
+  private select(key: string): void {
     this.selectedKey = key;
     this.draw(true);
+    history.replaceState(null, '', addressOf(key));
   }
 
   private toggle(status: Status): void {
     if (!this.filter.statuses.delete(status)) this.filter.statuses.add(status);
+    this.filter.opened.clear();
     this.draw();
   }
 
-  private readonly rerun = (item: Item): void => {
+  private readonly rerun = (item: Item, updatesSnapshots?: boolean): void => {
     const ids = leavesOf(item).flatMap(({ id }) => id ?? []);
-    if (item.file) this.ask?.({ which: 'some', file: item.file, ids: item.parent && ids.length > 0 ? ids : undefined });
+    if (item.file)
+      this.ask({
+        which: 'some',
+        file: item.file,
+        ids: item.parent && ids.length > 0 ? ids : undefined,
+        updatesSnapshots,
+      });
   };
 
   private press(event: KeyboardEvent): void {
     const { key, ctrlKey, metaKey, altKey, target } = event;
-    const selected = this.model.find(this.selectedKey);
+    const { selected } = this;
     if (ctrlKey || metaKey || altKey || (target === this.search && key !== 'ArrowDown' && key !== 'Enter')) return;
     if (target === this.search) this.tree.element.focus();
     else if (key === '/') this.search.focus();
+    else if (key === 'o') this.select(OVERVIEW);
     else if (key === 'r' && selected) this.rerun(selected);
-    else if (key === 'a' || key === 'f') this.ask?.({ which: key === 'a' ? 'all' : 'failed' });
-    else if (key === 'n') this.selectNextFailure(selected);
+    else if (key === 'u' && selected && hasStaleSnapshot(selected)) this.rerun(selected, true);
+    else if (key === 'a' || key === 'f') this.ask({ which: key === 'a' ? 'all' : 'failed' });
+    else if (key === 'n') this.selectNextFailure();
     else return;
     event.preventDefault();
   }
 
-  private selectNextFailure(selected: Item | undefined): void {
-    const failures = this.model.files.flatMap(leavesOf).filter(isBad);
-    const next = failures[(failures.indexOf(selected as Item) + 1) % failures.length];
-    for (let above = next?.parent; above; above = above.parent) this.filter.closed.delete(above.key);
-    if (next) this.select(next);
+  private get failures(): Item[] {
+    return this.model.files.flatMap(leavesOf).filter((item) => isBad(statusOf(item)));
   }
 
-  private draw(reveal = false): void {
-    const { model } = this;
+  private selectNextFailure(): void {
+    const { failures } = this;
+    const next = failures[(failures.indexOf(this.selected as Item) + 1) % failures.length];
+    if (next) this.select(next.key);
+  }
+
+  /** Also so that it does not go out of sight when it comes to pass. */
+  private openWayTo(item: Item): void {
+    const { opened } = this.filter;
+    for (let below = item; below.parent; below = below.parent) {
+      opened.set(below.parent.key, true);
+      if (!leavesOf(below).some((leaf) => isBad(statusOf(leaf)))) opened.set(restKeyOf(below.parent), true);
+    }
+  }
+
+  private draw(isChosen = false): void {
+    const { model, server, isConnected } = this;
     clearTimeout(this.timer);
     this.timer = undefined;
+    this.selectedKey ??= this.failures[0]?.key;
+    const found = model.find(this.selectedKey);
+    const hasChanged = found !== undefined && (found !== this.selected || found.outcome !== this.drawn[1]);
+    if (found && (isChosen || hasChanged) && !(found.id && !found.outcome && model.isRunning)) this.openWayTo(found);
     const { rows, counts } = flatten(model.files, this.filter);
-    const firstFailure = this.selectedKey === undefined ? rows.find(({ item }) => isBad(item)) : undefined;
-    this.selectedKey ??= firstFailure?.item.key;
-    this.tree.show(rows, this.selectedKey, reveal || firstFailure !== undefined);
-    this.drawCounts(counts);
-
-    const selected = model.find(this.selectedKey);
-    const sources = [selected, selected?.outcome, model.ending];
-    if (sources.every((source, index) => source === this.drawn[index]) && this.pane.firstChild) return;
-    const hadFocus = document.activeElement?.id === 'rerun';
-    if (selected !== this.drawn[0]) this.pane.scrollTop = 0;
-    this.drawn = sources;
-    this.pane.replaceChildren(...detail(selected, model, this.ask && this.rerun));
-    if (hadFocus) document.getElementById('rerun')?.focus();
+    this.selected = found ?? rows.find(({ item }) => item.key === this.selectedKey)?.item;
+    // First, because it decides how much room the tree has.
+    this.bar.draw(model, counts, this.filter.statuses, isConnected);
+    this.tree.show(rows, this.selectedKey, isChosen || hasChanged);
+    this.drawPane({ root: model.root, ...(server && { rerun: this.rerun, open: (place) => server.open(place) }) });
+    for (const one of document.querySelectorAll<HTMLButtonElement>('.asks')) {
+      one.disabled =
+        !isConnected || (one === this.rerunFailed && counts.failed + counts.errored + counts.outside === 0);
+      one.title = isConnected ? '' : 'decotest has ended; start it again with --ui';
+    }
   }
 
-  private drawCounts(counts: Counts): void {
-    const { isRunning, ending } = this.model;
-    for (const [index, status] of STATUSES.entries()) {
-      const chip = this.chips[index] as HTMLButtonElement;
-      const isPressed = this.filter.statuses.has(status);
-      chip.textContent = `${counts[status]} ${status}`;
-      chip.setAttribute('aria-pressed', String(isPressed));
-      chip.hidden = counts[status] === 0 && !isPressed;
-    }
-    const bad = counts.failed + counts.errored;
-    this.rerunFailed.disabled = bad === 0;
-    const [verdict, kind] = !this.isConnected
-      ? ['decotest has ended; this is the last that it sent', 'errored']
-      : isRunning || !ending
-        ? ['Running…', 'pending']
-        : ending.interrupted
-          ? [`Interrupted by ${ending.interrupted}`, 'errored']
-          : [
-              `${bad > 0 ? `${bad} not passing` : 'No failures'} · last run ${duration(ending.durationMs)}`,
-              bad > 0 ? 'failed' : 'passed',
-            ];
-    if (this.state.textContent !== verdict) this.state.textContent = verdict;
-    this.state.className = `state ${kind}`;
-    document.title = `${verdict} · decotest`;
+  private drawPane(actions: Actions): void {
+    const { selected, model } = this;
+    const sources = [selected?.key, selected?.outcome, model.ending];
+    if (sources.every((source, index) => source === this.drawn[index]) && this.pane.firstChild) return;
+    const hadFocus = document.activeElement?.id === 'rerun';
+    if (sources[0] !== this.drawn[0]) this.pane.scrollTop = 0;
+    this.drawn = sources;
+    this.pane.replaceChildren(...detail(selected, model, actions));
+    if (hadFocus) document.getElementById('rerun')?.focus();
   }
 }

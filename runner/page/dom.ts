@@ -24,15 +24,28 @@ const MARKS: Record<Status, string> = {
   passed: '✓',
   failed: '✗',
   errored: '!',
+  outside: '!',
   flaky: '~',
   skipped: '–',
   pending: '·',
 };
 
 export function mark(status: Status): HTMLElement {
-  return el('span', { class: `mark ${status}`, role: 'img', 'aria-label': status }, MARKS[status]);
+  return el(
+    'span',
+    { class: `mark ${status}`, role: 'img', 'aria-label': status === 'outside' ? 'error outside tests' : status },
+    MARKS[status],
+  );
 }
 
 export function duration(ms: number): string {
   return ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function section(title: string, ...content: Child[]): HTMLElement {
+  return el('section', {}, el('h3', {}, title), ...content);
 }

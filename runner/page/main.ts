@@ -4,13 +4,19 @@ import { App } from './app.js';
 const report = document.getElementById('report')?.textContent;
 if (report) new App().take(JSON.parse(report));
 else {
-  const app: App = new App((request) => {
-    fetch(`/rerun${location.search}`, {
+  const post = (path: string, body: object): Promise<boolean> =>
+    fetch(`${path}${location.search}`, {
       method: 'POST',
-      body: JSON.stringify(request),
+      body: JSON.stringify(body),
       referrerPolicy: 'same-origin',
-    }).catch(() => app.setConnected(false));
-  });
+    }).then(
+      ({ ok }) => ok,
+      () => {
+        app.setConnected(false);
+        return false;
+      },
+    );
+  const app: App = new App({ ask: (request) => void post('/rerun', request), open: (place) => post('/open', place) });
   const events = new EventSource(`/events${location.search}`);
   events.onopen = () => app.setConnected(true);
   events.onerror = () => app.setConnected(false);

@@ -1,8 +1,43 @@
+// The page is checked without Node's types, so it has its own names for the parts of the report that it shows.
+export interface Place {
+  file: string;
+  line: number;
+  column: number;
+}
+
+export interface ViewGraph {
+  needs: number[];
+  fixtures: {
+    name: string;
+    scope?: string;
+    needs: number[];
+    state?: 'broken' | 'not built' | 'teardown failed' | 'unknown';
+  }[];
+}
+
+export type Percentages = Record<'lines' | 'statements' | 'functions' | 'branches', number>;
+
+export interface ViewCoverage extends Percentages {
+  files: (Percentages & { file: string; uncovered: string })[];
+}
+
+export interface ViewDoubt {
+  text: string;
+  place?: Place;
+  /** The ids of the tests that it is about. */
+  tests?: string[];
+}
+
 /** An error as the page shows it. */
 export interface ViewError {
-  /** The plain rendering. */
+  /** The plain rendering, without the diff. */
   text: string;
+  diff?: string;
+  /** With all that `-v` adds, if that is more. */
+  whole?: string;
   frame?: string;
+  place?: Place;
+  isOfSnapshot?: boolean;
 }
 
 export interface ViewOutcome {
@@ -11,11 +46,12 @@ export interface ViewOutcome {
   errors?: ViewError[];
   /** Those of the attempts before the last. */
   retried?: ViewError[];
-  doubts?: string[];
+  doubts?: ViewDoubt[];
+  graph?: ViewGraph;
   skipReason?: string;
   output?: string;
-  /** When it began, in milliseconds since 1970, and the milliseconds of its setup, body and teardown. */
-  timing?: [startedAt: number, setup: number, body: number, teardown: number];
+  /** When it began, in milliseconds since 1970, and the milliseconds of its setup, body and teardown. A body that never ran has none. */
+  timing?: [startedAt: number, setup: number, body: number | null, teardown: number];
   rerun?: string;
 }
 
@@ -24,11 +60,19 @@ export type ViewMessage =
   /** The test files that there are; the page drops the others. */
   | { type: 'files'; files: readonly string[] }
   /** What the page has of the `whole` files is replaced; of the others, their errors and the tests that are asked for. */
-  | { type: 'start'; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
+  | { type: 'start'; root: string; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
   | { type: 'error'; file: string; error: ViewError }
-  | { type: 'end'; durationMs: number; warnings: string[]; doubts?: string[]; interrupted?: string };
+  | {
+      type: 'end';
+      durationMs: number;
+      warnings: string[];
+      doubts?: ViewDoubt[];
+      coverage?: ViewCoverage;
+      interrupted?: string;
+    };
 
 /** What the page may ask of the graphical runner. */
-export type RerunRequest = { which: 'all' | 'failed' } | { which: 'some'; file: string; ids?: string[] };
+export type RerunRequest =
+  { which: 'all' | 'failed' } | { which: 'some'; file: string; ids?: string[]; updatesSnapshots?: boolean };

@@ -1,6 +1,7 @@
 import type { ViewError, ViewMessage, ViewOutcome } from './messages.js';
 
-export const STATUSES = ['failed', 'errored', 'flaky', 'passed', 'skipped', 'pending'] as const;
+/** `outside` is an error of no one test. */
+export const STATUSES = ['failed', 'errored', 'outside', 'flaky', 'passed', 'skipped', 'pending'] as const;
 
 export type Status = (typeof STATUSES)[number];
 
@@ -18,8 +19,13 @@ export interface Item {
   outcome?: ViewOutcome;
 }
 
-export function statusOf({ outcome }: Item): Status {
+export function statusOf({ outcome, id }: Item): Status {
+  if (outcome && id === undefined) return 'outside';
   return !outcome ? 'pending' : outcome.status === 'passed' && outcome.retried ? 'flaky' : outcome.status;
+}
+
+export function isBad(status: Status): boolean {
+  return status === 'failed' || status === 'errored' || status === 'outside';
 }
 
 export function leavesOf(item: Item): Item[] {
@@ -29,6 +35,8 @@ export function leavesOf(item: Item): Item[] {
 /** The state of the runs so far, folded from their messages. */
 export class Model {
   isRunning = false;
+  /** The project's folder, where the tests ran. */
+  root = '';
   ending: Extract<ViewMessage, { type: 'end' }> | undefined;
   private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
@@ -56,6 +64,7 @@ export class Model {
       }
       case 'start':
         this.isRunning = true;
+        this.root = message.root;
         for (const file of ['', ...message.whole]) this.drop(file);
         this.asked = new Map(message.partly);
         for (const [file] of message.partly) this.prune(file, ({ id }) => id === undefined);
@@ -127,7 +136,7 @@ export class Model {
     const name = error.text.split('\n', 1)[0] as string;
     const outcome: ViewOutcome = { status: 'errored', durationMs: 0, errors: [error] };
     this.add({
-      key: `error ${file} ${error.text}`,
+      key: `error ${file} ${error.whole ?? error.text}`,
       name,
       file,
       parent: this.fileItem(file),

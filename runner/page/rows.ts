@@ -1,46 +1,93 @@
-import { type Item, STATUSES, type Status, statusOf } from './model.js';
+import { type Item, isBad, STATUSES, type Status, statusOf } from './model.js';
 
 export interface Filter {
   text: string;
   /** All, if it is empty. */
   statuses: Set<Status>;
-  /** The keys of the files and suites that are closed. */
-  closed: Set<string>;
+  /** Whether a file or a suite is open, where the reader has said. Otherwise those with a failure are. */
+  opened: Map<string, boolean>;
 }
 
 export interface Row {
   readonly item: Item;
   readonly depth: number;
-  /** Of a file or a suite: the gravest among the tests that pass the filter, and their number. */
+  /** Of a file or a suite: the gravest among the tests that pass the filter, their number, and how many are bad. */
   status: Status;
   tests: number;
+  bad: number;
+  isOpen: boolean;
 }
 
 export type Counts = Record<Status, number>;
 
-const GRAVITY: Record<Status, number> = { failed: 5, errored: 4, pending: 3, flaky: 2, passed: 1, skipped: 0 };
+const GRAVITY: Record<Status, number> = {
+  failed: 6,
+  errored: 5,
+  outside: 4,
+  pending: 3,
+  flaky: 2,
+  passed: 1,
+  skipped: 0,
+};
+/** More rows than this beside a failure are folded into one, so that the next failure is in sight. */
+const MOST_BESIDE_A_FAILURE = 3;
+
+interface Branch extends Omit<Row, 'depth' | 'isOpen'> {
+  readonly branches: Branch[];
+}
+
+export function restKeyOf({ key }: Item): string {
+  return `rest ${key}`;
+}
+
+function over(item: Item, branches: Branch[]): Branch {
+  const whole: Branch = { item, branches, status: 'skipped', tests: 0, bad: 0 };
+  for (const { status, tests, bad } of branches) {
+    whole.tests += tests;
+    whole.bad += bad;
+    if (GRAVITY[status] > GRAVITY[whole.status]) whole.status = status;
+  }
+  return whole;
+}
+
+function failuresFirst({ item, branches, bad }: Branch): Branch[] {
+  const rest = branches.filter((branch) => branch.bad === 0);
+  if (bad === 0 || rest.length <= MOST_BESIDE_A_FAILURE) return branches;
+  const name = `${rest.reduce((sum, { tests }) => sum + tests, 0)} other tests`;
+  const children = rest.map((branch) => branch.item);
+  const group: Item = { key: restKeyOf(item), name, file: item.file, parent: item, children, searched: '' };
+  return [...branches.filter((branch) => branch.bad > 0), over(group, rest)];
+}
 
 /** The tree as the list of its visible rows, and the counts of all its tests. */
-export function flatten(files: readonly Item[], { text, statuses, closed }: Filter): { rows: Row[]; counts: Counts } {
-  const rows: Row[] = [];
+export function flatten(files: readonly Item[], { text, statuses, opened }: Filter): { rows: Row[]; counts: Counts } {
   const counts = Object.fromEntries(STATUSES.map((status) => [status, 0])) as Counts;
   const wanted = text.trim().toLowerCase();
-  const visit = (item: Item, depth: number): Row | undefined => {
-    const row: Row = { item, depth, status: 'skipped', tests: 0 };
-    const index = rows.push(row) - 1;
-    for (const child of item.children ?? []) {
-      const below = visit(child, depth + 1);
-      row.tests += below?.tests ?? 0;
-      if (below && GRAVITY[below.status] > GRAVITY[row.status]) row.status = below.status;
-    }
-    if (!item.children) {
-      row.status = statusOf(item);
-      counts[row.status]++;
-      row.tests = Number((statuses.size === 0 || statuses.has(row.status)) && item.searched.includes(wanted));
-    }
-    if (row.tests === 0 || (item.children && closed.has(item.key))) rows.length = index + Math.sign(row.tests);
-    return row.tests > 0 ? row : undefined;
+  const grow = (item: Item): Branch[] => {
+    if (item.children) return [over(item, item.children.flatMap(grow))].filter(({ tests }) => tests > 0);
+    const status = statusOf(item);
+    counts[status]++;
+    // As in the terminal, a flaky test has passed too.
+    if (status === 'flaky') counts.passed++;
+    const hasStatus = statuses.size === 0 || statuses.has(status) || (status === 'flaky' && statuses.has('passed'));
+    return hasStatus && item.searched.includes(wanted)
+      ? [{ item, branches: [], status, tests: 1, bad: Number(isBad(status)) }]
+      : [];
   };
-  for (const file of files) visit(file, 0);
+  const rows: Row[] = [];
+  const isFiltered = wanted !== '' || statuses.size > 0;
+  const list = (branches: readonly Branch[], depth: number): void => {
+    for (const branch of branches) {
+      const { item, status, tests, bad } = branch;
+      const isOpen =
+        item.children !== undefined && (opened.get(item.key) ?? (isFiltered || bad > 0 || branches.length === 1));
+      rows.push({ item, depth, status, tests, bad, isOpen });
+      if (isOpen) list(isFiltered ? branch.branches : failuresFirst(branch), depth + 1);
+    }
+  };
+  list(
+    files.flatMap(grow).sort((a, b) => Math.sign(b.bad) - Math.sign(a.bad)),
+    0,
+  );
   return { rows, counts };
 }

@@ -9,7 +9,7 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
   const all = tests.flatMap(({ name, outcome }) => {
     if (!outcome?.timing) return [];
     const [start, ...phases] = outcome.timing;
-    return { name, start, phases, total: phases[0] + phases[1] + phases[2] };
+    return { name, start, phases, total: phases[0] + (phases[1] ?? 0) + phases[2] };
   });
   if (all.length === 0) return undefined;
   const shown = all
@@ -27,7 +27,8 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
   const percent = (ms: number): string => `${(100 * ms) / (span || 1)}%`;
 
   const bars = placed.map(({ name, offset, phases, total }) => {
-    const parts = PHASES.map((phase, index) => {
+    const parts = PHASES.flatMap((phase, index) => {
+      if (phases[index] === null) return [];
       const part = el('span', { class: phase, title: `${phase} ${duration(phases[index] ?? 0)}` });
       part.style.width = percent(phases[index] ?? 0);
       if (index === 0) part.style.marginLeft = percent(offset);
@@ -46,7 +47,9 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
       'span',
       {},
       el('i', { class: phase }),
-      `${phase} ${duration(all.reduce((sum, { phases }) => sum + (phases[index] ?? 0), 0))}`,
+      all.every(({ phases }) => phases[index] === null)
+        ? `${phase} never ran`
+        : `${phase} ${duration(all.reduce((sum, { phases }) => sum + (phases[index] ?? 0), 0))}`,
     ),
   );
   const heading = all.length > MOST_BARS ? `Timeline of the ${MOST_BARS} slowest tests` : 'Timeline';

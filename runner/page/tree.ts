@@ -16,31 +16,32 @@ export class Tree {
   private readonly canvas = el('div', { class: 'rows', role: 'presentation' });
   private rows: readonly Row[] = [];
   private selected = -1;
+  /** If it is, it stays so when the tree is given less room. */
+  private isSelectedInSight = false;
 
-  constructor(
-    private readonly closed: ReadonlySet<string>,
-    private readonly listener: Listener,
-  ) {
+  constructor(private readonly listener: Listener) {
     this.element.append(this.canvas);
     this.element.addEventListener('scroll', () => this.draw());
     this.element.addEventListener('keydown', (event) => this.press(event));
     // Not `click`: while a run fills the tree in, a row may be replaced between the press and the release.
     this.element.addEventListener('mousedown', (event) => this.point(event));
-    new ResizeObserver(() => this.draw()).observe(this.element);
+    new ResizeObserver(() => this.draw(this.isSelectedInSight)).observe(this.element);
   }
 
   show(rows: readonly Row[], selectedKey: string | undefined, reveal: boolean): void {
     this.rows = rows;
     this.selected = rows.findIndex(({ item }) => item.key === selectedKey);
     this.canvas.style.height = `${rows.length * ROW_PX}px`;
-    const { scrollTop, clientHeight } = this.element;
-    const top = this.selected * ROW_PX;
-    if (reveal && top >= 0) this.element.scrollTop = Math.min(top, Math.max(scrollTop, top + ROW_PX - clientHeight));
-    this.draw();
+    this.draw(reveal);
   }
 
-  private draw(): void {
-    const { scrollTop, clientHeight } = this.element;
+  private draw(reveal = false): void {
+    const { element } = this;
+    const { clientHeight } = element;
+    const top = this.selected * ROW_PX;
+    if (reveal && top >= 0) element.scrollTop = Math.min(top, Math.max(element.scrollTop, top + ROW_PX - clientHeight));
+    const { scrollTop } = element;
+    this.isSelectedInSight = top >= scrollTop && top < scrollTop + clientHeight;
     const first = Math.max(0, Math.floor(scrollTop / ROW_PX) - SPARE_ROWS);
     const visible = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_PX) + SPARE_ROWS);
     this.canvas.replaceChildren(...visible.map((row, offset) => this.rowElement(row, first + offset)));
@@ -50,8 +51,7 @@ export class Tree {
     else this.element.removeAttribute('aria-activedescendant');
   }
 
-  private rowElement({ item, depth, status, tests }: Row, index: number): HTMLElement {
-    const isOpen = !this.closed.has(item.key);
+  private rowElement({ item, depth, status, tests, bad, isOpen }: Row, index: number): HTMLElement {
     const attributes = {
       id: `row-${index}`,
       class: 'row',
@@ -69,6 +69,8 @@ export class Tree {
       twisty,
       mark(status),
       el('span', { class: 'name' }, item.name),
+      item.outcome?.doubts && el('span', { class: 'badge doubted' }, 'doubt'),
+      item.children && bad > 0 && el('span', { class: 'badge failed' }, `${bad} failing`),
       el('span', { class: 'note' }, note),
     );
     element.style.top = `${index * ROW_PX}px`;
@@ -77,9 +79,8 @@ export class Tree {
   }
 
   private point({ target }: MouseEvent): void {
-    const item = this.rows[Number((target as Element).closest('.row')?.id.slice('row-'.length))]?.item;
-    if (item?.children && (target as Element).matches('.twisty'))
-      this.listener.setOpen(item, this.closed.has(item.key));
+    const { item, isOpen } = this.rows[Number((target as Element).closest('.row')?.id.slice('row-'.length))] ?? {};
+    if (item?.children && (!isOpen || (target as Element).matches('.twisty'))) this.listener.setOpen(item, !isOpen);
     if (item) this.listener.select(item);
   }
 
@@ -94,8 +95,7 @@ export class Tree {
       End: rows.length,
       Home: -rows.length,
     };
-    const item = rows[selected]?.item;
-    const isOpen = item?.children !== undefined && !this.closed.has(item.key);
+    const { item, isOpen } = rows[selected] ?? {};
     const move = event.key === 'ArrowRight' && isOpen ? 1 : moves[event.key];
     const target = move === undefined ? undefined : rows[Math.max(0, Math.min(rows.length - 1, selected + move))];
     if (target) listener.select(target.item);

@@ -1,13 +1,43 @@
+import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
-import { NO_COLOURS } from '../../src/errors/render.js';
+import { NO_COLOURS, renderError } from '../../src/errors/render.js';
 import type { RunEvent } from '../events/events.js';
 import type { OutcomeData } from '../events/report.js';
-import { isUnsuccessful } from '../events/report.js';
-import type { ViewError, ViewMessage, ViewOutcome } from '../page/messages.js';
+import { type CoverageSummary, type FixtureGraph, isUnsuccessful } from '../events/report.js';
+import type { ViewCoverage, ViewDoubt, ViewError, ViewGraph, ViewMessage, ViewOutcome } from '../page/messages.js';
 import { codeFrame } from './code-frame.js';
-import { doubtText, renderDoubts } from './doubts.js';
+import { doubtText } from './doubts.js';
 import { rerunCommand } from './rerun.js';
 import { printable } from './text.js';
+
+function doubtOf(doubt: Doubt): ViewDoubt {
+  return { text: printable(doubtText({ ...doubt, location: undefined })), place: doubt.location };
+}
+
+function coverageOf({ lines, statements, functions, branches, files = [] }: CoverageSummary): ViewCoverage {
+  return { lines, statements, functions, branches, files };
+}
+
+function graphOf({ fixtureGraph: graph, errors }: OutcomeData): ViewGraph | undefined {
+  if (!graph) return undefined;
+  const isBlamed = (name: string, wanted: string): boolean =>
+    errors.some(({ kind, fixture }) => kind === wanted && fixture === name);
+  const broken = graph.fixtures.findIndex(({ name, scope }) => scope && isBlamed(name, 'Setup'));
+  const isUnplanned = graph.fixtures.some(({ scope }) => !scope);
+  const stateOf = (
+    { name, scope }: FixtureGraph['fixtures'][number],
+    index: number,
+  ): ViewGraph['fixtures'][number]['state'] => {
+    if (!scope) return 'unknown';
+    if (index === broken) return 'broken';
+    if (isUnplanned || (broken >= 0 && index > broken)) return 'not built';
+    return isBlamed(name, 'Teardown') ? 'teardown failed' : undefined;
+  };
+  return {
+    ...graph,
+    fixtures: graph.fixtures.map((fixture, index) => ({ ...fixture, state: stateOf(fixture, index) })),
+  };
+}
 
 /** Turns a run's events into what the page is told. */
 export class ViewFeed {
@@ -26,7 +56,12 @@ export class ViewFeed {
       this.rerunFlags = event.rerunFlags;
       const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
       const whole = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
-      send({ type: 'start', whole, partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])) });
+      send({
+        type: 'start',
+        root: this.root,
+        whole,
+        partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])),
+      });
     } else if (event.type === 'collected')
       send({
         type: 'tests',
@@ -37,28 +72,41 @@ export class ViewFeed {
       send({ type: 'outcome', id: event.outcome.id, outcome: this.outcomeOf(event.outcome) });
     else if (event.type === 'output') this.output.set(event.file, (this.output.get(event.file) ?? '') + event.text);
     else if (event.type === 'error') {
-      const { text, frame } = this.errorOf(event.error);
+      const error = this.errorOf(event.error);
       const output = this.output.get(event.file);
       this.output.delete(event.file);
       send({
         type: 'error',
         file: event.file ?? '',
-        error: { text: output ? `${text}\n\noutput:\n${printable(output)}` : text, frame },
+        error: output ? { ...error, text: `${error.text}\n\noutput:\n${printable(output)}` } : error,
       });
     } else if (event.type === 'runEnd') {
-      const { durationMs, warnings = [], doubts = [], interrupted } = event.report;
+      const { durationMs, warnings = [], doubts = [], interrupted, coverage } = event.report;
       send({
         type: 'end',
         durationMs,
         warnings,
         interrupted,
-        doubts: doubts.map((doubt) => printable(renderDoubts([doubt], NO_COLOURS).trim())),
+        doubts: doubts.map((doubt) => ({ ...doubtOf(doubt), tests: doubt.tests })),
+        coverage: coverage && coverageOf(coverage),
       });
     }
   }
 
-  private errorOf({ rendered, location }: ErrorData): ViewError {
-    return { text: printable(rendered), frame: location && codeFrame(location, this.root, NO_COLOURS) };
+  private errorOf(error: ErrorData): ViewError {
+    const { rendered, location, message, kind } = error;
+    const { diff } = error.diff?.startsWith('- expected') ? error : { diff: undefined };
+    const text = renderError(diff ? { ...error, diff: undefined, expected: undefined, actual: undefined } : error);
+    return {
+      text: printable(text),
+      diff: diff && printable(diff.endsWith(message) ? diff.slice(0, -message.length).trimEnd() : diff),
+      whole: rendered === text ? undefined : printable(rendered),
+      frame: location && codeFrame(location, this.root, NO_COLOURS),
+      place: location,
+      // Vitest's and Jest's are assertions.
+      isOfSnapshot:
+        kind === 'Snapshot' || /^Snapshot .*mismatched|\.to\w*Match\w*Snapshot\(/.test(message) || undefined,
+    };
   }
 
   private outcomeOf(test: OutcomeData): ViewOutcome {
@@ -67,11 +115,17 @@ export class ViewFeed {
       status,
       durationMs,
       skipReason,
-      doubts: test.doubts?.map((doubt) => printable(doubtText(doubt))),
+      doubts: test.doubts?.map(doubtOf),
+      graph: graphOf(test),
       errors: errors.length > 0 ? errors.map((error) => this.errorOf(error)) : undefined,
       retried: retriedErrors?.map((error) => this.errorOf(error)),
       output: output ? printable(output) : undefined,
-      timing: timing && [timing.startedAt, timing.setupMs, timing.bodyMs, timing.teardownMs],
+      timing: timing && [
+        timing.startedAt,
+        timing.setupMs,
+        timing.bodyMs === 0 && (status === 'skipped' || errors[0]?.kind === 'Setup') ? null : timing.bodyMs,
+        timing.teardownMs,
+      ],
       rerun: isUnsuccessful(test) ? rerunCommand(test, this.rerunFlags) : undefined,
     };
   }

@@ -1,0 +1,35 @@
+import { type Actions, editorLink } from './actions.js';
+import { el } from './dom.js';
+import type { ViewError } from './messages.js';
+
+const MOST_ERRORS = 50;
+
+function painted(lines: readonly string[], kindOf: (line: string) => string, attributes = {}): HTMLElement | false {
+  return (
+    lines.length > 0 && el('pre', attributes, ...lines.map((line) => el('span', { class: kindOf(line) }, `${line}\n`)))
+  );
+}
+
+const ofDiff = (line: string): string => (line[0] === '-' ? 'expected' : line[0] === '+' ? 'actual' : '');
+const ofFacts = (line: string): string =>
+  /^(expected|actual)(?=: )/.exec(line)?.[0] ?? (/^ *at /.test(line) ? 'note' : '');
+const ofSource = (line: string): string => (/^>|^ +\|/.test(line) ? '' : 'note');
+
+function errorBlock({ text, diff, whole, frame, place }: ViewError, actions: Actions): HTMLElement {
+  const [headline = '', ...facts] = text.split('\n').map((line) => line.replace(/^ {2}/, ''));
+  return el(
+    'div',
+    { class: 'error' },
+    el('h3', {}, headline),
+    painted(diff?.split('\n') ?? [], ofDiff, { class: 'diff' }),
+    painted(facts, ofFacts),
+    place && el('p', { class: 'place' }, editorLink(place, actions)),
+    painted(frame?.split('\n') ?? [], ofSource, { class: 'frame' }),
+    whole && el('details', {}, el('summary', {}, 'All values and frames'), el('pre', {}, whole)),
+  );
+}
+
+export function errorBlocks(errors: readonly ViewError[], actions: Actions): HTMLElement[] {
+  const more = errors.length > MOST_ERRORS ? [el('p', {}, `… and ${errors.length - MOST_ERRORS} more errors`)] : [];
+  return [...errors.slice(0, MOST_ERRORS).map((error) => errorBlock(error, actions)), ...more];
+}

@@ -1,0 +1,63 @@
+// What there is to say of the whole run: its doubts, its coverage and its slowest tests.
+import { type Actions, editorLink } from './actions.js';
+import { addressOf } from './address.js';
+import { el, section } from './dom.js';
+import type { Percentages, ViewCoverage, ViewDoubt } from './messages.js';
+import { leavesOf, type Model } from './model.js';
+import { timeline } from './timeline.js';
+
+const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
+const TESTS_NAMED = 5;
+const MOST_FILES = 1000;
+
+export function doubtList(doubts: readonly ViewDoubt[] = [], actions: Actions): HTMLElement | false {
+  const blocks = doubts.map(({ text, place, tests = [] }) =>
+    el(
+      'div',
+      { class: 'doubt' },
+      el('pre', {}, text),
+      place && el('p', { class: 'place' }, editorLink(place, actions)),
+      ...tests.slice(0, TESTS_NAMED).map((id) => el('p', {}, 'in ', el('a', { href: addressOf(`test ${id}`) }, id))),
+      tests.length > TESTS_NAMED && el('p', {}, `and in ${tests.length - TESTS_NAMED} more`),
+    ),
+  );
+  return blocks.length > 0 && section('Doubts', ...blocks);
+}
+
+function coverageTable(coverage: ViewCoverage, actions: Actions): HTMLElement {
+  const row = (name: Node | string, percentages: Percentages, uncovered = ''): HTMLElement =>
+    el(
+      'tr',
+      {},
+      el('th', { scope: 'row' }, name),
+      ...MEASURES.map((measure) =>
+        el('td', { class: percentages[measure] === 100 ? 'passed' : '' }, `${percentages[measure]}%`),
+      ),
+      el('td', { class: 'note' }, uncovered),
+    );
+  const worstFirst = [...coverage.files].sort((a, b) => a.lines - b.lines).slice(0, MOST_FILES);
+  const rows = worstFirst.map((one) =>
+    row(
+      editorLink({ file: one.file, line: Number.parseInt(one.uncovered, 10) || 1, column: 1 }, actions, one.file),
+      one,
+      one.uncovered,
+    ),
+  );
+  const head = el(
+    'tr',
+    {},
+    ...['file', ...MEASURES, 'lines that never ran'].map((name) => el('th', { scope: 'col' }, name)),
+  );
+  const title =
+    coverage.files.length > MOST_FILES ? `Coverage, with the ${MOST_FILES} least covered files` : 'Coverage';
+  return section(title, el('table', {}, head, row('All files', coverage), ...rows));
+}
+
+export function overview({ ending, files }: Model, actions: Actions): (HTMLElement | false | undefined)[] {
+  return [
+    el('h2', {}, 'All tests'),
+    doubtList(ending?.doubts, actions),
+    ending?.coverage && coverageTable(ending.coverage, actions),
+    timeline(files.flatMap(leavesOf)),
+  ];
+}

@@ -1,0 +1,52 @@
+// The verdict and the counts, in the terminal's words.
+import { button, duration, el, plural } from './dom.js';
+import { type Model, STATUSES, type Status } from './model.js';
+import type { Counts } from './rows.js';
+
+function counted(counts: Counts, status: Status): string {
+  return status === 'outside' ? `${plural(counts.outside, 'error')} outside tests` : `${counts[status]} ${status}`;
+}
+
+function verdictOf({ isRunning, ending }: Model, counts: Counts, isConnected: boolean): [text: string, kind: Status] {
+  if (!isConnected) return ['decotest has ended; this is the last that it sent', 'errored'];
+  if (isRunning || !ending) return ['Running…', 'pending'];
+  if (ending.interrupted) return [`Interrupted by ${ending.interrupted}`, 'errored'];
+  const bad = counts.failed + counts.errored;
+  const faults = [bad > 0 && `${bad} not passing`, counts.outside > 0 && counted(counts, 'outside')].filter(Boolean);
+  return [
+    `${faults.join(', ') || 'No failures'} · last run ${duration(ending.durationMs)}`,
+    faults.length > 0 ? 'failed' : 'passed',
+  ];
+}
+
+export class StatusBar {
+  readonly state = el('p', { class: 'state', role: 'status' });
+  readonly chips: HTMLButtonElement[];
+  readonly overview: HTMLButtonElement;
+
+  constructor(toggle: (status: Status) => void, showOverview: () => void) {
+    this.chips = STATUSES.map((status) => button('', () => toggle(status), { class: `chip ${status}` }));
+    this.overview = button('', showOverview, { 'aria-keyshortcuts': 'o' });
+  }
+
+  draw(model: Model, counts: Counts, pressed: ReadonlySet<Status>, isConnected: boolean): void {
+    for (const [index, status] of STATUSES.entries()) {
+      const chip = this.chips[index] as HTMLButtonElement;
+      chip.textContent = counted(counts, status);
+      chip.setAttribute('aria-pressed', String(pressed.has(status)));
+      chip.hidden = counts[status] === 0 && !pressed.has(status);
+    }
+    const { doubts = [], coverage } = model.ending ?? {};
+    const facts = [
+      'Overview',
+      doubts.length > 0 && plural(doubts.length, 'doubt'),
+      coverage && `${coverage.lines}% of lines`,
+    ];
+    this.overview.textContent = facts.filter(Boolean).join(' · ');
+    this.overview.className = doubts.length > 0 ? 'doubted' : '';
+    const [verdict, kind] = verdictOf(model, counts, isConnected);
+    if (this.state.textContent !== verdict) this.state.textContent = verdict;
+    this.state.className = `state ${kind}`;
+    document.title = `${verdict} · decotest`;
+  }
+}
