@@ -19,3 +19,15 @@ export function launchBrowser() {
     args: ['--disable-background-networking', '--disable-component-update', '--no-pings'],
   });
 }
+
+/** `troubles` gathers errors, console messages and requests to any other origin. */
+export async function openPage(browser, url, options) {
+  const page = await browser.newPage(options);
+  const troubles = [];
+  page
+    .on('pageerror', (error) => troubles.push(error.message))
+    .on('console', (message) => troubles.push(message.text()));
+  page.on('request', (sent) => new URL(sent.url()).origin === url.origin || troubles.push(sent.url()));
+  await page.goto(url.href);
+  return { page, troubles, names: () => page.locator('.row .name').allTextContents() };
+}

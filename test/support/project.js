@@ -195,3 +195,15 @@ export function isAlive(pid) {
     return false;
   }
 }
+
+/** The one that `--ui` prints. */
+export async function addressOf(running) {
+  return new URL(
+    (
+      await until(
+        () => /http:\S+/.exec(running.stdout),
+        () => running.stdout + running.stderr,
+      )
+    )[0],
+  );
+}

@@ -44,10 +44,11 @@ describe('--watch', { concurrency: 2 }, () => {
     rmSync(project.path('a.test.ts'));
     assert.equal(await write({ 'decotest.config.ts': 'export default {};' }), 'b,c');
     running.child.stdin.write('q');
-    assert.equal((await running.done).code, 0);
+    const { code, text } = await running.done;
+    assert.deepEqual([code, text.includes('\x1b')], [0, false]);
   });
 
-  test('has keys for all, failed, a filter and quitting, in a terminal', {
+  test('has keys for all, failed, filters, help and quitting, in a terminal', {
     skip: process.platform !== 'linux',
   }, async () => {
     const project = new Project({ ...FILES, 'src/value.ts': 'export const value = 2;' });
@@ -63,6 +64,18 @@ describe('--watch', { concurrency: 2 }, () => {
       [await press('f'), await press('tB > x\x7fb\r'), await press('\x1b[Aa')],
       ['a 2', 'b', 'a 2,also,b'],
     );
+    assert.equal(running.stdout.split('\x1b[2J').length, 4, 'each rerun clears the screen');
+    assert.equal(await press('pB.te\r'), 'b');
+    assert.match(running.stdout.split('\x1b[2J').at(-1), /failing:\s+✗ a\.test\.ts\s+watching.*files B\.te /);
+    assert.equal(
+      await step(() =>
+        project.write({ 'src/value.ts': 'export const value = 2 ;', 'b.test.ts': `${FILES['b.test.ts']} ` }),
+      ),
+      'b',
+    );
+    running.child.stdin.write('hpb.tset.ts\r');
+    await until(() => /only the files whose path.*did you mean `b\.test\.ts`/s.test(running.stdout));
+    assert.equal(await press('a'), 'a 2,also,b');
     running.child.stdin.write('q');
     const { code, text } = await running.done;
     assert.equal(code, 1);

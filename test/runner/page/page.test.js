@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { request } from 'node:http';
 import { after, before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { launchBrowser, NO_BROWSER } from '../../support/browser.js';
-import { oneFile, until } from '../../support/project.js';
+import { launchBrowser, NO_BROWSER, openPage } from '../../support/browser.js';
+import { addressOf, oneFile, Project, source, until } from '../../support/project.js';
 
 const HOSTILE = '</script><img src=x onerror="document.title=1">';
 const CODE = `import { existsSync } from 'node:fs';
@@ -15,57 +14,6 @@ const CODE = `import { existsSync } from 'node:fs';
     @test({ timeout: 0 }) async waits() { while (existsSync('hold')) await sleep(10); }
   }`;
 
-async function addressOf(running) {
-  return new URL(
-    (
-      await until(
-        () => /http:\S+/.exec(running.stdout),
-        () => running.stdout + running.stderr,
-      )
-    )[0],
-  );
-}
-
-function statusOf(url, { body, ...options } = {}) {
-  return new Promise((resolve, reject) =>
-    request(url, options, (response) => resolve(response.resume().statusCode))
-      .on('error', reject)
-      .end(body),
-  );
-}
-
-test('the server wants its token, its Host and its Origin, and serves only its own page', async () => {
-  const project = oneFile('export class T { @test t() { log("ran"); } }', {
-    'secret.ts': "import { appendFileSync } from 'node:fs'; appendFileSync('log.txt', 'secret');",
-    'main.js':
-      "import { run } from 'decotest/runner'; const stop = new AbortController(); process.stdin.once('end', () => stop.abort()).resume(); console.log('ok', (await run({ ui: true, signal: stop.signal })).ok);",
-  });
-  const running = project.start(process.execPath, ['main.js']);
-  const url = await addressOf(running);
-  await until(() => running.stdout.includes('ok true'));
-  const at = (path) => `${url.origin}${path}${url.search}`;
-  const post = (body, headers) => statusOf(at('/rerun'), { method: 'POST', body, headers });
-  assert.equal(url.hostname, '127.0.0.1');
-  assert.deepEqual(
-    await Promise.all([
-      statusOf(url),
-      statusOf(url.origin),
-      statusOf(`${url.origin}/events?token=${'0'.repeat(48)}`),
-      statusOf(url, { headers: { host: `example.com:${url.port}` } }),
-      post('{"which":"all"}', { origin: 'http://example.com' }),
-      statusOf(at('/a.test.ts')),
-      statusOf(url, { path: `/../package.json${url.search}` }),
-      statusOf(at('/rerun')),
-      post('{'),
-      post('{"which":"some","file":"secret.ts"}'),
-    ]),
-    [200, 403, 403, 403, 403, 404, 404, 404, 400, 202],
-  );
-  await until(() => running.stdout.includes('no test ran'));
-  running.child.stdin.end();
-  assert.deepEqual([(await running.done).code, project.log], [0, ['ran']]);
-});
-
 describe('in Chromium', { skip: NO_BROWSER }, () => {
   let browser;
   before(async () => {
@@ -73,22 +21,11 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
   });
   after(() => browser?.close());
 
-  async function open(url, options) {
-    const page = await browser.newPage(options);
-    const troubles = [];
-    page
-      .on('pageerror', (error) => troubles.push(error.message))
-      .on('console', (message) => troubles.push(message.text()));
-    page.on('request', (sent) => new URL(sent.url()).origin === url.origin || troubles.push(sent.url()));
-    await page.goto(url.href);
-    return { page, troubles, names: () => page.locator('.row .name').allTextContents() };
-  }
-
   test('--ui fills in as tests finish, explains a failure, filters and reruns, all by keyboard', async (t) => {
     const project = oneFile(CODE, { hold: '' });
     const running = project.startCli(['--ui']);
     t.after(() => running.child.kill());
-    const { page, troubles, names } = await open(await addressOf(running));
+    const { page, troubles, names } = await openPage(browser, await addressOf(running));
     await page.getByRole('button', { name: '1 pending' }).waitFor();
     assert.equal(await page.getByRole('status').textContent(), 'Running…');
     await project.shell('rm hold');
@@ -96,7 +33,7 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     assert.deepEqual(await names(), ['a.test.ts', 'Cart', 'adds', 'totals', HOSTILE, 'waits']);
     assert.match(
       await page.locator('main').innerText(),
-      /while adding up.*- {3}'coffee'.*\+ {3}'tea'.*basket: \{ items.*> 5 \|.*setup.*body.*teardown/s,
+      /- {3}'coffee'.*\+ {3}'tea'.*while adding up.*basket: \{ items.*> 5 \|.*setup.*body.*teardown/s,
     );
 
     await page.keyboard.type('/ADD');
@@ -131,6 +68,64 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     running.child.kill('SIGINT');
     assert.equal((await running.done).code, 130);
     await page.getByText('decotest has ended').waitFor();
+    assert.deepEqual(await page.locator('.asks:enabled').count(), 0);
+    assert.ok(await page.getByRole('button', { name: 'Rerun all' }).isDisabled());
+  });
+
+  test('a big run opens on its failures, and shows the graph, the doubts and coverage', async (t) => {
+    const passing = Array.from({ length: 30 }, (_, n) => `@test n${n}() {}`).join(' ');
+    const project = new Project({
+      ...Object.fromEntries(
+        [...'abcdefghij'].map((name) => [`${name}.test.ts`, source(`export class T { ${passing} }`)]),
+      ),
+      'half.ts': 'export const used = 1;\nexport function unused() {\n  return 2;\n}',
+      'z.test.ts': source(`import { used } from './half'; export class Z { ${passing}
+        @fixture url() { return 'x'; }
+        @fixture db(url) { throw new Error('refused'); }
+        @fixture repository(db) { return db; }
+        @test saves(repository) {}
+        @test({ name: 'snap #1 & 50%' }) snap() { check(used).matchesInlineSnapshot(\`0\`); }
+        @test hides() { try { check(1).satisfies(eq(2)).orThrow(); } catch {} }
+      }`),
+    });
+    const running = project.startCli(['--ui', '--coverage']);
+    t.after(() => running.child.kill());
+    await until(
+      () => running.stdout.includes('331 passed, 1 failed, 1 errored, 1 doubt'),
+      () => running.stdout,
+    );
+    const { page, troubles, names } = await openPage(browser, await addressOf(running));
+    await page.getByText('2 not passing').waitFor();
+    assert.deepEqual((await names()).slice(0, 7), [
+      'z.test.ts',
+      'Z',
+      'saves',
+      'snap #1 & 50%',
+      '31 other tests',
+      'a.test.ts',
+      'b.test.ts',
+    ]);
+    assert.match(await page.locator('.row').first().innerText(), /2 failing/);
+    assert.deepEqual((await page.locator('.chip:visible').allTextContents()).sort(), [
+      '1 errored',
+      '1 failed',
+      '331 passed',
+    ]);
+    assert.equal(
+      await page.locator('.graph svg').getAttribute('aria-label'),
+      'this test needs repository; url needs nothing; db (broken) needs url; repository (not built) needs db',
+    );
+    assert.match(await page.locator('main').innerText(), /body never ran\s+teardown 0.0 ms/);
+    assert.match(await page.locator('.place a').getAttribute('href'), /^vscode:\/\/file\/.*\/z\.test\.ts:3:\d+$/);
+
+    await page.keyboard.press('o');
+    assert.match(await page.locator('main').innerText(), /caught-failure.*Z > hides.*half\.ts\s+50%.*\s3\n/s);
+    await page.getByRole('treeitem', { name: /snap/ }).click();
+    await page.reload();
+    await page.getByRole('button', { name: 'Update snapshot' }).click();
+    await page.getByText('1 not passing').waitFor();
+    assert.match(project.read('z.test.ts'), /matchesInlineSnapshot\(`1`\)/);
+    assert.deepEqual(troubles, []);
   });
 
   test('the html report works offline, in light and dark, and holds 50,000 tests in a few rows', async () => {
@@ -146,11 +141,13 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     await project
       .write({ 'big.json': { ...report, tests: [...report.tests, ...many] } })
       .cli(['merge', 'big.json', '-q', '--reporter', 'html=report.html']);
-    const { page, troubles, names } = await open(pathToFileURL(project.path('report.html')), { offline: true });
+    const { page, troubles, names } = await openPage(browser, pathToFileURL(project.path('report.html')), {
+      offline: true,
+    });
     await page.getByRole('button', { name: '50002 passed' }).waitFor();
     await page.keyboard.press('n');
     assert.equal(await page.locator('.error h3').textContent(), `test failed: ${HOSTILE}`);
-    await page.keyboard.press('End');
+    for (const key of ['End', 'ArrowRight', 'End']) await page.keyboard.press(key);
     const shown = await names();
     assert.deepEqual([shown.at(-1), shown.length < 100, troubles], ['n49999', true, []]);
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);

@@ -258,7 +258,7 @@ describe('a doubt', { concurrency: 3 }, () => {
     const points = Parser.parse(project.read('tap.out')).filter(([type]) => type === 'assert');
     assert.equal(points.filter(([, { ok, diag }]) => ok && diag?.doubts?.startsWith('unawaited-value')).length, 5);
     assert.equal(project.read('github.out').match(/^::warning file=a.test.ts,line=\d.*::unawaited-value/gm).length, 3);
-    assert.match(project.read('html.out'), /"doubts":\["unawaited-value/);
+    assert.match(project.read('html.out'), /"doubts":\[\{"text":"unawaited-value/);
   });
 
   test('is an error of its test under --strict, and nothing if it is allowed', async () => {
