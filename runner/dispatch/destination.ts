@@ -1,4 +1,4 @@
-import { accessSync, constants, fstatSync, mkdirSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, fstatSync, mkdirSync, type Stats, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { statOf, writeAtomically } from '../../src/platform/files.js';
 import { describeThrown } from '../../src/values/show.js';
@@ -37,8 +37,17 @@ function descriptorOf(file: string, path: string): number | undefined {
   const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(file) ?? [];
   if (name || number) return number ? Number(number) : name === 'stdout' ? 1 : 2;
   const target = statOf(path);
-  const isOpenAs = (fd: number): boolean => fstatSync(fd).ino === target?.ino && fstatSync(fd).dev === target.dev;
-  return target?.isFile() ? [1, 2].find(isOpenAs) : undefined;
+  return target?.isFile() ? [1, 2].find((descriptor) => isOpenAs(descriptor, target)) : undefined;
+}
+
+function isOpenAs(descriptor: number, { ino, dev }: Stats): boolean {
+  try {
+    const open = fstatSync(descriptor);
+    // Some file systems number no file.
+    return open.isFile() && ino !== 0 && open.ino === ino && open.dev === dev;
+  } catch {
+    return false;
+  }
 }
 
 /** The file is tried now, so that a wrong path does not cost a whole run, and replaced only when the report is whole. */
