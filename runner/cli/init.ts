@@ -14,7 +14,7 @@ import { UsageError } from '../settings/usage-error.js';
 import type { Invocation } from './invocation.js';
 
 const TEST_PATH = 'test/first.test.ts';
-const FIRST_TEST = `import { check, eq, fixture, test, type TestResult } from 'decotest';
+const FIRST_TEST = `import { check, eq, fixture, test } from 'decotest';
 
 export class FirstTests {
   @fixture
@@ -24,9 +24,9 @@ export class FirstTests {
 
   // The parameter's name says which fixture it gets.
   @test
-  takesAnItem(basket: string[]): TestResult {
+  takesAnItem(basket: string[]): void {
     basket.push('pear');
-    return check(basket).satisfies(eq(['apple', 'pear']));
+    check(basket).satisfies(eq(['apple', 'pear']));
   }
 }
 `;

@@ -8,7 +8,7 @@ import { CLI, COMPILERS, Project, repository, TSX } from '../support/project.js'
 
 const PAGES = [
   'README.md',
-  ...readdirSync(join(repository, 'docs'))
+  ...readdirSync(join(repository, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -48,17 +48,23 @@ describe('the manual', { concurrency: 2 }, () => {
       const path = join(repository, page);
       let text = readFileSync(path, 'utf8');
       const project = new Project({ 'tsconfig.json': TSCONFIG }).link('@types').link('fast-check').link('typescript');
+      // What a recipe installs. The README's own line installs decotest.
+      for (const name of /^npm install --save-dev ([@\w /-]+)$/m.exec(text)?.[1].split(' ') ?? []) project.link(name);
+      if (page === 'README.md') project.link('jest');
       const unrun = new Set();
       let hasTypeScript = false;
       for (const [block, language, body] of text.matchAll(BLOCK)) {
-        if (language === 'ts' || language === 'js') {
+        if (language === 'jsonc') {
+          const { compilerOptions } = JSON.parse(body.replace('// tsconfig.json', ''));
+          project.write({ 'tsconfig.json': { compilerOptions: { ...TSCONFIG.compilerOptions, ...compilerOptions } } });
+        } else if (/^(tsx?|js)$/.test(language)) {
           const name =
             /^\/\/ (\S+)\n/.exec(body)?.[1] ?? assert.fail(`a block of code in ${page} does not name its file`);
           project.write({ [name]: body });
-          hasTypeScript ||= language === 'ts';
+          hasTypeScript ||= language !== 'js';
           if (name.includes('.test.')) unrun.add(name);
         } else if (language === 'console') {
-          for (const name of unrun) if (body.includes(name)) unrun.delete(name);
+          for (const name of unrun) if (body.includes(name) || body.includes('--compat jest')) unrun.delete(name);
           const transcript = await replay(project, body);
           // With no doubt, an example gives the same under --strict.
           if (page !== 'docs/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);
@@ -73,6 +79,7 @@ describe('the manual', { concurrency: 2 }, () => {
         assert.equal(code, 0, output);
       }
       if (hasTypeScript) assert.equal((await project.node([COMPILERS[7]])).text, '');
+      assert.doesNotMatch(text, /^(\|.*)?\| \|/m, 'a cell of a table is blank');
       if (page === 'docs/architecture.md')
         for (const [, file] of text.matchAll(/`((?:src|runner|decorators|test)\/[\w./-]+)`/g))
           assert.ok(existsSync(join(repository, file)), `${page} names ${file}`);
