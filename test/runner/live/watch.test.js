@@ -27,9 +27,10 @@ function stepper(project, running) {
 }
 
 describe('--watch', { concurrency: 2 }, () => {
-  test('reruns what imports a change, on fresh code, through new, broken and deleted files', async () => {
+  test('reruns what imports a change, on fresh code, through new, broken and deleted files', async (t) => {
     const project = new Project(FILES);
     const running = project.startCli(['--watch']);
+    t.after(() => running.child.kill());
     const step = stepper(project, running);
     const write = (files) => step(() => project.write(files));
     assert.equal(await step(() => {}), 'a 1,also,b');
@@ -41,7 +42,7 @@ describe('--watch', { concurrency: 2 }, () => {
     assert.equal(await write({ 'new/c.test.ts': source("export class C { @test c() { log('c'); } }") }), 'c');
     assert.equal(await write({ 'decotest.config.ts': 'export default { timeot: 1 };' }), '');
     assert.match(running.stderr, /did you mean `timeout`/);
-    rmSync(project.path('a.test.ts'));
+    assert.equal(await step(() => rmSync(project.path('a.test.ts'))), '');
     assert.equal(await write({ 'decotest.config.ts': 'export default {};' }), 'b,c');
     running.child.stdin.write('q');
     const { code, text } = await running.done;
