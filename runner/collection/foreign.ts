@@ -15,6 +15,8 @@ export interface ForeignRunner {
   loadShared(): Promise<void>;
   /** Gives a suite that stands for the file: its children are the file's tests, and its hooks are for all in it. */
   collect(path: string, importTests: () => Promise<unknown>): Promise<TestSuite>;
+  /** Whether the file may have snapshots that are counted on from one test to the next of the same name. */
+  numbersSnapshotsByName(path: string): boolean;
   readonly allowsEmptyFiles: boolean;
   /** That runner throws all of a file away when it ends: its instances of the packages, and its timers. */
   readonly discardsFiles: boolean;

@@ -10,6 +10,8 @@ function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boo
   return [title, path.join('.'), path.join(' '), node.spec.method ?? ''].some((text) => text.includes(filter));
 }
 
+type Condition = (test: PlannedTest) => boolean;
+
 export interface Selection {
   /** A test must match one of these, if there are any. */
   readonly filters?: readonly (string | RegExp)[];
@@ -17,6 +19,18 @@ export interface Selection {
   readonly tags?: readonly string[];
   /** A test must be in each of these lists of ids. */
   readonly idLists?: readonly (readonly string[] | undefined)[];
+  /** A test brings the earlier ones of its name along. */
+  readonly withNamesakes?: boolean;
+}
+
+function withEarlierNamesakes(plan: readonly Planned[], isChosen: Condition): Condition {
+  const [names, chosen] = [new Set<string>(), new Set<PlannedTest>()];
+  for (const test of testsIn(plan).reverse()) {
+    const name = [...test.ref.suite, test.ref.name].join(' ');
+    if (isChosen(test)) names.add(name);
+    if (names.has(name)) chosen.add(test);
+  }
+  return (test) => chosen.has(test);
 }
 
 function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
@@ -28,15 +42,22 @@ function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
 }
 
 /** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
-export function selectTests(plan: readonly Planned[], { filters = [], tags = [], idLists = [] }: Selection): Planned[] {
+export function selectTests(
+  plan: readonly Planned[],
+  { filters = [], tags = [], idLists = [], withNamesakes }: Selection,
+): Planned[] {
   const parsed = filters.map(parseFilter);
-  const conditions: ((test: PlannedTest) => boolean)[] = [];
+  const conditions: Condition[] = [];
   if (parsed.length > 0) conditions.push((test) => parsed.some((filter) => matchesFilter(test, filter)));
-  if (tags.length > 0) conditions.push((test) => matchesTags(test, tags));
   for (const ids of idLists) {
     const listed = new Set(ids);
     if (ids) conditions.push(({ ref }) => listed.has(ref.id));
   }
+  if (withNamesakes && conditions.length > 0) {
+    const all = conditions.splice(0);
+    conditions.push(withEarlierNamesakes(plan, (test) => all.every((holds) => holds(test))));
+  }
+  if (tags.length > 0) conditions.push((test) => matchesTags(test, tags));
   const wanted =
     conditions.length === 0
       ? [...plan]

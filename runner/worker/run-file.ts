@@ -41,6 +41,7 @@ export async function runFile(
     filters: options.filters,
     tags: options.tags,
     idLists: [ids, atLines?.ids],
+    withNamesakes: foreign?.numbersSnapshotsByName(collected.path),
   });
   const advice =
     declared.length === 0 && !foreign

@@ -2,13 +2,14 @@
 
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
+import { readIfPresent } from '../../../src/platform/files.js';
 import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
 import type { SnapshotMode } from '../../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../../src/snapshots/writer.js';
 import { relativePath } from '../../../src/source/location.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
+import { writeSnapshots } from '../shared/write-snapshots.js';
 import { LIBRARY_USER, type Libraries } from './libraries.js';
 
 interface State {
@@ -34,7 +35,7 @@ export const SNAPSHOT_MATCHERS: readonly string[] = ['toMatch', 'toThrowErrorMat
 function writingAtomically<T>(libraries: Libraries, action: () => T): T {
   const fs = createRequire(join(dirname(libraries.pathOf('jest-snapshot')), LIBRARY_USER))('graceful-fs');
   const { writeFileSync } = fs;
-  fs.writeFileSync = writeAtomically;
+  fs.writeFileSync = writeSnapshots;
   try {
     return action();
   } finally {

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { findUp, foldersUpFrom, statOf } from '../../../src/platform/files.js';
+import { withSlashes } from '../../../src/platform/system.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { ModuleRunner } from '../../loader/module-runner.js';
@@ -121,9 +122,11 @@ export async function readMocha(
     root,
     source: source ?? manifest,
     files: {
-      searches: (textsOf(raw.spec).length > 0 ? textsOf(raw.spec) : ['test']).flatMap(searchOf),
+      searches: (textsOf(raw.spec).length > 0 ? textsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
       ignoredPatterns: ['\\.d\\.[cm]?ts$'],
-      ignoredGlobs: [...textsOf(raw.ignore), ...textsOf(raw.exclude)].map((glob) => glob.replace(/^\.\//, '')),
+      ignoredGlobs: [...textsOf(raw.ignore), ...textsOf(raw.exclude)].map((glob) =>
+        withSlashes(glob).replace(/^\.\//, ''),
+      ),
       base: root,
       seesDotFiles: false,
     },

@@ -4,6 +4,8 @@ import { generatorMistake } from '../../../src/arguments/require.js';
 import type { TestError } from '../../../src/errors/test-error.js';
 import type { FixtureContext } from '../../../src/fixtures/definition.js';
 import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
+import { isFile, readIfPresent } from '../../../src/platform/files.js';
+import { snapshotPathOf } from '../../../src/snapshots/file.js';
 import { nextOrder } from '../../../src/suites/declarations.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { type CaseSpec, makeCase, makeSuite, type TestSuite, type TestTree } from '../../../src/suites/tree.js';
@@ -93,6 +95,11 @@ export abstract class Runner<Options> implements ForeignRunner {
 
   fits(file: string): boolean {
     return (this.terms.settingOf[file] ?? 0) === this.setting;
+  }
+
+  numbersSnapshotsByName(path: string): boolean {
+    if (this.terms.runner === 'mocha') return false;
+    return isFile(snapshotPathOf(path)) || /(?<!Inline)Snapshot\(/.test(readIfPresent(path) ?? '');
   }
 
   /** Loads a path or a package that the settings name. */

@@ -1,10 +1,11 @@
 // How Vitest's snapshot library gets at files: atomically, and never at those that are decotest's.
 import { mkdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
+import { readIfPresent } from '../../../src/platform/files.js';
 import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
 import { relativePath } from '../../../src/source/location.js';
 import { misuse } from '../shared/calls.js';
+import { writeSnapshots } from '../shared/write-snapshots.js';
 
 export const snapshotEnvironment: object = {
   getVersion: () => '1',
@@ -22,6 +23,6 @@ export const snapshotEnvironment: object = {
       throw misuse(
         `${relativePath(path)} has decotest's snapshots; write the tests that use Vitest's in a file of their own`,
       );
-    writeAtomically(path, content);
+    writeSnapshots(path, content);
   },
 };

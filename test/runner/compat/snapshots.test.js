@@ -6,6 +6,23 @@ import { source } from '../../support/project.js';
 const SNAP = '__snapshots__/a.test.ts.snap';
 
 describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
+  for (const runner of ['vitest', 'jest'])
+    test(`${runner}: a test that is rerun keeps its own snapshot among its namesakes', and CRLF stays`, async () => {
+      const project = foreignProject({
+        'vitest.config.js': 'export default { test: { globals: true } };',
+        'a.test.ts': [
+          "for (const text of ['a', process.env.TEXT, 'c']) it('renders', () => { expect(text).toMatchSnapshot(); });",
+          "it('inline', () => { expect([1]).toMatchInlineSnapshot(); });",
+        ].join('\r\n'),
+      });
+      const run = (TEXT, ...args) => project.run(['--compat', runner, ...args], { env: { TEXT } });
+      await run('b');
+      assert.match(project.read('a.test.ts'), /1,\r\n/);
+      assert.deepEqual([(await run('b', '-t', '/^renders #2$/')).code, (await run('new')).counts.failed], [0, 1]);
+      await run('new', '--last-failed', '-u');
+      assert.deepEqual(project.read(SNAP).match(/"\w+"/g), ['"a"', '"new"', '"c"']);
+    });
+
   for (const [runner, joint] of [
     ['vitest', ' > '],
     ['jest', ' '],
