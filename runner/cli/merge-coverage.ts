@@ -7,9 +7,25 @@ import { wantedCoverage } from '../settings/coverage.js';
 import type { RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 
+type Part = ReportData & { path: string };
+
+/** Counts of two versions of a file would add up to lines that neither has run. */
+function requireSameSources(parts: readonly Part[]): void {
+  const first = new Map<string, { digest: string; path: string }>();
+  for (const { coverage, path } of parts)
+    for (const [file, digest] of Object.entries(coverage?.shard?.digests ?? {})) {
+      const other = first.get(file) ?? { digest, path };
+      if (other.digest !== digest)
+        throw new UsageError(
+          `${other.path} and ${path} have measured different versions of ${file}; run all shards on one commit`,
+        );
+      first.set(file, other);
+    }
+}
+
 /** Undefined where neither the flag nor the settings ask for it. Otherwise the parts lose their warning that it is due. */
 export async function mergedCoverage(
-  parts: (ReportData & { path: string })[],
+  parts: Part[],
   given: RunOptions,
   root: string,
 ): Promise<((emit: Emit) => CoverageSummary | undefined) | undefined> {
@@ -21,10 +37,11 @@ export async function mergedCoverage(
       `${path} has no coverage to merge; run every shard to its end, with --shard I/N and --coverage`,
     );
   });
+  requireSameSources(parts);
   const measured = joinShards(shards, root);
   const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
   // The settings need not be at hand where the reports are merged.
-  const thresholds = terms.thresholds ?? shards[0]?.thresholds;
+  const thresholds = { ...shards[0]?.thresholds, ...terms.thresholds };
   return (emit) => judgeCoverage(measured, { ...terms, thresholds }, root, emit);
 }

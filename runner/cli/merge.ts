@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { realPathOf, statOf } from '../../src/platform/files.js';
+import { escapeRegExp } from '../../src/values/show.js';
 import { reportRun } from '../dispatch/report-run.js';
 import { replay } from '../events/replay.js';
 import { ONLY_LISTED, type ReportData, runError } from '../events/report.js';
@@ -56,7 +57,7 @@ function requireWhole(parts: readonly Part[]): void {
 function joined(parts: readonly Part[]): ReportData {
   const tests = parts.flatMap((part) => part.tests);
   const anyRan = tests.some(({ status }) => status !== 'skipped');
-  const errors = parts.flatMap(({ ok, errors, tests, interrupted, path, shard }) => {
+  const errors: ReportData['errors'] = parts.flatMap(({ ok, errors, tests, interrupted, path, shard }) => {
     const isExplained = ok || interrupted || errors.length > 0 || tests.some((test) => test.errors.length > 0);
     if (!isExplained) return [runError(`${path} says that its run failed, but not why`)];
     // That one shard had nothing to do is no fault of the whole.
@@ -65,7 +66,10 @@ function joined(parts: readonly Part[]): ReportData {
   return {
     ...(parts[0] as Part),
     tests,
-    errors,
+    // Every shard tells of a path that matches nothing.
+    errors: errors.filter(
+      (error) => error.file !== undefined || error === errors.find(({ rendered }) => rendered === error.rendered),
+    ),
     doubts: parts.flatMap(({ doubts = [] }) => doubts),
     warnings: parts.flatMap(({ warnings = [] }) => warnings),
     files: parts.flatMap(({ files = [] }) => files),
@@ -75,16 +79,21 @@ function joined(parts: readonly Part[]): ReportData {
   };
 }
 
+/** A file, or those in a folder. cmd and PowerShell leave a `*` to the program. */
+function reportsAt(path: string): string[] {
+  const isPattern = !statOf(path) && basename(path).includes('*');
+  const [folder, wanted] = isPattern ? [dirname(path), basename(path)] : [path, '*.json'];
+  if (!statOf(folder)?.isDirectory()) return [path];
+  const matches = new RegExp(`^${wanted.split('*').map(escapeRegExp).join('.*')}$`);
+  return readdirSync(folder)
+    .filter((name) => matches.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+}
+
 export async function mergeCommand({ paths, options }: Invocation): Promise<number> {
   const root = realPathOf(process.cwd());
-  const files = paths.flatMap((path) =>
-    statOf(path)?.isDirectory()
-      ? readdirSync(path)
-          .filter((name) => name.endsWith('.json'))
-          .map((name) => join(path, name))
-      : path,
-  );
-  const parts = files.map((path) => ({ ...readReport(path, root), path }));
+  const parts = paths.flatMap(reportsAt).map((path) => ({ ...readReport(path, root), path }));
   requireWhole(parts);
   const coverage =
     options.coverage || parts.some((part) => part.coverage?.shard)

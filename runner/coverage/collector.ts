@@ -68,6 +68,7 @@ export class CoverageCollector {
     const excluded = [
       ...NEVER_MEASURED,
       ...(include ? [] : TEST_FOLDERS),
+      ...(options.foreign ? ['**/__mocks__'] : []),
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];

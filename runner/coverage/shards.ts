@@ -1,8 +1,11 @@
 // Coverage on its way from the shards, which may have run in other folders and on other systems, to `decotest merge`.
+import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
+import { isFile } from '../../src/platform/files.js';
 import { lazyModule } from '../../src/platform/lazy.js';
 import { relativePath } from '../../src/source/location.js';
+import { readSource } from '../../src/source/syntax.js';
 import type { ShardCoverage } from '../events/report.js';
 import type { CoverageSettings } from '../settings/coverage.js';
 import type { Measured } from './verdict.js';
@@ -11,6 +14,11 @@ const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-li
 
 export const NOT_APPLIED =
   'the thresholds of coverage are for a whole run, and were not applied to this shard; `decotest merge --coverage` applies them';
+
+function digestOf(path: string): string {
+  const text = isFile(path) ? readSource(path) : '';
+  return createHash('sha1').update(text.replaceAll('\r\n', '\n')).digest('hex').slice(0, 12);
+}
 
 export function packShard(
   { map, problems, unloaded }: Measured & { unloaded: string[] },
@@ -23,6 +31,7 @@ export function packShard(
   });
   return {
     counts: Object.fromEntries(counts),
+    digests: Object.fromEntries(map.files().map((path) => [relativePath(path, root), digestOf(path)])),
     unloaded: unloaded.map((path) => relativePath(path, root)),
     problems: [...problems],
     thresholds,

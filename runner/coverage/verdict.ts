@@ -39,7 +39,7 @@ export function judgeCoverage(
 ): CoverageSummary | undefined {
   const { directory = DEFAULT_DIRECTORY, thresholds = {} } = terms;
   const hasThresholds = Object.keys(thresholds).length > 0;
-  const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
+  const fail = (message: string): void => emit({ type: 'error', error: runError(message, 'coverage') });
   // The file might have been the one to miss the threshold.
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);

@@ -33,6 +33,8 @@ export interface Percentages {
 export interface ShardCoverage {
   /** In Istanbul's format, by the path from the root. */
   counts: Record<string, object>;
+  /** Of each file's text, whatever its lines end in. */
+  digests: Record<string, string>;
   /** Those of the files that no test of the shard has loaded. */
   unloaded: string[];
   /** What keeps a file from being measured. */
@@ -51,8 +53,8 @@ export interface CoverageSummary extends Percentages {
 /** What a test needs. Each number is an index into `fixtures`, which are in the order of their setup. */
 export interface FixtureGraph {
   needs: number[];
-  /** One with no scope does not exist. */
-  fixtures: { name: string; scope?: FixtureScope; needs: number[] }[];
+  /** A need that cannot be met is an entry of its own, which is `refused` and has no scope. */
+  fixtures: { name: string; scope?: FixtureScope; refused?: 'unknown' | 'cycle' | 'too narrow'; needs: number[] }[];
 }
 
 /**

@@ -11,7 +11,7 @@ const OTHER_ENDING = /(?:\.[a-z\d]+[-_]|[._-])(?:test|spec|e2e)s?\.[cm]?[jt]sx?$
 const stemOf = (path: string): string => basename(path).replace(/\..*/, '');
 
 function containing(text: string, names: readonly string[]): string | undefined {
-  const squeezed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  const squeezed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}/]/gu, '');
   const found = squeezed(text) === '' ? [] : names.filter((name) => squeezed(name).includes(squeezed(text)));
   return found.sort((a, b) => a.length - b.length)[0];
 }
@@ -33,8 +33,8 @@ export function nearestPattern(
   }
   const tests = scripts.filter((file) => isTestFile(file) || OTHER_ENDING.test(file));
   const stem = (): string | undefined => nearestName(stemOf(pattern), tests.map(stemOf));
-  const folders = (): string[] => [...new Set(tests.map((file) => file.replace(/\/[^/]*$/, '')))];
-  const near = containing(pattern, tests) ?? nearestName(pattern, [...tests, ...folders()]);
+  const folders = new Set(tests.flatMap((file) => [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index))));
+  const near = containing(pattern, tests) ?? nearestName(pattern, [...tests, ...folders]);
   if (near) return near;
   const nearStem = pattern.includes('*') ? undefined : stem();
   return (
@@ -45,6 +45,11 @@ export function nearestPattern(
 
 /** @param names Those of the suites and the tests. */
 export function nearestFilter(filter: string, names: readonly string[], files: readonly string[]): string | undefined {
+  const ofId = files.find((file) => filter.startsWith(`${file} > `));
+  if (ofId)
+    return `an id starts with its file, and a filter does not; did you mean \`${filter.slice(ofId.length + 3)}\`?`;
+  if (/^[^/].*(\||\.\*|\$$)|^\^/.test(filter))
+    return `a regular expression stands between slashes; did you mean \`/${filter}/\`?`;
   const wordsOf = (name: string): string[] => name.match(/\p{Lu}?[\p{Ll}\p{N}]{3,}/gu) ?? [];
   const name =
     containing(filter, names) ?? nearestName(filter, names) ?? nearestName(filter, new Set(names.flatMap(wordsOf)));

@@ -13,10 +13,11 @@ function isOutside(path: string, root: string): boolean {
   return way === '..' || way.startsWith('../') || isAbsolute(way);
 }
 
-/** The path, or else the same place within the root, if the path leads there through a link. */
+/** The path in the case that it has on disk, and within the root if it leads there through a link. */
 export function resolveInRoot(root: string, given: string): string {
   const path = resolve(root, given);
-  return isOutside(path, root) && !isOutside(realPathOf(path), root) ? realPathOf(path) : path;
+  const real = realPathOf(path);
+  return real.toLowerCase() === path.toLowerCase() || (isOutside(path, root) && !isOutside(real, root)) ? real : path;
 }
 
 /** The longest start of a pattern that exists, which is never taken for a glob, and the glob that follows it. */

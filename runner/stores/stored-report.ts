@@ -89,7 +89,13 @@ const FIELDS: Record<string, Holds> = {
   coverage: optional(
     shape({
       shard: optional(
-        shape({ counts: record(COUNTS), unloaded: list(text), problems: list(text), thresholds: optional(NUMBERS) }),
+        shape({
+          counts: record(COUNTS),
+          digests: record(text),
+          unloaded: list(text),
+          problems: list(text),
+          thresholds: optional(NUMBERS),
+        }),
       ),
     }),
   ),

@@ -2,7 +2,8 @@ import type { Location } from '../source/location.js';
 import type { ErrorKind } from './error-kind.js';
 
 /** Marks the errors that other parts of decotest must know, whatever their words. */
-export type ErrorReason = 'unknown-fixture' | 'fixture-needs-itself' | 'nothing-ran' | 'time-limit' | 'load';
+export type ErrorReason =
+  'unknown-fixture' | 'fixture-needs-itself' | 'nothing-ran' | 'time-limit' | 'load' | 'coverage';
 
 /** An error beneath the one that was thrown. */
 export interface CauseData {

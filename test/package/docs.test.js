@@ -64,7 +64,7 @@ describe('the manual', { concurrency: 2 }, () => {
           hasTypeScript ||= language !== 'js';
           if (name.includes('.test.')) unrun.add(name);
         } else if (language === 'console') {
-          for (const name of unrun) if (body.includes(name) || body.includes('--compat jest')) unrun.delete(name);
+          for (const name of unrun) if (body.includes(name)) unrun.delete(name);
           const transcript = await replay(project, body);
           // With no doubt, an example gives the same under --strict.
           if (page !== 'docs/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);

@@ -58,6 +58,17 @@ describe('merge --coverage', () => {
     assert.deepEqual([code, /below the threshold of 90%/.test(text)], [1, true], text);
   });
 
+  test('takes a shard whose lines end in CRLF, and refuses one whose source differs', async () => {
+    const mergeWith = async (text) => {
+      const project = gather(new Project({ ...FILES, 'src/sign.ts': text }));
+      await project.cli(['--coverage', '--shard', '2/2', '--reporter', 'json=reports/1.json']);
+      return project.cli(['merge', '--coverage', 'reports/*.json']);
+    };
+    const sign = FILES['src/sign.ts'];
+    const [same, other] = await Promise.all([sign.replaceAll('\n', '\r\n'), sign.replace('> 0', '> 1')].map(mergeWith));
+    assert.deepEqual([same.code, other.code, /different versions of src\/sign\.ts/.test(other.stderr)], [0, 2, true]);
+  });
+
   test('refuses a shard without coverage, or with damaged counts', async () => {
     const project = gather(new Project(FILES));
     const report = JSON.parse(project.read('reports/1.json'));

@@ -60,6 +60,9 @@ describe('paths and filters as people write them', { concurrency: 2 }, () => {
     [['billing'], 'test/billing.test.ts'],
     [['e2e'], 'e2e/**/*.e2e-spec.ts'],
     [['*.e2e-spec.ts'], '**/*.e2e-spec.ts'],
+    [['tests'], 'test'],
+    [['-t', 'test/billing.test.ts > OrdersTests > refunds'], 'OrdersTests > refunds'],
+    [['-t', 'refunds|pays'], '/refunds|pays/'],
     [['-t', 'zebra'], undefined],
   ])
     test(`${args.join(' ')} matches nothing, and suggests ${guess ?? 'nothing'}`, async () => {

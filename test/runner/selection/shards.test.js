@@ -30,6 +30,15 @@ describe('shards', { concurrency: 2 }, () => {
       assert.equal((await project.cli(args)).code, 2);
   });
 
+  test('an error that every shard has is merged into one', async () => {
+    const project = new Project(files);
+    await Promise.all(
+      [1, 2].map((n) => project.cli(['.', 'nope', '--shard', `${n}/2`, '--reporter', `json=parts/${n}.json`])),
+    );
+    const { code, errors } = await project.run(['merge', 'parts']);
+    assert.deepEqual([code, errors.length], [1, 1]);
+  });
+
   test('merge gives the whole run and its exit code, and refuses anything else', async () => {
     const project = new Project(files);
     const shard = (part, file, env, ...args) =>

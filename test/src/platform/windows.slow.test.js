@@ -55,11 +55,19 @@ describe("under Windows' Node", { skip: NO_WINE, concurrency: 2 }, () => {
     assert.deepEqual(await factsOf(new WindowsProject(SHOP)), linux);
   });
 
-  test('paths and globs may have backslashes, and the drive a small letter', async () => {
+  test('paths and globs may have backslashes, and letters in another case', async () => {
     const project = new WindowsProject(SHOP);
-    const absolute = windowsPath(project.path('test/Z.test.ts')).replace('Z:', 'z:');
+    const absolute = windowsPath(project.path('TEST/z.test.ts')).replace('Z:', 'z:');
     const { tests } = await project.run(['--list', '.\\test\\**\\c*.test.ts', `${absolute}:1`]);
     assert.deepEqual([...new Set(tests.map(({ file }) => file))], ['test/(a b)/cart.test.ts', 'test/Z.test.ts']);
+  });
+
+  test("so may Mocha's settings", async () => {
+    const project = new WindowsProject({
+      '.mocharc.json': { spec: 'spec\\**\\*.js' },
+      'spec/a/b.js': "it('runs', () => {});",
+    });
+    assertAllPassed(await project.run(['--compat', 'mocha']), 1);
   });
 
   test('the rerun command gets through cmd and a POSIX shell whole', async () => {
