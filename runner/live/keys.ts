@@ -40,9 +40,9 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
   const { stdin, stderr } = process;
   const say = (text: string): void => void stderr.write(text);
   /** What has been typed, while a filter is asked for. */
-  let asking: { typed: string[]; take(answer: string): void } | undefined;
+  let asking: { question: string; typed: string[]; take(answer: string): void } | undefined;
 
-  session.onIdle = () => say(idleText(session));
+  session.onIdle = () => say(idleText(session) + (asking ? asking.question + asking.typed.join('') : ''));
   const runWith = (filter: string): void => {
     try {
       session.changes = checkRunOptions({ filter: filter || [] }, () => 'the filter');
@@ -54,7 +54,9 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
   const runFiles = (filter: string): void => {
     if (session.filesMatching(filter).length === 0) {
       const near = nearestPattern(filter, session.filesMatching(''), '');
-      return say(`no test file has \`${filter}\` in its path${near ? `; did you mean \`${near}\`?` : ''}\n`);
+      return say(
+        `no test file has \`${filter}\` in its path${near ? `; did you mean \`${near}\`?` : ''}\n${idleText(session)}`,
+      );
     }
     session.fileFilter = filter;
     session.request(session.all);
@@ -64,7 +66,7 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
     runWith('');
   };
   const ask = (question: string, take: (answer: string) => void): void => {
-    asking = { typed: [], take };
+    asking = { question, typed: [], take };
     say(question);
   };
   const failedOnes = (): Request | undefined => {

@@ -28,7 +28,8 @@ export function rerunOf(
   if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedOnes;
   const hasIds = Array.isArray(ids) && ids.every((id) => typeof id === 'string');
   if (which !== 'some' || typeof file !== 'string' || (ids !== undefined && !hasIds)) return undefined;
-  const changes = updatesSnapshots === true ? { updateSnapshots: true } : undefined;
+  // The reports of coverage are to stay those of the whole run.
+  const changes = { coverage: false, ...(updatesSnapshots === true && { updateSnapshots: true }) };
   return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]), changes });
 }
 

@@ -5,6 +5,7 @@ import { workerTermsOf } from '../host/worker-options.js';
 import { SpareWorkers } from '../pool/spare-workers.js';
 import { findFiles } from '../selection/choose.js';
 import type { TestSet } from '../selection/test-set.js';
+import { wantedCoverage } from '../settings/coverage.js';
 import type { Resolved, RunOptions } from '../settings/options.js';
 import { UsageError } from '../settings/usage-error.js';
 import { FailedTests } from '../stores/failed-tests.js';
@@ -26,6 +27,12 @@ export interface Decision {
   keepsSettings?(): boolean;
 }
 
+/** They are for all the tests together. */
+function withoutThresholds(options: Resolved): Resolved {
+  const terms = wantedCoverage(options.coverage);
+  return terms ? { ...options, coverage: { ...terms, enabled: true, thresholds: undefined } } : options;
+}
+
 /** Runs one after another, each in new workers and on settings read anew, until it is closed. */
 export class LiveSession {
   readonly failed = new FailedTests();
@@ -35,6 +42,8 @@ export class LiveSession {
   changes: RunOptions = {};
   /** Every further run is only of the files that have this in their path. */
   fileFilter = '';
+  /** Whether the last run has written snapshots, which the watcher then sees as changes. */
+  hasWritten = false;
   /** Called before each run but the first. */
   onRerun: ((request: Request) => void) | undefined;
   observe: Additions['observe'];
@@ -43,12 +52,15 @@ export class LiveSession {
   onRefusal: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
   private readonly spare = new SpareWorkers();
-  private hasRun = true;
+  private hasNews = true;
   private readonly queue: Decision[] = [];
   private running: HostRun | undefined;
   private isBusy = false;
   private isClosing = false;
   private lastWasSound = true;
+  /** By the last run of all the tests. */
+  private missesCoverage = false;
+  private fileCount = 0;
   private finish!: (ok: boolean) => void;
 
   constructor(
@@ -79,13 +91,18 @@ export class LiveSession {
 
   readonly all = (): Request => ({});
 
-  readonly failedOnes = (): Request | undefined =>
-    this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
+  readonly failedOnes = (): Request | undefined => {
+    this.forgetAllBut(findFiles(this.options).files);
+    return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
+  };
 
   /** Drops what is known of test files that are gone. */
   forgetAllBut(files: readonly string[]): void {
     const kept = new Set(files);
-    for (const file of this.failed.tests.keys()) if (!kept.has(file)) this.failed.tests.delete(file);
+    const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
+    for (const file of gone) this.failed.tests.delete(file);
+    this.hasNews ||= gone.length > 0;
+    this.fileCount = files.length;
     this.onFiles?.(files);
   }
 
@@ -116,13 +133,13 @@ export class LiveSession {
           ...this.changes,
           ...request?.changes,
         };
-        this.hasRun ||= request !== undefined;
+        this.hasNews ||= request !== undefined;
         if (!request) continue;
         this.onRerun?.(request);
         await this.run(options, request);
       } catch (thrown) {
         this.lastWasSound = false;
-        this.hasRun = true;
+        this.hasNews = true;
         const text = thrown instanceof UsageError ? thrown.message : String(thrown);
         process.stderr.write(`decotest: ${text}\n`);
         this.onRefusal?.(text);
@@ -131,12 +148,12 @@ export class LiveSession {
     this.isBusy = false;
     if (this.isClosing) {
       this.spare.close();
-      this.finish(this.lastWasSound && this.failed.tests.size === 0);
+      this.finish(this.lastWasSound && !this.missesCoverage && this.failed.tests.size === 0);
     } else {
       this.spare.prepare(workerTermsOf(this.options));
-      if (this.hasRun) this.onIdle?.();
+      if (this.hasNews) this.onIdle?.();
     }
-    this.hasRun = false;
+    this.hasNews = false;
   }
 
   /** The test files that a file filter would leave. */
@@ -157,7 +174,9 @@ export class LiveSession {
   }
 
   private async run(options: Resolved, { only, changed }: Request): Promise<ReportData> {
-    this.running = new HostRun(options, {
+    const isPartial =
+      only !== undefined && (only.size < this.fileCount || [...only.values()].some((ids) => ids !== 'all'));
+    this.running = new HostRun(isPartial ? withoutThresholds(options) : options, {
       only,
       changed,
       spare: this.spare,
@@ -169,6 +188,9 @@ export class LiveSession {
       this.running = undefined;
     });
     this.lastWasSound = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
+    if (!isPartial) this.missesCoverage = report.errors.some(({ reason }) => reason === 'coverage');
+    const { written = 0, updated = 0, removed = 0 } = report.snapshots ?? {};
+    this.hasWritten = written + updated + removed > 0;
     return report;
   }
 }

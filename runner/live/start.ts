@@ -15,8 +15,8 @@ export async function startLive(
     throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
   const session = new LiveSession(options, resolve);
   session.onRerun = ({ cause }) => {
-    // The address of the page must stay in sight.
-    if (signals && !options.ui) clearScreen();
+    // The address of the page must stay in sight, and so must a run whose own snapshots have called for this one.
+    if (signals && !options.ui && !(cause && session.hasWritten)) clearScreen();
     if (cause) process.stderr.write(`\n${cause}\n`);
   };
   const stops: (() => unknown)[] = [];

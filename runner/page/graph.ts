@@ -32,10 +32,10 @@ export function fixtureGraph({ needs, fixtures }: ViewGraph): HTMLElement {
     1 + (columns[index] ?? 0) * (WIDTH + GAP_X),
     1 + (rows[index] ?? 0) * (HEIGHT + GAP_Y),
   ];
-  const kindOf = (index: number): string =>
-    ({ broken: 'broken', unknown: 'broken', 'teardown failed': 'broken', 'not built': 'unbuilt', none: '' })[
-      nodes[index]?.state ?? 'none'
-    ];
+  const kindOf = (index: number): string => {
+    const state = nodes[index]?.state;
+    return !state ? '' : state === 'not built' ? 'unbuilt' : 'broken';
+  };
 
   const arrows = nodes.flatMap((node, from) =>
     node.needs.map((to) => {

@@ -11,7 +11,7 @@ export interface ViewGraph {
     name: string;
     scope?: string;
     needs: number[];
-    state?: 'broken' | 'not built' | 'teardown failed' | 'unknown';
+    state?: 'broken' | 'not built' | 'teardown failed' | 'unknown' | 'cycle' | 'too narrow';
   }[];
 }
 
@@ -38,6 +38,7 @@ export interface ViewError {
   frame?: string;
   place?: Place;
   isOfSnapshot?: boolean;
+  isOfCoverage?: boolean;
 }
 
 export interface ViewOutcome {
@@ -48,6 +49,7 @@ export interface ViewOutcome {
   retried?: ViewError[];
   doubts?: ViewDoubt[];
   graph?: ViewGraph;
+  hasBrokenTeardown?: boolean;
   skipReason?: string;
   output?: string;
   /** When it began, in milliseconds since 1970, and the milliseconds of its setup, body and teardown. A body that never ran has none. */
@@ -59,7 +61,7 @@ export interface ViewOutcome {
 export type ViewMessage =
   /** The test files that there are; the page drops the others. */
   | { type: 'files'; files: readonly string[] }
-  /** What the page has of the `whole` files is replaced; of the others, their errors and the tests that are asked for. */
+  /** What the page has of the `whole` files is replaced; of the others, the tests that are asked for. */
   | { type: 'start'; root: string; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }

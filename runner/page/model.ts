@@ -1,4 +1,4 @@
-import type { ViewError, ViewMessage, ViewOutcome } from './messages.js';
+import type { ViewDoubt, ViewError, ViewMessage, ViewOutcome } from './messages.js';
 
 /** `outside` is an error of no one test. */
 export const STATUSES = ['failed', 'errored', 'outside', 'flaky', 'passed', 'skipped', 'pending'] as const;
@@ -32,12 +32,17 @@ export function leavesOf(item: Item): Item[] {
   return item.children ? item.children.flatMap(leavesOf) : [item];
 }
 
+type Ending = Extract<ViewMessage, { type: 'end' }>;
+
 /** The state of the runs so far, folded from their messages. */
 export class Model {
   isRunning = false;
   /** The project's folder, where the tests ran. */
   root = '';
-  ending: Extract<ViewMessage, { type: 'end' }> | undefined;
+  ending: Ending | undefined;
+  /** Whether the latest run has left out tests that an earlier one had. */
+  private isPartial = false;
+  private standingDoubts: ViewDoubt[] = [];
   private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
   private readonly byKey = new Map<string, Item>();
@@ -59,15 +64,11 @@ export class Model {
     switch (message.type) {
       case 'files': {
         const kept = new Set(message.files);
-        for (const file of this.byFile.keys()) if (!kept.has(file)) this.drop(file);
+        for (const file of this.byFile.keys()) if (file !== '' && !kept.has(file)) this.drop(file);
         break;
       }
       case 'start':
-        this.isRunning = true;
-        this.root = message.root;
-        for (const file of ['', ...message.whole]) this.drop(file);
-        this.asked = new Map(message.partly);
-        for (const [file] of message.partly) this.prune(file, ({ id }) => id === undefined);
+        this.start(message);
         break;
       case 'tests': {
         const gone = new Set(message.tests.length > 0 ? this.asked.get(message.file) : []);
@@ -86,8 +87,46 @@ export class Model {
         break;
       case 'end':
         this.isRunning = false;
-        this.ending = message;
+        this.ending = this.isPartial ? this.withEarlier(message) : message;
     }
+  }
+
+  private start({ root, whole, partly }: Extract<ViewMessage, { type: 'start' }>): void {
+    const rerun = new Set(whole);
+    this.isRunning = true;
+    this.root = root;
+    this.asked = new Map(partly);
+    this.isPartial = [...this.byFile.keys()].some(
+      (file) => file !== '' && !rerun.has(file) && this.asked.get(file)?.length !== 0,
+    );
+    const isRerun = (id: string): boolean => {
+      const file = this.byKey.get(`test ${id}`)?.file;
+      return file === undefined || rerun.has(file) || (this.asked.get(file)?.includes(id) ?? false);
+    };
+    this.standingDoubts = (this.ending?.doubts ?? []).flatMap(({ tests = [], ...doubt }) => {
+      const others = tests.filter((id) => !isRerun(id));
+      return others.length > 0 || (tests.length === 0 && !rerun.has(doubt.place?.file ?? ''))
+        ? { ...doubt, tests: others }
+        : [];
+    });
+    for (const file of whole) this.drop(file);
+    this.prune('', ({ outcome }) => !(this.isPartial && outcome?.errors?.[0]?.isOfCoverage));
+    if (this.byFile.get('')?.children?.length === 0) this.drop('');
+    // A file's own error stands until the file has run again, which under a filter it never does as a whole.
+    for (const [file, ids] of partly) if (ids.length === 0) this.prune(file, ({ id }) => id === undefined);
+  }
+
+  /** A rerun of some tests says nothing of the others' doubts, nor of the whole's coverage. */
+  private withEarlier(ending: Ending): Ending {
+    const doubts = new Map<string, ViewDoubt>();
+    for (const doubt of [...this.standingDoubts, ...(ending.doubts ?? [])]) {
+      const cause = JSON.stringify([doubt.text, doubt.place]);
+      doubts.set(cause, {
+        ...doubt,
+        tests: [...new Set([...(doubts.get(cause)?.tests ?? []), ...(doubt.tests ?? [])])],
+      });
+    }
+    return { ...ending, doubts: [...doubts.values()], coverage: this.ending?.coverage };
   }
 
   private prune(file: string, isGone: (leaf: Item) => boolean): void {

@@ -1,18 +1,27 @@
 // The verdict and the counts, in the terminal's words.
 import { button, duration, el, plural } from './dom.js';
-import { type Model, STATUSES, type Status } from './model.js';
+import { leavesOf, type Model, STATUSES, type Status } from './model.js';
 import type { Counts } from './rows.js';
 
 function counted(counts: Counts, status: Status): string {
   return status === 'outside' ? `${plural(counts.outside, 'error')} outside tests` : `${counts[status]} ${status}`;
 }
 
-function verdictOf({ isRunning, ending }: Model, counts: Counts, isConnected: boolean): [text: string, kind: Status] {
+function verdictOf(
+  { isRunning, ending, files }: Model,
+  counts: Counts,
+  isConnected: boolean,
+): [text: string, kind: Status] {
   if (!isConnected) return ['decotest has ended; this is the last that it sent', 'errored'];
   if (isRunning || !ending) return ['Running…', 'pending'];
   if (ending.interrupted) return [`Interrupted by ${ending.interrupted}`, 'errored'];
   const bad = counts.failed + counts.errored;
-  const faults = [bad > 0 && `${bad} not passing`, counts.outside > 0 && counted(counts, 'outside')].filter(Boolean);
+  const teardowns = files.flatMap(leavesOf).filter(({ outcome }) => outcome?.hasBrokenTeardown).length;
+  const faults = [
+    bad > 0 && `${bad} not passing`,
+    teardowns > 0 && plural(teardowns, 'broken teardown'),
+    counts.outside > 0 && counted(counts, 'outside'),
+  ].filter(Boolean);
   return [
     `${faults.join(', ') || 'No failures'} · last run ${duration(ending.durationMs)}`,
     faults.length > 0 ? 'failed' : 'passed',

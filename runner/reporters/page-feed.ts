@@ -23,13 +23,13 @@ function graphOf({ fixtureGraph: graph, errors }: OutcomeData): ViewGraph | unde
   const isBlamed = (name: string, wanted: string): boolean =>
     errors.some(({ kind, fixture }) => kind === wanted && fixture === name);
   const broken = graph.fixtures.findIndex(({ name, scope }) => scope && isBlamed(name, 'Setup'));
-  const isUnplanned = graph.fixtures.some(({ scope }) => !scope);
+  const isUnplanned = graph.fixtures.some(({ refused }) => refused);
   const stateOf = (
-    { name, scope }: FixtureGraph['fixtures'][number],
+    { name, refused }: FixtureGraph['fixtures'][number],
     index: number,
   ): ViewGraph['fixtures'][number]['state'] => {
-    if (!scope) return 'unknown';
-    if (index === broken) return 'broken';
+    if (refused) return refused;
+    if (index === broken && !isUnplanned) return 'broken';
     if (isUnplanned || (broken >= 0 && index > broken)) return 'not built';
     return isBlamed(name, 'Teardown') ? 'teardown failed' : undefined;
   };
@@ -94,7 +94,7 @@ export class ViewFeed {
   }
 
   private errorOf(error: ErrorData): ViewError {
-    const { rendered, location, message, kind } = error;
+    const { rendered, location, message, kind, reason } = error;
     const { diff } = error.diff?.startsWith('- expected') ? error : { diff: undefined };
     const text = renderError(diff ? { ...error, diff: undefined, expected: undefined, actual: undefined } : error);
     return {
@@ -103,6 +103,7 @@ export class ViewFeed {
       whole: rendered === text ? undefined : printable(rendered),
       frame: location && codeFrame(location, this.root, NO_COLOURS),
       place: location,
+      isOfCoverage: reason === 'coverage' || undefined,
       // Vitest's and Jest's are assertions.
       isOfSnapshot:
         kind === 'Snapshot' || /^Snapshot .*mismatched|\.to\w*Match\w*Snapshot\(/.test(message) || undefined,
@@ -117,6 +118,7 @@ export class ViewFeed {
       skipReason,
       doubts: test.doubts?.map(doubtOf),
       graph: graphOf(test),
+      hasBrokenTeardown: errors.some(({ kind }) => kind === 'Teardown') || undefined,
       errors: errors.length > 0 ? errors.map((error) => this.errorOf(error)) : undefined,
       retried: retriedErrors?.map((error) => this.errorOf(error)),
       output: output ? printable(output) : undefined,

@@ -49,6 +49,29 @@ describe('--watch', { concurrency: 2 }, () => {
     assert.deepEqual([code, text.includes('\x1b')], [0, false]);
   });
 
+  test('keeps a failure on the screen when it writes a snapshot, and drops it with its file', {
+    skip: process.platform !== 'linux',
+  }, async (t) => {
+    const project = new Project({
+      'a.test.ts': source('export class A { @test a() { return false; } }'),
+      'b.test.ts': source('export class B { @test b() { check(1).matchesInlineSnapshot(); } }'),
+    });
+    const running = project.start('script', ['-qefc', `"${process.execPath}" "${CLI}" -w`, '/dev/null']);
+    t.after(() => running.child.kill());
+    await until(
+      () => /changed: b\.test\.ts.*1 file failing/s.test(running.stdout),
+      () => running.stdout,
+    );
+    assert.equal(running.stdout.includes('\x1b[2J'), false);
+    rmSync(project.path('a.test.ts'));
+    await until(
+      () => running.stdout.includes('watching for changes ('),
+      () => running.stdout,
+    );
+    running.child.stdin.write('q');
+    assert.equal((await running.done).code, 0);
+  });
+
   test('has keys for all, failed, filters, help and quitting, in a terminal', {
     skip: process.platform !== 'linux',
   }, async () => {
@@ -76,6 +99,7 @@ describe('--watch', { concurrency: 2 }, () => {
     );
     running.child.stdin.write('hpb.tset.ts\r');
     await until(() => /only the files whose path.*did you mean `b\.test\.ts`/s.test(running.stdout));
+    await until(() => /did you mean.*watching for changes/s.test(running.stdout));
     assert.equal(await press('a'), 'a 2,also,b');
     running.child.stdin.write('q');
     const { code, text } = await running.done;

@@ -128,6 +128,50 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     assert.deepEqual(troubles, []);
   });
 
+  test("rerunning one test leaves its file's error, the others' doubts and the coverage as they were", async (t) => {
+    const project = new Project({
+      'package.json': { type: 'module', decotest: { coverage: { thresholds: { lines: 90 } } } },
+      'half.ts': 'export function used() {\n  return 1;\n}\nexport function unused() {\n  return 2;\n}',
+      'a.test.ts': source(`import { used } from './half'; export class A {
+        @fixture({ scope: 'module' }) *wide() { yield 1; throw new Error('leaks'); }
+        @test uses(wide) { used(); }
+        @test hides() { try { check(1).satisfies(eq(2)).orThrow(); } catch {} }
+        @test other() { log('other'); }
+      }`),
+    });
+    const running = project.startCli(['--ui', '--coverage']);
+    t.after(() => running.child.kill());
+    const { page } = await openPage(browser, new URL('#test=a.test.ts+>+A+>+other', await addressOf(running)));
+    await page.getByRole('status').getByText('2 errors outside tests').waitFor();
+    await page.keyboard.press('r');
+    await until(
+      () => running.stdout.includes('1 passed, 0 failed, 0 errored ('),
+      () => running.stdout,
+    );
+    await page.reload();
+    await page.getByRole('status').getByText('last run').waitFor();
+    assert.match(await page.locator('header').innerText(), /2 errors outside tests.*1 doubt · 50% of lines/s);
+  });
+
+  test('the graph ends in the need that cannot be met', async () => {
+    const project = oneFile(`export class T {
+      @fixture a(b) {} @fixture b(a) {} @fixture({ scope: 'module' }) wide(tmpDir) {}
+      @test cycle(a) {} @test scope(wide) {} @test typo(nope) {}
+      @fixture *leaky() { yield 1; throw new Error('leaks'); } @test down(leaky) {} }`);
+    await project.cli(['--reporter', 'html=report.html']);
+    const { page } = await openPage(browser, pathToFileURL(project.path('report.html')));
+    assert.match(await page.getByRole('status').textContent(), /4 not passing, 1 broken teardown/);
+    for (const words of [
+      'this test needs a; b (not built) needs a; a (not built) needs b; a (cycle) needs nothing',
+      'this test needs wide; wide (not built) needs tmpDir; tmpDir (too narrow) needs nothing',
+      'this test needs nope; nope (unknown) needs nothing',
+      'this test needs leaky; leaky (teardown failed) needs nothing',
+    ]) {
+      assert.equal(await page.locator('.graph svg').getAttribute('aria-label'), words);
+      await page.keyboard.press('n');
+    }
+  });
+
   test('the html report works offline, in light and dark, and holds 50,000 tests in a few rows', async () => {
     const project = oneFile(CODE);
     const report = await project.run();
