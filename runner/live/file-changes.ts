@@ -10,13 +10,14 @@ import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
 
 /** An editor's save is often several events, and a checkout many. */
 const QUIET_MS = 15;
+/** A save in place empties the file first, and a busy machine may take its time to fill it again. */
+const QUIET_AFTER_EMPTIED_MS = 300;
 /** For this long after an event, chokidar tells of no other for the same file. */
 const THROTTLED_MS = 80;
 /** decotest's own drafts of files come and go at once. */
 const DRAFT = /\.\d+-\w+\.tmp$/;
 
-function stampOf(path: string): string {
-  const stats = statOf(path);
+function stampOf(stats: Stats | undefined): string {
   return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
 }
 
@@ -45,7 +46,9 @@ export class FileChanges {
     return [...this.changed];
   }
 
+  /** To be called before the files are read: whatever has been written to them until now is then no news. */
   forget(): void {
+    for (const path of this.changed) this.stamps.set(path, stampOf(statOf(path)));
     this.changed = new Set();
     this.hasNewOrGone = false;
   }
@@ -62,6 +65,7 @@ export class FileChanges {
       if (event.endsWith('Dir') || DRAFT.test(basename(path)) || !this.isOfInterest(resolve(path))) return;
       this.hasNewOrGone ||= event !== 'change';
       this.note(resolve(path));
+      setTimeout(() => this.note(resolve(path)), THROTTLED_MS).unref();
     });
     watcher.on('error', (thrown) =>
       process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),
@@ -95,13 +99,13 @@ export class FileChanges {
   }
 
   private note(path: string): void {
-    const stamp = stampOf(path);
+    const stats = statOf(path);
+    const stamp = stampOf(stats);
     // One save may be told of twice, the second time after the run that it has started.
     if (this.stamps.get(path) === stamp) return;
     this.stamps.set(path, stamp);
     this.changed.add(path);
     clearTimeout(this.timer);
-    this.timer = setTimeout(this.onQuiet, QUIET_MS);
-    setTimeout(() => stampOf(path) !== stamp && this.note(path), THROTTLED_MS).unref();
+    this.timer = setTimeout(this.onQuiet, stats?.size === 0 ? QUIET_AFTER_EMPTIED_MS : QUIET_MS);
   }
 }

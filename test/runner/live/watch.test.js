@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI, Project, source, until } from '../../support/project.js';
 
 const FILES = {
@@ -17,7 +18,7 @@ function stepper(project, running) {
   return async (action) => {
     const before = idles();
     project.clearLog();
-    action();
+    await action();
     await until(
       () => idles() > before,
       () => running.stdout + running.stderr,
@@ -47,6 +48,22 @@ describe('--watch', { concurrency: 2 }, () => {
     running.child.stdin.write('q');
     const { code, text } = await running.done;
     assert.deepEqual([code, text.includes('\x1b')], [0, false]);
+  });
+
+  test('takes a file that is emptied and then written for one save', async (t) => {
+    const project = new Project(FILES);
+    const running = project.startCli(['--watch']);
+    t.after(() => running.child.kill());
+    const step = stepper(project, running);
+    await step(() => {});
+    const logged = await step(async () => {
+      project.write({ 'src/value.ts': '' });
+      await sleep(25);
+      project.write({ 'src/value.ts': 'export const value = 3;' });
+    });
+    assert.equal(logged, 'a 3,also');
+    assert.equal(await step(() => project.write({ 'b.test.ts': `${FILES['b.test.ts']} ` })), 'b');
+    assert.equal(running.stderr.split('changed: src/value.ts').length, 2, running.stderr);
   });
 
   test('keeps a failure on the screen when it writes a snapshot, and drops it with its file', {
