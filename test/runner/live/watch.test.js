@@ -5,6 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI, Project, source, until } from '../../support/project.js';
 
 const FILES = {
+  // Or the watcher takes what the tests log for a change, and a step may end on the wrong run.
+  '.gitignore': 'log.txt',
   'src/value.ts': 'export const value = 1;',
   'a.test.ts': source(
     "import { value } from './src/value'; export class A { @test a() { log('a', value); return value !== 2; } @test also() { log('also'); } }",
