@@ -50,6 +50,11 @@ export function openBridge(
   else Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data });
 }
 
+/** Whether the URL stands for one of the project's files. */
+export function isFacade(url: string): boolean {
+  return url.includes(MARK);
+}
+
 /** They work with a `next` that is synchronous, and with one that gives promises. */
 export function bridgeHooks({ settings, generation }: BridgeData): { resolve: Hook; load: Hook } {
   const loader = once(() => new Loader(settings));
@@ -71,7 +76,7 @@ export function bridgeHooks({ settings, generation }: BridgeData): { resolve: Ho
       };
     },
     load(url, context, next) {
-      if (!url.includes(MARK)) return next(url, context);
+      if (!isFacade(url)) return next(url, context);
       return { format: 'module', source: facadeOf(fileURLToPath(url), loader()), shortCircuit: true };
     },
   };

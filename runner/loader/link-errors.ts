@@ -59,11 +59,14 @@ function nearestFile(specifier: string, importer: string): string {
 export function unresolved(thrown: unknown, importer: string, specifier: string): unknown {
   if (!isError(thrown)) return thrown;
   const [line, column] = placeOf(importer, specifier);
-  if (isPath(specifier) && /MODULE_NOT_FOUND/.test(String(safeGet(thrown, 'code'))))
-    thrown.message = `Cannot find module '${specifier}' imported from ${relativePath(importer)}${nearestFile(specifier, importer)}`;
-  else
-    thrown.message = thrown.message.replace(/\nRequire stack:.*/s, '').replace(importer, () => relativePath(importer));
-  if (line !== undefined) thrown.stack = errorAt(thrown.message, importer, line, column).stack;
+  const message =
+    isPath(specifier) && /MODULE_NOT_FOUND/.test(String(safeGet(thrown, 'code')))
+      ? `Cannot find module '${specifier}' imported from ${relativePath(importer)}${nearestFile(specifier, importer)}`
+      : thrown.message.replace(/\nRequire stack:.*/s, '').replace(importer, () => relativePath(importer));
+  const stack = line === undefined ? thrown.stack : errorAt(message, importer, line, column).stack;
+  // An error that has come from the thread of Node's module hooks may not be assigned to.
+  for (const [key, value] of Object.entries({ message, stack }))
+    Reflect.defineProperty(thrown, key, { value, writable: true, configurable: true });
   return thrown;
 }
 

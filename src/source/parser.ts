@@ -1,4 +1,6 @@
-// oxc-parser, by the three of its files that import nothing. Yarn PnP cannot `require` an ES module that has imports.
+// oxc-parser, by the three of its files that import no other. Yarn PnP cannot `require` an ES module that does.
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import type { Node, OxcError, ParserOptions, Program } from 'oxc-parser';
 import { lazyModule } from '../platform/lazy.js';
 
@@ -7,11 +9,19 @@ interface Parsed {
   readonly errors: OxcError[];
 }
 
-const native = lazyModule<{ parseSync(file: string, text: string, options: ParserOptions): unknown }>(
-  'oxc-parser/src-js/bindings',
-);
+const BINDINGS = 'oxc-parser/src-js/bindings';
+const native = lazyModule<{ parseSync(file: string, text: string, options: ParserOptions): unknown }>(BINDINGS);
 const wrapper = lazyModule<{ wrap(result: unknown): Parsed }>('oxc-parser/src-js/wrap');
 const keys = lazyModule<{ default: Record<string, string[]> }>('oxc-parser/src-js/generated/visit/keys');
+
+/** On the thread of its module hooks, Node 22 can `require` an ES module that has an import only once it is loaded. */
+export async function importParser(): Promise<void> {
+  try {
+    await import(pathToFileURL(createRequire(import.meta.url).resolve(BINDINGS)).href);
+  } catch {
+    // Only `require` may be able to read it, as in Yarn's archives.
+  }
+}
 
 export function parse(file: string, text: string, options: ParserOptions): Parsed {
   return wrapper().wrap(native().parseSync(file, text, options));

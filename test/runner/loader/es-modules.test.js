@@ -29,13 +29,13 @@ const PROJECTS = {
     'user.js': "import { s } from './slow.js'; log('user', s);",
     'quick.js': "log('quick');",
     'main.js': "import './user.js'; import './quick.js'; import 'esm'; log('main');",
-    'node_modules/esm/package.json': { type: 'module' },
+    'node_modules/esm/package.json': { type: 'module', main: 'index.js' },
     'node_modules/esm/index.js': '',
   },
   'packages run in the order written': {
     'first.js': "globalThis.order = ['first'];",
     'last.js': 'log(order);',
-    'node_modules/esm/package.json': { type: 'module' },
+    'node_modules/esm/package.json': { type: 'module', main: 'index.js' },
     'node_modules/esm/index.js': "order.push('esm'); export let count = 0; export const up = () => count++;",
     'node_modules/old/index.js': "order.push('old'); module.exports = () => 1; module.exports.named = 2;",
     'main.js':
@@ -45,7 +45,7 @@ const PROJECTS = {
     'shared.js': "import 'esm'; log('shared'); await 0; export const n = 1;",
     'a.js': "export { n } from './shared.js';",
     'bad.js': "log('bad'); throw new Error('once');",
-    'node_modules/esm/package.json': { type: 'module' },
+    'node_modules/esm/package.json': { type: 'module', main: 'index.js' },
     'node_modules/esm/index.js': '',
     'main.js': `log((await Promise.all([import('./a.js'), import('./shared.js')])).map(({ n }) => n));
       const [x, y] = [await import('./bad.js').catch((e) => e), await import('./bad.js').catch((e) => e)]; log(x === y);
