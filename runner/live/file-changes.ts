@@ -61,11 +61,12 @@ export class FileChanges {
       ignorePermissionErrors: true,
     });
     this.watcher = watcher;
-    watcher.on('all', (event, path) => {
-      if (event.endsWith('Dir') || DRAFT.test(basename(path)) || !this.isOfInterest(resolve(path))) return;
+    watcher.on('all', (event, given) => {
+      const path = resolve(given);
+      if (event.endsWith('Dir') || DRAFT.test(basename(path)) || !this.isOfInterest(path)) return;
       this.hasNewOrGone ||= event !== 'change';
-      this.note(resolve(path));
-      setTimeout(() => this.note(resolve(path)), THROTTLED_MS).unref();
+      this.note(path);
+      setTimeout(() => this.note(path), THROTTLED_MS).unref();
     });
     watcher.on('error', (thrown) =>
       process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Node, OxcError, ParserOptions, Program } from 'oxc-parser';
-import { lazyModule } from '../platform/lazy.js';
+import { lazyModule, once } from '../platform/lazy.js';
 
 interface Parsed {
   readonly program: Program;
@@ -15,13 +15,13 @@ const wrapper = lazyModule<{ wrap(result: unknown): Parsed }>('oxc-parser/src-js
 const keys = lazyModule<{ default: Record<string, string[]> }>('oxc-parser/src-js/generated/visit/keys');
 
 /** On the thread of its module hooks, Node 22 can `require` an ES module that has an import only once it is loaded. */
-export async function importParser(): Promise<void> {
+export const importParser: () => Promise<void> = once(async () => {
   try {
     await import(pathToFileURL(createRequire(import.meta.url).resolve(BINDINGS)).href);
   } catch {
     // Only `require` may be able to read it, as in Yarn's archives.
   }
-}
+});
 
 export function parse(file: string, text: string, options: ParserOptions): Parsed {
   return wrapper().wrap(native().parseSync(file, text, options));
