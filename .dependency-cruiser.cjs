@@ -1,17 +1,17 @@
+const within = (parent, names) => names.split(' ').map((name) => `${parent}/${name}`);
+
 // Each folder may import the folders before it in this list, and no other. docs/architecture.md says what each is for.
 const LAYERS = [
-  ...'platform values source equality errors arguments context result steps matchers judging snapshots checks'
-    .split(' ')
-    .map((name) => `src/${name}`),
-  'src/fixtures',
-  'src/fixtures/built-ins',
-  'src/suites',
+  ...within('src', 'platform values source equality errors arguments context result steps matchers judging snapshots'),
+  ...within('src', 'checks fixtures fixtures/built-ins suites'),
   'decorators',
-  ...'events settings resolver compiler loader protocol page reporters dispatch engine in-process selection coverage collection isolation'
-    .split(' ')
-    .map((name) => `runner/${name}`),
-  ...'worker pool stores host static-analysis live cli'.split(' ').map((name) => `runner/${name}`),
-  ...'settings shared vitest jest mocha'.split(' ').map((name) => `runner/compat/${name}`),
+  ...within('runner', 'events config'),
+  ...within('runner/modules', 'resolver compiler loader'),
+  'runner/protocol',
+  ...within('runner/reporting', 'ui reporters dispatch'),
+  ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker'),
+  ...within('runner', 'host/selection host/coverage host/pool host/stores host host/static-analysis host/live cli'),
+  ...within('runner/compat', 'config shared vitest jest mocha'),
 ];
 
 const ENTRIES = '^(src/[^/]+|runner/(index|boot|compat/index))\\.ts$';
@@ -37,8 +37,8 @@ module.exports = {
     {
       name: 'host-runs-no-test',
       severity: 'error',
-      from: { path: '^runner/(pool|stores|host|live|cli)/' },
-      to: { path: '^runner/(worker|collection|in-process)/' },
+      from: { path: '^runner/(host|cli)/' },
+      to: { path: '^runner/(worker|engine/in-process)/' },
     },
   ],
   options: { parser: 'swc', doNotFollow: { path: 'node_modules' } },

@@ -1,15 +1,15 @@
+import type { Resolved } from './config/options.js';
+import { checkRunOptions, type RunOptions } from './config/options.js';
 import { type RunReport, reviveReport } from './events/report.js';
 import { HostRun } from './host/host-run.js';
 import { resolveOptions } from './host/read-settings.js';
-import type { Resolved } from './settings/options.js';
-import { checkRunOptions, type RunOptions } from './settings/options.js';
 
 export type { ErrorData } from '../src/errors/error-data.js';
+export type { CoverageSettings } from './config/coverage.js';
+export { defineConfig, type RunOptions, type Settings } from './config/options.js';
 export type { RunEvent } from './events/events.js';
 export type { FixtureTime, OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './events/report.js';
 export type { Reporter, ReporterContext, ReporterFactory } from './events/reporter.js';
-export type { CoverageSettings } from './settings/coverage.js';
-export { defineConfig, type RunOptions, type Settings } from './settings/options.js';
 
 /**
  * The command without the exit. Rejects, with an error named `UsageError`, where the command would exit with 2.
@@ -22,6 +22,6 @@ export async function run(options: RunOptions = {}): Promise<RunReport> {
   if (typeof checked.coverage === 'object') checked.coverage = { enabled: true, ...checked.coverage };
   const resolve = (): Promise<Resolved> => resolveOptions(checked);
   if (!checked.watch && !checked.ui) return reviveReport(await new HostRun(await resolve()).execute());
-  const { first } = await (await import('./live/start.js')).startLive(resolve);
+  const { first } = await (await import('./host/live/start.js')).startLive(resolve);
   return reviveReport(await first);
 }

@@ -15,14 +15,14 @@ const MODULES: Record<string, string> = {
   suites: 'src/suites',
   property: 'src/property',
   runner: 'runner/index',
-  'thread-hooks': 'runner/loader/thread-hooks',
+  'thread-hooks': 'runner/modules/loader/thread-hooks',
 };
 
 const PROGRAMS: Record<string, string> = {
   cli: 'runner/cli/main',
   worker: 'runner/worker/main',
-  register: 'runner/loader/register',
-  entry: 'runner/loader/entry',
+  register: 'runner/modules/loader/register',
+  entry: 'runner/modules/loader/entry',
 };
 
 async function exportsOf(source: string): Promise<string[]> {
@@ -96,8 +96,8 @@ await build({
 
 await build({
   entryPoints: [
-    { in: 'runner/page/main.ts', out: 'view' },
-    { in: 'runner/page/style.css', out: 'view' },
+    { in: 'runner/reporting/ui/main.ts', out: 'view' },
+    { in: 'runner/reporting/ui/style.css', out: 'view' },
   ],
   outdir: 'dist',
   bundle: true,

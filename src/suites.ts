@@ -1,14 +1,14 @@
 export { suiteOf } from '../decorators/suite-of.js';
-export type { TestOutcome } from '../runner/events/report.js';
-export { foldTestSuite } from '../runner/in-process/fold.js';
+export { foldTestSuite } from '../runner/engine/in-process/fold.js';
 export {
   type FoldOptions,
   foldTestResults,
   type OutcomeTree,
   runTest,
   runTestCase,
-} from '../runner/in-process/fold-results.js';
-export { runTests } from '../runner/in-process/run-tests.js';
+} from '../runner/engine/in-process/fold-results.js';
+export { runTests } from '../runner/engine/in-process/run-tests.js';
+export type { TestOutcome } from '../runner/events/report.js';
 export { callFixture, defineFixture, type Fixture, isFixture } from './fixtures/value-fixture.js';
 export { after, around, before } from './suites/brackets.js';
 export { currentTestName, withTestCaseAround } from './suites/case-around.js';

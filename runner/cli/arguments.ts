@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
 import { statOf } from '../../src/platform/files.js';
 import { didYouMean } from '../../src/values/suggest.js';
-import { checkRunOptions, listOf, OPTIONS, type RunOptions } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
+import { checkRunOptions, listOf, OPTIONS, type RunOptions } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
 import { FLAGS, type Flag } from './flags.js';
 
 export interface Arguments {

@@ -1,10 +1,10 @@
 // `decotest check --watch`. Each check has a process of its own, so that nothing of a file is remembered past its change.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { FileChanges } from '../live/file-changes.js';
-import { clearScreen } from '../live/screen.js';
-import { graphOf } from '../selection/affected.js';
-import { findFiles } from '../selection/choose.js';
+import { FileChanges } from '../host/live/file-changes.js';
+import { clearScreen } from '../host/live/screen.js';
+import { graphOf } from '../host/selection/affected.js';
+import { findFiles } from '../host/selection/choose.js';
 import type { Invocation } from './invocation.js';
 
 const CHECKED = /(\.([cm]?[jt]sx?|json)|\.gitignore)$/;

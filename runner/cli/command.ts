@@ -1,9 +1,9 @@
+import type { Resolved } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
 import { HostRun } from '../host/host-run.js';
 import { resolveOptions } from '../host/read-settings.js';
-import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
-import { ownVersion } from '../loader/settings.js';
-import type { Resolved } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
+import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
+import { ownVersion } from '../modules/loader/settings.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
@@ -34,7 +34,7 @@ export async function runCommand(args: string[]): Promise<number> {
   if (command) return command.run({ paths, options, flags, signals, resolve });
 
   if (options.watch || options.ui) {
-    const { session } = await (await import('../live/start.js')).startLive(resolve, signals);
+    const { session } = await (await import('../host/live/start.js')).startLive(resolve, signals);
     const ok = await session.closed;
     return signals.exitCode ?? (ok ? 0 : 1);
   }

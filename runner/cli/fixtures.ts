@@ -1,10 +1,10 @@
 import { NO_COLOURS } from '../../src/errors/render.js';
 import { HostRun } from '../host/host-run.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { FailureView } from '../reporters/failures.js';
-import { renderFixtureList, testsOf } from '../reporters/fixture-list.js';
-import { renderFixturePlan } from '../reporters/fixture-plan.js';
-import { forTerminal } from '../reporters/text.js';
+import { FailureView } from '../reporting/reporters/failures.js';
+import { renderFixtureList, testsOf } from '../reporting/reporters/fixture-list.js';
+import { renderFixturePlan } from '../reporting/reporters/fixture-plan.js';
+import { forTerminal } from '../reporting/reporters/text.js';
 import type { Invocation } from './invocation.js';
 
 /** Loads the test files, and tells of their fixtures without running any. */

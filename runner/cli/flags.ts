@@ -1,4 +1,4 @@
-import type { RunOptions } from '../settings/options.js';
+import type { RunOptions } from '../config/options.js';
 
 export interface Flag {
   readonly name: string;

@@ -6,11 +6,11 @@ import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
-import { readManifest } from '../resolver/format.js';
-import { findFiles } from '../selection/choose.js';
-import { runnerOfProject } from '../selection/project-runner.js';
-import type { Settings } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
+import type { Settings } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
+import { findFiles } from '../host/selection/choose.js';
+import { runnerOfProject } from '../modules/resolver/detect-runner.js';
+import { readManifest } from '../modules/resolver/format.js';
 import type { Invocation } from './invocation.js';
 
 const TEST_PATH = 'test/first.test.ts';

@@ -1,4 +1,4 @@
-import type { Resolved, RunOptions } from '../settings/options.js';
+import type { Resolved, RunOptions } from '../config/options.js';
 import type { Signals } from './signals.js';
 
 export interface Invocation {

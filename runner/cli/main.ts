@@ -1,6 +1,6 @@
 // The entry of the command.
 import { toTestError } from '../../src/errors/from-thrown.js';
-import { UsageError } from '../settings/usage-error.js';
+import { UsageError } from '../config/usage-error.js';
 import { runCommand } from './command.js';
 
 // Should the event loop ever run dry before the verdict, that must not look like success.

@@ -1,11 +1,11 @@
-import { joinShards, NOT_APPLIED } from '../coverage/shards.js';
-import { judgeCoverage } from '../coverage/verdict.js';
+import { wantedCoverage } from '../config/coverage.js';
+import type { RunOptions } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
 import type { Emit } from '../events/events.js';
 import type { CoverageSummary, ReportData } from '../events/report.js';
+import { joinShards, NOT_APPLIED } from '../host/coverage/shards.js';
+import { judgeCoverage } from '../host/coverage/verdict.js';
 import { ownSettings } from '../host/read-settings.js';
-import { wantedCoverage } from '../settings/coverage.js';
-import type { RunOptions } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
 
 type Part = ReportData & { path: string };
 

@@ -2,12 +2,12 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { realPathOf, statOf } from '../../src/platform/files.js';
 import { escapeRegExp } from '../../src/values/show.js';
-import { reportRun } from '../dispatch/report-run.js';
+import { listOf, verbosityOf } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
 import { replay } from '../events/replay.js';
 import { ONLY_LISTED, type ReportData, runError } from '../events/report.js';
-import { listOf, verbosityOf } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
-import { readReport } from '../stores/stored-report.js';
+import { readReport } from '../host/stores/stored-report.js';
+import { reportRun } from '../reporting/dispatch/report-run.js';
 import type { Invocation } from './invocation.js';
 
 type Part = ReportData & { path: string };

@@ -1,5 +1,5 @@
 import { realTime } from '../../src/platform/real-time.js';
-import type { Interruptible, SignalSource } from '../live/signal-source.js';
+import type { Interruptible, SignalSource } from '../host/live/signal-source.js';
 
 const EXIT_CODES: Readonly<Record<string, number>> = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143, SIGBREAK: 149 };
 /** npm passes on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */

@@ -2,14 +2,14 @@
 
 import { resolve } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
-import type { CompatWorker } from '../collection/foreign.js';
+import { DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
+import type { CompatName } from '../config/foreign.js';
+import { listOf } from '../config/options.js';
 import type { CompatHost } from '../host/read-settings.js';
-import type { ModuleRunner } from '../loader/module-runner.js';
-import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
-import type { CompatName } from '../settings/foreign.js';
-import { listOf } from '../settings/options.js';
-import type { GlobalSetups } from './settings/global-setup.js';
-import type { ForeignSettings, Terms } from './settings/project.js';
+import type { ModuleRunner } from '../modules/loader/module-runner.js';
+import type { CompatWorker } from '../worker/collection/foreign.js';
+import type { GlobalSetups } from './config/global-setup.js';
+import type { ForeignSettings, Terms } from './config/project.js';
 
 /** Node has these already, or could not load what they lead to. */
 const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
@@ -22,9 +22,9 @@ interface Reading {
 
 export const withForeignSettings: CompatHost['withForeignSettings'] = async (own, config) => {
   const [{ Suite, dialectOf }, { runErrand }, { loaderSettings }] = await Promise.all([
-    import('./settings/foreign-suite.js'),
-    import('../pool/errand-worker.js'),
-    import('../loader/settings.js'),
+    import('./config/foreign-suite.js'),
+    import('../host/pool/errand-worker.js'),
+    import('../modules/loader/settings.js'),
   ]);
   const { root, cache } = own;
   const runner = own.compat as CompatName;
@@ -50,10 +50,10 @@ export const withForeignSettings: CompatHost['withForeignSettings'] = async (own
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<ForeignSettings> {
   const reader =
     runner === 'vitest'
-      ? (await import('./settings/vitest.js')).readVitest
+      ? (await import('./config/vitest.js')).readVitest
       : runner === 'jest'
-        ? (await import('./settings/jest.js')).readJest
-        : (await import('./settings/mocha.js')).readMocha;
+        ? (await import('./config/jest.js')).readJest
+        : (await import('./config/mocha.js')).readMocha;
   return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles };
 }
 
@@ -61,7 +61,7 @@ export const runErrand: CompatWorker['runErrand'] = async (modules, name, argume
   if (modules.loader.settings.dialect?.format === 'module')
     modules.bundler = { meta: { env: process.env }, asset: (_file, _query, usual) => usual };
   if (name === 'read') return read(modules, argument as Reading);
-  const { setUpGlobally, tearDownGlobally } = await import('./settings/global-setup.js');
+  const { setUpGlobally, tearDownGlobally } = await import('./config/global-setup.js');
   return name === 'setUp' ? setUpGlobally(modules, argument as GlobalSetups) : tearDownGlobally();
 };
 

@@ -1,5 +1,5 @@
+import { ID_FILTER, idFilterOf, parseFilter } from '../config/filter.js';
 import { titleOf } from '../events/report.js';
-import { ID_FILTER, idFilterOf, parseFilter } from '../settings/filter.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
 
 function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boolean {

@@ -1,32 +1,32 @@
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
-import type { CoverageCollector } from '../coverage/collector.js';
-import { reportRun } from '../dispatch/report-run.js';
+import { wantedCoverage } from '../config/coverage.js';
+import type { Resolved } from '../config/options.js';
+import { listOf, verbosityOf } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
 import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit } from '../events/events.js';
 import type { ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
-import { Loader } from '../loader/loader.js';
-import { Pool, type PoolSizing, poolSize } from '../pool/pool.js';
-import type { SpareWorkers } from '../pool/spare-workers.js';
-import { Workers } from '../pool/workers.js';
+import { Loader } from '../modules/loader/loader.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { type AskedFor, askedForBy, type Choice, chooseTests } from '../selection/choose.js';
-import { NothingRan } from '../selection/nothing-ran.js';
-import type { TestSet } from '../selection/test-set.js';
-import { wantedCoverage } from '../settings/coverage.js';
-import type { Resolved } from '../settings/options.js';
-import { listOf, verbosityOf } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
-import { FailedTests } from '../stores/failed-tests.js';
-import { FileTimes } from '../stores/file-times.js';
-import { SnapshotUpdater } from '../stores/snapshot-updater.js';
+import { reportRun } from '../reporting/dispatch/report-run.js';
 import { AbstractClasses } from './abstract-classes.js';
+import type { CoverageCollector } from './coverage/collector.js';
 import { OutputBudget } from './output-budget.js';
+import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
+import type { SpareWorkers } from './pool/spare-workers.js';
+import { Workers } from './pool/workers.js';
 import { Precompiler } from './precompile.js';
+import { type AskedFor, askedForBy, type Choice, chooseTests } from './selection/choose.js';
+import { NothingRan } from './selection/nothing-ran.js';
+import type { TestSet } from './selection/test-set.js';
+import { FailedTests } from './stores/failed-tests.js';
+import { FileTimes } from './stores/file-times.js';
+import { SnapshotUpdater } from './stores/snapshot-updater.js';
 import { workerOptions, workerTermsOf } from './worker-options.js';
 
 /** What the commands that are built on a run add to it. */
@@ -83,7 +83,7 @@ export class HostRun {
       const earlier =
         options.durations === undefined
           ? undefined
-          : (await import('../stores/stored-report.js')).readReport(options.durations, options.root);
+          : (await import('./stores/stored-report.js')).readReport(options.durations, options.root);
       const choice = await chooseTests(options, { failed: failed.tests, earlier }, additions.only);
       const askedFor = askedForBy(options, choice);
       const report = await this.report(choice, askedFor);
@@ -124,7 +124,7 @@ export class HostRun {
     });
     const terms = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
-      terms && new (await import('../coverage/collector.js')).CoverageCollector(terms, this.loader);
+      terms && new (await import('./coverage/collector.js')).CoverageCollector(terms, this.loader);
     const abstractClasses = new AbstractClasses();
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note): void => {

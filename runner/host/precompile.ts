@@ -1,8 +1,8 @@
 import { accessSync, constants, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
-import type { Loader } from '../loader/loader.js';
-import { isHandled } from '../resolver/format.js';
+import type { Loader } from '../modules/loader/loader.js';
+import { isHandled } from '../modules/resolver/format.js';
 
 /** Enough to keep the compiler's threads busy, and few enough that the first files are ready early. */
 const AT_ONCE = 12;

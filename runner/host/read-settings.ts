@@ -7,14 +7,14 @@ import { readSource } from '../../src/source/syntax.js';
 import { importsDecotest } from '../../src/source/test-files.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
-import { loaderSettings } from '../loader/settings.js';
-import { runErrand } from '../pool/errand-worker.js';
-import { readManifest } from '../resolver/format.js';
-import { DEFAULT_TIMEOUT_MS } from '../settings/defaults.js';
-import type { Resolved } from '../settings/options.js';
-import { checkRunOptions, listOf, type RunOptions } from '../settings/options.js';
-import { UsageError } from '../settings/usage-error.js';
+import { DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
+import type { Resolved } from '../config/options.js';
+import { checkRunOptions, listOf, type RunOptions } from '../config/options.js';
+import { UsageError } from '../config/usage-error.js';
+import { loaderSettings } from '../modules/loader/settings.js';
+import { readManifest } from '../modules/resolver/format.js';
 import { literalSettings } from './literal-settings.js';
+import { runErrand } from './pool/errand-worker.js';
 
 const SETTINGS_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
 

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import { parseChoice } from '../dispatch/report-run.js';
-import { loaderSettings } from '../loader/settings.js';
-import type { WorkerTerms } from '../pool/workers.js';
+import { wantedCoverage } from '../config/coverage.js';
+import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
+import type { Resolved } from '../config/options.js';
+import { listOf } from '../config/options.js';
+import { loaderSettings } from '../modules/loader/settings.js';
+import { aliasesOf } from '../modules/resolver/aliases.js';
+import type { Projects } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
-import { aliasesOf } from '../resolver/aliases.js';
-import type { Projects } from '../resolver/tsconfig.js';
-import { wantedCoverage } from '../settings/coverage.js';
-import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../settings/defaults.js';
-import type { Resolved } from '../settings/options.js';
-import { listOf } from '../settings/options.js';
+import { parseChoice } from '../reporting/dispatch/report-run.js';
+import type { WorkerTerms } from './pool/workers.js';
 
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(

@@ -5,9 +5,9 @@ import { PIPES_ARE_TWO_WAY } from '../../src/platform/system.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
+import type { EnvironmentName } from '../config/defaults.js';
 import type { RunEvent } from '../events/events.js';
-import type { Project } from '../resolver/tsconfig.js';
-import type { EnvironmentName } from '../settings/defaults.js';
+import type { Project } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */

@@ -10,10 +10,10 @@ import type { Stage } from '../../src/steps/stage.js';
 import type { PlannedTest } from '../engine/plan.js';
 import type { Supervisor } from '../engine/run.js';
 import { reviveError } from '../events/report.js';
-import type { Isolation } from '../isolation/isolation.js';
-import { FreshModules } from '../isolation/isolation.js';
 import { sharedSetupKey } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
+import type { Isolation } from './isolation/isolation.js';
+import { FreshModules } from './isolation/isolation.js';
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 

@@ -2,10 +2,10 @@
 import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import type { Constructor } from '../../src/values/kinds.js';
-import type { Collector } from '../collection/collect.js';
-import type { CompatWorker, ForeignRunner, Workplace } from '../collection/foreign.js';
-import type { Environment } from '../isolation/environment.js';
-import { importSpecifier } from '../loader/import-file.js';
+import { importSpecifier } from '../modules/loader/import-file.js';
+import type { Collector } from './collection/collect.js';
+import type { CompatWorker, ForeignRunner, Workplace } from './collection/foreign.js';
+import type { Environment } from './isolation/environment.js';
 
 export interface Prepared {
   /** Why the worker can run no file. */
@@ -52,7 +52,7 @@ function* stepsOf(
     yield [
       `opening the environment '${page.name}'`,
       async () => {
-        const { openEnvironment } = await import('../isolation/environment.js');
+        const { openEnvironment } = await import('./isolation/environment.js');
         prepared.environment = await openEnvironment(page.name, page.options, modules, page.importer);
       },
     ];
@@ -64,7 +64,7 @@ function* stepsOf(
     yield [
       "loading the settings' fixtures",
       async () => {
-        const { loadFixtureClasses } = await import('../collection/settings-file.js');
+        const { loadFixtureClasses } = await import('./collection/settings-file.js');
         fixtures.push(...(await loadFixtureClasses(modules, options)));
       },
     ];

@@ -2,9 +2,6 @@ import { infoEntry } from '../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { isTestFile } from '../../src/source/test-files.js';
-import type { Collected } from '../collection/collect.js';
-import type { ForeignRunner } from '../collection/foreign.js';
-import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from '../collection/unreached.js';
 import { executePlan } from '../engine/execute.js';
 import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
 import type { Run } from '../engine/run.js';
@@ -13,6 +10,9 @@ import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import { notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
+import type { Collected } from './collection/collect.js';
+import type { ForeignRunner } from './collection/foreign.js';
+import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from './collection/unreached.js';
 
 /** Of one file, from which the host suggests a filter. */
 const MOST_NAMES = 1000;
@@ -32,7 +32,7 @@ export async function runFile(
   const declared = testsIn(whole);
   const atLines =
     task.lines && declared.length > 0
-      ? (await import('../collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
+      ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
   // A test that is gone may have been renamed, and must not escape its rerun by that.
   const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
@@ -45,7 +45,7 @@ export async function runFile(
   });
   const advice =
     declared.length === 0 && !foreign
-      ? (await import('../collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)
+      ? (await import('./collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)
       : undefined;
   const loadErrors = advice
     ? [new TestError(ErrorKind.Custom, advice, { unlocated: true, reason: 'load' })]
@@ -66,7 +66,7 @@ export async function runFile(
       names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MOST_NAMES),
     });
   if (options.outline)
-    note({ type: 'outline', outline: (await import('../collection/outline.js')).outlineOf(file, selected, whole) });
+    note({ type: 'outline', outline: (await import('./collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;
   const passed = new Set<string>();
   if (options.list) {

@@ -4,10 +4,10 @@ import { type FixturePlan, reordered } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { cloneData } from '../../src/values/clone.js';
 import { className } from '../../src/values/kinds.js';
-import type { Collector } from '../collection/collect.js';
 import { type PlannedTest, planTrees, testsIn } from '../engine/plan.js';
 import type { Run } from '../engine/run.js';
 import type { FixtureReply, FixtureRequest } from '../protocol/messages.js';
+import type { Collector } from './collection/collect.js';
 
 /** Builds run-scoped fixtures in a worker that runs no test, so that no test's crash can take them down. */
 export class RunFixtureBuilder {

@@ -5,23 +5,23 @@ import { SnapshotStore } from '../../src/snapshots/log.js';
 import { followPromises, forgetPromises } from '../../src/steps/pending-await.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { safeGet } from '../../src/values/kinds.js';
-import { Collector } from '../collection/collect.js';
-import type { CompatWorker } from '../collection/foreign.js';
-import type { CoverageCounter } from '../coverage/counter.js';
 import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { RunEvent } from '../events/events.js';
-import type { Isolation, Renewal } from '../isolation/isolation.js';
-import { FreshModules, LINGER_MS, SharedState } from '../isolation/isolation.js';
-import { importFile, openModule } from '../loader/import-file.js';
-import { ModuleMocks } from '../loader/module-mocks.js';
-import type { ModuleRunner } from '../loader/module-runner.js';
-import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../loader/optimiser.js';
+import { importFile, openModule } from '../modules/loader/import-file.js';
+import { ModuleMocks } from '../modules/loader/module-mocks.js';
+import type { ModuleRunner } from '../modules/loader/module-runner.js';
+import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
 import type { Command, ErrandRequest, FileTask, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
+import { Collector } from './collection/collect.js';
+import type { CompatWorker } from './collection/foreign.js';
+import type { CoverageCounter } from './coverage-counter.js';
 import { HostLink } from './host-link.js';
+import type { Isolation, Renewal } from './isolation/isolation.js';
+import { FreshModules, LINGER_MS, SharedState } from './isolation/isolation.js';
 import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
@@ -92,7 +92,7 @@ export class Session {
   }
 
   async serve(): Promise<void> {
-    if (this.options.coverage) this.coverage = new (await import('../coverage/counter.js')).CoverageCounter();
+    if (this.options.coverage) this.coverage = new (await import('./coverage-counter.js')).CoverageCounter();
     if (!this.options.compat) await this.prepare();
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
@@ -133,7 +133,7 @@ export class Session {
   }
 
   private async runErrand({ name, argument }: ErrandRequest): Promise<void> {
-    const { describeSettings } = await import('../collection/settings-file.js');
+    const { describeSettings } = await import('./collection/settings-file.js');
     const { exports, errors } = await this.collector.load('loading the settings', async () => {
       const value =
         name === 'settings'

@@ -1,8 +1,8 @@
 // Vitest and Jest give each file its own instances of the installed packages, and a worker keeps them. So where a test
 // fails on packages that earlier files have had, a new worker has the last word.
 import { isOwnFile } from '../../src/platform/installation.js';
-import type { Registry } from '../loader/registry.js';
-import { packageFolderOf } from '../loader/targets.js';
+import type { Registry } from '../modules/loader/registry.js';
+import { packageFolderOf } from '../modules/loader/targets.js';
 
 export class SharedPackages {
   private readonly earlier = new Set<string>();

@@ -1,4 +1,4 @@
-// What the parts of a condition were, when it has not held. runner/compiler/operands.ts has the code tell of them.
+// What the parts of a condition were, when it has not held. runner/modules/compiler/operands.ts has the code tell of them.
 import { perProcess } from '../platform/per-process.js';
 import { absolutePath } from '../source/location.js';
 import { Origin } from '../source/origin.js';

@@ -1,9 +1,9 @@
 // Jest's own libraries, from the project's install.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import type { Packages } from '../../loader/packages.js';
-import { readManifest } from '../../resolver/format.js';
-import { refusal, resolveThrough } from '../settings/reading.js';
+import type { Packages } from '../../modules/loader/packages.js';
+import { readManifest } from '../../modules/resolver/format.js';
+import { refusal, resolveThrough } from '../config/reading.js';
 
 /** The name that they are loaded under, which keeps the tests' mocks away from them. */
 export const LIBRARY_USER = 'decotest-compat.js';

@@ -1,7 +1,7 @@
 // `jest.useFakeTimers` and the rest, by Jest's own library.
 
 import { safeGet } from '../../../src/values/kinds.js';
-import type { Raw } from '../settings/reading.js';
+import type { Raw } from '../config/reading.js';
 import { nextTick, unsupported } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import type { Libraries } from './libraries.js';

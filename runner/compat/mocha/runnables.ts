@@ -1,5 +1,5 @@
 // The objects that Mocha shows to tests: suites, tests and hooks, and the context that is their `this`.
-import { millisecondsOf } from '../settings/mocha.js';
+import { millisecondsOf } from '../config/mocha.js';
 import { unsupported } from '../shared/calls.js';
 import { Case, type DeclaredHook, Group } from '../shared/declarations.js';
 

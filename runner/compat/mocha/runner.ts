@@ -4,9 +4,9 @@ import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { makeSuite, type TestSuite } from '../../../src/suites/tree.js';
-import type { Exports } from '../../loader/namespaces.js';
-import { idOfRequired } from '../../loader/require-hooks.js';
-import type { MochaOptions } from '../settings/mocha.js';
+import type { Exports } from '../../modules/loader/namespaces.js';
+import { idOfRequired } from '../../modules/loader/require-hooks.js';
+import type { MochaOptions } from '../config/mocha.js';
 import { callWithDone, unsupported } from '../shared/calls.js';
 import {
   type Callback,

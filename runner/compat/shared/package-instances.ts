@@ -7,11 +7,11 @@ import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { captureCallers, toPath } from '../../../src/source/stack.js';
-import type { CommonModule } from '../../loader/executables.js';
-import type { ModuleRunner } from '../../loader/module-runner.js';
-import { requireCache } from '../../loader/registry.js';
-import { packageFolderOf } from '../../loader/targets.js';
-import { readManifest } from '../../resolver/format.js';
+import type { CommonModule } from '../../modules/loader/executables.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import { requireCache } from '../../modules/loader/registry.js';
+import { packageFolderOf } from '../../modules/loader/targets.js';
+import { readManifest } from '../../modules/resolver/format.js';
 import { PackagePatches } from './package-patches.js';
 
 export class PackageInstances {

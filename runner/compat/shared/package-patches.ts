@@ -3,8 +3,8 @@
 // that it has, and would not do it again.
 import { types } from 'node:util';
 import { isObject, isPlainObject, safeGet } from '../../../src/values/kinds.js';
-import { Properties } from '../../isolation/properties.js';
-import type { Packages } from '../../loader/packages.js';
+import type { Packages } from '../../modules/loader/packages.js';
+import { Properties } from '../../worker/isolation/properties.js';
 
 /** Where packages keep what their users are meant to assign. */
 const SETTINGS = /^(defaults|config|settings|options|defaultOptions)$/;

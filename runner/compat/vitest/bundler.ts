@@ -4,8 +4,8 @@ import { runInThisContext } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { Bundler } from '../../loader/module-runner.js';
-import type { Raw } from '../settings/reading.js';
+import type { Bundler } from '../../modules/loader/module-runner.js';
+import type { Raw } from '../config/reading.js';
 import { unsupported } from '../shared/calls.js';
 
 export function applyDefines(define: Raw, env: object): void {

@@ -5,7 +5,7 @@ import { destructuredKeys } from '../../../src/source/destructured.js';
 import { captureCallers, locateCaller } from '../../../src/source/stack.js';
 import type { Hook } from '../../../src/suites/hooks.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
-import { objectOf, type Raw } from '../settings/reading.js';
+import { objectOf, type Raw } from '../config/reading.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback, Group } from '../shared/declarations.js';
 

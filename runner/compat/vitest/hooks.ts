@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { contexts, currentContext } from '../../../src/context/async-context.js';
 import { destructuredKeys } from '../../../src/source/destructured.js';
 import type { Hook } from '../../../src/suites/hooks.js';
-import type { Raw } from '../settings/reading.js';
+import type { Raw } from '../config/reading.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback, DeclaredHook, Group } from '../shared/declarations.js';
 import type { FixtureMap, FixtureScope } from './fixtures.js';

@@ -1,8 +1,8 @@
 // Vitest's own `expect`, `vi` and snapshots, from the project's install. They find their worker in a global, so they
 // are shown one.
 import { pathToFileURL } from 'node:url';
-import type { ModuleRunner } from '../../loader/module-runner.js';
-import type { Raw } from '../settings/reading.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Raw } from '../config/reading.js';
 import { unsupported } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import type { Extensible } from '../shared/extensions.js';

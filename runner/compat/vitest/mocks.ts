@@ -8,10 +8,10 @@ import { isDependency } from '../../../src/source/location.js';
 import { callingFile } from '../../../src/source/stack.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
-import type { ModuleRunner } from '../../loader/module-runner.js';
-import type { Exports } from '../../loader/namespaces.js';
-import { requireUnmocked } from '../../loader/packages.js';
-import { type Target, virtualTarget } from '../../loader/targets.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Exports } from '../../modules/loader/namespaces.js';
+import { requireUnmocked } from '../../modules/loader/packages.js';
+import { type Target, virtualTarget } from '../../modules/loader/targets.js';
 import type { Library } from './library.js';
 
 type Factory = (importOriginal: () => Promise<Exports>) => unknown;

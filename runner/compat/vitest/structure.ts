@@ -1,6 +1,6 @@
 // Vitest's `describe`, `test` and hooks.
 import { TestError } from '../../../src/errors/test-error.js';
-import { numberOf, objectOf, type Raw, textsOf } from '../settings/reading.js';
+import { numberOf, objectOf, type Raw, textsOf } from '../config/reading.js';
 import {
   type Callback,
   Case,

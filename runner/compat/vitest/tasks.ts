@@ -1,6 +1,6 @@
 // Tests and suites as Vitest's libraries, and the tests themselves, expect to see them.
 import { relativePath } from '../../../src/source/location.js';
-import type { Raw } from '../settings/reading.js';
+import type { Raw } from '../config/reading.js';
 import { failingList } from '../shared/calls.js';
 import { type Callback, Case, type Group } from '../shared/declarations.js';
 

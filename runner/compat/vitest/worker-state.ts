@@ -1,8 +1,8 @@
 // What Vitest's libraries take to be their worker.
-import type { Workplace } from '../../collection/foreign.js';
-import type { Project, Terms } from '../settings/project.js';
-import { objectOf, type Raw } from '../settings/reading.js';
-import type { VitestOptions } from '../settings/vitest.js';
+import type { Workplace } from '../../worker/collection/foreign.js';
+import type { Project, Terms } from '../config/project.js';
+import { objectOf, type Raw } from '../config/reading.js';
+import type { VitestOptions } from '../config/vitest.js';
 import { viteEnv } from './library.js';
 import { snapshotEnvironment } from './snapshot-files.js';
 

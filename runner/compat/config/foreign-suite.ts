@@ -1,0 +1,218 @@
+// The host's view of another runner's projects: which files they have, and what each run of them takes.
+import { resolve } from 'node:path';
+import type { Doubt } from '../../../src/context/doubt.js';
+import { readIfPresent } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import { importsDecotest } from '../../../src/source/test-files.js';
+import { plural } from '../../../src/values/show.js';
+import { wantedCoverage } from '../../config/coverage.js';
+import type { Alias, Dialect } from '../../config/dialect.js';
+import type { Arrangement, CompatName, ForeignSuite } from '../../config/foreign.js';
+import type { Resolved } from '../../config/options.js';
+import { UsageError } from '../../config/usage-error.js';
+import { ErrandWorker } from '../../host/pool/errand-worker.js';
+import { loaderSettings } from '../../modules/loader/settings.js';
+import { commentedEnvironment, knownEnvironment } from './environments.js';
+import type { GlobalSetups } from './global-setup.js';
+import type { MochaOptions } from './mocha.js';
+import type { ForeignSettings, Ignored, Project, Setting, Terms } from './project.js';
+import { isWithin, Listing } from './test-files.js';
+
+const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
+const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
+
+export function dialectOf(
+  runner: CompatName,
+  format: Dialect['format'],
+  compilations: Dialect['compilations'] = [],
+): Dialect {
+  return { format, hoists: runner === 'mocha' ? undefined : runner === 'jest' ? 'jest' : 'vi', compilations };
+}
+
+export class Suite implements ForeignSuite {
+  readonly dialect: Dialect;
+  readonly aliases: Alias[];
+  readonly commonFiles: string[];
+  private readonly projects: readonly Project[];
+  /** Each project's test files, as they were last found. */
+  private members: Set<string>[] | undefined;
+
+  /** @param own decotest's settings and flags, without the other runner's. */
+  constructor(
+    private readonly runner: CompatName,
+    private readonly foreign: ForeignSettings,
+    private readonly own: Resolved,
+  ) {
+    const { projects, format, sources = [] } = foreign;
+    this.projects = projects;
+    this.aliases = projects.flatMap(({ aliases }) => aliases);
+    const { required = [], firstFiles = [] } = this.mocha ?? {};
+    const ofProjects = projects.flatMap(({ source, setupFiles, globalSetups }) =>
+      [source ?? [], setupFiles, globalSetups].flat(),
+    );
+    this.commonFiles = [...new Set([...sources, ...ofProjects, ...required, ...firstFiles])];
+    this.dialect = dialectOf(runner, format, this.compilations());
+  }
+
+  private get mocha(): MochaOptions | undefined {
+    return this.runner === 'mocha' ? (this.projects[0]?.options as MochaOptions) : undefined;
+  }
+
+  /** A file is compiled as the innermost project says, and a test file as its own does. */
+  private compilations(): Dialect['compilations'] {
+    const of = ({ tsconfig, compilerOptions: options = {} }: Project, within: string) => ({
+      within,
+      tsconfig,
+      options,
+    });
+    const inner = this.projects.toSorted((a, b) => b.root.length - a.root.length);
+    const byFolder = inner.map((project) => of(project, project.root));
+    const isAlike = new Set(inner.map((project) => JSON.stringify(of(project, '')))).size <= 1;
+    const byFile = (isAlike ? [] : this.findMembers().flatMap((files) => [...files])).flatMap((file) => {
+      const own = of(this.projects[this.projectOf(file)] as Project, file);
+      const usual = byFolder.find(({ within }) => isWithin(file, within));
+      return JSON.stringify({ ...usual, within: file }) === JSON.stringify(own) ? [] : own;
+    });
+    return [...byFile, ...byFolder, ...inner.slice(-1).map((project) => of(project, this.own.root))];
+  }
+
+  private findMembers(): Set<string>[] {
+    const listing = new Listing();
+    this.members = this.projects.map(({ files }) => new Set(listing.matching(files)));
+    return this.members;
+  }
+
+  testFilesIn(folder: string): string[] {
+    const broken = this.foreign.broken?.find(({ root }) => isWithin(root, folder) || isWithin(folder, root));
+    if (broken)
+      throw new UsageError(
+        `the settings of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
+      );
+    const found = [...new Set(this.findMembers().flatMap((files) => [...files]))].filter((file) =>
+      isWithin(file, folder),
+    );
+    const [{ mocha }, [project]] = [this, this.projects];
+    // Mocha takes the files of any folder that it is given.
+    if (!mocha || !project || folder === this.own.root || (mocha.hasSpec && found.length > 0)) return found;
+    return new Listing().matching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
+  }
+
+  private projectOf(path: string): number {
+    const listed = (this.members ?? this.findMembers()).findIndex((files) => files.has(path));
+    if (listed >= 0) return listed;
+    const depths = this.projects.map(({ root }) => (isWithin(path, root) ? root.length : 0));
+    return depths.indexOf(Math.max(...depths));
+  }
+
+  async arrange(files: readonly string[]): Promise<Arrangement> {
+    const { runner, projects, own } = this;
+    const settings: Setting[] = [];
+    const indexes = new Map<string, number>();
+    const settingOf: Terms['settingOf'] = {};
+    for (const file of files) {
+      const setting = this.settingOf(resolve(own.root, file));
+      const key = JSON.stringify(setting);
+      if (!indexes.has(key)) indexes.set(key, settings.push(setting) - 1);
+      if (indexes.get(key)) settingOf[file] = indexes.get(key) as number;
+    }
+    const used = [...new Set(settings.map(({ project }) => projects[project] as Project))];
+    const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.foreign.settings.workers) === 1;
+    const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used);
+    const terms: Terms = {
+      ...inherited,
+      runner,
+      projects,
+      settings,
+      settingOf,
+      timeout: own.inspectBrk ? 0 : own.timeout,
+      retries: own.retries,
+      sharedFiles: this.sharedFiles(files),
+      setsUpInWorker,
+      hasNodeEnv: 'NODE_ENV' in process.env,
+    };
+    const ordered = files.toSorted((a, b) => (settingOf[a] ?? 0) - (settingOf[b] ?? 0));
+    return { files: ordered, terms, end, doubts: this.doubts(files, used, settings) };
+  }
+
+  private settingOf(path: string): Setting {
+    const project = this.projectOf(path);
+    const { environment, environmentOptions } = this.projects[project] as Project;
+    const commented = this.mocha ? {} : commentedEnvironment(this.runner, path);
+    const name = commented.name ?? this.own.environment ?? environment;
+    const configured =
+      this.runner === 'vitest' ? environmentOptions[name === 'happy-dom' ? 'happyDOM' : name] : environmentOptions;
+    return { project, environment: name, environmentOptions: { ...(configured as object), ...commented.options } };
+  }
+
+  /** Mocha loads all files before it runs any, so one with root hooks, or with nothing but setup, acts on the others. */
+  private sharedFiles(files: readonly string[]): string[] {
+    const { mocha, own } = this;
+    if (!mocha) return [];
+    const [usual = new Set<string>()] = this.members ?? this.findMembers();
+    const chosen = files.map((file) => resolve(own.root, file));
+    const loaded = new Set([...(mocha.hasSpec || chosen.every((path) => usual.has(path)) ? usual : []), ...chosen]);
+    const isShared = (text: string): boolean =>
+      ROOT_HOOK.test(text) || !(HAS_TESTS.test(text) || importsDecotest(text));
+    return [...mocha.firstFiles, ...[...loaded].sort().filter((path) => isShared(readIfPresent(path) ?? ''))];
+  }
+
+  private doubts(files: readonly string[], used: readonly Project[], settings: readonly Setting[]): Doubt[] {
+    const { own, members = [] } = this;
+    const hasOwnThresholds = typeof own.coverage === 'object' && own.coverage.thresholds !== undefined;
+    const matters = ({ onlyWithCoverage }: Ignored): boolean =>
+      onlyWithCoverage === undefined ||
+      (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
+    const where = ({ source }: Project): string => (source ? ` (${relativePath(source, own.root)})` : '');
+    const inSeveral = files.filter((file) => members.filter((all) => all.has(resolve(own.root, file))).length > 1);
+    const ignored: Ignored[] = [
+      ...used.flatMap((project) =>
+        project.ignored.filter(matters).map(({ what, fix }) => ({ what: what + where(project), fix })),
+      ),
+      ...settings
+        .filter(({ environment }) => !knownEnvironment(environment).isExact)
+        .map(({ environment }) => ({
+          what: `the environment \`${environment}\`, for which '${knownEnvironment(environment).name}' stands in,`,
+        })),
+      ...(inSeveral.length > 0
+        ? [
+            {
+              what: `each further project of ${plural(inSeveral.length, 'file')} that several have, such as ${inSeveral[0]},`,
+              fix: 'a file runs once, in the first project that has it; run the others with a --config each',
+            },
+          ]
+        : []),
+    ];
+    const usualFix = "see that the tests do not rely on it, and then remove it or set allow: ['ignored-setting']";
+    return [...new Map(ignored.map(({ what, fix = usualFix }) => [what, fix]))].map(([what, fix]) => ({
+      code: 'ignored-setting',
+      message: `${what} is not applied`,
+      fix,
+    }));
+  }
+
+  private async setUp(
+    used: readonly Project[],
+  ): Promise<{ inherited: Pick<Terms, 'env' | 'provided'>; end(): Promise<void> }> {
+    const { runner, own, dialect } = this;
+    const argument: GlobalSetups = {
+      runner,
+      root: own.root,
+      aliases: runner === 'vitest' ? used.flatMap(({ aliases }) => aliases) : [],
+      setups: [...new Set(used.flatMap(({ globalSetups }) => globalSetups))],
+      teardowns: [...new Set(used.flatMap(({ globalTeardowns = [] }) => globalTeardowns))],
+    };
+    if (argument.setups.length + argument.teardowns.length === 0 || own.list)
+      return { inherited: { env: {}, provided: {} }, end: async () => {} };
+    // Starting a database may take any time, and none of these runners limits it.
+    const worker = new ErrandWorker({ loader: { ...loaderSettings(own.root, own.cache), dialect }, timeout: 0 });
+    const end = async (): Promise<void> => {
+      await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
+    };
+    try {
+      return { inherited: (await worker.ask({ name: 'setUp', argument }, 'the global setup failed')) as Terms, end };
+    } catch (thrown) {
+      await end().catch(() => {});
+      throw thrown;
+    }
+  }
+}

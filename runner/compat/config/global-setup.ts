@@ -1,0 +1,57 @@
+// Runs the code that another runner runs once, before all workers and after them. It has a process of its own.
+
+import type { Alias } from '../../config/dialect.js';
+import type { CompatName } from '../../config/foreign.js';
+import { importSpecifier } from '../../modules/loader/import-file.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Terms } from './project.js';
+import type { Raw } from './reading.js';
+
+export interface GlobalSetups {
+  readonly runner: CompatName;
+  readonly root: string;
+  readonly aliases: readonly Alias[];
+  readonly setups: readonly string[];
+  readonly teardowns: readonly string[];
+}
+
+const due: (() => unknown)[] = [];
+
+function functionsIn(...values: unknown[]): ((...args: unknown[]) => unknown)[] {
+  return values.flat().filter((value): value is () => unknown => typeof value === 'function');
+}
+
+/** Gives what the workers are to inherit. */
+export async function setUpGlobally(
+  modules: ModuleRunner,
+  given: GlobalSetups,
+): Promise<Pick<Terms, 'env' | 'provided'>> {
+  const { runner, root } = given;
+  const before = { ...process.env };
+  const provided: Raw = {};
+  const config = { root, rootDir: root };
+  const provide = (key: string, value: unknown): unknown => Object.assign(provided, { [key]: value });
+  const args = runner === 'vitest' ? [{ provide, config, onTestsRerun() {} }] : [config, config];
+  const self = {};
+  modules.loader.resolver.addAliases(given.aliases);
+  for (const path of given.teardowns)
+    due.push(async () => functionsIn((await importSpecifier(modules, path)).exports.default)[0]?.(...args));
+  for (const path of given.setups) {
+    const { exports } = await importSpecifier(modules, path);
+    const [setups, teardowns] =
+      runner === 'mocha'
+        ? [functionsIn(exports.mochaGlobalSetup), functionsIn(exports.mochaGlobalTeardown)]
+        : [functionsIn(exports.default, exports.setup).slice(0, 1), functionsIn(exports.teardown)];
+    for (const setup of setups) {
+      const returned = await setup.apply(self, args);
+      if (runner === 'vitest') teardowns.push(...functionsIn(returned));
+    }
+    due.unshift(...teardowns.map((teardown) => () => teardown.call(self)));
+  }
+  const changed = Object.entries(process.env).filter(([name, value]) => before[name] !== value);
+  return { env: Object.fromEntries(changed) as Record<string, string>, provided };
+}
+
+export async function tearDownGlobally(): Promise<void> {
+  for (const teardown of due.splice(0)) await teardown();
+}

@@ -1,0 +1,254 @@
+// Reads Jest's settings.
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { foldersUpFrom, isFile, statOf } from '../../../src/platform/files.js';
+import { isPlainObject } from '../../../src/values/kinds.js';
+import { escapeRegExp } from '../../../src/values/show.js';
+import type { Alias } from '../../config/dialect.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import { readManifest } from '../../modules/resolver/format.js';
+import { transformsOf } from './jest-transforms.js';
+import type { FileRules, ForeignSettings, Project } from './project.js';
+import {
+  evaluate,
+  firstFile,
+  ignoredThresholds,
+  numberOf,
+  objectOf,
+  picomatch,
+  type Raw,
+  refusal,
+  requireKinds,
+  requirePatterns,
+  resolveThrough,
+  searchFor,
+  textsOf,
+  unknownAmong,
+} from './reading.js';
+import { Listing, slashed } from './test-files.js';
+
+export interface JestOptions {
+  /** The files in `__mocks__` folders, by their name within those. */
+  readonly manualMocks: Record<string, string>;
+  readonly snapshotSerializers: readonly string[];
+  readonly snapshotResolver?: string;
+  readonly usesModules: boolean;
+  /** What is applied as it is written. */
+  readonly config: Raw;
+}
+
+const CONFIG_NAMES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map((extension) => `jest.config.${extension}`);
+const DEFAULT_MATCH = ['**/__tests__/**/*.?([mc])[jt]s?(x)', '**/?(*.)+(spec|test).?([mc])[jt]s?(x)'];
+const HANDED_ON = 'clearMocks resetMocks restoreMocks resetModules fakeTimers snapshotFormat injectGlobals globals';
+const APPLIED = `${HANDED_ON} preset rootDir roots testMatch testRegex testPathIgnorePatterns modulePathIgnorePatterns moduleFileExtensions
+  moduleNameMapper modulePaths moduleDirectories setupFiles setupFilesAfterEnv testEnvironment testEnvironmentOptions testTimeout transform
+  snapshotSerializers snapshotResolver globalSetup globalTeardown projects displayName extensionsToTreatAsEsm maxWorkers bail passWithNoTests
+  coverageThreshold testRunner`;
+const HARMLESS = `$schema verbose silent reporters cache cacheDirectory collectCoverage collectCoverageFrom coverageDirectory coverageProvider
+  coveragePathIgnorePatterns coverageReporters forceCoverageMatch transformIgnorePatterns watchPathIgnorePatterns watchPlugins watchman notify
+  notifyMode errorOnDeprecated detectOpenHandles forceExit maxConcurrency slowTestThreshold workerIdleMemoryLimit workerThreads prettierPath
+  testResultsProcessor testLocationInResults logHeapUsage noStackTrace expand randomize showSeed openHandlesTimeout sandboxInjectedGlobals ci
+  waitForUnhandledRejections testFailureExitCode name id`;
+/** A mapping is for what the tests load, and Jest's own libraries do not see it. */
+const JESTS_OWN =
+  '[\\\\/]node_modules[\\\\/](@jest|@babel|@sinonjs|jest-(?!dom)[\\w-]+|expect|pretty-format|jsdom|chalk)[\\\\/]';
+
+interface Loaded {
+  readonly raw: Raw;
+  readonly source: string | undefined;
+  readonly folder: string;
+}
+
+/** @param path A settings file, or the folder from which Jest would look upwards. */
+async function load(modules: ModuleRunner, path: string): Promise<Loaded> {
+  const source = isFile(path)
+    ? path
+    : [...foldersUpFrom(path)].map((folder) => firstFile(folder, [...CONFIG_NAMES, 'package.json'])).find(Boolean);
+  if (!source) return { raw: {}, source, folder: path };
+  const raw = basename(source) === 'package.json' ? (readManifest(source).jest ?? {}) : await evaluate(modules, source);
+  if (typeof raw === 'string') return load(modules, resolve(dirname(source), raw));
+  if (!isPlainObject(raw)) throw refusal(`${basename(source)} must give an object of settings`);
+  return { raw, source, folder: dirname(source) };
+}
+
+async function withPreset(modules: ModuleRunner, raw: Raw, root: string): Promise<Raw> {
+  if (typeof raw.preset !== 'string') return raw;
+  const name = raw.preset.replace('<rootDir>', root);
+  const candidates = ['.json', '.js', '.cjs', '.mjs'].map((extension) => `${name}/jest-preset${extension}`);
+  const path = [...candidates, name].map((one) => resolveThrough(join(root, 'package.json'), one)).find(Boolean);
+  // Loading ts-jest's presets would load TypeScript, and they only name the transformer.
+  const isTsJest = /^ts-jest(\/|$)/.test(name);
+  if (!path && !isTsJest) throw refusal(`the preset ${raw.preset} cannot be found; install it, or correct the path`);
+  const preset: Raw = isTsJest
+    ? { transform: { 'ts-jest': ['ts-jest', { useESM: name.includes('esm') }] } }
+    : objectOf(await evaluate(modules, path as string));
+  const joined = (key: string): unknown[] => [...textsOf(preset[key]), ...textsOf(raw[key])];
+  const overlaid = (key: string): Raw => ({ ...objectOf(raw[key]), ...objectOf(preset[key]), ...objectOf(raw[key]) });
+  return {
+    ...preset,
+    ...raw,
+    ...Object.fromEntries(
+      ['setupFiles', 'setupFilesAfterEnv', 'modulePathIgnorePatterns'].map((key) => [key, joined(key)]),
+    ),
+    ...Object.fromEntries(['moduleNameMapper', 'transform', 'globals'].map((key) => [key, overlaid(key)])),
+  };
+}
+
+function fileRulesOf(config: Raw, root: string, roots: readonly string[]): FileRules {
+  const patterns = (key: string): string[] =>
+    textsOf(config[key]).map((text) => text.replaceAll('<rootDir>', escapeRegExp(slashed(root))));
+  const testRegex = patterns('testRegex');
+  const globs = testRegex.length > 0 ? ['**'] : textsOf(config.testMatch ?? DEFAULT_MATCH);
+  const local = (glob: string): string => glob.replace(/^<rootDir>\/*/, './').replace(`${slashed(root)}/`, './');
+  const extensions = textsOf(config.moduleFileExtensions ?? 'js mjs cjs jsx ts mts cts tsx'.split(' '));
+  return {
+    searches: globs
+      .filter((glob) => glob[0] !== '!')
+      .flatMap((glob) =>
+        glob.startsWith('**') ? roots.map((folder) => ({ folder, glob })) : searchFor(local(glob), root),
+      ),
+    required: [
+      testRegex,
+      roots.map((folder) => `^${escapeRegExp(slashed(folder))}/`),
+      [`\\.(${extensions.map(escapeRegExp).join('|')})$`],
+    ],
+    ignoredPatterns: [...patterns('testPathIgnorePatterns'), ...patterns('modulePathIgnorePatterns')],
+    ignoredGlobs: globs.filter((glob) => glob[0] === '!').map((glob) => local(glob.slice(1)).replace(/^\.\//, '')),
+    base: root,
+    seesDotFiles: true,
+  };
+}
+
+function aliasesOf(config: Raw, root: string): Alias[] {
+  const inRoot = (path: string): string => path.replace('<rootDir>', () => root.replaceAll('$', '$$$$'));
+  // Jest replaces the whole specifier, wherever in it the pattern matches.
+  const mapped = Object.entries(objectOf(config.moduleNameMapper)).map(([pattern, targets]) => ({
+    pattern: `^.*?(?:${pattern}).*$`,
+    targets: textsOf(targets).map(inRoot),
+    spares: JESTS_OWN,
+  }));
+  const folders = [...textsOf(config.moduleDirectories), ...textsOf(config.modulePaths)].filter(
+    (name) => basename(name) !== 'node_modules',
+  );
+  const targets = folders.map((folder) => `${resolve(root, inRoot(folder))}/$&`);
+  return folders.length > 0
+    ? [...mapped, { pattern: '^(?![./]|\\w+:).+', targets: [...targets, '$&'], isLastResort: true }]
+    : mapped;
+}
+
+function validate(raw: Raw): void {
+  requireKinds(raw, {
+    'a list':
+      'setupFiles setupFilesAfterEnv roots projects moduleFileExtensions modulePaths moduleDirectories snapshotSerializers',
+    'an object': 'moduleNameMapper transform globals fakeTimers testEnvironmentOptions snapshotFormat',
+    'a number': 'testTimeout',
+    'a text': 'rootDir preset testEnvironment globalSetup globalTeardown',
+    'true or false': 'clearMocks resetMocks restoreMocks resetModules injectGlobals',
+  });
+  for (const name of ['testRegex', 'testPathIgnorePatterns', 'modulePathIgnorePatterns'])
+    requirePatterns(name, textsOf(raw[name]));
+  for (const name of ['moduleNameMapper', 'transform']) requirePatterns(name, Object.keys(objectOf(raw[name])));
+}
+
+async function projectOf(
+  modules: ModuleRunner,
+  { raw, source, folder }: Loaded,
+  top: Raw,
+): Promise<Project<JestOptions>> {
+  const root = resolve(folder, String(raw.rootDir ?? '.').replace('<rootDir>', folder));
+  validate(raw);
+  const config = await withPreset(modules, raw, root);
+  const inRoot = (path: string): string => path.replace('<rootDir>', root);
+  const paths = (value: unknown): string[] =>
+    textsOf(value)
+      .map(inRoot)
+      .map((path) => (path[0] === '.' || isAbsolute(path) ? resolve(root, path) : path));
+  const roots = textsOf(config.roots ?? '<rootDir>').map((path) => resolve(root, inRoot(path)));
+  const { usesModules, ignored, ...compilation } = await transformsOf(modules, config, root);
+  const listing = new Listing();
+  const files = fileRulesOf(config, root, roots);
+  const mocks = listing.matching({
+    ...files,
+    searches: roots.map((folder) => ({ folder, glob: '**/__mocks__/**' })),
+    required: files.required?.slice(1),
+    ignoredPatterns: textsOf(config.modulePathIgnorePatterns).map(inRoot),
+  });
+  const { type, scripts } = isFile(join(root, 'package.json')) ? readManifest(join(root, 'package.json')) : ({} as Raw);
+  const runsModules = type === 'module' && /vm-modules/.test(JSON.stringify([scripts, process.env.NODE_OPTIONS]));
+  const conditions = textsOf(objectOf(config.testEnvironmentOptions).customExportConditions);
+  return {
+    ...compilation,
+    name: String(objectOf(config.displayName).name ?? config.displayName ?? basename(root)),
+    root,
+    source,
+    files,
+    environment: String(config.testEnvironment ?? 'node'),
+    environmentOptions: objectOf(config.testEnvironmentOptions),
+    setupFiles: [...paths(config.setupFiles), ...paths(config.setupFilesAfterEnv)],
+    globalSetups: [...paths(top.globalSetup), ...paths(config.globalSetup)],
+    globalTeardowns: [...paths(top.globalTeardown), ...paths(config.globalTeardown)],
+    aliases: aliasesOf(config, root),
+    conditions,
+    env: {},
+    timeout: numberOf(config.testTimeout ?? top.testTimeout) ?? 5000,
+    ignored: [
+      ...ignored,
+      ...unknownAmong(config, `${APPLIED} ${HARMLESS}`),
+      ...unknownAmong({ testRunner: !/circus/.test(String(config.testRunner ?? 'circus')) }, ''),
+      ...unknownAmong({ customExportConditions: conditions.includes('browser') }, '', 'testEnvironmentOptions.'),
+      ...ignoredThresholds('coverageThreshold', top.coverageThreshold, top.collectCoverage === true),
+    ],
+    options: {
+      manualMocks: Object.fromEntries(
+        mocks.map((path) => [slashed(path).replace(/.*\/__mocks__\/(.*)\.\w+$/, '$1'), path]),
+      ),
+      snapshotSerializers: paths(config.snapshotSerializers),
+      snapshotResolver: paths(config.snapshotResolver)[0],
+      usesModules: usesModules || textsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules,
+      config: Object.fromEntries(HANDED_ON.split(' ').map((key) => [key, config[key]])),
+    },
+  };
+}
+
+/** The settings files and the folders that an entry of `projects` names. */
+function pathsOf(entry: string, root: string): string[] {
+  const pattern = entry.replace(/^<rootDir>\/*/, './');
+  if (statOf(resolve(root, pattern))) return [resolve(root, pattern)];
+  const { folder, glob } = searchFor(pattern, root);
+  if (!glob) throw refusal(`the project ${entry} does not exist; check the path`);
+  const matches = picomatch()(glob.replace(/\/$/, ''));
+  const files = [...new Listing().filesIn(folder)].filter((path) =>
+    /^(jest.*\.([cm]?[jt]s|json)|package\.json)$/.test(basename(path)),
+  );
+  return [...new Set([...files, ...files.map(dirname)])].filter(
+    (path) => path !== folder && matches(slashed(path.slice(folder.length + 1))),
+  );
+}
+
+export async function readJest(
+  modules: ModuleRunner,
+  root: string,
+  config: string | undefined,
+): Promise<ForeignSettings> {
+  const top = await load(modules, config ?? root);
+  const { raw } = top;
+  const base = resolve(top.folder, String(raw.rootDir ?? '.'));
+  const loaded: Loaded[] = Array.isArray(raw.projects) ? [] : [top];
+  for (const entry of Array.isArray(raw.projects) ? raw.projects : []) {
+    if (typeof entry !== 'string') {
+      // Jest takes a relative folder here from where it was started.
+      const rootDir = resolve(root, String(objectOf(entry).rootDir ?? base).replace('<rootDir>', base));
+      loaded.push({ ...top, raw: { ...objectOf(entry), rootDir } });
+    } else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));
+  }
+  const projects: Project<JestOptions>[] = [];
+  for (const one of loaded) projects.push(await projectOf(modules, one, raw));
+  return {
+    projects,
+    format: projects.some(({ options }) => options.usesModules) ? 'module' : 'commonjs',
+    settings: {
+      workers: numberOf(raw.maxWorkers) === 1 ? 1 : undefined,
+      bail: raw.bail === true || raw.bail === 1 || undefined,
+      passWithNoTests: raw.passWithNoTests === true || undefined,
+    },
+  };
+}

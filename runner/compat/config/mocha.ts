@@ -1,0 +1,167 @@
+// Reads Mocha's settings.
+import { createRequire } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
+import { findUp, foldersUpFrom, statOf } from '../../../src/platform/files.js';
+import { withSlashes } from '../../../src/platform/system.js';
+import { readSource } from '../../../src/source/syntax.js';
+import { safeGet } from '../../../src/values/kinds.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import { readManifest } from '../../modules/resolver/format.js';
+import type { ForeignSettings, Ignored, Search } from './project.js';
+import {
+  evaluate,
+  firstFile,
+  numberOf,
+  objectOf,
+  type Raw,
+  refusal,
+  resolveThrough,
+  searchFor,
+  textsOf,
+  unknownAmong,
+} from './reading.js';
+
+export interface MochaOptions {
+  readonly ui: string;
+  /** Those of `require`, and those of `file`. */
+  readonly required: readonly string[];
+  readonly firstFiles: readonly string[];
+  /** What makes a test file of one in a folder that is named. */
+  readonly folderGlob: string;
+  readonly hasSpec: boolean;
+}
+
+const CONFIG_NAMES = ['cjs', 'js', 'mjs', 'yaml', 'yml', 'jsonc', 'json'].map((extension) => `.mocharc.${extension}`);
+/** Modules that only teach Node what decotest's loader knows. */
+const COMPILER =
+  /^(ts-node|tsx|ts-mocha|esm|esbuild-(register|runner)|@babel\/register|babel-register|@swc(-node)?\/register|sucrase|jiti|tsconfig-paths|source-map-support|@esbuild-kit\/\w+-loader)(\/|$)/;
+/** Mocha ignores a setting that it does not know, so only these can matter. */
+const UNAPPLIED =
+  'checkLeaks forbidPending asyncOnly delay allowUncaught invert dryRun failHookAffectedTests compilers'.split(' ');
+const SCRIPT_FLAG =
+  /(?:^|\s)(--?(?:r|require|file|t|timeout|u|ui|recursive|extension|spec|ignore|exclude|config|retries))(?=[\s=]|$)/g;
+
+async function load(modules: ModuleRunner, path: string): Promise<Raw> {
+  if (basename(path) === 'package.json') return objectOf(readManifest(path).mocha);
+  if (!/\.ya?ml$/.test(path)) return objectOf(await evaluate(modules, path));
+  const parser = resolveThrough(path, 'mocha', 'js-yaml') ?? resolveThrough(path, 'js-yaml');
+  if (!parser)
+    throw refusal(`reading ${basename(path)} takes js-yaml; install it with \`npm install --save-dev js-yaml\``);
+  return objectOf(createRequire(path)(parser).load(readSource(path)));
+}
+
+/** With the names in one spelling, and the lists of all the sources joined. The first that has any other setting wins. */
+function joined(sources: readonly Raw[]): Raw {
+  const all: Raw = {};
+  for (const [key, value] of sources.flatMap(Object.entries)) {
+    const name = key.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
+    const isList = /^(spec|require|file|ignore|exclude|extension|nodeOption|import)$/.test(name);
+    all[name] = isList ? [...textsOf(all[name]), ...textsOf(value)] : (all[name] ?? value);
+  }
+  return all;
+}
+
+/** Mocha also takes `'2s'`. */
+export function millisecondsOf(value: unknown): number | undefined {
+  const [, amount, unit = 'ms'] = /^([\d.]+) *(ms|s|m|h)?/.exec(String(value)) ?? [];
+  const ms = amount === undefined ? numberOf(value) : Number(amount) * ({ s: 1e3, m: 6e4, h: 36e5 }[unit] ?? 1);
+  return value === false || value === Number.POSITIVE_INFINITY || (ms ?? 0) >= 2 ** 31 - 1 ? 0 : ms && Math.max(0, ms);
+}
+
+/** Many projects have their settings only there. */
+function ignoredInScript(manifest: string | undefined): Ignored[] {
+  const script = String(manifest && safeGet(readManifest(manifest).scripts, 'test'));
+  const flags = Array.from((/\b_?mocha\b([^&|;]*)/.exec(script)?.[1] ?? '').matchAll(SCRIPT_FLAG), ([, flag]) => flag);
+  const fix = 'move that to .mocharc.json, which both runners read';
+  return flags.length > 0
+    ? [{ what: `what the \`test\` script gives Mocha (${[...new Set(flags)].join(', ')})`, fix }]
+    : [];
+}
+
+export async function readMocha(
+  modules: ModuleRunner,
+  root: string,
+  config: string | undefined,
+): Promise<ForeignSettings> {
+  const manifest = findUp(root, 'package.json');
+  const source = config ?? [...foldersUpFrom(root)].map((folder) => firstFile(folder, CONFIG_NAMES)).find(Boolean);
+  const sources: Raw[] = [];
+  for (let path = source; path; ) {
+    sources.push(await load(modules, path));
+    const [base] = textsOf(sources.at(-1)?.extends);
+    path = base && (resolveThrough(path, base) ?? resolve(dirname(path), base));
+  }
+  const raw = joined([...sources, manifest && manifest !== source ? await load(modules, manifest) : {}]);
+  const extensions = textsOf(raw.extension)
+    .flatMap((list) => list.split(','))
+    .map((name) => name.trim().replace(/^\./, ''));
+  const endings = extensions.length > 0 ? extensions : ['js', 'cjs', 'mjs'];
+  const folderGlob = `${raw.recursive ? '**/' : ''}*.@(${endings.join('|')})`;
+  const searchOf = (spec: string): Search[] =>
+    statOf(resolve(root, spec))?.isDirectory()
+      ? [{ folder: resolve(root, spec), glob: folderGlob }]
+      : [searchFor(spec, root), ...endings.map((ending) => ({ folder: resolve(root, `${spec}.${ending}`) }))];
+  const flags = textsOf(raw.nodeOption).map(
+    (flag) => /^(?:(import|require|(?:experimental-)?loader)[= ])?(.*)/.exec(flag) as string[],
+  );
+  const loaded = [
+    ...flags.flatMap(([, kind, value]) => (kind ? (value as string) : [])),
+    ...textsOf(raw.import),
+    ...textsOf(raw.require),
+  ];
+  const required = loaded
+    .filter((name) => !COMPILER.test(name))
+    .map((name) => (resolveThrough(join(root, 'package.json'), resolve(root, name)) ? resolve(root, name) : name));
+  const nodeOptions = flags.flatMap(([, kind, flag = '']) =>
+    kind || /specifier-resolution|-types$/.test(flag) ? [] : `--${flag}`,
+  );
+  const ui = String(raw.ui ?? 'bdd');
+  const [grep, fgrep] = [textsOf(raw.grep)[0], textsOf(raw.fgrep)[0]];
+  const project = {
+    name: 'mocha',
+    root,
+    source: source ?? manifest,
+    files: {
+      searches: (textsOf(raw.spec).length > 0 ? textsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
+      ignoredPatterns: ['\\.d\\.[cm]?ts$'],
+      ignoredGlobs: [...textsOf(raw.ignore), ...textsOf(raw.exclude)].map((glob) =>
+        withSlashes(glob).replace(/^\.\//, ''),
+      ),
+      base: root,
+      seesDotFiles: false,
+    },
+    environment: 'node',
+    environmentOptions: {},
+    setupFiles: [],
+    globalSetups: required.filter((name) => {
+      const path = resolveThrough(join(root, 'package.json'), name);
+      return path && /mochaGlobal(Setup|Teardown)/.test(readSource(path));
+    }),
+    aliases: [],
+    compilerOptions: { readsOwnExports: loaded.some((name) => /^ts-(node|mocha)/.test(name)) },
+    env: {},
+    timeout: millisecondsOf(raw.timeout ?? raw.timeouts) ?? 2000,
+    retries: numberOf(raw.retries),
+    ignored: [
+      ...unknownAmong({ ...Object.fromEntries(UNAPPLIED.map((key) => [key, raw[key]])), grep, fgrep }, ''),
+      ...unknownAmong({ ui: !/^(bdd|tdd|mocha-typescript|@testdeck\/mocha)$/.test(ui) }, ''),
+      ...(source ? [] : ignoredInScript(manifest)),
+    ],
+    options: {
+      ui,
+      required,
+      firstFiles: textsOf(raw.file).map((name) => resolve(root, name)),
+      folderGlob,
+      hasSpec: textsOf(raw.spec).length > 0,
+    },
+  };
+  return {
+    projects: [project],
+    // Mocha runs one file after another, and suites rely on that for their ports and databases.
+    settings: {
+      workers: raw.parallel ? undefined : 1,
+      bail: raw.bail === true || undefined,
+      nodeOptions: nodeOptions.length > 0 ? nodeOptions : undefined,
+    },
+  };
+}

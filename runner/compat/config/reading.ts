@@ -1,0 +1,119 @@
+// What reading any runner's settings takes.
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
+import { isFile } from '../../../src/platform/files.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { relativePath } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
+import { isPlainObject } from '../../../src/values/kinds.js';
+import { describeThrown, showBriefly } from '../../../src/values/show.js';
+import { importFile } from '../../modules/loader/import-file.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Ignored, Search } from './project.js';
+
+export const picomatch: () => typeof import('picomatch') = lazyModule('picomatch');
+
+/** Settings as the user wrote them. */
+export type Raw = Record<string, unknown>;
+
+export function refusal(message: string): TestError {
+  return new TestError(ErrorKind.Custom, message, { unlocated: true });
+}
+
+export function objectOf(value: unknown): Raw {
+  return isPlainObject(value) ? value : {};
+}
+
+export function textsOf(value: unknown): string[] {
+  return [value]
+    .flat()
+    .flatMap((item) => (item instanceof RegExp ? item.source : typeof item === 'string' ? item : []));
+}
+
+export function numberOf(value: unknown): number | undefined {
+  const number = typeof value === 'string' && value !== '' ? Number(value) : value;
+  return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
+}
+
+export function firstFile(folder: string, names: readonly string[]): string | undefined {
+  return names.map((name) => join(folder, name)).find(isFile);
+}
+
+/** JSON, with the comments and the last commas that these runners allow. */
+export function readJson(path: string): unknown {
+  const text = readSource(path)
+    .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, (_all, string = '') => string)
+    .replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g, (_all, string = '') => string);
+  try {
+    return JSON.parse(text);
+  } catch (thrown) {
+    throw refusal(`${relativePath(path)} is not valid JSON: ${describeThrown(thrown)}`);
+  }
+}
+
+/** What a settings file gives: its default export, called if it is a function, and awaited. */
+export async function evaluate(modules: ModuleRunner, path: string, ...args: unknown[]): Promise<unknown> {
+  if (!/\.[cm]?[jt]s$/.test(path)) return readJson(path);
+  const { exports } = await importFile(modules, path);
+  const value = await ('default' in exports ? exports.default : { ...exports });
+  return typeof value === 'function' ? value(...args) : value;
+}
+
+/** Follows a chain of packages, each as the one before it would find it. Undefined if one is missing. */
+export function resolveThrough(from: string, ...chain: string[]): string | undefined {
+  try {
+    return chain.reduce((importer, name) => createRequire(importer).resolve(name), from);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Splits a glob at its first special character. What stands in `root` itself is never special. */
+export function searchFor(given: string, root: string): Search {
+  const pattern = given.startsWith(`${root}/`) ? given.slice(root.length + 1) : given;
+  const { base, glob } = picomatch().scan(pattern, { unescape: true });
+  return isFile(resolve(root, pattern)) ? { folder: resolve(root, pattern) } : { folder: resolve(root, base), glob };
+}
+
+function isSet(value: unknown): boolean {
+  if (Array.isArray(value) || isPlainObject(value)) return Object.values(value).some(isSet);
+  return value !== undefined && value !== null && value !== false && value !== '';
+}
+
+/** The settings that are in force and are not among the `known` ones, which are applied or do no harm. */
+export function unknownAmong(settings: Raw, known: string, prefix = ''): Ignored[] {
+  const names = new Set(known.split(/\s+/));
+  return Object.keys(settings)
+    .filter((key) => !names.has(key) && isSet(settings[key]))
+    .map((key) => ({ what: `the setting \`${prefix}${key}\`` }));
+}
+
+export function ignoredThresholds(key: string, thresholds: unknown, isAlwaysOn: boolean): Ignored[] {
+  const fix = "give decotest's setting `coverage` its own thresholds";
+  return isSet(thresholds) ? [{ what: `the setting \`${key}\``, fix, onlyWithCoverage: !isAlwaysOn }] : [];
+}
+
+const KINDS = {
+  'a list': Array.isArray,
+  'an object': isPlainObject,
+  'a number': (value: unknown) => numberOf(value) !== undefined,
+  'a text': (value: unknown) => typeof value === 'string',
+  'true or false': (value: unknown) => typeof value === 'boolean',
+};
+
+/** A setting of the wrong type would otherwise count as one that is not given. */
+export function requireKinds(settings: Raw, wanted: Partial<Record<keyof typeof KINDS, string>>): void {
+  for (const [kind, names] of Object.entries(wanted))
+    for (const name of names.split(/\s+/))
+      if (settings[name] !== undefined && settings[name] !== null && !KINDS[kind as keyof typeof KINDS](settings[name]))
+        throw refusal(`the setting \`${name}\` must be ${kind}, but is ${showBriefly(settings[name])}`);
+}
+
+export function requirePatterns(name: string, patterns: readonly string[]): void {
+  try {
+    for (const pattern of patterns) new RegExp(pattern);
+  } catch (thrown) {
+    throw refusal(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
+  }
+}

@@ -1,0 +1,243 @@
+// Reads Vitest's settings.
+import { basename, isAbsolute, join, resolve } from 'node:path';
+import { toTestError } from '../../../src/errors/from-thrown.js';
+import { statOf } from '../../../src/platform/files.js';
+import { escapeRegExp } from '../../../src/values/show.js';
+import type { Alias } from '../../config/dialect.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { ForeignSettings, Ignored, Project } from './project.js';
+import {
+  ignoredThresholds,
+  numberOf,
+  objectOf,
+  type Raw,
+  requireKinds,
+  searchFor,
+  textsOf,
+  unknownAmong,
+} from './reading.js';
+import { slashed } from './test-files.js';
+import { dotEnv, loadConfig, projectsOf, spareVite, type ViteConfig, vitestVersion } from './vite-config.js';
+
+export interface VitestOptions {
+  readonly version: [major: number, minor: number];
+  readonly globals: boolean;
+  readonly hookTimeout: number;
+  /** Whether `after` hooks run last first. */
+  readonly stacksHooks: boolean;
+  readonly define: Raw;
+  readonly snapshotSerializers: readonly string[];
+  readonly passWithNoTests: boolean;
+  readonly keepsClassNames: boolean;
+  /** What Vitest's own libraries read. */
+  readonly config: Raw;
+}
+
+const HANDED_ON =
+  'clearMocks mockReset restoreMocks unstubEnvs unstubGlobals fakeTimers expect snapshotFormat chaiConfig provide taskTitleValueFormatTruncate';
+const APPLIED = `${HANDED_ON} name root dir include exclude environment environmentOptions setupFiles globalSetup globals alias env
+  testTimeout hookTimeout retry sequence snapshotSerializers passWithNoTests projects workspace bail fileParallelism maxWorkers
+  poolOptions execArgv allowOnly coverage typecheck browser css pool`;
+const HARMLESS = `reporters outputFile silent watch watchExclude watchTriggerPatterns forceRerunTriggers isolate minWorkers threads
+  minThreads maxThreads singleThread maxConcurrency teardownTimeout slowTestThreshold logHeapUsage cache deps server ui open api uiBase
+  onConsoleLog onStackTrace printConsoleTrace disableConsoleIntercept hideSkippedTests diff includeTaskLocation benchmark update
+  expandSnapshotDiff attachmentsDir experimental tags strictTags vmMemoryLimit detectAsyncLeaks transformMode testTransformMode
+  injectCjsGlobals fsModuleCache`;
+/** These do what decotest's compiler and resolver do anyway, or have no part in a test. */
+const KNOWN_PLUGIN =
+  /^(vite:react|vite[-:]tsconfig-paths|vite-plugin-tsconfig-paths|swc$|unplugin-swc|(vite|unplugin)[-:]dts|@tailwindcss\/vite|vite-plugin-(checker|pwa|inspect|eslint|externalize-deps)|vite:(lib-inject-css|compression)|visualizer|@codecov\/|sentry-|nx-vite-ts-paths|nx-copy-assets)/;
+const OLD_EXCLUDE = [
+  '**/{dist,cypress}/**',
+  '**/.{idea,cache,output,temp}/**',
+  '**/{karma,rollup,webpack,vite,vitest,jest,ava,babel,nyc,cypress,tsup,build,eslint,prettier}.config.*',
+];
+
+function aliasesOf(given: unknown, root: string): Alias[] {
+  const entries = [given ?? []].flat().flatMap((entry): [unknown, unknown][] => {
+    const { find, replacement } = objectOf(entry);
+    return find === undefined ? Object.entries(objectOf(entry)) : [[find, replacement]];
+  });
+  return entries.map(([find, replacement]) => {
+    const written = String(replacement);
+    // Vite takes a path that does not exist, or is relative, from the root.
+    const isFromRoot = isAbsolute(written) ? !statOf(`/${slashed(written).split('/')[1]}`) : /^\.\.?\//.test(written);
+    const targets = isFromRoot ? [...(isAbsolute(written) ? [] : [written]), join(root, written)] : [written];
+    const spares = '[\\\\/]node_modules[\\\\/]';
+    if (find instanceof RegExp) return { pattern: find.source, targets, spares };
+    const pattern = `^${escapeRegExp(String(find))}${String(find).endsWith('/') ? '' : '(?=$|/)'}`;
+    return { pattern, targets: targets.map((target) => target.replaceAll('$', '$$$$')), spares };
+  });
+}
+
+function compilerOptionsOf({ esbuild, oxc }: Raw, plugins: readonly string[]): Raw {
+  const { jsx, jsxImportSource, jsxFactory, jsxFragment, tsconfigRaw } = objectOf(esbuild);
+  const { runtime, importSource, pragma, pragmaFrag } = objectOf(objectOf(oxc).jsx);
+  const mode = runtime ?? jsx ?? (plugins.some((name) => name.startsWith('vite:react')) ? 'automatic' : undefined);
+  const { legacy, emitDecoratorMetadata } = objectOf(objectOf(oxc).decorator);
+  return {
+    jsx: mode === undefined ? undefined : mode === 'automatic' ? 'react-jsx' : 'react',
+    jsxImportSource: importSource ?? jsxImportSource,
+    jsxFactory: pragma ?? jsxFactory,
+    jsxFragmentFactory: pragmaFrag ?? jsxFragment,
+    experimentalDecorators: legacy,
+    emitDecoratorMetadata,
+    ...objectOf(objectOf(tsconfigRaw).compilerOptions),
+  };
+}
+
+async function pluginNames(given: unknown): Promise<string[]> {
+  const plugin = await given;
+  if (Array.isArray(plugin)) return (await Promise.all(plugin.map(pluginNames))).flat();
+  return plugin && objectOf(plugin).apply !== 'build' ? [String(Reflect.get(plugin, 'name'))] : [];
+}
+
+function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): Ignored[] {
+  const { coverage, typecheck, browser, sequence, pool } = test;
+  const { conditions, mainFields, preserveSymlinks } = objectOf(raw.resolve);
+  const families = new Map(plugins.toReversed().map((name) => [name.replace(/^(vite:\w+|[^:]+).*/, '$1'), name]));
+  return [
+    ...unknownAmong(test, `${APPLIED} ${HARMLESS}`, 'test.'),
+    ...unknownAmong(objectOf(sequence), 'hooks setupFiles concurrent shuffle seed groupOrder', 'test.sequence.'),
+    ...unknownAmong(
+      { conditions: textsOf(conditions).includes('browser'), mainFields, preserveSymlinks },
+      '',
+      'resolve.',
+    ),
+    ...unknownAmong({ jsxInject: objectOf(raw.esbuild).jsxInject }, '', 'esbuild.'),
+    ...unknownAmong(
+      { browser: objectOf(browser).enabled, pool: !/^(vm)?(threads|forks)$/i.test(String(pool ?? 'forks')) },
+      '',
+      'test.',
+    ),
+    ...ignoredThresholds(
+      'test.coverage.thresholds',
+      objectOf(coverage).thresholds,
+      objectOf(coverage).enabled === true,
+    ),
+    ...(objectOf(typecheck).enabled
+      ? [
+          {
+            what: 'the setting `test.typecheck`',
+            fix: 'type tests are left to tsc; run `tsc --noEmit` beside decotest',
+          },
+        ]
+      : []),
+    ...[...families.values()]
+      .filter((name) => !KNOWN_PLUGIN.test(name))
+      .map((name) => ({ what: `the plug-in \`${name}\`` })),
+  ];
+}
+
+async function projectOf(
+  { raw, folder, source }: ViteConfig,
+  version: VitestOptions['version'],
+): Promise<Project<VitestOptions>> {
+  const test = objectOf(raw.test);
+  requireKinds(raw, { 'an object': 'test define' });
+  requireKinds(test, {
+    'a number': 'testTimeout hookTimeout',
+    'a text': 'root dir environment',
+    'an object': 'environmentOptions',
+  });
+  const root = resolve(folder, String(test.root ?? raw.root ?? '.'));
+  const base = resolve(root, String(test.dir ?? '.'));
+  const plugins = await pluginNames(raw.plugins);
+  const include = textsOf(test.include ?? '**/*.{test,spec}.?(c|m)[jt]s?(x)');
+  const exclude = textsOf(test.exclude ?? (version[0] < 4 ? OLD_EXCLUDE : []));
+  const environment = String(test.environment ?? 'node');
+  const paths = (value: unknown): string[] =>
+    textsOf(value).map((path) => (path[0] === '.' || statOf(resolve(root, path)) ? resolve(root, path) : path));
+  const env = {
+    ...dotEnv(resolve(root, String(raw.envDir ?? '.')), textsOf(raw.envPrefix ?? 'VITE_')),
+    ...objectOf(test.env),
+  };
+  return {
+    name: String(objectOf(test.name).label ?? test.name ?? basename(root)),
+    root,
+    source,
+    files: {
+      searches: include.filter((glob) => glob[0] !== '!').map((glob) => searchFor(glob, base)),
+      ignoredGlobs: [...exclude, ...include.filter((glob) => glob[0] === '!').map((glob) => glob.slice(1))].map(
+        (glob) => glob.replace(`${slashed(base)}/`, '').replace(/^\.\//, ''),
+      ),
+      base,
+      seesDotFiles: true,
+    },
+    environment,
+    environmentOptions: objectOf(test.environmentOptions),
+    setupFiles: paths(test.setupFiles),
+    globalSetups: paths(test.globalSetup),
+    aliases: [...aliasesOf(test.alias, root), ...aliasesOf(objectOf(raw.resolve).alias, root)],
+    conditions: [raw.resolve, objectOf(raw.ssr).resolve].flatMap((resolve) => textsOf(objectOf(resolve).conditions)),
+    compilerOptions: compilerOptionsOf(raw, plugins),
+    env: {
+      BASE_URL: String(raw.base ?? '/'),
+      MODE: 'test',
+      ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)])),
+    },
+    timeout: numberOf(test.testTimeout) ?? 5000,
+    retries: numberOf(objectOf(test.retry).count ?? test.retry),
+    ignored: ignoredIn(raw, test, plugins),
+    options: {
+      version,
+      globals: test.globals === true,
+      hookTimeout: numberOf(test.hookTimeout) ?? 10_000,
+      stacksHooks: (objectOf(test.sequence).hooks ?? (version[0] < 2 ? 'parallel' : 'stack')) === 'stack',
+      define: objectOf(raw.define),
+      snapshotSerializers: paths(test.snapshotSerializers),
+      passWithNoTests: test.passWithNoTests === true,
+      keepsClassNames: objectOf(objectOf(test.css).modules).classNameStrategy === 'non-scoped',
+      config: Object.fromEntries(HANDED_ON.split(' ').map((key) => [key, test[key]])),
+    },
+  };
+}
+
+function settingsOf(test: Raw): ForeignSettings['settings'] {
+  const pools = Object.values(objectOf(test.poolOptions)).map(objectOf);
+  const isSerial =
+    test.fileParallelism === false ||
+    test.threads === false ||
+    [test, ...pools].some((pool) => pool.singleFork || pool.singleThread);
+  const nodeOptions = [test, ...pools].flatMap(({ execArgv }) => textsOf(execArgv));
+  return {
+    workers: isSerial || numberOf(test.maxWorkers) === 1 ? 1 : undefined,
+    bail: numberOf(test.bail) === 1 || undefined,
+    passWithNoTests: test.passWithNoTests === true || undefined,
+    allowOnly: test.allowOnly === true || undefined,
+    nodeOptions: nodeOptions.length > 0 ? nodeOptions : undefined,
+  };
+}
+
+export async function readVitest(
+  modules: ModuleRunner,
+  root: string,
+  config: string | undefined,
+): Promise<ForeignSettings> {
+  const version = vitestVersion(root);
+  Object.assign(process.env, { VITEST: 'true', TEST: 'true' });
+  spareVite(modules, root);
+  const top = await loadConfig(modules, config ?? root);
+  const projects: Project[] = [];
+  const broken: { root: string; message: string }[] = [];
+  for (const { folder, load } of await projectsOf(modules, { ...top, folder: root }, version[0])) {
+    try {
+      projects.push(await projectOf(await load(), version));
+    } catch (thrown) {
+      broken.push({ root: folder, message: toTestError(thrown).message });
+    }
+  }
+  // The top's global setups, variables and coverage are for all its projects.
+  const whole = await projectOf({ ...top, folder: root }, version);
+  const ofCoverage = whole.ignored.filter(({ what }) => what.includes('coverage'));
+  return {
+    projects: projects.map((project) => ({
+      ...project,
+      env: { ...whole.env, ...project.env },
+      globalSetups: [...whole.globalSetups, ...project.globalSetups],
+      ignored: [...project.ignored, ...ofCoverage],
+    })),
+    broken,
+    format: 'module',
+    settings: settingsOf(objectOf(top.raw.test)),
+  };
+}

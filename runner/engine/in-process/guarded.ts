@@ -1,0 +1,33 @@
+import { currentContext } from '../../../src/context/async-context.js';
+import { realTime } from '../../../src/platform/real-time.js';
+import type { Undo } from '../../../src/values/replace.js';
+import { replace } from '../../../src/values/replace.js';
+import { guardExit } from '../exit-guard.js';
+import { guardProcessEvents } from '../process-events.js';
+
+function guardOutput(stream: NodeJS.WriteStream): Undo {
+  return replace(stream, 'write', (write) => (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    const { captureOutput } = currentContext();
+    if (!captureOutput?.(typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString())) {
+      return Reflect.apply(write, stream, [chunk, ...rest]);
+    }
+    const written = rest.at(-1);
+    if (typeof written === 'function') realTime.setImmediate(() => written());
+    return true;
+  });
+}
+
+let guardedRuns = 0;
+
+let undos: Undo[] = [];
+
+/** Runs tests in the caller's process. The guards touch only code inside a test, and go when the last run ends. */
+export async function guarded<T>(action: () => Promise<T>): Promise<T> {
+  if (guardedRuns++ === 0)
+    undos = [guardExit(), guardProcessEvents(), guardOutput(process.stdout), guardOutput(process.stderr)];
+  try {
+    return await action();
+  } finally {
+    if (--guardedRuns === 0) for (const undo of undos) undo();
+  }
+}

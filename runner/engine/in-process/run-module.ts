@@ -1,0 +1,61 @@
+import { withoutAbstractBases } from '../../../decorators/abstract.js';
+import { classSuite } from '../../../decorators/class-suite.js';
+import { checkOptions, LIMIT, type Rule, SWITCH } from '../../../src/arguments/option-rules.js';
+import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../../src/context/doubt.js';
+import { TestError } from '../../../src/errors/test-error.js';
+import type { Constructor } from '../../../src/values/kinds.js';
+import { showBriefly } from '../../../src/values/show.js';
+import type { RunReport } from '../../events/report.js';
+import type { ReporterChoice } from '../../events/reporter.js';
+import { runTrees } from './run-trees.js';
+import { countAtTopLevel } from './top-level-run.js';
+
+/**
+ * What `runModule` takes.
+ * @example
+ * const options: RunModuleOptions = { timeout: 1000, strict: true };
+ */
+export interface RunModuleOptions {
+  /** Runs the tests whose suite and name hold this text, or match this pattern. */
+  filter?: string | RegExp;
+  /** Milliseconds for each test; 5000 unless given, and 0 is no limit. */
+  timeout?: number;
+  /** Makes each doubt an error of its test. */
+  strict?: boolean;
+  /** The kinds of doubt not to raise. */
+  allow?: readonly DoubtCode[];
+  /** Nothing is printed without one. */
+  reporters?: readonly ReporterChoice[];
+}
+
+const RULES: Record<keyof RunModuleOptions, Rule> = {
+  filter: ['a text or a RegExp', (value) => typeof value === 'string' || value instanceof RegExp],
+  timeout: LIMIT,
+  strict: SWITCH,
+  allow: [`an array of some of ${DOUBT_CODES.join(', ')}`, (value) => Array.isArray(value) && value.every(isDoubtCode)],
+  reporters: ["an array, such as ['pretty']", Array.isArray],
+};
+
+/**
+ * Runs a class's tests, or several classes', in this process, and gives the report.
+ * @example
+ * const runAll = async (MyTests: new () => object) => (await runModule(MyTests)).counts;
+ */
+export async function runModule(
+  classes: Constructor | readonly Constructor[],
+  options?: RunModuleOptions,
+): Promise<RunReport> {
+  const checked = checkOptions<RunModuleOptions>('runModule', options, RULES);
+  const types = [classes].flat();
+  for (const type of types) {
+    if (typeof type === 'function') continue;
+    throw TestError.custom(
+      `runModule takes a class or an array of classes, but got ${showBriefly(type)}; pass the class itself, not an instance`,
+    );
+  }
+  const count = countAtTopLevel('runModule()');
+  const trees = withoutAbstractBases(types).map((type) => classSuite(type));
+  const report = await runTrees(trees, { ...checked, needsATest: true });
+  count?.(report.tests, report.errors);
+  return report;
+}

@@ -1,0 +1,126 @@
+import { realpathSync } from 'node:fs';
+import type { Profiler } from 'node:inspector';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { CoverageMapData } from 'istanbul-lib-coverage';
+import { statOf } from '../../../src/platform/files.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { relativePath } from '../../../src/source/location.js';
+import { parse } from '../../../src/source/parser.js';
+import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
+import { describeThrown } from '../../../src/values/show.js';
+import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
+import type { Resolved } from '../../config/options.js';
+import type { Emit } from '../../events/events.js';
+import type { CoverageSummary } from '../../events/report.js';
+import { runError } from '../../events/report.js';
+import { sourceMapOf, withFullUrls } from '../../modules/compiler/source-map.js';
+import type { Loader } from '../../modules/loader/loader.js';
+import type { ScriptCounts } from '../../protocol/messages.js';
+import { findFiles } from '../selection/choose.js';
+import { discover } from '../selection/discovery.js';
+import { addedByCompiler } from './generated.js';
+import { NOT_APPLIED, packShard } from './shards.js';
+import { judgeCoverage, type Measured } from './verdict.js';
+
+const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
+const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>(
+  '@bcoe/v8-coverage',
+);
+
+const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*'];
+const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
+/** Merging takes time that grows with what is merged already, so counts are merged in batches. */
+const MERGED_AT_ONCE = 50;
+
+/** The host's side of coverage: joins the workers' counts, and maps them to the sources. */
+export class CoverageCollector {
+  private readonly counts = new Map<string, Profiler.ScriptCoverage[]>();
+
+  constructor(
+    private readonly terms: CoverageSettings,
+    private readonly loader: Loader,
+  ) {}
+
+  take(scripts: readonly ScriptCounts[]): void {
+    for (const { file, functions } of scripts) {
+      const list = [...(this.counts.get(file) ?? []), { scriptId: '0', url: file, functions }];
+      this.counts.set(file, list.length < MERGED_AT_ONCE ? list : [merger().mergeScriptCovs(list)]);
+    }
+  }
+
+  async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
+    const { terms } = this;
+    const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
+    const measured = await this.measure(this.measuredFiles(options, terms.directory ?? DEFAULT_DIRECTORY, fail));
+    if (options.shard === undefined) return judgeCoverage(measured, terms, options.root, emit);
+    if (terms.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
+    const summary = judgeCoverage(measured, { directory: terms.directory }, options.root, emit);
+    return summary && { ...summary, shard: packShard(measured, terms, options.root) };
+  }
+
+  private measuredFiles(options: Resolved, directory: string, fail: (message: string) => void): Set<string> {
+    const { root } = options;
+    const { include, exclude = [] } = this.terms;
+    const patterns = (include ?? ['.']).map((pattern) =>
+      statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern,
+    );
+    const excluded = [
+      ...NEVER_MEASURED,
+      ...(include ? [] : TEST_FOLDERS),
+      ...(options.foreign ? ['**/__mocks__'] : []),
+      relativePath(resolve(root, directory), root) || '\0',
+      ...exclude,
+    ];
+    const { files, problems } = discover(root, patterns, excluded, { seeksSources: true });
+    if (include)
+      for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
+    const tests = new Set(findFiles(options).files);
+    return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
+  }
+
+  private async measure(measured: ReadonlySet<string>): Promise<Measured & { unloaded: string[] }> {
+    const problems: string[] = [];
+    const map = istanbul().createCoverageMap({});
+    const add = async (file: string, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
+      try {
+        map.merge(await this.convert(file, scripts));
+      } catch (thrown) {
+        if (measured.has(file))
+          problems.push(
+            `coverage cannot measure ${relativePath(file, this.loader.settings.root)}: ${describeThrown(thrown)}`,
+          );
+      }
+    };
+    for (const [file, scripts] of this.counts) {
+      // JavaScript that is not measured itself may have been built from sources that are.
+      if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts);
+    }
+    const seen = new Set(map.files());
+    const unloaded = [...measured].filter((file) => !seen.has(file) && !this.counts.has(file));
+    for (const file of unloaded) await add(file, []);
+    map.filter((file) => measured.has(file));
+    return { map, problems, unloaded };
+  }
+
+  private async convert(file: string, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {
+    const { convert } = await import('ast-v8-to-istanbul');
+    const compiled = this.loader.compiler.compile(file);
+    const { code } = compiled;
+    const raw = sourceMapOf(file, compiled);
+    const { program: ast, errors } = parse('compiled.js', code, { sourceType: 'commonjs', preserveParens: false });
+    // What does not parse has no statements, and so none that are uncovered.
+    if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
+    const options = {
+      code,
+      ast,
+      ignoreNode: raw && addedByCompiler(code),
+      sourceMap: raw && withFullUrls(raw),
+      coverage: {
+        url: pathToFileURL(file).href,
+        functions: scripts.length > 0 ? merger().mergeScriptCovs(scripts).functions : [],
+      },
+    };
+    return (await convert(options as Parameters<typeof convert>[0])) as CoverageMapData;
+  }
+}

@@ -1,0 +1,34 @@
+import { mkdtempSync, readdirSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { CoverageMap } from 'istanbul-lib-coverage';
+import { isFile, removeFolder, writeAtomically } from '../../../src/platform/files.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { readSource } from '../../../src/source/syntax.js';
+
+const contexts = lazyModule<typeof import('istanbul-lib-report')>('istanbul-lib-report');
+const reports = lazyModule<typeof import('istanbul-reports')>('istanbul-reports');
+
+const TABLE = 'coverage.txt';
+const TABLE_WIDTH = 120;
+
+/** Shards may be merged where the sources are not. */
+const sourceFinder = (path: string): string => (isFile(path) ? readSource(path) : '');
+
+/** Writes lcov.info, the HTML pages and the table, and gives the table. Nothing else in the folder is touched. */
+export function writeReports(coverageMap: CoverageMap, root: string, directory: string): string {
+  // Istanbul writes in place, so it writes elsewhere first.
+  const draft = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
+  try {
+    const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder });
+    reports().create('text', { file: TABLE, maxCols: TABLE_WIDTH }).execute(context);
+    reports().create('lcovonly', { projectRoot: root }).execute(context);
+    reports().create('html').execute(context);
+    for (const name of readdirSync(draft, { recursive: true, encoding: 'utf8' })) {
+      if (isFile(join(draft, name))) writeAtomically(join(directory, name), readFileSync(join(draft, name)));
+    }
+    return readFileSync(join(draft, TABLE), 'utf8');
+  } finally {
+    removeFolder(draft);
+  }
+}

@@ -1,0 +1,54 @@
+// Coverage on its way from the shards, which may have run in other folders and on other systems, to `decotest merge`.
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import type { FileCoverageData } from 'istanbul-lib-coverage';
+import { isFile } from '../../../src/platform/files.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { relativePath } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
+import type { CoverageSettings } from '../../config/coverage.js';
+import type { ShardCoverage } from '../../events/report.js';
+import type { Measured } from './verdict.js';
+
+const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
+
+export const NOT_APPLIED =
+  'the thresholds of coverage are for a whole run, and were not applied to this shard; `decotest merge --coverage` applies them';
+
+function digestOf(path: string): string {
+  const text = isFile(path) ? readSource(path) : '';
+  return createHash('sha1').update(text.replaceAll('\r\n', '\n')).digest('hex').slice(0, 12);
+}
+
+export function packShard(
+  { map, problems, unloaded }: Measured & { unloaded: string[] },
+  { thresholds }: CoverageSettings,
+  root: string,
+): ShardCoverage {
+  const counts = map.files().map((path) => {
+    const { statementMap, fnMap, branchMap, s, f, b } = map.fileCoverageFor(path);
+    return [relativePath(path, root), { statementMap, fnMap, branchMap, s, f, b }];
+  });
+  return {
+    counts: Object.fromEntries(counts),
+    digests: Object.fromEntries(map.files().map((path) => [relativePath(path, root), digestOf(path)])),
+    unloaded: unloaded.map((path) => relativePath(path, root)),
+    problems: [...problems],
+    thresholds,
+  };
+}
+
+export function joinShards(shards: readonly ShardCoverage[], root: string): Measured {
+  const map = istanbul().createCoverageMap({});
+  // A file that ran as built JavaScript has other statements than its source alone shows, and those would count twice.
+  for (const wantsLoaded of [true, false])
+    for (const shard of shards) {
+      const unloaded = new Set(shard.unloaded);
+      for (const [file, counts] of Object.entries(shard.counts)) {
+        const path = resolve(root, file);
+        if (wantsLoaded ? !unloaded.has(file) : !(path in map.data))
+          map.addFileCoverage({ ...(counts as FileCoverageData), path });
+      }
+    }
+  return { map, problems: [...new Set(shards.flatMap(({ problems }) => problems))] };
+}

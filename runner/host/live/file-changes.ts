@@ -1,0 +1,112 @@
+// Tells of the project's files as they change, each save once.
+import type { Stats } from 'node:fs';
+import { basename, dirname, resolve, sep } from 'node:path';
+import type { FSWatcher } from 'chokidar';
+import { statOf } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import { describeThrown } from '../../../src/values/show.js';
+import { isSkippedFolder } from '../selection/discovery.js';
+import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
+
+/** An editor's save is often several events, and a checkout many. */
+const QUIET_MS = 15;
+/** A save in place empties the file first, and a busy machine may take its time to fill it again. */
+const QUIET_AFTER_EMPTIED_MS = 300;
+/** For this long after an event, chokidar tells of no other for the same file. */
+const THROTTLED_MS = 80;
+/** decotest's own drafts of files come and go at once. */
+const DRAFT = /\.\d+-\w+\.tmp$/;
+
+function stampOf(stats: Stats | undefined): string {
+  return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
+}
+
+export class FileChanges {
+  private changed = new Set<string>();
+  /** Whether any of them has come or gone. */
+  hasNewOrGone = false;
+  private readonly rules: ReturnType<typeof withRulesOf>;
+  /** These are watched also where a search for tests would not go. */
+  private readonly included = new Set<string>();
+  private readonly stamps = new Map<string, string>();
+  private watcher: FSWatcher | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  /** @param onQuiet Called when files have changed, and no more follow. */
+  constructor(
+    private readonly root: string,
+    private readonly onQuiet: () => void,
+    private readonly isOfInterest: (path: string) => boolean,
+  ) {
+    this.rules = withRulesOf(root, rulesAbove(root, root));
+  }
+
+  /** The files that have changed since `forget`. */
+  get paths(): string[] {
+    return [...this.changed];
+  }
+
+  /** To be called before the files are read: whatever has been written to them until now is then no news. */
+  forget(): void {
+    for (const path of this.changed) this.stamps.set(path, stampOf(statOf(path)));
+    this.changed = new Set();
+    this.hasNewOrGone = false;
+  }
+
+  async start(imported: readonly string[]): Promise<void> {
+    const { watch } = await import('chokidar');
+    const watcher = watch([this.root, ...this.takeIn(imported)], {
+      ignored: (path, stats) => this.isUnwatched(resolve(path), stats),
+      ignoreInitial: true,
+      ignorePermissionErrors: true,
+    });
+    this.watcher = watcher;
+    watcher.on('all', (event, given) => {
+      const path = resolve(given);
+      if (event.endsWith('Dir') || DRAFT.test(basename(path)) || !this.isOfInterest(path)) return;
+      this.hasNewOrGone ||= event !== 'change';
+      this.note(path);
+      setTimeout(() => this.note(path), THROTTLED_MS).unref();
+    });
+    watcher.on('error', (thrown) =>
+      process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),
+    );
+    await new Promise<void>((ready) => watcher.once('ready', ready));
+  }
+
+  include(imported: readonly string[]): void {
+    this.watcher?.add(this.takeIn(imported));
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.timer);
+    await this.watcher?.close();
+  }
+
+  /** Gives those that are not yet watched. */
+  private takeIn(files: readonly string[]): string[] {
+    const fresh = files.filter((file) => !this.included.has(file));
+    const hidden = fresh.filter((file) => this.isUnwatched(file, { isDirectory: () => false }));
+    for (const file of fresh) this.included.add(file);
+    return hidden;
+  }
+
+  private isUnwatched(path: string, stats: Pick<Stats, 'isDirectory'> | undefined): boolean {
+    const { root } = this;
+    if (path === root || this.included.has(path) || !stats) return false;
+    if (!path.startsWith(root.endsWith(sep) ? root : root + sep)) return true;
+    const folders = relativePath(stats.isDirectory() ? path : dirname(path), root).split('/');
+    return folders.some(isSkippedFolder) || isIgnored(path, stats.isDirectory(), this.rules);
+  }
+
+  private note(path: string): void {
+    const stats = statOf(path);
+    const stamp = stampOf(stats);
+    // One save may be told of twice, the second time after the run that it has started.
+    if (this.stamps.get(path) === stamp) return;
+    this.stamps.set(path, stamp);
+    this.changed.add(path);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(this.onQuiet, stats?.size === 0 ? QUIET_AFTER_EMPTIED_MS : QUIET_MS);
+  }
+}

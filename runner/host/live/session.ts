@@ -1,0 +1,196 @@
+import { withSlashes } from '../../../src/platform/system.js';
+import { wantedCoverage } from '../../config/coverage.js';
+import type { Resolved, RunOptions } from '../../config/options.js';
+import { UsageError } from '../../config/usage-error.js';
+import type { ReportData } from '../../events/report.js';
+import { type Additions, HostRun } from '../host-run.js';
+import { SpareWorkers } from '../pool/spare-workers.js';
+import { findFiles } from '../selection/choose.js';
+import type { TestSet } from '../selection/test-set.js';
+import { FailedTests } from '../stores/failed-tests.js';
+import { workerTermsOf } from '../worker-options.js';
+
+/** One run that is asked for. With no `only`, it is of all the tests. */
+export interface Request {
+  readonly only?: TestSet;
+  readonly changes?: RunOptions;
+  /** The files whose change has called for it. */
+  readonly changed?: readonly string[];
+  /** What the user is told of why it runs. */
+  readonly cause?: string;
+}
+
+/** Called when its turn has come, with the options up to date. It may find that nothing is to run. */
+export interface Decision {
+  (): Request | undefined;
+  /** Whether the settings are certain to be as they were, so that they need not be evaluated again. */
+  keepsSettings?(): boolean;
+}
+
+/** They are for all the tests together. */
+function withoutThresholds(options: Resolved): Resolved {
+  const terms = wantedCoverage(options.coverage);
+  return terms ? { ...options, coverage: { ...terms, enabled: true, thresholds: undefined } } : options;
+}
+
+/** Runs one after another, each in new workers and on settings read anew, until it is closed. */
+export class LiveSession {
+  readonly failed = new FailedTests();
+  /** Settles when it has been closed and the last run is over: whether all that it has run passed, the last time. */
+  readonly closed: Promise<boolean>;
+  /** Laid over the options of every further run. */
+  changes: RunOptions = {};
+  /** Every further run is only of the files that have this in their path. */
+  fileFilter = '';
+  /** Whether the last run has written snapshots, which the watcher then sees as changes. */
+  hasWritten = false;
+  /** Called before each run but the first. */
+  onRerun: ((request: Request) => void) | undefined;
+  observe: Additions['observe'];
+  /** Called when runs are over and no other is asked for. */
+  onIdle: (() => void) | undefined;
+  onRefusal: ((text: string) => void) | undefined;
+  onFiles: ((files: readonly string[]) => void) | undefined;
+  private readonly spare = new SpareWorkers();
+  private hasNews = true;
+  private readonly queue: Decision[] = [];
+  private running: HostRun | undefined;
+  private isBusy = false;
+  private isClosing = false;
+  private lastWasSound = true;
+  /** By the last run of all the tests. */
+  private missesCoverage = false;
+  private fileCount = 0;
+  private finish!: (ok: boolean) => void;
+
+  constructor(
+    public options: Resolved,
+    private readonly readOptions: () => Promise<Resolved>,
+  ) {
+    this.closed = new Promise((resolve) => {
+      this.finish = resolve;
+    });
+  }
+
+  /** Rejects where the command would exit with 2. */
+  async runFirst(): Promise<ReportData> {
+    this.isBusy = true;
+    const report = await this.run(this.options, {}).catch((thrown) => {
+      this.isClosing = true;
+      this.finish(false);
+      throw thrown;
+    });
+    void this.drain();
+    return report;
+  }
+
+  request(decide: Decision): void {
+    if (!this.queue.includes(decide)) this.queue.push(decide);
+    if (!this.isBusy) void this.drain();
+  }
+
+  readonly all = (): Request => ({});
+
+  readonly failedOnes = (): Request | undefined => {
+    this.forgetAllBut(findFiles(this.options).files);
+    return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
+  };
+
+  /** Drops what is known of test files that are gone. */
+  forgetAllBut(files: readonly string[]): void {
+    const kept = new Set(files);
+    const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
+    for (const file of gone) this.failed.tests.delete(file);
+    this.hasNews ||= gone.length > 0;
+    this.fileCount = files.length;
+    this.onFiles?.(files);
+  }
+
+  /** Ends the running tests, and then the session. */
+  interrupt(by: string): void {
+    this.isClosing = true;
+    this.running?.interrupt(by);
+    if (!this.isBusy) void this.drain();
+  }
+
+  kill(): void {
+    this.running?.kill();
+    this.spare.close();
+  }
+
+  private async drain(): Promise<void> {
+    this.isBusy = true;
+    while (this.queue.length > 0 && !this.isClosing) {
+      const decide = this.queue.shift() as Decision;
+      try {
+        if (!decide.keepsSettings?.() || !this.lastWasSound) this.options = await this.readOptions();
+        const request = this.isClosing ? undefined : this.narrowed(decide());
+        // These two choose the first run's tests only.
+        const options = {
+          ...this.options,
+          lastFailed: undefined,
+          changed: undefined,
+          ...this.changes,
+          ...request?.changes,
+        };
+        this.hasNews ||= request !== undefined;
+        if (!request) continue;
+        this.onRerun?.(request);
+        await this.run(options, request);
+      } catch (thrown) {
+        this.lastWasSound = false;
+        this.hasNews = true;
+        const text = thrown instanceof UsageError ? thrown.message : String(thrown);
+        process.stderr.write(`decotest: ${text}\n`);
+        this.onRefusal?.(text);
+      }
+    }
+    this.isBusy = false;
+    if (this.isClosing) {
+      this.spare.close();
+      this.finish(this.lastWasSound && !this.missesCoverage && this.failed.tests.size === 0);
+    } else {
+      this.spare.prepare(workerTermsOf(this.options));
+      if (this.hasNews) this.onIdle?.();
+    }
+    this.hasNews = false;
+  }
+
+  /** The test files that a file filter would leave. */
+  filesMatching(filter: string): string[] {
+    const wanted = withSlashes(filter).toLowerCase();
+    return findFiles(this.options).files.filter((file) => file.toLowerCase().includes(wanted));
+  }
+
+  private narrowed(request: Request | undefined): Request | undefined {
+    if (!request || this.fileFilter === '') return request;
+    const only: TestSet = new Map(
+      this.filesMatching(this.fileFilter).flatMap((file) => {
+        const tests = request.only ? request.only.get(file) : 'all';
+        return tests ? [[file, tests] as const] : [];
+      }),
+    );
+    return only.size > 0 ? { ...request, only } : undefined;
+  }
+
+  private async run(options: Resolved, { only, changed }: Request): Promise<ReportData> {
+    const isPartial =
+      only !== undefined && (only.size < this.fileCount || [...only.values()].some((ids) => ids !== 'all'));
+    this.running = new HostRun(isPartial ? withoutThresholds(options) : options, {
+      only,
+      changed,
+      spare: this.spare,
+      observe: this.observe,
+      failed: this.failed,
+    });
+    if (!only) this.forgetAllBut(findFiles(options).files);
+    const report = await this.running.execute().finally(() => {
+      this.running = undefined;
+    });
+    this.lastWasSound = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
+    if (!isPartial) this.missesCoverage = report.errors.some(({ reason }) => reason === 'coverage');
+    const { written = 0, updated = 0, removed = 0 } = report.snapshots ?? {};
+    this.hasWritten = written + updated + removed > 0;
+    return report;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Resolved } from '../../config/options.js';
+import { UsageError } from '../../config/usage-error.js';
+import type { ReportData } from '../../events/report.js';
+import { clearScreen } from './screen.js';
+import { LiveSession } from './session.js';
+import type { SignalSource } from './signal-source.js';
+
+/** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
+export async function startLive(
+  resolve: () => Promise<Resolved>,
+  signals?: SignalSource,
+): Promise<{ session: LiveSession; first: Promise<ReportData> }> {
+  const options = await resolve();
+  if (options.list)
+    throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
+  const session = new LiveSession(options, resolve);
+  session.onRerun = ({ cause }) => {
+    // The address of the page must stay in sight, and so must a run whose own snapshots have called for this one.
+    if (signals && !options.ui && !(cause && session.hasWritten)) clearScreen();
+    if (cause) process.stderr.write(`\n${cause}\n`);
+  };
+  const stops: (() => unknown)[] = [];
+  if (options.ui) stops.push(await (await import('./server.js')).serveUi(session));
+  if (options.watch) stops.push(await (await import('./watch.js')).watchFiles(session));
+  if (signals) {
+    signals.running = session;
+    if (options.watch) stops.push((await import('./keys.js')).takeKeys(session, signals));
+  }
+  void session.closed.then(() => Promise.all(stops.map((stop) => stop())));
+  const abort = (): void => session.interrupt('an abort signal');
+  options.signal?.addEventListener('abort', abort, { once: true });
+  const first = session.runFirst();
+  if (options.signal?.aborted) abort();
+  if (signals) await first;
+  return { session, first };
+}

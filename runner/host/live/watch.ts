@@ -1,0 +1,69 @@
+import { basename, resolve, sep } from 'node:path';
+import { realPathOf } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import { plural } from '../../../src/values/show.js';
+import { DEFAULT_DIRECTORY, wantedCoverage } from '../../config/coverage.js';
+import type { Resolved } from '../../config/options.js';
+import { listOf } from '../../config/options.js';
+import { parseChoice } from '../../reporting/dispatch/report-run.js';
+import { oneLine } from '../../reporting/reporters/text.js';
+import { affectedFiles, affectsAll, graphOf } from '../selection/affected.js';
+import { findFiles } from '../selection/choose.js';
+import { FileChanges } from './file-changes.js';
+import type { LiveSession, Request } from './session.js';
+
+/** What a run writes must not start the next. */
+function isOwnOutput(path: string, { root, reporters, coverage }: Resolved): boolean {
+  const directory = (typeof coverage === 'object' && coverage.directory) || DEFAULT_DIRECTORY;
+  if (wantedCoverage(coverage) && path.startsWith(resolve(root, directory) + sep)) return true;
+  return listOf(reporters).some((choice) => {
+    const { file } = parseChoice(choice);
+    return file !== undefined && resolve(root, file) === path;
+  });
+}
+
+/** Reruns the test files that import what changes. Gives the function that stops it. */
+export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
+  const { root } = session.options;
+  let { files } = findFiles(session.options);
+  let graph = graphOf(files, session.options);
+  const changes = new FileChanges(
+    root,
+    () => session.request(decision),
+    (path) => !isOwnOutput(path, session.options),
+  );
+  const keepsFiles = (): boolean =>
+    !changes.hasNewOrGone &&
+    !changes.paths.some((path) => basename(path) === '.gitignore') &&
+    !affectsAll(changes.paths, session.options, graph);
+  /** Reading the settings takes a while, and what changes meanwhile is not in them. It waits for the next turn. */
+  let taken: { paths: string[]; isSteady: boolean } | undefined;
+  const keepsSettings = (): boolean => {
+    taken = { paths: [...(taken?.paths ?? []), ...changes.paths], isSteady: !taken && keepsFiles() };
+    changes.forget();
+    return taken.isSteady;
+  };
+  const decide = (): Request | undefined => {
+    const paths = [...new Set(taken?.paths)];
+    if (taken?.isSteady) graph.refresh(paths.map(realPathOf));
+    else {
+      ({ files } = findFiles(session.options));
+      graph = graphOf(files, session.options);
+    }
+    taken = undefined;
+    changes.include(graph.files);
+    const affected = affectedFiles(files, paths, session.options, graph);
+    session.forgetAllBut(files);
+    if (affected.length === 0) return undefined;
+    const names =
+      paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
+    return {
+      only: new Map(affected.map((file) => [file, 'all'])),
+      changed: paths,
+      cause: `changed: ${oneLine(names)}`,
+    };
+  };
+  const decision = Object.assign(decide, { keepsSettings });
+  await changes.start(graph.files);
+  return () => changes.close();
+}

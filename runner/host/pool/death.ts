@@ -1,0 +1,38 @@
+// Says why a worker ended early, as an error.
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { infoEntry } from '../../../src/errors/info.js';
+import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
+import { Origin } from '../../../src/source/origin.js';
+import { blame } from '../../../src/steps/stage.js';
+import type { Death } from './worker-process.js';
+
+/** The error of whatever a worker was doing when it ended. `interruption` is set if it was ended for not reacting to one. */
+export function errorOfDeath(death: Death, interruption?: string): ErrorData {
+  const stuck = death.overranMs !== undefined && interruption === undefined;
+  const message =
+    death.overranMs !== undefined && interruption !== undefined
+      ? `${interruption}, and its process had to be killed`
+      : describe(death);
+  const { stack, locals = [] } = death.spinning ?? {};
+  const error = new TestError(stuck ? ErrorKind.Timeout : ErrorKind.Custom, message, {
+    origin: new Origin([{ stack }]),
+    info: locals.length > 0 ? [infoEntry('variables', locals.join('\n'))] : [],
+    reason: stuck && death.stage?.phase !== 'load' && death.stage?.phase !== 'linger' ? 'time-limit' : undefined,
+  });
+  return blame(error, death.stage ?? { phase: 'linger', context: ['running code outside any test'] }).toJSON();
+}
+
+function describe({ overranMs, flooded, failure, signal, code, stage, output }: Death): string {
+  if (overranMs !== undefined && stage?.phase === 'load') {
+    return `loading got no further for ${overranMs} ms, so its process was killed; look for a busy loop or an endless await at the top level, or raise --timeout`;
+  }
+  if (overranMs !== undefined)
+    return `did not finish within ${overranMs} ms and blocked its process (a busy loop?), which was killed`;
+  if (flooded) return 'printed more than 1 GiB, so its process was killed';
+  if (failure) return `a worker process could not be started: ${failure.message}`;
+  if (/heap out of memory|Fatal JavaScript (out of memory|invalid)/i.test(output))
+    return 'its process ran out of memory';
+  return signal
+    ? `its process was killed by ${signal}`
+    : `its process exited with code ${code} before the tests were over`;
+}

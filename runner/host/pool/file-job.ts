@@ -1,0 +1,151 @@
+import type { Doubt } from '../../../src/context/doubt.js';
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { realTime } from '../../../src/platform/real-time.js';
+import type { Emit, RunEvent } from '../../events/events.js';
+import { notRun, roundMs, runError, statusOf, type TestRef } from '../../events/report.js';
+import { type FileTask, type SuspectFailure, sharedSetupKey } from '../../protocol/messages.js';
+import { errorOfDeath } from './death.js';
+import type { Death } from './worker-process.js';
+
+function doubtAbout({ id, message, packages }: SuspectFailure): Doubt {
+  return {
+    code: 'shared-package',
+    message: `${id} passed in a new worker, having failed in one where other files had used ${packages.slice(0, 5).join(', ')}: ${message.split('\n', 1)[0]}`,
+    fix: 'have those files put back what they change in a package, or use --isolate; if none does, the test is flaky',
+  };
+}
+
+/** The account of one file's tests, over as many workers as it takes: each gets one outcome, and none runs twice. */
+export class FileJob {
+  /** Errors of the running test that its worker reported before the teardown. */
+  earlyErrors: ErrorData[] = [];
+  /** A worker that had run other files could not load it. */
+  needsNewWorker = false;
+  readonly file: string;
+  private readonly pending = new Map<string, TestRef>();
+  private readonly reported = new Set<string>();
+  private readonly brokenSetups: Record<string, ErrorData> = {};
+  private running: { test: TestRef; since: number } | undefined;
+  private started = false;
+  private resumed = false;
+  private gotOn = false;
+  private spentMs = 0;
+  private loadedAt = 0;
+  /** What a worker has told that may yet be told again by another. */
+  private held: RunEvent[] | undefined;
+  private suspect: SuspectFailure | undefined;
+
+  constructor(
+    private readonly whole: FileTask,
+    private readonly listener: Emit,
+    private readonly onDoubt: (doubt: Doubt, file: string) => void,
+  ) {
+    this.file = whole.file;
+  }
+
+  get task(): FileTask {
+    return this.resumed
+      ? { ...this.whole, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
+      : this.whole;
+  }
+
+  holdBack(): void {
+    if (!this.resumed) this.held = [];
+  }
+
+  /** Its worker has declined it. */
+  startOver(after: SuspectFailure | undefined): void {
+    this.needsNewWorker = true;
+    this.suspect = after;
+    if (this.held) this.pending.clear();
+    this.held = undefined;
+  }
+
+  private emit(event: RunEvent): void {
+    if (this.held) this.held.push(event);
+    else this.listener(event);
+  }
+
+  private release(): void {
+    for (const event of this.held ?? []) this.listener(event);
+    this.held = undefined;
+  }
+
+  /** Passes on a worker's event, without what a second load of the file repeats. */
+  take(event: RunEvent): void {
+    switch (event.type) {
+      case 'testStart':
+        this.running = { test: event.test, since: realTime.now() };
+        this.earlyErrors = [];
+        break;
+      case 'testEnd':
+        this.running = undefined;
+        this.pending.delete(event.outcome.id);
+        this.gotOn = true;
+        if (this.suspect?.id === event.outcome.id && event.outcome.status === 'passed')
+          this.onDoubt(doubtAbout(this.suspect), this.file);
+        break;
+      case 'fileStart':
+        this.gotOn = false;
+        this.loadedAt = realTime.now();
+        if (this.started) return;
+        this.started = true;
+        break;
+      case 'collected':
+        // Only the first load counts: names that are made up anew by each would never all have run.
+        if (this.resumed) return;
+        for (const test of event.tests) this.pending.set(test.id, test);
+        break;
+      case 'error':
+        if (this.resumed && this.reported.has(event.error.rendered)) return;
+        this.reported.add(event.error.rendered);
+        break;
+    }
+    this.emit(event);
+  }
+
+  /** Settles the running test of a worker that has ended. True if the rest of the file should run in another. */
+  survive(death: Death, interruption: string | undefined): boolean {
+    this.release();
+    const error = errorOfDeath(death, interruption);
+    const { running, file } = this;
+    this.spentMs += realTime.now() - this.loadedAt;
+    if (running) {
+      const { test, since } = running;
+      if (death.stage?.sharedSetup)
+        this.brokenSetups[sharedSetupKey(test.suite, death.stage)] = errorOfDeath({
+          ...death,
+          stage: { phase: 'body', limitMs: 0 },
+        });
+      this.fail(test, [...this.earlyErrors, error], {
+        durationMs: roundMs(realTime.now() - since),
+        attempts: 1,
+        output: death.output,
+      });
+    } else {
+      if (death.output) this.emit({ type: 'output', file, text: death.output });
+      this.emit({ type: 'error', file, error });
+    }
+    this.resumed = true;
+    // Without progress, another try would end the same way.
+    return this.pending.size > 0 && this.gotOn;
+  }
+
+  /** Gives every test that has no outcome yet its outcome. `stopReason` is set if the run is being cut short. */
+  close(durationMs: number, stopReason: string | undefined): void {
+    this.release();
+    if (!this.started) return;
+    for (const test of [...this.pending.values()]) {
+      if (stopReason !== undefined) this.take({ type: 'testEnd', outcome: notRun(test, stopReason) });
+      else
+        this.fail(test, [
+          runError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
+        ]);
+    }
+    this.emit({ type: 'fileEnd', file: this.file, durationMs: roundMs(this.spentMs + durationMs) });
+  }
+
+  private fail(test: TestRef, errors: ErrorData[], details = { durationMs: 0, attempts: 0, output: '' }): void {
+    this.take({ type: 'testEnd', outcome: { ...test, status: statusOf(errors), errors, ...details } });
+  }
+}

@@ -1,0 +1,195 @@
+import { availableParallelism } from 'node:os';
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { emitDoubt } from '../../events/doubt-event.js';
+import type { Emit, RunEvent } from '../../events/events.js';
+import { isUnsuccessful } from '../../events/report.js';
+import type { FileTask, Note, WorkerOptions } from '../../protocol/messages.js';
+import { FileJob } from './file-job.js';
+import { RunFixtures } from './run-fixtures.js';
+import type { WorkerProcess } from './worker-process.js';
+import type { SlotHolder } from './worker-slot.js';
+import { WorkerSlot } from './worker-slot.js';
+import type { Workers } from './workers.js';
+
+/** A worker takes about as long to start as this many quick files take to run. */
+const FILES_WORTH_A_WORKER = 25;
+/** Files that still wait after this long are not quick, and every core is put to work. */
+const RAMP_UP_MS = 300;
+/** Quick files are handed out ahead, so that a worker need not wait for the host between them. */
+const MOST_FILES_IN_HAND = 16;
+/** How long a step gets to react to Ctrl-C before its process is killed. */
+const REACTION_MS = 1500;
+
+export interface PoolSizing {
+  /** Chosen from the cores and the amount of work unless given. */
+  workers?: number;
+  /** Each worker runs one file. */
+  isolate?: boolean;
+  inspect?: boolean;
+  /** Each file is worth a worker's start. */
+  hasSlowFiles?: boolean;
+}
+
+export interface PoolOptions extends PoolSizing {
+  worker: WorkerOptions;
+  onNote: (note: Note) => void;
+  /** Settles when a file is ready to be loaded; undefined if it is already. */
+  whenReady?: (file: string) => Promise<unknown> | undefined;
+}
+
+export function poolSize(files: number, options: PoolSizing): { atFirst: number; most: number } {
+  const most = options.inspect ? 1 : (options.workers ?? availableParallelism());
+  const eager = options.workers !== undefined || options.isolate || options.hasSlowFiles;
+  return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
+}
+
+/** A pool only ever goes on to a later one of these. */
+type PoolState =
+  | { readonly name: 'running' }
+  /** No further test is begun: by `--bail`, or because no worker can start. */
+  | { readonly name: 'stopping' | 'unable to start'; readonly reason: string }
+  /** The running tests are ended too. */
+  | { readonly name: 'interrupted'; readonly reason: string; readonly by: string };
+
+/** Hands files to workers until none is left, and replaces the workers that end early. */
+export class Pool implements SlotHolder {
+  readonly runFixtures: RunFixtures;
+  private state: PoolState = { name: 'running' };
+  private readonly queue: FileJob[];
+  private readonly slots = new Set<WorkerSlot>();
+  private readonly most: number;
+  private wanted: number;
+  private hasSeenFailure = false;
+  private awaited: Promise<unknown> | undefined;
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    files: readonly FileTask[],
+    private readonly workers: Workers,
+    readonly options: PoolOptions,
+    private readonly listener: Emit,
+  ) {
+    this.queue = files.map(
+      (file) => new FileJob(file, this.emit, (doubt, about) => emitDoubt(this.emit, doubt, options.worker, about)),
+    );
+    ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
+    this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit, options.onNote);
+  }
+
+  readonly emit = (event: RunEvent): void => {
+    this.listener(event);
+    if (event.type !== 'error' && !(event.type === 'testEnd' && isUnsuccessful(event.outcome))) return;
+    this.hasSeenFailure = true;
+    if (this.options.worker.bail) this.stop('--bail ended the run');
+  };
+
+  get stopReason(): string | undefined {
+    return this.state.name === 'running' ? undefined : this.state.reason;
+  }
+
+  get interruption(): string | undefined {
+    return this.state.name === 'interrupted' ? this.state.by : undefined;
+  }
+
+  note(note: Note): void {
+    this.options.onNote(note);
+  }
+
+  /** Gives the files that were never begun. */
+  async run(): Promise<string[]> {
+    const rampUp = setTimeout(() => {
+      this.wanted = this.most;
+      this.schedule();
+    }, RAMP_UP_MS);
+    await new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+      this.schedule();
+    });
+    clearTimeout(rampUp);
+    for (const job of this.queue) job.close(0, this.stopReason);
+    await this.runFixtures.finish(this.hasSeenFailure);
+    return this.queue.map(({ file }) => file);
+  }
+
+  stop(reason: string): void {
+    if (this.state.name !== 'running') return;
+    this.state = { name: 'stopping', reason };
+    this.tellWorkers(reason, false);
+  }
+
+  interrupt(by: string): void {
+    if (this.state.name !== 'interrupted') this.state = { name: 'interrupted', reason: this.stopReason ?? by, by };
+    this.tellWorkers(by, true);
+    for (const worker of this.workers.alive) worker.hurry(REACTION_MS);
+  }
+
+  /** Each worker would say so, but once is enough. */
+  abandon(error: ErrorData): void {
+    if (this.state.name !== 'unable to start') this.emit({ type: 'error', error });
+    const reason = this.stopReason ?? 'the workers could not start';
+    if (this.state.name !== 'interrupted') this.state = { name: 'unable to start', reason };
+    this.tellWorkers(reason, false);
+  }
+
+  private tellWorkers(reason: string, interrupt: boolean): void {
+    for (const worker of this.workers.alive) worker.send({ type: 'stop', reason, interrupt });
+    // Not at once: a slot may be in the middle of giving its files back.
+    queueMicrotask(() => this.schedule());
+  }
+
+  putBack(jobs: readonly FileJob[]): void {
+    this.queue.unshift(...jobs);
+  }
+
+  release(slot: WorkerSlot): void {
+    this.slots.delete(slot);
+    this.schedule();
+  }
+
+  schedule(): void {
+    const { slots, queue, options } = this;
+    const waiting = (): number => (this.stopReason === undefined ? queue.length : 0);
+    const open = (): WorkerSlot[] => [...slots].filter(({ state }) => state !== 'retired');
+    const idle = (): WorkerSlot[] => open().filter(({ jobs }) => jobs.length === 0);
+    while (slots.size < this.wanted && waiting() > idle().length) this.addSlot();
+
+    const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
+    for (let held = 0; held < inHand; held++) {
+      for (const slot of open()) {
+        const next =
+          slot.jobs.length === held && waiting() > 0
+            ? queue.findIndex((job) => !job.needsNewWorker || slot.filesTaken === 0)
+            : -1;
+        if (next >= 0 && this.isReady(queue[next] as FileJob)) slot.give(queue.splice(next, 1)[0] as FileJob);
+      }
+    }
+    const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
+    if (waiting() === 0 && (idle().length > 0 || slots.size < this.wanted)) for (const slot of hoarding) slot.askBack();
+    for (const slot of open()) {
+      const canTakeNone =
+        options.isolate || (slot.jobs.length === 0 && waiting() > 0 && queue.every((job) => job.needsNewWorker));
+      const isSpent = canTakeNone && slot.filesTaken > 0;
+      if (isSpent || slot.jobs.length + waiting() + hoarding.length === 0) slot.retire();
+    }
+    if (slots.size === 0) this.onIdle?.();
+  }
+
+  private isReady({ file }: FileJob): boolean {
+    const pending = this.options.whenReady?.(file);
+    if (pending && pending !== this.awaited) void pending.then(() => this.schedule());
+    this.awaited = pending;
+    return pending === undefined;
+  }
+
+  private addSlot(): void {
+    const taken = new Set([...this.slots].map(({ id }) => id));
+    let id = 1;
+    while (taken.has(id)) id++;
+    this.slots.add(new WorkerSlot(id, this.boot(this.workers.start(id, this.options.inspect)), this));
+  }
+
+  private boot(worker: WorkerProcess): WorkerProcess {
+    worker.send({ type: 'start', options: this.options.worker });
+    return worker;
+  }
+}

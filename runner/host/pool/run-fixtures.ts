@@ -1,0 +1,92 @@
+import type { Emit } from '../../events/events.js';
+import type { FixtureReply, FixtureRequest, Message, Note } from '../../protocol/messages.js';
+import { errorOfDeath } from './death.js';
+import type { Death, WorkerProcess } from './worker-process.js';
+
+/** Has run-scoped fixtures built, once for all workers, by a worker that is started for that alone. */
+export class RunFixtures {
+  private builder: WorkerProcess | undefined;
+  private readonly waiting: { request: FixtureRequest; answer: (reply: FixtureReply) => void }[] = [];
+  /** Setups that ended their fixtures' worker, which another would fare no better with. */
+  private readonly fatal = new Map<string, FixtureReply>();
+  /** Fixtures that were handed out by a fixtures' worker that is gone; building them again would not be "once". */
+  private readonly provided = new Set<string>();
+  private onGone: (() => void) | undefined;
+
+  constructor(
+    private readonly startWorker: () => WorkerProcess,
+    private readonly emit: Emit,
+    private readonly onNote: (note: Note) => void,
+  ) {}
+
+  request(request: FixtureRequest): Promise<FixtureReply> {
+    return new Promise((answer) => {
+      if (this.waiting.push({ request, answer }) === 1) this.askNext();
+    });
+  }
+
+  async finish(failed: boolean): Promise<void> {
+    const { builder } = this;
+    if (!builder) return;
+    await new Promise<void>((resolve) => {
+      this.onGone = resolve;
+      builder.send({ type: 'finish', failed });
+    });
+  }
+
+  private askNext(): void {
+    const request = this.waiting[0]?.request;
+    if (!request) return;
+    const known = this.fatal.get(request.key);
+    if (known) {
+      this.answer(known);
+      return;
+    }
+    if (!this.builder) {
+      this.builder = this.startWorker();
+      this.builder.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
+    }
+    this.builder.send({ type: 'provide', request });
+  }
+
+  private answer(reply: FixtureReply): void {
+    this.waiting.shift()?.answer(reply);
+    this.askNext();
+  }
+
+  private take(message: Message): void {
+    const asked = this.waiting[0]?.request;
+    if (message.type === 'provided') {
+      if (asked && 'value' in message.reply) this.provided.add(asked.key);
+      this.answer(message.reply);
+    } else if (message.type === 'unfit') this.answer({ error: message.error });
+    else if (message.type === 'note') this.onNote(message.note);
+    else if (
+      message.type === 'error' ||
+      message.type === 'warning' ||
+      message.type === 'doubt' ||
+      message.type === 'output' ||
+      message.type === 'fixtureTimes'
+    )
+      this.emit(message);
+  }
+
+  private exited(death: Death | undefined): void {
+    this.builder = undefined;
+    const asked = this.waiting[0]?.request;
+    if (death) {
+      if (death.output) this.emit({ type: 'output', text: death.output });
+      if (!asked || this.provided.size > 0) this.emit({ type: 'error', error: errorOfDeath(death) });
+      const reply = {
+        error: errorOfDeath({
+          ...death,
+          stage: { phase: 'body', limitMs: 0, context: ["running the process of the 'run' fixtures"] },
+        }),
+      };
+      for (const key of [...this.provided, ...(asked ? [asked.key] : [])]) this.fatal.set(key, reply);
+      this.provided.clear();
+      if (asked && !this.onGone) this.answer(reply);
+    }
+    this.onGone?.();
+  }
+}

@@ -1,0 +1,238 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { MOST_OUTPUT_PRINTED } from '../../../src/context/limits.js';
+import { realTime } from '../../../src/platform/real-time.js';
+import { HAS_PROCESS_GROUPS, killTree } from '../../../src/platform/system.js';
+import type { Stage } from '../../../src/steps/stage.js';
+import { JsonLines } from '../../protocol/lines.js';
+import { COMMAND_FD, type Command, type Message, WAKE_FD } from '../../protocol/messages.js';
+import { readOutput } from '../../protocol/output-file.js';
+import { Decoder, type Line } from '../../protocol/wire.js';
+import { DEBUGGER_LINES, type Spinning, whereItSpins } from './spinning.js';
+
+/** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
+const GRACE_MS = 1000;
+const POLL_MS = 25;
+/** A package may be a thousand ES modules, and Node tells of none. */
+const SLOW_LOAD_FACTOR = 6;
+
+/** Why a worker ended before it had finished. */
+export interface Death {
+  /** The limit that it passed, if the host ended it. */
+  overranMs?: number;
+  spinning?: Spinning;
+  flooded?: boolean;
+  code?: number | null;
+  signal?: string | null;
+  /** It could not be started at all. */
+  failure?: Error;
+  /** What it was doing. */
+  stage?: Stage;
+  /** What it had printed that no event has carried. */
+  output: string;
+}
+
+export interface WorkerListener {
+  onMessage(message: Message): void;
+  /** `death` is absent if the worker finished in good order. */
+  onExit(death: Death | undefined): void;
+}
+
+export interface Launch {
+  args: string[];
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** The start of the names of its two files. */
+  filePrefix: string;
+  /** How long loading may go without progress; 0 is no limit. */
+  loadLimitMs: number;
+  /** A debugger may hold it for any time, and it prints where to attach. */
+  inspected?: boolean;
+}
+
+type ProcessState =
+  | 'working'
+  /** It has said that all is done, and has a moment to exit. */
+  | 'finished'
+  | 'gone';
+
+const chunk = Buffer.allocUnsafe(1 << 18);
+
+/** A child process that runs tests, and the deadline that the host keeps for it. */
+export class WorkerProcess {
+  readonly pid: number | undefined;
+  listener: WorkerListener = { onMessage: () => {}, onExit: () => {} };
+  private readonly child: ChildProcess;
+  private readonly socket: Socket | undefined;
+  private readonly journal: number;
+  private readonly output: number;
+  private readonly lines = new JsonLines<Line>();
+  private readonly decoder = new Decoder();
+  private readonly poll: NodeJS.Timeout;
+  private journalOffset = 0;
+  private readAt = 0;
+  private outputOffset = 0;
+  private stage: Stage | undefined;
+  private deadline: { at: number; limitMs: number } | undefined;
+  /** Why the host has killed it, if it has. */
+  private verdict: Partial<Death> | undefined;
+  private hurriedMs: number | undefined;
+  private state: ProcessState = 'working';
+
+  constructor(
+    private readonly launch: Launch,
+    onGone: (worker: WorkerProcess) => void,
+  ) {
+    this.journal = openSync(`${launch.filePrefix}.journal`, 'a+');
+    this.output = openSync(`${launch.filePrefix}.output`, 'a+');
+    // In a process group of its own, so that Ctrl-C reaches only the host, and what a test started can be ended with it.
+    this.child = spawn(process.execPath, launch.args, {
+      cwd: launch.cwd,
+      env: launch.env,
+      detached: HAS_PROCESS_GROUPS,
+      stdio: [
+        'ignore',
+        this.output,
+        launch.inspected ? 'inherit' : this.output,
+        'pipe',
+        this.journal,
+        ...(WAKE_FD === COMMAND_FD ? [] : ['pipe' as const]),
+      ],
+    });
+    this.pid = this.child.pid;
+    this.socket = this.child.stdio?.[COMMAND_FD] as Socket | undefined;
+    const waker = this.child.stdio?.at(WAKE_FD) as Socket | undefined;
+    waker?.on('data', () => this.readJournal());
+    for (const socket of new Set([this.socket, waker])) socket?.on('error', () => {});
+    this.poll = setInterval(() => this.check(), POLL_MS);
+    const end = (ending: Partial<Death>): void => {
+      if (this.state === 'gone') return;
+      this.kill();
+      clearInterval(this.poll);
+      this.readJournal();
+      const hasFinished = this.state === 'finished';
+      this.state = 'gone';
+      const { text } = readOutput(this.output, this.outputOffset);
+      for (const fd of [this.journal, this.output]) closeSync(fd);
+      this.socket?.destroy();
+      waker?.destroy();
+      onGone(this);
+      this.listener.onExit(
+        hasFinished
+          ? undefined
+          : {
+              ...ending,
+              ...this.verdict,
+              stage: this.stage,
+              output: this.verdict ? text.replace(DEBUGGER_LINES, '') : text,
+            },
+      );
+    };
+    this.child.on('exit', (code, signal) => end({ code, signal })).on('error', (failure) => end({ failure }));
+  }
+
+  send(command: Command): void {
+    // Commands that are sent together go as one write.
+    if (this.socket?.writableCorked === 0) {
+      this.socket.cork();
+      queueMicrotask(() => this.socket?.uncork());
+    }
+    this.socket?.write(`${JSON.stringify(command)}\n`);
+    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'giveBack') this.expectMore();
+  }
+
+  /** Ends the worker and all that it started. */
+  kill(): void {
+    if (this.state !== 'gone' && this.pid !== undefined) killTree(this.child);
+  }
+
+  /** Gives a step that has no time limit this long to react to an interruption. */
+  hurry(limitMs: number): void {
+    this.hurriedMs = limitMs;
+    if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < realTime.now() + limitMs)) return;
+    this.deadline = { at: realTime.now() + limitMs, limitMs };
+  }
+
+  private allow(limitMs: number, from: number = this.readAt): void {
+    const limited = limitMs > 0 && !this.launch.inspected;
+    this.deadline = limited ? { at: from + limitMs + GRACE_MS, limitMs } : undefined;
+  }
+
+  private check(): void {
+    if (this.verdict) return;
+    this.readJournal();
+    if (this.deadline && this.readAt > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
+    else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_PRINTED) > 0)
+      this.verdict = { flooded: true };
+    if (this.verdict?.overranMs !== undefined && this.hurriedMs === undefined && this.state === 'working')
+      void this.examine(this.verdict);
+    else if (this.verdict) this.kill();
+  }
+
+  /** Kills it once it has said where it is stuck. */
+  private async examine(verdict: Partial<Death>): Promise<void> {
+    // Only what it prints from now on, since a test may have printed anything.
+    const { size } = fstatSync(this.output);
+    const output = (): string => (this.state === 'gone' ? '' : readOutput(this.output, size).text);
+    const isStuck = (): boolean => this.state === 'gone' || fstatSync(this.journal).size === this.journalOffset;
+    verdict.spinning = await whereItSpins({ pid: this.pid as number, output, isStuck });
+    // Should it have come back meanwhile, it has told of the overrun itself.
+    if (!verdict.spinning && !isStuck()) this.verdict = undefined;
+    else this.kill();
+  }
+
+  private readJournal(): void {
+    for (let length = chunk.length; length === chunk.length; ) {
+      length = readSync(this.journal, chunk, 0, chunk.length, this.journalOffset);
+      this.journalOffset += length;
+      this.readAt = realTime.now();
+      if (length > 0)
+        for (const line of this.lines.push(chunk.subarray(0, length))) this.take(this.decoder.decode(line));
+    }
+  }
+
+  private take(message: Message): void {
+    const { loadLimitMs } = this.launch;
+    switch (message.type) {
+      case 'stage':
+        this.stage = message.stage;
+        this.allow(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
+        // The journal is read late, so the step that was interrupted may only be heard of now.
+        if (this.hurriedMs !== undefined) this.hurry(this.hurriedMs);
+        return;
+      case 'loading':
+        if (this.stage?.phase === 'load') this.allow(loadLimitMs * (message.isSlow ? SLOW_LOAD_FACTOR : 1));
+        return;
+      case 'outputRead':
+        this.outputOffset = message.offset;
+        return;
+      case 'finished':
+        this.state = 'finished';
+        this.deadline = { at: realTime.now() + GRACE_MS, limitMs: GRACE_MS };
+        break;
+      case 'fileEnd':
+      case 'declined':
+      case 'provided':
+      case 'answer':
+      case 'unfit':
+        this.stage = undefined;
+        this.deadline = undefined;
+        break;
+      case 'fileStart':
+        this.allow(loadLimitMs);
+        break;
+    }
+    this.listener.onMessage(message);
+  }
+
+  /** The worker has given back all that it had to do. */
+  expectNothing(): void {
+    if (!this.stage) this.deadline = undefined;
+  }
+
+  /** The worker has a command to take up, and code that an earlier test left behind may keep it from doing so. */
+  expectMore(): void {
+    if (!this.stage && !this.deadline) this.allow(this.launch.loadLimitMs, realTime.now());
+  }
+}

@@ -1,0 +1,142 @@
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import type { Emit, RunEvent } from '../../events/events.js';
+import type { Message, Note } from '../../protocol/messages.js';
+import { errorOfDeath } from './death.js';
+import type { FileJob } from './file-job.js';
+import type { RunFixtures } from './run-fixtures.js';
+import type { Death, WorkerProcess } from './worker-process.js';
+
+/** What a slot needs of its pool. */
+export interface SlotHolder {
+  readonly runFixtures: RunFixtures;
+  /** Why no further test is begun. */
+  readonly stopReason: string | undefined;
+  /** Set if running tests are being ended too. */
+  readonly interruption: string | undefined;
+  readonly emit: Emit;
+  note(note: Note): void;
+  putBack(jobs: readonly FileJob[]): void;
+  schedule(): void;
+  /** No worker can run anything. */
+  abandon(error: ErrorData): void;
+  release(slot: WorkerSlot): void;
+}
+
+type SlotState =
+  | 'open'
+  /** It has been asked for the files that it has not begun, and is yet to answer. */
+  | 'giving back'
+  /** It has been told to finish, and takes no more files. */
+  | 'retired';
+
+/** One worker as the pool sees it: the files that it has been given, the first of which it is running. */
+export class WorkerSlot {
+  jobs: FileJob[] = [];
+  state: SlotState = 'open';
+  filesTaken = 0;
+  private current: FileJob | undefined;
+  private filesBegun = 0;
+
+  constructor(
+    readonly id: number,
+    readonly worker: WorkerProcess,
+    private readonly pool: SlotHolder,
+  ) {
+    worker.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
+  }
+
+  give(job: FileJob): void {
+    this.jobs.push(job);
+    this.filesTaken++;
+    this.worker.send({ type: 'file', task: job.task });
+  }
+
+  /** Asks for the files that wait behind a slow one, because another worker has nothing to do. */
+  askBack(): void {
+    if (this.state !== 'open') return;
+    this.state = 'giving back';
+    this.worker.send({ type: 'giveBack' });
+  }
+
+  retire(): void {
+    if (this.state === 'retired') return;
+    this.state = 'retired';
+    this.worker.send({ type: 'finish', failed: false });
+  }
+
+  private take(message: Message): void {
+    const { pool, worker } = this;
+    switch (message.type) {
+      case 'finished':
+        return;
+      case 'note':
+        pool.note(message.note);
+        return;
+      case 'gaveBack': {
+        const returned = this.jobs.filter(({ file }) => message.files.includes(file));
+        this.jobs = this.jobs.filter((job) => !returned.includes(job));
+        if (this.state === 'giving back') this.state = 'open';
+        if (this.jobs.length === 0 && this.state === 'open') worker.expectNothing();
+        pool.putBack(returned);
+        pool.schedule();
+        return;
+      }
+      case 'unfit':
+        this.requeue();
+        pool.abandon(message.error);
+        return;
+      case 'spent':
+        pool.putBack(this.jobs.splice(1));
+        this.retire();
+        return;
+      case 'declined':
+        this.current?.startOver(message.after);
+        this.current = undefined;
+        this.requeue();
+        this.retire();
+        pool.schedule();
+        return;
+      case 'tentative':
+        this.current?.holdBack();
+        return;
+      case 'need':
+        void pool.runFixtures.request(message.request).then((reply) => worker.send({ type: 'provided', reply }));
+        return;
+      case 'beforeTeardown':
+        if (this.current) this.current.earlyErrors = message.errors;
+        return;
+      case 'fileEnd':
+        this.jobs.shift()?.close(message.durationMs, pool.stopReason);
+        this.current = undefined;
+        if (this.jobs.length > 0) worker.expectMore();
+        pool.schedule();
+        return;
+      case 'fileStart':
+        this.current = this.jobs[0];
+        this.filesBegun++;
+        break;
+    }
+    if (this.current) this.current.take(message as RunEvent);
+    else pool.emit(message as RunEvent);
+  }
+
+  private exited(death: Death | undefined): void {
+    const { pool, current } = this;
+    if (death && current) {
+      this.jobs.shift();
+      if (current.survive(death, pool.interruption) && pool.stopReason === undefined) this.jobs.unshift(current);
+      else current.close(0, pool.stopReason);
+    } else if (death) {
+      if (death.output) pool.emit({ type: 'output', text: death.output });
+      // A worker that never began a file would be followed by others that do no better.
+      if (this.filesBegun === 0) pool.abandon(errorOfDeath(death, pool.interruption));
+      else pool.emit({ type: 'error', error: errorOfDeath(death, pool.interruption) });
+    }
+    this.requeue();
+    pool.release(this);
+  }
+
+  private requeue(): void {
+    this.pool.putBack(this.jobs.splice(0));
+  }
+}

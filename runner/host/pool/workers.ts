@@ -1,0 +1,90 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { realPathOf, removeFolder } from '../../../src/platform/files.js';
+import { ownFolder } from '../../../src/platform/installation.js';
+import { describeThrown } from '../../../src/values/show.js';
+import { UsageError } from '../../config/usage-error.js';
+import { LOADER_VARIABLE } from '../../modules/loader/places.js';
+import type { LoaderSettings } from '../../modules/loader/settings.js';
+import { RESOLVE_FLAG } from '../../modules/loader/targets.js';
+import { DEBUGGER_FLAGS } from './spinning.js';
+import { Watchdog } from './watchdog.js';
+import { WorkerProcess } from './worker-process.js';
+
+/** Loading is given at least this long to get on to its next module, however short the tests' limit. */
+const SHORTEST_LOAD_LIMIT_MS = 5000;
+
+/** What a worker is started with. */
+export interface WorkerTerms {
+  readonly loader: LoaderSettings;
+  readonly timeout: number;
+  readonly nodeOptions?: readonly string[];
+}
+
+/** Starts the worker processes of one run, and sees to it that none of them, and none of their files, outlives it. */
+export class Workers {
+  readonly temporaryRoot: string;
+  readonly alive = new Set<WorkerProcess>();
+  private readonly watchdog: Watchdog;
+  private readonly env: NodeJS.ProcessEnv;
+  private readonly ahead = new Map<number, WorkerProcess>();
+  private started = 0;
+
+  constructor(private readonly terms: WorkerTerms) {
+    try {
+      this.temporaryRoot = realPathOf(mkdtempSync(join(tmpdir(), 'decotest-')));
+    } catch (thrown) {
+      throw new UsageError(
+        `cannot make a temporary folder (${describeThrown(thrown)}); set TMPDIR to one that is writable`,
+      );
+    }
+    this.watchdog = new Watchdog(this.temporaryRoot);
+    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(terms.loader) };
+  }
+
+  /** Starts workers before there is work for them, so that they boot while the host gets ready. */
+  startAhead(count: number): void {
+    for (let id = this.ahead.size + 1; id <= count; id++) this.ahead.set(id, this.start(id));
+  }
+
+  /** @param id Tells apart the workers that run side by side, from 1; a replacement takes its predecessor's. */
+  start(id: number, inspected = false): WorkerProcess {
+    const booted = this.ahead.get(id);
+    this.ahead.delete(id);
+    if (booted && this.alive.has(booted)) return booted;
+    const flags = [
+      RESOLVE_FLAG,
+      ...(this.terms.nodeOptions ?? []),
+      ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS),
+    ];
+    const launch = {
+      args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
+      cwd: this.terms.loader.root,
+      env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
+      filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
+      loadLimitMs: this.terms.timeout && Math.max(this.terms.timeout, SHORTEST_LOAD_LIMIT_MS),
+      inspected,
+    };
+    const worker = new WorkerProcess(launch, (gone) => {
+      this.alive.delete(gone);
+      if (gone.pid !== undefined) this.watchdog.forget(gone.pid);
+    });
+    this.alive.add(worker);
+    if (worker.pid !== undefined) this.watchdog.watch(worker.pid);
+    return worker;
+  }
+
+  close(): void {
+    for (const worker of this.alive) {
+      worker.kill();
+      if (worker.pid !== undefined) this.watchdog.forget(worker.pid);
+    }
+    this.watchdog.close();
+    try {
+      removeFolder(this.temporaryRoot);
+    } catch {
+      // What a test has left there that cannot be removed was reported by that test's teardown.
+    }
+  }
+}

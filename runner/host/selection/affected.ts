@@ -1,0 +1,56 @@
+import { basename, resolve } from 'node:path';
+import { isFile, readIfPresent, realPathOf } from '../../../src/platform/files.js';
+import { snapshotPathOf } from '../../../src/snapshots/file.js';
+import type { Resolved } from '../../config/options.js';
+import { listOf } from '../../config/options.js';
+import { ImportGraph } from './import-graph.js';
+
+/** Files that decide how every module is found or compiled. */
+const SHAPES_ALL =
+  /^(package\.json|[jt]sconfig.*\.json|decotest\.config\.\w+|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
+
+/** A tsconfig that another extends may have any name. */
+function shapesAll(path: string): boolean {
+  return (
+    SHAPES_ALL.test(basename(path)) ||
+    (path.endsWith('.json') && /"compilerOptions"\s*:/.test(readIfPresent(path) ?? ''))
+  );
+}
+
+/** The modules that every worker loads, whichever files it runs. */
+function commonModules({ root, settingsFile, import: imports, fixtures, foreign }: Resolved): string[] {
+  const named = [...listOf(settingsFile), ...listOf(imports), ...listOf(fixtures), ...(foreign?.commonFiles ?? [])].map(
+    (path) => resolve(root, path),
+  );
+  const spellings = named.flatMap((path) => [path, path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
+  return spellings.filter(isFile).map(realPathOf);
+}
+
+export function graphOf(files: readonly string[], options: Resolved): ImportGraph {
+  const graph = new ImportGraph(options);
+  graph.add([...commonModules(options), ...files.map((file) => realPathOf(resolve(options.root, file)))]);
+  return graph;
+}
+
+/** Whether the change reaches the settings, or something else that every file depends on. */
+export function affectsAll(changed: readonly string[], options: Resolved, graph: ImportGraph): boolean {
+  const affected = graph.dependentsOf(changed.map(realPathOf));
+  // No import names a manual mock.
+  if (options.foreign && changed.some((path) => /[\\/]__mocks__[\\/]/.test(path))) return true;
+  return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
+}
+
+/** The test files whose outcome may depend on the changed paths. */
+export function affectedFiles(
+  files: readonly string[],
+  changed: readonly string[],
+  options: Resolved,
+  graph = graphOf(files, options),
+): string[] {
+  if (affectsAll(changed, options, graph)) return [...files];
+  const affected = graph.dependentsOf(changed.map(realPathOf));
+  return files.filter((file) => {
+    const path = resolve(options.root, file);
+    return affected.has(realPathOf(path)) || affected.has(realPathOf(snapshotPathOf(path)));
+  });
+}

@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import { isFile, statOf } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import type { Resolved } from '../../config/options.js';
+import { listOf } from '../../config/options.js';
+import { parseShard } from '../../config/shard.js';
+import type { ReportData } from '../../events/report.js';
+import type { FilePart } from '../../protocol/messages.js';
+import { discover } from './discovery.js';
+import { resolveInRoot } from './patterns.js';
+import { splitFiles } from './shard.js';
+import type { TestSet } from './test-set.js';
+
+/** What a run is to run. */
+export interface Choice {
+  files: string[];
+  /** The files of which only some tests are wanted. */
+  readonly parts: Map<string, FilePart>;
+  /** What was asked for and could not be found. */
+  readonly problems: string[];
+  readonly warnings: string[];
+  /** What keeps tests of the files out of the run, in words. */
+  readonly narrowing: string[];
+  /** No test file that a search found has been left out. */
+  isEverything: boolean;
+  whyNoFile?: string;
+  shard?: ReportData['shard'];
+}
+
+/** What a run looks for in a file: all its tests, or these ids. With a filter, no id is certain to be looked for. */
+export type AskedFor = (file: string) => readonly string[] | 'all';
+
+export function askedForBy({ filter, tag }: Resolved, { parts }: Choice): AskedFor {
+  const isFiltered = listOf(filter).length + listOf(tag).length > 0;
+  return (file) => {
+    const part = parts.get(file);
+    return isFiltered || part?.lines ? [] : (part?.ids ?? 'all');
+  };
+}
+
+/** The files that the paths name, and the lines of those that are named only as `file:line`. */
+export function findFiles({
+  root,
+  files: given,
+  exclude,
+  foreign,
+}: Resolved): Pick<Choice, 'files' | 'problems' | 'parts'> {
+  const parts = new Map<string, { lines: number[] }>();
+  const whole: string[] = [];
+  for (const pattern of listOf(given)) {
+    const [, path, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(pattern) ?? [];
+    if (path === undefined || statOf(resolve(root, pattern)) || !isFile(resolve(root, path))) whole.push(pattern);
+    else {
+      const file = relativePath(resolveInRoot(root, path), root);
+      parts.set(file, { lines: [...(parts.get(file)?.lines ?? []), Number(line)] });
+    }
+  }
+  const { files, problems } =
+    whole.length > 0 || parts.size === 0
+      ? discover(root, whole, listOf(exclude), { foreign })
+      : { files: [], problems: [] };
+  for (const file of files) parts.delete(file);
+  return { files: [...files, ...parts.keys()].sort(), problems, parts };
+}
+
+/** What earlier runs have left that has a say in the choice. */
+export interface Stored {
+  readonly failed: TestSet;
+  /** The report that `--durations` names. */
+  readonly earlier?: ReportData;
+}
+
+/** @param only Narrows the run further, for a rerun. */
+export async function chooseTests(options: Resolved, stored: Stored, only?: TestSet): Promise<Choice> {
+  const { root, changed } = options;
+  const narrowing = [
+    ...listOf(options.filter).map((text) => `the filter \`${text}\``),
+    ...listOf(options.tag).map((text) => `the tag \`${text}\``),
+  ];
+  const isEverything = narrowing.length === 0 && !listOf(options.files).some((path) => isFile(resolve(root, path)));
+  const choice: Choice = { ...findFiles(options), warnings: [], narrowing, isEverything };
+  const keep = (files: string[], whyNone: string): void => {
+    if (files.length === 0 && choice.files.length > 0) choice.whyNoFile = whyNone;
+    choice.files = files;
+    choice.isEverything = false;
+  };
+  const keepTests = (tests: TestSet, words: string): void => {
+    keep(
+      choice.files.filter((file) => tests.has(file)),
+      `none of the files has ${words}`,
+    );
+    for (const [file, ids] of tests)
+      if (ids !== 'all') choice.parts.set(file, { ...choice.parts.get(file), ids: [...ids] });
+    narrowing.push(words);
+  };
+
+  // First, because what follows may differ from one machine to the next.
+  const shard = parseShard(options.shard);
+  if (shard) {
+    const shards = splitFiles(
+      choice.files,
+      shard.count,
+      new Map(stored.earlier?.files?.map(({ file, durationMs }) => [file, durationMs])),
+    );
+    choice.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
+    keep(shards[shard.index - 1] ?? [], `there are fewer files than shards, and shard ${options.shard} has none`);
+  }
+  if (changed) {
+    const reference = changed === true ? 'HEAD' : changed;
+    const [{ changedSince }, { affectedFiles }] = await Promise.all([
+      import('./git-changes.js'),
+      import('./affected.js'),
+    ]);
+    keep(
+      affectedFiles(choice.files, changedSince(reference, root), options),
+      `no test file imports what has changed since ${reference}`,
+    );
+  }
+  if (options.lastFailed) {
+    if (choice.files.some((file) => stored.failed.has(file)))
+      keepTests(stored.failed, 'the tests that failed last time');
+    else choice.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
+  }
+  if (only) keepTests(only, 'the tests to rerun');
+  if (choice.parts.size > 0) choice.isEverything = false;
+  return choice;
+}

@@ -1,0 +1,158 @@
+import { type Dirent, readdirSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { readIfPresent, statOf } from '../../../src/platform/files.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { withSlashes } from '../../../src/platform/system.js';
+import { relativePath } from '../../../src/source/location.js';
+import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
+import { describeThrown } from '../../../src/values/show.js';
+import type { ForeignSuite } from '../../config/foreign.js';
+import { Ignoring } from './git-ignore.js';
+import { nearestPattern } from './near-misses.js';
+import { globOf, resolveInRoot, splitPattern } from './patterns.js';
+
+const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
+
+const SCRIPT = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
+
+export interface Discovery {
+  /** Relative to the root, sorted. */
+  files: string[];
+  /** What was asked for and could not be found or read. */
+  problems: string[];
+}
+
+export function isSkippedFolder(name: string): boolean {
+  return name === 'node_modules' || name === 'dist' || name[0] === '.';
+}
+
+interface Seeking {
+  /** Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
+  readonly seeksSources?: boolean;
+  /** Says which of a folder's files are tests, apart from decotest's own. */
+  readonly foreign?: ForeignSuite;
+}
+
+/** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
+export function discover(
+  root: string,
+  patterns: readonly string[],
+  exclude: readonly string[] = [],
+  { seeksSources = false, foreign }: Seeking = {},
+): Discovery {
+  const byRealPath = new Map<string, string>();
+  const problems: string[] = [];
+  const excluded =
+    exclude.length > 0
+      ? picomatch()(
+          exclude.map((pattern) => globOf(root, pattern)).flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]),
+          { dot: true },
+        )
+      : undefined;
+
+  for (const pattern of patterns.length > 0 ? patterns : ['.']) {
+    const path = resolveInRoot(root, pattern);
+    const stats = statOf(path);
+    let found: Found[] = [];
+    if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
+    else if (stats && foreign)
+      found = [
+        ...foreign.testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
+        ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
+      ];
+    else if (stats) found = walk(path, root, isTestFile, problems);
+    else if (picomatch().scan(withSlashes(pattern)).isGlob) {
+      const { base, glob } = splitPattern(root, pattern);
+      const matches = picomatch()(glob, { dot: seeksSources });
+      const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
+      if (statOf(base)?.isDirectory()) found = walk(base, root, isWanted, problems, seeksSources);
+    }
+    // `exclude` does not apply to what is named on purpose.
+    const isNamed = stats && excluded?.(relativePath(path, root) || '.');
+    if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
+    if (found.length === 0) {
+      const start = stats ? path : root;
+      const scripts = seeksSources || stats?.isFile() ? [] : walk(start, root, (file) => SCRIPT.test(file), []);
+      const near = nearestPattern(
+        stats ? undefined : withSlashes(pattern),
+        scripts
+          .map((file) => relativePath(file.path, root))
+          .filter((file) => !excluded?.(file))
+          .sort(),
+        stats ? relativePath(path, root) : '',
+      );
+      problems.push(nothingFound(pattern, stats !== undefined, foreign !== undefined, near));
+    }
+    for (const { path, realPath } of found) {
+      if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));
+    }
+  }
+  return { files: [...byRealPath.values()].sort(), problems };
+}
+
+function nothingFound(pattern: string, isFolder: boolean, isForeign: boolean, near: string | undefined): string {
+  const guess = near ? `; did you mean \`${near}\`?` : '';
+  if (!isFolder)
+    return `no file matches \`${pattern}\`${guess || '; check the path, or use --filter to choose tests by name'}`;
+  const where = pattern === '.' ? '' : ` in \`${pattern}\``;
+  if (isForeign)
+    return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob${guess}`;
+  return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores${guess}`;
+}
+
+interface Found {
+  path: string;
+  realPath: string;
+}
+
+function walk(
+  start: string,
+  root: string,
+  wanted: (file: string) => boolean,
+  problems: string[],
+  seeksSources = false,
+): Found[] {
+  const found: Found[] = [];
+  const visit = (
+    folder: string,
+    realFolder: string,
+    outer: Ignoring,
+    above: readonly string[],
+    how: 'start' | 'link' | 'folder',
+  ): void => {
+    let entries: Dirent[];
+    try {
+      entries = readdirSync(folder, { withFileTypes: true });
+    } catch (thrown) {
+      problems.push(
+        `cannot look for tests in \`${relativePath(folder, root)}\` (${describeThrown(thrown)}); make it readable, or list it in .gitignore`,
+      );
+      return;
+    }
+    const ignoring = outer.within(
+      folder,
+      entries.map(({ name }) => name),
+      how,
+    );
+    for (const entry of entries) {
+      const path = join(folder, entry.name);
+      const target = entry.isSymbolicLink() ? statOf(path) : entry;
+      const isFolder = target?.isDirectory() ?? false;
+      const isEntered = seeksSources && folder !== root && entry.name !== 'node_modules' && entry.name !== '.git';
+      if (isFolder ? isSkippedFolder(entry.name) && !isEntered : entry.name[0] === '.' || !wanted(path)) continue;
+      const isBuilt = seeksSources && !isFolder && !/\.[cm]?tsx?$/.test(path);
+      if (isBuilt && relativePath(folder, start).split('/').some(isSkippedFolder)) continue;
+      if (ignoring.ignores(path, entry.isDirectory())) continue;
+      if (!target)
+        problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
+      if (!isFolder && !target?.isFile()) continue;
+      const realPath = entry.isSymbolicLink() ? realpathSync.native(path) : join(realFolder, entry.name);
+      if (!isFolder) found.push({ path, realPath });
+      else if (!above.includes(realPath))
+        visit(path, realPath, ignoring, [...above, realPath], entry.isSymbolicLink() ? 'link' : 'folder');
+    }
+  };
+  const realStart = realpathSync.native(start);
+  visit(start, realStart, Ignoring.at(start, root), [realStart], 'start');
+  return found;
+}

@@ -1,0 +1,135 @@
+import { realpathSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { findUp, isFile, statOf } from '../../../src/platform/files.js';
+import { isOwnFile } from '../../../src/platform/installation.js';
+import { isDependency } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
+import type { Resolved } from '../../config/options.js';
+import { aliasesOf } from '../../modules/resolver/aliases.js';
+import { isPath, SpecifierResolver } from '../../modules/resolver/resolve.js';
+import { Projects } from '../../modules/resolver/tsconfig.js';
+
+// Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
+// Each looks ahead, so that a false match cannot swallow a true one.
+const IMPORT = /\b(?:from|import|require|URL)(?=\s*\(?\s*(?:\/\*.*?\*\/\s*)?(['"`])((?:(?!\1)[^\n]){1,500})\1)/g;
+const RELATIVE_PATH = /(['"`])(?=(\.\.?\/(?:(?!\1)[^\n]){1,500})\1)/g;
+const TYPE_IMPORT =
+  /\b(?:import|export)\s+type\s*(?:\{[^}]*\}|\*(?:\s*as\s+[\w$]+)?|\s(?!from\b)[\w$]+)\s*from\s*(['"]).*?\1/g;
+const COMPUTED_IMPORT =
+  /(?<![.\w$])(?:import|require)\((?!\s*(?:\/\*.*?\*\/\s*)?(?:'[^']*'|"[^"]*"|`[^`$]*`)\s*[,)])(?!\))/;
+const SCRIPT = /\.[cm]?[jt]sx?$/;
+
+interface Imports {
+  readonly files: string[];
+  /** Linked packages whose entry cannot be told. */
+  readonly folders: string[];
+  /** The last names of the specifiers that lead nowhere, as those of a deleted file do. */
+  readonly missing: string[];
+  /** It has an `import(name)`, which could load anything. */
+  isComputed: boolean;
+}
+
+function stemOf(path: string): string {
+  return basename(path).replace(/\.([cm]?[jt]sx?|json)$/, '');
+}
+
+/** Who imports what in the project as it is now, read from the sources. Installed packages are left out. */
+export class ImportGraph {
+  private readonly imports = new Map<string, Imports>();
+  private readonly resolver: SpecifierResolver;
+
+  constructor(options: Resolved) {
+    this.resolver = new SpecifierResolver(
+      new Projects(options.foreign?.dialect.compilations),
+      options.root,
+      aliasesOf(options),
+    );
+  }
+
+  /** All that has been reached so far. */
+  get files(): string[] {
+    return [...this.imports.keys()];
+  }
+
+  /** Reads all that the entries lead to. */
+  add(entries: readonly string[]): void {
+    const pending = [...entries];
+    for (let file = pending.pop(); file !== undefined; file = pending.pop()) {
+      if (this.imports.has(file)) continue;
+      const imports = this.read(file);
+      this.imports.set(file, imports);
+      pending.push(...imports.files);
+    }
+  }
+
+  /** Reads these again. Only for files that have changed in place: a new one may change what others' imports mean. */
+  refresh(files: readonly string[]): void {
+    this.add(files.filter((file) => this.imports.delete(file)));
+  }
+
+  /** The changed files, and all that import one of them, however indirectly. */
+  dependentsOf(changed: readonly string[]): Set<string> {
+    const deleted = new Set(
+      changed
+        .filter((file) => !isFile(file))
+        .flatMap((file) => [stemOf(file), ...(stemOf(file) === 'index' ? [basename(dirname(file)), '.', '..'] : [])]),
+    );
+    const anyModule = changed.some((file) => SCRIPT.test(file) || file.endsWith('.json'));
+    // A submodule or a link stands for all that is in it, and a deleted `a.ts` may have hidden `a.js` or `a/index.ts`.
+    const prefixes = changed.flatMap((path) => {
+      const stats = statOf(path);
+      const stem = join(dirname(path), stemOf(path));
+      return stats?.isDirectory() ? realpathSync.native(path) + sep : stats ? [] : [`${stem}.`, join(stem, 'index.')];
+    });
+    const isBehind = (file: string): boolean =>
+      prefixes.some(
+        (prefix) => file.startsWith(prefix) && (prefix.endsWith(sep) || /^\w+$/.test(file.slice(prefix.length))),
+      );
+    const importers = new Map<string, string[]>();
+    const affected = new Set(changed);
+    for (const [file, { files, folders, missing, isComputed }] of this.imports) {
+      for (const imported of files) {
+        if (!importers.has(imported)) importers.set(imported, []);
+        importers.get(imported)?.push(file);
+      }
+      const inFolder = folders.some((folder) => changed.some((other) => other.startsWith(folder + sep)));
+      if (inFolder || isBehind(file) || (isComputed && anyModule) || missing.some((stem) => deleted.has(stem)))
+        affected.add(file);
+    }
+    for (const file of affected) for (const importer of importers.get(file) ?? []) affected.add(importer);
+    return affected;
+  }
+
+  private read(file: string): Imports {
+    const imports: Imports = { files: [], folders: [], missing: [], isComputed: false };
+    const text = SCRIPT.test(file) && isFile(file) ? readSource(file).replace(TYPE_IMPORT, '') : '';
+    imports.isComputed = COMPUTED_IMPORT.test(text);
+    for (const [, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
+      const specifier = given.replace(/\?.*/, '');
+      if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
+      const found = this.find(specifier, file);
+      const installed =
+        found || isPath(specifier)
+          ? undefined
+          : findUp(dirname(file), `node_modules/${/^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0]}`);
+      const target = found ?? (installed && realpathSync.native(installed));
+      if (!target) imports.missing.push(stemOf(specifier));
+      else if (!isDependency(target) && !isOwnFile(target)) (found ? imports.files : imports.folders).push(target);
+    }
+    return imports;
+  }
+
+  private find(specifier: string, importer: string): string | undefined {
+    // `new URL('data.txt', import.meta.url)` needs no dot before it.
+    const beside = resolve(dirname(importer), specifier);
+    try {
+      return (
+        this.resolver.find(specifier, importer) ??
+        (isFile(beside) ? beside : createRequire(importer).resolve(specifier))
+      );
+    } catch (thrown) {
+      return this.resolver.recover(thrown) ?? (isFile(beside) ? beside : undefined);
+    }
+  }
+}

@@ -1,0 +1,136 @@
+import type { Class, MethodDefinition, Node } from 'oxc-parser';
+import { memberId } from '../../../decorators/metadata.js';
+import { classesIn, isClassNode, keyOf } from '../../../src/source/nodes.js';
+import type { SourceFile } from '../../../src/source/syntax.js';
+import type { Constants } from './constants.js';
+import type { Located, Meaning } from './modules.js';
+
+/** A decorator's options. Undefined if they are not spelled out. */
+export type Options = ReadonlyMap<string, Located> | undefined;
+
+/** A test or a fixture, as its source describes it. */
+export interface MethodShape {
+  readonly owner: ClassShape;
+  readonly node: MethodDefinition;
+  readonly key: string;
+  readonly isStatic: boolean;
+  readonly role: 'test' | 'fixture';
+  readonly options: Options;
+  /** The argument of each `@cases`, and of each `@matrix`. */
+  readonly cases: readonly Meaning[];
+  readonly matrices: readonly Meaning[];
+}
+
+export interface ClassShape extends Located<Class> {
+  base?: ClassShape;
+  /** It may have fixtures that cannot be seen from here, so no name is certain to be unknown. */
+  isOpen: boolean;
+  /** The options of `@suite`, if it has that. */
+  suite?: Options;
+  readonly methods: MethodShape[];
+  /** Methods with a decorator of the user's, which may make them fixtures. */
+  readonly doubtful: string[];
+}
+
+/** The class and its bases, nearest first. */
+export function lineageOf(shape: ClassShape): ClassShape[] {
+  return [shape, ...(shape.base ? lineageOf(shape.base) : [])];
+}
+
+/** The tests and fixtures that count: an override takes the place of what it overrides. */
+export function effectiveMethods(shape: ClassShape | undefined): Map<string, MethodShape> {
+  const methods = shape
+    ? lineageOf(shape)
+        .flatMap((level) => level.methods)
+        .reverse()
+    : [];
+  return new Map(methods.map((method) => [memberId(method), method]));
+}
+
+/** Reads from the source what decotest's decorators would record. */
+export class ClassReader {
+  private readonly shapes = new Map<Class, ClassShape>();
+  private readonly unfinished = new Set<ClassShape>();
+
+  constructor(readonly constants: Constants) {}
+
+  classOf(start: Meaning): ClassShape | undefined {
+    const found = this.constants.syntax(start);
+    if (!found) return undefined;
+    const { node, source } = found;
+    if (isClassNode(node)) return this.shapes.get(node) ?? this.read({ node, source });
+    if (node.type !== 'CallExpression') return undefined;
+    // A mixin or a factory: a function with one class in it, which may extend the argument.
+    const callee = this.constants.syntax({ node: node.callee, source });
+    const [made, ...others] = callee ? classesIn(callee.source, callee.node) : [];
+    if (!callee || !made || others.length > 0 || !('params' in callee.node) || !Array.isArray(callee.node.params))
+      return undefined;
+    const { superClass } = made.node;
+    const index = (callee.node.params as Node[]).findIndex(
+      (param) => param.type === 'Identifier' && superClass?.type === 'Identifier' && param.name === superClass.name,
+    );
+    const argument = node.arguments[index];
+    return argument ? this.read(made, { node: argument, source }) : this.classOf(made);
+  }
+
+  private read({ node, source }: Located<Class>, givenBase?: Located): ClassShape {
+    // Compiled code has lost its decorators.
+    const isCompiled = /\b__(esD|d)ecorate/.test(source.text) || /\.d\.[cm]?ts$/.test(source.file);
+    const shape: ClassShape = { node, source, isOpen: isCompiled, methods: [], doubtful: [] };
+    if (!givenBase) this.shapes.set(node, shape);
+    if (node.superClass) {
+      this.unfinished.add(shape);
+      const base = this.classOf(givenBase ?? { node: node.superClass, source });
+      if (base && !this.unfinished.has(base)) shape.base = base;
+      else shape.isOpen = true;
+      this.unfinished.delete(shape);
+    }
+    const suite = this.usesOn(node, source).find((use) => use?.name === 'suite');
+    if (suite) shape.suite = this.optionsOf(suite.args);
+    if (suite && !shape.suite) shape.isOpen = true;
+
+    const inherited = effectiveMethods(shape.base);
+    for (const member of node.body.body)
+      if (member.type === 'MethodDefinition' && member.value.body) this.addMethod(shape, member, inherited);
+    return shape;
+  }
+
+  private addMethod(owner: ClassShape, node: MethodDefinition, inherited: ReadonlyMap<string, MethodShape>): void {
+    const uses = this.usesOn(node, owner.source);
+    const key = keyOf(node);
+    if (key === undefined) {
+      owner.isOpen ||= uses.length > 0;
+      return;
+    }
+    const marker = uses.find((use) => use && /^(fixture|test|testWithFixtures)$/.test(use.name));
+    const base = marker ? undefined : inherited.get(memberId({ key, isStatic: node.static }));
+    const role = marker ? (marker.name === 'fixture' ? 'fixture' : 'test') : base?.role;
+    if (!role) {
+      if (uses.includes(undefined)) owner.doubtful.push(key);
+      return;
+    }
+    const tables = (name: string, fallback: readonly Meaning[] = []): readonly Meaning[] => {
+      const own = uses.filter((use) => use?.name === name).map((use) => use?.args[0]);
+      return own.length > 0 ? own : fallback;
+    };
+    const options = marker ? this.optionsOf(marker.args) : base?.options;
+    owner.methods.push({
+      owner,
+      node,
+      key,
+      isStatic: node.static,
+      role,
+      options,
+      cases: tables('cases', base?.cases),
+      matrices: tables('matrix', base?.matrices),
+    });
+  }
+
+  private usesOn({ decorators }: Class | MethodDefinition, source: SourceFile): ReturnType<Constants['ownUse']>[] {
+    return decorators.map(({ expression }) => this.constants.ownUse({ node: expression, source }));
+  }
+
+  private optionsOf([given]: Located[]): Options {
+    return given ? this.constants.fields(given) : new Map();
+  }
+}

@@ -1,0 +1,107 @@
+// The doubts that the source alone gives reason for.
+import { dirname, join } from 'node:path';
+import type { Node } from 'oxc-parser';
+import { HOOK_NAMES, unusedHook } from '../../../decorators/unused-hooks.js';
+import type { Doubt } from '../../../src/context/doubt.js';
+import { keyOf, nameOf } from '../../../src/source/nodes.js';
+import type { SourceFile } from '../../../src/source/syntax.js';
+import { type ClassShape, lineageOf } from './classes.js';
+import type { TypeScript } from './compilers.js';
+import type { Constants } from './constants.js';
+import type { Located } from './modules.js';
+import { locationOf } from './parameters.js';
+import { isTyped } from './probes.js';
+import { configFor } from './types.js';
+
+function hookName(member: Node): string | undefined {
+  const isField = member.type === 'PropertyDefinition' && member.value?.type.endsWith('FunctionExpression');
+  const isMethod = member.type === 'MethodDefinition' && member.kind === 'method' && member.value.body;
+  const key = (isField || isMethod) && member.decorators.length === 0 ? keyOf(member) : undefined;
+  return key !== undefined && HOOK_NAMES.includes(key) ? key : undefined;
+}
+
+/** The hooks of a test class that nothing in the files of its lineage names, apart from other hooks. */
+export function unusedHooks(shape: ClassShape): Doubt[] {
+  const lineage = lineageOf(shape);
+  if (lineage.some(({ isOpen }) => isOpen)) return [];
+  const used = new Set<string | undefined>(lineage.flatMap(({ methods }) => methods.map(({ key }) => key)));
+  for (const source of new Set(lineage.map((level) => level.source))) {
+    source.walk((node) => {
+      if (node.type === 'MemberExpression') used.add(nameOf(node.property));
+      return hookName(node) === undefined;
+    });
+  }
+  return lineage.flatMap(({ node, source }) =>
+    node.body.body.flatMap((member) => {
+      const key = hookName(member);
+      if (key === undefined || used.has(key) || !('key' in member)) return [];
+      const location = locationOf({ node: member.key, source });
+      return { ...unusedHook(node.id?.name ?? 'the class', { key, isStatic: member.static }), location };
+    }),
+  );
+}
+
+/** Too few arguments, to the compiler, if the probe can give both undefined and something that it has found. */
+const PROBE_JUDGE = `
+type __Gives<F> = F extends () => infer R ? Awaited<R> : never;
+type __Found<R> = Exclude<R, void | null | false | import('decotest').TestResult<never>>;
+type __MayFindNothing<R> = unknown extends R ? false : [Extract<R, undefined>] extends [never] ? false : [__Found<R>] extends [never] ? false : true;
+declare function __probe<F>(probe: F): (...flag: __MayFindNothing<__Gives<F>> extends true ? [0] : []) => F;
+`;
+const TOO_FEW_ARGUMENTS = 2554;
+
+function probesIn(source: SourceFile, constants: Constants): Located[] {
+  const probes: Located[] = [];
+  source.walk((node) => {
+    const [probe] = node.type === 'CallExpression' ? node.arguments : [];
+    const callee = node.type === 'CallExpression' && probe && constants.follow({ node: node.callee, source });
+    if (probe && callee && 'own' in callee && callee.own === 'eventually') probes.push({ node: probe, source });
+    // One inside another is left to the next check, when the outer one has been mended.
+    return !probes.some((known) => known.node === node);
+  });
+  return probes.filter(({ node }) => node.type !== 'SpreadElement');
+}
+
+/** The probes of `eventually`, in files that share a tsconfig, which pass by finding nothing. */
+export async function emptyProbes(
+  sources: readonly SourceFile[],
+  constants: Constants,
+  tsconfig: string | undefined,
+  root: string,
+  typescript: TypeScript,
+): Promise<Doubt[]> {
+  const texts = new Map<string, string>();
+  const asked: { probe: Located; start: number }[] = [];
+  for (const source of sources.filter((source) => isTyped(source) && source.text.includes('eventually'))) {
+    let [text, from] = ['', 0];
+    for (const probe of probesIn(source, constants)) {
+      const { start, end } = probe.node;
+      text += source.text.slice(from, start);
+      asked.push({ probe, start: text.length });
+      text += `__probe(${source.text.slice(start, end)})()`;
+      from = end;
+    }
+    if (from > 0) texts.set(source.file, text + source.text.slice(from) + PROBE_JUDGE);
+  }
+  if (texts.size === 0) return [];
+
+  const files = [...texts.keys()];
+  const folder = tsconfig === undefined ? root : dirname(tsconfig);
+  const configFile = join(folder, '__decotest-check.json');
+  // Without these, `find` and `rows[0]` seem always to find something.
+  const stricter = { strictNullChecks: true, noUncheckedIndexedAccess: true };
+  texts.set(configFile, JSON.stringify(configFor(tsconfig, folder, files, typescript.version, stricter)));
+  const diagnostics = await typescript.diagnose({ configFile, texts, files });
+  return asked
+    .filter(({ probe, start }) =>
+      diagnostics.some(
+        ({ file, offset, code }) => code === TOO_FEW_ARGUMENTS && file === probe.source.file && offset === start,
+      ),
+    )
+    .map(({ probe }) => ({
+      code: 'empty-probe',
+      message: 'this probe of eventually() gives undefined when it finds nothing, and undefined passes',
+      fix: 'use until(probe), which waits for a truthy value and gives it',
+      location: locationOf(probe),
+    }));
+}

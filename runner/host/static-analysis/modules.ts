@@ -1,0 +1,146 @@
+import { createRequire } from 'node:module';
+import type { Node } from 'oxc-parser';
+import { isDependency } from '../../../src/source/location.js';
+import { nameOf } from '../../../src/source/nodes.js';
+import { readSource, SourceFile } from '../../../src/source/syntax.js';
+import type { SpecifierResolver } from '../../modules/resolver/resolve.js';
+
+/** A piece of syntax, and the file that gives its names their meaning. */
+export interface Located<Syntax extends Node = Node> {
+  readonly node: Syntax;
+  readonly source: SourceFile;
+}
+
+/** What a name leads to: syntax in the project, an export of decotest, or all of a module. Undefined is "cannot tell". */
+export type Meaning = Located | { readonly own: string } | { readonly module: SourceFile | 'decotest' } | undefined;
+
+/** The project's modules, read but never run, and the links between their top-level names. */
+export class Modules {
+  private readonly sources = new Map<string, SourceFile | undefined>();
+
+  constructor(private readonly resolver: SpecifierResolver) {}
+
+  /** The project's modules that have been read so far. */
+  get known(): SourceFile[] {
+    return [...this.sources.values()].filter((source) => source !== undefined);
+  }
+
+  read(file: string): SourceFile | undefined {
+    if (!this.sources.has(file)) {
+      const isReadable = /\.[cm]?[jt]sx?$/.test(file) && !isDependency(file);
+      this.sources.set(file, isReadable ? new SourceFile(file, readSource(file)) : undefined);
+    }
+    return this.sources.get(file);
+  }
+
+  imported(specifier: string, importer: string): SourceFile | 'decotest' | undefined {
+    if (specifier === 'decotest') return specifier;
+    try {
+      return this.read(this.resolver.find(specifier, importer) ?? createRequire(importer).resolve(specifier));
+    } catch (thrown) {
+      const recovered = this.resolver.recover(thrown);
+      return recovered === undefined ? undefined : this.read(recovered);
+    }
+  }
+
+  whole(specifier: string, { file }: SourceFile): Meaning {
+    const module = this.imported(specifier, file);
+    return module && { module };
+  }
+
+  /** The class, function, constant or import that a name stands for at the top level of a file. */
+  binding(source: SourceFile, name: string, seen = new Set<string>()): Meaning {
+    for (const statement of source.program.body) {
+      if (statement.type === 'ImportDeclaration') {
+        const specifier = statement.specifiers.find(({ local }) => local.name === name);
+        const module = specifier && this.imported(statement.source.value, source.file);
+        if (!specifier) continue;
+        if (specifier.type === 'ImportNamespaceSpecifier') return module && { module };
+        return this.exported(
+          module,
+          specifier.type === 'ImportSpecifier' ? (nameOf(specifier.imported) ?? '') : 'default',
+          seen,
+        );
+      }
+      if (statement.type === 'TSImportEqualsDeclaration' && statement.id.name === name) {
+        const { moduleReference: reference } = statement;
+        return reference.type === 'TSExternalModuleReference'
+          ? this.whole(reference.expression.value, source)
+          : undefined;
+      }
+      const node = 'declaration' in statement ? statement.declaration : statement;
+      if ((node?.type === 'ClassDeclaration' || node?.type === 'FunctionDeclaration') && node.id?.name === name)
+        return { node, source };
+      const constants = node?.type === 'VariableDeclaration' && node.kind === 'const' ? node.declarations : [];
+      const init = constants.find(({ id }) => nameOf(id) === name)?.init;
+      if (init) return { node: init, source };
+      for (const { id, init: object } of constants) {
+        // `const { test } = all` means `all.test`.
+        const field =
+          id.type === 'ObjectPattern'
+            ? id.properties.find((part) => part.type === 'Property' && nameOf(part.value) === name)
+            : undefined;
+        if (field?.type === 'Property' && object) {
+          return {
+            node: { ...field, type: 'MemberExpression', object, property: field.key } as unknown as Node,
+            source,
+          };
+        }
+      }
+    }
+    return undefined;
+  }
+
+  exported(module: SourceFile | 'decotest' | undefined, name: string, seen = new Set<string>()): Meaning {
+    if (module === 'decotest') return OWN_NAMES.has(name) ? { own: name } : undefined;
+    if (!module || seen.has(`${module.file} ${name}`)) return undefined;
+    seen.add(`${module.file} ${name}`);
+    const direct = this.exportsOf(module).get(name);
+    if (direct) return direct(seen);
+    for (const other of this.starsOf(module)) {
+      const meaning = name === 'default' ? undefined : this.exported(other, name, seen);
+      if (meaning) return meaning;
+    }
+    return undefined;
+  }
+
+  allExports(module: SourceFile, seen = new Set<SourceFile>()): Meaning[] {
+    if (seen.has(module)) return [];
+    seen.add(module);
+    const starred = this.starsOf(module).flatMap((other) =>
+      other instanceof SourceFile ? this.allExports(other, seen) : [],
+    );
+    return [...[...this.exportsOf(module).values()].map((follow) => follow(new Set())), ...starred];
+  }
+
+  private starsOf({ program, file }: SourceFile): ReturnType<Modules['imported']>[] {
+    return program.body.flatMap((node) =>
+      node.type === 'ExportAllDeclaration' && !node.exported ? [this.imported(node.source.value, file)] : [],
+    );
+  }
+
+  private exportsOf(source: SourceFile): Map<string | undefined, (seen: Set<string>) => Meaning> {
+    const exports = new Map<string | undefined, (seen: Set<string>) => Meaning>();
+    for (const statement of source.program.body) {
+      if (statement.type === 'ExportDefaultDeclaration')
+        exports.set('default', () => ({ node: statement.declaration, source }));
+      if (statement.type !== 'ExportNamedDeclaration') continue;
+      const { declaration, specifiers, source: from } = statement;
+      const declared =
+        declaration?.type === 'VariableDeclaration' ? declaration.declarations : declaration ? [declaration] : [];
+      for (const name of declared.map((node) => ('id' in node && nameOf(node.id)) || ''))
+        exports.set(name, (seen) => this.binding(source, name, seen));
+      for (const { local, exported } of specifiers) {
+        const name = nameOf(local) ?? '';
+        exports.set(nameOf(exported), (seen) =>
+          from ? this.exported(this.imported(from.value, source.file), name, seen) : this.binding(source, name, seen),
+        );
+      }
+    }
+    return exports;
+  }
+}
+
+const OWN_NAMES = new Set(
+  'fixture test testWithFixtures suite cases matrix skip skipIf only shouldFail defineConfig eventually'.split(' '),
+);

@@ -1,0 +1,141 @@
+import type { Node } from 'oxc-parser';
+import { axisOf, unusedAxis } from '../../../decorators/variants.js';
+import { parameterOf } from '../../../decorators/written-parameters.js';
+import type { Need } from '../../../src/fixtures/definition.js';
+import { type Location, toLocation } from '../../../src/source/location.js';
+import type { MethodShape } from './classes.js';
+import { type Constants, isSyntax } from './constants.js';
+import type { Located } from './modules.js';
+
+export interface Problem {
+  readonly location: Location | undefined;
+  readonly message: string;
+  /** It says what could not be checked, and does not fail the check. */
+  readonly isNote?: boolean;
+}
+
+/** One parameter of a test or a fixture. */
+export interface Slot {
+  readonly index: number;
+  /** Which key of it, if it is destructured. */
+  readonly key?: string;
+  readonly label: string;
+  readonly location: Location;
+}
+
+/** A table that only the compiler knows: one of its items, or what a row has at the parameter's place, or whether it has anything. */
+export interface Computed {
+  readonly table: Located;
+  readonly part: 'Item' | 'Cell' | 'Covers';
+}
+
+/** Where a method's arguments come from. */
+export interface Parameters {
+  readonly needs: (Need & Slot)[];
+  /** Values that `@cases`, `@matrix` and `params` spell out. */
+  readonly values: (Slot & { value: Located | Computed; giver: string; ifUnfit?: string })[];
+  readonly problems: Problem[];
+}
+
+export function locationOf({ node, source }: Located): Location {
+  return toLocation(source.positionOf(node.start));
+}
+
+/** @param isFixture Tells where the values of a table end, if its rows are not spelled out. */
+export function parametersOf(
+  method: MethodShape,
+  constants: Constants,
+  isFixture: (name: string) => boolean,
+): Parameters {
+  const {
+    options,
+    owner: { source },
+    key,
+  } = method;
+  const found: Parameters = { needs: [], values: [], problems: [] };
+  const listed = options?.has('needs') ? constants.items(options.get('needs')) : undefined;
+  const axes = method.matrices.map((matrix) => constants.fields(matrix));
+  if (!options || (options.has('needs') && !listed?.every((item) => typeof constants.literal(item) === 'string'))) {
+    const message = `the options of \`${key}\` are not spelled out, so its parameters were not checked`;
+    return { ...found, problems: [{ location: locationOf({ node: method.node.key, source }), message, isNote: true }] };
+  }
+
+  const written = method.node.value.params
+    .filter((node) => !(node.type === 'Identifier' && node.name === 'this'))
+    .map((node: Node, index) => {
+      const { name, optional, rest, keys } = parameterOf(node);
+      const label = name === undefined ? `parameter ${index + 1}` : `parameter \`${name}\``;
+      const fields = keys?.map((key) => ({
+        ...key,
+        index,
+        key: key.name,
+        label: key.name === undefined ? label : `\`${key.name}\``,
+        location: toLocation(source.positionOf(key.start ?? node.start)),
+      }));
+      return { name, index, label, optional, fields, isRest: rest, location: locationOf({ node, source }) };
+    });
+  const rows = method.cases
+    .flatMap((table) => constants.items(table) ?? [undefined])
+    .map((row) => row && valuesIn(row, constants));
+  const firstFixture = written.findIndex(
+    (one) => one.index > 0 && (one.fields ?? [one]).some(({ name }) => name !== undefined && isFixture(name)),
+  );
+  const guess = listed ? written.length - listed.length : firstFixture < 0 ? written.length : firstFixture;
+  const widths = rows.flatMap((row) => row?.length ?? []);
+  const leading = widths.length > 0 ? Math.min(...widths) : rows.length > 0 ? guess : 0;
+  for (const row of rows) {
+    for (const [index, value] of row?.entries() ?? []) {
+      const slot = written[index];
+      if (slot) found.values.push({ ...slot, value, giver: '@cases' });
+    }
+  }
+
+  for (const table of widths.length === 0 ? method.cases.filter(isSyntax) : []) {
+    for (const slot of written.slice(0, leading).filter(({ isRest }) => !isRest)) {
+      const ifUnfit = `unknown fixture \`${slot.name}\`, and the rows of @cases have no value for it`;
+      found.values.push({ ...slot, value: { table, part: 'Cell' }, giver: '@cases' });
+      if (!slot.optional) found.values.push({ ...slot, value: { table, part: 'Covers' }, giver: '@cases', ifUnfit });
+    }
+  }
+
+  const named: (Slot & { name?: string; optional?: boolean })[] = listed
+    ? listed.map((item, offset) => ({
+        label: `parameter ${leading + offset + 1}`,
+        location: locationOf(item),
+        ...written[leading + offset],
+        index: leading + offset,
+        name: constants.literal(item) as string,
+        optional: false,
+      }))
+    : written.slice(leading).flatMap((one): (Slot & { name?: string; optional?: boolean })[] => one.fields ?? [one]);
+  const matrix = new Map(axes.flatMap((fields) => [...(fields ?? [])]));
+  const needs = named.filter((slot): slot is typeof slot & { name: string } => slot.name !== undefined);
+  for (const { name, label, location } of named) {
+    if (name === undefined)
+      found.problems.push({
+        location,
+        message: `cannot tell which fixture ${label} of \`${key}\` takes; name them all in { needs: […] }`,
+      });
+  }
+  for (const need of needs) {
+    const axis = axisOf(need, [...matrix.keys()]);
+    const isParam = method.role === 'fixture' && options.has('params') && /^_?param$/.test(need.name);
+    const list = isParam ? options.get('params') : axis === undefined ? undefined : matrix.get(axis);
+    for (const value of constants.items(list) ?? (list ? [{ table: list, part: 'Item' } as const] : []))
+      found.values.push({ ...need, value, giver: isParam ? '`params`' : '@matrix' });
+    if (!list && (!axes.includes(undefined) || isFixture(need.name))) found.needs.push(need);
+  }
+  for (const [axis, values] of matrix) {
+    if (!needs.some((need) => axisOf(need, [axis])))
+      found.problems.push({ location: locationOf(values), message: unusedAxis(axis, key, needs) });
+  }
+  return found;
+}
+
+/** A row that is spelled out as something other than an array is one value. */
+function valuesIn(row: Located, constants: Constants): Located[] | undefined {
+  const type = constants.syntax(row)?.node.type ?? '';
+  return /^(Literal|TemplateLiteral|(Object|Unary|Function|ArrowFunction)Expression)$/.test(type)
+    ? [row]
+    : constants.items(row);
+}

@@ -1,0 +1,89 @@
+// Goes through all test classes, and gathers what their wiring finds.
+import { join } from 'node:path';
+import { isFile } from '../../../src/platform/files.js';
+import { classesIn } from '../../../src/source/nodes.js';
+import { SourceFile } from '../../../src/source/syntax.js';
+import type { Resolved } from '../../config/options.js';
+import { CLASS_MARK, listOf } from '../../config/options.js';
+import { type ClassReader, type ClassShape, lineageOf, type MethodShape } from './classes.js';
+import { type Findings, Wiring } from './wiring.js';
+
+/** The fixture classes of the settings; undefined for those that cannot be seen in the source. */
+export function configuredClasses(
+  { fixtures, settingsFile, root }: Resolved,
+  reader: ClassReader,
+): (ClassShape | undefined)[] {
+  const { constants } = reader;
+  const { modules } = constants;
+  return listOf(fixtures).flatMap((entry) => {
+    if (entry.startsWith(CLASS_MARK)) {
+      const exported = modules.exported(modules.read(settingsFile as string), 'default');
+      const settings = constants.fields(constants.ownUse(exported)?.args[0] ?? exported, undefined, true);
+      return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
+    }
+    const module = modules.imported(isFile(join(root, entry)) ? join(root, entry) : entry, join(root, 'package.json'));
+    const classes =
+      module instanceof SourceFile
+        ? modules.allExports(module).flatMap((meaning) => reader.classOf(meaning) ?? [])
+        : [];
+    return classes.length > 0 ? classes : [undefined];
+  });
+}
+
+export interface Survey {
+  /** By the test file that they were found through. */
+  readonly findings: Map<SourceFile, Findings[]>;
+  tests: number;
+  /** The classes that have tests to run. */
+  readonly suites: ClassShape[];
+  /** Classes in which an unknown name could not be told from a fixture that is out of sight. */
+  readonly open: ClassShape[];
+}
+
+/** The classes of a file whose tests run as they stand, not only through a subclass. */
+function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
+  const { constants } = reader;
+  const exported = constants.modules.allExports(source).flatMap((meaning) => reader.classOf(meaning) ?? []);
+  const all = [...new Set([...exported, ...classesIn(source).flatMap((found) => reader.classOf(found) ?? [])])];
+  const bases = new Set(all.flatMap((shape) => lineageOf(shape).slice(1)).map(({ node }) => node));
+  return all.filter(
+    (shape) =>
+      constants.literal(shape.suite?.get('abstract')) !== true &&
+      !(
+        shape.node.abstract &&
+        (bases.has(shape.node) || shape.node.body.body.some(({ type }) => type.startsWith('TSAbstract')))
+      ) &&
+      (shape.suite || exported.includes(shape) || !bases.has(shape.node)),
+  );
+}
+
+/** Follows every test of the files to its fixtures, and then looks at the fixtures that no test uses. */
+export function survey(
+  sources: readonly SourceFile[],
+  configured: readonly (ClassShape | undefined)[],
+  reader: ClassReader,
+): Survey {
+  const result: Survey = { findings: new Map(sources.map((source) => [source, []])), tests: 0, suites: [], open: [] };
+  const reached = new Set<MethodShape>();
+  const wirings = sources.flatMap((source) =>
+    suitesOf(source, reader).map((shape) => ({ source, shape, wiring: new Wiring(shape, configured, reader) })),
+  );
+  for (const { source, shape, wiring } of wirings) {
+    const { tests } = wiring;
+    result.tests += tests.length;
+    if (tests.length > 0) result.suites.push(shape);
+    if (wiring.isOpen && tests.length > 0) result.open.push(shape);
+    result.findings.get(source)?.push(...tests.map((test) => wiring.ofTest(test, reached)));
+  }
+
+  // A shared fixture may rely on one that only some of its suites have, so it is faulty only if it is so in all.
+  const unused = new Map<MethodShape, { source: SourceFile; findings: Findings }>();
+  for (const { source, wiring } of wirings) {
+    for (const [{ name }, { method }] of wiring.uses) {
+      if (reached.has(method) || unused.get(method)?.findings.problems.length === 0) continue;
+      unused.set(method, { source, findings: wiring.ofNeeds([{ name }], new Set()) });
+    }
+  }
+  for (const { source, findings } of unused.values()) result.findings.get(source)?.push(findings);
+  return result;
+}

@@ -1,0 +1,90 @@
+import { dirname, join, parse } from 'node:path';
+import { findUp } from '../../../src/platform/files.js';
+import { parseTsconfig } from '../../modules/resolver/tsconfig.js';
+import type { TypeScript } from './compilers.js';
+import type { Problem } from './parameters.js';
+import { Probes } from './probes.js';
+import type { Injection } from './wiring.js';
+
+/** The compiler's codes for the ways in which one type does not fit another. */
+const NOT_ASSIGNABLE = new Set([2322, 2375, 2412, 2559, 2560, 2696, 2719, 2739, 2740, 2741, 2820, 4104]);
+/** A row may have more than its parameter asks for. */
+const EXCESS_PROPERTY = new Set([2353, 2561]);
+
+/** The user's tsconfig, with modules resolved as leniently as the loader resolves them. */
+export function configFor(
+  tsconfig: string | undefined,
+  folder: string,
+  files: readonly string[],
+  version: string,
+  stricter?: object,
+): object {
+  const own =
+    tsconfig === undefined ? { strict: true, allowJs: true } : (parseTsconfig(tsconfig).compilerOptions ?? {});
+  // Tests run on Node whatever `types` says, and from TypeScript 6 on it lists nothing unasked.
+  const types = ('types' in own && own.types) || (Number.parseInt(version, 10) >= 6 ? [] : undefined);
+  const addsNode = types && findUp(folder, 'node_modules/@types/node');
+  const compilerOptions = {
+    ...(tsconfig === undefined && own),
+    ...(addsNode && { types: [...types, 'node'] }),
+    ...(!('jsx' in own) && { jsx: 'preserve' }),
+    target: 'esnext',
+    module: 'esnext',
+    moduleResolution: 'bundler',
+    allowImportingTsExtensions: true,
+    noEmit: true,
+    rootDir: parse(folder).root,
+    ...('noCheck' in own && { noCheck: false }),
+    composite: false,
+    incremental: false,
+    skipLibCheck: true,
+    // These are about the user's style, which the questions added to their files do not follow.
+    noUnusedLocals: false,
+    noUnusedParameters: false,
+    ...('isolatedDeclarations' in own && { isolatedDeclarations: false }),
+    ...stricter,
+  };
+  return { extends: tsconfig, compilerOptions, files, ...(tsconfig === undefined && { include: ['**/*.d.ts'] }) };
+}
+
+/** Has the compiler judge the injections of the test files that share a tsconfig, or have none. */
+export async function typeProblems(
+  injections: readonly Injection[],
+  tsconfig: string | undefined,
+  root: string,
+  typescript: TypeScript,
+): Promise<Problem[]> {
+  const folder = tsconfig === undefined ? root : dirname(tsconfig);
+  // Beside a test, where `decotest` can be imported.
+  const probes = new Probes(
+    join(dirname(injections[0]?.taker.through.source.file ?? join(folder, '_')), '__decotest-check.mts'),
+  );
+  for (const injection of injections) probes.add(injection);
+  if (probes.isEmpty) return [];
+
+  const configFile = join(folder, '__decotest-check.json');
+  const config = configFor(tsconfig, folder, [...probes.texts.keys()], typescript.version);
+  const texts = new Map([...probes.texts, [configFile, JSON.stringify(config)]]);
+  const diagnostics = await typescript.diagnose({ configFile, texts, files: probes.files });
+  return diagnostics.flatMap(({ file, offset, code, message }): Problem | [] => {
+    const injection = probes.injectionAt(file, offset);
+    // What else is wrong in the user's files is for tsc to say.
+    if (!injection)
+      return file === probes.helperFile
+        ? { location: undefined, message: `the types cannot be checked: ${message}` }
+        : [];
+    const { slot, taker, giver, ifUnfit } = injection;
+    const parameter = `${slot.label} of \`${taker.method.key}\``;
+    if (EXCESS_PROPERTY.has(code)) return [];
+    if (!NOT_ASSIGNABLE.has(code))
+      return {
+        location: slot.location,
+        isNote: true,
+        message: `the type of ${parameter} was not checked: ${message.split('\n')[0]}`,
+      };
+    return {
+      location: slot.location,
+      message: ifUnfit ?? `${parameter} does not accept what ${giver} gives\n${message}`,
+    };
+  });
+}

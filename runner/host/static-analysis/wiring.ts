@@ -1,0 +1,149 @@
+import { BUILT_INS } from '../../../src/fixtures/built-ins/index.js';
+import { FixtureCatalog } from '../../../src/fixtures/catalog.js';
+import { type FixtureDefinition, type FixtureScope, type Need, SCOPES } from '../../../src/fixtures/definition.js';
+import { planFixtures } from '../../../src/fixtures/plan.js';
+import { once } from '../../../src/platform/lazy.js';
+import { type ClassReader, type ClassShape, effectiveMethods, lineageOf, type MethodShape } from './classes.js';
+import type { Located } from './modules.js';
+import { type Computed, locationOf, type Parameters, type Problem, parametersOf, type Slot } from './parameters.js';
+
+/** A method as one class has it, which gives a generic base its type arguments. */
+export interface Use {
+  readonly method: MethodShape;
+  readonly through: ClassShape;
+}
+
+/** A parameter and what it is given: something for the type checker to judge. */
+export interface Injection {
+  readonly taker: Use;
+  readonly slot: Slot;
+  readonly giver: string;
+  readonly given: Use | Located | Computed | { readonly builtIn: string };
+  /** What to report, in place of the compiler's words. */
+  readonly ifUnfit?: string;
+}
+
+export interface Findings {
+  readonly problems: Problem[];
+  readonly injections: Injection[];
+}
+
+/** The fixtures that one class can see, wired by the catalog and the planner that a run uses. */
+export class Wiring {
+  /** Some of its fixtures cannot be seen in the source. */
+  isOpen: boolean;
+  readonly uses = new Map<FixtureDefinition, Use>();
+  private readonly catalog: FixtureCatalog;
+  private readonly layers: FixtureDefinition[][] = [];
+  private readonly included = new Set<ClassShape>();
+  private readonly doubtful: string[] = [];
+
+  constructor(
+    private readonly shape: ClassShape,
+    configured: readonly (ClassShape | undefined)[],
+    private readonly reader: ClassReader,
+  ) {
+    this.isOpen = false;
+    for (const included of [shape, ...configured]) this.include(included);
+    this.catalog = new FixtureCatalog([...this.layers, BUILT_INS]);
+  }
+
+  get tests(): Use[] {
+    return [...effectiveMethods(this.shape).values()]
+      .filter(({ role }) => role === 'test')
+      .map((method) => ({ method, through: this.shape }));
+  }
+
+  /** What is wrong with a test and the fixtures that it leads to. Those are added to `reached`. */
+  ofTest(test: Use, reached: Set<MethodShape>): Findings {
+    const parameters = this.parametersOf(test);
+    const own = this.ofMethod(test, parameters);
+    const deeper = this.ofNeeds(parameters.needs, reached);
+    return { problems: [...own.problems, ...deeper.problems], injections: [...own.injections, ...deeper.injections] };
+  }
+
+  ofNeeds(needs: readonly Need[], reached: Set<MethodShape>): Findings {
+    const { steps, errors } = planFixtures(this.catalog, needs);
+    // A fixture that cannot be seen may be the one that is missing, or the one that an override asks for.
+    const isCertain = ({ reason, fixture = '' }: (typeof errors)[number]): boolean =>
+      (reason !== 'unknown-fixture' && reason !== 'fixture-needs-itself') ||
+      !(this.isOpen || this.doubtful.includes(fixture.replace(/^_/, '')));
+    const findings: Findings = {
+      problems: errors.filter(isCertain).map(({ location, message }) => ({ location, message })),
+      injections: [],
+    };
+    for (const { definition } of steps) {
+      const use = this.uses.get(definition);
+      if (!use) continue;
+      reached.add(use.method);
+      const { problems, injections } = this.ofMethod(use, this.parametersOf(use), definition);
+      findings.problems.push(...problems);
+      findings.injections.push(...injections);
+    }
+    return findings;
+  }
+
+  private ofMethod(taker: Use, { needs, values, problems }: Parameters, asker?: FixtureDefinition): Findings {
+    const ofFixtures = needs.flatMap((need): Injection | [] => {
+      const definition = this.catalog.find(need.name, asker);
+      const use = definition && this.uses.get(definition);
+      // A fixture that cannot be seen may override a built-in.
+      if (!definition || definition === asker || (!use && this.isOpen)) return [];
+      return { taker, slot: need, giver: `fixture \`${definition.name}\``, given: use ?? { builtIn: definition.name } };
+    });
+    return {
+      problems,
+      injections: [
+        ...ofFixtures,
+        ...values.map(({ value, giver, ifUnfit, ...slot }) => ({ taker, slot, giver, ifUnfit, given: value })),
+      ],
+    };
+  }
+
+  private parametersOf({ method }: Use): Parameters {
+    return parametersOf(method, this.reader.constants, (name) => this.catalog.find(name) !== undefined);
+  }
+
+  /** In the order of `catalogOf`. */
+  private include(shape: ClassShape | undefined): void {
+    this.isOpen ||= shape === undefined;
+    if (!shape || this.included.has(shape)) return;
+    this.included.add(shape);
+    const lineage = lineageOf(shape);
+    const effective = new Set(effectiveMethods(shape).values());
+    for (const level of lineage) {
+      this.isOpen ||= level.isOpen;
+      this.doubtful.push(...level.doubtful);
+      const fixtures = level.methods.filter(({ role }) => role === 'fixture');
+      this.layers.push(
+        fixtures.flatMap((method) => this.define({ method, through: effective.has(method) ? shape : level }) ?? []),
+      );
+    }
+    for (const { suite } of lineage) {
+      const listed = suite?.has('fixtures') ? (this.reader.constants.items(suite.get('fixtures')) ?? [undefined]) : [];
+      for (const item of listed) this.include(this.reader.classOf(item));
+    }
+  }
+
+  private define(use: Use): FixtureDefinition | undefined {
+    const { options, key, node, owner } = use.method;
+    const option = (name: string, fallback: unknown): unknown =>
+      options?.has(name) ? this.reader.constants.literal(options.get(name)) : options && fallback;
+    const [name, scope] = [option('name', key), option('scope', 'test') as FixtureScope];
+    if (typeof name !== 'string' || !SCOPES.includes(scope)) {
+      this.isOpen = true;
+      return undefined;
+    }
+    const definition: FixtureDefinition = {
+      name,
+      scope,
+      identity: `${owner.source.file}:${node.start}`,
+      auto: option('auto', undefined) as boolean | undefined,
+      needs: once(() => this.parametersOf(use).needs),
+      create: () => undefined,
+      locate: () => locationOf({ node: node.key, source: owner.source }),
+    };
+    this.uses.set(definition, use);
+    return definition;
+  }
+}

@@ -1,0 +1,99 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { isFile, statOf } from '../../../src/platform/files.js';
+import { type SnapshotKey, snapshotPathOf } from '../../../src/snapshots/file.js';
+import type { SnapshotRecord } from '../../../src/snapshots/log.js';
+import { type SnapshotCounts, SnapshotWriter } from '../../../src/snapshots/writer.js';
+import type { Emit, RunEvent } from '../../events/events.js';
+import { type OutcomeData, titleOf } from '../../events/report.js';
+
+interface Terms {
+  readonly root: string;
+  readonly update: boolean;
+  /** Every test of the file is in the run, so a title that is not among them belongs to no test. */
+  isWhole(file: string): boolean;
+}
+
+/** Writes the workers' snapshots, and decides from the run's events which stored ones are obsolete. */
+export class SnapshotUpdater {
+  private readonly errors: ErrorData[] = [];
+  private readonly writer = new SnapshotWriter((error) => this.errors.push(error.toJSON()));
+  private rewrite: (() => void) | undefined;
+  private readonly outcomes = new Map<string | undefined, OutcomeData[]>();
+  private readonly broken = new Set<string | undefined>();
+  private readonly usedKeys = new Map<string, Set<SnapshotKey>>();
+  private readonly folders = new Set<string>();
+
+  constructor(private readonly terms: Terms) {}
+
+  takeRecord(record: SnapshotRecord): void {
+    this.writer.take(record);
+    for (const { path, key } of record.used) {
+      const id = `${path}\0${record.title}`;
+      this.usedKeys.set(id, (this.usedKeys.get(id) ?? new Set<SnapshotKey>()).add(key));
+    }
+  }
+
+  /** Of the snapshots that another runner's library has written. */
+  addCounts(counts: SnapshotCounts): void {
+    for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.writer.counts[key] += counts[key];
+  }
+
+  takeEvent(event: RunEvent): void {
+    if (event.type === 'testEnd') this.outcomes.get(event.outcome.file)?.push(event.outcome);
+    else if (event.type === 'fileStart') this.outcomes.set(event.file, []);
+    else if (event.type === 'error' || (event.type === 'warning' && event.file)) this.broken.add(event.file);
+    else if (event.type === 'fileEnd') this.finishFile(event.file);
+  }
+
+  /** Writes the remaining snapshot files, and gives the counts if there is anything to tell. */
+  finish(isEverything: boolean, emit: Emit): SnapshotCounts | undefined {
+    // A broken file may be one that was renamed.
+    if (isEverything && this.broken.size === 0) this.finishOrphans();
+    this.rewrite = this.writer.finish();
+    for (const error of this.errors.splice(0)) emit({ type: 'error', error });
+    const { counts } = this.writer;
+    return Object.values(counts).some(Boolean) ? counts : undefined;
+  }
+
+  /** Writes the inline snapshots, and gives what went wrong. */
+  rewriteSources(): ErrorData[] {
+    this.rewrite?.();
+    return this.errors;
+  }
+
+  /** Deals with the snapshot files whose test file is gone, in the folders of the files that ran. */
+  private finishOrphans(): void {
+    for (const folder of this.folders) {
+      for (const name of statOf(folder)?.isDirectory() ? readdirSync(folder) : []) {
+        const source = join(dirname(folder), basename(name).replace(/(\.module)?\.snap$/, ''));
+        if (name.endsWith('.snap') && !statOf(source))
+          this.writer.writeFile(join(folder, name), () => true, this.terms.update);
+      }
+    }
+  }
+
+  private finishFile(file: string): void {
+    const { root, update, isWhole } = this.terms;
+    const outcomes = this.outcomes.get(file) ?? [];
+    this.outcomes.delete(file);
+    const path = snapshotPathOf(resolve(root, file));
+    this.folders.add(dirname(path));
+    if (!isFile(path) && this.usedKeys.size === 0) return;
+
+    const byTitle = new Map(outcomes.map((outcome) => [titleOf(outcome), outcome]));
+    // A test whose fixtures cannot be planned goes by its bare name, not by those of its cases.
+    const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
+    const skipped = outcomes.filter(({ status }) => status === 'skipped').map(titleOf);
+    const knowsAllTests = isWhole(file) && !isBroken && outcomes.length > 0;
+    const isObsolete = (title: string, key: SnapshotKey): boolean => {
+      const outcome = byTitle.get(title);
+      if (!outcome) return knowsAllTests && !skipped.some((bare) => title.startsWith(`${bare}[`));
+      return (
+        outcome.status === 'passed' && !outcome.failedAsExpected && !this.usedKeys.get(`${path}\0${title}`)?.has(key)
+      );
+    };
+    this.writer.writeFile(path, isObsolete, update);
+  }
+}

@@ -1,0 +1,169 @@
+// The value that tsc records for a type under `emitDecoratorMetadata`.
+
+import type { Node, TSTypeReference } from 'oxc-parser';
+import { nameOf } from '../../../src/source/nodes.js';
+import type { SourceFile } from '../../../src/source/syntax.js';
+import { LINK } from './compiled.js';
+import type { TypeDeclarations, Unread } from './type-declarations.js';
+
+const NOTHING = 'void 0';
+const BY_SYNTAX: Readonly<Record<string, string>> = {
+  TSVoidKeyword: NOTHING,
+  TSUndefinedKeyword: NOTHING,
+  TSNeverKeyword: NOTHING,
+  TSNullKeyword: NOTHING,
+  TSFunctionType: 'Function',
+  TSConstructorType: 'Function',
+  TSArrayType: 'Array',
+  TSTupleType: 'Array',
+  TSBooleanKeyword: 'Boolean',
+  TSStringKeyword: 'String',
+  TSTemplateLiteralType: 'String',
+  TSNumberKeyword: 'Number',
+  TSBigIntKeyword: 'BigInt',
+  TSSymbolKeyword: 'Symbol',
+};
+const BY_LITERAL: Readonly<Record<string, string>> = {
+  string: 'String',
+  number: 'Number',
+  boolean: 'Boolean',
+  bigint: 'BigInt',
+};
+const BY_GLOBAL: ReadonlyMap<string, string> = new Map([
+  ['Array', 'Array'],
+  ['ReadonlyArray', 'Array'],
+  ['Function', 'Function'],
+  ...['Uppercase', 'Lowercase', 'Capitalize', 'Uncapitalize'].map((name): [string, string] => [name, 'String']),
+]);
+/** Aliases that lead to each other in a circle end here. */
+const DEEPEST = 20;
+
+function pathOf(name: Node): string[] {
+  return name.type === 'TSQualifiedName' ? [...pathOf(name.left), name.right.name] : [nameOf(name) ?? ''];
+}
+
+function hasCallSignature(members: readonly Node[]): boolean {
+  return members.some(({ type }) => type === 'TSCallSignatureDeclaration');
+}
+
+export class DesignTypes {
+  constructor(
+    private readonly home: SourceFile,
+    private readonly declarations: TypeDeclarations,
+    private readonly hasStrictNulls: boolean,
+    /** Gives the code that reads a name of a module whose types are not to be had. */
+    private readonly readAtRunTime: (unread: Unread) => string,
+  ) {}
+
+  /** As code that is valid where the type is written. Behind an alias (`depth` > 0), a class is only `Object`. */
+  of(type: Node | null | undefined, source: SourceFile = this.home, depth = 0): string {
+    if (!type || depth > DEEPEST) return 'Object';
+    const inner = (part: Node): string => this.of(part, source, depth);
+    switch (type.type) {
+      case 'TSTypeAnnotation':
+      case 'TSParenthesizedType':
+        return inner(type.typeAnnotation);
+      case 'TSTypeOperator':
+        if (type.operator === 'keyof') return depth > 0 ? 'String' : 'Object';
+        return type.operator === 'readonly' ? inner(type.typeAnnotation) : 'Object';
+      case 'TSTypePredicate':
+        return type.asserts ? NOTHING : 'Boolean';
+      case 'TSLiteralType':
+        return this.ofValue(type.literal);
+      case 'TSUnionType':
+        return this.ofAll(type.types, source, depth);
+      case 'TSIntersectionType':
+        // A branded `string & { … }` is a string to the checker, which sees what is behind an alias.
+        return (
+          (depth > 0 && type.types.map(inner).find((part) => part !== 'Object')) ||
+          this.ofAll(
+            type.types.filter((part) => part.type !== 'TSUnknownKeyword'),
+            source,
+            depth,
+          )
+        );
+      case 'TSConditionalType':
+        return this.ofAll([type.trueType, type.falseType], source, depth);
+      case 'TSTypeLiteral':
+        return depth > 0 && hasCallSignature(type.members) ? 'Function' : 'Object';
+      case 'TSIndexedAccessType':
+        return depth > 0 ? this.ofConstantsItems(type.objectType, source) : 'Object';
+      case 'TSTypeReference':
+        return this.ofReference(type, source, depth);
+      default:
+        return BY_SYNTAX[type.type] ?? 'Object';
+    }
+  }
+
+  private ofValue(node: Node | null | undefined): string {
+    if (node?.type === 'UnaryExpression') return this.ofValue(node.argument);
+    if (node?.type === 'TemplateLiteral') return 'String';
+    return (node?.type === 'Literal' && BY_LITERAL[typeof node.value]) || 'Object';
+  }
+
+  private ofAll(types: readonly Node[], source: SourceFile, depth: number): string {
+    const isLeftOut = ({ type }: Node): boolean =>
+      type === 'TSNeverKeyword' || (!this.hasStrictNulls && /^TS(Null|Undefined)Keyword$/.test(type));
+    return oneOf(types.filter((type) => !isLeftOut(type)).map((type) => this.of(type, source, depth)));
+  }
+
+  /** `(typeof ROLES)[number]` and `(typeof Role)[keyof typeof Role]`, which stand in for enums. */
+  private ofConstantsItems(holder: Node, source: SourceFile): string {
+    if (holder.type === 'TSParenthesizedType') return this.ofConstantsItems(holder.typeAnnotation, source);
+    const name = holder.type === 'TSTypeQuery' ? nameOf(holder.exprName) : undefined;
+    let values: (Node | null)[] = [null];
+    source.walk((node) => {
+      if (node.type !== 'VariableDeclarator' || nameOf(node.id) !== name) return;
+      const value = node.init?.type === 'TSAsExpression' ? node.init.expression : node.init;
+      if (value?.type === 'ArrayExpression') values = value.elements;
+      if (value?.type === 'ObjectExpression')
+        values = value.properties.map((part) => (part.type === 'Property' ? part.value : null));
+    });
+    return oneOf(values.map((value) => this.ofValue(value)));
+  }
+
+  private ofReference(type: TSTypeReference, source: SourceFile, depth: number): string {
+    const path = pathOf(type.typeName);
+    const written = path.join('.');
+    const found = this.declarations.find(source, path, type.start);
+    if (!found)
+      return BY_GLOBAL.get(written) ?? (depth > 0 ? 'Object' : `${LINK}.classOf(globalThis.${path.join('?.')})`);
+    if (!('nodes' in found)) return depth > 0 || found.isTypeOnly ? 'Object' : this.readAtRunTime(found);
+    const { nodes } = found;
+    const has = (kind: string): boolean => nodes.some((node) => node.type === kind);
+    if (has('ClassDeclaration')) return depth > 0 ? 'Object' : found.isTypeOnly ? 'Function' : written;
+    const own = oneOf(
+      nodes.flatMap((node) => this.ofDeclaration(node, found.source, depth)),
+      'Object',
+    );
+    // A constant of the same name may be the constructor of the type.
+    const mayBeClass =
+      own === 'Object' &&
+      depth === 0 &&
+      !found.isTypeOnly &&
+      nodes.some(
+        (node) =>
+          node.type === 'VariableDeclarator' && !/^(Object|Array|Arrow|TSAs|Literal)/.test(node.init?.type ?? ''),
+      );
+    return mayBeClass ? `${LINK}.classOf(${written})` : own;
+  }
+
+  private ofDeclaration(node: Node, source: SourceFile, depth: number): string[] {
+    const ofMember = ({ initializer }: { initializer: Node | null }): string =>
+      this.ofValue(initializer) === 'String' ? 'String' : 'Number';
+    if (node.type === 'TSEnumDeclaration')
+      return node.body.members.length > 0 ? node.body.members.map(ofMember) : ['Number'];
+    if (node.type === 'TSEnumMember') return [ofMember(node)];
+    if (node.type === 'TSTypeAliasDeclaration') return [this.of(node.typeAnnotation, source, depth + 1)];
+    if (node.type === 'TSTypeParameter')
+      return [this.of(node.constraint, source, depth + 1)].map((kind) =>
+        /Array|Function/.test(kind) ? 'Object' : kind,
+      );
+    return node.type === 'TSInterfaceDeclaration' && hasCallSignature(node.body.body) ? ['Function'] : [];
+  }
+}
+
+/** What they all are, if they agree. */
+function oneOf(values: readonly string[], ifNone = NOTHING): string {
+  return values.every((value) => value === values[0]) ? (values[0] ?? ifNone) : 'Object';
+}

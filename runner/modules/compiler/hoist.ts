@@ -1,0 +1,137 @@
+// Runs `vi.mock` and `jest.mock` before a module's imports. No line moves: each statement becomes a function where it
+// stands, which is called from the top.
+
+import type { Node, Program, VariableDeclarator } from 'oxc-parser';
+import { nameOf, namesIn } from '../../../src/source/nodes.js';
+import { forEachChild } from '../../../src/source/parser.js';
+import type { Edits } from './edits.js';
+
+export type Holder = 'vi' | 'jest';
+
+/** The modules that the holders are imported from, which are loaded first of all. */
+export const HOLDER_SOURCE = /^(vitest|@jest\/globals)$/;
+const HOISTED = /^(mock|unmock|hoisted|deepUnmock|(en|dis)ableAutomock)$/;
+const TAKES_A_PATH = /^(mock|unmock|doMock|doUnmock)$/;
+
+export function mayHoist(source: string): boolean {
+  return /\.\s*(mock|unmock|hoisted|doMock|doUnmock|deepUnmock|(en|dis)ableAutomock)\s*[(<]/.test(source);
+}
+
+function walk(node: Node, visit: (node: Node, parent: Node) => unknown): void {
+  forEachChild(node, (child) => visit(child, node) !== false && walk(child, visit));
+}
+
+function bare(node: Node | null): Node | null {
+  if (node?.type === 'ParenthesizedExpression') return bare(node.expression);
+  return node?.type === 'AwaitExpression' ? bare(node.argument) : node;
+}
+
+/** A value that can be made at any time, which Babel lets a factory use. */
+function isPure(node: Node | null): boolean {
+  if (node?.type === 'ArrayExpression') return node.elements.every(isPure);
+  if (node?.type === 'ObjectExpression')
+    return node.properties.every((part) => part.type === 'Property' && !part.computed && isPure(part.value));
+  if (node?.type === 'TemplateLiteral') return node.expressions.length === 0;
+  if (node?.type === 'UnaryExpression') return isPure(node.argument);
+  if (node?.type === 'CallExpression') return nameOf(node.callee) === '__name' && node.arguments.every(isPure);
+  return /^(Literal|(Arrow)?FunctionExpression)$/.test(node?.type ?? '');
+}
+
+function onlyDeclarator(node: Node): VariableDeclarator | undefined {
+  return node.type === 'VariableDeclaration' && node.declarations.length === 1 ? node.declarations[0] : undefined;
+}
+
+export class Hoisting {
+  private readonly holders: Set<string>;
+  /** Each with the block that it stands in. */
+  private readonly found: [statement: Node, block: Node][] = [];
+  /** The `import('./x')` that stand for a path, each with that path. */
+  readonly paths = new Map<Node, Node>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly holder: Holder,
+  ) {
+    this.holders = new Set(holder === 'vi' ? ['vi', 'vitest'] : ['jest']);
+    for (const node of program.body)
+      for (const part of node.type === 'ImportDeclaration' && HOLDER_SOURCE.test(node.source.value)
+        ? node.specifiers
+        : [])
+        if (part.type === 'ImportSpecifier' && nameOf(part.imported) === holder) this.holders.add(part.local.name);
+    walk(program, (node, parent) => this.note(node, parent));
+  }
+
+  /** Vitest takes a mock to the top of the file from any depth. Gives the text with those at its end, if there are any. */
+  withNestedAtEnd(text: string): string | undefined {
+    const nested = this.holder === 'vi' ? this.found.filter(([, block]) => block !== this.program) : [];
+    if (nested.length === 0) return undefined;
+    return nested.reduce((whole, [{ start, end }]) => {
+      const statement = text.slice(start, end);
+      return `${whole.slice(0, start)};${statement.slice(1).replace(/./g, ' ')}${whole.slice(end)}\n;${statement}`;
+    }, text);
+  }
+
+  /** Gives the code that is to run before the imports. */
+  apply(edits: Edits): string {
+    const { program } = this;
+    const atTop = new Set(this.found.flatMap(([statement, block]) => (block === program ? statement : [])));
+    for (const [whole, path] of this.paths) {
+      edits.replace({ start: whole.start, end: path.start }, '');
+      edits.replace({ start: path.end, end: whole.end }, '');
+    }
+    let count = 0;
+    const lift = (statement: Node): string => liftOne(statement, `__hoisted${count++}`, edits);
+    for (const [statement, block] of this.found) if (block !== program) edits.insert(block.start + 1, lift(statement));
+    if (atTop.size === 0) return '';
+    const needed = this.neededBy(atTop);
+    return [...needed, ...atTop].map(lift).join('');
+  }
+
+  /** The declarations that factories may use: esbuild's helpers, and for Jest the constants that they name. */
+  private neededBy(statements: ReadonlySet<Node>): Node[] {
+    const used = new Set<string | undefined>();
+    if (this.holder === 'jest') for (const statement of statements) walk(statement, (node) => used.add(nameOf(node)));
+    return this.program.body.filter((node) => {
+      const declarator = onlyDeclarator(node);
+      if (!declarator?.init || node.type !== 'VariableDeclaration' || statements.has(node)) return false;
+      const [name = ''] = namesIn(declarator.id);
+      if (node.kind === 'var') return /^__(?!dirname|filename)[a-zA-Z]+$/.test(name);
+      return node.kind === 'const' && used.has(name) && isPure(declarator.init);
+    });
+  }
+
+  /** The method of the holder that is called, at the end of a chain of such calls too. */
+  private methodOf(node: Node | null): string | undefined {
+    if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
+    const { object, property } = node.callee;
+    const isOfHolder = this.holders.has(nameOf(object) ?? '') || HOISTED.test(this.methodOf(object) ?? '');
+    return isOfHolder ? nameOf(property) : undefined;
+  }
+
+  private note(node: Node, parent: Node): void {
+    if (node.type === 'CallExpression' && TAKES_A_PATH.test(this.methodOf(node) ?? '')) {
+      const [first = null] = node.arguments;
+      const path = bare(first);
+      if (first && path?.type === 'ImportExpression') this.paths.set(first, path.source);
+    }
+    const call = node.type === 'ExpressionStatement' ? node.expression : (onlyDeclarator(node)?.init ?? null);
+    const method = this.methodOf(bare(call)) ?? '';
+    const isInside = this.found.some(([outer]) => outer.start < node.start && node.end <= outer.end);
+    const isWanted = node.type === 'ExpressionStatement' ? HOISTED.test(method) : method === 'hoisted';
+    const canMove = /^(Program|BlockStatement)$/.test(parent.type) || (this.holder === 'vi' && method !== 'hoisted');
+    if (isWanted && canMove && !isInside) this.found.push([node, parent]);
+  }
+}
+
+/** Makes a function of a statement, and gives the code that takes the statement's place at the top. */
+function liftOne(statement: Node, name: string, edits: Edits): string {
+  const value = onlyDeclarator(statement)?.init ?? (statement as { expression: Node }).expression;
+  const isAsync = value.type === 'AwaitExpression';
+  const binding = edits.text.slice(statement.start, value.start).replace(/\/\/.*|\s+/g, ' ');
+  const opening = `${isAsync ? 'async ' : ''}function ${name}(){return(`;
+  if (value.start > statement.start) edits.replace({ start: statement.start, end: value.start }, opening);
+  else edits.insert(statement.start, opening);
+  if (statement.end > value.end) edits.replace({ start: value.end, end: statement.end }, ')}');
+  else edits.insert(statement.end, ')}');
+  return `${binding}${isAsync ? 'await ' : ''}${name}();`;
+}

@@ -1,0 +1,122 @@
+// Takes the imports and exports out of a module's text, and says what they were.
+
+import type { ExportDefaultDeclaration, ExportNamedDeclaration, ImportDeclaration, Node, Program } from 'oxc-parser';
+import { nameOf, namesIn } from '../../../src/source/nodes.js';
+import type { Import } from './compiled.js';
+import type { Edits } from './edits.js';
+
+const DEFAULT_BINDING = '__default';
+
+/** One statement that loads a module. */
+export interface ModuleRequest extends Import {
+  readonly index: number;
+  readonly statement: Node;
+  /** Holds the module's exports. */
+  readonly variable: string;
+  /** The local names of `import * as`. */
+  readonly namespaces: string[];
+  usesDefault?: boolean;
+}
+
+export interface ImportedName {
+  readonly request: ModuleRequest;
+  readonly name: string;
+}
+
+export class Linkage {
+  readonly requests: ModuleRequest[] = [];
+  /** By local name. */
+  readonly imported = new Map<string, ImportedName>();
+  /** By exported name: a local name, or what another module has. */
+  readonly exported = new Map<string, string | ImportedName>();
+  /** Statements that must run before any other module can see this one. */
+  readonly preamble: string[] = [];
+  /** Insertions that are made last, so that they follow whatever else is inserted at their place. */
+  readonly suffixes: [at: number, text: string][] = [];
+  hasModuleSyntax = false;
+
+  constructor(
+    program: Program,
+    private readonly edits: Edits,
+  ) {
+    for (const node of program.body) {
+      if (!/^(Import|Export)/.test(node.type)) continue;
+      this.hasModuleSyntax = true;
+      if (node.type === 'ImportDeclaration') this.takeImport(node);
+      else if (node.type === 'ExportNamedDeclaration') this.takeExport(node);
+      else if (node.type === 'ExportDefaultDeclaration') this.takeDefault(node);
+      else if (node.type === 'ExportAllDeclaration') {
+        const request = this.request(node, node.source.value, !node.exported);
+        if (node.exported)
+          this.exported.set(
+            nameOf(node.exported) as string,
+            request.namespaces[request.namespaces.push(`${request.variable}_all`) - 1] as string,
+          );
+      }
+    }
+  }
+
+  private request(statement: Node, specifier: string, isStar = false): ModuleRequest {
+    const index = this.requests.length;
+    const stem = /([a-zA-Z]\w*)(\.\w+)?$/.exec(specifier)?.[1] ?? 'module';
+    let variable = `import_${stem}`;
+    while (this.edits.text.includes(variable) || this.requests.some((other) => other.variable === variable))
+      variable += index;
+    const request = { specifier, names: [], isStar, index, statement, variable, namespaces: [] };
+    this.requests.push(request);
+    return request;
+  }
+
+  private nameIn(request: ModuleRequest, name: string): ImportedName {
+    if (name === 'default') request.usesDefault = true;
+    return { request, name };
+  }
+
+  private takeImport(node: ImportDeclaration): void {
+    const request = this.request(node, node.source.value);
+    for (const specifier of node.specifiers) {
+      if (specifier.type === 'ImportNamespaceSpecifier') request.namespaces.push(specifier.local.name);
+      else
+        this.imported.set(
+          specifier.local.name,
+          this.nameIn(
+            request,
+            specifier.type === 'ImportSpecifier' ? (nameOf(specifier.imported) as string) : 'default',
+          ),
+        );
+    }
+  }
+
+  private takeExport(node: ExportNamedDeclaration): void {
+    if (node.declaration) {
+      this.edits.replace({ start: node.start, end: node.declaration.start }, ' '.repeat('export '.length));
+      for (const name of namesIn(node.declaration)) this.exported.set(name, name);
+      return;
+    }
+    const request = node.source && this.request(node, node.source.value);
+    if (!request) this.edits.replace(node, ';');
+    for (const { local, exported } of node.specifiers) {
+      const name = nameOf(local) as string;
+      this.exported.set(nameOf(exported) as string, request ? this.nameIn(request, name) : name);
+    }
+  }
+
+  private takeDefault(node: ExportDefaultDeclaration): void {
+    const { edits } = this;
+    const { declaration: value } = node;
+    const keywords = { start: node.start, end: value.start };
+    const own = value.type === 'FunctionDeclaration' || value.type === 'ClassDeclaration' ? value.id?.name : undefined;
+    this.exported.set('default', own ?? DEFAULT_BINDING);
+    if (own) edits.replace(keywords, '');
+    else if (value.type === 'FunctionDeclaration') {
+      edits.replace(keywords, '');
+      edits.insert(edits.text.indexOf('(', value.start), ` ${DEFAULT_BINDING}`);
+      this.preamble.push(`Object.defineProperty(${DEFAULT_BINDING},"name",{value:"default"});`);
+    } else {
+      // As a property, so that a function or a class is named `default`.
+      edits.replace(keywords, `const ${DEFAULT_BINDING} = { default: `);
+      if (node.end > value.end) edits.replace({ start: node.end - 1, end: node.end }, '}.default;');
+      else this.suffixes.push([node.end, '}.default;']);
+    }
+  }
+}

@@ -1,0 +1,81 @@
+// Has the condition of an `assert`, a `checkTrue` or a `check(…).satisfies(isTrue())` tell of its operands, as pytest
+// does. Each is evaluated once, where it was.
+
+import type { CallExpression, Node } from 'oxc-parser';
+import { nameOf } from '../../../src/source/nodes.js';
+import { LINK } from './compiled.js';
+import type { Edits } from './edits.js';
+
+/** The words by which such a call can be told without a tree. */
+export const CONDITION_WORDS =
+  /\b(?:assert|ok|checkTrue|checkFalse|isTrue|isFalse|truthy|falsy)\b|\beq\((?:true|false)\)/;
+
+const COMPARISON = /^([<>]=?|[=!]==?|in|instanceof)$/;
+
+function dotted(node: Node): string | undefined {
+  return node.type === 'MemberExpression' && !node.computed
+    ? `${dotted(node.object)}.${nameOf(node.property)}`
+    : nameOf(node);
+}
+
+/** The condition that a call asks about, and whether it is to be true. */
+export function conditionOf({
+  callee,
+  arguments: [first],
+}: CallExpression): [condition: Node, isWanted: boolean] | undefined {
+  const name = dotted(callee) ?? '';
+  if (first && /^(assert\d*(\.strict)?(\.ok)?|ok|checkTrue|checkFalse)$/.test(name))
+    return [first, name !== 'checkFalse'];
+  if (callee.type !== 'MemberExpression' || callee.object.type !== 'CallExpression' || first?.type !== 'CallExpression')
+    return undefined;
+  const [method, [condition]] = [nameOf(callee.property), callee.object.arguments];
+  if (nameOf(callee.object.callee) !== 'check' || !condition || (method !== 'satisfies' && method !== 'violates'))
+    return undefined;
+  const [argument] = first.arguments;
+  const word = nameOf(first.callee) === 'eq' && argument?.type === 'Literal' ? argument.raw : nameOf(first.callee);
+  if (!/^(true|isTrue|truthy|false|isFalse|falsy)$/.test(word ?? '')) return undefined;
+  return [condition, /tru/i.test(word as string) === (method === 'satisfies')];
+}
+
+/** Those that the text does not show already, left to right. */
+function operandsOf(node: Node, isWhole: boolean): Node[] {
+  const values = (...nodes: Node[]): Node[] =>
+    nodes
+      .filter(
+        (one) =>
+          !/Literal$|Function|^(Spread|Private|Super)/.test(one.type) ||
+          (one.type === 'TemplateLiteral' && one.expressions.length > 0),
+      )
+      .filter(
+        (one) =>
+          !/^(undefined|NaN|[A-Z][a-z]\w*|__name)$/.test(
+            nameOf(one.type === 'CallExpression' && nameOf(one.callee) === '__name' ? one.callee : one) ?? '',
+          ),
+      );
+  if (node.type === 'ParenthesizedExpression') return operandsOf(node.expression, isWhole);
+  if (node.type === 'UnaryExpression' && node.operator === '!') return operandsOf(node.argument, false);
+  if (node.type === 'LogicalExpression') return [node.left, node.right].flatMap((side) => operandsOf(side, false));
+  if (node.type === 'BinaryExpression' && COMPARISON.test(node.operator)) return values(node.left, node.right);
+  const parts =
+    node.type === 'CallExpression'
+      ? values(...(node.callee.type === 'MemberExpression' ? [node.callee.object] : []), ...node.arguments)
+      : [];
+  return parts.length > 0 || isWhole ? parts : values(node);
+}
+
+export function showOperands(conditions: readonly [Node, boolean][], edits: Edits): void {
+  for (const [site, [condition, isWanted]] of conditions.entries()) {
+    const operands = operandsOf(condition, true);
+    if (operands.length === 0) continue;
+    const bounds = [condition.start, ...operands.flatMap(({ start, end }) => [start, end]), condition.end];
+    const pieces = operands
+      .concat(condition)
+      .map((_operand, index) => edits.text.slice(bounds[2 * index], bounds[2 * index + 1]).replace(/\s+/g, ' '));
+    edits.insert(condition.start, `${LINK}.condition(${site},${isWanted},${JSON.stringify(pieces)},`);
+    for (const [index, { start, end }] of operands.entries()) {
+      edits.insert(start, `${LINK}.operand(${site},${index},`);
+      edits.insert(end, ')');
+    }
+    edits.insert(condition.end, ')');
+  }
+}

@@ -1,0 +1,169 @@
+// One walk over a module's JavaScript, which finds all that has to be rewritten.
+
+import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
+import { namesIn } from '../../../src/source/nodes.js';
+import { forEachChild } from '../../../src/source/parser.js';
+import { conditionOf } from './operands.js';
+import type { Skeleton } from './plain-lines.js';
+
+export interface Reference {
+  readonly node: Pick<IdentifierReference, 'name' | 'start' | 'end'>;
+  /** It is both the key and the value of a property. */
+  readonly isShorthand?: boolean;
+  /** It is called, so it must not get the object that it is read from as its `this`. */
+  readonly isCalled: boolean;
+}
+
+export interface Scan {
+  /** The uses of the imported names, without those of inner declarations that hide them. */
+  readonly references: Reference[];
+  /** Names that are assigned to anywhere, in whichever scope. */
+  readonly assigned: Set<string>;
+  /** `import.meta` and `import()`. */
+  readonly metas: Node[];
+  readonly dynamicImports: ImportExpression[];
+  /** Where the statements begin that follow another, and so must not begin with a parenthesis. */
+  readonly statementStarts: Set<number>;
+  /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
+  readonly namings: { call: CallExpression; around: Node[] }[];
+  /** What assertions ask about, each with whether it is to be true. */
+  readonly conditions: [Node, boolean][];
+  hasTopLevelAwait: boolean;
+  /** How many of the skeleton's lines the parser has taken for statements. */
+  plainLines: number;
+}
+
+interface Scope {
+  readonly outer?: Scope;
+  /** `var` goes to the nearest of these. */
+  readonly isFunction: boolean;
+  hidden?: Set<string>;
+}
+
+const BLOCKS = new Set(
+  'BlockStatement ForStatement ForInStatement ForOfStatement SwitchStatement CatchClause ClassDeclaration ClassExpression'.split(
+    ' ',
+  ),
+);
+const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'StaticBlock']);
+
+function isReference(parent: Node, key: string): boolean {
+  if (key === 'property' || key === 'key') return (parent as { computed?: boolean }).computed === true;
+  return key !== 'label' && key !== 'meta';
+}
+
+export function scan(program: Program, imported: ReadonlySet<string>, lines?: Skeleton['lines']): Scan {
+  const found: Scan = {
+    references: [],
+    assigned: new Set(),
+    metas: [],
+    dynamicImports: [],
+    statementStarts: new Set(),
+    namings: [],
+    conditions: [],
+    hasTopLevelAwait: false,
+    plainLines: 0,
+  };
+  const uses: [Reference, Scope][] = [];
+  const around: Node[] = [];
+  const top: Scope = { isFunction: true };
+  let scope = top;
+
+  const functionScope = (from: Scope): Scope => (from.isFunction ? from : functionScope(from.outer as Scope));
+  const declare = (node: Node | null, within: Scope): void => {
+    if (within === top) return;
+    for (const name of namesIn(node))
+      if (imported.has(name)) within.hidden = (within.hidden ?? new Set<string>()).add(name);
+  };
+  const assign = (target: Node): void => {
+    for (const name of namesIn(target)) found.assigned.add(name);
+  };
+
+  /** False if its children are of no interest. */
+  const note = (node: Node, parent: Node, key: string): boolean => {
+    switch (node.type) {
+      case 'Identifier':
+        if (imported.has(node.name) && isReference(parent, key)) {
+          const isCalled = (key === 'callee' && parent.type === 'CallExpression') || key === 'tag';
+          uses.push([{ node, isShorthand: parent.type === 'Property' && parent.shorthand, isCalled }, scope]);
+        }
+        return false;
+      case 'ImportDeclaration':
+      case 'ExportAllDeclaration':
+      case 'ExportSpecifier':
+        return false;
+      case 'MetaProperty':
+        if (node.meta.name === 'import') found.metas.push(node);
+        return false;
+      case 'ImportExpression':
+        found.dynamicImports.push(node);
+        break;
+      case 'EmptyStatement':
+        if (!lines?.has(node.start)) return false;
+        found.plainLines++;
+        if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
+        for (const { name, start, isCalled } of lines.get(node.start) ?? [])
+          if (imported.has(name)) uses.push([{ node: { name, start, end: start + name.length }, isCalled }, scope]);
+        return false;
+      case 'ExpressionStatement':
+        if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
+        break;
+      case 'VariableDeclaration':
+        declare(node, node.kind === 'var' ? functionScope(scope) : scope);
+        // A `var` may be declared again in a block.
+        if (node.kind === 'var' && scope !== top && functionScope(scope) === top) assign(node);
+        if (node.kind === 'await using' && functionScope(scope) === top) found.hasTopLevelAwait = true;
+        break;
+      case 'FunctionDeclaration':
+      case 'ClassDeclaration':
+        declare(node.id, scope);
+        break;
+      case 'AssignmentExpression':
+        assign(node.left);
+        break;
+      case 'UpdateExpression':
+        assign(node.argument);
+        break;
+      case 'ForInStatement':
+      case 'ForOfStatement':
+        assign(node.left);
+        if ('await' in node && node.await && functionScope(scope) === top) found.hasTopLevelAwait = true;
+        break;
+      case 'AwaitExpression':
+        if (functionScope(scope) === top) found.hasTopLevelAwait = true;
+        break;
+      case 'CallExpression': {
+        const condition = conditionOf(node);
+        if (condition) found.conditions.push(condition);
+        if (node.callee.type === 'Identifier' && node.callee.name === '__name')
+          found.namings.push({ call: node, around: around.slice(-4) });
+        break;
+      }
+    }
+    return true;
+  };
+
+  const visit = (node: Node, key: string): void => {
+    if (!note(node, around.at(-1) as Node, key)) return;
+    const outer = scope;
+    const isFunction = FUNCTIONS.has(node.type);
+    if (isFunction || BLOCKS.has(node.type)) {
+      // A function's body is a scope of its own, so that its `var`s do not reach the parameters' defaults.
+      scope = { outer, isFunction: isFunction || (key === 'body' && FUNCTIONS.has((around.at(-1) as Node).type)) };
+      if ('id' in node) declare(node.id as Node | null, scope);
+      if ('params' in node) for (const param of node.params as Node[]) declare(param, scope);
+      if (node.type === 'CatchClause') declare(node.param, scope);
+    }
+    around.push(node);
+    forEachChild(node, visit);
+    around.pop();
+    scope = outer;
+  };
+  around.push(program);
+  forEachChild(program, visit);
+
+  const isHidden = (name: string, from: Scope | undefined): boolean =>
+    from !== undefined && (from.hidden?.has(name) || isHidden(name, from.outer));
+  for (const [reference, within] of uses) if (!isHidden(reference.node.name, within)) found.references.push(reference);
+  return found;
+}

@@ -1,0 +1,230 @@
+// Makes a function of a module, which the loader can call anew for each test file. Each use of an import reads it from
+// its module, so bindings are live and a spy is seen. No line moves.
+
+import type { Node, Program } from 'oxc-parser';
+import { namesIn } from '../../../src/source/nodes.js';
+import { parse } from '../../../src/source/parser.js';
+import type { Format } from '../resolver/format.js';
+import type { Export, Outline } from './compiled.js';
+import { BINDING_READER, LINK } from './compiled.js';
+import type { Shift } from './edits.js';
+import { Edits } from './edits.js';
+import { HOLDER_SOURCE, Hoisting, type Holder } from './hoist.js';
+import type { ImportedName, ModuleRequest } from './linkage.js';
+import { Linkage } from './linkage.js';
+import { inlineNamings } from './names.js';
+import { showOperands } from './operands.js';
+import { type Skeleton, skeletonOf } from './plain-lines.js';
+import type { Scan } from './scan.js';
+import { scan } from './scan.js';
+
+export interface Wrapping {
+  readonly format: Format;
+  /** Top-level await is an error, and does not make an ES module of it. */
+  readonly mustBeCommonJs: boolean;
+  /** CommonJS loads each module where it is imported, as tsc has it, and not all first. */
+  readonly importsInPlace: boolean;
+  /** It is esbuild's output, not what the user wrote. */
+  readonly isCompiled: boolean;
+  /** An ES module gets `require` and its kin too. */
+  readonly lendsRequire?: boolean;
+  readonly readsOwnExports?: boolean;
+  readonly hoists?: Holder;
+  /** It holds tests, or helps them. Other code may have an `assert` in a hot loop. */
+  readonly isOfTests?: boolean;
+}
+
+const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
+/** Leaves room for a `return`, where the text is to be the body of a function. */
+export const ROOM_FOR_RETURN = '       ';
+
+function access(holder: string, name: string): string {
+  return /^[a-zA-Z_$][\w$]*$/.test(name) ? `${holder}.${name}` : `${holder}[${JSON.stringify(name)}]`;
+}
+
+/** The names of `export const`, each with the identifier that declares it. */
+function exportedConstants({ body }: Program): Map<string, Node> {
+  const declarators = body.flatMap((node) =>
+    node.type === 'ExportNamedDeclaration' &&
+    node.declaration?.type === 'VariableDeclaration' &&
+    node.declaration.kind === 'const'
+      ? node.declaration.declarations
+      : [],
+  );
+  return new Map(declarators.flatMap(({ id }) => (id.type === 'Identifier' ? [[id.name, id]] : [])));
+}
+
+class Rewriter {
+  private readonly edits: Edits;
+  private readonly linkage: Linkage;
+  readonly found: Scan;
+  private readonly format: Format;
+  private readonly ownConstants: Map<string, Node>;
+
+  constructor(
+    private readonly program: Program,
+    text: string,
+    private readonly wrapping: Wrapping,
+    private readonly hoisting: Hoisting | undefined,
+    lines?: Skeleton['lines'],
+  ) {
+    this.edits = new Edits(text);
+    this.linkage = new Linkage(program, this.edits);
+    this.ownConstants =
+      wrapping.readsOwnExports && wrapping.format === 'commonjs' ? exportedConstants(program) : new Map();
+    this.found = scan(program, new Set([...this.linkage.imported.keys(), ...this.ownConstants.keys()]), lines);
+    const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
+    this.format = this.found.hasTopLevelAwait
+      ? 'module'
+      : isCommonJsInFact && wrapping.isCompiled
+        ? 'commonjs'
+        : wrapping.format;
+  }
+
+  rewrite(): { code: string; shifts: Shift[]; outline: Outline } {
+    const { edits, linkage, found, format, program } = this;
+    if (found.hasTopLevelAwait && this.wrapping.mustBeCommonJs)
+      throw new SyntaxError('CommonJS has no top-level await; make the file an ES module');
+    const { exports, getters } = this.exportsAndGetters();
+    const isStrict =
+      format === 'module' ||
+      linkage.hasModuleSyntax ||
+      program.body.some((node) => 'directive' in node && node.directive === 'use strict');
+    const scope = format === 'commonjs' || this.wrapping.lendsRequire ? COMMONJS_SCOPE : '';
+    const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
+    const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
+    edits.prepend(
+      `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${LINK}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
+    );
+    if (program.hashbang) edits.replace(program.hashbang, '');
+    if (this.wrapping.isOfTests) showOperands(found.conditions, edits);
+    this.rewriteUses();
+    if (this.wrapping.isCompiled) inlineNamings(found, edits);
+    for (const [at, text] of linkage.suffixes) edits.insert(at, text);
+    const { text, shifts } = edits.apply();
+    const imports = linkage.requests.map(({ specifier, names, isStar }) => ({
+      specifier,
+      names,
+      ...(isStar && { isStar }),
+    }));
+    const outline = {
+      format,
+      hasModuleSyntax: linkage.hasModuleSyntax,
+      isAsync: found.hasTopLevelAwait,
+      imports,
+      exports,
+    };
+    return { code: `${text}\n;${LINK}.expose(${BINDING_READER})}})`, shifts, outline };
+  }
+
+  private read({ request: { variable }, name }: ImportedName): string {
+    return access(name === 'default' && this.format === 'commonjs' ? `${variable}_default` : variable, name);
+  }
+
+  private exportsAndGetters(): { exports: Export[]; getters: string[] } {
+    const { linkage, found } = this;
+    const declared = this.program.body.flatMap((node) => (/^(Export|Variable)/.test(node.type) ? namesIn(node) : []));
+    const entries = [...linkage.exported].sort(([a], [b]) =>
+      this.format === 'module' && a < b ? -1 : Number(this.format === 'module'),
+    );
+    const getters: string[] = [];
+    const exports = entries.map(([name, given]): Export => {
+      const source = typeof given === 'string' ? (linkage.imported.get(given) ?? given) : given;
+      getters.push(`()=>${typeof source === 'string' ? source : this.read(source)}`);
+      if (typeof source !== 'string') return { name, from: [source.request.index, source.name] };
+      return {
+        name,
+        isConstant: !found.assigned.has(source) && declared.indexOf(source) === declared.lastIndexOf(source),
+      };
+    });
+    return { exports, getters };
+  }
+
+  /** Gives the code that loads modules ahead of the first statement, and writes the rest in place of their imports. */
+  private loads(): string {
+    const { edits, linkage, format, found } = this;
+    const isUsedEarly = (request: ModuleRequest): boolean =>
+      found.references.some(
+        ({ node }) => node.start < request.statement.start && linkage.imported.get(node.name)?.request === request,
+      ) ||
+      request.namespaces.some((name) =>
+        new RegExp(`(?<![\\w$'"/.-])${name.replaceAll('$', '\\$')}[.(]`).test(
+          edits.text.slice(0, request.statement.start),
+        ),
+      );
+    const inPlace = format === 'commonjs' && this.wrapping.importsInPlace && !linkage.requests.some(isUsedEarly);
+    const [first, ahead]: [string[], string[]] = [[], []];
+    for (const request of linkage.requests) {
+      const code = format === 'module' ? this.opening(request) : this.requiring(request);
+      const isFirst = this.hoisting && HOLDER_SOURCE.test(request.specifier);
+      edits.replace(request.statement, inPlace && !isFirst ? code : ';');
+      if (isFirst || !inPlace) (isFirst ? first : ahead).push(code);
+    }
+    return [...first, this.hoisting?.apply(edits) ?? '', ...ahead, format === 'module' ? 'yield;' : ''].join('');
+  }
+
+  private opening({ index, variable, namespaces }: ModuleRequest): string {
+    return `var ${variable}=${LINK}.open(${index})${namespaces.map((name) => `,${name}=${variable}`).join('')};`;
+  }
+
+  private requiring({ index, variable, namespaces, usesDefault }: ModuleRequest): string {
+    const parts = [
+      `${variable}=${LINK}.require(${index})`,
+      ...(usesDefault ? [`${variable}_default=${LINK}.withDefault(${variable})`] : []),
+      ...namespaces.map(
+        (name) =>
+          `${name}=${LINK}.${this.edits.text.includes(`${name}.default`) ? 'withDefault' : 'namespaceOf'}(${variable})`,
+      ),
+    ];
+    return `var ${parts.join()};`;
+  }
+
+  private rewriteUses(): void {
+    const { edits, found, linkage } = this;
+    const used = new Set(found.references.map(({ node }) => node.name));
+    const handedOn = new Set(linkage.exported.values());
+    for (const [local, { request, name }] of linkage.imported)
+      if (used.has(local) || !handedOn.has(local)) request.names.push(name);
+    const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
+    for (const { node, isShorthand, isCalled } of found.references) {
+      if (this.ownConstants.get(node.name) === node) continue;
+      const value = values.get(node.name) ?? `${LINK}.exports.${node.name}`;
+      const holder = isShorthand ? `${node.name}: ` : '';
+      edits.swap(
+        node.start,
+        node.end,
+        isCalled ? `${found.statementStarts.has(node.start) ? ';' : ''}(0, ${value})` : holder + value,
+      );
+    }
+    for (const node of found.metas) edits.replace(node, `${LINK}.meta`);
+    const paths = new Set(this.hoisting?.paths.values());
+    for (const { start, source } of found.dynamicImports)
+      if (!paths.has(source)) edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
+  }
+}
+
+/** Undefined where the short cut does not hold. */
+function fromSkeleton(text: string, wrapping: Wrapping): Rewriter | undefined {
+  const { text: skeleton, lines } = skeletonOf(text);
+  const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
+  const rewriter = errors.length === 0 ? new Rewriter(program, text, wrapping, undefined, lines) : undefined;
+  return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
+}
+
+/** Throws a SyntaxError, with an `offset` if it has a place. */
+export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewriter['rewrite']> {
+  const needsWholeTree = wrapping.hoists || (wrapping.readsOwnExports && /^export const/m.test(text));
+  const quick = wrapping.isCompiled && !needsWholeTree ? fromSkeleton(text, wrapping) : undefined;
+  if (quick) return quick.rewrite();
+  const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
+    parse('module.js', text, { sourceType, preserveParens: true });
+  let parsed = parseAs('module');
+  // Only a script may have `with`, or a `return` at its top level.
+  if (parsed.errors.length > 0 && wrapping.format === 'commonjs' && parseAs('commonjs').errors.length === 0)
+    parsed = parseAs('commonjs');
+  const [error] = parsed.errors;
+  if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
+  const hoisting = wrapping.hoists && new Hoisting(parsed.program, wrapping.hoists);
+  const moved = hoisting?.withNestedAtEnd(text);
+  return moved ? toFunction(moved, wrapping) : new Rewriter(parsed.program, text, wrapping, hoisting).rewrite();
+}

@@ -1,0 +1,161 @@
+// A source file's way to a function: decorator metadata, esbuild, and the rewriting of imports.
+
+import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
+import { lazyModule } from '../../../src/platform/lazy.js';
+import { parse } from '../../../src/source/parser.js';
+import { SourceFile } from '../../../src/source/syntax.js';
+import { importsDecotest, isTestFile } from '../../../src/source/test-files.js';
+import { safeGet } from '../../../src/values/kinds.js';
+import type { Dialect } from '../../config/dialect.js';
+import type { Format } from '../resolver/format.js';
+import { hasDecorators, mayHaveJsx, needsCompiler } from '../resolver/format.js';
+import { errorAt } from '../resolver/load-error.js';
+import type { SpecifierResolver } from '../resolver/resolve.js';
+import type { EmitOptions } from '../resolver/tsconfig.js';
+import type { Compiled } from './compiled.js';
+import { digestOf, notedWordsIn } from './compiled.js';
+import { addDecoratorMetadata } from './decorator-metadata.js';
+import type { Shift } from './edits.js';
+import { Edits, Shifts } from './edits.js';
+import { mayHoist } from './hoist.js';
+import { shareHelpers } from './shared-helpers.js';
+import { toFunction } from './to-function.js';
+import { TypeDeclarations } from './type-declarations.js';
+
+const esbuild = lazyModule<typeof import('esbuild')>('esbuild');
+
+export interface Job {
+  readonly file: string;
+  readonly source: string;
+  readonly format: Format;
+  readonly emit: EmitOptions;
+  readonly resolver: SpecifierResolver;
+  readonly dialect?: Dialect;
+}
+
+interface Prepared {
+  readonly text: string;
+  readonly shifts: Shift[];
+  readonly reads: Compiled['reads'];
+}
+
+export function transformNow(job: Job): Compiled {
+  const prepared = prepare(job);
+  try {
+    return finish(
+      job,
+      prepared,
+      needsEsbuild(job) ? esbuild().transformSync(prepared.text, optionsOf(job)) : undefined,
+    );
+  } catch (thrown) {
+    throw syntaxError(job, prepared, thrown);
+  }
+}
+
+/** For compiling many files at once. A file that does not compile is left for its loader to report. */
+export async function transformInBatch(job: Job): Promise<Compiled | undefined> {
+  try {
+    const prepared = prepare(job);
+    return finish(
+      job,
+      prepared,
+      needsEsbuild(job) ? await esbuild().transform(prepared.text, optionsOf(job)) : undefined,
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+/** Babel takes JSX in any file. */
+function hasJsxInScript({ file, source, dialect }: Job): boolean {
+  return dialect?.hoists !== undefined && file.endsWith('.js') && mayHaveJsx(source);
+}
+
+function needsEsbuild(job: Job): boolean {
+  return needsCompiler(job.file) || hasDecorators(job.source) || hasJsxInScript(job);
+}
+
+function prepare({ file, source, emit, resolver }: Job): Prepared {
+  if (
+    !emit.emitDecoratorMetadata ||
+    !emit.experimentalDecorators ||
+    !/\.[cm]?tsx?$/.test(file) ||
+    !source.includes('@')
+  )
+    return { text: source, shifts: [], reads: [] };
+  const edits = new Edits(source);
+  const declarations = new TypeDeclarations(resolver);
+  addDecoratorMetadata(new SourceFile(file, source), edits, declarations, emit.strictNullChecks ?? false);
+  return { ...edits.apply(), reads: Array.from(declarations.read, ([other, text]) => [other, digestOf(text)]) };
+}
+
+function finish(
+  { file, source, format, emit, dialect }: Job,
+  { shifts: before, reads }: Prepared,
+  result: TransformResult | undefined,
+): Compiled {
+  const {
+    code,
+    shifts: after,
+    outline,
+  } = toFunction(result ? shareHelpers(result.code, result.map) : source, {
+    format,
+    isCompiled: result !== undefined,
+    mustBeCommonJs: /\.c[jt]s$/.test(file),
+    importsInPlace: emit.importsInPlace ?? false,
+    readsOwnExports: emit.readsOwnExports,
+    isOfTests: isTestFile(file) || importsDecotest(source),
+    lendsRequire: dialect?.format === 'module',
+    hoists: mayHoist(source) ? dialect?.hoists : undefined,
+  });
+  return {
+    code,
+    outline: { ...outline, words: notedWordsIn(source) },
+    reads,
+    trail: () => ({ map: result?.map, before, after }),
+  };
+}
+
+function optionsOf(job: Job): TransformOptions {
+  const { file } = job;
+  const { importsInPlace, readsOwnExports, ...compilerOptions } = job.emit;
+  const hasJsx = file.endsWith('.jsx') || hasJsxInScript(job);
+  return {
+    loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : hasJsx ? 'jsx' : 'js',
+    platform: 'node',
+    target: `node${process.versions.node}`,
+    keepNames: true,
+    sourcemap: 'external',
+    sourcesContent: false,
+    tsconfigRaw: { compilerOptions } as TransformOptions['tsconfigRaw'],
+    logLevel: 'silent',
+  };
+}
+
+function syntaxError(job: Job, { shifts }: Prepared, thrown: unknown): unknown {
+  const { file, source } = job;
+  const [first] = (thrown as Partial<TransformFailure>).errors ?? [];
+  if (!first) {
+    if (!(thrown instanceof SyntaxError)) return thrown;
+    const { line, column } = new SourceFile(file, source).positionOf(
+      needsEsbuild(job) ? 0 : Number(safeGet(thrown, 'offset') ?? 0),
+    );
+    return errorAt(thrown.message, file, line, column, SyntaxError);
+  }
+  const { line = 1, column = 0, lineText = '' } = first.location ?? {};
+  const characters = new Shifts(shifts).before(line - 1, Buffer.from(lineText).subarray(0, column).toString().length);
+  const notes = first.notes.filter(({ location }) => !location).map(({ text }) => text);
+  const message = [first.text, ...notes, ...openingOf(job, line, first.text)].join('\n');
+  return errorAt(message, file, line, characters + 1, SyntaxError);
+}
+
+/** esbuild says which bracket it misses, and oxc where that was opened. */
+function openingOf({ file, source }: Job, line: number, message: string): string[] {
+  if (!/^(Expected "[\])}]"|Unexpected end of file)/.test(message)) return [];
+  const opening = parse(file, source, {}).errors[0]?.labels.find((label) => /opened/i.test(label.message ?? ''));
+  const place = opening && new SourceFile(file, source).positionOf(opening.start);
+  if (!opening || !place) return [];
+  return [
+    `the ${source[opening.start]} was opened at ${place.line === line ? '' : `line ${place.line}, `}column ${place.column}`,
+  ];
+}

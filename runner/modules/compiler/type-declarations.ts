@@ -1,0 +1,200 @@
+// Finds what the name of a type is declared as, through imports and re-exports, without a type checker.
+
+import { realpathSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Node } from 'oxc-parser';
+import { findUp, isFile } from '../../../src/platform/files.js';
+import { isDependency } from '../../../src/source/location.js';
+import { nameOf } from '../../../src/source/nodes.js';
+import { forEachChild } from '../../../src/source/parser.js';
+import { readSource, SourceFile } from '../../../src/source/syntax.js';
+import { isPlainObject, safeGet } from '../../../src/values/kinds.js';
+import { needsCompiler, readManifest } from '../resolver/format.js';
+import type { SpecifierResolver } from '../resolver/resolve.js';
+import { isPath } from '../resolver/resolve.js';
+
+export interface Declared {
+  readonly source: SourceFile;
+  /** All that the name stands for there: an interface and a constant may share one. */
+  readonly nodes: readonly Node[];
+  /** An `import type` or an `export type` was on the way, so the value is out of reach. */
+  readonly isTypeOnly?: boolean;
+}
+
+/** A name that leads into a module whose types cannot be read. */
+export interface Unread {
+  readonly specifier: string;
+  readonly path: readonly string[];
+  readonly isTypeOnly?: boolean;
+}
+
+const DECLARATION =
+  /^(ClassDeclaration|FunctionDeclaration|TS(Enum|Interface|TypeAlias|Module)Declaration|VariableDeclarator|TSTypeParameter)$/;
+const SCOPE =
+  /^(Program|BlockStatement|TSModuleBlock|Class(Declaration|Expression)|.*Function.*|TS(Interface|TypeAlias)Declaration)$/;
+const DECLARATION_FILES = ['.d.ts', '.d.mts', '.d.cts', '/index.d.ts'];
+
+type Index = Map<string, { node: Node; scope: Node }[]>;
+
+const indexes = new WeakMap<SourceFile, Index>();
+
+function indexOf(source: SourceFile): Index {
+  const index: Index = indexes.get(source) ?? new Map();
+  const visit = (node: Node, scope: Node): void => {
+    const name = DECLARATION.test(node.type) ? nameOf(Reflect.get(node, 'id') ?? Reflect.get(node, 'name')) : undefined;
+    if (name !== undefined) index.set(name, [...(index.get(name) ?? []), { node, scope }]);
+    forEachChild(node, (child) => visit(child, SCOPE.test(node.type) ? node : scope));
+  };
+  if (!indexes.has(source)) visit(source.program, source.program);
+  indexes.set(source, index);
+  return index;
+}
+
+/** Parsed files are kept while their text is the same, because every entity of a project asks for the same few. */
+const parsed = new Map<string, SourceFile>();
+
+export class TypeDeclarations {
+  /** The project's files that have been read, with their texts. */
+  readonly read = new Map<string, string>();
+
+  constructor(private readonly resolver: SpecifierResolver) {}
+
+  /** What `A.B.C` means at an offset of a file. Undefined if nothing in the file declares or imports it. */
+  find(
+    source: SourceFile,
+    [name = '', ...rest]: readonly string[],
+    at = -1,
+    seen = new Set<string>(),
+  ): Declared | Unread | undefined {
+    const candidates = (indexOf(source).get(name) ?? []).filter(
+      ({ scope }) => scope === source.program || (scope.start <= at && at < scope.end),
+    );
+    const isType = ({ node }: { node: Node }): boolean => !/^(Variable|Function)/.test(node.type);
+    const innermost = candidates.filter(isType).toSorted((a, b) => b.scope.start - a.scope.start)[0]?.scope;
+    if (innermost)
+      return this.within(
+        source,
+        candidates.filter(({ scope }) => scope === innermost).map(({ node }) => node),
+        rest,
+        seen,
+      );
+    for (const statement of source.program.body) {
+      const specifier =
+        statement.type === 'ImportDeclaration' && statement.specifiers.find(({ local }) => local.name === name);
+      if (!specifier) continue;
+      const first =
+        specifier.type === 'ImportSpecifier'
+          ? [nameOf(specifier.imported) as string]
+          : specifier.type === 'ImportDefaultSpecifier'
+            ? ['default']
+            : [];
+      const path = [...first, ...rest];
+      const found = this.exported(statement.source.value, source.file, path, seen);
+      const isTypeOnly =
+        statement.importKind === 'type' || Reflect.get(specifier, 'importKind') === 'type' || found?.isTypeOnly;
+      return { ...(found && 'nodes' in found ? found : { specifier: statement.source.value, path }), isTypeOnly };
+    }
+    return undefined;
+  }
+
+  exported(
+    specifier: string,
+    importer: string,
+    [name, ...rest]: readonly string[],
+    seen = new Set<string>(),
+  ): Declared | Unread | undefined {
+    const file = this.fileOf(specifier, importer);
+    if (!file || name === undefined || seen.has(`${file} ${name}`)) return undefined;
+    seen.add(`${file} ${name}`);
+    const text = readSource(file);
+    if (!isDependency(file)) this.read.set(file, text);
+    if (!text.includes(name) && !text.includes('export *')) return undefined;
+    if (parsed.get(file)?.text !== text) parsed.set(file, new SourceFile(file, text));
+    const source = parsed.get(file) as SourceFile;
+    const stars: string[] = [];
+    for (const node of source.program.body) {
+      if (node.type === 'ExportAllDeclaration' && !node.exported) stars.push(node.source.value);
+      else if (node.type === 'ExportAllDeclaration' && nameOf(node.exported) === name)
+        return this.exported(node.source.value, file, rest, seen);
+      else if (node.type === 'ExportDefaultDeclaration' && name === 'default') {
+        const local = nameOf(node.declaration);
+        return local
+          ? this.find(source, [local, ...rest], -1, seen)
+          : this.within(source, [node.declaration], rest, seen);
+      } else if (node.type === 'ExportNamedDeclaration') {
+        if (node.declaration && nameOf(Reflect.get(node.declaration, 'id')) === name)
+          return this.find(source, [name, ...rest], -1, seen);
+        const specifier = node.specifiers.find(({ exported }) => nameOf(exported) === name);
+        if (!specifier) continue;
+        const path = [nameOf(specifier.local) as string, ...rest];
+        const found = node.source
+          ? this.exported(node.source.value, file, path, seen)
+          : this.find(source, path, -1, seen);
+        return (
+          found && {
+            ...found,
+            isTypeOnly: found.isTypeOnly || node.exportKind === 'type' || specifier.exportKind === 'type',
+          }
+        );
+      }
+    }
+    for (const star of stars) {
+      const found = this.exported(star, file, [name, ...rest], seen);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** Goes on into a namespace, or to a member of an enum. */
+  private within(
+    source: SourceFile,
+    nodes: readonly Node[],
+    path: readonly string[],
+    seen: Set<string>,
+  ): Declared | Unread | undefined {
+    if (path.length === 0) return { source, nodes };
+    const members = nodes
+      .flatMap((node) => (node.type === 'TSEnumDeclaration' ? node.body.members : []))
+      .filter(({ id }) => nameOf(id) === path[0]);
+    if (members.length > 0) return { source, nodes: members };
+    for (const node of nodes) {
+      const found =
+        node.type === 'TSModuleDeclaration' && node.body ? this.find(source, path, node.body.start, seen) : undefined;
+      if (found) return found;
+    }
+    return { source, nodes: [] };
+  }
+
+  private fileOf(specifier: string, importer: string): string | undefined {
+    const found = isDependency(importer) ? undefined : this.resolver.find(specifier, importer);
+    if (found && needsCompiler(found)) return found;
+    const stems = isPath(specifier)
+      ? [resolve(dirname(importer), specifier)]
+      : found
+        ? [found]
+        : [...this.resolver.aliasesOf(specifier, importer), ...packageTypes(specifier, importer)];
+    const declarations = stems.flatMap((stem) => [
+      stem,
+      ...DECLARATION_FILES.map((ending) => stem.replace(/\.[cm]?js$/, '') + ending),
+    ]);
+    const file = declarations.find((path) => /\.[cm]?tsx?$/.test(path) && isFile(path));
+    return file ? realpathSync.native(file) : found && /\.[cm]?js$/.test(found) ? found : undefined;
+  }
+}
+
+/** Where the declarations of an installed package may be. */
+function packageTypes(specifier: string, importer: string): string[] {
+  const [, name = '', subpath = ''] = /^((?:@[^/]+\/)?[^/]*)(.*)$/.exec(specifier) ?? [];
+  return [name, `@types/${name.replace('@', '').replace('/', '__')}`].flatMap((owner) => {
+    const manifest = findUp(dirname(importer), `node_modules/${owner}/package.json`);
+    if (!manifest) return [];
+    const { types, typings, main, exports } = readManifest(manifest);
+    const targets = (entry: unknown): unknown[] =>
+      isPlainObject(entry) ? Object.values(entry).flatMap(targets) : [entry];
+    const entries = [
+      ...targets(safeGet(exports, `.${subpath}`)),
+      ...(subpath ? [`.${subpath}`] : [types, typings, main, '.']),
+    ];
+    return entries.flatMap((entry) => (typeof entry === 'string' ? resolve(dirname(manifest), entry) : []));
+  });
+}

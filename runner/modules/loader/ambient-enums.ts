@@ -1,0 +1,41 @@
+// tsc writes the value of an ambient `const enum` into the code that uses it. A compiler of single files cannot.
+
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { isFile, statOf } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import { parseStack } from '../../../src/source/stack.js';
+import { readSource } from '../../../src/source/syntax.js';
+import { escapeRegExp } from '../../../src/values/show.js';
+
+const MOST_FOLDERS = 300;
+
+/** The project's declaration files, and those of its `@types`, nearest to the top first. */
+function* declarationFiles(root: string): Generator<string> {
+  const folders = [root, join(root, 'node_modules/@types')];
+  for (const [index, folder] of folders.entries()) {
+    if (index >= MOST_FOLDERS) return;
+    for (const entry of statOf(folder) ? readdirSync(folder, { withFileTypes: true }) : []) {
+      if (entry.isDirectory() && !/^(node_modules$|\.)/.test(entry.name)) folders.push(join(folder, entry.name));
+      else if (/\.d\.[cm]?ts$/.test(entry.name)) yield join(folder, entry.name);
+    }
+  }
+}
+
+export function explainAmbientEnum(thrown: unknown, root: string): string | undefined {
+  if (!(thrown instanceof ReferenceError) && !(thrown instanceof SyntaxError)) return undefined;
+  const [, undefinedName, missingName] =
+    /^([A-Z][\w$]*) is not defined$|an export named '([A-Z][\w$]*)'/.exec(thrown.message) ?? [];
+  const name = undefinedName ?? missingName;
+  if (!name) return undefined;
+  const declares = new RegExp(`\\bconst enum ${escapeRegExp(name)}\\b`);
+  try {
+    for (const file of [...parseStack(thrown.stack ?? '').map((frame) => frame.file), ...declarationFiles(root)]) {
+      if (isFile(file) && declares.test(readSource(file)))
+        return `${name} is an ambient const enum (${relativePath(file)}), which only tsc can inline; declare it without \`declare\` in a .ts file and import it, or write its value`;
+    }
+  } catch {
+    // The error stands without its explanation.
+  }
+  return undefined;
+}

@@ -1,0 +1,31 @@
+// What front ends import that is no script.
+import { readSource } from '../../../src/source/syntax.js';
+
+const STYLE = /\.(css|scss|sass|less|styl|stylus|pcss|postcss|sss)$/;
+const MEDIA =
+  /\.(apng|avif|bmp|gif|ico|jfif|jpe?g|png|svg|webp|woff2?|eot|[ot]tf|aac|flac|m4a|mov|mp[34]|ogg|opus|wav|webm|pdf|txt|vtt|webmanifest)$/i;
+
+export function isAsset(file: string, query: string): boolean {
+  return STYLE.test(file) || MEDIA.test(file) || /[?&](raw|url)(&|$)/.test(query);
+}
+
+/** Its default export, which is also what `require` gives. */
+export function assetValue(file: string, query: string): unknown {
+  if (/[?&]raw(&|$)/.test(query)) return readSource(file);
+  if (!STYLE.test(file) || /[?&]url(&|$)/.test(query)) return file;
+  if (/[?&]inline(&|$)/.test(query)) return '';
+  if (!/\.module\.\w+$/.test(file)) return {};
+  // A preprocessor may make up names, so every name is there; those that are written out can also be listed.
+  const written = Array.from(readSource(file).matchAll(/\.([a-zA-Z_][\w-]*)(?=[^{};]*\{)/g), ([, name]) => [
+    name,
+    name,
+  ]);
+  const isName = (key: PropertyKey): boolean =>
+    typeof key === 'string' &&
+    !/^(__esModule|then|toJSON|asymmetricMatch|\$\$typeof)$/.test(key) &&
+    !(key in Object.prototype);
+  return new Proxy(Object.fromEntries(written), {
+    get: (names, key) => (isName(key) ? key : names[key]),
+    has: (names, key) => isName(key) || key in names,
+  });
+}

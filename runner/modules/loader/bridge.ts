@@ -1,0 +1,93 @@
+// Lets a package's own `import()` reach the project's modules, as an ORM's does for entities. It takes Node's module
+// hooks, which slow every import and on older versions cost a thread, so it opens only once a package has such an import.
+
+import Module from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ownFolder } from '../../../src/platform/installation.js';
+import { once } from '../../../src/platform/lazy.js';
+import { isDependency } from '../../../src/source/location.js';
+import { isHandled } from '../resolver/format.js';
+import { isPath } from '../resolver/resolve.js';
+import { exportedNames } from './exported-names.js';
+import { Loader } from './loader.js';
+import type { LoaderSettings } from './settings.js';
+
+const IMPORT = 'decotest.import';
+const MARK = '?decotest=';
+
+interface HookContext {
+  parentURL?: string;
+  conditions?: Iterable<string>;
+}
+
+export type Hook = (
+  subject: string,
+  context: HookContext,
+  next: (subject: string, context: HookContext) => unknown,
+) => unknown;
+
+export interface BridgeData {
+  readonly settings: LoaderSettings;
+  readonly generation: Int32Array;
+}
+
+/** Before these, hooks in the thread itself break cycles among CommonJS packages, or cannot be combined with others' hooks. */
+function hasSoundHooks(): boolean {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  return major >= 26 || (major === 24 && minor >= 24);
+}
+
+export function openBridge(
+  settings: LoaderSettings,
+  generation: Int32Array,
+  importFile: (file: string) => unknown,
+): void {
+  Object.defineProperty(globalThis, Symbol.for(IMPORT), { value: importFile, configurable: true });
+  const data: BridgeData = { settings, generation };
+  const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
+  if (registerHooks && hasSoundHooks()) registerHooks(bridgeHooks(data));
+  else Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data });
+}
+
+/** Whether the URL stands for one of the project's files. */
+export function isFacade(url: string): boolean {
+  return url.includes(MARK);
+}
+
+/** They work with a `next` that is synchronous, and with one that gives promises. */
+export function bridgeHooks({ settings, generation }: BridgeData): { resolve: Hook; load: Hook } {
+  const loader = once(() => new Loader(settings));
+  return {
+    resolve(specifier, context, next) {
+      const { parentURL = '', conditions = [] } = context;
+      if ([...conditions].includes('require') || !parentURL.startsWith('file:')) return next(specifier, context);
+      const url =
+        specifier.startsWith('file:') || isPath(specifier)
+          ? new URL(isAbsolute(specifier) ? pathToFileURL(specifier) : specifier, parentURL)
+          : undefined;
+      const path = url && fileURLToPath(url);
+      const file =
+        path && !isDependency(path) ? loader().resolver.find(path, join(settings.root, 'package.json')) : undefined;
+      if (!file || !isHandled(file)) return next(specifier, context);
+      return {
+        url: `${pathToFileURL(file).href}${MARK}${Atomics.load(generation, 0)}${url?.search.replace('?', '&')}`,
+        shortCircuit: true,
+      };
+    },
+    load(url, context, next) {
+      if (!isFacade(url)) return next(url, context);
+      return { format: 'module', source: facadeOf(fileURLToPath(url), loader()), shortCircuit: true };
+    },
+  };
+}
+
+/** An ES module that hands on what decotest has evaluated. */
+function facadeOf(file: string, loader: Loader): string {
+  const names = [...exportedNames(file, loader)].map((name) => JSON.stringify(name));
+  return [
+    `const { exports: all } = await globalThis[Symbol.for("${IMPORT}")](${JSON.stringify(file)});`,
+    ...names.map((name, index) => `const _${index} = all[${name}]; export { _${index} as ${name} };`),
+    `//# ${'sourceURL'}=decotest:bridge`,
+  ].join('\n');
+}

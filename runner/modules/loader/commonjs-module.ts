@@ -1,0 +1,101 @@
+// One compiled CommonJS module of the project's. Its exports behave as those of tsc's output do.
+
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { once } from '../../../src/platform/lazy.js';
+import { isObject, safeGet } from '../../../src/values/kinds.js';
+import type { Import } from '../compiler/compiled.js';
+import { OPTIONAL } from '../compiler/compiled.js';
+import type { CommonModule, Executable } from './executables.js';
+import type { LinkHost } from './link.js';
+import { Link } from './link.js';
+import { unresolved } from './link-errors.js';
+import type { Exports } from './namespaces.js';
+import { defineLive, forward, markReplaceable, replaceable, withDefault } from './namespaces.js';
+
+export class CommonJsModule extends Link {
+  readonly exports: Exports;
+
+  constructor(
+    host: LinkHost,
+    executable: Executable,
+    private readonly module: CommonModule,
+    private readonly lacksInterop: boolean,
+  ) {
+    super(host, executable);
+    this.exports = module.exports as Exports;
+  }
+
+  /** `captureCallers` knows by this name where a module's own frames end. */
+  resumeModule(): void {
+    const { module, executable, exports } = this;
+    executable.make(...commonJsScope(module)).call(exports, this);
+    this.settle(exports, true);
+  }
+
+  define(getters: (() => unknown)[]): void {
+    const {
+      exports,
+      executable: { outline },
+    } = this;
+    if (outline.exports.length === 0 && !outline.imports.some(({ isStar }) => isStar)) return;
+    Object.defineProperty(exports, '__esModule', { value: true });
+    markReplaceable(exports);
+    for (const [index, { name }] of outline.exports.entries()) {
+      const read = (): unknown => {
+        try {
+          return getters[index]?.();
+        } catch {
+          // In a cycle, what is not defined yet is undefined.
+          return undefined;
+        }
+      };
+      defineLive(exports, name, read, true);
+    }
+  }
+
+  require(index: number): unknown {
+    const { specifier, isStar } = this.executable.outline.imports[index] as Import;
+    const exports = replaceable(this.load(specifier));
+    if (isStar && isObject(exports)) forward(this.exports, exports, 'default', true);
+    return exports;
+  }
+
+  withDefault(exports: unknown): unknown {
+    return withDefault(exports);
+  }
+
+  namespaceOf(exports: unknown): unknown {
+    return this.lacksInterop ? exports : withDefault(exports);
+  }
+
+  private load(specifier: string): unknown {
+    try {
+      return this.module.require(specifier.replace(OPTIONAL, ''));
+    } catch (thrown) {
+      const isThisOne =
+        /^(MODULE_NOT_FOUND|ERR_PACKAGE_PATH_NOT_EXPORTED)$/.test(String(safeGet(thrown, 'code'))) &&
+        !blamed.has(thrown as object);
+      if (!isThisOne) throw thrown;
+      if (specifier.startsWith(OPTIONAL)) return {};
+      blamed.add(thrown as object);
+      throw unresolved(thrown, this.executable.file, specifier);
+    }
+  }
+}
+
+/** Errors that have been given their import, and are on their way out through the modules that led there. */
+const blamed = new WeakSet<object>();
+
+/** `exports`, `require`, `module`, `__filename` and `__dirname`. */
+export function commonJsScope(module: CommonModule): unknown[] {
+  const { filename } = module;
+  const own = once(() => createRequire(filename));
+  const require = Object.defineProperties((specifier: string) => module.require(specifier), {
+    resolve: { get: () => own().resolve },
+    cache: { get: () => own().cache },
+    extensions: { get: () => own().extensions },
+    main: { get: () => process.mainModule },
+  });
+  return [module.exports, require, module, filename, dirname(filename)];
+}

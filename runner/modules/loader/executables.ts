@@ -1,0 +1,113 @@
+// Compiled files as functions, which are kept so that evaluating a module again costs only its own top level.
+
+import Module from 'node:module';
+import { Script } from 'node:vm';
+import { statOf } from '../../../src/platform/files.js';
+import { once } from '../../../src/platform/lazy.js';
+import { realTime } from '../../../src/platform/real-time.js';
+import type { Compiled, Outline } from '../compiler/compiled.js';
+import { inlineMap } from '../compiler/source-map.js';
+import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
+import type { Loader } from './loader.js';
+import { startingTag, underPresentFlags } from './optimiser.js';
+
+/** A file that was changed more recently than this may be changed again without its times showing it. */
+const SETTLED_MS = 2000;
+
+export interface Executable {
+  readonly file: string;
+  readonly outline: Outline;
+  readonly code: string;
+  /** Given CommonJS's five names, gives the module's function. A script has none. */
+  readonly make: (...scope: unknown[]) => (link: object) => unknown;
+  /** It has an `import()` inside a text, which only Node can carry out. */
+  readonly importsByItself: boolean;
+}
+
+const tagBytes = once(() => Buffer.from(`${startingTag()}:`));
+
+function stampOf(file: string): string | undefined {
+  const stats = statOf(file);
+  return stats && realTime.epoch + realTime.now() - stats.ctimeMs > SETTLED_MS
+    ? `${stats.ino} ${stats.size} ${stats.ctimeMs}`
+    : undefined;
+}
+
+export class Executables {
+  private readonly kept = new Map<string, { executable: Executable; stamp: string | undefined }>();
+  private uncached: { compiled: Compiled; script: Script }[] = [];
+  /** Told of each file before it first runs. */
+  onNew: ((outline: Outline) => void) | undefined;
+
+  constructor(private readonly loader: Loader) {}
+
+  get(file: string): Executable {
+    const known = this.kept.get(file);
+    const stamp = known && stampOf(file);
+    if (known && stamp !== undefined && stamp === known.stamp) return known.executable;
+    const compiled = this.loader.compiler.compile(file);
+    const executable = known?.executable.code === compiled.code ? known.executable : this.build(file, compiled);
+    this.kept.set(file, { executable, stamp });
+    return executable;
+  }
+
+  /** True too for a file that has not been loaded. */
+  mayHaveWord(file: string, word: 'abstract' | 'extends'): boolean {
+    return this.kept.get(file)?.executable.outline.words?.includes(word) ?? true;
+  }
+
+  /** For a file that will not be evaluated again. */
+  forget(file: string): void {
+    this.kept.delete(file);
+  }
+
+  /** Stores what V8 has compiled since the last call. By now that includes the functions that have run. */
+  storeBytecode(): void {
+    for (const { compiled, script } of this.uncached.splice(0))
+      compiled.attach?.(Buffer.concat([tagBytes(), script.createCachedData()]));
+  }
+
+  private build(file: string, compiled: Compiled): Executable {
+    const { outline, code } = compiled;
+    this.onNew?.(outline);
+    const importsByItself = !outline.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
+    return {
+      file,
+      outline,
+      code,
+      importsByItself,
+      make: outline.isScript ? () => () => {} : this.evaluate(file, compiled, importsByItself),
+    };
+  }
+
+  private evaluate(file: string, compiled: Compiled, importsByItself: boolean): Executable['make'] {
+    const { settings } = this.loader;
+    const code = compiled.code + (settings.inlineMaps ? inlineMap(file, compiled) : '');
+    if (importsByItself)
+      return (new Module(file) as unknown as CommonModule)._compile(
+        `return ${code.slice(ROOM_FOR_RETURN.length)}`,
+        file,
+        'commonjs',
+      ) as Executable['make'];
+    if (!compiled.attach || settings.inlineMaps || settings.isMeasured)
+      return new Script(code, { filename: file }).runInThisContext();
+    // V8 checks neither that cached code is whole nor that it is of this source; the cache has done both.
+    const [tag, { attached }] = [tagBytes(), compiled];
+    const cachedData = attached?.subarray(0, tag.length).equals(tag)
+      ? underPresentFlags(attached.subarray(tag.length))
+      : undefined;
+    const script = new Script(code, { filename: file, cachedData });
+    if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
+    return script.runInThisContext();
+  }
+}
+
+/** The part of Node's `Module` that its types leave out. */
+export interface CommonModule {
+  filename: string;
+  exports: unknown;
+  parent?: CommonModule | null;
+  children: CommonModule[];
+  require(specifier: string): unknown;
+  _compile(code: string, file: string, format?: string): unknown;
+}

@@ -1,0 +1,39 @@
+// Loads the files that the user names: tests, settings, reporters and `--import`.
+
+import { join } from 'node:path';
+import { TestError } from '../../../src/errors/test-error.js';
+import { isFile } from '../../../src/platform/files.js';
+import { absolutePath, projectRoot } from '../../../src/source/location.js';
+import { toPath } from '../../../src/source/stack.js';
+import type { ModuleRunner } from './module-runner.js';
+import type { Exports } from './namespaces.js';
+import { asWritten } from './namespaces.js';
+import type { BindingReader } from './registry.js';
+
+/** What the file exports, as it was written: the default of CommonJS is unwrapped. */
+export async function importFile(runner: ModuleRunner, path: string): Promise<{ exports: Exports }> {
+  const { exports } = await runner.importFile(path);
+  return { exports: asWritten(exports) };
+}
+
+/** Loads a file, or else a package as the project would find it. */
+export async function importSpecifier(runner: ModuleRunner, specifier: string): Promise<{ exports: Exports }> {
+  const path = absolutePath(toPath(specifier));
+  const target = runner.targets.resolve(isFile(path) ? path : specifier, join(projectRoot, 'package.json'));
+  return target.file && !target.query ? importFile(runner, target.file) : runner.importActual(target);
+}
+
+/** The worker's side of `expose`. */
+export async function openModule(
+  runner: ModuleRunner,
+  specifier: string,
+  importer: string,
+): Promise<{ file: string; read?: BindingReader }> {
+  const file = runner.loader.resolver.find(toPath(specifier), importer);
+  if (!file)
+    throw TestError.custom(
+      `expose() cannot find ${specifier}; give a URL or a path, such as new URL('./cart.ts', import.meta.url)`,
+    );
+  if (!runner.registry.readers.has(file)) await runner.importFile(file);
+  return { file, read: runner.registry.readers.get(file) };
+}

@@ -1,0 +1,87 @@
+// Errors of imports, placed where the import is written.
+
+import { readdirSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import type { Node } from 'oxc-parser';
+import { statOf } from '../../../src/platform/files.js';
+import { relativePath } from '../../../src/source/location.js';
+import { nameOf } from '../../../src/source/nodes.js';
+import { sourceFile } from '../../../src/source/syntax.js';
+import { isError, safeGet } from '../../../src/values/kinds.js';
+import { didYouMean } from '../../../src/values/suggest.js';
+import { errorAt } from '../resolver/load-error.js';
+import { isPath } from '../resolver/resolve.js';
+
+/** The import of a module in a file, or one of the names in it. */
+function placeOf(file: string, specifier: string, name?: string): [line?: number, column?: number] {
+  const source = sourceFile(file);
+  let found: Node | undefined;
+  source?.walk((node) => {
+    const written =
+      'source' in node
+        ? node.source
+        : node.type === 'CallExpression' && nameOf(node.callee) === 'require'
+          ? node.arguments[0]
+          : undefined;
+    if (found || written?.type !== 'Literal' || written.value !== specifier) return;
+    const named =
+      'specifiers' in node
+        ? (node.specifiers as Node[]).find(
+            (part) => nameOf(Reflect.get(part, 'imported') ?? Reflect.get(part, 'local')) === name,
+          )
+        : undefined;
+    found = named ?? written;
+  });
+  const position = found && source?.positionOf(found.start);
+  return [position?.line, position?.column];
+}
+
+export function missingExport(importer: string, specifier: string, name: string, namespace: object): Error {
+  const message = `The requested module '${specifier}' does not provide an export named '${name}'${didYouMean(name, Object.keys(namespace))}`;
+  const [line, column] = placeOf(importer, specifier, name);
+  return errorAt(message, importer, line, column, SyntaxError);
+}
+
+/** The file beside it whose name is nearest to the one that an import has. */
+function nearestFile(specifier: string, importer: string): string {
+  const folder = resolve(dirname(importer), dirname(specifier));
+  const stemOf = (name: string): string => name.replace(/\.[cm]?[jt]sx?$/, '');
+  const [stem, ending] = [stemOf(basename(specifier)), basename(specifier).slice(stemOf(basename(specifier)).length)];
+  const names = statOf(folder)?.isDirectory() ? readdirSync(folder).map(stemOf) : [];
+  return didYouMean(
+    stem,
+    names.filter((name) => name !== stem),
+    `${dirname(specifier)}/`,
+  ).replace(/`\?$/, `${ending}\`?`);
+}
+
+/** Node's error for a module that it cannot find has the path that it tried, and no frame of the user's. */
+export function unresolved(thrown: unknown, importer: string, specifier: string): unknown {
+  if (!isError(thrown)) return thrown;
+  const [line, column] = placeOf(importer, specifier);
+  const message =
+    isPath(specifier) && /MODULE_NOT_FOUND/.test(String(safeGet(thrown, 'code')))
+      ? `Cannot find module '${specifier}' imported from ${relativePath(importer)}${nearestFile(specifier, importer)}`
+      : thrown.message.replace(/\nRequire stack:.*/s, '').replace(importer, () => relativePath(importer));
+  const stack = line === undefined ? thrown.stack : errorAt(message, importer, line, column).stack;
+  // An error that has come from the thread of Node's module hooks may not be assigned to.
+  for (const [key, value] of Object.entries({ message, stack }))
+    Reflect.defineProperty(thrown, key, { value, writable: true, configurable: true });
+  return thrown;
+}
+
+export function mustNotBeRequired(file: string): Error {
+  const message = `${relativePath(file)} uses top-level await, so CommonJS code cannot load it; set "type": "module" in package.json, or use import()`;
+  return Object.assign(new Error(message), { code: 'ERR_REQUIRE_ASYNC_MODULE' });
+}
+
+/** Node puts the place of a script's syntax error above its stack, where no frame is looked for. */
+export function withSyntaxErrorsPlaced(file: string, evaluate: () => unknown): void {
+  try {
+    evaluate();
+  } catch (thrown) {
+    if (!(thrown instanceof SyntaxError) || !thrown.stack?.startsWith(`${file}:`)) throw thrown;
+    const [place = '', , carets = ''] = thrown.stack.slice(file.length + 1).split('\n');
+    throw errorAt(thrown.message, file, Number.parseInt(place, 10), Math.max(0, carets.indexOf('^')) + 1, SyntaxError);
+  }
+}

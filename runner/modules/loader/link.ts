@@ -1,0 +1,99 @@
+// What compiled code calls, under the name `__module`. runner/modules/compiler/to-function.ts writes those calls.
+
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { noteOperands } from '../../../src/errors/operands.js';
+import { isDependency } from '../../../src/source/location.js';
+import { isPlainObject } from '../../../src/values/kinds.js';
+import type { Executable } from './executables.js';
+import type { Exports } from './namespaces.js';
+import { defineSettled } from './namespaces.js';
+import type { BindingReader, Registry } from './registry.js';
+
+/** What a link needs of the loader. */
+export interface LinkHost {
+  readonly registry: Registry;
+  /** What `import.meta` has besides Node's. */
+  readonly meta?: object;
+  import(specifier: string, importer: Executable): Promise<Exports>;
+  urlOf(specifier: string, importer: string): string;
+}
+
+function isEnum(value: unknown): boolean {
+  return (
+    isPlainObject(value) &&
+    Object.keys(value).length > 0 &&
+    Object.values(value).every((member) => typeof member === 'string' || typeof member === 'number')
+  );
+}
+
+export class Link {
+  private ownMeta: object | undefined;
+  /** Of the conditions that are being evaluated, by their number in the file. */
+  private operands: (unknown[] | undefined)[] | undefined;
+
+  constructor(
+    protected readonly host: LinkHost,
+    protected readonly executable: Executable,
+    private readonly query = '',
+  ) {}
+
+  get meta(): object {
+    const { file } = this.executable;
+    this.ownMeta ??= Object.assign(Object.create(null), this.host.meta, {
+      dirname: dirname(file),
+      filename: file,
+      resolve: (specifier: string) => this.host.urlOf(String(specifier), file),
+      url: pathToFileURL(file).href + this.query,
+    });
+    return this.ownMeta as object;
+  }
+
+  import(specifier: unknown): Promise<Exports> {
+    return this.host.import(String(specifier), this.executable);
+  }
+
+  /** A copy, made by a query in its specifier, is not what `expose` is after. */
+  expose(read: BindingReader): void {
+    if (!this.query && !isDependency(this.executable.file)) this.host.registry.readers.set(this.executable.file, read);
+  }
+
+  operand<T>(site: number, index: number, value: T): T {
+    this.operands ??= [];
+    const values = (index > 0 && this.operands[site]) || [];
+    this.operands[site] = values;
+    values[index] = value;
+    return value;
+  }
+
+  condition<T>(site: number, isWanted: boolean, pieces: string[], value: T): T {
+    const values = this.operands?.[site];
+    if (this.operands) this.operands[site] = undefined;
+    if (Boolean(value) !== isWanted) noteOperands(pieces, values ?? []);
+    return value;
+  }
+
+  /** The decorator that records `design:type` and its kin. */
+  metadata(entries: Exports): (target: object, key?: string | symbol) => void {
+    const reflect = Reflect as {
+      metadata?: (key: string, value: unknown) => (target: object, key?: string | symbol) => void;
+    };
+    return (target, key) => {
+      for (const [name, value] of Object.entries(entries).reverse())
+        reflect.metadata?.(`design:${name}`, value)(target, key);
+    };
+  }
+
+  /** What tsc would record for a type of which only the value of the same name is at hand. */
+  classOf(value: unknown, mayBeEnum = false): unknown {
+    if (typeof value === 'function') return value;
+    if (!mayBeEnum || !isEnum(value)) return Object;
+    return Object.values(value as object).some((member) => typeof member === 'number') ? Number : String;
+  }
+
+  /** Once the module has run, a constant becomes a plain property: that is quicker to read, and all mocking libraries know it. */
+  protected settle(holder: Exports, isWritable: boolean): void {
+    for (const { name, isConstant } of this.executable.outline.exports)
+      if (isConstant) defineSettled(holder, name, holder[name], isWritable);
+  }
+}

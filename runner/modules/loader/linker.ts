@@ -1,0 +1,193 @@
+// Evaluates a graph of ES modules in the language's order: depth first, each once, with cycles and top-level await.
+
+import { safeGet } from '../../../src/values/kinds.js';
+import type { Routine, Soon } from '../../../src/values/soon.js';
+import { andThen, drive, rethrow } from '../../../src/values/soon.js';
+import type { EsModuleHost } from './es-module.js';
+import { EsModule } from './es-module.js';
+import type { Executable } from './executables.js';
+import { mustNotBeRequired } from './link-errors.js';
+import type { ModuleRecord } from './registry.js';
+
+export interface LinkerHost extends EsModuleHost {
+  /** Undefined if it is no ES module that decotest evaluates. */
+  executableOf(record: ModuleRecord): Executable | undefined;
+  scopeOf(executable: Executable): unknown[];
+  /** Fills the namespace of any other kind of module. False if it has turned out to be one for decotest after all. */
+  fill(record: ModuleRecord, mustNotWait: boolean): Routine<boolean>;
+  readonly checksNames: boolean;
+}
+
+/** One `import()`, with all that it leads to. Several may be under way, and may meet. */
+class Load {
+  readonly path: EsModule[] = [];
+  waitsFor: Load | undefined;
+
+  /** @param outer The load whose package or mock factory has begun this one. */
+  constructor(
+    readonly mustNotWait: boolean,
+    readonly outer: Load | undefined,
+  ) {}
+
+  /** Whether waiting for a module of the other's would be waiting for itself. */
+  holdsUp(other: Load | undefined): boolean {
+    return (
+      other !== undefined && (other === this || (this.outer?.holdsUp(other) ?? false) || this.holdsUp(other.waitsFor))
+    );
+  }
+}
+
+/** A record while it is not yet evaluated. */
+interface Progress {
+  module?: EsModule;
+  started?: Soon<unknown>;
+  load?: Load;
+  /** Its top-level await, or that of a dependency. Meanwhile its siblings go on. */
+  finishing?: Promise<void>;
+  /** Called when its load has gone past it. */
+  readonly waiters: (() => void)[];
+  /** The imports of it that were made in a cycle, before its names were all known. */
+  readonly lateChecks: (() => void)[];
+}
+
+export class Linker {
+  private readonly unfinished = new Map<ModuleRecord, Progress>();
+  private filling: Load | undefined;
+
+  constructor(private readonly host: LinkerHost) {}
+
+  /** Gives a promise only if something makes it wait. */
+  evaluate(record: ModuleRecord, mustNotWait = false): Soon<void> {
+    if (record.state === 'evaluated') return undefined;
+    return andThen(drive(this.visit(record, new Load(mustNotWait, this.filling))), () =>
+      record.state === 'failed' ? rethrow(record.error) : this.unfinished.get(record)?.finishing,
+    );
+  }
+
+  private progressOf(record: ModuleRecord): Progress {
+    if (!this.unfinished.has(record)) this.unfinished.set(record, { waiters: [], lateChecks: [] });
+    return this.unfinished.get(record) as Progress;
+  }
+
+  private instantiate(record: ModuleRecord): Progress {
+    const progress = this.progressOf(record);
+    const executable = record.state === 'new' ? this.host.executableOf(record) : undefined;
+    if (executable) {
+      record.state = 'instantiated';
+      progress.module = new EsModule(this.host, executable, record);
+      progress.started = progress.module.start(this.host.scopeOf(executable));
+    }
+    return progress;
+  }
+
+  private *visit(record: ModuleRecord, load: Load): Routine<void> {
+    if (record.state === 'evaluating') yield* this.meet(this.progressOf(record), load);
+    if (record.state === 'failed') throw record.error;
+    if (record.state === 'evaluated' || record.state === 'evaluating') return;
+    const progress = this.progressOf(record);
+    try {
+      this.instantiate(record);
+      record.state = 'evaluating';
+      progress.load = load;
+      if (!progress.module && !(yield* this.fill(record, load))) {
+        record.state = 'new';
+        this.instantiate(record);
+        record.state = 'evaluating';
+      }
+      if (progress.module) yield* this.run(progress.module, progress, load);
+      else this.conclude(record, progress);
+    } catch (thrown) {
+      // It may yet be imported by someone who can wait.
+      const mayBeTriedAgain = load.mustNotWait && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE';
+      Object.assign(record, { state: mayBeTriedAgain ? 'new' : 'failed', error: thrown });
+      this.unfinished.delete(record);
+      throw thrown;
+    } finally {
+      progress.load = undefined;
+      for (const wake of progress.waiters.splice(0)) wake();
+    }
+  }
+
+  /** The module is being evaluated: by this load, which makes it a cycle, or by another, which is then waited for. */
+  private *meet(progress: Progress, load: Load): Routine<void> {
+    progress.module?.reveal();
+    if (!progress.load) return;
+    if (load.mustNotWait || load.holdsUp(progress.load)) return this.instantiateAhead(load.path, new Set());
+    load.waitsFor = progress.load;
+    yield new Promise<void>((wake) => progress.waiters.push(wake));
+    load.waitsFor = undefined;
+  }
+
+  /** In a cycle, a hoisted function may be called before its module's turn has come, so all that is still due is made ready. */
+  private instantiateAhead(modules: readonly EsModule[], seen: Set<ModuleRecord>): void {
+    for (const module of modules) {
+      for (const index of module.due) {
+        const record = module.dependencies[index] as ModuleRecord;
+        if (record.state !== 'new' || seen.has(record)) continue;
+        seen.add(record);
+        try {
+          const { module: next } = this.instantiate(record);
+          if (next) this.instantiateAhead([next], seen);
+        } catch {
+          // Its own turn reports that.
+        }
+      }
+      module.takeStars();
+    }
+  }
+
+  private *fill(record: ModuleRecord, load: Load): Routine<boolean> {
+    const outer = this.filling;
+    this.filling = load;
+    try {
+      return yield* this.host.fill(record, load.mustNotWait);
+    } finally {
+      if (this.filling === load) this.filling = outer;
+    }
+  }
+
+  private *run(module: EsModule, progress: Progress, load: Load): Routine<void> {
+    const { record, outline } = module;
+    if (outline.isAsync && load.mustNotWait) throw mustNotBeRequired(record.target.id);
+    const awaited: Promise<void>[] = [];
+    load.path.push(module);
+    try {
+      if (outline.isAsync) yield progress.started as Promise<unknown>;
+      yield* this.visitDue(module, load, awaited);
+    } finally {
+      load.path.pop();
+    }
+    if (awaited.length > 0 && load.mustNotWait) throw mustNotBeRequired(record.target.id);
+    const ran = awaited.length > 0 ? Promise.all(awaited).then(() => module.resumeModule()) : module.resumeModule();
+    if (!(ran instanceof Promise)) return this.conclude(record, progress);
+    module.reveal();
+    progress.finishing = ran.then(() => this.conclude(record, progress));
+    progress.finishing.catch((error) => {
+      Object.assign(record, { state: 'failed', error });
+      this.unfinished.delete(record);
+    });
+  }
+
+  private *visitDue(module: EsModule, load: Load, awaited: Promise<void>[]): Routine<void> {
+    for (let index = module.due.shift(); index !== undefined; index = module.due.shift()) {
+      const dependency = module.dependencies[index] as ModuleRecord;
+      if (dependency.state !== 'evaluated') yield* this.visit(dependency, load);
+      const theirs = this.unfinished.get(dependency);
+      if (theirs?.finishing) awaited.push(theirs.finishing);
+      if (module.outline.imports[index]?.isStar) {
+        if (theirs?.module) theirs.module.handedOnBy = [...theirs.module.handedOnBy, module];
+        module.takeStars();
+      }
+      if (!this.host.checksNames) continue;
+      if (theirs?.load) theirs.lateChecks.push(module.requireNames.bind(module, index));
+      else module.requireNames(index);
+    }
+  }
+
+  private conclude(record: ModuleRecord, { module, lateChecks }: Progress): void {
+    for (const check of lateChecks) check();
+    module?.finish();
+    record.state = 'evaluated';
+    this.unfinished.delete(record);
+  }
+}

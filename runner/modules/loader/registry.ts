@@ -1,0 +1,157 @@
+// Which modules have been evaluated. Emptying it is what gives a test file the project's modules anew.
+
+import Module from 'node:module';
+import { isOwnFile } from '../../../src/platform/installation.js';
+import { isDependency } from '../../../src/source/location.js';
+import type { Soon } from '../../../src/values/soon.js';
+import type { CommonModule } from './executables.js';
+import type { Exports } from './namespaces.js';
+import { newNamespace } from './namespaces.js';
+import type { Target } from './targets.js';
+
+/** One instance of a module, as `import` sees it. */
+export class ModuleRecord {
+  readonly namespace: Exports = newNamespace();
+  state: 'new' | 'instantiated' | 'evaluating' | 'evaluated' | 'failed' = 'new';
+  error: unknown;
+
+  constructor(
+    readonly target: Target,
+    readonly replacement?: Replacement,
+  ) {}
+}
+
+/** Gives what stands in for a module's exports. It is asked at each `require`, so it must keep its answer. */
+export interface Replacement {
+  (how: 'import' | 'require'): Soon<unknown>;
+  /** Whether the code that is importing now is to get the module itself, as the stand-in's own factory is. */
+  isBypassed?(): boolean;
+}
+
+interface Generation {
+  readonly records: Map<string, ModuleRecord>;
+  readonly commonJs: Map<string, CommonModule>;
+  readonly readers: Map<string, BindingReader>;
+}
+
+export type BindingReader = (name: string) => unknown;
+
+export const requireCache = (Module as unknown as { _cache: Record<string, CommonModule | undefined> })._cache;
+
+function isProjects(file: string | undefined): file is string {
+  return file !== undefined && !isDependency(file) && !isOwnFile(file);
+}
+
+export class Registry {
+  /** By the id of the module that each stands in for. */
+  readonly replacements = new Map<string, Replacement>();
+  /** Counts the times that the project's modules were forgotten. The thread of Node's hooks reads it too. */
+  readonly generation = new Int32Array(new SharedArrayBuffer(4));
+  /** Told of each installed file that one of the project's imports. */
+  onPackage: ((file: string) => void) | undefined;
+  private current: Generation = { records: new Map(), commonJs: new Map(), readers: new Map() };
+  private readonly installed = new Map<string, ModuleRecord>();
+  private readonly replaced = new WeakMap<Replacement, ModuleRecord>();
+  private readonly importsByFile = new Map<string, Set<string>>();
+  private readonly pinned = new Set<string>();
+
+  /** Read the top-level bindings of each of the project's files. */
+  get readers(): Map<string, BindingReader> {
+    return this.current.readers;
+  }
+
+  recordOf(target: Target): ModuleRecord {
+    const replacement = this.replacements.size > 0 ? this.replacements.get(target.id) : undefined;
+    if (!replacement || replacement.isBypassed?.()) return this.realRecordOf(target);
+    if (!this.replaced.has(replacement)) this.replaced.set(replacement, new ModuleRecord(target, replacement));
+    return this.replaced.get(replacement) as ModuleRecord;
+  }
+
+  realRecordOf(target: Target): ModuleRecord {
+    const known = this.current.records.get(target.id) ?? this.installed.get(target.id);
+    if (known) return known;
+    const record = new ModuleRecord(target);
+    (target.kind !== 'native' && isProjects(target.file) ? this.current.records : this.installed).set(
+      target.id,
+      record,
+    );
+    return record;
+  }
+
+  isLoaded({ id }: Target): boolean {
+    return (
+      requireCache[id] !== undefined || (this.current.records.get(id) ?? this.installed.get(id))?.state === 'evaluated'
+    );
+  }
+
+  noteCommonJs(module: CommonModule): void {
+    if (isProjects(module.filename)) this.current.commonJs.set(module.filename, module);
+  }
+
+  noteImport(importer: string, file: string | undefined): void {
+    if (this.onPackage && file && isDependency(file)) this.onPackage(file);
+    const imports = this.importsByFile.get(importer);
+    if (imports?.has(file as string) || !isProjects(file)) return;
+    if (imports) imports.add(file);
+    else this.importsByFile.set(importer, new Set([file]));
+  }
+
+  /** Keeps these files, and all that they have imported, through every `renew`. Without any, all that is loaded now. */
+  pin(files: Iterable<string> = this.loadedFiles): void {
+    const reached = new Set(files);
+    for (const file of reached) {
+      this.pinned.add(file);
+      for (const imported of this.importsByFile.get(file) ?? []) reached.add(imported);
+    }
+  }
+
+  get loadedFiles(): string[] {
+    return [
+      ...Array.from(this.current.records.values(), ({ target }) => target.file as string),
+      ...this.current.commonJs.keys(),
+    ];
+  }
+
+  /** Forgets the project's modules, apart from the pinned ones. */
+  renew(): void {
+    const { pinned } = this;
+    const { records, commonJs, readers } = this.current;
+    if (pinned.size > 0) this.pin([...pinned]);
+    const keep = <T>(all: Map<string, T>, fileOf: (key: string, value: T) => string = (key) => key): Map<string, T> =>
+      new Map(pinned.size === 0 ? [] : [...all].filter(([key, value]) => pinned.has(fileOf(key, value))));
+    this.swap({
+      records: keep(records, (_id, { target }) => target.file as string),
+      commonJs: keep(commonJs),
+      readers: keep(readers),
+    });
+  }
+
+  /** Forgets the instances of these files, be they the project's or a package's. */
+  forget(isMeant: (file: string) => boolean): void {
+    const { records, commonJs } = this.current;
+    for (const all of [records, this.installed])
+      for (const [id, { target }] of all) if (target.file && isMeant(target.file)) all.delete(id);
+    for (const file of commonJs.keys()) if (isMeant(file) && commonJs.delete(file)) delete requireCache[file];
+  }
+
+  /** Puts all of the project's modules aside, and gives the way to bring them back. */
+  setAside(): () => void {
+    const before = this.current;
+    this.swap({ records: new Map(), commonJs: new Map(), readers: new Map() });
+    return () => this.swap(before);
+  }
+
+  private swap(next: Generation): void {
+    for (const [file, module] of this.current.commonJs) {
+      if (next.commonJs.get(file) === module) continue;
+      delete requireCache[file];
+      // A package that has required it would keep its whole graph alive.
+      const siblings = module.parent?.children ?? [];
+      if (siblings.includes(module)) siblings.splice(siblings.indexOf(module), 1);
+    }
+    for (const [file, module] of next.commonJs)
+      if (this.current.commonJs.get(file) !== module) requireCache[file] = module;
+    this.current = next;
+    Atomics.add(this.generation, 0, 1);
+  }
+}

@@ -1,0 +1,32 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { findUp, readIfPresent } from '../../../src/platform/files.js';
+import { ownFolder } from '../../../src/platform/installation.js';
+import type { Alias } from '../../config/dialect.js';
+import type { CompilerSettings } from '../compiler/compiler.js';
+import { readManifest } from '../resolver/format.js';
+import { cacheFolderOf } from './places.js';
+
+export interface LoaderSettings extends CompilerSettings {
+  readonly root: string;
+  readonly aliases?: readonly Alias[];
+  /** V8 counts by blocks only in code that it has compiled anew. */
+  readonly isMeasured?: boolean;
+  /** A debugger reads source maps only from the code itself. */
+  readonly inlineMaps?: boolean;
+}
+
+export function ownVersion(): string {
+  return String(readManifest(join(ownFolder, '..', 'package.json')).version);
+}
+
+export function loaderSettings(root: string, cache = true): LoaderSettings {
+  const versionOf = (name: string): unknown => {
+    const manifest =
+      findUp(ownFolder, `node_modules/${name}/package.json`) ??
+      createRequire(import.meta.url).resolve(`${name}/package.json`);
+    return readManifest(manifest).version;
+  };
+  const versions = [ownVersion(), readIfPresent(join(ownFolder, 'build-id')), versionOf('esbuild')].join();
+  return { root, versions, cacheFolder: cache ? cacheFolderOf(root) : undefined };
+}

@@ -1,0 +1,123 @@
+// What an `import` means: which module, and who is to evaluate it.
+
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isFile } from '../../../src/platform/files.js';
+import { ownFolder } from '../../../src/platform/installation.js';
+import { lazyModule, once } from '../../../src/platform/lazy.js';
+import { toPath } from '../../../src/source/stack.js';
+import { isHandled } from '../resolver/format.js';
+import { isPath, type SpecifierResolver } from '../resolver/resolve.js';
+import { isAsset } from './assets.js';
+
+export interface Target {
+  /** A path, with its query if it has one; or a URL such as `node:fs`. */
+  readonly id: string;
+  /** A `source` is evaluated by decotest, and what is `native` by Node. */
+  readonly kind: 'source' | 'json' | 'asset' | 'native';
+  readonly file: string | undefined;
+  readonly query: string;
+}
+
+/** `import.meta.resolve` of a real ES module. It heeds its second argument under a flag that workers start with. */
+const nodeResolve = once(
+  () => lazyModule<{ resolve(specifier: string, parent: string): string }>(join(ownFolder, 'resolve.mjs'))().resolve,
+);
+
+export const RESOLVE_FLAG = '--experimental-import-meta-resolve';
+
+/** A specifier means the same in all files of one folder and one language. */
+export function keyOfImport(specifier: string, importer: string): string {
+  return `${importer.slice(0, importer.lastIndexOf(sep))}\0${importer.slice(-3)}\0${specifier}`;
+}
+
+function notFound(what: string, importer: string): Error {
+  return Object.assign(new Error(`Cannot find module '${what}' imported from ${importer}`), {
+    code: 'ERR_MODULE_NOT_FOUND',
+  });
+}
+
+/** What stands for a module that does not exist. A mock may yet take its place. */
+export function virtualTarget(specifier: string, importer: string): Target {
+  const id = isPath(specifier) ? resolve(dirname(importer), specifier) : specifier;
+  return { id, kind: 'native', file: undefined, query: '' };
+}
+
+export function packageFolderOf(file: string): string | undefined {
+  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
+}
+
+export class Targets {
+  /** Installed packages that only a bundler's rules can load, so that decotest evaluates them too. */
+  readonly inlined = new Set<string | undefined>();
+  private readonly known = new Map<string, Target>();
+
+  constructor(private readonly resolver: SpecifierResolver) {}
+
+  /** Throws as Node does if there is no such module. */
+  resolve(specifier: string, importer: string): Target {
+    const key = keyOfImport(specifier, importer);
+    let target = this.known.get(key);
+    if (!target) {
+      target = this.find(specifier, importer);
+      this.known.set(key, target);
+    }
+    return target;
+  }
+
+  ofFile(file: string, query = ''): Target {
+    const isSource = isHandled(file) || (this.inlined.has(packageFolderOf(file)) && /\.m?js$/.test(file));
+    const kind = isAsset(file, query) ? 'asset' : file.endsWith('.json') ? 'json' : isSource ? 'source' : 'native';
+    return { id: file + query, kind, file, query };
+  }
+
+  inline(file: string): void {
+    this.inlined.add(packageFolderOf(file));
+    this.known.clear();
+  }
+
+  private find(given: string, importer: string): Target {
+    const { resolver } = this;
+    const [, written = '', query = ''] = (/^data:/.test(given) ? undefined : /^(.[^?#]*)(.*)$/s.exec(given)) ?? [
+      '',
+      given,
+    ];
+    const specifier = resolver.unalias(toPath(written), importer);
+    if (isBuiltin(specifier))
+      return { id: `node:${specifier.replace('node:', '')}`, kind: 'native', file: undefined, query: '' };
+    // A path that is given as it is on the disk may have a `#` in it.
+    if (query && isAbsolute(given) && isFile(given)) return this.ofFile(given);
+    const found = resolver.find(toPath(written), importer);
+    if (found) return this.ofFile(found, query);
+    let url: string;
+    try {
+      url = this.askNode(specifier, importer);
+    } catch (thrown) {
+      const recovered = resolver.recover(thrown);
+      if (!recovered) throw thrown;
+      return this.ofFile(recovered, query);
+    }
+    if (!url.startsWith('file:')) return { id: url + query, kind: 'native', file: undefined, query };
+    const path = fileURLToPath(url);
+    const file = isFile(path) ? path : resolver.find(path, importer);
+    if (!file) throw notFound(path, importer);
+    return this.ofFile(file, query);
+  }
+
+  private askNode(specifier: string, importer: string): string {
+    const asRequire = (): string => pathToFileURL(createRequire(importer).resolve(specifier)).href;
+    // Both of decotest's entries lead to one instance, and this way Node's ES module loader need not start.
+    if (/^decotest(\/|$)/.test(specifier) || (!process.execArgv.includes(RESOLVE_FLAG) && !/^\w+:/.test(specifier))) {
+      try {
+        return asRequire();
+      } catch {
+        // It may have an entry for `import` alone.
+      }
+    }
+    return nodeResolve()(
+      isAbsolute(specifier) ? pathToFileURL(specifier).href : specifier,
+      pathToFileURL(importer).href,
+    );
+  }
+}

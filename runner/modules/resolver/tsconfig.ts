@@ -1,0 +1,190 @@
+import { dirname, join, resolve, sep } from 'node:path';
+import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
+import { findUp, isFile } from '../../../src/platform/files.js';
+import { lazyModule, once } from '../../../src/platform/lazy.js';
+import { isDependency, relativePath } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
+import { describeThrown } from '../../../src/values/show.js';
+import type { Compilation } from '../../config/dialect.js';
+import { readManifest } from './format.js';
+import { errorAt } from './load-error.js';
+
+const library = lazyModule<typeof import('get-tsconfig')>('get-tsconfig');
+
+/** The options that change the code that a file compiles to. */
+const EMIT_OPTIONS = [
+  'alwaysStrict',
+  'emitDecoratorMetadata',
+  'experimentalDecorators',
+  'importsNotUsedAsValues',
+  'jsx',
+  'jsxFactory',
+  'jsxFragmentFactory',
+  'jsxImportSource',
+  'preserveValueImports',
+  'strict',
+  'strictNullChecks',
+  'target',
+  'useDefineForClassFields',
+  'verbatimModuleSyntax',
+] as const;
+
+export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof EMIT_OPTIONS)[number]> {
+  /** tsc's CommonJS loads each module where it is imported. */
+  importsInPlace?: boolean;
+  /** It also reads its own exported constants from `exports`, so that a spy on one is seen inside the module. */
+  readsOwnExports?: boolean;
+}
+
+/** get-tsconfig asks its cache before it reads a file, which is how it is given UTF-16 as tsc reads it. */
+class DecodingCache extends Map<string, string> {
+  override get(key: string): string | undefined {
+    const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
+    return path !== undefined && isFile(path) ? readSource(path) : super.get(key);
+  }
+}
+
+export function parseTsconfig(path: string): TsConfigResult['config'] {
+  return library().parseTsconfig(path, new DecodingCache());
+}
+
+/** The options with the defaults of the TypeScript that is installed beside the tsconfig, or else of the newest. */
+function emitOptionsOf(options: TsConfigJson.CompilerOptions, path: string): EmitOptions {
+  const manifest = findUp(dirname(path), 'node_modules/typescript/package.json');
+  const isOld = manifest !== undefined && Number.parseInt(String(readManifest(manifest).version), 10) < 6;
+  const given = Object.fromEntries(
+    EMIT_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]]),
+  );
+  return {
+    ...(isOld && !options.target && { useDefineForClassFields: false }),
+    ...given,
+    strictNullChecks: options.strictNullChecks ?? options.strict ?? !isOld,
+    importsInPlace: /^(commonjs|node)/i.test(options.module ?? (isOld ? 'commonjs' : '')),
+  };
+}
+
+/** What the loader takes from a tsconfig. It is plain data, so that the host can read it once for all workers. */
+export interface Project {
+  readonly path?: string;
+  readonly emit: EmitOptions;
+  readonly allowJs?: boolean;
+  readonly hasAliases?: boolean;
+  /** Without `esModuleInterop`, `import * as x` of CommonJS gives the exports themselves, which may be a function. */
+  readonly lacksInterop?: boolean;
+  /** It compiles nothing itself, but hands each file to one of the projects that it references. */
+  readonly isSolution?: boolean;
+}
+
+const NO_PROJECT: Project = { emit: {} };
+
+function adjust(project: Project, options: Compilation['options']): Project {
+  const { jsx } = project.emit;
+  // JSX that tsc would leave as it is goes to a bundler, and theirs is the automatic runtime.
+  const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
+  const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports'].filter((key) => options[key] !== undefined);
+  return {
+    ...project,
+    emit: { ...emit, ...Object.fromEntries(known.map((key) => [key, options[key]])) },
+    lacksInterop: options.esModuleInterop === undefined ? project.lacksInterop : !options.esModuleInterop,
+  };
+}
+
+/** Finds each file's nearest tsconfig, whether or not its `include` lists the file. */
+export class Projects {
+  private readonly byFolder = new Map<string, Project>();
+  private readonly byPath = new Map<string, Project>();
+  private readonly parsed = new Map<string, TsConfigResult>();
+  private readonly aliases = new Map<string, () => ((specifier: string) => string[]) | null>();
+
+  private readonly adjusted = new Map<string, Project>();
+
+  constructor(private readonly compilations: readonly Compilation[] = []) {}
+
+  /** Takes over what another process has read. */
+  adopt(projects: readonly Project[]): void {
+    for (const project of projects) if (project.path) this.byPath.set(project.path, project);
+  }
+
+  get known(): Project[] {
+    return [...this.byPath.values()];
+  }
+
+  forFile(file: string): Project {
+    if (isDependency(file)) return NO_PROJECT;
+    const index = this.compilations.findIndex(({ within }) => file === within || file.startsWith(within + sep));
+    const { tsconfig, options } = this.compilations[index] ?? {};
+    const nearest = tsconfig ? this.read(tsconfig) : this.forFolder(dirname(file));
+    const project = nearest.isSolution ? (this.referencedBy(nearest, file) ?? nearest) : nearest;
+    if (!options) return project;
+    const key = `${index} ${project.path}`;
+    if (!this.adjusted.has(key)) this.adjusted.set(key, adjust(project, options));
+    return this.adjusted.get(key) as Project;
+  }
+
+  forFolder(folder: string): Project {
+    let project = this.byFolder.get(folder);
+    if (!project) {
+      const path = join(folder, 'tsconfig.json');
+      project = isFile(path)
+        ? this.read(path)
+        : dirname(folder) === folder
+          ? NO_PROJECT
+          : this.forFolder(dirname(folder));
+      this.byFolder.set(folder, project);
+    }
+    return project;
+  }
+
+  /** The paths that `paths` and `baseUrl` make of a specifier. */
+  expandAlias({ path, hasAliases }: Project, specifier: string): string[] {
+    if (!path || !hasAliases) return [];
+    if (!this.aliases.has(path))
+      this.aliases.set(
+        path,
+        once(() => library().createPathsMatcher(this.parse(path))),
+      );
+    return this.aliases.get(path)?.()?.(specifier) ?? [];
+  }
+
+  private referencedBy(solution: Project, file: string): Project | undefined {
+    const folder = dirname(solution.path as string);
+    const paths = (this.parse(solution.path as string).config.references ?? [])
+      .map(({ path }) => (path.endsWith('.json') ? resolve(folder, path) : resolve(folder, path, 'tsconfig.json')))
+      .filter(isFile);
+    const path =
+      paths.find((path) => library().createFilesMatcher(this.parse(path), true)(file)) ??
+      (solution.hasAliases || solution.emit.experimentalDecorators
+        ? undefined
+        : paths.find((path) => dirname(path) === folder));
+    return path === undefined ? undefined : this.read(path);
+  }
+
+  private read(path: string): Project {
+    let project = this.byPath.get(path);
+    if (!project) {
+      const { compilerOptions: options = {}, files, include, references } = this.parse(path).config;
+      project = {
+        path,
+        emit: emitOptionsOf(options, path),
+        allowJs: options.allowJs,
+        lacksInterop: !options.esModuleInterop,
+        hasAliases: Boolean(options.paths || options.baseUrl),
+        isSolution: Boolean(references?.length) && files?.length === 0 && !include?.length,
+      };
+      this.byPath.set(path, project);
+    }
+    return project;
+  }
+
+  private parse(path: string): TsConfigResult {
+    try {
+      if (!this.parsed.has(path)) this.parsed.set(path, { path, config: parseTsconfig(path) });
+      return this.parsed.get(path) as TsConfigResult;
+    } catch (thrown) {
+      throw errorAt(
+        `${relativePath(path)} cannot be read: ${describeThrown(thrown)}\ncorrect it, or install the package that it extends`,
+        path,
+      );
+    }
+  }
+}

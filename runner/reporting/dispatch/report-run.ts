@@ -1,0 +1,108 @@
+import { resolve } from 'node:path';
+import { toTestError } from '../../../src/errors/from-thrown.js';
+import { realTime } from '../../../src/platform/real-time.js';
+import { UsageError } from '../../config/usage-error.js';
+import type { Emit } from '../../events/events.js';
+import type { ReportData } from '../../events/report.js';
+import { ReportBuilder } from '../../events/report-builder.js';
+import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from '../../events/reporter.js';
+import { fileDestination, stdoutDestination } from './destination.js';
+import { findReporter } from './registry.js';
+import { ReporterQueue } from './reporter-queue.js';
+
+export interface Reporting {
+  readonly reporters: readonly ReporterChoice[];
+  readonly root: string;
+  readonly verbosity?: Verbosity;
+  /** Adds what the command shows unasked. */
+  readonly addDefaults?: boolean;
+  /** GitHub Actions has been told of these failures, and is not told again unasked. */
+  readonly isAnnotated?: boolean;
+  readonly listing?: boolean;
+  /** Whether the run has been interrupted, so that a slow reporter is not waited for long. */
+  isHurried?(): boolean;
+  /** Listens too, but does not count as a choice of the user's. */
+  readonly observer?: Reporter;
+}
+
+/** Opens the reporters, passes them the events that `body` emits, and ends them with the report. */
+export async function reportRun(
+  reporting: Reporting,
+  body: (emit: Emit) => Promise<Partial<ReportData> | void>,
+): Promise<ReportData> {
+  const startedAt = realTime.now();
+  const queues = await openQueues(reporting);
+  const builder = new ReportBuilder();
+  const emit: Emit = (event) => {
+    builder.take(event);
+    for (const queue of queues) queue.pass(event);
+  };
+  const extras = await body(emit);
+  await Promise.all(queues.map((queue) => queue.drain(reporting.isHurried)));
+  const failedEarly = queues.filter(({ failure }) => failure);
+  for (const queue of failedEarly) emit({ type: 'error', error: errorOf(queue) });
+
+  const annotated = reporting.isAnnotated || queues.some(({ name }) => name === 'github');
+  const built = { ...builder.build(realTime.now() - startedAt), ...extras, ...(annotated && { annotated }) };
+  const report = { ...built, ok: built.ok && !built.interrupted };
+  emit({ type: 'runEnd', report });
+  await Promise.all(queues.map((queue) => queue.close(reporting.isHurried)));
+  const lateErrors = queues.filter((queue) => queue.failure && !failedEarly.includes(queue)).map(errorOf);
+  // No reporter may be left to tell of these.
+  for (const { rendered } of failedEarly.length === queues.length ? queues.map(errorOf) : lateErrors)
+    process.stderr.write(`${rendered}\n`);
+  return lateErrors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...lateErrors] } : report;
+}
+
+function errorOf({ failure, name }: ReporterQueue): ReportData['errors'][number] {
+  return toTestError(failure?.thrown).within(`running the reporter \`${name}\``).toJSON();
+}
+
+interface Choice {
+  name: string;
+  file?: string;
+  factory?: ReporterFactory;
+}
+
+export function parseChoice(choice: ReporterChoice): Choice {
+  if (typeof choice !== 'string')
+    return { name: 'given to run', factory: typeof choice === 'function' ? choice : () => choice };
+  const split = choice.indexOf('=');
+  return split < 0 ? { name: choice } : { name: choice.slice(0, split), file: choice.slice(split + 1) };
+}
+
+async function openQueues({
+  reporters,
+  root,
+  verbosity = 'normal',
+  addDefaults,
+  listing,
+  isAnnotated,
+  observer,
+}: Reporting): Promise<ReporterQueue[]> {
+  const choices = [...new Set(reporters)].map(parseChoice);
+  if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
+    choices.unshift({ name: 'pretty' });
+  }
+  // Annotations go to stdout, and would spoil a format that a program is to read there.
+  const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
+  if (addDefaults && !listing && !isAnnotated && isForPeople && process.env.GITHUB_ACTIONS === 'true')
+    choices.push({ name: 'github' });
+  if (observer) choices.push(parseChoice(observer));
+  const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));
+  const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (repeated) throw new UsageError(`two reporters would write to ${repeated}; give each its own file`);
+
+  const queues: ReporterQueue[] = [];
+  for (const { name, file, factory } of choices) {
+    const open =
+      factory ??
+      (listing && name === 'pretty'
+        ? (await import('../reporters/list.js')).listReporter
+        : await findReporter(name, root));
+    const destination = file === undefined ? stdoutDestination() : fileDestination(file, root);
+    const { write, colour, terminal } = destination;
+    queues.push(new ReporterQueue(name, await open({ write, colour, terminal, root, verbosity }), destination));
+  }
+  return queues;
+}

@@ -1,0 +1,53 @@
+// Sorts the tests that did not pass by what went wrong, so that one cause is told of once.
+import { ErrorKind } from '../../../src/errors/error-kind.js';
+import { formatLocation } from '../../../src/source/location.js';
+import { isUnsuccessful, type OutcomeData } from '../../events/report.js';
+
+/** Fewer tests than this that fail at one check, each in its own way, are each shown in full. */
+const LEAST_ALIKE = 6;
+
+export interface Cause {
+  readonly tests: [OutcomeData, ...OutcomeData[]];
+  /** They have the very same errors. Otherwise they only have them at the same place. */
+  readonly isSame: boolean;
+}
+
+function groupedBy(tests: readonly OutcomeData[], keyOf: (test: OutcomeData) => string): Cause['tests'][] {
+  const groups = new Map<string, Cause['tests']>();
+  for (const test of tests) {
+    const key = keyOf(test);
+    if (!groups.get(key)?.push(test)) groups.set(key, [test]);
+  }
+  return [...groups.values()];
+}
+
+function placeKey({ id, errors }: OutcomeData): string {
+  const isPlaced = errors.every(({ location, kind }) => location || kind === ErrorKind.Setup);
+  return isPlaced
+    ? JSON.stringify(errors.map(({ kind, fixture, location }) => [kind, fixture, location && formatLocation(location)]))
+    : id;
+}
+
+function causeKey({ errors }: OutcomeData): string {
+  return JSON.stringify(
+    errors.map(({ kind, message, cause, diff, info }) => [
+      message,
+      cause,
+      diff,
+      kind !== ErrorKind.Setup && info.find(({ name }) => name === 'evaluated'),
+    ]),
+  );
+}
+
+/** In the order of their first tests. */
+export function causesOf(tests: readonly OutcomeData[], joinsAlike = true): Cause[] {
+  const failed = tests.filter(isUnsuccessful);
+  const order = new Map(failed.map((test, index) => [test, index]));
+  const causes = groupedBy(failed, placeKey).flatMap((atOnePlace): Cause[] => {
+    const same = groupedBy(atOnePlace, causeKey);
+    return joinsAlike && same.length >= LEAST_ALIKE
+      ? [{ tests: atOnePlace, isSame: false }]
+      : same.map((tests) => ({ tests, isSame: true }));
+  });
+  return causes.sort((a, b) => (order.get(a.tests[0]) as number) - (order.get(b.tests[0]) as number));
+}

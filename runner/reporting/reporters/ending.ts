@@ -1,0 +1,23 @@
+// Joins doubts, failures and counts into the end of a report.
+import type { Palette } from '../../../src/errors/render.js';
+import type { ReportData } from '../../events/report.js';
+import type { ReporterContext } from '../../events/reporter.js';
+import { renderDoubts } from './doubts.js';
+import { FailureView } from './failures.js';
+import { renderSummary, verdictLine } from './summary.js';
+import { forTerminal } from './text.js';
+
+/** What the reporters for people print when the run is over. */
+export function renderEnding(
+  report: ReportData,
+  context: ReporterContext,
+  palette: Palette,
+  showsSource = true,
+): string {
+  if (context.verbosity === 'quiet') return `${verdictLine(report, palette)}\n`;
+  return (
+    forTerminal(renderDoubts(report.doubts ?? [], palette), context.colour) +
+    new FailureView(context, palette, showsSource).render(report) +
+    renderSummary(report, palette, context.verbosity === 'verbose')
+  );
+}

@@ -1,0 +1,176 @@
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { ErrorKind } from '../../../src/errors/error-kind.js';
+import { indent, type Palette, renderError } from '../../../src/errors/render.js';
+import { formatLocation } from '../../../src/source/location.js';
+import { plural } from '../../../src/values/show.js';
+import { isUnsuccessful, type OutcomeData, type ReportData } from '../../events/report.js';
+import type { ReporterContext } from '../../events/reporter.js';
+import { type Cause, causesOf } from './causes.js';
+import { codeFrame } from './code-frame.js';
+import { commandFor, rerunCommand } from './rerun.js';
+import { forTerminal, oneLine } from './text.js';
+
+const MOST_OUTPUT_LINES = 200;
+const LONGEST_OUTPUT_LINE = 2000;
+const MOST_ERRORS = 20;
+const MOST_NAMES = 20;
+const LONGEST_SUMMARY = 120;
+const LONG_REPORT_LINES = 100;
+
+function summaryOf(error: ErrorData | undefined): string {
+  const line = oneLine(error?.message.split('\n', 1)[0] ?? '');
+  return line.length > LONGEST_SUMMARY ? `${line.slice(0, LONGEST_SUMMARY)}…` : line;
+}
+
+function withoutRepeats(error: ErrorData, earlier: ErrorData | undefined): ErrorData {
+  const isRepeat = ({ name, value }: ErrorData['info'][number]): boolean =>
+    name === 'fixtures' && (earlier?.info.some((entry) => entry.name === name && entry.value === value) ?? false);
+  return { ...error, info: error.info.filter((entry) => !isRepeat(entry)) };
+}
+
+/** The part of a report that explains what went wrong. */
+export class FailureView {
+  constructor(
+    private readonly context: ReporterContext,
+    private readonly palette: Palette,
+    /** Off where the source line would show what the verbosity leaves out. */
+    private readonly showsSource = true,
+  ) {}
+
+  render({ tests, errors, rerunFlags: flags }: ReportData): string {
+    const { palette, context } = this;
+    const causes = causesOf(tests, context.verbosity !== 'verbose');
+    const sections = [
+      ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
+      ...causes.map((cause) => this.group(cause, flags)),
+      ...errors.map((error) =>
+        this.section(this.heading('ERROR', error.file ?? 'outside any test'), [
+          this.error(error),
+          this.output(error.output),
+          error.file && `${palette.dim('rerun:')} ${commandFor([error.file], flags)}`,
+        ]),
+      ),
+    ];
+    const text = sections.map((section) => `\n${section}\n`).join('');
+    const isLong =
+      causes.length + errors.length > 1 &&
+      (text.split('\n').length > LONG_REPORT_LINES || tests.filter(isUnsuccessful).length > MOST_NAMES);
+    return forTerminal(text + (isLong ? this.digest(causes, errors, flags) : ''), context.colour);
+  }
+
+  /** A line for each cause, for when the first have scrolled away. */
+  private digest(causes: readonly Cause[], errors: ReportData['errors'], flags: string[] | undefined): string {
+    const { palette } = this;
+    const rows = [
+      ...causes.map(
+        ({ tests }) => [tests.length > 1 ? plural(tests.length, 'test') : tests[0].id, tests[0].errors[0]] as const,
+      ),
+      ...errors.map((error) => [error.file ?? 'outside any test', error] as const),
+    ].map(
+      ([who, error]) =>
+        `${palette.red('✗')} ${oneLine(who)}: ${summaryOf(error)}${error?.location ? palette.dim(` (${oneLine(formatLocation(error.location))})`) : ''}`,
+    );
+    const rerun =
+      causes.length > 0 || errors.some(({ file }) => file)
+        ? [`${palette.dim('rerun them all:')} ${commandFor([], flags)} --last-failed`]
+        : [];
+    return `\n${palette.bold('What went wrong')}\n${indent([...this.atMost(MOST_NAMES, rows), ...rerun].join('\n'), '  ')}\n`;
+  }
+
+  private atMost(count: number, lines: readonly string[]): string[] {
+    if (this.context.verbosity === 'verbose' || lines.length <= count + 1) return [...lines];
+    return [...lines.slice(0, count), this.palette.dim(`… and ${lines.length - count} more; -v lists them`)];
+  }
+
+  output(text: string | undefined): string | undefined {
+    if (!text) return undefined;
+    const { palette, context } = this;
+    let lines = text.replace(/\n$/, '').split('\n');
+    if (context.verbosity !== 'verbose') {
+      const half = MOST_OUTPUT_LINES / 2;
+      const omitted = lines.length - MOST_OUTPUT_LINES;
+      if (omitted > 0)
+        lines = [
+          ...lines.slice(0, half),
+          `… ${plural(omitted, 'line')} left out; -v shows them …`,
+          ...lines.slice(-half),
+        ];
+      lines = lines.map((line) =>
+        line.length > LONGEST_OUTPUT_LINE ? `${line.slice(0, LONGEST_OUTPUT_LINE)}…` : line,
+      );
+    }
+    return [palette.dim('output:'), ...lines.map((line) => `${palette.dim('│')} ${line}`)].join('\n');
+  }
+
+  private group({ tests, isSame }: Cause, flags: string[] | undefined): string {
+    const [first] = tests;
+    const { palette } = this;
+    const label = first.status === 'failed' ? 'FAIL' : 'ERROR';
+    const details = [...this.errors(first.errors), this.output(first.output)];
+    if (tests.length === 1) {
+      const attempts = first.attempts > 1 ? ` (${first.attempts} attempts)` : '';
+      const command = rerunCommand(first, flags);
+      return this.section(this.heading(label, first.id + attempts), [
+        ...details,
+        command && `${palette.dim('rerun:')} ${command}`,
+      ]);
+    }
+    const [{ kind, fixture } = {} as Partial<ErrorData>] = first.errors;
+    const title =
+      kind === ErrorKind.Setup
+        ? `${fixture === undefined ? 'one setup' : `fixture \`${fixture}\``} kept ${tests.length} tests from running`
+        : `${tests.length} tests ${isSame ? 'with one error' : 'that fail at one place; this is the first'}`;
+    const files = [...new Set(tests.flatMap(({ file }) => file ?? []))];
+    const names = tests.map(
+      ({ id, errors }) => `${palette.red('✗')} ${oneLine(id)}${isSame ? '' : `: ${summaryOf(errors[0])}`}`,
+    );
+    return this.section(this.heading(label, title), [
+      ...details,
+      this.atMost(tests.length > MOST_NAMES ? MOST_NAMES / 2 : MOST_NAMES, names).join('\n'),
+      files.length > 0
+        ? `${palette.dim('rerun:')} ${commandFor(files.length > 3 ? [] : files, flags)} --last-failed`
+        : undefined,
+    ]);
+  }
+
+  private flaky({ id, attempts, retriedErrors = [] }: OutcomeData): string {
+    const { palette } = this;
+    return this.section(
+      `${palette.bold(palette.yellow('FLAKY'))} ${oneLine(id)} (passed on attempt ${attempts})`,
+      this.errors(retriedErrors),
+    );
+  }
+
+  private errors(errors: readonly ErrorData[]): string[] {
+    const shown = this.context.verbosity === 'verbose' ? errors : errors.slice(0, MOST_ERRORS);
+    const more = errors.length - shown.length;
+    return [
+      ...shown.map((error, index) => this.error(withoutRepeats(error, shown[index - 1]))),
+      ...(more > 0 ? [`… and ${plural(more, 'more error')}; -v shows them`] : []),
+    ];
+  }
+
+  private error(error: ErrorData): string {
+    const { palette, context } = this;
+    const frameAt = (location: ErrorData['location']): string | undefined =>
+      this.showsSource && location ? codeFrame(location, context.root, palette) : undefined;
+    const deepest = error.causes?.findLast(({ location }) => location)?.location;
+    const isElsewhere =
+      deepest && (deepest.file !== error.location?.file || Math.abs(deepest.line - error.location.line) > 2);
+    const causeFrame = isElsewhere ? frameAt(deepest) : undefined;
+    const frames = [
+      frameAt(error.location),
+      causeFrame && `${palette.dim(`the cause, in ${deepest?.file}:`)}\n${causeFrame}`,
+    ];
+    const text = renderError(error, { palette, verbose: context.verbosity === 'verbose' });
+    return [text, ...frames.flatMap((frame) => (frame ? indent(frame, '  ') : []))].join('\n\n');
+  }
+
+  private heading(label: string, title: string): string {
+    return `${this.palette.bold(this.palette.red(label))} ${this.palette.bold(oneLine(title))}`;
+  }
+
+  private section(heading: string, parts: (string | undefined)[]): string {
+    return `${heading}\n${indent(parts.filter(Boolean).join('\n\n'), '  ')}`;
+  }
+}

@@ -1,0 +1,42 @@
+import { plural } from '../../../src/values/show.js';
+import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../../protocol/outline.js';
+import { oneLine } from './text.js';
+
+const MOST_USERS = 10;
+
+interface Entry extends FixtureOutline {
+  /** The fixtures that take it, and the tests that it is built for. */
+  fixtures: Set<string>;
+  tests: Set<string>;
+}
+
+export function testsOf(children: SuiteOutline['children']): TestOutline[] {
+  return children.flatMap((child) => ('children' in child ? testsOf(child.children) : child));
+}
+
+/** Each fixture with its scope, its place and its users. Built-ins are listed where they are used. */
+export function renderFixtureList(outlines: readonly FileOutline[], allUsers: boolean): string {
+  const entries = new Map<string, Entry>();
+  const entryOf = (fixture: FixtureOutline): Entry => {
+    const key = `${fixture.place} ${fixture.name}`;
+    if (!entries.has(key)) entries.set(key, { ...fixture, fixtures: new Set(), tests: new Set() });
+    return entries.get(key) as Entry;
+  };
+  for (const { fixtures } of outlines) for (const fixture of fixtures) if (fixture.place) entryOf(fixture);
+  for (const { id, steps } of outlines.flatMap(({ children }) => testsOf(children))) {
+    for (const { fixture, needs } of steps) {
+      entryOf(fixture).tests.add(id);
+      for (const needed of needs) entryOf(needed).fixtures.add(`fixture ${fixture.name}`);
+    }
+  }
+
+  const blocks = [...entries.values()].map(({ name, scope, auto, place = 'built in', fixtures, tests }) => {
+    const users = [...fixtures, ...tests];
+    const shown = allUsers ? users : users.slice(0, MOST_USERS);
+    const heading = `${name} (${scope} scope${auto ? ', auto' : ''}) ${place}${users.length === 0 ? ' unused' : ''}`;
+    const more = users.length > shown.length ? [`  … and ${users.length - shown.length} more; -v lists them`] : [];
+    return [heading, ...shown.map((user) => `  ${user}`), ...more].map((line) => `${oneLine(line)}\n`).join('');
+  });
+  const unused = [...entries.values()].filter(({ tests }) => tests.size === 0).length;
+  return `${blocks.join('')}\n${plural(entries.size, 'fixture')}${unused > 0 ? `, ${unused} unused` : ''}\n`;
+}

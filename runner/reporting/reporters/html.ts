@@ -1,0 +1,20 @@
+import { replay } from '../../events/replay.js';
+import type { Reporter, ReporterContext } from '../../events/reporter.js';
+import type { ViewMessage } from '../ui/messages.js';
+import { pageOf } from './page.js';
+import { ViewFeed } from './page-feed.js';
+
+/** The graphical runner's page, with the finished run inside it. */
+export function htmlReporter({ write, root }: ReporterContext): Reporter {
+  return {
+    onEvent(event) {
+      if (event.type !== 'runEnd') return;
+      const messages: ViewMessage[] = [];
+      const feed = new ViewFeed(root, (message) => messages.push(message));
+      // From the report, whose order does not depend on the workers.
+      replay(event.report, (earlier) => earlier.type === 'testStart' || feed.take(earlier));
+      feed.take(event);
+      write(pageOf(messages));
+    },
+  };
+}

@@ -1,0 +1,109 @@
+import type { Doubt } from '../../../src/context/doubt.js';
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { isFailure } from '../../../src/errors/error-kind.js';
+import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../../events/report.js';
+import type { Reporter, ReporterContext, ReporterFactory } from '../../events/reporter.js';
+import { doubtText } from './doubts.js';
+import { rowsOf } from './rows.js';
+import { printable } from './text.js';
+
+type Attributes = Record<string, string | number | undefined>;
+
+const ENTITIES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\n': '&#10;',
+  '\t': '&#9;',
+};
+
+/** XML has no way to hold a control character, not even as an entity, so those are spelled out. */
+function escaped(text: string, special: RegExp): string {
+  return printable(text)
+    .replace(/[\p{Cs}\ufffe\uffff]/gu, '\ufffd')
+    .replace(special, (character) => ENTITIES[character] as string);
+}
+
+function opening(name: string, attributes: Attributes): string {
+  const given = Object.entries(attributes).filter(([, value]) => value !== undefined);
+  return `<${name}${given.map(([key, value]) => ` ${key}="${escaped(String(value), /[&<>"\n\t]/g)}"`).join('')}`;
+}
+
+/** An element as its lines. A text is one item however many lines it has, so that indenting leaves it as it is. */
+function element(name: string, attributes: Attributes, content: string | string[]): string[] {
+  if (content.length === 0) return [`${opening(name, attributes)}/>`];
+  if (typeof content === 'string') return [`${opening(name, attributes)}>${escaped(content, /[&<>]/g)}</${name}>`];
+  return [`${opening(name, attributes)}>`, ...content.map((line) => `  ${line}`), `</${name}>`];
+}
+
+const seconds = (ms: number): string => (ms / 1000).toFixed(3);
+const about = ({ kind, message }: ErrorData): Attributes => ({ type: kind, message });
+
+function doubtsElement(doubts: readonly Doubt[] = []): string[] {
+  return doubts.length > 0
+    ? element('system-err', {}, doubts.map((doubt) => `doubt ${doubtText(doubt)}`).join('\n\n'))
+    : [];
+}
+
+type ClassNaming = (test: OutcomeData) => string;
+
+const usualClassName: ClassNaming = ({ file, suite }) => [file ?? [], suite].flat().join(' > ') || 'decotest';
+
+/** Jenkins takes what stands before the last dot for a package, and the rest for a class. */
+const jenkinsClassName: ClassNaming = ({ file = 'decotest', suite }) =>
+  `${file}.${suite.join(' > ').replaceAll('.', '·') || '(top level)'}`;
+
+function testCase(test: OutcomeData, classNameOf: ClassNaming): string[] {
+  const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output, doubts } = test;
+  const [first] = errors;
+  // Maven Surefire's elements for earlier attempts, which CI servers know.
+  const earlier = retriedErrors.flatMap((error) =>
+    element(
+      `${flaky ? 'flaky' : 'rerun'}${isFailure(error.kind) ? 'Failure' : 'Error'}`,
+      about(error),
+      element('stackTrace', {}, error.rendered),
+    ),
+  );
+  const name = titleOf(test).slice(suite.map((part) => `${part} > `).join('').length);
+  return element('testcase', { name, classname: classNameOf(test), file, time: seconds(test.durationMs) }, [
+    ...(first
+      ? element(
+          status === 'failed' ? 'failure' : 'error',
+          about(first),
+          errors.map(({ rendered }) => rendered).join('\n\n'),
+        )
+      : []),
+    ...(status === 'skipped' ? element('skipped', { message: skipReason || undefined }, '') : []),
+    ...earlier,
+    ...(output ? element('system-out', {}, output) : []),
+    ...doubtsElement(doubts),
+  ]);
+}
+
+function totals(tests: readonly OutcomeData[]): Attributes {
+  const { failed, errored, skipped } = countTests(tests);
+  return { tests: tests.length, failures: failed, errors: errored, skipped };
+}
+
+function render(report: ReportData, classNameOf: ClassNaming): string {
+  const rows = rowsOf(report);
+  const suites = [...groupByFile(rows)].flatMap(([file, tests]) => {
+    const time = seconds(tests.reduce((sum, { durationMs }) => sum + durationMs, 0));
+    return element('testsuite', { name: file ?? 'decotest', ...totals(tests), time }, [
+      ...tests.flatMap((test) => testCase(test, classNameOf)),
+      ...doubtsElement(report.doubts?.filter((doubt) => doubt.tests.length === 0 && doubt.file === file)),
+    ]);
+  });
+  const root = element('testsuites', { name: 'decotest', ...totals(rows), time: seconds(report.durationMs) }, suites);
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`;
+}
+
+function reporterWith(classNameOf: ClassNaming): (context: ReporterContext) => Reporter {
+  return ({ write }) => ({
+    onEvent: (event) => (event.type === 'runEnd' ? write(render(event.report, classNameOf)) : undefined),
+  });
+}
+
+export const junitReporter: ReporterFactory = reporterWith(usualClassName);
+export const jenkinsReporter: ReporterFactory = reporterWith(jenkinsClassName);

@@ -1,0 +1,134 @@
+import type { Doubt } from '../../../src/context/doubt.js';
+import type { ErrorData } from '../../../src/errors/error-data.js';
+import { NO_COLOURS, renderError } from '../../../src/errors/render.js';
+import type { RunEvent } from '../../events/events.js';
+import type { OutcomeData } from '../../events/report.js';
+import { type CoverageSummary, type FixtureGraph, isUnsuccessful } from '../../events/report.js';
+import type { ViewCoverage, ViewDoubt, ViewError, ViewGraph, ViewMessage, ViewOutcome } from '../ui/messages.js';
+import { codeFrame } from './code-frame.js';
+import { doubtText } from './doubts.js';
+import { rerunCommand } from './rerun.js';
+import { printable } from './text.js';
+
+function doubtOf(doubt: Doubt): ViewDoubt {
+  return { text: printable(doubtText({ ...doubt, location: undefined })), place: doubt.location };
+}
+
+function coverageOf({ lines, statements, functions, branches, files = [] }: CoverageSummary): ViewCoverage {
+  return { lines, statements, functions, branches, files };
+}
+
+function graphOf({ fixtureGraph: graph, errors }: OutcomeData): ViewGraph | undefined {
+  if (!graph) return undefined;
+  const isBlamed = (name: string, wanted: string): boolean =>
+    errors.some(({ kind, fixture }) => kind === wanted && fixture === name);
+  const broken = graph.fixtures.findIndex(({ name, scope }) => scope && isBlamed(name, 'Setup'));
+  const isUnplanned = graph.fixtures.some(({ refused }) => refused);
+  const stateOf = (
+    { name, refused }: FixtureGraph['fixtures'][number],
+    index: number,
+  ): ViewGraph['fixtures'][number]['state'] => {
+    if (refused) return refused;
+    if (index === broken && !isUnplanned) return 'broken';
+    if (isUnplanned || (broken >= 0 && index > broken)) return 'not built';
+    return isBlamed(name, 'Teardown') ? 'teardown failed' : undefined;
+  };
+  return {
+    ...graph,
+    fixtures: graph.fixtures.map((fixture, index) => ({ ...fixture, state: stateOf(fixture, index) })),
+  };
+}
+
+/** Turns a run's events into what the page is told. */
+export class ViewFeed {
+  private readonly output = new Map<string | undefined, string>();
+  private rerunFlags: string[] | undefined;
+
+  constructor(
+    private readonly root: string,
+    private readonly send: (message: ViewMessage) => void,
+    private readonly askedFor: (file: string) => readonly string[] | 'all' = () => 'all',
+  ) {}
+
+  take(event: RunEvent): void {
+    const { send } = this;
+    if (event.type === 'runStart') {
+      this.rerunFlags = event.rerunFlags;
+      const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
+      const whole = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
+      send({
+        type: 'start',
+        root: this.root,
+        whole,
+        partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])),
+      });
+    } else if (event.type === 'collected')
+      send({
+        type: 'tests',
+        file: event.file ?? '',
+        tests: event.tests.map(({ id, name, suite }) => [id, name, suite]),
+      });
+    else if (event.type === 'testEnd')
+      send({ type: 'outcome', id: event.outcome.id, outcome: this.outcomeOf(event.outcome) });
+    else if (event.type === 'output') this.output.set(event.file, (this.output.get(event.file) ?? '') + event.text);
+    else if (event.type === 'error') {
+      const error = this.errorOf(event.error);
+      const output = this.output.get(event.file);
+      this.output.delete(event.file);
+      send({
+        type: 'error',
+        file: event.file ?? '',
+        error: output ? { ...error, text: `${error.text}\n\noutput:\n${printable(output)}` } : error,
+      });
+    } else if (event.type === 'runEnd') {
+      const { durationMs, warnings = [], doubts = [], interrupted, coverage } = event.report;
+      send({
+        type: 'end',
+        durationMs,
+        warnings,
+        interrupted,
+        doubts: doubts.map((doubt) => ({ ...doubtOf(doubt), tests: doubt.tests })),
+        coverage: coverage && coverageOf(coverage),
+      });
+    }
+  }
+
+  private errorOf(error: ErrorData): ViewError {
+    const { rendered, location, message, kind, reason } = error;
+    const { diff } = error.diff?.startsWith('- expected') ? error : { diff: undefined };
+    const text = renderError(diff ? { ...error, diff: undefined, expected: undefined, actual: undefined } : error);
+    return {
+      text: printable(text),
+      diff: diff && printable(diff.endsWith(message) ? diff.slice(0, -message.length).trimEnd() : diff),
+      whole: rendered === text ? undefined : printable(rendered),
+      frame: location && codeFrame(location, this.root, NO_COLOURS),
+      place: location,
+      isOfCoverage: reason === 'coverage' || undefined,
+      // Vitest's and Jest's are assertions.
+      isOfSnapshot:
+        kind === 'Snapshot' || /^Snapshot .*mismatched|\.to\w*Match\w*Snapshot\(/.test(message) || undefined,
+    };
+  }
+
+  private outcomeOf(test: OutcomeData): ViewOutcome {
+    const { status, durationMs, errors, retriedErrors, skipReason, output, timing } = test;
+    return {
+      status,
+      durationMs,
+      skipReason,
+      doubts: test.doubts?.map(doubtOf),
+      graph: graphOf(test),
+      hasBrokenTeardown: errors.some(({ kind }) => kind === 'Teardown') || undefined,
+      errors: errors.length > 0 ? errors.map((error) => this.errorOf(error)) : undefined,
+      retried: retriedErrors?.map((error) => this.errorOf(error)),
+      output: output ? printable(output) : undefined,
+      timing: timing && [
+        timing.startedAt,
+        timing.setupMs,
+        timing.bodyMs === 0 && (status === 'skipped' || errors[0]?.kind === 'Setup') ? null : timing.bodyMs,
+        timing.teardownMs,
+      ],
+      rerun: isUnsuccessful(test) ? rerunCommand(test, this.rerunFlags) : undefined,
+    };
+  }
+}

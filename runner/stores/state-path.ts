@@ -1,8 +1,0 @@
-import { createHash } from 'node:crypto';
-import { join } from 'node:path';
-import { stateFolder } from '../loader/places.js';
-
-/** The packages of a workspace may share one folder. */
-export function statePath(root: string, name: string): string {
-  return join(stateFolder(root), `${name}-${createHash('sha1').update(root).digest('hex').slice(0, 8)}.json`);
-}

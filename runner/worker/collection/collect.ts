@@ -1,0 +1,144 @@
+import { realpathSync } from 'node:fs';
+import { type ClassRecord, forgetPlaces, isClassRecord } from '../../../decorators/metadata.js';
+import { withContext } from '../../../src/context/async-context.js';
+import { MOST_TESTS } from '../../../src/context/limits.js';
+import type { Owner } from '../../../src/context/owner.js';
+import { ErrorKind, type TestError } from '../../../src/errors/test-error.js';
+import { absolutePath, type Position } from '../../../src/source/location.js';
+import { toPath } from '../../../src/source/stack.js';
+import { blame } from '../../../src/steps/stage.js';
+import { listenForDeclarations } from '../../../src/suites/declarations.js';
+import type { TestCase, TestSuite, TestTree } from '../../../src/suites/tree.js';
+import { tooManyTests } from '../../../src/suites/tree.js';
+import type { Constructor } from '../../../src/values/kinds.js';
+import type { Run } from '../../engine/run.js';
+import { importFile } from '../../modules/loader/import-file.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Exports } from '../../modules/loader/namespaces.js';
+import { exportedTrees, inOrderWritten } from './exported.js';
+import type { ForeignRunner } from './foreign.js';
+import { TopLevelChecks } from './top-level.js';
+
+export interface Collected {
+  readonly trees: TestTree[];
+  /** The file did not load. */
+  readonly errors: TestError[];
+  /** The real path of the file. */
+  readonly path: string;
+  /** The classes that were declared while it loaded, in it or in what it imports. */
+  readonly records: ClassRecord[];
+  /** Likewise the test cases and suites; it grows while the file's tests run. */
+  readonly values: TestTree[];
+  readonly leftToSubclasses: Constructor[];
+  readonly mayHaveSubclasses?: boolean;
+  /** Has the hooks that another runner's file gives all its tests. */
+  readonly root?: TestSuite;
+}
+
+export function isDeclaredIn({ callers }: { callers: readonly Position[] }, path: string): boolean {
+  return callers.some(({ file }) => toPath(file) === path);
+}
+
+type Load = (owner: Owner) => Promise<{ exports: Exports }>;
+
+/** Loads test files and finds their tests. */
+export class Collector {
+  /** A test file may have been imported by an earlier one, and is not evaluated again. */
+  private readonly unclaimed = new Set<ClassRecord>();
+  foreignRunner: ForeignRunner | undefined;
+  private checks: { file: string; test: TestCase }[] = [];
+
+  constructor(
+    private readonly runner: ModuleRunner,
+    private readonly run: Run,
+  ) {}
+
+  /** Their modules will be evaluated anew. */
+  forgetEarlierFiles(): void {
+    this.unclaimed.clear();
+    this.checks = [];
+    forgetPlaces();
+  }
+
+  async collect(file: string): Promise<Collected> {
+    const { runner } = this;
+    const records: ClassRecord[] = [];
+    const values: TestTree[] = [];
+    let path = absolutePath(file);
+    let topLevel: TopLevelChecks | undefined;
+    let root: TestSuite | undefined;
+    listenForDeclarations((declared) => {
+      if (isClassRecord(declared)) records.push(declared);
+      else values.push(declared as TestTree);
+      if (records.length + values.length > MOST_TESTS) throw tooManyTests('this file declares');
+      runner.onProgress?.();
+    });
+    const load: Load = async (owner) => {
+      path = realpathSync.native(path);
+      // An earlier file's would be taken for this one's answer to a run at its top level.
+      if (process.exitCode) process.exitCode = undefined;
+      topLevel = new TopLevelChecks(owner, this.run.timeout, path, runner.onProgress);
+      let loaded = { exports: {} };
+      const importTests = async (): Promise<void> => {
+        loaded = await withContext({ topLevel }, () => importFile(runner, path));
+      };
+      if (this.foreignRunner) root = await this.foreignRunner.collect(path, importTests);
+      else await importTests();
+      await topLevel.finished();
+      return loaded;
+    };
+    const { exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
+      if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
+    });
+    // A case that a test's body makes may be forgotten too.
+    listenForDeclarations((declared) => isClassRecord(declared) || values.push(declared as TestTree));
+    for (const record of records) this.unclaimed.add(record);
+    const own = [...this.unclaimed].filter((record) => isDeclaredIn(record, path));
+    for (const record of own) this.unclaimed.delete(record);
+    if (!exports) return { trees: [], errors, path, records: [], values: [], leftToSubclasses: [] };
+
+    const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
+    this.checks = this.checks.filter((check) => check.file !== path);
+    const { trees: exported, leftToSubclasses } = exportedTrees(
+      exports,
+      own,
+      path,
+      this.run.asyncContext.services?.settingsFixtures,
+      (file) => runner.executables.mayHaveWord(file, 'abstract'),
+    );
+    const trees = inOrderWritten([...checks, ...exported, ...(root?.children ?? [])], path);
+    return {
+      trees,
+      root,
+      errors,
+      path,
+      records: [...new Set([...own, ...records])],
+      values,
+      leftToSubclasses,
+      mayHaveSubclasses: runner.executables.mayHaveWord(path, 'extends'),
+    };
+  }
+
+  /**
+   * Runs a module's top level. The host keeps the time, because only it can tell that loading still gets on.
+   * @param claim May take errors out of the list, before they count as errors of the load.
+   */
+  async load(
+    doing: string,
+    action: Load,
+    claim?: (errors: TestError[], loaded: boolean) => void,
+  ): Promise<{ exports?: Exports; errors: TestError[] }> {
+    const { run } = this;
+    const asyncContext = run.contextFor(doing, { forgivesErrs: true });
+    const stage = { phase: 'load', limitMs: 0, context: [doing] } as const;
+    const { value, errors } = await run.apart(() => run.step(stage, asyncContext, () => action(asyncContext.owner)));
+    claim?.(errors, value !== undefined);
+    errors.push(...asyncContext.owner.close());
+    return {
+      exports: (value as { exports: Exports } | undefined)?.exports,
+      errors: errors.map((error) =>
+        blame(error.kind === ErrorKind.Custom && !value ? error.with({ reason: 'load' }) : error, stage),
+      ),
+    };
+  }
+}

@@ -1,0 +1,41 @@
+// What a worker knows of the runner that `compat` names. runner/compat makes it.
+import type { TestSuite } from '../../../src/suites/tree.js';
+import type { EnvironmentName } from '../../config/defaults.js';
+import type { Run } from '../../engine/run.js';
+import type { TestRef } from '../../events/report.js';
+import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Note, WorkerOptions } from '../../protocol/messages.js';
+
+export interface ForeignRunner {
+  /** A worker serves only the files that have the environment and the settings of its first. */
+  fits(file: string): boolean;
+  environment: { name: EnvironmentName; options: Record<string, unknown>; importer?: string };
+  /** Before `--import`, and after it. */
+  start(): Promise<void>;
+  loadShared(): Promise<void>;
+  /** Gives a suite that stands for the file: its children are the file's tests, and its hooks are for all in it. */
+  collect(path: string, importTests: () => Promise<unknown>): Promise<TestSuite>;
+  /** Whether the file may have snapshots that are counted on from one test to the next of the same name. */
+  numbersSnapshotsByName(path: string): boolean;
+  readonly allowsEmptyFiles: boolean;
+  /** That runner throws all of a file away when it ends: its instances of the packages, and its timers. */
+  readonly discardsFiles: boolean;
+  /** @param unproven The tests that have not passed here; undefined if the file did not load. */
+  endFile(unproven: readonly TestRef[] | undefined): Promise<void>;
+  /** A suite whose `after` hooks are due when the worker ends. */
+  readonly ending?: TestSuite;
+}
+
+/** What the worker lends to it. */
+export interface Workplace {
+  readonly modules: ModuleRunner;
+  readonly run: Run;
+  readonly options: WorkerOptions;
+  note(note: Note): void;
+}
+
+/** The workers' side of runner/compat. */
+export interface CompatWorker {
+  foreignRunner(workplace: Workplace, firstFile: string): Promise<ForeignRunner>;
+  runErrand(modules: ModuleRunner, name: string, argument: unknown): Promise<unknown>;
+}

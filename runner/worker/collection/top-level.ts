@@ -1,0 +1,78 @@
+import type { TopLevel, TopLevelCheck } from '../../../src/context/async-context.js';
+import type { Suspicion } from '../../../src/context/doubt.js';
+import type { Owner } from '../../../src/context/owner.js';
+import type { TestError } from '../../../src/errors/test-error.js';
+import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
+import type { Position } from '../../../src/source/location.js';
+import type { Origin } from '../../../src/source/origin.js';
+import { captureCallers, toPath } from '../../../src/source/stack.js';
+import { isTestFile } from '../../../src/source/test-files.js';
+import { nextOrder } from '../../../src/suites/declarations.js';
+import { makeCase, type TestCase } from '../../../src/suites/tree.js';
+
+const MOST_FRAMES = 50;
+const LONGEST_NAME = 100;
+
+interface Begun extends TopLevelCheck {
+  readonly file: string;
+  readonly callers: readonly Position[];
+  readonly order: number;
+  readonly origin: Origin;
+  readonly title: string | undefined;
+}
+
+/** Makes a test of each check that is evaluated while a test file loads. */
+export class TopLevelChecks implements TopLevel {
+  private readonly begun: Begun[] = [];
+
+  constructor(
+    readonly owner: Owner,
+    readonly limitMs: number,
+    private readonly path: string,
+    private readonly onProgress: (() => void) | undefined,
+  ) {}
+
+  begin(origin: Origin, title: string | undefined): TopLevelCheck | undefined {
+    const callers = captureCallers(MOST_FRAMES);
+    const files = callers.map(({ file }) => toPath(file));
+    // A test file that this one imports is not evaluated again when its own turn comes.
+    const file = files.includes(this.path) ? this.path : files.findLast(isTestFile);
+    if (file === undefined) return undefined;
+    this.onProgress?.();
+    this.begun.push({ file, callers, origin, title, order: nextOrder() });
+    return this.begun.at(-1);
+  }
+
+  /** Waits for the async ones, also for those that they lead to. */
+  async finished(): Promise<void> {
+    for (const { finished } of this.begun) if (finished) await finished;
+  }
+
+  /** Takes the checks' failures out of the errors of the load. One that the file examined itself is no test. */
+  takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
+    const suspicions = this.owner.takeSuspicions();
+    const isChecks = ({ origin }: Suspicion): boolean => this.begun.some((check) => check.origin === origin);
+    for (const suspicion of suspicions) if (!isChecks(suspicion)) this.owner.suspect(suspicion);
+    return this.begun.flatMap(({ file, callers, order, origin, title, error }) => {
+      const index = errors.findIndex((other) => other.origin.key === error?.origin.key);
+      if (error && index < 0) return [];
+      const [failure] = error ? errors.splice(index, 1) : [];
+      const body = (): void => {
+        if (failure) throw failure;
+      };
+      const name = title ?? origin.expression ?? 'check';
+      const spec = {
+        plan: NO_FIXTURES,
+        body,
+        retries: 0,
+        suspicions: () => suspicions.filter((suspicion) => suspicion.origin === origin),
+        declared: { callers, reached: true },
+        locate: () => origin.location,
+      };
+      return {
+        file,
+        test: makeCase(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name, spec, order),
+      };
+    });
+  }
+}

@@ -1,0 +1,118 @@
+// The properties of one object as they were, and the way back to that.
+import { className, safeGet } from '../../../src/values/kinds.js';
+import { LAZY_GLOBAL } from '../../modules/compiler/compiled.js';
+
+/** Node's bookkeeping and decotest's own, which change by themselves. */
+function isInternal(holder: object, key: PropertyKey): boolean {
+  if (typeof key === 'symbol') return holder === process || /^(decotest|nodejs)\./.test(key.description ?? '');
+  return holder === process && /^(_|mainModule|domain|exitCode|chdir)/.test(key as string);
+}
+
+function isSame(a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean {
+  return a && b ? Object.is(a.value, b.value) && a.get === b.get : a === b;
+}
+
+const bornLazy = new Set<PropertyKey>(
+  Object.getOwnPropertyNames(globalThis).filter((name) => LAZY_GLOBAL.exec(name)?.[0] === name),
+);
+const lookUpGetter = Reflect.get(Object.prototype, '__lookupGetter__') as (key: PropertyKey) => unknown;
+
+/** The lazy globals that some file has named. The others are not looked at, which would make them. */
+const named = new Set<PropertyKey>();
+
+export class Properties {
+  private readonly noted = new Map<PropertyKey, PropertyDescriptor>();
+  /** The keys that were there when nothing was last found changed, and what each held. */
+  private glance: { keys: PropertyKey[]; held: (PropertyDescriptor | undefined)[] } | undefined;
+
+  constructor(
+    readonly holder: object,
+    readonly name: string,
+  ) {
+    for (const key of Reflect.ownKeys(holder)) if (!this.isSpared(key)) this.accept(key);
+  }
+
+  /** Begins to watch a lazy global. */
+  include(name: string): void {
+    if (bornLazy.has(name) && !named.has(name)) {
+      named.add(name);
+      this.accept(name);
+    }
+  }
+
+  private isSpared(key: PropertyKey): boolean {
+    return (
+      isInternal(this.holder, key) ||
+      (this.holder === globalThis && typeof key === 'string' && !named.has(key) && bornLazy.has(key))
+    );
+  }
+
+  /** This runs after every file, and reading a property is ten times as quick as describing it. */
+  private looksTheSame(keys: readonly PropertyKey[]): boolean {
+    const { holder, glance } = this;
+    if (glance?.keys.length !== keys.length) return false;
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index] as PropertyKey;
+      const before = glance.held[index];
+      if (key !== glance.keys[index]) return false;
+      if (
+        before &&
+        !('value' in before
+          ? Object.is(safeGet(holder, key), before.value)
+          : lookUpGetter.call(holder, key) === before.get)
+      )
+        return false;
+    }
+    return true;
+  }
+
+  accept(key: PropertyKey): void {
+    const now = Object.getOwnPropertyDescriptor(this.holder, key);
+    this.glance = undefined;
+    if (now) this.noted.set(key, now);
+    else this.noted.delete(key);
+  }
+
+  earlierValue(key: PropertyKey): unknown {
+    return this.noted.get(key)?.value;
+  }
+
+  changedKeys(): PropertyKey[] {
+    const { holder, noted } = this;
+    const keys = Reflect.ownKeys(holder);
+    if (this.looksTheSame(keys)) return [];
+    const differs = (key: PropertyKey): boolean =>
+      !this.isSpared(key) && !isSame(noted.get(key), Object.getOwnPropertyDescriptor(holder, key));
+    const changed = [...new Set([...keys, ...noted.keys()])].filter((key) => differs(key) && !this.isNodesDoing(key));
+    if (changed.length === 0) this.glance = { keys, held: keys.map((key) => noted.get(key)) };
+    return changed;
+  }
+
+  undo(key: PropertyKey): boolean {
+    const { holder } = this;
+    const before = this.noted.get(key);
+    if (before ? Reflect.defineProperty(holder, key, before) : Reflect.deleteProperty(holder, key)) return true;
+    // `defineProperty` makes a property permanent unless it is told otherwise. Emptying it comes nearest.
+    const isEmptied = typeof key === 'string' && !before?.get && Reflect.set(holder, key, before?.value);
+    this.accept(key);
+    return isEmptied;
+  }
+
+  /** Node makes many of its properties at first use. */
+  private isNodesDoing(key: PropertyKey): boolean {
+    const { holder } = this;
+    const before = this.noted.get(key);
+    const now = Object.getOwnPropertyDescriptor(holder, key);
+    let isMade = !before && String(key).startsWith('Symbol(undici.') && !/Mock/.test(className(Object(now?.value)));
+    if (before?.get && now && 'value' in now && this.name !== 'document') {
+      try {
+        isMade = Object.is(before.get.call(holder), now.value);
+      } catch {
+        // Then it is not what the getter would have made.
+      }
+      Reflect.defineProperty(holder, key, now);
+    }
+    if (isMade) this.accept(key);
+    return isMade;
+  }
+}
