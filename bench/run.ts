@@ -12,7 +12,7 @@ interface Row {
   rounds: number;
   /** The ratio to the peer's time that must be reached. */
   most?: number;
-  /** Or else the row that it may take `MOST_GROWTH` times as long as. */
+  /** Or else the row that it may take `MAX_GROWTH` times as long as. */
   growsFrom?: string;
   cold?: boolean;
   watches?: boolean;
@@ -46,8 +46,8 @@ const ROWS: Record<string, Row> = {
   one: { workload: 'one', peer: 'node', rounds: 15, most: 0.7, beside: [['bun']] },
   isolate: { workload: 'usual', peer: 'jest', rounds: 1, most: 0.33, args: ['--isolate'] },
 };
-const MOST_GROWTH = 11;
-const MOST_MIB = 250;
+const MAX_GROWTH = 11;
+const MAX_MIB = 250;
 
 function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] as number;
@@ -116,8 +116,8 @@ for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {
   const ratio = median(times.map(([own, other]) => own / other));
   secondsOf.set(name, seconds);
   const growth = seconds / (secondsOf.get(row.growsFrom) as number);
-  const met = row.most === undefined ? growth <= MOST_GROWTH && (memory?.[0] ?? 0) <= MOST_MIB : ratio <= row.most;
-  const target = row.most ?? `${MOST_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MOST_MIB} MiB`;
+  const met = row.most === undefined ? growth <= MAX_GROWTH && (memory?.[0] ?? 0) <= MAX_MIB : ratio <= row.most;
+  const target = row.most ?? `${MAX_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MAX_MIB} MiB`;
   if (!met) process.exitCode = 1;
   const cells = [
     name,

@@ -8,7 +8,7 @@ import { classSuite, isDecorated } from './class-suite.js';
 declare module '../src/context/async-context.js' {
   interface Services {
     /** The fixture classes of the settings. */
-    readonly settingsFixtures: readonly Constructor[];
+    readonly configFixtures: readonly Constructor[];
   }
 }
 
@@ -22,7 +22,7 @@ export function suiteOf(type: Constructor): TestSuite {
     throw TestError.custom(`suiteOf() takes a class with @test methods, but got ${showBriefly(type)}`);
   }
   const { caseArounds: arounds, services } = currentContext();
-  const suite = classSuite(type, services?.settingsFixtures);
+  const suite = classSuite(type, services?.configFixtures);
   if (!arounds) return suite;
   const wrapped = suite.children.filter(isTestCase).map(({ name, spec }) => makeCase(name, { ...spec, arounds }));
   return makeSuite(suite.name, wrapped, suite.spec, suite.order);

@@ -1,6 +1,6 @@
 // Makes the tests that one method stands for, from its tables and its fixtures' `params`.
 import { generatorMistake } from '../src/arguments/require.js';
-import { formatCount, MOST_TESTS } from '../src/context/limits.js';
+import { formatCount, MAX_TESTS } from '../src/context/limits.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
@@ -24,10 +24,10 @@ export interface Variant {
   readonly arrange?: (fixtures: unknown[]) => unknown[];
 }
 
-const LONGEST_VALUE = 60;
+const MAX_VALUE_LENGTH = 60;
 
 function label(value: unknown): string {
-  return showBriefly(value, LONGEST_VALUE);
+  return showBriefly(value, MAX_VALUE_LENGTH);
 }
 
 /** Every way to take one from each list; the last list changes fastest. */
@@ -126,7 +126,7 @@ export class Variants {
 
   /** Before the tests are made, which for a billion of them would never end. */
   private requireRoom(count: number, member: Member): void {
-    if (this.count + count <= MOST_TESTS) return;
+    if (this.count + count <= MAX_TESTS) return;
     const subject = `\`${member.key}\` stands for ${formatCount(count)} tests, which gives its class`;
     throw tooManyTests(subject, Origin.at(locateMember(member)));
   }

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
-import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/places.js';
+import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/cache-folder.js';
 
 /** The build puts in the digest of the bundle. V8 itself compares only the length of the source. */
 declare const BUILD_ID: string;

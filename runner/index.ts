@@ -1,8 +1,8 @@
-import type { Resolved } from './config/options.js';
+import type { ResolvedOptions } from './config/options.js';
 import { checkRunOptions, type RunOptions } from './config/options.js';
 import { type RunReport, reviveReport } from './events/report.js';
 import { HostRun } from './host/host-run.js';
-import { resolveOptions } from './host/read-settings.js';
+import { resolveOptions } from './host/load-config.js';
 
 export type { ErrorData } from '../src/errors/error-data.js';
 export type { CoverageSettings } from './config/coverage.js';
@@ -20,7 +20,7 @@ export async function run(options: RunOptions = {}): Promise<RunReport> {
   const checked = checkRunOptions(options, (key) => `the option \`${key}\` of run()`);
   // Unlike in the settings, where they wait for the flag, the terms of coverage given here ask for it.
   if (typeof checked.coverage === 'object') checked.coverage = { enabled: true, ...checked.coverage };
-  const resolve = (): Promise<Resolved> => resolveOptions(checked);
+  const resolve = (): Promise<ResolvedOptions> => resolveOptions(checked);
   if (!checked.watch && !checked.ui) return reviveReport(await new HostRun(await resolve()).execute());
   const { first } = await (await import('./host/live/start.js')).startLive(resolve);
   return reviveReport(await first);

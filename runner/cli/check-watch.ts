@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { FileChanges } from '../host/live/file-changes.js';
 import { clearScreen } from '../host/live/screen.js';
 import { graphOf } from '../host/selection/affected.js';
-import { findFiles } from '../host/selection/choose.js';
+import { findFiles } from '../host/selection/select-files.js';
 import type { Invocation } from './invocation.js';
 
 const CHECKED = /(\.([cm]?[jt]sx?|json)|\.gitignore)$/;

@@ -6,8 +6,8 @@ import { indent } from '../../src/errors/render.js';
 import { toLocation } from '../../src/source/location.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { plural } from '../../src/values/show.js';
-import type { Resolved } from '../config/options.js';
-import { findFiles } from '../host/selection/choose.js';
+import type { ResolvedOptions } from '../config/options.js';
+import { findFiles } from '../host/selection/select-files.js';
 import { ClassReader } from '../host/static-analysis/classes.js';
 import { findTypeScript, type TypeScript } from '../host/static-analysis/compilers.js';
 import { Constants } from '../host/static-analysis/constants.js';
@@ -19,18 +19,18 @@ import { typeProblems } from '../host/static-analysis/types.js';
 import type { Injection } from '../host/static-analysis/wiring.js';
 import { aliasesOf } from '../modules/resolver/aliases.js';
 import { SpecifierResolver } from '../modules/resolver/resolve.js';
-import { Projects } from '../modules/resolver/tsconfig.js';
+import { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import { forTerminal } from '../reporting/reporters/text.js';
 import type { Invocation } from './invocation.js';
 
 async function findProblems(
   files: readonly string[],
-  options: Resolved,
+  options: ResolvedOptions,
   typescript: TypeScript,
   problems: Problem[],
 ): Promise<Survey & { doubts: Doubt[] }> {
-  const projects = new Projects(options.foreign?.dialect.compilations);
-  const modules = new Modules(new SpecifierResolver(projects, options.root, aliasesOf(options)));
+  const tsconfigs = new Tsconfigs(options.compatSuite?.dialect.tsconfigOverrides);
+  const modules = new Modules(new SpecifierResolver(tsconfigs, options.root, aliasesOf(options)));
   const reader = new ClassReader(new Constants(modules));
   const sources = files.flatMap(
     (file): SourceFile | [] => modules.read(realpathSync.native(resolvePath(options.root, file))) ?? [],
@@ -43,7 +43,7 @@ async function findProblems(
   const found = survey(sources, configuredClasses(options, reader), reader);
   const byTsconfig = new Map<string | undefined, Injection[]>();
   for (const [source, findings] of found.findings) {
-    const { path } = projects.forFile(source.file);
+    const { path } = tsconfigs.forFile(source.file);
     problems.push(...findings.flatMap((finding) => finding.problems));
     byTsconfig.set(path, (byTsconfig.get(path) ?? []).concat(findings.flatMap(({ injections }) => injections)));
   }
@@ -55,7 +55,7 @@ async function findProblems(
     for (const node of source.program.body)
       if (node.type === 'ImportDeclaration') modules.imported(node.source.value, source.file);
   for (const tsconfig of options.allow?.includes('empty-probe') ? [] : byTsconfig.keys()) {
-    const group = modules.known.filter(({ file }) => projects.forFile(file).path === tsconfig);
+    const group = modules.known.filter(({ file }) => tsconfigs.forFile(file).path === tsconfig);
     doubts.push(...(await emptyProbes(group, reader.constants, tsconfig, options.root, typescript)));
   }
   return { ...found, doubts: doubts.filter(({ code }) => !options.allow?.includes(code)) };

@@ -1,9 +1,9 @@
-import type { Resolved } from '../config/options.js';
+import type { ResolvedOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { HostRun } from '../host/host-run.js';
-import { resolveOptions } from '../host/read-settings.js';
+import { resolveOptions } from '../host/load-config.js';
 import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
-import { ownVersion } from '../modules/loader/settings.js';
+import { ownVersion } from '../modules/loader/options.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
@@ -30,7 +30,8 @@ export async function runCommand(args: string[]): Promise<number> {
   }
   const signals = new Signals();
   const paths = command ? rest : positionals;
-  const resolve = (): Promise<Resolved> => resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }) });
+  const resolve = (): Promise<ResolvedOptions> =>
+    resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }) });
   if (command) return command.run({ paths, options, flags, signals, resolve });
 
   if (options.watch || options.ui) {

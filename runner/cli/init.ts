@@ -8,7 +8,7 @@ import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import type { Settings } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
-import { findFiles } from '../host/selection/choose.js';
+import { findFiles } from '../host/selection/select-files.js';
 import { runnerOfProject } from '../modules/resolver/detect-runner.js';
 import { readManifest } from '../modules/resolver/format.js';
 import type { Invocation } from './invocation.js';
@@ -86,9 +86,9 @@ export async function initCommand({ paths, resolve }: Invocation): Promise<numbe
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
   try {
     const command = addScript(say);
-    const { settingsFile, compat: known } = await resolve();
+    const { configFile, compat: known } = await resolve();
     const compat = known ?? runnerOfProject('.');
-    if (!settingsFile && readManifest('package.json').decotest === undefined) {
+    if (!configFile && readManifest('package.json').decotest === undefined) {
       // Mocha's files share their state.
       writeSettings({ ...(compat && { compat }), ...(compat !== 'mocha' && { isolate: 'modules' }), strict: true });
       say(`wrote ${SETTINGS_PATH}${compat ? `, with compat: '${compat}' for the tests that you have` : ''}`);

@@ -1,4 +1,4 @@
-import type { Resolved, RunOptions } from '../config/options.js';
+import type { ResolvedOptions, RunOptions } from '../config/options.js';
 import type { Signals } from './signals.js';
 
 export interface Invocation {
@@ -9,5 +9,5 @@ export interface Invocation {
   readonly flags: ReadonlySet<string>;
   readonly signals: Signals;
   /** Reads the settings, and lays the paths and the flags over them. */
-  resolve(): Promise<Resolved>;
+  resolve(): Promise<ResolvedOptions>;
 }

@@ -5,7 +5,7 @@ import type { Emit } from '../events/events.js';
 import type { CoverageSummary, ReportData } from '../events/report.js';
 import { joinShards, NOT_APPLIED } from '../host/coverage/shards.js';
 import { judgeCoverage } from '../host/coverage/verdict.js';
-import { ownSettings } from '../host/read-settings.js';
+import { loadConfig } from '../host/load-config.js';
 
 type Part = ReportData & { path: string };
 
@@ -29,10 +29,10 @@ export async function mergedCoverage(
   given: RunOptions,
   root: string,
 ): Promise<((emit: Emit) => CoverageSummary | undefined) | undefined> {
-  const terms = wantedCoverage((await ownSettings(given, root)).coverage);
-  if (!terms) return undefined;
-  const shards = parts.map(({ coverage, path }) => {
-    if (coverage?.shard) return coverage.shard;
+  const coverage = wantedCoverage((await loadConfig(given, root)).coverage);
+  if (!coverage) return undefined;
+  const shards = parts.map(({ coverage: measured, path }) => {
+    if (measured?.shard) return measured.shard;
     throw new UsageError(
       `${path} has no coverage to merge; run every shard to its end, with --shard I/N and --coverage`,
     );
@@ -42,6 +42,6 @@ export async function mergedCoverage(
   const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
   // The settings need not be at hand where the reports are merged.
-  const thresholds = { ...shards[0]?.thresholds, ...terms.thresholds };
-  return (emit) => judgeCoverage(measured, { ...terms, thresholds }, root, emit);
+  const thresholds = { ...shards[0]?.thresholds, ...coverage.thresholds };
+  return (emit) => judgeCoverage(measured, { ...coverage, thresholds }, root, emit);
 }

@@ -12,7 +12,7 @@ import type { Invocation } from './invocation.js';
 
 type Part = ReportData & { path: string };
 
-const MOST_NAMED = 10;
+const MAX_NAMED = 10;
 
 /** Refuses parts that are not one whole run. */
 function requireWhole(parts: readonly Part[]): void {
@@ -49,7 +49,7 @@ function requireWhole(parts: readonly Part[]): void {
   );
   if (missing.length > 0) {
     throw new UsageError(
-      `missing: ${missing.slice(0, MOST_NAMED).join(', ')}${missing.length > MOST_NAMED ? ', …' : ''}; give the report of every shard`,
+      `missing: ${missing.slice(0, MAX_NAMED).join(', ')}${missing.length > MAX_NAMED ? ', …' : ''}; give the report of every shard`,
     );
   }
 }

@@ -5,13 +5,13 @@ export interface Alias {
   readonly pattern: string;
   readonly targets: readonly string[];
   /** A pattern of the importers that it does not apply to. */
-  readonly spares?: string;
+  readonly excludeImporters?: string;
   /** It applies only to what no installed package answers to. */
-  readonly isLastResort?: boolean;
+  readonly isFallback?: boolean;
 }
 
 /** Compiler options for the files in one folder, or for one file. */
-export interface Compilation {
+export interface TsconfigOverride {
   readonly within: string;
   /** Takes the place of the nearest one. */
   readonly tsconfig?: string;
@@ -25,5 +25,5 @@ export interface Dialect {
   /** The object whose `mock` calls run before the imports. */
   readonly hoists?: 'vi' | 'jest';
   /** The first that fits a file counts. */
-  readonly compilations: readonly Compilation[];
+  readonly tsconfigOverrides: readonly TsconfigOverride[];
 }

@@ -1,14 +1,14 @@
 import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../src/context/doubt.js';
-import { LONGEST_LIMIT_MS } from '../../src/platform/real-time.js';
+import { MAX_LIMIT_MS } from '../../src/platform/real-time.js';
 import { type Constructor, isObject, isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
+import { COMPAT_NAMES, type CompatName, type CompatSuite } from './compat.js';
 import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
 import type { EnvironmentName } from './defaults.js';
 import { ENVIRONMENTS } from './defaults.js';
 import { parseFilter } from './filter.js';
-import { COMPAT_NAMES, type CompatName, type ForeignSuite } from './foreign.js';
 import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
 
@@ -118,11 +118,11 @@ function oneOrMore(wanted: string, holds: (item: unknown) => boolean): OptionSpe
   return { form: 'texts', wanted: `${wanted}, or an array of them`, holds: (value) => [value].flat().every(holds) };
 }
 
-function whole(wanted: string, least: number, most = Number.MAX_SAFE_INTEGER): OptionSpec {
+function whole(wanted: string, min: number, max = Number.MAX_SAFE_INTEGER): OptionSpec {
   return {
     form: 'number',
     wanted,
-    holds: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+    holds: (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
   };
 }
 
@@ -167,7 +167,7 @@ export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
     holds: (value) => ENVIRONMENTS.includes(value as EnvironmentName),
   },
   nodeOptions: oneOrMore('a flag of Node, such as --expose-gc', (item) => TEXT.holds(item)),
-  timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, LONGEST_LIMIT_MS),
+  timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, MAX_LIMIT_MS),
   retries: whole('a whole number of 0 or more', 0),
   bail: SWITCH,
   strict: SWITCH,
@@ -258,14 +258,14 @@ export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
 }
 
 /** The options of a run, with the settings beneath the flags. */
-export interface Resolved extends RunOptions {
+export interface ResolvedOptions extends RunOptions {
   readonly root: string;
-  readonly settingsFile?: string;
+  readonly configFile?: string;
   /** `files` is this run's own choice, not the project's. */
-  readonly namesFiles: boolean;
+  readonly hasExplicitFiles: boolean;
   /** Those of the flags that decide how a test file loads. */
   readonly rerunFlags?: string[];
-  readonly foreign?: ForeignSuite;
+  readonly compatSuite?: CompatSuite;
 }
 
 /** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */

@@ -4,9 +4,9 @@ export interface Shard {
   readonly count: number;
 }
 
-const MOST_SHARDS = 100_000;
+const MAX_SHARDS = 100_000;
 
 export function parseShard(text: unknown): Shard | undefined {
   const [index = 0, count = 0] = (typeof text === 'string' && /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number)) || [];
-  return index >= 1 && index <= count && count <= MOST_SHARDS ? { index, count } : undefined;
+  return index >= 1 && index <= count && count <= MAX_SHARDS ? { index, count } : undefined;
 }

@@ -15,7 +15,7 @@ import { endStep, type StepContext, type StepResult } from '../../src/steps/step
 import { runInside } from '../../src/suites/case-around.js';
 import type { TestHooks } from '../../src/suites/hooks.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
-import { type Routine, wait } from '../../src/values/soon.js';
+import { type Coroutine, wait } from '../../src/values/maybe-promise.js';
 import { roundMs, type Timing } from '../events/report.js';
 import { invertBodyErrors } from './expected-failure.js';
 import { FixtureStates } from './fixture-states.js';
@@ -72,7 +72,7 @@ export class Attempt implements OwnerRules {
     this.suite = suite;
     this.number = number;
     const { run } = suite;
-    const { supervisor } = run.settings;
+    const { supervisor } = run.options;
     this.run = run;
     this.spec = test.node.spec;
     this.test = new TestContext(test, run, number);
@@ -104,7 +104,7 @@ export class Attempt implements OwnerRules {
     );
   }
 
-  *execute(): Routine<void> {
+  *execute(): Coroutine<void> {
     const { now, epoch } = realTime;
     const startedAt = now();
     const mark = this.run.eventLoop.mark();
@@ -130,7 +130,7 @@ export class Attempt implements OwnerRules {
   }
 
   /** The suites' hooks, then the listed fixtures, then those that the parameters name; up to the first that fails. True if a hook was abandoned. */
-  private *setUp(): Routine<boolean> {
+  private *setUp(): Coroutine<boolean> {
     const { suite, resolver, frame } = this;
     this.errors = (suite.setupErrors ?? (yield* wait(suite.start(this.asyncContext)))).slice();
     this.hooks = this.errors.length === 0 ? suite.testHooks?.(this.spec, this.test) : undefined;
@@ -144,7 +144,7 @@ export class Attempt implements OwnerRules {
     return false;
   }
 
-  private *tearDown(): Routine<void> {
+  private *tearDown(): Coroutine<void> {
     const { cleanups } = this.test;
     if (this.state === 'tearing down abandoned' && cleanups?.size) yield this.cleanUp([...cleanups].reverse());
     const instances = this.resolver.retire();
@@ -203,7 +203,7 @@ export class Attempt implements OwnerRules {
     const copies = this.resolver.reviewCopies(spec.plan, found.length > 0);
     if (found.length === 0) for (const suspicion of copies) this.whole.owner.suspect(suspicion);
     if (found.length === 0 && !spec.shouldFail) return;
-    const { supervisor } = this.run.settings;
+    const { supervisor } = this.run.options;
     const ofWorker = [...spec.plan.steps.map((step) => supervisor?.noteOn(step)), supervisor?.noteOnProcess].filter(
       (note) => note !== undefined,
     );
@@ -230,7 +230,7 @@ export class Attempt implements OwnerRules {
   }
 
   private async release(instances: ReturnType<Resolver['retire']>): Promise<void> {
-    if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
+    if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
     for (const instance of instances) {
       // An owner each, so that what a timed-out step goes on to do is not held against the next.
@@ -242,7 +242,7 @@ export class Attempt implements OwnerRules {
   }
 
   private async runAfterHooks(hooks: TestHooks): Promise<void> {
-    if (this.errors.length > 0) this.run.settings.supervisor?.beforeTeardown(this.errors);
+    if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
     for (const hook of hooks.after(() => this.errors.length > 0)) {
       const owner = this.whole.owner.child(this);
       const end = (result: StepResult): TestError[] => endStep(owner, result);
@@ -298,7 +298,7 @@ export class Attempt implements OwnerRules {
   private capture(text: string): boolean {
     if (this.state === 'ended') return false;
     this.whole.keepOutput(text);
-    return !this.run.settings.echoOutput || (this.run.outerCapture?.(text) ?? false);
+    return !this.run.options.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
 }
 

@@ -5,7 +5,7 @@ import { lazyModule } from '../../src/platform/lazy.js';
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
 /** Timers, and the host's commands, must get their turn however quick the tests are. */
-const LONGEST_WITHOUT_TURN_MS = 5;
+const MAX_WITHOUT_TURN_MS = 5;
 
 function nextAsyncId(): number {
   return new AsyncResource('decotest', { requireManualDestroy: true }).asyncId();
@@ -57,7 +57,7 @@ export class EventLoop {
   }
 
   isDue(mark: number, now: number): boolean {
-    if (now - this.turnedAt < LONGEST_WITHOUT_TURN_MS && this.mark() === mark + 1) return false;
+    if (now - this.turnedAt < MAX_WITHOUT_TURN_MS && this.mark() === mark + 1) return false;
     this.turnedAt = now;
     return true;
   }

@@ -1,4 +1,4 @@
-import { drive, type Routine, type Soon } from '../../src/values/soon.js';
+import { type Coroutine, type MaybePromise, runCoroutine } from '../../src/values/maybe-promise.js';
 import { isUnsuccessful, notRun, type TestOutcome, toOutcomeData } from '../events/report.js';
 import { isSuite, type Planned, type PlannedTest } from './plan.js';
 import type { SuiteRun } from './suite-run.js';
@@ -25,13 +25,13 @@ export async function executePlan(
 }
 
 /** Runs one test, as often as its retries allow, and emits its events. */
-export function executeTest(test: PlannedTest, suite: SuiteRun): Soon<TestOutcome> {
-  return drive(reportedRun(test, suite));
+export function executeTest(test: PlannedTest, suite: SuiteRun): MaybePromise<TestOutcome> {
+  return runCoroutine(reportedRun(test, suite));
 }
 
-function* reportedRun(test: PlannedTest, suite: SuiteRun): Routine<TestOutcome> {
+function* reportedRun(test: PlannedTest, suite: SuiteRun): Coroutine<TestOutcome> {
   const { run } = suite;
-  const { emit, bail } = run.settings;
+  const { emit, bail } = run.options;
   const skipReason = test.skipReason ?? run.stopReason;
   if (skipReason !== undefined) {
     const outcome = notRun(test.ref, skipReason);

@@ -3,8 +3,8 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */
-export function invertBodyErrors(errors: TestError[], terms: NonNullable<CaseSpec['shouldFail']>): TestError[] {
-  const { matcher, acceptsTimeout, writtenAs = '@shouldFail' } = terms;
+export function invertBodyErrors(errors: TestError[], options: NonNullable<CaseSpec['shouldFail']>): TestError[] {
+  const { matcher, acceptsTimeout, writtenAs = '@shouldFail' } = options;
   const [first] = errors;
   if (!first)
     return [new TestError(ErrorKind.Assertion, `expected to fail (${writtenAs}), but it passed`, { unlocated: true })];

@@ -5,7 +5,7 @@ import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { describeFixtures } from '../../src/fixtures/describe.js';
 
 /** Code that makes and handles many `Err`s must not pay for a copy with each. */
-const MOST_STATES = 50;
+const MAX_STATES = 50;
 
 /** The fixtures of one attempt, as they were at each of its failures. */
 export class FixtureStates {
@@ -17,7 +17,7 @@ export class FixtureStates {
   ) {}
 
   take({ origin: { key } }: TestError): void {
-    if (this.taken.has(key) || this.taken.size >= MOST_STATES) return;
+    if (this.taken.has(key) || this.taken.size >= MAX_STATES) return;
     // Set first: an `info` function may itself make an `Err`.
     this.taken.set(key, undefined);
     this.taken.set(key, this.now());

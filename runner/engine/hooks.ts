@@ -1,7 +1,7 @@
 import { blame, type Stage } from '../../src/steps/stage.js';
 import type { StepContext, StepResult } from '../../src/steps/step.js';
 import type { Hook } from '../../src/suites/hooks.js';
-import { andThen, type Soon } from '../../src/values/soon.js';
+import { andThen, type MaybePromise } from '../../src/values/maybe-promise.js';
 import type { Run } from './run.js';
 
 function stageOf(hook: Hook, phase: 'setup' | 'teardown', run: Run): Stage {
@@ -15,8 +15,8 @@ export function runHook(
   phase: 'setup' | 'teardown',
   run: Run,
   asyncContext: StepContext,
-  end?: (result: StepResult) => Soon<StepResult['errors']>,
-): Soon<StepResult> {
+  end?: (result: StepResult) => MaybePromise<StepResult['errors']>,
+): MaybePromise<StepResult> {
   const stage = stageOf(hook, phase, run);
   return andThen(run.step(stage, asyncContext, hook.run), (result) =>
     andThen(end ? end(result) : result.errors, (errors) => ({

@@ -1,6 +1,6 @@
-import { MOST_OUTPUT_PER_TEST } from '../../src/context/limits.js';
+import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 
-const HALF = MOST_OUTPUT_PER_TEST / 2;
+const HALF = MAX_OUTPUT_PER_TEST / 2;
 
 /** What a test in this process has printed, with the middle left out if it is huge. */
 export class KeptOutput {

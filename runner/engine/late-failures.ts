@@ -1,6 +1,6 @@
 // What fails after its test or fixture has ended, gathered by the file that answers for it.
 import type { Suspicion } from '../../src/context/doubt.js';
-import { formatCount, MOST_ERRORS_KEPT } from '../../src/context/limits.js';
+import { formatCount, MAX_ERRORS_KEPT } from '../../src/context/limits.js';
 import { Owner } from '../../src/context/owner.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 
@@ -53,14 +53,14 @@ export class LateFailures {
     const told = this.told.get(file) ?? new Set<string>();
     for (const error of errors) {
       const key = JSON.stringify([error.message, error.context, error.location]);
-      if (told.has(key) || told.size > MOST_ERRORS_KEPT) continue;
+      if (told.has(key) || told.size > MAX_ERRORS_KEPT) continue;
       this.told.set(file, told.add(key));
-      this.listener.report(told.size > MOST_ERRORS_KEPT ? tooMany() : error, file);
+      this.listener.report(told.size > MAX_ERRORS_KEPT ? tooMany() : error, file);
     }
   }
 }
 
 function tooMany(): TestError {
-  const message = `more than ${formatCount(MOST_ERRORS_KEPT)} failures came after their tests had ended; the rest are not kept`;
+  const message = `more than ${formatCount(MAX_ERRORS_KEPT)} failures came after their tests had ended; the rest are not kept`;
   return new TestError(ErrorKind.Custom, message, { unlocated: true });
 }

@@ -41,7 +41,7 @@ export interface Supervisor {
   takeOutput(): string;
 }
 
-export interface RunSettings {
+export interface EngineOptions {
   readonly timeout?: number;
   readonly retries?: number;
   readonly bail?: boolean;
@@ -54,7 +54,7 @@ export interface RunSettings {
   /** What is printed outside the tests is dropped. */
   readonly isSilent?: boolean;
   /** A passing test's outcome has its fixture graph too. */
-  readonly drawsFixtures?: boolean;
+  readonly fixtureGraphs?: boolean;
   readonly emit?: Emit;
   readonly supervisor?: Supervisor;
   readonly services?: Services;
@@ -94,9 +94,9 @@ export class Run implements Executor {
   private readonly inFirstContext = AsyncLocalStorage.snapshot();
   private readonly times = new Map<string, FixtureTime>();
 
-  constructor(readonly settings: RunSettings = {}) {
-    this.asyncContext = inheritedPart({ services: settings.services, ...currentContext() });
-    this.timeout = settings.timeout ?? DEFAULT_TIMEOUT_MS;
+  constructor(readonly options: EngineOptions = {}) {
+    this.asyncContext = inheritedPart({ services: options.services, ...currentContext() });
+    this.timeout = options.timeout ?? DEFAULT_TIMEOUT_MS;
   }
 
   /** In a worker, the host writes them, also for a run inside a test. Otherwise this run does, when it finishes. */
@@ -111,7 +111,7 @@ export class Run implements Executor {
 
   step(stage: Stage, asyncContext: StepContext, action: () => unknown): StepResult | Promise<StepResult> {
     this.latestStage = stage;
-    this.settings.supervisor?.entering(stage);
+    this.options.supervisor?.entering(stage);
     const result = runStep(asyncContext, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
     const { owner } = asyncContext;
@@ -131,7 +131,7 @@ export class Run implements Executor {
     if (!owner?.isOpen || !this.latestStage) return;
     owner.newLimitMs = limitMs;
     owner.onNewLimit?.();
-    this.settings.supervisor?.entering({ ...this.latestStage, limitMs });
+    this.options.supervisor?.entering({ ...this.latestStage, limitMs });
   }
 
   get fileOwner(): Owner {
@@ -150,13 +150,13 @@ export class Run implements Executor {
     return {
       ...this.asyncContext,
       owner,
-      captureOutput: startedBy?.captureOutput ?? (this.settings.isSilent ? () => true : undefined),
+      captureOutput: startedBy?.captureOutput ?? (this.options.isSilent ? () => true : undefined),
     };
   }
 
   building(definition: FixtureDefinition): (() => void) | undefined {
     return definition.scope === 'worker'
-      ? this.settings.supervisor?.buildingForWorker(definition, this.file)
+      ? this.options.supervisor?.buildingForWorker(definition, this.file)
       : undefined;
   }
 
@@ -171,30 +171,30 @@ export class Run implements Executor {
 
   report(error: TestError, file: string | undefined = this.file): void {
     this.errors.push(error);
-    this.settings.emit?.({ type: 'error', file, error: error.toJSON() });
-    if (this.settings.bail) this.stop('--bail ended the run');
+    this.options.emit?.({ type: 'error', file, error: error.toJSON() });
+    if (this.options.bail) this.stop('--bail ended the run');
   }
 
   /** The doubts that are not allowed, one for each cause. */
   doubtsOf(suspicions: readonly Suspicion[]): Doubt[] {
-    const doubts = suspicions.filter(({ code }) => !this.settings.allow?.includes(code)).map(doubtOf);
+    const doubts = suspicions.filter(({ code }) => !this.options.allow?.includes(code)).map(doubtOf);
     return [...new Map(doubts.toReversed().map((doubt) => [causeOf(doubt), doubt])).values()].reverse();
   }
 
   reportDoubts(suspicions: readonly Suspicion[], file: string | undefined): void {
     for (const doubt of this.doubtsOf(suspicions)) {
-      if (this.settings.strict) this.report(strictError(doubt), file);
+      if (this.options.strict) this.report(strictError(doubt), file);
       else {
         this.doubts.push(doubt);
-        this.settings.emit?.({ type: 'doubt', file, doubt });
+        this.options.emit?.({ type: 'doubt', file, doubt });
       }
     }
   }
 
   /** Emits what was printed outside any test, so that it is not taken for the next one's. */
   passOnOutput(): void {
-    const text = this.settings.supervisor?.takeOutput();
-    if (text) this.settings.emit?.({ type: 'output', file: this.file, text });
+    const text = this.options.supervisor?.takeOutput();
+    if (text) this.options.emit?.({ type: 'output', file: this.file, text });
   }
 
   stop(reason: string): void {
@@ -228,7 +228,7 @@ export class Run implements Executor {
       teardownMs: roundMs(time.teardownMs),
     }));
     this.times.clear();
-    this.settings.emit?.({ type: 'fixtureTimes', times });
+    this.options.emit?.({ type: 'fixtureTimes', times });
   }
 
   async finish(): Promise<void> {
@@ -236,7 +236,7 @@ export class Run implements Executor {
     await nextTurn();
     this.settle();
     // A worker goes on reporting until its process ends.
-    if (!this.settings.supervisor) this.late.close();
+    if (!this.options.supervisor) this.late.close();
     this.eventLoop.close();
     this.ownSnapshots?.writer.finish()();
   }

@@ -39,7 +39,7 @@ export class TestContext extends ClassInstances implements RunningTest {
   }
 
   get seed(): number | undefined {
-    return this.run.settings.seed;
+    return this.run.options.seed;
   }
 
   get limitMs(): number {

@@ -5,7 +5,7 @@ import { realTime } from '../../src/platform/real-time.js';
 import type { Origin } from '../../src/source/origin.js';
 import { inOwnContext } from '../../src/steps/step.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
-import { drive, type Routine, wait } from '../../src/values/soon.js';
+import { type Coroutine, runCoroutine, wait } from '../../src/values/maybe-promise.js';
 import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
 import type { Candidate } from './blame.js';
@@ -55,12 +55,12 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
   }
 
   /** Gives the outcome, and what the last attempt's `Ok` held. */
-  *execute(): Routine<{ outcome: TestOutcome; value: unknown }> {
+  *execute(): Coroutine<{ outcome: TestOutcome; value: unknown }> {
     const { spec } = this;
     const { run } = this.suite;
     const startedAt = realTime.now();
     // A mistake in the plan would only be found again.
-    const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.settings.retries ?? 0));
+    const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.options.retries ?? 0));
     let repeated = 0;
     const given = retries() > 0 ? new GivenValues(spec) : undefined;
     const retriedErrors: TestError[] = [];
@@ -71,7 +71,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
       this.attempts++;
       this.attempt = attempt = new Attempt(this);
       const routine = attempt.execute();
-      yield* wait(inOwnContext(() => drive(routine)));
+      yield* wait(inOwnContext(() => runCoroutine(routine)));
       if (run.stopReason !== undefined) break;
       if (attempt.errors.length === 0 && repeated++ < (spec.repeats ?? 0)) continue;
       if (attempt.errors.length === 0 || this.attempts - repeated > retries()) break;
@@ -87,7 +87,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     run.candidates.end(this);
     const outcome = this.conclude(attempt, retriedErrors);
     outcome.durationMs = roundMs(realTime.now() - startedAt);
-    outcome.output = run.settings.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
+    outcome.output = run.options.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
     this.output = undefined;
     return { outcome, value: attempt.value };
   }
@@ -107,7 +107,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     if (this.hasFailed || errors.length > 0 || skipReason !== undefined) suspicions.length = 0;
     if (spec.suspicions && skipReason === undefined) suspicions.push(...spec.suspicions());
     const doubts = suspicions.length > 0 ? run.doubtsOf(suspicions) : undefined;
-    if (doubts && run.settings.strict) errors.push(...doubts.map(strictError));
+    if (doubts && run.options.strict) errors.push(...doubts.map(strictError));
 
     const { id, file, suite, name } = this.planned.ref;
     const status = skipReason !== undefined && errors.length === 0 ? 'skipped' : statusOf(errors);
@@ -117,8 +117,8 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     if (status === 'skipped') outcome.skipReason = skipReason;
     if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
     else if (status === 'passed') test.commitSnapshots();
-    if (doubts?.length && !run.settings.strict) outcome.doubts = doubts;
-    if (run.settings.supervisor && (errors.length > 0 || run.settings.drawsFixtures))
+    if (doubts?.length && !run.options.strict) outcome.doubts = doubts;
+    if (run.options.supervisor && (errors.length > 0 || run.options.fixtureGraphs))
       outcome.fixtureGraph = fixtureGraphOf(spec.plan, [
         ...new Set([...this.suite.fixtures, ...(spec.fixtures ?? [])]),
       ]);

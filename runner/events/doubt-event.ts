@@ -5,9 +5,9 @@ import type { Emit } from './events.js';
 export function emitDoubt(
   emit: Emit,
   doubt: Doubt,
-  terms: { strict?: boolean; allow?: readonly DoubtCode[] },
+  options: { strict?: boolean; allow?: readonly DoubtCode[] },
   file?: string,
 ): void {
-  if (terms.allow?.includes(doubt.code)) return;
-  emit(terms.strict ? { type: 'error', file, error: strictError(doubt).toJSON() } : { type: 'doubt', file, doubt });
+  if (options.allow?.includes(doubt.code)) return;
+  emit(options.strict ? { type: 'error', file, error: strictError(doubt).toJSON() } : { type: 'doubt', file, doubt });
 }

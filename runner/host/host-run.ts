@@ -1,7 +1,7 @@
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
 import { wantedCoverage } from '../config/coverage.js';
-import type { Resolved } from '../config/options.js';
+import type { ResolvedOptions } from '../config/options.js';
 import { listOf, verbosityOf } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
@@ -21,22 +21,22 @@ import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
 import type { SpareWorkers } from './pool/spare-workers.js';
 import { Workers } from './pool/workers.js';
 import { Precompiler } from './precompile.js';
-import { type AskedFor, askedForBy, type Choice, chooseTests } from './selection/choose.js';
 import { NothingRan } from './selection/nothing-ran.js';
+import { type RequestedTests, requestedTestsOf, type Selection, selectFiles } from './selection/select-files.js';
 import type { TestSet } from './selection/test-set.js';
 import { FailedTests } from './stores/failed-tests.js';
 import { FileTimes } from './stores/file-times.js';
 import { SnapshotUpdater } from './stores/snapshot-updater.js';
-import { workerOptions, workerTermsOf } from './worker-options.js';
+import { launchOptions, workerOptions } from './worker-options.js';
 
 /** What the commands that are built on a run add to it. */
-export interface Additions {
+export interface RunHooks {
   /** Makes a listing run tell of each file's fixtures, and print nothing. */
   onOutline?(outline: FileOutline): void;
   /** Narrows the run to these tests. */
   readonly only?: TestSet;
   /** Told what is to run, before it does. Gives a further listener to the events. */
-  observe?(choice: Choice, askedFor: AskedFor): Reporter | undefined;
+  observe?(selection: Selection, requested: RequestedTests): Reporter | undefined;
   /** Workers that were started before the run was asked for. */
   readonly spare?: SpareWorkers;
   /** Files that are known to have changed, which the host compiles at once, since its compiler is running. */
@@ -57,23 +57,23 @@ export class HostRun {
   private interruptedBy: string | undefined;
 
   constructor(
-    private readonly options: Resolved,
-    private readonly additions: Additions = {},
+    private readonly options: ResolvedOptions,
+    private readonly hooks: RunHooks = {},
   ) {
     if (options.durations !== undefined && options.shard === undefined)
       throw new UsageError('--durations balances shards; add --shard I/N');
-    const terms = workerTermsOf(options);
+    const terms = launchOptions(options);
     this.timeout = terms.timeout;
     this.seed = options.seed ?? randomSeed();
     this.loader = new Loader(terms.loader);
-    this.loader.resolver.addAliases(options.foreign?.aliases ?? []);
-    if (options.foreign && options.compat !== 'mocha' && options.workers !== 1)
+    this.loader.resolver.addAliases(options.compatSuite?.aliases ?? []);
+    if (options.compatSuite && options.compat !== 'mocha' && options.workers !== 1)
       this.times = new FileTimes(options.root);
-    this.workers = additions.spare?.take(terms) ?? new Workers(terms);
+    this.workers = hooks.spare?.take(terms) ?? new Workers(terms);
   }
 
   async execute(): Promise<ReportData> {
-    const { options, workers, additions } = this;
+    const { options, workers, hooks } = this;
     const abort = (): void => this.interrupt('an abort signal');
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
@@ -84,11 +84,11 @@ export class HostRun {
         options.durations === undefined
           ? undefined
           : (await import('./stores/stored-report.js')).readReport(options.durations, options.root);
-      const choice = await chooseTests(options, { failed: failed.tests, earlier }, additions.only);
-      const askedFor = askedForBy(options, choice);
-      const report = await this.report(choice, askedFor);
+      const selection = await selectFiles(options, { failed: failed.tests, earlier }, hooks.only);
+      const requested = requestedTestsOf(options, selection);
+      const report = await this.report(selection, requested);
       if (options.list) return report;
-      for (const record of [failed, additions.failed]) record?.update(report, askedFor);
+      for (const record of [failed, hooks.failed]) record?.update(report, requested);
       failed.save();
       this.times?.save(report);
       return report;
@@ -114,13 +114,13 @@ export class HostRun {
     return { workers, isolate: isolate === true, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
   }
 
-  private async report(choice: Choice, askedFor: AskedFor): Promise<ReportData> {
-    const { options, additions } = this;
+  private async report(selection: Selection, requested: RequestedTests): Promise<ReportData> {
+    const { options, hooks } = this;
     const { root, list } = options;
     const snapshots = new SnapshotUpdater({
       root,
       update: options.updateSnapshots ?? false,
-      isWhole: (file) => askedFor(file) === 'all',
+      isWhole: (file) => requested(file) === 'all',
     });
     const terms = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
@@ -129,20 +129,20 @@ export class HostRun {
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note): void => {
       if (note.type === 'snapshots') snapshots.takeRecord(note.record);
-      else if (note.type === 'foreignSnapshots') snapshots.addCounts(note.counts);
+      else if (note.type === 'snapshotCounts') snapshots.addCounts(note.counts);
       else if (note.type === 'coverage') coverage?.take(note.scripts);
       else if (note.type === 'inheritance') abstractClasses.take(note);
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
-      else additions.onOutline?.(note.outline);
+      else hooks.onOutline?.(note.outline);
     };
     const reporting = {
       reporters: listOf(options.reporters),
       root,
       verbosity: verbosityOf(options),
-      addDefaults: !additions.onOutline,
+      addDefaults: !hooks.onOutline,
       listing: list,
       isHurried: () => this.interruptedBy !== undefined,
-      observer: additions.observe?.(choice, askedFor),
+      observer: hooks.observe?.(selection, requested),
     };
     const report = await reportRun(reporting, async (emit) => {
       const budget = new OutputBudget();
@@ -152,18 +152,18 @@ export class HostRun {
         nothingRan.take(event);
         if (!list) snapshots.takeEvent(event);
       };
-      await this.runFiles(choice, listen, onNote, coverage !== undefined);
+      await this.runFiles(selection, listen, onNote, coverage !== undefined);
       const { interruptedBy: interrupted } = this;
-      const isWholeProject = choice.isEverything && !options.namesFiles && this.pool?.stopReason === undefined;
+      const isWholeProject = selection.isEverything && !options.hasExplicitFiles && this.pool?.stopReason === undefined;
       if (isWholeProject) abstractClasses.reportUnused(listen);
       // The files that a change touches need not have a test that the filter wants.
-      const mayBeEmpty = options.passWithNoTests || (additions.only && listOf(options.filter).length > 0);
-      const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(choice);
+      const mayBeEmpty = options.passWithNoTests || (hooks.only && listOf(options.filter).length > 0);
+      const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(selection);
       if (why) emit({ type: 'error', error: runError(why, 'nothing-ran') });
       return {
         interrupted,
-        shard: choice.shard,
-        snapshots: snapshots.finish(choice.isEverything && !interrupted, emit),
+        shard: selection.shard,
+        snapshots: snapshots.finish(selection.isEverything && !interrupted, emit),
         coverage: interrupted ? undefined : await coverage?.report(options, emit),
       };
     });
@@ -174,7 +174,7 @@ export class HostRun {
   }
 
   private async runFiles(
-    { files, parts, problems, warnings }: Choice,
+    { files, parts, problems, warnings }: Selection,
     emit: Emit,
     onNote: (note: Note) => void,
     coverage: boolean,
@@ -190,39 +190,39 @@ export class HostRun {
       emit({ type: 'warning', message });
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
-    const { inspectBrk, foreign } = options;
-    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, this.sizing).atFirst);
+    const { inspectBrk, compatSuite } = options;
+    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, this.sizing).initial);
     const ordered = options.shuffle ? shuffled(files, seed, '') : (this.times?.slowestFirst(files) ?? files);
-    if (!foreign) return this.runPool(ordered, parts, emit, onNote, { coverage });
+    if (!compatSuite) return this.runPool(ordered, parts, emit, onNote, { coverage });
     const report = (thrown: unknown): undefined => {
       if (!(thrown instanceof UsageError)) throw thrown;
       emit({ type: 'error', error: runError(thrown.message) });
     };
-    const arranged = await foreign.arrange(ordered).catch(report);
+    const arranged = await compatSuite.start(ordered).catch(report);
     if (!arranged) return;
     for (const doubt of arranged.doubts)
       emitDoubt(emit, doubt, { strict: options.strict, allow: listOf(options.allow) });
-    await this.runPool(arranged.files, parts, emit, onNote, { coverage, compat: arranged.terms });
+    await this.runPool(arranged.files, parts, emit, onNote, { coverage, compat: arranged.workerData });
     await arranged.end().catch(report);
   }
 
   private async runPool(
     ordered: readonly string[],
-    parts: Choice['parts'],
+    parts: Selection['parts'],
     emit: Emit,
     onNote: (note: Note) => void,
     terms: Pick<WorkerOptions, 'coverage' | 'compat'>,
   ): Promise<void> {
     const { options, seed, timeout, loader } = this;
     const precompiler = new Precompiler(loader);
-    precompiler.start(ordered, this.additions.changed);
+    precompiler.start(ordered, this.hooks.changed);
     const worker = {
-      ...workerOptions(options, ordered, loader.resolver.projects),
+      ...workerOptions(options, ordered, loader.resolver.tsconfigs),
       timeout,
       seed,
       ...terms,
       temporaryRoot: this.workers.temporaryRoot,
-      outline: this.additions.onOutline !== undefined,
+      outline: this.hooks.onOutline !== undefined,
     };
     const tasks = ordered.map((file) => ({ file, ...parts.get(file) }));
     this.pool = new Pool(
@@ -232,9 +232,9 @@ export class HostRun {
       emit,
     );
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
-    const unbegun = await this.pool.run();
+    const notStarted = await this.pool.run();
     precompiler.stop();
-    if (unbegun.length > 0)
-      emit({ type: 'warning', message: `${plural(unbegun.length, 'file')} not run: ${this.pool.stopReason}` });
+    if (notStarted.length > 0)
+      emit({ type: 'warning', message: `${plural(notStarted.length, 'file')} not run: ${this.pool.stopReason}` });
   }
 }

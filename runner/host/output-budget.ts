@@ -1,4 +1,4 @@
-import { MOST_OUTPUT_PER_RUN } from '../../src/context/limits.js';
+import { MAX_OUTPUT_PER_RUN } from '../../src/context/limits.js';
 import type { RunEvent } from '../events/events.js';
 
 /** What is still kept of each test's output when the run has had its share. */
@@ -16,9 +16,9 @@ export class OutputBudget {
 
   private keep(text: string): string {
     this.kept += text.length;
-    if (this.kept <= MOST_OUTPUT_PER_RUN || text.length <= LAST_CHARACTERS) return text;
+    if (this.kept <= MAX_OUTPUT_PER_RUN || text.length <= LAST_CHARACTERS) return text;
     // Through a buffer, because a slice would keep the whole text alive.
     const end = Buffer.from(text.slice(-LAST_CHARACTERS)).toString();
-    return `… the run has printed more than ${MOST_OUTPUT_PER_RUN / 2 ** 20} MiB, so only the end of this is kept …\n${end}`;
+    return `… the run has printed more than ${MAX_OUTPUT_PER_RUN / 2 ** 20} MiB, so only the end of this is kept …\n${end}`;
   }
 }

@@ -33,7 +33,7 @@ export class Precompiler {
     const scripts = changed.filter((path) => isHandled(path) && isFile(path));
     const edits = scripts.length > 0 ? Promise.all(scripts.map((path) => this.compileGraph(path))) : undefined;
     for (const file of files) {
-      const path = resolve(this.loader.settings.root, file);
+      const path = resolve(this.loader.options.root, file);
       if (!edits && !this.isMissing(path)) continue;
       const ready = (turns.at(-AT_ONCE) ?? edits ?? Promise.resolve())
         .then(() => (this.isMissing(path) ? this.compileGraph(path) : undefined))
@@ -74,7 +74,7 @@ export class Precompiler {
     try {
       const file = realpathSync.native(path);
       const compiled = await compiler.precompile(file);
-      const imported = (compiled?.outline.imports ?? []).map(({ specifier }) => resolver.find(specifier, file));
+      const imported = (compiled?.info.imports ?? []).map(({ specifier }) => resolver.find(specifier, file));
       return imported.filter((other): other is string => other !== undefined && this.isMissing(other));
     } catch {
       return [];

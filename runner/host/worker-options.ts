@@ -1,39 +1,39 @@
 import { resolve } from 'node:path';
 import { wantedCoverage } from '../config/coverage.js';
 import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
-import type { Resolved } from '../config/options.js';
+import type { ResolvedOptions } from '../config/options.js';
 import { listOf } from '../config/options.js';
-import { loaderSettings } from '../modules/loader/settings.js';
+import { loaderOptions } from '../modules/loader/options.js';
 import { aliasesOf } from '../modules/resolver/aliases.js';
-import type { Projects } from '../modules/resolver/tsconfig.js';
+import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
-import type { WorkerTerms } from './pool/workers.js';
+import type { LaunchOptions } from './pool/workers.js';
 
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(
-  options: Resolved,
+  options: ResolvedOptions,
   files: readonly string[],
-  projects: Projects,
+  tsconfigs: Tsconfigs,
 ): Omit<WorkerOptions, 'timeout' | 'seed' | 'temporaryRoot'> {
   try {
     // Read here, while the workers boot, so that they need not.
-    for (const file of files) projects.forFile(resolve(options.root, file));
+    for (const file of files) tsconfigs.forFile(resolve(options.root, file));
   } catch {
     // The worker that loads a file with a broken tsconfig reports it.
   }
-  const { retries, bail, shuffle, settingsFile, passWithNoTests, list, strict, isolate, environment } = options;
+  const { retries, bail, shuffle, configFile, passWithNoTests, list, strict, isolate, environment } = options;
   return {
     retries,
     bail,
     shuffle,
-    settingsFile,
+    configFile,
     passWithNoTests,
     list,
     strict,
     isolate,
     environment,
-    drawsFixtures: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
+    fixtureGraphs: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
     hasOneFile: files.length === 1,
     allow: listOf(options.allow),
     filters: listOf(options.filter).map(String),
@@ -42,19 +42,19 @@ export function workerOptions(
     fixtures: listOf(options.fixtures),
     forbidOnly: isCi() && !options.allowOnly,
     imports: listOf(options.import),
-    projects: projects.known,
+    tsconfigs: tsconfigs.known,
   };
 }
 
-export function workerTermsOf(options: Resolved): WorkerTerms {
+export function launchOptions(options: ResolvedOptions): LaunchOptions {
   const { root, cache, inspectBrk, coverage } = options;
   return {
     loader: {
-      ...loaderSettings(root, cache),
-      aliases: aliasesOf({ ...options, foreign: undefined }),
-      dialect: options.foreign?.dialect,
+      ...loaderOptions(root, cache),
+      aliases: aliasesOf({ ...options, compatSuite: undefined }),
+      dialect: options.compatSuite?.dialect,
       inlineMaps: inspectBrk,
-      isMeasured: wantedCoverage(coverage) !== undefined,
+      coverage: wantedCoverage(coverage) !== undefined,
     },
     timeout: inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
     nodeOptions: listOf(options.nodeOptions),

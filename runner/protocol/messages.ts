@@ -7,7 +7,7 @@ import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { EnvironmentName } from '../config/defaults.js';
 import type { RunEvent } from '../events/events.js';
-import type { Project } from '../modules/resolver/tsconfig.js';
+import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
 /** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
@@ -35,12 +35,12 @@ export interface WorkerOptions {
   snapshotMode?: SnapshotMode;
   /** The settings' fixtures: paths of modules, and marks for the classes that `settingsFile` itself lists. */
   fixtures?: string[];
-  settingsFile?: string;
+  configFile?: string;
   /** With `list`: tell of each file's fixtures. */
   outline?: boolean;
   coverage?: boolean;
   /** Tell of the fixtures of passing tests too. */
-  drawsFixtures?: boolean;
+  fixtureGraphs?: boolean;
   forbidOnly?: boolean;
   passWithNoTests?: boolean;
   /** Collect the tests, and run none. */
@@ -48,7 +48,7 @@ export interface WorkerOptions {
   imports: string[];
   temporaryRoot: string;
   /** The tsconfigs that the host has read already. */
-  projects?: Project[];
+  tsconfigs?: Tsconfig[];
   /** The terms of runner/compat. */
   compat?: object;
 }
@@ -79,7 +79,7 @@ export interface FixtureRequest {
 export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
 
 /** Code of the project's that the host needs run: its settings file, or else one of runner/compat's errands. */
-export interface ErrandRequest {
+export interface HelperRequest {
   readonly name: string;
   readonly argument: unknown;
 }
@@ -88,10 +88,10 @@ export type Command =
   | { type: 'start'; options: WorkerOptions }
   | { type: 'file'; task: FileTask }
   | { type: 'provide'; request: FixtureRequest }
-  | { type: 'errand'; errand: ErrandRequest }
+  | { type: 'helper'; request: HelperRequest }
   | { type: 'finish'; failed: boolean }
   /** These three are acted on at once; the others wait their turn. */
-  | { type: 'giveBack' }
+  | { type: 'returnFiles' }
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };
 
@@ -112,7 +112,7 @@ export interface ScriptCounts {
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
   | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
-  | { type: 'foreignSnapshots'; counts: SnapshotCounts }
+  | { type: 'snapshotCounts'; counts: SnapshotCounts }
   /** The names of the suites and tests of a file in which the filter has matched none. */
   | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }
@@ -132,20 +132,20 @@ export type Message =
   /** Still loading, and getting on. */
   | { type: 'loading'; isSlow?: boolean }
   /** The files that it had been given and had not begun. */
-  | { type: 'gaveBack'; files: string[] }
+  | { type: 'filesReturned'; files: string[] }
   | { type: 'beforeTeardown'; errors: ErrorData[] }
   | { type: 'outputRead'; offset: number }
   | { type: 'need'; request: FixtureRequest }
   | { type: 'provided'; reply: FixtureReply }
   | { type: 'answer'; value: unknown }
   /** After the file that is ending, it takes no other. */
-  | { type: 'spent' }
+  | { type: 'retiring' }
   /** The file that it has begun needs a new worker, and it takes no other. */
-  | { type: 'declined'; after?: SuspectFailure }
+  | { type: 'needsNewWorker'; after?: SuspectFailure }
   /** It may yet decline the file after a test has failed, so what it tells of that file is to be held back. */
-  | { type: 'tentative' }
+  | { type: 'mayRerun' }
   /** The worker cannot run any file. */
-  | { type: 'unfit'; error: ErrorData }
+  | { type: 'setupFailed'; error: ErrorData }
   | { type: 'finished' };
 
 /** Names a shared fixture of a suite, in `FileTask.brokenSetups`. */

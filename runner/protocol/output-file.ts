@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { MOST_OUTPUT_PER_TEST } from '../../src/context/limits.js';
+import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 
 // Taken now, because tests stub the functions of `fs`.
 const { fstatSync, readSync } = fs;
@@ -16,8 +16,8 @@ export function readOutput(fd: number, offset: number): { text: string; end: num
     const buffer = Buffer.allocUnsafe(length);
     return buffer.toString('utf8', 0, length && readSync(fd, buffer, 0, length, from));
   };
-  const omitted = end - start - MOST_OUTPUT_PER_TEST;
+  const omitted = end - start - MAX_OUTPUT_PER_TEST;
   if (omitted <= 0) return { text: read(start, end - start), end };
-  const half = MOST_OUTPUT_PER_TEST / 2;
+  const half = MAX_OUTPUT_PER_TEST / 2;
   return { text: `${read(start, half)}\n… ${omitted} bytes of output left out …\n${read(end - half, half)}`, end };
 }

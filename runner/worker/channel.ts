@@ -74,7 +74,7 @@ export class Channel {
     }
   }
 
-  get hasWorkInHand(): boolean {
+  get hasQueuedFiles(): boolean {
     return this.queue.some(({ type }) => type === 'file');
   }
 
@@ -106,7 +106,7 @@ export class Channel {
   private receive(command: Command): void {
     if (command.type === 'stop') this.onStop(command.reason, command.interrupt);
     else if (command.type === 'provided') this.replies.shift()?.(command.reply);
-    else if (command.type === 'giveBack') this.giveBack();
+    else if (command.type === 'returnFiles') this.returnFiles();
     else {
       this.queue.push(command);
       this.wake?.();
@@ -115,12 +115,12 @@ export class Channel {
     this.holdOpen();
   }
 
-  private giveBack(): void {
-    const unbegun = this.queue.splice(0);
-    this.queue.push(...unbegun.filter(({ type }) => type !== 'file'));
+  private returnFiles(): void {
+    const queued = this.queue.splice(0);
+    this.queue.push(...queued.filter(({ type }) => type !== 'file'));
     this.send({
-      type: 'gaveBack',
-      files: unbegun.flatMap((command) => (command.type === 'file' ? command.task.file : [])),
+      type: 'filesReturned',
+      files: queued.flatMap((command) => (command.type === 'file' ? command.task.file : [])),
     });
   }
 

@@ -1,8 +1,8 @@
 // The entry of a worker process.
 import { refuseFirstRelease } from '../../src/platform/per-process.js';
 import { standInForProcessGroup } from '../../src/platform/system.js';
+import { LOADER_VARIABLE } from '../modules/loader/cache-folder.js';
 import { installLoader } from '../modules/loader/install.js';
-import { LOADER_VARIABLE } from '../modules/loader/places.js';
 import { Channel } from './channel.js';
 import { Session } from './session.js';
 

@@ -4,50 +4,50 @@ import { compatPart } from '../../src/platform/lazy.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { importSpecifier } from '../modules/loader/import-file.js';
 import type { Collector } from './collection/collect.js';
-import type { CompatWorker, ForeignRunner, Workplace } from './collection/foreign.js';
+import type { CompatRunner, CompatWorker, WorkerContext } from './collection/compat.js';
 import type { Environment } from './isolation/environment.js';
 
 export interface Prepared {
   /** Why the worker can run no file. */
-  unfit?: TestError;
+  setupError?: TestError;
   environment?: Environment;
-  foreign?: ForeignRunner;
+  compat?: CompatRunner;
 }
 
 type Step = [doing: string, action: () => Promise<unknown>];
 
 /** @param firstFile Decides the environment and the project, with `compat`. */
 export async function prepare(
-  workplace: Workplace,
+  context: WorkerContext,
   collector: Collector,
-  settingsFixtures: Constructor[],
+  configFixtures: Constructor[],
   firstFile = '',
 ): Promise<Prepared> {
   const prepared: Prepared = {};
-  for (const [doing, action] of stepsOf(workplace, prepared, settingsFixtures, firstFile)) {
+  for (const [doing, action] of stepsOf(context, prepared, configFixtures, firstFile)) {
     const { errors } = await collector.load(doing, () => action().then(() => ({ exports: {} })));
-    if (errors.length > 0) return { unfit: errors[0] };
+    if (errors.length > 0) return { setupError: errors[0] };
   }
-  collector.foreignRunner = prepared.foreign;
+  collector.compatRunner = prepared.compat;
   return prepared;
 }
 
 function* stepsOf(
-  workplace: Workplace,
+  context: WorkerContext,
   prepared: Prepared,
   fixtures: Constructor[],
   firstFile: string,
 ): Generator<Step> {
-  const { modules, options } = workplace;
+  const { modules, options } = context;
   if (options.compat)
     yield [
       'starting --compat',
       async () => {
-        prepared.foreign = await (compatPart() as CompatWorker).foreignRunner(workplace, firstFile);
+        prepared.compat = await (compatPart() as CompatWorker).createRunner(context, firstFile);
       },
     ];
-  const { foreign } = prepared;
-  const page = foreign?.environment ?? { name: options.environment ?? 'node', options: {} };
+  const { compat } = prepared;
+  const page = compat?.environment ?? { name: options.environment ?? 'node', options: {} };
   if (page.name !== 'node')
     yield [
       `opening the environment '${page.name}'`,
@@ -56,15 +56,15 @@ function* stepsOf(
         prepared.environment = await openEnvironment(page.name, page.options, modules, page.importer);
       },
     ];
-  if (foreign) yield ['starting --compat', () => foreign.start()];
+  if (compat) yield ['starting --compat', () => compat.start()];
   for (const specifier of options.imports)
     yield [`importing ${specifier} (--import)`, () => importSpecifier(modules, specifier)];
-  if (foreign) yield ['loading the files that all tests share', () => foreign.loadShared()];
+  if (compat) yield ['loading the files that all tests share', () => compat.loadShared()];
   if (options.fixtures?.length)
     yield [
       "loading the settings' fixtures",
       async () => {
-        const { loadFixtureClasses } = await import('./collection/settings-file.js');
+        const { loadFixtureClasses } = await import('./collection/config-file.js');
         fixtures.push(...(await loadFixtureClasses(modules, options)));
       },
     ];

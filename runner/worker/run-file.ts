@@ -11,11 +11,11 @@ import { SuiteRun } from '../engine/suite-run.js';
 import { notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Collected } from './collection/collect.js';
-import type { ForeignRunner } from './collection/foreign.js';
+import type { CompatRunner } from './collection/compat.js';
 import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from './collection/unreached.js';
 
 /** Of one file, from which the host suggests a filter. */
-const MOST_NAMES = 1000;
+const MAX_NAMES = 1000;
 
 /** Runs those of a loaded file's tests that are wanted and have no outcome yet. Gives all that have not passed here. */
 export async function runFile(
@@ -24,7 +24,7 @@ export async function runFile(
   options: WorkerOptions,
   run: Run,
   note: (note: Note) => void,
-  foreign: ForeignRunner | undefined,
+  compat: CompatRunner | undefined,
 ): Promise<TestRef[]> {
   const { file } = task;
   run.passOnOutput();
@@ -41,17 +41,17 @@ export async function runFile(
     filters: options.filters,
     tags: options.tags,
     idLists: [ids, atLines?.ids],
-    withNamesakes: foreign?.numbersSnapshotsByName(collected.path),
+    withNamesakes: compat?.numbersSnapshotsByName(collected.path),
   });
   const advice =
-    declared.length === 0 && !foreign
+    declared.length === 0 && !compat
       ? (await import('./collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)
       : undefined;
   const loadErrors = advice
     ? [new TestError(ErrorKind.Custom, advice, { unlocated: true, reason: 'load' })]
     : collected.errors;
   const mistakes = [
-    ...loadErrors.map((error) => withNote(error, run.settings.supervisor?.noteOnProcess)),
+    ...loadErrors.map((error) => withNote(error, run.options.supervisor?.noteOnProcess)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),
@@ -59,18 +59,18 @@ export async function runFile(
   for (const error of mistakes) run.report(error);
 
   const tests = testsIn(selected);
-  run.settings.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
+  run.options.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
   if (tests.length === 0 && options.filters.length > 0)
     note({
       type: 'unmatched',
-      names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MOST_NAMES),
+      names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MAX_NAMES),
     });
   if (options.outline)
     note({ type: 'outline', outline: (await import('./collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;
   const passed = new Set<string>();
   if (options.list) {
-    for (const { ref } of tests) run.settings.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
+    for (const { ref } of tests) run.options.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
   } else {
     const remaining = new Set(task.remaining);
     const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
@@ -80,7 +80,7 @@ export async function runFile(
       top,
       ({ id, status }) => {
         allRan &&= status === 'passed';
-        if (foreign && status === 'passed') passed.add(id);
+        if (compat && status === 'passed') passed.add(id);
       },
     );
     if (collected.root) for (const error of await top.finish()) run.report(error);
@@ -88,16 +88,16 @@ export async function runFile(
 
   const unreached = [...unreachedClasses(collected, !allRan), ...forgottenSubclasses(collected, whole)];
   for (const error of unreached) run.report(error);
-  if (allRan) for (const message of unreachedValues(collected)) run.settings.emit?.({ type: 'warning', file, message });
+  if (allRan) for (const message of unreachedValues(collected)) run.options.emit?.({ type: 'warning', file, message });
   const inheritance = inheritanceOf(collected, whole, file);
   if (inheritance) note(inheritance);
   const explained =
     mistakes.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
-  if (declared.length === 0 && !explained && (foreign ? !foreign.allowsEmptyFiles : isTestFile(file))) {
-    const message = `no tests in ${file}; ${foreign ? 'write one' : 'export a class with @test methods or a test suite'}, or rename the file so that it is not taken for a test file`;
+  if (declared.length === 0 && !explained && (compat ? !compat.allowsEmptyFiles : isTestFile(file))) {
+    const message = `no tests in ${file}; ${compat ? 'write one' : 'export a class with @test methods or a test suite'}, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }
-  return foreign ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
+  return compat ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
 }
 
 function focusErrors(plan: readonly Planned[]): TestError[] {

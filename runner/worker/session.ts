@@ -14,14 +14,14 @@ import { importFile, openModule } from '../modules/loader/import-file.js';
 import { ModuleMocks } from '../modules/loader/module-mocks.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
 import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
-import type { Command, ErrandRequest, FileTask, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
+import type { Command, FileTask, HelperRequest, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collection/collect.js';
-import type { CompatWorker } from './collection/foreign.js';
+import type { CompatWorker } from './collection/compat.js';
 import type { CoverageCounter } from './coverage-counter.js';
 import { HostLink } from './host-link.js';
-import type { Isolation, Renewal } from './isolation/isolation.js';
-import { FreshModules, LINGER_MS, SharedState } from './isolation/isolation.js';
+import type { Isolation, ResetOptions } from './isolation/isolation.js';
+import { DRAIN_MS, FreshModules, SharedState } from './isolation/isolation.js';
 import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
@@ -29,7 +29,7 @@ import type { RunFixtureBuilder } from './run-fixture-builder.js';
 import { SharedPackages } from './shared-packages.js';
 
 /** Vitest and Jest drop what a file leaves running, and their suites count on it. A check that is only late still counts. */
-const SHORT_LINGER_MS = 250;
+const SHORT_DRAIN_MS = 250;
 const QUICK_FILE_MS = 100;
 const PROGRESS_EVERY_MS = 200;
 
@@ -39,7 +39,7 @@ export class Session {
   private readonly run: Run;
   private readonly collector: Collector;
   private readonly leaks = new Leaks();
-  private readonly settingsFixtures: Constructor[] = [];
+  private readonly configFixtures: Constructor[] = [];
   private filesRun = 0;
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
@@ -47,17 +47,17 @@ export class Session {
   private isolation: Isolation | undefined;
   private sharedPackages: SharedPackages | undefined;
   /** The file that it has given up after a failure. */
-  private declined: { file: string | undefined; after: SuspectFailure } | undefined;
+  private rerun: { file: string | undefined; after: SuspectFailure } | undefined;
   private prepared: Prepared | undefined;
   /** It cannot give another file what a new worker would. */
-  private isSpent = false;
+  private isRetiring = false;
 
   constructor(
     private readonly channel: Channel,
     private readonly runner: ModuleRunner,
     private readonly options: WorkerOptions,
   ) {
-    const { timeout, retries, bail, seed, strict, allow, drawsFixtures } = options;
+    const { timeout, retries, bail, seed, strict, allow, fixtureGraphs } = options;
     this.link = new HostLink(channel);
     this.run = new Run({
       timeout,
@@ -66,7 +66,7 @@ export class Session {
       seed,
       strict,
       allow,
-      drawsFixtures,
+      fixtureGraphs,
       supervisor: this.link,
       services: {
         snapshots: new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
@@ -74,17 +74,17 @@ export class Session {
         ),
         temporaryRoot: options.temporaryRoot,
         modules: new ModuleMocks(runner),
-        settingsFixtures: this.settingsFixtures,
+        configFixtures: this.configFixtures,
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
       emit: (event) => this.passOn(event),
     });
     this.collector = new Collector(runner, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
-    runner.loader.resolver.projects.adopt(options.projects ?? []);
-    runner.executables.onNew = ({ words = [] }) => {
-      if (words.includes('await')) followPromises();
-      for (const word of words) this.isolation?.includeGlobal(word);
+    runner.loader.resolver.tsconfigs.adopt(options.tsconfigs ?? []);
+    runner.executables.onNew = ({ keywords = [] }) => {
+      if (keywords.includes('await')) followPromises();
+      for (const word of keywords) this.isolation?.includeGlobal(word);
     };
     guardExit();
     guardProcessEvents({ fallback: () => this.run.likeliestOwner, onIdle: () => this.onIdle?.() });
@@ -98,51 +98,51 @@ export class Session {
       if (command.type === 'finish') return this.finish(command.failed);
       if (!this.prepared && command.type === 'file') await this.prepare(command.task.file);
       if (!this.prepared && command.type === 'provide') await this.prepare(command.request.file);
-      if (!this.prepared?.unfit && !this.isSpent) await this.obey(command);
+      if (!this.prepared?.setupError && !this.isRetiring) await this.handle(command);
     }
   }
 
   private async prepare(firstFile?: string): Promise<void> {
     const { runner: modules, run, options, note } = this;
-    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.settingsFixtures, firstFile);
-    if (this.prepared.unfit) this.channel.send({ type: 'unfit', error: this.prepared.unfit.toJSON() });
+    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.configFixtures, firstFile);
+    if (this.prepared.setupError) this.channel.send({ type: 'setupFailed', error: this.prepared.setupError.toJSON() });
   }
 
   private passOn(event: RunEvent): void {
-    if (this.declined && 'file' in event && event.file === this.declined.file) return;
+    if (this.rerun && 'file' in event && event.file === this.rerun.file) return;
     this.channel.post(event);
     if (event.type === 'testStart') forgetPromises();
-    if (event.type !== 'testEnd' || !this.sharedPackages || this.declined || this.run.interruption) return;
+    if (event.type !== 'testEnd' || !this.sharedPackages || this.rerun || this.run.interruption) return;
     const { id, file, errors } = event.outcome;
     const packages = errors[0] ? this.sharedPackages.shared : [];
     if (packages.length === 0) return;
-    this.declined = { file, after: { id, packages, message: errors[0]?.message ?? '' } };
+    this.rerun = { file, after: { id, packages, message: errors[0]?.message ?? '' } };
     this.run.stop('its file is run again in a new worker');
   }
 
   private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
 
-  private async obey(command: Command): Promise<void> {
+  private async handle(command: Command): Promise<void> {
     if (command.type === 'file') return this.runTask(command.task);
     if (command.type === 'provide') {
       this.builder ??= new (await import('./run-fixture-builder.js')).RunFixtureBuilder(this.collector, this.run);
       const reply = await this.builder.provide(command.request);
       this.run.passOnOutput();
       this.channel.send({ type: 'provided', reply });
-    } else if (command.type === 'errand') await this.runErrand(command.errand);
+    } else if (command.type === 'helper') await this.runHelper(command.request);
   }
 
-  private async runErrand({ name, argument }: ErrandRequest): Promise<void> {
-    const { describeSettings } = await import('./collection/settings-file.js');
+  private async runHelper({ name, argument }: HelperRequest): Promise<void> {
+    const { serialiseConfig } = await import('./collection/config-file.js');
     const { exports, errors } = await this.collector.load('loading the settings', async () => {
       const value =
         name === 'settings'
-          ? describeSettings((await importFile(this.runner, argument as string)).exports)
-          : await (compatPart() as CompatWorker).runErrand(this.runner, name, argument);
+          ? serialiseConfig((await importFile(this.runner, argument as string)).exports)
+          : await (compatPart() as CompatWorker).runHelper(this.runner, name, argument);
       return { exports: { value } };
     });
     this.channel.send(
-      errors[0] ? { type: 'unfit', error: errors[0].toJSON() } : { type: 'answer', value: exports?.value },
+      errors[0] ? { type: 'setupFailed', error: errors[0].toJSON() } : { type: 'answer', value: exports?.value },
     );
   }
 
@@ -154,22 +154,22 @@ export class Session {
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
-    const foreign = this.prepared?.foreign;
-    if (this.sharedPackages?.beginFile()) channel.post({ type: 'tentative' });
-    const fits = foreign?.fits(file) ?? true;
+    const compat = this.prepared?.compat;
+    if (this.sharedPackages?.beginFile()) channel.post({ type: 'mayRerun' });
+    const fits = compat?.canRun(file) ?? true;
     const collected = fits && run.stopReason === undefined ? await this.collector.collect(file) : undefined;
     if (!fits || (collected && this.mayBeEarlierFilesDoing(collected.errors))) {
-      return this.decline();
+      return this.askForNewWorker();
     }
-    const unproven = collected && (await runFile(task, collected, this.options, run, this.note, foreign));
-    if (this.declined) return this.decline();
-    if (collected && foreign) {
-      const end = (): Promise<void> => foreign.endFile(collected.root && unproven);
+    const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
+    if (this.rerun) return this.askForNewWorker();
+    if (collected && compat) {
+      const end = (): Promise<void> => compat.endFile(collected.root && notPassed);
       const { errors } = await this.collector.load(`ending ${file}`, () => end().then(() => ({ exports: {} })));
       for (const error of errors) run.report(error);
     }
     await nextTurn();
-    this.isSpent = !((await this.isolation?.afterFile(file)) ?? true);
+    this.isRetiring = !((await this.isolation?.afterFile(file)) ?? true);
     run.settle();
     run.passOnOutput();
     this.leaks.afterFile(file);
@@ -177,18 +177,18 @@ export class Session {
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
-    if (this.filesRun++ > 0 || channel.hasWorkInHand) {
+    if (this.filesRun++ > 0 || channel.hasQueuedFiles) {
       postponeOptimiser();
-      if (!foreign?.discardsFiles) keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
+      if (!compat?.discardsFiles) keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
     }
-    if (this.isSpent) channel.post({ type: 'spent' });
+    if (this.isRetiring) channel.post({ type: 'retiring' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }
 
-  private decline(): void {
-    this.isSpent = true;
+  private askForNewWorker(): void {
+    this.isRetiring = true;
     this.channel.takeOutput();
-    this.channel.send({ type: 'declined', after: this.declined?.after });
+    this.channel.send({ type: 'needsNewWorker', after: this.rerun?.after });
   }
 
   /** A package with a registry throws when a module that is evaluated anew registers again. No test has run yet. */
@@ -208,7 +208,7 @@ export class Session {
       this.run.candidates.forgetEnded();
       this.collector.forgetEarlierFiles();
     };
-    const runListeners: Renewal['runEndingListeners'] = (isFiles) => {
+    const runListeners: ResetOptions['runEndingListeners'] = (isFiles) => {
       for (const event of ['beforeExit', 'exit'] as const)
         runEndingListeners(event, (listener) => isFiles(event, listener));
     };
@@ -217,14 +217,14 @@ export class Session {
           registry: runner.registry,
           reset,
           runEndingListeners: runListeners,
-          lingerMs: this.lingerMs,
+          drainMs: this.drainMs,
         })
       : new SharedState();
     for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
     runner.packages.watchers.add(() => isolation.share());
     runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
     this.link.isolation = isolation;
-    if (options.isolate && this.prepared?.foreign?.discardsFiles)
+    if (options.isolate && this.prepared?.compat?.discardsFiles)
       this.sharedPackages = new SharedPackages(runner.registry);
     return isolation;
   }
@@ -232,13 +232,13 @@ export class Session {
   private async finish(failed: boolean): Promise<void> {
     const { run, channel } = this;
     if (failed && this.builder) run.workerScope.noteFailure();
-    if (this.prepared?.foreign?.ending) {
-      const ending = new SuiteRun(run, this.prepared.foreign.ending);
+    if (this.prepared?.compat?.workerHooks) {
+      const ending = new SuiteRun(run, this.prepared.compat.workerHooks);
       await ending.start();
       for (const error of await ending.finish()) run.report(error);
     }
     await run.finish();
-    this.link.entering({ phase: 'linger', limitMs: LINGER_MS, context: ['running code that the tests left behind'] });
+    this.link.entering({ phase: 'drain', limitMs: DRAIN_MS, context: ['running code that the tests left behind'] });
     if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
     runEndingListeners('exit');
     await nextTurn();
@@ -248,14 +248,14 @@ export class Session {
     channel.send({ type: 'finished' });
   }
 
-  private get lingerMs(): number {
-    return this.prepared?.foreign?.discardsFiles ? SHORT_LINGER_MS : LINGER_MS;
+  private get drainMs(): number {
+    return this.prepared?.compat?.discardsFiles ? SHORT_DRAIN_MS : DRAIN_MS;
   }
 
   /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */
   private drained(): Promise<boolean> {
     return new Promise((resolve) => {
-      (realTime.setTimeout(() => resolve(false), this.lingerMs) as NodeJS.Timeout).unref();
+      (realTime.setTimeout(() => resolve(false), this.drainMs) as NodeJS.Timeout).unref();
       this.onIdle = () => {
         this.onIdle = () => resolve(true);
         runEndingListeners('beforeExit');

@@ -1,5 +1,5 @@
 import { TestError } from '../errors/test-error.js';
-import { LONGEST_LIMIT_MS } from '../platform/real-time.js';
+import { MAX_LIMIT_MS } from '../platform/real-time.js';
 import { isPlainObject } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { didYouMean } from '../values/suggest.js';
@@ -15,8 +15,7 @@ export const NAMES: Rule = ["an array of names, such as ['db']", listOf('string'
 export const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
 export const LIMIT: Rule = [
   'a number of milliseconds, or 0 for no limit',
-  (value) =>
-    typeof value === 'number' && value >= 0 && (value <= LONGEST_LIMIT_MS || value === Number.POSITIVE_INFINITY),
+  (value) => typeof value === 'number' && value >= 0 && (value <= MAX_LIMIT_MS || value === Number.POSITIVE_INFINITY),
 ];
 export const COUNT: Rule = [
   'a whole number of 0 or more',

@@ -13,8 +13,8 @@ import { markCaught, throwFailure } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
 import { SourceFile } from '../source/syntax.js';
+import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
 import { show, showBriefly } from '../values/show.js';
-import { andThen, type Soon, whenSettled } from '../values/soon.js';
 import { assertionAt, type CheckCall, runCheck } from './run-check.js';
 import type { Checked } from './throwing.js';
 
@@ -55,7 +55,7 @@ function callOf(name: string, body: Body, args: unknown[]): CheckCall {
 function failureIn(
   body: () => unknown,
   judgeValue: (value: unknown) => TestError | undefined,
-): Soon<TestError | undefined> {
+): MaybePromise<TestError | undefined> {
   const outer = currentContext().owner;
   const owner = ownerOfPart({ passesUncaughtOn: true });
   const finish = (last: TestError | undefined): TestError | undefined => {
@@ -97,7 +97,7 @@ function checkOf<Fn>(
   body: Fn,
   judgeValue: (value: unknown, origin: Origin) => TestError | undefined,
 ): CheckOf<Fn> {
-  const check = (...args: unknown[]): Soon<void> =>
+  const check = (...args: unknown[]): MaybePromise<void> =>
     runCheck(
       () => callOf(name, body as Body, args),
       (origin) =>

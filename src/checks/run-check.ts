@@ -11,7 +11,7 @@ import type { Mismatch } from '../matchers/matcher.js';
 import { judge } from '../matchers/remarks.js';
 import { throwFailure } from '../result/caught.js';
 import type { Origin } from '../source/origin.js';
-import { andThen, type Soon } from '../values/soon.js';
+import { andThen, type MaybePromise } from '../values/maybe-promise.js';
 
 /** One call of a check, as its failure reports it. */
 export interface CheckCall {
@@ -47,7 +47,7 @@ function stop({ error, handled }: Finding, isTopLevel: boolean): void {
 }
 
 /** Runs a check that ends its test at once by throwing. `call` is asked for only where it is needed. */
-export function runCheck(call: () => CheckCall, find: Judge): Soon<void> {
+export function runCheck(call: () => CheckCall, find: Judge): MaybePromise<void> {
   const named = currentContext().topLevel && call();
   return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
     title: named?.message === undefined ? undefined : `${named.name}: ${String(named.message)}`,

@@ -5,8 +5,8 @@ import { condition, type Matcher, verdictOf } from '../matchers/matcher.js';
 import { type ThrownPattern, thrownMatcher, UNSTARTED } from '../matchers/outcomes.js';
 import { judge } from '../matchers/remarks.js';
 import { markCaught } from '../result/caught.js';
+import { whenSettled } from '../values/maybe-promise.js';
 import { describeThrown, showBriefly } from '../values/show.js';
-import { whenSettled } from '../values/soon.js';
 import { runCheck } from './run-check.js';
 
 /** A check of async code gives a promise, which must be awaited. */

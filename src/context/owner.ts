@@ -3,7 +3,7 @@
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
 import type { Suspicion } from './doubt.js';
-import { formatCount, MOST_ERRORS_KEPT, MOST_FAILED_CHECKS } from './limits.js';
+import { formatCount, MAX_ERRORS_KEPT, MAX_FAILED_CHECKS } from './limits.js';
 import type { RunningTest } from './running-test.js';
 
 /** Something that fails its owner unless it is dealt with first, as Rust's `must_use` asks. */
@@ -73,7 +73,7 @@ export class Owner {
   private pending: Pending[] = [];
   private suspicions: Suspicion[] | undefined;
   private children: Owner[] | undefined;
-  private pruneAt = MOST_FAILED_CHECKS;
+  private pruneAt = MAX_FAILED_CHECKS;
   private unkept = 0;
 
   private constructor(
@@ -135,7 +135,7 @@ export class Owner {
     if (this.isSuperseded) return;
     const owner = this.answering(suspicion.origin);
     const kept = owner.suspicions ?? [];
-    owner.suspicions = kept.length < 2 * MOST_ERRORS_KEPT ? kept : standing(kept).slice(0, MOST_ERRORS_KEPT);
+    owner.suspicions = kept.length < 2 * MAX_ERRORS_KEPT ? kept : standing(kept).slice(0, MAX_ERRORS_KEPT);
     owner.suspicions.push(suspicion);
     owner.rules.onRecord?.();
   }
@@ -148,12 +148,12 @@ export class Owner {
   collect(cutShort = false): TestError[] {
     if (this.pending.length === 0) return [];
     const errors = distinct(this.pending.flatMap((pending) => pending.outstanding(cutShort) ?? []));
-    const unkept = this.unkept + errors.splice(MOST_ERRORS_KEPT).length;
+    const unkept = this.unkept + errors.splice(MAX_ERRORS_KEPT).length;
     this.pending = [];
-    this.pruneAt = MOST_FAILED_CHECKS;
+    this.pruneAt = MAX_FAILED_CHECKS;
     this.unkept = 0;
     if (unkept === 0) return errors;
-    const message = `and ${formatCount(unkept)} more failures; only the first ${formatCount(MOST_ERRORS_KEPT)} are kept`;
+    const message = `and ${formatCount(unkept)} more failures; only the first ${formatCount(MAX_ERRORS_KEPT)} are kept`;
     return [...errors, new TestError(ErrorKind.Custom, message, { unlocated: true })];
   }
 
@@ -214,13 +214,13 @@ export class Owner {
   private prune(latest: Pending): void {
     this.pending = this.pending.filter(({ isDealtWith }) => !isDealtWith);
     const failedChecks = this.pending.filter(({ isFailedCheck }) => isFailedCheck).length;
-    this.pruneAt = this.pending.length + Math.max(MOST_ERRORS_KEPT, MOST_FAILED_CHECKS - failedChecks);
-    if (failedChecks < MOST_FAILED_CHECKS) return;
-    const message = `stopped after ${formatCount(MOST_FAILED_CHECKS)} failed checks; to stop at the first, add .orThrow()`;
+    this.pruneAt = this.pending.length + Math.max(MAX_ERRORS_KEPT, MAX_FAILED_CHECKS - failedChecks);
+    if (failedChecks < MAX_FAILED_CHECKS) return;
+    const message = `stopped after ${formatCount(MAX_FAILED_CHECKS)} failed checks; to stop at the first, add .orThrow()`;
     const error = new TestError(ErrorKind.Assertion, message, { origin: latest.origin });
-    this.unkept += this.pending.splice(MOST_ERRORS_KEPT).length;
+    this.unkept += this.pending.splice(MAX_ERRORS_KEPT).length;
     this.pending.unshift(certain(error));
-    this.pruneAt = MOST_FAILED_CHECKS;
+    this.pruneAt = MAX_FAILED_CHECKS;
     throw error;
   }
 }

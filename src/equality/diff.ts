@@ -13,7 +13,7 @@ export interface Shown {
   first?: string;
 }
 
-const LONGEST_PATH = 12;
+const MAX_PATH_LENGTH = 12;
 /** Texts up to this length are shown whole in a headline. */
 const SHORT_TEXT = 60;
 
@@ -54,7 +54,7 @@ export function formatPath(path: readonly PropertyKey[]): string {
     if (typeof key !== 'string' || /^\d+$/.test(key)) return `[${String(key)}]`;
     return /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key) ? `.${key}` : `[${showBriefly(key)}]`;
   };
-  if (path.length <= LONGEST_PATH) return path.map(step).join('');
+  if (path.length <= MAX_PATH_LENGTH) return path.map(step).join('');
   return `${path.slice(0, 4).map(step).join('')} … ${path.slice(-4).map(step).join('')} (${path.length} levels deep)`;
 }
 

@@ -1,12 +1,12 @@
 // The quick way to find two values equal, which settles most checks that pass.
 /** A cycle, or a value whose parts are shared many times over, uses these up and is left to the full comparison. */
-const MOST_OBJECTS = 200;
+const MAX_OBJECTS = 200;
 
 let objectsLeft = 0;
 
 /** True only for plain objects and arrays that are equal for certain. False means that it cannot tell. */
 export function areSameLiterals(expected: unknown, actual: unknown): boolean {
-  objectsLeft = MOST_OBJECTS;
+  objectsLeft = MAX_OBJECTS;
   return areSame(expected, actual);
 }
 

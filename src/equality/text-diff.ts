@@ -5,14 +5,14 @@ import { showBriefly } from '../values/show.js';
 const differ = lazyModule<typeof import('diff')>('diff');
 
 const CONTEXT_LINES = 3;
-const MOST_LINES = 60;
-const LONGEST_LINE = 200;
-const MOST_LINES_COMPARED = 2000;
+const MAX_LINES = 60;
+const MAX_LINE_LENGTH = 200;
+const MAX_LINES_COMPARED = 2000;
 /** How much of a line that is too long is shown before its change. */
 const LEAD = 40;
-const LONGEST_WORD = 25;
+const MAX_WORD_LENGTH = 25;
 /** A change in a shorter text is seen at a glance. */
-const SHORTEST_MARKED = 16;
+const MIN_MARKED = 16;
 
 /** How many characters two texts have in common at their start, and then at their end. */
 function commonEnds(a: string, b: string): [head: number, tail: number] {
@@ -30,9 +30,9 @@ export function placeInText(expected: string, actual: string): { place: string; 
   const [head] = commonEnds(expected, actual);
   const before = expected.slice(0, head).split('\n');
   const line = before.at(-1) as string;
-  const from = head - (/\S*$/.exec(line.slice(-LONGEST_WORD))?.[0].length ?? 0);
+  const from = head - (/\S*$/.exec(line.slice(-MAX_WORD_LENGTH))?.[0].length ?? 0);
   const wordsOf = (text: string): string => {
-    const rest = /^(\n|[^\S\n]*\S*)/.exec(text.slice(head, head + LONGEST_WORD))?.[0] ?? '';
+    const rest = /^(\n|[^\S\n]*\S*)/.exec(text.slice(head, head + MAX_WORD_LENGTH))?.[0] ?? '';
     const isEnd = head >= text.length;
     return isEnd && from === head
       ? 'the end'
@@ -45,7 +45,7 @@ export function placeInText(expected: string, actual: string): { place: string; 
 
 /** Undefined where the texts themselves show it as well. */
 export function diffStrings(expected: string, actual: string): string | undefined {
-  const isShort = Math.max(expected.length, actual.length) < SHORTEST_MARKED && !(expected + actual).includes('\n');
+  const isShort = Math.max(expected.length, actual.length) < MIN_MARKED && !(expected + actual).includes('\n');
   return isShort ? undefined : diffLines(expected, actual, true);
 }
 
@@ -55,16 +55,16 @@ function printable(line: string): string {
   return visible.replace(/ +$/, (spaces) => '·'.repeat(spaces.length));
 }
 
-function clipped(line: string, from = 0, longest = LONGEST_LINE): string {
+function clipped(line: string, from = 0, longest = MAX_LINE_LENGTH): string {
   return `${from > 0 ? '…' : ''}${line.slice(from, from + longest)}${line.length > from + longest ? '…' : ''}`;
 }
 
 /** A line and what has become of it, shown around the change, with a mark under each character that differs. */
 function markedPair(old: string, changed: string, marks: boolean): string[] {
   const [head, tail] = commonEnds(old, changed);
-  const isLong = Math.max(old.length, changed.length) > LONGEST_LINE / (marks ? 2 : 1);
+  const isLong = Math.max(old.length, changed.length) > MAX_LINE_LENGTH / (marks ? 2 : 1);
   const from = isLong ? Math.max(0, head - LEAD) : 0;
-  const longest = isLong ? 2.5 * LEAD : LONGEST_LINE;
+  const longest = isLong ? 2.5 * LEAD : MAX_LINE_LENGTH;
   const markOf = (line: string): string[] => {
     const width = [...line.slice(head, Math.min(line.length - tail, from + longest))].length;
     const padding = clipped(line.slice(0, head), from).replace(/[^\t]/gu, ' ');
@@ -91,13 +91,13 @@ export function diffLines(expected: string, actual: string, marks = false): stri
   while (ending < Math.min(left.length, right.length) - common && left.at(-1 - ending) === right.at(-1 - ending))
     ending++;
   const window = (lines: string[]): string[] =>
-    lines.slice(from, Math.min(lines.length - ending, from + MOST_LINES_COMPARED));
+    lines.slice(from, Math.min(lines.length - ending, from + MAX_LINES_COMPARED));
   const changes = differ().diffArrays(window(left), window(right), { maxEditLength: 400 }) ?? [
     { value: left.slice(from, common), added: false, removed: false },
-    { value: left.slice(common, common + MOST_LINES / 3), added: false, removed: true },
-    { value: right.slice(common, common + MOST_LINES), added: true, removed: false },
+    { value: left.slice(common, common + MAX_LINES / 3), added: false, removed: true },
+    { value: right.slice(common, common + MAX_LINES), added: true, removed: false },
   ];
-  if (ending > 0 && Math.max(left.length, right.length) - ending <= from + MOST_LINES_COMPARED)
+  if (ending > 0 && Math.max(left.length, right.length) - ending <= from + MAX_LINES_COMPARED)
     changes.push({ value: left.slice(-ending), added: false, removed: false, count: ending });
 
   const lines: string[] = from > 0 ? ['  …'] : [];
@@ -115,6 +115,6 @@ export function diffLines(expected: string, actual: string, marks = false): stri
     if (added || removed || marked.length <= CONTEXT_LINES + after + 1) lines.push(...marked);
     else lines.push(...marked.slice(0, CONTEXT_LINES), '  …', ...marked.slice(marked.length - after));
   }
-  const cut = lines.length > MOST_LINES ? ['  … the rest is left out'] : [];
-  return ['- expected', '+ actual', '', ...lines.slice(0, MOST_LINES), ...cut].join('\n');
+  const cut = lines.length > MAX_LINES ? ['  … the rest is left out'] : [];
+  return ['- expected', '+ actual', '', ...lines.slice(0, MAX_LINES), ...cut].join('\n');
 }

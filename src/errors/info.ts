@@ -11,11 +11,11 @@ export interface InfoEntry {
   readonly value: unknown;
 }
 
-const LONGEST_MESSAGE = 10_000;
+const MAX_MESSAGE_LENGTH = 10_000;
 
 export function clip(message: string): string {
-  const excess = message.length - LONGEST_MESSAGE;
-  return excess > 0 ? `${message.slice(0, LONGEST_MESSAGE)}… ${excess} more characters` : message;
+  const excess = message.length - MAX_MESSAGE_LENGTH;
+  return excess > 0 ? `${message.slice(0, MAX_MESSAGE_LENGTH)}… ${excess} more characters` : message;
 }
 
 const SHOWN_AS = Symbol.for('decotest.shownAs');

@@ -6,13 +6,13 @@ import { sourceFile } from '../source/syntax.js';
 import { showBriefly } from '../values/show.js';
 import { type InfoEntry, infoEntry } from './info.js';
 
-const LONGEST_OPERAND = 120;
+const MAX_OPERAND_LENGTH = 120;
 
 const latest = perProcess<{ text?: string; origin?: Origin }>('operands', () => ({}));
 
 /** @param pieces The condition's text around its operands. One that was never reached is a hole in `values`. */
 export function noteOperands(pieces: readonly string[], values: readonly unknown[]): void {
-  const shown = (index: number): string => (index in values ? showBriefly(values[index], LONGEST_OPERAND) : '…');
+  const shown = (index: number): string => (index in values ? showBriefly(values[index], MAX_OPERAND_LENGTH) : '…');
   latest.text = pieces.map((piece, index) => (index === 0 ? piece : shown(index - 1) + piece)).join('');
   latest.origin = Origin.ofCheck();
 }

@@ -20,11 +20,11 @@ interface Described extends Pick<ErrorData, 'kind' | 'message' | 'fixture' | 'lo
   readonly cause?: unknown;
 }
 
-const MOST_FRAMES = 10;
+const MAX_FRAMES = 10;
 
-const MOST_CAUSES = 5;
-const MOST_FIELDS = 12;
-const LONGEST_FIELD = 300;
+const MAX_CAUSES = 5;
+const MAX_FIELDS = 12;
+const MAX_FIELD_LENGTH = 300;
 
 export function toErrorData(error: Described): ErrorData {
   const { kind, fixture, location, shown } = error;
@@ -57,7 +57,7 @@ export function toErrorData(error: Described): ErrorData {
 function framesOf({ frames }: Origin): string[] {
   let [own, others] = [0, 0];
   return frames
-    .filter(({ file }) => (isDependency(file) ? ++others : ++own) <= MOST_FRAMES && own <= MOST_FRAMES)
+    .filter(({ file }) => (isDependency(file) ? ++others : ++own) <= MAX_FRAMES && own <= MAX_FRAMES)
     .map(({ callee, ...position }) => {
       const place = formatLocation({ ...position, file: relativePath(position.file) });
       return callee ? `${callee} (${place})` : place;
@@ -75,9 +75,9 @@ function fieldsOf(thrown: unknown): { fields: Record<string, string> } | undefin
   const entries = Object.keys(thrown)
     .filter(isShown)
     .map((key) => [key, safeGet(thrown, key)] as const);
-  const shown = entries.filter(([, value]) => value !== undefined && typeof value !== 'function').slice(0, MOST_FIELDS);
+  const shown = entries.filter(([, value]) => value !== undefined && typeof value !== 'function').slice(0, MAX_FIELDS);
   return shown.length > 0
-    ? { fields: Object.fromEntries(shown.map(([key, value]) => [key, showBriefly(value, LONGEST_FIELD)])) }
+    ? { fields: Object.fromEntries(shown.map(([key, value]) => [key, showBriefly(value, MAX_FIELD_LENGTH)])) }
     : undefined;
 }
 
@@ -92,7 +92,7 @@ function causesOf(error: Described, known: readonly string[]): CauseData[] {
   const pending: unknown[] = 'cause' in error ? [error.cause] : [];
   const placeOf = (frame: string): string => frame.replace(/.*\((.*)\)$/, '$1');
   const seenFrames = new Set(known.map(placeOf));
-  for (let seen = 0; pending.length > 0 && seen <= MOST_CAUSES; seen++) {
+  for (let seen = 0; pending.length > 0 && seen <= MAX_CAUSES; seen++) {
     const cause = pending.shift();
     const text = describeThrown(cause);
     const isQuoted =
@@ -111,7 +111,7 @@ function causesOf(error: Described, known: readonly string[]): CauseData[] {
     const [deeper, joined] = [safeGet(cause, 'cause'), safeGet(cause, 'errors')];
     if (deeper !== undefined) pending.push(deeper);
     if (safeGet(cause, 'name') === 'AggregateError' && Array.isArray(joined))
-      pending.push(...joined.slice(0, MOST_CAUSES));
+      pending.push(...joined.slice(0, MAX_CAUSES));
   }
   return causes;
 }

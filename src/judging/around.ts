@@ -4,7 +4,7 @@ import { isFailure } from '../errors/error-kind.js';
 import { isTestError, type TestError } from '../errors/test-error.js';
 import { markCaught } from '../result/caught.js';
 import { isThenable } from '../values/kinds.js';
-import { andThen, type Soon, whenSettled } from '../values/soon.js';
+import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
 
 /** What came of a check. A failure that an around caught, or that a handler was given, is `handled`. */
 export interface Finding {
@@ -13,7 +13,10 @@ export interface Finding {
 }
 
 /** Judges a check inside the arounds of `withCheckAround`, to which a failure is a throw. */
-export function judgeInside(arounds: readonly Around[], judge: () => Soon<TestError | undefined>): Soon<Finding> {
+export function judgeInside(
+  arounds: readonly Around[],
+  judge: () => MaybePromise<TestError | undefined>,
+): MaybePromise<Finding> {
   let latest: { error?: TestError; pending?: Promise<unknown>; isAsync?: boolean } | undefined;
   const thunk = (): unknown => {
     const call: typeof latest = {};
@@ -32,7 +35,7 @@ export function judgeInside(arounds: readonly Around[], judge: () => Soon<TestEr
     return { error: thrown };
   };
   // An around that has not waited for the check has not handled its failure either.
-  const returned = (): Soon<Finding> =>
+  const returned = (): MaybePromise<Finding> =>
     latest?.pending ? latest.pending.then(() => ({}), escaped) : { error: latest?.error, handled: true };
 
   const finding = whenSettled(() => callInside(arounds, thunk), returned, escaped);

@@ -8,12 +8,12 @@ import { Err, PASSED, type TestResult } from '../result/result.js';
 import { Origin } from '../source/origin.js';
 import { timedOut } from '../steps/step.js';
 import { isThenable } from '../values/kinds.js';
-import { andThen, type Soon, whenSettled } from '../values/soon.js';
+import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
 import { type Finding, judgeInside } from './around.js';
 import { mustBeAwaited } from './awaited.js';
 
 /** Does a check's work, and gives its failure if there is one. */
-export type Judge = (origin: Origin) => Soon<TestError | undefined>;
+export type Judge = (origin: Origin) => MaybePromise<TestError | undefined>;
 
 /** Whether anything but the check itself has a say. If not, a check that passes need not know its own place. */
 export function isIntercepted({ checkArounds, checkHandler, topLevel }: AsyncContext): boolean {
@@ -38,9 +38,10 @@ export function verdict(error: TestError | undefined): TestResult {
 const NESTED: AsyncContext = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
 
 /** Runs a check through the arounds and the handler. The checks that it makes itself are a part of it. */
-function find(judge: Judge, origin: Origin): Soon<Finding> {
+function find(judge: Judge, origin: Origin): MaybePromise<Finding> {
   const { checkArounds, checkHandler } = currentContext();
-  const judged = (): Soon<TestError | undefined> => andThen(judge(origin), (error) => error && withInfoInForce(error));
+  const judged = (): MaybePromise<TestError | undefined> =>
+    andThen(judge(origin), (error) => error && withInfoInForce(error));
   return withContext(NESTED, () =>
     andThen<Finding, Finding>(
       checkArounds ? judgeInside(checkArounds, judged) : andThen(judged(), (error) => ({ error })),
@@ -54,7 +55,7 @@ function find(judge: Judge, origin: Origin): Soon<Finding> {
 }
 
 /** At the top level, whatever goes wrong is the failure of the check's own test, and the file goes on. */
-function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, limitMs: number): Soon<Finding> {
+function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, limitMs: number): MaybePromise<Finding> {
   const found = whenSettled<Finding>(
     () => find(judge, origin),
     (finding) => finding as Finding,
@@ -80,7 +81,10 @@ export interface Performance<T> {
 }
 
 /** The one way that checks of every kind are run. An async one fails its test unless it is awaited. */
-export function perform<T>(judge: Judge, { origin = Origin.ofCheck(), title, conclude }: Performance<T>): Soon<T> {
+export function perform<T>(
+  judge: Judge,
+  { origin = Origin.ofCheck(), title, conclude }: Performance<T>,
+): MaybePromise<T> {
   const { topLevel, owner } = currentContext();
   const record = topLevel && topLevel.owner === owner && owner.isOpen ? topLevel.begin(origin, title) : undefined;
   const finding = record && topLevel ? findAtTopLevel(judge, origin, record, topLevel.limitMs) : find(judge, origin);

@@ -198,7 +198,7 @@ export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknow
   );
 }
 
-const MOST_EXPLAINED = 500;
+const MAX_EXPLAINED = 500;
 
 /** The wanted items that are not there and the others that are, each paired off with the first that fits. */
 function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { missing: unknown[]; extra: unknown[] } {
@@ -230,7 +230,7 @@ export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
     if (!mismatch || mismatch.undecided) return mismatch;
     const counts = `got ${plural(items.length, 'other item')}`;
     const { missing, extra } =
-      values.length + items.length > 2 * MOST_EXPLAINED ? { missing: [], extra: [] } : leftOver(values, items);
+      values.length + items.length > 2 * MAX_EXPLAINED ? { missing: [], extra: [] } : leftOver(values, items);
     const words = [
       missing.length > 0 && `missed ${showBriefly(missing)}`,
       extra.length > 0 && `found ${showBriefly(extra)} besides`,

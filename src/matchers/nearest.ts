@@ -3,8 +3,8 @@ import { enumerableKeys, isObject, safeGet } from '../values/kinds.js';
 import { asMatcher } from './matcher.js';
 import { isEqual } from './values.js';
 
-const MOST_TRIED = 200;
-const DEEPEST = 4;
+const MAX_TRIED = 200;
+const MAX_DEPTH = 4;
 
 /** From 0 to 1: how much of the wanted value the other has. */
 function likeness(wanted: unknown, other: unknown, depth = 0): number {
@@ -15,8 +15,8 @@ function likeness(wanted: unknown, other: unknown, depth = 0): number {
     return (0.5 * (same + 1)) / (Math.max(wanted.length, other.length) + 1);
   }
   if (typeof wanted === 'number' && typeof other === 'number') return 0.1 / (1 + Math.abs(wanted - other)) || 0;
-  if (!isObject(wanted) || !isObject(other) || asMatcher(wanted) || depth >= DEEPEST) return 0;
-  const keys = enumerableKeys(wanted).slice(0, MOST_TRIED);
+  if (!isObject(wanted) || !isObject(other) || asMatcher(wanted) || depth >= MAX_DEPTH) return 0;
+  const keys = enumerableKeys(wanted).slice(0, MAX_TRIED);
   const sum = keys.reduce<number>(
     (total, key) => total + likeness(safeGet(wanted, key), safeGet(other, key), depth + 1),
     0,
@@ -26,6 +26,6 @@ function likeness(wanted: unknown, other: unknown, depth = 0): number {
 
 /** The index of the nearest, or -1 if there are none. */
 export function nearestTo(wanted: unknown, candidates: readonly unknown[]): number {
-  const scores = candidates.slice(0, MOST_TRIED).map((candidate) => likeness(wanted, candidate));
+  const scores = candidates.slice(0, MAX_TRIED).map((candidate) => likeness(wanted, candidate));
   return scores.indexOf(Math.max(...scores));
 }

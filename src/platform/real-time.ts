@@ -21,7 +21,7 @@ export const realTime: RealTime = perProcess('realTime', () => {
 });
 
 /** `setTimeout` fires at once for anything longer. */
-export const LONGEST_LIMIT_MS = 2 ** 31 - 1;
+export const MAX_LIMIT_MS = 2 ** 31 - 1;
 
 /** Lets the event loop turn once, which is when Node reports a rejection that nothing handled. */
 export function nextTurn(): Promise<void> {

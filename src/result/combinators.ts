@@ -1,6 +1,6 @@
 import { currentContext } from '../context/async-context.js';
 import { unawaitedValue } from '../context/doubt.js';
-import { MOST_ERRORS_KEPT } from '../context/limits.js';
+import { MAX_ERRORS_KEPT } from '../context/limits.js';
 import { infoEntry } from '../errors/info.js';
 import { TestError } from '../errors/test-error.js';
 import { Origin } from '../source/origin.js';
@@ -67,7 +67,7 @@ export function all(...results: TestResult<unknown>[]): TestResult {
     new TestError(first.kind, `${errors.length} of ${results.length} checks failed`, {
       origin: Origin.ofCheck(),
       info: errors
-        .slice(0, MOST_ERRORS_KEPT)
+        .slice(0, MAX_ERRORS_KEPT)
         .map((error, index) => infoEntry(`failure ${index + 1}`, error, String(withoutFixtures(error)))),
     }),
   );

@@ -16,7 +16,7 @@ import type { SnapshotOptions } from './options.js';
 import { REDACT_RULE, Redactor } from './redact.js';
 import { serialise } from './serialise.js';
 
-const LONGEST_SHOWN = 4000;
+const MAX_SHOWN_LENGTH = 4000;
 const UPDATE = 'if the new value is right, run with -u';
 
 function mismatch(
@@ -26,7 +26,8 @@ function mismatch(
   origin: Origin,
   path?: string,
 ): TestError {
-  const clip = (text: string): string => (text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+  const clip = (text: string): string =>
+    text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}…` : text;
   return new TestError(ErrorKind.Snapshot, message, {
     origin,
     actual,

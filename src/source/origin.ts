@@ -3,7 +3,7 @@ import { absolutePath, isDependency, type Location, toLocation } from './locatio
 import { type Frame, parseStack } from './stack.js';
 import { sourceFile } from './syntax.js';
 
-const LONGEST_EXPRESSION = 300;
+const MAX_EXPRESSION_LENGTH = 300;
 
 /** Where a failure happened. Reading a stack means reading source maps, so it waits until someone asks. */
 export class Origin {
@@ -60,7 +60,7 @@ export class Origin {
     const call = frame && source?.callAt(frame);
     if (!source || !call) return undefined;
     const text = source.text.slice(call.start, call.end).replace(/\s*\n\s*(\.?)/g, (_all, dot) => dot || ' ');
-    return text.length > LONGEST_EXPRESSION ? `${text.slice(0, LONGEST_EXPRESSION)}…` : text;
+    return text.length > MAX_EXPRESSION_LENGTH ? `${text.slice(0, MAX_EXPRESSION_LENGTH)}…` : text;
   }
 }
 

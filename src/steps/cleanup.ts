@@ -4,8 +4,8 @@ import { certain } from '../context/owner.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { infoEntry } from '../errors/info.js';
 import { isResult } from '../result/result.js';
-import type { Soon } from '../values/soon.js';
-import { andThen, rethrow, whenSettled } from '../values/soon.js';
+import type { MaybePromise } from '../values/maybe-promise.js';
+import { andThen, rethrow, whenSettled } from '../values/maybe-promise.js';
 import type { Stage } from './stage.js';
 import { blame } from './stage.js';
 import { runAside } from './step.js';
@@ -13,7 +13,7 @@ import { runAside } from './step.js';
 type Part = Omit<Stage, 'limitMs'>;
 
 /** Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
-export function runPart(part: Part, action: () => unknown): Soon<unknown> {
+export function runPart(part: Part, action: () => unknown): MaybePromise<unknown> {
   const { owner } = currentContext();
   return andThen(runAside({}, 0, action), ({ value, errors }) => {
     const [first, ...others] = errors.map((error) => blame(error, part));
@@ -23,7 +23,7 @@ export function runPart(part: Part, action: () => unknown): Soon<unknown> {
 }
 
 /** Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
-export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): Soon<unknown> {
+export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): MaybePromise<unknown> {
   const begunIn = currentContext();
   const { owner } = begunIn;
   let isDue = true;

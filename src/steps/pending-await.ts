@@ -6,8 +6,8 @@ import { parseStack } from '../source/stack.js';
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
-const MOST_KEPT = 5000;
-const MOST_TRIED = 200;
+const MAX_KEPT = 5000;
+const MAX_TRIED = 200;
 
 /** The promises that nothing else has led to and that are not settled. Nobody else may hold one that is stuck. */
 const state = perProcess<{ pending?: Set<Promise<unknown>> }>('pendingPromises', () => ({}));
@@ -23,7 +23,7 @@ export function followPromises(): void {
   v8().promiseHooks.createHook({
     init(promise, parent) {
       if (parent !== undefined) return;
-      if (pending.size >= MOST_KEPT) pending.clear();
+      if (pending.size >= MAX_KEPT) pending.clear();
       pending.add(promise);
     },
     settled: (promise) => void pending.delete(promise),
@@ -65,7 +65,7 @@ async function waitsForTheStep(step: Promise<unknown>): Promise<void> {
 
 /** An error whose stack is the chain of `await`s that leads to `step`, on which nothing else may be waiting. */
 export function pendingAwait(step: Promise<unknown>): Promise<Error | undefined> | undefined {
-  const candidates = [...(state.pending ?? [])].slice(-MOST_TRIED);
+  const candidates = [...(state.pending ?? [])].slice(-MAX_TRIED);
   if (candidates.length === 0) return undefined;
   void waitsForTheStep(step);
   return NativePromise.all(candidates.map(stackWaitingOn)).then((markers) => {

@@ -5,7 +5,7 @@ import type { Location } from '../source/location.js';
 /** What a piece of user code is for. A supervisor is told before it runs, to know whom to blame if it never returns. */
 export interface Stage {
   /** A worker also loads files, and lingers after its last test. */
-  readonly phase: 'setup' | 'body' | 'teardown' | 'load' | 'linger';
+  readonly phase: 'setup' | 'body' | 'teardown' | 'load' | 'drain';
   readonly limitMs: number;
   readonly context?: readonly string[];
   readonly fixture?: string;

@@ -3,13 +3,13 @@ import { type AsyncContext, contexts, currentContext, ownerOfPart } from '../con
 import { distinct, noMatcher, type Owner, type OwnerRules } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { perProcess } from '../platform/per-process.js';
-import { LONGEST_LIMIT_MS, realTime } from '../platform/real-time.js';
+import { MAX_LIMIT_MS, realTime } from '../platform/real-time.js';
 import { caught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import { Origin } from '../source/origin.js';
 import { isThenable } from '../values/kinds.js';
+import { andThen, type MaybePromise } from '../values/maybe-promise.js';
 import { showBriefly } from '../values/show.js';
-import { andThen, type Soon } from '../values/soon.js';
 import { pendingAwait } from './pending-await.js';
 
 export interface StepResult {
@@ -73,7 +73,7 @@ export function runStep(
       const ms = owner.newLimitMs ?? limitMs;
       const remaining = Math.max(0, Math.ceil(ms - (realTime.now() - startedAt)));
       disarm();
-      if (ms > 0 && ms <= LONGEST_LIMIT_MS)
+      if (ms > 0 && ms <= MAX_LIMIT_MS)
         timer = realTime.setTimeout(() => giveUp((origin) => timedOut(ms, origin)), remaining);
       else unlimitedWaits.add(stall);
     };
@@ -97,7 +97,7 @@ export function runAside(
   limitMs: number,
   action: () => unknown,
   isRefusal?: (result: StepResult) => boolean,
-): Soon<StepResult> {
+): MaybePromise<StepResult> {
   const owner = ownerOfPart(rules);
   return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
     // Its limit is not one that the user can raise as a test's.

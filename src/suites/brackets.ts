@@ -1,7 +1,7 @@
 // `before`, `after` and `around`.
 import { requireFunction } from '../arguments/require.js';
 import { andFinally, runPart } from '../steps/cleanup.js';
-import { andThen } from '../values/soon.js';
+import { andThen } from '../values/maybe-promise.js';
 
 /** `any` would pass for a promise. */
 type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;

@@ -3,7 +3,7 @@ import { type Around, callInside, currentContext, currentTest, withContext } fro
 import { markCaught } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import { isThenable } from '../values/kinds.js';
-import { rethrow, whenSettled } from '../values/soon.js';
+import { rethrow, whenSettled } from '../values/maybe-promise.js';
 
 /**
  * The name of the test case that is running; undefined outside one, and in one without a name.

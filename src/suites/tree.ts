@@ -1,6 +1,6 @@
 import type { Around } from '../context/async-context.js';
 import type { Suspicion } from '../context/doubt.js';
-import { formatCount, MOST_TESTS } from '../context/limits.js';
+import { formatCount, MAX_TESTS } from '../context/limits.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { FixtureCatalog } from '../fixtures/catalog.js';
 import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
@@ -155,6 +155,6 @@ export function requireTree(value: unknown, taker: string): TestTree {
 
 /** @internal */
 export function tooManyTests(subject: string, origin?: Origin): TestError {
-  const message = `${subject} more than ${formatCount(MOST_TESTS)} tests; use fewer values, split them over files, or try random ones with property()`;
+  const message = `${subject} more than ${formatCount(MAX_TESTS)} tests; use fewer values, split them over files, or try random ones with property()`;
   return new TestError(ErrorKind.Custom, message, { origin });
 }

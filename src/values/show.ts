@@ -1,16 +1,16 @@
 import { type InspectOptions, inspect, types } from 'node:util';
 import { isError, safeGet } from './kinds.js';
 
-const MOST_ITEMS = 100;
-const MOST_NODES = 3000;
-const DEEPEST = 12;
-const LONGEST_TEXT = 4000;
+const MAX_ITEMS = 100;
+const MAX_NODES = 3000;
+const MAX_DEPTH = 12;
+const MAX_TEXT_LENGTH = 4000;
 
 /** Any value as text, of bounded length and in bounded time. Never throws. */
-export function show(value: unknown, options: InspectOptions = {}, longest: number = LONGEST_TEXT): string {
+export function show(value: unknown, options: InspectOptions = {}, longest: number = MAX_TEXT_LENGTH): string {
   let text: string;
   try {
-    const limits = { depth: affordableDepth(value), maxArrayLength: MOST_ITEMS, maxStringLength: 1000 };
+    const limits = { depth: affordableDepth(value), maxArrayLength: MAX_ITEMS, maxStringLength: 1000 };
     text = withPlainPromises(() => inspect(value, { ...limits, breakLength: 100, colors: false, ...options }));
   } catch {
     return '[a value that throws when it is read]';
@@ -53,19 +53,19 @@ export function describeThrown(thrown: unknown): string {
 function affordableDepth(value: unknown): number {
   let level: unknown[] = [value];
   let nodes = 0;
-  for (let depth = 0; depth < DEEPEST; depth++) {
+  for (let depth = 0; depth < MAX_DEPTH; depth++) {
     level = level.flatMap(childrenOf);
     nodes += level.length;
-    if (nodes > MOST_NODES) return Math.max(0, depth - 1);
+    if (nodes > MAX_NODES) return Math.max(0, depth - 1);
     if (level.length === 0) break;
   }
-  return DEEPEST;
+  return MAX_DEPTH;
 }
 
 function childrenOf(value: unknown): unknown[] {
   if (typeof value !== 'object' || value === null || types.isProxy(value) || ArrayBuffer.isView(value)) return [];
-  if (Array.isArray(value)) return value.slice(0, MOST_ITEMS);
-  if (types.isMap(value) || types.isSet(value)) return [...value.values()].slice(0, MOST_ITEMS);
+  if (Array.isArray(value)) return value.slice(0, MAX_ITEMS);
+  if (types.isMap(value) || types.isSet(value)) return [...value.values()].slice(0, MAX_ITEMS);
   return Object.keys(value).map((key) => Object.getOwnPropertyDescriptor(value, key)?.value);
 }
 

@@ -2,8 +2,8 @@
 import { readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { describeThrown } from '../../../src/values/show.js';
+import type { CompatName } from '../../config/compat.js';
 import type { EnvironmentName } from '../../config/defaults.js';
-import type { CompatName } from '../../config/foreign.js';
 import { UsageError } from '../../config/usage-error.js';
 
 const OFFICIAL =

@@ -1,10 +1,10 @@
 // Runs the code that another runner runs once, before all workers and after them. It has a process of its own.
 
+import type { CompatName } from '../../config/compat.js';
 import type { Alias } from '../../config/dialect.js';
-import type { CompatName } from '../../config/foreign.js';
 import { importSpecifier } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { Terms } from './project.js';
+import type { CompatData } from './project.js';
 import type { Raw } from './reading.js';
 
 export interface GlobalSetups {
@@ -25,7 +25,7 @@ function functionsIn(...values: unknown[]): ((...args: unknown[]) => unknown)[] 
 export async function setUpGlobally(
   modules: ModuleRunner,
   given: GlobalSetups,
-): Promise<Pick<Terms, 'env' | 'provided'>> {
+): Promise<Pick<CompatData, 'env' | 'provided'>> {
   const { runner, root } = given;
   const before = { ...process.env };
   const provided: Raw = {};

@@ -3,8 +3,8 @@ import { join, resolve } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import type { Ignored, Project } from './project.js';
-import { evaluate, firstFile, objectOf, type Raw, readJson, unknownAmong } from './reading.js';
+import type { CompatProject, IgnoredSetting } from './project.js';
+import { evaluate, firstFile, objectOf, type Raw, readJson, unknownSettings } from './reading.js';
 
 const BABEL_FILES = ['babel.config', '.babelrc'].flatMap((stem) =>
   ['', '.json', '.js', '.cjs', '.mjs'].map((end) => stem + end),
@@ -15,7 +15,7 @@ const PLAIN_TRANSFORMER =
 const PLAIN_BABEL =
   /^(@babel\/(preset-)?(env|typescript|react)|(preset-)?(env|typescript)|next\/babel|(babel-preset-)?(react-app|jest)|@babel\/(plugin-)?(syntax|proposal|transform)-(?!flow).*|(babel-plugin-)?(transform-typescript-metadata|parameter-decorator|dynamic-import-node|transform-import-meta|dev-expression|annotate-pure-calls))$/;
 
-export type Transforms = Pick<Project, 'tsconfig' | 'compilerOptions' | 'ignored'> & { usesModules: boolean };
+export type Transforms = Pick<CompatProject, 'tsconfig' | 'compilerOptions' | 'ignored'> & { usesModules: boolean };
 
 function ofTsJest(options: Raw, root: string): Transforms {
   const given = options.tsconfig ?? options.tsConfig;
@@ -23,7 +23,7 @@ function ofTsJest(options: Raw, root: string): Transforms {
   return {
     tsconfig: path,
     compilerOptions: { importsInPlace: true, readsOwnExports: true, ...objectOf(given) },
-    ignored: unknownAmong(
+    ignored: unknownSettings(
       { astTransformers: options.astTransformers, stringifyContentPathRegex: options.stringifyContentPathRegex },
       '',
       'ts-jest.',
@@ -47,7 +47,7 @@ function ofSwc(given: Raw, root: string): Transforms {
       jsxImportSource: importSource,
       jsxFactory: pragma,
     },
-    ignored: unknownAmong({ plugins: objectOf(jsc.experimental).plugins }, '', 'jsc.experimental.'),
+    ignored: unknownSettings({ plugins: objectOf(jsc.experimental).plugins }, '', 'jsc.experimental.'),
     usesModules: false,
   };
 }
@@ -105,7 +105,7 @@ export async function transformsOf(modules: ModuleRunner, config: Raw, root: str
     entries.find(({ name }) => known.test(name)),
   );
   const others = entries.filter(({ name }) => !/ts-jest|babel-jest/.test(name) && !PLAIN_TRANSFORMER.test(name));
-  const ignored: Ignored[] = others.map(({ name, pattern }) => ({
+  const ignored: IgnoredSetting[] = others.map(({ name, pattern }) => ({
     what: `the transformer \`${name}\` for ${pattern}`,
   }));
   const found = tsJest

@@ -7,8 +7,9 @@ import type { Alias } from '../../config/dialect.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { transformsOf } from './jest-transforms.js';
-import type { FileRules, ForeignSettings, Project } from './project.js';
+import type { CompatConfig, CompatProject, FileRules } from './project.js';
 import {
+  configError,
   evaluate,
   firstFile,
   ignoredThresholds,
@@ -16,13 +17,12 @@ import {
   objectOf,
   picomatch,
   type Raw,
-  refusal,
   requireKinds,
   requirePatterns,
   resolveThrough,
   searchFor,
-  textsOf,
-  unknownAmong,
+  stringsOf,
+  unknownSettings,
 } from './reading.js';
 import { Listing, slashed } from './test-files.js';
 
@@ -66,7 +66,7 @@ async function load(modules: ModuleRunner, path: string): Promise<Loaded> {
   if (!source) return { raw: {}, source, folder: path };
   const raw = basename(source) === 'package.json' ? (readManifest(source).jest ?? {}) : await evaluate(modules, source);
   if (typeof raw === 'string') return load(modules, resolve(dirname(source), raw));
-  if (!isPlainObject(raw)) throw refusal(`${basename(source)} must give an object of settings`);
+  if (!isPlainObject(raw)) throw configError(`${basename(source)} must give an object of settings`);
   return { raw, source, folder: dirname(source) };
 }
 
@@ -77,11 +77,12 @@ async function withPreset(modules: ModuleRunner, raw: Raw, root: string): Promis
   const path = [...candidates, name].map((one) => resolveThrough(join(root, 'package.json'), one)).find(Boolean);
   // Loading ts-jest's presets would load TypeScript, and they only name the transformer.
   const isTsJest = /^ts-jest(\/|$)/.test(name);
-  if (!path && !isTsJest) throw refusal(`the preset ${raw.preset} cannot be found; install it, or correct the path`);
+  if (!path && !isTsJest)
+    throw configError(`the preset ${raw.preset} cannot be found; install it, or correct the path`);
   const preset: Raw = isTsJest
     ? { transform: { 'ts-jest': ['ts-jest', { useESM: name.includes('esm') }] } }
     : objectOf(await evaluate(modules, path as string));
-  const joined = (key: string): unknown[] => [...textsOf(preset[key]), ...textsOf(raw[key])];
+  const joined = (key: string): unknown[] => [...stringsOf(preset[key]), ...stringsOf(raw[key])];
   const overlaid = (key: string): Raw => ({ ...objectOf(raw[key]), ...objectOf(preset[key]), ...objectOf(raw[key]) });
   return {
     ...preset,
@@ -95,11 +96,11 @@ async function withPreset(modules: ModuleRunner, raw: Raw, root: string): Promis
 
 function fileRulesOf(config: Raw, root: string, roots: readonly string[]): FileRules {
   const patterns = (key: string): string[] =>
-    textsOf(config[key]).map((text) => text.replaceAll('<rootDir>', escapeRegExp(slashed(root))));
+    stringsOf(config[key]).map((text) => text.replaceAll('<rootDir>', escapeRegExp(slashed(root))));
   const testRegex = patterns('testRegex');
-  const globs = testRegex.length > 0 ? ['**'] : textsOf(config.testMatch ?? DEFAULT_MATCH);
+  const globs = testRegex.length > 0 ? ['**'] : stringsOf(config.testMatch ?? DEFAULT_MATCH);
   const local = (glob: string): string => glob.replace(/^<rootDir>\/*/, './').replace(`${slashed(root)}/`, './');
-  const extensions = textsOf(config.moduleFileExtensions ?? 'js mjs cjs jsx ts mts cts tsx'.split(' '));
+  const extensions = stringsOf(config.moduleFileExtensions ?? 'js mjs cjs jsx ts mts cts tsx'.split(' '));
   return {
     searches: globs
       .filter((glob) => glob[0] !== '!')
@@ -123,15 +124,15 @@ function aliasesOf(config: Raw, root: string): Alias[] {
   // Jest replaces the whole specifier, wherever in it the pattern matches.
   const mapped = Object.entries(objectOf(config.moduleNameMapper)).map(([pattern, targets]) => ({
     pattern: `^.*?(?:${pattern}).*$`,
-    targets: textsOf(targets).map(inRoot),
-    spares: JESTS_OWN,
+    targets: stringsOf(targets).map(inRoot),
+    excludeImporters: JESTS_OWN,
   }));
-  const folders = [...textsOf(config.moduleDirectories), ...textsOf(config.modulePaths)].filter(
+  const folders = [...stringsOf(config.moduleDirectories), ...stringsOf(config.modulePaths)].filter(
     (name) => basename(name) !== 'node_modules',
   );
   const targets = folders.map((folder) => `${resolve(root, inRoot(folder))}/$&`);
   return folders.length > 0
-    ? [...mapped, { pattern: '^(?![./]|\\w+:).+', targets: [...targets, '$&'], isLastResort: true }]
+    ? [...mapped, { pattern: '^(?![./]|\\w+:).+', targets: [...targets, '$&'], isFallback: true }]
     : mapped;
 }
 
@@ -145,7 +146,7 @@ function validate(raw: Raw): void {
     'true or false': 'clearMocks resetMocks restoreMocks resetModules injectGlobals',
   });
   for (const name of ['testRegex', 'testPathIgnorePatterns', 'modulePathIgnorePatterns'])
-    requirePatterns(name, textsOf(raw[name]));
+    requirePatterns(name, stringsOf(raw[name]));
   for (const name of ['moduleNameMapper', 'transform']) requirePatterns(name, Object.keys(objectOf(raw[name])));
 }
 
@@ -153,16 +154,16 @@ async function projectOf(
   modules: ModuleRunner,
   { raw, source, folder }: Loaded,
   top: Raw,
-): Promise<Project<JestOptions>> {
+): Promise<CompatProject<JestOptions>> {
   const root = resolve(folder, String(raw.rootDir ?? '.').replace('<rootDir>', folder));
   validate(raw);
   const config = await withPreset(modules, raw, root);
   const inRoot = (path: string): string => path.replace('<rootDir>', root);
   const paths = (value: unknown): string[] =>
-    textsOf(value)
+    stringsOf(value)
       .map(inRoot)
       .map((path) => (path[0] === '.' || isAbsolute(path) ? resolve(root, path) : path));
-  const roots = textsOf(config.roots ?? '<rootDir>').map((path) => resolve(root, inRoot(path)));
+  const roots = stringsOf(config.roots ?? '<rootDir>').map((path) => resolve(root, inRoot(path)));
   const { usesModules, ignored, ...compilation } = await transformsOf(modules, config, root);
   const listing = new Listing();
   const files = fileRulesOf(config, root, roots);
@@ -170,11 +171,11 @@ async function projectOf(
     ...files,
     searches: roots.map((folder) => ({ folder, glob: '**/__mocks__/**' })),
     required: files.required?.slice(1),
-    ignoredPatterns: textsOf(config.modulePathIgnorePatterns).map(inRoot),
+    ignoredPatterns: stringsOf(config.modulePathIgnorePatterns).map(inRoot),
   });
   const { type, scripts } = isFile(join(root, 'package.json')) ? readManifest(join(root, 'package.json')) : ({} as Raw);
   const runsModules = type === 'module' && /vm-modules/.test(JSON.stringify([scripts, process.env.NODE_OPTIONS]));
-  const conditions = textsOf(objectOf(config.testEnvironmentOptions).customExportConditions);
+  const conditions = stringsOf(objectOf(config.testEnvironmentOptions).customExportConditions);
   return {
     ...compilation,
     name: String(objectOf(config.displayName).name ?? config.displayName ?? basename(root)),
@@ -192,9 +193,9 @@ async function projectOf(
     timeout: numberOf(config.testTimeout ?? top.testTimeout) ?? 5000,
     ignored: [
       ...ignored,
-      ...unknownAmong(config, `${APPLIED} ${HARMLESS}`),
-      ...unknownAmong({ testRunner: !/circus/.test(String(config.testRunner ?? 'circus')) }, ''),
-      ...unknownAmong({ customExportConditions: conditions.includes('browser') }, '', 'testEnvironmentOptions.'),
+      ...unknownSettings(config, `${APPLIED} ${HARMLESS}`),
+      ...unknownSettings({ testRunner: !/circus/.test(String(config.testRunner ?? 'circus')) }, ''),
+      ...unknownSettings({ customExportConditions: conditions.includes('browser') }, '', 'testEnvironmentOptions.'),
       ...ignoredThresholds('coverageThreshold', top.coverageThreshold, top.collectCoverage === true),
     ],
     options: {
@@ -203,7 +204,7 @@ async function projectOf(
       ),
       snapshotSerializers: paths(config.snapshotSerializers),
       snapshotResolver: paths(config.snapshotResolver)[0],
-      usesModules: usesModules || textsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules,
+      usesModules: usesModules || stringsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules,
       config: Object.fromEntries(HANDED_ON.split(' ').map((key) => [key, config[key]])),
     },
   };
@@ -214,7 +215,7 @@ function pathsOf(entry: string, root: string): string[] {
   const pattern = entry.replace(/^<rootDir>\/*/, './');
   if (statOf(resolve(root, pattern))) return [resolve(root, pattern)];
   const { folder, glob } = searchFor(pattern, root);
-  if (!glob) throw refusal(`the project ${entry} does not exist; check the path`);
+  if (!glob) throw configError(`the project ${entry} does not exist; check the path`);
   const matches = picomatch()(glob.replace(/\/$/, ''));
   const files = [...new Listing().filesIn(folder)].filter((path) =>
     /^(jest.*\.([cm]?[jt]s|json)|package\.json)$/.test(basename(path)),
@@ -224,11 +225,7 @@ function pathsOf(entry: string, root: string): string[] {
   );
 }
 
-export async function readJest(
-  modules: ModuleRunner,
-  root: string,
-  config: string | undefined,
-): Promise<ForeignSettings> {
+export async function readJest(modules: ModuleRunner, root: string, config: string | undefined): Promise<CompatConfig> {
   const top = await load(modules, config ?? root);
   const { raw } = top;
   const base = resolve(top.folder, String(raw.rootDir ?? '.'));
@@ -240,7 +237,7 @@ export async function readJest(
       loaded.push({ ...top, raw: { ...objectOf(entry), rootDir } });
     } else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));
   }
-  const projects: Project<JestOptions>[] = [];
+  const projects: CompatProject<JestOptions>[] = [];
   for (const one of loaded) projects.push(await projectOf(modules, one, raw));
   return {
     projects,

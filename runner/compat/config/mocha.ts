@@ -7,18 +7,18 @@ import { readSource } from '../../../src/source/syntax.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import type { ForeignSettings, Ignored, Search } from './project.js';
+import type { CompatConfig, IgnoredSetting, Search } from './project.js';
 import {
+  configError,
   evaluate,
   firstFile,
   numberOf,
   objectOf,
   type Raw,
-  refusal,
   resolveThrough,
   searchFor,
-  textsOf,
-  unknownAmong,
+  stringsOf,
+  unknownSettings,
 } from './reading.js';
 
 export interface MochaOptions {
@@ -46,7 +46,7 @@ async function load(modules: ModuleRunner, path: string): Promise<Raw> {
   if (!/\.ya?ml$/.test(path)) return objectOf(await evaluate(modules, path));
   const parser = resolveThrough(path, 'mocha', 'js-yaml') ?? resolveThrough(path, 'js-yaml');
   if (!parser)
-    throw refusal(`reading ${basename(path)} takes js-yaml; install it with \`npm install --save-dev js-yaml\``);
+    throw configError(`reading ${basename(path)} takes js-yaml; install it with \`npm install --save-dev js-yaml\``);
   return objectOf(createRequire(path)(parser).load(readSource(path)));
 }
 
@@ -56,7 +56,7 @@ function joined(sources: readonly Raw[]): Raw {
   for (const [key, value] of sources.flatMap(Object.entries)) {
     const name = key.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
     const isList = /^(spec|require|file|ignore|exclude|extension|nodeOption|import)$/.test(name);
-    all[name] = isList ? [...textsOf(all[name]), ...textsOf(value)] : (all[name] ?? value);
+    all[name] = isList ? [...stringsOf(all[name]), ...stringsOf(value)] : (all[name] ?? value);
   }
   return all;
 }
@@ -69,7 +69,7 @@ export function millisecondsOf(value: unknown): number | undefined {
 }
 
 /** Many projects have their settings only there. */
-function ignoredInScript(manifest: string | undefined): Ignored[] {
+function ignoredInScript(manifest: string | undefined): IgnoredSetting[] {
   const script = String(manifest && safeGet(readManifest(manifest).scripts, 'test'));
   const flags = Array.from((/\b_?mocha\b([^&|;]*)/.exec(script)?.[1] ?? '').matchAll(SCRIPT_FLAG), ([, flag]) => flag);
   const fix = 'move that to .mocharc.json, which both runners read';
@@ -82,17 +82,17 @@ export async function readMocha(
   modules: ModuleRunner,
   root: string,
   config: string | undefined,
-): Promise<ForeignSettings> {
+): Promise<CompatConfig> {
   const manifest = findUp(root, 'package.json');
   const source = config ?? [...foldersUpFrom(root)].map((folder) => firstFile(folder, CONFIG_NAMES)).find(Boolean);
   const sources: Raw[] = [];
   for (let path = source; path; ) {
     sources.push(await load(modules, path));
-    const [base] = textsOf(sources.at(-1)?.extends);
+    const [base] = stringsOf(sources.at(-1)?.extends);
     path = base && (resolveThrough(path, base) ?? resolve(dirname(path), base));
   }
   const raw = joined([...sources, manifest && manifest !== source ? await load(modules, manifest) : {}]);
-  const extensions = textsOf(raw.extension)
+  const extensions = stringsOf(raw.extension)
     .flatMap((list) => list.split(','))
     .map((name) => name.trim().replace(/^\./, ''));
   const endings = extensions.length > 0 ? extensions : ['js', 'cjs', 'mjs'];
@@ -101,13 +101,13 @@ export async function readMocha(
     statOf(resolve(root, spec))?.isDirectory()
       ? [{ folder: resolve(root, spec), glob: folderGlob }]
       : [searchFor(spec, root), ...endings.map((ending) => ({ folder: resolve(root, `${spec}.${ending}`) }))];
-  const flags = textsOf(raw.nodeOption).map(
+  const flags = stringsOf(raw.nodeOption).map(
     (flag) => /^(?:(import|require|(?:experimental-)?loader)[= ])?(.*)/.exec(flag) as string[],
   );
   const loaded = [
     ...flags.flatMap(([, kind, value]) => (kind ? (value as string) : [])),
-    ...textsOf(raw.import),
-    ...textsOf(raw.require),
+    ...stringsOf(raw.import),
+    ...stringsOf(raw.require),
   ];
   const required = loaded
     .filter((name) => !COMPILER.test(name))
@@ -116,15 +116,15 @@ export async function readMocha(
     kind || /specifier-resolution|-types$/.test(flag) ? [] : `--${flag}`,
   );
   const ui = String(raw.ui ?? 'bdd');
-  const [grep, fgrep] = [textsOf(raw.grep)[0], textsOf(raw.fgrep)[0]];
+  const [grep, fgrep] = [stringsOf(raw.grep)[0], stringsOf(raw.fgrep)[0]];
   const project = {
     name: 'mocha',
     root,
     source: source ?? manifest,
     files: {
-      searches: (textsOf(raw.spec).length > 0 ? textsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
+      searches: (stringsOf(raw.spec).length > 0 ? stringsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
       ignoredPatterns: ['\\.d\\.[cm]?ts$'],
-      ignoredGlobs: [...textsOf(raw.ignore), ...textsOf(raw.exclude)].map((glob) =>
+      ignoredGlobs: [...stringsOf(raw.ignore), ...stringsOf(raw.exclude)].map((glob) =>
         withSlashes(glob).replace(/^\.\//, ''),
       ),
       base: root,
@@ -143,16 +143,16 @@ export async function readMocha(
     timeout: millisecondsOf(raw.timeout ?? raw.timeouts) ?? 2000,
     retries: numberOf(raw.retries),
     ignored: [
-      ...unknownAmong({ ...Object.fromEntries(UNAPPLIED.map((key) => [key, raw[key]])), grep, fgrep }, ''),
-      ...unknownAmong({ ui: !/^(bdd|tdd|mocha-typescript|@testdeck\/mocha)$/.test(ui) }, ''),
+      ...unknownSettings({ ...Object.fromEntries(UNAPPLIED.map((key) => [key, raw[key]])), grep, fgrep }, ''),
+      ...unknownSettings({ ui: !/^(bdd|tdd|mocha-typescript|@testdeck\/mocha)$/.test(ui) }, ''),
       ...(source ? [] : ignoredInScript(manifest)),
     ],
     options: {
       ui,
       required,
-      firstFiles: textsOf(raw.file).map((name) => resolve(root, name)),
+      firstFiles: stringsOf(raw.file).map((name) => resolve(root, name)),
       folderGlob,
-      hasSpec: textsOf(raw.spec).length > 0,
+      hasSpec: stringsOf(raw.spec).length > 0,
     },
   };
   return {

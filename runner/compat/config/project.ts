@@ -1,6 +1,7 @@
 // Another runner's settings, as the plain data that an errand hands to the host, and the host to the workers.
+
+import type { CompatName } from '../../config/compat.js';
 import type { Alias, Dialect } from '../../config/dialect.js';
-import type { CompatName } from '../../config/foreign.js';
 import type { Settings } from '../../config/options.js';
 
 /** The files in a folder whose path from there matches the glob. With no glob, `folder` is itself a file. */
@@ -21,13 +22,13 @@ export interface FileRules {
 }
 
 /** Something in the settings that could change a verdict, and is not applied. */
-export interface Ignored {
+export interface IgnoredSetting {
   readonly what: string;
   readonly fix?: string;
   readonly onlyWithCoverage?: boolean;
 }
 
-export interface Project<Options = unknown> {
+export interface CompatProject<Options = unknown> {
   readonly name: string;
   readonly root: string;
   /** The file that its settings stand in. */
@@ -47,13 +48,13 @@ export interface Project<Options = unknown> {
   readonly env: Record<string, string>;
   readonly timeout: number;
   readonly retries?: number;
-  readonly ignored: readonly Ignored[];
+  readonly ignored: readonly IgnoredSetting[];
   /** What only its own runner's part understands. */
   readonly options: Options;
 }
 
-export interface ForeignSettings {
-  readonly projects: readonly Project[];
+export interface CompatConfig {
+  readonly projects: readonly CompatProject[];
   /** Projects whose settings did not load, which matters only to a run of their tests. */
   readonly broken?: readonly { readonly root: string; readonly message: string }[];
   readonly format?: Dialect['format'];
@@ -64,19 +65,19 @@ export interface ForeignSettings {
 }
 
 /** The project and the environment that some files have in common. */
-export interface Setting {
+export interface FileGroup {
   readonly project: number;
   readonly environment: string;
   readonly environmentOptions: Record<string, unknown>;
 }
 
 /** What the workers are told. */
-export interface Terms {
+export interface CompatData {
   readonly runner: CompatName;
-  readonly projects: readonly Project[];
-  readonly settings: readonly Setting[];
+  readonly projects: readonly CompatProject[];
+  readonly settings: readonly FileGroup[];
   /** The index of each file's setting, unless that is 0. */
-  readonly settingOf: Record<string, number>;
+  readonly groupOf: Record<string, number>;
   /** decotest's own settings have these, and they win. */
   readonly timeout?: number;
   readonly retries?: number;

@@ -10,14 +10,14 @@ import { isPlainObject } from '../../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../../src/values/show.js';
 import { importFile } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { Ignored, Search } from './project.js';
+import type { IgnoredSetting, Search } from './project.js';
 
 export const picomatch: () => typeof import('picomatch') = lazyModule('picomatch');
 
 /** Settings as the user wrote them. */
 export type Raw = Record<string, unknown>;
 
-export function refusal(message: string): TestError {
+export function configError(message: string): TestError {
   return new TestError(ErrorKind.Custom, message, { unlocated: true });
 }
 
@@ -25,7 +25,7 @@ export function objectOf(value: unknown): Raw {
   return isPlainObject(value) ? value : {};
 }
 
-export function textsOf(value: unknown): string[] {
+export function stringsOf(value: unknown): string[] {
   return [value]
     .flat()
     .flatMap((item) => (item instanceof RegExp ? item.source : typeof item === 'string' ? item : []));
@@ -48,7 +48,7 @@ export function readJson(path: string): unknown {
   try {
     return JSON.parse(text);
   } catch (thrown) {
-    throw refusal(`${relativePath(path)} is not valid JSON: ${describeThrown(thrown)}`);
+    throw configError(`${relativePath(path)} is not valid JSON: ${describeThrown(thrown)}`);
   }
 }
 
@@ -82,14 +82,14 @@ function isSet(value: unknown): boolean {
 }
 
 /** The settings that are in force and are not among the `known` ones, which are applied or do no harm. */
-export function unknownAmong(settings: Raw, known: string, prefix = ''): Ignored[] {
+export function unknownSettings(settings: Raw, known: string, prefix = ''): IgnoredSetting[] {
   const names = new Set(known.split(/\s+/));
   return Object.keys(settings)
     .filter((key) => !names.has(key) && isSet(settings[key]))
     .map((key) => ({ what: `the setting \`${prefix}${key}\`` }));
 }
 
-export function ignoredThresholds(key: string, thresholds: unknown, isAlwaysOn: boolean): Ignored[] {
+export function ignoredThresholds(key: string, thresholds: unknown, isAlwaysOn: boolean): IgnoredSetting[] {
   const fix = "give decotest's setting `coverage` its own thresholds";
   return isSet(thresholds) ? [{ what: `the setting \`${key}\``, fix, onlyWithCoverage: !isAlwaysOn }] : [];
 }
@@ -107,13 +107,13 @@ export function requireKinds(settings: Raw, wanted: Partial<Record<keyof typeof 
   for (const [kind, names] of Object.entries(wanted))
     for (const name of names.split(/\s+/))
       if (settings[name] !== undefined && settings[name] !== null && !KINDS[kind as keyof typeof KINDS](settings[name]))
-        throw refusal(`the setting \`${name}\` must be ${kind}, but is ${showBriefly(settings[name])}`);
+        throw configError(`the setting \`${name}\` must be ${kind}, but is ${showBriefly(settings[name])}`);
 }
 
 export function requirePatterns(name: string, patterns: readonly string[]): void {
   try {
     for (const pattern of patterns) new RegExp(pattern);
   } catch (thrown) {
-    throw refusal(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
+    throw configError(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
   }
 }

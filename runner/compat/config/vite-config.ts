@@ -5,7 +5,16 @@ import { once } from '../../../src/platform/lazy.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import { evaluate, firstFile, objectOf, picomatch, type Raw, refusal, resolveThrough, searchFor } from './reading.js';
+import {
+  configError,
+  evaluate,
+  firstFile,
+  objectOf,
+  picomatch,
+  type Raw,
+  resolveThrough,
+  searchFor,
+} from './reading.js';
 import { Listing, slashed } from './test-files.js';
 
 const EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
@@ -26,7 +35,7 @@ export interface ViteConfig {
 export function vitestVersion(root: string): [major: number, minor: number] {
   const manifest = resolveThrough(join(root, 'package.json'), 'vitest/package.json');
   if (!manifest)
-    throw refusal(
+    throw configError(
       '--compat vitest takes `expect` and `vi` from Vitest; install it with `npm install --save-dev vitest`',
     );
   const [major = 0, minor = 0] = String(readManifest(manifest).version).split('.').map(Number);
@@ -60,7 +69,7 @@ export async function loadConfig(modules: ModuleRunner, path: string): Promise<V
   const source = isFile(path) ? path : firstFile(path, CONFIG_NAMES);
   const raw = source ? await evaluate(modules, source, VITE_ENV) : {};
   if (!isPlainObject(raw))
-    throw refusal(`${basename(source ?? path)} must export an object of settings as its default`);
+    throw configError(`${basename(source ?? path)} must export an object of settings as its default`);
   return { raw, source, folder: source ? dirname(source) : path };
 }
 
@@ -68,7 +77,7 @@ export async function loadConfig(modules: ModuleRunner, path: string): Promise<V
 function pathsOf(entry: string, root: string): string[] {
   if (statOf(resolve(root, entry))) return [resolve(root, entry)];
   const { folder, glob } = searchFor(entry, root);
-  if (!glob) throw refusal(`the project ${entry} does not exist; check the path`);
+  if (!glob) throw configError(`the project ${entry} does not exist; check the path`);
   const matches = picomatch()(glob.replace(/\/$/, ''));
   const depth = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length;
   const inside = (path: string): string => slashed(path.slice(folder.length + 1));

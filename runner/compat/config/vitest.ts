@@ -5,7 +5,7 @@ import { statOf } from '../../../src/platform/files.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import type { Alias } from '../../config/dialect.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { ForeignSettings, Ignored, Project } from './project.js';
+import type { CompatConfig, CompatProject, IgnoredSetting } from './project.js';
 import {
   ignoredThresholds,
   numberOf,
@@ -13,8 +13,8 @@ import {
   type Raw,
   requireKinds,
   searchFor,
-  textsOf,
-  unknownAmong,
+  stringsOf,
+  unknownSettings,
 } from './reading.js';
 import { slashed } from './test-files.js';
 import { dotEnv, loadConfig, projectsOf, spareVite, type ViteConfig, vitestVersion } from './vite-config.js';
@@ -62,10 +62,10 @@ function aliasesOf(given: unknown, root: string): Alias[] {
     // Vite takes a path that does not exist, or is relative, from the root.
     const isFromRoot = isAbsolute(written) ? !statOf(`/${slashed(written).split('/')[1]}`) : /^\.\.?\//.test(written);
     const targets = isFromRoot ? [...(isAbsolute(written) ? [] : [written]), join(root, written)] : [written];
-    const spares = '[\\\\/]node_modules[\\\\/]';
-    if (find instanceof RegExp) return { pattern: find.source, targets, spares };
+    const excludeImporters = '[\\\\/]node_modules[\\\\/]';
+    if (find instanceof RegExp) return { pattern: find.source, targets, excludeImporters };
     const pattern = `^${escapeRegExp(String(find))}${String(find).endsWith('/') ? '' : '(?=$|/)'}`;
-    return { pattern, targets: targets.map((target) => target.replaceAll('$', '$$$$')), spares };
+    return { pattern, targets: targets.map((target) => target.replaceAll('$', '$$$$')), excludeImporters };
   });
 }
 
@@ -91,20 +91,20 @@ async function pluginNames(given: unknown): Promise<string[]> {
   return plugin && objectOf(plugin).apply !== 'build' ? [String(Reflect.get(plugin, 'name'))] : [];
 }
 
-function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): Ignored[] {
+function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): IgnoredSetting[] {
   const { coverage, typecheck, browser, sequence, pool } = test;
   const { conditions, mainFields, preserveSymlinks } = objectOf(raw.resolve);
   const families = new Map(plugins.toReversed().map((name) => [name.replace(/^(vite:\w+|[^:]+).*/, '$1'), name]));
   return [
-    ...unknownAmong(test, `${APPLIED} ${HARMLESS}`, 'test.'),
-    ...unknownAmong(objectOf(sequence), 'hooks setupFiles concurrent shuffle seed groupOrder', 'test.sequence.'),
-    ...unknownAmong(
-      { conditions: textsOf(conditions).includes('browser'), mainFields, preserveSymlinks },
+    ...unknownSettings(test, `${APPLIED} ${HARMLESS}`, 'test.'),
+    ...unknownSettings(objectOf(sequence), 'hooks setupFiles concurrent shuffle seed groupOrder', 'test.sequence.'),
+    ...unknownSettings(
+      { conditions: stringsOf(conditions).includes('browser'), mainFields, preserveSymlinks },
       '',
       'resolve.',
     ),
-    ...unknownAmong({ jsxInject: objectOf(raw.esbuild).jsxInject }, '', 'esbuild.'),
-    ...unknownAmong(
+    ...unknownSettings({ jsxInject: objectOf(raw.esbuild).jsxInject }, '', 'esbuild.'),
+    ...unknownSettings(
       { browser: objectOf(browser).enabled, pool: !/^(vm)?(threads|forks)$/i.test(String(pool ?? 'forks')) },
       '',
       'test.',
@@ -131,7 +131,7 @@ function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): Ignored[] {
 async function projectOf(
   { raw, folder, source }: ViteConfig,
   version: VitestOptions['version'],
-): Promise<Project<VitestOptions>> {
+): Promise<CompatProject<VitestOptions>> {
   const test = objectOf(raw.test);
   requireKinds(raw, { 'an object': 'test define' });
   requireKinds(test, {
@@ -142,13 +142,13 @@ async function projectOf(
   const root = resolve(folder, String(test.root ?? raw.root ?? '.'));
   const base = resolve(root, String(test.dir ?? '.'));
   const plugins = await pluginNames(raw.plugins);
-  const include = textsOf(test.include ?? '**/*.{test,spec}.?(c|m)[jt]s?(x)');
-  const exclude = textsOf(test.exclude ?? (version[0] < 4 ? OLD_EXCLUDE : []));
+  const include = stringsOf(test.include ?? '**/*.{test,spec}.?(c|m)[jt]s?(x)');
+  const exclude = stringsOf(test.exclude ?? (version[0] < 4 ? OLD_EXCLUDE : []));
   const environment = String(test.environment ?? 'node');
   const paths = (value: unknown): string[] =>
-    textsOf(value).map((path) => (path[0] === '.' || statOf(resolve(root, path)) ? resolve(root, path) : path));
+    stringsOf(value).map((path) => (path[0] === '.' || statOf(resolve(root, path)) ? resolve(root, path) : path));
   const env = {
-    ...dotEnv(resolve(root, String(raw.envDir ?? '.')), textsOf(raw.envPrefix ?? 'VITE_')),
+    ...dotEnv(resolve(root, String(raw.envDir ?? '.')), stringsOf(raw.envPrefix ?? 'VITE_')),
     ...objectOf(test.env),
   };
   return {
@@ -168,7 +168,7 @@ async function projectOf(
     setupFiles: paths(test.setupFiles),
     globalSetups: paths(test.globalSetup),
     aliases: [...aliasesOf(test.alias, root), ...aliasesOf(objectOf(raw.resolve).alias, root)],
-    conditions: [raw.resolve, objectOf(raw.ssr).resolve].flatMap((resolve) => textsOf(objectOf(resolve).conditions)),
+    conditions: [raw.resolve, objectOf(raw.ssr).resolve].flatMap((resolve) => stringsOf(objectOf(resolve).conditions)),
     compilerOptions: compilerOptionsOf(raw, plugins),
     env: {
       BASE_URL: String(raw.base ?? '/'),
@@ -192,13 +192,13 @@ async function projectOf(
   };
 }
 
-function settingsOf(test: Raw): ForeignSettings['settings'] {
+function settingsOf(test: Raw): CompatConfig['settings'] {
   const pools = Object.values(objectOf(test.poolOptions)).map(objectOf);
   const isSerial =
     test.fileParallelism === false ||
     test.threads === false ||
     [test, ...pools].some((pool) => pool.singleFork || pool.singleThread);
-  const nodeOptions = [test, ...pools].flatMap(({ execArgv }) => textsOf(execArgv));
+  const nodeOptions = [test, ...pools].flatMap(({ execArgv }) => stringsOf(execArgv));
   return {
     workers: isSerial || numberOf(test.maxWorkers) === 1 ? 1 : undefined,
     bail: numberOf(test.bail) === 1 || undefined,
@@ -212,12 +212,12 @@ export async function readVitest(
   modules: ModuleRunner,
   root: string,
   config: string | undefined,
-): Promise<ForeignSettings> {
+): Promise<CompatConfig> {
   const version = vitestVersion(root);
   Object.assign(process.env, { VITEST: 'true', TEST: 'true' });
   spareVite(modules, root);
   const top = await loadConfig(modules, config ?? root);
-  const projects: Project[] = [];
+  const projects: CompatProject[] = [];
   const broken: { root: string; message: string }[] = [];
   for (const { folder, load } of await projectsOf(modules, { ...top, folder: root }, version[0])) {
     try {

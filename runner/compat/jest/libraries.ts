@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Packages } from '../../modules/loader/packages.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import { refusal, resolveThrough } from '../config/reading.js';
+import { configError, resolveThrough } from '../config/reading.js';
 
 /** The name that they are loaded under, which keeps the tests' mocks away from them. */
 export const LIBRARY_USER = 'decotest-compat.js';
@@ -30,7 +30,7 @@ export class Libraries {
     const path =
       this.paths.get(name) ?? resolveThrough(this.importer, ...WAYS[name], name) ?? resolveThrough(this.importer, name);
     if (!path)
-      throw refusal(`--compat jest takes \`${name}\` from Jest; install it with \`npm install --save-dev jest\``);
+      throw configError(`--compat jest takes \`${name}\` from Jest; install it with \`npm install --save-dev jest\``);
     this.paths.set(name, path);
     return path;
   }

@@ -5,7 +5,7 @@ import { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
-import type { CommonModule } from '../../modules/loader/executables.js';
+import type { NodeModule } from '../../modules/loader/executables.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { withDefault } from '../../modules/loader/namespaces.js';
 import { requireUnmocked } from '../../modules/loader/packages.js';
@@ -15,10 +15,10 @@ import { virtualTarget } from '../../modules/loader/targets.js';
 import type { PackageInstances } from '../shared/package-instances.js';
 import { LIBRARY_USER } from './libraries.js';
 
-type Load = (request: string, parent: CommonModule | null | undefined, ...rest: unknown[]) => unknown;
+type Load = (request: string, parent: NodeModule | null | undefined, ...rest: unknown[]) => unknown;
 
 /** Whether decotest itself has led to the module, and no test. */
-function servesTheRunner(module: CommonModule | null | undefined): boolean {
+function servesTheRunner(module: NodeModule | null | undefined): boolean {
   for (let link = module; link?.filename; link = link.parent) {
     if (link.filename.endsWith(LIBRARY_USER) || isOwnFile(link.filename)) return true;
     if (!isDependency(link.filename)) return false;
@@ -45,7 +45,7 @@ export class JestMocks {
   ) {
     const internals = Module as unknown as { _load: Load };
     const { _load: load } = internals;
-    const isMocked = (request: string, parent: CommonModule): string | undefined => this.mockFor(request, parent);
+    const isMocked = (request: string, parent: NodeModule): string | undefined => this.mockFor(request, parent);
     const instance = (id: string): unknown => this.instance(id);
     internals._load = function (request, parent, ...rest) {
       if (request === '@jest/globals') return globals;
@@ -54,7 +54,7 @@ export class JestMocks {
     };
   }
 
-  private mockFor(request: string, parent: CommonModule): string | undefined {
+  private mockFor(request: string, parent: NodeModule): string | undefined {
     if (isBuiltin(request)) {
       const id = `node:${request.replace('node:', '')}`;
       this.usersOfBuiltIn.set(id, (this.usersOfBuiltIn.get(id) ?? new Set<string>()).add(parent.filename));
@@ -128,14 +128,14 @@ export class JestMocks {
   }
 
   resetModules(): void {
-    this.modules.registry.renew();
+    this.modules.registry.reset();
     this.made.clear();
     this.renewReplacements();
   }
 
   /** Gives the way back. */
   isolateModules(): () => void {
-    const [bringBack, { made }] = [this.modules.registry.setAside(), this];
+    const [bringBack, { made }] = [this.modules.registry.stash(), this];
     this.made = new Map(made);
     return () => {
       bringBack();

@@ -5,15 +5,15 @@ import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { isThenable } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { TestRef } from '../../events/report.js';
-import { asWritten, type Exports, withDefault } from '../../modules/loader/namespaces.js';
-import type { Workplace } from '../../worker/collection/foreign.js';
+import { type Exports, unwrapDefault, withDefault } from '../../modules/loader/namespaces.js';
+import type { WorkerContext } from '../../worker/collection/compat.js';
 import type { JestOptions } from '../config/jest.js';
 import { objectOf, resolveThrough } from '../config/reading.js';
 import { callWithDone, failingList, misuse } from '../shared/calls.js';
 import type { Callback, Case, Group, HookKind } from '../shared/declarations.js';
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
-import { type Attempting, Runner } from '../shared/runner.js';
+import { type AttemptContext, Runner } from '../shared/runner.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
 import { JestMocks } from './mocks.js';
@@ -40,8 +40,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   /** What a test and its hooks have as `this`. */
   private context = {};
 
-  constructor(workplace: Workplace, firstFile: string) {
-    super(workplace, firstFile);
+  constructor(worker: WorkerContext, firstFile: string) {
+    super(worker, firstFile);
     const { environment, importer } = this;
     const wrapper = environment.name === 'jsdom' ? 'jest-environment-jsdom' : '@happy-dom/jest-environment';
     environment.importer =
@@ -54,7 +54,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   get seed(): number {
-    return this.workplace.options.seed;
+    return this.worker.options.seed;
   }
 
   get mocker(): Mocker {
@@ -95,7 +95,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
         id,
         once(() => globals),
       );
-    await modules.import('@jest/globals', { file: importer, outline: { format: 'module', imports: [], exports: [] } });
+    await modules.import('@jest/globals', { file: importer, info: { format: 'module', imports: [], exports: [] } });
   }
 
   private openExpect(): Expect {
@@ -116,7 +116,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
 
   override async load(specifier: string): Promise<Exports> {
     if (this.project.options.usesModules) return super.load(specifier);
-    return { ...asWritten(withDefault(createRequire(this.importer)(specifier))) };
+    return { ...unwrapDefault(withDefault(createRequire(this.importer)(specifier))) };
   }
 
   protected override async beginFile(path: string): Promise<void> {
@@ -129,7 +129,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       ...(this.major() >= 29 && { escapeString: false, printBasicPrototype: false }),
       ...objectOf(config.snapshotFormat),
     };
-    this.snapshots = new JestSnapshots(libraries, snapshotPath, this.workplace.options.snapshotMode ?? 'none', {
+    this.snapshots = new JestSnapshots(libraries, snapshotPath, this.worker.options.snapshotMode ?? 'none', {
       rootDir: project.root,
       snapshotFormat,
     });
@@ -151,7 +151,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
 
   private readonly major = once(() => this.libraries.major);
 
-  async endFile(unproven: readonly TestRef[] | undefined): Promise<void> {
+  async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { snapshots, madeMocker } = this;
     this.snapshots = this.madeMocker = this.limitMs = this.retries = undefined;
     try {
@@ -164,8 +164,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     this.mocks.endFile();
     this.packages.endFile();
     this.takeBackExtensions();
-    const counts = unproven && snapshots?.save(unproven.map(({ suite, name }) => [...suite, name].join(' ')));
-    if (counts) this.workplace.note({ type: 'foreignSnapshots', counts });
+    const counts = notPassed && snapshots?.save(notPassed.map(({ suite, name }) => [...suite, name].join(' ')));
+    if (counts) this.worker.note({ type: 'snapshotCounts', counts });
   }
 
   protected override focused(root: Group): Case[] {
@@ -173,7 +173,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   protected limitOf({ limitMs }: { limitMs: number | undefined }): number {
-    return limitMs || (this.limitMs ?? this.terms.timeout ?? this.project.timeout);
+    return limitMs || (this.limitMs ?? this.data.timeout ?? this.project.timeout);
   }
 
   protected override retriesOf(test: Case): number | undefined {
@@ -200,7 +200,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return { before: () => this.stepsOf(group, 'beforeAll'), after: () => this.stepsOf(group, 'afterAll') };
   }
 
-  protected hooksOfTest(test: Case, { info }: Attempting): TestHooks {
+  protected hooksOfTest(test: Case, { info }: AttemptContext): TestHooks {
     const { expect } = this;
     const groups = test.ancestors;
     const { resetModules, clearMocks, resetMocks, restoreMocks } = this.project.options.config;

@@ -89,13 +89,13 @@ export class JestSnapshots {
     else if (this.loaded) this.loaded._counters = new Map(this.counters);
   }
 
-  /** @param unproven The tests whose snapshots are not obsolete for being unused. */
-  save(unproven: readonly string[]): SnapshotCounts | undefined {
+  /** @param notPassed The tests whose snapshots are not obsolete for being unused. */
+  save(notPassed: readonly string[]): SnapshotCounts | undefined {
     if (!this.loaded && !readIfPresent(this.path)?.startsWith('// Jest')) return undefined;
     const { real } = this;
     // A snapshot with a hint has a longer name than its test.
     const keys = Object.keys(Reflect.get(real, '_snapshotData')).map((key) => key.replace(/ \d+$/, ''));
-    for (const name of unproven)
+    for (const name of notPassed)
       for (const key of keys) if (key === name || key.startsWith(`${name}: `)) real.markSnapshotsAsCheckedForTest(key);
     const unchecked = real.getUncheckedCount();
     real.removeUncheckedKeys();

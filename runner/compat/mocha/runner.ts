@@ -19,7 +19,7 @@ import {
   innermostFocus,
   type Mode,
 } from '../shared/declarations.js';
-import { type Attempting, Runner } from '../shared/runner.js';
+import { type AttemptContext, Runner } from '../shared/runner.js';
 import { type Driver, Runnable, rootContextOf } from './runnables.js';
 
 const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
@@ -51,10 +51,10 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   private readonly skipped = new WeakSet<Group>();
 
   get defaultLimitMs(): number {
-    return this.terms.timeout ?? this.project.timeout;
+    return this.data.timeout ?? this.project.timeout;
   }
 
-  get ending(): TestSuite | undefined {
+  get workerHooks(): TestSuite | undefined {
     const { everywhere } = this;
     const after = (): Hook[] =>
       [...everywhere.hooks.afterAll, ...this.globalTeardowns].map((hook) => this.stepOf(hook, everywhere));
@@ -67,7 +67,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
 
   async start(): Promise<void> {
     // Mocha leaves it alone, and applications act on it.
-    if (!this.terms.hasNodeEnv && !this.terms.env.NODE_ENV) delete process.env.NODE_ENV;
+    if (!this.data.hasNodeEnv && !this.data.env.NODE_ENV) delete process.env.NODE_ENV;
     const describe = this.withModes((mode, name, fn) => this.addGroup(mode, name, fn));
     const it = this.withModes((mode, name, fn) => this.addCase(mode, name, fn));
     const hooksOf = (ui: 'bdd' | 'tdd'): object =>
@@ -110,12 +110,12 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     for (const specifier of this.project.options.required) {
       const exports = await this.load(specifier);
       const { mochaHooks } = exports;
-      if (this.terms.setsUpInWorker) this.addGlobalFixtures(exports);
+      if (this.data.setsUpInWorker) this.addGlobalFixtures(exports);
       const hooks = (typeof mochaHooks === 'function' ? await mochaHooks() : mochaHooks) ?? {};
       for (const kind of Object.values(HOOK_NAMES.bdd))
         for (const fn of [hooks[kind] ?? []].flat()) this.everywhere.hooks[kind].push(new DeclaredHook(kind, fn));
     }
-    for (const specifier of this.terms.sharedFiles) {
+    for (const specifier of this.data.sharedFiles) {
       const path = this.modules.targets.resolve(specifier, this.importer).id;
       if (this.preloaded.has(path)) continue;
       this.file = new Declarations(path);
@@ -146,7 +146,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     const { hooks } = this.everywhere;
     // A helper that is evaluated anew for each file declares its hooks anew.
     const copies = Object.fromEntries(Object.entries(hooks).map(([kind, all]) => [kind, [...all]])) as typeof hooks;
-    this.file.root.hooks = this.workplace.options.isolate ? copies : hooks;
+    this.file.root.hooks = this.worker.options.isolate ? copies : hooks;
   }
 
   async endFile(): Promise<void> {}
@@ -163,7 +163,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   }
 
   setLimit(limitMs: number): void {
-    this.workplace.run.setLimit(this.limited(limitMs));
+    this.worker.run.setLimit(this.limited(limitMs));
   }
 
   skip(): never {
@@ -281,7 +281,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     };
   }
 
-  protected hooksOfTest(test: Case, { info }: Attempting): TestHooks {
+  protected hooksOfTest(test: Case, { info }: AttemptContext): TestHooks {
     const view = this.viewOf(test);
     const groups = test.ancestors;
     const entered: Group[] = [];

@@ -1,5 +1,5 @@
 // What `describe`, `it` and the hooks declare, in the terms that all three runners share.
-import { formatCount, MOST_TESTS } from '../../../src/context/limits.js';
+import { formatCount, MAX_TESTS } from '../../../src/context/limits.js';
 import { TestError } from '../../../src/errors/test-error.js';
 import type { Location, Position } from '../../../src/source/location.js';
 import { captureCallers, locateCaller, toPath } from '../../../src/source/stack.js';
@@ -10,10 +10,10 @@ export type Mode = 'run' | 'only' | 'skip' | 'todo';
 export type HookKind = 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach';
 
 /** Deep enough to get from inside a package such as testdeck to the file that uses it. */
-const MOST_FRAMES = 16;
+const MAX_FRAMES = 16;
 
 abstract class Written {
-  private readonly callers: readonly Position[] = captureCallers(MOST_FRAMES);
+  private readonly callers: readonly Position[] = captureCallers(MAX_FRAMES);
   /** Milliseconds, where it has a limit of its own. */
   limitMs: number | undefined;
 
@@ -100,8 +100,8 @@ export class Declarations {
   }
 
   add<T extends Group | Case>(member: T): T {
-    if (++this.count > MOST_TESTS)
-      throw TestError.custom(`this file declares more than ${formatCount(MOST_TESTS)} tests; split it`);
+    if (++this.count > MAX_TESTS)
+      throw TestError.custom(`this file declares more than ${formatCount(MAX_TESTS)} tests; split it`);
     this.onProgress?.();
     member.parent?.children.push(member);
     return member;

@@ -8,7 +8,7 @@ export interface Extensible {
   addSnapshotSerializer(plugin: object): unknown;
 }
 
-interface Terms {
+interface ExtensionOptions {
   /** The object in which the library keeps its matchers by name. */
   readonly matchers: object;
   /** Whether what is added now is added for good, as by a package that is loading. */
@@ -16,7 +16,7 @@ interface Terms {
 }
 
 /** Gives the function that takes back what has been added since it was last called. */
-export function confineExtensions(expect: Extensible, { matchers, isLasting }: Terms): () => void {
+export function confineExtensions(expect: Extensible, { matchers, isLasting }: ExtensionOptions): () => void {
   const { extend, addEqualityTesters } = expect;
   // Chai's methods need their `this`, and refuse to be bound.
   const { addSnapshotSerializer: usual } = expect;

@@ -7,7 +7,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { captureCallers, toPath } from '../../../src/source/stack.js';
-import type { CommonModule } from '../../modules/loader/executables.js';
+import type { NodeModule } from '../../modules/loader/executables.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { requireCache } from '../../modules/loader/registry.js';
 import { packageFolderOf } from '../../modules/loader/targets.js';
@@ -17,7 +17,7 @@ import { PackagePatches } from './package-patches.js';
 export class PackageInstances {
   /** The files whose instance is to last only as long as this test file. */
   private readonly shortLived = new Set<string>();
-  private readonly setAside = new Map<string, CommonModule>();
+  private readonly setAside = new Map<string, NodeModule>();
   /** Packages of ES modules that decotest evaluates, for each test file anew. */
   private readonly inlined = new Map<string | undefined, boolean>();
   private readonly patches: PackagePatches;

@@ -10,7 +10,7 @@ import { Properties } from '../../worker/isolation/properties.js';
 const SETTINGS = /^(defaults|config|settings|options|defaultOptions)$/;
 const SETTINGS_DEPTH = 4;
 /** A set of icons has thousands, and all would be looked at after every file. */
-const MOST_WATCHED_EXPORTS = 500;
+const MAX_WATCHED_EXPORTS = 500;
 
 type Rule = (now: unknown, before: unknown) => boolean;
 
@@ -59,7 +59,7 @@ export class PackagePatches {
     for (const [key, value] of held) {
       if (key === 'default') this.watchExports(value);
       else if (SETTINGS.test(key)) this.watchSettings(value, SETTINGS_DEPTH);
-      else if (!Array.isArray(value) && held.length <= MOST_WATCHED_EXPORTS) {
+      else if (!Array.isArray(value) && held.length <= MAX_WATCHED_EXPORTS) {
         this.watch(value, isMock);
         const prototype = typeof value === 'function' ? safeGet(value, 'prototype') : undefined;
         if (isObject(prototype) && Reflect.ownKeys(prototype).length > 1) this.watch(prototype, isMock);

@@ -13,21 +13,21 @@ import type { TestRef } from '../../events/report.js';
 import { importFile } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
-import type { ForeignRunner, Workplace } from '../../worker/collection/foreign.js';
+import type { CompatRunner, WorkerContext } from '../../worker/collection/compat.js';
 import { knownEnvironment } from '../config/environments.js';
-import type { Project, Setting, Terms } from '../config/project.js';
+import type { CompatData, CompatProject, FileGroup } from '../config/project.js';
 import { afterMicrotasks, misuse } from './calls.js';
 import { Case, Declarations, type DeclaredHook, Group, innermostFocus } from './declarations.js';
 
-export type Attempting = NonNullable<FixtureContext['test']>;
+export type AttemptContext = NonNullable<FixtureContext['test']>;
 
-export abstract class Runner<Options> implements ForeignRunner {
+export abstract class Runner<Options> implements CompatRunner {
   readonly allowsEmptyFiles: boolean = false;
   readonly discardsFiles: boolean = true;
-  environment: ForeignRunner['environment'];
+  environment: CompatRunner['environment'];
   readonly modules: ModuleRunner;
-  readonly project: Project<Options>;
-  protected readonly terms: Terms;
+  readonly project: CompatProject<Options>;
+  protected readonly data: CompatData;
   /** What bare specifiers in the settings are looked for from. */
   readonly importer: string;
   /** Until the first file, what is declared goes nowhere. */
@@ -36,29 +36,29 @@ export abstract class Runner<Options> implements ForeignRunner {
   private readonly cases = new WeakMap<CaseSpec, Case>();
 
   constructor(
-    readonly workplace: Workplace,
+    readonly worker: WorkerContext,
     firstFile: string,
   ) {
-    this.modules = workplace.modules;
-    this.terms = workplace.options.compat as Terms;
-    this.setting = this.terms.settingOf[firstFile] ?? 0;
-    const { project, environment, environmentOptions } = this.terms.settings[this.setting] as Setting;
-    this.project = this.terms.projects[project] as Project<Options>;
+    this.modules = worker.modules;
+    this.data = worker.options.compat as CompatData;
+    this.setting = this.data.groupOf[firstFile] ?? 0;
+    const { project, environment, environmentOptions } = this.data.settings[this.setting] as FileGroup;
+    this.project = this.data.projects[project] as CompatProject<Options>;
     this.importer = join(this.project.root, 'package.json');
     this.environment = {
       name: knownEnvironment(environment).name,
       options: environmentOptions,
       importer: this.importer,
     };
-    Object.assign(process.env, this.project.env, this.terms.env);
+    Object.assign(process.env, this.project.env, this.data.env);
   }
 
   abstract start(): Promise<void>;
-  abstract endFile(unproven: readonly TestRef[] | undefined): Promise<void>;
+  abstract endFile(notPassed: readonly TestRef[] | undefined): Promise<void>;
   /** Runs a test's function. */
   protected abstract call(test: Case): unknown;
   protected abstract hooksOfGroup(group: Group): Hooks;
-  protected abstract hooksOfTest(test: Case, attempt: Attempting): TestHooks;
+  protected abstract hooksOfTest(test: Case, attempt: AttemptContext): TestHooks;
   protected abstract limitOf(test: Case): number;
 
   protected beginFile(path: string): Promise<void> | undefined {
@@ -82,7 +82,7 @@ export abstract class Runner<Options> implements ForeignRunner {
   }
 
   protected retriesOf(test: Case): number | undefined {
-    return test.inherited('retries') ?? this.terms.retries ?? this.project.retries;
+    return test.inherited('retries') ?? this.data.retries ?? this.project.retries;
   }
 
   protected pause(): Promise<void> {
@@ -93,12 +93,12 @@ export abstract class Runner<Options> implements ForeignRunner {
     this.modules.loader.resolver.addAliases(this.project.aliases);
   }
 
-  fits(file: string): boolean {
-    return (this.terms.settingOf[file] ?? 0) === this.setting;
+  canRun(file: string): boolean {
+    return (this.data.groupOf[file] ?? 0) === this.setting;
   }
 
   numbersSnapshotsByName(path: string): boolean {
-    if (this.terms.runner === 'mocha') return false;
+    if (this.data.runner === 'mocha') return false;
     return isFile(snapshotPathOf(path)) || /(?<!Inline)Snapshot\(/.test(readIfPresent(path) ?? '');
   }
 
@@ -115,7 +115,7 @@ export abstract class Runner<Options> implements ForeignRunner {
     const { file } = this;
     try {
       // They run for each file, also where the modules are not evaluated anew.
-      if (project.setupFiles.length > 0 && !this.workplace.options.isolate)
+      if (project.setupFiles.length > 0 && !this.worker.options.isolate)
         modules.registry.forget((loaded) => project.setupFiles.some((setup) => loaded.startsWith(setup)));
       for (const setup of project.setupFiles) await this.load(setup);
       await importTests();
@@ -141,7 +141,7 @@ export abstract class Runner<Options> implements ForeignRunner {
 
   /** Under a debugger, and with `--timeout 0`, nothing has a limit. */
   limited(limitMs: number): number {
-    return this.terms.timeout === 0 || !(limitMs < 2 ** 31) ? 0 : Math.max(0, limitMs);
+    return this.data.timeout === 0 || !(limitMs < 2 ** 31) ? 0 : Math.max(0, limitMs);
   }
 
   private suiteOf(group: Group, focused: ReadonlySet<Case>): TestSuite {
@@ -152,7 +152,7 @@ export abstract class Runner<Options> implements ForeignRunner {
           ? this.suiteOf(child, focused)
           : makeCase(child.name, this.specOf(child, focused), nextOrder()),
     );
-    const testHooks = (spec: CaseSpec, attempt: Attempting): TestHooks =>
+    const testHooks = (spec: CaseSpec, attempt: AttemptContext): TestHooks =>
       this.hooksOfTest(this.cases.get(spec) ?? this.standInFor(spec, attempt, root), attempt);
     const spec = {
       hooks: this.hooksOfGroup(group),
@@ -164,7 +164,7 @@ export abstract class Runner<Options> implements ForeignRunner {
   }
 
   /** A test of decotest's own kind gets the file's hooks, and those of the setup files. */
-  private standInFor(spec: CaseSpec, { info }: Attempting, root: Group): Case {
+  private standInFor(spec: CaseSpec, { info }: AttemptContext, root: Group): Case {
     const parent = info.suite.reduce((outer, name) => new Group(name, outer, 'run'), root);
     this.cases.set(spec, new Case(info.name, parent, 'run'));
     return this.cases.get(spec) as Case;
@@ -196,7 +196,7 @@ export abstract class Runner<Options> implements ForeignRunner {
       skip: skipReason === undefined ? undefined : () => skipReason,
       only: focused.has(test),
       shouldFail: test.fails
-        ? { acceptsTimeout: true, writtenAs: this.terms.runner === 'jest' ? '.failing' : '.fails' }
+        ? { acceptsTimeout: true, writtenAs: this.data.runner === 'jest' ? '.failing' : '.fails' }
         : undefined,
       locate: () => test.locate(path),
     };

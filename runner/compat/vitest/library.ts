@@ -12,7 +12,7 @@ export type Expect = Extensible & Callback;
 type Table = (...table: unknown[]) => (name: unknown, fn: Callback) => void;
 
 /** The part of Vitest's runner that keeps the state of `expect` and of the snapshots. */
-export interface Bookkeeper {
+export interface VitestTestRunner {
   onBeforeRunSuite(file: object): Promise<void>;
   onAfterRunSuite(file: object): Promise<void>;
   onAfterRunFiles(): unknown;
@@ -31,7 +31,7 @@ export interface Library {
     createExpect(test: object): Expect;
     chai: { config: Raw; Assertion: { prototype: object } };
   };
-  readonly bookkeeper: Bookkeeper;
+  readonly testRunner: VitestTestRunner;
   /** Gives a `test` whose `each` and `for` tell `define` of each row, under the title that Vitest gives it. */
   collectorOf(define: (title: string, ...rest: unknown[]) => void): { each: Table; for?: Table };
   mockObject(object: object, type: 'automock' | 'autospy'): Raw;
@@ -78,7 +78,7 @@ export async function openLibrary(
   });
   const Runner = (exports.TestRunner ?? (await load('vitest/runners')).VitestTestRunner) as (new (
     config: Raw,
-  ) => Bookkeeper) &
+  ) => VitestTestRunner) &
     Raw;
   const internals = await load(major >= 4 ? 'vitest/internal/browser' : '@vitest/utils');
   (internals.setSafeTimers as Callback)();
@@ -98,7 +98,7 @@ export async function openLibrary(
   return {
     path,
     exports,
-    bookkeeper: new Runner(state.config),
+    testRunner: new Runner(state.config),
     collectorOf: (Runner.createTaskCollector ??
       (await load('@vitest/runner')).createTaskCollector) as Library['collectorOf'],
     mockObject: (object, type) => mockObject({ ...spies, type }, object, {}) as Raw,

@@ -78,7 +78,7 @@ export class ViMocks {
       mockObject: (value: unknown, options?: { spy?: boolean }) =>
         this.library.mockObject({ value }, options?.spy ? 'autospy' : 'automock').value,
       resetModules: () => {
-        this.modules.registry.renew();
+        this.modules.registry.reset();
         return vi;
       },
       dynamicImportSettled: async () => {

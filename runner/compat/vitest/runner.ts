@@ -5,8 +5,8 @@ import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { andThen } from '../../../src/values/maybe-promise.js';
 import { replace } from '../../../src/values/replace.js';
-import { andThen } from '../../../src/values/soon.js';
 import type { TestRef } from '../../events/report.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
@@ -14,7 +14,7 @@ import { failingList, unsupported } from '../shared/calls.js';
 import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
-import { type Attempting, Runner } from '../shared/runner.js';
+import { type AttemptContext, Runner } from '../shared/runner.js';
 import { applyDefines, viteBundler } from './bundler.js';
 import { FixtureScope } from './fixtures.js';
 import { HookRun, type Stepping } from './hooks.js';
@@ -31,7 +31,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   readonly stacksHooks = this.project.options.stacksHooks;
   override readonly allowsEmptyFiles = this.project.options.passWithNoTests;
   private readonly packages = new PackageInstances(this.modules, 'vitest');
-  private readonly state = workerState(this.workplace, this.project, this.terms, this.environment.name);
+  private readonly state = workerState(this.worker, this.project, this.data, this.environment.name);
   private library!: Library;
   private api!: Raw & { expect: Expect };
   private mocks!: ViMocks;
@@ -88,7 +88,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     modules.loader.resolver.addAliases([{ pattern: '^vitest$', targets: [library.path.replaceAll('$', '$$$$')] }]);
     modules.registry.replacements.set(library.path, () => this.api);
     // Hoisted calls take it as the first import, which must by then have its names.
-    await modules.import('vitest', { file: importer, outline: { format: 'module', imports: [], exports: [] } });
+    await modules.import('vitest', { file: importer, info: { format: 'module', imports: [], exports: [] } });
   }
 
   /** Only Vitest's own runner can tell the usual one which test is running, so this one is bound to whichever is. */
@@ -129,10 +129,10 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
 
   protected override async finishDeclaring(): Promise<void> {
     await declareSuites(this.file, this.file.root, this.api.test);
-    await this.library.bookkeeper.onBeforeRunSuite(this.tasks.file);
+    await this.library.testRunner.onBeforeRunSuite(this.tasks.file);
   }
 
-  async endFile(unproven: readonly TestRef[] | undefined): Promise<void> {
+  async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { tasks, library } = this;
     const { vi } = library.exports;
     for (const name of [
@@ -153,10 +153,10 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     this.packages.endFile();
     this.takeBackExtensions();
     this.task = undefined;
-    if (!unproven) return;
-    tasks.listSkipped(unproven.map(({ suite, name }) => [...suite, name]));
-    await library.bookkeeper.onAfterRunSuite(tasks.file);
-    await library.bookkeeper.onAfterRunFiles();
+    if (!notPassed) return;
+    tasks.listSkipped(notPassed.map(({ suite, name }) => [...suite, name]));
+    await library.testRunner.onAfterRunSuite(tasks.file);
+    await library.testRunner.onAfterRunFiles();
     for (const error of tasks.file.result.errors ?? [])
       throw new TestError(ErrorKind.Custom, `${objectOf(error).message ?? error}remove them with --update-snapshots`, {
         unlocated: true,
@@ -214,10 +214,10 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     };
   }
 
-  protected hooksOfTest(test: Case, attempt: Attempting): TestHooks {
+  protected hooksOfTest(test: Case, attempt: AttemptContext): TestHooks {
     const { tasks } = this;
     const task = tasks.of(test);
-    const { bookkeeper } = this.library;
+    const { testRunner } = this.library;
     const { written, fixtures } = test as ViCase;
     const [groups, all, scope] = [test.ancestors, fixtures?.in(test.parent), new FixtureScope(this.fileFixtures)];
     const context = this.contextOf(task, attempt);
@@ -235,12 +235,12 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       this.task = Object.assign(task, { context, promises: undefined, onFinished: undefined, onFailed: undefined });
       task.result = { state: 'run', errors: failingList(), retryCount: attempt.info.attempt - 1 };
       this.state.current = task;
-      if (this.major < 3) void bookkeeper.onBeforeRunTask(task);
-      bookkeeper.onBeforeTryTask(task, { retry: attempt.info.attempt - 1, repeats: 0 });
+      if (this.major < 3) void testRunner.onBeforeRunTask(task);
+      testRunner.onBeforeTryTask(task, { retry: attempt.info.attempt - 1, repeats: 0 });
     };
     const countAssertions = (): void => {
       try {
-        bookkeeper.onAfterTryTask(task);
+        testRunner.onAfterTryTask(task);
       } catch (thrown) {
         // Its stack is of the moment that it was counted, which says nothing.
         currentContext().owner?.record(
@@ -285,7 +285,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     };
   }
 
-  private contextOf(task: Task, attempt: Attempting): Raw {
+  private contextOf(task: Task, attempt: AttemptContext): Raw {
     const context = Object.assign(unsupported('done()', 'Vitest has none either; return a promise').bind(undefined), {
       task,
       skip: (condition?: unknown, note?: string) =>
@@ -298,6 +298,6 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       onTestFailed: (fn: Callback) => this.afterTest('onFailed', fn, task),
     });
     Object.defineProperty(context, 'signal', { get: () => attempt.signal, configurable: true });
-    return this.library.bookkeeper.extendTaskContext(context) as unknown as Raw;
+    return this.library.testRunner.extendTaskContext(context) as unknown as Raw;
   }
 }

@@ -1,6 +1,6 @@
 // Vitest's `describe`, `test` and hooks.
 import { TestError } from '../../../src/errors/test-error.js';
-import { numberOf, objectOf, type Raw, textsOf } from '../config/reading.js';
+import { numberOf, objectOf, type Raw, stringsOf } from '../config/reading.js';
 import {
   type Callback,
   Case,
@@ -109,7 +109,7 @@ export function vitestStructure(declaring: Declaring): Raw {
   const optionsIn = (parent: Group, own: Raw): Raw => {
     const { only, skip, todo, ...outer } = parent instanceof ViGroup ? parent.options : ({} as Raw);
     const [tags, meta] = [
-      [...textsOf(outer.tags), ...textsOf(own.tags)],
+      [...stringsOf(outer.tags), ...stringsOf(own.tags)],
       { ...objectOf(outer.meta), ...objectOf(own.meta) },
     ];
     return {

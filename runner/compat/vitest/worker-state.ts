@@ -1,6 +1,6 @@
 // What Vitest's libraries take to be their worker.
-import type { Workplace } from '../../worker/collection/foreign.js';
-import type { Project, Terms } from '../config/project.js';
+import type { WorkerContext } from '../../worker/collection/compat.js';
+import type { CompatData, CompatProject } from '../config/project.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
 import { viteEnv } from './library.js';
@@ -24,21 +24,21 @@ const ONCE_FAKED = [
 ];
 
 export function workerState(
-  workplace: Workplace,
-  project: Project<VitestOptions>,
-  terms: Terms,
+  worker: WorkerContext,
+  project: CompatProject<VitestOptions>,
+  data: CompatData,
   environment: string,
 ): WorkerState {
   const { version, hookTimeout, config: given } = project.options;
-  const updateSnapshot = workplace.options.snapshotMode ?? 'none';
+  const updateSnapshot = worker.options.snapshotMode ?? 'none';
   const config = {
     clearMocks: version[0] >= 5,
     taskTitleValueFormatTruncate: 40,
     ...given,
     root: project.root,
     name: project.name,
-    testTimeout: terms.timeout ?? project.timeout,
-    hookTimeout: terms.timeout ?? hookTimeout,
+    testTimeout: data.timeout ?? project.timeout,
+    hookTimeout: data.timeout ?? hookTimeout,
     expect: objectOf(given.expect),
     fakeTimers: {
       loopLimit: 10_000,
@@ -58,12 +58,12 @@ export function workerState(
   const snapshotSaved = ({ added, updated, unchecked }: Record<string, number>): void => {
     const [removed, obsolete] = updateSnapshot === 'all' ? [unchecked, 0] : [0, unchecked];
     const counts = { written: added ?? 0, updated: updated ?? 0, removed: removed ?? 0, obsolete: obsolete ?? 0 };
-    if (Object.values(counts).some(Boolean)) workplace.note({ type: 'foreignSnapshots', counts });
+    if (Object.values(counts).some(Boolean)) worker.note({ type: 'snapshotCounts', counts });
   };
   return {
     config,
     metaEnv: viteEnv(),
-    providedContext: { ...objectOf(given.provide), ...terms.provided },
+    providedContext: { ...objectOf(given.provide), ...data.provided },
     environment: { name: environment },
     ctx: { pool: 'forks', config },
     rpc: { snapshotSaved },

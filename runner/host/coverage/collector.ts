@@ -10,15 +10,15 @@ import { parse } from '../../../src/source/parser.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import type { Emit } from '../../events/events.js';
 import type { CoverageSummary } from '../../events/report.js';
 import { runError } from '../../events/report.js';
 import { sourceMapOf, withFullUrls } from '../../modules/compiler/source-map.js';
 import type { Loader } from '../../modules/loader/loader.js';
 import type { ScriptCounts } from '../../protocol/messages.js';
-import { findFiles } from '../selection/choose.js';
 import { discover } from '../selection/discovery.js';
+import { findFiles } from '../selection/select-files.js';
 import { addedByCompiler } from './generated.js';
 import { NOT_APPLIED, packShard } from './shards.js';
 import { judgeCoverage, type Measured } from './verdict.js';
@@ -38,7 +38,7 @@ export class CoverageCollector {
   private readonly counts = new Map<string, Profiler.ScriptCoverage[]>();
 
   constructor(
-    private readonly terms: CoverageSettings,
+    private readonly settings: CoverageSettings,
     private readonly loader: Loader,
   ) {}
 
@@ -49,30 +49,30 @@ export class CoverageCollector {
     }
   }
 
-  async report(options: Resolved, emit: Emit): Promise<CoverageSummary | undefined> {
-    const { terms } = this;
+  async report(options: ResolvedOptions, emit: Emit): Promise<CoverageSummary | undefined> {
+    const { settings } = this;
     const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
-    const measured = await this.measure(this.measuredFiles(options, terms.directory ?? DEFAULT_DIRECTORY, fail));
-    if (options.shard === undefined) return judgeCoverage(measured, terms, options.root, emit);
-    if (terms.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
-    const summary = judgeCoverage(measured, { directory: terms.directory }, options.root, emit);
-    return summary && { ...summary, shard: packShard(measured, terms, options.root) };
+    const measured = await this.measure(this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail));
+    if (options.shard === undefined) return judgeCoverage(measured, settings, options.root, emit);
+    if (settings.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
+    const summary = judgeCoverage(measured, { directory: settings.directory }, options.root, emit);
+    return summary && { ...summary, shard: packShard(measured, settings, options.root) };
   }
 
-  private measuredFiles(options: Resolved, directory: string, fail: (message: string) => void): Set<string> {
+  private measuredFiles(options: ResolvedOptions, directory: string, fail: (message: string) => void): Set<string> {
     const { root } = options;
-    const { include, exclude = [] } = this.terms;
+    const { include, exclude = [] } = this.settings;
     const patterns = (include ?? ['.']).map((pattern) =>
       statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern,
     );
     const excluded = [
       ...NEVER_MEASURED,
       ...(include ? [] : TEST_FOLDERS),
-      ...(options.foreign ? ['**/__mocks__'] : []),
+      ...(options.compatSuite ? ['**/__mocks__'] : []),
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];
-    const { files, problems } = discover(root, patterns, excluded, { seeksSources: true });
+    const { files, problems } = discover(root, patterns, excluded, { includeSources: true });
     if (include)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findFiles(options).files);
@@ -88,7 +88,7 @@ export class CoverageCollector {
       } catch (thrown) {
         if (measured.has(file))
           problems.push(
-            `coverage cannot measure ${relativePath(file, this.loader.settings.root)}: ${describeThrown(thrown)}`,
+            `coverage cannot measure ${relativePath(file, this.loader.options.root)}: ${describeThrown(thrown)}`,
           );
       }
     };

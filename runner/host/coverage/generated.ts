@@ -5,7 +5,7 @@ import { ROOM_FOR_RETURN } from '../../modules/compiler/to-function.js';
 
 const ADDED =
   /^(?:__(?:decorate[A-Z]\w*|decoratorMetadata|runInitializers)\(|_init\d* = __decoratorStart\(|__module\.(?:define|expose|metadata|classOf)\(|var import_\w+=__module\.|Object\.defineProperty\([\w$]+, ?"name", ?\{ ?value|yield;)/;
-const LONGEST_BEGINNING = 200;
+const MAX_BEGINNING_LENGTH = 200;
 
 /** Tells the syntax that the compiler added to `code` from the user's own. */
 export function addedByCompiler(code: string): (node: Node) => boolean | 'ignore-this-and-nested-nodes' {
@@ -15,7 +15,7 @@ export function addedByCompiler(code: string): (node: Node) => boolean | 'ignore
     if (node.start < wrapperEnd) return true;
     const isAdded =
       /Statement$|^VariableDeclaration$|^CallExpression$/.test(node.type) &&
-      ADDED.test(code.slice(node.start, node.start + LONGEST_BEGINNING));
+      ADDED.test(code.slice(node.start, node.start + MAX_BEGINNING_LENGTH));
     return isAdded && 'ignore-this-and-nested-nodes';
   };
 }

@@ -33,11 +33,11 @@ function uncoveredRanges(counts: Readonly<Record<number, number>>): string {
 /** Writes the reports, and emits an error for each threshold that is missed. */
 export function judgeCoverage(
   { map, problems }: Measured,
-  terms: CoverageSettings,
+  settings: CoverageSettings,
   root: string,
   emit: Emit,
 ): CoverageSummary | undefined {
-  const { directory = DEFAULT_DIRECTORY, thresholds = {} } = terms;
+  const { directory = DEFAULT_DIRECTORY, thresholds = {} } = settings;
   const hasThresholds = Object.keys(thresholds).length > 0;
   const fail = (message: string): void => emit({ type: 'error', error: runError(message, 'coverage') });
   // The file might have been the one to miss the threshold.

@@ -3,7 +3,7 @@ import type { ViewMessage } from '../../reporting/ui/messages.js';
 
 const BATCH_MS = 50;
 /** A page takes a batch in one go, and must get to draw between them. */
-const MOST_IN_BATCH = 2000;
+const MAX_IN_BATCH = 2000;
 
 /** Sends messages to every open page as server-sent events, and all that still matters to a page that opens later. */
 export class Broadcast {
@@ -13,7 +13,7 @@ export class Broadcast {
   private timer: NodeJS.Timeout | undefined;
 
   readonly send = (message: ViewMessage): void => {
-    if (this.unsent.push(message) >= MOST_IN_BATCH) this.flush();
+    if (this.unsent.push(message) >= MAX_IN_BATCH) this.flush();
     else this.timer ??= setTimeout(() => this.flush(), BATCH_MS);
   };
 

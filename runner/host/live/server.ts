@@ -6,12 +6,12 @@ import { URL_OPENER } from '../../../src/platform/system.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { isCi } from '../../config/defaults.js';
 import { UsageError } from '../../config/usage-error.js';
-import { pageOf } from '../../reporting/reporters/page.js';
-import { ViewFeed } from '../../reporting/reporters/page-feed.js';
+import { ViewFeed } from '../../reporting/reporters/ui-feed.js';
+import { pageOf } from '../../reporting/reporters/ui-page.js';
 import type { ViewMessage } from '../../reporting/ui/messages.js';
 import { Broadcast } from './broadcast.js';
-import { Editor, readBody, rerunOf } from './page-requests.js';
 import type { LiveSession } from './session.js';
+import { Editor, readBody, rerunOf } from './ui-requests.js';
 
 const LOOPBACK = '127.0.0.1';
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' };

@@ -1,14 +1,14 @@
 import { withSlashes } from '../../../src/platform/system.js';
 import { wantedCoverage } from '../../config/coverage.js';
-import type { Resolved, RunOptions } from '../../config/options.js';
+import type { ResolvedOptions, RunOptions } from '../../config/options.js';
 import { UsageError } from '../../config/usage-error.js';
 import type { ReportData } from '../../events/report.js';
-import { type Additions, HostRun } from '../host-run.js';
+import { HostRun, type RunHooks } from '../host-run.js';
 import { SpareWorkers } from '../pool/spare-workers.js';
-import { findFiles } from '../selection/choose.js';
+import { findFiles } from '../selection/select-files.js';
 import type { TestSet } from '../selection/test-set.js';
 import { FailedTests } from '../stores/failed-tests.js';
-import { workerTermsOf } from '../worker-options.js';
+import { launchOptions } from '../worker-options.js';
 
 /** One run that is asked for. With no `only`, it is of all the tests. */
 export interface Request {
@@ -28,9 +28,9 @@ export interface Decision {
 }
 
 /** They are for all the tests together. */
-function withoutThresholds(options: Resolved): Resolved {
-  const terms = wantedCoverage(options.coverage);
-  return terms ? { ...options, coverage: { ...terms, enabled: true, thresholds: undefined } } : options;
+function withoutThresholds(options: ResolvedOptions): ResolvedOptions {
+  const coverage = wantedCoverage(options.coverage);
+  return coverage ? { ...options, coverage: { ...coverage, enabled: true, thresholds: undefined } } : options;
 }
 
 /** Runs one after another, each in new workers and on settings read anew, until it is closed. */
@@ -46,7 +46,7 @@ export class LiveSession {
   hasWritten = false;
   /** Called before each run but the first. */
   onRerun: ((request: Request) => void) | undefined;
-  observe: Additions['observe'];
+  observe: RunHooks['observe'];
   /** Called when runs are over and no other is asked for. */
   onIdle: (() => void) | undefined;
   onRefusal: ((text: string) => void) | undefined;
@@ -64,8 +64,8 @@ export class LiveSession {
   private finish!: (ok: boolean) => void;
 
   constructor(
-    public options: Resolved,
-    private readonly readOptions: () => Promise<Resolved>,
+    public options: ResolvedOptions,
+    private readonly readOptions: () => Promise<ResolvedOptions>,
   ) {
     this.closed = new Promise((resolve) => {
       this.finish = resolve;
@@ -150,7 +150,7 @@ export class LiveSession {
       this.spare.close();
       this.finish(this.lastWasSound && !this.missesCoverage && this.failed.tests.size === 0);
     } else {
-      this.spare.prepare(workerTermsOf(this.options));
+      this.spare.prepare(launchOptions(this.options));
       if (this.hasNews) this.onIdle?.();
     }
     this.hasNews = false;
@@ -173,7 +173,7 @@ export class LiveSession {
     return only.size > 0 ? { ...request, only } : undefined;
   }
 
-  private async run(options: Resolved, { only, changed }: Request): Promise<ReportData> {
+  private async run(options: ResolvedOptions, { only, changed }: Request): Promise<ReportData> {
     const isPartial =
       only !== undefined && (only.size < this.fileCount || [...only.values()].some((ids) => ids !== 'all'));
     this.running = new HostRun(isPartial ? withoutThresholds(options) : options, {

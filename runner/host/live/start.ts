@@ -1,4 +1,4 @@
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { UsageError } from '../../config/usage-error.js';
 import type { ReportData } from '../../events/report.js';
 import { clearScreen } from './screen.js';
@@ -7,7 +7,7 @@ import type { SignalSource } from './signal-source.js';
 
 /** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
 export async function startLive(
-  resolve: () => Promise<Resolved>,
+  resolve: () => Promise<ResolvedOptions>,
   signals?: SignalSource,
 ): Promise<{ session: LiveSession; first: Promise<ReportData> }> {
   const options = await resolve();

@@ -3,17 +3,17 @@ import { realPathOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { plural } from '../../../src/values/show.js';
 import { DEFAULT_DIRECTORY, wantedCoverage } from '../../config/coverage.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { listOf } from '../../config/options.js';
 import { parseChoice } from '../../reporting/dispatch/report-run.js';
 import { oneLine } from '../../reporting/reporters/text.js';
 import { affectedFiles, affectsAll, graphOf } from '../selection/affected.js';
-import { findFiles } from '../selection/choose.js';
+import { findFiles } from '../selection/select-files.js';
 import { FileChanges } from './file-changes.js';
 import type { LiveSession, Request } from './session.js';
 
 /** What a run writes must not start the next. */
-function isOwnOutput(path: string, { root, reporters, coverage }: Resolved): boolean {
+function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOptions): boolean {
   const directory = (typeof coverage === 'object' && coverage.directory) || DEFAULT_DIRECTORY;
   if (wantedCoverage(coverage) && path.startsWith(resolve(root, directory) + sep)) return true;
   return listOf(reporters).some((choice) => {

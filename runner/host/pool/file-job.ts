@@ -4,8 +4,8 @@ import { realTime } from '../../../src/platform/real-time.js';
 import type { Emit, RunEvent } from '../../events/events.js';
 import { notRun, roundMs, runError, statusOf, type TestRef } from '../../events/report.js';
 import { type FileTask, type SuspectFailure, sharedSetupKey } from '../../protocol/messages.js';
-import { errorOfDeath } from './death.js';
-import type { Death } from './worker-process.js';
+import { crashError } from './crash.js';
+import type { Crash } from './worker-process.js';
 
 function doubtAbout({ id, message, packages }: SuspectFailure): Doubt {
   return {
@@ -28,11 +28,11 @@ export class FileJob {
   private running: { test: TestRef; since: number } | undefined;
   private started = false;
   private resumed = false;
-  private gotOn = false;
-  private spentMs = 0;
+  private madeProgress = false;
+  private elapsedMs = 0;
   private loadedAt = 0;
   /** What a worker has told that may yet be told again by another. */
-  private held: RunEvent[] | undefined;
+  private buffered: RunEvent[] | undefined;
   private suspect: SuspectFailure | undefined;
 
   constructor(
@@ -49,26 +49,26 @@ export class FileJob {
       : this.whole;
   }
 
-  holdBack(): void {
-    if (!this.resumed) this.held = [];
+  bufferEvents(): void {
+    if (!this.resumed) this.buffered = [];
   }
 
   /** Its worker has declined it. */
   startOver(after: SuspectFailure | undefined): void {
     this.needsNewWorker = true;
     this.suspect = after;
-    if (this.held) this.pending.clear();
-    this.held = undefined;
+    if (this.buffered) this.pending.clear();
+    this.buffered = undefined;
   }
 
   private emit(event: RunEvent): void {
-    if (this.held) this.held.push(event);
+    if (this.buffered) this.buffered.push(event);
     else this.listener(event);
   }
 
   private release(): void {
-    for (const event of this.held ?? []) this.listener(event);
-    this.held = undefined;
+    for (const event of this.buffered ?? []) this.listener(event);
+    this.buffered = undefined;
   }
 
   /** Passes on a worker's event, without what a second load of the file repeats. */
@@ -81,12 +81,12 @@ export class FileJob {
       case 'testEnd':
         this.running = undefined;
         this.pending.delete(event.outcome.id);
-        this.gotOn = true;
+        this.madeProgress = true;
         if (this.suspect?.id === event.outcome.id && event.outcome.status === 'passed')
           this.onDoubt(doubtAbout(this.suspect), this.file);
         break;
       case 'fileStart':
-        this.gotOn = false;
+        this.madeProgress = false;
         this.loadedAt = realTime.now();
         if (this.started) return;
         this.started = true;
@@ -105,30 +105,30 @@ export class FileJob {
   }
 
   /** Settles the running test of a worker that has ended. True if the rest of the file should run in another. */
-  survive(death: Death, interruption: string | undefined): boolean {
+  recover(crash: Crash, interruption: string | undefined): boolean {
     this.release();
-    const error = errorOfDeath(death, interruption);
+    const error = crashError(crash, interruption);
     const { running, file } = this;
-    this.spentMs += realTime.now() - this.loadedAt;
+    this.elapsedMs += realTime.now() - this.loadedAt;
     if (running) {
       const { test, since } = running;
-      if (death.stage?.sharedSetup)
-        this.brokenSetups[sharedSetupKey(test.suite, death.stage)] = errorOfDeath({
-          ...death,
+      if (crash.stage?.sharedSetup)
+        this.brokenSetups[sharedSetupKey(test.suite, crash.stage)] = crashError({
+          ...crash,
           stage: { phase: 'body', limitMs: 0 },
         });
       this.fail(test, [...this.earlyErrors, error], {
         durationMs: roundMs(realTime.now() - since),
         attempts: 1,
-        output: death.output,
+        output: crash.output,
       });
     } else {
-      if (death.output) this.emit({ type: 'output', file, text: death.output });
+      if (crash.output) this.emit({ type: 'output', file, text: crash.output });
       this.emit({ type: 'error', file, error });
     }
     this.resumed = true;
     // Without progress, another try would end the same way.
-    return this.pending.size > 0 && this.gotOn;
+    return this.pending.size > 0 && this.madeProgress;
   }
 
   /** Gives every test that has no outcome yet its outcome. `stopReason` is set if the run is being cut short. */
@@ -142,7 +142,7 @@ export class FileJob {
           runError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
         ]);
     }
-    this.emit({ type: 'fileEnd', file: this.file, durationMs: roundMs(this.spentMs + durationMs) });
+    this.emit({ type: 'fileEnd', file: this.file, durationMs: roundMs(this.elapsedMs + durationMs) });
   }
 
   private fail(test: TestRef, errors: ErrorData[], details = { durationMs: 0, attempts: 0, output: '' }): void {

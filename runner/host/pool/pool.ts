@@ -7,7 +7,7 @@ import type { FileTask, Note, WorkerOptions } from '../../protocol/messages.js';
 import { FileJob } from './file-job.js';
 import { RunFixtures } from './run-fixtures.js';
 import type { WorkerProcess } from './worker-process.js';
-import type { SlotHolder } from './worker-slot.js';
+import type { SlotOwner } from './worker-slot.js';
 import { WorkerSlot } from './worker-slot.js';
 import type { Workers } from './workers.js';
 
@@ -16,9 +16,9 @@ const FILES_WORTH_A_WORKER = 25;
 /** Files that still wait after this long are not quick, and every core is put to work. */
 const RAMP_UP_MS = 300;
 /** Quick files are handed out ahead, so that a worker need not wait for the host between them. */
-const MOST_FILES_IN_HAND = 16;
+const MAX_QUEUED_FILES = 16;
 /** How long a step gets to react to Ctrl-C before its process is killed. */
-const REACTION_MS = 1500;
+const INTERRUPT_GRACE_MS = 1500;
 
 export interface PoolSizing {
   /** Chosen from the cores and the amount of work unless given. */
@@ -37,10 +37,10 @@ export interface PoolOptions extends PoolSizing {
   whenReady?: (file: string) => Promise<unknown> | undefined;
 }
 
-export function poolSize(files: number, options: PoolSizing): { atFirst: number; most: number } {
-  const most = options.inspect ? 1 : (options.workers ?? availableParallelism());
+export function poolSize(files: number, options: PoolSizing): { initial: number; max: number } {
+  const max = options.inspect ? 1 : (options.workers ?? availableParallelism());
   const eager = options.workers !== undefined || options.isolate || options.hasSlowFiles;
-  return { most, atFirst: Math.min(most, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
+  return { max, initial: Math.min(max, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
 }
 
 /** A pool only ever goes on to a later one of these. */
@@ -52,12 +52,12 @@ type PoolState =
   | { readonly name: 'interrupted'; readonly reason: string; readonly by: string };
 
 /** Hands files to workers until none is left, and replaces the workers that end early. */
-export class Pool implements SlotHolder {
+export class Pool implements SlotOwner {
   readonly runFixtures: RunFixtures;
   private state: PoolState = { name: 'running' };
   private readonly queue: FileJob[];
   private readonly slots = new Set<WorkerSlot>();
-  private readonly most: number;
+  private readonly max: number;
   private wanted: number;
   private hasSeenFailure = false;
   private awaited: Promise<unknown> | undefined;
@@ -72,7 +72,7 @@ export class Pool implements SlotHolder {
     this.queue = files.map(
       (file) => new FileJob(file, this.emit, (doubt, about) => emitDoubt(this.emit, doubt, options.worker, about)),
     );
-    ({ most: this.most, atFirst: this.wanted } = poolSize(files.length, options));
+    ({ max: this.max, initial: this.wanted } = poolSize(files.length, options));
     this.runFixtures = new RunFixtures(() => this.boot(workers.start(0)), this.emit, options.onNote);
   }
 
@@ -98,7 +98,7 @@ export class Pool implements SlotHolder {
   /** Gives the files that were never begun. */
   async run(): Promise<string[]> {
     const rampUp = setTimeout(() => {
-      this.wanted = this.most;
+      this.wanted = this.max;
       this.schedule();
     }, RAMP_UP_MS);
     await new Promise<void>((resolve) => {
@@ -120,7 +120,7 @@ export class Pool implements SlotHolder {
   interrupt(by: string): void {
     if (this.state.name !== 'interrupted') this.state = { name: 'interrupted', reason: this.stopReason ?? by, by };
     this.tellWorkers(by, true);
-    for (const worker of this.workers.alive) worker.hurry(REACTION_MS);
+    for (const worker of this.workers.alive) worker.shortenDeadline(INTERRUPT_GRACE_MS);
   }
 
   /** Each worker would say so, but once is enough. */
@@ -137,7 +137,7 @@ export class Pool implements SlotHolder {
     queueMicrotask(() => this.schedule());
   }
 
-  putBack(jobs: readonly FileJob[]): void {
+  requeue(jobs: readonly FileJob[]): void {
     this.queue.unshift(...jobs);
   }
 
@@ -153,23 +153,24 @@ export class Pool implements SlotHolder {
     const idle = (): WorkerSlot[] => open().filter(({ jobs }) => jobs.length === 0);
     while (slots.size < this.wanted && waiting() > idle().length) this.addSlot();
 
-    const inHand = options.isolate ? 1 : Math.min(MOST_FILES_IN_HAND, Math.ceil(waiting() / (4 * this.most)));
-    for (let held = 0; held < inHand; held++) {
+    const queueDepth = options.isolate ? 1 : Math.min(MAX_QUEUED_FILES, Math.ceil(waiting() / (4 * this.max)));
+    for (let held = 0; held < queueDepth; held++) {
       for (const slot of open()) {
         const next =
           slot.jobs.length === held && waiting() > 0
             ? queue.findIndex((job) => !job.needsNewWorker || slot.filesTaken === 0)
             : -1;
-        if (next >= 0 && this.isReady(queue[next] as FileJob)) slot.give(queue.splice(next, 1)[0] as FileJob);
+        if (next >= 0 && this.isReady(queue[next] as FileJob)) slot.assign(queue.splice(next, 1)[0] as FileJob);
       }
     }
-    const hoarding = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
-    if (waiting() === 0 && (idle().length > 0 || slots.size < this.wanted)) for (const slot of hoarding) slot.askBack();
+    const backlogged = this.stopReason === undefined ? open().filter(({ jobs }) => jobs.length > 1) : [];
+    if (waiting() === 0 && (idle().length > 0 || slots.size < this.wanted))
+      for (const slot of backlogged) slot.reclaimFiles();
     for (const slot of open()) {
       const canTakeNone =
         options.isolate || (slot.jobs.length === 0 && waiting() > 0 && queue.every((job) => job.needsNewWorker));
-      const isSpent = canTakeNone && slot.filesTaken > 0;
-      if (isSpent || slot.jobs.length + waiting() + hoarding.length === 0) slot.retire();
+      const isDone = canTakeNone && slot.filesTaken > 0;
+      if (isDone || slot.jobs.length + waiting() + backlogged.length === 0) slot.retire();
     }
     if (slots.size === 0) this.onIdle?.();
   }

@@ -1,7 +1,7 @@
 import type { Emit } from '../../events/events.js';
 import type { FixtureReply, FixtureRequest, Message, Note } from '../../protocol/messages.js';
-import { errorOfDeath } from './death.js';
-import type { Death, WorkerProcess } from './worker-process.js';
+import { crashError } from './crash.js';
+import type { Crash, WorkerProcess } from './worker-process.js';
 
 /** Has run-scoped fixtures built, once for all workers, by a worker that is started for that alone. */
 export class RunFixtures {
@@ -44,7 +44,7 @@ export class RunFixtures {
     }
     if (!this.builder) {
       this.builder = this.startWorker();
-      this.builder.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
+      this.builder.listener = { onMessage: (message) => this.take(message), onExit: (crash) => this.exited(crash) };
     }
     this.builder.send({ type: 'provide', request });
   }
@@ -59,7 +59,7 @@ export class RunFixtures {
     if (message.type === 'provided') {
       if (asked && 'value' in message.reply) this.provided.add(asked.key);
       this.answer(message.reply);
-    } else if (message.type === 'unfit') this.answer({ error: message.error });
+    } else if (message.type === 'setupFailed') this.answer({ error: message.error });
     else if (message.type === 'note') this.onNote(message.note);
     else if (
       message.type === 'error' ||
@@ -71,15 +71,15 @@ export class RunFixtures {
       this.emit(message);
   }
 
-  private exited(death: Death | undefined): void {
+  private exited(crash: Crash | undefined): void {
     this.builder = undefined;
     const asked = this.waiting[0]?.request;
-    if (death) {
-      if (death.output) this.emit({ type: 'output', text: death.output });
-      if (!asked || this.provided.size > 0) this.emit({ type: 'error', error: errorOfDeath(death) });
+    if (crash) {
+      if (crash.output) this.emit({ type: 'output', text: crash.output });
+      if (!asked || this.provided.size > 0) this.emit({ type: 'error', error: crashError(crash) });
       const reply = {
-        error: errorOfDeath({
-          ...death,
+        error: crashError({
+          ...crash,
           stage: { phase: 'body', limitMs: 0, context: ["running the process of the 'run' fixtures"] },
         }),
       };

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { MOST_OUTPUT_PRINTED } from '../../../src/context/limits.js';
+import { MAX_OUTPUT_PRINTED } from '../../../src/context/limits.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import { HAS_PROCESS_GROUPS, killTree } from '../../../src/platform/system.js';
 import type { Stage } from '../../../src/steps/stage.js';
@@ -9,7 +9,7 @@ import { JsonLines } from '../../protocol/lines.js';
 import { COMMAND_FD, type Command, type Message, WAKE_FD } from '../../protocol/messages.js';
 import { readOutput } from '../../protocol/output-file.js';
 import { Decoder, type Line } from '../../protocol/wire.js';
-import { DEBUGGER_LINES, type Spinning, whereItSpins } from './spinning.js';
+import { DEBUGGER_LINES, findStuckLocation, type StuckLocation } from './stuck-worker.js';
 
 /** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
 const GRACE_MS = 1000;
@@ -18,10 +18,10 @@ const POLL_MS = 25;
 const SLOW_LOAD_FACTOR = 6;
 
 /** Why a worker ended before it had finished. */
-export interface Death {
+export interface Crash {
   /** The limit that it passed, if the host ended it. */
   overranMs?: number;
-  spinning?: Spinning;
+  stuckAt?: StuckLocation;
   flooded?: boolean;
   code?: number | null;
   signal?: string | null;
@@ -36,7 +36,7 @@ export interface Death {
 export interface WorkerListener {
   onMessage(message: Message): void;
   /** `death` is absent if the worker finished in good order. */
-  onExit(death: Death | undefined): void;
+  onExit(crash: Crash | undefined): void;
 }
 
 export interface Launch {
@@ -76,8 +76,8 @@ export class WorkerProcess {
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
   /** Why the host has killed it, if it has. */
-  private verdict: Partial<Death> | undefined;
-  private hurriedMs: number | undefined;
+  private killReason: Partial<Crash> | undefined;
+  private interruptLimitMs: number | undefined;
   private state: ProcessState = 'working';
 
   constructor(
@@ -106,7 +106,7 @@ export class WorkerProcess {
     waker?.on('data', () => this.readJournal());
     for (const socket of new Set([this.socket, waker])) socket?.on('error', () => {});
     this.poll = setInterval(() => this.check(), POLL_MS);
-    const end = (ending: Partial<Death>): void => {
+    const end = (ending: Partial<Crash>): void => {
       if (this.state === 'gone') return;
       this.kill();
       clearInterval(this.poll);
@@ -123,9 +123,9 @@ export class WorkerProcess {
           ? undefined
           : {
               ...ending,
-              ...this.verdict,
+              ...this.killReason,
               stage: this.stage,
-              output: this.verdict ? text.replace(DEBUGGER_LINES, '') : text,
+              output: this.killReason ? text.replace(DEBUGGER_LINES, '') : text,
             },
       );
     };
@@ -139,7 +139,7 @@ export class WorkerProcess {
       queueMicrotask(() => this.socket?.uncork());
     }
     this.socket?.write(`${JSON.stringify(command)}\n`);
-    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'giveBack') this.expectMore();
+    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'returnFiles') this.expectMore();
   }
 
   /** Ends the worker and all that it started. */
@@ -148,37 +148,37 @@ export class WorkerProcess {
   }
 
   /** Gives a step that has no time limit this long to react to an interruption. */
-  hurry(limitMs: number): void {
-    this.hurriedMs = limitMs;
+  shortenDeadline(limitMs: number): void {
+    this.interruptLimitMs = limitMs;
     if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < realTime.now() + limitMs)) return;
     this.deadline = { at: realTime.now() + limitMs, limitMs };
   }
 
-  private allow(limitMs: number, from: number = this.readAt): void {
+  private setDeadline(limitMs: number, from: number = this.readAt): void {
     const limited = limitMs > 0 && !this.launch.inspected;
     this.deadline = limited ? { at: from + limitMs + GRACE_MS, limitMs } : undefined;
   }
 
   private check(): void {
-    if (this.verdict) return;
+    if (this.killReason) return;
     this.readJournal();
-    if (this.deadline && this.readAt > this.deadline.at) this.verdict = { overranMs: this.deadline.limitMs };
-    else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MOST_OUTPUT_PRINTED) > 0)
-      this.verdict = { flooded: true };
-    if (this.verdict?.overranMs !== undefined && this.hurriedMs === undefined && this.state === 'working')
-      void this.examine(this.verdict);
-    else if (this.verdict) this.kill();
+    if (this.deadline && this.readAt > this.deadline.at) this.killReason = { overranMs: this.deadline.limitMs };
+    else if (readSync(this.output, chunk, 0, 1, this.outputOffset + MAX_OUTPUT_PRINTED) > 0)
+      this.killReason = { flooded: true };
+    if (this.killReason?.overranMs !== undefined && this.interruptLimitMs === undefined && this.state === 'working')
+      void this.inspectAndKill(this.killReason);
+    else if (this.killReason) this.kill();
   }
 
   /** Kills it once it has said where it is stuck. */
-  private async examine(verdict: Partial<Death>): Promise<void> {
+  private async inspectAndKill(killReason: Partial<Crash>): Promise<void> {
     // Only what it prints from now on, since a test may have printed anything.
     const { size } = fstatSync(this.output);
     const output = (): string => (this.state === 'gone' ? '' : readOutput(this.output, size).text);
     const isStuck = (): boolean => this.state === 'gone' || fstatSync(this.journal).size === this.journalOffset;
-    verdict.spinning = await whereItSpins({ pid: this.pid as number, output, isStuck });
+    killReason.stuckAt = await findStuckLocation({ pid: this.pid as number, output, isStuck });
     // Should it have come back meanwhile, it has told of the overrun itself.
-    if (!verdict.spinning && !isStuck()) this.verdict = undefined;
+    if (!killReason.stuckAt && !isStuck()) this.killReason = undefined;
     else this.kill();
   }
 
@@ -197,12 +197,12 @@ export class WorkerProcess {
     switch (message.type) {
       case 'stage':
         this.stage = message.stage;
-        this.allow(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
+        this.setDeadline(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
         // The journal is read late, so the step that was interrupted may only be heard of now.
-        if (this.hurriedMs !== undefined) this.hurry(this.hurriedMs);
+        if (this.interruptLimitMs !== undefined) this.shortenDeadline(this.interruptLimitMs);
         return;
       case 'loading':
-        if (this.stage?.phase === 'load') this.allow(loadLimitMs * (message.isSlow ? SLOW_LOAD_FACTOR : 1));
+        if (this.stage?.phase === 'load') this.setDeadline(loadLimitMs * (message.isSlow ? SLOW_LOAD_FACTOR : 1));
         return;
       case 'outputRead':
         this.outputOffset = message.offset;
@@ -212,15 +212,15 @@ export class WorkerProcess {
         this.deadline = { at: realTime.now() + GRACE_MS, limitMs: GRACE_MS };
         break;
       case 'fileEnd':
-      case 'declined':
+      case 'needsNewWorker':
       case 'provided':
       case 'answer':
-      case 'unfit':
+      case 'setupFailed':
         this.stage = undefined;
         this.deadline = undefined;
         break;
       case 'fileStart':
-        this.allow(loadLimitMs);
+        this.setDeadline(loadLimitMs);
         break;
     }
     this.listener.onMessage(message);
@@ -233,6 +233,6 @@ export class WorkerProcess {
 
   /** The worker has a command to take up, and code that an earlier test left behind may keep it from doing so. */
   expectMore(): void {
-    if (!this.stage && !this.deadline) this.allow(this.launch.loadLimitMs, realTime.now());
+    if (!this.stage && !this.deadline) this.setDeadline(this.launch.loadLimitMs, realTime.now());
   }
 }

@@ -1,13 +1,13 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import type { Emit, RunEvent } from '../../events/events.js';
 import type { Message, Note } from '../../protocol/messages.js';
-import { errorOfDeath } from './death.js';
+import { crashError } from './crash.js';
 import type { FileJob } from './file-job.js';
 import type { RunFixtures } from './run-fixtures.js';
-import type { Death, WorkerProcess } from './worker-process.js';
+import type { Crash, WorkerProcess } from './worker-process.js';
 
 /** What a slot needs of its pool. */
-export interface SlotHolder {
+export interface SlotOwner {
   readonly runFixtures: RunFixtures;
   /** Why no further test is begun. */
   readonly stopReason: string | undefined;
@@ -15,7 +15,7 @@ export interface SlotHolder {
   readonly interruption: string | undefined;
   readonly emit: Emit;
   note(note: Note): void;
-  putBack(jobs: readonly FileJob[]): void;
+  requeue(jobs: readonly FileJob[]): void;
   schedule(): void;
   /** No worker can run anything. */
   abandon(error: ErrorData): void;
@@ -25,7 +25,7 @@ export interface SlotHolder {
 type SlotState =
   | 'open'
   /** It has been asked for the files that it has not begun, and is yet to answer. */
-  | 'giving back'
+  | 'returning files'
   /** It has been told to finish, and takes no more files. */
   | 'retired';
 
@@ -40,22 +40,22 @@ export class WorkerSlot {
   constructor(
     readonly id: number,
     readonly worker: WorkerProcess,
-    private readonly pool: SlotHolder,
+    private readonly pool: SlotOwner,
   ) {
-    worker.listener = { onMessage: (message) => this.take(message), onExit: (death) => this.exited(death) };
+    worker.listener = { onMessage: (message) => this.take(message), onExit: (crash) => this.exited(crash) };
   }
 
-  give(job: FileJob): void {
+  assign(job: FileJob): void {
     this.jobs.push(job);
     this.filesTaken++;
     this.worker.send({ type: 'file', task: job.task });
   }
 
   /** Asks for the files that wait behind a slow one, because another worker has nothing to do. */
-  askBack(): void {
+  reclaimFiles(): void {
     if (this.state !== 'open') return;
-    this.state = 'giving back';
-    this.worker.send({ type: 'giveBack' });
+    this.state = 'returning files';
+    this.worker.send({ type: 'returnFiles' });
   }
 
   retire(): void {
@@ -72,32 +72,32 @@ export class WorkerSlot {
       case 'note':
         pool.note(message.note);
         return;
-      case 'gaveBack': {
+      case 'filesReturned': {
         const returned = this.jobs.filter(({ file }) => message.files.includes(file));
         this.jobs = this.jobs.filter((job) => !returned.includes(job));
-        if (this.state === 'giving back') this.state = 'open';
+        if (this.state === 'returning files') this.state = 'open';
         if (this.jobs.length === 0 && this.state === 'open') worker.expectNothing();
-        pool.putBack(returned);
+        pool.requeue(returned);
         pool.schedule();
         return;
       }
-      case 'unfit':
-        this.requeue();
+      case 'setupFailed':
+        this.requeueAll();
         pool.abandon(message.error);
         return;
-      case 'spent':
-        pool.putBack(this.jobs.splice(1));
+      case 'retiring':
+        pool.requeue(this.jobs.splice(1));
         this.retire();
         return;
-      case 'declined':
+      case 'needsNewWorker':
         this.current?.startOver(message.after);
         this.current = undefined;
-        this.requeue();
+        this.requeueAll();
         this.retire();
         pool.schedule();
         return;
-      case 'tentative':
-        this.current?.holdBack();
+      case 'mayRerun':
+        this.current?.bufferEvents();
         return;
       case 'need':
         void pool.runFixtures.request(message.request).then((reply) => worker.send({ type: 'provided', reply }));
@@ -120,23 +120,23 @@ export class WorkerSlot {
     else pool.emit(message as RunEvent);
   }
 
-  private exited(death: Death | undefined): void {
+  private exited(crash: Crash | undefined): void {
     const { pool, current } = this;
-    if (death && current) {
+    if (crash && current) {
       this.jobs.shift();
-      if (current.survive(death, pool.interruption) && pool.stopReason === undefined) this.jobs.unshift(current);
+      if (current.recover(crash, pool.interruption) && pool.stopReason === undefined) this.jobs.unshift(current);
       else current.close(0, pool.stopReason);
-    } else if (death) {
-      if (death.output) pool.emit({ type: 'output', text: death.output });
+    } else if (crash) {
+      if (crash.output) pool.emit({ type: 'output', text: crash.output });
       // A worker that never began a file would be followed by others that do no better.
-      if (this.filesBegun === 0) pool.abandon(errorOfDeath(death, pool.interruption));
-      else pool.emit({ type: 'error', error: errorOfDeath(death, pool.interruption) });
+      if (this.filesBegun === 0) pool.abandon(crashError(crash, pool.interruption));
+      else pool.emit({ type: 'error', error: crashError(crash, pool.interruption) });
     }
-    this.requeue();
+    this.requeueAll();
     pool.release(this);
   }
 
-  private requeue(): void {
-    this.pool.putBack(this.jobs.splice(0));
+  private requeueAll(): void {
+    this.pool.requeue(this.jobs.splice(0));
   }
 }

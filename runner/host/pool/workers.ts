@@ -5,19 +5,19 @@ import { realPathOf, removeFolder } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { UsageError } from '../../config/usage-error.js';
-import { LOADER_VARIABLE } from '../../modules/loader/places.js';
-import type { LoaderSettings } from '../../modules/loader/settings.js';
+import { LOADER_VARIABLE } from '../../modules/loader/cache-folder.js';
+import type { LoaderOptions } from '../../modules/loader/options.js';
 import { RESOLVE_FLAG } from '../../modules/loader/targets.js';
-import { DEBUGGER_FLAGS } from './spinning.js';
+import { DEBUGGER_FLAGS } from './stuck-worker.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
 
 /** Loading is given at least this long to get on to its next module, however short the tests' limit. */
-const SHORTEST_LOAD_LIMIT_MS = 5000;
+const MIN_LOAD_LIMIT_MS = 5000;
 
 /** What a worker is started with. */
-export interface WorkerTerms {
-  readonly loader: LoaderSettings;
+export interface LaunchOptions {
+  readonly loader: LoaderOptions;
   readonly timeout: number;
   readonly nodeOptions?: readonly string[];
 }
@@ -31,7 +31,7 @@ export class Workers {
   private readonly ahead = new Map<number, WorkerProcess>();
   private started = 0;
 
-  constructor(private readonly terms: WorkerTerms) {
+  constructor(private readonly options: LaunchOptions) {
     try {
       this.temporaryRoot = realPathOf(mkdtempSync(join(tmpdir(), 'decotest-')));
     } catch (thrown) {
@@ -40,7 +40,7 @@ export class Workers {
       );
     }
     this.watchdog = new Watchdog(this.temporaryRoot);
-    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(terms.loader) };
+    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(options.loader) };
   }
 
   /** Starts workers before there is work for them, so that they boot while the host gets ready. */
@@ -55,15 +55,15 @@ export class Workers {
     if (booted && this.alive.has(booted)) return booted;
     const flags = [
       RESOLVE_FLAG,
-      ...(this.terms.nodeOptions ?? []),
+      ...(this.options.nodeOptions ?? []),
       ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS),
     ];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
-      cwd: this.terms.loader.root,
+      cwd: this.options.loader.root,
       env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
       filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
-      loadLimitMs: this.terms.timeout && Math.max(this.terms.timeout, SHORTEST_LOAD_LIMIT_MS),
+      loadLimitMs: this.options.timeout && Math.max(this.options.timeout, MIN_LOAD_LIMIT_MS),
       inspected,
     };
     const worker = new WorkerProcess(launch, (gone) => {

@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { isFile, readIfPresent, realPathOf } from '../../../src/platform/files.js';
 import { snapshotPathOf } from '../../../src/snapshots/file.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { listOf } from '../../config/options.js';
 import { ImportGraph } from './import-graph.js';
 
@@ -18,25 +18,28 @@ function shapesAll(path: string): boolean {
 }
 
 /** The modules that every worker loads, whichever files it runs. */
-function commonModules({ root, settingsFile, import: imports, fixtures, foreign }: Resolved): string[] {
-  const named = [...listOf(settingsFile), ...listOf(imports), ...listOf(fixtures), ...(foreign?.commonFiles ?? [])].map(
-    (path) => resolve(root, path),
-  );
+function commonModules({ root, configFile, import: imports, fixtures, compatSuite }: ResolvedOptions): string[] {
+  const named = [
+    ...listOf(configFile),
+    ...listOf(imports),
+    ...listOf(fixtures),
+    ...(compatSuite?.commonFiles ?? []),
+  ].map((path) => resolve(root, path));
   const spellings = named.flatMap((path) => [path, path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
   return spellings.filter(isFile).map(realPathOf);
 }
 
-export function graphOf(files: readonly string[], options: Resolved): ImportGraph {
+export function graphOf(files: readonly string[], options: ResolvedOptions): ImportGraph {
   const graph = new ImportGraph(options);
   graph.add([...commonModules(options), ...files.map((file) => realPathOf(resolve(options.root, file)))]);
   return graph;
 }
 
 /** Whether the change reaches the settings, or something else that every file depends on. */
-export function affectsAll(changed: readonly string[], options: Resolved, graph: ImportGraph): boolean {
+export function affectsAll(changed: readonly string[], options: ResolvedOptions, graph: ImportGraph): boolean {
   const affected = graph.dependentsOf(changed.map(realPathOf));
   // No import names a manual mock.
-  if (options.foreign && changed.some((path) => /[\\/]__mocks__[\\/]/.test(path))) return true;
+  if (options.compatSuite && changed.some((path) => /[\\/]__mocks__[\\/]/.test(path))) return true;
   return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
 }
 
@@ -44,7 +47,7 @@ export function affectsAll(changed: readonly string[], options: Resolved, graph:
 export function affectedFiles(
   files: readonly string[],
   changed: readonly string[],
-  options: Resolved,
+  options: ResolvedOptions,
   graph = graphOf(files, options),
 ): string[] {
   if (affectsAll(changed, options, graph)) return [...files];

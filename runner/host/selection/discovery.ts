@@ -6,7 +6,7 @@ import { withSlashes } from '../../../src/platform/system.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { ForeignSuite } from '../../config/foreign.js';
+import type { CompatSuite } from '../../config/compat.js';
 import { Ignoring } from './git-ignore.js';
 import { nearestPattern } from './near-misses.js';
 import { globOf, resolveInRoot, splitPattern } from './patterns.js';
@@ -26,11 +26,11 @@ export function isSkippedFolder(name: string): boolean {
   return name === 'node_modules' || name === 'dist' || name[0] === '.';
 }
 
-interface Seeking {
+interface DiscoveryOptions {
   /** Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
-  readonly seeksSources?: boolean;
+  readonly includeSources?: boolean;
   /** Says which of a folder's files are tests, apart from decotest's own. */
-  readonly foreign?: ForeignSuite;
+  readonly compatSuite?: CompatSuite;
 }
 
 /** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
@@ -38,7 +38,7 @@ export function discover(
   root: string,
   patterns: readonly string[],
   exclude: readonly string[] = [],
-  { seeksSources = false, foreign }: Seeking = {},
+  { includeSources = false, compatSuite }: DiscoveryOptions = {},
 ): Discovery {
   const byRealPath = new Map<string, string>();
   const problems: string[] = [];
@@ -55,24 +55,24 @@ export function discover(
     const stats = statOf(path);
     let found: Found[] = [];
     if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
-    else if (stats && foreign)
+    else if (stats && compatSuite)
       found = [
-        ...foreign.testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
+        ...compatSuite.testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
         ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
       ];
     else if (stats) found = walk(path, root, isTestFile, problems);
     else if (picomatch().scan(withSlashes(pattern)).isGlob) {
       const { base, glob } = splitPattern(root, pattern);
-      const matches = picomatch()(glob, { dot: seeksSources });
+      const matches = picomatch()(glob, { dot: includeSources });
       const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
-      if (statOf(base)?.isDirectory()) found = walk(base, root, isWanted, problems, seeksSources);
+      if (statOf(base)?.isDirectory()) found = walk(base, root, isWanted, problems, includeSources);
     }
     // `exclude` does not apply to what is named on purpose.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
     if (found.length === 0) {
       const start = stats ? path : root;
-      const scripts = seeksSources || stats?.isFile() ? [] : walk(start, root, (file) => SCRIPT.test(file), []);
+      const scripts = includeSources || stats?.isFile() ? [] : walk(start, root, (file) => SCRIPT.test(file), []);
       const near = nearestPattern(
         stats ? undefined : withSlashes(pattern),
         scripts
@@ -81,7 +81,7 @@ export function discover(
           .sort(),
         stats ? relativePath(path, root) : '',
       );
-      problems.push(nothingFound(pattern, stats !== undefined, foreign !== undefined, near));
+      problems.push(nothingFound(pattern, stats !== undefined, compatSuite !== undefined, near));
     }
     for (const { path, realPath } of found) {
       if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));
@@ -90,12 +90,12 @@ export function discover(
   return { files: [...byRealPath.values()].sort(), problems };
 }
 
-function nothingFound(pattern: string, isFolder: boolean, isForeign: boolean, near: string | undefined): string {
+function nothingFound(pattern: string, isFolder: boolean, hasCompat: boolean, near: string | undefined): string {
   const guess = near ? `; did you mean \`${near}\`?` : '';
   if (!isFolder)
     return `no file matches \`${pattern}\`${guess || '; check the path, or use --filter to choose tests by name'}`;
   const where = pattern === '.' ? '' : ` in \`${pattern}\``;
-  if (isForeign)
+  if (hasCompat)
     return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob${guess}`;
   return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores${guess}`;
 }
@@ -110,7 +110,7 @@ function walk(
   root: string,
   wanted: (file: string) => boolean,
   problems: string[],
-  seeksSources = false,
+  includeSources = false,
 ): Found[] {
   const found: Found[] = [];
   const visit = (
@@ -138,9 +138,9 @@ function walk(
       const path = join(folder, entry.name);
       const target = entry.isSymbolicLink() ? statOf(path) : entry;
       const isFolder = target?.isDirectory() ?? false;
-      const isEntered = seeksSources && folder !== root && entry.name !== 'node_modules' && entry.name !== '.git';
+      const isEntered = includeSources && folder !== root && entry.name !== 'node_modules' && entry.name !== '.git';
       if (isFolder ? isSkippedFolder(entry.name) && !isEntered : entry.name[0] === '.' || !wanted(path)) continue;
-      const isBuilt = seeksSources && !isFolder && !/\.[cm]?tsx?$/.test(path);
+      const isBuilt = includeSources && !isFolder && !/\.[cm]?tsx?$/.test(path);
       if (isBuilt && relativePath(folder, start).split('/').some(isSkippedFolder)) continue;
       if (ignoring.ignores(path, entry.isDirectory())) continue;
       if (!target)

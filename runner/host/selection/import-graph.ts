@@ -5,10 +5,10 @@ import { findUp, isFile, statOf } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { aliasesOf } from '../../modules/resolver/aliases.js';
 import { isPath, SpecifierResolver } from '../../modules/resolver/resolve.js';
-import { Projects } from '../../modules/resolver/tsconfig.js';
+import { Tsconfigs } from '../../modules/resolver/tsconfig.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
 // Each looks ahead, so that a false match cannot swallow a true one.
@@ -39,9 +39,9 @@ export class ImportGraph {
   private readonly imports = new Map<string, Imports>();
   private readonly resolver: SpecifierResolver;
 
-  constructor(options: Resolved) {
+  constructor(options: ResolvedOptions) {
     this.resolver = new SpecifierResolver(
-      new Projects(options.foreign?.dialect.compilations),
+      new Tsconfigs(options.compatSuite?.dialect.tsconfigOverrides),
       options.root,
       aliasesOf(options),
     );

@@ -1,7 +1,7 @@
 import { plural } from '../../../src/values/show.js';
 import type { RunEvent } from '../../events/events.js';
-import type { Choice } from './choose.js';
 import { nearestFilter } from './near-misses.js';
+import type { Selection } from './select-files.js';
 
 const NOTHING_RAN = 'no test ran: ';
 
@@ -32,7 +32,7 @@ export class NothingRan {
       this.explained = true;
   }
 
-  why({ files, narrowing, whyNoFile }: Choice): string | undefined {
+  why({ files, narrowing, whyNoFile }: Selection): string | undefined {
     const { collected } = this;
     if (this.explained) return undefined;
     if (whyNoFile) return `${NOTHING_RAN}${whyNoFile}; ${ADVICE}`;

@@ -3,7 +3,7 @@ import { nameOf } from '../../../src/source/nodes.js';
 import type { Located, Meaning, Modules } from './modules.js';
 
 /** Constants that lead to each other in a circle end here. */
-const MOST_LINKS = 50;
+const MAX_LINKS = 50;
 
 export function isSyntax(meaning: Meaning): meaning is Located {
   return meaning !== undefined && 'node' in meaning;
@@ -14,7 +14,7 @@ export class Constants {
   constructor(readonly modules: Modules) {}
 
   /** Goes through names, type assertions and property reads to what stands behind them. */
-  follow(start: Meaning, links = MOST_LINKS): Meaning {
+  follow(start: Meaning, links = MAX_LINKS): Meaning {
     if (!isSyntax(start)) return start;
     if (links === 0) return undefined;
     const { node, source } = start;
@@ -58,7 +58,7 @@ export class Constants {
     return node?.type === 'Literal' ? node.value : undefined;
   }
 
-  items(start: Meaning, links = MOST_LINKS): Located[] | undefined {
+  items(start: Meaning, links = MAX_LINKS): Located[] | undefined {
     const { node, source } = this.syntax(start, links) ?? {};
     if (node?.type !== 'ArrayExpression' || !source) return undefined;
     const parts = node.elements.map((element: Node | null) =>
@@ -72,7 +72,7 @@ export class Constants {
   }
 
   /** @param isLenient Passes over the parts that cannot be read. */
-  fields(start: Meaning, links = MOST_LINKS, isLenient = false): Map<string, Located> | undefined {
+  fields(start: Meaning, links = MAX_LINKS, isLenient = false): Map<string, Located> | undefined {
     const { node, source } = this.syntax(start, links) ?? {};
     if (node?.type !== 'ObjectExpression' || !source) return undefined;
     const fields = new Map<string, Located>();
@@ -91,7 +91,7 @@ export class Constants {
   }
 
   /** The export of decotest that an expression names or calls, and the arguments of that call. */
-  ownUse(start: Meaning, links = MOST_LINKS): { name: string; args: Located[] } | undefined {
+  ownUse(start: Meaning, links = MAX_LINKS): { name: string; args: Located[] } | undefined {
     const meaning = this.follow(start);
     if (meaning && 'own' in meaning) return { name: meaning.own, args: [] };
     if (!isSyntax(meaning) || meaning.node.type !== 'CallExpression') return undefined;

@@ -3,21 +3,21 @@ import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { classesIn } from '../../../src/source/nodes.js';
 import { SourceFile } from '../../../src/source/syntax.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { CLASS_MARK, listOf } from '../../config/options.js';
 import { type ClassReader, type ClassShape, lineageOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
 /** The fixture classes of the settings; undefined for those that cannot be seen in the source. */
 export function configuredClasses(
-  { fixtures, settingsFile, root }: Resolved,
+  { fixtures, configFile, root }: ResolvedOptions,
   reader: ClassReader,
 ): (ClassShape | undefined)[] {
   const { constants } = reader;
   const { modules } = constants;
   return listOf(fixtures).flatMap((entry) => {
     if (entry.startsWith(CLASS_MARK)) {
-      const exported = modules.exported(modules.read(settingsFile as string), 'default');
+      const exported = modules.exported(modules.read(configFile as string), 'default');
       const settings = constants.fields(constants.ownUse(exported)?.args[0] ?? exported, undefined, true);
       return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
     }

@@ -32,13 +32,15 @@ export class FailedTests {
       const [before, asked] = [this.tests.get(file), askedFor(file)];
       const seen = outcomes.get(file) ?? [];
       if (!before && !broken.has(file) && !seen.some(isUnsuccessful)) continue;
-      const unbegun = seen.filter(({ attempts, errors }) => attempts === 0 && errors.length === 0).map(({ id }) => id);
-      if (broken.has(file) || (before === 'all' && (asked !== 'all' || unbegun.length > 0))) {
+      const notStarted = seen
+        .filter(({ attempts, errors }) => attempts === 0 && errors.length === 0)
+        .map(({ id }) => id);
+      if (broken.has(file) || (before === 'all' && (asked !== 'all' || notStarted.length > 0))) {
         this.tests.set(file, 'all');
         continue;
       }
       const settled = new Set([...seen.map(({ id }) => id), ...(asked === 'all' ? (before ?? []) : asked)]);
-      for (const id of unbegun) settled.delete(id);
+      for (const id of notStarted) settled.delete(id);
       const remaining = before === 'all' ? [] : [...(before ?? [])].filter((id) => !settled.has(id));
       const ids = new Set([...remaining, ...seen.filter(isUnsuccessful).map(({ id }) => id)]);
       if (ids.size > 0) this.tests.set(file, ids);

@@ -8,7 +8,7 @@ import { type SnapshotCounts, SnapshotWriter } from '../../../src/snapshots/writ
 import type { Emit, RunEvent } from '../../events/events.js';
 import { type OutcomeData, titleOf } from '../../events/report.js';
 
-interface Terms {
+interface UpdaterOptions {
   readonly root: string;
   readonly update: boolean;
   /** Every test of the file is in the run, so a title that is not among them belongs to no test. */
@@ -25,7 +25,7 @@ export class SnapshotUpdater {
   private readonly usedKeys = new Map<string, Set<SnapshotKey>>();
   private readonly folders = new Set<string>();
 
-  constructor(private readonly terms: Terms) {}
+  constructor(private readonly options: UpdaterOptions) {}
 
   takeRecord(record: SnapshotRecord): void {
     this.writer.take(record);
@@ -69,13 +69,13 @@ export class SnapshotUpdater {
       for (const name of statOf(folder)?.isDirectory() ? readdirSync(folder) : []) {
         const source = join(dirname(folder), basename(name).replace(/(\.module)?\.snap$/, ''));
         if (name.endsWith('.snap') && !statOf(source))
-          this.writer.writeFile(join(folder, name), () => true, this.terms.update);
+          this.writer.writeFile(join(folder, name), () => true, this.options.update);
       }
     }
   }
 
   private finishFile(file: string): void {
-    const { root, update, isWhole } = this.terms;
+    const { root, update, isWhole } = this.options;
     const outcomes = this.outcomes.get(file) ?? [];
     this.outcomes.delete(file);
     const path = snapshotPathOf(resolve(root, file));

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { stateFolder } from '../../modules/loader/places.js';
+import { stateFolder } from '../../modules/loader/cache-folder.js';
 
 /** The packages of a workspace may share one folder. */
 export function statePath(root: string, name: string): string {

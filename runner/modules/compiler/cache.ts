@@ -1,42 +1,50 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
-import type { Compiled, Trail } from './compiled.js';
+import type { Compiled, SourceMapChain } from './compiled.js';
 import { digestOf } from './compiled.js';
 
 const DIGEST_LENGTH = 40;
 const SEPARATOR = 0;
-const TRAIL = '.trail';
+const MAP_SUFFIX = '.map';
 
 /**
- * One file for each source file: a digest, then the outline, a NUL, the code, and what the loader
+ * One file for each source file: a digest, then the info, a NUL, the code, and what the loader
  * has attached. The digest covers the inputs (source text, options, versions) and the rest of the entry, so an entry that
  * is stale, cut short or damaged is a miss. Sizes and times of files play no part. The trail, which a passing run never
- * reads, lies beside it.
+ * dependencies, lies beside it.
  */
 export class CompileCache {
   constructor(readonly folder: string) {}
 
   /** @param remake Gives the trail if its file is lost. */
-  read(name: string, inputs: string, remake: () => Trail): Compiled | undefined {
+  read(name: string, inputs: string, remake: () => SourceMapChain): Compiled | undefined {
     const body = this.readChecked(name, inputs);
     if (!body) return undefined;
     const first = body.indexOf(SEPARATOR);
-    const { outline, reads, codeBytes } = JSON.parse(body.toString('utf8', 0, first));
+    const { info, dependencies, codeBytes } = JSON.parse(body.toString('utf8', 0, first));
     const end = first + 1 + codeBytes;
-    const trail = (): Trail => JSON.parse(this.readChecked(name + TRAIL, inputs)?.toString() ?? 'null') ?? remake();
-    const attach = (data: Uint8Array): void =>
+    const sourceMapChain = (): SourceMapChain =>
+      JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
+    const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
-    return { outline, reads, code: body.toString('utf8', first + 1, end), trail, attached: body.subarray(end), attach };
+    return {
+      info,
+      dependencies,
+      code: body.toString('utf8', first + 1, end),
+      sourceMapChain,
+      bytecode: body.subarray(end),
+      storeBytecode,
+    };
   }
 
   /** Gives the same, with the way to attach more. */
   write(name: string, inputs: string, compiled: Compiled): Compiled {
-    const { outline, reads, code, trail } = compiled;
-    const body = Buffer.from(`${JSON.stringify({ outline, reads, codeBytes: Buffer.byteLength(code) })}\0${code}`);
-    this.writeChecked(name + TRAIL, inputs, Buffer.from(JSON.stringify(trail())));
+    const { info, dependencies, code, sourceMapChain } = compiled;
+    const body = Buffer.from(`${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code) })}\0${code}`);
+    this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
     this.writeChecked(name, inputs, body);
-    return { ...compiled, attach: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
+    return { ...compiled, storeBytecode: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
   }
 
   /** Undefined unless these very bytes were written for these inputs. */

@@ -28,14 +28,14 @@ export const LAZY_GLOBAL =
   /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
 /** Words that call for work which most files can be spared. */
-const NOTED_WORDS = new RegExp(`\\b(?:abstract|extends|await|${LAZY_GLOBAL.source})\\b`, 'g');
+const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|${LAZY_GLOBAL.source})\\b`, 'g');
 
-export function notedWordsIn(source: string): string[] {
-  return [...new Set(source.match(NOTED_WORDS))];
+export function keywordsIn(source: string): string[] {
+  return [...new Set(source.match(KEYWORDS))];
 }
 
 /** What is known of a module without running it. */
-export interface Outline {
+export interface ModuleInfo {
   /** It may differ from what the file's place says: top-level await makes an ES module of any file. */
   readonly format: Format;
   /** Plain CommonJS, which Node runs as it is. All else is the text of a function. */
@@ -43,13 +43,13 @@ export interface Outline {
   readonly hasModuleSyntax?: boolean;
   readonly isAsync?: boolean;
   /** Those of `NOTED_WORDS` that its source has. */
-  readonly words?: string[];
+  readonly keywords?: string[];
   readonly imports: Import[];
   readonly exports: Export[];
 }
 
 /** The way from compiled code back to the source. */
-export interface Trail {
+export interface SourceMapChain {
   /** esbuild's source map, if esbuild had a part. */
   readonly map?: string;
   /** The edits that were made before esbuild, and after it. */
@@ -58,14 +58,14 @@ export interface Trail {
 }
 
 export interface Compiled {
-  readonly outline: Outline;
+  readonly info: ModuleInfo;
   readonly code: string;
   /** Other files that decided the code, with their digests. */
-  readonly reads: [file: string, digest: string][];
-  trail(): Trail;
+  readonly dependencies: [file: string, digest: string][];
+  sourceMapChain(): SourceMapChain;
   /** What the loader has had the cache keep with it: V8's bytecode. */
-  readonly attached?: Buffer;
-  attach?(data: Uint8Array): void;
+  readonly bytecode?: Buffer;
+  storeBytecode?(data: Uint8Array): void;
 }
 
 export function digestOf(...parts: (string | Uint8Array)[]): string {

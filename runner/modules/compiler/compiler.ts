@@ -5,13 +5,13 @@ import type { Dialect } from '../../config/dialect.js';
 import { Formats, formatIn, isPlainScript, mayHaveJsx } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import { CompileCache } from './cache.js';
-import type { Compiled, Outline } from './compiled.js';
-import { digestOf, notedWordsIn } from './compiled.js';
+import type { Compiled, ModuleInfo } from './compiled.js';
+import { digestOf, keywordsIn } from './compiled.js';
 import { mayHoist } from './hoist.js';
-import type { Job } from './transform.js';
-import { transformInBatch, transformNow } from './transform.js';
+import type { TransformInput } from './transform.js';
+import { transformAsync, transformSync } from './transform.js';
 
-export interface CompilerSettings {
+export interface CompilerOptions {
   /** Undefined with `--no-cache`. */
   readonly cacheFolder?: string;
   /** The versions of decotest and its compilers; output that others made is stale. */
@@ -25,47 +25,55 @@ export class Compiler {
   readonly cache: CompileCache | undefined;
 
   constructor(
-    private readonly settings: CompilerSettings,
+    private readonly options: CompilerOptions,
     private readonly resolver: SpecifierResolver,
   ) {
-    this.cache = settings.cacheFolder === undefined ? undefined : new CompileCache(settings.cacheFolder);
+    this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
   }
 
   entryName(file: string): string {
-    return digestOf(file, this.settings.dialect?.hoists ?? '');
+    return digestOf(file, this.options.dialect?.hoists ?? '');
   }
 
   compile(file: string): Compiled {
-    const { job, ready, store } = this.lookUp(file);
-    return ready ?? store(transformNow(job));
+    const { input, ready, store } = this.lookUp(file);
+    return ready ?? store(transformSync(input));
   }
 
   /** Fills the cache for a file, and gives its code if it compiles. */
   async precompile(file: string): Promise<Compiled | undefined> {
-    const { job, ready, store } = this.lookUp(file);
+    const { input, ready, store } = this.lookUp(file);
     if (ready) return ready;
-    const compiled = await transformInBatch(job);
+    const compiled = await transformAsync(input);
     return compiled && store(compiled);
   }
 
-  private lookUp(file: string): { job: Job; ready?: Compiled; store: (compiled: Compiled) => Compiled } {
+  private lookUp(file: string): { input: TransformInput; ready?: Compiled; store: (compiled: Compiled) => Compiled } {
     const { resolver, cache } = this;
     const source = readSource(file);
-    const dialect = isDependency(file) ? undefined : this.settings.dialect;
+    const dialect = isDependency(file) ? undefined : this.options.dialect;
     const format = formatIn(dialect?.format, file, source, this.formats.of(file));
-    const job = { file, source, format, emit: resolver.projects.forFile(file).emit, resolver, dialect };
+    const input = { file, source, format, emit: resolver.tsconfigs.forFile(file).emit, resolver, dialect };
     const name = this.entryName(file);
-    const inputs = `${this.settings.versions}\0${process.versions.node}\0${file}\0${format}${dialect?.format ?? ''}\0${JSON.stringify(job.emit)}\0${source}\0`;
+    const inputs = `${this.options.versions}\0${process.versions.node}\0${file}\0${format}${dialect?.format ?? ''}\0${JSON.stringify(input.emit)}\0${source}\0`;
     const store = (compiled: Compiled): Compiled => cache?.write(name, inputs, compiled) ?? compiled;
     const isInDialect = dialect?.hoists && (mayHoist(source) || mayHaveJsx(source));
-    if (isPlainScript(file, source, format) && !isInDialect) return { job, store, ready: asScript(source) };
-    const ready = cache?.read(name, inputs, () => transformNow(job).trail());
-    const isCurrent = ready?.reads.every(([other, digest]) => isFile(other) && digestOf(readSource(other)) === digest);
-    return { job, store, ready: isCurrent ? ready : undefined };
+    if (isPlainScript(file, source, format) && !isInDialect) return { input, store, ready: asScript(source) };
+    const ready = cache?.read(name, inputs, () => transformSync(input).sourceMapChain());
+    const isCurrent = ready?.dependencies.every(
+      ([other, digest]) => isFile(other) && digestOf(readSource(other)) === digest,
+    );
+    return { input, store, ready: isCurrent ? ready : undefined };
   }
 }
 
 function asScript(code: string): Compiled {
-  const outline: Outline = { format: 'commonjs', isScript: true, words: notedWordsIn(code), imports: [], exports: [] };
-  return { code, outline, reads: [], trail: () => ({ before: [], after: [] }) };
+  const info: ModuleInfo = {
+    format: 'commonjs',
+    isScript: true,
+    keywords: keywordsIn(code),
+    imports: [],
+    exports: [],
+  };
+  return { code, info, dependencies: [], sourceMapChain: () => ({ before: [], after: [] }) };
 }

@@ -36,7 +36,7 @@ const BY_GLOBAL: ReadonlyMap<string, string> = new Map([
   ...['Uppercase', 'Lowercase', 'Capitalize', 'Uncapitalize'].map((name): [string, string] => [name, 'String']),
 ]);
 /** Aliases that lead to each other in a circle end here. */
-const DEEPEST = 20;
+const MAX_DEPTH = 20;
 
 function pathOf(name: Node): string[] {
   return name.type === 'TSQualifiedName' ? [...pathOf(name.left), name.right.name] : [nameOf(name) ?? ''];
@@ -57,7 +57,7 @@ export class DesignTypes {
 
   /** As code that is valid where the type is written. Behind an alias (`depth` > 0), a class is only `Object`. */
   of(type: Node | null | undefined, source: SourceFile = this.home, depth = 0): string {
-    if (!type || depth > DEEPEST) return 'Object';
+    if (!type || depth > MAX_DEPTH) return 'Object';
     const inner = (part: Node): string => this.of(part, source, depth);
     switch (type.type) {
       case 'TSTypeAnnotation':

@@ -38,9 +38,9 @@ function identityOf(text: string): SourceMapMappings {
 }
 
 /** Undefined if the code is the source. */
-export function sourceMapOf(file: string, { outline, code, trail }: Compiled): RawMap | undefined {
-  if (outline.isScript) return linkedMap(file, code);
-  const { map, before, after } = trail();
+export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compiled): RawMap | undefined {
+  if (info.isScript) return linkedMap(file, code);
+  const { map, before, after } = sourceMapChain();
   const url = pathToFileURL(file).href;
   const source = map ? '' : readSource(file);
   const base: RawMap | undefined = map

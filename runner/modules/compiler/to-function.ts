@@ -5,7 +5,7 @@ import type { Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { parse } from '../../../src/source/parser.js';
 import type { Format } from '../resolver/format.js';
-import type { Export, Outline } from './compiled.js';
+import type { Export, ModuleInfo } from './compiled.js';
 import { BINDING_READER, LINK } from './compiled.js';
 import type { Shift } from './edits.js';
 import { Edits } from './edits.js';
@@ -18,7 +18,7 @@ import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Scan } from './scan.js';
 import { scan } from './scan.js';
 
-export interface Wrapping {
+export interface RewriteOptions {
   readonly format: Format;
   /** Top-level await is an error, and does not make an ES module of it. */
   readonly mustBeCommonJs: boolean;
@@ -31,7 +31,7 @@ export interface Wrapping {
   readonly readsOwnExports?: boolean;
   readonly hoists?: Holder;
   /** It holds tests, or helps them. Other code may have an `assert` in a hot loop. */
-  readonly isOfTests?: boolean;
+  readonly showsOperands?: boolean;
 }
 
 const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
@@ -64,42 +64,42 @@ class Rewriter {
   constructor(
     private readonly program: Program,
     text: string,
-    private readonly wrapping: Wrapping,
+    private readonly options: RewriteOptions,
     private readonly hoisting: Hoisting | undefined,
     lines?: Skeleton['lines'],
   ) {
     this.edits = new Edits(text);
     this.linkage = new Linkage(program, this.edits);
     this.ownConstants =
-      wrapping.readsOwnExports && wrapping.format === 'commonjs' ? exportedConstants(program) : new Map();
+      options.readsOwnExports && options.format === 'commonjs' ? exportedConstants(program) : new Map();
     this.found = scan(program, new Set([...this.linkage.imported.keys(), ...this.ownConstants.keys()]), lines);
     const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
     this.format = this.found.hasTopLevelAwait
       ? 'module'
-      : isCommonJsInFact && wrapping.isCompiled
+      : isCommonJsInFact && options.isCompiled
         ? 'commonjs'
-        : wrapping.format;
+        : options.format;
   }
 
-  rewrite(): { code: string; shifts: Shift[]; outline: Outline } {
+  rewrite(): { code: string; shifts: Shift[]; info: ModuleInfo } {
     const { edits, linkage, found, format, program } = this;
-    if (found.hasTopLevelAwait && this.wrapping.mustBeCommonJs)
+    if (found.hasTopLevelAwait && this.options.mustBeCommonJs)
       throw new SyntaxError('CommonJS has no top-level await; make the file an ES module');
     const { exports, getters } = this.exportsAndGetters();
     const isStrict =
       format === 'module' ||
       linkage.hasModuleSyntax ||
       program.body.some((node) => 'directive' in node && node.directive === 'use strict');
-    const scope = format === 'commonjs' || this.wrapping.lendsRequire ? COMMONJS_SCOPE : '';
+    const scope = format === 'commonjs' || this.options.lendsRequire ? COMMONJS_SCOPE : '';
     const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
     const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
     edits.prepend(
       `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${LINK}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
     );
     if (program.hashbang) edits.replace(program.hashbang, '');
-    if (this.wrapping.isOfTests) showOperands(found.conditions, edits);
+    if (this.options.showsOperands) showOperands(found.conditions, edits);
     this.rewriteUses();
-    if (this.wrapping.isCompiled) inlineNamings(found, edits);
+    if (this.options.isCompiled) inlineNamings(found, edits);
     for (const [at, text] of linkage.suffixes) edits.insert(at, text);
     const { text, shifts } = edits.apply();
     const imports = linkage.requests.map(({ specifier, names, isStar }) => ({
@@ -107,14 +107,14 @@ class Rewriter {
       names,
       ...(isStar && { isStar }),
     }));
-    const outline = {
+    const info = {
       format,
       hasModuleSyntax: linkage.hasModuleSyntax,
       isAsync: found.hasTopLevelAwait,
       imports,
       exports,
     };
-    return { code: `${text}\n;${LINK}.expose(${BINDING_READER})}})`, shifts, outline };
+    return { code: `${text}\n;${LINK}.expose(${BINDING_READER})}})`, shifts, info };
   }
 
   private read({ request: { variable }, name }: ImportedName): string {
@@ -152,7 +152,7 @@ class Rewriter {
           edits.text.slice(0, request.statement.start),
         ),
       );
-    const inPlace = format === 'commonjs' && this.wrapping.importsInPlace && !linkage.requests.some(isUsedEarly);
+    const inPlace = format === 'commonjs' && this.options.importsInPlace && !linkage.requests.some(isUsedEarly);
     const [first, ahead]: [string[], string[]] = [[], []];
     for (const request of linkage.requests) {
       const code = format === 'module' ? this.opening(request) : this.requiring(request);
@@ -182,9 +182,9 @@ class Rewriter {
   private rewriteUses(): void {
     const { edits, found, linkage } = this;
     const used = new Set(found.references.map(({ node }) => node.name));
-    const handedOn = new Set(linkage.exported.values());
+    const reexported = new Set(linkage.exported.values());
     for (const [local, { request, name }] of linkage.imported)
-      if (used.has(local) || !handedOn.has(local)) request.names.push(name);
+      if (used.has(local) || !reexported.has(local)) request.names.push(name);
     const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
     for (const { node, isShorthand, isCalled } of found.references) {
       if (this.ownConstants.get(node.name) === node) continue;
@@ -204,27 +204,27 @@ class Rewriter {
 }
 
 /** Undefined where the short cut does not hold. */
-function fromSkeleton(text: string, wrapping: Wrapping): Rewriter | undefined {
+function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefined {
   const { text: skeleton, lines } = skeletonOf(text);
   const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
-  const rewriter = errors.length === 0 ? new Rewriter(program, text, wrapping, undefined, lines) : undefined;
+  const rewriter = errors.length === 0 ? new Rewriter(program, text, options, undefined, lines) : undefined;
   return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
 }
 
 /** Throws a SyntaxError, with an `offset` if it has a place. */
-export function toFunction(text: string, wrapping: Wrapping): ReturnType<Rewriter['rewrite']> {
-  const needsWholeTree = wrapping.hoists || (wrapping.readsOwnExports && /^export const/m.test(text));
-  const quick = wrapping.isCompiled && !needsWholeTree ? fromSkeleton(text, wrapping) : undefined;
+export function toFunction(text: string, options: RewriteOptions): ReturnType<Rewriter['rewrite']> {
+  const needsWholeTree = options.hoists || (options.readsOwnExports && /^export const/m.test(text));
+  const quick = options.isCompiled && !needsWholeTree ? fromSkeleton(text, options) : undefined;
   if (quick) return quick.rewrite();
   const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
     parse('module.js', text, { sourceType, preserveParens: true });
   let parsed = parseAs('module');
   // Only a script may have `with`, or a `return` at its top level.
-  if (parsed.errors.length > 0 && wrapping.format === 'commonjs' && parseAs('commonjs').errors.length === 0)
+  if (parsed.errors.length > 0 && options.format === 'commonjs' && parseAs('commonjs').errors.length === 0)
     parsed = parseAs('commonjs');
   const [error] = parsed.errors;
   if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
-  const hoisting = wrapping.hoists && new Hoisting(parsed.program, wrapping.hoists);
+  const hoisting = options.hoists && new Hoisting(parsed.program, options.hoists);
   const moved = hoisting?.withNestedAtEnd(text);
-  return moved ? toFunction(moved, wrapping) : new Rewriter(parsed.program, text, wrapping, hoisting).rewrite();
+  return moved ? toFunction(moved, options) : new Rewriter(parsed.program, text, options, hoisting).rewrite();
 }

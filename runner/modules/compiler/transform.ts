@@ -13,7 +13,7 @@ import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
 import type { Compiled } from './compiled.js';
-import { digestOf, notedWordsIn } from './compiled.js';
+import { digestOf, keywordsIn } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import type { Shift } from './edits.js';
 import { Edits, Shifts } from './edits.js';
@@ -24,7 +24,7 @@ import { TypeDeclarations } from './type-declarations.js';
 
 const esbuild = lazyModule<typeof import('esbuild')>('esbuild');
 
-export interface Job {
+export interface TransformInput {
   readonly file: string;
   readonly source: string;
   readonly format: Format;
@@ -36,30 +36,30 @@ export interface Job {
 interface Prepared {
   readonly text: string;
   readonly shifts: Shift[];
-  readonly reads: Compiled['reads'];
+  readonly dependencies: Compiled['dependencies'];
 }
 
-export function transformNow(job: Job): Compiled {
-  const prepared = prepare(job);
+export function transformSync(input: TransformInput): Compiled {
+  const prepared = prepare(input);
   try {
     return finish(
-      job,
+      input,
       prepared,
-      needsEsbuild(job) ? esbuild().transformSync(prepared.text, optionsOf(job)) : undefined,
+      needsEsbuild(input) ? esbuild().transformSync(prepared.text, optionsOf(input)) : undefined,
     );
   } catch (thrown) {
-    throw syntaxError(job, prepared, thrown);
+    throw syntaxError(input, prepared, thrown);
   }
 }
 
 /** For compiling many files at once. A file that does not compile is left for its loader to report. */
-export async function transformInBatch(job: Job): Promise<Compiled | undefined> {
+export async function transformAsync(input: TransformInput): Promise<Compiled | undefined> {
   try {
-    const prepared = prepare(job);
+    const prepared = prepare(input);
     return finish(
-      job,
+      input,
       prepared,
-      needsEsbuild(job) ? await esbuild().transform(prepared.text, optionsOf(job)) : undefined,
+      needsEsbuild(input) ? await esbuild().transform(prepared.text, optionsOf(input)) : undefined,
     );
   } catch {
     return undefined;
@@ -67,59 +67,59 @@ export async function transformInBatch(job: Job): Promise<Compiled | undefined> 
 }
 
 /** Babel takes JSX in any file. */
-function hasJsxInScript({ file, source, dialect }: Job): boolean {
+function hasJsxInScript({ file, source, dialect }: TransformInput): boolean {
   return dialect?.hoists !== undefined && file.endsWith('.js') && mayHaveJsx(source);
 }
 
-function needsEsbuild(job: Job): boolean {
-  return needsCompiler(job.file) || hasDecorators(job.source) || hasJsxInScript(job);
+function needsEsbuild(input: TransformInput): boolean {
+  return needsCompiler(input.file) || hasDecorators(input.source) || hasJsxInScript(input);
 }
 
-function prepare({ file, source, emit, resolver }: Job): Prepared {
+function prepare({ file, source, emit, resolver }: TransformInput): Prepared {
   if (
     !emit.emitDecoratorMetadata ||
     !emit.experimentalDecorators ||
     !/\.[cm]?tsx?$/.test(file) ||
     !source.includes('@')
   )
-    return { text: source, shifts: [], reads: [] };
+    return { text: source, shifts: [], dependencies: [] };
   const edits = new Edits(source);
   const declarations = new TypeDeclarations(resolver);
   addDecoratorMetadata(new SourceFile(file, source), edits, declarations, emit.strictNullChecks ?? false);
-  return { ...edits.apply(), reads: Array.from(declarations.read, ([other, text]) => [other, digestOf(text)]) };
+  return { ...edits.apply(), dependencies: Array.from(declarations.read, ([other, text]) => [other, digestOf(text)]) };
 }
 
 function finish(
-  { file, source, format, emit, dialect }: Job,
-  { shifts: before, reads }: Prepared,
+  { file, source, format, emit, dialect }: TransformInput,
+  { shifts: before, dependencies }: Prepared,
   result: TransformResult | undefined,
 ): Compiled {
   const {
     code,
     shifts: after,
-    outline,
+    info,
   } = toFunction(result ? shareHelpers(result.code, result.map) : source, {
     format,
     isCompiled: result !== undefined,
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
     readsOwnExports: emit.readsOwnExports,
-    isOfTests: isTestFile(file) || importsDecotest(source),
+    showsOperands: isTestFile(file) || importsDecotest(source),
     lendsRequire: dialect?.format === 'module',
     hoists: mayHoist(source) ? dialect?.hoists : undefined,
   });
   return {
     code,
-    outline: { ...outline, words: notedWordsIn(source) },
-    reads,
-    trail: () => ({ map: result?.map, before, after }),
+    info: { ...info, keywords: keywordsIn(source) },
+    dependencies,
+    sourceMapChain: () => ({ map: result?.map, before, after }),
   };
 }
 
-function optionsOf(job: Job): TransformOptions {
-  const { file } = job;
-  const { importsInPlace, readsOwnExports, ...compilerOptions } = job.emit;
-  const hasJsx = file.endsWith('.jsx') || hasJsxInScript(job);
+function optionsOf(input: TransformInput): TransformOptions {
+  const { file } = input;
+  const { importsInPlace, readsOwnExports, ...compilerOptions } = input.emit;
+  const hasJsx = file.endsWith('.jsx') || hasJsxInScript(input);
   return {
     loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : hasJsx ? 'jsx' : 'js',
     platform: 'node',
@@ -132,25 +132,25 @@ function optionsOf(job: Job): TransformOptions {
   };
 }
 
-function syntaxError(job: Job, { shifts }: Prepared, thrown: unknown): unknown {
-  const { file, source } = job;
+function syntaxError(input: TransformInput, { shifts }: Prepared, thrown: unknown): unknown {
+  const { file, source } = input;
   const [first] = (thrown as Partial<TransformFailure>).errors ?? [];
   if (!first) {
     if (!(thrown instanceof SyntaxError)) return thrown;
     const { line, column } = new SourceFile(file, source).positionOf(
-      needsEsbuild(job) ? 0 : Number(safeGet(thrown, 'offset') ?? 0),
+      needsEsbuild(input) ? 0 : Number(safeGet(thrown, 'offset') ?? 0),
     );
     return errorAt(thrown.message, file, line, column, SyntaxError);
   }
   const { line = 1, column = 0, lineText = '' } = first.location ?? {};
   const characters = new Shifts(shifts).before(line - 1, Buffer.from(lineText).subarray(0, column).toString().length);
   const notes = first.notes.filter(({ location }) => !location).map(({ text }) => text);
-  const message = [first.text, ...notes, ...openingOf(job, line, first.text)].join('\n');
+  const message = [first.text, ...notes, ...openingOf(input, line, first.text)].join('\n');
   return errorAt(message, file, line, characters + 1, SyntaxError);
 }
 
 /** esbuild says which bracket it misses, and oxc where that was opened. */
-function openingOf({ file, source }: Job, line: number, message: string): string[] {
+function openingOf({ file, source }: TransformInput, line: number, message: string): string[] {
   if (!/^(Expected "[\])}]"|Unexpected end of file)/.test(message)) return [];
   const opening = parse(file, source, {}).errors[0]?.labels.find((label) => /opened/i.test(label.message ?? ''));
   const place = opening && new SourceFile(file, source).positionOf(opening.start);

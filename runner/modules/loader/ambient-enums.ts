@@ -8,13 +8,13 @@ import { parseStack } from '../../../src/source/stack.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 
-const MOST_FOLDERS = 300;
+const MAX_FOLDERS = 300;
 
 /** The project's declaration files, and those of its `@types`, nearest to the top first. */
 function* declarationFiles(root: string): Generator<string> {
   const folders = [root, join(root, 'node_modules/@types')];
   for (const [index, folder] of folders.entries()) {
-    if (index >= MOST_FOLDERS) return;
+    if (index >= MAX_FOLDERS) return;
     for (const entry of statOf(folder) ? readdirSync(folder, { withFileTypes: true }) : []) {
       if (entry.isDirectory() && !/^(node_modules$|\.)/.test(entry.name)) folders.push(join(folder, entry.name));
       else if (/\.d\.[cm]?ts$/.test(entry.name)) yield join(folder, entry.name);

@@ -11,7 +11,7 @@ import { isHandled } from '../resolver/format.js';
 import { isPath } from '../resolver/resolve.js';
 import { exportedNames } from './exported-names.js';
 import { Loader } from './loader.js';
-import type { LoaderSettings } from './settings.js';
+import type { LoaderOptions } from './options.js';
 
 const IMPORT = 'decotest.import';
 const MARK = '?decotest=';
@@ -28,7 +28,7 @@ export type Hook = (
 ) => unknown;
 
 export interface BridgeData {
-  readonly settings: LoaderSettings;
+  readonly options: LoaderOptions;
   readonly generation: Int32Array;
 }
 
@@ -39,12 +39,12 @@ function hasSoundHooks(): boolean {
 }
 
 export function openBridge(
-  settings: LoaderSettings,
+  options: LoaderOptions,
   generation: Int32Array,
   importFile: (file: string) => unknown,
 ): void {
   Object.defineProperty(globalThis, Symbol.for(IMPORT), { value: importFile, configurable: true });
-  const data: BridgeData = { settings, generation };
+  const data: BridgeData = { options, generation };
   const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
   if (registerHooks && hasSoundHooks()) registerHooks(bridgeHooks(data));
   else Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data });
@@ -56,8 +56,8 @@ export function isFacade(url: string): boolean {
 }
 
 /** They work with a `next` that is synchronous, and with one that gives promises. */
-export function bridgeHooks({ settings, generation }: BridgeData): { resolve: Hook; load: Hook } {
-  const loader = once(() => new Loader(settings));
+export function bridgeHooks({ options, generation }: BridgeData): { resolve: Hook; load: Hook } {
+  const loader = once(() => new Loader(options));
   return {
     resolve(specifier, context, next) {
       const { parentURL = '', conditions = [] } = context;
@@ -68,7 +68,7 @@ export function bridgeHooks({ settings, generation }: BridgeData): { resolve: Ho
           : undefined;
       const path = url && fileURLToPath(url);
       const file =
-        path && !isDependency(path) ? loader().resolver.find(path, join(settings.root, 'package.json')) : undefined;
+        path && !isDependency(path) ? loader().resolver.find(path, join(options.root, 'package.json')) : undefined;
       if (!file || !isHandled(file)) return next(specifier, context);
       return {
         url: `${pathToFileURL(file).href}${MARK}${Atomics.load(generation, 0)}${url?.search.replace('?', '&')}`,

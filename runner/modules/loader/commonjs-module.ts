@@ -6,7 +6,7 @@ import { once } from '../../../src/platform/lazy.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
 import type { Import } from '../compiler/compiled.js';
 import { OPTIONAL } from '../compiler/compiled.js';
-import type { CommonModule, Executable } from './executables.js';
+import type { Executable, NodeModule } from './executables.js';
 import type { LinkHost } from './link.js';
 import { Link } from './link.js';
 import { unresolved } from './link-errors.js';
@@ -19,7 +19,7 @@ export class CommonJsModule extends Link {
   constructor(
     host: LinkHost,
     executable: Executable,
-    private readonly module: CommonModule,
+    private readonly module: NodeModule,
     private readonly lacksInterop: boolean,
   ) {
     super(host, executable);
@@ -36,12 +36,12 @@ export class CommonJsModule extends Link {
   define(getters: (() => unknown)[]): void {
     const {
       exports,
-      executable: { outline },
+      executable: { info },
     } = this;
-    if (outline.exports.length === 0 && !outline.imports.some(({ isStar }) => isStar)) return;
+    if (info.exports.length === 0 && !info.imports.some(({ isStar }) => isStar)) return;
     Object.defineProperty(exports, '__esModule', { value: true });
     markReplaceable(exports);
-    for (const [index, { name }] of outline.exports.entries()) {
+    for (const [index, { name }] of info.exports.entries()) {
       const read = (): unknown => {
         try {
           return getters[index]?.();
@@ -55,7 +55,7 @@ export class CommonJsModule extends Link {
   }
 
   require(index: number): unknown {
-    const { specifier, isStar } = this.executable.outline.imports[index] as Import;
+    const { specifier, isStar } = this.executable.info.imports[index] as Import;
     const exports = replaceable(this.load(specifier));
     if (isStar && isObject(exports)) forward(this.exports, exports, 'default', true);
     return exports;
@@ -88,7 +88,7 @@ export class CommonJsModule extends Link {
 const blamed = new WeakSet<object>();
 
 /** `exports`, `require`, `module`, `__filename` and `__dirname`. */
-export function commonJsScope(module: CommonModule): unknown[] {
+export function commonJsScope(module: NodeModule): unknown[] {
   const { filename } = module;
   const own = once(() => createRequire(filename));
   const require = Object.defineProperties((specifier: string) => module.require(specifier), {

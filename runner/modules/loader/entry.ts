@@ -2,6 +2,6 @@
 
 import { installLoader } from './install.js';
 import { runMainFile } from './main-file.js';
-import { loaderSettings } from './settings.js';
+import { loaderOptions } from './options.js';
 
-runMainFile(installLoader(loaderSettings(process.cwd())), process.argv[1]);
+runMainFile(installLoader(loaderOptions(process.cwd())), process.argv[1]);

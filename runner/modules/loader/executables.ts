@@ -5,7 +5,7 @@ import { Script } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
 import { once } from '../../../src/platform/lazy.js';
 import { realTime } from '../../../src/platform/real-time.js';
-import type { Compiled, Outline } from '../compiler/compiled.js';
+import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
@@ -16,7 +16,7 @@ const SETTLED_MS = 2000;
 
 export interface Executable {
   readonly file: string;
-  readonly outline: Outline;
+  readonly info: ModuleInfo;
   readonly code: string;
   /** Given CommonJS's five names, gives the module's function. A script has none. */
   readonly make: (...scope: unknown[]) => (link: object) => unknown;
@@ -37,7 +37,7 @@ export class Executables {
   private readonly kept = new Map<string, { executable: Executable; stamp: string | undefined }>();
   private uncached: { compiled: Compiled; script: Script }[] = [];
   /** Told of each file before it first runs. */
-  onNew: ((outline: Outline) => void) | undefined;
+  onNew: ((info: ModuleInfo) => void) | undefined;
 
   constructor(private readonly loader: Loader) {}
 
@@ -52,8 +52,8 @@ export class Executables {
   }
 
   /** True too for a file that has not been loaded. */
-  mayHaveWord(file: string, word: 'abstract' | 'extends'): boolean {
-    return this.kept.get(file)?.executable.outline.words?.includes(word) ?? true;
+  mayHaveKeyword(file: string, word: 'abstract' | 'extends'): boolean {
+    return this.kept.get(file)?.executable.info.keywords?.includes(word) ?? true;
   }
 
   /** For a file that will not be evaluated again. */
@@ -64,37 +64,37 @@ export class Executables {
   /** Stores what V8 has compiled since the last call. By now that includes the functions that have run. */
   storeBytecode(): void {
     for (const { compiled, script } of this.uncached.splice(0))
-      compiled.attach?.(Buffer.concat([tagBytes(), script.createCachedData()]));
+      compiled.storeBytecode?.(Buffer.concat([tagBytes(), script.createCachedData()]));
   }
 
   private build(file: string, compiled: Compiled): Executable {
-    const { outline, code } = compiled;
-    this.onNew?.(outline);
-    const importsByItself = !outline.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
+    const { info, code } = compiled;
+    this.onNew?.(info);
+    const importsByItself = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
     return {
       file,
-      outline,
+      info,
       code,
       importsByItself,
-      make: outline.isScript ? () => () => {} : this.evaluate(file, compiled, importsByItself),
+      make: info.isScript ? () => () => {} : this.evaluate(file, compiled, importsByItself),
     };
   }
 
   private evaluate(file: string, compiled: Compiled, importsByItself: boolean): Executable['make'] {
-    const { settings } = this.loader;
-    const code = compiled.code + (settings.inlineMaps ? inlineMap(file, compiled) : '');
+    const { options } = this.loader;
+    const code = compiled.code + (options.inlineMaps ? inlineMap(file, compiled) : '');
     if (importsByItself)
-      return (new Module(file) as unknown as CommonModule)._compile(
+      return (new Module(file) as unknown as NodeModule)._compile(
         `return ${code.slice(ROOM_FOR_RETURN.length)}`,
         file,
         'commonjs',
       ) as Executable['make'];
-    if (!compiled.attach || settings.inlineMaps || settings.isMeasured)
+    if (!compiled.storeBytecode || options.inlineMaps || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
     // V8 checks neither that cached code is whole nor that it is of this source; the cache has done both.
-    const [tag, { attached }] = [tagBytes(), compiled];
-    const cachedData = attached?.subarray(0, tag.length).equals(tag)
-      ? underPresentFlags(attached.subarray(tag.length))
+    const [tag, { bytecode }] = [tagBytes(), compiled];
+    const cachedData = bytecode?.subarray(0, tag.length).equals(tag)
+      ? underPresentFlags(bytecode.subarray(tag.length))
       : undefined;
     const script = new Script(code, { filename: file, cachedData });
     if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
@@ -103,11 +103,11 @@ export class Executables {
 }
 
 /** The part of Node's `Module` that its types leave out. */
-export interface CommonModule {
+export interface NodeModule {
   filename: string;
   exports: unknown;
-  parent?: CommonModule | null;
-  children: CommonModule[];
+  parent?: NodeModule | null;
+  children: NodeModule[];
   require(specifier: string): unknown;
   _compile(code: string, file: string, format?: string): unknown;
 }

@@ -7,13 +7,13 @@ import { absolutePath, projectRoot } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import type { ModuleRunner } from './module-runner.js';
 import type { Exports } from './namespaces.js';
-import { asWritten } from './namespaces.js';
+import { unwrapDefault } from './namespaces.js';
 import type { BindingReader } from './registry.js';
 
 /** What the file exports, as it was written: the default of CommonJS is unwrapped. */
 export async function importFile(runner: ModuleRunner, path: string): Promise<{ exports: Exports }> {
   const { exports } = await runner.importFile(path);
-  return { exports: asWritten(exports) };
+  return { exports: unwrapDefault(exports) };
 }
 
 /** Loads a file, or else a package as the project would find it. */
@@ -34,6 +34,6 @@ export async function openModule(
     throw TestError.custom(
       `expose() cannot find ${specifier}; give a URL or a path, such as new URL('./cart.ts', import.meta.url)`,
     );
-  if (!runner.registry.readers.has(file)) await runner.importFile(file);
-  return { file, read: runner.registry.readers.get(file) };
+  if (!runner.registry.bindingReaders.has(file)) await runner.importFile(file);
+  return { file, read: runner.registry.bindingReaders.get(file) };
 }

@@ -4,20 +4,20 @@ import { provideHelpers } from '../compiler/shared-helpers.js';
 import { explainAmbientEnum } from './ambient-enums.js';
 import { Loader } from './loader.js';
 import { ModuleRunner } from './module-runner.js';
+import type { LoaderOptions } from './options.js';
 import { hookRequire } from './require-hooks.js';
-import type { LoaderSettings } from './settings.js';
 import { mapStacks, SourceMaps } from './source-maps.js';
 
 let installed: ModuleRunner | undefined;
 
 /** Lets this thread import and require TypeScript. Later calls give the runner that the first installed. */
-export function installLoader(settings: LoaderSettings): ModuleRunner {
+export function installLoader(options: LoaderOptions): ModuleRunner {
   if (installed) return installed;
-  const runner = new ModuleRunner(new Loader(settings));
+  const runner = new ModuleRunner(new Loader(options));
   const maps = new SourceMaps(runner.loader, (file) => runner.targets.ofFile(file).kind === 'source');
   installed = runner;
   provideHelpers();
-  installExplainer((thrown) => explainAmbientEnum(thrown, settings.root));
+  installExplainer((thrown) => explainAmbientEnum(thrown, options.root));
   hookRequire(runner);
   installPositionMap((generated) => maps.original(generated));
   mapStacks(mapPosition);

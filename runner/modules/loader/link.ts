@@ -7,7 +7,7 @@ import { isDependency } from '../../../src/source/location.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import type { Executable } from './executables.js';
 import type { Exports } from './namespaces.js';
-import { defineSettled } from './namespaces.js';
+import { defineValue } from './namespaces.js';
 import type { BindingReader, Registry } from './registry.js';
 
 /** What a link needs of the loader. */
@@ -55,7 +55,8 @@ export class Link {
 
   /** A copy, made by a query in its specifier, is not what `expose` is after. */
   expose(read: BindingReader): void {
-    if (!this.query && !isDependency(this.executable.file)) this.host.registry.readers.set(this.executable.file, read);
+    if (!this.query && !isDependency(this.executable.file))
+      this.host.registry.bindingReaders.set(this.executable.file, read);
   }
 
   operand<T>(site: number, index: number, value: T): T {
@@ -93,7 +94,7 @@ export class Link {
 
   /** Once the module has run, a constant becomes a plain property: that is quicker to read, and all mocking libraries know it. */
   protected settle(holder: Exports, isWritable: boolean): void {
-    for (const { name, isConstant } of this.executable.outline.exports)
-      if (isConstant) defineSettled(holder, name, holder[name], isWritable);
+    for (const { name, isConstant } of this.executable.info.exports)
+      if (isConstant) defineValue(holder, name, holder[name], isWritable);
   }
 }

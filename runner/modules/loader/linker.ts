@@ -1,8 +1,8 @@
 // Evaluates a graph of ES modules in the language's order: depth first, each once, with cycles and top-level await.
 
 import { safeGet } from '../../../src/values/kinds.js';
-import type { Routine, Soon } from '../../../src/values/soon.js';
-import { andThen, drive, rethrow } from '../../../src/values/soon.js';
+import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.js';
+import { andThen, rethrow, runCoroutine } from '../../../src/values/maybe-promise.js';
 import type { EsModuleHost } from './es-module.js';
 import { EsModule } from './es-module.js';
 import type { Executable } from './executables.js';
@@ -14,7 +14,7 @@ export interface LinkerHost extends EsModuleHost {
   executableOf(record: ModuleRecord): Executable | undefined;
   scopeOf(executable: Executable): unknown[];
   /** Fills the namespace of any other kind of module. False if it has turned out to be one for decotest after all. */
-  fill(record: ModuleRecord, mustNotWait: boolean): Routine<boolean>;
+  fill(record: ModuleRecord, sync: boolean): Coroutine<boolean>;
   readonly checksNames: boolean;
 }
 
@@ -25,14 +25,14 @@ class Load {
 
   /** @param outer The load whose package or mock factory has begun this one. */
   constructor(
-    readonly mustNotWait: boolean,
+    readonly sync: boolean,
     readonly outer: Load | undefined,
   ) {}
 
   /** Whether waiting for a module of the other's would be waiting for itself. */
-  holdsUp(other: Load | undefined): boolean {
+  blocks(other: Load | undefined): boolean {
     return (
-      other !== undefined && (other === this || (this.outer?.holdsUp(other) ?? false) || this.holdsUp(other.waitsFor))
+      other !== undefined && (other === this || (this.outer?.blocks(other) ?? false) || this.blocks(other.waitsFor))
     );
   }
 }
@@ -40,7 +40,7 @@ class Load {
 /** A record while it is not yet evaluated. */
 interface Progress {
   module?: EsModule;
-  started?: Soon<unknown>;
+  started?: MaybePromise<unknown>;
   load?: Load;
   /** Its top-level await, or that of a dependency. Meanwhile its siblings go on. */
   finishing?: Promise<void>;
@@ -57,9 +57,9 @@ export class Linker {
   constructor(private readonly host: LinkerHost) {}
 
   /** Gives a promise only if something makes it wait. */
-  evaluate(record: ModuleRecord, mustNotWait = false): Soon<void> {
+  evaluate(record: ModuleRecord, sync = false): MaybePromise<void> {
     if (record.state === 'evaluated') return undefined;
-    return andThen(drive(this.visit(record, new Load(mustNotWait, this.filling))), () =>
+    return andThen(runCoroutine(this.visit(record, new Load(sync, this.filling))), () =>
       record.state === 'failed' ? rethrow(record.error) : this.unfinished.get(record)?.finishing,
     );
   }
@@ -80,8 +80,8 @@ export class Linker {
     return progress;
   }
 
-  private *visit(record: ModuleRecord, load: Load): Routine<void> {
-    if (record.state === 'evaluating') yield* this.meet(this.progressOf(record), load);
+  private *visit(record: ModuleRecord, load: Load): Coroutine<void> {
+    if (record.state === 'evaluating') yield* this.waitFor(this.progressOf(record), load);
     if (record.state === 'failed') throw record.error;
     if (record.state === 'evaluated' || record.state === 'evaluating') return;
     const progress = this.progressOf(record);
@@ -95,10 +95,10 @@ export class Linker {
         record.state = 'evaluating';
       }
       if (progress.module) yield* this.run(progress.module, progress, load);
-      else this.conclude(record, progress);
+      else this.finish(record, progress);
     } catch (thrown) {
       // It may yet be imported by someone who can wait.
-      const mayBeTriedAgain = load.mustNotWait && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE';
+      const mayBeTriedAgain = load.sync && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE';
       Object.assign(record, { state: mayBeTriedAgain ? 'new' : 'failed', error: thrown });
       this.unfinished.delete(record);
       throw thrown;
@@ -109,10 +109,10 @@ export class Linker {
   }
 
   /** The module is being evaluated: by this load, which makes it a cycle, or by another, which is then waited for. */
-  private *meet(progress: Progress, load: Load): Routine<void> {
-    progress.module?.reveal();
+  private *waitFor(progress: Progress, load: Load): Coroutine<void> {
+    progress.module?.defineLiveExports();
     if (!progress.load) return;
-    if (load.mustNotWait || load.holdsUp(progress.load)) return this.instantiateAhead(load.path, new Set());
+    if (load.sync || load.blocks(progress.load)) return this.instantiateAhead(load.path, new Set());
     load.waitsFor = progress.load;
     yield new Promise<void>((wake) => progress.waiters.push(wake));
     load.waitsFor = undefined;
@@ -121,7 +121,7 @@ export class Linker {
   /** In a cycle, a hoisted function may be called before its module's turn has come, so all that is still due is made ready. */
   private instantiateAhead(modules: readonly EsModule[], seen: Set<ModuleRecord>): void {
     for (const module of modules) {
-      for (const index of module.due) {
+      for (const index of module.pendingImports) {
         const record = module.dependencies[index] as ModuleRecord;
         if (record.state !== 'new' || seen.has(record)) continue;
         seen.add(record);
@@ -132,59 +132,59 @@ export class Linker {
           // Its own turn reports that.
         }
       }
-      module.takeStars();
+      module.linkStarExports();
     }
   }
 
-  private *fill(record: ModuleRecord, load: Load): Routine<boolean> {
+  private *fill(record: ModuleRecord, load: Load): Coroutine<boolean> {
     const outer = this.filling;
     this.filling = load;
     try {
-      return yield* this.host.fill(record, load.mustNotWait);
+      return yield* this.host.fill(record, load.sync);
     } finally {
       if (this.filling === load) this.filling = outer;
     }
   }
 
-  private *run(module: EsModule, progress: Progress, load: Load): Routine<void> {
-    const { record, outline } = module;
-    if (outline.isAsync && load.mustNotWait) throw mustNotBeRequired(record.target.id);
+  private *run(module: EsModule, progress: Progress, load: Load): Coroutine<void> {
+    const { record, info } = module;
+    if (info.isAsync && load.sync) throw mustNotBeRequired(record.target.id);
     const awaited: Promise<void>[] = [];
     load.path.push(module);
     try {
-      if (outline.isAsync) yield progress.started as Promise<unknown>;
-      yield* this.visitDue(module, load, awaited);
+      if (info.isAsync) yield progress.started as Promise<unknown>;
+      yield* this.visitImports(module, load, awaited);
     } finally {
       load.path.pop();
     }
-    if (awaited.length > 0 && load.mustNotWait) throw mustNotBeRequired(record.target.id);
+    if (awaited.length > 0 && load.sync) throw mustNotBeRequired(record.target.id);
     const ran = awaited.length > 0 ? Promise.all(awaited).then(() => module.resumeModule()) : module.resumeModule();
-    if (!(ran instanceof Promise)) return this.conclude(record, progress);
-    module.reveal();
-    progress.finishing = ran.then(() => this.conclude(record, progress));
+    if (!(ran instanceof Promise)) return this.finish(record, progress);
+    module.defineLiveExports();
+    progress.finishing = ran.then(() => this.finish(record, progress));
     progress.finishing.catch((error) => {
       Object.assign(record, { state: 'failed', error });
       this.unfinished.delete(record);
     });
   }
 
-  private *visitDue(module: EsModule, load: Load, awaited: Promise<void>[]): Routine<void> {
-    for (let index = module.due.shift(); index !== undefined; index = module.due.shift()) {
+  private *visitImports(module: EsModule, load: Load, awaited: Promise<void>[]): Coroutine<void> {
+    for (let index = module.pendingImports.shift(); index !== undefined; index = module.pendingImports.shift()) {
       const dependency = module.dependencies[index] as ModuleRecord;
       if (dependency.state !== 'evaluated') yield* this.visit(dependency, load);
       const theirs = this.unfinished.get(dependency);
       if (theirs?.finishing) awaited.push(theirs.finishing);
-      if (module.outline.imports[index]?.isStar) {
-        if (theirs?.module) theirs.module.handedOnBy = [...theirs.module.handedOnBy, module];
-        module.takeStars();
+      if (module.info.imports[index]?.isStar) {
+        if (theirs?.module) theirs.module.reexportedBy = [...theirs.module.reexportedBy, module];
+        module.linkStarExports();
       }
       if (!this.host.checksNames) continue;
-      if (theirs?.load) theirs.lateChecks.push(module.requireNames.bind(module, index));
-      else module.requireNames(index);
+      if (theirs?.load) theirs.lateChecks.push(module.checkImportedNames.bind(module, index));
+      else module.checkImportedNames(index);
     }
   }
 
-  private conclude(record: ModuleRecord, { module, lateChecks }: Progress): void {
+  private finish(record: ModuleRecord, { module, lateChecks }: Progress): void {
     for (const check of lateChecks) check();
     module?.finish();
     record.state = 'evaluated';

@@ -1,19 +1,19 @@
 import { Compiler } from '../compiler/compiler.js';
 import { SpecifierResolver } from '../resolver/resolve.js';
-import { Projects } from '../resolver/tsconfig.js';
-import type { LoaderSettings } from './settings.js';
+import { Tsconfigs } from '../resolver/tsconfig.js';
+import type { LoaderOptions } from './options.js';
 
 /** Finds and compiles files. The host has one too, which evaluates nothing. */
 export class Loader {
   readonly resolver: SpecifierResolver;
   readonly compiler: Compiler;
 
-  constructor(readonly settings: LoaderSettings) {
+  constructor(readonly options: LoaderOptions) {
     this.resolver = new SpecifierResolver(
-      new Projects(settings.dialect?.compilations),
-      settings.root,
-      settings.aliases,
+      new Tsconfigs(options.dialect?.tsconfigOverrides),
+      options.root,
+      options.aliases,
     );
-    this.compiler = new Compiler(settings, this.resolver);
+    this.compiler = new Compiler(options, this.resolver);
   }
 }

@@ -5,7 +5,7 @@ import Module from 'node:module';
 import { join, resolve } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
-import { rethrow } from '../../../src/values/soon.js';
+import { rethrow } from '../../../src/values/maybe-promise.js';
 import { isHandled } from '../resolver/format.js';
 import type { ModuleRunner } from './module-runner.js';
 
@@ -15,13 +15,13 @@ export function mainFileOf({ loader }: ModuleRunner, entry: string | undefined):
   const path = resolve(entry);
   const file = isFile(path)
     ? realpathSync.native(path)
-    : loader.resolver.find(path, join(loader.settings.root, 'package.json'));
+    : loader.resolver.find(path, join(loader.options.root, 'package.json'));
   return file && isHandled(file) ? file : undefined;
 }
 
 export function runMainFile(runner: ModuleRunner, entry: string | undefined): void {
   const file = mainFileOf(runner, entry) as string;
-  if (runner.executables.get(file).outline.format === 'commonjs') {
+  if (runner.executables.get(file).info.format === 'commonjs') {
     (Module as unknown as { _load(file: string, parent: null, isMain: boolean): void })._load(file, null, true);
     return;
   }

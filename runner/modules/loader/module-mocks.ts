@@ -12,12 +12,12 @@ import { exportedNames } from './exported-names.js';
 import type { ModuleRunner } from './module-runner.js';
 import type { Exports } from './namespaces.js';
 import {
-  asWritten,
   defineLive,
-  defineSettled,
-  holderOf,
+  defineValue,
   markReplaceable,
   newNamespace,
+  ownerOf,
+  unwrapDefault,
   withDefault,
 } from './namespaces.js';
 import { idOfRequired } from './require-hooks.js';
@@ -34,10 +34,10 @@ function patch(exports: Exports, values: Exports): Undo {
     const holders =
       name === 'default' && isObject(exports.default) && Object.getPrototypeOf(exports) === exports.default
         ? [exports, withDefault(exports.default)]
-        : [holderOf(exports, name)];
+        : [ownerOf(exports, name)];
     return holders.map((holder) => {
       const own = Object.getOwnPropertyDescriptor(holder, name);
-      defineSettled(holder, name, value, true);
+      defineValue(holder, name, value, true);
       return () => (own ? Object.defineProperty(holder, name, own) : Reflect.deleteProperty(holder, name));
     });
   });
@@ -47,12 +47,12 @@ function patch(exports: Exports, values: Exports): Undo {
 }
 
 export class ModuleMocks implements ModuleService {
-  readonly holderOf = holderOf;
+  readonly holderOf = ownerOf;
 
   constructor(private readonly runner: ModuleRunner) {}
 
   setAside(): Undo {
-    return this.runner.registry.setAside();
+    return this.runner.registry.stash();
   }
 
   replace(specifier: string, importer: string, given: object): Undo {
@@ -108,7 +108,7 @@ export class ModuleMocks implements ModuleService {
   private originalOf(target: Target): Exports {
     try {
       const { exports } = this.runner.importActual(target, true) as { exports: Exports };
-      return target.kind === 'source' ? asWritten(exports) : exports;
+      return target.kind === 'source' ? unwrapDefault(exports) : exports;
     } catch (thrown) {
       if (safeGet(thrown, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') throw thrown;
       throw refusal(

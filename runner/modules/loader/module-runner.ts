@@ -7,9 +7,9 @@ import { isOwnFile } from '../../../src/platform/installation.js';
 import { once } from '../../../src/platform/lazy.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
+import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.js';
+import { andThen, wait } from '../../../src/values/maybe-promise.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { Routine, Soon } from '../../../src/values/soon.js';
-import { andThen, wait } from '../../../src/values/soon.js';
 import { BINDING_READER, OPTIONAL } from '../compiler/compiled.js';
 import { TypeDeclarations } from '../compiler/type-declarations.js';
 import { needsCompiler } from '../resolver/format.js';
@@ -18,14 +18,14 @@ import { isPath } from '../resolver/resolve.js';
 import { assetValue } from './assets.js';
 import { openBridge } from './bridge.js';
 import { CommonJsModule, commonJsScope } from './commonjs-module.js';
-import type { CommonModule, Executable } from './executables.js';
+import type { Executable, NodeModule } from './executables.js';
 import { Executables } from './executables.js';
 import { unresolved, withSyntaxErrorsPlaced } from './link-errors.js';
 import type { LinkerHost } from './linker.js';
 import { Linker } from './linker.js';
 import type { Loader } from './loader.js';
 import type { Exports } from './namespaces.js';
-import { asRequired, asWritten, showCommonJs, showThrough } from './namespaces.js';
+import { asRequired, mirror, unwrapDefault, wrapCommonJs } from './namespaces.js';
 import { needsBundler, Packages, requireUnmocked } from './packages.js';
 import type { BindingReader } from './registry.js';
 import { ModuleRecord, Registry } from './registry.js';
@@ -56,14 +56,14 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   onProgress: ((isSlow?: boolean) => void) | undefined;
   private readonly linker = new Linker(this);
   private readonly openBridge = once(() =>
-    openBridge(this.loader.settings, this.registry.generation, (file) => this.importFile(file)),
+    openBridge(this.loader.options, this.registry.generation, (file) => this.importFile(file)),
   );
 
   constructor(readonly loader: Loader) {
     this.targets = new Targets(loader.resolver);
     this.executables = new Executables(loader);
     this.packages = new Packages(loader.compiler.formats, this.openBridge);
-    const expose = (file: string, read: BindingReader): unknown => this.registry.readers.set(file, read);
+    const expose = (file: string, read: BindingReader): unknown => this.registry.bindingReaders.set(file, read);
     Object.defineProperty(globalThis, SCRIPT_BINDINGS, { value: expose, configurable: true });
   }
 
@@ -80,25 +80,25 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   }
 
   /** Loads a file in its own format. The exports come in a box, because a module may export a `then`. */
-  importFile(file: string): Soon<{ exports: Exports }> {
+  importFile(file: string): MaybePromise<{ exports: Exports }> {
     const record = this.registry.realRecordOf(this.targets.ofFile(file));
     return andThen(this.linker.evaluate(record), () => ({ exports: record.namespace }));
   }
 
   /** The module itself, even where it has been replaced. */
-  importActual(target: Target, mustNotWait = false): Soon<{ exports: Exports }> {
+  importActual(target: Target, sync = false): MaybePromise<{ exports: Exports }> {
     const record = this.registry.realRecordOf(target);
-    return andThen(this.linker.evaluate(record, mustNotWait), () => ({ exports: record.namespace }));
+    return andThen(this.linker.evaluate(record, sync), () => ({ exports: record.namespace }));
   }
 
-  async import(specifier: string, { file, outline }: Pick<Executable, 'file' | 'outline'>): Promise<Exports> {
+  async import(specifier: string, { file, info }: Pick<Executable, 'file' | 'info'>): Promise<Exports> {
     // As under Node, nothing is evaluated before the code that asked for it has gone on.
     await undefined;
     const record = this.open(specifier, file);
     await this.linker.evaluate(record);
     // CommonJS expects the default that the source of other CommonJS exported.
-    return outline.format === 'commonjs' && record.target.kind === 'source'
-      ? asWritten(record.namespace)
+    return info.format === 'commonjs' && record.target.kind === 'source'
+      ? unwrapDefault(record.namespace)
       : record.namespace;
   }
 
@@ -149,30 +149,30 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     )
       return undefined;
     const executable = this.executableFor(file);
-    return executable.outline.format === 'module' ? executable : undefined;
+    return executable.info.format === 'module' ? executable : undefined;
   }
 
   scopeOf({ file }: Executable): unknown[] {
     if (!this.bundler) return [];
-    const module = new Module(file) as unknown as CommonModule;
+    const module = new Module(file) as unknown as NodeModule;
     const paths = (Module as unknown as { _nodeModulePaths(folder: string): string[] })._nodeModulePaths(dirname(file));
     return commonJsScope(Object.assign(module, { filename: file, paths }));
   }
 
-  *fill({ target, namespace, replacement }: ModuleRecord, mustNotWait: boolean): Routine<boolean> {
+  *fill({ target, namespace, replacement }: ModuleRecord, sync: boolean): Coroutine<boolean> {
     const { kind, file = '', query } = target;
-    if (replacement) showThrough(namespace, (yield* wait(replacement('import'))) as object);
-    else if (kind === 'asset') showCommonJs(namespace, this.assetOf(file, query));
-    else if (kind === 'json') showCommonJs(namespace, readJson(file));
-    else if (kind === 'source') showCommonJs(namespace, requireUnmocked(file), !this.checksNames);
-    else return yield* this.fillByNode(target, namespace, mustNotWait);
+    if (replacement) mirror(namespace, (yield* wait(replacement('import'))) as object);
+    else if (kind === 'asset') wrapCommonJs(namespace, this.assetOf(file, query));
+    else if (kind === 'json') wrapCommonJs(namespace, readJson(file));
+    else if (kind === 'source') wrapCommonJs(namespace, requireUnmocked(file), !this.checksNames);
+    else return yield* this.fillByNode(target, namespace, sync);
     return true;
   }
 
-  evaluateRequired(module: CommonModule, file: string): void {
+  evaluateRequired(module: NodeModule, file: string): void {
     const executable = this.executableFor(file);
     this.registry.noteCommonJs(module);
-    const { format, isScript } = executable.outline;
+    const { format, isScript } = executable.info;
     if (format === 'module')
       module.exports = asRequired((this.importActual(this.targets.ofFile(file), true) as { exports: Exports }).exports);
     else if (!isScript)
@@ -180,7 +180,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
         this,
         executable,
         module,
-        this.loader.resolver.projects.forFile(file).lacksInterop ?? false,
+        this.loader.resolver.tsconfigs.forFile(file).lacksInterop ?? false,
       ).resumeModule();
     else
       withSyntaxErrorsPlaced(file, () =>
@@ -204,7 +204,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     return executable;
   }
 
-  private *fillByNode(target: Target, namespace: Exports, mustNotWait: boolean): Routine<boolean> {
+  private *fillByNode(target: Target, namespace: Exports, sync: boolean): Coroutine<boolean> {
     const { file } = target;
     if (file && !isOwnFile(file)) this.onProgress?.(true);
     if (file && this.mustInline?.(file)) {
@@ -212,7 +212,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       return false;
     }
     try {
-      yield* this.packages.load(target, namespace, mustNotWait, !this.checksNames);
+      yield* this.packages.load(target, namespace, sync, !this.checksNames);
       return true;
     } catch (thrown) {
       if (!file || !isDependency(file) || !/\.m?js$/.test(file) || !needsBundler(thrown)) throw thrown;

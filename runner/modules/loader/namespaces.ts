@@ -6,7 +6,7 @@ export type Exports = Record<string, unknown>;
 
 /** What a namespace only forwards to. A spy goes there, so that those who hold the one or the other see it alike. */
 const backings = new WeakMap<object, object>();
-const standIns = new WeakMap<object, Exports>();
+const replaceableViews = new WeakMap<object, Exports>();
 const defaultViews = new WeakMap<object, Exports>();
 
 export function newNamespace(): Exports {
@@ -14,11 +14,11 @@ export function newNamespace(): Exports {
 }
 
 export function defineLive(holder: object, name: string, get: () => unknown, isWritable = false): void {
-  const set = isWritable ? (value: unknown): void => defineSettled(holder, name, value, true) : undefined;
+  const set = isWritable ? (value: unknown): void => defineValue(holder, name, value, true) : undefined;
   Object.defineProperty(holder, name, { get, set, enumerable: true, configurable: true });
 }
 
-export function defineSettled(holder: object, name: string, value: unknown, writable: boolean): void {
+export function defineValue(holder: object, name: string, value: unknown, writable: boolean): void {
   Object.defineProperty(holder, name, { value, writable, enumerable: true, configurable: true });
 }
 
@@ -30,7 +30,7 @@ export function forward(holder: object, source: object, except?: string, isWrita
 }
 
 /** Makes a namespace show all that `source` has, also what that inherits or gains later. */
-export function showThrough(namespace: Exports, source: object): Exports {
+export function mirror(namespace: Exports, source: object): Exports {
   forward(namespace, source, undefined, true);
   backings.set(namespace, source);
   return Object.setPrototypeOf(namespace, source);
@@ -43,38 +43,38 @@ export function isTranspiled(exports: unknown): exports is Exports {
 /** The exports themselves, unless a compiler has made them impossible to replace; then the one stand-in for them. */
 export function replaceable(exports: unknown): unknown {
   if (typeof exports !== 'object' || exports === null || types.isProxy(exports)) return exports;
-  let view = standIns.get(exports);
+  let view = replaceableViews.get(exports);
   if (!view) {
     const isFixed = (name: string): boolean => !Object.getOwnPropertyDescriptor(exports, name)?.configurable;
     const isSealed =
       types.isModuleNamespaceObject(exports) || (isTranspiled(exports) && Object.keys(exports).some(isFixed));
     view = isSealed
-      ? Object.defineProperty(showThrough(newNamespace(), exports), '__esModule', { value: true })
+      ? Object.defineProperty(mirror(newNamespace(), exports), '__esModule', { value: true })
       : (exports as Exports);
     backings.delete(view);
-    standIns.set(exports, view);
+    replaceableViews.set(exports, view);
   }
   return view;
 }
 
 /** Notes exports that are known to be replaceable, which spares looking at each. */
 export function markReplaceable(exports: object): void {
-  standIns.set(exports, exports as Exports);
+  replaceableViews.set(exports, exports as Exports);
 }
 
 /** CommonJS as an ES module sees it: the exports are the default, and each of their names is an export too. */
-export function showCommonJs(namespace: Exports, exports: unknown, unwrapsDefault = false): Exports {
+export function wrapCommonJs(namespace: Exports, exports: unknown, unwrapsDefault = false): Exports {
   const view = replaceable(exports);
   if (!unwrapsDefault || !isTranspiled(view) || !('default' in view))
     defineLive(namespace, 'default', () => view, true);
-  return isObject(view) ? showThrough(namespace, view) : namespace;
+  return isObject(view) ? mirror(namespace, view) : namespace;
 }
 
 /** CommonJS as other CommonJS sees it through `import`. */
 export function withDefault(exports: unknown): Exports {
   if (isTranspiled(exports)) return exports;
-  if (!isObject(exports)) return showCommonJs(newNamespace(), exports);
-  if (!defaultViews.has(exports)) defaultViews.set(exports, showCommonJs(newNamespace(), exports));
+  if (!isObject(exports)) return wrapCommonJs(newNamespace(), exports);
+  if (!defaultViews.has(exports)) defaultViews.set(exports, wrapCommonJs(newNamespace(), exports));
   return defaultViews.get(exports) as Exports;
 }
 
@@ -82,7 +82,7 @@ export function withDefault(exports: unknown): Exports {
 export function asRequired(namespace: Exports): unknown {
   if ('module.exports' in namespace) return namespace['module.exports'];
   if (!defaultViews.has(namespace)) {
-    const view = Object.defineProperty(showThrough(newNamespace(), namespace), '__esModule', { value: true });
+    const view = Object.defineProperty(mirror(newNamespace(), namespace), '__esModule', { value: true });
     markReplaceable(view);
     defaultViews.set(namespace, view);
   }
@@ -90,7 +90,7 @@ export function asRequired(namespace: Exports): unknown {
 }
 
 /** The object on which to replace a name, so that every importer of its module sees the change. */
-export function holderOf(object: object, name: PropertyKey): object {
+export function ownerOf(object: object, name: PropertyKey): object {
   const backing = backings.get(object);
   if (
     !backing ||
@@ -98,11 +98,11 @@ export function holderOf(object: object, name: PropertyKey): object {
     (name === 'default' && Reflect.get(object, name) !== Reflect.get(backing, name))
   )
     return object;
-  return Object.getOwnPropertyDescriptor(backing, name)?.configurable === false ? object : holderOf(backing, name);
+  return Object.getOwnPropertyDescriptor(backing, name)?.configurable === false ? object : ownerOf(backing, name);
 }
 
 /** The exports as their source has them: compiled CommonJS is not wrapped in a default. */
-export function asWritten(namespace: Exports): Exports {
+export function unwrapDefault(namespace: Exports): Exports {
   const backing = backings.get(namespace);
   return isTranspiled(backing) && namespace.default === backing ? backing : namespace;
 }

@@ -4,11 +4,11 @@ import Module, { isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
-import type { Routine } from '../../../src/values/soon.js';
-import { wait } from '../../../src/values/soon.js';
+import type { Coroutine } from '../../../src/values/maybe-promise.js';
+import { wait } from '../../../src/values/maybe-promise.js';
 import type { Formats } from '../resolver/format.js';
 import type { Exports } from './namespaces.js';
-import { replaceable, showCommonJs, showThrough } from './namespaces.js';
+import { mirror, replaceable, wrapCommonJs } from './namespaces.js';
 import type { Target } from './targets.js';
 
 /** With a specifier that is computed, a package may load any of the project's files. */
@@ -62,18 +62,18 @@ export class Packages {
   }
 
   /** Fills the namespace. Only an ES module makes it wait, and not even that if it `mustNotWait`. */
-  *load({ id, file, query }: Target, namespace: Exports, mustNotWait: boolean, unwrapsDefault: boolean): Routine<void> {
+  *load({ id, file, query }: Target, namespace: Exports, sync: boolean, unwrapsDefault: boolean): Coroutine<void> {
     const isCommonJs = file
       ? !query && /\.(c?js|node)$/.test(file) && (file.endsWith('.node') || this.formats.of(file) === 'commonjs')
       : id.startsWith('node:');
     const exports =
-      isCommonJs || mustNotWait
+      isCommonJs || sync
         ? requireUnmocked(file ?? id)
         : (yield* wait(this.import(file ? pathToFileURL(file).href + query : id))).exports;
     if (isBuiltin(id)) this.noteBuiltIn(id, exports);
     else this.onExports?.(exports);
-    if (types.isModuleNamespaceObject(exports)) showThrough(namespace, replaceable(exports) as object);
-    else showCommonJs(namespace, exports, unwrapsDefault);
+    if (types.isModuleNamespaceObject(exports)) mirror(namespace, replaceable(exports) as object);
+    else wrapCommonJs(namespace, exports, unwrapsDefault);
   }
 
   /** The exports come in a box, because a module may export a `then`. */

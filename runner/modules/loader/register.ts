@@ -3,13 +3,13 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { ownFolder } from '../../../src/platform/installation.js';
+import { LOADER_VARIABLE } from './cache-folder.js';
 import { installLoader } from './install.js';
 import { mainFileOf, runMainFile } from './main-file.js';
-import { LOADER_VARIABLE } from './places.js';
-import { loaderSettings } from './settings.js';
+import { loaderOptions } from './options.js';
 
 const inherited = process.env[LOADER_VARIABLE];
-const runner = installLoader(inherited ? JSON.parse(inherited) : loaderSettings(process.cwd()));
+const runner = installLoader(inherited ? JSON.parse(inherited) : loaderOptions(process.cwd()));
 const internals = Module as unknown as { runMain(entry?: string): void };
 const { runMain } = internals;
 

@@ -3,8 +3,8 @@
 import Module from 'node:module';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
-import type { Soon } from '../../../src/values/soon.js';
-import type { CommonModule } from './executables.js';
+import type { MaybePromise } from '../../../src/values/maybe-promise.js';
+import type { NodeModule } from './executables.js';
 import type { Exports } from './namespaces.js';
 import { newNamespace } from './namespaces.js';
 import type { Target } from './targets.js';
@@ -23,22 +23,22 @@ export class ModuleRecord {
 
 /** Gives what stands in for a module's exports. It is asked at each `require`, so it must keep its answer. */
 export interface Replacement {
-  (how: 'import' | 'require'): Soon<unknown>;
+  (how: 'import' | 'require'): MaybePromise<unknown>;
   /** Whether the code that is importing now is to get the module itself, as the stand-in's own factory is. */
   isBypassed?(): boolean;
 }
 
 interface Generation {
   readonly records: Map<string, ModuleRecord>;
-  readonly commonJs: Map<string, CommonModule>;
-  readonly readers: Map<string, BindingReader>;
+  readonly commonJs: Map<string, NodeModule>;
+  readonly bindingReaders: Map<string, BindingReader>;
 }
 
 export type BindingReader = (name: string) => unknown;
 
-export const requireCache = (Module as unknown as { _cache: Record<string, CommonModule | undefined> })._cache;
+export const requireCache = (Module as unknown as { _cache: Record<string, NodeModule | undefined> })._cache;
 
-function isProjects(file: string | undefined): file is string {
+function isProjectFile(file: string | undefined): file is string {
   return file !== undefined && !isDependency(file) && !isOwnFile(file);
 }
 
@@ -49,15 +49,15 @@ export class Registry {
   readonly generation = new Int32Array(new SharedArrayBuffer(4));
   /** Told of each installed file that one of the project's imports. */
   onPackage: ((file: string) => void) | undefined;
-  private current: Generation = { records: new Map(), commonJs: new Map(), readers: new Map() };
+  private current: Generation = { records: new Map(), commonJs: new Map(), bindingReaders: new Map() };
   private readonly installed = new Map<string, ModuleRecord>();
   private readonly replaced = new WeakMap<Replacement, ModuleRecord>();
   private readonly importsByFile = new Map<string, Set<string>>();
   private readonly pinned = new Set<string>();
 
   /** Read the top-level bindings of each of the project's files. */
-  get readers(): Map<string, BindingReader> {
-    return this.current.readers;
+  get bindingReaders(): Map<string, BindingReader> {
+    return this.current.bindingReaders;
   }
 
   recordOf(target: Target): ModuleRecord {
@@ -71,7 +71,7 @@ export class Registry {
     const known = this.current.records.get(target.id) ?? this.installed.get(target.id);
     if (known) return known;
     const record = new ModuleRecord(target);
-    (target.kind !== 'native' && isProjects(target.file) ? this.current.records : this.installed).set(
+    (target.kind !== 'native' && isProjectFile(target.file) ? this.current.records : this.installed).set(
       target.id,
       record,
     );
@@ -84,14 +84,14 @@ export class Registry {
     );
   }
 
-  noteCommonJs(module: CommonModule): void {
-    if (isProjects(module.filename)) this.current.commonJs.set(module.filename, module);
+  noteCommonJs(module: NodeModule): void {
+    if (isProjectFile(module.filename)) this.current.commonJs.set(module.filename, module);
   }
 
   noteImport(importer: string, file: string | undefined): void {
     if (this.onPackage && file && isDependency(file)) this.onPackage(file);
     const imports = this.importsByFile.get(importer);
-    if (imports?.has(file as string) || !isProjects(file)) return;
+    if (imports?.has(file as string) || !isProjectFile(file)) return;
     if (imports) imports.add(file);
     else this.importsByFile.set(importer, new Set([file]));
   }
@@ -113,16 +113,16 @@ export class Registry {
   }
 
   /** Forgets the project's modules, apart from the pinned ones. */
-  renew(): void {
+  reset(): void {
     const { pinned } = this;
-    const { records, commonJs, readers } = this.current;
+    const { records, commonJs, bindingReaders } = this.current;
     if (pinned.size > 0) this.pin([...pinned]);
     const keep = <T>(all: Map<string, T>, fileOf: (key: string, value: T) => string = (key) => key): Map<string, T> =>
       new Map(pinned.size === 0 ? [] : [...all].filter(([key, value]) => pinned.has(fileOf(key, value))));
     this.swap({
       records: keep(records, (_id, { target }) => target.file as string),
       commonJs: keep(commonJs),
-      readers: keep(readers),
+      bindingReaders: keep(bindingReaders),
     });
   }
 
@@ -135,9 +135,9 @@ export class Registry {
   }
 
   /** Puts all of the project's modules aside, and gives the way to bring them back. */
-  setAside(): () => void {
+  stash(): () => void {
     const before = this.current;
-    this.swap({ records: new Map(), commonJs: new Map(), readers: new Map() });
+    this.swap({ records: new Map(), commonJs: new Map(), bindingReaders: new Map() });
     return () => this.swap(before);
   }
 

@@ -10,7 +10,7 @@ import { safeGet } from '../../../src/values/kinds.js';
 import { isHandled, needsCompiler } from '../resolver/format.js';
 import { isPath } from '../resolver/resolve.js';
 import { assetValue, isAsset } from './assets.js';
-import type { CommonModule } from './executables.js';
+import type { NodeModule } from './executables.js';
 import type { Loader } from './loader.js';
 import type { Packages } from './packages.js';
 import { needsBundler } from './packages.js';
@@ -18,18 +18,18 @@ import type { Registry } from './registry.js';
 import type { Targets } from './targets.js';
 import { keyOfImport, virtualTarget } from './targets.js';
 
-type Handler = (module: CommonModule, file: string) => void;
+type Handler = (module: NodeModule, file: string) => void;
 
 interface Internals {
   _extensions: Record<string, Handler>;
   _resolveFilename(
     request: string,
-    parent: CommonModule | null | undefined,
+    parent: NodeModule | null | undefined,
     isMain?: boolean,
     options?: { paths?: string[] },
   ): string;
-  _load(request: string, parent: CommonModule | null | undefined, ...rest: unknown[]): unknown;
-  prototype: CommonModule;
+  _load(request: string, parent: NodeModule | null | undefined, ...rest: unknown[]): unknown;
+  prototype: NodeModule;
 }
 
 export interface RequireHost {
@@ -39,7 +39,7 @@ export interface RequireHost {
   readonly targets: Targets;
   progress(): void;
   /** Evaluates a file of either format into `module.exports`. */
-  evaluateRequired(module: CommonModule, file: string): void;
+  evaluateRequired(module: NodeModule, file: string): void;
 }
 
 const internals = Module as unknown as Internals;
@@ -103,13 +103,13 @@ function hookLoading({ registry, packages }: RequireHost): void {
 const requiredIds = new Map<string, string>();
 
 /** Undefined if it cannot be found, which is left for Node to say. */
-export function idOfRequired(request: string, parent: Pick<CommonModule, 'filename'>): string | undefined {
+export function idOfRequired(request: string, parent: Pick<NodeModule, 'filename'>): string | undefined {
   const key = keyOfImport(request, parent.filename);
   try {
     if (!requiredIds.has(key)) {
       const found =
         'paths' in parent
-          ? internals._resolveFilename(request, parent as unknown as CommonModule)
+          ? internals._resolveFilename(request, parent as unknown as NodeModule)
           : createRequire(parent.filename).resolve(request);
       requiredIds.set(key, isBuiltin(found) ? `node:${found.replace('node:', '')}` : found);
     }

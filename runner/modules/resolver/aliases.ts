@@ -2,7 +2,7 @@ import { isAbsolute, resolve } from 'node:path';
 import { statOf } from '../../../src/platform/files.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import type { Alias } from '../../config/dialect.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 
 /** Takes the place of a whole specifier, or of its beginning up to a slash. */
 export function prefixAlias(prefix: string, target: string, root: string): Alias {
@@ -16,9 +16,9 @@ export function prefixAlias(prefix: string, target: string, root: string): Alias
 }
 
 /** The longest first, so that `@app/db` is not hidden by `@app`. */
-export function aliasesOf({ alias = {}, root, foreign }: Resolved): Alias[] {
+export function aliasesOf({ alias = {}, root, compatSuite }: ResolvedOptions): Alias[] {
   const own = Object.entries(alias)
     .sort(([a], [b]) => b.length - a.length)
     .map(([prefix, target]) => prefixAlias(prefix, target, root));
-  return [...own, ...(foreign?.aliases ?? [])];
+  return [...own, ...(compatSuite?.aliases ?? [])];
 }

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import { COMPAT_NAMES, type CompatName } from '../../config/foreign.js';
+import { COMPAT_NAMES, type CompatName } from '../../config/compat.js';
 import { readManifest } from './format.js';
 
 /** The runner that a project uses: the one in its `test` script, or else with settings, or else among its dependencies. */

@@ -8,7 +8,7 @@ import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { Alias } from '../../config/dialect.js';
 import { needsCompiler, readManifest } from './format.js';
-import type { Projects } from './tsconfig.js';
+import type { Tsconfigs } from './tsconfig.js';
 
 /** What a specifier's extension may stand for, the TypeScript file first. */
 const STANDS_FOR: Readonly<Record<string, readonly string[]>> = {
@@ -31,12 +31,16 @@ function isInstalled(specifier: string, importer: string): boolean {
 
 /** The rules that TypeScript projects rely on and Node lacks. Whatever they do not find is left to Node. */
 export class SpecifierResolver {
-  private readonly aliases: { pattern: RegExp; targets: readonly string[]; spares?: RegExp; isLastResort?: boolean }[] =
-    [];
+  private readonly aliases: {
+    pattern: RegExp;
+    targets: readonly string[];
+    excludeImporters?: RegExp;
+    isFallback?: boolean;
+  }[] = [];
   private readonly found = new Map<string, string>();
 
   constructor(
-    readonly projects: Projects,
+    readonly tsconfigs: Tsconfigs,
     private readonly root: string,
     aliases: readonly Alias[] = [],
   ) {
@@ -45,14 +49,20 @@ export class SpecifierResolver {
 
   /** They come after those that it has. */
   addAliases(aliases: readonly Alias[]): void {
-    for (const { pattern, spares, ...rest } of aliases)
-      this.aliases.push({ ...rest, pattern: new RegExp(pattern), spares: spares ? new RegExp(spares) : undefined });
+    for (const { pattern, excludeImporters, ...rest } of aliases)
+      this.aliases.push({
+        ...rest,
+        pattern: new RegExp(pattern),
+        excludeImporters: excludeImporters ? new RegExp(excludeImporters) : undefined,
+      });
   }
 
   /** What the first alias of the settings that fits makes of a specifier: a path, or another specifier. */
   unalias(specifier: string, importer: string): string {
-    const alias = this.aliases.find(({ pattern, spares }) => pattern.test(specifier) && !spares?.test(importer));
-    if (!alias || isOwnFile(importer) || (alias.isLastResort && isInstalled(specifier, importer))) return specifier;
+    const alias = this.aliases.find(
+      ({ pattern, excludeImporters }) => pattern.test(specifier) && !excludeImporters?.test(importer),
+    );
+    if (!alias || isOwnFile(importer) || (alias.isFallback && isInstalled(specifier, importer))) return specifier;
     const targets = alias.targets.map((target) => specifier.replace(alias.pattern, target));
     return (
       targets.find((target) => !isPath(target) || this.probe(resolve(dirname(importer), target), true)) ??
@@ -62,20 +72,20 @@ export class SpecifierResolver {
 
   /** The paths that tsconfigs make of a specifier. tsx applies those of the folder that it was started in to every file. */
   aliasesOf(specifier: string, importer: string): string[] {
-    const { projects } = this;
+    const { tsconfigs } = this;
     const sources = new Set([
-      projects.forFile(importer),
-      projects.forFolder(dirname(importer)),
-      projects.forFolder(this.root),
+      tsconfigs.forFile(importer),
+      tsconfigs.forFolder(dirname(importer)),
+      tsconfigs.forFolder(this.root),
     ]);
-    return isDependency(importer) ? [] : [...sources].flatMap((source) => projects.expandAlias(source, specifier));
+    return isDependency(importer) ? [] : [...sources].flatMap((source) => tsconfigs.expandAlias(source, specifier));
   }
 
   /** The real path of the file that a path or a tsconfig alias names. */
   find(given: string, importer: string): string | undefined {
     if (isOwnFile(importer)) return undefined;
     const specifier = this.unalias(given, importer);
-    const project = this.projects.forFile(importer);
+    const project = this.tsconfigs.forFile(importer);
     const sourceFirst = needsCompiler(importer) || project.allowJs === true;
     if (isPath(specifier)) {
       const path = resolve(dirname(importer), specifier);

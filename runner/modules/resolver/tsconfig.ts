@@ -5,7 +5,7 @@ import { lazyModule, once } from '../../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { Compilation } from '../../config/dialect.js';
+import type { TsconfigOverride } from '../../config/dialect.js';
 import { readManifest } from './format.js';
 import { errorAt } from './load-error.js';
 
@@ -64,7 +64,7 @@ function emitOptionsOf(options: TsConfigJson.CompilerOptions, path: string): Emi
 }
 
 /** What the loader takes from a tsconfig. It is plain data, so that the host can read it once for all workers. */
-export interface Project {
+export interface Tsconfig {
   readonly path?: string;
   readonly emit: EmitOptions;
   readonly allowJs?: boolean;
@@ -75,9 +75,9 @@ export interface Project {
   readonly isSolution?: boolean;
 }
 
-const NO_PROJECT: Project = { emit: {} };
+const NO_TSCONFIG: Tsconfig = { emit: {} };
 
-function adjust(project: Project, options: Compilation['options']): Project {
+function adjust(project: Tsconfig, options: TsconfigOverride['options']): Tsconfig {
   const { jsx } = project.emit;
   // JSX that tsc would leave as it is goes to a bundler, and theirs is the automatic runtime.
   const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
@@ -90,45 +90,45 @@ function adjust(project: Project, options: Compilation['options']): Project {
 }
 
 /** Finds each file's nearest tsconfig, whether or not its `include` lists the file. */
-export class Projects {
-  private readonly byFolder = new Map<string, Project>();
-  private readonly byPath = new Map<string, Project>();
+export class Tsconfigs {
+  private readonly byFolder = new Map<string, Tsconfig>();
+  private readonly byPath = new Map<string, Tsconfig>();
   private readonly parsed = new Map<string, TsConfigResult>();
   private readonly aliases = new Map<string, () => ((specifier: string) => string[]) | null>();
 
-  private readonly adjusted = new Map<string, Project>();
+  private readonly adjusted = new Map<string, Tsconfig>();
 
-  constructor(private readonly compilations: readonly Compilation[] = []) {}
+  constructor(private readonly overrides: readonly TsconfigOverride[] = []) {}
 
   /** Takes over what another process has read. */
-  adopt(projects: readonly Project[]): void {
+  adopt(projects: readonly Tsconfig[]): void {
     for (const project of projects) if (project.path) this.byPath.set(project.path, project);
   }
 
-  get known(): Project[] {
+  get known(): Tsconfig[] {
     return [...this.byPath.values()];
   }
 
-  forFile(file: string): Project {
-    if (isDependency(file)) return NO_PROJECT;
-    const index = this.compilations.findIndex(({ within }) => file === within || file.startsWith(within + sep));
-    const { tsconfig, options } = this.compilations[index] ?? {};
+  forFile(file: string): Tsconfig {
+    if (isDependency(file)) return NO_TSCONFIG;
+    const index = this.overrides.findIndex(({ within }) => file === within || file.startsWith(within + sep));
+    const { tsconfig, options } = this.overrides[index] ?? {};
     const nearest = tsconfig ? this.read(tsconfig) : this.forFolder(dirname(file));
     const project = nearest.isSolution ? (this.referencedBy(nearest, file) ?? nearest) : nearest;
     if (!options) return project;
     const key = `${index} ${project.path}`;
     if (!this.adjusted.has(key)) this.adjusted.set(key, adjust(project, options));
-    return this.adjusted.get(key) as Project;
+    return this.adjusted.get(key) as Tsconfig;
   }
 
-  forFolder(folder: string): Project {
+  forFolder(folder: string): Tsconfig {
     let project = this.byFolder.get(folder);
     if (!project) {
       const path = join(folder, 'tsconfig.json');
       project = isFile(path)
         ? this.read(path)
         : dirname(folder) === folder
-          ? NO_PROJECT
+          ? NO_TSCONFIG
           : this.forFolder(dirname(folder));
       this.byFolder.set(folder, project);
     }
@@ -136,7 +136,7 @@ export class Projects {
   }
 
   /** The paths that `paths` and `baseUrl` make of a specifier. */
-  expandAlias({ path, hasAliases }: Project, specifier: string): string[] {
+  expandAlias({ path, hasAliases }: Tsconfig, specifier: string): string[] {
     if (!path || !hasAliases) return [];
     if (!this.aliases.has(path))
       this.aliases.set(
@@ -146,7 +146,7 @@ export class Projects {
     return this.aliases.get(path)?.()?.(specifier) ?? [];
   }
 
-  private referencedBy(solution: Project, file: string): Project | undefined {
+  private referencedBy(solution: Tsconfig, file: string): Tsconfig | undefined {
     const folder = dirname(solution.path as string);
     const paths = (this.parse(solution.path as string).config.references ?? [])
       .map(({ path }) => (path.endsWith('.json') ? resolve(folder, path) : resolve(folder, path, 'tsconfig.json')))
@@ -159,7 +159,7 @@ export class Projects {
     return path === undefined ? undefined : this.read(path);
   }
 
-  private read(path: string): Project {
+  private read(path: string): Tsconfig {
     let project = this.byPath.get(path);
     if (!project) {
       const { compilerOptions: options = {}, files, include, references } = this.parse(path).config;

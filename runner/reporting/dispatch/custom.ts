@@ -8,7 +8,7 @@ import { UsageError } from '../../config/usage-error.js';
 import type { Reporter, ReporterContext, ReporterFactory } from '../../events/reporter.js';
 import { importFile } from '../../modules/loader/import-file.js';
 import { installLoader } from '../../modules/loader/install.js';
-import { loaderSettings } from '../../modules/loader/settings.js';
+import { loaderOptions } from '../../modules/loader/options.js';
 import { isPath } from '../../modules/resolver/resolve.js';
 
 function findModule(name: string, root: string, builtIn: readonly string[]): string {
@@ -27,7 +27,7 @@ function findModule(name: string, root: string, builtIn: readonly string[]): str
 export function loadReporter(name: string, root: string, builtIn: readonly string[]): ReporterFactory {
   const path = findModule(name, root, builtIn);
   const make = async (context: ReporterContext): Promise<unknown> => {
-    const { exports } = await importFile(installLoader(loaderSettings(root)), path);
+    const { exports } = await importFile(installLoader(loaderOptions(root)), path);
     const given = exports.default ?? exports;
     return isClass(given) ? Reflect.construct(given, [context]) : typeof given === 'function' ? given(context) : given;
   };

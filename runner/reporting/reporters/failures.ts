@@ -10,16 +10,16 @@ import { codeFrame } from './code-frame.js';
 import { commandFor, rerunCommand } from './rerun.js';
 import { forTerminal, oneLine } from './text.js';
 
-const MOST_OUTPUT_LINES = 200;
-const LONGEST_OUTPUT_LINE = 2000;
-const MOST_ERRORS = 20;
-const MOST_NAMES = 20;
-const LONGEST_SUMMARY = 120;
+const MAX_OUTPUT_LINES = 200;
+const MAX_OUTPUT_LINE_LENGTH = 2000;
+const MAX_ERRORS = 20;
+const MAX_NAMES = 20;
+const MAX_SUMMARY_LENGTH = 120;
 const LONG_REPORT_LINES = 100;
 
 function summaryOf(error: ErrorData | undefined): string {
   const line = oneLine(error?.message.split('\n', 1)[0] ?? '');
-  return line.length > LONGEST_SUMMARY ? `${line.slice(0, LONGEST_SUMMARY)}…` : line;
+  return line.length > MAX_SUMMARY_LENGTH ? `${line.slice(0, MAX_SUMMARY_LENGTH)}…` : line;
 }
 
 function withoutRepeats(error: ErrorData, earlier: ErrorData | undefined): ErrorData {
@@ -54,7 +54,7 @@ export class FailureView {
     const text = sections.map((section) => `\n${section}\n`).join('');
     const isLong =
       causes.length + errors.length > 1 &&
-      (text.split('\n').length > LONG_REPORT_LINES || tests.filter(isUnsuccessful).length > MOST_NAMES);
+      (text.split('\n').length > LONG_REPORT_LINES || tests.filter(isUnsuccessful).length > MAX_NAMES);
     return forTerminal(text + (isLong ? this.digest(causes, errors, flags) : ''), context.colour);
   }
 
@@ -74,7 +74,7 @@ export class FailureView {
       causes.length > 0 || errors.some(({ file }) => file)
         ? [`${palette.dim('rerun them all:')} ${commandFor([], flags)} --last-failed`]
         : [];
-    return `\n${palette.bold('What went wrong')}\n${indent([...this.atMost(MOST_NAMES, rows), ...rerun].join('\n'), '  ')}\n`;
+    return `\n${palette.bold('What went wrong')}\n${indent([...this.atMost(MAX_NAMES, rows), ...rerun].join('\n'), '  ')}\n`;
   }
 
   private atMost(count: number, lines: readonly string[]): string[] {
@@ -87,8 +87,8 @@ export class FailureView {
     const { palette, context } = this;
     let lines = text.replace(/\n$/, '').split('\n');
     if (context.verbosity !== 'verbose') {
-      const half = MOST_OUTPUT_LINES / 2;
-      const omitted = lines.length - MOST_OUTPUT_LINES;
+      const half = MAX_OUTPUT_LINES / 2;
+      const omitted = lines.length - MAX_OUTPUT_LINES;
       if (omitted > 0)
         lines = [
           ...lines.slice(0, half),
@@ -96,7 +96,7 @@ export class FailureView {
           ...lines.slice(-half),
         ];
       lines = lines.map((line) =>
-        line.length > LONGEST_OUTPUT_LINE ? `${line.slice(0, LONGEST_OUTPUT_LINE)}…` : line,
+        line.length > MAX_OUTPUT_LINE_LENGTH ? `${line.slice(0, MAX_OUTPUT_LINE_LENGTH)}…` : line,
       );
     }
     return [palette.dim('output:'), ...lines.map((line) => `${palette.dim('│')} ${line}`)].join('\n');
@@ -126,7 +126,7 @@ export class FailureView {
     );
     return this.section(this.heading(label, title), [
       ...details,
-      this.atMost(tests.length > MOST_NAMES ? MOST_NAMES / 2 : MOST_NAMES, names).join('\n'),
+      this.atMost(tests.length > MAX_NAMES ? MAX_NAMES / 2 : MAX_NAMES, names).join('\n'),
       files.length > 0
         ? `${palette.dim('rerun:')} ${commandFor(files.length > 3 ? [] : files, flags)} --last-failed`
         : undefined,
@@ -142,7 +142,7 @@ export class FailureView {
   }
 
   private errors(errors: readonly ErrorData[]): string[] {
-    const shown = this.context.verbosity === 'verbose' ? errors : errors.slice(0, MOST_ERRORS);
+    const shown = this.context.verbosity === 'verbose' ? errors : errors.slice(0, MAX_ERRORS);
     const more = errors.length - shown.length;
     return [
       ...shown.map((error, index) => this.error(withoutRepeats(error, shown[index - 1]))),

@@ -2,7 +2,7 @@ import { plural } from '../../../src/values/show.js';
 import type { FileOutline, FixtureOutline, SuiteOutline, TestOutline } from '../../protocol/outline.js';
 import { oneLine } from './text.js';
 
-const MOST_USERS = 10;
+const MAX_USERS = 10;
 
 interface Entry extends FixtureOutline {
   /** The fixtures that take it, and the tests that it is built for. */
@@ -32,7 +32,7 @@ export function renderFixtureList(outlines: readonly FileOutline[], allUsers: bo
 
   const blocks = [...entries.values()].map(({ name, scope, auto, place = 'built in', fixtures, tests }) => {
     const users = [...fixtures, ...tests];
-    const shown = allUsers ? users : users.slice(0, MOST_USERS);
+    const shown = allUsers ? users : users.slice(0, MAX_USERS);
     const heading = `${name} (${scope} scope${auto ? ', auto' : ''}) ${place}${users.length === 0 ? ' unused' : ''}`;
     const more = users.length > shown.length ? [`  … and ${users.length - shown.length} more; -v lists them`] : [];
     return [heading, ...shown.map((user) => `  ${user}`), ...more].map((line) => `${oneLine(line)}\n`).join('');

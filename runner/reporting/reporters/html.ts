@@ -1,8 +1,8 @@
 import { replay } from '../../events/replay.js';
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import type { ViewMessage } from '../ui/messages.js';
-import { pageOf } from './page.js';
-import { ViewFeed } from './page-feed.js';
+import { ViewFeed } from './ui-feed.js';
+import { pageOf } from './ui-page.js';
 
 /** The graphical runner's page, with the finished run inside it. */
 export function htmlReporter({ write, root }: ReporterContext): Reporter {

@@ -6,11 +6,11 @@ import { type Item, leavesOf, type Model, statusOf } from './model.js';
 import { doubtList, overview } from './overview.js';
 import { timeline } from './timeline.js';
 
-const LONGEST_OUTPUT = 200_000;
+const MAX_OUTPUT_LENGTH = 200_000;
 
 function textSection(title: string, text: string | undefined): HTMLElement | undefined {
   if (!text) return undefined;
-  return section(title, el('pre', {}, text.length > LONGEST_OUTPUT ? `${text.slice(0, LONGEST_OUTPUT)}…` : text));
+  return section(title, el('pre', {}, text.length > MAX_OUTPUT_LENGTH ? `${text.slice(0, MAX_OUTPUT_LENGTH)}…` : text));
 }
 
 function pathOf({ parent }: Item): string[] {

@@ -2,7 +2,7 @@ import { type Actions, editorLink } from './actions.js';
 import { el } from './dom.js';
 import type { ViewError } from './messages.js';
 
-const MOST_ERRORS = 50;
+const MAX_ERRORS = 50;
 
 function painted(lines: readonly string[], kindOf: (line: string) => string, attributes = {}): HTMLElement | false {
   return (
@@ -30,6 +30,6 @@ function errorBlock({ text, diff, whole, frame, place }: ViewError, actions: Act
 }
 
 export function errorBlocks(errors: readonly ViewError[], actions: Actions): HTMLElement[] {
-  const more = errors.length > MOST_ERRORS ? [el('p', {}, `… and ${errors.length - MOST_ERRORS} more errors`)] : [];
-  return [...errors.slice(0, MOST_ERRORS).map((error) => errorBlock(error, actions)), ...more];
+  const more = errors.length > MAX_ERRORS ? [el('p', {}, `… and ${errors.length - MAX_ERRORS} more errors`)] : [];
+  return [...errors.slice(0, MAX_ERRORS).map((error) => errorBlock(error, actions)), ...more];
 }

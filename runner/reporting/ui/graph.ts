@@ -3,7 +3,7 @@ import { el, section } from './dom.js';
 import type { ViewGraph } from './messages.js';
 
 const [WIDTH, HEIGHT, GAP_X, GAP_Y] = [132, 40, 44, 12];
-const LONGEST_LABEL = 16;
+const MAX_LABEL_LENGTH = 16;
 
 function svg(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag) as SVGElement;
@@ -52,7 +52,7 @@ export function fixtureGraph({ needs, fixtures }: ViewGraph): HTMLElement {
   const boxes = nodes.map(({ name, scope, state }, index) => {
     const [x, y] = cornerOf(index);
     const note = state ?? (scope ? `${scope} scope` : '');
-    const label = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
+    const label = name.length > MAX_LABEL_LENGTH ? `${name.slice(0, MAX_LABEL_LENGTH - 1)}…` : name;
     return svg(
       'g',
       { class: `node ${kindOf(index)}` },

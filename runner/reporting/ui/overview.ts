@@ -8,7 +8,7 @@ import { timeline } from './timeline.js';
 
 const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
 const TESTS_NAMED = 5;
-const MOST_FILES = 1000;
+const MAX_FILES = 1000;
 
 export function doubtList(doubts: readonly ViewDoubt[] = [], actions: Actions): HTMLElement | false {
   const blocks = doubts.map(({ text, place, tests = [] }) =>
@@ -35,7 +35,7 @@ function coverageTable(coverage: ViewCoverage, actions: Actions): HTMLElement {
       ),
       el('td', { class: 'note' }, uncovered),
     );
-  const worstFirst = [...coverage.files].sort((a, b) => a.lines - b.lines).slice(0, MOST_FILES);
+  const worstFirst = [...coverage.files].sort((a, b) => a.lines - b.lines).slice(0, MAX_FILES);
   const rows = worstFirst.map((one) =>
     row(
       editorLink({ file: one.file, line: Number.parseInt(one.uncovered, 10) || 1, column: 1 }, actions, one.file),
@@ -48,8 +48,7 @@ function coverageTable(coverage: ViewCoverage, actions: Actions): HTMLElement {
     {},
     ...['file', ...MEASURES, 'lines that never ran'].map((name) => el('th', { scope: 'col' }, name)),
   );
-  const title =
-    coverage.files.length > MOST_FILES ? `Coverage, with the ${MOST_FILES} least covered files` : 'Coverage';
+  const title = coverage.files.length > MAX_FILES ? `Coverage, with the ${MAX_FILES} least covered files` : 'Coverage';
   return section(title, el('table', {}, head, row('All files', coverage), ...rows));
 }
 

@@ -30,7 +30,7 @@ const GRAVITY: Record<Status, number> = {
   skipped: 0,
 };
 /** More rows than this beside a failure are folded into one, so that the next failure is in sight. */
-const MOST_BESIDE_A_FAILURE = 3;
+const MAX_BESIDE_A_FAILURE = 3;
 
 interface Branch extends Omit<Row, 'depth' | 'isOpen'> {
   readonly branches: Branch[];
@@ -52,7 +52,7 @@ function over(item: Item, branches: Branch[]): Branch {
 
 function failuresFirst({ item, branches, bad }: Branch): Branch[] {
   const rest = branches.filter((branch) => branch.bad === 0);
-  if (bad === 0 || rest.length <= MOST_BESIDE_A_FAILURE) return branches;
+  if (bad === 0 || rest.length <= MAX_BESIDE_A_FAILURE) return branches;
   const name = `${rest.reduce((sum, { tests }) => sum + tests, 0)} other tests`;
   const children = rest.map((branch) => branch.item);
   const group: Item = { key: restKeyOf(item), name, file: item.file, parent: item, children, searched: '' };

@@ -2,7 +2,7 @@ import { duration, el } from './dom.js';
 import type { Item } from './model.js';
 
 const PHASES = ['setup', 'body', 'teardown'] as const;
-const MOST_BARS = 40;
+const MAX_BARS = 40;
 
 /** When each test ran, and how its time divides. Of many tests, the slowest. */
 export function timeline(tests: readonly Item[]): HTMLElement | undefined {
@@ -14,7 +14,7 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
   if (all.length === 0) return undefined;
   const shown = all
     .sort((a, b) => b.total - a.total)
-    .slice(0, MOST_BARS)
+    .slice(0, MAX_BARS)
     .sort((a, b) => a.start - b.start);
   // Time in which none of them ran is cut out, or one test that is rerun later would squeeze the rest to nothing.
   let [span, end] = [0, Number.NEGATIVE_INFINITY];
@@ -52,6 +52,6 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
         : `${phase} ${duration(all.reduce((sum, { phases }) => sum + (phases[index] ?? 0), 0))}`,
     ),
   );
-  const heading = all.length > MOST_BARS ? `Timeline of the ${MOST_BARS} slowest tests` : 'Timeline';
+  const heading = all.length > MAX_BARS ? `Timeline of the ${MAX_BARS} slowest tests` : 'Timeline';
   return el('section', { class: 'timeline' }, el('h3', {}, heading), el('p', { class: 'legend' }, ...legend), ...bars);
 }

@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { type ClassRecord, forgetPlaces, isClassRecord } from '../../../decorators/metadata.js';
 import { withContext } from '../../../src/context/async-context.js';
-import { MOST_TESTS } from '../../../src/context/limits.js';
+import { MAX_TESTS } from '../../../src/context/limits.js';
 import type { Owner } from '../../../src/context/owner.js';
 import { ErrorKind, type TestError } from '../../../src/errors/test-error.js';
 import { absolutePath, type Position } from '../../../src/source/location.js';
@@ -15,8 +15,8 @@ import type { Run } from '../../engine/run.js';
 import { importFile } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
+import type { CompatRunner } from './compat.js';
 import { exportedTrees, inOrderWritten } from './exported.js';
-import type { ForeignRunner } from './foreign.js';
 import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
@@ -45,7 +45,7 @@ type Load = (owner: Owner) => Promise<{ exports: Exports }>;
 export class Collector {
   /** A test file may have been imported by an earlier one, and is not evaluated again. */
   private readonly unclaimed = new Set<ClassRecord>();
-  foreignRunner: ForeignRunner | undefined;
+  compatRunner: CompatRunner | undefined;
   private checks: { file: string; test: TestCase }[] = [];
 
   constructor(
@@ -70,7 +70,7 @@ export class Collector {
     listenForDeclarations((declared) => {
       if (isClassRecord(declared)) records.push(declared);
       else values.push(declared as TestTree);
-      if (records.length + values.length > MOST_TESTS) throw tooManyTests('this file declares');
+      if (records.length + values.length > MAX_TESTS) throw tooManyTests('this file declares');
       runner.onProgress?.();
     });
     const load: Load = async (owner) => {
@@ -82,7 +82,7 @@ export class Collector {
       const importTests = async (): Promise<void> => {
         loaded = await withContext({ topLevel }, () => importFile(runner, path));
       };
-      if (this.foreignRunner) root = await this.foreignRunner.collect(path, importTests);
+      if (this.compatRunner) root = await this.compatRunner.collect(path, importTests);
       else await importTests();
       await topLevel.finished();
       return loaded;
@@ -103,8 +103,8 @@ export class Collector {
       exports,
       own,
       path,
-      this.run.asyncContext.services?.settingsFixtures,
-      (file) => runner.executables.mayHaveWord(file, 'abstract'),
+      this.run.asyncContext.services?.configFixtures,
+      (file) => runner.executables.mayHaveKeyword(file, 'abstract'),
     );
     const trees = inOrderWritten([...checks, ...exported, ...(root?.children ?? [])], path);
     return {
@@ -115,7 +115,7 @@ export class Collector {
       records: [...new Set([...own, ...records])],
       values,
       leftToSubclasses,
-      mayHaveSubclasses: runner.executables.mayHaveWord(path, 'extends'),
+      mayHaveSubclasses: runner.executables.mayHaveKeyword(path, 'extends'),
     };
   }
 

@@ -3,7 +3,7 @@ import type { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { projectRoot } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { CompatName } from '../../config/foreign.js';
+import type { CompatName } from '../../config/compat.js';
 import { runnerOfProject } from '../../modules/resolver/detect-runner.js';
 
 const TITLES: Record<CompatName, string> = { vitest: 'Vitest', jest: 'Jest', mocha: 'Mocha' };

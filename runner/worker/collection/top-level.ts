@@ -10,8 +10,8 @@ import { isTestFile } from '../../../src/source/test-files.js';
 import { nextOrder } from '../../../src/suites/declarations.js';
 import { makeCase, type TestCase } from '../../../src/suites/tree.js';
 
-const MOST_FRAMES = 50;
-const LONGEST_NAME = 100;
+const MAX_FRAMES = 50;
+const MAX_NAME_LENGTH = 100;
 
 interface Begun extends TopLevelCheck {
   readonly file: string;
@@ -33,7 +33,7 @@ export class TopLevelChecks implements TopLevel {
   ) {}
 
   begin(origin: Origin, title: string | undefined): TopLevelCheck | undefined {
-    const callers = captureCallers(MOST_FRAMES);
+    const callers = captureCallers(MAX_FRAMES);
     const files = callers.map(({ file }) => toPath(file));
     // A test file that this one imports is not evaluated again when its own turn comes.
     const file = files.includes(this.path) ? this.path : files.findLast(isTestFile);
@@ -71,7 +71,7 @@ export class TopLevelChecks implements TopLevel {
       };
       return {
         file,
-        test: makeCase(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name, spec, order),
+        test: makeCase(name.length > MAX_NAME_LENGTH ? `${name.slice(0, MAX_NAME_LENGTH)}…` : name, spec, order),
       };
     });
   }

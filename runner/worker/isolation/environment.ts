@@ -12,7 +12,7 @@ import { safeGet } from '../../../src/values/kinds.js';
 import type { EnvironmentName } from '../../config/defaults.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
-import { defineLive, defineSettled } from '../../modules/loader/namespaces.js';
+import { defineLive, defineValue } from '../../modules/loader/namespaces.js';
 import type { Target } from '../../modules/loader/targets.js';
 
 export interface Environment {
@@ -83,7 +83,7 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
     const set = (value: unknown): unknown =>
       /^(on[a-z]+|location)$/.test(name)
         ? Reflect.set(window, name, value)
-        : defineSettled(globalThis, name, value, true);
+        : defineValue(globalThis, name, value, true);
     Object.defineProperty(globalThis, name, { get, set, configurable: true });
   }
 }

@@ -3,19 +3,19 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../../src/platform/real-time.js';
-import type { Soon } from '../../../src/values/soon.js';
+import type { MaybePromise } from '../../../src/values/maybe-promise.js';
 import type { Registry } from '../../modules/loader/registry.js';
 import { noteGlobals } from './fakes.js';
 import { builtInHolders, ProcessState } from './process-state.js';
 import { StartedTimers } from './timers.js';
 
 /** A worker that lingered would wait this long for a timer. */
-export const LINGER_MS = 1000;
+export const DRAIN_MS = 1000;
 /** What is about to end by itself is waited for, because a new worker costs more. */
-const PATIENCE_MS = 60;
+const SETTLE_MS = 60;
 /** An open socket does nothing to the next file, and a pool or a keep-alive has them all the time. */
 const HARMLESS = /Req|^(TCPSocketWrap|TLSWrap|PipeWrap|TTYWrap)$/;
-const MOST_HEAP_SHARE = 0.5;
+const MAX_HEAP_SHARE = 0.5;
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 const { getActiveResourcesInfo } = process;
@@ -28,7 +28,7 @@ export interface Isolation {
   /** What changes until the function that it gives is called belongs to the worker, not to the file. */
   share(file?: string): () => void;
   /** Gives whether the worker is fit for another file. */
-  afterFile(file: string): Soon<boolean>;
+  afterFile(file: string): MaybePromise<boolean>;
   /** What a failure is to be told of earlier files. */
   readonly note?: string;
 }
@@ -37,7 +37,7 @@ function busyResources(): number {
   return getActiveResourcesInfo().filter((kind) => !HARMLESS.test(kind)).length;
 }
 
-abstract class Watching {
+abstract class StateWatcher {
   protected readonly state: ProcessState;
   protected sharing = 0;
   private readonly holders = builtInHolders();
@@ -66,7 +66,7 @@ abstract class Watching {
 }
 
 /** The default: files share all, apart from what is commonly faked and forgotten. */
-export class SharedState extends Watching implements Isolation {
+export class SharedState extends StateWatcher implements Isolation {
   private readonly restoreFakes = noteGlobals();
   /** The file that left each thing changed. */
   private readonly leftBy = new Map<string, string>();
@@ -92,10 +92,10 @@ export class SharedState extends Watching implements Isolation {
   }
 }
 
-export interface Renewal {
+export interface ResetOptions {
   readonly registry: Registry;
   /** A timer that is due later than this would never have fired in a worker of the file's own. */
-  readonly lingerMs: number;
+  readonly drainMs: number;
   /** Runs the listeners for the process's end that the file has added, as its own process would. */
   runEndingListeners(isFiles: (event: string, listener: unknown) => boolean): void;
   /** Whatever else is to be put back. */
@@ -103,16 +103,16 @@ export interface Renewal {
 }
 
 /** `--isolate=modules`: each file finds the worker as it began. */
-export class FreshModules extends Watching implements Isolation {
+export class FreshModules extends StateWatcher implements Isolation {
   private readonly timers: StartedTimers;
   private busyAtStart = busyResources();
 
-  constructor(private readonly renewal: Renewal) {
+  constructor(private readonly options: ResetOptions) {
     super();
     const accept = super.share();
     this.timers = new StartedTimers(() => this.sharing > 0);
     accept();
-    renewal.registry.pin();
+    options.registry.pin();
   }
 
   override share(file?: string): () => void {
@@ -120,30 +120,30 @@ export class FreshModules extends Watching implements Isolation {
     return () => {
       end();
       this.busyAtStart += Math.max(0, busyResources() - busy);
-      if (file !== undefined) this.renewal.registry.pin([file]);
+      if (file !== undefined) this.options.registry.pin([file]);
     };
   }
 
   async afterFile(): Promise<boolean> {
-    const { state, renewal } = this;
-    this.timers.clearBeyond(renewal.lingerMs);
-    const giveUpAt = realTime.now() + PATIENCE_MS;
+    const { state, options } = this;
+    this.timers.clearBeyond(options.drainMs);
+    const giveUpAt = realTime.now() + SETTLE_MS;
     while (busyResources() > this.busyAtStart) {
       // What is left of the file runs on in this worker, which lingers, and so still reports its failures.
       if (realTime.now() > giveUpAt) return false;
       await new Promise<void>((resolve) => realTime.setTimeout(resolve, 2));
       await nextTurn();
-      this.timers.clearBeyond(renewal.lingerMs);
+      this.timers.clearBeyond(options.drainMs);
     }
     this.busyAtStart = busyResources();
-    renewal.runEndingListeners((event, listener) => !state.hasListener(event, listener));
-    renewal.reset();
-    renewal.registry.renew();
+    options.runEndingListeners((event, listener) => !state.hasListener(event, listener));
+    options.reset();
+    options.registry.reset();
     const changes = state.changes();
     const isRestored = changes.map((change) => change.undo()).every(Boolean);
     if (changes.length > 0) syncBuiltinESMExports();
     // A package that keeps what the files register with it would fill the memory in the end.
     const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
-    return isRestored && used < limit * MOST_HEAP_SHARE;
+    return isRestored && used < limit * MAX_HEAP_SHARE;
   }
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { foreignProject } from '../../support/foreign.js';
+import { compatProject } from '../../support/compat.js';
 import { assertAllPassed, oneFile, Project, source } from '../../support/project.js';
 
 const HEADS = {
@@ -13,7 +13,7 @@ const RUNNERS = Object.keys(HEADS);
 describe('under the command', { concurrency: 2 }, () => {
   for (const runner of RUNNERS)
     test(`${runner}: a broken hook is one Setup error, a hang is survived, and a test can be rerun`, async () => {
-      const project = foreignProject({
+      const project = compatProject({
         'test/a.test.js': `${HEADS[runner]}
           describe('broken', () => {
             beforeEach(() => { throw new Error('no database'); });
@@ -41,7 +41,7 @@ describe('under the command', { concurrency: 2 }, () => {
     });
 
   test('a failure on a package that an earlier file has changed is tried in a new worker, and doubted', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': {},
       'node_modules/locale/index.js': "exports.state = { name: 'en' };",
       'a.test.js': "it('changes', () => { require('locale').state.name = 'de'; });",
@@ -56,7 +56,7 @@ describe('under the command', { concurrency: 2 }, () => {
 
   test('a check that is only late fails the run, and a timer that its runner would drop does not', async () => {
     const late = (ms) => `it('a', () => { setTimeout(() => expect(${ms}).toBe(0), ${ms}); });`;
-    const project = foreignProject({ 'a.test.js': late(30), 'b.test.js': late(900) });
+    const project = compatProject({ 'a.test.js': late(30), 'b.test.js': late(900) });
     const { errors } = await project.run(['--compat', 'jest', '-j', '1']);
     assert.deepEqual(
       errors.map(({ file }) => file),
@@ -65,7 +65,7 @@ describe('under the command', { concurrency: 2 }, () => {
   });
 
   test('a file for another runner names the flag, and a plain run loads none of it', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': { type: 'module', scripts: { test: 'mocha' } },
       'a.test.ts': "import { it } from 'vitest'; it('a', () => {});",
       'b.test.ts': "jest.setTimeout(1); it('a', () => {});",
@@ -94,7 +94,7 @@ describe('under the command', { concurrency: 2 }, () => {
   });
 
   test('init notices the runner, and the new class runs beside the old tests', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': {
         scripts: { test: 'jest' },
         jest: { testRegex: 'spec\\.js$', setupFilesAfterEnv: ['./setup.js'] },
@@ -111,7 +111,7 @@ describe('under the command', { concurrency: 2 }, () => {
 
   test('what is not supported throws by name, and a test that is declared too late is a doubt', async () => {
     const messages = async (runner, code) => {
-      const report = await foreignProject({ 'test/a.test.js': `${HEADS[runner]} ${code}` }).run([
+      const report = await compatProject({ 'test/a.test.js': `${HEADS[runner]} ${code}` }).run([
         '--compat',
         runner,
         '--strict',
@@ -139,7 +139,7 @@ describe('under the command', { concurrency: 2 }, () => {
   });
 
   test('coverage and --changed follow aliases and mocks', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       '.gitignore': 'node_modules',
       'vitest.config.js': "export default { resolve: { alias: { '~': '/src' } } };",
       'src/a.ts': 'export function a(n: number) {\n  if (n > 1)\n    return 1;\n  return 2;\n}',

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { relative } from 'node:path';
 import { test } from 'node:test';
-import { foreignProject, verdictOf } from '../../support/foreign.js';
+import { compatProject, verdictOf } from '../../support/compat.js';
 import { JEST_SUITE } from '../../support/jest-suite.js';
 import { MOCHA_SUITE } from '../../support/mocha-suite.js';
 import { VITEST_SUITE } from '../../support/vitest-suite.js';
@@ -27,7 +27,7 @@ const RUNNERS = {
 
 for (const [runner, [files, [program, ...args], verdictsOf]] of Object.entries(RUNNERS))
   test(`the same verdicts as ${runner}`, async () => {
-    const project = foreignProject(files);
+    const project = compatProject(files);
     const { text } = await project.node([`node_modules/${program}`, ...args]);
     assert.ok(project.has('theirs.json'), text);
     const theirs = verdictsOf(JSON.parse(project.read('theirs.json')), project.root).sort();

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { foreignProject } from '../../support/foreign.js';
+import { compatProject } from '../../support/compat.js';
 import { source } from '../../support/project.js';
 
 const SNAP = '__snapshots__/a.test.ts.snap';
@@ -8,7 +8,7 @@ const SNAP = '__snapshots__/a.test.ts.snap';
 describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
   for (const runner of ['vitest', 'jest'])
     test(`${runner}: a test that is rerun keeps its own snapshot among its namesakes', and CRLF stays`, async () => {
-      const project = foreignProject({
+      const project = compatProject({
         'vitest.config.js': 'export default { test: { globals: true } };',
         'a.test.ts': [
           "for (const text of ['a', process.env.TEXT, 'c']) it('renders', () => { expect(text).toMatchSnapshot(); });",
@@ -33,7 +33,7 @@ describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
   it('inline', () => { expect('é' + ${value}).toMatchInlineSnapshot(); });
   ${more}
 });\n`;
-      const project = foreignProject({
+      const project = compatProject({
         'vitest.config.js': 'export default { test: { globals: true } };',
         'a.test.ts': tests(1, "it('gone', () => { expect(0).toMatchSnapshot('hint'); });"),
         'own.test.ts': source("export const own = testCase('own', () => check(1).matchesSnapshot());"),

@@ -1,5 +1,5 @@
 import { describe, test } from 'node:test';
-import { assertAsNamed, foreignProject } from '../../support/foreign.js';
+import { assertAsNamed, compatProject } from '../../support/compat.js';
 import { JEST_SUITE } from '../../support/jest-suite.js';
 import { MOCHA_SUITE } from '../../support/mocha-suite.js';
 import { VITEST_SUITE } from '../../support/vitest-suite.js';
@@ -11,6 +11,6 @@ describe('each test gets the verdict that its name says, with all files in one w
     ['mocha', MOCHA_SUITE, 26],
   ])
     test(runner, async () => {
-      assertAsNamed(await foreignProject(files).run(['--compat', runner, '--strict', '-j', '1']), count);
+      assertAsNamed(await compatProject(files).run(['--compat', runner, '--strict', '-j', '1']), count);
     });
 });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { foreignProject } from '../../support/foreign.js';
+import { compatProject } from '../../support/compat.js';
 import { assertAllPassed } from '../../support/project.js';
 
 const doubted = ({ doubts = [] }) =>
@@ -9,7 +9,7 @@ const SLOW = "it('slow', () => new Promise((resolve) => setTimeout(resolve, 150)
 
 describe("another runner's settings", { concurrency: 2 }, () => {
   test('that are not applied are doubts, which --strict and allow act on', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'vite.config.ts': `export default () => ({ plugins: [[{ name: 'vite:vue' }], { name: 'vite:react-babel' }, false],
         test: { globals: true, reporters: 'dot', includeSource: ['src'], typecheck: { enabled: true }, environment: 'edge-runtime', coverage: { thresholds: { lines: 1 } } } });`,
       'a.test.ts': "it('a', () => {});",
@@ -27,7 +27,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test("of Jest and Babel are doubts too, and so are Mocha's in the test script", async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': { scripts: { test: 'mocha --require ./env.js' } },
       'jest.config.ts':
         "export default async () => ({ automock: true, verbose: true, transform: { '\\\\.js$': 'babel-jest', '\\\\.vue$': 'vue-jest' } });",
@@ -43,7 +43,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test("come from --config too, and decotest's own win", async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': {},
       'e2e/jest.json': { rootDir: '.', testRegex: 'e2e-spec', testTimeout: 50 },
       'e2e/a.e2e-spec.ts': SLOW,
@@ -56,7 +56,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test('that do not load stop the run, and say where', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'jest.config.cjs': 'module.exports = { a: missing };',
       '.mocharc.json': '{ "spec": }',
     });
@@ -78,7 +78,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
       ['jest', 'jest.config.cjs', 'module.exports = {{', /jest\.config\.cjs:1/],
       ['vitest', 'vitest.config.ts', 'export default { test: 1 };', /`test` must be an object/],
     ]) {
-      const { code, stderr } = await foreignProject({ [name]: text }).cli(['--compat', runner]);
+      const { code, stderr } = await compatProject({ [name]: text }).cli(['--compat', runner]);
       assert.match(stderr, pattern);
       assert.doesNotMatch(stderr, /\.cjs:\d{2}|node:/);
       assert.equal(code, 2);
@@ -86,7 +86,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test("let Mocha's global fixtures share the one worker with the tests", async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': { mocha: { require: './global.js' } },
       'global.js': `exports.mochaGlobalSetup = function () { this.port = global.port = 1; };
         exports.mochaGlobalTeardown = function () { require('fs').writeFileSync('log.txt', 'closed ' + this.port); };`,
@@ -97,7 +97,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test('do not hide what Mocha would still run, nor a snapshot outside a test', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': {},
       'test/a.js': "before(() => { describe('late', () => it('b', () => { throw 1; })); });\nit('a', () => {});",
       'b.test.ts':
@@ -113,7 +113,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   test('give each project its own environment, aliases and setup', async () => {
     const body = (expected) =>
       `import { side } from 'side'; it('${expected}', () => expect([side, globalThis.prepared, typeof document].join()).toBe('${expected}'));`;
-    const project = foreignProject({
+    const project = compatProject({
       'vitest.config.ts': `export default { test: { globals: true, projects: ['packages/*',
         { extends: true, resolve: { alias: { side: './front.ts' } }, test: { include: ['web/*.test.ts'], environment: 'happy-dom' } }] } };`,
       'front.ts': "export const side = 'front';",
@@ -134,7 +134,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test('may name conditions of exports', async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'package.json': { name: 'own', type: 'module', exports: { source: './src.ts', default: './unbuilt.js' } },
       'vitest.config.ts': "export default { resolve: { conditions: ['source'] }, test: { globals: true } };",
       'src.ts': 'export const a = 1;',
@@ -144,7 +144,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test("for ts-jest mean tsc's CommonJS, whatever package.json says", async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'jest.config.js':
         "export default { preset: 'ts-jest', transform: { 'ts$': ['ts-jest', { tsconfig: 'tsconfig.spec.json' }] } };",
       'tsconfig.spec.json': { compilerOptions: { baseUrl: 'src' } },
@@ -161,7 +161,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   });
 
   test("for Jest's ES modules allow unstable_mockModule", async () => {
-    const project = foreignProject({
+    const project = compatProject({
       'jest.config.js': "export default { extensionsToTreatAsEsm: ['.ts'] };",
       'value.ts': 'export const value = 1;',
       'a.test.ts': `import { jest } from '@jest/globals';
@@ -175,7 +175,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   test('with a global setup that fails run no test, and one that works is torn down', async () => {
     const log =
       "import { appendFileSync } from 'node:fs'; const log = (word) => appendFileSync('log.txt', word + '\\n');";
-    const project = foreignProject({
+    const project = compatProject({
       'vitest.config.js': "export default { test: { globals: true, globalSetup: ['./one.js', './two.js'] } };",
       'one.js': `${log} export function setup() { log('up'); } export function teardown() { log('down'); }`,
       'two.js': "export default () => { throw new Error('no docker'); };",

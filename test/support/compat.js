@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Project, repository } from './project.js';
 
 /** A project that has all of this checkout's packages installed, the other runners among them. */
-export function foreignProject(files) {
+export function compatProject(files) {
   const project = new Project(files);
   for (const name of readdirSync(join(repository, 'node_modules')))
     if (name[0] !== '.') symlinkSync(join(repository, 'node_modules', name), project.path(`node_modules/${name}`));

@@ -17,16 +17,16 @@ export const DEBUGGER_FLAGS: readonly string[] = ['--inspect-port=127.0.0.1:0', 
 export const DEBUGGER_LINES = /(Debugger (listening on|attached|ending on)|For help, see: https:\/\/nodejs).*\r?\n/g;
 
 /** A thread that is inside native code, as in `execSync`, gives no answer. */
-const PATIENCE_MS = 1000;
-const MOST_LOCALS = 10;
+const ANSWER_TIMEOUT_MS = 1000;
+const MAX_LOCALS = 10;
 
-export interface Spinning {
+export interface StuckLocation {
   readonly stack: string;
   /** The variables of the innermost function that is the project's. */
   readonly locals: string[];
 }
 
-interface Suspect {
+interface StuckWorker {
   readonly pid: number;
   /** What it has printed since it was found stuck. */
   output(): string;
@@ -44,7 +44,7 @@ function textOf({ type, value, description, unserializableValue, preview }: Runt
   );
 }
 
-async function ask(socket: WebSocket, { isStuck }: Suspect): Promise<Spinning | undefined> {
+async function ask(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLocation | undefined> {
   const answers = new Map<number | string, (result: never) => void>();
   const files = new Map<string, string>();
   socket.on('message', (data) => {
@@ -79,15 +79,15 @@ async function ask(socket: WebSocket, { isStuck }: Suspect): Promise<Spinning | 
       if (value && value.type !== 'function' && !/^(__|import_)/.test(name)) locals.push(`${name} = ${textOf(value)}`);
   }
   const { result } = await call<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression: 'new Error().stack' });
-  return { stack: String(result.value), locals: locals.slice(0, MOST_LOCALS) };
+  return { stack: String(result.value), locals: locals.slice(0, MAX_LOCALS) };
 }
 
 /** Undefined if it does not answer, or has come back. */
-export async function whereItSpins(suspect: Suspect): Promise<Spinning | undefined> {
+export async function findStuckLocation(suspect: StuckWorker): Promise<StuckLocation | undefined> {
   const { pid, output } = suspect;
   const giveUp = new AbortController();
   let socket: WebSocket | undefined;
-  const attach = async (): Promise<Spinning | undefined> => {
+  const attach = async (): Promise<StuckLocation | undefined> => {
     (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
     for (;;) {
       const address = /Debugger listening on (ws:\/\/127\.0\.0\.1:\d+\/[\w-]+)\s/.exec(output())?.[1];
@@ -99,7 +99,7 @@ export async function whereItSpins(suspect: Suspect): Promise<Spinning | undefin
     }
   };
   try {
-    return await Promise.race([attach(), sleep(PATIENCE_MS, undefined, giveUp)]);
+    return await Promise.race([attach(), sleep(ANSWER_TIMEOUT_MS, undefined, giveUp)]);
   } catch {
     return undefined;
   } finally {

@@ -7,17 +7,17 @@ export const COMPAT_NAMES = ['vitest', 'jest', 'mocha'] as const;
 export type CompatName = (typeof COMPAT_NAMES)[number];
 
 /** One run of some of the files. */
-export interface Arrangement {
+export interface CompatRun {
   /** Those that can share a worker stand together. */
   readonly files: string[];
   readonly doubts: Doubt[];
   /** Plain data for the workers' side of runner/compat. */
-  readonly terms: object;
+  readonly workerData: object;
   /** Runs the global teardown. Rejects as `arrange` does. */
   end(): Promise<void>;
 }
 
-export interface ForeignSuite {
+export interface CompatSuite {
   readonly dialect: Dialect;
   /** Those of all its projects. A worker has only its own project's. */
   readonly aliases: readonly Alias[];
@@ -26,5 +26,5 @@ export interface ForeignSuite {
   /** The paths of the files that its runner would take in a folder. */
   testFilesIn(folder: string): string[];
   /** Runs the global setup, and rejects with a `UsageError` if that fails. */
-  arrange(files: readonly string[]): Promise<Arrangement>;
+  start(files: readonly string[]): Promise<CompatRun>;
 }

@@ -5,17 +5,17 @@ import { readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
 import { plural } from '../../../src/values/show.js';
+import type { CompatName, CompatRun, CompatSuite } from '../../config/compat.js';
 import { wantedCoverage } from '../../config/coverage.js';
 import type { Alias, Dialect } from '../../config/dialect.js';
-import type { Arrangement, CompatName, ForeignSuite } from '../../config/foreign.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { UsageError } from '../../config/usage-error.js';
-import { ErrandWorker } from '../../host/pool/errand-worker.js';
-import { loaderSettings } from '../../modules/loader/settings.js';
+import { HelperWorker } from '../../host/pool/helper-worker.js';
+import { loaderOptions } from '../../modules/loader/options.js';
 import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
 import type { MochaOptions } from './mocha.js';
-import type { ForeignSettings, Ignored, Project, Setting, Terms } from './project.js';
+import type { CompatConfig, CompatData, CompatProject, FileGroup, IgnoredSetting } from './project.js';
 import { isWithin, Listing } from './test-files.js';
 
 const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
@@ -24,26 +24,26 @@ const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s
 export function dialectOf(
   runner: CompatName,
   format: Dialect['format'],
-  compilations: Dialect['compilations'] = [],
+  tsconfigOverrides: Dialect['tsconfigOverrides'] = [],
 ): Dialect {
-  return { format, hoists: runner === 'mocha' ? undefined : runner === 'jest' ? 'jest' : 'vi', compilations };
+  return { format, hoists: runner === 'mocha' ? undefined : runner === 'jest' ? 'jest' : 'vi', tsconfigOverrides };
 }
 
-export class Suite implements ForeignSuite {
+export class ProjectSuite implements CompatSuite {
   readonly dialect: Dialect;
   readonly aliases: Alias[];
   readonly commonFiles: string[];
-  private readonly projects: readonly Project[];
+  private readonly projects: readonly CompatProject[];
   /** Each project's test files, as they were last found. */
   private members: Set<string>[] | undefined;
 
   /** @param own decotest's settings and flags, without the other runner's. */
   constructor(
     private readonly runner: CompatName,
-    private readonly foreign: ForeignSettings,
-    private readonly own: Resolved,
+    private readonly config: CompatConfig,
+    private readonly own: ResolvedOptions,
   ) {
-    const { projects, format, sources = [] } = foreign;
+    const { projects, format, sources = [] } = config;
     this.projects = projects;
     this.aliases = projects.flatMap(({ aliases }) => aliases);
     const { required = [], firstFiles = [] } = this.mocha ?? {};
@@ -59,8 +59,8 @@ export class Suite implements ForeignSuite {
   }
 
   /** A file is compiled as the innermost project says, and a test file as its own does. */
-  private compilations(): Dialect['compilations'] {
-    const of = ({ tsconfig, compilerOptions: options = {} }: Project, within: string) => ({
+  private compilations(): Dialect['tsconfigOverrides'] {
+    const of = ({ tsconfig, compilerOptions: options = {} }: CompatProject, within: string) => ({
       within,
       tsconfig,
       options,
@@ -69,7 +69,7 @@ export class Suite implements ForeignSuite {
     const byFolder = inner.map((project) => of(project, project.root));
     const isAlike = new Set(inner.map((project) => JSON.stringify(of(project, '')))).size <= 1;
     const byFile = (isAlike ? [] : this.findMembers().flatMap((files) => [...files])).flatMap((file) => {
-      const own = of(this.projects[this.projectOf(file)] as Project, file);
+      const own = of(this.projects[this.projectOf(file)] as CompatProject, file);
       const usual = byFolder.find(({ within }) => isWithin(file, within));
       return JSON.stringify({ ...usual, within: file }) === JSON.stringify(own) ? [] : own;
     });
@@ -83,7 +83,7 @@ export class Suite implements ForeignSuite {
   }
 
   testFilesIn(folder: string): string[] {
-    const broken = this.foreign.broken?.find(({ root }) => isWithin(root, folder) || isWithin(folder, root));
+    const broken = this.config.broken?.find(({ root }) => isWithin(root, folder) || isWithin(folder, root));
     if (broken)
       throw new UsageError(
         `the settings of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
@@ -104,39 +104,39 @@ export class Suite implements ForeignSuite {
     return depths.indexOf(Math.max(...depths));
   }
 
-  async arrange(files: readonly string[]): Promise<Arrangement> {
+  async start(files: readonly string[]): Promise<CompatRun> {
     const { runner, projects, own } = this;
-    const settings: Setting[] = [];
+    const settings: FileGroup[] = [];
     const indexes = new Map<string, number>();
-    const settingOf: Terms['settingOf'] = {};
+    const groupOf: CompatData['groupOf'] = {};
     for (const file of files) {
       const setting = this.settingOf(resolve(own.root, file));
       const key = JSON.stringify(setting);
       if (!indexes.has(key)) indexes.set(key, settings.push(setting) - 1);
-      if (indexes.get(key)) settingOf[file] = indexes.get(key) as number;
+      if (indexes.get(key)) groupOf[file] = indexes.get(key) as number;
     }
-    const used = [...new Set(settings.map(({ project }) => projects[project] as Project))];
-    const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.foreign.settings.workers) === 1;
+    const used = [...new Set(settings.map(({ project }) => projects[project] as CompatProject))];
+    const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.config.settings.workers) === 1;
     const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used);
-    const terms: Terms = {
+    const workerData: CompatData = {
       ...inherited,
       runner,
       projects,
       settings,
-      settingOf,
+      groupOf,
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
       sharedFiles: this.sharedFiles(files),
       setsUpInWorker,
       hasNodeEnv: 'NODE_ENV' in process.env,
     };
-    const ordered = files.toSorted((a, b) => (settingOf[a] ?? 0) - (settingOf[b] ?? 0));
-    return { files: ordered, terms, end, doubts: this.doubts(files, used, settings) };
+    const ordered = files.toSorted((a, b) => (groupOf[a] ?? 0) - (groupOf[b] ?? 0));
+    return { files: ordered, workerData, end, doubts: this.doubts(files, used, settings) };
   }
 
-  private settingOf(path: string): Setting {
+  private settingOf(path: string): FileGroup {
     const project = this.projectOf(path);
-    const { environment, environmentOptions } = this.projects[project] as Project;
+    const { environment, environmentOptions } = this.projects[project] as CompatProject;
     const commented = this.mocha ? {} : commentedEnvironment(this.runner, path);
     const name = commented.name ?? this.own.environment ?? environment;
     const configured =
@@ -156,15 +156,15 @@ export class Suite implements ForeignSuite {
     return [...mocha.firstFiles, ...[...loaded].sort().filter((path) => isShared(readIfPresent(path) ?? ''))];
   }
 
-  private doubts(files: readonly string[], used: readonly Project[], settings: readonly Setting[]): Doubt[] {
+  private doubts(files: readonly string[], used: readonly CompatProject[], settings: readonly FileGroup[]): Doubt[] {
     const { own, members = [] } = this;
     const hasOwnThresholds = typeof own.coverage === 'object' && own.coverage.thresholds !== undefined;
-    const matters = ({ onlyWithCoverage }: Ignored): boolean =>
+    const matters = ({ onlyWithCoverage }: IgnoredSetting): boolean =>
       onlyWithCoverage === undefined ||
       (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
-    const where = ({ source }: Project): string => (source ? ` (${relativePath(source, own.root)})` : '');
+    const where = ({ source }: CompatProject): string => (source ? ` (${relativePath(source, own.root)})` : '');
     const inSeveral = files.filter((file) => members.filter((all) => all.has(resolve(own.root, file))).length > 1);
-    const ignored: Ignored[] = [
+    const ignored: IgnoredSetting[] = [
       ...used.flatMap((project) =>
         project.ignored.filter(matters).map(({ what, fix }) => ({ what: what + where(project), fix })),
       ),
@@ -191,8 +191,8 @@ export class Suite implements ForeignSuite {
   }
 
   private async setUp(
-    used: readonly Project[],
-  ): Promise<{ inherited: Pick<Terms, 'env' | 'provided'>; end(): Promise<void> }> {
+    used: readonly CompatProject[],
+  ): Promise<{ inherited: Pick<CompatData, 'env' | 'provided'>; end(): Promise<void> }> {
     const { runner, own, dialect } = this;
     const argument: GlobalSetups = {
       runner,
@@ -204,12 +204,15 @@ export class Suite implements ForeignSuite {
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
       return { inherited: { env: {}, provided: {} }, end: async () => {} };
     // Starting a database may take any time, and none of these runners limits it.
-    const worker = new ErrandWorker({ loader: { ...loaderSettings(own.root, own.cache), dialect }, timeout: 0 });
+    const worker = new HelperWorker({ loader: { ...loaderOptions(own.root, own.cache), dialect }, timeout: 0 });
     const end = async (): Promise<void> => {
       await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
     };
     try {
-      return { inherited: (await worker.ask({ name: 'setUp', argument }, 'the global setup failed')) as Terms, end };
+      return {
+        inherited: (await worker.ask({ name: 'setUp', argument }, 'the global setup failed')) as CompatData,
+        end,
+      };
     } catch (thrown) {
       await end().catch(() => {});
       throw thrown;

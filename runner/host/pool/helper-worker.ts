@@ -1,44 +1,44 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { renderError } from '../../../src/errors/render.js';
 import { UsageError } from '../../config/usage-error.js';
-import type { ErrandRequest } from '../../protocol/messages.js';
-import { errorOfDeath } from './death.js';
+import type { HelperRequest } from '../../protocol/messages.js';
+import { crashError } from './crash.js';
 import type { WorkerProcess } from './worker-process.js';
-import { Workers, type WorkerTerms } from './workers.js';
+import { type LaunchOptions, Workers } from './workers.js';
 
 /** Runs settings files and the like, so that the host never runs code that could end or block it. */
-export class ErrandWorker {
+export class HelperWorker {
   private readonly workers: Workers;
   private readonly worker: WorkerProcess;
-  private death: ErrorData | undefined;
+  private crash: ErrorData | undefined;
   private onFailure: ((error: ErrorData) => void) | undefined;
 
-  constructor(terms: WorkerTerms) {
-    this.workers = new Workers(terms);
+  constructor(options: LaunchOptions) {
+    this.workers = new Workers(options);
     this.worker = this.workers.start(0);
     const { temporaryRoot } = this.workers;
     this.worker.send({
       type: 'start',
-      options: { timeout: terms.timeout, seed: 0, filters: [], imports: [], temporaryRoot },
+      options: { timeout: options.timeout, seed: 0, filters: [], imports: [], temporaryRoot },
     });
   }
 
   /** Rejects with a `UsageError` that begins with `failure`. */
-  ask(errand: ErrandRequest, failure: string): Promise<unknown> {
+  ask(request: HelperRequest, failure: string): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.onFailure = (error) => reject(new UsageError(`${failure}: ${renderError(error).replace(/^[^:]*: /, '')}`));
-      if (this.death) return this.onFailure(this.death);
+      if (this.crash) return this.onFailure(this.crash);
       this.worker.listener = {
         onMessage: (message) => {
           if (message.type === 'answer') resolve(message.value);
-          else if (message.type === 'unfit') this.onFailure?.(message.error);
+          else if (message.type === 'setupFailed') this.onFailure?.(message.error);
         },
-        onExit: (death) => {
-          this.death = death && errorOfDeath(death);
-          if (this.death) this.onFailure?.(this.death);
+        onExit: (crash) => {
+          this.crash = crash && crashError(crash);
+          if (this.crash) this.onFailure?.(this.crash);
         },
       };
-      this.worker.send({ type: 'errand', errand });
+      this.worker.send({ type: 'helper', request });
     });
   }
 
@@ -47,10 +47,10 @@ export class ErrandWorker {
   }
 }
 
-export async function runErrand(terms: WorkerTerms, errand: ErrandRequest, failure: string): Promise<unknown> {
-  const worker = new ErrandWorker(terms);
+export async function runHelper(options: LaunchOptions, request: HelperRequest, failure: string): Promise<unknown> {
+  const worker = new HelperWorker(options);
   try {
-    return await worker.ask(errand, failure);
+    return await worker.ask(request, failure);
   } finally {
     worker.close();
   }

@@ -9,7 +9,7 @@ import type { Exports } from '../../modules/loader/namespaces.js';
 import type { WorkerOptions } from '../../protocol/messages.js';
 
 /** The settings as JSON can carry them. What it cannot carry is described, for the host to refuse by name. */
-export function describeSettings(exports: Exports | undefined): unknown {
+export function serialiseConfig(exports: Exports | undefined): unknown {
   const settings = exports?.default;
   if (!isPlainObject(settings) || !Array.isArray(settings.fixtures)) return toPlain(settings, 0);
   const fixtures = settings.fixtures.map((entry, index) => (typeof entry === 'function' ? CLASS_MARK + index : entry));
@@ -18,12 +18,12 @@ export function describeSettings(exports: Exports | undefined): unknown {
 
 export async function loadFixtureClasses(
   runner: ModuleRunner,
-  { fixtures = [], settingsFile }: WorkerOptions,
+  { fixtures = [], configFile }: WorkerOptions,
 ): Promise<Constructor[]> {
   const classes: Constructor[] = [];
   for (const entry of fixtures) {
     const isListed = entry.startsWith(CLASS_MARK);
-    const { exports } = await (isListed ? importFile(runner, settingsFile as string) : importSpecifier(runner, entry));
+    const { exports } = await (isListed ? importFile(runner, configFile as string) : importSpecifier(runner, entry));
     const candidates = isListed
       ? [(exports.default as { fixtures: unknown[] }).fixtures[Number(entry.slice(1))]]
       : Object.values(exports);

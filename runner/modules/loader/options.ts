@@ -3,15 +3,15 @@ import { join } from 'node:path';
 import { findUp, readIfPresent } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import type { Alias } from '../../config/dialect.js';
-import type { CompilerSettings } from '../compiler/compiler.js';
+import type { CompilerOptions } from '../compiler/compiler.js';
 import { readManifest } from '../resolver/format.js';
-import { cacheFolderOf } from './places.js';
+import { cacheFolderOf } from './cache-folder.js';
 
-export interface LoaderSettings extends CompilerSettings {
+export interface LoaderOptions extends CompilerOptions {
   readonly root: string;
   readonly aliases?: readonly Alias[];
   /** V8 counts by blocks only in code that it has compiled anew. */
-  readonly isMeasured?: boolean;
+  readonly coverage?: boolean;
   /** A debugger reads source maps only from the code itself. */
   readonly inlineMaps?: boolean;
 }
@@ -20,7 +20,7 @@ export function ownVersion(): string {
   return String(readManifest(join(ownFolder, '..', 'package.json')).version);
 }
 
-export function loaderSettings(root: string, cache = true): LoaderSettings {
+export function loaderOptions(root: string, cache = true): LoaderOptions {
   const versionOf = (name: string): unknown => {
     const manifest =
       findUp(ownFolder, `node_modules/${name}/package.json`) ??

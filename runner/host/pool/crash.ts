@@ -4,25 +4,25 @@ import { infoEntry } from '../../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
 import { blame } from '../../../src/steps/stage.js';
-import type { Death } from './worker-process.js';
+import type { Crash } from './worker-process.js';
 
 /** The error of whatever a worker was doing when it ended. `interruption` is set if it was ended for not reacting to one. */
-export function errorOfDeath(death: Death, interruption?: string): ErrorData {
-  const stuck = death.overranMs !== undefined && interruption === undefined;
+export function crashError(crash: Crash, interruption?: string): ErrorData {
+  const stuck = crash.overranMs !== undefined && interruption === undefined;
   const message =
-    death.overranMs !== undefined && interruption !== undefined
+    crash.overranMs !== undefined && interruption !== undefined
       ? `${interruption}, and its process had to be killed`
-      : describe(death);
-  const { stack, locals = [] } = death.spinning ?? {};
+      : describe(crash);
+  const { stack, locals = [] } = crash.stuckAt ?? {};
   const error = new TestError(stuck ? ErrorKind.Timeout : ErrorKind.Custom, message, {
     origin: new Origin([{ stack }]),
     info: locals.length > 0 ? [infoEntry('variables', locals.join('\n'))] : [],
-    reason: stuck && death.stage?.phase !== 'load' && death.stage?.phase !== 'linger' ? 'time-limit' : undefined,
+    reason: stuck && crash.stage?.phase !== 'load' && crash.stage?.phase !== 'drain' ? 'time-limit' : undefined,
   });
-  return blame(error, death.stage ?? { phase: 'linger', context: ['running code outside any test'] }).toJSON();
+  return blame(error, crash.stage ?? { phase: 'drain', context: ['running code outside any test'] }).toJSON();
 }
 
-function describe({ overranMs, flooded, failure, signal, code, stage, output }: Death): string {
+function describe({ overranMs, flooded, failure, signal, code, stage, output }: Crash): string {
   if (overranMs !== undefined && stage?.phase === 'load') {
     return `loading got no further for ${overranMs} ms, so its process was killed; look for a busy loop or an endless await at the top level, or raise --timeout`;
   }

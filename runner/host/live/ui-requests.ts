@@ -8,13 +8,13 @@ import type { Decision, LiveSession } from './session.js';
 
 const launchEditor = lazyModule<(place: string, onError: () => void) => void>('launch-editor');
 
-const LONGEST_BODY = 2 ** 24;
+const MAX_BODY_LENGTH = 2 ** 24;
 
 export async function readBody(request: IncomingMessage): Promise<Record<string, unknown> | undefined> {
   let body = '';
   for await (const chunk of request.setEncoding('utf8')) {
     body += chunk;
-    if (body.length > LONGEST_BODY) return undefined;
+    if (body.length > MAX_BODY_LENGTH) return undefined;
   }
   const asked: unknown = JSON.parse(body);
   return isPlainObject(asked) ? asked : undefined;

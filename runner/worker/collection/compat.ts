@@ -6,9 +6,9 @@ import type { TestRef } from '../../events/report.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Note, WorkerOptions } from '../../protocol/messages.js';
 
-export interface ForeignRunner {
+export interface CompatRunner {
   /** A worker serves only the files that have the environment and the settings of its first. */
-  fits(file: string): boolean;
+  canRun(file: string): boolean;
   environment: { name: EnvironmentName; options: Record<string, unknown>; importer?: string };
   /** Before `--import`, and after it. */
   start(): Promise<void>;
@@ -20,14 +20,14 @@ export interface ForeignRunner {
   readonly allowsEmptyFiles: boolean;
   /** That runner throws all of a file away when it ends: its instances of the packages, and its timers. */
   readonly discardsFiles: boolean;
-  /** @param unproven The tests that have not passed here; undefined if the file did not load. */
-  endFile(unproven: readonly TestRef[] | undefined): Promise<void>;
+  /** @param notPassed The tests that have not passed here; undefined if the file did not load. */
+  endFile(notPassed: readonly TestRef[] | undefined): Promise<void>;
   /** A suite whose `after` hooks are due when the worker ends. */
-  readonly ending?: TestSuite;
+  readonly workerHooks?: TestSuite;
 }
 
 /** What the worker lends to it. */
-export interface Workplace {
+export interface WorkerContext {
   readonly modules: ModuleRunner;
   readonly run: Run;
   readonly options: WorkerOptions;
@@ -36,6 +36,6 @@ export interface Workplace {
 
 /** The workers' side of runner/compat. */
 export interface CompatWorker {
-  foreignRunner(workplace: Workplace, firstFile: string): Promise<ForeignRunner>;
-  runErrand(modules: ModuleRunner, name: string, argument: unknown): Promise<unknown>;
+  createRunner(workplace: WorkerContext, firstFile: string): Promise<CompatRunner>;
+  runHelper(modules: ModuleRunner, name: string, argument: unknown): Promise<unknown>;
 }

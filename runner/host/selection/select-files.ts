@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import { isFile, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
-import type { Resolved } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/options.js';
 import { listOf } from '../../config/options.js';
 import { parseShard } from '../../config/shard.js';
 import type { ReportData } from '../../events/report.js';
@@ -13,7 +13,7 @@ import { splitFiles } from './shard.js';
 import type { TestSet } from './test-set.js';
 
 /** What a run is to run. */
-export interface Choice {
+export interface Selection {
   files: string[];
   /** The files of which only some tests are wanted. */
   readonly parts: Map<string, FilePart>;
@@ -29,9 +29,9 @@ export interface Choice {
 }
 
 /** What a run looks for in a file: all its tests, or these ids. With a filter, no id is certain to be looked for. */
-export type AskedFor = (file: string) => readonly string[] | 'all';
+export type RequestedTests = (file: string) => readonly string[] | 'all';
 
-export function askedForBy({ filter, tag }: Resolved, { parts }: Choice): AskedFor {
+export function requestedTestsOf({ filter, tag }: ResolvedOptions, { parts }: Selection): RequestedTests {
   const isFiltered = listOf(filter).length + listOf(tag).length > 0;
   return (file) => {
     const part = parts.get(file);
@@ -44,8 +44,8 @@ export function findFiles({
   root,
   files: given,
   exclude,
-  foreign,
-}: Resolved): Pick<Choice, 'files' | 'problems' | 'parts'> {
+  compatSuite,
+}: ResolvedOptions): Pick<Selection, 'files' | 'problems' | 'parts'> {
   const parts = new Map<string, { lines: number[] }>();
   const whole: string[] = [];
   for (const pattern of listOf(given)) {
@@ -58,7 +58,7 @@ export function findFiles({
   }
   const { files, problems } =
     whole.length > 0 || parts.size === 0
-      ? discover(root, whole, listOf(exclude), { foreign })
+      ? discover(root, whole, listOf(exclude), { compatSuite })
       : { files: [], problems: [] };
   for (const file of files) parts.delete(file);
   return { files: [...files, ...parts.keys()].sort(), problems, parts };
@@ -72,26 +72,26 @@ export interface Stored {
 }
 
 /** @param only Narrows the run further, for a rerun. */
-export async function chooseTests(options: Resolved, stored: Stored, only?: TestSet): Promise<Choice> {
+export async function selectFiles(options: ResolvedOptions, stored: Stored, only?: TestSet): Promise<Selection> {
   const { root, changed } = options;
   const narrowing = [
     ...listOf(options.filter).map((text) => `the filter \`${text}\``),
     ...listOf(options.tag).map((text) => `the tag \`${text}\``),
   ];
   const isEverything = narrowing.length === 0 && !listOf(options.files).some((path) => isFile(resolve(root, path)));
-  const choice: Choice = { ...findFiles(options), warnings: [], narrowing, isEverything };
+  const selection: Selection = { ...findFiles(options), warnings: [], narrowing, isEverything };
   const keep = (files: string[], whyNone: string): void => {
-    if (files.length === 0 && choice.files.length > 0) choice.whyNoFile = whyNone;
-    choice.files = files;
-    choice.isEverything = false;
+    if (files.length === 0 && selection.files.length > 0) selection.whyNoFile = whyNone;
+    selection.files = files;
+    selection.isEverything = false;
   };
   const keepTests = (tests: TestSet, words: string): void => {
     keep(
-      choice.files.filter((file) => tests.has(file)),
+      selection.files.filter((file) => tests.has(file)),
       `none of the files has ${words}`,
     );
     for (const [file, ids] of tests)
-      if (ids !== 'all') choice.parts.set(file, { ...choice.parts.get(file), ids: [...ids] });
+      if (ids !== 'all') selection.parts.set(file, { ...selection.parts.get(file), ids: [...ids] });
     narrowing.push(words);
   };
 
@@ -99,11 +99,11 @@ export async function chooseTests(options: Resolved, stored: Stored, only?: Test
   const shard = parseShard(options.shard);
   if (shard) {
     const shards = splitFiles(
-      choice.files,
+      selection.files,
       shard.count,
       new Map(stored.earlier?.files?.map(({ file, durationMs }) => [file, durationMs])),
     );
-    choice.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
+    selection.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
     keep(shards[shard.index - 1] ?? [], `there are fewer files than shards, and shard ${options.shard} has none`);
   }
   if (changed) {
@@ -113,16 +113,16 @@ export async function chooseTests(options: Resolved, stored: Stored, only?: Test
       import('./affected.js'),
     ]);
     keep(
-      affectedFiles(choice.files, changedSince(reference, root), options),
+      affectedFiles(selection.files, changedSince(reference, root), options),
       `no test file imports what has changed since ${reference}`,
     );
   }
   if (options.lastFailed) {
-    if (choice.files.some((file) => stored.failed.has(file)))
+    if (selection.files.some((file) => stored.failed.has(file)))
       keepTests(stored.failed, 'the tests that failed last time');
-    else choice.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
+    else selection.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
   }
   if (only) keepTests(only, 'the tests to rerun');
-  if (choice.parts.size > 0) choice.isEverything = false;
-  return choice;
+  if (selection.parts.size > 0) selection.isEverything = false;
+  return selection;
 }

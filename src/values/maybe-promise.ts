@@ -2,19 +2,19 @@
 import { isThenable } from './kinds.js';
 
 /** A value that is there at once if all the code behind it was synchronous. */
-export type Soon<T> = T | Promise<T>;
+export type MaybePromise<T> = T | Promise<T>;
 
 /** Goes on at once with a value, and later with a promise. */
-export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => Soon<U>): Soon<U> {
+export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
   return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
 
 /** As `andThen`, with a throw and a rejection handled alike. */
 export function whenSettled<U>(
   action: () => unknown,
-  gave: (value: unknown) => Soon<U>,
-  threw: (thrown: unknown) => Soon<U>,
-): Soon<U> {
+  gave: (value: unknown) => MaybePromise<U>,
+  threw: (thrown: unknown) => MaybePromise<U>,
+): MaybePromise<U> {
   let returned: unknown;
   try {
     returned = action();
@@ -29,15 +29,15 @@ export function rethrow(thrown: unknown): never {
 }
 
 /** Code that reads as an async function does, but makes no promise unless it has to wait. `drive` runs it. */
-export type Routine<T> = Generator<Promise<unknown>, T, unknown>;
+export type Coroutine<T> = Generator<Promise<unknown>, T, unknown>;
 
 /** A routine's `await`: `const value = yield* wait(soon)`. */
-export function* wait<T>(value: Soon<T>): Routine<T> {
+export function* wait<T>(value: MaybePromise<T>): Coroutine<T> {
   return value instanceof Promise ? ((yield value) as T) : value;
 }
 
-export function drive<T>(routine: Routine<T>): Soon<T> {
-  const goOn = (next: IteratorResult<Promise<unknown>, T>): Soon<T> =>
+export function runCoroutine<T>(routine: Coroutine<T>): MaybePromise<T> {
+  const goOn = (next: IteratorResult<Promise<unknown>, T>): MaybePromise<T> =>
     next.done
       ? next.value
       : next.value.then(
