@@ -2,8 +2,8 @@ import type { ResolvedOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { HostRun } from '../host/host-run.js';
 import { resolveOptions } from '../host/load-config.js';
-import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
 import { ownVersion } from '../modules/loader/options.js';
+import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
@@ -46,7 +46,6 @@ export async function runCommand(args: string[]): Promise<number> {
   setTimeout(() => {
     keepCode();
     postponeOptimiser();
-    keepHeapSmall(true);
   }, LONG_RUN_MS).unref();
   const report = await run.execute();
   keepCode();

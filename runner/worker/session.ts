@@ -13,7 +13,7 @@ import type { RunEvent } from '../events/events.js';
 import { importFile, openModule } from '../modules/loader/import-file.js';
 import { ModuleMocks } from '../modules/loader/module-mocks.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
-import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/optimiser.js';
+import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import type { Command, FileTask, HelperRequest, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collection/collect.js';
@@ -30,7 +30,7 @@ import { SharedPackages } from './shared-packages.js';
 
 /** Vitest and Jest drop what a file leaves running, and their suites count on it. A check that is only late still counts. */
 const SHORT_DRAIN_MS = 250;
-const QUICK_FILE_MS = 100;
+
 const PROGRESS_EVERY_MS = 200;
 
 /** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
@@ -177,10 +177,7 @@ export class Session {
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
-    if (this.filesRun++ > 0 || channel.hasQueuedFiles) {
-      postponeOptimiser();
-      if (!compat?.discardsFiles) keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
-    }
+    if (this.filesRun++ > 0 || channel.hasQueuedFiles) postponeOptimiser();
     if (this.isRetiring) channel.post({ type: 'retiring' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }

@@ -3,13 +3,11 @@
 import Module from 'node:module';
 import { Script } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
-import { once } from '../../../src/platform/lazy.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
-import { startingTag, underPresentFlags } from './optimiser.js';
 
 /** A file that was changed more recently than this may be changed again without its times showing it. */
 const SETTLED_MS = 2000;
@@ -23,8 +21,6 @@ export interface Executable {
   /** It has an `import()` inside a text, which only Node can carry out. */
   readonly importsByItself: boolean;
 }
-
-const tagBytes = once(() => Buffer.from(`${startingTag()}:`));
 
 function stampOf(file: string): string | undefined {
   const stats = statOf(file);
@@ -63,8 +59,7 @@ export class Executables {
 
   /** Stores what V8 has compiled since the last call. By now that includes the functions that have run. */
   storeBytecode(): void {
-    for (const { compiled, script } of this.uncached.splice(0))
-      compiled.storeBytecode?.(Buffer.concat([tagBytes(), script.createCachedData()]));
+    for (const { compiled, script } of this.uncached.splice(0)) compiled.storeBytecode?.(script.createCachedData());
   }
 
   private build(file: string, compiled: Compiled): Executable {
@@ -92,10 +87,7 @@ export class Executables {
     if (!compiled.storeBytecode || options.inlineMaps || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
     // V8 checks neither that cached code is whole nor that it is of this source; the cache has done both.
-    const [tag, { bytecode }] = [tagBytes(), compiled];
-    const cachedData = bytecode?.subarray(0, tag.length).equals(tag)
-      ? underPresentFlags(bytecode.subarray(tag.length))
-      : undefined;
+    const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;
     const script = new Script(code, { filename: file, cachedData });
     if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
     return script.runInThisContext();
