@@ -6,6 +6,7 @@ import { indent } from '../../src/errors/render.js';
 import { toLocation } from '../../src/source/location.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { plural } from '../../src/values/show.js';
+import { hostLoader } from '../config/loader-options.js';
 import type { ResolvedOptions } from '../config/options.js';
 import { findFiles } from '../host/selection/select-files.js';
 import { ClassReader } from '../host/static-analysis/classes.js';
@@ -17,9 +18,6 @@ import { locationOf, type Problem } from '../host/static-analysis/parameters.js'
 import { configuredClasses, type Survey, survey } from '../host/static-analysis/survey.js';
 import { typeProblems } from '../host/static-analysis/types.js';
 import type { Injection } from '../host/static-analysis/wiring.js';
-import { aliasesOf } from '../modules/resolver/aliases.js';
-import { SpecifierResolver } from '../modules/resolver/resolve.js';
-import { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import { forTerminal } from '../reporting/reporters/text.js';
 import type { Invocation } from './invocation.js';
 
@@ -29,8 +27,9 @@ async function findProblems(
   typescript: TypeScript,
   problems: Problem[],
 ): Promise<Survey & { doubts: Doubt[] }> {
-  const tsconfigs = new Tsconfigs(options.compatSuite?.dialect.tsconfigOverrides);
-  const modules = new Modules(new SpecifierResolver(tsconfigs, options.root, aliasesOf(options)));
+  const { resolver } = hostLoader(options);
+  const { tsconfigs } = resolver;
+  const modules = new Modules(resolver);
   const reader = new ClassReader(new Constants(modules));
   const sources = files.flatMap(
     (file): SourceFile | [] => modules.read(realpathSync.native(resolvePath(options.root, file))) ?? [],

@@ -6,10 +6,10 @@ import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../src/values/show.js';
+import { runnerOfProject } from '../config/detect-runner.js';
 import type { Settings } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { findFiles } from '../host/selection/select-files.js';
-import { runnerOfProject } from '../modules/resolver/detect-runner.js';
 import { readManifest } from '../modules/resolver/format.js';
 import type { Invocation } from './invocation.js';
 

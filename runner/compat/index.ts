@@ -2,8 +2,9 @@
 
 import { resolve } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
-import type { CompatName } from '../config/compat.js';
+import type { CompatName } from '../config/defaults.js';
 import { DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
+import type { Extension } from '../config/extension.js';
 import { listOf } from '../config/options.js';
 import type { CompatHost } from '../host/load-config.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
@@ -21,7 +22,7 @@ interface Reading {
 }
 
 export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, configFile) => {
-  const [{ ProjectSuite, dialectOf }, { runHelper }, { loaderOptions }] = await Promise.all([
+  const [{ ProjectSuite, pluginsOf }, { runHelper }, { loaderOptions }] = await Promise.all([
     import('./config/suite.js'),
     import('../host/pool/helper-worker.js'),
     import('../modules/loader/options.js'),
@@ -29,9 +30,9 @@ export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, conf
   const { root, cache } = own;
   const runner = own.compat as CompatName;
   const argument: Reading = { runner, root, config: configFile && resolve(root, configFile) };
-  const dialect = runner === 'vitest' ? dialectOf(runner, 'module') : undefined;
+  const modules = runner === 'vitest' ? { format: 'module' as const, plugins: pluginsOf(runner) } : {};
   const config = (await runHelper(
-    { loader: { ...loaderOptions(root, cache), dialect }, timeout: DEFAULT_TIMEOUT_MS * 6 },
+    { loader: { ...loaderOptions(root, cache), ...modules }, timeout: DEFAULT_TIMEOUT_MS * 6 },
     { name: 'read', argument },
     `${argument.config ? relativePath(argument.config, root) : `the settings for --compat ${runner}`} did not load`,
   )) as CompatConfig;
@@ -44,7 +45,17 @@ export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, conf
     ...Array.from(conditions, (name) => `--conditions=${name}`),
     ...listOf(own.nodeOptions),
   ];
-  return { isolate, ...config.settings, ...own, nodeOptions, compatSuite: new ProjectSuite(runner, config, own) };
+  const suite = new ProjectSuite(runner, config, own);
+  const extension: Extension = {
+    modules: suite.modules,
+    hostAliases: suite.hostAliases,
+    commonFiles: suite.commonFiles,
+    mockFolder: '__mocks__',
+    hasSlowFiles: runner !== 'mocha',
+    testFilesIn: (folder) => suite.testFilesIn(folder),
+    startRun: (files) => suite.start(files),
+  };
+  return { isolate, ...config.settings, ...own, nodeOptions, ...extension };
 };
 
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
@@ -58,8 +69,8 @@ async function read(modules: ModuleRunner, { runner, root, config }: Reading): P
 }
 
 export const runHelper: CompatWorker['runHelper'] = async (modules, name, argument) => {
-  if (modules.loader.options.dialect?.format === 'module')
-    modules.bundler = { meta: { env: process.env }, asset: (_file, _query, usual) => usual };
+  if (modules.loader.options.format === 'module')
+    modules.loader.plugins.add({ name: 'vite', bundlerInterop: true, importMeta: { env: process.env } });
   if (name === 'read') return read(modules, argument as Reading);
   const { setUpGlobally, tearDownGlobally } = await import('./config/global-setup.js');
   return name === 'setUp' ? setUpGlobally(modules, argument as GlobalSetups) : tearDownGlobally();

@@ -14,3 +14,6 @@ export function snapshotMode(update: boolean | undefined): SnapshotMode {
 export const ENVIRONMENTS = ['node', 'jsdom', 'happy-dom'] as const;
 
 export type EnvironmentName = (typeof ENVIRONMENTS)[number];
+
+export const COMPAT_NAMES = ['vitest', 'jest', 'mocha'] as const;
+export type CompatName = (typeof COMPAT_NAMES)[number];

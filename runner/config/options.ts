@@ -4,10 +4,10 @@ import { type Constructor, isObject, isPlainObject } from '../../src/values/kind
 import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
-import { COMPAT_NAMES, type CompatName, type CompatSuite } from './compat.js';
 import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
-import type { EnvironmentName } from './defaults.js';
-import { ENVIRONMENTS } from './defaults.js';
+import type { CompatName, EnvironmentName } from './defaults.js';
+import { COMPAT_NAMES, ENVIRONMENTS } from './defaults.js';
+import type { Extension } from './extension.js';
 import { parseFilter } from './filter.js';
 import { parseShard } from './shard.js';
 import { UsageError } from './usage-error.js';
@@ -258,14 +258,13 @@ export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
 }
 
 /** The options of a run, with the settings beneath the flags. */
-export interface ResolvedOptions extends RunOptions {
+export interface ResolvedOptions extends RunOptions, Extension {
   readonly root: string;
   readonly configFile?: string;
   /** `files` is this run's own choice, not the project's. */
   readonly hasExplicitFiles: boolean;
   /** Those of the flags that decide how a test file loads. */
   readonly rerunFlags?: string[];
-  readonly compatSuite?: CompatSuite;
 }
 
 /** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */

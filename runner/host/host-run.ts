@@ -1,6 +1,7 @@
 import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
 import { wantedCoverage } from '../config/coverage.js';
+import { hostLoader } from '../config/loader-options.js';
 import type { ResolvedOptions } from '../config/options.js';
 import { listOf, verbosityOf } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
@@ -10,7 +11,7 @@ import type { Emit } from '../events/events.js';
 import type { ReportData } from '../events/report.js';
 import { runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
-import { Loader } from '../modules/loader/loader.js';
+import type { Loader } from '../modules/loader/loader.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
 import { reportRun } from '../reporting/dispatch/report-run.js';
@@ -51,7 +52,7 @@ export class HostRun {
   private readonly workers: Workers;
   private readonly timeout: number;
   private readonly seed: number;
-  /** Vitest's and Jest's files are slow, and may run in any order. */
+
   private readonly times: FileTimes | undefined;
   private pool: Pool | undefined;
   private interruptedBy: string | undefined;
@@ -62,14 +63,12 @@ export class HostRun {
   ) {
     if (options.durations !== undefined && options.shard === undefined)
       throw new UsageError('--durations balances shards; add --shard I/N');
-    const terms = launchOptions(options);
-    this.timeout = terms.timeout;
+    const launch = launchOptions(options);
+    this.timeout = launch.timeout;
     this.seed = options.seed ?? randomSeed();
-    this.loader = new Loader(terms.loader);
-    this.loader.resolver.addAliases(options.compatSuite?.aliases ?? []);
-    if (options.compatSuite && options.compat !== 'mocha' && options.workers !== 1)
-      this.times = new FileTimes(options.root);
-    this.workers = hooks.spare?.take(terms) ?? new Workers(terms);
+    this.loader = hostLoader(options, launch.loader);
+    if (options.hasSlowFiles && options.workers !== 1) this.times = new FileTimes(options.root);
+    this.workers = hooks.spare?.take(launch) ?? new Workers(launch);
   }
 
   async execute(): Promise<ReportData> {
@@ -122,9 +121,9 @@ export class HostRun {
       update: options.updateSnapshots ?? false,
       isWhole: (file) => requested(file) === 'all',
     });
-    const terms = list ? undefined : wantedCoverage(options.coverage);
+    const settings = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
-      terms && new (await import('./coverage/collector.js')).CoverageCollector(terms, this.loader);
+      settings && new (await import('./coverage/collector.js')).CoverageCollector(settings, this.loader);
     const abstractClasses = new AbstractClasses();
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note): void => {
@@ -190,20 +189,20 @@ export class HostRun {
       emit({ type: 'warning', message });
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
-    const { inspectBrk, compatSuite } = options;
+    const { inspectBrk, startRun } = options;
     if (!inspectBrk) this.workers.startAhead(poolSize(files.length, this.sizing).initial);
     const ordered = options.shuffle ? shuffled(files, seed, '') : (this.times?.slowestFirst(files) ?? files);
-    if (!compatSuite) return this.runPool(ordered, parts, emit, onNote, { coverage });
+    if (!startRun) return this.runPool(ordered, parts, emit, onNote, { coverage });
     const report = (thrown: unknown): undefined => {
       if (!(thrown instanceof UsageError)) throw thrown;
       emit({ type: 'error', error: runError(thrown.message) });
     };
-    const arranged = await compatSuite.start(ordered).catch(report);
-    if (!arranged) return;
-    for (const doubt of arranged.doubts)
+    const started = await startRun(ordered).catch(report);
+    if (!started) return;
+    for (const doubt of started.doubts)
       emitDoubt(emit, doubt, { strict: options.strict, allow: listOf(options.allow) });
-    await this.runPool(arranged.files, parts, emit, onNote, { coverage, compat: arranged.workerData });
-    await arranged.end().catch(report);
+    await this.runPool(started.files, parts, emit, onNote, { coverage, compat: started.workerData });
+    await started.end().catch(report);
   }
 
   private async runPool(
@@ -211,7 +210,7 @@ export class HostRun {
     parts: Selection['parts'],
     emit: Emit,
     onNote: (note: Note) => void,
-    terms: Pick<WorkerOptions, 'coverage' | 'compat'>,
+    extra: Pick<WorkerOptions, 'coverage' | 'compat'>,
   ): Promise<void> {
     const { options, seed, timeout, loader } = this;
     const precompiler = new Precompiler(loader);
@@ -220,7 +219,7 @@ export class HostRun {
       ...workerOptions(options, ordered, loader.resolver.tsconfigs),
       timeout,
       seed,
-      ...terms,
+      ...extra,
       temporaryRoot: this.workers.temporaryRoot,
       outline: this.hooks.onOutline !== undefined,
     };

@@ -1,10 +1,8 @@
 import { resolve } from 'node:path';
-import { wantedCoverage } from '../config/coverage.js';
 import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
+import { loaderOptionsOf } from '../config/loader-options.js';
 import type { ResolvedOptions } from '../config/options.js';
 import { listOf } from '../config/options.js';
-import { loaderOptions } from '../modules/loader/options.js';
-import { aliasesOf } from '../modules/resolver/aliases.js';
 import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
@@ -47,16 +45,9 @@ export function workerOptions(
 }
 
 export function launchOptions(options: ResolvedOptions): LaunchOptions {
-  const { root, cache, inspectBrk, coverage } = options;
   return {
-    loader: {
-      ...loaderOptions(root, cache),
-      aliases: aliasesOf({ ...options, compatSuite: undefined }),
-      dialect: options.compatSuite?.dialect,
-      inlineMaps: inspectBrk,
-      coverage: wantedCoverage(coverage) !== undefined,
-    },
-    timeout: inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
+    loader: loaderOptionsOf(options),
+    timeout: options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
     nodeOptions: listOf(options.nodeOptions),
   };
 }

@@ -1,3 +1,4 @@
+import { activeHandles } from '../../src/platform/node-internals.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { plural } from '../../src/values/show.js';
 
@@ -52,8 +53,7 @@ function countResources(): Map<string, number> {
 }
 
 function detailsOf(kind: string): string[] {
-  const handles = (process as { _getActiveHandles?: () => unknown[] })._getActiveHandles?.() ?? [];
-  return handles.flatMap((handle) => {
+  return activeHandles().flatMap((handle) => {
     const address = safeGet(handle, 'address');
     if (kind === 'ProcessWrap' && safeGet(handle, 'spawnfile')) return `pid ${safeGet(handle, 'pid')}`;
     const port =

@@ -22,14 +22,12 @@ import type { CoverageCounter } from './coverage-counter.js';
 import { HostLink } from './host-link.js';
 import type { Isolation, ResetOptions } from './isolation/isolation.js';
 import { DRAIN_MS, FreshModules, SharedState } from './isolation/isolation.js';
+import { isolationPlugin } from './isolation/plugin.js';
 import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 import { SharedPackages } from './shared-packages.js';
-
-/** Vitest and Jest drop what a file leaves running, and their suites count on it. A check that is only late still counts. */
-const SHORT_DRAIN_MS = 250;
 
 const PROGRESS_EVERY_MS = 200;
 
@@ -218,10 +216,9 @@ export class Session {
         })
       : new SharedState();
     for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
-    runner.packages.watchers.add(() => isolation.share());
-    runner.packages.onBuiltIn = (name, exports) => isolation.watch(exports, name);
+    runner.loader.plugins.add(isolationPlugin(isolation));
     this.link.isolation = isolation;
-    if (options.isolate && this.prepared?.compat?.discardsFiles)
+    if (options.isolate && this.prepared?.compat?.expectsFreshPackages)
       this.sharedPackages = new SharedPackages(runner.registry);
     return isolation;
   }
@@ -246,7 +243,7 @@ export class Session {
   }
 
   private get drainMs(): number {
-    return this.prepared?.compat?.discardsFiles ? SHORT_DRAIN_MS : DRAIN_MS;
+    return this.prepared?.compat?.drainMs ?? DRAIN_MS;
   }
 
   /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */

@@ -1,9 +1,9 @@
 // The names that Vitest and Jest give environments, in their settings and in a file's comment.
+
 import { readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { CompatName } from '../../config/compat.js';
-import type { EnvironmentName } from '../../config/defaults.js';
+import type { CompatName, EnvironmentName } from '../../config/defaults.js';
 import { UsageError } from '../../config/usage-error.js';
 
 const OFFICIAL =

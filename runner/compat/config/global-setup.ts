@@ -1,9 +1,10 @@
 // Runs the code that another runner runs once, before all workers and after them. It has a process of its own.
 
-import type { CompatName } from '../../config/compat.js';
-import type { Alias } from '../../config/dialect.js';
+import type { CompatName } from '../../config/defaults.js';
 import { importSpecifier } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Alias } from '../../modules/plugins/aliases.js';
+import { aliasPlugin } from '../../modules/plugins/aliases.js';
 import type { CompatData } from './project.js';
 import type { Raw } from './reading.js';
 
@@ -33,7 +34,7 @@ export async function setUpGlobally(
   const provide = (key: string, value: unknown): unknown => Object.assign(provided, { [key]: value });
   const args = runner === 'vitest' ? [{ provide, config, onTestsRerun() {} }] : [config, config];
   const self = {};
-  modules.loader.resolver.addAliases(given.aliases);
+  modules.loader.plugins.add(aliasPlugin(given.aliases));
   for (const path of given.teardowns)
     due.push(async () => functionsIn((await importSpecifier(modules, path)).exports.default)[0]?.(...args));
   for (const path of given.setups) {

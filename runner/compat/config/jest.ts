@@ -1,10 +1,11 @@
 // Reads Jest's settings.
+
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { foldersUpFrom, isFile, statOf } from '../../../src/platform/files.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import { escapeRegExp } from '../../../src/values/show.js';
-import type { Alias } from '../../config/dialect.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Alias } from '../../modules/plugins/aliases.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { transformsOf } from './jest-transforms.js';
 import type { CompatConfig, CompatProject, FileRules } from './project.js';

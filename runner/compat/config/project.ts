@@ -1,8 +1,9 @@
 // Another runner's settings, as the plain data that an errand hands to the host, and the host to the workers.
 
-import type { CompatName } from '../../config/compat.js';
-import type { Alias, Dialect } from '../../config/dialect.js';
+import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
+import type { Alias } from '../../modules/plugins/aliases.js';
+import type { Format } from '../../modules/resolver/format.js';
 
 /** The files in a folder whose path from there matches the glob. With no glob, `folder` is itself a file. */
 export interface Search {
@@ -57,7 +58,7 @@ export interface CompatConfig {
   readonly projects: readonly CompatProject[];
   /** Projects whose settings did not load, which matters only to a run of their tests. */
   readonly broken?: readonly { readonly root: string; readonly message: string }[];
-  readonly format?: Dialect['format'];
+  readonly format?: Format;
   /** Those that decotest has too. */
   readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
   /** The project's files that were loaded to learn all this. */

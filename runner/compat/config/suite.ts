@@ -1,17 +1,21 @@
 // The host's view of another runner's projects: which files they have, and what each run of them takes.
+
 import { resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
 import { readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
 import { plural } from '../../../src/values/show.js';
-import type { CompatName, CompatRun, CompatSuite } from '../../config/compat.js';
 import { wantedCoverage } from '../../config/coverage.js';
-import type { Alias, Dialect } from '../../config/dialect.js';
+import type { CompatName } from '../../config/defaults.js';
+import type { ModuleOptions, StartedRun } from '../../config/extension.js';
 import type { ResolvedOptions } from '../../config/options.js';
 import { UsageError } from '../../config/usage-error.js';
 import { HelperWorker } from '../../host/pool/helper-worker.js';
 import { loaderOptions } from '../../modules/loader/options.js';
+import type { Alias } from '../../modules/plugins/aliases.js';
+import type { PluginSpec } from '../../modules/plugins/index.js';
+import type { TsconfigOverride } from '../../modules/resolver/tsconfig.js';
 import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
 import type { MochaOptions } from './mocha.js';
@@ -21,17 +25,16 @@ import { isWithin, Listing } from './test-files.js';
 const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
 const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
 
-export function dialectOf(
-  runner: CompatName,
-  format: Dialect['format'],
-  tsconfigOverrides: Dialect['tsconfigOverrides'] = [],
-): Dialect {
-  return { format, hoists: runner === 'mocha' ? undefined : runner === 'jest' ? 'jest' : 'vi', tsconfigOverrides };
+/** Vitest and Jest hoist their mocks, and take JSX in any file. */
+export function pluginsOf(runner: CompatName): PluginSpec[] {
+  return runner === 'mocha'
+    ? []
+    : [{ name: 'hoist-mocks', object: runner === 'jest' ? 'jest' : 'vi' }, { name: 'jsx-in-js' }];
 }
 
-export class ProjectSuite implements CompatSuite {
-  readonly dialect: Dialect;
-  readonly aliases: Alias[];
+export class ProjectSuite {
+  readonly modules: ModuleOptions;
+  readonly hostAliases: Alias[];
   readonly commonFiles: string[];
   private readonly projects: readonly CompatProject[];
   /** Each project's test files, as they were last found. */
@@ -45,13 +48,13 @@ export class ProjectSuite implements CompatSuite {
   ) {
     const { projects, format, sources = [] } = config;
     this.projects = projects;
-    this.aliases = projects.flatMap(({ aliases }) => aliases);
+    this.hostAliases = projects.flatMap(({ aliases }) => aliases);
     const { required = [], firstFiles = [] } = this.mocha ?? {};
     const ofProjects = projects.flatMap(({ source, setupFiles, globalSetups }) =>
       [source ?? [], setupFiles, globalSetups].flat(),
     );
     this.commonFiles = [...new Set([...sources, ...ofProjects, ...required, ...firstFiles])];
-    this.dialect = dialectOf(runner, format, this.compilations());
+    this.modules = { format, plugins: pluginsOf(runner), tsconfigOverrides: this.tsconfigOverrides() };
   }
 
   private get mocha(): MochaOptions | undefined {
@@ -59,7 +62,7 @@ export class ProjectSuite implements CompatSuite {
   }
 
   /** A file is compiled as the innermost project says, and a test file as its own does. */
-  private compilations(): Dialect['tsconfigOverrides'] {
+  private tsconfigOverrides(): TsconfigOverride[] {
     const of = ({ tsconfig, compilerOptions: options = {} }: CompatProject, within: string) => ({
       within,
       tsconfig,
@@ -104,7 +107,7 @@ export class ProjectSuite implements CompatSuite {
     return depths.indexOf(Math.max(...depths));
   }
 
-  async start(files: readonly string[]): Promise<CompatRun> {
+  async start(files: readonly string[]): Promise<StartedRun> {
     const { runner, projects, own } = this;
     const settings: FileGroup[] = [];
     const indexes = new Map<string, number>();
@@ -164,36 +167,32 @@ export class ProjectSuite implements CompatSuite {
       (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
     const where = ({ source }: CompatProject): string => (source ? ` (${relativePath(source, own.root)})` : '');
     const inSeveral = files.filter((file) => members.filter((all) => all.has(resolve(own.root, file))).length > 1);
-    const ignored: IgnoredSetting[] = [
+    const messages = [
       ...used.flatMap((project) =>
-        project.ignored.filter(matters).map(({ what, fix }) => ({ what: what + where(project), fix })),
+        project.ignored
+          .filter(matters)
+          .map(({ what, fix }) => ({ message: `${what}${where(project)} is not applied`, fix })),
       ),
       ...settings
         .filter(({ environment }) => !knownEnvironment(environment).isExact)
         .map(({ environment }) => ({
-          what: `the environment \`${environment}\`, for which '${knownEnvironment(environment).name}' stands in,`,
+          message: `the environment \`${environment}\` is not applied; the tests run in '${knownEnvironment(environment).name}'`,
+          fix: undefined,
         })),
-      ...(inSeveral.length > 0
-        ? [
-            {
-              what: `each further project of ${plural(inSeveral.length, 'file')} that several have, such as ${inSeveral[0]},`,
-              fix: 'a file runs once, in the first project that has it; run the others with a --config each',
-            },
-          ]
-        : []),
+      ...inSeveral.slice(0, 1).map((file) => ({
+        message: `${file} is in several projects, and runs only in the first (${plural(inSeveral.length, 'such file')})`,
+        fix: 'run the other projects with a --config each',
+      })),
     ];
     const usualFix = "see that the tests do not rely on it, and then remove it or set allow: ['ignored-setting']";
-    return [...new Map(ignored.map(({ what, fix = usualFix }) => [what, fix]))].map(([what, fix]) => ({
-      code: 'ignored-setting',
-      message: `${what} is not applied`,
-      fix,
-    }));
+    const fixes = new Map(messages.map(({ message, fix = usualFix }) => [message, fix]));
+    return Array.from(fixes, ([message, fix]) => ({ code: 'ignored-setting', message, fix }));
   }
 
   private async setUp(
     used: readonly CompatProject[],
   ): Promise<{ inherited: Pick<CompatData, 'env' | 'provided'>; end(): Promise<void> }> {
-    const { runner, own, dialect } = this;
+    const { runner, own, modules } = this;
     const argument: GlobalSetups = {
       runner,
       root: own.root,
@@ -204,7 +203,7 @@ export class ProjectSuite implements CompatSuite {
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
       return { inherited: { env: {}, provided: {} }, end: async () => {} };
     // Starting a database may take any time, and none of these runners limits it.
-    const worker = new HelperWorker({ loader: { ...loaderOptions(own.root, own.cache), dialect }, timeout: 0 });
+    const worker = new HelperWorker({ loader: { ...loaderOptions(own.root, own.cache), ...modules }, timeout: 0 });
     const end = async (): Promise<void> => {
       await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
     };

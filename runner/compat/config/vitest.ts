@@ -1,10 +1,11 @@
 // Reads Vitest's settings.
+
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { toTestError } from '../../../src/errors/from-thrown.js';
 import { statOf } from '../../../src/platform/files.js';
 import { escapeRegExp } from '../../../src/values/show.js';
-import type { Alias } from '../../config/dialect.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import type { Alias } from '../../modules/plugins/aliases.js';
 import type { CompatConfig, CompatProject, IgnoredSetting } from './project.js';
 import {
   ignoredThresholds,

@@ -1,5 +1,3 @@
-// Jest's own libraries, from the project's install.
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Packages } from '../../modules/loader/packages.js';
 import { readManifest } from '../../modules/resolver/format.js';
@@ -37,12 +35,7 @@ export class Libraries {
 
   get<T>(name: keyof typeof WAYS): T {
     const path = this.pathOf(name);
-    this.packages.isSelfContained = true;
-    try {
-      return createRequire(join(dirname(path), LIBRARY_USER))(path);
-    } finally {
-      this.packages.isSelfContained = false;
-    }
+    return this.packages.requireSelfContained(path, join(dirname(path), LIBRARY_USER)) as T;
   }
 
   get major(): number {

@@ -1,24 +1,23 @@
 // `jest.mock` and its kin. As under Jest, an installed package sees a mock too.
-import Module, { isBuiltin } from 'node:module';
+
+import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
+import { requireCache, requireUnmocked } from '../../../src/platform/node-internals.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
-import type { NodeModule } from '../../modules/loader/executables.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { withDefault } from '../../modules/loader/namespaces.js';
-import { requireUnmocked } from '../../modules/loader/packages.js';
-import { type Replacement, requireCache } from '../../modules/loader/registry.js';
+import type { Replacement } from '../../modules/loader/registry.js';
 import { idOfRequired } from '../../modules/loader/require-hooks.js';
-import { virtualTarget } from '../../modules/loader/targets.js';
+import { builtInId, virtualTarget } from '../../modules/loader/targets.js';
 import type { PackageInstances } from '../shared/package-instances.js';
 import { LIBRARY_USER } from './libraries.js';
 
-type Load = (request: string, parent: NodeModule | null | undefined, ...rest: unknown[]) => unknown;
-
 /** Whether decotest itself has led to the module, and no test. */
-function servesTheRunner(module: NodeModule | null | undefined): boolean {
+function servesTheRunner(module: CjsModule | null | undefined): boolean {
   for (let link = module; link?.filename; link = link.parent) {
     if (link.filename.endsWith(LIBRARY_USER) || isOwnFile(link.filename)) return true;
     if (!isDependency(link.filename)) return false;
@@ -41,28 +40,19 @@ export class JestMocks {
     private readonly packages: PackageInstances,
     private readonly manualMocks: Readonly<Record<string, string>>,
     private readonly automock: (actual: unknown) => unknown,
-    globals: object,
-  ) {
-    const internals = Module as unknown as { _load: Load };
-    const { _load: load } = internals;
-    const isMocked = (request: string, parent: NodeModule): string | undefined => this.mockFor(request, parent);
-    const instance = (id: string): unknown => this.instance(id);
-    internals._load = function (request, parent, ...rest) {
-      if (request === '@jest/globals') return globals;
-      const id = parent?.filename && isDependency(parent.filename) ? isMocked(request, parent) : undefined;
-      return id ? instance(id) : load.call(this, request, parent, ...rest);
-    };
-  }
+  ) {}
 
-  private mockFor(request: string, parent: NodeModule): string | undefined {
+  /** Answers an installed package's `require` of a mocked module. */
+  forPackage(request: string, parent: CjsModule): { exports: unknown } | undefined {
+    if (!isDependency(parent.filename)) return undefined;
     if (isBuiltin(request)) {
-      const id = `node:${request.replace('node:', '')}`;
+      const id = builtInId(request);
       this.usersOfBuiltIn.set(id, (this.usersOfBuiltIn.get(id) ?? new Set<string>()).add(parent.filename));
     }
     const id = this.mocked.size > 0 ? (idOfRequired(request, parent) ?? request) : undefined;
     if (id === undefined || !this.mocked.has(id) || servesTheRunner(parent)) return undefined;
     this.packages.noteShortLived(parent.filename);
-    return id;
+    return { exports: this.instance(id) };
   }
 
   /** A package's mock in a `__mocks__` folder is used without being asked for. */

@@ -75,7 +75,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const globals: Exports = {};
     const automock = (actual: unknown): unknown =>
       this.mocker.generateFromMetadata?.(this.mocker.getMetadata?.(actual));
-    this.mocks = new JestMocks(modules, packages, manualMocks, automock, globals);
+    this.mocks = new JestMocks(modules, packages, manualMocks, automock);
     this.timers = new JestTimers(libraries, config, () => this.mocker);
     this.expect = this.openExpect();
     const open = (): typeof this.file => {
@@ -89,13 +89,18 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     });
     Object.assign(globalThis, config.globals, config.injectGlobals === false ? {} : globals);
     // Hoisted calls take it as the first import, which must by then have its names.
-    modules.loader.resolver.addAliases([{ pattern: '^@jest/globals$', targets: ['decotest-jest-globals'] }]);
+    modules.loader.plugins.add({
+      name: 'jest',
+      resolve: (specifier) => (specifier === '@jest/globals' ? 'decotest-jest-globals' : undefined),
+      require: (request, parent) =>
+        request === '@jest/globals' ? { exports: globals } : this.mocks.forPackage(request, parent),
+    });
     for (const id of ['decotest-jest-globals', '@jest/globals'])
       modules.registry.replacements.set(
         id,
         once(() => globals),
       );
-    await modules.import('@jest/globals', { file: importer, info: { format: 'module', imports: [], exports: [] } });
+    await modules.import('@jest/globals', importer);
   }
 
   private openExpect(): Expect {

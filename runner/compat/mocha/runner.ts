@@ -37,7 +37,8 @@ function refusingClass(name: string): () => void {
 
 export class MochaRunner extends Runner<MochaOptions> implements Driver {
   override readonly allowsEmptyFiles = true;
-  override readonly discardsFiles = false;
+  override readonly expectsFreshPackages = false;
+  override readonly drainMs = undefined;
   running: Runnable | undefined;
   currentTest: Runnable | undefined;
   private readonly context = rootContextOf(this);

@@ -5,11 +5,11 @@
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
+import { requireCache } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import { captureCallers, toPath } from '../../../src/source/stack.js';
-import type { NodeModule } from '../../modules/loader/executables.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import { requireCache } from '../../modules/loader/registry.js';
 import { packageFolderOf } from '../../modules/loader/targets.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { PackagePatches } from './package-patches.js';
@@ -17,7 +17,7 @@ import { PackagePatches } from './package-patches.js';
 export class PackageInstances {
   /** The files whose instance is to last only as long as this test file. */
   private readonly shortLived = new Set<string>();
-  private readonly setAside = new Map<string, NodeModule>();
+  private readonly setAside = new Map<string, CjsModule>();
   /** Packages of ES modules that decotest evaluates, for each test file anew. */
   private readonly inlined = new Map<string | undefined, boolean>();
   private readonly patches: PackagePatches;
@@ -27,8 +27,8 @@ export class PackageInstances {
     private readonly modules: ModuleRunner,
     peer: string,
   ) {
-    this.patches = new PackagePatches(modules.packages);
-    modules.mustInline = (file) => {
+    this.patches = new PackagePatches(modules.loader.plugins);
+    const inline = (file: string): boolean => {
       const folder = packageFolderOf(file);
       if (!folder || modules.loader.compiler.formats.of(file) !== 'module') return false;
       if (!this.inlined.has(folder)) {
@@ -41,6 +41,7 @@ export class PackageInstances {
       }
       return this.inlined.get(folder) as boolean;
     };
+    modules.loader.plugins.add({ name: 'package-instances', inline });
   }
 
   /** Called by each of the runner's functions whose effect ends with the file. */

@@ -1,9 +1,11 @@
 // Under Vitest and Jest, `axios.get = fn()` ends with its file, and so suites do not undo it. Here the package stays, and
 // the next file could pass on the patch. Not all changes are taken back: a plug-in that has added to a package remembers
 // that it has, and would not do it again.
+
+import { isBuiltin } from 'node:module';
 import { types } from 'node:util';
 import { isObject, isPlainObject, safeGet } from '../../../src/values/kinds.js';
-import type { Packages } from '../../modules/loader/packages.js';
+import type { Plugins } from '../../modules/compiler/plugin.js';
 import { Properties } from '../../worker/isolation/properties.js';
 
 /** Where packages keep what their users are meant to assign. */
@@ -30,10 +32,9 @@ export class PackagePatches {
   private readonly watched = new Map<object, { properties: Properties; isPatch: Rule }>();
   private readonly seen = new WeakSet<object>();
 
-  constructor(packages: Packages) {
-    packages.onExports = (exports) => this.watchExports(exports);
+  constructor(plugins: Plugins) {
     // What one package does to another as it loads lasts as long as they do.
-    packages.watchers.add(() => {
+    const packageLoading = () => {
       const earlier = new Map(
         Array.from(this.watched.values(), ({ properties }) => [properties, properties.changedKeys()]),
       );
@@ -41,6 +42,11 @@ export class PackagePatches {
         for (const [properties, keys] of earlier)
           for (const key of properties.changedKeys()) if (!keys.includes(key)) properties.accept(key);
       };
+    };
+    plugins.add({
+      name: 'package-patches',
+      packageLoading,
+      packageLoaded: (id, exports) => isBuiltin(id) || this.watchExports(exports),
     });
   }
 

@@ -1,4 +1,5 @@
 // The part of a worker's `compat` that is the same for every runner: from a file's declarations to decotest's tree.
+
 import { join } from 'node:path';
 import { generatorMistake } from '../../../src/arguments/require.js';
 import type { TestError } from '../../../src/errors/test-error.js';
@@ -13,6 +14,7 @@ import type { TestRef } from '../../events/report.js';
 import { importFile } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
+import { aliasPlugin } from '../../modules/plugins/aliases.js';
 import type { CompatRunner, WorkerContext } from '../../worker/collection/compat.js';
 import { knownEnvironment } from '../config/environments.js';
 import type { CompatData, CompatProject, FileGroup } from '../config/project.js';
@@ -23,7 +25,9 @@ export type AttemptContext = NonNullable<FixtureContext['test']>;
 
 export abstract class Runner<Options> implements CompatRunner {
   readonly allowsEmptyFiles: boolean = false;
-  readonly discardsFiles: boolean = true;
+  readonly expectsFreshPackages: boolean = true;
+  /** Vitest and Jest drop what a file leaves running, and their suites count on it. */
+  readonly drainMs: number | undefined = 250;
   environment: CompatRunner['environment'];
   readonly modules: ModuleRunner;
   readonly project: CompatProject<Options>;
@@ -90,7 +94,7 @@ export abstract class Runner<Options> implements CompatRunner {
   }
 
   async loadShared(): Promise<void> {
-    this.modules.loader.resolver.addAliases(this.project.aliases);
+    this.modules.loader.plugins.add(aliasPlugin(this.project.aliases));
   }
 
   canRun(file: string): boolean {

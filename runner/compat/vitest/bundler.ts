@@ -1,10 +1,12 @@
 // What Vite does to modules besides compiling them: `define`, `import.meta`, and the values of assets.
+
 import { createHash } from 'node:crypto';
 import { runInThisContext } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { Bundler } from '../../modules/loader/module-runner.js';
+import type { Plugin } from '../../modules/compiler/plugin.js';
+import { assetValue, isAsset } from '../../modules/plugins/assets.js';
 import type { Raw } from '../config/reading.js';
 import { unsupported } from '../shared/calls.js';
 
@@ -36,19 +38,22 @@ function svgUrl(text: string): string {
   return `data:image/svg+xml,${tight.replace(/[%#<>]|\s+/g, (found) => (found.trim() ? `%${found.charCodeAt(0).toString(16)}` : '%20'))}`;
 }
 
-export function viteBundler(root: string, env: object, keepsClassNames: boolean): Bundler {
+export function vitePlugin(root: string, env: object, keepsClassNames: boolean): Plugin {
+  const assetOf = (file: string, usual: unknown): unknown => {
+    const path = relativePath(file, root);
+    if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINED_BELOW)
+      return svgUrl(readSource(file));
+    if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
+    if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;
+    const hash = createHash('sha1').update(path).digest('hex').slice(0, 6);
+    return new Proxy(usual as Raw, {
+      get: (names, key) => (names[key as string] === key ? `_${String(key)}_${hash}` : names[key as string]),
+    });
+  };
   return {
-    meta: { env, glob: unsupported('import.meta.glob()', 'import the files by name') },
-    asset(file, _query, usual) {
-      const path = relativePath(file, root);
-      if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINED_BELOW)
-        return svgUrl(readSource(file));
-      if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
-      if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;
-      const hash = createHash('sha1').update(path).digest('hex').slice(0, 6);
-      return new Proxy(usual as Raw, {
-        get: (names, key) => (names[key as string] === key ? `_${String(key)}_${hash}` : names[key as string]),
-      });
-    },
+    name: 'vite',
+    bundlerInterop: true,
+    importMeta: { env, glob: unsupported('import.meta.glob()', 'import the files by name') },
+    load: (file, query) => (isAsset(file, query) ? () => assetOf(file, assetValue(file, query)) : undefined),
   };
 }

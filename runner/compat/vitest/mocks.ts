@@ -1,8 +1,10 @@
 // `vi.mock` and its kin.
+
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { basename, dirname, join } from 'node:path';
 import { TestError } from '../../../src/errors/test-error.js';
 import { once } from '../../../src/platform/lazy.js';
+import { requireUnmocked } from '../../../src/platform/node-internals.js';
 import { nextTurn } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
 import { callingFile } from '../../../src/source/stack.js';
@@ -10,7 +12,6 @@ import { isObject, safeGet } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
-import { requireUnmocked } from '../../modules/loader/packages.js';
 import { type Target, virtualTarget } from '../../modules/loader/targets.js';
 import type { Library } from './library.js';
 
@@ -41,20 +42,14 @@ export class ViMocks {
     private readonly modules: ModuleRunner,
     private readonly library: Library,
     private readonly root: string,
-  ) {
-    const { import: load } = modules;
-    modules.import = (...args) => {
-      const loading = load.apply(modules, args);
-      // A promise of its own, so that a rejection which nobody handles is still one.
-      const settled: Promise<unknown> = loading
-        .then(
-          () => {},
-          () => {},
-        )
-        .then(() => this.imports.delete(settled));
-      this.imports.add(settled);
-      return loading.then();
-    };
+  ) {}
+
+  /** Notes an `import()` for `vi.dynamicImportSettled`. */
+  track<T>(loading: Promise<T>): Promise<T> {
+    const settled: Promise<unknown> = Promise.allSettled([loading]).then(() => this.imports.delete(settled));
+    this.imports.add(settled);
+    // A new promise, so that a rejection which the test does not handle is still unhandled.
+    return loading.then();
   }
 
   /** The methods that `vi` is to have in place of its own. */

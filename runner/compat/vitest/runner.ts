@@ -1,4 +1,5 @@
 // `--compat vitest`.
+
 import { currentContext } from '../../../src/context/async-context.js';
 import { certain } from '../../../src/context/owner.js';
 import { toTestError } from '../../../src/errors/from-thrown.js';
@@ -15,7 +16,7 @@ import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
-import { applyDefines, viteBundler } from './bundler.js';
+import { applyDefines, vitePlugin } from './bundler.js';
 import { FixtureScope } from './fixtures.js';
 import { HookRun, type Stepping } from './hooks.js';
 import { type Expect, type Library, openLibrary } from './library.js';
@@ -62,7 +63,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const isProduction = process.env.NODE_ENV === 'production';
     Object.assign(state.metaEnv, { DEV: !isProduction, PROD: isProduction, SSR: this.environment.name === 'node' });
     applyDefines(define, state.metaEnv);
-    modules.bundler = viteBundler(project.root, state.metaEnv, keepsClassNames);
+    modules.loader.plugins.add(vitePlugin(project.root, state.metaEnv, keepsClassNames));
     this.library = await openLibrary(modules, importer, version[0], state);
     const { library } = this;
     const { vi, chai } = library.exports;
@@ -85,10 +86,14 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     };
     if (globals)
       Object.assign(globalThis, Object.fromEntries(GLOBALS.split(' ').map((name) => [name, this.api[name]])));
-    modules.loader.resolver.addAliases([{ pattern: '^vitest$', targets: [library.path.replaceAll('$', '$$$$')] }]);
+    modules.loader.plugins.add({
+      name: 'vitest',
+      resolve: (specifier) => (specifier === 'vitest' ? library.path : undefined),
+      wrapDynamicImport: (loading) => this.mocks.track(loading),
+    });
     modules.registry.replacements.set(library.path, () => this.api);
     // Hoisted calls take it as the first import, which must by then have its names.
-    await modules.import('vitest', { file: importer, info: { format: 'module', imports: [], exports: [] } });
+    await modules.import('vitest', importer);
   }
 
   /** Only Vitest's own runner can tell the usual one which test is running, so this one is bound to whichever is. */

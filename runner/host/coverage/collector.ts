@@ -68,7 +68,7 @@ export class CoverageCollector {
     const excluded = [
       ...NEVER_MEASURED,
       ...(include ? [] : TEST_FOLDERS),
-      ...(options.compatSuite ? ['**/__mocks__'] : []),
+      ...(options.mockFolder ? [`**/${options.mockFolder}`] : []),
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];

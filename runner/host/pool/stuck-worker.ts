@@ -1,10 +1,12 @@
 // Asks a blocked worker what it is running, just before it is killed. Only V8's debugger gets an answer from a thread
 // that never returns to its event loop.
+
 import type { Debugger, Runtime } from 'node:inspector';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WebSocket } from 'ws';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
+import { startDebugger } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { showBriefly } from '../../../src/values/show.js';
@@ -88,7 +90,7 @@ export async function findStuckLocation(suspect: StuckWorker): Promise<StuckLoca
   const giveUp = new AbortController();
   let socket: WebSocket | undefined;
   const attach = async (): Promise<StuckLocation | undefined> => {
-    (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
+    startDebugger(pid);
     for (;;) {
       const address = /Debugger listening on (ws:\/\/127\.0\.0\.1:\d+\/[\w-]+)\s/.exec(output())?.[1];
       if (address) {

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve, sep } from 'node:path';
 import { isFile, readIfPresent, realPathOf } from '../../../src/platform/files.js';
 import { snapshotPathOf } from '../../../src/snapshots/file.js';
 import type { ResolvedOptions } from '../../config/options.js';
@@ -18,13 +18,10 @@ function shapesAll(path: string): boolean {
 }
 
 /** The modules that every worker loads, whichever files it runs. */
-function commonModules({ root, configFile, import: imports, fixtures, compatSuite }: ResolvedOptions): string[] {
-  const named = [
-    ...listOf(configFile),
-    ...listOf(imports),
-    ...listOf(fixtures),
-    ...(compatSuite?.commonFiles ?? []),
-  ].map((path) => resolve(root, path));
+function commonModules({ root, configFile, import: imports, fixtures, commonFiles }: ResolvedOptions): string[] {
+  const named = [...listOf(configFile), ...listOf(imports), ...listOf(fixtures), ...listOf(commonFiles)].map((path) =>
+    resolve(root, path),
+  );
   const spellings = named.flatMap((path) => [path, path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
   return spellings.filter(isFile).map(realPathOf);
 }
@@ -38,8 +35,14 @@ export function graphOf(files: readonly string[], options: ResolvedOptions): Imp
 /** Whether the change reaches the settings, or something else that every file depends on. */
 export function affectsAll(changed: readonly string[], options: ResolvedOptions, graph: ImportGraph): boolean {
   const affected = graph.dependentsOf(changed.map(realPathOf));
-  // No import names a manual mock.
-  if (options.compatSuite && changed.some((path) => /[\\/]__mocks__[\\/]/.test(path))) return true;
+  if (
+    changed.some((path) =>
+      dirname(path)
+        .split(sep)
+        .some((name) => name === options.mockFolder),
+    )
+  )
+    return true;
   return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
 }
 

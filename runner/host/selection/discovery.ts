@@ -6,7 +6,7 @@ import { withSlashes } from '../../../src/platform/system.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { CompatSuite } from '../../config/compat.js';
+import type { Extension } from '../../config/extension.js';
 import { Ignoring } from './git-ignore.js';
 import { nearestPattern } from './near-misses.js';
 import { globOf, resolveInRoot, splitPattern } from './patterns.js';
@@ -30,7 +30,7 @@ interface DiscoveryOptions {
   /** Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
   readonly includeSources?: boolean;
   /** Says which of a folder's files are tests, apart from decotest's own. */
-  readonly compatSuite?: CompatSuite;
+  readonly testFilesIn?: Extension['testFilesIn'];
 }
 
 /** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
@@ -38,7 +38,7 @@ export function discover(
   root: string,
   patterns: readonly string[],
   exclude: readonly string[] = [],
-  { includeSources = false, compatSuite }: DiscoveryOptions = {},
+  { includeSources = false, testFilesIn }: DiscoveryOptions = {},
 ): Discovery {
   const byRealPath = new Map<string, string>();
   const problems: string[] = [];
@@ -55,9 +55,9 @@ export function discover(
     const stats = statOf(path);
     let found: Found[] = [];
     if (stats?.isFile()) found = [{ path, realPath: realpathSync.native(path) }];
-    else if (stats && compatSuite)
+    else if (stats && testFilesIn)
       found = [
-        ...compatSuite.testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
+        ...testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
         ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
       ];
     else if (stats) found = walk(path, root, isTestFile, problems);
@@ -81,7 +81,7 @@ export function discover(
           .sort(),
         stats ? relativePath(path, root) : '',
       );
-      problems.push(nothingFound(pattern, stats !== undefined, compatSuite !== undefined, near));
+      problems.push(nothingFound(pattern, stats !== undefined, testFilesIn !== undefined, near));
     }
     for (const { path, realPath } of found) {
       if (!byRealPath.has(realPath) || path === realPath) byRealPath.set(realPath, relativePath(path, root));

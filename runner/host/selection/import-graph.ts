@@ -1,14 +1,13 @@
 import { realpathSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { findUp, isFile, statOf } from '../../../src/platform/files.js';
+import { isFile, statOf } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
+import { hostLoader } from '../../config/loader-options.js';
 import type { ResolvedOptions } from '../../config/options.js';
-import { aliasesOf } from '../../modules/resolver/aliases.js';
-import { isPath, SpecifierResolver } from '../../modules/resolver/resolve.js';
-import { Tsconfigs } from '../../modules/resolver/tsconfig.js';
+import { findPackage, isPath, type SpecifierResolver } from '../../modules/resolver/resolve.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
 // Each looks ahead, so that a false match cannot swallow a true one.
@@ -40,11 +39,7 @@ export class ImportGraph {
   private readonly resolver: SpecifierResolver;
 
   constructor(options: ResolvedOptions) {
-    this.resolver = new SpecifierResolver(
-      new Tsconfigs(options.compatSuite?.dialect.tsconfigOverrides),
-      options.root,
-      aliasesOf(options),
-    );
+    this.resolver = hostLoader(options).resolver;
   }
 
   /** All that has been reached so far. */
@@ -109,10 +104,7 @@ export class ImportGraph {
       const specifier = given.replace(/\?.*/, '');
       if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
       const found = this.find(specifier, file);
-      const installed =
-        found || isPath(specifier)
-          ? undefined
-          : findUp(dirname(file), `node_modules/${/^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0]}`);
+      const installed = found || isPath(specifier) ? undefined : findPackage(specifier, file);
       const target = found ?? (installed && realpathSync.native(installed));
       if (!target) imports.missing.push(stemOf(specifier));
       else if (!isDependency(target) && !isOwnFile(target)) (found ? imports.files : imports.folders).push(target);
@@ -124,12 +116,9 @@ export class ImportGraph {
     // `new URL('data.txt', import.meta.url)` needs no dot before it.
     const beside = resolve(dirname(importer), specifier);
     try {
-      return (
-        this.resolver.find(specifier, importer) ??
-        (isFile(beside) ? beside : createRequire(importer).resolve(specifier))
-      );
-    } catch (thrown) {
-      return this.resolver.recover(thrown) ?? (isFile(beside) ? beside : undefined);
+      return this.resolver.resolve(specifier, importer);
+    } catch {
+      return isFile(beside) ? beside : undefined;
     }
   }
 }

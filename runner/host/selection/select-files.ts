@@ -44,7 +44,7 @@ export function findFiles({
   root,
   files: given,
   exclude,
-  compatSuite,
+  testFilesIn,
 }: ResolvedOptions): Pick<Selection, 'files' | 'problems' | 'parts'> {
   const parts = new Map<string, { lines: number[] }>();
   const whole: string[] = [];
@@ -58,7 +58,7 @@ export function findFiles({
   }
   const { files, problems } =
     whole.length > 0 || parts.size === 0
-      ? discover(root, whole, listOf(exclude), { compatSuite })
+      ? discover(root, whole, listOf(exclude), { testFilesIn })
       : { files: [], problems: [] };
   for (const file of files) parts.delete(file);
   return { files: [...files, ...parts.keys()].sort(), problems, parts };

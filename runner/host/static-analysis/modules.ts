@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import type { Node } from 'oxc-parser';
 import { isDependency } from '../../../src/source/location.js';
 import { nameOf } from '../../../src/source/nodes.js';
@@ -35,12 +34,13 @@ export class Modules {
 
   imported(specifier: string, importer: string): SourceFile | 'decotest' | undefined {
     if (specifier === 'decotest') return specifier;
+    let file: string;
     try {
-      return this.read(this.resolver.find(specifier, importer) ?? createRequire(importer).resolve(specifier));
-    } catch (thrown) {
-      const recovered = this.resolver.recover(thrown);
-      return recovered === undefined ? undefined : this.read(recovered);
+      file = this.resolver.resolve(specifier, importer);
+    } catch {
+      return undefined;
     }
+    return this.read(file);
   }
 
   whole(specifier: string, { file }: SourceFile): Meaning {

@@ -1,13 +1,13 @@
 import { isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { Dialect } from '../../config/dialect.js';
-import { Formats, formatIn, isPlainScript, mayHaveJsx } from '../resolver/format.js';
+import type { Format } from '../resolver/format.js';
+import { Formats, formatIn, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import { CompileCache } from './cache.js';
 import type { Compiled, ModuleInfo } from './compiled.js';
 import { digestOf, keywordsIn } from './compiled.js';
-import { mayHoist } from './hoist.js';
+import type { Plugins, SourceModule } from './plugin.js';
 import type { TransformInput } from './transform.js';
 import { transformAsync, transformSync } from './transform.js';
 
@@ -16,7 +16,8 @@ export interface CompilerOptions {
   readonly cacheFolder?: string;
   /** The versions of decotest and its compilers; output that others made is stale. */
   readonly versions: string;
-  readonly dialect?: Dialect;
+  /** The format of the project's files, whatever their package.json says. ES modules then have `require` too. */
+  readonly format?: Format;
 }
 
 /** Source files in, JavaScript out. No compiler is started while the cache has the answers. */
@@ -27,39 +28,48 @@ export class Compiler {
   constructor(
     private readonly options: CompilerOptions,
     private readonly resolver: SpecifierResolver,
+    private readonly plugins: Plugins,
   ) {
     this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
   }
 
   entryName(file: string): string {
-    return digestOf(file, this.options.dialect?.hoists ?? '');
+    return digestOf(file, this.options.format ?? '');
   }
 
   compile(file: string): Compiled {
     const { input, ready, store } = this.lookUp(file);
-    return ready ?? store(transformSync(input));
+    return ready ?? store(transformSync(input()));
   }
 
-  /** Fills the cache for a file, and gives its code if it compiles. */
+  /** Fills the cache for a file, and returns its code if it compiles. */
   async precompile(file: string): Promise<Compiled | undefined> {
     const { input, ready, store } = this.lookUp(file);
     if (ready) return ready;
-    const compiled = await transformAsync(input);
+    const compiled = await transformAsync(input());
     return compiled && store(compiled);
   }
 
-  private lookUp(file: string): { input: TransformInput; ready?: Compiled; store: (compiled: Compiled) => Compiled } {
+  private lookUp(file: string): { input(): TransformInput; ready?: Compiled; store(compiled: Compiled): Compiled } {
     const { resolver, cache } = this;
     const source = readSource(file);
-    const dialect = isDependency(file) ? undefined : this.options.dialect;
-    const format = formatIn(dialect?.format, file, source, this.formats.of(file));
-    const input = { file, source, format, emit: resolver.tsconfigs.forFile(file).emit, resolver, dialect };
+    const [forced, candidates] = isDependency(file)
+      ? [undefined, []]
+      : [this.options.format, this.plugins.with('cacheKey')];
+    const format = formatIn(forced, file, source, this.formats.of(file));
+    const options = { format, emit: resolver.tsconfigs.forFile(file).emit, hasRequire: forced === 'module' };
+    const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
+    const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);
+    const input = (): TransformInput => ({
+      ...plugins.reduce<SourceModule>((module, plugin) => plugin.transform?.(module) ?? module, { file, source }),
+      ...options,
+      resolver,
+    });
     const name = this.entryName(file);
-    const inputs = `${this.options.versions}\0${process.versions.node}\0${file}\0${format}${dialect?.format ?? ''}\0${JSON.stringify(input.emit)}\0${source}\0`;
+    const inputs = `${JSON.stringify([this.options.versions, process.versions.node, file, options, keys])}${source}\0`;
     const store = (compiled: Compiled): Compiled => cache?.write(name, inputs, compiled) ?? compiled;
-    const isInDialect = dialect?.hoists && (mayHoist(source) || mayHaveJsx(source));
-    if (isPlainScript(file, source, format) && !isInDialect) return { input, store, ready: asScript(source) };
-    const ready = cache?.read(name, inputs, () => transformSync(input).sourceMapChain());
+    if (plugins.length === 0 && isPlainScript(file, source, format)) return { input, store, ready: asScript(source) };
+    const ready = cache?.read(name, inputs, () => transformSync(input()).sourceMapChain());
     const isCurrent = ready?.dependencies.every(
       ([other, digest]) => isFile(other) && digestOf(readSource(other)) === digest,
     );

@@ -9,12 +9,12 @@ import type { Export, ModuleInfo } from './compiled.js';
 import { BINDING_READER, LINK } from './compiled.js';
 import type { Shift } from './edits.js';
 import { Edits } from './edits.js';
-import { HOLDER_SOURCE, Hoisting, type Holder } from './hoist.js';
 import type { ImportedName, ModuleRequest } from './linkage.js';
 import { Linkage } from './linkage.js';
 import { inlineNamings } from './names.js';
 import { showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
+import type { Hoister, SourceModule } from './plugin.js';
 import type { Scan } from './scan.js';
 import { scan } from './scan.js';
 
@@ -27,9 +27,9 @@ export interface RewriteOptions {
   /** It is esbuild's output, not what the user wrote. */
   readonly isCompiled: boolean;
   /** An ES module gets `require` and its kin too. */
-  readonly lendsRequire?: boolean;
+  readonly hasRequire?: boolean;
   readonly readsOwnExports?: boolean;
-  readonly hoists?: Holder;
+  readonly hoist?: SourceModule['hoist'];
   /** It holds tests, or helps them. Other code may have an `assert` in a hot loop. */
   readonly showsOperands?: boolean;
 }
@@ -65,7 +65,7 @@ class Rewriter {
     private readonly program: Program,
     text: string,
     private readonly options: RewriteOptions,
-    private readonly hoisting: Hoisting | undefined,
+    private readonly hoister: Hoister | undefined,
     lines?: Skeleton['lines'],
   ) {
     this.edits = new Edits(text);
@@ -90,7 +90,7 @@ class Rewriter {
       format === 'module' ||
       linkage.hasModuleSyntax ||
       program.body.some((node) => 'directive' in node && node.directive === 'use strict');
-    const scope = format === 'commonjs' || this.options.lendsRequire ? COMMONJS_SCOPE : '';
+    const scope = format === 'commonjs' || this.options.hasRequire ? COMMONJS_SCOPE : '';
     const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
     const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
     edits.prepend(
@@ -156,11 +156,11 @@ class Rewriter {
     const [first, ahead]: [string[], string[]] = [[], []];
     for (const request of linkage.requests) {
       const code = format === 'module' ? this.opening(request) : this.requiring(request);
-      const isFirst = this.hoisting && HOLDER_SOURCE.test(request.specifier);
+      const isFirst = this.hoister?.needs(request.specifier);
       edits.replace(request.statement, inPlace && !isFirst ? code : ';');
       if (isFirst || !inPlace) (isFirst ? first : ahead).push(code);
     }
-    return [...first, this.hoisting?.apply(edits) ?? '', ...ahead, format === 'module' ? 'yield;' : ''].join('');
+    return [...first, this.hoister?.apply(edits) ?? '', ...ahead, format === 'module' ? 'yield;' : ''].join('');
   }
 
   private opening({ index, variable, namespaces }: ModuleRequest): string {
@@ -197,9 +197,9 @@ class Rewriter {
       );
     }
     for (const node of found.metas) edits.replace(node, `${LINK}.meta`);
-    const paths = new Set(this.hoisting?.paths.values());
+
     for (const { start, source } of found.dynamicImports)
-      if (!paths.has(source)) edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
+      if (!this.hoister?.isPath(source)) edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
   }
 }
 
@@ -213,7 +213,7 @@ function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefin
 
 /** Throws a SyntaxError, with an `offset` if it has a place. */
 export function toFunction(text: string, options: RewriteOptions): ReturnType<Rewriter['rewrite']> {
-  const needsWholeTree = options.hoists || (options.readsOwnExports && /^export const/m.test(text));
+  const needsWholeTree = options.hoist || (options.readsOwnExports && /^export const/m.test(text));
   const quick = options.isCompiled && !needsWholeTree ? fromSkeleton(text, options) : undefined;
   if (quick) return quick.rewrite();
   const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
@@ -224,7 +224,7 @@ export function toFunction(text: string, options: RewriteOptions): ReturnType<Re
     parsed = parseAs('commonjs');
   const [error] = parsed.errors;
   if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
-  const hoisting = options.hoists && new Hoisting(parsed.program, options.hoists);
-  const moved = hoisting?.withNestedAtEnd(text);
-  return moved ? toFunction(moved, options) : new Rewriter(parsed.program, text, options, hoisting).rewrite();
+  const hoister = options.hoist?.(parsed.program);
+  const moved = hoister?.rearrange(text);
+  return moved ? toFunction(moved, options) : new Rewriter(parsed.program, text, options, hoister).rewrite();
 }

@@ -6,9 +6,8 @@ import { parse } from '../../../src/source/parser.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import { importsDecotest, isTestFile } from '../../../src/source/test-files.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import type { Dialect } from '../../config/dialect.js';
 import type { Format } from '../resolver/format.js';
-import { hasDecorators, mayHaveJsx, needsCompiler } from '../resolver/format.js';
+import { hasDecorators, needsCompiler } from '../resolver/format.js';
 import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
@@ -17,20 +16,19 @@ import { digestOf, keywordsIn } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import type { Shift } from './edits.js';
 import { Edits, Shifts } from './edits.js';
-import { mayHoist } from './hoist.js';
+import type { SourceModule } from './plugin.js';
 import { shareHelpers } from './shared-helpers.js';
 import { toFunction } from './to-function.js';
 import { TypeDeclarations } from './type-declarations.js';
 
 const esbuild = lazyModule<typeof import('esbuild')>('esbuild');
 
-export interface TransformInput {
-  readonly file: string;
-  readonly source: string;
+export interface TransformInput extends SourceModule {
   readonly format: Format;
   readonly emit: EmitOptions;
   readonly resolver: SpecifierResolver;
-  readonly dialect?: Dialect;
+  /** An ES module gets `require` and the rest of CommonJS's scope. */
+  readonly hasRequire: boolean;
 }
 
 interface Prepared {
@@ -66,13 +64,8 @@ export async function transformAsync(input: TransformInput): Promise<Compiled | 
   }
 }
 
-/** Babel takes JSX in any file. */
-function hasJsxInScript({ file, source, dialect }: TransformInput): boolean {
-  return dialect?.hoists !== undefined && file.endsWith('.js') && mayHaveJsx(source);
-}
-
 function needsEsbuild(input: TransformInput): boolean {
-  return needsCompiler(input.file) || hasDecorators(input.source) || hasJsxInScript(input);
+  return needsCompiler(input.file) || hasDecorators(input.source) || input.hasJsx === true;
 }
 
 function prepare({ file, source, emit, resolver }: TransformInput): Prepared {
@@ -90,7 +83,7 @@ function prepare({ file, source, emit, resolver }: TransformInput): Prepared {
 }
 
 function finish(
-  { file, source, format, emit, dialect }: TransformInput,
+  { file, source, format, emit, hasRequire, hoist }: TransformInput,
   { shifts: before, dependencies }: Prepared,
   result: TransformResult | undefined,
 ): Compiled {
@@ -105,8 +98,8 @@ function finish(
     importsInPlace: emit.importsInPlace ?? false,
     readsOwnExports: emit.readsOwnExports,
     showsOperands: isTestFile(file) || importsDecotest(source),
-    lendsRequire: dialect?.format === 'module',
-    hoists: mayHoist(source) ? dialect?.hoists : undefined,
+    hasRequire,
+    hoist,
   });
   return {
     code,
@@ -119,7 +112,7 @@ function finish(
 function optionsOf(input: TransformInput): TransformOptions {
   const { file } = input;
   const { importsInPlace, readsOwnExports, ...compilerOptions } = input.emit;
-  const hasJsx = file.endsWith('.jsx') || hasJsxInScript(input);
+  const hasJsx = file.endsWith('.jsx') || input.hasJsx;
   return {
     loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : hasJsx ? 'jsx' : 'js',
     platform: 'node',

@@ -1,17 +1,13 @@
 // Finds what the name of a type is declared as, through imports and re-exports, without a type checker.
 
-import { realpathSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
 import type { Node } from 'oxc-parser';
-import { findUp, isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { nameOf } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
 import { readSource, SourceFile } from '../../../src/source/syntax.js';
-import { isPlainObject, safeGet } from '../../../src/values/kinds.js';
-import { needsCompiler, readManifest } from '../resolver/format.js';
+import { needsCompiler } from '../resolver/format.js';
+import { findDeclarations } from '../resolver/package-files.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
-import { isPath } from '../resolver/resolve.js';
 
 export interface Declared {
   readonly source: SourceFile;
@@ -32,7 +28,6 @@ const DECLARATION =
   /^(ClassDeclaration|FunctionDeclaration|TS(Enum|Interface|TypeAlias|Module)Declaration|VariableDeclarator|TSTypeParameter)$/;
 const SCOPE =
   /^(Program|BlockStatement|TSModuleBlock|Class(Declaration|Expression)|.*Function.*|TS(Interface|TypeAlias)Declaration)$/;
-const DECLARATION_FILES = ['.d.ts', '.d.mts', '.d.cts', '/index.d.ts'];
 
 type Index = Map<string, { node: Node; scope: Node }[]>;
 
@@ -168,33 +163,8 @@ export class TypeDeclarations {
   private fileOf(specifier: string, importer: string): string | undefined {
     const found = isDependency(importer) ? undefined : this.resolver.find(specifier, importer);
     if (found && needsCompiler(found)) return found;
-    const stems = isPath(specifier)
-      ? [resolve(dirname(importer), specifier)]
-      : found
-        ? [found]
-        : [...this.resolver.aliasesOf(specifier, importer), ...packageTypes(specifier, importer)];
-    const declarations = stems.flatMap((stem) => [
-      stem,
-      ...DECLARATION_FILES.map((ending) => stem.replace(/\.[cm]?js$/, '') + ending),
-    ]);
-    const file = declarations.find((path) => /\.[cm]?tsx?$/.test(path) && isFile(path));
-    return file ? realpathSync.native(file) : found && /\.[cm]?js$/.test(found) ? found : undefined;
+    const candidates = found ? [found] : [...this.resolver.aliasesOf(specifier, importer), specifier];
+    const file = candidates.map((one) => findDeclarations(one, importer)).find((path) => path && needsCompiler(path));
+    return file ?? (found && /\.[cm]?js$/.test(found) ? found : undefined);
   }
-}
-
-/** Where the declarations of an installed package may be. */
-function packageTypes(specifier: string, importer: string): string[] {
-  const [, name = '', subpath = ''] = /^((?:@[^/]+\/)?[^/]*)(.*)$/.exec(specifier) ?? [];
-  return [name, `@types/${name.replace('@', '').replace('/', '__')}`].flatMap((owner) => {
-    const manifest = findUp(dirname(importer), `node_modules/${owner}/package.json`);
-    if (!manifest) return [];
-    const { types, typings, main, exports } = readManifest(manifest);
-    const targets = (entry: unknown): unknown[] =>
-      isPlainObject(entry) ? Object.values(entry).flatMap(targets) : [entry];
-    const entries = [
-      ...targets(safeGet(exports, `.${subpath}`)),
-      ...(subpath ? [`.${subpath}`] : [types, typings, main, '.']),
-    ];
-    return entries.flatMap((entry) => (typeof entry === 'string' ? resolve(dirname(manifest), entry) : []));
-  });
 }

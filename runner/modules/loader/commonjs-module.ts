@@ -3,10 +3,11 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { once } from '../../../src/platform/lazy.js';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
 import type { Import } from '../compiler/compiled.js';
 import { OPTIONAL } from '../compiler/compiled.js';
-import type { Executable, NodeModule } from './executables.js';
+import type { Executable } from './executables.js';
 import type { LinkHost } from './link.js';
 import { Link } from './link.js';
 import { unresolved } from './link-errors.js';
@@ -19,7 +20,7 @@ export class CommonJsModule extends Link {
   constructor(
     host: LinkHost,
     executable: Executable,
-    private readonly module: NodeModule,
+    private readonly module: CjsModule,
     private readonly lacksInterop: boolean,
   ) {
     super(host, executable);
@@ -88,7 +89,7 @@ export class CommonJsModule extends Link {
 const blamed = new WeakSet<object>();
 
 /** `exports`, `require`, `module`, `__filename` and `__dirname`. */
-export function commonJsScope(module: NodeModule): unknown[] {
+export function commonJsScope(module: CjsModule): unknown[] {
   const { filename } = module;
   const own = once(() => createRequire(filename));
   const require = Object.defineProperties((specifier: string) => module.require(specifier), {

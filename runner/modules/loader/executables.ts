@@ -1,8 +1,8 @@
 // Compiled files as functions, which are kept so that evaluating a module again costs only its own top level.
 
-import Module from 'node:module';
 import { Script } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
+import { createModule, runCommonJs } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
@@ -79,10 +79,10 @@ export class Executables {
     const { options } = this.loader;
     const code = compiled.code + (options.inlineMaps ? inlineMap(file, compiled) : '');
     if (importsByItself)
-      return (new Module(file) as unknown as NodeModule)._compile(
+      return runCommonJs(
+        createModule(file),
         `return ${code.slice(ROOM_FOR_RETURN.length)}`,
         file,
-        'commonjs',
       ) as Executable['make'];
     if (!compiled.storeBytecode || options.inlineMaps || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
@@ -92,14 +92,4 @@ export class Executables {
     if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
     return script.runInThisContext();
   }
-}
-
-/** The part of Node's `Module` that its types leave out. */
-export interface NodeModule {
-  filename: string;
-  exports: unknown;
-  parent?: NodeModule | null;
-  children: NodeModule[];
-  require(specifier: string): unknown;
-  _compile(code: string, file: string, format?: string): unknown;
 }

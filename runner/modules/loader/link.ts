@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { noteOperands } from '../../../src/errors/operands.js';
 import { isDependency } from '../../../src/source/location.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
+import type { Format } from '../resolver/format.js';
 import type { Executable } from './executables.js';
 import type { Exports } from './namespaces.js';
 import { defineValue } from './namespaces.js';
@@ -15,7 +16,7 @@ export interface LinkHost {
   readonly registry: Registry;
   /** What `import.meta` has besides Node's. */
   readonly meta?: object;
-  import(specifier: string, importer: Executable): Promise<Exports>;
+  import(specifier: string, importer: string, format: Format): Promise<Exports>;
   urlOf(specifier: string, importer: string): string;
 }
 
@@ -50,7 +51,7 @@ export class Link {
   }
 
   import(specifier: unknown): Promise<Exports> {
-    return this.host.import(String(specifier), this.executable);
+    return this.host.import(String(specifier), this.executable.file, this.executable.info.format);
   }
 
   /** A copy, made by a query in its specifier, is not what `expose` is after. */

@@ -1,10 +1,10 @@
 // The file that a forked process or a thread was started with.
 
 import { realpathSync } from 'node:fs';
-import Module from 'node:module';
 import { join, resolve } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import { requireUnmocked } from '../../../src/platform/node-internals.js';
 import { rethrow } from '../../../src/values/maybe-promise.js';
 import { isHandled } from '../resolver/format.js';
 import type { ModuleRunner } from './module-runner.js';
@@ -22,7 +22,7 @@ export function mainFileOf({ loader }: ModuleRunner, entry: string | undefined):
 export function runMainFile(runner: ModuleRunner, entry: string | undefined): void {
   const file = mainFileOf(runner, entry) as string;
   if (runner.executables.get(file).info.format === 'commonjs') {
-    (Module as unknown as { _load(file: string, parent: null, isMain: boolean): void })._load(file, null, true);
+    requireUnmocked(file, true);
     return;
   }
   const loading = runner.importFile(file);

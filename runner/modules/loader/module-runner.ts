@@ -1,10 +1,10 @@
 // Evaluates the project's own files, and leaves installed packages to Node.
 
-import Module from 'node:module';
-import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { once } from '../../../src/platform/lazy.js';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
+import { createModule, requireUnmocked, runCommonJs } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.js';
@@ -12,13 +12,13 @@ import { andThen, wait } from '../../../src/values/maybe-promise.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { BINDING_READER, OPTIONAL } from '../compiler/compiled.js';
 import { TypeDeclarations } from '../compiler/type-declarations.js';
+import type { Format } from '../resolver/format.js';
 import { needsCompiler } from '../resolver/format.js';
 import { errorAt } from '../resolver/load-error.js';
 import { isPath } from '../resolver/resolve.js';
-import { assetValue } from './assets.js';
 import { openBridge } from './bridge.js';
 import { CommonJsModule, commonJsScope } from './commonjs-module.js';
-import type { Executable, NodeModule } from './executables.js';
+import type { Executable } from './executables.js';
 import { Executables } from './executables.js';
 import { unresolved, withSyntaxErrorsPlaced } from './link-errors.js';
 import type { LinkerHost } from './linker.js';
@@ -26,7 +26,7 @@ import { Linker } from './linker.js';
 import type { Loader } from './loader.js';
 import type { Exports } from './namespaces.js';
 import { asRequired, mirror, unwrapDefault, wrapCommonJs } from './namespaces.js';
-import { needsBundler, Packages, requireUnmocked } from './packages.js';
+import { needsBundler, Packages } from './packages.js';
 import type { BindingReader } from './registry.js';
 import { ModuleRecord, Registry } from './registry.js';
 import type { RequireHost } from './require-hooks.js';
@@ -35,23 +35,11 @@ import { Targets, virtualTarget } from './targets.js';
 
 const SCRIPT_BINDINGS = 'decotest.bindings';
 
-/** Under a bundler a name that a module lacks is undefined, and the default of compiled CommonJS is unwrapped. */
-export interface Bundler {
-  /** What `import.meta` has besides. */
-  readonly meta: object;
-  /** @param usual What the asset would give otherwise. */
-  asset(file: string, query: string, usual: unknown): unknown;
-}
-
 export class ModuleRunner implements LinkerHost, RequireHost {
   readonly registry = new Registry();
   readonly targets: Targets;
   readonly executables: Executables;
   readonly packages: Packages;
-  /** Set where the project's modules are to behave as under a bundler. */
-  bundler: Bundler | undefined;
-  /** Whether an installed ES module is to be evaluated here, so that it sees what has been replaced. */
-  mustInline: ((file: string) => boolean) | undefined;
   /** Told of every module, so that a slow load can be told from a stuck one. Node tells of none inside an ES package. */
   onProgress: ((isSlow?: boolean) => void) | undefined;
   private readonly linker = new Linker(this);
@@ -60,19 +48,19 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   );
 
   constructor(readonly loader: Loader) {
-    this.targets = new Targets(loader.resolver);
+    this.targets = new Targets(loader);
     this.executables = new Executables(loader);
-    this.packages = new Packages(loader.compiler.formats, this.openBridge);
+    this.packages = new Packages(loader, this.openBridge);
     const expose = (file: string, read: BindingReader): unknown => this.registry.bindingReaders.set(file, read);
     Object.defineProperty(globalThis, SCRIPT_BINDINGS, { value: expose, configurable: true });
   }
 
   get checksNames(): boolean {
-    return !this.bundler;
+    return this.loader.plugins.with('bundlerInterop').length === 0;
   }
 
-  get meta(): object | undefined {
-    return this.bundler?.meta;
+  get meta(): object {
+    return Object.assign({}, ...this.loader.plugins.with('importMeta').map(({ importMeta }) => importMeta));
   }
 
   progress(): void {
@@ -91,13 +79,21 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     return andThen(this.linker.evaluate(record, sync), () => ({ exports: record.namespace }));
   }
 
-  async import(specifier: string, { file, info }: Pick<Executable, 'file' | 'info'>): Promise<Exports> {
+  import(specifier: string, importer: string, format: Format = 'module'): Promise<Exports> {
+    const wrappers = this.loader.plugins.with('wrapDynamicImport');
+    return wrappers.reduce(
+      (loading, plugin) => plugin.wrapDynamicImport(loading),
+      this.importLater(specifier, importer, format),
+    );
+  }
+
+  private async importLater(specifier: string, importer: string, format: Format): Promise<Exports> {
     // As under Node, nothing is evaluated before the code that asked for it has gone on.
     await undefined;
-    const record = this.open(specifier, file);
+    const record = this.open(specifier, importer);
     await this.linker.evaluate(record);
     // CommonJS expects the default that the source of other CommonJS exported.
-    return info.format === 'commonjs' && record.target.kind === 'source'
+    return format === 'commonjs' && record.target.kind === 'source'
       ? unwrapDefault(record.namespace)
       : record.namespace;
   }
@@ -153,23 +149,20 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   }
 
   scopeOf({ file }: Executable): unknown[] {
-    if (!this.bundler) return [];
-    const module = new Module(file) as unknown as NodeModule;
-    const paths = (Module as unknown as { _nodeModulePaths(folder: string): string[] })._nodeModulePaths(dirname(file));
-    return commonJsScope(Object.assign(module, { filename: file, paths }));
+    return this.checksNames ? [] : commonJsScope(createModule(file));
   }
 
   *fill({ target, namespace, replacement }: ModuleRecord, sync: boolean): Coroutine<boolean> {
     const { kind, file = '', query } = target;
     if (replacement) mirror(namespace, (yield* wait(replacement('import'))) as object);
-    else if (kind === 'asset') wrapCommonJs(namespace, this.assetOf(file, query));
+    else if (kind === 'plugin') wrapCommonJs(namespace, this.loader.plugins.first('load', file, query)?.());
     else if (kind === 'json') wrapCommonJs(namespace, readJson(file));
     else if (kind === 'source') wrapCommonJs(namespace, requireUnmocked(file), !this.checksNames);
     else return yield* this.fillByNode(target, namespace, sync);
     return true;
   }
 
-  evaluateRequired(module: NodeModule, file: string): void {
+  evaluateRequired(module: CjsModule, file: string): void {
     const executable = this.executableFor(file);
     this.registry.noteCommonJs(module);
     const { format, isScript } = executable.info;
@@ -184,17 +177,12 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       ).resumeModule();
     else
       withSyntaxErrorsPlaced(file, () =>
-        module._compile(
+        runCommonJs(
+          module,
           `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`,
           file,
-          'commonjs',
         ),
       );
-  }
-
-  private assetOf(file: string, query: string): unknown {
-    const usual = assetValue(file, query);
-    return this.bundler ? this.bundler.asset(file, query, usual) : usual;
   }
 
   private executableFor(file: string): Executable {
@@ -207,7 +195,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   private *fillByNode(target: Target, namespace: Exports, sync: boolean): Coroutine<boolean> {
     const { file } = target;
     if (file && !isOwnFile(file)) this.onProgress?.(true);
-    if (file && this.mustInline?.(file)) {
+    if (file && this.loader.plugins.with('inline').some((plugin) => plugin.inline(file))) {
       this.targets.inline(file);
       return false;
     }

@@ -2,14 +2,17 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { findUp, readIfPresent } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
-import type { Alias } from '../../config/dialect.js';
 import type { CompilerOptions } from '../compiler/compiler.js';
+import type { PluginSpec } from '../plugins/index.js';
 import { readManifest } from '../resolver/format.js';
+import type { TsconfigOverride } from '../resolver/tsconfig.js';
 import { cacheFolderOf } from './cache-folder.js';
 
 export interface LoaderOptions extends CompilerOptions {
   readonly root: string;
-  readonly aliases?: readonly Alias[];
+  readonly plugins?: readonly PluginSpec[];
+  /** The first that covers a file counts. */
+  readonly tsconfigOverrides?: readonly TsconfigOverride[];
   /** V8 counts by blocks only in code that it has compiled anew. */
   readonly coverage?: boolean;
   /** A debugger reads source maps only from the code itself. */

@@ -1,12 +1,13 @@
 // Installed packages and Node's own modules, which Node evaluates, once for each process.
 
-import Module, { isBuiltin } from 'node:module';
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { isObject, safeGet } from '../../../src/values/kinds.js';
+import { requireUnmocked, watchModuleSources } from '../../../src/platform/node-internals.js';
+import { safeGet } from '../../../src/values/kinds.js';
 import type { Coroutine } from '../../../src/values/maybe-promise.js';
 import { wait } from '../../../src/values/maybe-promise.js';
-import type { Formats } from '../resolver/format.js';
+import type { Loader } from './loader.js';
 import type { Exports } from './namespaces.js';
 import { mirror, replaceable, wrapCommonJs } from './namespaces.js';
 import type { Target } from './targets.js';
@@ -22,20 +23,13 @@ export function needsBundler(thrown: unknown): boolean {
 }
 
 export class Packages {
-  /** Told when a package begins to load, but not of those that it loads; gives what to call when it has. */
-  readonly watchers = new Set<() => () => void>();
-  /** Told of each of Node's own modules that the project loads. */
-  onBuiltIn: ((name: string, exports: object) => void) | undefined;
-  /** Told of what each package that the project loads has given it. */
-  onExports: ((exports: unknown) => void) | undefined;
-  /** While set, what loads is known to import none of the project's files, whatever its text suggests. */
-  isSelfContained = false;
+  private isSelfContained = false;
   private depth = 0;
   private ends: (() => void)[] = [];
 
   /** @param openBridge Lets Node's own `import()` reach the project's modules. */
   constructor(
-    private readonly formats: Formats,
+    private readonly loader: Loader,
     private readonly openBridge: () => void,
   ) {}
 
@@ -45,16 +39,25 @@ export class Packages {
 
   /** Gives what to call when the package has loaded, or has failed to. */
   begin(): () => void {
-    if (this.depth++ === 0) this.ends = Array.from(this.watchers, (begin) => begin());
+    if (this.depth++ === 0)
+      this.ends = this.loader.plugins.with('packageLoading').map((plugin) => plugin.packageLoading());
     return () => {
       if (--this.depth === 0) for (const end of this.ends.splice(0)) end();
     };
   }
 
-  noteBuiltIn(id: string, exports: unknown): void {
-    // The loader itself changes `Module`.
-    if (id !== 'node:module' && isObject(exports)) this.onBuiltIn?.(id.replace('node:', ''), exports);
-    if (id === 'node:fs') this.noteBuiltIn('fs.promises', safeGet(exports, 'promises'));
+  loaded(id: string, exports: unknown): void {
+    for (const plugin of this.loader.plugins.with('packageLoaded')) plugin.packageLoaded(id, exports);
+  }
+
+  /** Requires a package that is known to import none of the project's files, so that the bridge can stay closed. */
+  requireSelfContained(id: string, importer: string): unknown {
+    this.isSelfContained = true;
+    try {
+      return createRequire(importer)(id);
+    } finally {
+      this.isSelfContained = false;
+    }
   }
 
   noteSource(text: string): void {
@@ -64,14 +67,15 @@ export class Packages {
   /** Fills the namespace. Only an ES module makes it wait, and not even that if it `mustNotWait`. */
   *load({ id, file, query }: Target, namespace: Exports, sync: boolean, unwrapsDefault: boolean): Coroutine<void> {
     const isCommonJs = file
-      ? !query && /\.(c?js|node)$/.test(file) && (file.endsWith('.node') || this.formats.of(file) === 'commonjs')
+      ? !query &&
+        /\.(c?js|node)$/.test(file) &&
+        (file.endsWith('.node') || this.loader.compiler.formats.of(file) === 'commonjs')
       : id.startsWith('node:');
     const exports =
       isCommonJs || sync
         ? requireUnmocked(file ?? id)
         : (yield* wait(this.import(file ? pathToFileURL(file).href + query : id))).exports;
-    if (isBuiltin(id)) this.noteBuiltIn(id, exports);
-    else this.onExports?.(exports);
+    this.loaded(id, exports);
     if (types.isModuleNamespaceObject(exports)) mirror(namespace, replaceable(exports) as object);
     else wrapCommonJs(namespace, exports, unwrapsDefault);
   }
@@ -79,29 +83,18 @@ export class Packages {
   /** The exports come in a box, because a module may export a `then`. */
   private async import(url: string): Promise<{ exports: unknown }> {
     const end = this.begin();
-    const { promises } = process.getBuiltinModule('node:fs');
-    const { readFile } = promises;
-    let [hasSeenSource, isComputed] = [false, false];
-    // Older versions of Node read each ES module through this. Where none is seen, any may have a computed import.
-    const watching = (async (...args: Parameters<typeof readFile>) => {
-      const content = await readFile(...args);
-      hasSeenSource = true;
-      isComputed ||= content.includes('import(') && COMPUTED_IMPORT.test(String(content));
-      return content;
-    }) as typeof readFile;
-    const isOutermost = this.depth === 1;
-    if (isOutermost) promises.readFile = watching;
+    // If Node shows no source, any module may have a computed import.
+    let needsBridge: boolean | undefined;
+    const check = (source: string | Buffer): void => {
+      needsBridge ||= source.includes('import(') && COMPUTED_IMPORT.test(String(source));
+    };
+    const stopWatching = this.depth === 1 ? watchModuleSources(check) : undefined;
     try {
       return { exports: await import(url) };
     } finally {
-      if (promises.readFile === watching) promises.readFile = readFile;
+      stopWatching?.();
       end();
-      if (isOutermost && (isComputed || !hasSeenSource)) this.openBridge();
+      if (stopWatching && needsBridge !== false) this.openBridge();
     }
   }
-}
-
-/** With no parent, so that no replacement applies and nothing keeps a list of what was loaded. */
-export function requireUnmocked(id: string): unknown {
-  return (Module as unknown as { _load(id: string, parent: null): unknown })._load(id, null);
 }

@@ -1,8 +1,8 @@
 // The entry that a worker's `execArgv` preloads, so that the processes and threads its tests start load TypeScript too.
 
-import Module from 'node:module';
 import { join } from 'node:path';
 import { ownFolder } from '../../../src/platform/installation.js';
+import { hookMain } from '../../../src/platform/node-internals.js';
 import { LOADER_VARIABLE } from './cache-folder.js';
 import { installLoader } from './install.js';
 import { mainFileOf, runMainFile } from './main-file.js';
@@ -10,13 +10,10 @@ import { loaderOptions } from './options.js';
 
 const inherited = process.env[LOADER_VARIABLE];
 const runner = installLoader(inherited ? JSON.parse(inherited) : loaderOptions(process.cwd()));
-const internals = Module as unknown as { runMain(entry?: string): void };
-const { runMain } = internals;
-
-internals.runMain = (entry = process.argv[1]) => {
+hookMain((entry, runMain) => {
   if (!mainFileOf(runner, entry)) return runMain(entry);
   // Only Node's own way waits for the modules of `--import`, so it is given a file that leads back here.
   if (/--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`))
     return runMain(join(ownFolder, 'entry.cjs'));
   runMainFile(runner, entry);
-};
+});

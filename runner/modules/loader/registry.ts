@@ -1,10 +1,10 @@
 // Which modules have been evaluated. Emptying it is what gives a test file the project's modules anew.
 
-import Module from 'node:module';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
+import { requireCache } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
-import type { NodeModule } from './executables.js';
 import type { Exports } from './namespaces.js';
 import { newNamespace } from './namespaces.js';
 import type { Target } from './targets.js';
@@ -30,13 +30,11 @@ export interface Replacement {
 
 interface Generation {
   readonly records: Map<string, ModuleRecord>;
-  readonly commonJs: Map<string, NodeModule>;
+  readonly commonJs: Map<string, CjsModule>;
   readonly bindingReaders: Map<string, BindingReader>;
 }
 
 export type BindingReader = (name: string) => unknown;
-
-export const requireCache = (Module as unknown as { _cache: Record<string, NodeModule | undefined> })._cache;
 
 function isProjectFile(file: string | undefined): file is string {
   return file !== undefined && !isDependency(file) && !isOwnFile(file);
@@ -84,7 +82,7 @@ export class Registry {
     );
   }
 
-  noteCommonJs(module: NodeModule): void {
+  noteCommonJs(module: CjsModule): void {
     if (isProjectFile(module.filename)) this.current.commonJs.set(module.filename, module);
   }
 

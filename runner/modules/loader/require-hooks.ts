@@ -1,36 +1,21 @@
 // Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
 // Node's own cache, so a package that requires a file of the project's gets the same instance.
 
-import Module, { createRequire, isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { extname, isAbsolute } from 'node:path';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import type { CjsModule, ExtensionHandler } from '../../../src/platform/node-internals.js';
+import { extensionHandlers, installRequireHooks, resolveFilename } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import { isHandled, needsCompiler } from '../resolver/format.js';
-import { isPath } from '../resolver/resolve.js';
-import { assetValue, isAsset } from './assets.js';
-import type { NodeModule } from './executables.js';
+import { isHandled } from '../resolver/format.js';
 import type { Loader } from './loader.js';
 import type { Packages } from './packages.js';
 import { needsBundler } from './packages.js';
 import type { Registry } from './registry.js';
 import type { Targets } from './targets.js';
-import { keyOfImport, virtualTarget } from './targets.js';
-
-type Handler = (module: NodeModule, file: string) => void;
-
-interface Internals {
-  _extensions: Record<string, Handler>;
-  _resolveFilename(
-    request: string,
-    parent: NodeModule | null | undefined,
-    isMain?: boolean,
-    options?: { paths?: string[] },
-  ): string;
-  _load(request: string, parent: NodeModule | null | undefined, ...rest: unknown[]): unknown;
-  prototype: NodeModule;
-}
+import { builtInId, keyOfImport, virtualTarget } from './targets.js';
 
 export interface RequireHost {
   readonly loader: Loader;
@@ -39,79 +24,59 @@ export interface RequireHost {
   readonly targets: Targets;
   progress(): void;
   /** Evaluates a file of either format into `module.exports`. */
-  evaluateRequired(module: NodeModule, file: string): void;
+  evaluateRequired(module: CjsModule, file: string): void;
 }
-
-const internals = Module as unknown as Internals;
 
 export function hookRequire(host: RequireHost): void {
-  hookResolving(host);
-  hookLoading(host);
-  hookEvaluating(host);
+  const { loader, packages } = host;
+  installRequireHooks({
+    resolve: (request, importer, next, hasPaths) =>
+      importer && !hasPaths
+        ? loader.resolver.resolve(toPath(request), importer, 'require', next)
+        : next(toPath(request)),
+    load: (request, parent, next) => load(host, request, parent, next),
+    beforeCompile(code, file) {
+      if (isDependency(file) && !isOwnFile(file)) packages.noteSource(code);
+    },
+  });
+  handleExtensions(host);
 }
 
-function isInstalledScript(file: string): boolean {
-  return isDependency(file) && !needsCompiler(file);
-}
-
-function hookResolving({ loader: { resolver } }: RequireHost): void {
-  const { _resolveFilename: nodeResolve } = internals;
-  internals._resolveFilename = function (given, parent, isMain, options): string {
-    const importer = parent?.filename;
-    const request = importer ? resolver.unalias(toPath(given), importer) : toPath(given);
-    const viaNode = (request: string): string => nodeResolve.call(this, request, parent, isMain, options);
-    if (!importer || isBuiltin(request)) return viaNode(request);
-    const found = options?.paths || isInstalledScript(importer) ? undefined : resolver.find(toPath(given), importer);
-    if (found) return found;
-    try {
-      return viaNode(request);
-    } catch (error) {
-      const recovered = resolver.recover(error);
-      if (recovered) return recovered;
-      if (isPath(request) || !/\.[cm]?js$/.test(request)) throw error;
-      try {
-        return viaNode(request.replace(/js$/, 'ts'));
-      } catch {
-        throw error;
-      }
-    }
-  };
-}
-
-function hookLoading({ registry, packages }: RequireHost): void {
-  const { _load: nodeLoad } = internals;
-  internals._load = function (request, parent, ...rest): unknown {
-    if (!parent?.filename) return nodeLoad.call(this, request, parent, ...rest);
-    const [path = '', query = ''] = request.split(/(?=\?)/);
-    if (isAsset(path, query) && (query || !internals._extensions[extname(path)])) {
-      const file = internals._resolveFilename(path, parent);
-      if (isAsset(file, query) && !registry.replacements.has(file)) return assetValue(file, query);
-    }
-    const isProjects = !isDependency(parent.filename) && !isOwnFile(parent.filename);
-    if (!isProjects) return nodeLoad.call(this, request, parent, ...rest);
-    const id = idOfRequired(request, parent);
-    const replacement = registry.replacements.get(id ?? virtualTarget(request, parent.filename).id);
-    if (replacement) return replacement('require');
-    if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
-    const exports = nodeLoad.call(this, id ?? request, parent, ...rest);
-    if (id?.startsWith('node:')) packages.noteBuiltIn(id, exports);
-    else if (packages.onExports && id && isDependency(id)) packages.onExports(exports);
-    return exports;
-  };
+function load(host: RequireHost, request: string, parent: CjsModule, next: (request: string) => unknown): unknown {
+  const {
+    registry,
+    packages,
+    loader: { plugins },
+  } = host;
+  const answer = plugins.first('require', request, parent);
+  if (answer) return answer.exports;
+  const [path = '', query = ''] = request.split(/(?=\?)/);
+  const extension = extname(path);
+  const file = query || (extension && !extensionHandlers[extension]) ? idOfRequired(path, parent) : undefined;
+  const make = file && !registry.replacements.has(file) && plugins.first('load', file, query);
+  if (make) return make();
+  if (isDependency(parent.filename) || isOwnFile(parent.filename)) return next(request);
+  const id = idOfRequired(request, parent);
+  const replacement = registry.replacements.get(id ?? virtualTarget(request, parent.filename).id);
+  if (replacement) return replacement('require');
+  if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
+  const exports = next(id ?? request);
+  if (id && (isBuiltin(id) || isDependency(id))) packages.loaded(id, exports);
+  return exports;
 }
 
 const requiredIds = new Map<string, string>();
 
 /** Undefined if it cannot be found, which is left for Node to say. */
-export function idOfRequired(request: string, parent: Pick<NodeModule, 'filename'>): string | undefined {
+export function idOfRequired(request: string, parent: Pick<CjsModule, 'filename'>): string | undefined {
   const key = keyOfImport(request, parent.filename);
   try {
     if (!requiredIds.has(key)) {
       const found =
         'paths' in parent
-          ? internals._resolveFilename(request, parent as unknown as NodeModule)
+          ? resolveFilename(request, parent as unknown as CjsModule)
           : createRequire(parent.filename).resolve(request);
-      requiredIds.set(key, isBuiltin(found) ? `node:${found.replace('node:', '')}` : found);
+      requiredIds.set(key, isBuiltin(found) ? builtInId(found) : found);
     }
     return requiredIds.get(key);
   } catch {
@@ -119,16 +84,10 @@ export function idOfRequired(request: string, parent: Pick<NodeModule, 'filename
   }
 }
 
-function hookEvaluating(host: RequireHost): void {
-  const { _extensions: handlers, prototype } = internals;
+function handleExtensions(host: RequireHost): void {
   const { registry, packages, targets } = host;
-  const { '.js': nodeScript, '.json': nodeJson } = handlers as Record<'.js' | '.json', Handler>;
-  const { _compile: nodeCompile } = prototype;
-  prototype._compile = function (code, file, ...rest): unknown {
-    if (isDependency(file) && !isOwnFile(file)) packages.noteSource(code);
-    return nodeCompile.call(this, code, file, ...rest);
-  };
-  const load: Handler = (module, file) => {
+  const { '.js': nodeScript, '.json': nodeJson } = extensionHandlers as Record<'.js' | '.json', ExtensionHandler>;
+  const handler: ExtensionHandler = (module, file) => {
     host.progress();
     if (isHandled(file)) return host.evaluateRequired(module, file);
     const end = packages.begin();
@@ -148,12 +107,17 @@ function hookEvaluating(host: RequireHost): void {
       end();
     }
   };
-  handlers['.json'] = (module, file) => {
+  extensionHandlers['.json'] = (module, file) => {
     nodeJson(module, file);
     registry.noteCommonJs(module);
   };
-  for (const extension of ['.js', '.ts', '.tsx', '.jsx']) handlers[extension] = load;
+  for (const extension of ['.js', '.ts', '.tsx', '.jsx']) extensionHandlers[extension] = handler;
   // Not enumerable, so that an extensionless `require` does not try them.
   for (const extension of ['.cts', '.mts', '.cjs', '.mjs'])
-    Object.defineProperty(handlers, extension, { value: load, writable: true, configurable: true, enumerable: false });
+    Object.defineProperty(extensionHandlers, extension, {
+      value: handler,
+      writable: true,
+      configurable: true,
+      enumerable: false,
+    });
 }

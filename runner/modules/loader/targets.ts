@@ -2,20 +2,20 @@
 
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { isFile } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { lazyModule, once } from '../../../src/platform/lazy.js';
 import { toPath } from '../../../src/source/stack.js';
 import { isHandled } from '../resolver/format.js';
-import { isPath, type SpecifierResolver } from '../resolver/resolve.js';
-import { isAsset } from './assets.js';
+import { isPath } from '../resolver/resolve.js';
+import type { Loader } from './loader.js';
 
 export interface Target {
   /** A path, with its query if it has one; or a URL such as `node:fs`. */
   readonly id: string;
   /** A `source` is evaluated by decotest, and what is `native` by Node. */
-  readonly kind: 'source' | 'json' | 'asset' | 'native';
+  readonly kind: 'source' | 'json' | 'plugin' | 'native';
   readonly file: string | undefined;
   readonly query: string;
 }
@@ -44,6 +44,10 @@ export function virtualTarget(specifier: string, importer: string): Target {
   return { id, kind: 'native', file: undefined, query: '' };
 }
 
+export function builtInId(name: string): string {
+  return `node:${name.replace('node:', '')}`;
+}
+
 export function packageFolderOf(file: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
 }
@@ -53,7 +57,7 @@ export class Targets {
   readonly inlined = new Set<string | undefined>();
   private readonly known = new Map<string, Target>();
 
-  constructor(private readonly resolver: SpecifierResolver) {}
+  constructor(private readonly loader: Loader) {}
 
   /** Throws as Node does if there is no such module. */
   resolve(specifier: string, importer: string): Target {
@@ -68,7 +72,13 @@ export class Targets {
 
   ofFile(file: string, query = ''): Target {
     const isSource = isHandled(file) || (this.inlined.has(packageFolderOf(file)) && /\.m?js$/.test(file));
-    const kind = isAsset(file, query) ? 'asset' : file.endsWith('.json') ? 'json' : isSource ? 'source' : 'native';
+    const kind = this.loader.plugins.first('load', file, query)
+      ? 'plugin'
+      : file.endsWith('.json')
+        ? 'json'
+        : isSource
+          ? 'source'
+          : 'native';
     return { id: file + query, kind, file, query };
   }
 
@@ -78,31 +88,22 @@ export class Targets {
   }
 
   private find(given: string, importer: string): Target {
-    const { resolver } = this;
     const [, written = '', query = ''] = (/^data:/.test(given) ? undefined : /^(.[^?#]*)(.*)$/s.exec(given)) ?? [
       '',
       given,
     ];
-    const specifier = resolver.unalias(toPath(written), importer);
-    if (isBuiltin(specifier))
-      return { id: `node:${specifier.replace('node:', '')}`, kind: 'native', file: undefined, query: '' };
-    // A path that is given as it is on the disk may have a `#` in it.
+    // A file's name may have a `#` in it.
     if (query && isAbsolute(given) && isFile(given)) return this.ofFile(given);
-    const found = resolver.find(toPath(written), importer);
-    if (found) return this.ofFile(found, query);
-    let url: string;
-    try {
-      url = this.askNode(specifier, importer);
-    } catch (thrown) {
-      const recovered = resolver.recover(thrown);
-      if (!recovered) throw thrown;
-      return this.ofFile(recovered, query);
-    }
-    if (!url.startsWith('file:')) return { id: url + query, kind: 'native', file: undefined, query };
-    const path = fileURLToPath(url);
-    const file = isFile(path) ? path : resolver.find(path, importer);
-    if (!file) throw notFound(path, importer);
-    return this.ofFile(file, query);
+    const found = this.loader.resolver.resolve(toPath(written), importer, 'import', (specifier) => {
+      if (isBuiltin(specifier)) return builtInId(specifier);
+      const path = toPath(this.askNode(specifier, importer));
+      // `import.meta.resolve` does not check that the file exists.
+      const file = !isAbsolute(path) || isFile(path) ? path : this.loader.resolver.find(path, importer);
+      if (!file) throw notFound(path, importer);
+      return file;
+    });
+    if (isAbsolute(found)) return this.ofFile(found, query);
+    return { id: isBuiltin(found) ? found : found + query, kind: 'native', file: undefined, query };
   }
 
   private askNode(specifier: string, importer: string): string {

@@ -72,8 +72,3 @@ export function formatIn(wanted: Format | undefined, file: string, source: strin
   if (!wanted || isDependency(file) || /\.(c[jt]s|mjs)$/.test(file)) return natural;
   return /\b(module\.exports|exports\.[\w$]+)\b/.test(source) && !MODULE_SYNTAX.test(source) ? 'commonjs' : wanted;
 }
-
-/** A guess that errs towards yes, which only costs a compilation. */
-export function mayHaveJsx(source: string): boolean {
-  return /<\/[\w.]*>|\/>/.test(source);
-}

@@ -1,73 +1,64 @@
 import { realpathSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { findUp, isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
-import { toPath } from '../../../src/source/stack.js';
-import { safeGet } from '../../../src/values/kinds.js';
-import type { Alias } from '../../config/dialect.js';
 import { needsCompiler, readManifest } from './format.js';
+import { BUILT_FIRST, findPackageSource, STANDS_FOR } from './package-files.js';
 import type { Tsconfigs } from './tsconfig.js';
 
-/** What a specifier's extension may stand for, the TypeScript file first. */
-const STANDS_FOR: Readonly<Record<string, readonly string[]>> = {
-  '.js': ['.ts', '.tsx', '.js', '.jsx'],
-  '.jsx': ['.tsx', '.ts', '.jsx', '.js'],
-  '.mjs': ['.mts', '.mjs'],
-  '.cjs': ['.cts', '.cjs'],
-};
 const SOURCE_FIRST = ['.ts', '.tsx', '.jsx', '.js', '.json'];
-const BUILT_FIRST = ['.js', '.json', '.ts', '.tsx', '.jsx'];
 
 export function isPath(specifier: string): boolean {
   return /^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier);
 }
 
-function isInstalled(specifier: string, importer: string): boolean {
-  const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0];
-  return isBuiltin(specifier) || findUp(dirname(importer), `node_modules/${name}`) !== undefined;
+/** The folder of the installed package that a bare specifier names. */
+export function findPackage(specifier: string, importer: string): string | undefined {
+  return findUp(dirname(importer), `node_modules/${/^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0]}`);
 }
 
-/** The rules that TypeScript projects rely on and Node lacks. Whatever they do not find is left to Node. */
+export type ResolveHook = (specifier: string, importer: string, resolver: SpecifierResolver) => string | undefined;
+
+/** Finds the module that a specifier means, for `import` and `require` alike. */
 export class SpecifierResolver {
-  private readonly aliases: {
-    pattern: RegExp;
-    targets: readonly string[];
-    excludeImporters?: RegExp;
-    isFallback?: boolean;
-  }[] = [];
   private readonly found = new Map<string, string>();
 
   constructor(
     readonly tsconfigs: Tsconfigs,
     private readonly root: string,
-    aliases: readonly Alias[] = [],
-  ) {
-    this.addAliases(aliases);
+    private readonly hook: ResolveHook,
+  ) {}
+
+  /**
+   * Tries the plug-ins, then TypeScript's rules, then Node's, and last the source of a file that Node misses.
+   * Returns a path, or what Node returns for a built-in module or a URL. Throws Node's error if nothing is found.
+   */
+  resolve(
+    given: string,
+    importer: string,
+    kind: 'import' | 'require' = 'require',
+    askNode: (specifier: string) => string = (specifier) => createRequire(importer).resolve(specifier),
+  ): string {
+    const specifier = this.rewrite(given, importer);
+    // Packages are written for Node's rules, and often probe for optional ones that are not there.
+    const isForNode = kind === 'require' && isDependency(importer) && !needsCompiler(importer);
+    const found = isForNode || isBuiltin(specifier) ? undefined : this.findRewritten(specifier, importer);
+    if (found) return found;
+    try {
+      return askNode(specifier);
+    } catch (thrown) {
+      const source = isPath(specifier)
+        ? this.findRewritten(specifier, importer)
+        : !isForNode && findPackageSource(specifier, importer, kind);
+      if (source) return source;
+      throw thrown;
+    }
   }
 
-  /** They come after those that it has. */
-  addAliases(aliases: readonly Alias[]): void {
-    for (const { pattern, excludeImporters, ...rest } of aliases)
-      this.aliases.push({
-        ...rest,
-        pattern: new RegExp(pattern),
-        excludeImporters: excludeImporters ? new RegExp(excludeImporters) : undefined,
-      });
-  }
-
-  /** What the first alias of the settings that fits makes of a specifier: a path, or another specifier. */
-  unalias(specifier: string, importer: string): string {
-    const alias = this.aliases.find(
-      ({ pattern, excludeImporters }) => pattern.test(specifier) && !excludeImporters?.test(importer),
-    );
-    if (!alias || isOwnFile(importer) || (alias.isFallback && isInstalled(specifier, importer))) return specifier;
-    const targets = alias.targets.map((target) => specifier.replace(alias.pattern, target));
-    return (
-      targets.find((target) => !isPath(target) || this.probe(resolve(dirname(importer), target), true)) ??
-      (targets[0] as string)
-    );
+  private rewrite(specifier: string, importer: string): string {
+    return (isOwnFile(importer) ? undefined : this.hook(specifier, importer, this)) ?? specifier;
   }
 
   /** The paths that tsconfigs make of a specifier. tsx applies those of the folder that it was started in to every file. */
@@ -82,9 +73,12 @@ export class SpecifierResolver {
   }
 
   /** The real path of the file that a path or a tsconfig alias names. */
-  find(given: string, importer: string): string | undefined {
+  find(specifier: string, importer: string): string | undefined {
+    return this.findRewritten(this.rewrite(specifier, importer), importer);
+  }
+
+  private findRewritten(specifier: string, importer: string): string | undefined {
     if (isOwnFile(importer)) return undefined;
-    const specifier = this.unalias(given, importer);
     const project = this.tsconfigs.forFile(importer);
     const sourceFirst = needsCompiler(importer) || project.allowJs === true;
     if (isPath(specifier)) {
@@ -98,20 +92,8 @@ export class SpecifierResolver {
     return undefined;
   }
 
-  /** Node names the file that it missed, having applied `exports`, `imports` or `main`; its source may be there. */
-  recover(error: unknown): string | undefined {
-    if (!/^(ERR_)?MODULE_NOT_FOUND$|^ERR_UNSUPPORTED_DIR_IMPORT$/.test(String(safeGet(error, 'code'))))
-      return undefined;
-    const named =
-      safeGet(error, 'url') ??
-      /^(?:Cannot find (?:module|package)|Directory import) '([^']+)'/.exec(String(safeGet(error, 'message')))?.[1];
-    const path = typeof named === 'string' ? toPath(named).replace(/package\.json$/, '') : '';
-    if (!isAbsolute(path)) return undefined;
-    // Where `main` is missing, Node reports the index file that it tried last.
-    return this.probe(path, false) ?? (path.endsWith('index.js') ? this.probe(`${dirname(path)}/`, false) : undefined);
-  }
-
-  private probe(path: string, sourceFirst: boolean): string | undefined {
+  /** The real path of the file that a path stands for, once extensions and index files are tried. */
+  probe(path: string, sourceFirst: boolean): string | undefined {
     const key = `${Number(sourceFirst)}${path}`;
     let file = this.found.get(key);
     if (!file) {

@@ -5,7 +5,6 @@ import { lazyModule, once } from '../../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { TsconfigOverride } from '../../config/dialect.js';
 import { readManifest } from './format.js';
 import { errorAt } from './load-error.js';
 
@@ -73,6 +72,14 @@ export interface Tsconfig {
   readonly lacksInterop?: boolean;
   /** It compiles nothing itself, but hands each file to one of the projects that it references. */
   readonly isSolution?: boolean;
+}
+
+/** Compiler options for the files in one folder, or for one file. */
+export interface TsconfigOverride {
+  readonly within: string;
+  /** Takes the place of the nearest tsconfig. */
+  readonly tsconfig?: string;
+  readonly options: Readonly<Record<string, unknown>>;
 }
 
 const NO_TSCONFIG: Tsconfig = { emit: {} };

@@ -18,8 +18,10 @@ export interface CompatRunner {
   /** Whether the file may have snapshots that are counted on from one test to the next of the same name. */
   numbersSnapshotsByName(path: string): boolean;
   readonly allowsEmptyFiles: boolean;
-  /** That runner throws all of a file away when it ends: its instances of the packages, and its timers. */
-  readonly discardsFiles: boolean;
+  /** Its tests expect their own instances of packages, so a failure on shared ones is tried in a new worker. */
+  readonly expectsFreshPackages: boolean;
+  /** How long the timers that a file leaves behind may still fire, if not for the usual time. */
+  readonly drainMs: number | undefined;
   /** @param notPassed The tests that have not passed here; undefined if the file did not load. */
   endFile(notPassed: readonly TestRef[] | undefined): Promise<void>;
   /** A suite whose `after` hooks are due when the worker ends. */

@@ -1,10 +1,11 @@
 // Recognises a file that was written for another runner, in a run without `compat`.
+
 import type { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { projectRoot } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { CompatName } from '../../config/compat.js';
-import { runnerOfProject } from '../../modules/resolver/detect-runner.js';
+import type { CompatName } from '../../config/defaults.js';
+import { runnerOfProject } from '../../config/detect-runner.js';
 
 const TITLES: Record<CompatName, string> = { vitest: 'Vitest', jest: 'Jest', mocha: 'Mocha' };
 const DECLARES = /(?<![.\w$@])(describe|it|test|suite|context)(\.\w+)*\s*[(`]/;

@@ -1,4 +1,5 @@
 // The timers that a test file has started, so that they do not go off in the middle of the next.
+import { isTimerDone } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
 
 interface Started {
@@ -7,10 +8,6 @@ interface Started {
 }
 
 const PRUNE_AT = 1000;
-
-function isOver({ timer }: Started): boolean {
-  return Reflect.get(timer, '_destroyed') === true;
-}
 
 export class StartedTimers {
   private started: Started[] = [];
@@ -38,7 +35,7 @@ export class StartedTimers {
 
   private note(started: Started): void {
     if (this.started.push(started) < this.pruneAt) return;
-    this.started = this.started.filter((one) => !isOver(one));
+    this.started = this.started.filter(({ timer }) => !isTimerDone(timer));
     this.pruneAt = this.started.length + PRUNE_AT;
   }
 }

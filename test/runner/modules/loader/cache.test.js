@@ -11,7 +11,7 @@ const printing = (value) =>
   });
 const entriesOf = (project) =>
   readdirSync(project.path(CACHE))
-    .filter((name) => !name.endsWith('.trail'))
+    .filter((name) => !name.endsWith('.map'))
     .map((name) => project.path(`${CACHE}/${name}`));
 const inodesOf = (project) => entriesOf(project).map((path) => statSync(path).ino);
 

@@ -1,15 +1,22 @@
 // What front ends import that is no script.
+
 import { readSource } from '../../../src/source/syntax.js';
+import type { Plugin } from '../compiler/plugin.js';
 
 const STYLE = /\.(css|scss|sass|less|styl|stylus|pcss|postcss|sss)$/;
 const MEDIA =
   /\.(apng|avif|bmp|gif|ico|jfif|jpe?g|png|svg|webp|woff2?|eot|[ot]tf|aac|flac|m4a|mov|mp[34]|ogg|opus|wav|webm|pdf|txt|vtt|webmanifest)$/i;
 
+export const assetPlugin: Plugin = {
+  name: 'assets',
+  load: (file, query) => (isAsset(file, query) ? () => assetValue(file, query) : undefined),
+};
+
 export function isAsset(file: string, query: string): boolean {
   return STYLE.test(file) || MEDIA.test(file) || /[?&](raw|url)(&|$)/.test(query);
 }
 
-/** Its default export, which is also what `require` gives. */
+/** The default export of an asset, which is also what `require` returns. */
 export function assetValue(file: string, query: string): unknown {
   if (/[?&]raw(&|$)/.test(query)) return readSource(file);
   if (!STYLE.test(file) || /[?&]url(&|$)/.test(query)) return file;

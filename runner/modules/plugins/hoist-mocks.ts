@@ -4,17 +4,24 @@
 import type { Node, Program, VariableDeclarator } from 'oxc-parser';
 import { nameOf, namesIn } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
-import type { Edits } from './edits.js';
+import type { Edits } from '../compiler/edits.js';
+import type { Hoister, Plugin } from '../compiler/plugin.js';
 
-export type Holder = 'vi' | 'jest';
+export type MockObject = 'vi' | 'jest';
 
 /** The modules that the holders are imported from, which are loaded first of all. */
-export const HOLDER_SOURCE = /^(vitest|@jest\/globals)$/;
+const HOLDER_SOURCE = /^(vitest|@jest\/globals)$/;
 const HOISTED = /^(mock|unmock|hoisted|deepUnmock|(en|dis)ableAutomock)$/;
 const TAKES_A_PATH = /^(mock|unmock|doMock|doUnmock)$/;
 
-export function mayHoist(source: string): boolean {
-  return /\.\s*(mock|unmock|hoisted|doMock|doUnmock|deepUnmock|(en|dis)ableAutomock)\s*[(<]/.test(source);
+const MAY_HOIST = /\.\s*(mock|unmock|hoisted|doMock|doUnmock|deepUnmock|(en|dis)ableAutomock)\s*[(<]/;
+
+export function hoistMocksPlugin(object: MockObject): Plugin {
+  return {
+    name: 'hoist-mocks',
+    cacheKey: (_file, source) => (MAY_HOIST.test(source) ? object : undefined),
+    transform: (module) => ({ ...module, hoist: (program) => new MockHoister(program, object) }),
+  };
 }
 
 function walk(node: Node, visit: (node: Node, parent: Node) => unknown): void {
@@ -41,16 +48,16 @@ function onlyDeclarator(node: Node): VariableDeclarator | undefined {
   return node.type === 'VariableDeclaration' && node.declarations.length === 1 ? node.declarations[0] : undefined;
 }
 
-export class Hoisting {
+class MockHoister implements Hoister {
   private readonly holders: Set<string>;
   /** Each with the block that it stands in. */
   private readonly found: [statement: Node, block: Node][] = [];
   /** The `import('./x')` that stand for a path, each with that path. */
-  readonly paths = new Map<Node, Node>();
+  private readonly paths = new Map<Node, Node>();
 
   constructor(
     private readonly program: Program,
-    private readonly holder: Holder,
+    private readonly holder: MockObject,
   ) {
     this.holders = new Set(holder === 'vi' ? ['vi', 'vitest'] : ['jest']);
     for (const node of program.body)
@@ -61,8 +68,16 @@ export class Hoisting {
     walk(program, (node, parent) => this.note(node, parent));
   }
 
+  needs(specifier: string): boolean {
+    return HOLDER_SOURCE.test(specifier);
+  }
+
+  isPath(argument: Node): boolean {
+    return [...this.paths.values()].includes(argument);
+  }
+
   /** Vitest takes a mock to the top of the file from any depth. Gives the text with those at its end, if there are any. */
-  withNestedAtEnd(text: string): string | undefined {
+  rearrange(text: string): string | undefined {
     const nested = this.holder === 'vi' ? this.found.filter(([, block]) => block !== this.program) : [];
     if (nested.length === 0) return undefined;
     return nested.reduce((whole, [{ start, end }]) => {

@@ -1,0 +1,94 @@
+// The module system's one way to be extended: an ordered list of plug-ins. It is not part of the public API.
+
+import type { Node, Program } from 'oxc-parser';
+import type { CjsModule } from '../../../src/platform/node-internals.js';
+import type { ResolveHook } from '../resolver/resolve.js';
+import type { Edits } from './edits.js';
+
+/** One of the project's files on its way to the compiler. */
+export interface SourceModule {
+  readonly file: string;
+  /** A transform must keep each line where it is, since stacks and coverage are mapped by line. */
+  readonly source: string;
+  /** The source has JSX, though its extension does not say so. */
+  readonly hasJsx?: boolean;
+  /** Called with the compiled module's syntax tree. */
+  readonly hoist?: (program: Program) => Hoister;
+}
+
+/** Makes some statements of a module run before its imports. */
+export interface Hoister {
+  /** Returns code that is to be parsed in place of this, if statements have to move first. */
+  rearrange(code: string): string | undefined;
+  /** Whether the hoisted statements need this import, which then runs before them. */
+  needs(specifier: string): boolean;
+  /** Whether the `import()` with this argument only names a path, and is not to load anything. */
+  isPath(argument: Node): boolean;
+  /** Makes the edits, and returns the code to run before the other imports. */
+  apply(edits: Edits): string;
+}
+
+export interface Plugin {
+  readonly name: string;
+  /** Replaces a specifier with a path or another specifier. The first answer wins. */
+  readonly resolve?: ResolveHook;
+  /** Claims a resolved file that is no script, by returning a function that makes its value. The first answer wins. */
+  load?(file: string, query: string): (() => unknown) | undefined;
+  /** Returns all that `transform`'s result depends on besides the source, or undefined to leave the file alone. */
+  cacheKey?(file: string, source: string): string | undefined;
+  /** Called when the compile cache misses, with what the earlier plug-ins have returned. */
+  transform?(module: SourceModule): SourceModule;
+
+  /** Answers a `require` before it is resolved, even one in an installed package. The first answer wins. */
+  require?(request: string, parent: CjsModule): { exports: unknown } | undefined;
+  /** Whether decotest is to evaluate an installed ES module in place of Node, so that it sees mocks. */
+  inline?(file: string): boolean;
+  /** Further properties of `import.meta`. */
+  readonly importMeta?: object;
+  /** ES modules behave as under a bundler: they have `require`, and a missing export is undefined. */
+  readonly bundlerInterop?: boolean;
+  wrapDynamicImport?<T>(loading: Promise<T>): Promise<T>;
+  /** Called when the project begins to load a package. Returns what to call when that has ended. */
+  packageLoading?(): () => void;
+  /** Called with the exports of each package and each built-in module that the project loads. */
+  packageLoaded?(id: string, exports: unknown): void;
+}
+
+type With<Hook extends keyof Plugin> = Plugin & Required<Pick<Plugin, Hook>>;
+
+export class Plugins {
+  private readonly byHook = new Map<keyof Plugin, Plugin[]>();
+
+  /** @param defaults These stay last, so that any other plug-in can answer before them. */
+  constructor(
+    private readonly added: Plugin[],
+    private readonly defaults: readonly Plugin[] = [],
+  ) {}
+
+  add(plugin: Plugin): void {
+    this.added.push(plugin);
+    this.byHook.clear();
+  }
+
+  /** The plug-ins that have a hook, in order. */
+  with<Hook extends keyof Plugin>(hook: Hook): With<Hook>[] {
+    if (!this.byHook.has(hook))
+      this.byHook.set(
+        hook,
+        [...this.added, ...this.defaults].filter((plugin) => plugin[hook]),
+      );
+    return this.byHook.get(hook) as With<Hook>[];
+  }
+
+  /** The first answer that a hook gives. */
+  first<Hook extends 'resolve' | 'load' | 'require'>(
+    hook: Hook,
+    ...args: Parameters<Required<Plugin>[Hook]>
+  ): ReturnType<Required<Plugin>[Hook]> | undefined {
+    for (const plugin of this.with(hook)) {
+      const answer = Reflect.apply(plugin[hook] as (...args: unknown[]) => never, plugin, args);
+      if (answer !== undefined) return answer;
+    }
+    return undefined;
+  }
+}

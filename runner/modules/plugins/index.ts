@@ -1,0 +1,28 @@
+import { type Plugin, Plugins } from '../compiler/plugin.js';
+import type { Alias } from './aliases.js';
+import { aliasPlugin } from './aliases.js';
+import { assetPlugin } from './assets.js';
+import type { MockObject } from './hoist-mocks.js';
+import { hoistMocksPlugin } from './hoist-mocks.js';
+import { jsxInJsPlugin } from './jsx-in-js.js';
+
+/** A plug-in as plain data. The host, the workers and their children each make their own, and so compile alike. */
+export type PluginSpec =
+  | { readonly name: 'aliases'; readonly aliases: readonly Alias[] }
+  | { readonly name: 'hoist-mocks'; readonly object: MockObject }
+  | { readonly name: 'jsx-in-js' };
+
+function createPlugin(spec: PluginSpec): Plugin {
+  switch (spec.name) {
+    case 'aliases':
+      return aliasPlugin(spec.aliases);
+    case 'hoist-mocks':
+      return hoistMocksPlugin(spec.object);
+    case 'jsx-in-js':
+      return jsxInJsPlugin;
+  }
+}
+
+export function createPlugins(specs: readonly PluginSpec[] = []): Plugins {
+  return new Plugins(specs.map(createPlugin), [assetPlugin]);
+}

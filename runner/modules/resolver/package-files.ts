@@ -1,0 +1,34 @@
+// Finds the files in a package that Node's rules do not: TypeScript sources, and declarations.
+
+import { dirname } from 'node:path';
+import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
+import { lazyModule } from '../../../src/platform/lazy.js';
+
+const oxc = lazyModule<typeof import('oxc-resolver')>('oxc-resolver');
+
+/** What a specifier's extension may stand for, the TypeScript file first. */
+export const STANDS_FOR: Readonly<Record<string, string[]>> = {
+  '.js': ['.ts', '.tsx', '.js', '.jsx'],
+  '.jsx': ['.tsx', '.ts', '.jsx', '.js'],
+  '.mjs': ['.mts', '.mjs'],
+  '.cjs': ['.cts', '.cjs'],
+};
+export const BUILT_FIRST: string[] = ['.js', '.json', '.ts', '.tsx', '.jsx'];
+
+/** A new resolver for each question, because one remembers the files that were missing. */
+function resolverFor(conditions: string[], options?: NapiResolveOptions): ResolverFactory {
+  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+  const custom = Array.from(flags.matchAll(/(?:^| )(?:-C|--conditions)[= ](\S+)/g), ([, name]) => name as string);
+  return new (oxc().ResolverFactory)({ conditionNames: ['node', ...conditions, ...custom], ...options });
+}
+
+/** Applies `exports`, `imports` and `main`, where the target may lack its extension or be there only as TypeScript. */
+export function findPackageSource(specifier: string, importer: string, kind: 'import' | 'require'): string | undefined {
+  return resolverFor([kind], { extensions: BUILT_FIRST, extensionAlias: STANDS_FOR }).sync(dirname(importer), specifier)
+    .path;
+}
+
+/** The file that tsc would read the types of a module from. */
+export function findDeclarations(specifier: string, importer: string): string | undefined {
+  return resolverFor(['import', 'require']).resolveDtsSync(importer, specifier).path;
+}

@@ -1,0 +1,18 @@
+import { isBuiltin } from 'node:module';
+import { isObject } from '../../../src/values/kinds.js';
+import type { Plugin } from '../../modules/compiler/plugin.js';
+import type { Isolation } from './isolation.js';
+
+/** Tells the isolation what packages change as they load, and which built-in modules the project can patch. */
+export function isolationPlugin(isolation: Isolation): Plugin {
+  return {
+    name: 'isolation',
+    packageLoading: () => isolation.share(),
+    packageLoaded(id, exports) {
+      // The loader itself changes `node:module`.
+      if (!isBuiltin(id) || id === 'node:module' || !isObject(exports)) return;
+      isolation.watch(exports, id.replace('node:', ''));
+      if (id === 'node:fs') isolation.watch(Reflect.get(exports, 'promises'), 'fs.promises');
+    },
+  };
+}
