@@ -1,5 +1,5 @@
-import type { ResolvedOptions } from './config/options.js';
-import { checkRunOptions, type RunOptions } from './config/options.js';
+import { checkRunOptions } from './config/check-options.js';
+import type { ResolvedOptions, RunOptions } from './config/options.js';
 import { type RunReport, reviveReport } from './events/report.js';
 import { HostRun } from './host/host-run.js';
 import { resolveOptions } from './host/load-config.js';

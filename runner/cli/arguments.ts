@@ -1,7 +1,8 @@
 import { parseArgs } from 'node:util';
 import { statOf } from '../../src/platform/files.js';
 import { didYouMean } from '../../src/values/suggest.js';
-import { checkRunOptions, listOf, OPTIONS, type RunOptions } from '../config/options.js';
+import { checkRunOptions } from '../config/check-options.js';
+import { listOf, OPTIONS, type RunOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { FLAGS, type Flag } from './flags.js';
 
@@ -58,7 +59,7 @@ export function parseArguments(args: string[]): Arguments {
     flags.add(flag.name);
     const value = readValue(flag, token);
     if (flag.option)
-      options[flag.option] = OPTIONS[flag.option].form === 'texts' ? [...listOf(options[flag.option]), value] : value;
+      options[flag.option] = OPTIONS[flag.option].form === 'list' ? [...listOf(options[flag.option]), value] : value;
   }
   const label = (key: string): string => `--${FLAGS.find(({ option }) => option === key)?.name}`;
   return { positionals, flags, options: checkRunOptions(options, label) };

@@ -1,8 +1,8 @@
 import { TEST_FILE_GLOB } from '../../src/source/test-files.js';
 import { FLAG_GROUPS, type Flag } from './flags.js';
 
-function flagLine({ name, short, value, mayHave, help }: Flag): string {
-  return `  ${`${short ? `-${short},` : '   '} --${name}${mayHave ? `[=${mayHave}]` : ''} ${value ?? ''}`.padEnd(30)} ${help}`;
+function flagLine({ short, usage, help }: Flag): string {
+  return `  ${`${short ? '' : '    '}${usage}`.padEnd(30)} ${help}`;
 }
 
 export function helpText(): string {
@@ -19,9 +19,9 @@ ${Object.entries(FLAG_GROUPS)
   .map(([title, flags]) => [title, ...flags.map(flagLine)].join('\n'))
   .join('\n\n')}
 
-A switch that the settings turn on is turned off by its --no- form, as in --no-isolate.
+A switch that the config turns on is turned off by its --no- form, as in --no-isolate.
 
-Exit code: 0 all passed; 1 a failure, an error, or no test ran; 2 wrong usage or settings;
+Exit code: 0 all passed; 1 a failure, an error, or no test ran; 2 wrong usage or config;
 130 or 143 interrupted by a signal.
 `;
 }

@@ -1,16 +1,25 @@
 import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../src/context/doubt.js';
 import { MAX_LIMIT_MS } from '../../src/platform/real-time.js';
 import { type Constructor, isObject, isPlainObject } from '../../src/values/kinds.js';
-import { describeThrown, showBriefly } from '../../src/values/show.js';
-import { didYouMean } from '../../src/values/suggest.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
-import { type CoverageSettings, checkCoverageSettings } from './coverage.js';
+import type { CoverageSettings } from './coverage.js';
 import type { CompatName, EnvironmentName } from './defaults.js';
 import { COMPAT_NAMES, ENVIRONMENTS } from './defaults.js';
 import type { Extension } from './extension.js';
-import { parseFilter } from './filter.js';
+import type { OptionSpec } from './option-spec.js';
+import {
+  isStrings,
+  oneOf,
+  oneOrMore,
+  RUN_STRING,
+  RUN_SWITCH,
+  rule,
+  STRING,
+  SWITCH,
+  WORKER_SWITCH,
+  whole,
+} from './option-spec.js';
 import { parseShard } from './shard.js';
-import { UsageError } from './usage-error.js';
 
 type OneOrMore<T> = T | readonly T[];
 
@@ -99,146 +108,134 @@ export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   signal?: AbortSignal;
 }
 
-export interface OptionSpec {
-  readonly wanted: string;
-  readonly holds: (value: unknown) => boolean;
-  /** How the command line gives it. */
-  readonly form: 'switch' | 'number' | 'text' | 'texts' | 'other';
-  readonly onlyForOneRun?: boolean;
-}
+/** Each option's rule, its flag, and whether workers get it. The groups and their order are those of `--help`. */
+export const OPTION_GROUPS = {
+  Select: {
+    files: oneOrMore('a path or a glob'),
+    exclude: oneOrMore('a glob'),
+    filter: {
+      ...oneOrMore('a string or a /regex/', (item) => typeof item === 'string' || item instanceof RegExp),
+      flag: ['-t, --filter TEXT|/regex/', 'run the tests whose suite and name match; repeatable'],
+      toWorkers: true,
+    },
+    tag: {
+      ...oneOrMore('a tag'),
+      flag: ['--tag TAG', "run the tests with this tag, or with '!TAG' those without; repeatable"],
+      toWorkers: true,
+    },
+    lastFailed: {
+      ...RUN_SWITCH,
+      flag: ['--last-failed', 'run the tests that did not pass last time, or all if there are none'],
+    },
+    changed: {
+      ...rule('string', 'a branch or a commit', (value) => SWITCH.holds(value) || STRING.holds(value)),
+      flag: ['--changed [REF]', 'run the files that import what differs from REF in git (default: HEAD)'],
+      notInConfig: true,
+    },
+    shard: {
+      ...rule('string', 'I/N with I from 1 to N, such as 2/3', (value) => parseShard(value) !== undefined),
+      flag: ['--shard I/N', 'run the Ith of N parts of the files'],
+      notInConfig: true,
+    },
+    durations: {
+      ...RUN_STRING,
+      flag: ['--durations REPORT.json', 'balance the shards by the times in an earlier report'],
+    },
+    list: { ...RUN_SWITCH, flag: ['--list', 'print the ids of the tests, and run none'], toWorkers: true },
+  },
+  Run: {
+    version: rule('other', '1, the only version of the config that this decotest reads', (value) => value === 1),
+    compat: {
+      ...oneOf(COMPAT_NAMES),
+      flag: ['--compat RUNNER', 'also run the tests written for vitest, jest or mocha'],
+    },
+    workers: {
+      ...whole('a whole number of 1 or more', 1),
+      flag: ['-j, --workers N', 'processes to run files in (default: by the cores and the work)'],
+    },
+    isolate: {
+      ...rule('switch', "true, false or 'modules'", (value) => SWITCH.holds(value) || value === 'modules'),
+      flag: ['--isolate[=modules]', 'give each file a fresh process, or only fresh project modules and globals'],
+      toWorkers: true,
+    },
+    environment: { ...oneOf(ENVIRONMENTS), flag: ['--environment NAME', 'node, jsdom or happy-dom'], toWorkers: true },
+    timeout: {
+      ...whole('a whole number of milliseconds, or 0 for no limit', 0, MAX_LIMIT_MS),
+      flag: ['--timeout MS', 'limit for each test, setup and teardown (default: 5000; 0 is none)'],
+    },
+    retries: {
+      ...whole('a whole number of 0 or more', 0),
+      flag: ['--retries N', 'try a failing test again; one that then passes is flaky'],
+      toWorkers: true,
+    },
+    bail: { ...WORKER_SWITCH, flag: ['--bail', 'begin no test after the first that does not pass'] },
+    strict: { ...WORKER_SWITCH, flag: ['--strict', 'make each doubt an error of its test'] },
+    allow: { ...oneOrMore(`the code of a doubt (${DOUBT_CODES.join(', ')})`, isDoubtCode), toWorkers: true },
+    shuffle: { ...WORKER_SWITCH, flag: ['--shuffle', 'run files, suites and tests in a random order'] },
+    seed: {
+      ...whole('a whole number', Number.MIN_SAFE_INTEGER),
+      flag: ['--seed N', 'repeat the order of --shuffle and the inputs of properties'],
+    },
+    watch: { ...RUN_SWITCH, flag: ['-w, --watch', 'rerun the files that import what changes'] },
+    updateSnapshots: {
+      ...RUN_SWITCH,
+      flag: ['-u, --update-snapshots', 'rewrite snapshots that differ, and remove obsolete ones'],
+    },
+    import: {
+      ...oneOrMore('a module'),
+      flag: ['--import MODULE', 'load a module in each worker first; repeatable'],
+      toWorkers: true,
+    },
+    fixtures: {
+      ...rule('other', 'an array of paths of modules, or in a config file also of classes', isStrings),
+      toWorkers: true,
+    },
+    alias: rule(
+      'other',
+      "an object such as { '@': './src' }",
+      (value) => isPlainObject(value) && isStrings(Object.values(value)),
+    ),
+    nodeOptions: oneOrMore('a flag of Node, such as --expose-gc'),
+    inspectBrk: { ...RUN_SWITCH, flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'] },
+    cache: { ...SWITCH, flag: ['--no-cache', 'neither read nor write compiled files'] },
+    passWithNoTests: { ...WORKER_SWITCH, flag: ['--pass-with-no-tests', 'exit with 0 when no test ran'] },
+    allowOnly: { ...SWITCH, flag: ['--allow-only', 'allow @only when CI is set'] },
+    config: {
+      ...RUN_STRING,
+      flag: ['--config FILE', 'the config file (default: decotest.config.ts, or package.json), or that of --compat'],
+    },
+    cwd: RUN_STRING,
+    signal: { ...rule('other', 'an AbortSignal', (value) => value instanceof AbortSignal), notInConfig: true },
+  },
+  Report: {
+    reporters: {
+      ...oneOrMore(
+        'NAME or NAME=FILE',
+        (item) => STRING.holds(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
+      ),
+      flag: [
+        '--reporter NAME[=FILE]',
+        "pretty, dot, json, junit, jenkins, tap, github, html, or a module's path; repeatable",
+      ],
+    },
+    coverage: {
+      ...rule('switch', 'true, false or an object', (value) => SWITCH.holds(value) || isPlainObject(value)),
+      flag: ['--coverage', 'measure which code ran; text, lcov and HTML'],
+    },
+    ui: { ...RUN_SWITCH, flag: ['--ui', 'show the run in a browser, and rerun tests from there'] },
+    quiet: { ...SWITCH, flag: ['-q, --quiet', 'print only the counts'] },
+    verbose: { ...SWITCH, flag: ['-v, --verbose', 'print every test, all output and all check info'] },
+  },
+} as const satisfies Record<string, Partial<Record<keyof RunOptions, OptionSpec>>>;
 
-const SWITCH: OptionSpec = { form: 'switch', wanted: 'true or false', holds: (value) => typeof value === 'boolean' };
-const TEXT: OptionSpec = {
-  form: 'text',
-  wanted: 'a text',
-  holds: (value) => typeof value === 'string' && value !== '',
+const TABLE = { ...OPTION_GROUPS.Select, ...OPTION_GROUPS.Run, ...OPTION_GROUPS.Report };
+export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = TABLE;
+
+/** The options that workers get as the user gave them, except that one of a list always comes as a list. */
+export type ForwardedOptions = {
+  [Key in keyof RunOptions as (typeof TABLE)[Key] extends { toWorkers: true } ? Key : never]: AsList<RunOptions[Key]>;
 };
-
-function oneOrMore(wanted: string, holds: (item: unknown) => boolean): OptionSpec {
-  return { form: 'texts', wanted: `${wanted}, or an array of them`, holds: (value) => [value].flat().every(holds) };
-}
-
-function whole(wanted: string, min: number, max = Number.MAX_SAFE_INTEGER): OptionSpec {
-  return {
-    form: 'number',
-    wanted,
-    holds: (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
-  };
-}
-
-function forOneRun(spec: OptionSpec): OptionSpec {
-  return { ...spec, onlyForOneRun: true };
-}
-
-export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = {
-  version: {
-    form: 'other',
-    wanted: '1, the only version of the settings that this decotest reads',
-    holds: (value) => value === 1,
-  },
-  files: oneOrMore('a path or a glob', TEXT.holds),
-  exclude: oneOrMore('a glob', TEXT.holds),
-  filter: oneOrMore('a text or a /regex/', (item) => typeof item === 'string' || item instanceof RegExp),
-  tag: oneOrMore('a tag', TEXT.holds),
-  fixtures: {
-    form: 'other',
-    wanted: 'an array of paths of modules, or in a settings file also of classes',
-    holds: (value) => Array.isArray(value) && value.every(TEXT.holds),
-  },
-  compat: {
-    form: 'text',
-    wanted: `one of ${COMPAT_NAMES.join(', ')}`,
-    holds: (value) => COMPAT_NAMES.includes(value as CompatName),
-  },
-  workers: whole('a whole number of 1 or more', 1),
-  isolate: {
-    form: 'switch',
-    wanted: "true, false or 'modules'",
-    holds: (value) => SWITCH.holds(value) || value === 'modules',
-  },
-  alias: {
-    form: 'other',
-    wanted: "an object such as { '@': './src' }",
-    holds: (value) => isPlainObject(value) && Object.values(value).every(TEXT.holds),
-  },
-  environment: {
-    form: 'text',
-    wanted: `one of ${ENVIRONMENTS.join(', ')}`,
-    holds: (value) => ENVIRONMENTS.includes(value as EnvironmentName),
-  },
-  nodeOptions: oneOrMore('a flag of Node, such as --expose-gc', (item) => TEXT.holds(item)),
-  timeout: whole('a whole number of milliseconds, or 0 for no limit', 0, MAX_LIMIT_MS),
-  retries: whole('a whole number of 0 or more', 0),
-  bail: SWITCH,
-  strict: SWITCH,
-  allow: oneOrMore(`the code of a doubt (${DOUBT_CODES.join(', ')})`, isDoubtCode),
-  shuffle: SWITCH,
-  seed: whole('a whole number', Number.MIN_SAFE_INTEGER),
-  import: oneOrMore('a module', TEXT.holds),
-  cache: SWITCH,
-  passWithNoTests: SWITCH,
-  allowOnly: SWITCH,
-  reporters: oneOrMore(
-    'NAME or NAME=FILE',
-    (item) => TEXT.holds(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
-  ),
-  coverage: {
-    form: 'switch',
-    wanted: 'true, false or an object',
-    holds: (value) => SWITCH.holds(value) || isPlainObject(value),
-  },
-  quiet: SWITCH,
-  verbose: SWITCH,
-  cwd: forOneRun(TEXT),
-  config: forOneRun(TEXT),
-  list: forOneRun(SWITCH),
-  inspectBrk: forOneRun(SWITCH),
-  lastFailed: forOneRun(SWITCH),
-  changed: forOneRun({
-    form: 'text',
-    wanted: 'a branch or a commit',
-    holds: (value) => SWITCH.holds(value) || TEXT.holds(value),
-  }),
-  shard: forOneRun({
-    form: 'text',
-    wanted: 'I/N with I from 1 to N, such as 2/3',
-    holds: (value) => parseShard(value) !== undefined,
-  }),
-  durations: forOneRun(TEXT),
-  watch: forOneRun(SWITCH),
-  ui: forOneRun(SWITCH),
-  updateSnapshots: forOneRun(SWITCH),
-  signal: forOneRun({ form: 'other', wanted: 'an AbortSignal', holds: (value) => value instanceof AbortSignal }),
-};
-
-/** Checks options and drops those that are undefined. `label` names one in an error, as the user wrote it. */
-export function checkRunOptions(given: object, label: (key: string) => string, isSettings = false): RunOptions {
-  const known = Object.entries(OPTIONS).flatMap(([key, spec]) => (isSettings && spec.onlyForOneRun ? [] : key));
-  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
-  for (const [key, value] of entries) {
-    if (!known.includes(key))
-      throw new UsageError(
-        `${label(key)} is unknown${didYouMean(key, known) || `; the known ones are ${known.join(', ')}`}`,
-      );
-    const { wanted, holds, form } = OPTIONS[key as keyof RunOptions];
-    if (!holds(value))
-      throw new UsageError(
-        `${label(key)} must be ${wanted}, but is ${showBriefly(form === 'texts' ? [value].flat().find((item) => !holds(item)) : value)}`,
-      );
-  }
-  const options: RunOptions = Object.fromEntries(entries);
-  try {
-    for (const filter of listOf(options.filter)) parseFilter(filter);
-  } catch (thrown) {
-    throw new UsageError(
-      `${label('filter')} is not a valid /regex/ (${describeThrown(thrown)}); escape its special characters, or leave out the slashes`,
-    );
-  }
-  if (typeof options.coverage === 'object') checkCoverageSettings(options.coverage, label('coverage'));
-  if (options.quiet && options.verbose)
-    throw new UsageError(`${label('quiet')} and ${label('verbose')} contradict each other; keep one`);
-  return options;
-}
+type AsList<T> = [Extract<T, readonly unknown[]>] extends [never] ? T : Extract<T, readonly unknown[]>;
 
 export function listOf<T>(value: OneOrMore<T> | undefined): T[] {
   return value === undefined ? [] : Array.isArray(value) ? [...value] : [value as T];

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
 import { loaderOptionsOf } from '../config/loader-options.js';
-import type { ResolvedOptions } from '../config/options.js';
-import { listOf } from '../config/options.js';
+import type { ResolvedOptions, RunOptions } from '../config/options.js';
+import { listOf, OPTIONS } from '../config/options.js';
 import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
@@ -20,26 +20,19 @@ export function workerOptions(
   } catch {
     // The worker that loads a file with a broken tsconfig reports it.
   }
-  const { retries, bail, shuffle, configFile, passWithNoTests, list, strict, isolate, environment } = options;
+  const forwarded = Object.entries(OPTIONS).flatMap(([key, { toWorkers, form }]) => {
+    const value = options[key as keyof RunOptions];
+    return toWorkers ? [[key, form === 'list' ? listOf<unknown>(value).map(String) : value]] : [];
+  });
   return {
-    retries,
-    bail,
-    shuffle,
-    configFile,
-    passWithNoTests,
-    list,
-    strict,
-    isolate,
-    environment,
+    ...Object.fromEntries(forwarded),
+    configFile: options.configFile,
     fixtureGraphs: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
     hasOneFile: files.length === 1,
-    allow: listOf(options.allow),
-    filters: listOf(options.filter).map(String),
-    tags: listOf(options.tag),
     snapshotMode: snapshotMode(options.updateSnapshots),
-    fixtures: listOf(options.fixtures),
+
     forbidOnly: isCi() && !options.allowOnly,
-    imports: listOf(options.import),
+
     tsconfigs: tsconfigs.known,
   };
 }

@@ -1,11 +1,10 @@
 import type { Profiler } from 'node:inspector';
-import type { DoubtCode } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
 import { PIPES_ARE_TWO_WAY } from '../../src/platform/system.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
-import type { EnvironmentName } from '../config/defaults.js';
+import type { ForwardedOptions } from '../config/options.js';
 import type { RunEvent } from '../events/events.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
@@ -19,37 +18,24 @@ export const JOURNAL_FD = 4;
 /** A byte goes out here when the host should read the journal at once. */
 export const WAKE_FD: number = PIPES_ARE_TWO_WAY ? COMMAND_FD : 5;
 
-export interface WorkerOptions {
+/** The options that the table marks `toWorkers`, and what the host has worked out for this run. */
+export interface WorkerOptions extends ForwardedOptions {
   timeout: number;
-  retries?: number;
-  bail?: boolean;
   seed: number;
-  strict?: boolean;
-  allow?: readonly DoubtCode[];
-  isolate?: boolean | 'modules';
+  temporaryRoot: string;
   hasOneFile?: boolean;
-  environment?: EnvironmentName;
-  shuffle?: boolean;
-  filters: string[];
-  tags?: string[];
   snapshotMode?: SnapshotMode;
-  /** The settings' fixtures: paths of modules, and marks for the classes that `settingsFile` itself lists. */
-  fixtures?: string[];
+  /** Holds the classes that `fixtures` names by their index. */
   configFile?: string;
-  /** With `list`: tell of each file's fixtures. */
+  /** With `list`: report each file's fixtures. */
   outline?: boolean;
   coverage?: boolean;
-  /** Tell of the fixtures of passing tests too. */
+  /** Report the fixture graphs of passing tests too. */
   fixtureGraphs?: boolean;
   forbidOnly?: boolean;
-  passWithNoTests?: boolean;
-  /** Collect the tests, and run none. */
-  list?: boolean;
-  imports: string[];
-  temporaryRoot: string;
   /** The tsconfigs that the host has read already. */
   tsconfigs?: Tsconfig[];
-  /** The terms of runner/compat. */
+  /** Plain data for the workers' side of runner/compat. */
   compat?: object;
 }
 

@@ -57,7 +57,7 @@ function* stepsOf(
       },
     ];
   if (compat) yield ['starting --compat', () => compat.start()];
-  for (const specifier of options.imports)
+  for (const specifier of options.import ?? [])
     yield [`importing ${specifier} (--import)`, () => importSpecifier(modules, specifier)];
   if (compat) yield ['loading the files that all tests share', () => compat.loadShared()];
   if (options.fixtures?.length)

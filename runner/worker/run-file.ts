@@ -38,8 +38,8 @@ export async function runFile(
   const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
   const ids = task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
   const selected = selectTests(whole, {
-    filters: options.filters,
-    tags: options.tags,
+    filters: options.filter,
+    tags: options.tag,
     idLists: [ids, atLines?.ids],
     withNamesakes: compat?.numbersSnapshotsByName(collected.path),
   });
@@ -60,7 +60,7 @@ export async function runFile(
 
   const tests = testsIn(selected);
   run.options.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
-  if (tests.length === 0 && options.filters.length > 0)
+  if (tests.length === 0 && options.filter?.length)
     note({
       type: 'unmatched',
       names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MAX_NAMES),

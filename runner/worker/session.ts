@@ -55,16 +55,9 @@ export class Session {
     private readonly runner: ModuleRunner,
     private readonly options: WorkerOptions,
   ) {
-    const { timeout, retries, bail, seed, strict, allow, fixtureGraphs } = options;
     this.link = new HostLink(channel);
     this.run = new Run({
-      timeout,
-      retries,
-      bail,
-      seed,
-      strict,
-      allow,
-      fixtureGraphs,
+      ...options,
       supervisor: this.link,
       services: {
         snapshots: new SnapshotStore(options.snapshotMode ?? 'none', (record) =>

@@ -1,5 +1,5 @@
 import { plural } from '../../../src/values/show.js';
-import { checkRunOptions } from '../../config/options.js';
+import { checkRunOptions } from '../../config/check-options.js';
 import { oneLine } from '../../reporting/reporters/text.js';
 import { nearestPattern } from '../selection/near-misses.js';
 import type { LiveSession, Request } from './session.js';

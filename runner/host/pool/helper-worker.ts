@@ -19,7 +19,7 @@ export class HelperWorker {
     const { temporaryRoot } = this.workers;
     this.worker.send({
       type: 'start',
-      options: { timeout: options.timeout, seed: 0, filters: [], imports: [], temporaryRoot },
+      options: { timeout: options.timeout, seed: 0, temporaryRoot },
     });
   }
 
