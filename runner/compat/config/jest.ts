@@ -25,7 +25,7 @@ import {
   stringsOf,
   unknownSettings,
 } from './reading.js';
-import { Listing, slashed } from './test-files.js';
+import { filesIn, filesMatching, slashed } from './test-files.js';
 
 export interface JestOptions {
   /** The files in `__mocks__` folders, by their name within those. */
@@ -166,9 +166,9 @@ async function projectOf(
       .map((path) => (path[0] === '.' || isAbsolute(path) ? resolve(root, path) : path));
   const roots = stringsOf(config.roots ?? '<rootDir>').map((path) => resolve(root, inRoot(path)));
   const { usesModules, ignored, ...compilation } = await transformsOf(modules, config, root);
-  const listing = new Listing();
+
   const files = fileRulesOf(config, root, roots);
-  const mocks = listing.matching({
+  const mocks = filesMatching({
     ...files,
     searches: roots.map((folder) => ({ folder, glob: '**/__mocks__/**' })),
     required: files.required?.slice(1),
@@ -218,9 +218,7 @@ function pathsOf(entry: string, root: string): string[] {
   const { folder, glob } = searchFor(pattern, root);
   if (!glob) throw configError(`the project ${entry} does not exist; check the path`);
   const matches = picomatch()(glob.replace(/\/$/, ''));
-  const files = [...new Listing().filesIn(folder)].filter((path) =>
-    /^(jest.*\.([cm]?[jt]s|json)|package\.json)$/.test(basename(path)),
-  );
+  const files = filesIn(folder).filter((path) => /^(jest.*\.([cm]?[jt]s|json)|package\.json)$/.test(basename(path)));
   return [...new Set([...files, ...files.map(dirname)])].filter(
     (path) => path !== folder && matches(slashed(path.slice(folder.length + 1))),
   );

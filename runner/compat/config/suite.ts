@@ -20,7 +20,7 @@ import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
 import type { MochaOptions } from './mocha.js';
 import type { CompatConfig, CompatData, CompatProject, FileGroup, IgnoredSetting } from './project.js';
-import { isWithin, Listing } from './test-files.js';
+import { filesMatching, isWithin } from './test-files.js';
 
 const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
 const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
@@ -80,8 +80,7 @@ export class ProjectSuite {
   }
 
   private findMembers(): Set<string>[] {
-    const listing = new Listing();
-    this.members = this.projects.map(({ files }) => new Set(listing.matching(files)));
+    this.members = this.projects.map(({ files }) => new Set(filesMatching(files)));
     return this.members;
   }
 
@@ -97,7 +96,7 @@ export class ProjectSuite {
     const [{ mocha }, [project]] = [this, this.projects];
     // Mocha takes the files of any folder that it is given.
     if (!mocha || !project || folder === this.own.root || (mocha.hasSpec && found.length > 0)) return found;
-    return new Listing().matching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
+    return filesMatching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
   }
 
   private projectOf(path: string): number {

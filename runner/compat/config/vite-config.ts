@@ -1,4 +1,5 @@
 // Evaluates Vitest's and Vite's settings files, and finds the projects that they list.
+
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile, readIfPresent, statOf } from '../../../src/platform/files.js';
 import { once } from '../../../src/platform/lazy.js';
@@ -15,7 +16,7 @@ import {
   resolveThrough,
   searchFor,
 } from './reading.js';
-import { Listing, slashed } from './test-files.js';
+import { filesIn, slashed } from './test-files.js';
 
 const EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
 const CONFIG_NAMES = ['vitest', 'vite'].flatMap((tool) => EXTENSIONS.map((extension) => `${tool}.config.${extension}`));
@@ -81,7 +82,7 @@ function pathsOf(entry: string, root: string): string[] {
   const matches = picomatch()(glob.replace(/\/$/, ''));
   const depth = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length;
   const inside = (path: string): string => slashed(path.slice(folder.length + 1));
-  const files = [...new Listing().filesIn(folder, (path) => inside(path).split('/').length > depth)];
+  const files = filesIn(folder, (path) => inside(path).split('/').length > depth);
   const isConfig = (path: string): boolean => /^vite(st)?\..*[jt]s$/.test(basename(path));
   return [...new Set([...files.filter(isConfig), ...files.map(dirname)])].filter(
     (path) => path !== folder && matches(inside(path)),

@@ -1,8 +1,10 @@
-import { type Dirent, readdirSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { readIfPresent, statOf } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { withSlashes } from '../../../src/platform/system.js';
+import type { WalkEntry, Walked, WalkFilter } from '../../../src/platform/walk.js';
+import { walk } from '../../../src/platform/walk.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
@@ -58,21 +60,21 @@ export function discover(
     else if (stats && testFilesIn)
       found = [
         ...testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
-        ...walk(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
+        ...search(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
       ];
-    else if (stats) found = walk(path, root, isTestFile, problems);
+    else if (stats) found = search(path, root, isTestFile, problems);
     else if (picomatch().scan(withSlashes(pattern)).isGlob) {
       const { base, glob } = splitPattern(root, pattern);
       const matches = picomatch()(glob, { dot: includeSources });
       const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
-      if (statOf(base)?.isDirectory()) found = walk(base, root, isWanted, problems, includeSources);
+      if (statOf(base)?.isDirectory()) found = search(base, root, isWanted, problems, includeSources);
     }
     // `exclude` does not apply to what is named on purpose.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
     if (found.length === 0) {
       const start = stats ? path : root;
-      const scripts = includeSources || stats?.isFile() ? [] : walk(start, root, (file) => SCRIPT.test(file), []);
+      const scripts = includeSources || stats?.isFile() ? [] : search(start, root, (file) => SCRIPT.test(file), []);
       const near = nearestPattern(
         stats ? undefined : withSlashes(pattern),
         scripts
@@ -100,59 +102,39 @@ function nothingFound(pattern: string, isFolder: boolean, hasCompat: boolean, ne
   return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores${guess}`;
 }
 
-interface Found {
-  path: string;
-  realPath: string;
-}
+type Found = Pick<Walked, 'path' | 'realPath'>;
 
-function walk(
+function search(
   start: string,
   root: string,
   wanted: (file: string) => boolean,
   problems: string[],
   includeSources = false,
 ): Found[] {
-  const found: Found[] = [];
-  const visit = (
-    folder: string,
-    realFolder: string,
-    outer: Ignoring,
-    above: readonly string[],
-    how: 'start' | 'link' | 'folder',
-  ): void => {
-    let entries: Dirent[];
-    try {
-      entries = readdirSync(folder, { withFileTypes: true });
-    } catch (thrown) {
+  const isCandidate = ({ name, path, kind }: WalkEntry): boolean => {
+    if (kind === 'folder')
+      return (
+        !isSkippedFolder(name) ||
+        (includeSources && dirname(path) !== root && name !== 'node_modules' && name !== '.git')
+      );
+    const isBuilt = includeSources && !/\.[cm]?tsx?$/.test(path);
+    return (
+      name[0] !== '.' &&
+      wanted(path) &&
+      !(isBuilt && relativePath(dirname(path), start).split('/').some(isSkippedFolder))
+    );
+  };
+  const filterOf = (ignoring: Ignoring): WalkFilter => ({
+    accepts: (entry) => isCandidate(entry) && !ignoring.ignores(entry.path, entry.kind === 'folder' && !entry.isLink),
+    within: (...args) => filterOf(ignoring.within(...args)),
+    onUnreadable: (folder, thrown) =>
       problems.push(
         `cannot look for tests in \`${relativePath(folder, root)}\` (${describeThrown(thrown)}); make it readable, or list it in .gitignore`,
-      );
-      return;
-    }
-    const ignoring = outer.within(
-      folder,
-      entries.map(({ name }) => name),
-      how,
-    );
-    for (const entry of entries) {
-      const path = join(folder, entry.name);
-      const target = entry.isSymbolicLink() ? statOf(path) : entry;
-      const isFolder = target?.isDirectory() ?? false;
-      const isEntered = includeSources && folder !== root && entry.name !== 'node_modules' && entry.name !== '.git';
-      if (isFolder ? isSkippedFolder(entry.name) && !isEntered : entry.name[0] === '.' || !wanted(path)) continue;
-      const isBuilt = includeSources && !isFolder && !/\.[cm]?tsx?$/.test(path);
-      if (isBuilt && relativePath(folder, start).split('/').some(isSkippedFolder)) continue;
-      if (ignoring.ignores(path, entry.isDirectory())) continue;
-      if (!target)
-        problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
-      if (!isFolder && !target?.isFile()) continue;
-      const realPath = entry.isSymbolicLink() ? realpathSync.native(path) : join(realFolder, entry.name);
-      if (!isFolder) found.push({ path, realPath });
-      else if (!above.includes(realPath))
-        visit(path, realPath, ignoring, [...above, realPath], entry.isSymbolicLink() ? 'link' : 'folder');
-    }
-  };
-  const realStart = realpathSync.native(start);
-  visit(start, realStart, Ignoring.at(start, root), [realStart], 'start');
-  return found;
+      ),
+  });
+  return walk(start, filterOf(Ignoring.at(start, root))).filter(({ kind, path }) => {
+    if (kind === 'missing')
+      problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
+    return kind === 'file';
+  });
 }

@@ -1,8 +1,9 @@
 // tsc writes the value of an ambient `const enum` into the code that uses it. A compiler of single files cannot.
 
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { isFile, statOf } from '../../../src/platform/files.js';
+import { isFile } from '../../../src/platform/files.js';
+import type { WalkEntry } from '../../../src/platform/walk.js';
+import { walk } from '../../../src/platform/walk.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parseStack } from '../../../src/source/stack.js';
 import { readSource } from '../../../src/source/syntax.js';
@@ -10,16 +11,14 @@ import { escapeRegExp } from '../../../src/values/show.js';
 
 const MAX_FOLDERS = 300;
 
-/** The project's declaration files, and those of its `@types`, nearest to the top first. */
-function* declarationFiles(root: string): Generator<string> {
-  const folders = [root, join(root, 'node_modules/@types')];
-  for (const [index, folder] of folders.entries()) {
-    if (index >= MAX_FOLDERS) return;
-    for (const entry of statOf(folder) ? readdirSync(folder, { withFileTypes: true }) : []) {
-      if (entry.isDirectory() && !/^(node_modules$|\.)/.test(entry.name)) folders.push(join(folder, entry.name));
-      else if (/\.d\.[cm]?ts$/.test(entry.name)) yield join(folder, entry.name);
-    }
-  }
+/** The project's declaration files, and those of its `@types`. */
+function declarationFiles(root: string): string[] {
+  return [root, join(root, 'node_modules/@types')].flatMap((start) => {
+    let folders = 0;
+    const accepts = ({ name, kind }: WalkEntry): boolean =>
+      kind === 'folder' ? !/^(node_modules$|\.)/.test(name) && folders++ < MAX_FOLDERS : /\.d\.[cm]?ts$/.test(name);
+    return walk(start, { accepts, onUnreadable() {} }).map(({ path }) => path);
+  });
 }
 
 export function explainAmbientEnum(thrown: unknown, root: string): string | undefined {
