@@ -1,4 +1,4 @@
-// TypeScript's `abstract` leaves no trace at run time, so the source is asked.
+// TypeScript's `abstract` leaves no trace at run time, so this reads the source.
 
 import { isFile } from '../src/platform/files.js';
 import { isOwnFile } from '../src/platform/installation.js';
@@ -11,7 +11,7 @@ import { ownRecord } from './metadata.js';
 
 function abstractSource(type: Constructor, alsoIn?: string): ClassSource | undefined {
   const { site } = levelsOf(type).at(-1) as Level;
-  // No decorator has seen a class that only inherits its tests.
+  // A class that only inherits its tests has no decorator call to locate it by, so search `alsoIn` too.
   const callers = alsoIn ? [{ file: alsoIn, line: 1, column: 1 }, ...site.callers] : site.callers;
   const found = findClass({ ...site, callers });
   return found.length > 0 && found.every(({ node, name }) => node.abstract && name === site.name)

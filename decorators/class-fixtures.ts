@@ -14,7 +14,7 @@ import type { Method } from './metadata.js';
 import type { FixtureOptions } from './options.js';
 import { locateParameter, type Signature, signatureOf } from './parameters.js';
 
-/** By its helper's name or, where that is minified, by the call's shape. */
+/** Detects a down-levelled generator by the compiler helper's name or, in minified code, by the call's shape. */
 const LOWERED_GENERATOR = /\b__(asyncG|g)enerator\b|\(this, ?(null|arguments), ?function ?\*/;
 
 export function locateMember(member: Member): Location | undefined {
@@ -32,7 +32,7 @@ export function misdeclared(member: Member, message: string): TestError {
   return new TestError(ErrorKind.Custom, message, { origin: Origin.at(locateMember(member)) });
 }
 
-/** The fixtures that the tests of a class can see. Mistakes in declaring them are added to `errors`. */
+/** Collects the fixtures visible to a class's tests. Declaration errors are added to `errors`. */
 export function catalogOf(
   levels: readonly Level[],
   configured: readonly Constructor[],
@@ -80,7 +80,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     needs: () => signature().needs,
     create: (context, args) => {
       const self = isStatic ? type : context.instanceOf(type);
-      // Not `self[key]`, which is the override where this is the fixture that it overrides.
+      // Not `self[key]`: if a subclass overrides this fixture, that would call the override.
       return (Reflect.get(holder, key, self) as Method).apply(self, signature().pack?.(args) ?? args);
     },
     isLoweredGenerator: () => LOWERED_GENERATOR.test(Function.prototype.toString.call(method)),
@@ -98,7 +98,7 @@ function numberOf(holder: object): number {
   return numbers.get(holder) as number;
 }
 
-/** Names a class alike in every process that loads it. */
+/** Returns an id for the class that is the same in every process that loads it. */
 function placeOf({ record, site }: Level): string {
   return `${record?.place ?? site.callers.map(formatLocation).join()}#${site.name}`;
 }

@@ -5,7 +5,7 @@ import { classesIn, keyOf, startOf } from '../src/source/nodes.js';
 import { originalCallers, toPath } from '../src/source/stack.js';
 import { sourceFile } from '../src/source/syntax.js';
 
-/** What is known at run time of where a class was written. */
+/** The run-time clues to where a class is declared: its name, and the stack of its first decorator call. */
 export interface ClassSite {
   readonly name: string | undefined;
   readonly callers: readonly Position[];
@@ -32,8 +32,8 @@ function withMethod(found: ClassSource, { key, isStatic }: MemberName): ClassSou
 }
 
 /**
- * The classes in the source that this one may be: a single one, unless classes of one name cannot be told apart.
- * The files on the stack are searched in turn, because a decorator may have been applied by a helper of the user's.
+ * Finds the class in the source. Returns several candidates only if classes of the same name cannot be told apart.
+ * Every file on the stack is searched, because a user's helper may have applied the decorator.
  */
 export function findClass(site: ClassSite, member?: MemberName): ClassSource[] {
   const unmapped = site.callers.map((caller) => ({ file: toPath(caller.file), line: 0, column: 0 }));

@@ -11,13 +11,13 @@ import type { TestOptions } from './options.js';
 import { UnusedHooks } from './unused-hooks.js';
 import { type Variant, Variants } from './variants.js';
 
-/** Whether the class, or one of its bases, has a decorator of ours. */
+/** Whether the class, or one of its bases, has a decotest decorator. */
 export function isDecorated(type: Constructor): boolean {
   const base: unknown = Object.getPrototypeOf(type);
   return ownRecord(type) !== undefined || (typeof base === 'function' && isDecorated(base as Constructor));
 }
 
-/** Turns a decorated class into a tree of tests. `configured` are the fixture classes of the settings. */
+/** Turns a decorated class into a tree of tests. `configured` holds the config's fixture classes. */
 export function classSuite(type: Constructor, configured: readonly Constructor[] = []): TestSuite {
   const levels = levelsOf(type);
   const records = levels.flatMap(({ record }) => record ?? []);
@@ -51,7 +51,7 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
   return makeSuite(name, cases, { errors, locate, type, catalog }, records.at(-1)?.order);
 }
 
-/** What a class and its bases say of all its tests. */
+/** The options that a class and its bases apply to all its tests. */
 interface ClassTraits extends Modifiers {
   isInert: boolean;
   timeout?: number;
@@ -59,7 +59,7 @@ interface ClassTraits extends Modifiers {
   hooks: UnusedHooks | undefined;
 }
 
-/** How esbuild begins a decorated class that has no base, no field and no constructor of its own. */
+/** Matches esbuild's output for a decorated class with no base, fields or constructor of its own. */
 const INERT_CLASS = /^class [\w$]* ?\{\s*constructor\(\) \{\s*__runInitializers\(\w+, 5, this\);\s*\}/;
 
 function classTraits(type: Constructor, records: readonly ClassRecord[], hooks: UnusedHooks | undefined): ClassTraits {

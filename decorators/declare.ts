@@ -19,7 +19,7 @@ function requireUnclaimed(member: MemberRecord): MemberRecord {
 }
 
 /**
- * Marks a method as named setup, which tests and other fixtures ask for by parameter name.
+ * Marks a method as a fixture, which tests and other fixtures request by parameter name.
  * @example
  * `@fixture *users() { const all = new Set(); yield all; all.clear(); }`
  * `@test startsEmpty(users: Set<string>) { check(users).satisfies(isEmpty()); }`

@@ -3,26 +3,26 @@ import type { Clock } from '../src/fixtures/built-ins/clock.js';
 import type { Mock } from '../src/fixtures/built-ins/mock.js';
 import type { TestInfo } from '../src/fixtures/definition.js';
 
-/** The fixtures that come with decotest. The types must not depend on the user's `lib`. */
+/** The built-in fixtures. These types must not depend on the user's `lib`. */
 export interface BuiltInFixtures {
   /** The path of an empty folder, which is removed after the test. */
   tmpDir: string;
   /** The path of an empty file, which is removed after the test. */
   tmpFile: string;
-  /** `process.env`, which is put back after the test. */
+  /** `process.env`, which is restored after the test. */
   env: Record<string, string | undefined>;
-  /** Fake timers and a fake `Date`, which move only when told to. */
+  /** Fake timers and a fake `Date`, which advance only when the test advances them. */
   clock: Clock;
   /** Spies, stubs and module mocks, which are undone after the test. */
   mock: Mock;
-  /** Aborts when the test passes its time limit, or is interrupted. */
+  /** Aborts when the test times out or is interrupted. */
   signal: typeof globalThis extends { AbortSignal: { prototype: infer Signal } } ? Signal : unknown;
-  /** The test's name, and the way to skip it. */
+  /** The test's name, file and attempt number, and `skip()`. */
   testInfo: TestInfo;
 }
 
 /**
- * The fixtures of the setting `fixtures`, which a project adds to.
+ * The types of the fixtures in the config's `fixtures` setting. Augment this interface to declare them.
  * @example
  * declare module 'decotest' { interface SharedFixtures { port: number } }
  */
@@ -47,14 +47,14 @@ type Yielded<T> = 0 extends 1 & T
       : never
     : T;
 
-/** What a test is given of a fixture's method: what it returns or yields, awaited, and out of its `Ok`. */
+/** The value that a fixture method provides: what it returns or yields, awaited and unwrapped from `Ok`. */
 export type Provided<Method> = Method extends (...args: never) => infer Returned
   ? Held<Yielded<Awaited<Returned>>>
   : never;
 
 /**
- * The fixtures of a class, or of several (`Fixtures<A & B>`), and the built-in and shared ones, as a parameter to
- * destructure.
+ * Types a destructured parameter with the fixtures of a class, or of several (`Fixtures<A & B>`), plus the built-in and
+ * shared ones.
  * @example
  * `class AccountTests { @fixture limit() { return 30; }`
  * `@test stores({ limit, tmpDir }: Fixtures<AccountTests>) {} }`

@@ -1,4 +1,4 @@
-// Lays a class's decorated methods over those of its bases.
+// Merges a class's decorated methods with those that it inherits.
 import type { Constructor } from '../src/values/kinds.js';
 import type { ClassSite } from './class-source.js';
 import { type ClassRecord, type MemberRecord, type Method, memberId, ownRecord } from './metadata.js';
@@ -28,7 +28,7 @@ export function levelsOf(type: Constructor): Level[] {
   const inherited = effectiveMembers(levels);
 
   for (const [id, own] of record?.members ?? []) {
-    // A modifier alone, on an override, adds to what the base said.
+    // An override that has only a modifier, such as `@skip`, keeps the base method's other decorators.
     const base = own.test || own.fixture ? undefined : inherited.get(id);
     level.members.push(memberAt(level, own, base));
   }
@@ -46,7 +46,7 @@ function holderOf(type: Constructor, { isStatic }: MemberRecord): object {
   return isStatic ? type : type.prototype;
 }
 
-/** Field by field, so that all members have one shape; spreading them took a tenth of a quick run. */
+/** Copies field by field so that all members have one V8 shape. Spreading costs a tenth of a quick run. */
 function memberAt(level: Level, own: MemberRecord, base?: MemberRecord): Member {
   return {
     key: own.key,
@@ -64,14 +64,14 @@ function memberAt(level: Level, own: MemberRecord, base?: MemberRecord): Member 
   };
 }
 
-/** The members that count, by id: an override takes the place of what it overrides. */
+/** Returns the members by id, with each override replacing the method that it overrides. */
 export function effectiveMembers(levels: readonly Level[]): Map<string, Member> {
   const effective = new Map<string, Member>();
   for (const { members } of levels) for (const member of members) effective.set(memberId(member), member);
   return effective;
 }
 
-/** Compilers apply the decorators of static methods apart from those of instance methods. */
+/** Restores source order, because compilers decorate static and instance methods in separate passes. */
 function sortAsWritten({ type, members }: Level): void {
   if (members.every(({ isStatic }) => isStatic === members[0]?.isStatic)) return;
   const text = Function.prototype.toString.call(type);

@@ -8,7 +8,7 @@ import type { FixtureOptions, SuiteOptions, TestOptions } from './options.js';
 
 export type Method = (...args: unknown[]) => unknown;
 
-/** What may be said of a test or of a whole class. */
+/** The modifiers that apply to either a test or a whole class. */
 export interface Modifiers {
   skips?: (() => string | undefined)[];
   only?: boolean;
@@ -18,7 +18,7 @@ export interface Modifiers {
 export interface MemberRecord extends Modifiers {
   readonly key: string;
   readonly isStatic: boolean;
-  /** As the innermost of our decorators saw it: a decorator further out may wrap it. */
+  /** The method as the innermost decotest decorator saw it. An outer decorator may wrap it. */
   readonly method: Method;
   test?: TestOptions;
   fixture?: FixtureOptions<never>;
@@ -26,15 +26,15 @@ export interface MemberRecord extends Modifiers {
   matrix?: Readonly<Record<string, readonly unknown[]>>;
 }
 
-/** What the decorators on one class, and on its own methods, have said. */
+/** What the decorators have recorded about one class and its own methods. */
 export interface ClassRecord extends Modifiers {
   readonly order: number;
   readonly callers: readonly Position[];
-  /** Names the class alike in every process that loads it, also among those that one loop declares. */
+  /** An id that is the same in every process, and distinct even for classes declared in one loop. */
   readonly place: string;
   readonly members: Map<string, MemberRecord>;
   suite?: SuiteOptions;
-  /** Known only where a decorator saw the class; a standard method decorator does not. */
+  /** Set only if a decorator received the class, which a standard method decorator does not. */
   type?: Constructor;
   /** The class, or a subclass, has been made into a suite. */
   reached?: boolean;
@@ -64,7 +64,7 @@ function placeOf(callers: readonly Position[]): string {
   return `${place}#${timesDeclared.get(place)}`;
 }
 
-/** A module that is evaluated anew declares the same classes as in a process that has not seen it. */
+/** Resets the class ids, so that a re-evaluated module gets the same ids as in a fresh process. */
 export function forgetPlaces(): void {
   timesDeclared.clear();
   latest = undefined;

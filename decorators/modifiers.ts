@@ -41,7 +41,7 @@ export const skip: Marker & ((reason?: string) => Marker) = bareOrCalled((reason
 );
 
 /**
- * Skips a test or a class where the condition holds. A function is called just before the test would run.
+ * Skips a test or a class if the condition is true. A function is called just before the test would run.
  * @example
  * `@test @skipIf(process.platform === 'win32', 'no signals there') hangsUp() {}`
  */
@@ -53,7 +53,7 @@ export const skipIf: (condition: unknown, reason?: string) => Marker = bareOrCal
 });
 
 /**
- * Runs only the tests of this file that are so marked.
+ * Runs only the tests in this file that have `@only`.
  * @example
  * `@test @only underRepair() {}`
  */
@@ -64,13 +64,13 @@ export const only: Marker & (() => Marker) = bareOrCalled((...args) => {
   });
 });
 
-/** A legacy class decorator is called with one class, and so is `@shouldFail(TypeError)`. */
+/** Tells `@shouldFail(TypeError)` from a bare legacy class decorator: both are called with one class. */
 function isErrorClass(value: unknown): boolean {
   return typeof value === 'function' && (value === Error || value.prototype instanceof Error);
 }
 
 /**
- * The test passes if its body fails, and fails if its body passes. A broken fixture or a time-out is still an error.
+ * The test passes if its body fails, and fails if its body passes. A broken fixture or a timeout is still an error.
  * @example
  * `@test @shouldFail(/not yet/) rounds() { throw new Error('not yet'); }`
  */

@@ -6,33 +6,33 @@ import type { Constructor } from '../src/values/kinds.js';
 type OfValue<T> = { apply(value: T): unknown }['apply'];
 
 /**
- * What `@fixture({ … })` takes.
+ * Options for `@fixture({ … })`.
  * @example
  * const options: FixtureOptions = { scope: 'module' };
  */
 export interface FixtureOptions<T = unknown> {
-  /** How long one instance is shared; `'test'` unless given. */
+  /** How long one instance is shared. Default: `'test'`. */
   scope?: FixtureScope;
-  /** The name that parameters ask for; the method's unless given. */
+  /** The name that parameters request. Default: the method's name. */
   name?: string;
   /** The fixtures to pass, by position, instead of by the parameters' names. */
   needs?: readonly string[];
-  /** How each test gets its copy of a wider fixture's value; `false` shares it. */
+  /** How each test gets its copy of a module-, worker- or run-scoped value. `false` shares the original. */
   clone?: boolean | OfValue<T>;
   /** `false` leaves a disposable value undisposed. */
   dispose?: boolean;
-  /** What a failure shows of the value. */
+  /** Returns what to show for the value in a failure report. */
   info?: OfValue<T>;
   /** Builds the fixture for every test that can see it. */
   auto?: boolean;
   /** Runs each dependent test once per value, which the fixture takes as its parameter `param`. */
   params?: readonly unknown[];
-  /** Milliseconds for the setup, and again for the teardown; 0 is no limit. */
+  /** The timeout in milliseconds for the setup, and separately for the teardown. 0 disables it. */
   timeout?: number;
 }
 
 /**
- * What `@test({ … })` takes.
+ * Options for `@test({ … })`.
  * @example
  * const options: TestOptions = { timeout: 10_000, retries: 2 };
  */
@@ -40,22 +40,22 @@ export interface TestOptions {
   name?: string;
   /** The fixtures to pass, by position, instead of by the parameters' names. */
   needs?: readonly string[];
-  /** Milliseconds; 0 is no limit. */
+  /** The timeout in milliseconds. 0 disables it. */
   timeout?: number;
   retries?: number;
   tags?: readonly string[];
 }
 
 /**
- * What `@suite({ … })` takes.
+ * Options for `@suite({ … })`.
  * @example
  * const options: SuiteOptions = { name: 'accounts' };
  */
 export interface SuiteOptions {
   name?: string;
-  /** Classes whose fixtures this one's tests may use. */
+  /** Other classes whose fixtures this suite's tests may use. */
   fixtures?: readonly Constructor[];
-  /** Milliseconds for each test; 0 is no limit. */
+  /** The timeout of each test in milliseconds. 0 disables it. */
   timeout?: number;
   tags?: readonly string[];
   /** The class is only a base: its tests run in its subclasses. */

@@ -8,20 +8,20 @@ import { type ClassSite, type ClassSource, findClass, type MemberName } from './
 import type { Method } from './metadata.js';
 import { type Parameter, parametersOf } from './written-parameters.js';
 
-/** What a method asks for. */
+/** The fixtures that a method's parameters request. */
 export interface Signature {
   readonly needs: Need[];
-  /** Makes its arguments of the values of its needs, where it destructures any. */
+  /** Builds the method's arguments from the values of `needs`. Set only if a parameter is destructured. */
   readonly pack?: (values: unknown[]) => unknown[];
 }
 
-/** Names, and object patterns that only list or rename keys. */
+/** Matches a method whose parameters are plain names, or object patterns that only list or rename keys. */
 const PLAIN_METHOD = /^(?:async(?:\s+|(?=\*)))?(?:\*\s*)?([\w$]+)\s*\(((?:[\w$,\s]|\{[\w$,:\s]*\})*)\)/;
 
-/** esbuild makes `db2` of a `db` that hides another name, and lowering makes `db_1`, `_0` or `_a` of others. */
+/** esbuild renames a `db` that shadows another to `db2`, and down-levelling produces `db_1`, `_0` or `_a`. */
 const MAYBE_RENAMED = /\d$|^_[a-z]$/;
 
-/** Most methods of a project repeat a few lists of parameters. */
+/** A cache by parameter list, since most of a project's methods repeat a few lists. */
 const plainLists = new Map<string, { running: Parameter[]; signature?: Signature }>();
 
 function plainParameter(text: string): Parameter {
@@ -30,8 +30,8 @@ function plainParameter(text: string): Parameter {
 }
 
 /**
- * The names that the user gave a method's parameters, from the one at index `skipped` on. The function's own text
- * answers where no compiler can have changed it; otherwise the source does. It never guesses.
+ * Reads a method's parameter names as the user wrote them, from index `skipped` on. Uses the function's own text if no
+ * compiler can have renamed them, and the source file otherwise. Throws rather than guess.
  */
 export function signatureOf(method: Method, member: MemberName, site: ClassSite, skipped = 0): Signature {
   const text = Function.prototype.toString.call(method);
@@ -78,7 +78,7 @@ function namesOf(running: Parameter[] | undefined, member: MemberName, site: Cla
   return wanted.some(({ keys }) => keys) ? { needs, pack } : { needs };
 }
 
-/** Where a method asks for a fixture, if its source is at hand. */
+/** Locates the parameter that requests a fixture, if the source is available. */
 export function locateParameter(member: MemberName, site: ClassSite, name: string): Location | undefined {
   const [found] = findClass(site, member);
   const all = found?.method ? parametersOf(found.method.value).flatMap((parameter) => parameter.keys ?? parameter) : [];
@@ -91,7 +91,7 @@ function askForNeeds({ key }: MemberName, reason: string): TestError {
   return new TestError(ErrorKind.Setup, message, { unlocated: true });
 }
 
-/** Undefined if the function is not the method as written, but something that a decorator put in its place. */
+/** Returns undefined if a decorator has replaced the method with a wrapper. */
 function parseParameters(text: string, key: string): Parameter[] | undefined {
   const parsed = new SourceFile('method.js', `(class { ${text}\n})`);
   let found: MethodDefinition | undefined;
@@ -120,7 +120,7 @@ function parametersInSource(
     : undefined;
 }
 
-/** Compiled code has no decorators left. tsc's output keeps the names; whatever went through esbuild may not. */
+/** Whether the file still has the user's parameter names. tsc's output keeps them, but esbuild's may not. */
 function keepsUsersNames({ method, source }: ClassSource): boolean {
   if (method?.decorators.length || /\.[cm]?tsx?$/.test(source.file)) return true;
   return !/\b(__decorateElement|__decorateClass|__toESM|__commonJS|__name)\b|\bvar __(esD|d)ecorate = (?!\(this && )/.test(

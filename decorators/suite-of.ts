@@ -7,13 +7,13 @@ import { classSuite, isDecorated } from './class-suite.js';
 
 declare module '../src/context/async-context.js' {
   interface Services {
-    /** The fixture classes of the settings. */
+    /** The fixture classes listed in the config. */
     readonly configFixtures: readonly Constructor[];
   }
 }
 
 /**
- * A decorated class as a suite like any other.
+ * Converts a decorated class to a `TestSuite`.
  * @example
  * const together = (A: new () => object, B: new () => object) => testSuite('both', [suiteOf(A), suiteOf(B)]);
  */

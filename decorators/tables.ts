@@ -9,7 +9,7 @@ function isFilledArray(value: unknown): value is unknown[] {
 }
 
 /**
- * One test for each row, whose values are the leading parameters. A row that is no array is one value.
+ * Runs the test once per row, passing the row's values as the first arguments. A non-array row is a single value.
  * @example
  * `@test @cases([[1, 2], [2, 4]]) doubles(n: number, twice: number) {`
  * `  check(n * 2).satisfies(eq(twice));`
@@ -30,7 +30,7 @@ export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((.
 });
 
 /**
- * One test for each combination of values, which go to the parameters of their names.
+ * Runs the test once per combination of values, passing each value to the parameter of the same name.
  * @example
  * `@test @matrix({ a: [1, 2], b: [3, 4] }) commutes(a: number, b: number) {`
  * `  check(a + b).satisfies(eq(b + a));`

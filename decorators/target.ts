@@ -1,4 +1,4 @@
-// Finds what a decorator stands on, under standard decorators and legacy ones.
+// Finds the class or method that a decorator is applied to, for both standard and legacy decorators.
 
 import { TestError } from '../src/errors/test-error.js';
 import { once } from '../src/platform/lazy.js';
@@ -7,13 +7,13 @@ import { type ClassRecord, type MemberRecord, type Method, memberId, recordOn } 
 
 type AnyMethod = (...args: never[]) => unknown;
 
-/** Goes on a method, under standard decorators or `experimentalDecorators`. */
+/** A method decorator, for standard decorators or `experimentalDecorators`. */
 export interface MethodMarker {
   (method: AnyMethod, context: { readonly kind: 'method' }): void;
   (target: object, key: string | symbol, descriptor: PropertyDescriptor): void;
 }
 
-/** Goes on a class, under standard decorators or `experimentalDecorators`. */
+/** A class decorator, for standard decorators or `experimentalDecorators`. */
 export type ClassMarker = (type: Constructor, context?: { readonly kind: 'class' }) => void;
 
 export type Marker = MethodMarker & ClassMarker;
@@ -34,14 +34,14 @@ function isLegacyMember(args: unknown[]): args is [object, string | symbol, Prop
   return args.length === 3 && isObject(args[0]) && typeof args[1] !== 'object';
 }
 
-/** Tells `@fixture` from `@fixture(…)`: whether these are the arguments that a compiler gives a decorator. */
+/** Tells `@fixture` from `@fixture(…)`: true if these are the arguments that a compiler passes to a decorator. */
 export function isBareUse(args: unknown[]): boolean {
   return isStandard(args) || isLegacyMember(args) || (args.length === 1 && isClass(args[0]));
 }
 
 export type Decorated = { record: ClassRecord; member?: MemberRecord };
 
-/** The class or the method that a decorator stands on. */
+/** Returns the record of the decorated class, and of the method if there is one. */
 export function targetOf(decorator: string, args: unknown[]): Decorated {
   if (isStandard(args)) {
     const value = args[0];
@@ -102,7 +102,7 @@ export function methodOf(decorator: string, args: unknown[]): MemberRecord {
   return member;
 }
 
-/** A decorator that works bare or called: `configure` takes the arguments of the call, none where it is bare. */
+/** Makes a decorator usable as `@name` or `@name(…)`. `configure` receives the call's arguments, if any. */
 export function bareOrCalled<Decorator>(
   configure: (...options: unknown[]) => (args: unknown[]) => void,
   isBare = isBareUse,

@@ -1,4 +1,4 @@
-// Methods that testdeck and its kin would call around each test, and that decotest does not.
+// Detects methods such as `beforeEach`, which testdeck and similar libraries call by name but decotest does not.
 import type { Suspicion } from '../src/context/doubt.js';
 import { toLocation } from '../src/source/location.js';
 import { Origin } from '../src/source/origin.js';
@@ -20,7 +20,7 @@ export function unusedHook(className: string, { key, isStatic }: MemberName): Om
   };
 }
 
-/** The hooks that have been called, for each the function that notes it. */
+/** Maps the proxy around each hook to whether the hook has been called. */
 const watched = new WeakMap<object, { isCalled: boolean }>();
 
 function watch(holder: object, key: string): { isCalled: boolean } {
@@ -47,7 +47,7 @@ export class UnusedHooks {
   private readonly hooks = new Map<string, { member: MemberName; level: Level; use: { isCalled: boolean } }>();
   private readonly text: string;
 
-  /** Undefined for a class that has no such word in it, which nearly none has. */
+  /** Returns undefined if the class's text contains neither "before" nor "after", which is the usual case. */
   static of(levels: readonly Level[]): UnusedHooks | undefined {
     const text = levels.map(({ type }) => Function.prototype.toString.call(type)).join('\n');
     return text.includes('before') || text.includes('after') ? new UnusedHooks(levels, text) : undefined;
@@ -63,7 +63,7 @@ export class UnusedHooks {
       for (const isStatic of [false, true]) {
         const holder: object = isStatic ? level.type : level.type.prototype;
         for (const key of hooksOf(holder).filter((key) => !decorated.has(memberId({ key, isStatic })))) {
-          // A call from one hook to another, or to the one it overrides, shows nothing.
+          // Ignore calls made inside a hook: they do not prove that any hook runs.
           others = others.replace(Function.prototype.toString.call(Reflect.get(holder, key)), '');
           this.hooks.set(memberId({ key, isStatic }), { member: { key, isStatic }, level, use: watch(holder, key) });
         }
@@ -92,7 +92,7 @@ export class UnusedHooks {
       return { ...unusedHook(level.type.name, member), origin: new Origin([], false, locate) };
     });
 
-  /** The test or the teardown that calls it may be yet to run. */
+  /** Whether the class's code refers to the hook. The test or teardown that calls it may not have run yet. */
   private isMentioned({ key, isStatic }: MemberName): boolean {
     const holders = isStatic
       ? `this|constructor|${this.levels.map(({ type }) => `\\w*${type.name.replaceAll('$', '\\$')}\\w*`).join('|')}`

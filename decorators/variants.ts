@@ -1,4 +1,4 @@
-// Makes the tests that one method stands for, from its tables and its fixtures' `params`.
+// Expands a method into its tests, from `@cases`, `@matrix` and its fixtures' `params`.
 import { generatorMistake } from '../src/arguments/require.js';
 import { formatCount, MAX_TESTS } from '../src/context/limits.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
@@ -13,14 +13,14 @@ import { askedBy, locateMember, misdeclared } from './class-fixtures.js';
 import type { Member } from './members.js';
 import { locateParameter, type Signature } from './parameters.js';
 
-/** One of the tests that a method stands for. */
+/** One of the tests that a method expands to. */
 export interface Variant {
-  /** What follows the method's name: `[1, 2]`, or nothing. */
+  /** The suffix of the test's name, such as `[1, 2]`. May be empty. */
   readonly suffix: string;
   readonly plan: FixturePlan;
   /** The values of the row and the matrix. */
   readonly given?: readonly unknown[];
-  /** Puts the values of the row and the matrix among the fixtures. */
+  /** Builds the method's arguments from the fixture values, the row and the matrix values. */
   readonly arrange?: (fixtures: unknown[]) => unknown[];
 }
 
@@ -30,7 +30,7 @@ function label(value: unknown): string {
   return showBriefly(value, MAX_VALUE_LENGTH);
 }
 
-/** Every way to take one from each list; the last list changes fastest. */
+/** The Cartesian product. The last list varies fastest. */
 function product<T>(lists: readonly (readonly T[])[]): T[][] {
   return lists.reduce<T[][]>((rows, list) => rows.flatMap((row) => list.map((item) => [...row, item])), [[]]);
 }
@@ -53,9 +53,9 @@ export function unusedAxis(axis: string, key: string, needs: readonly Need[]): s
   return `@matrix has \`${axis}\`, but \`${key}\` has no parameter of that name${advice}`;
 }
 
-/** Works out the tests of each method of one class. */
+/** Expands each method of one class into its tests. */
 export class Variants {
-  /** Most tests of a class ask for the same few lists of fixtures. */
+  /** A cache of plans, since most tests of a class request the same few lists of fixtures. */
   private readonly planned = new Map<string, Variant[]>();
   private latest: { needs: readonly Need[]; variants: Variant[] } | undefined;
 
@@ -124,7 +124,7 @@ export class Variants {
     });
   }
 
-  /** Before the tests are made, which for a billion of them would never end. */
+  /** Enforces `MAX_TESTS` before the tests are created, since creating a billion would never finish. */
   private requireRoom(count: number, member: Member): void {
     if (this.count + count <= MAX_TESTS) return;
     const subject = `\`${member.key}\` stands for ${formatCount(count)} tests, which gives its class`;
@@ -155,7 +155,7 @@ export class Variants {
   }
 }
 
-/** Methods share their plans, so an unknown name is given its place only now. */
+/** Points unknown-fixture errors at this method's parameters. The plan cannot, because methods share plans. */
 function atParameters(variant: Variant, member: Member): Variant {
   const errors = variant.plan.errors.map((error) =>
     error.reason === 'unknown-fixture' && error.context.length === 0
@@ -167,7 +167,7 @@ function atParameters(variant: Variant, member: Member): Variant {
   return { ...variant, plan: { ...variant.plan, errors } };
 }
 
-/** Values that print alike still get names of their own. */
+/** Appends `#2`, `#3` and so on to variants whose values print the same. */
 function numberRepeats(variants: readonly Variant[]): Variant[] {
   const uses = new Map<string, number>();
   return variants.map((variant) => {

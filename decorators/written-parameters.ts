@@ -6,14 +6,14 @@ import { keyOf } from '../src/source/nodes.js';
 export interface Key {
   name?: string;
   optional?: boolean;
-  /** Its offset in the text. */
+  /** The offset in the source text. */
   start?: number;
 }
 
-/** A parameter as written. One that is destructured, or the rest, has no name. */
+/** A parameter as written. A destructured or rest parameter has no name. */
 export interface Parameter extends Key {
   rest?: boolean;
-  /** Those of an object pattern. */
+  /** The keys, if the parameter is an object pattern. */
   keys?: Key[];
 }
 

@@ -1,8 +1,8 @@
-// Refuses the wrong arguments that users commonly pass.
+// Validates arguments that users commonly get wrong.
 import { TestError } from '../errors/test-error.js';
 import { showBriefly } from '../values/show.js';
 
-/** Refuses what is not a function, the usual cause being code that ran where it should have been wrapped. */
+/** Throws unless `value` is a function. The usual cause is code that was not wrapped in `() => …`. */
 export function requireFunction(value: unknown, taker: string, advice = 'wrap the code in () => …'): void {
   if (typeof value !== 'function') {
     throw TestError.custom(`${taker} takes a function, but got ${showBriefly(value)}; ${advice}`);
@@ -17,7 +17,7 @@ export function requireName(name: unknown, taker: string): void {
   }
 }
 
-/** Calling a generator runs none of its code, so as a test it would pass whatever it says. */
+/** Returns an error message if `body` is a generator: calling one runs no code, so the test would always pass. */
 export function generatorMistake(body: unknown): string | undefined {
   const isGenerator = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]?.endsWith('GeneratorFunction');
   return isGenerator

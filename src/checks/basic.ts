@@ -45,7 +45,7 @@ export const checkEq: Comparison = comparison('checkEq', identical);
 export const checkEqv: Comparison = comparison('checkEqv', same);
 
 /**
- * Deep, strict equality, as `eq`.
+ * Passes if the two are deeply and strictly equal, as with `eq`.
  * @example
  * checkEqual([1, { a: 2 }], [1, { a: 2 }]);
  */
@@ -77,21 +77,21 @@ export const checkNotEqv: Comparison = comparison('checkNotEqv', (unwanted) =>
 export const checkNotEqual: Comparison = comparison('checkNotEqual', ne);
 
 /**
- * Exactly `true`.
+ * Passes if the value is exactly `true`.
  * @example
  * checkTrue(2 > 1, 'two is more');
  */
 export const checkTrue: (value: unknown, message?: string) => void = ofOneValue('checkTrue', eq<unknown>(true));
 
 /**
- * Exactly `false`.
+ * Passes if the value is exactly `false`.
  * @example
  * checkFalse([1].includes(2));
  */
 export const checkFalse: (value: unknown, message?: string) => void = ofOneValue('checkFalse', eq<unknown>(false));
 
 /**
- * Anything but `false` itself.
+ * Passes for any value except `false`.
  * @example
  * checkNotFalse(0);
  */
@@ -101,7 +101,7 @@ export const checkNotFalse: (value: unknown, message?: string) => void = ofOneVa
 );
 
 /**
- * Passes if `op(a, b)` holds.
+ * Passes if `op(a, b)` is truthy.
  * @example
  * checkOp((a, b) => a < b, 1, 2);
  */
@@ -137,7 +137,7 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
 }
 
 /**
- * As `checkEqual`, but numbers at any depth may be up to `epsilon` apart.
+ * Like `checkEqual`, but numbers at any depth may differ by up to `epsilon`.
  * @example
  * checkWithin([0.1 + 0.2], [0.3], 1e-9);
  */
@@ -154,7 +154,7 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
 }
 
 /**
- * Passes if the pattern is found in the text.
+ * Passes if the string matches the pattern.
  * @example
  * checkRegexpMatch(/^a+$/, 'aaa');
  */
@@ -165,7 +165,7 @@ export function checkRegexpMatch(pattern: RegExp | string, text: string, message
 }
 
 /**
- * Always fails. Only at a file's top level, or under a check handler or around, does the code after it run.
+ * Always fails. The code after it runs only at a file's top level, or inside `withCheckHandler` or `withCheckAround`.
  * @example
  * if (Date.now() < 0) fail('the clock is wrong');
  */

@@ -17,7 +17,7 @@ import { type Habits, refuseHabits } from './habits.js';
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
 /**
- * A value that waits for its matcher.
+ * What `check(value)` returns. Call one of its methods to complete the check.
  * @example
  * const isPort = (subject: Subject<number>) => subject.satisfies(between(1, 65_535));
  */
@@ -27,13 +27,13 @@ export interface Subject<T> extends Habits {
   resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
   rejectsWith(pattern?: ThrownPattern): Promise<TestResult>;
   completesWithin(ms: number): Promise<TestResult>;
-  /** Compares with the text kept in `__snapshots__`. A text in place of the options is the snapshot's name. */
+  /** Compares the value with its snapshot in `__snapshots__`. A string argument names the snapshot. */
   matchesSnapshot(options?: SnapshotOptions | string): TestResult;
-  /** Compares with a text that decotest writes into this call. */
+  /** Compares the value with a snapshot that decotest writes into this call. */
   matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult;
 }
 
-/** A closed owner counts nothing any more, so a check that is begun under one is recorded by itself. */
+/** A closed owner no longer counts unfinished checks, so a check started under one gets its own counter. */
 function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
   const counter = { unfinishedChecks: 0 };
   const origin = Origin.ofCheck();
@@ -55,7 +55,7 @@ class Check<T> implements Omit<Subject<T>, keyof Habits> {
     const { owner } = this.asyncContext;
     this.unfinishedIn = !owner || owner.isOpen ? owner : lateCounter(owner);
     if (this.unfinishedIn) this.unfinishedIn.unfinishedChecks++;
-    // Reading `ok` marks a result as examined; the check answers for it from here on.
+    // Reading `ok` marks a result as handled: from here on, this check decides whether it is a failure.
     if (typeof value !== 'object') return;
     if (isResult(value)) void value.ok;
     else markCaught(value);
@@ -109,7 +109,8 @@ class Check<T> implements Omit<Subject<T>, keyof Habits> {
 refuseHabits(Check.prototype, (check) => check.take());
 
 /**
- * Begins a check. One that fails is recorded and the test goes on, unless you return it or call `orThrow()`.
+ * Starts a check. A failed check fails the test, but the test keeps running unless you return the result or call
+ * `orThrow()` on it.
  * @example
  * check(1 + 2).satisfies(eq(3));
  */

@@ -1,4 +1,4 @@
-// Defines checks of the user's own.
+// User-defined checks.
 import { requireFunction, requireName } from '../arguments/require.js';
 import { currentContext, ownerOfPart, withContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
@@ -18,7 +18,7 @@ import { show, showBriefly } from '../values/show.js';
 import { assertionAt, type CheckCall, runCheck } from './run-check.js';
 import type { Checked } from './throwing.js';
 
-/** Takes the function's own arguments, and then an optional message. */
+/** A user-defined check. It takes its body's arguments, then an optional message. */
 export type CustomCheck<Args extends unknown[], Returned> = (...args: [...Args, message?: string]) => Checked<Returned>;
 
 type Body = (...args: never[]) => unknown;
@@ -26,7 +26,7 @@ type Body = (...args: never[]) => unknown;
 const NO_REASON = 'the check did not hold';
 
 /**
- * Ends the body of a check from `defineCheck` with a failure.
+ * Fails the current `defineCheck` check, by throwing.
  * @example
  * const checkOdd = defineCheck('checkOdd', (n: number) => n % 2 === 1 || failCheck('it is even'));
  */
@@ -35,7 +35,7 @@ export function failCheck(message?: string): never {
   return throwFailure(withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
 }
 
-/** `length` stops at the first default or rest parameter, so the function's text is asked too. */
+/** Counts the parameters in the function's text, because `length` stops at the first default or rest parameter. */
 function parameterCount(body: Body): number {
   let count: number | undefined;
   new SourceFile('check.js', `(${Function.prototype.toString.call(body)}\n)`).walk((node) => {
@@ -51,7 +51,7 @@ function callOf(name: string, body: Body, args: unknown[]): CheckCall {
   return { name, params: args.slice(0, count), message: args[count] };
 }
 
-/** Runs a check's body, and gives the first failure that it threw, returned or dropped. Other errors pass through. */
+/** Runs a check's body and returns the first failure that it threw, returned or ignored. Rethrows other errors. */
 function failureIn(
   body: () => unknown,
   judgeValue: (value: unknown) => TestError | undefined,
@@ -61,7 +61,7 @@ function failureIn(
   const finish = (last: TestError | undefined): TestError | undefined => {
     const [first = last, ...others] = owner.close();
     for (const error of others) outer?.record(certain(error));
-    // No handler and no `catch` is to hide that the check itself is written wrongly.
+    // Record a misuse directly, so that no handler or `catch` can hide it.
     if (first?.isMisuse) outer?.record(certain(first));
     if (first && !isFailure(first.kind)) throw first;
     return first;
@@ -89,7 +89,7 @@ function requireDefinition(definer: string, name: string, body: unknown): void {
   requireFunction(body, definer, 'the name comes first, then the function');
 }
 
-/** `Fn` is left open, because a constraint on its parameters would become the type of one that has a default. */
+/** `Fn` is unconstrained, because a constraint would become the type of any parameter that has a default. */
 type CheckOf<Fn> = Fn extends (...args: infer Args) => infer Returned ? CustomCheck<Args, Returned> : never;
 
 function checkOf<Fn>(
@@ -110,7 +110,7 @@ function checkOf<Fn>(
 }
 
 /**
- * A check whose body fails by `failCheck()`, by a check of its own that fails, or by returning an `Err`.
+ * Defines a check. It fails if its body calls `failCheck()`, makes a check that fails, or returns an `Err`.
  * @example
  * const checkPort = defineCheck('checkPort', (port: number) => checkTrue(port > 0));
  * checkPort(80);
@@ -121,7 +121,7 @@ export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn)
 }
 
 /**
- * A check that passes if the function gives something truthy.
+ * Defines a check that passes if the function returns a truthy value.
  * @example
  * const checkOdd = defineSimpleCheck('checkOdd', (n: number) => n % 2 === 1);
  * checkOdd(3);
@@ -134,7 +134,7 @@ export function defineSimpleCheck<Fn extends CallableFunction>(name: string, hol
 }
 
 /**
- * A check of an actual value against an expected one, which reports both.
+ * Defines a check that compares an actual value with an expected one, and reports both on failure.
  * @example
  * const checkLonger = defineBinaryCheck('checkLonger', (a: string, b: string) => a.length > b.length);
  * checkLonger('abc', 'a');

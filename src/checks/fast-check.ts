@@ -10,10 +10,10 @@ import { safeGet } from '../values/kinds.js';
 
 export type FastCheck = typeof import('fast-check');
 
-/** By the prototype of their `Arbitrary`. */
+/** The builds loaded so far, keyed by their `Arbitrary.prototype`. */
 const known = new Map<object, FastCheck>();
 
-/** Throws at once if it is not installed, and gives the way to load the build that made the arbitrary. */
+/** Returns a loader for the fast-check build that made `arbitrary`. Throws if fast-check is not installed. */
 export function fastCheckOf(arbitrary: object): () => Promise<FastCheck> {
   for (const [prototype, library] of known)
     if (Object.prototype.isPrototypeOf.call(prototype, arbitrary)) return async () => library;

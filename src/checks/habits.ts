@@ -1,4 +1,4 @@
-// What people write out of habit from `expect`, each with what to write here. The compiler says it, and so does a run.
+// Hints for `expect` methods called on `check(value)`. Each shows as a compile error and as a run-time error.
 import { TestError } from '../errors/test-error.js';
 
 const ADVICE = {
@@ -43,14 +43,14 @@ const CHAINS = {
   to: 'write .satisfies(matcher), as in .satisfies(eq(value))',
 } as const;
 
-/** Calling one is a compile error whose text is the advice. */
+/** A method that cannot be called: the compile error quotes `Advice`. */
 type Refusing<Advice> = (this: Advice, ...args: unknown[]) => never;
 
 export type Habits = { readonly [Name in keyof typeof ADVICE]: Refusing<(typeof ADVICE)[Name]> } & {
   readonly [Chain in keyof typeof CHAINS]: Record<keyof typeof ADVICE | 'equal', Refusing<(typeof CHAINS)[Chain]>>;
 };
 
-/** @param finish Keeps the check from being reported as one without a matcher too. */
+/** @param finish Stops the check from also being reported as having no matcher. */
 export function refuseHabits<T extends object>(prototype: T, finish: (check: T) => unknown): void {
   for (const [name, advice] of Object.entries({ ...ADVICE, ...CHAINS }))
     Object.defineProperty(prototype, name, {

@@ -6,7 +6,7 @@ import { isPlainObject } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 
 /**
- * Adds to the `info` of each check that fails in `fn`. An inner value takes the place of an outer one of its name.
+ * Adds entries to the `info` of each check that fails in `fn`. An inner entry replaces an outer one of the same name.
  * @example
  * for (const n of [2, 4]) withCheckInfo({ n }, () => checkEq(n % 2, 0));
  */
@@ -20,7 +20,7 @@ export function withCheckInfo<T>(info: object, fn: () => T): T {
 }
 
 /**
- * Wraps each check in `fn`: `around` is given a thunk that runs the check, and that throws if it fails.
+ * Wraps each check in `fn`. `around` receives a function that runs the check and throws if it fails.
  * @example
  * withCheckAround((thunk) => thunk(), () => checkTrue(true));
  */
@@ -31,7 +31,7 @@ export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn
 }
 
 /**
- * Gives the failure of each check in `fn` to `handler`, in place of the test. The handler may throw it on.
+ * Passes each check failure in `fn` to `handler` instead of failing the test. The handler may rethrow it.
  * @example
  * const failures: TestError[] = [];
  * withCheckHandler((error) => failures.push(error), () => checkTrue(false));

@@ -1,4 +1,4 @@
-// The checks that try again until something holds.
+// Checks that retry until a condition is met.
 
 import { currentContext, repeatable } from '../context/async-context.js';
 import type { OwnerRules } from '../context/owner.js';
@@ -14,15 +14,15 @@ import { requireDuration } from './async-checks.js';
 export type Probe = () => boolean | void | TestResult<unknown> | PromiseLike<boolean | void | TestResult<unknown>>;
 
 export interface PollOptions {
-  /** Milliseconds to go on trying; 1000 unless given. */
+  /** How long to keep trying, in milliseconds. Default: 1000. */
   timeout?: number;
-  /** Milliseconds between two tries; 20 unless given. */
+  /** The pause between tries, in milliseconds. Default: 20. */
   interval?: number;
 }
 
 type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined | void>;
 
-/** What `until` holds of the value that its probe gives. */
+/** The value in the result of `until`: the probe's return value, unwrapped from `Ok` and never falsy. */
 export type Found<T> = Truthy<
   T extends TestResult<unknown> ? (T extends { readonly value: infer Held } ? Held : never) : T
 >;
@@ -68,7 +68,7 @@ function poll<T>(
 }
 
 /**
- * Calls `probe` until it passes: until it neither throws, fails a check, nor returns `false` or an `Err`.
+ * Calls `probe` repeatedly until it does not throw, fail a check, or return `false` or an `Err`.
  * @example
  * const start = Date.now();
  * await eventually(() => check(Date.now()).satisfies(gt(start)), { timeout: 500 });
@@ -79,7 +79,7 @@ export function eventually(probe: Probe, options: PollOptions = {}): Promise<Tes
 }
 
 /**
- * Calls `probe` until it gives something truthy, and gives a result that holds that.
+ * Calls `probe` repeatedly until it returns a truthy value, and resolves to a result with that value.
  * @example
  * const jobs = ['mail'];
  * const job = (await until(() => jobs.pop())).orThrow();

@@ -17,7 +17,7 @@ import { plural, show, showBriefly } from '../values/show.js';
 import { type FastCheck, fastCheckOf } from './fast-check.js';
 
 /**
- * An arbitrary of fast-check. Described by its shape, because that package has two sets of types.
+ * A fast-check arbitrary. It is typed structurally, because that package has two sets of types.
  * @example
  * const sizes: Arbitrary<number> = fc.nat();
  */
@@ -26,14 +26,14 @@ export interface Arbitrary<T> {
 }
 
 /**
- * What `property` takes after its claim.
+ * Options for `property`.
  * @example
  * const options: PropertyOptions = { runs: 1000 };
  */
 export interface PropertyOptions {
-  /** How many inputs to try; 100 unless given. */
+  /** How many inputs to try. Default: 100. */
   runs?: number;
-  /** Takes the place of the run's seed. */
+  /** Overrides the run's seed. */
   seed?: number;
 }
 
@@ -46,7 +46,7 @@ const RULES: Record<keyof PropertyOptions, Rule> = {
 };
 
 /**
- * Tries `claim` on generated inputs, and shrinks one that it fails on. The claim passes or fails as a test does.
+ * Runs `claim` on generated inputs, and shrinks the first input that fails. `claim` passes or fails like a test body.
  * @example
  * await property(fc.integer(), fc.integer(), (a, b) => check(a + b).satisfies(eq(b + a)));
  */
@@ -98,14 +98,15 @@ class Search {
   async findFailure(): Promise<TestError | undefined> {
     this.owner?.record({ outstanding: (cutShort) => (cutShort ? this.soFar() : undefined) });
     const first = await this.run(false);
-    // Changing the input spoils its shrinking. Copies are not given from the start, because they lose a constant's identity.
+    // A claim that mutates its input breaks shrinking, so run again on copies. The first run uses the originals,
+    // because a copy of a constant loses its identity.
     const second = first.failed && this.changesInput ? await this.run(true) : undefined;
     const { failed, counterexample, interrupted, errorInstance, numRuns, numSkips, numShrinks } = second?.failed
       ? second
       : first;
     if (!failed && numRuns > 0) return undefined;
     if (counterexample !== null) {
-      // fast-check's own `timeout` fails a try from outside.
+      // An `Error` here comes from fast-check itself, as when its own `timeout` expires.
       const failure = isError(errorInstance)
         ? { input: counterexample, error: toTestError(errorInstance) }
         : errorInstance;
@@ -148,7 +149,7 @@ class Search {
     return fc.check(claimed, { seed, ...(options.runs && { numRuns: options.runs }) });
   }
 
-  /** What there is to tell if the test ends in the middle of the search. */
+  /** The error to report if the test ends in the middle of the search. */
   private soFar(): TestError | undefined {
     if (!this.running) return undefined;
     return this.lastFailure
@@ -159,7 +160,7 @@ class Search {
   private errorOf({ input, error }: Try, finding: string): TestError {
     const { fc, origin } = this;
     const value = input.length === 1 ? input[0] : input;
-    // fast-check's functions, schedulers and commands say what they did only to its own printer.
+    // Only fast-check's own printer shows what its generated functions, schedulers and commands did.
     const own = input.some(fc.hasToStringMethod) ? fc.stringify(value) : undefined;
     const info = [
       infoEntry('input', value, own ?? show(value)),
@@ -167,7 +168,7 @@ class Search {
       ...this.replay(),
     ];
     const message = `${own === undefined ? showBriefly(value) : 'the input'} ${finding}`;
-    // `shown` keeps the cause from being quoted again: the info has the whole of it.
+    // Setting `shown` stops the cause from being printed twice: `info` already has it.
     return error
       ? new TestError(ErrorKind.Property, message, { origin, info, cause: error, shown: {} })
       : new TestError(ErrorKind.Timeout, message, { origin, info });

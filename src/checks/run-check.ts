@@ -1,4 +1,4 @@
-// What all of RackUnit's checks share: their info, and that they stop the test.
+// Shared by all RackUnit-style checks: adds their failure info, and stops the test by throwing.
 import { currentContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
 import type { InfoEntry } from '../errors/info.js';
@@ -22,7 +22,7 @@ export interface CheckCall {
 
 const CALL_INFO = ['name', 'location', 'params', 'expression', 'message'];
 
-/** Makes the failure this call's own, in place of any check's inside it. */
+/** Attributes the failure to this call, replacing the name and location of any nested check. */
 function asFailureOf({ name, params, message }: CheckCall, error: TestError, origin: Origin): TestError {
   const { location, expression = `${name}(…)` } = origin;
   const inner = error.info.find((entry) => entry.name === 'message')?.value;
@@ -46,7 +46,7 @@ function stop({ error, handled }: Finding, isTopLevel: boolean): void {
   owner?.record(certain(error));
 }
 
-/** Runs a check that ends its test at once by throwing. `call` is asked for only where it is needed. */
+/** Runs a check that throws on failure. `call` is a function so that it is evaluated only when needed. */
 export function runCheck(call: () => CheckCall, find: Judge): MaybePromise<void> {
   const named = currentContext().topLevel && call();
   return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
@@ -55,12 +55,12 @@ export function runCheck(call: () => CheckCall, find: Judge): MaybePromise<void>
   });
 }
 
-/** A check that is a comparison. While it passes and nothing intercepts it, it captures no stack. */
+/** Runs a comparison check. For speed, it captures no stack unless it fails or is intercepted. */
 export function compare(call: CheckCall, mismatch: () => Mismatch | undefined): void {
   const intercepted = isIntercepted(currentContext());
   const known = intercepted ? undefined : judge({ mismatch }, undefined);
   if (!intercepted && !known) return;
-  // A promise here is an async around's, and fails the test unless it is awaited.
+  // Only an async `withCheckAround` wrapper makes this a promise, which fails the test unless it is awaited.
   return runCheck(
     () => call,
     (origin) => {

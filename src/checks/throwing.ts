@@ -9,7 +9,7 @@ import { whenSettled } from '../values/maybe-promise.js';
 import { describeThrown, showBriefly } from '../values/show.js';
 import { runCheck } from './run-check.js';
 
-/** A check of async code gives a promise, which must be awaited. */
+/** The return type of a check: a promise, which must be awaited, if the checked code is async. */
 export type Checked<Returned> = [Returned] extends [never]
   ? void
   : Returned extends PromiseLike<unknown>
@@ -40,7 +40,7 @@ function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
 }
 
 /**
- * Passes if `thunk` throws, or rejects with, what a predicate, a RegExp, an error class or a matcher accepts.
+ * Passes if `thunk` throws or rejects with an error that matches a predicate, RegExp, error class or matcher.
  * @example
  * checkThrows(SyntaxError, () => JSON.parse('{'));
  */

@@ -7,13 +7,13 @@ import type { Owner, OwnerRules } from './owner.js';
 import { processOwner } from './process-owner.js';
 import type { RunningTest } from './running-test.js';
 
-/** Wraps a check or a test case: it calls `thunk`, and gives what that gave. */
+/** Wraps a check or a test case: it calls `thunk` and returns its result. */
 export type Around = (thunk: () => unknown) => unknown;
 
-/** A check at a test file's top level, on its way to becoming a test. */
+/** A check at a test file's top level, which is reported as a test of its own. */
 export interface TopLevelCheck {
   error?: TestError;
-  /** Of an async check; the file's load waits for it. */
+  /** Set for an async check. Loading the file waits for it. */
   finished?: Promise<unknown>;
 }
 
@@ -21,21 +21,21 @@ export interface TopLevel {
   /** Code under another owner, such as a probe of `eventually`, is not at the top level. */
   readonly owner: Owner;
   readonly limitMs: number;
-  /** Undefined if the module that is being evaluated is no test file. */
+  /** Registers a top-level check. Returns undefined if the module being evaluated is not a test file. */
   begin(origin: Origin, name: string | undefined): TopLevelCheck | undefined;
 }
 
-/** What the command offers to the code that it runs. Each folder above this one adds what it needs. */
+/** What a worker provides to the code that it runs. Higher layers add members by module augmentation. */
 // biome-ignore lint/suspicious/noEmptyInterface: filled by module augmentation
 export interface Services {}
 
-/** Everything that holds "for the length of a call". It follows `await`, and concurrent runs each have their own. */
+/** State scoped to one call. It follows `await`, and concurrent runs each have their own. */
 export interface AsyncContext {
   readonly owner?: Owner;
-  /** Takes text written to stdout or stderr; true if it is not to be printed as well. */
+  /** Receives stdout and stderr text. Returns true to keep it from being printed. */
   readonly captureOutput?: (text: string) => boolean;
   readonly checkInfo?: readonly InfoEntry[];
-  /** Outermost first. */
+  /** The wrappers from `withCheckAround`, outermost first. */
   readonly checkArounds?: readonly Around[];
   readonly checkHandler?: (error: TestError) => unknown;
   readonly caseArounds?: readonly Around[];
@@ -52,15 +52,15 @@ export function currentContext(): AsyncContext {
 }
 
 /**
- * The attempt that the current code is a part of. In a wider fixture's callback, that is the running test which uses
- * the fixture.
+ * Returns the test attempt that the current code belongs to. In a callback of a shared fixture, that is the running
+ * test that uses the fixture.
  */
 export function currentTest(origin?: Origin): RunningTest | undefined {
   const { owner } = currentContext();
   return owner && (owner.answering(origin).test ?? owner.test);
 }
 
-/** An owner for a part of the current step whose failures are judged apart. */
+/** Creates a child of the current owner, to collect the failures of one part of a step separately. */
 export function ownerOfPart(rules?: OwnerRules): Owner {
   return (currentContext().owner ?? processOwner()).child(rules);
 }
@@ -69,12 +69,12 @@ export function withContext<T>(changes: AsyncContext, action: () => T): T {
   return contexts.run({ ...currentContext(), ...changes }, action);
 }
 
-/** Calls `thunk` inside the arounds, the first of them outermost. */
+/** Calls `thunk` inside the wrappers, with the first wrapper outermost. */
 export function callInside(arounds: readonly Around[], thunk: () => unknown): unknown {
   return arounds.reduceRight<() => unknown>((inner, around) => () => around(inner), repeatable(thunk))();
 }
 
-/** Makes each call of `action` meet the same snapshots as the first, not the ones after them. */
+/** Wraps `action` so that each repeated call compares with the same snapshots as the first call. */
 export function repeatable<T>(action: () => T): () => T {
   let rewind: (() => void) | undefined;
   return () => {

@@ -1,4 +1,5 @@
-// Doubts: passes that are probably wrong, but that a program may rely on.
+// A doubt is a warning that a test probably passed by mistake. It is not an error, since a project may rely on the
+// pass.
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { formatLocation, type Location, toLocation } from '../source/location.js';
 import { Origin } from '../source/origin.js';
@@ -16,7 +17,7 @@ export const DOUBT_CODES = [
 ] as const;
 
 /**
- * The kind of a doubt, as the setting `allow` names it.
+ * The code of a doubt (a warning about a passing test), as listed in the `allow` setting.
  * @example
  * const allow: DoubtCode[] = ['stale-copy'];
  */
@@ -28,7 +29,7 @@ export function isDoubtCode(value: unknown): value is DoubtCode {
 }
 
 /**
- * A reason to think that a test passed wrongly. `--strict` makes it an error of that test.
+ * A warning that a test may have passed by mistake. `--strict` turns it into an error of that test.
  * @example
  * const adviceOf = ({ message, fix }: Doubt) => `${message}; ${fix}`;
  */
@@ -39,7 +40,7 @@ export interface Doubt {
   location?: Location;
 }
 
-/** @internal A doubt while its test runs: what happens next may yet clear it. */
+/** @internal A doubt raised while its test is still running, which later events may clear. */
 export interface Suspicion extends Omit<Doubt, 'location'> {
   readonly origin: Origin;
   readonly isCleared?: () => boolean;
@@ -51,12 +52,12 @@ export function doubtOf({ code, message, fix, origin }: Suspicion): Doubt {
   return location ? { code, message, fix, location: { ...location } } : { code, message, fix };
 }
 
-/** @internal Doubts with the same key have one cause, and are told of once. */
+/** @internal Returns a key for deduplication: doubts with the same key are reported once. */
 export function causeOf({ code, location, message }: Doubt): string {
   return `${code} ${location ? formatLocation(location) : message}`;
 }
 
-/** @internal What `--strict` makes of a doubt. */
+/** @internal Converts a doubt to the error that `--strict` reports. */
 export function strictError({ code, message, fix, location }: Doubt): TestError {
   return new TestError(ErrorKind.Custom, `${code}: ${message}`, {
     info: [{ name: 'fix', value: fix }],

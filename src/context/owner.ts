@@ -1,47 +1,47 @@
-// Who answers for a failure. Owners form a tree (file, test, attempt, probe), and whatever reaches one that has closed
-// goes on to the one above it, so no failure is left with nobody to report it.
+// An owner collects the failures of a piece of running code. Owners form a tree (file, test, attempt, probe). A failure
+// that reaches a closed owner goes to its parent, so none is lost.
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
 import type { Suspicion } from './doubt.js';
 import { formatCount, MAX_ERRORS_KEPT, MAX_FAILED_CHECKS } from './limits.js';
 import type { RunningTest } from './running-test.js';
 
-/** Something that fails its owner unless it is dealt with first, as Rust's `must_use` asks. */
+/** Something that fails its owner unless it is handled first, such as an `Err` or an un-awaited async check. */
 export interface Pending {
   readonly origin?: Origin;
-  /** Nothing can make a failure of it any more. */
+  /** True once it can no longer become a failure. */
   readonly isDealtWith?: boolean;
   readonly isFailedCheck?: boolean;
-  /** The failure, if it still stands. A step that was `cutShort` had no chance to finish waiting. */
+  /** Returns the failure, unless it was handled. `cutShort` means that the step ended before it could await it. */
   outstanding(cutShort: boolean): TestError | undefined;
 }
 
-/** How one owner differs from the others. */
+/** Options and callbacks that customise an owner. */
 export interface OwnerRules {
-  /** The attempt whose steps this owner, and those below it, answer for. */
+  /** The test attempt that this owner and its descendants belong to. */
   readonly test?: RunningTest;
-  /** At a file's top level, an `Err` may be a constant that its tests will use. */
+  /** Ignores unhandled `Err`s, except failed checks. At a file's top level, one may be a constant for its tests. */
   readonly forgivesErrs?: boolean;
-  /** Its failures may be forgiven, as a probe's are, so an uncaught error goes to the owner above. */
+  /** Sends uncaught errors to the parent, because this owner's failures may be discarded, as a probe's are. */
   readonly passesUncaughtOn?: boolean;
-  /** It is one of several tries. If its promise rejects, as `Promise.all` does, the rest of it may run on. */
+  /** Marks one of several tries. If its promise rejects early, as `Promise.all` does, its code may keep running. */
   readonly isTry?: boolean;
-  /** Sees each failure at the moment it happens, while the fixtures are still as they were. */
+  /** Called as each failure happens, before the fixtures can change. */
   onFailure?(error: TestError): void;
-  /** Told when there is something to collect. */
+  /** Called when a failure or a doubt is recorded. */
   onRecord?(): void;
-  /** Names it in a failure that comes after it has closed, as in "fixture `db`". */
+  /** Names the owner, as in "fixture `db`", in a failure that arrives after it has closed. */
   label?(): string | undefined;
-  /** Once it has closed: another owner that has more to do with what happened there than the one above has. */
+  /** After closing: returns the owner that should get a late failure instead of the parent, if any. */
   redirect?(origin: Origin | undefined): Owner | undefined;
-  /** Once it has closed: whether a failure only repeats, or follows from, one that is reported already. */
+  /** After closing: whether to drop a late failure because it repeats, or follows from, a reported one. */
   excuses?(error: TestError, owner: Owner): boolean;
 }
 
-/** The way from a closed owner to the open one that answers for it. */
+/** The path from a closed owner to the open one that receives its failures. */
 interface Route {
   readonly heir: Owner;
-  /** The closed owners that have a say in how the failure arrives. */
+  /** The closed owners on the path, each of which may label or drop the failure. */
   readonly passed: readonly Owner[];
   readonly isRedirected: boolean;
 }
@@ -60,15 +60,15 @@ export function noMatcher(origin?: Origin): TestError {
 export class Owner {
   /** Calls of `check(value)` that have not been given a matcher. */
   unfinishedChecks = 0;
-  /** Ends the step that is being waited for, if there is one. */
+  /** Stops waiting for the running async step, if there is one. */
   endWait: (() => void) | undefined;
-  /** The limit that the running step's own code has asked for, and how a step that is being waited for hears of it. */
+  /** A timeout that the running step has set for itself. `onNewLimit` restarts the step's timer with it. */
   newLimitMs: number | undefined;
   onNewLimit: (() => void) | undefined;
   isOpen = true;
-  /** The error for which its code was left running. */
+  /** The error, such as a timeout, because of which this owner's code was left running. */
   abandonedFor: TestError | undefined;
-  /** It was a try that ended early and is made again, so the checks that it had under way no longer count. */
+  /** True for a try that ended early and is being retried, so its remaining checks no longer count. */
   isSuperseded = false;
   private pending: Pending[] = [];
   private suspicions: Suspicion[] | undefined;
@@ -81,12 +81,12 @@ export class Owner {
     readonly rules: OwnerRules,
   ) {}
 
-  /** The top of a tree. It can be closed only if it has an `heir`, which takes what comes afterwards. */
+  /** Creates a root owner. It can be closed only if it has a `successor` to receive later failures. */
   static root(rules: OwnerRules, heir?: Owner): Owner {
     return new Owner(heir, rules);
   }
 
-  /** An owner for a part of this one's work. If it is still open when this one closes, its failures are this one's. */
+  /** Creates a child owner. If the child is still open when this owner closes, this owner takes its failures. */
   child(rules: OwnerRules = NO_RULES): Owner {
     const child = new Owner(this, rules);
     if (this.children) this.children.push(child);
@@ -98,7 +98,7 @@ export class Owner {
     return this.rules.test ?? this.above?.test;
   }
 
-  /** The open owner that answers for what happens under this one now. */
+  /** Returns the open owner that now receives this owner's failures: itself, unless it has closed. */
   answering(origin?: Origin): Owner {
     return this.isOpen ? this : this.route(origin).heir;
   }
@@ -109,7 +109,7 @@ export class Owner {
     }
   }
 
-  /** Throws, to stop the code that goes on failing, once there are too many failed checks. */
+  /** Records a possible failure. Throws once there are too many failed checks, to stop a runaway test. */
   record(pending: Pending): void {
     if (this.isSuperseded && pending.isFailedCheck) return;
     const route = this.isOpen ? undefined : this.route(pending.origin);
@@ -144,7 +144,7 @@ export class Owner {
     return this.pending.some((pending) => pending.outstanding(true));
   }
 
-  /** The failures that have gathered since the last call. */
+  /** Returns and clears the failures recorded since the last call. */
   collect(cutShort = false): TestError[] {
     if (this.pending.length === 0) return [];
     const errors = distinct(this.pending.flatMap((pending) => pending.outstanding(cutShort) ?? []));
@@ -157,14 +157,14 @@ export class Owner {
     return [...errors, new TestError(ErrorKind.Custom, message, { unlocated: true })];
   }
 
-  /** Those that are not taken go to the owner above when this one closes. */
+  /** Returns and clears the doubts raised so far. Any that remain at closing go to the parent. */
   takeSuspicions(): Suspicion[] {
     const { suspicions } = this;
     this.suspicions = undefined;
     return suspicions ? standing(suspicions) : [];
   }
 
-  /** Ends its watch, and gives the failures that nobody has collected. */
+  /** Closes this owner and its children, and returns the failures not yet collected. */
   close(): TestError[] {
     if (this.children?.length)
       for (const child of [...this.children]) for (const error of child.close()) this.keep(certain(error));
@@ -175,7 +175,7 @@ export class Owner {
     return errors;
   }
 
-  /** Closes it while its code runs on. What is open below it, such as a probe, comes to its own end. */
+  /** Closes this owner while its code is still running. Open children, such as a probe, stay open. */
   abandon(reason: TestError): void {
     const errors = this.collect(true);
     this.abandonedFor = reason;
@@ -187,7 +187,7 @@ export class Owner {
     if (!this.above) return;
     this.isOpen = false;
     const siblings = this.above.children;
-    // Nearly always the youngest.
+    // The owner that closes is nearly always the last child.
     if (siblings?.at(-1) === this) siblings.pop();
     else if (siblings?.includes(this)) siblings.splice(siblings.indexOf(this), 1);
     if (this.suspicions) for (const suspicion of this.takeSuspicions()) this.suspect(suspicion);
@@ -202,7 +202,7 @@ export class Owner {
     let [heir, passed, isRedirected]: [Owner, Owner[], boolean] = [this, [], false];
     while (!heir.isOpen) {
       const other = heir.rules.redirect?.(origin);
-      // What the owners below would excuse was their own test's; this failure has turned out to be another's.
+      // A redirected failure belongs to another test, so the owners passed so far must not label or drop it.
       passed = other ? [heir] : [...passed, heir];
       isRedirected ||= other !== undefined;
       heir = other ?? (heir.above as Owner);
@@ -210,7 +210,7 @@ export class Owner {
     return { heir, passed, isRedirected };
   }
 
-  /** Forgets what has been dealt with, so that code which makes and handles many `Err`s does not fill the memory. */
+  /** Drops handled entries, so that code that creates and handles many `Err`s does not fill the memory. */
   private prune(latest: Pending): void {
     this.pending = this.pending.filter(({ isDealtWith }) => !isDealtWith);
     const failedChecks = this.pending.filter(({ isFailedCheck }) => isFailedCheck).length;
@@ -237,12 +237,12 @@ function handedOver(pending: Pending, { passed, isRedirected }: Route): Pending 
     get isDealtWith() {
       return pending.isDealtWith;
     },
-    // Code that another owner started has no reason to be done when this one is.
+    // Code started under another owner need not have finished when this one does.
     outstanding: (cutShort) => passed.reduce(passOn, pending.outstanding(cutShort || isRedirected)),
   };
 }
 
-/** One error may have been both recorded and thrown, and each way adds words of its own to a copy of it. */
+/** Removes duplicates. An error may be both recorded and thrown, as copies with different context. */
 export function distinct(errors: readonly TestError[]): TestError[] {
   const seen = new Set<unknown>();
   return errors.filter(({ origin: { key } }) => !seen.has(key) && seen.add(key));

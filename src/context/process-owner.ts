@@ -1,4 +1,4 @@
-// The owner of last resort: what fails when the run that started the code is over, or under a check made in no run.
+// The fallback owner, for failures that arrive after their run has ended or outside any run.
 
 import { once } from '../platform/lazy.js';
 import { realTime } from '../platform/real-time.js';
@@ -14,7 +14,7 @@ function report(): void {
   }
 }
 
-/** Has such failures reported after the `exit` listeners that there are now, which may add to them. */
+/** Reports late failures at exit, after the current `exit` listeners, which may add more. */
 export function reportAtExit(): void {
   process.off('exit', report).on('exit', report);
 }
@@ -23,7 +23,7 @@ export function reportAtExit(): void {
 export const processOwner: () => Owner = once(() =>
   Owner.root({
     onRecord() {
-      // Not at once: someone may yet examine it.
+      // Report later, since the code may still handle the failure.
       if (!isDue) realTime.setImmediate(report);
       isDue = true;
       reportAtExit();

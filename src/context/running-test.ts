@@ -1,14 +1,14 @@
 /** The attempt at a test that the current code belongs to. */
 export interface RunningTest {
   readonly name: string | undefined;
-  /** Its suites and name, after those of the test that runs it, if one does. */
+  /** The suite names and test name, prefixed with the outer test's title if another test runs this one. */
   readonly title: string;
-  /** The seed that `--seed` repeats; absent outside the command. */
+  /** The seed that `--seed` reproduces. Undefined outside the CLI. */
   readonly seed: number | undefined;
   readonly limitMs: number;
-  /** Gives the way back to this point, for code that is tried again and must meet the same snapshots. */
+  /** Returns a function that rewinds to this point, so that retried code compares with the same snapshots. */
   checkpoint(): () => void;
   skip(reason: string | undefined): never;
-  /** Has `cleanup` run with the teardowns, should the test be abandoned first. Gives the way to call that off. */
+  /** Runs `cleanup` with the teardowns if the test is abandoned. Returns a function that cancels this. */
   ifAbandoned(cleanup: () => unknown): () => void;
 }

@@ -1,4 +1,4 @@
-// Deep, strict comparison. It keeps its own stack, so that depth cannot overflow the real one.
+// Deep, strict comparison. It is iterative, so that deeply nested values cannot overflow the stack.
 
 import { types } from 'node:util';
 import {
@@ -32,7 +32,7 @@ interface Pair {
 type Indexed = Record<PropertyKey, unknown>;
 type Verdict = 'same' | 'different' | 'unsure';
 
-/** Small values are compared without the bookkeeping that cycles need; a cycle only goes round until it starts. */
+/** Cycle tracking starts only after this many pairs, so that small values skip its cost. */
 const PAIRS_BEFORE_TRACKING = 32;
 const EQUAL: Comparison = {};
 
@@ -40,7 +40,7 @@ export interface Terms {
   readonly matcherAt: MatcherFinder;
   /** How far apart numbers, at any depth, may be. */
   readonly epsilon?: number;
-  /** Prototypes do not count, and neither do properties that are undefined. */
+  /** Ignores prototypes and undefined properties. */
   readonly isLoose?: boolean;
 }
 
@@ -54,13 +54,13 @@ function differenceAt(pair: Pair): Difference {
   return { path: path.reverse(), expected: pair.expected, actual: pair.actual, mismatch: pair.mismatch };
 }
 
-/** One comparison of two values. Those of the members of Sets and Maps are walks of their own inside it. */
+/** One comparison of two values. Members of Sets and Maps are compared by nested instances. */
 class Walk {
   private pending: Pair[] = [];
-  /** Compared last, so that what is assumed of them cannot hide a public difference. */
+  /** Pairs of #private fields. They are compared last, so that `assumed` cannot hide a public difference. */
   private privatePairs: Pair[] | undefined;
   private privateDifference: Difference | undefined;
-  /** Pairs of objects that are taken as equal while their contents are compared, which is how a cycle ends. */
+  /** Pairs of objects assumed equal while their contents are compared, so that cycles terminate. */
   private assumed: Map<object, Set<object>> | undefined;
   private read: Map<object, Map<string, unknown> | undefined> | undefined;
   private met = 0;
@@ -91,7 +91,7 @@ class Walk {
       const verdict = this.judge(pair);
       if (verdict === 'different') return { difference: unsure ?? differenceAt(pair) };
       if (verdict === 'unsure') unsure ??= differenceAt(pair);
-      // The parts were added first to last, and are taken from the end.
+      // Reverse the new pairs, so that they are popped in the order they were added.
       for (let low = start, high = pending.length - 1; low < high; low++, high--)
         [pending[low], pending[high]] = [pending[high] as Pair, pending[low] as Pair];
     }
@@ -102,7 +102,7 @@ class Walk {
     if (!Object.is(expected, actual)) this.pending.push({ expected, actual, parent, key });
   }
 
-  /** Judges two values in themselves, and adds their parts to what is pending. */
+  /** Compares two values shallowly, and queues their children for comparison. */
   private judge(pair: Pair): Verdict {
     const { expected, actual } = pair;
     if (Object.is(expected, actual) || this.areClose(expected, actual)) return 'same';
@@ -152,7 +152,7 @@ class Walk {
     return isNative(expected) ? 'unsure' : 'same';
   }
 
-  /** Gives the number of keys that the two have. */
+  /** Queues the fields of both objects, and returns their total number of keys. */
   private addFields(pair: Pair, keysOf: (value: object) => PropertyKey[]): number {
     const [left, right] = [pair.expected as Indexed, pair.actual as Indexed];
     const [leftKeys, rightKeys] = [keysOf(left), keysOf(right)];
@@ -163,7 +163,7 @@ class Walk {
     return leftKeys.length + rightKeys.length;
   }
 
-  /** Reading them is slow, and a member of a Set is compared with many. */
+  /** Cached, because reading #private fields is slow and a member of a Set is compared many times. */
   private privateFields(value: object): Map<string, unknown> | undefined {
     if (this.outer) return this.outer.privateFields(value);
     this.read ??= new Map();
@@ -171,7 +171,7 @@ class Walk {
     return this.read.get(value);
   }
 
-  /** They decide only where they are all that the instances have: beside public fields, they may be a cache. */
+  /** Queues #private fields. They decide equality only without public fields, since otherwise they may be a cache. */
   private addPrivateFields(parent: Pair, decide: boolean): void {
     const left = this.privateFields(parent.expected as object);
     const right = left && this.privateFields(parent.actual as object);
@@ -261,7 +261,7 @@ class Walk {
     return Math.abs(expected - actual) <= epsilon;
   }
 
-  /** False if the pair is assumed already. */
+  /** Records the pair as assumed equal. Returns false if it already was. */
   private assume(expected: object, actual: object, always: boolean): boolean {
     if (!always && this.met++ < PAIRS_BEFORE_TRACKING) return true;
     if (this.assumes(expected, actual)) return false;
@@ -279,7 +279,7 @@ function isEnumerable(holder: object, key: PropertyKey): boolean {
   return Object.prototype.propertyIsEnumerable.call(holder, key);
 }
 
-/** Whether objects of two classes can be told apart by what they show. One with nothing but hidden state cannot. */
+/** Whether objects of different classes can be compared by visible state. False if either has only hidden state. */
 function areComparable(expected: object, actual: object): boolean {
   const tagOf = (value: object): string =>
     Array.isArray(value) || hasBuiltInState(value) || ArrayBuffer.isView(value)

@@ -4,7 +4,7 @@ import { type Difference, MISSING } from './difference.js';
 import { asymmetricOnly } from './nested.js';
 import { diffLines, diffStrings, placeInText } from './text-diff.js';
 
-/** A comparison as text, made when it failed: the values themselves may change afterwards. */
+/** A comparison rendered as text at the moment it failed, since the values may change later. */
 export interface Shown {
   expected?: string;
   actual?: string;
@@ -14,12 +14,12 @@ export interface Shown {
 }
 
 const MAX_PATH_LENGTH = 12;
-/** Texts up to this length are shown whole in a headline. */
+/** Strings up to this length are shown in full in a headline. */
 const SHORT_TEXT = 60;
 
 /**
- * Two values that should have been equal, as text, with a diff that always holds their first difference.
- * @param above The way to these two from the value that was checked.
+ * Renders two values that should have been equal, with a diff that always includes their first difference.
+ * @param above The path from the checked value to these two.
  */
 export function showComparison(
   expected: unknown,
@@ -58,7 +58,7 @@ export function formatPath(path: readonly PropertyKey[]): string {
   return `${path.slice(0, 4).map(step).join('')} … ${path.slice(-4).map(step).join('')} (${path.length} levels deep)`;
 }
 
-/** @param lines The diff of the whole, if it shows anything. */
+/** @param lines The line diff of the whole values, if there is one. */
 function describeDifference({ path, expected, actual }: Difference, lines?: string): string {
   const side = (value: unknown): string => (value === MISSING ? 'nothing' : showBriefly(value));
   if (typeof expected === 'string' && typeof actual === 'string' && isLong(expected, actual)) {
@@ -67,7 +67,7 @@ function describeDifference({ path, expected, actual }: Difference, lines?: stri
   }
   const where = path.length > 0 ? `first difference at ${formatPath(path)}` : 'difference';
   if (side(expected) !== side(actual)) return `${where}: expected ${side(expected)}, got ${side(actual)}`;
-  // Such as two large Sets, whose members have no path.
+  // Both sides abbreviate the same, as two large Sets may, so quote the first changed lines of the diff.
   const changed = (sign: string): string =>
     new RegExp(`^[${sign}] +(.*?),?$`, 'm').exec(lines?.replace(/^.*\n.*/, '') ?? '')?.[1]?.slice(0, 80) ?? 'nothing';
   if (lines && show(expected, {}, 200_000) !== show(actual, {}, 200_000))

@@ -1,6 +1,6 @@
-/** What a matcher inside an expected value has against the value at its place. */
+/** A mismatch reported by a matcher nested in an expected value. */
 export interface Objection {
-  /** It cannot judge that value. */
+  /** The matcher does not apply to a value of that type. */
   readonly inapplicable?: boolean;
 }
 
@@ -9,18 +9,18 @@ export interface Difference {
   path: PropertyKey[];
   expected: unknown;
   actual: unknown;
-  /** Where `expected` is a matcher: what that has to say. */
+  /** The matcher's mismatch, if `expected` is a matcher. */
   mismatch?: Objection;
 }
 
 export interface Comparison {
-  /** The first. */
+  /** The first difference. */
   difference?: Difference;
-  /** Set if no difference is certain: all are at promises, at what cannot be read, or at what a matcher cannot judge. */
+  /** Set if every difference is uncertain: at a promise, an unreadable value or an inapplicable matcher. */
   unsure?: Difference;
-  /** Of values that are equal otherwise: one in the #private fields of instances that have public fields too. */
+  /** A difference in the #private fields of instances whose public fields are equal. */
   privateDifference?: Difference;
 }
 
-/** Stands for the side of a difference that has no such element or property. */
+/** Marks the side of a difference that lacks the element or property. */
 export const MISSING: unique symbol = Symbol.for('decotest.missing');

@@ -1,10 +1,10 @@
-// The quick way to find two values equal, which settles most checks that pass.
-/** A cycle, or a value whose parts are shared many times over, uses these up and is left to the full comparison. */
+// A fast path for equality, which handles most passing checks.
+/** Cyclic or heavily shared values exceed this budget, and fall back to the full comparison. */
 const MAX_OBJECTS = 200;
 
 let objectsLeft = 0;
 
-/** True only for plain objects and arrays that are equal for certain. False means that it cannot tell. */
+/** Returns true only for plain objects and arrays that are certainly equal. False means "unknown". */
 export function areSameLiterals(expected: unknown, actual: unknown): boolean {
   objectsLeft = MAX_OBJECTS;
   return areSame(expected, actual);

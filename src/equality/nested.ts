@@ -1,4 +1,4 @@
-// Matchers that stand inside an expected value.
+// Matchers nested in an expected value.
 
 import { types } from 'node:util';
 import { safeGet } from '../values/kinds.js';
@@ -6,7 +6,7 @@ import type { Objection } from './difference.js';
 
 export type NestedMatcher = { mismatch(actual: unknown): Objection | undefined };
 
-/** Gives the matcher that a part of the expected value is, if it is one. */
+/** Returns a part of the expected value as a matcher, or undefined if it is not one. */
 export type MatcherFinder = (value: unknown) => NestedMatcher | undefined;
 
 export interface AsymmetricMatcher {
@@ -14,7 +14,7 @@ export interface AsymmetricMatcher {
   toAsymmetricMatcher?(): string;
 }
 
-/** Jest's and Vitest's, such as `expect.any(String)`. */
+/** Whether the value is a Jest or Vitest asymmetric matcher, such as `expect.any(String)`. */
 export function isAsymmetric(value: unknown): value is AsymmetricMatcher {
   return typeof value === 'object' && typeof safeGet(value, 'asymmetricMatch') === 'function' && !types.isProxy(value);
 }

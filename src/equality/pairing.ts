@@ -19,7 +19,7 @@ function fingerprint(value: unknown, depth: number, privateFields: PrivateFields
     .join();
 }
 
-/** Whether each of one list has an equal partner of its own in the other. */
+/** Whether each expected member can be paired with a different, equal member of `actual`. */
 export function pairEquals<T>(
   expected: readonly T[],
   actual: readonly T[],
@@ -40,7 +40,7 @@ export function pairEquals<T>(
   });
 }
 
-/** The same where one may fit several, as a matcher does, so that the first partner found may have to be given up. */
+/** Like `pairEquals`, but backtracks (bipartite matching), because a matcher may fit several members. */
 export function pairFitting<T>(expected: readonly T[], actual: readonly T[], fits: Fits<T>): boolean {
   const fitting = expected.map((member) => actual.flatMap((other, index) => (fits(member, other) ? index : [])));
   const partners = new Map<number, number>();

@@ -1,4 +1,4 @@
-// Where two texts differ: in words, and as lines with the changed characters marked.
+// Describes where two strings differ, in words and as a line diff with the changed characters marked.
 import { lazyModule } from '../platform/lazy.js';
 import { showBriefly } from '../values/show.js';
 
@@ -8,24 +8,24 @@ const CONTEXT_LINES = 3;
 const MAX_LINES = 60;
 const MAX_LINE_LENGTH = 200;
 const MAX_LINES_COMPARED = 2000;
-/** How much of a line that is too long is shown before its change. */
+/** How many characters of a long line are shown before its first change. */
 const LEAD = 40;
 const MAX_WORD_LENGTH = 25;
-/** A change in a shorter text is seen at a glance. */
+/** Strings shorter than this get no diff, since the change is obvious. */
 const MIN_MARKED = 16;
 
-/** How many characters two texts have in common at their start, and then at their end. */
+/** Returns the lengths of the common prefix and the common suffix. */
 function commonEnds(a: string, b: string): [head: number, tail: number] {
   const most = Math.min(a.length, b.length);
   let [head, tail] = [0, 0];
   while (head < most && a[head] === b[head]) head++;
-  // Not between the two halves of one character.
+  // Do not split a surrogate pair.
   if (/[\ud800-\udbff]/.test(a[head - 1] ?? '')) head--;
   while (tail < most - head && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail++;
   return [head, /[\udc00-\udfff]/.test(a[a.length - tail] ?? '') ? tail - 1 : tail];
 }
 
-/** The line and the column of the first difference, and the words that stand there. */
+/** Returns the line and column of the first difference, and each string's word at that position. */
 export function placeInText(expected: string, actual: string): { place: string; expected: string; actual: string } {
   const [head] = commonEnds(expected, actual);
   const before = expected.slice(0, head).split('\n');
@@ -43,13 +43,13 @@ export function placeInText(expected: string, actual: string): { place: string; 
   return { place, expected: wordsOf(expected), actual: wordsOf(actual) };
 }
 
-/** Undefined where the texts themselves show it as well. */
+/** Returns undefined for short one-line strings, which need no diff. */
 export function diffStrings(expected: string, actual: string): string | undefined {
   const isShort = Math.max(expected.length, actual.length) < MIN_MARKED && !(expected + actual).includes('\n');
   return isShort ? undefined : diffLines(expected, actual, true);
 }
 
-/** A line that differs only by a carriage return or a trailing space must not look the same. */
+/** Makes control characters and trailing spaces visible, so that lines which differ only in those look different. */
 function printable(line: string): string {
   const visible = line.replace(/[^\P{Cc}\t]/gu, (control) => JSON.stringify(control).slice(1, -1));
   return visible.replace(/ +$/, (spaces) => '·'.repeat(spaces.length));
@@ -59,7 +59,7 @@ function clipped(line: string, from = 0, longest = MAX_LINE_LENGTH): string {
   return `${from > 0 ? '…' : ''}${line.slice(from, from + longest)}${line.length > from + longest ? '…' : ''}`;
 }
 
-/** A line and what has become of it, shown around the change, with a mark under each character that differs. */
+/** Renders a line and its changed version, clipped around the change, with `^` under the differing characters. */
 function markedPair(old: string, changed: string, marks: boolean): string[] {
   const [head, tail] = commonEnds(old, changed);
   const isLong = Math.max(old.length, changed.length) > MAX_LINE_LENGTH / (marks ? 2 : 1);
@@ -86,7 +86,7 @@ export function diffLines(expected: string, actual: string, marks = false): stri
   let common = 0;
   while (common < left.length && left[common] === right[common]) common++;
   const from = Math.max(0, common - CONTEXT_LINES);
-  // Among lines that repeat, a changed one would else be shown as one added here and one removed at the end.
+  // Skip the common suffix. Otherwise a change among repeated lines shows as an addition here and a removal at the end.
   let ending = 0;
   while (ending < Math.min(left.length, right.length) - common && left.at(-1 - ending) === right.at(-1 - ending))
     ending++;

@@ -1,21 +1,21 @@
 import type { Location } from '../source/location.js';
 import type { ErrorKind } from './error-kind.js';
 
-/** Marks the errors that other parts of decotest must know, whatever their words. */
+/** Tags the errors that other code must recognise without matching their messages. */
 export type ErrorReason =
   'unknown-fixture' | 'fixture-needs-itself' | 'nothing-ran' | 'time-limit' | 'load' | 'coverage';
 
-/** An error beneath the one that was thrown. */
+/** One error in the `cause` chain of a thrown error. */
 export interface CauseData {
   message: string;
   location?: Location;
   fields?: Record<string, string>;
-  /** Those that it does not share with the error above it. */
+  /** The stack frames that it does not share with the errors before it in the chain. */
   frames: string[];
 }
 
 /**
- * A `TestError` with its values as text: what events and JSON reports hold.
+ * A `TestError` with its values rendered as strings, as it appears in events and JSON reports.
  * @example
  * const lineOf = ({ kind, message }: ErrorData) => `${kind}: ${message}`;
  */
@@ -32,14 +32,14 @@ export interface ErrorData {
   expected?: string;
   actual?: string;
   diff?: string;
-  /** The chain of causes, a line each. */
+  /** The chain of causes, one per line. */
   cause?: string;
-  /** The same, each with its place. */
+  /** The chain of causes, with their locations and frames. */
   causes?: CauseData[];
-  /** The own fields of what was thrown, such as its `code`. */
+  /** The thrown error's own properties, such as `code`. */
   fields?: Record<string, string>;
   /** Stack frames, without Node's and decotest's own. */
   frames: string[];
-  /** The plain rendering. */
+  /** The whole error as plain text. */
   rendered: string;
 }

@@ -23,7 +23,7 @@ export const HEADLINES: Readonly<Record<ErrorKind, string>> = {
   Custom: 'test failed',
 };
 
-/** Whether the code under test gave a wrong answer, as opposed to the test not getting as far as asking. */
+/** Whether the kind is a failed check, as opposed to an error that kept the test from checking. */
 export function isFailure(kind: ErrorKind): boolean {
   return kind === ErrorKind.Assertion || kind === ErrorKind.Snapshot || kind === ErrorKind.Property;
 }

@@ -1,4 +1,4 @@
-// Lets the loader explain an error that comes of how decotest compiles, without the core knowing of the loader.
+// Lets the loader explain errors caused by decotest's compilation, without the core importing the loader.
 import { perProcess } from '../platform/per-process.js';
 
 type Explainer = (thrown: unknown) => string | undefined;
@@ -9,7 +9,7 @@ export function installExplainer(explain: Explainer): void {
   installed.explain = explain;
 }
 
-/** Further lines for the error's message. */
+/** Returns extra lines to append to the error's message, if there are any. */
 export function explanationOf(thrown: unknown): string | undefined {
   const text = installed.explain?.(thrown);
   return text && `\n${text}`;

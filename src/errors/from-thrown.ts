@@ -6,7 +6,7 @@ import { explanationOf } from './explanations.js';
 import { operandsAt } from './operands.js';
 import { ErrorKind, isTestError, TestError } from './test-error.js';
 
-/** Any thrown value as a `TestError`. `fallbackStack` locates a value that has no stack of its own. */
+/** Converts any thrown value to a `TestError`. `fallbackStack` locates a value that has no stack of its own. */
 export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
   if (isTestError(thrown)) return thrown;
   const isAssertion = isAssertionError(thrown);
@@ -42,12 +42,12 @@ export function toTestError(thrown: unknown, fallbackStack?: Error): TestError {
   return new TestError(ErrorKind.Assertion, message, { cause: thrown, origin, expected, actual, shown, info });
 }
 
-/** V8 quotes the compiled code, in which an import is read from its module. */
+/** Rewrites `import_x.name` to `name` in V8's messages, which quote the compiled code. */
 function asWritten(message: string): string {
   return message.replace(/\(0 ?, import_\w+\.([\w$]+)\)|\bimport_\w+\.(?=[\w$.]+ is not )/g, '$1');
 }
 
-/** node:assert, Chai and Vitest name theirs `AssertionError`; Jest's `expect` attaches a `matcherResult`. Vitest has two more kinds. */
+/** Recognises the assertion errors of node:assert, Chai, Jest and Vitest, including snapshot mismatches. */
 function isAssertionError(thrown: unknown): boolean {
   if (safeGet(thrown, 'name') === 'AssertionError' && typeof safeGet(thrown, 'message') === 'string') return true;
   if (!isError(thrown)) return false;
@@ -58,7 +58,7 @@ function isAssertionError(thrown: unknown): boolean {
   );
 }
 
-/** Whether the error is `reason` itself, or what code makes of it that has been aborted for that reason. */
+/** Whether the error's `cause` chain includes `reason` or an `AbortError`. */
 export function isCausedBy(error: TestError, reason: TestError): boolean {
   const seen = new Set<unknown>();
   for (let link: unknown = error; isObject(link) && !seen.has(link); link = safeGet(link, 'cause')) {

@@ -2,7 +2,7 @@ import { safeGet } from '../values/kinds.js';
 import { show } from '../values/show.js';
 
 /**
- * One named value that a failure shows.
+ * A named value shown in a failure report.
  * @example
  * const entry: InfoEntry = { name: 'user', value: 'ada' };
  */
@@ -20,7 +20,7 @@ export function clip(message: string): string {
 
 const SHOWN_AS = Symbol.for('decotest.shownAs');
 
-/** An info entry whose text is settled now, because its value may change before the report is written. */
+/** Creates an info entry and renders it now, because its value may change before the report is written. */
 export function infoEntry(name: string, value: unknown, text: string = showInfoValue(value)): InfoEntry {
   return Object.defineProperty({ name, value }, SHOWN_AS, { value: text });
 }

@@ -24,7 +24,7 @@ const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const WIDEST_VALUE = 100;
 const MORE_TIME = 'if it is only slow, give it a longer `timeout`; --timeout MS is for all that have none';
 
-/** A run of frames in installed packages becomes one line. The very first frame stays, since it says where the error arose. */
+/** Folds consecutive frames in node_modules into one line. Keeps the first frame, where the error was thrown. */
 function foldedFrames(frames: readonly string[], verbose: boolean): string[] {
   const lines: string[] = [];
   let run: string[] = [];
@@ -50,7 +50,7 @@ export function headlineOf({ kind, reason }: Pick<ErrorData, 'kind' | 'reason'>)
   return reason === 'load' ? 'could not load' : HEADLINES[kind];
 }
 
-/** The values, or their diff, whichever shows more; and not again what the headline has said. */
+/** Chooses between showing the values and showing their diff, and drops what the headline already says. */
 function comparisonOf({ expected, actual, diff, message }: Omit<ErrorData, 'rendered'>): Partial<ErrorData> {
   const rest = diff?.endsWith(message) ? diff.slice(0, -message.length).trimEnd() || undefined : diff;
   if (!rest?.startsWith('- expected')) return { expected, actual, diff: rest };
@@ -59,7 +59,7 @@ function comparisonOf({ expected, actual, diff, message }: Omit<ErrorData, 'rend
   return areShort && !isOfTexts && rest !== diff ? { expected, actual } : { diff: rest };
 }
 
-/** The one place where an error becomes text. */
+/** Renders an error as text. All error output goes through here. */
 export function renderError(
   error: Omit<ErrorData, 'rendered'>,
   { verbose = false, palette = NO_COLOURS }: { verbose?: boolean; palette?: Palette } = {},

@@ -20,13 +20,13 @@ export interface TestErrorDetails {
   shown?: Shown;
   /** @internal */
   origin?: Origin;
-  /** @internal The error is decotest's own finding, so the stack it was made on says nothing. */
+  /** @internal decotest itself detected the problem, so the current stack is not a useful location. */
   unlocated?: boolean;
   /** @internal Entries of `info` that only a verbose report shows. */
   verboseInfo?: readonly InfoEntry[];
   /** @internal Entries of `info` that came from `withCheckInfo`. */
   checkInfo?: readonly InfoEntry[];
-  /** @internal The test is written wrongly, so this error says nothing of the code under test. */
+  /** @internal The test misuses the API, so this error says nothing about the code under test. */
   isMisuse?: boolean;
   /** @internal */
   reason?: ErrorReason;
@@ -35,13 +35,13 @@ export interface TestErrorDetails {
 const BRAND = Symbol.for('decotest.TestError');
 
 /**
- * A failure, as data. `String(error)` is its plain rendering.
+ * A test failure with structured details. `String(error)` renders it as plain text.
  * @example
  * const error = TestError.custom('the queue is closed');
  */
 export class TestError extends Error {
   kind: ErrorKind;
-  /** What was going on, outermost first. */
+  /** What was running when the error occurred, outermost first. */
   context: string[];
   info: InfoEntry[];
   /** The fixture that broke, in a `Setup` or `Teardown` error. */
@@ -106,7 +106,7 @@ export class TestError extends Error {
     return this.origin.expression;
   }
 
-  /** @internal A copy with some parts replaced; an error may be shared by many tests. */
+  /** @internal Returns a copy with some fields replaced. Errors are not mutated, since many tests may share one. */
   with(changes: TestErrorDetails & { kind?: ErrorKind; message?: string }): TestError {
     const { shown, origin, verboseInfo, checkInfo, isMisuse, reason } = this;
     const cause = 'cause' in this && { cause: this.cause };

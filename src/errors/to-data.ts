@@ -8,7 +8,7 @@ import type { InfoEntry } from './info.js';
 import { clip, showEntry } from './info.js';
 import { renderError } from './render.js';
 
-/** The parts of a `TestError` that its data is made of. */
+/** The fields of a `TestError` that `toErrorData` reads. */
 interface Described extends Pick<ErrorData, 'kind' | 'message' | 'fixture' | 'location' | 'expression' | 'reason'> {
   readonly context: readonly string[];
   readonly info: readonly InfoEntry[];
@@ -53,7 +53,7 @@ export function toErrorData(error: Described): ErrorData {
   });
 }
 
-/** A library's frames do not crowd out the project's. */
+/** Formats the stack frames. Library frames are counted separately, so they cannot crowd out the project's. */
 function framesOf({ frames }: Origin): string[] {
   let [own, others] = [0, 0];
   return frames
@@ -81,12 +81,12 @@ function fieldsOf(thrown: unknown): { fields: Record<string, string> } | undefin
     : undefined;
 }
 
-/** Completes the data, or brings `rendered` up to date after a change. */
+/** Sets `rendered` from the other fields. */
 export function rendered(data: Omit<ErrorData, 'rendered'>): ErrorData {
   return { ...data, rendered: renderError(data, { verbose: true }) };
 }
 
-/** The direct cause is what the message already quotes; this lists what lies beneath it. */
+/** Lists the `cause` chain, without the direct cause if the message already quotes it. */
 function causesOf(error: Described, known: readonly string[]): CauseData[] {
   const causes: CauseData[] = [];
   const pending: unknown[] = 'cause' in error ? [error.cause] : [];

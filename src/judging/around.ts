@@ -1,4 +1,4 @@
-// `withCheckAround` at work.
+// Runs a check inside the wrappers from `withCheckAround`.
 import { type Around, callInside } from '../context/async-context.js';
 import { isFailure } from '../errors/error-kind.js';
 import { isTestError, type TestError } from '../errors/test-error.js';
@@ -6,13 +6,13 @@ import { markCaught } from '../result/caught.js';
 import { isThenable } from '../values/kinds.js';
 import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
 
-/** What came of a check. A failure that an around caught, or that a handler was given, is `handled`. */
+/** The outcome of a check. A failure is `handled` if a wrapper caught it or a check handler received it. */
 export interface Finding {
   readonly error?: TestError;
   readonly handled?: boolean;
 }
 
-/** Judges a check inside the arounds of `withCheckAround`, to which a failure is a throw. */
+/** Runs a check inside the wrappers, which see its failure as a thrown error. */
 export function judgeInside(
   arounds: readonly Around[],
   judge: () => MaybePromise<TestError | undefined>,
@@ -34,12 +34,12 @@ export function judgeInside(
     markCaught(thrown);
     return { error: thrown };
   };
-  // An around that has not waited for the check has not handled its failure either.
+  // A wrapper that did not await the check cannot have handled its failure.
   const returned = (): MaybePromise<Finding> =>
     latest?.pending ? latest.pending.then(() => ({}), escaped) : { error: latest?.error, handled: true };
 
   const finding = whenSettled(() => callInside(arounds, thunk), returned, escaped);
   if (!isThenable(finding) || !latest || latest.isAsync) return finding;
-  // The around is async, but the check is not, and its caller goes on now.
+  // The wrapper is async but the check is not, so its caller needs the outcome now.
   return { error: latest.error };
 }

@@ -1,4 +1,4 @@
-// Notices an async check that nobody awaits.
+// Detects async checks that are never awaited.
 import { currentContext } from '../context/async-context.js';
 import type { Pending } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
@@ -7,7 +7,7 @@ import type { Origin } from '../source/origin.js';
 const NOT_AWAITED =
   'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
 
-/** A promise that knows whether anyone waited for it: `await` calls `then` on anything but a plain promise. */
+/** A promise that records whether it was awaited. This works because `await` calls `then` on a Promise subclass. */
 class AwaitedPromise<T> extends Promise<T> implements Pending {
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
@@ -51,7 +51,7 @@ class AwaitedPromise<T> extends Promise<T> implements Pending {
   }
 }
 
-/** The promise of an async check, which fails the test unless it is awaited. */
+/** Wraps an async check's promise so that it fails the test unless it is awaited. */
 export function mustBeAwaited<T>(work: Promise<T>, origin: Origin): Promise<T> {
   const promise = new AwaitedPromise(work, origin);
   currentContext().owner?.record(promise);

@@ -1,4 +1,4 @@
-// Takes a check of any kind through the arounds, the handler and the top level of a file.
+// Runs every kind of check, applying `withCheckAround`, `withCheckHandler` and a file's top-level rules.
 import { type AsyncContext, currentContext, type TopLevelCheck, withContext } from '../context/async-context.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
@@ -12,15 +12,15 @@ import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise
 import { type Finding, judgeInside } from './around.js';
 import { mustBeAwaited } from './awaited.js';
 
-/** Does a check's work, and gives its failure if there is one. */
+/** Evaluates a check, and returns its failure if there is one. */
 export type Judge = (origin: Origin) => MaybePromise<TestError | undefined>;
 
-/** Whether anything but the check itself has a say. If not, a check that passes need not know its own place. */
+/** Whether a wrapper, a handler or the top level applies. If not, a passing check need not capture its stack. */
 export function isIntercepted({ checkArounds, checkHandler, topLevel }: AsyncContext): boolean {
   return checkArounds !== undefined || checkHandler !== undefined || topLevel !== undefined;
 }
 
-/** Adds the check info of this async context, as it is now. It takes the place of a check's own entry of the same name. */
+/** Adds the current `withCheckInfo` entries to an error, replacing the error's own entries of the same name. */
 export function withInfoInForce(error: TestError): TestError {
   const { checkInfo } = currentContext();
   if (!checkInfo) return error;
@@ -30,14 +30,14 @@ export function withInfoInForce(error: TestError): TestError {
   return error.with({ info: [...entries, ...own], checkInfo: entries });
 }
 
-/** The result of a check that found `error`, or nothing. */
+/** Returns `Err` with the current check info if there is an error, and `Ok` otherwise. */
 export function verdict(error: TestError | undefined): TestResult {
   return error ? Err(withInfoInForce(error)) : PASSED;
 }
 
 const NESTED: AsyncContext = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
 
-/** Runs a check through the arounds and the handler. The checks that it makes itself are a part of it. */
+/** Runs a check through the wrappers and the handler. Checks nested in it are not intercepted again. */
 function find(judge: Judge, origin: Origin): MaybePromise<Finding> {
   const { checkArounds, checkHandler } = currentContext();
   const judged = (): MaybePromise<TestError | undefined> =>
@@ -54,7 +54,7 @@ function find(judge: Judge, origin: Origin): MaybePromise<Finding> {
   );
 }
 
-/** At the top level, whatever goes wrong is the failure of the check's own test, and the file goes on. */
+/** Runs a top-level check. Any error fails only the check's own test, and the file keeps loading. */
 function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, limitMs: number): MaybePromise<Finding> {
   const found = whenSettled<Finding>(
     () => find(judge, origin),
@@ -75,12 +75,12 @@ function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, lim
 
 export interface Performance<T> {
   readonly origin?: Origin;
-  /** Names the check's test at the top level, where its source text will not do. */
+  /** The name of a top-level check's test. Default: the check's source text. */
   readonly title?: string;
   conclude(finding: Finding, isTopLevel: boolean): T;
 }
 
-/** The one way that checks of every kind are run. An async one fails its test unless it is awaited. */
+/** Runs a check of any kind. An async check fails its test unless it is awaited. */
 export function perform<T>(
   judge: Judge,
   { origin = Origin.ofCheck(), title, conclude }: Performance<T>,
@@ -97,7 +97,7 @@ export function perform<T>(
 
 function toResult({ error, handled }: Finding): TestResult {
   const result = error ? Err(error) : PASSED;
-  // Reading `ok` marks it as examined.
+  // Reading `ok` marks the result as handled.
   if (handled) void result.ok;
   return result;
 }
@@ -111,7 +111,7 @@ export function syncResult(judge: (origin: Origin) => TestError | undefined): Te
   throw new TestError(ErrorKind.Custom, message, { origin });
 }
 
-/** @param passed Makes the result of a check that has found nothing wrong. */
+/** @param passed Creates the result if the check passes. */
 export function asyncResult<T = void>(
   judge: (origin: Origin) => Promise<TestError | undefined>,
   passed?: () => TestResult<T>,

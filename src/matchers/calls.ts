@@ -1,4 +1,4 @@
-// Matchers of mock functions: decotest's, Vitest's and Jest's, and node:test's.
+// Matchers for the mock functions of decotest, Vitest, Jest and node:test.
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
 import { allMismatches } from './combining.js';
@@ -14,14 +14,14 @@ import {
 import { nearestTo } from './nearest.js';
 import { eq, matcherOrEq } from './values.js';
 
-/** What a mock function shows of its calls. */
+/** The part of a mock function that records its calls. */
 export interface Recording<Args = unknown> {
   readonly mock: { readonly calls: readonly Args[] };
 }
 
 type Procedure = (...args: never) => unknown;
 
-/** A function that is typed as the one that it stands in for is taken at its word. */
+/** Accepts any function, since a mock is often typed as the function that it replaces. */
 export type Mocked = Recording | Procedure;
 
 const MOCKS: Domain = {
@@ -55,7 +55,7 @@ function ofMocks(
   });
 }
 
-/** Undefined if one of the candidates matches, and otherwise the nearest, as a mismatch with a diff. */
+/** Returns undefined if a candidate matches, and otherwise a mismatch with a diff against the closest one. */
 function nearestMiss(
   wanted: unknown,
   candidates: readonly unknown[],
@@ -71,7 +71,7 @@ function nearestMiss(
 }
 
 /**
- * A mock function that has been called: at all, or so many times.
+ * Matches a mock function that was called at least once, or exactly `times` times.
  * @example
  * `@test sends(mock: Mock) { const send = mock.fn(); send(); check(send).satisfies(called(1)); }`
  */
@@ -104,7 +104,7 @@ export function called(times?: number | Matcher<number>): Matcher<Mocked> {
 }
 
 /**
- * A mock function of which some call had these arguments, each a value or a matcher.
+ * Matches a mock function that was called with these arguments, each a value or a matcher.
  * @example
  * `@test sends(mock: Mock) {`
  * `  const send = mock.fn();`
@@ -127,7 +127,7 @@ export function calledWith(...args: unknown[]): Matcher<Mocked> {
 }
 
 /**
- * A mock function whose last call had these arguments.
+ * Matches a mock function whose last call had these arguments.
  * @example
  * `@test sends(mock: Mock) {`
  * `  const send = mock.fn();`
@@ -150,7 +150,7 @@ export function lastCalledWith(...args: unknown[]): Matcher<Mocked> {
 }
 
 /**
- * A mock function of which some call returned this value, or one that a matcher accepts.
+ * Matches a mock function that returned this value, or one that the matcher accepts, at least once.
  * @example
  * `@test counts(mock: Mock) {`
  * `  const next = mock.fn(() => 1);`

@@ -18,7 +18,7 @@ import {
 import { nearestTo } from './nearest.js';
 import { compareValues, matcherOrEq, mismatchOf } from './values.js';
 
-/** A collection that may be missing can be checked too, and then fails. */
+/** Allows null and undefined, so that an optional collection can be checked. They never match. */
 export type Items<T> = Iterable<T> | null | undefined;
 
 const ITERABLES: Domain = {
@@ -26,7 +26,7 @@ const ITERABLES: Domain = {
   includes: (value) => typeof value === 'string' || typeof safeGet(value, Symbol.iterator) === 'function',
 };
 
-/** An iterator gives its items once, and a second look at it would find that it contains nothing. */
+/** Caches the items of each iterator, which would otherwise look empty the second time. */
 const drained = new WeakMap<object, unknown[]>();
 
 function itemsOf<T>(iterable: Iterable<T>): T[] {
@@ -37,7 +37,7 @@ function itemsOf<T>(iterable: Iterable<T>): T[] {
   return items;
 }
 
-/** Why no item of such a collection could be the wanted value, whatever the collection held. */
+/** Explains why `wanted` can never be an item of this type of collection. Returns undefined if it can. */
 function unlikeItems(collection: unknown, wanted: unknown): string | undefined {
   if (asMatcher(wanted)) return undefined;
   if (typeof collection === 'string') return typeof wanted === 'string' ? undefined : 'a string holds only text';
@@ -49,7 +49,7 @@ function unlikeItems(collection: unknown, wanted: unknown): string | undefined {
     : undefined;
 }
 
-/** `judge` gives a finding in words, or the mismatch of one item. */
+/** `findMismatch` returns a description of what was found, or the mismatch of one item. */
 function overItems<T>(
   describe: () => string,
   wanted: readonly unknown[],
@@ -58,7 +58,7 @@ function overItems<T>(
 ): Matcher<Items<T>> {
   return makeMatcher(describe, (actual) => {
     if (!ITERABLES.includes(actual)) return outsideDomain(ITERABLES, describe(), actual);
-    // The items of a string are its characters, among which a word would never be found.
+    // Search a string for substrings, since iterating it yields only single characters.
     if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string'))
       return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
     const obstacle = wanted.map((one) => unlikeItems(actual, one)).find(Boolean);
@@ -76,7 +76,7 @@ function describeAll<T>(matchers: Matcher<T>[]): string {
     .join(', ')}${more}]`;
 }
 
-/** The mismatch that keeps a search which found nothing from proving that nothing is there. */
+/** Returns the mismatch that makes a failed search inconclusive, so that negating the search does not pass. */
 function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
   const isOfWrongType = ({ inapplicable, path }: Mismatch): boolean => inapplicable === true && !path?.length;
   const index = mismatches.every(isOfWrongType) ? 0 : mismatches.findIndex(({ undecided }) => undecided);
@@ -84,7 +84,7 @@ function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
 }
 
 /**
- * A collection with an item that equals the value, or that the matcher accepts.
+ * Matches a collection with an item that equals the value, or that the matcher accepts.
  * @example
  * check([1, 2]).satisfies(contains(2));
  */
@@ -118,7 +118,7 @@ function includesInOrder(text: string, parts: readonly string[]): boolean {
 }
 
 /**
- * A collection all of whose items match.
+ * Matches a collection whose items all match.
  * @example
  * check([1, 2]).satisfies(every(gt(0)));
  */
@@ -143,7 +143,7 @@ function listOf(wanted: Iterable<unknown>, taker: string): [unknown[], Matcher<u
 }
 
 /**
- * Each wanted item is there, in any order.
+ * Matches a collection that contains all the wanted items, in any order.
  * @example
  * check([1, 2, 3]).satisfies(containsAll([3, 1]));
  */
@@ -167,7 +167,7 @@ export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> 
 }
 
 /**
- * The wanted items are there in this order; others may stand between them.
+ * Matches a collection that contains the wanted items in this order, possibly with others between them.
  * @example
  * check([1, 2, 3]).satisfies(containsInOrder([1, 3]));
  */
@@ -200,7 +200,7 @@ export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknow
 
 const MAX_EXPLAINED = 500;
 
-/** The wanted items that are not there and the others that are, each paired off with the first that fits. */
+/** Pairs each wanted item with the first actual item that matches, and returns what is left on each side. */
 function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { missing: unknown[]; extra: unknown[] } {
   const extra = [...items];
   const isLoose = (one: unknown): number => Number(asMatcher(one) !== undefined);
@@ -214,7 +214,7 @@ function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { miss
 }
 
 /**
- * Just these items, each as often, in any order.
+ * Matches a collection with exactly these items, in any order. Duplicates count.
  * @example
  * check([2, 1]).satisfies(sameItems([1, 2]));
  */
@@ -223,7 +223,7 @@ export function sameItems<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>
 export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const [values, matchers] = listOf(wanted, 'sameItems()');
   const describe = (): string => `the items ${describeAll(matchers)} in any order`;
-  // Sets are compared in any order, and each item in an array of its own may stand in one twice.
+  // Compare as Sets to ignore order. Wrapping each item in an array preserves duplicates.
   const asSet = (items: readonly unknown[]): Set<unknown> => new Set(items.map((item) => [item]));
   return overItems(describe, values, (items) => {
     const mismatch = mismatchOf(compareValues(asSet(values), asSet(items)), values, items, describe);

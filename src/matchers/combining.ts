@@ -1,7 +1,7 @@
 import { type Matcher, type Mismatch, makeMatcher, requireMatcher, type Uninferred } from './matcher.js';
 import { decidingIndex } from './remarks.js';
 
-/** Matches what `matcher` has judged and refused. */
+/** Negates a matcher. A value that the matcher does not apply to still fails. */
 export function negation<T>(matcher: Matcher<T>, describe: () => string): Matcher<T> {
   return makeMatcher(describe, (actual) => {
     const mismatch = matcher.mismatch(actual);
@@ -13,7 +13,7 @@ export function negation<T>(matcher: Matcher<T>, describe: () => string): Matche
 }
 
 /**
- * What the matcher refuses. A value that it cannot judge matches neither.
+ * Negates a matcher. A value that the matcher does not apply to, such as one of the wrong type, fails either way.
  * @example
  * check([1, 2]).satisfies(every(not(eq(0))));
  */
@@ -35,7 +35,7 @@ export function firstMismatch<T>(
   return mismatch ? [mismatch, index] : [];
 }
 
-/** Undefined if one of the items matches, and otherwise why each does not. */
+/** Returns undefined if any item matches, and otherwise every item's mismatch. */
 export function allMismatches<T>(
   items: readonly T[],
   mismatchOf: (item: T) => Mismatch | undefined,
@@ -55,7 +55,7 @@ function joined<T>(given: Matcher<T>[], taker: string, word: string): [Matcher<T
 }
 
 /**
- * Each of the matchers accepts the value.
+ * Matches a value that all the matchers accept.
  * @example
  * check(5).satisfies(allOf(gt(0), lt(10)));
  */
@@ -67,7 +67,7 @@ export function allOf<T>(...given: Matcher<T>[]): Matcher<T> {
 }
 
 /**
- * At least one of the matchers accepts the value.
+ * Matches a value that at least one of the matchers accepts.
  * @example
  * check(404).satisfies(anyOf(eq(403), eq(404)));
  */

@@ -1,4 +1,4 @@
-// Matchers that ask what kind of value it is, or what stands somewhere inside it.
+// Matchers for a value's type, truthiness and nested properties.
 import { formatPath } from '../equality/diff.js';
 import { isResult } from '../result/result.js';
 import { isObject, isPromise } from '../values/kinds.js';
@@ -22,7 +22,7 @@ const TYPES = [
 ] as const;
 
 /**
- * As `typeof`, and with `'array'` and `'null'`.
+ * Matches by `typeof`, with the extra types `'array'` and `'null'`.
  * @example
  * check(Date.now()).satisfies(ofType('number'));
  */
@@ -34,11 +34,11 @@ export function ofType(type: (typeof TYPES)[number]): Matcher<unknown> {
   );
 }
 
-/** An `Err` is an object, and so would be truthy. */
+/** Excludes results, because an `Err` is an object and would count as truthy. */
 const NO_RESULTS: Domain = { name: 'judged by its truth; use ok() or err()', includes: (value) => !isResult(value) };
 
 /**
- * What `if` takes for true.
+ * Matches a truthy value.
  * @example
  * check('yes').satisfies(truthy());
  */
@@ -47,7 +47,7 @@ export function truthy(): Matcher<unknown> {
 }
 
 /**
- * What `if` takes for false.
+ * Matches a falsy value.
  * @example
  * check('').satisfies(falsy());
  */
@@ -60,7 +60,7 @@ export function falsy(): Matcher<unknown> {
 }
 
 /**
- * Has something at the path; if a value or a matcher follows, that.
+ * Matches a value that has a property at the path. A second argument, a value or a matcher, must match that property.
  * @example
  * check({ roles: ['admin'] }).satisfies(hasPath('roles[0]', eq('admin')));
  */

@@ -1,4 +1,4 @@
-// Matchers that ask for less than `eq` does.
+// Matchers that are less strict than `eq`.
 import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
@@ -7,7 +7,7 @@ import { remark } from './remarks.js';
 import { isAllFields } from './shape.js';
 import { compareValues, mismatchOf } from './values.js';
 
-/** Some of a value, at every depth, with matchers in any place. */
+/** A deep partial of `T`, with matchers allowed at any position. */
 export type Likeness<T> =
   | Matcher<T>
   | (T extends readonly (infer Item)[]
@@ -22,7 +22,7 @@ export type Likeness<T> =
 
 type Indexed = Record<PropertyKey, unknown>;
 
-/** Both as plain data, the actual value cut down to what the shape names; so `eq` can compare them, and show a diff. */
+/** Converts both to plain data and trims `actual` to the shape's keys, so that `eq` can compare and diff them. */
 function projected(shape: unknown, actual: unknown, above: readonly unknown[] = []): [shape: unknown, actual: unknown] {
   const isPartial = !asMatcher(shape) && (Array.isArray(shape) || isAllFields(shape)) && !above.includes(shape);
   if (!isPartial || !isObject(actual) || isPromise(actual) || Array.isArray(shape) !== Array.isArray(actual))
@@ -47,7 +47,7 @@ function projected(shape: unknown, actual: unknown, above: readonly unknown[] = 
 }
 
 /**
- * Has what the shape names, at every depth; other fields do not count. An array must be as long.
+ * Matches a value that has the shape's properties, at every depth, and ignores others. Arrays must be of equal length.
  * @example
  * check({ id: 1, user: { name: 'ada', age: 36 } }).satisfies(like({ user: { name: 'ada' } }));
  */
@@ -77,7 +77,7 @@ export function like<T = unknown>(
 }
 
 /**
- * As `eq`, but prototypes and undefined properties do not count.
+ * Like `eq`, but ignores prototypes and undefined properties.
  * @example
  * check({ id: 1, note: undefined }).satisfies(equivalent({ id: 1 }));
  */

@@ -8,18 +8,18 @@ import { noteTested } from './remarks.js';
 
 /** Why a value did not match. */
 export interface Mismatch {
-  /** What was wanted, to follow the word "expected". */
+  /** Describes what was expected. It is printed after the word "expected". */
   readonly expectation: string;
   readonly actual: unknown;
-  /** What was found, where the value alone does not say; to follow a comma. */
+  /** Describes what was found, if the value alone is not enough. It is printed after a comma. */
   readonly finding?: string;
-  /** The way from the checked value to the part of it that did not match. */
+  /** The path from the checked value to the part that did not match. */
   readonly path?: readonly PropertyKey[];
   /** @internal Present when one exact value was wanted. */
   readonly wanted?: { value: unknown; difference?: Difference };
-  /** The matcher cannot judge a value of this type, so negating it does not pass either. */
+  /** The matcher does not apply to a value of this type, so its negation fails too. */
   readonly inapplicable?: boolean;
-  /** @internal The value may match for all that can be seen, so nothing built on this verdict can be negated either. */
+  /** @internal The value could not be fully read and might match, so any negation built on this fails too. */
   readonly undecided?: boolean;
 }
 
@@ -29,9 +29,9 @@ export interface Mismatch {
  * const isPort: Matcher<number> = between(1, 65_535);
  */
 export interface Matcher<T> {
-  /** What matches, to follow the word "expected". */
+  /** Describes the matching values. It is printed after the word "expected". */
   describe(): string;
-  /** Undefined if the value matches. A method, so that a matcher of `string` may check a `string | undefined`. */
+  /** Returns undefined on a match. As a method, it lets a `Matcher<string>` check a `string | undefined`. */
   mismatch(actual: T): Mismatch | undefined;
 }
 
@@ -53,7 +53,7 @@ export function makeMatcher<T>(describe: () => string, mismatch: (actual: T) => 
   return new Rule(describe, mismatch);
 }
 
-/** The values that a matcher can judge at all. */
+/** The values that a matcher applies to. Any other value fails both the matcher and its negation. */
 export interface Domain {
   name: string;
   includes(value: unknown): boolean;
@@ -68,7 +68,7 @@ export function outsideDomain(domain: Domain, expectation: string, actual: unkno
   };
 }
 
-/** A matcher that is a plain yes or no. */
+/** Creates a matcher from a boolean test. */
 export function condition<T>(describe: () => string, holds: (actual: T) => boolean, domain?: Domain): Matcher<T> {
   return new Rule(describe, (actual) => {
     if (domain && !domain.includes(actual)) return outsideDomain(domain, describe(), actual);
@@ -86,7 +86,7 @@ function isMatcher(value: unknown): value is Matcher<unknown> {
   return hasBrand(value, BRAND);
 }
 
-/** The matcher that a value is, if it is one: decotest's, or an asymmetric one of Jest's or Vitest's. */
+/** Returns the value as a matcher if it is a decotest matcher, or a Jest or Vitest asymmetric one. */
 export function asMatcher(value: unknown): Matcher<unknown> | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   if (value instanceof Rule || isMatcher(value)) return value;
@@ -98,7 +98,7 @@ export function asMatcher(value: unknown): Matcher<unknown> | undefined {
   );
 }
 
-/** Refuses an argument with which a matcher could match nothing, so that its negation would match anything. */
+/** Throws for an invalid matcher argument. Otherwise the matcher would match nothing, and its negation anything. */
 export function requireArgument(isFit: boolean, taker: string, wanted: string, given: unknown): void {
   if (!isFit) throw new TypeError(`${taker} takes ${wanted}, but got ${showBriefly(given)}`);
 }
@@ -113,7 +113,7 @@ export function requireMatcher<T>(matcher: Matcher<T>, taker: string): Matcher<T
   throw TestError.custom(`${taker} takes a matcher, but got ${showBriefly(matcher)}; ${advice}`);
 }
 
-/** The answer of a user's predicate. A promise and an `Err` are truthy objects, and must not pass for yes. */
+/** Converts a predicate's return value to a boolean. A promise or an `Err` is truthy, but must not count as true. */
 export function verdictOf(answer: unknown, name: string): boolean {
   if (isThenable(answer))
     throw TestError.custom(`${name} returned a promise, but must answer at once; await the value before checking it`);
@@ -122,7 +122,7 @@ export function verdictOf(answer: unknown, name: string): boolean {
 }
 
 /**
- * Makes a matcher with parameters.
+ * Defines a matcher that takes parameters.
  * @example
  * const divisibleBy = defineMatcher('divisible by', (n: number, d: number) => n % d === 0);
  * check(9).satisfies(divisibleBy(3));
@@ -141,12 +141,12 @@ export function defineMatcher<T, Args extends unknown[]>(
     );
 }
 
-/** `NoInfer`, which TypeScript has only from 5.4 on: `T` is to be taken from the checked value. */
+/** `NoInfer` for TypeScript before 5.4. It makes `T` be inferred from the checked value. */
 export type Uninferred<T> = [T][T extends T ? 0 : never];
 
 type Shallower = [never, 0, 1, 2, 3, 4];
 
-/** `true` among its members if a matcher stands in `T`. */
+/** Includes `true` if `T` contains a matcher. */
 type HasMatcher<T, Depth extends number = 5> = [Depth] extends [never]
   ? false
   : 0 extends 1 & T
@@ -162,7 +162,7 @@ type HasMatcher<T, Depth extends number = 5> = [Depth] extends [never]
 /** An expected value with a matcher in it. */
 export type WithMatchers<T> = T & (true extends HasMatcher<T> ? unknown : never);
 
-/** The values that such a one stands for. */
+/** The type of the values that an expected value with nested matchers can match. */
 export type Matched<T> =
   T extends Matcher<infer Actual>
     ? Actual

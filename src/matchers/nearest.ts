@@ -1,4 +1,4 @@
-// Finds, among values that are all wrong, the one that is least so.
+// Finds the closest of several non-matching values, to show in a failure.
 import { enumerableKeys, isObject, safeGet } from '../values/kinds.js';
 import { asMatcher } from './matcher.js';
 import { isEqual } from './values.js';
@@ -6,7 +6,7 @@ import { isEqual } from './values.js';
 const MAX_TRIED = 200;
 const MAX_DEPTH = 4;
 
-/** From 0 to 1: how much of the wanted value the other has. */
+/** Scores how similar `other` is to `wanted`, from 0 to 1. */
 function likeness(wanted: unknown, other: unknown, depth = 0): number {
   if (isEqual(wanted, other)) return 1;
   if (typeof wanted === 'string' && typeof other === 'string') {
@@ -24,7 +24,7 @@ function likeness(wanted: unknown, other: unknown, depth = 0): number {
   return (0.9 * sum) / Math.max(1, keys.length, enumerableKeys(other).length);
 }
 
-/** The index of the nearest, or -1 if there are none. */
+/** Returns the index of the closest candidate, or -1 if there are none. */
 export function nearestTo(wanted: unknown, candidates: readonly unknown[]): number {
   const scores = candidates.slice(0, MAX_TRIED).map((candidate) => likeness(wanted, candidate));
   return scores.indexOf(Math.max(...scores));

@@ -5,17 +5,17 @@ import { STRINGS } from './text.js';
 
 export type Ordered = number | bigint | string | Date;
 
-/** `lt(3)` is about numbers, not about the number 3. */
+/** Widens literal types, so that `lt(3)` is a matcher of `number` rather than of `3`. */
 export type Widened<T> = T extends number ? number : T extends bigint ? bigint : T extends string ? string : T;
 
 const isNumber = (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value);
 
-// NaN and an invalid date are neither less nor more than anything, so they would violate every bound.
+// NaN and invalid dates are excluded: they fail every comparison, so they would pass every negated one.
 const NUMBERS: Domain = { name: 'a number', includes: isNumber };
 const NUMERIC: Domain = { name: 'a number', includes: (value) => isNumber(value) || typeof value === 'bigint' };
 const DATES: Domain = { name: 'a valid date', includes: (value) => isDate(value) && isNumber(value.getTime()) };
 
-/** Without this, JavaScript would find that `null < 1` and `'2' > 1`. */
+/** Restricts a comparison to the bound's type. Otherwise `null < 1` and `'2' > 1` would pass. */
 function comparableWith(bound: Ordered, taker: string): Domain {
   const domain = typeof bound === 'string' ? STRINGS : typeof bound === 'object' ? DATES : NUMERIC;
   requireArgument(domain.includes(bound), taker, 'a number, a BigInt, a string or a valid date', bound);
@@ -34,32 +34,32 @@ function ordering(taker: string, words: string, holds: (actual: Ordered, bound: 
 type Ordering = <T extends Ordered>(bound: T) => Matcher<Widened<T>>;
 
 /**
- * Less than the bound: a number, a BigInt, a text or a date.
+ * Matches a number, BigInt, string or date less than the bound.
  * @example
  * check(1).satisfies(lt(2));
  */
 export const lt: Ordering = ordering('lt()', 'less than', (actual, bound) => actual < bound);
 /**
- * Less than or equal to the bound.
+ * Matches a value less than or equal to the bound.
  * @example
  * check(2).satisfies(le(2));
  */
 export const le: Ordering = ordering('le()', 'less than or equal to', (actual, bound) => actual <= bound);
 /**
- * Greater than the bound: a number, a BigInt, a text or a date.
+ * Matches a number, BigInt, string or date greater than the bound.
  * @example
  * check(3).satisfies(gt(2));
  */
 export const gt: Ordering = ordering('gt()', 'greater than', (actual, bound) => actual > bound);
 /**
- * Greater than or equal to the bound.
+ * Matches a value greater than or equal to the bound.
  * @example
  * check(2).satisfies(ge(2));
  */
 export const ge: Ordering = ordering('ge()', 'greater than or equal to', (actual, bound) => actual >= bound);
 
 /**
- * A number, text or date in a range. Both ends are included.
+ * Matches a number, string or date in a range, including both ends.
  * @example
  * check(3).satisfies(between(1, 3));
  */
@@ -75,13 +75,13 @@ export function requireTolerance(epsilon: number): void {
     throw new RangeError(`the tolerance must be a number of 0 or more, such as 1e-9, but is ${showBriefly(epsilon)}`);
 }
 
-/** As in pytest: a millionth of the value, and near 0 a trillionth. */
+/** pytest's default tolerance: 1e-6 relative to the value, but at least 1e-12. */
 function usualTolerance(expected: number): number {
   return Number.isFinite(expected) ? Number(Math.max(Math.abs(expected) * 1e-6, 1e-12).toPrecision(3)) : 0;
 }
 
 /**
- * A number at most `epsilon` away; by default, a millionth of the expected one.
+ * Matches a number within `epsilon` of the expected one. The default is a millionth of the expected number.
  * @example
  * check(0.1 + 0.2).satisfies(closeTo(0.3));
  */
@@ -93,7 +93,7 @@ export function closeTo(expected: number, epsilon: number = usualTolerance(expec
 }
 
 /**
- * A number that is neither NaN nor infinite.
+ * Matches a number that is neither NaN nor infinite.
  * @example
  * check(1 / 3).satisfies(isFiniteNumber());
  */
@@ -102,7 +102,7 @@ export function isFiniteNumber(): Matcher<number> {
 }
 
 /**
- * NaN itself.
+ * Matches NaN.
  * @example
  * check(0 / 0).satisfies(isNotANumber());
  */

@@ -1,4 +1,4 @@
-// Matchers of results, and of what a function throws.
+// Matchers for results and thrown errors.
 import { types } from 'node:util';
 import type { TestError } from '../errors/test-error.js';
 import { markCaught } from '../result/caught.js';
@@ -10,7 +10,7 @@ import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';
 
-/** What a thrown value should be: of a class, with a message that matches or holds a text, like an error, or fit for a matcher. */
+/** Describes an expected error: by class, message pattern or substring, a similar error, or a matcher. */
 export type ThrownPattern<E = Thrown> = Constructor<unknown> | RegExp | string | Error | Matcher<E> | Matcher<never>;
 
 /** An error may have any further fields, such as `code`. */
@@ -25,7 +25,7 @@ const FUNCTIONS: Domain = {
 };
 
 /**
- * A result that is `Ok`, whose value the matcher accepts if there is one.
+ * Matches an `Ok` result. If a matcher is given, it must accept the result's value.
  * @example
  * check(Ok(2)).satisfies(ok(eq(2)));
  */
@@ -39,7 +39,7 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
 }
 
 /**
- * A failed result, whose error the matcher accepts if there is one.
+ * Matches an `Err` result. If a matcher is given, it must accept the result's error.
  * @example
  * check(attempt(() => new URL('nowhere'))).satisfies(err());
  */
@@ -52,7 +52,7 @@ export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
   });
 }
 
-/** Of its class, with its message, and with its own fields. */
+/** Matches an error with the class, message and own properties of `wanted`. */
 function likeError(wanted: Error): Matcher<unknown> {
   const type = instanceOf(wanted.constructor as Constructor);
   const fields = like({ ...wanted, message: wanted.message, ...('cause' in wanted && { cause: wanted.cause }) });
@@ -87,7 +87,7 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: 
 }
 
 /**
- * The checked function throws when it is called. For a promise, use `check(promise).rejectsWith(…)`.
+ * Matches a function that throws when called. For a promise, use `check(promise).rejectsWith(…)`.
  * @example
  * check(() => JSON.parse('{')).satisfies(throws(SyntaxError));
  */

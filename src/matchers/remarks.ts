@@ -1,4 +1,5 @@
-// What matchers notice on their way to a verdict. If the check then passes, that becomes a doubt.
+// Records suspicious things that matchers observe, such as an un-awaited promise. If the check passes, they become
+// doubts.
 
 import { currentContext, withContext } from '../context/async-context.js';
 import { unawaitedValue } from '../context/doubt.js';
@@ -6,7 +7,7 @@ import { Origin } from '../source/origin.js';
 import { isPromise } from '../values/kinds.js';
 
 type Remark =
-  /** The verdict would have been the same on any promise, or else it was about this very one. */
+  /** `isVacuous` means that any promise would have had the same result. */
   { readonly promise: unknown; readonly isBlind: boolean } | { readonly privateDifference: string };
 
 const remarks: Remark[] = [];
@@ -16,12 +17,12 @@ export function remark(made: Remark): void {
   if (judging > 0) remarks.push(made);
 }
 
-/** For a verdict that was reached by comparing with one other value. */
+/** Records a promise that was compared with `other`. The comparison is vacuous unless `other` is a promise too. */
 export function noteCompared(actual: unknown, other: unknown): void {
   if (isPromise(actual)) remark({ promise: actual, isBlind: !isPromise(other) });
 }
 
-/** For any other verdict: it says nothing of a promise if a bare object gets the same. */
+/** Records a promise that was tested with `holds`. The test is vacuous if `{}` gets the same result. */
 export function noteTested(actual: unknown, verdict: boolean, holds: (value: never) => boolean): void {
   if (!isPromise(actual)) return;
   try {
@@ -31,7 +32,7 @@ export function noteTested(actual: unknown, verdict: boolean, holds: (value: nev
   }
 }
 
-/** The index of the first item that settles a search, or -1. What was noticed about the items before it had no say. */
+/** Returns the index of the first item that `decides`, or -1. Discards observations of the items before that one. */
 export function decidingIndex<T>(items: readonly T[], decides: (item: T) => unknown): number {
   const start = remarks.length;
   for (let index = 0; index < items.length; index++) {
@@ -43,7 +44,7 @@ export function decidingIndex<T>(items: readonly T[], decides: (item: T) => unkn
   return -1;
 }
 
-/** Applies a matcher for a check, and raises the doubts about a pass. */
+/** Applies a matcher. If it passes, raises a doubt for anything suspicious that it observed. */
 export function judge<T, Found>(matcher: { mismatch(actual: T): Found }, actual: T, origin?: Origin): Found {
   const start = remarks.length;
   judging++;
@@ -57,7 +58,7 @@ export function judge<T, Found>(matcher: { mismatch(actual: T): Found }, actual:
   }
 }
 
-/** For a check that is no matcher. Should it fail, its test is not doubted anyway. */
+/** Like `applyMatcher`, for a check without a matcher. If the check later fails, its doubts are ignored. */
 export function withRemarks<T>(look: () => T, origin: Origin): T {
   let seen: T | undefined;
   const mismatch = (): void => {

@@ -27,7 +27,7 @@ function fieldMatcher(wanted: unknown): Matcher<unknown> {
   return matchesShape(Array.isArray(wanted) ? { length: wanted.length, ...(wanted as object) } : wanted);
 }
 
-/** Whether its public fields are all that it holds. A shape made of only some of them could match anything. */
+/** Whether all of the object's state is in public fields. Otherwise, using it as a shape could match anything. */
 export function isAllFields(shape: unknown): shape is object {
   if (isLiteral(shape)) return !Array.isArray(shape) || shape.length > 0;
   if (typeof shape !== 'object' || shape === null) return false;

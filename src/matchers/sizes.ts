@@ -15,7 +15,7 @@ function sizeOf(value: unknown): number | undefined {
   return isSize(size) && typeof value !== 'function' ? size : undefined;
 }
 
-/** @param countsKeys A plain object with no size of its own has that of its keys. */
+/** @param countsKeys Uses the number of keys as the size of a plain object that has no `length` or `size`. */
 function sized<T>(describe: () => string, holds: (size: number) => boolean, countsKeys = false): Matcher<T> {
   return makeMatcher(describe, (actual) => {
     const keys =
@@ -29,7 +29,7 @@ function sized<T>(describe: () => string, holds: (size: number) => boolean, coun
 }
 
 /**
- * Has this `length` or `size`.
+ * Matches a value with this `length` or `size`.
  * @example
  * check([1, 2]).satisfies(haveLen(2));
  */
@@ -43,7 +43,7 @@ export function haveLen(length: number | Matcher<number>): Matcher<Sized | null 
 }
 
 /**
- * A text, a collection or a plain object with nothing in it.
+ * Matches an empty string, collection or plain object.
  * @example
  * check({}).satisfies(isEmpty());
  */
@@ -56,7 +56,7 @@ export function isEmpty(): Matcher<string | object | null | undefined> {
 }
 
 /**
- * A text, a collection or a plain object with something in it.
+ * Matches a non-empty string, collection or plain object.
  * @example
  * check([1]).satisfies(isNotEmpty());
  */

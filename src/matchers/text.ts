@@ -5,7 +5,7 @@ import { condition, type Domain, type Matcher, requireArgument } from './matcher
 export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };
 
 /**
- * A text that has this part.
+ * Matches a string that contains the substring.
  * @example
  * check('not found').satisfies(containsStr('found'));
  */
@@ -19,7 +19,7 @@ export function containsStr(part: string): Matcher<string> {
 }
 
 /**
- * A text that begins so.
+ * Matches a string that starts with the prefix.
  * @example
  * check('/users/1').satisfies(startsWith('/users'));
  */
@@ -33,7 +33,7 @@ export function startsWith(prefix: string): Matcher<string> {
 }
 
 /**
- * A text that ends so.
+ * Matches a string that ends with the suffix.
  * @example
  * check('notes.md').satisfies(endsWith('.md'));
  */
@@ -47,7 +47,7 @@ export function endsWith(suffix: string): Matcher<string> {
 }
 
 /**
- * A text in which the pattern is found.
+ * Matches a string in which the pattern is found.
  * @example
  * check('v12').satisfies(matchesRegex(/^v\d+$/));
  */

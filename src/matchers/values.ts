@@ -34,7 +34,7 @@ function inWords({ path, expected, actual }: Difference): string {
   return `${formatPath(path)} is ${showBriefly(actual)}, not ${showBriefly(expected)}`;
 }
 
-/** What a comparison has found, as a matcher says it. */
+/** Converts a comparison's result to a matcher's mismatch. */
 export function mismatchOf(
   { difference, unsure, privateDifference }: Comparison,
   expected: unknown,
@@ -69,7 +69,7 @@ export function mismatchOf(
 }
 
 /**
- * Deep, strict equality. A matcher in the expected value judges what stands at its place.
+ * Matches by deep, strict equality. A matcher nested in the expected value is applied at its position.
  * @example
  * check({ id: 7, tags: ['a'] }).satisfies(eq({ id: gt(0), tags: ['a'] }));
  */
@@ -84,7 +84,7 @@ export function eq(expected: unknown): Matcher<unknown> {
 }
 
 /**
- * Anything that `eq` would refuse.
+ * Matches any value that `eq` would reject.
  * @example
  * check([1]).satisfies(ne([2]));
  */
@@ -95,7 +95,7 @@ export function ne(unwanted: unknown): Matcher<unknown> {
 }
 
 /**
- * Identity, by `Object.is`.
+ * Matches by identity (`Object.is`).
  * @example
  * check(Math).satisfies(same(globalThis.Math));
  */
@@ -112,7 +112,7 @@ export function same<T>(expected: T): Matcher<T> {
 }
 
 /**
- * Exactly `true`. A failure shows the operands of the checked expression.
+ * Matches exactly `true`. A failure shows the operands of the checked expression.
  * @example
  * check([1].includes(1)).satisfies(isTrue());
  */
@@ -121,7 +121,7 @@ export function isTrue(): Matcher<boolean> {
 }
 
 /**
- * Exactly `false`.
+ * Matches exactly `false`.
  * @example
  * check([1].includes(2)).satisfies(isFalse());
  */
@@ -130,7 +130,7 @@ export function isFalse(): Matcher<boolean> {
 }
 
 /**
- * Neither null nor undefined.
+ * Matches a value that is neither null nor undefined. If a matcher is given, it must accept the value too.
  * @example
  * check([1].pop()).satisfies(some());
  */
@@ -144,7 +144,7 @@ export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefi
 }
 
 /**
- * Null or undefined.
+ * Matches null or undefined.
  * @example
  * check([].pop()).satisfies(none());
  */
@@ -156,7 +156,7 @@ export function none(): Matcher<unknown> {
 }
 
 /**
- * Made by this class, or by one that extends it.
+ * Matches an instance of the class or of a subclass.
  * @example
  * check(new RangeError()).satisfies(instanceOf(Error));
  */
@@ -169,7 +169,7 @@ export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
 }
 
 /**
- * A matcher from a function, with the name that a failure calls it by.
+ * Creates a matcher from a function. `name` describes it in failure messages.
  * @example
  * check([2, 4]).satisfies(every(predicate('even', (n) => n % 2 === 0)));
  */
@@ -182,7 +182,7 @@ export function predicate<T>(name: string, holds: (actual: T) => boolean): Match
   );
 }
 
-/** Where a matcher or a plain value may stand, the value means `eq(value)`. */
+/** Returns a matcher unchanged, and wraps any other value in `eq`. */
 export function matcherOrEq<T>(given: T | Matcher<T>): Matcher<T> {
   return asMatcher(given) ?? eq(given as T);
 }

@@ -12,7 +12,7 @@ import {
 import { dirname, join } from 'node:path';
 import { replaceFile } from './system.js';
 
-/** Undefined where there is nothing, or nothing that can be reached. */
+/** Returns undefined if the path does not exist or cannot be accessed. */
 export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
@@ -25,7 +25,7 @@ export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
 }
 
-/** With no link in it, as Node names a module. A path that is not there stays as it is. */
+/** Resolves symlinks, as Node does for modules. Returns a missing path unchanged. */
 export function realPathOf(path: string): string {
   try {
     return realpathSync.native(path);
@@ -38,7 +38,7 @@ export function readIfPresent(path: string): string | undefined {
   return isFile(path) ? readFileSync(path, 'utf8') : undefined;
 }
 
-/** The folder and each one above it. */
+/** Yields the folder and each of its ancestors. */
 export function* foldersUpFrom(start: string): Generator<string> {
   for (let folder = start; ; folder = dirname(folder)) {
     yield folder;
@@ -51,7 +51,7 @@ export function findUp(start: string, name: string): string | undefined {
   return undefined;
 }
 
-/** A reader sees the old content or the new, never a part of it. Links and permissions are kept. */
+/** Writes a file so that readers never see partial content. Preserves symlinks and permissions. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
   const existing = statOf(path);
   // A device or a pipe, such as /dev/stdout, must not be replaced by a file.
@@ -71,7 +71,7 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
   }
 }
 
-/** Also where a test has made a part of it read-only. */
+/** Removes a folder, even if a test has made parts of it read-only. */
 export function removeFolder(folder: string): void {
   try {
     rmSync(folder, { recursive: true, force: true });

@@ -8,7 +8,7 @@ interface RealTime {
   setImmediate(callback: () => void): void;
 }
 
-/** Taken before any test runs, so that faked timers cannot touch time limits and durations. */
+/** Captured before any test runs, so that fake timers cannot affect timeouts and durations. */
 export const realTime: RealTime = perProcess('realTime', () => {
   const { setTimeout, clearTimeout, setImmediate, performance } = globalThis;
   return {
@@ -20,7 +20,7 @@ export const realTime: RealTime = perProcess('realTime', () => {
   };
 });
 
-/** `setTimeout` fires at once for anything longer. */
+/** The longest delay that `setTimeout` supports. A longer one fires at once. */
 export const MAX_LIMIT_MS = 2 ** 31 - 1;
 
 /** Lets the event loop turn once, which is when Node reports a rejection that nothing handled. */

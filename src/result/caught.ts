@@ -1,4 +1,4 @@
-// Follows a failed check from its throw to its catch. One that decotest itself never sees again was swallowed.
+// Tracks a thrown check failure. If decotest never catches it, other code has swallowed it, which raises a doubt.
 import { currentContext } from '../context/async-context.js';
 import { isFailure } from '../errors/error-kind.js';
 import { toTestError } from '../errors/from-thrown.js';
@@ -18,7 +18,7 @@ export function throwFailure(error: TestError): never {
   throw error;
 }
 
-/** Notes that decotest has taken over a thrown value, and answers for it from here on. */
+/** Records that decotest has caught a thrown value, so that it does not count as swallowed. */
 export function markCaught(thrown: unknown): void {
   if (isTestError(thrown) && thrown.isInFlight) thrown.isInFlight = false;
 }

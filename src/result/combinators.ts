@@ -43,7 +43,7 @@ export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>
 }
 
 /**
- * Joins results into one that holds every failure.
+ * Combines results into one, which is an `Err` listing every failure if any of them failed.
  * @example
  * all(check(1).satisfies(gt(0)), check(1).satisfies(lt(2))).orThrow();
  */

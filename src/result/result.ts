@@ -6,11 +6,11 @@ import { hasBrand, RESULT_BRAND, safeGet } from '../values/kinds.js';
 import { caught, throwFailure } from './caught.js';
 
 interface ResultMethods<T> {
-  /** Says what was going on, should this be a failure. */
+  /** Adds a description of what was being done to the error, if this is an `Err`. */
   context(text: string): TestResult<T>;
   map<U>(transform: (value: T) => U): TestResult<U>;
   andThen<U>(next: (value: T) => TestResult<U>): TestResult<U>;
-  /** Rust's `?`: gives the value, or ends the test with the error. */
+  /** Returns the value, or throws the error to end the test, like Rust's `?`. */
   orThrow(): T;
 }
 
@@ -19,14 +19,14 @@ export interface OkResult<T> extends ResultMethods<T> {
   readonly value: T;
 }
 
-/** It holds no value, so it may be returned as a result of any type. */
+/** A failed result. It has no value, so it is assignable to a `TestResult` of any type. */
 export interface ErrResult extends ResultMethods<never> {
   readonly ok: false;
   readonly error: TestError;
 }
 
 /**
- * `Ok` with a value, or `Err` with a `TestError`: what checks give, and what tests and fixtures may return.
+ * `Ok` with a value, or `Err` with a `TestError`. Checks return one, and tests and fixtures may too.
  * @example
  * const isAdult = (age: number): TestResult => check(age).satisfies(ge(18));
  */
@@ -100,7 +100,7 @@ class Failure implements ErrResult, Pending {
   orThrow(): never {
     return throwFailure(this.error);
   }
-  // Printing a result is not handling it.
+  // Reads `#error` directly, so that printing a result does not mark it as handled.
   toJSON(): unknown {
     return { ok: false, error: this.#error };
   }
@@ -115,7 +115,7 @@ for (const { prototype } of [Success, Failure]) Object.defineProperty(prototype,
 export const PASSED: TestResult = Object.freeze(new Success(undefined));
 
 /**
- * A success, which may hold a value.
+ * Creates a successful result, with an optional value.
  * @example
  * const port = Ok(8080).orThrow();
  */
@@ -126,7 +126,7 @@ export function Ok(value?: unknown): TestResult<unknown> {
 }
 
 /**
- * A failure. Unless it is returned, thrown or examined, it fails the test that made it.
+ * Creates a failed result. It fails the current test unless the code handles it, as by reading `ok` or `error`.
  * @example
  * const open = (isLocked: boolean) => (isLocked ? Err('it is locked') : Ok());
  */
@@ -134,7 +134,7 @@ export function Err(error: unknown): TestResult<never> {
   return new Failure(typeof error === 'string' ? TestError.custom(error) : caught(error, new Error()));
 }
 
-/** A copy such as `{ ...result }` has lost its brand, but must still not pass. */
+/** Also recognises an unbranded copy of an `Err`, such as `{ ...result }`, which must still fail. */
 export function isResult(value: unknown): value is TestResult<unknown> {
   if (typeof value !== 'object' || value === null) return false;
   return hasBrand(value, RESULT_BRAND) || (safeGet(value, 'ok') === false && isTestError(safeGet(value, 'error')));

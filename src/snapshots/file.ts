@@ -13,10 +13,10 @@ const SNAPSHOT_FOLDER = '__snapshots__';
 /** A snapshot's number within its test, or its name as JSON. */
 export type SnapshotKey = string;
 
-/** The texts by the title of their test, then by key. */
+/** Snapshot texts by test title, then by key. */
 export type Snapshots = Map<string, Map<SnapshotKey, string>>;
 
-/** Tests that `runModule` or a fold runs get a file of their own, because the command cannot tell which there are. */
+/** Tests run by `runModule` or a fold get a separate file, because the CLI cannot tell which of them exist. */
 export function snapshotPathOf(source: string, isCommands = true): string {
   return join(dirname(source), SNAPSHOT_FOLDER, `${basename(source)}${isCommands ? '' : '.module'}.snap`);
 }
@@ -25,7 +25,7 @@ export function setSnapshot(snapshots: Snapshots, title: string, key: SnapshotKe
   snapshots.set(title, (snapshots.get(title) ?? new Map()).set(key, text));
 }
 
-/** Sorted, so that the order in which tests ran leaves no trace. */
+/** Sorts the entries, so that the file does not depend on the order in which tests ran. */
 export function formatSnapshots(snapshots: Snapshots): string {
   const padded = (key: string): string => key.replace(/^\d+$/, (digits) => digits.padStart(9));
   const sorted = <T>(map: Map<string, T>): [string, T][] =>
@@ -42,7 +42,7 @@ export function formatSnapshots(snapshots: Snapshots): string {
   return `# decotest snapshots, version ${VERSION}\n${entries.join('')}`;
 }
 
-/** Throws a SyntaxError for any text that it does not understand whole. */
+/** Throws a SyntaxError if any part of the content is invalid. */
 function parseSnapshots(content: string): Snapshots {
   const snapshots: Snapshots = new Map();
   if (content.trim() === '') return snapshots;
@@ -84,7 +84,7 @@ export function readSnapshots(path: string): Snapshots {
   }
 }
 
-/** Jest and Vitest keep their snapshots under the same name. */
+/** Tells decotest's snapshot files from Jest's and Vitest's, which have the same names. */
 export function isOwnSnapshotFile(content: string): boolean {
   return HEADER.test(content.replace(/^\ufeff/, '').split(/[\r\n]/, 1)[0] ?? '');
 }

@@ -3,14 +3,14 @@ import { readFileSync } from 'node:fs';
 import { absolutePath, formatLocation, type Location } from '../source/location.js';
 import { decodeSource, sourceFile } from '../source/syntax.js';
 
-/** New text for a range of a source file, which is good only while the file has this digest. */
+/** A replacement for a range of a source file. It is valid only while the file has this digest. */
 export interface InlineEdit {
   readonly path: string;
   readonly digest: string;
   readonly start: number;
   readonly end: number;
   readonly replacement: string;
-  /** One that is `kept` is told of only so that another value for its place is noticed. */
+  /** A `kept` edit writes nothing. It is recorded to detect a different value at the same call. */
   readonly change: 'written' | 'updated' | 'kept';
   readonly place: string;
 }
@@ -19,7 +19,7 @@ function digestOf(text: string): string {
   return createHash('sha1').update(text).digest('hex');
 }
 
-/** The snapshot that a literal stands for: without the line ends and the indentation that set it off in the source. */
+/** Extracts the snapshot from a literal's value, by removing the surrounding line breaks and the indentation. */
 export function fromLiteral(value: string): string {
   const [, indentation, body] = /^\n([ \t]*)(.*)\n[ \t]*$/s.exec(value) ?? [];
   if (indentation === undefined || body === undefined) return value;
@@ -33,7 +33,7 @@ function toLiteral(text: string, indentation: string, lineEnd: string): string {
   return ['`', ...lines.map((line) => line && inner + line), `${indentation}\``].join(lineEnd);
 }
 
-/** The edit that makes the call at `location` hold `text`, or the reason why there is none. */
+/** Returns the edit that writes `text` into the call at `location`, or a string that says why it cannot. */
 export function editFor(
   location: Location | undefined,
   text: string,
@@ -66,7 +66,7 @@ export function editFor(
   };
 }
 
-/** The file's bytes with the edits made. Throws if anything else in it would change. */
+/** Returns the file's bytes with the edits applied. Throws if anything else in the file would change. */
 export function editedSource(path: string, edits: readonly InlineEdit[]): Uint8Array {
   const bytes = readFileSync(path);
   const original = decodeSource(bytes);

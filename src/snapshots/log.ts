@@ -1,21 +1,21 @@
-// The snapshots that a run has stored, and those that one attempt has taken.
+// The stored snapshots of a run, and the snapshots that one test attempt has taken.
 import { readSnapshots, type SnapshotKey, type Snapshots, snapshotPathOf } from './file.js';
 import type { InlineEdit } from './inline.js';
 
-/** What may be written: nothing, snapshots that are missing, or also those that differ. */
+/** Which snapshots may be written: none, only missing ones, or also those that differ. */
 export type SnapshotMode = 'none' | 'new' | 'all';
 
-/** What a test that passed has to say about its snapshots. */
+/** The snapshots that a passing test used or changed. */
 export interface SnapshotRecord {
   readonly title: string;
-  /** Those in files. `text` is there if it is to be written. */
+  /** The file snapshots that the test used. `text` is set for those to be written. */
   readonly used: { path: string; key: SnapshotKey; text?: string }[];
   readonly edits: InlineEdit[];
 }
 
-/** The snapshots of one run, as its tests see them. Nothing is written here: the records go to a writer. */
+/** Read access to a run's snapshots. It writes nothing itself: `take` passes the records to a writer. */
 export class SnapshotStore {
-  /** The text that each inline snapshot has been found to hold, or is to hold, by its place. */
+  /** The current or pending text of each inline snapshot, by location. */
   readonly inlineTexts = new Map<string, string>();
   private readonly files = new Map<string, Snapshots>();
 
@@ -32,7 +32,7 @@ export class SnapshotStore {
 
 declare module '../context/async-context.js' {
   interface Services {
-    /** The host writes them. */
+    /** The worker's snapshot store. Only the host writes the files. */
     readonly snapshots: SnapshotStore;
   }
 }
@@ -40,13 +40,13 @@ declare module '../context/async-context.js' {
 /** The snapshots of one attempt at one test. */
 export class SnapshotLog {
   readonly record: SnapshotRecord;
-  /** As `SnapshotStore.inlineTexts`, until the test has passed. */
+  /** This attempt's inline snapshots, which move to `SnapshotStore.inlineTexts` if the test passes. */
   inlineTexts = new Map<string, string>();
-  /** Its test is over, so nothing more is written. */
+  /** True once the test has ended, after which nothing more is written. */
   isCommitted = false;
   private unnamed = 0;
 
-  /** @param testFile Absent where the command did not find the test. */
+  /** @param testFile Undefined if the test was not collected by the CLI. */
   constructor(
     readonly store: SnapshotStore,
     readonly mode: SnapshotMode,
@@ -56,7 +56,7 @@ export class SnapshotLog {
     this.record = { title, used: [], edits: [] };
   }
 
-  /** Takes the test's next snapshot, or the one of that name, and gives what it must equal if there is anything. */
+  /** Claims the test's next snapshot, or the named one, and returns its stored text if there is any. */
   use(
     name: string | undefined,
     caller: () => string,
@@ -74,7 +74,7 @@ export class SnapshotLog {
     };
   }
 
-  /** Gives the way back to this point, for code that is tried again and must meet the same snapshots. */
+  /** Returns a function that rewinds to this point, so that retried code compares with the same snapshots. */
   mark(): () => void {
     const { unnamed, record } = this;
     const [used, edits, inlineTexts] = [record.used.length, record.edits.length, [...this.inlineTexts]];
@@ -86,7 +86,7 @@ export class SnapshotLog {
     };
   }
 
-  /** Call only if the test passed: what a failing test has seen is not to be trusted. */
+  /** Saves this attempt's snapshots. Call it only if the test passed, since a failing test's values may be wrong. */
   commit(): void {
     for (const [place, text] of this.inlineTexts) this.store.inlineTexts.set(place, text);
     if (this.record.used.length + this.record.edits.length > 0) this.store.take(this.record);

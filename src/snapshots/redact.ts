@@ -38,7 +38,7 @@ export class Redactor {
     return this.patterns.reduce((rest, [pattern, replacement]) => rest.replace(pattern, () => replacement), text);
   }
 
-  /** The value with the named properties replaced. Only the objects on the way to one are copied. */
+  /** Returns the value with the matching properties replaced. Copies only the objects on the path to one. */
   inValue(given: unknown, path: string[] = [], above: unknown[] = []): unknown {
     if (this.paths.length === 0) return given;
     const hit = this.paths.find(
@@ -48,7 +48,7 @@ export class Redactor {
     );
     if (hit) return hit[1];
     if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given)) return given;
-    // The original would lead back to what is redacted.
+    // Break a cycle here, since the original object would expose the redacted values.
     if (above.includes(given)) return '[Circular]';
 
     const toJSON = safeGet(given, 'toJSON');
@@ -64,7 +64,7 @@ export class Redactor {
 
 type Entry = [key: unknown, part: unknown];
 
-/** All that a snapshot shows of an object. */
+/** Returns the entries of an object that a snapshot shows. */
 function partsOf(value: object): Entry[] {
   if (types.isMap(value) || isPlatformList(value)) return [...(value as Iterable<Entry>)];
   return Object.entries(types.isSet(value) ? [...value] : isError(value) ? fieldsOfError(value) : value);

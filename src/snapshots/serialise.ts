@@ -11,31 +11,31 @@ import { fieldsOfError, type Redactor } from './redact.js';
 const prettyFormat = lazyModule<typeof import('pretty-format')>('pretty-format');
 
 const ESCAPES: Readonly<Record<string, string>> = { '\r': '\\r', '\\': '\\\\', '"': '\\"' };
-/** What an editor, git or a terminal would change or hide: control characters, lone surrogates, spaces that end a line. */
+/** Characters that an editor, git or a terminal may change or hide: controls, lone surrogates, trailing spaces. */
 const FRAGILE = /[^\P{Cc}\n\t]|[\u2028\u2029\ufeff\p{Cs}]|[ \t](?=\n)/gu;
 
 function escaped(character: string): string {
   return ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** State that pretty-format would not show, so that two different values would have one snapshot. */
+/** Returns state that pretty-format omits, without which different values would have the same snapshot. */
 function hiddenState(value: object): unknown {
   if (isPlatformList(value)) return [...value];
   if (types.isBoxedPrimitive(value)) return value.valueOf();
   return isError(value) ? fieldsOfError(value) : undefined;
 }
 
-/** An instance that is shown as `Name {}`, though it holds something. */
+/** Whether an instance prints as `Name {}` although it has #private fields. */
 function looksEmpty(part: unknown): part is object {
   if (typeof part !== 'object' || part === null || Array.isArray(part) || Object.keys(part).length > 0) return false;
   return typeof safeGet(part, 'toJSON') !== 'function' && !hasBuiltInState(part) && privateFieldsOf(part) !== undefined;
 }
 
-/** A value as the text of a snapshot: whole, and the same on every version of Node. */
+/** Serialises a value for a snapshot, untruncated and identically on every version of Node. */
 export function serialise(value: unknown, redactor: Redactor): string {
   const strings: NewPlugin = {
     test: (part) => typeof part === 'string',
-    // A string on its own cannot be mistaken for several, so its quotes may stay as they are.
+    // A top-level string is unambiguous, so its quotes need no escaping.
     serialize: (text: string, _config, _indent, depth) =>
       `"${redactor.inText(text).replace(depth === 0 ? /\\/g : /[\\"]/g, escaped)}"`,
   };
@@ -59,7 +59,7 @@ export function serialise(value: unknown, redactor: Redactor): string {
       if (!looksEmpty(part)) return false;
       const names = [...(privateFieldsOf(part)?.keys() ?? [])].join(', ');
       remark({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
-      // The text stays as it is, so that stored snapshots go on matching.
+      // Leave the output unchanged, so that stored snapshots still match.
       return false;
     },
     serialize: () => '',

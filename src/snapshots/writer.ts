@@ -11,7 +11,7 @@ export interface SnapshotCounts {
   written: number;
   updated: number;
   removed: number;
-  /** No test has use for them any more; `-u` removes them. */
+  /** Snapshots that no test uses any more. `-u` removes them. */
   obsolete: number;
 }
 
@@ -41,7 +41,7 @@ export class SnapshotWriter {
     }
   }
 
-  /** Brings one file up to date. Entries that `isObsolete` names are counted, or with `remove` taken out. */
+  /** Updates one snapshot file. Obsolete entries are counted, or deleted if `remove` is set. */
   writeFile(
     path: string,
     isObsolete: (title: string, key: SnapshotKey) => boolean = () => false,
@@ -67,12 +67,12 @@ export class SnapshotWriter {
       if (changes.size + counts.removed > 0) save(path, snapshots);
       for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.counts[key] += counts[key];
     } catch (thrown) {
-      // A file that cannot be read has failed the tests that use it, if there are any.
+      // With nothing to write, stay silent: an unreadable file has already failed any test that uses it.
       if (changes.size + counts.removed > 0) this.fail(path, thrown);
     }
   }
 
-  /** Writes the remaining files, and gives the function that rewrites the sources, whose lines move by it. */
+  /** Writes the remaining snapshot files. Returns a function that edits the sources, since that shifts their lines. */
   finish(): () => void {
     for (const path of [...this.changes.keys()]) this.writeFile(path);
     const changed = [...this.edits.values()].filter(({ change }) => change !== 'kept');

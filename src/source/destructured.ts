@@ -2,11 +2,11 @@ import type { Node } from 'oxc-parser';
 import { keyOf } from './nodes.js';
 import { SourceFile } from './syntax.js';
 
-/** The keys that a function destructures from one of its parameters. Undefined if that is no object pattern. */
+/** Returns the keys that a function destructures from a parameter, or undefined if it is not an object pattern. */
 export function destructuredKeys(fn: object, index: number): string[] | undefined {
   const text = Function.prototype.toString.call(fn);
   if (!/[(,]\s*\{/.test(text)) return undefined;
-  // A method's text is no expression.
+  // A method's text parses only inside an object literal, so try both forms.
   const source = [`(${text})`, `({${text}})`]
     .map((code) => new SourceFile('function.js', code))
     .find(({ program }) => program.body.length > 0);

@@ -1,4 +1,4 @@
-// Questions about pieces of syntax.
+// Helpers for inspecting AST nodes.
 
 import type { Class, MethodDefinition, Node } from 'oxc-parser';
 import type { Position } from './location.js';
@@ -8,7 +8,7 @@ export function nameOf(node: Node | null | undefined): string | undefined {
   return node?.type === 'Identifier' ? node.name : node?.type === 'Literal' ? String(node.value) : undefined;
 }
 
-/** Undefined where only running the code would give it. */
+/** Returns a property's key, or undefined if it is computed at run time. */
 export function keyOf({ key, computed }: { key: Node; computed: boolean }): string | undefined {
   return computed && key.type !== 'Literal' ? undefined : nameOf(key);
 }
@@ -24,7 +24,7 @@ export function isClassNode(node: Node): node is Class {
 export interface WrittenClass {
   readonly source: SourceFile;
   readonly node: Class;
-  /** Its own, or that of the variable that it is assigned to. */
+  /** The class's name, or that of the variable that it is assigned to. */
   readonly name: string | undefined;
 }
 
@@ -43,7 +43,7 @@ export function classesIn(source: SourceFile, within: Node = source.program): Wr
   return classLists.get(within) as WrittenClass[];
 }
 
-/** The method, the class or the call that is named at a place, with its decorators. */
+/** Returns the range, including decorators, of the method, class or call named at a position. */
 export function spanAt(source: SourceFile, place: Omit<Position, 'file'>): { start: number; end: number } | undefined {
   const offset = source.offsetOf(place);
   let span: { start: number; end: number } | undefined;

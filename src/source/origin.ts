@@ -5,18 +5,18 @@ import { sourceFile } from './syntax.js';
 
 const MAX_EXPRESSION_LENGTH = 300;
 
-/** Where a failure happened. Reading a stack means reading source maps, so it waits until someone asks. */
+/** Where a failure happened. The stack is parsed lazily, because that means reading source maps. */
 export class Origin {
   private parsed: Frame[] | undefined;
 
-  /** @param errors Stacks to look in; the first that has a frame of the user's is taken. */
+  /** @param errors The errors whose stacks to search. The first with a frame in user code is used. */
   constructor(
     private readonly errors: readonly unknown[],
     readonly isCheck = false,
     private readonly fallback?: () => Location | undefined,
   ) {}
 
-  /** The place of the check that is being called now. */
+  /** Captures the location of the check that is being called. */
   static ofCheck(): Origin {
     const { stackTraceLimit } = Error;
     // Node's ten frames could all be decotest's own.
@@ -30,7 +30,7 @@ export class Origin {
     return new Origin([], false, () => location);
   }
 
-  /** The same for all copies of one error. */
+  /** An identity that all copies of one error share. */
   get key(): unknown {
     return this.errors;
   }

@@ -1,4 +1,4 @@
-// oxc-parser, by the three of its files that import no other. Yarn PnP cannot `require` an ES module that does.
+// Loads oxc-parser through three files that import no others, since Yarn PnP cannot `require` an ES module that does.
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Node, OxcError, ParserOptions, Program } from 'oxc-parser';
@@ -14,12 +14,12 @@ const native = lazyModule<{ parseSync(file: string, text: string, options: Parse
 const wrapper = lazyModule<{ wrap(result: unknown): Parsed }>('oxc-parser/src-js/wrap');
 const keys = lazyModule<{ default: Record<string, string[]> }>('oxc-parser/src-js/generated/visit/keys');
 
-/** On the thread of its module hooks, Node 22 can `require` an ES module that has an import only once it is loaded. */
+/** Preloads the parser. On the module hooks' thread, Node 22 cannot `require` an unloaded ES module with imports. */
 export const importParser: () => Promise<void> = once(async () => {
   try {
     await import(pathToFileURL(createRequire(import.meta.url).resolve(BINDINGS)).href);
   } catch {
-    // Only `require` may be able to read it, as in Yarn's archives.
+    // Some files, such as those in Yarn's archives, can be loaded only by `require`.
   }
 });
 

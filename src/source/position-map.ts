@@ -5,12 +5,12 @@ type PositionMap = (generated: Position) => Position | undefined;
 
 const installed = perProcess<{ map?: PositionMap }>('positionMap', () => ({}));
 
-/** For decotest's loader, whose source maps Node does not know. */
+/** Registers the source maps of decotest's loader, which Node does not know about. */
 export function installPositionMap(map: PositionMap): void {
   installed.map = map;
 }
 
-/** Undefined where the loader has not compiled the file. */
+/** Maps a generated position to its source. Returns undefined if the loader did not compile the file. */
 export function mapPosition(generated: Position): Position | undefined {
   return installed.map?.(generated);
 }

@@ -52,7 +52,7 @@ export function captureCallers(mostFrames = 12): Position[] {
   return callers;
 }
 
-/** Where captured callers stand in the source that the user wrote. */
+/** Maps captured callers to their positions in the user's source. */
 export function originalCallers(callers: readonly Position[]): Position[] {
   return callers
     .filter(({ file }) => !isOwnFile(toPath(file)))
@@ -70,13 +70,13 @@ function originalPosition(caller: Position): Position {
   return { file: toPath(entry.originalSource), line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 
-/** The innermost of captured callers that is the user's. */
+/** Returns the location of the innermost captured caller that is in user code. */
 export function locateCaller(callers: readonly Position[]): Location | undefined {
   const [position] = originalCallers(callers);
   return position && toLocation(position);
 }
 
-/** The file of the user's that has called decotest, from which a relative specifier is taken. */
+/** Returns the user's file that called decotest, against which relative specifiers are resolved. */
 export function callingFile(): string {
   return (
     captureCallers()

@@ -5,7 +5,7 @@ import { forEachChild, parse } from './parser.js';
 
 export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
-/** Source text as editors count it: a byte-order mark says the encoding and takes no column. */
+/** Decodes source text. A byte-order mark selects the encoding and is stripped, so that columns match an editor's. */
 export function decodeSource(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
   return new TextDecoder(encoding).decode(bytes);
@@ -20,7 +20,7 @@ export function readSource(file: string): string {
 /** A parsed JavaScript or TypeScript file. */
 export class SourceFile {
   readonly program: Program;
-  /** The first, if there is any. */
+  /** The first syntax error, if there is one. */
   readonly syntaxError: { message: string; offset: number } | undefined;
   private readonly lineStarts: number[];
 
@@ -65,7 +65,7 @@ export class SourceFile {
 const KEPT_FILES = 20;
 const recent = new Map<string, SourceFile | undefined>();
 
-/** The file's syntax, or undefined where it cannot be read. */
+/** Returns the parsed file, from a small cache, or undefined if it cannot be read. */
 export function sourceFile(file: string): SourceFile | undefined {
   if (!recent.has(file)) {
     if (recent.size >= KEPT_FILES) recent.delete(recent.keys().next().value as string);

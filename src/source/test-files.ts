@@ -1,4 +1,4 @@
-/** The names of test files, as a glob and as a test of one path. */
+/** The default glob for test files. `isTestFile` matches the same names. */
 export const TEST_FILE_GLOB = '**/*.{test,spec}.{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
 
 export function isTestFile(path: string): boolean {

@@ -12,7 +12,7 @@ import { runAside } from './step.js';
 
 type Part = Omit<Stage, 'limitMs'>;
 
-/** Runs a setup or a cleanup, and gives its value. Its failure is a `Setup` or `Teardown` error. */
+/** Runs a setup or a cleanup, and returns its value. Throws its failure as a `Setup` or `Teardown` error. */
 export function runPart(part: Part, action: () => unknown): MaybePromise<unknown> {
   const { owner } = currentContext();
   return andThen(runAside({}, 0, action), ({ value, errors }) => {
@@ -22,7 +22,7 @@ export function runPart(part: Part, action: () => unknown): MaybePromise<unknown
   });
 }
 
-/** Runs `cleanup` however `body` ends. If both fail, the body's error is thrown, and tells of the other. */
+/** Runs `cleanup` however `body` ends. If both fail, throws the body's error with the cleanup's in its info. */
 export function andFinally(body: () => unknown, cleanup: (failed: boolean) => unknown): MaybePromise<unknown> {
   const begunIn = currentContext();
   const { owner } = begunIn;
@@ -36,7 +36,7 @@ export function andFinally(body: () => unknown, cleanup: (failed: boolean) => un
   const callOff = currentTest()?.ifAbandoned(() =>
     withContext({ ...begunIn, owner: currentContext().owner }, () => cleanUp(true)),
   );
-  // Not `value.ok`, which would count as examining an `Err`.
+  // Not `value.ok`, which would mark an `Err` as handled.
   const hasFailed = (value: unknown): boolean =>
     value === false || (isResult(value) && 'error' in value) || Boolean(owner?.hasFailure);
   return whenSettled(

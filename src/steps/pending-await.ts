@@ -1,5 +1,6 @@
-// Finds the `await` at which a step is stuck. V8 can name the async functions that wait on a promise, but only to code
-// that runs ahead of it in one chain. So such a chain is made to lead to each pending promise, without settling it.
+// Finds the `await` at which a step is stuck. V8's async stack traces list the functions that wait on a promise, but
+// only for code that runs earlier in its chain. So this chains a callback in front of each pending promise, without
+// settling the promise, and captures a stack there.
 import { lazyModule } from '../platform/lazy.js';
 import { perProcess } from '../platform/per-process.js';
 import { parseStack } from '../source/stack.js';
@@ -9,13 +10,13 @@ const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 const MAX_KEPT = 5000;
 const MAX_TRIED = 200;
 
-/** The promises that nothing else has led to and that are not settled. Nobody else may hold one that is stuck. */
+/** The unsettled promises that have no parent promise. Held strongly, since nothing else may hold a stuck one. */
 const state = perProcess<{ pending?: Set<Promise<unknown>> }>('pendingPromises', () => ({}));
 
 const NativePromise = Promise;
 const { then } = Promise.prototype;
 
-/** It costs each promise a little, so it is begun only for code that has an `await`. */
+/** Starts tracking promises. This slows each promise a little, so it is started only for code that has an `await`. */
 export function followPromises(): void {
   if (state.pending) return;
   const pending = new Set<Promise<unknown>>();
@@ -30,7 +31,7 @@ export function followPromises(): void {
   });
 }
 
-/** Lets go of those of earlier tests. */
+/** Releases the promises of earlier tests. */
 export function forgetPromises(): void {
   if (state.pending?.size) state.pending.clear();
 }
@@ -44,7 +45,7 @@ function stackWaitingOn(promise: Promise<unknown>): Promise<Error> {
     found(marker);
   });
   let found: (marker: Error) => void;
-  // `then` takes whatever its species gives for the next link of the chain.
+  // `then` uses whatever the species constructor returns as the next promise in the chain.
   function Link(begin: (resolve: () => void, reject: () => void) => void): unknown {
     begin(
       () => {},
@@ -63,7 +64,7 @@ async function waitsForTheStep(step: Promise<unknown>): Promise<void> {
   await step;
 }
 
-/** An error whose stack is the chain of `await`s that leads to `step`, on which nothing else may be waiting. */
+/** Returns an error whose stack is the chain of `await`s that blocks `step`. Nothing else may be awaiting `step`. */
 export function pendingAwait(step: Promise<unknown>): Promise<Error | undefined> | undefined {
   const candidates = [...(state.pending ?? [])].slice(-MAX_TRIED);
   if (candidates.length === 0) return undefined;

@@ -2,18 +2,18 @@ import { HEADLINES } from '../errors/error-kind.js';
 import { ErrorKind, type TestError } from '../errors/test-error.js';
 import type { Location } from '../source/location.js';
 
-/** What a piece of user code is for. A supervisor is told before it runs, to know whom to blame if it never returns. */
+/** Describes the user code that is about to run. It is reported first, so that a hang or a crash can be attributed. */
 export interface Stage {
-  /** A worker also loads files, and lingers after its last test. */
+  /** `load` is a worker loading a file, and `drain` is its wait for leftover work after its last test. */
   readonly phase: 'setup' | 'body' | 'teardown' | 'load' | 'drain';
   readonly limitMs: number;
   readonly context?: readonly string[];
   readonly fixture?: string;
-  /** Names a setup that several tests share, so that one which ends its process is not tried again. */
+  /** Identifies a shared setup, so that one that crashes its process is not tried again. */
   readonly sharedSetup?: string;
 }
 
-/** Whatever goes wrong in a setup is a `Setup` error, and likewise in a teardown; the detail and the location stay. */
+/** Adds the stage's context to an error, and makes it a `Setup` or `Teardown` error in those phases. */
 export function blame(error: TestError, stage: Omit<Stage, 'limitMs'>, locate?: () => Location | undefined): TestError {
   const origin = locate ? error.origin.orElse(locate) : error.origin;
   const context = [...(stage.context ?? []), ...error.context];
@@ -30,7 +30,7 @@ export function blame(error: TestError, stage: Omit<Stage, 'limitMs'>, locate?: 
 
 const latestStages: Partial<Record<Stage['phase'], Stage>> = {};
 
-/** The same object for one test after another, which makes it quick to report. */
+/** Returns a stage that is reused from test to test, because an unchanged stage object is faster to report. */
 export function plainStage(phase: Stage['phase'], limitMs: number): Stage {
   if (latestStages[phase]?.limitMs !== limitMs) latestStages[phase] = { phase, limitMs };
   return latestStages[phase];

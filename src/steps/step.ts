@@ -15,23 +15,23 @@ import { pendingAwait } from './pending-await.js';
 export interface StepResult {
   value: unknown;
   errors: TestError[];
-  /** The value was returned as it is, not inside `Ok`. */
+  /** The value was returned directly, not inside `Ok`. */
   bare?: boolean;
   rejected?: boolean;
-  /** The step was left running: it passed its time limit, or was ended from outside. */
+  /** The step was left running, because it timed out or was interrupted. */
   abandoned?: boolean;
-  /** Of a step that was left running: what it throws in the end, if it does. */
+  /** For an abandoned step: resolves to the error that it eventually throws, if any. */
   lateThrow?: Promise<TestError | undefined>;
 }
 
-/** Waits with no time limit, each to be ended if the event loop runs dry. */
+/** One callback for each running step without a timeout, which fails the step if the event loop empties. */
 export const unlimitedWaits: Set<() => void> = perProcess('unlimitedWaits', () => new Set());
 
 export type StepContext = AsyncContext & { readonly owner: Owner };
 
 /**
- * Runs one piece of user code (a body, a setup, a teardown or a hook) under a time limit, 0 being none, and gathers
- * every way it can fail. Synchronous code gives its result without a promise, which keeps quick tests quick.
+ * Runs one piece of user code (a body, setup, teardown or hook) under a timeout, 0 for none, and collects all its
+ * failures. For speed, synchronous code returns its result without a promise.
  */
 export function runStep(
   asyncContext: StepContext,
@@ -89,8 +89,8 @@ export function runStep(
 }
 
 /**
- * Runs a part of the current step under an owner of its own, and gives its failures for the caller to judge. What the
- * part leaves behind is the step's again, and so are its doubts if it does not fail.
+ * Runs part of the current step under a child owner, and returns its failures instead of failing the step. Failures
+ * that arrive later go to the step, and so do the part's doubts if it passes.
  */
 export function runAside(
   rules: OwnerRules,
@@ -100,7 +100,7 @@ export function runAside(
 ): MaybePromise<StepResult> {
   const owner = ownerOfPart(rules);
   return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
-    // Its limit is not one that the user can raise as a test's.
+    // Drop the hint to raise the test's `timeout`, which does not control this limit.
     const found = result.errors.map((error) =>
       error.reason === 'time-limit' ? error.with({ reason: undefined }) : error,
     );
@@ -148,12 +148,12 @@ function withDropped(owner: Owner, last: TestError | undefined, cutShort = false
   return distinct([...errors, last]);
 }
 
-/** Keeps what the code does to its async context, as with `enterWith`, from reaching the caller. */
+/** Runs `action` so that its changes to the async context, as with `enterWith`, do not reach the caller. */
 export function inOwnContext<T>(action: () => T): T {
   return new AsyncResource('decotest', { requireManualDestroy: true }).runInAsyncScope(action);
 }
 
-/** Closes the owner of a step that is over, or abandons it if the step was left running, and gives all its errors. */
+/** Closes a finished step's owner, or abandons it if the step is still running. Returns all the step's errors. */
 export function endStep(owner: Owner, { errors, abandoned }: Pick<StepResult, 'errors' | 'abandoned'>): TestError[] {
   const reason = abandoned ? errors.at(-1) : undefined;
   if (reason) {

@@ -3,10 +3,10 @@ import { requireFunction } from '../arguments/require.js';
 import { andFinally, runPart } from '../steps/cleanup.js';
 import { andThen } from '../values/maybe-promise.js';
 
-/** `any` would pass for a promise. */
+/** The promise types in `T`. Excludes `any`, which would otherwise count as a promise. */
 type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;
 
-/** What the body gave: at once if all the functions are synchronous, and otherwise as a promise. */
+/** The body's return type, wrapped in a promise if any of the functions is async. */
 export type Bracketed<Body, Setup, Cleanup = void> = [Promises<Body> | Promises<Setup> | Promises<Cleanup>] extends [
   never,
 ]
@@ -33,7 +33,7 @@ export function before<S, B>(setup: () => S, body: () => B): Bracketed<B, S> {
 }
 
 /**
- * Runs `body`, and then `cleanup`, also after a throw or a rejection.
+ * Runs `body`, and then `cleanup`, even if `body` throws or rejects.
  * @example
  * const jobs = [1];
  * after(() => checkEq(jobs.length, 1), () => jobs.pop());

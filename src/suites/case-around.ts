@@ -6,7 +6,7 @@ import { isThenable } from '../values/kinds.js';
 import { rethrow, whenSettled } from '../values/maybe-promise.js';
 
 /**
- * The name of the test case that is running; undefined outside one, and in one without a name.
+ * Returns the name of the running test case, or undefined if none is running or it has no name.
  * @example
  * await runTestCase('mine', () => checkEq(currentTestName(), 'mine'));
  */
@@ -15,7 +15,7 @@ export function currentTestName(): string | undefined {
 }
 
 /**
- * Wraps the body of each test case that is made or run in `fn`. A case whose thunk is never called is skipped.
+ * Wraps the body of each test case that is created or run in `fn`. A case is skipped if `around` never calls `thunk`.
  * @example
  * await withTestCaseAround((thunk) => thunk(), () => runTest(testCase(() => {})));
  */
@@ -24,7 +24,7 @@ export function withTestCaseAround<T>(around: (thunk: () => unknown) => unknown,
   return withContext({ caseArounds: [...(currentContext().caseArounds ?? []), around] }, fn);
 }
 
-/** @internal The body's last call decides, so an around that catches its failure or does not wait for it hides nothing. */
+/** @internal The body's last call decides the result, so a wrapper cannot hide a failure by catching it. */
 export function runInside(arounds: readonly Around[], body: () => unknown, neverCalled: () => unknown): unknown {
   let replay = neverCalled;
   const thunk = (): unknown => {

@@ -1,11 +1,11 @@
-// Tells a worker of the classes, suites and cases that a file declares, exported or not.
+// Notifies the worker of the classes, suites and cases that a file declares, exported or not.
 import { perProcess } from '../platform/per-process.js';
 
 const state = perProcess<{ count: number; listener?: (declared: object) => void }>('declarations', () => ({
   count: 0,
 }));
 
-/** Numbers classes, suites and checks in the order written; a module lists its exports alphabetically. */
+/** Numbers classes, suites and checks in declaration order, since a module lists its exports alphabetically. */
 export function nextOrder(): number {
   return state.count++;
 }
@@ -15,7 +15,7 @@ export function announce<Declared extends object>(declared: Declared): Declared 
   return declared;
 }
 
-/** Takes the place of the listener before it. */
+/** Sets the listener, replacing any previous one. */
 export function listenForDeclarations(listener: (declared: object) => void): void {
   state.listener = listener;
 }

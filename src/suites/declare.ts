@@ -18,32 +18,32 @@ import {
 } from './tree.js';
 
 /**
- * What `testCase` takes.
+ * Options for `testCase`.
  * @example
  * const options: TestCaseOptions = { timeout: 100 };
  */
 export interface TestCaseOptions {
-  /** Built first to last for this case, and disposed of in reverse. */
+  /** The fixtures to build for this case, in order. They are torn down in reverse. */
   fixtures?: readonly Fixture<unknown>[];
-  /** Milliseconds; 0 is no limit. */
+  /** The timeout in milliseconds. 0 disables it. */
   timeout?: number;
   retries?: number;
   tags?: readonly string[];
-  /** `true`, or the reason. */
+  /** Skips the test: `true`, or the reason as a string. */
   skip?: boolean | string;
 }
 
 /**
- * What `testSuite` takes.
+ * Options for `testSuite`.
  * @example
  * const options: TestSuiteOptions = { before: () => console.log('begins') };
  */
 export interface TestSuiteOptions {
-  /** Runs before the children. If it fails, that is a `Setup` error of each test below. */
+  /** Runs once before the children. If it fails, every test in the suite gets a `Setup` error. */
   before?: () => unknown;
-  /** Runs after the children, whatever happened. */
+  /** Runs once after the children, even if they fail. */
   after?: () => unknown;
-  /** Every test case below gets its own instances. */
+  /** Fixtures for every test case in the suite. Each case gets its own instances. */
   fixtures?: readonly Fixture<unknown>[];
 }
 
@@ -61,7 +61,7 @@ const CASE_RULES: Record<keyof TestCaseOptions, Rule> = {
 const SUITE_RULES: Record<keyof TestSuiteOptions, Rule> = { before: FUNCTION, after: FUNCTION, fixtures: FIXTURES };
 
 /**
- * A test as a value. Nothing runs until it is exported from a test file, or given to a runner.
+ * Creates a test case. It runs only if it is exported from a test file or passed to a runner such as `runTest`.
  * @example
  * await runTest(testCase('adds', () => checkEq(1 + 1, 2)));
  */
@@ -93,7 +93,7 @@ export function testCase(...args: unknown[]): TestCase {
 }
 
 /**
- * A named group of test cases and suites.
+ * Creates a named group of test cases and suites.
  * @example
  * await runTest(testSuite('sums', [testCase('adds', () => checkEq(1 + 1, 2))]));
  */

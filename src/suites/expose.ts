@@ -11,7 +11,7 @@ import { didYouMean } from '../values/suggest.js';
 
 declare module '../context/async-context.js' {
   interface Services {
-    /** Loads a module, and gives its file and a way to read its top-level bindings. */
+    /** Loads a module, and returns its file and a function that reads its top-level bindings. */
     readonly openModule: (
       specifier: string,
       importer: string,
@@ -19,7 +19,7 @@ declare module '../context/async-context.js' {
   }
 }
 
-/** Where a binding hides a global that esbuild's helpers use, such as `Symbol`, esbuild adds a 2 to its name. */
+/** Reads a binding. esbuild appends `2` to one that shadows a global used by its helpers, such as `Symbol`. */
 function readUnderItsName(read: (name: string) => unknown, name: string): unknown {
   const value = read(name);
   const isTheGlobal = name in globalThis && value === Reflect.get(globalThis, name);
@@ -27,8 +27,8 @@ function readUnderItsName(read: (name: string) => unknown, name: string): unknow
 }
 
 /**
- * A module's top-level bindings, exported or not, from the instance that the code under test uses. Each property reads
- * the binding anew. A relative `url` is taken from the calling file.
+ * Exposes a module's top-level bindings, exported or not, from the instance that the code under test uses. Each
+ * property reads the binding's current value. A relative `url` is resolved against the calling file.
  * @example
  * const cacheSize = async () => (await expose<{ cache: Map<string, string> }>('./store.js', ['cache'])).cache.size;
  */

@@ -1,28 +1,28 @@
-// Setups and teardowns that give no value, as `beforeEach` and its kin in other runners are.
+// Setups and teardowns that provide no value, such as other runners' `beforeEach` and `afterEach`.
 import type { Location } from '../source/location.js';
 
 /** @internal Runs as a step of its own, so that its failure is a `Setup` or a `Teardown` error. */
 export interface Hook {
-  /** What the error says was being done. */
+  /** Describes the hook in an error, after the word "while". */
   readonly doing: string;
-  /** The run's limit unless given. */
+  /** The hook's timeout. Default: the run's timeout. */
   readonly limitMs?: number;
   readonly fixture?: string;
-  /** It only gives a verdict on the body, so its failure is the test's own. */
+  /** The hook only checks the body's outcome, so its failure is reported as the body's. */
   readonly judgesBody?: boolean;
   run(): unknown;
   locate?(): Location | undefined;
 }
 
-/** @internal Each hook is asked for when the one before it has run, which may have added to them. */
+/** @internal Hooks are iterated lazily, because a running hook may register more. */
 export interface Hooks {
-  /** Up to the first that fails. */
+  /** The setup hooks, which run until one fails. */
   before(): Iterable<Hook>;
-  /** All of them, whatever has happened. */
+  /** The teardown hooks, which all run even after a failure. */
   after(failed: () => boolean): Iterable<Hook>;
 }
 
-/** @internal Those of one attempt at a test. */
+/** @internal The hooks of one test attempt. */
 export interface TestHooks extends Hooks {
   around(body: () => unknown): unknown;
 }

@@ -18,7 +18,7 @@ const SUITE = Symbol.for('decotest.TestSuite');
 /** @internal Where `testCase` or `testSuite` was called. */
 export interface Declaration {
   readonly callers: readonly Position[];
-  /** It is part of a suite, or has been given to a runner. */
+  /** True once it has been added to a suite or passed to a runner. */
   reached: boolean;
 }
 
@@ -27,15 +27,15 @@ export interface CaseSpec {
   readonly plan: FixturePlan;
   /** Runs the body with the fixtures that `plan.args` names. */
   body(context: FixtureContext, args: unknown[]): unknown;
-  /** Makes the instance that the body and its fixtures share, where that runs code of the user's. */
+  /** Creates the class instance that the body and its fixtures share. Set only if that runs user code. */
   construct?(context: FixtureContext): void;
   locate(): Location | undefined;
-  /** The method's own name, where the test goes by another. */
+  /** The method's name, which may differ from the test's. */
   readonly method?: string;
   readonly timeout?: number;
   readonly retries?: number;
   readonly tags?: readonly string[];
-  /** A reason if the test is to be skipped, which may be the empty text. */
+  /** Returns the reason to skip the test, which may be an empty string, or undefined to run it. */
   readonly skip?: () => string | undefined;
   readonly only?: boolean;
   readonly shouldFail?: {
@@ -43,16 +43,16 @@ export interface CaseSpec {
     readonly acceptsTimeout?: boolean;
     readonly writtenAs?: string;
   };
-  /** How many more times it must pass. */
+  /** How many extra times the test must run and pass. */
   readonly repeats?: number;
-  /** Those of `defineFixture`, which the body reads through their `value`. */
+  /** Fixtures from `defineFixture`, which the body reads through their `value`. */
   readonly fixtures?: readonly FixtureDefinition[];
-  /** What `withTestCaseAround` had in force where the test was made. */
+  /** The `withTestCaseAround` wrappers that were active when the test was created. */
   readonly arounds?: readonly Around[];
   readonly declared?: Declaration;
-  /** What `@cases` and `@matrix` give the body. */
+  /** The values from `@cases` and `@matrix`. */
   readonly given?: readonly unknown[];
-  /** Doubts about how the test is declared; asked for when it has run. */
+  /** Returns doubts about how the test is declared. Called after the test has run. */
   readonly suspicions?: () => readonly Suspicion[];
 }
 
@@ -61,13 +61,13 @@ export interface SuiteSpec {
   readonly before?: () => unknown;
   readonly after?: () => unknown;
   readonly hooks?: Hooks;
-  /** Asked at each attempt at any test below it. */
+  /** Returns the hooks for one attempt at any test in the suite. */
   testHooks?(test: CaseSpec, context: NonNullable<FixtureContext['test']>): TestHooks;
-  /** Mistakes in how the suite was declared, which belong to none of its tests. */
+  /** Declaration errors that belong to the suite rather than to one of its tests. */
   readonly errors?: readonly TestError[];
   readonly fixtures?: readonly FixtureDefinition[];
   readonly declared?: Declaration;
-  /** The class that it was made of. */
+  /** The decorated class that the suite was built from. */
   readonly type?: object;
   /** The fixtures that its tests can ask for by name. */
   readonly catalog?: FixtureCatalog;
@@ -75,7 +75,7 @@ export interface SuiteSpec {
 }
 
 /**
- * A test as a value, from `testCase`.
+ * A test case, as returned by `testCase`.
  * @example
  * const nameOf = (one: TestCase) => one.name;
  */
@@ -84,12 +84,12 @@ export interface TestCase {
   readonly name: string | undefined;
   /** @internal */
   readonly spec: CaseSpec;
-  /** @internal Its place in the order written. */
+  /** @internal The position in declaration order. */
   readonly order: number;
 }
 
 /**
- * A group of tests as a value, from `testSuite` or `suiteOf`.
+ * A group of tests, as returned by `testSuite` or `suiteOf`.
  * @example
  * const nameOf = (group: TestSuite) => group.name;
  */

@@ -1,4 +1,4 @@
-// The state that built-in classes keep out of their properties, and which of them keep it out of reach.
+// Identifies built-in objects whose state is not in their properties.
 import { types } from 'node:util';
 import { safeGet } from './kinds.js';
 
@@ -11,7 +11,7 @@ export function isPlatformList(value: object): value is Iterable<unknown> {
   return tag === 'Headers' || tag === 'URLSearchParams' || tag === 'FormData';
 }
 
-/** Its text is all that there is to it. */
+/** Whether the value is fully described by its string form, as a URL or a Temporal value is. */
 export function isTextual(value: object): boolean {
   const tag = tagOf(value);
   return tag === 'URL' || (typeof tag === 'string' && tag.startsWith('Temporal.'));
@@ -20,13 +20,13 @@ export function isTextual(value: object): boolean {
 const OPAQUE =
   /^(Promise|Weak(Map|Set|Ref)|FinalizationRegistry|Blob|File|Request|Response|CryptoKey|\w+Stream|(Intl|WebAssembly)\..*|.*(Iterator|Generator).*)$/;
 
-/** A built-in object whose content cannot be read, or not at once. */
+/** Whether the value is a built-in object whose content cannot be read synchronously. */
 export function isOpaque(value: unknown): boolean {
   const tag = tagOf(value);
   return typeof tag === 'string' && OPAQUE.test(tag);
 }
 
-/** An instance of a class that is written in C++ or the like. */
+/** Whether the value is an instance of a native class. */
 export function isNative(value: object): boolean {
   const prototype: object | null = Object.getPrototypeOf(value);
   const type =
@@ -38,7 +38,7 @@ export function isNative(value: object): boolean {
   );
 }
 
-// Both tests, because one fails on a proxy and the other on a value of another realm.
+// Both tests are needed: `types` fails on a proxy, and `instanceof` on a value from another realm.
 export const isMap = (value: unknown): value is Map<unknown, unknown> => types.isMap(value) || value instanceof Map;
 export const isSet = (value: unknown): value is Set<unknown> => types.isSet(value) || value instanceof Set;
 export const isDate = (value: unknown): value is Date => types.isDate(value) || value instanceof Date;
@@ -47,7 +47,7 @@ export function isDomNode(value: object): value is { isEqualNode(other: unknown)
   return typeof safeGet(value, 'isEqualNode') === 'function' && typeof safeGet(value, 'nodeType') === 'number';
 }
 
-/** Whether its fields are not all there is to it. */
+/** Whether the value has built-in state besides its properties. */
 export function hasBuiltInState(value: object): boolean {
   return (
     isMap(value) ||

@@ -21,7 +21,7 @@ const TYPED_ARRAYS = new Set<unknown>(
 
 const CONTAINERS = new Set<unknown>([Array, Map, Set, Buffer, ArrayBuffer].map(({ prototype }) => prototype));
 
-/** Whether a clone has a copy of it. All else is a handle, subclasses of the built-in classes too. */
+/** Whether `cloneData` copies the value. Anything else, including a subclass of a built-in, is shared as a handle. */
 export function isData(value: object): boolean {
   if (types.isProxy(value)) return false;
   const prototype = Object.getPrototypeOf(value);
@@ -30,7 +30,7 @@ export function isData(value: object): boolean {
   return CONTAINERS.has(prototype) || TYPED_ARRAYS.has(prototype) || isPlainDate(value);
 }
 
-/** An empty or flat copy of plain data. */
+/** Returns an empty container of the same type, or a full copy of a date or binary data. */
 function shellOf(value: object): object {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === Object.prototype) return {};

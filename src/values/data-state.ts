@@ -1,4 +1,4 @@
-// What a value holds at one moment, so that a change to it can be seen and undone.
+// Records a value's state, so that later changes can be detected and undone.
 
 import { types } from 'node:util';
 import { isPlatformList } from './built-in-state.js';
@@ -9,7 +9,7 @@ function bytesOf(value: object): Uint8Array | undefined {
   return types.isArrayBuffer(value) ? new Uint8Array(value) : undefined;
 }
 
-/** Names and values in turn. An accessor stands for itself, because reading it could change something. */
+/** Returns alternating keys and values. A getter is recorded without being called, to avoid side effects. */
 function fieldsOf(value: object): unknown[] {
   const parts: unknown[] = [];
   for (const key of Object.keys(value)) {
@@ -19,7 +19,7 @@ function fieldsOf(value: object): unknown[] {
   return parts;
 }
 
-/** All that one object holds directly. */
+/** Returns an object's direct contents as a flat list. */
 function partsOf(value: object): unknown[] {
   if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value);
   if (Array.isArray(value) || types.isSet(value)) return [...value];
@@ -49,7 +49,7 @@ function refill(value: object, parts: readonly unknown[]): void {
   else if (types.isDate(value)) value.setTime(parts[0] as number);
   else {
     const now = Object.getOwnPropertyDescriptors(value);
-    // All of them, because their order is a part of the value.
+    // Delete and redefine every key, to restore the key order too.
     for (const key of Object.keys(value)) Reflect.deleteProperty(value, key);
     for (const [key, part] of pairsOf(parts) as [string, unknown][]) {
       const field = now[key]?.get ? now[key] : { value: part, writable: true, enumerable: true, configurable: true };
@@ -68,7 +68,7 @@ interface Noted {
 export class DataState {
   private readonly noted: Noted[] = [];
 
-  /** @param isFollowed Which of the objects that `root` leads to count as its parts. */
+  /** @param isFollowed Selects which of the objects reachable from `root` are recorded. */
   constructor(root: unknown, isFollowed: (value: object) => boolean) {
     const reached = new Set<object>();
     const reach = (part: unknown): void => {
@@ -86,13 +86,13 @@ export class DataState {
     }
   }
 
-  /** The first object that no longer holds what it held. */
+  /** Returns the first object that has changed since it was recorded. */
   changed(): object | undefined {
     for (const noted of this.noted) if (differs(noted, noted.object)) return noted.object;
     return undefined;
   }
 
-  /** What the copies of the objects hold now that the objects did not; undefined if they are true copies still. */
+  /** Returns the new values found in the copies of the recorded objects, or undefined if no copy has changed. */
   changesIn(copies: ReadonlyMap<object, object>): unknown[] | undefined {
     const copyOf = (part: unknown): unknown => copies.get(part as object) ?? part;
     const changes = this.noted.flatMap((noted) => {
@@ -104,7 +104,7 @@ export class DataState {
     return changes.length > 0 ? changes.flat() : undefined;
   }
 
-  /** Puts all back in place, and gives an object for which that is not possible, as with a #private field. */
+  /** Restores the recorded state in place. Returns an object that it could not restore, as with a #private field. */
   restore(): object | undefined {
     for (const noted of this.noted) {
       if (!differs(noted, noted.object)) continue;

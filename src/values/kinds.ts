@@ -1,4 +1,4 @@
-// Tells what kind of thing a value is, without being thrown off by a hostile one.
+// Type guards that tolerate throwing getters and proxies.
 import { types } from 'node:util';
 
 export type Constructor<T = object> = abstract new (...args: never[]) => T;
@@ -7,7 +7,7 @@ export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-/** Reads a property of a value that may be hostile: a throwing getter or a revoked proxy gives undefined. */
+/** Reads a property, returning undefined if a getter or a revoked proxy throws. */
 export function safeGet(value: unknown, key: PropertyKey): unknown {
   if (!isObject(value)) return undefined;
   try {
@@ -51,7 +51,7 @@ export function enumerableKeys(value: object): PropertyKey[] {
   return keys;
 }
 
-/** A `Date` of the real clock or of a faked one, whose dates are of a subclass that passes itself off as `Date`. */
+/** Whether the value is a `Date`, including the fake clock's subclass of the same name. */
 export function isPlainDate(value: unknown): value is Date {
   return types.isDate(value) && value.constructor?.name === 'Date';
 }
@@ -60,7 +60,7 @@ export function className(value: object): string {
   return String(safeGet(safeGet(value, 'constructor'), 'name') || 'Object');
 }
 
-/** A proxy that mocks every method has a `then` too. */
+/** Like `isThenable`, but excludes proxies, since one that mocks every method has a `then` too. */
 export function isPromise(value: unknown): boolean {
   return typeof value === 'object' && isThenable(value) && !types.isProxy(value);
 }

@@ -1,15 +1,15 @@
 // Code that is synchronous if its parts are, and asynchronous otherwise.
 import { isThenable } from './kinds.js';
 
-/** A value that is there at once if all the code behind it was synchronous. */
+/** A plain value if all the code that produced it was synchronous, and a promise otherwise. */
 export type MaybePromise<T> = T | Promise<T>;
 
-/** Goes on at once with a value, and later with a promise. */
+/** Calls `next` immediately with a plain value, or once a promise resolves. */
 export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
   return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
 
-/** As `andThen`, with a throw and a rejection handled alike. */
+/** Like `andThen`, but calls `action` itself, and passes a throw or a rejection to `onThrow`. */
 export function whenSettled<U>(
   action: () => unknown,
   gave: (value: unknown) => MaybePromise<U>,
@@ -28,10 +28,10 @@ export function rethrow(thrown: unknown): never {
   throw thrown;
 }
 
-/** Code that reads as an async function does, but makes no promise unless it has to wait. `drive` runs it. */
+/** Reads like an async function, but creates no promise unless it has to wait. Run it with `runCoroutine`. */
 export type Coroutine<T> = Generator<Promise<unknown>, T, unknown>;
 
-/** A routine's `await`: `const value = yield* wait(soon)`. */
+/** A coroutine's `await`: `const value = yield* wait(maybePromise)`. */
 export function* wait<T>(value: MaybePromise<T>): Coroutine<T> {
   return value instanceof Promise ? ((yield value) as T) : value;
 }

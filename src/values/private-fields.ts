@@ -1,4 +1,4 @@
-// Reads #private fields, which only V8's inspector can: the real ones, and those that a compiler has put into WeakMaps.
+// Reads #private fields through V8's inspector: native ones, and those that a compiler has moved into WeakMaps.
 
 import type { Runtime, Session } from 'node:inspector';
 import { types } from 'node:util';
@@ -8,14 +8,14 @@ import { hasBrand, RESULT_BRAND } from './kinds.js';
 const inspector = lazyModule<typeof import('node:inspector')>('node:inspector');
 
 const NATIVE_FIELD = /(?:^|[\s;{}.])#[\p{ID_Start}$_]/u;
-/** As tsc and people write it, and as esbuild, Babel and swc do. */
+/** Matches the WeakMap initialisation that tsc, esbuild, Babel and swc emit, or that is written by hand. */
 const LOWERED_FIELD =
   /([\w$]+)\.set\(this\b|(?:__privateAdd|_classPrivateFieldInitSpec|_class_private_field_init)\d*\(this, ([\w$]+)/g;
 const GROUP = 'decotest';
 
 type Properties = Runtime.GetPropertiesReturnType & { privateProperties?: Runtime.PropertyDescriptor[] };
 
-/** Carries values to the inspector and back. A session in its own thread answers at once. */
+/** Passes values to and from the inspector. A same-thread session responds synchronously. */
 class Inspection {
   private readonly session: Session = new (inspector().Session)();
   private readonly box: { values: unknown[] } = { values: [] };
@@ -29,7 +29,7 @@ class Inspection {
     Reflect.deleteProperty(globalThis, key);
   }
 
-  /** The fields that `choose` finds, starting from the properties of `value`. */
+  /** Reads the values of the fields that `choose` selects, given the properties of `value`. */
   read(value: object, choose: (found: Properties) => Runtime.PropertyDescriptor[]): Map<string, unknown> {
     this.box.values = [value];
     const { result } = this.onBox('function () { return this.values[0]; }');
@@ -93,7 +93,7 @@ function layoutOf(prototype: object | null): Layout {
   return layout;
 }
 
-/** The WeakMaps of these names that the class has in its closure. */
+/** Finds the WeakMaps with these names in the class's closure. */
 function storesOf(type: () => unknown, names: readonly string[]): Layout['lowered'] {
   const variables = inspection().read(type, ({ internalProperties }) => {
     const scopes = inspection().propertiesOf(internalProperties?.find(({ name }) => name === '[[Scopes]]')?.value);
@@ -108,7 +108,7 @@ function storesOf(type: () => unknown, names: readonly string[]): Layout['lowere
   );
 }
 
-/** By name, with the `#`. Undefined if it has none, which is known without the inspector for nearly every class. */
+/** Returns the private fields by `#name`, or undefined if there are none. Most classes skip the inspector. */
 export function privateFieldsOf(value: object): Map<string, unknown> | undefined {
   if (types.isProxy(value)) return undefined;
   const { hasNative, lowered } = layoutOf(Object.getPrototypeOf(value));
@@ -118,7 +118,7 @@ export function privateFieldsOf(value: object): Map<string, unknown> | undefined
   return fields.size > 0 ? fields : undefined;
 }
 
-/** A class and its base may each have a field of one name. */
+/** Makes a name unique, since a class and its base may each have a private field of the same name. */
 function unusedName(name: string, taken: { has(name: string): boolean }): string {
   return taken.has(name) ? unusedName(`${name}′`, taken) : name;
 }

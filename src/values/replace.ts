@@ -1,7 +1,7 @@
-// Patches a method of an object that is not ours.
+// Temporarily patches a method of a built-in or third-party object.
 export type Undo = () => void;
 
-/** Replaces a method, and gives the way back. If another's replacement lies on top by then, ours stays, passing through. */
+/** Replaces a method, and returns an undo function. Undoing does nothing if other code has since replaced it again. */
 export function replace<Holder, Key extends keyof Holder>(
   holder: Holder,
   key: Key,

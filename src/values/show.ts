@@ -6,7 +6,7 @@ const MAX_NODES = 3000;
 const MAX_DEPTH = 12;
 const MAX_TEXT_LENGTH = 4000;
 
-/** Any value as text, of bounded length and in bounded time. Never throws. */
+/** Formats any value, with bounded length and time. Never throws. */
 export function show(value: unknown, options: InspectOptions = {}, longest: number = MAX_TEXT_LENGTH): string {
   let text: string;
   try {
@@ -15,7 +15,7 @@ export function show(value: unknown, options: InspectOptions = {}, longest: numb
   } catch {
     return '[a value that throws when it is read]';
   }
-  // An error among the values brings its stack along, decotest's frames included.
+  // Strip the stacks of nested errors, which include decotest's frames.
   text = text.replace(
     /\n\s+(?:at .*?|\.\.\. \d+ lines matching cause stack trace \.\.\.)( \{|,|(?: [}\]])+)?$/gm,
     '$1',
@@ -33,7 +33,7 @@ function withPlainPromises(print: () => string): string {
   }
 }
 
-/** A value on one line, for a message or a name. */
+/** Formats a value on one line, for a message or a name. */
 export function showBriefly(value: unknown, longest = 80): string {
   const options = { breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: longest };
   const text = show(value, options).replace(/\n\s*/g, ' ');

@@ -1,4 +1,4 @@
-/** ` Did you mean …?` for the candidate nearest to a misspelt name, or nothing if none is near. */
+/** Returns "; did you mean …?" for the candidate closest to a misspelt name, or '' if none is close. */
 export function didYouMean(name: string, candidates: Iterable<string>, prefix = ''): string {
   const nearest = nearestName(name, candidates);
   return nearest === undefined ? '' : `; did you mean \`${prefix}${nearest}\`?`;
