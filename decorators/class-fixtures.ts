@@ -22,13 +22,13 @@ export function locateMember(member: Member): Location | undefined {
   return position && toLocation(position);
 }
 
-export function askedBy(member: Member, given: readonly string[] | undefined, skipped = 0): Signature {
+export function memberSignature(member: Member, given: readonly string[] | undefined, skipped = 0): Signature {
   return given
     ? { needs: given.map((name) => ({ name })) }
     : signatureOf(member.method, member, member.level.site, skipped);
 }
 
-export function misdeclared(member: Member, message: string): TestError {
+export function declarationError(member: Member, message: string): TestError {
   return new TestError(ErrorKind.Custom, message, { origin: Origin.at(locateMember(member)) });
 }
 
@@ -60,7 +60,10 @@ function fixturesAt(level: Level, owner: Constructor, errors: TestError[]): Fixt
     const definition = defineFrom(member, member.fixture, owner);
     if (definitions.has(definition.name)) {
       errors.push(
-        misdeclared(member, `${level.type.name} has two fixtures named \`${definition.name}\`; rename one of them`),
+        declarationError(
+          member,
+          `${level.type.name} has two fixtures named \`${definition.name}\`; rename one of them`,
+        ),
       );
     } else definitions.set(definition.name, definition);
   }
@@ -71,7 +74,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
   const { key, isStatic, holder, method } = member;
   // All subclasses share such a fixture, so it must not depend on which of them asks first.
   const type = options.scope === 'worker' || options.scope === 'run' ? member.level.type : owner;
-  const signature = once(() => askedBy(member, options.needs));
+  const signature = once(() => memberSignature(member, options.needs));
   return {
     ...options,
     name: options.name ?? key,

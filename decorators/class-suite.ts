@@ -3,7 +3,7 @@ import { once } from '../src/platform/lazy.js';
 import { toLocation } from '../src/source/location.js';
 import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } from '../src/suites/tree.js';
 import type { Constructor } from '../src/values/kinds.js';
-import { catalogOf, locateMember, misdeclared } from './class-fixtures.js';
+import { catalogOf, declarationError, locateMember } from './class-fixtures.js';
 import { locateInSource } from './class-source.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
 import { type ClassRecord, type Method, type Modifiers, ownRecord } from './metadata.js';
@@ -34,10 +34,10 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
     if (member.test) {
       for (const variant of variants.of(member)) cases.push(testOf(type, member, member.test, ofClass, variant));
     } else if (!member.fixture)
-      errors.push(misdeclared(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
+      errors.push(declarationError(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
     else if (modified)
       errors.push(
-        misdeclared(
+        declarationError(
           member,
           `\`${member.key}\` is a fixture, but has a decorator that is for tests; move that to a test`,
         ),
@@ -53,19 +53,19 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
 
 /** The options that a class and its bases apply to all its tests. */
 interface ClassTraits extends Modifiers {
-  isInert: boolean;
+  hasTrivialConstructor: boolean;
   timeout?: number;
   tags: readonly string[];
   hooks: UnusedHooks | undefined;
 }
 
 /** Matches esbuild's output for a decorated class with no base, fields or constructor of its own. */
-const INERT_CLASS = /^class [\w$]* ?\{\s*constructor\(\) \{\s*__runInitializers\(\w+, 5, this\);\s*\}/;
+const TRIVIAL_CONSTRUCTOR = /^class [\w$]* ?\{\s*constructor\(\) \{\s*__runInitializers\(\w+, 5, this\);\s*\}/;
 
 function classTraits(type: Constructor, records: readonly ClassRecord[], hooks: UnusedHooks | undefined): ClassTraits {
   const skips = records.flatMap((record) => record.skips ?? []);
   return {
-    isInert: INERT_CLASS.test(Function.prototype.toString.call(type)),
+    hasTrivialConstructor: TRIVIAL_CONSTRUCTOR.test(Function.prototype.toString.call(type)),
     hooks,
     skips: skips.length > 0 ? skips : undefined,
     only: records.at(-1)?.only,
@@ -90,7 +90,7 @@ function testOf(
     suspicions: ofClass.hooks?.suspicions,
     method: key,
     construct:
-      isStatic || ofClass.isInert
+      isStatic || ofClass.hasTrivialConstructor
         ? undefined
         : (context) => {
             const instance = context.instanceOf(type);

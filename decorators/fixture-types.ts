@@ -29,7 +29,7 @@ export interface BuiltInFixtures {
 // biome-ignore lint/suspicious/noEmptyInterface: a project augments it
 export interface SharedFixtures {}
 
-type Held<T> = 0 extends 1 & T
+type Unwrapped<T> = 0 extends 1 & T
   ? T
   : T extends { readonly ok: boolean; orThrow(): unknown }
     ? T extends { readonly value: infer Value }
@@ -49,7 +49,7 @@ type Yielded<T> = 0 extends 1 & T
 
 /** The value that a fixture method provides: what it returns or yields, awaited and unwrapped from `Ok`. */
 export type Provided<Method> = Method extends (...args: never) => infer Returned
-  ? Held<Yielded<Awaited<Returned>>>
+  ? Unwrapped<Yielded<Awaited<Returned>>>
   : never;
 
 /**

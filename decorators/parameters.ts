@@ -54,8 +54,8 @@ function namesOf(running: Parameter[] | undefined, member: MemberName, site: Cla
     ? running
     : (parametersInSource(member, site, running) ?? (running?.at(-1)?.rest ? running : undefined));
   if (!parameters) {
-    const doubt = running ? 'a compiler may have renamed its parameters' : 'another decorator has wrapped it';
-    throw askForNeeds(member, `${doubt}, and its source is not at hand`);
+    const reason = running ? 'a compiler may have renamed its parameters' : 'another decorator has wrapped it';
+    throw askForNeeds(member, `${reason}, and its source is not at hand`);
   }
   const wanted = parameters.slice(skipped);
   const needs = wanted.flatMap((parameter, index) =>

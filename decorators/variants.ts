@@ -9,7 +9,7 @@ import { Origin } from '../src/source/origin.js';
 import { tooManyTests } from '../src/suites/tree.js';
 import { showBriefly } from '../src/values/show.js';
 import { didYouMean } from '../src/values/suggest.js';
-import { askedBy, locateMember, misdeclared } from './class-fixtures.js';
+import { declarationError, locateMember, memberSignature } from './class-fixtures.js';
 import type { Member } from './members.js';
 import { locateParameter, type Signature } from './parameters.js';
 
@@ -65,13 +65,13 @@ export class Variants {
 
   of(member: Member): Variant[] {
     try {
-      const mistake = generatorMistake(member.method);
-      if (mistake) throw misdeclared(member, mistake);
+      const problem = generatorMistake(member.method);
+      if (problem) throw declarationError(member, problem);
       const variants = member.cases || member.matrix ? this.ofTables(member) : this.ofMethod(member);
-      this.requireRoom(variants.length, member);
+      this.requireUnderLimit(variants.length, member);
       this.count += variants.length;
       if (variants[0]?.plan.errors.length)
-        return numberRepeats(variants.map((variant) => atParameters(variant, member)));
+        return numberRepeats(variants.map((variant) => withParameterLocations(variant, member)));
       return variants.length > 1 ? numberRepeats(variants) : variants;
     } catch (thrown) {
       return [{ suffix: '', plan: brokenPlan(thrown) }];
@@ -79,7 +79,7 @@ export class Variants {
   }
 
   private ofMethod(member: Member): Variant[] {
-    const { needs, pack } = askedBy(member, member.test?.needs);
+    const { needs, pack } = memberSignature(member, member.test?.needs);
     const variants = this.ofNeeds(needs, member);
     return pack ? variants.map((variant) => ({ ...variant, arrange: pack })) : variants;
   }
@@ -95,17 +95,17 @@ export class Variants {
     );
     const byWidth = new Map<number, Signature>();
     return cases.flatMap((row) => {
-      const signature = byWidth.get(row.length) ?? askedBy(member, member.test?.needs, row.length);
+      const signature = byWidth.get(row.length) ?? memberSignature(member, member.test?.needs, row.length);
       const { needs, pack = (values) => values } = signature;
       byWidth.set(row.length, signature);
       const taken = needs.map((need) => axisOf(need, axes));
       const unused = axes.find((axis) => !taken.includes(axis));
-      if (unused !== undefined) throw misdeclared(member, unusedAxis(unused, member.key, needs));
+      if (unused !== undefined) throw declarationError(member, unusedAxis(unused, member.key, needs));
       const ofFixtures = this.ofNeeds(
         needs.filter((_need, index) => taken[index] === undefined),
         member,
       );
-      this.requireRoom(cases.length * combinations * ofFixtures.length, member);
+      this.requireUnderLimit(cases.length * combinations * ofFixtures.length, member);
       const rowLabels = Array.from(row, label);
       return product(cells()).flatMap((chosen) => {
         const values = chosen.map(({ value }) => value);
@@ -125,7 +125,7 @@ export class Variants {
   }
 
   /** Enforces `MAX_TESTS` before the tests are created, since creating a billion would never finish. */
-  private requireRoom(count: number, member: Member): void {
+  private requireUnderLimit(count: number, member: Member): void {
     if (this.count + count <= MAX_TESTS) return;
     const subject = `\`${member.key}\` stands for ${formatCount(count)} tests, which gives its class`;
     throw tooManyTests(subject, Origin.at(locateMember(member)));
@@ -147,7 +147,7 @@ export class Variants {
         : [],
     );
     if (choices.length === 0 || plan.errors.length > 0) return [{ suffix: '', plan }];
-    this.requireRoom(sizeOfProduct(choices), member);
+    this.requireUnderLimit(sizeOfProduct(choices), member);
     return product(choices).map((chosen) => ({
       suffix: `[${chosen.map(([{ name, params }, index]) => `${name}=${label(params?.[index])}`).join(', ')}]`,
       plan: planFixtures(this.catalog, needs, new Map(chosen)),
@@ -156,7 +156,7 @@ export class Variants {
 }
 
 /** Points unknown-fixture errors at this method's parameters. The plan cannot, because methods share plans. */
-function atParameters(variant: Variant, member: Member): Variant {
+function withParameterLocations(variant: Variant, member: Member): Variant {
   const errors = variant.plan.errors.map((error) =>
     error.reason === 'unknown-fixture' && error.context.length === 0
       ? error.with({

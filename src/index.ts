@@ -18,7 +18,7 @@ export { called, calledWith, lastCalledWith, returned } from './matchers/calls.j
 export { contains, containsAll, containsInOrder, every, sameItems } from './matchers/collections.js';
 export { allOf, anyOf, not } from './matchers/combining.js';
 export { falsy, hasPath, ofType, truthy } from './matchers/kinds.js';
-export { equivalent, like } from './matchers/likeness.js';
+export { equivalent, like } from './matchers/loose.js';
 export { defineMatcher, type Matcher } from './matchers/matcher.js';
 export { between, closeTo, ge, gt, isFiniteNumber, isNotANumber, le, lt } from './matchers/numbers.js';
 export { err, ok, throws } from './matchers/outcomes.js';

@@ -23,24 +23,24 @@ export const COUNT: Rule = [
 ];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 
-export function checkOptions<Options>(taker: string, given: unknown, rules: Record<keyof Options, Rule>): Options {
+export function checkOptions<Options>(apiName: string, given: unknown, rules: Record<keyof Options, Rule>): Options {
   if (given === undefined) return {} as Options;
   const known = Object.keys(rules);
   if (!isPlainObject(given)) {
     const example = typeof given === 'string' && 'name' in rules ? `name: ${showBriefly(given)}` : `${known[0]}: …`;
     throw TestError.custom(
-      `${taker} takes an object of options, but got ${showBriefly(given)}; write ${taker}({ ${example} })`,
+      `${apiName} takes an object of options, but got ${showBriefly(given)}; write ${apiName}({ ${example} })`,
     );
   }
   for (const [key, value] of Object.entries(given)) {
     if (!known.includes(key)) {
       throw TestError.custom(
-        `${taker} has no option \`${key}\`${didYouMean(key, known) || `; its options are ${known.join(', ')}`}`,
+        `${apiName} has no option \`${key}\`${didYouMean(key, known) || `; its options are ${known.join(', ')}`}`,
       );
     }
     const [wanted, holds] = rules[key as keyof Options];
     if (value !== undefined && !holds(value)) {
-      throw TestError.custom(`the option \`${key}\` of ${taker} must be ${wanted}, but is ${showBriefly(value)}`);
+      throw TestError.custom(`the option \`${key}\` of ${apiName} must be ${wanted}, but is ${showBriefly(value)}`);
     }
   }
   return given as Options;

@@ -3,16 +3,16 @@ import { TestError } from '../errors/test-error.js';
 import { showBriefly } from '../values/show.js';
 
 /** Throws unless `value` is a function. The usual cause is code that was not wrapped in `() => …`. */
-export function requireFunction(value: unknown, taker: string, advice = 'wrap the code in () => …'): void {
+export function requireFunction(value: unknown, apiName: string, advice = 'wrap the code in () => …'): void {
   if (typeof value !== 'function') {
-    throw TestError.custom(`${taker} takes a function, but got ${showBriefly(value)}; ${advice}`);
+    throw TestError.custom(`${apiName} takes a function, but got ${showBriefly(value)}; ${advice}`);
   }
 }
 
-export function requireName(name: unknown, taker: string): void {
+export function requireName(name: unknown, apiName: string): void {
   if (typeof name !== 'string' || name === '') {
     throw TestError.custom(
-      `${taker} takes a name first, but got ${showBriefly(name)}; give it a text that is not empty`,
+      `${apiName} takes a name first, but got ${showBriefly(name)}; give it a text that is not empty`,
     );
   }
 }

@@ -1,8 +1,8 @@
 import { ErrorKind, TestError } from '../errors/test-error.js';
+import { asyncResult } from '../judging/execute.js';
 import { mismatchError } from '../judging/mismatch-error.js';
-import { asyncResult } from '../judging/perform.js';
 import type { Matcher, Mismatch } from '../matchers/matcher.js';
-import { judge } from '../matchers/remarks.js';
+import { applyMatcher } from '../matchers/observations.js';
 import { realTime } from '../platform/real-time.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
@@ -41,7 +41,7 @@ export function settlesAs(subject: unknown, rejection: boolean, matcher: Matcher
     const settled = await settle(subject, rejection ? 'rejectsWith' : 'resolvesTo', origin);
     const wanted = (): string => `a promise that ${rejection ? 'rejects with' : 'resolves to'} ${matcher.describe()}`;
     const mismatch =
-      settled.rejected === rejection ? judge(matcher, settled.value, origin) : unexpected(wanted(), settled);
+      settled.rejected === rejection ? applyMatcher(matcher, settled.value, origin) : unexpected(wanted(), settled);
     return mismatch && mismatchError(mismatch, origin);
   });
 }
@@ -68,7 +68,7 @@ export function completesWithin(subject: unknown, limitMs: number): Promise<Test
   });
 }
 
-export function requireDuration(ms: unknown, taker: string): void {
+export function requireDuration(ms: unknown, apiName: string): void {
   if (typeof ms !== 'number' || !(ms >= 0))
-    throw new RangeError(`${taker} takes a number of milliseconds, but got ${showBriefly(ms)}`);
+    throw new RangeError(`${apiName} takes a number of milliseconds, but got ${showBriefly(ms)}`);
 }

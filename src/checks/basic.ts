@@ -1,9 +1,9 @@
 // RackUnit's checks that compare values.
 import { requireFunction } from '../arguments/require.js';
 import { negation } from '../matchers/combining.js';
-import { asMatcher, condition, type Matcher, makeMatcher, verdictOf } from '../matchers/matcher.js';
+import { asMatcher, condition, type Matcher, makeMatcher, predicateResult } from '../matchers/matcher.js';
 import { closeTo, requireTolerance } from '../matchers/numbers.js';
-import { noteCompared } from '../matchers/remarks.js';
+import { noteCompared } from '../matchers/observations.js';
 import { matchesRegex } from '../matchers/text.js';
 import { compareValues, eq, mismatchOf, ne, same } from '../matchers/values.js';
 import { showBriefly } from '../values/show.js';
@@ -16,7 +16,7 @@ function comparison(name: string, matcherOf: (expected: unknown) => Matcher<unkn
     compare({ name, params: [actual, expected], message }, () => matcherOf(expected).mismatch(actual));
 }
 
-function ofOneValue(name: string, matcher: Matcher<unknown>): (value: unknown, message?: string) => void {
+function unaryCheck(name: string, matcher: Matcher<unknown>): (value: unknown, message?: string) => void {
   return (value, message) => compare({ name, params: [value], message }, () => matcher.mismatch(value));
 }
 
@@ -81,21 +81,21 @@ export const checkNotEqual: Comparison = comparison('checkNotEqual', ne);
  * @example
  * checkTrue(2 > 1, 'two is more');
  */
-export const checkTrue: (value: unknown, message?: string) => void = ofOneValue('checkTrue', eq<unknown>(true));
+export const checkTrue: (value: unknown, message?: string) => void = unaryCheck('checkTrue', eq<unknown>(true));
 
 /**
  * Passes if the value is exactly `false`.
  * @example
  * checkFalse([1].includes(2));
  */
-export const checkFalse: (value: unknown, message?: string) => void = ofOneValue('checkFalse', eq<unknown>(false));
+export const checkFalse: (value: unknown, message?: string) => void = unaryCheck('checkFalse', eq<unknown>(false));
 
 /**
  * Passes for any value except `false`.
  * @example
  * checkNotFalse(0);
  */
-export const checkNotFalse: (value: unknown, message?: string) => void = ofOneValue(
+export const checkNotFalse: (value: unknown, message?: string) => void = unaryCheck(
   'checkNotFalse',
   ne<unknown>(false),
 );
@@ -108,7 +108,7 @@ export const checkNotFalse: (value: unknown, message?: string) => void = ofOneVa
 export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?: string): void {
   const matcher = condition<A>(
     () => `${op.name || 'the operator'} to hold with ${showBriefly(b)}`,
-    (actual) => verdictOf(op(actual, b), 'the operator of checkOp()'),
+    (actual) => predicateResult(op(actual, b), 'the operator of checkOp()'),
   );
   return compare({ name: 'checkOp', params: [op, a, b], message }, () => {
     requireFunction(op, 'checkOp()', 'write checkOp((a, b) => a < b, a, b)');
@@ -127,7 +127,7 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
     typeof pred === 'function'
       ? condition<T>(
           () => `a value that ${pred.name || 'the predicate'} accepts`,
-          (actual) => verdictOf(pred(actual), 'the predicate of checkPred()'),
+          (actual) => predicateResult(pred(actual), 'the predicate of checkPred()'),
         )
       : asMatcher(pred);
   return compare({ name: 'checkPred', params: [pred, value], message }, () => {

@@ -1,18 +1,18 @@
 import { currentContext } from '../context/async-context.js';
 import { noMatcher, type Owner } from '../context/owner.js';
+import { checkResult, isIntercepted, syncResult } from '../judging/execute.js';
 import { mismatchError } from '../judging/mismatch-error.js';
-import { isIntercepted, syncResult, verdict } from '../judging/perform.js';
 import { not } from '../matchers/combining.js';
 import { type Matcher, requireMatcher } from '../matchers/matcher.js';
+import { applyMatcher } from '../matchers/observations.js';
 import { type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
-import { judge } from '../matchers/remarks.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
 import type { SnapshotOptions } from '../snapshots/options.js';
 import { Origin } from '../source/origin.js';
 import { completesWithin, settlesAs } from './async-checks.js';
-import { type Habits, refuseHabits } from './habits.js';
+import { addExpectHints, type ExpectMethods } from './expect-hints.js';
 
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
@@ -21,7 +21,7 @@ type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
  * @example
  * const isPort = (subject: Subject<number>) => subject.satisfies(between(1, 65_535));
  */
-export interface Subject<T> extends Habits {
+export interface Subject<T> extends ExpectMethods {
   satisfies(matcher: Matcher<T>): TestResult;
   violates(matcher: Matcher<T>): TestResult;
   resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult>;
@@ -39,7 +39,7 @@ function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
   const origin = Origin.ofCheck();
   owner.record({
     origin,
-    get isDealtWith() {
+    get isHandled() {
       return counter.unfinishedChecks === 0;
     },
     outstanding: () => (counter.unfinishedChecks > 0 ? noMatcher(origin) : undefined),
@@ -47,7 +47,7 @@ function lateCounter(owner: Owner): Pick<Owner, 'unfinishedChecks'> {
   return counter;
 }
 
-class Check<T> implements Omit<Subject<T>, keyof Habits> {
+class Check<T> implements Omit<Subject<T>, keyof ExpectMethods> {
   private readonly asyncContext = currentContext();
   private unfinishedIn: Pick<Owner, 'unfinishedChecks'> | undefined;
 
@@ -72,12 +72,12 @@ class Check<T> implements Omit<Subject<T>, keyof Habits> {
     const matcher = requireMatcher(given, 'satisfies()');
     if (isIntercepted(this.asyncContext)) {
       return syncResult((origin) => {
-        const mismatch = judge(matcher, value, origin);
+        const mismatch = applyMatcher(matcher, value, origin);
         return mismatch && mismatchError(mismatch, origin);
       });
     }
-    const mismatch = judge(matcher, value);
-    return verdict(mismatch && mismatchError(mismatch));
+    const mismatch = applyMatcher(matcher, value);
+    return checkResult(mismatch && mismatchError(mismatch));
   }
 
   violates(matcher: Matcher<T>): TestResult {
@@ -106,7 +106,7 @@ class Check<T> implements Omit<Subject<T>, keyof Habits> {
   }
 }
 
-refuseHabits(Check.prototype, (check) => check.take());
+addExpectHints(Check.prototype, (check) => check.take());
 
 /**
  * Starts a check. A failed check fails the test, but the test keeps running unless you return the result or call

@@ -1,14 +1,14 @@
 // User-defined checks.
 import { requireFunction, requireName } from '../arguments/require.js';
-import { currentContext, ownerOfPart, withContext } from '../context/async-context.js';
+import { childOwner, currentContext, withContext } from '../context/async-context.js';
 import { certain } from '../context/owner.js';
 import { isFailure } from '../errors/error-kind.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
+import { withCurrentInfo } from '../judging/execute.js';
 import { mismatchError } from '../judging/mismatch-error.js';
-import { withInfoInForce } from '../judging/perform.js';
-import { verdictOf } from '../matchers/matcher.js';
+import { predicateResult } from '../matchers/matcher.js';
 import { markCaught, throwFailure } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
@@ -32,7 +32,7 @@ const NO_REASON = 'the check did not hold';
  */
 export function failCheck(message?: string): never {
   const info = message === undefined ? [] : [infoEntry('message', message)];
-  return throwFailure(withInfoInForce(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
+  return throwFailure(withCurrentInfo(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
 }
 
 /** Counts the parameters in the function's text, because `length` stops at the first default or rest parameter. */
@@ -54,10 +54,10 @@ function callOf(name: string, body: Body, args: unknown[]): CheckCall {
 /** Runs a check's body and returns the first failure that it threw, returned or ignored. Rethrows other errors. */
 function failureIn(
   body: () => unknown,
-  judgeValue: (value: unknown) => TestError | undefined,
+  checkReturned: (value: unknown) => TestError | undefined,
 ): MaybePromise<TestError | undefined> {
   const outer = currentContext().owner;
-  const owner = ownerOfPart({ passesUncaughtOn: true });
+  const owner = childOwner({ forwardsUncaught: true });
   const finish = (last: TestError | undefined): TestError | undefined => {
     const [first = last, ...others] = owner.close();
     for (const error of others) outer?.record(certain(error));
@@ -69,7 +69,7 @@ function failureIn(
   return whenSettled(
     () =>
       withContext({ owner }, () =>
-        andThen(body(), (value) => (isResult(value) && !value.ok ? value.error : judgeValue(value))),
+        andThen(body(), (value) => (isResult(value) && !value.ok ? value.error : checkReturned(value))),
       ),
     (error) => finish(error as TestError | undefined),
     (thrown) => {
@@ -95,7 +95,7 @@ type CheckOf<Fn> = Fn extends (...args: infer Args) => infer Returned ? CustomCh
 function checkOf<Fn>(
   name: string,
   body: Fn,
-  judgeValue: (value: unknown, origin: Origin) => TestError | undefined,
+  checkReturned: (value: unknown, origin: Origin) => TestError | undefined,
 ): CheckOf<Fn> {
   const check = (...args: unknown[]): MaybePromise<void> =>
     runCheck(
@@ -103,7 +103,7 @@ function checkOf<Fn>(
       (origin) =>
         failureIn(
           () => Reflect.apply(body as Body, undefined, args),
-          (value) => judgeValue(value, origin),
+          (value) => checkReturned(value, origin),
         ),
     );
   return check as CheckOf<Fn>;
@@ -129,7 +129,7 @@ export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn)
 export function defineSimpleCheck<Fn extends CallableFunction>(name: string, holds: Fn): CheckOf<Fn> {
   requireDefinition('defineSimpleCheck()', name, holds);
   return checkOf(name, holds, (answer, origin) =>
-    verdictOf(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`),
+    predicateResult(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`),
   );
 }
 
@@ -151,7 +151,7 @@ export function defineBinaryCheck<Actual, Expected, Returned>(
         failureIn(
           () => holds(actual, expected),
           (answer) => {
-            if (verdictOf(answer, name)) return undefined;
+            if (predicateResult(answer, name)) return undefined;
             const expectation = `${name} to hold with ${showBriefly(expected)}`;
             const shown = { actual: show(actual), expected: show(expected) };
             const info = [infoEntry('actual', actual, shown.actual), infoEntry('expected', expected, shown.expected)];

@@ -4,10 +4,10 @@ import { currentContext, repeatable } from '../context/async-context.js';
 import type { OwnerRules } from '../context/owner.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { asyncResult } from '../judging/perform.js';
+import { asyncResult } from '../judging/execute.js';
 import { realTime } from '../platform/real-time.js';
 import { Ok, type TestResult } from '../result/result.js';
-import { runAside, type StepResult } from '../steps/step.js';
+import { runSubstep, type StepResult } from '../steps/step.js';
 import { showBriefly } from '../values/show.js';
 import { requireDuration } from './async-checks.js';
 
@@ -24,21 +24,21 @@ type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined | void>;
 
 /** The value in the result of `until`: the probe's return value, unwrapped from `Ok` and never falsy. */
 export type Found<T> = Truthy<
-  T extends TestResult<unknown> ? (T extends { readonly value: infer Held } ? Held : never) : T
+  T extends TestResult<unknown> ? (T extends { readonly value: infer Value } ? Value : never) : T
 >;
 
-const TRY: OwnerRules = { passesUncaughtOn: true, isTry: true };
+const TRY: OwnerRules = { forwardsUncaught: true, isTry: true };
 
 function poll<T>(
-  taker: string,
+  apiName: string,
   probe: () => unknown,
   { timeout = 1000, interval = 20 }: PollOptions,
-  isRefusal: (result: StepResult) => boolean,
+  isFailingValue: (result: StepResult) => boolean,
   resultOf: (value: unknown) => TestResult<T>,
 ): Promise<TestResult<T>> {
   if (typeof probe !== 'function')
-    throw new TypeError(`${taker} takes a function to call again and again, but got ${showBriefly(probe)}`);
-  requireDuration(timeout, `the timeout of ${taker}`);
+    throw new TypeError(`${apiName} takes a function to call again and again, but got ${showBriefly(probe)}`);
+  requireDuration(timeout, `the timeout of ${apiName}`);
   let found: unknown;
   return asyncResult(
     async (origin) => {
@@ -49,7 +49,7 @@ function poll<T>(
       let tries = 0;
       const tryAgain = repeatable(probe);
       do {
-        const result = await runAside(TRY, Math.max(interval, Math.ceil(remaining()), 1), tryAgain, isRefusal);
+        const result = await runSubstep(TRY, Math.max(interval, Math.ceil(remaining()), 1), tryAgain, isFailingValue);
         const [error] = result.errors;
         found = result.value;
         if (!error) return undefined;
@@ -74,8 +74,8 @@ function poll<T>(
  * await eventually(() => check(Date.now()).satisfies(gt(start)), { timeout: 500 });
  */
 export function eventually(probe: Probe, options: PollOptions = {}): Promise<TestResult> {
-  const isRefusal = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
-  return poll('eventually()', probe, options, isRefusal, () => Ok());
+  const isFailingValue = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
+  return poll('eventually()', probe, options, isFailingValue, () => Ok());
 }
 
 /**

@@ -5,12 +5,12 @@ import { toTestError } from '../errors/from-thrown.js';
 import type { InfoEntry } from '../errors/info.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { asyncResult } from '../judging/perform.js';
+import { asyncResult } from '../judging/execute.js';
 import { isEqual } from '../matchers/values.js';
 import { randomSeed } from '../platform/seed.js';
 import type { TestResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
-import { runAside } from '../steps/step.js';
+import { runSubstep } from '../steps/step.js';
 import { cloneData } from '../values/clone.js';
 import { isError, safeGet } from '../values/kinds.js';
 import { plural, show, showBriefly } from '../values/show.js';
@@ -67,23 +67,29 @@ export function property(...args: unknown[]): Promise<TestResult> {
   const given = checkOptions<PropertyOptions>('property', options, RULES);
   const library = fastCheckOf(args[0] as object);
   return asyncResult(async (origin) =>
-    new Search(await library(), args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
+    new CounterexampleSearch(
+      await library(),
+      args.slice(0, split),
+      claim as Claim<unknown[]>,
+      given,
+      origin,
+    ).findFailure(),
   );
 }
 
-interface Try {
+interface Trial {
   readonly input: unknown[];
   readonly error?: TestError;
 }
 
 /** One search for an input that a claim fails on. */
-class Search {
+class CounterexampleSearch {
   private readonly owner = currentContext().owner?.answering();
   private readonly runsSeed = currentTest()?.seed;
   private readonly seed: number;
   private changesInput = false;
-  private running: Try | undefined;
-  private lastFailure: Try | undefined;
+  private running: Trial | undefined;
+  private lastFailure: Trial | undefined;
 
   constructor(
     private readonly fc: FastCheck,
@@ -111,7 +117,7 @@ class Search {
         ? { input: counterexample, error: toTestError(errorInstance) }
         : errorInstance;
       return this.errorOf(
-        failure as Try,
+        failure as Trial,
         `fails, after ${plural(numRuns, 'try', 'tries')} and ${plural(numShrinks, 'shrink')}`,
       );
     }
@@ -131,7 +137,7 @@ class Search {
       const copy = cloneData(values) as unknown[];
       const [given, input] = onCopies ? [copy, values] : [values, copy];
       this.running = { input };
-      const result = await runAside(
+      const result = await runSubstep(
         {},
         0,
         () => claim(...given),
@@ -157,7 +163,7 @@ class Search {
       : this.errorOf(this.running, 'was being tried when the test ended');
   }
 
-  private errorOf({ input, error }: Try, finding: string): TestError {
+  private errorOf({ input, error }: Trial, finding: string): TestError {
     const { fc, origin } = this;
     const value = input.length === 1 ? input[0] : input;
     // Only fast-check's own printer shows what its generated functions, schedulers and commands did.

@@ -4,11 +4,11 @@ import { certain } from '../context/owner.js';
 import type { InfoEntry } from '../errors/info.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import type { Finding } from '../judging/around.js';
+import type { CheckOutcome } from '../judging/around.js';
+import { type CheckBody, executeCheck, isIntercepted } from '../judging/execute.js';
 import { mismatchError } from '../judging/mismatch-error.js';
-import { isIntercepted, type Judge, perform } from '../judging/perform.js';
 import type { Mismatch } from '../matchers/matcher.js';
-import { judge } from '../matchers/remarks.js';
+import { applyMatcher } from '../matchers/observations.js';
 import { throwFailure } from '../result/caught.js';
 import type { Origin } from '../source/origin.js';
 import { andThen, type MaybePromise } from '../values/maybe-promise.js';
@@ -38,7 +38,7 @@ function asFailureOf({ name, params, message }: CheckCall, error: TestError, ori
   return error.with({ message: words.join(': ') || error.message, info, verboseInfo, origin });
 }
 
-function stop({ error, handled }: Finding, isTopLevel: boolean): void {
+function stop({ error, handled }: CheckOutcome, isTopLevel: boolean): void {
   if (!error || handled) return;
   const { owner } = currentContext();
   owner?.noteFailure(error);
@@ -47,9 +47,9 @@ function stop({ error, handled }: Finding, isTopLevel: boolean): void {
 }
 
 /** Runs a check that throws on failure. `call` is a function so that it is evaluated only when needed. */
-export function runCheck(call: () => CheckCall, find: Judge): MaybePromise<void> {
+export function runCheck(call: () => CheckCall, body: CheckBody): MaybePromise<void> {
   const named = currentContext().topLevel && call();
-  return perform((origin) => andThen(find(origin), (error) => error && asFailureOf(call(), error, origin)), {
+  return executeCheck((origin) => andThen(body(origin), (error) => error && asFailureOf(call(), error, origin)), {
     title: named?.message === undefined ? undefined : `${named.name}: ${String(named.message)}`,
     conclude: stop,
   });
@@ -58,13 +58,13 @@ export function runCheck(call: () => CheckCall, find: Judge): MaybePromise<void>
 /** Runs a comparison check. For speed, it captures no stack unless it fails or is intercepted. */
 export function compare(call: CheckCall, mismatch: () => Mismatch | undefined): void {
   const intercepted = isIntercepted(currentContext());
-  const known = intercepted ? undefined : judge({ mismatch }, undefined);
+  const known = intercepted ? undefined : applyMatcher({ mismatch }, undefined);
   if (!intercepted && !known) return;
   // Only an async `withCheckAround` wrapper makes this a promise, which fails the test unless it is awaited.
   return runCheck(
     () => call,
     (origin) => {
-      const found = known ?? judge({ mismatch }, undefined, origin);
+      const found = known ?? applyMatcher({ mismatch }, undefined, origin);
       return found && mismatchError(found, origin);
     },
   ) as void;

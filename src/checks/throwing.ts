@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { requireFunction } from '../arguments/require.js';
 import { mismatchError } from '../judging/mismatch-error.js';
-import { condition, type Matcher, verdictOf } from '../matchers/matcher.js';
-import { type ThrownPattern, thrownMatcher, UNSTARTED } from '../matchers/outcomes.js';
-import { judge } from '../matchers/remarks.js';
+import { condition, type Matcher, predicateResult } from '../matchers/matcher.js';
+import { applyMatcher } from '../matchers/observations.js';
+import { GENERATOR_NOT_RUN, type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
 import { markCaught } from '../result/caught.js';
 import { whenSettled } from '../values/maybe-promise.js';
 import { describeThrown, showBriefly } from '../values/show.js';
@@ -35,7 +35,7 @@ function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
   if (!isPredicate) return thrownMatcher(pattern as ThrownPattern, 'checkThrows()');
   return condition(
     () => `an error that ${pattern.name || 'the predicate'} accepts`,
-    (thrown) => verdictOf((pattern as ThrownPredicate)(thrown as Error), 'the predicate of checkThrows()'),
+    (thrown) => predicateResult((pattern as ThrownPredicate)(thrown as Error), 'the predicate of checkThrows()'),
   );
 }
 
@@ -62,7 +62,7 @@ export function checkThrows<Returned>(
         },
         (thrown) => {
           markCaught(thrown);
-          const mismatch = judge(matcher, thrown, origin);
+          const mismatch = applyMatcher(matcher, thrown, origin);
           return mismatch && mismatchError(mismatch, origin).with({ cause: thrown });
         },
       );
@@ -84,7 +84,7 @@ export function checkNotThrows<Returned>(thunk: () => Returned, message?: string
         thunk,
         (actual) =>
           types.isGeneratorObject(actual)
-            ? mismatchError({ expectation: 'nothing to be thrown', actual, finding: UNSTARTED }, origin)
+            ? mismatchError({ expectation: 'nothing to be thrown', actual, finding: GENERATOR_NOT_RUN }, origin)
             : undefined,
         (actual) => {
           markCaught(actual);

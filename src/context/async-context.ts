@@ -61,7 +61,7 @@ export function currentTest(origin?: Origin): RunningTest | undefined {
 }
 
 /** Creates a child of the current owner, to collect the failures of one part of a step separately. */
-export function ownerOfPart(rules?: OwnerRules): Owner {
+export function childOwner(rules?: OwnerRules): Owner {
   return (currentContext().owner ?? processOwner()).child(rules);
 }
 

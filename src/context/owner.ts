@@ -7,10 +7,10 @@ import { formatCount, MAX_ERRORS_KEPT, MAX_FAILED_CHECKS } from './limits.js';
 import type { RunningTest } from './running-test.js';
 
 /** Something that fails its owner unless it is handled first, such as an `Err` or an un-awaited async check. */
-export interface Pending {
+export interface PendingFailure {
   readonly origin?: Origin;
   /** True once it can no longer become a failure. */
-  readonly isDealtWith?: boolean;
+  readonly isHandled?: boolean;
   readonly isFailedCheck?: boolean;
   /** Returns the failure, unless it was handled. `cutShort` means that the step ended before it could await it. */
   outstanding(cutShort: boolean): TestError | undefined;
@@ -23,7 +23,7 @@ export interface OwnerRules {
   /** Ignores unhandled `Err`s, except failed checks. At a file's top level, one may be a constant for its tests. */
   readonly forgivesErrs?: boolean;
   /** Sends uncaught errors to the parent, because this owner's failures may be discarded, as a probe's are. */
-  readonly passesUncaughtOn?: boolean;
+  readonly forwardsUncaught?: boolean;
   /** Marks one of several tries. If its promise rejects early, as `Promise.all` does, its code may keep running. */
   readonly isTry?: boolean;
   /** Called as each failure happens, before the fixtures can change. */
@@ -40,7 +40,7 @@ export interface OwnerRules {
 
 /** The path from a closed owner to the open one that receives its failures. */
 interface Route {
-  readonly heir: Owner;
+  readonly successor: Owner;
   /** The closed owners on the path, each of which may label or drop the failure. */
   readonly passed: readonly Owner[];
   readonly isRedirected: boolean;
@@ -48,7 +48,7 @@ interface Route {
 
 const NO_RULES: OwnerRules = {};
 
-export function certain(error: TestError): Pending {
+export function certain(error: TestError): PendingFailure {
   return { origin: error.origin, outstanding: () => error };
 }
 
@@ -70,20 +70,20 @@ export class Owner {
   abandonedFor: TestError | undefined;
   /** True for a try that ended early and is being retried, so its remaining checks no longer count. */
   isSuperseded = false;
-  private pending: Pending[] = [];
+  private pending: PendingFailure[] = [];
   private suspicions: Suspicion[] | undefined;
   private children: Owner[] | undefined;
   private pruneAt = MAX_FAILED_CHECKS;
-  private unkept = 0;
+  private omitted = 0;
 
   private constructor(
-    private readonly above: Owner | undefined,
+    private readonly parent: Owner | undefined,
     readonly rules: OwnerRules,
   ) {}
 
   /** Creates a root owner. It can be closed only if it has a `successor` to receive later failures. */
-  static root(rules: OwnerRules, heir?: Owner): Owner {
-    return new Owner(heir, rules);
+  static root(rules: OwnerRules, successor?: Owner): Owner {
+    return new Owner(successor, rules);
   }
 
   /** Creates a child owner. If the child is still open when this owner closes, this owner takes its failures. */
@@ -95,47 +95,47 @@ export class Owner {
   }
 
   get test(): RunningTest | undefined {
-    return this.rules.test ?? this.above?.test;
+    return this.rules.test ?? this.parent?.test;
   }
 
   /** Returns the open owner that now receives this owner's failures: itself, unless it has closed. */
   answering(origin?: Origin): Owner {
-    return this.isOpen ? this : this.route(origin).heir;
+    return this.isOpen ? this : this.route(origin).successor;
   }
 
   noteFailure(error: TestError): void {
-    for (let owner: Owner | undefined = this.answering(error.origin); owner?.isOpen; owner = owner.above) {
+    for (let owner: Owner | undefined = this.answering(error.origin); owner?.isOpen; owner = owner.parent) {
       if (owner.rules.onFailure) return owner.rules.onFailure(error);
     }
   }
 
   /** Records a possible failure. Throws once there are too many failed checks, to stop a runaway test. */
-  record(pending: Pending): void {
+  record(pending: PendingFailure): void {
     if (this.isSuperseded && pending.isFailedCheck) return;
     const route = this.isOpen ? undefined : this.route(pending.origin);
-    const owner = route?.heir ?? this;
-    owner.keep(route ? handedOver(pending, route) : pending);
+    const owner = route?.successor ?? this;
+    owner.keep(route ? forwarded(pending, route) : pending);
     if (owner.pending.length >= owner.pruneAt) owner.prune(pending);
   }
 
   /** Fails the step from outside its own flow of control, so that no `catch` can hide the error. */
   raise(error: TestError): void {
     const route = this.route(error.origin);
-    const { heir } = route;
-    const pending = handedOver(certain(error), route);
+    const { successor } = route;
+    const pending = forwarded(certain(error), route);
     const arrived = pending.outstanding(false);
     if (!arrived) return;
-    if (heir.rules.passesUncaughtOn && heir.above) return heir.above.raise(arrived);
-    heir.noteFailure(arrived);
-    heir.keep(pending);
-    heir.endWait?.();
+    if (successor.rules.forwardsUncaught && successor.parent) return successor.parent.raise(arrived);
+    successor.noteFailure(arrived);
+    successor.keep(pending);
+    successor.endWait?.();
   }
 
   suspect(suspicion: Suspicion): void {
     if (this.isSuperseded) return;
     const owner = this.answering(suspicion.origin);
     const kept = owner.suspicions ?? [];
-    owner.suspicions = kept.length < 2 * MAX_ERRORS_KEPT ? kept : standing(kept).slice(0, MAX_ERRORS_KEPT);
+    owner.suspicions = kept.length < 2 * MAX_ERRORS_KEPT ? kept : uncleared(kept).slice(0, MAX_ERRORS_KEPT);
     owner.suspicions.push(suspicion);
     owner.rules.onRecord?.();
   }
@@ -148,12 +148,12 @@ export class Owner {
   collect(cutShort = false): TestError[] {
     if (this.pending.length === 0) return [];
     const errors = distinct(this.pending.flatMap((pending) => pending.outstanding(cutShort) ?? []));
-    const unkept = this.unkept + errors.splice(MAX_ERRORS_KEPT).length;
+    const omitted = this.omitted + errors.splice(MAX_ERRORS_KEPT).length;
     this.pending = [];
     this.pruneAt = MAX_FAILED_CHECKS;
-    this.unkept = 0;
-    if (unkept === 0) return errors;
-    const message = `and ${formatCount(unkept)} more failures; only the first ${formatCount(MAX_ERRORS_KEPT)} are kept`;
+    this.omitted = 0;
+    if (omitted === 0) return errors;
+    const message = `and ${formatCount(omitted)} more failures; only the first ${formatCount(MAX_ERRORS_KEPT)} are kept`;
     return [...errors, new TestError(ErrorKind.Custom, message, { unlocated: true })];
   }
 
@@ -161,7 +161,7 @@ export class Owner {
   takeSuspicions(): Suspicion[] {
     const { suspicions } = this;
     this.suspicions = undefined;
-    return suspicions ? standing(suspicions) : [];
+    return suspicions ? uncleared(suspicions) : [];
   }
 
   /** Closes this owner and its children, and returns the failures not yet collected. */
@@ -184,48 +184,48 @@ export class Owner {
   }
 
   private shut(): void {
-    if (!this.above) return;
+    if (!this.parent) return;
     this.isOpen = false;
-    const siblings = this.above.children;
+    const siblings = this.parent.children;
     // The owner that closes is nearly always the last child.
     if (siblings?.at(-1) === this) siblings.pop();
     else if (siblings?.includes(this)) siblings.splice(siblings.indexOf(this), 1);
     if (this.suspicions) for (const suspicion of this.takeSuspicions()) this.suspect(suspicion);
   }
 
-  private keep(pending: Pending): void {
+  private keep(pending: PendingFailure): void {
     this.pending.push(pending);
     this.rules.onRecord?.();
   }
 
   private route(origin: Origin | undefined): Route {
-    let [heir, passed, isRedirected]: [Owner, Owner[], boolean] = [this, [], false];
-    while (!heir.isOpen) {
-      const other = heir.rules.redirect?.(origin);
+    let [successor, passed, isRedirected]: [Owner, Owner[], boolean] = [this, [], false];
+    while (!successor.isOpen) {
+      const other = successor.rules.redirect?.(origin);
       // A redirected failure belongs to another test, so the owners passed so far must not label or drop it.
-      passed = other ? [heir] : [...passed, heir];
+      passed = other ? [successor] : [...passed, successor];
       isRedirected ||= other !== undefined;
-      heir = other ?? (heir.above as Owner);
+      successor = other ?? (successor.parent as Owner);
     }
-    return { heir, passed, isRedirected };
+    return { successor, passed, isRedirected };
   }
 
   /** Drops handled entries, so that code that creates and handles many `Err`s does not fill the memory. */
-  private prune(latest: Pending): void {
-    this.pending = this.pending.filter(({ isDealtWith }) => !isDealtWith);
+  private prune(latest: PendingFailure): void {
+    this.pending = this.pending.filter(({ isHandled }) => !isHandled);
     const failedChecks = this.pending.filter(({ isFailedCheck }) => isFailedCheck).length;
     this.pruneAt = this.pending.length + Math.max(MAX_ERRORS_KEPT, MAX_FAILED_CHECKS - failedChecks);
     if (failedChecks < MAX_FAILED_CHECKS) return;
     const message = `stopped after ${formatCount(MAX_FAILED_CHECKS)} failed checks; to stop at the first, add .orThrow()`;
     const error = new TestError(ErrorKind.Assertion, message, { origin: latest.origin });
-    this.unkept += this.pending.splice(MAX_ERRORS_KEPT).length;
+    this.omitted += this.pending.splice(MAX_ERRORS_KEPT).length;
     this.pending.unshift(certain(error));
     this.pruneAt = MAX_FAILED_CHECKS;
     throw error;
   }
 }
 
-function handedOver(pending: Pending, { passed, isRedirected }: Route): Pending {
+function forwarded(pending: PendingFailure, { passed, isRedirected }: Route): PendingFailure {
   if (passed.length === 0) return pending;
   const passOn = (error: TestError | undefined, owner: Owner, index: number): TestError | undefined => {
     if (!error || owner.rules.excuses?.(error, owner)) return undefined;
@@ -234,8 +234,8 @@ function handedOver(pending: Pending, { passed, isRedirected }: Route): Pending 
     return label ? error.within(`running code that ${label} ${fate}`) : error;
   };
   return {
-    get isDealtWith() {
-      return pending.isDealtWith;
+    get isHandled() {
+      return pending.isHandled;
     },
     // Code started under another owner need not have finished when this one does.
     outstanding: (cutShort) => passed.reduce(passOn, pending.outstanding(cutShort || isRedirected)),
@@ -248,6 +248,6 @@ export function distinct(errors: readonly TestError[]): TestError[] {
   return errors.filter(({ origin: { key } }) => !seen.has(key) && seen.add(key));
 }
 
-function standing(suspicions: readonly Suspicion[]): Suspicion[] {
+function uncleared(suspicions: readonly Suspicion[]): Suspicion[] {
   return suspicions.filter(({ isCleared }) => !isCleared?.());
 }

@@ -14,19 +14,19 @@ import {
 } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isPlainDate, isPlainObject, isPromise } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
-import type { Comparison, Difference, Objection } from './difference.js';
+import type { Comparison, Difference, NestedMismatch } from './difference.js';
 import { MISSING } from './difference.js';
 import { areSameLiterals } from './literals.js';
 import type { MatcherFinder } from './nested.js';
-import { holdsMatcher } from './nested.js';
-import { pairEquals, pairFitting } from './pairing.js';
+import { containsMatcher } from './nested.js';
+import { pairEquals, pairWithBacktracking } from './pairing.js';
 
 interface Pair {
   expected: unknown;
   actual: unknown;
   parent?: Pair;
   key?: PropertyKey;
-  mismatch?: Objection;
+  mismatch?: NestedMismatch;
 }
 
 type Indexed = Record<PropertyKey, unknown>;
@@ -36,7 +36,7 @@ type Verdict = 'same' | 'different' | 'unsure';
 const PAIRS_BEFORE_TRACKING = 32;
 const EQUAL: Comparison = {};
 
-export interface Terms {
+export interface CompareOptions {
   readonly matcherAt: MatcherFinder;
   /** How far apart numbers, at any depth, may be. */
   readonly epsilon?: number;
@@ -44,8 +44,8 @@ export interface Terms {
   readonly isLoose?: boolean;
 }
 
-export function compareDeeply(expected: unknown, actual: unknown, terms: Terms): Comparison {
-  return areSameLiterals(expected, actual) ? EQUAL : new Walk(terms).compare(expected, actual);
+export function compareDeeply(expected: unknown, actual: unknown, options: CompareOptions): Comparison {
+  return areSameLiterals(expected, actual) ? EQUAL : new Comparer(options).compare(expected, actual);
 }
 
 function differenceAt(pair: Pair): Difference {
@@ -55,19 +55,19 @@ function differenceAt(pair: Pair): Difference {
 }
 
 /** One comparison of two values. Members of Sets and Maps are compared by nested instances. */
-class Walk {
+class Comparer {
   private pending: Pair[] = [];
   /** Pairs of #private fields. They are compared last, so that `assumed` cannot hide a public difference. */
   private privatePairs: Pair[] | undefined;
   private privateDifference: Difference | undefined;
   /** Pairs of objects assumed equal while their contents are compared, so that cycles terminate. */
   private assumed: Map<object, Set<object>> | undefined;
-  private read: Map<object, Map<string, unknown> | undefined> | undefined;
-  private met = 0;
+  private privateCache: Map<object, Map<string, unknown> | undefined> | undefined;
+  private pairsSeen = 0;
 
   constructor(
-    private readonly terms: Terms,
-    private readonly outer?: Walk,
+    private readonly options: CompareOptions,
+    private readonly outer?: Comparer,
   ) {}
 
   compare(expected: unknown, actual: unknown): Comparison {
@@ -88,7 +88,7 @@ class Walk {
     let unsure: Difference | undefined;
     for (let pair = pending.pop(); pair; pair = pending.pop()) {
       const start = pending.length;
-      const verdict = this.judge(pair);
+      const verdict = this.comparePair(pair);
       if (verdict === 'different') return { difference: unsure ?? differenceAt(pair) };
       if (verdict === 'unsure') unsure ??= differenceAt(pair);
       // Reverse the new pairs, so that they are popped in the order they were added.
@@ -103,11 +103,11 @@ class Walk {
   }
 
   /** Compares two values shallowly, and queues their children for comparison. */
-  private judge(pair: Pair): Verdict {
+  private comparePair(pair: Pair): Verdict {
     const { expected, actual } = pair;
     if (Object.is(expected, actual) || this.areClose(expected, actual)) return 'same';
     if (expected === MISSING || actual === MISSING) return 'different';
-    const matcher = this.terms.matcherAt(expected);
+    const matcher = this.options.matcherAt(expected);
     if (matcher) {
       pair.mismatch = matcher.mismatch(actual);
       return !pair.mismatch ? 'same' : pair.mismatch.inapplicable ? 'unsure' : 'different';
@@ -115,14 +115,14 @@ class Walk {
     if (typeof expected !== 'object' || typeof actual !== 'object' || !expected || !actual)
       return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
     const prototype = Object.getPrototypeOf(expected);
-    const isOfOneKind =
+    const isSameType =
       prototype === Object.getPrototypeOf(actual) ||
       (isPlainDate(expected) && isPlainDate(actual)) ||
-      (this.terms.isLoose && areComparable(expected, actual));
-    if (!isOfOneKind) return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
+      (this.options.isLoose && areComparable(expected, actual));
+    if (!isSameType) return isPromise(expected) || isPromise(actual) ? 'unsure' : 'different';
     const isOrdinary = prototype === Object.prototype || Array.isArray(expected);
     if (!this.assume(expected, actual, !isOrdinary)) return 'same';
-    if (!isOrdinary) return this.judgeInstances(pair, expected, actual);
+    if (!isOrdinary) return this.compareInstances(pair, expected, actual);
     this.addFields(pair, enumerableKeys);
     if (!Array.isArray(expected)) return 'same';
     this.add(pair, 'length', expected.length, (actual as unknown[]).length);
@@ -130,9 +130,9 @@ class Walk {
     return 'same';
   }
 
-  private judgeInstances(pair: Pair, expected: object, actual: object): Verdict {
+  private compareInstances(pair: Pair, expected: object, actual: object): Verdict {
     if (ArrayBuffer.isView(expected) || types.isAnyArrayBuffer(expected))
-      return this.judgeBytes(pair, expected, actual);
+      return this.compareBytes(pair, expected, actual);
     if (isOpaque(expected)) return 'unsure';
     if (isDomNode(expected)) return expected.isEqualNode(actual) ? 'same' : 'different';
     if (isPlatformList(expected) || isTextual(expected)) {
@@ -144,7 +144,7 @@ class Walk {
       return 'same';
     }
     const isBuiltIn = hasBuiltInState(expected);
-    const verdict = isBuiltIn ? this.judgeState(pair, expected, actual) : 'same';
+    const verdict = isBuiltIn ? this.compareState(pair, expected, actual) : 'same';
     const looksEmpty = this.addFields(pair, enumerableKeys) === 0 && !isBuiltIn;
     if (!types.isKeyObject(expected)) this.addPrivateFields(pair, looksEmpty);
     if (!looksEmpty) return verdict;
@@ -157,7 +157,7 @@ class Walk {
     const [left, right] = [pair.expected as Indexed, pair.actual as Indexed];
     const [leftKeys, rightKeys] = [keysOf(left), keysOf(right)];
     const has = keysOf === Reflect.ownKeys ? Object.hasOwn : isEnumerable;
-    const absent = this.terms.isLoose ? undefined : MISSING;
+    const absent = this.options.isLoose ? undefined : MISSING;
     for (const key of leftKeys) this.add(pair, key, left[key], has(right, key) ? right[key] : absent);
     for (const key of rightKeys) if (!has(left, key)) this.add(pair, key, absent, right[key]);
     return leftKeys.length + rightKeys.length;
@@ -166,9 +166,9 @@ class Walk {
   /** Cached, because reading #private fields is slow and a member of a Set is compared many times. */
   private privateFields(value: object): Map<string, unknown> | undefined {
     if (this.outer) return this.outer.privateFields(value);
-    this.read ??= new Map();
-    if (!this.read.has(value)) this.read.set(value, privateFieldsOf(value));
-    return this.read.get(value);
+    this.privateCache ??= new Map();
+    if (!this.privateCache.has(value)) this.privateCache.set(value, privateFieldsOf(value));
+    return this.privateCache.get(value);
   }
 
   /** Queues #private fields. They decide equality only without public fields, since otherwise they may be a cache. */
@@ -189,22 +189,22 @@ class Walk {
     }
   }
 
-  private judgeState(pair: Pair, expected: object, actual: object): Verdict {
+  private compareState(pair: Pair, expected: object, actual: object): Verdict {
     const [left, right] = [expected as Indexed, actual as Indexed];
     const alike = (areAlike: boolean): Verdict => (areAlike ? 'same' : 'different');
     if (isDate(expected)) return alike(Object.is(expected.getTime(), (actual as Date).getTime()));
     if (types.isRegExp(expected))
       return alike(String(expected) === String(actual) && left.lastIndex === right.lastIndex);
     if (types.isBoxedPrimitive(expected)) return alike(Object.is(expected.valueOf(), actual.valueOf()));
-    if (isSet(expected)) return this.judgeMembers(expected, actual as Set<unknown>);
-    if (isMap(expected)) return this.judgeEntries(pair, expected, actual as Map<unknown, unknown>);
+    if (isSet(expected)) return this.compareMembers(expected, actual as Set<unknown>);
+    if (isMap(expected)) return this.compareEntries(pair, expected, actual as Map<unknown, unknown>);
     if (types.isKeyObject(expected)) return alike(expected.equals(actual as typeof expected));
     if (!isError(expected)) return 'same';
     for (const key of ['name', 'message', 'cause', 'errors']) this.add(pair, key, left[key], right[key]);
     return alike('cause' in expected === 'cause' in actual);
   }
 
-  private judgeBytes(pair: Pair, expected: object, actual: object): Verdict {
+  private compareBytes(pair: Pair, expected: object, actual: object): Verdict {
     const bytes = (value: object): Buffer =>
       ArrayBuffer.isView(value)
         ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
@@ -220,7 +220,7 @@ class Walk {
     return 'same';
   }
 
-  private judgeMembers(expected: Set<unknown>, actual: Set<unknown>): Verdict {
+  private compareMembers(expected: Set<unknown>, actual: Set<unknown>): Verdict {
     const without = (members: Set<unknown>, others: Set<unknown>): unknown[] =>
       [...members].filter((one) => !others.has(one));
     return expected.size === actual.size
@@ -228,7 +228,7 @@ class Walk {
       : 'different';
   }
 
-  private judgeEntries(pair: Pair, expected: Map<unknown, unknown>, actual: Map<unknown, unknown>): Verdict {
+  private compareEntries(pair: Pair, expected: Map<unknown, unknown>, actual: Map<unknown, unknown>): Verdict {
     if (expected.size !== actual.size) return 'different';
     const isPlainKey = (key: unknown): boolean => (typeof key !== 'object' || key === null) && expected.has(key);
     for (const [key, value] of expected)
@@ -242,28 +242,28 @@ class Walk {
     if (expected.length !== actual.length) return 'different';
     let wasUnsure = false;
     const fits = (member: unknown, other: unknown): boolean => {
-      const { difference, unsure, privateDifference } = new Walk(this.terms, this).compare(member, other);
+      const { difference, unsure, privateDifference } = new Comparer(this.options, this).compare(member, other);
       wasUnsure ||= unsure !== undefined && !unsure.mismatch;
       this.privateDifference ??= privateDifference;
       return !difference;
     };
     if (
       pairEquals(expected, actual, fits, (value) => this.privateFields(value)) ||
-      (holdsMatcher(expected, this.terms.matcherAt) && pairFitting(expected, actual, fits))
+      (containsMatcher(expected, this.options.matcherAt) && pairWithBacktracking(expected, actual, fits))
     )
       return 'same';
     return wasUnsure ? 'unsure' : 'different';
   }
 
   private areClose(expected: unknown, actual: unknown): boolean {
-    const { epsilon } = this.terms;
+    const { epsilon } = this.options;
     if (epsilon === undefined || typeof expected !== 'number' || typeof actual !== 'number') return false;
     return Math.abs(expected - actual) <= epsilon;
   }
 
   /** Records the pair as assumed equal. Returns false if it already was. */
   private assume(expected: object, actual: object, always: boolean): boolean {
-    if (!always && this.met++ < PAIRS_BEFORE_TRACKING) return true;
+    if (!always && this.pairsSeen++ < PAIRS_BEFORE_TRACKING) return true;
     if (this.assumes(expected, actual)) return false;
     this.assumed ??= new Map();
     this.assumed.set(expected, (this.assumed.get(expected) ?? new Set<object>()).add(actual));

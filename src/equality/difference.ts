@@ -1,5 +1,5 @@
 /** A mismatch reported by a matcher nested in an expected value. */
-export interface Objection {
+export interface NestedMismatch {
   /** The matcher does not apply to a value of that type. */
   readonly inapplicable?: boolean;
 }
@@ -10,7 +10,7 @@ export interface Difference {
   expected: unknown;
   actual: unknown;
   /** The matcher's mismatch, if `expected` is a matcher. */
-  mismatch?: Objection;
+  mismatch?: NestedMismatch;
 }
 
 export interface Comparison {

@@ -2,9 +2,9 @@
 
 import { types } from 'node:util';
 import { safeGet } from '../values/kinds.js';
-import type { Objection } from './difference.js';
+import type { NestedMismatch } from './difference.js';
 
-export type NestedMatcher = { mismatch(actual: unknown): Objection | undefined };
+export type NestedMatcher = { mismatch(actual: unknown): NestedMismatch | undefined };
 
 /** Returns a part of the expected value as a matcher, or undefined if it is not one. */
 export type MatcherFinder = (value: unknown) => NestedMatcher | undefined;
@@ -23,7 +23,7 @@ export const asymmetricOnly: MatcherFinder = (value) =>
   isAsymmetric(value) ? { mismatch: (actual) => (value.asymmetricMatch(actual) ? undefined : {}) } : undefined;
 
 /** Whether there is a matcher in the value, at any depth. */
-export function holdsMatcher(value: unknown, matcherAt: MatcherFinder): boolean {
+export function containsMatcher(value: unknown, matcherAt: MatcherFinder): boolean {
   const reached = new Set([value]);
   for (const part of reached) {
     if (typeof part !== 'object' || part === null || ArrayBuffer.isView(part)) continue;

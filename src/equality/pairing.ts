@@ -41,7 +41,7 @@ export function pairEquals<T>(
 }
 
 /** Like `pairEquals`, but backtracks (bipartite matching), because a matcher may fit several members. */
-export function pairFitting<T>(expected: readonly T[], actual: readonly T[], fits: Fits<T>): boolean {
+export function pairWithBacktracking<T>(expected: readonly T[], actual: readonly T[], fits: Fits<T>): boolean {
   const fitting = expected.map((member) => actual.flatMap((other, index) => (fits(member, other) ? index : [])));
   const partners = new Map<number, number>();
   const place = (member: number, tried: Set<number>): boolean =>

@@ -55,8 +55,8 @@ function printable(line: string): string {
   return visible.replace(/ +$/, (spaces) => '·'.repeat(spaces.length));
 }
 
-function clipped(line: string, from = 0, longest = MAX_LINE_LENGTH): string {
-  return `${from > 0 ? '…' : ''}${line.slice(from, from + longest)}${line.length > from + longest ? '…' : ''}`;
+function clipped(line: string, from = 0, maxLength = MAX_LINE_LENGTH): string {
+  return `${from > 0 ? '…' : ''}${line.slice(from, from + maxLength)}${line.length > from + maxLength ? '…' : ''}`;
 }
 
 /** Renders a line and its changed version, clipped around the change, with `^` under the differing characters. */
@@ -64,17 +64,17 @@ function markedPair(old: string, changed: string, marks: boolean): string[] {
   const [head, tail] = commonEnds(old, changed);
   const isLong = Math.max(old.length, changed.length) > MAX_LINE_LENGTH / (marks ? 2 : 1);
   const from = isLong ? Math.max(0, head - LEAD) : 0;
-  const longest = isLong ? 2.5 * LEAD : MAX_LINE_LENGTH;
+  const maxLength = isLong ? 2.5 * LEAD : MAX_LINE_LENGTH;
   const markOf = (line: string): string[] => {
-    const width = [...line.slice(head, Math.min(line.length - tail, from + longest))].length;
+    const width = [...line.slice(head, Math.min(line.length - tail, from + maxLength))].length;
     const padding = clipped(line.slice(0, head), from).replace(/[^\t]/gu, ' ');
     return marks && width > 0 && head + tail > 0 ? [`? ${padding}${'^'.repeat(width)}`] : [];
   };
   const [below, above] = [markOf(changed), markOf(old)];
   return [
-    `- ${clipped(old, from, longest)}`,
+    `- ${clipped(old, from, maxLength)}`,
     ...(above[0] === below[0] ? [] : above),
-    `+ ${clipped(changed, from, longest)}`,
+    `+ ${clipped(changed, from, maxLength)}`,
     ...below,
   ];
 }

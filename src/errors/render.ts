@@ -21,8 +21,8 @@ export function indent(text: string, by: string): string {
 }
 
 const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
-const WIDEST_VALUE = 100;
-const MORE_TIME = 'if it is only slow, give it a longer `timeout`; --timeout MS is for all that have none';
+const MAX_VALUE_WIDTH = 100;
+const TIMEOUT_HINT = 'if it is only slow, give it a longer `timeout`; --timeout MS is for all that have none';
 
 /** Folds consecutive frames in node_modules into one line. Keeps the first frame, where the error was thrown. */
 function foldedFrames(frames: readonly string[], verbose: boolean): string[] {
@@ -54,7 +54,7 @@ export function headlineOf({ kind, reason }: Pick<ErrorData, 'kind' | 'reason'>)
 function comparisonOf({ expected, actual, diff, message }: Omit<ErrorData, 'rendered'>): Partial<ErrorData> {
   const rest = diff?.endsWith(message) ? diff.slice(0, -message.length).trimEnd() || undefined : diff;
   if (!rest?.startsWith('- expected')) return { expected, actual, diff: rest };
-  const areShort = [expected, actual].every((text = '') => !text.includes('\n') && text.length <= WIDEST_VALUE);
+  const areShort = [expected, actual].every((text = '') => !text.includes('\n') && text.length <= MAX_VALUE_WIDTH);
   const isOfTexts = /^\? /m.test(rest) || /^['"`]/.test(expected ?? '');
   return areShort && !isOfTexts && rest !== diff ? { expected, actual } : { diff: rest };
 }
@@ -101,7 +101,7 @@ export function renderError(
     const details = [...fieldsOf(cause), ...foldedFrames(cause.frames, verbose).map((line) => palette.dim(line))];
     lines.push(...labelled('caused by', cause.message), ...details.map((line) => indent(line, '  ')));
   }
-  if (error.reason === 'time-limit') field('fix', MORE_TIME);
+  if (error.reason === 'time-limit') field('fix', TIMEOUT_HINT);
 
   const headline = palette.bold(palette.red(headlineOf(error))) + (summary ? `: ${summary}` : '');
   return [headline, ...lines.map((line) => indent(line, '  '))].join('\n');

@@ -9,7 +9,7 @@ import { clip, showEntry } from './info.js';
 import { renderError } from './render.js';
 
 /** The fields of a `TestError` that `toErrorData` reads. */
-interface Described extends Pick<ErrorData, 'kind' | 'message' | 'fixture' | 'location' | 'expression' | 'reason'> {
+interface ErrorFields extends Pick<ErrorData, 'kind' | 'message' | 'fixture' | 'location' | 'expression' | 'reason'> {
   readonly context: readonly string[];
   readonly info: readonly InfoEntry[];
   readonly verboseInfo?: readonly InfoEntry[];
@@ -26,7 +26,7 @@ const MAX_CAUSES = 5;
 const MAX_FIELDS = 12;
 const MAX_FIELD_LENGTH = 300;
 
-export function toErrorData(error: Described): ErrorData {
+export function toErrorData(error: ErrorFields): ErrorData {
   const { kind, fixture, location, shown } = error;
   const frames = framesOf(error.origin);
   const causes = causesOf(error, frames);
@@ -87,7 +87,7 @@ export function rendered(data: Omit<ErrorData, 'rendered'>): ErrorData {
 }
 
 /** Lists the `cause` chain, without the direct cause if the message already quotes it. */
-function causesOf(error: Described, known: readonly string[]): CauseData[] {
+function causesOf(error: ErrorFields, known: readonly string[]): CauseData[] {
   const causes: CauseData[] = [];
   const pending: unknown[] = 'cause' in error ? [error.cause] : [];
   const placeOf = (frame: string): string => frame.replace(/.*\((.*)\)$/, '$1');

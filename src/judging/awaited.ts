@@ -1,6 +1,6 @@
 // Detects async checks that are never awaited.
 import { currentContext } from '../context/async-context.js';
-import type { Pending } from '../context/owner.js';
+import type { PendingFailure } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
 
@@ -8,7 +8,7 @@ const NOT_AWAITED =
   'an async check was not awaited; put `await` or `return` before it, and before any call that contains it';
 
 /** A promise that records whether it was awaited. This works because `await` calls `then` on a Promise subclass. */
-class AwaitedPromise<T> extends Promise<T> implements Pending {
+class AwaitedPromise<T> extends Promise<T> implements PendingFailure {
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
   }
@@ -41,7 +41,7 @@ class AwaitedPromise<T> extends Promise<T> implements Pending {
     return this.#origin;
   }
 
-  get isDealtWith(): boolean {
+  get isHandled(): boolean {
     return this.#awaited && this.#settled;
   }
 

@@ -15,26 +15,26 @@ import { nearestTo } from './nearest.js';
 import { eq, matcherOrEq } from './values.js';
 
 /** The part of a mock function that records its calls. */
-export interface Recording<Args = unknown> {
+export interface MockFunction<Args = unknown> {
   readonly mock: { readonly calls: readonly Args[] };
 }
 
 type Procedure = (...args: never) => unknown;
 
 /** Accepts any function, since a mock is often typed as the function that it replaces. */
-export type Mocked = Recording | Procedure;
+export type Mocked = MockFunction | Procedure;
 
 const MOCKS: Domain = {
   name: 'a mock function; make one with mock.fn() or mock.spyOn()',
   includes: (value) => Array.isArray(safeGet(safeGet(value, 'mock'), 'calls')),
 };
-const CALLS_NAMED = 3;
+const MAX_CALLS_SHOWN = 3;
 
-function callsOf({ mock }: Recording): unknown[][] {
+function callsOf({ mock }: MockFunction): unknown[][] {
   return mock.calls.map((call) => [...((Array.isArray(call) ? call : safeGet(call, 'arguments')) as unknown[])]);
 }
 
-function returnsOf({ mock }: Recording): unknown[] {
+function returnsOf({ mock }: MockFunction): unknown[] {
   const results = safeGet(mock, 'results') as { type: string; value: unknown }[] | undefined;
   if (results) return results.filter(({ type }) => type === 'return').map(({ value }) => value);
   return mock.calls.filter((call) => safeGet(call, 'error') === undefined).map((call) => safeGet(call, 'result'));
@@ -44,13 +44,13 @@ function showCall(args: readonly unknown[]): string {
   return `(${args.map((arg) => showBriefly(arg, 60)).join(', ')})`;
 }
 
-function ofMocks(
+function mockMatcher(
   describe: () => string,
-  judge: (mock: Recording) => Omit<Mismatch, 'expectation'> | undefined,
+  findMismatch: (mock: MockFunction) => Omit<Mismatch, 'expectation'> | undefined,
 ): Matcher<Mocked> {
   return makeMatcher(describe, (actual) => {
     if (!MOCKS.includes(actual)) return outsideDomain(MOCKS, describe(), actual);
-    const found = judge(actual as Recording);
+    const found = findMismatch(actual as MockFunction);
     return found && { ...found, expectation: describe() };
   });
 }
@@ -89,13 +89,13 @@ export function called(times?: number | Matcher<number>): Matcher<Mocked> {
       : count
         ? `a number of calls that is ${count.describe()}`
         : 'a call';
-  return ofMocks(describe, (mock) => {
+  return mockMatcher(describe, (mock) => {
     const calls = callsOf(mock);
     if (count ? !count.mismatch(calls.length) : calls.length > 0) return undefined;
     const listed = calls
-      .slice(0, CALLS_NAMED)
+      .slice(0, MAX_CALLS_SHOWN)
       .map(showCall)
-      .concat(calls.length > CALLS_NAMED ? '…' : []);
+      .concat(calls.length > MAX_CALLS_SHOWN ? '…' : []);
     return {
       actual: calls,
       finding: calls.length === 0 ? 'but it was never called' : `got ${calls.length}: ${listed.join(', ')}`,
@@ -113,7 +113,7 @@ export function called(times?: number | Matcher<number>): Matcher<Mocked> {
  * `}`
  */
 export function calledWith(...args: unknown[]): Matcher<Mocked> {
-  return ofMocks(
+  return mockMatcher(
     () => `a call with ${showCall(args)}`,
     (mock) => {
       const calls = callsOf(mock);
@@ -137,7 +137,7 @@ export function calledWith(...args: unknown[]): Matcher<Mocked> {
  * `}`
  */
 export function lastCalledWith(...args: unknown[]): Matcher<Mocked> {
-  return ofMocks(
+  return mockMatcher(
     () => `a last call with ${showCall(args)}`,
     (mock) => {
       const calls = callsOf(mock);
@@ -159,7 +159,7 @@ export function lastCalledWith(...args: unknown[]): Matcher<Mocked> {
  * `}`
  */
 export function returned(value: unknown): Matcher<Mocked> {
-  return ofMocks(
+  return mockMatcher(
     () => `a call that returned ${(asMatcher(value) ?? eq(value)).describe()}`,
     (mock) => {
       const values = returnsOf(mock);

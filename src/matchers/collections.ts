@@ -5,7 +5,6 @@ import { plural, showBriefly } from '../values/show.js';
 import { allMismatches, firstMismatch } from './combining.js';
 import {
   asMatcher,
-  below,
   type Domain,
   type Matched,
   type Matcher,
@@ -13,6 +12,7 @@ import {
   makeMatcher,
   outsideDomain,
   requireMatcher,
+  underKey,
   type WithMatchers,
 } from './matcher.js';
 import { nearestTo } from './nearest.js';
@@ -38,7 +38,7 @@ function itemsOf<T>(iterable: Iterable<T>): T[] {
 }
 
 /** Explains why `wanted` can never be an item of this type of collection. Returns undefined if it can. */
-function unlikeItems(collection: unknown, wanted: unknown): string | undefined {
+function itemTypeProblem(collection: unknown, wanted: unknown): string | undefined {
   if (asMatcher(wanted)) return undefined;
   if (typeof collection === 'string') return typeof wanted === 'string' ? undefined : 'a string holds only text';
   if (types.isTypedArray(collection))
@@ -50,10 +50,10 @@ function unlikeItems(collection: unknown, wanted: unknown): string | undefined {
 }
 
 /** `findMismatch` returns a description of what was found, or the mismatch of one item. */
-function overItems<T>(
+function collectionMatcher<T>(
   describe: () => string,
   wanted: readonly unknown[],
-  judge: (items: T[]) => string | Mismatch | undefined,
+  findMismatch: (items: T[]) => string | Mismatch | undefined,
   inText?: (text: string, parts: readonly string[]) => boolean,
 ): Matcher<Items<T>> {
   return makeMatcher(describe, (actual) => {
@@ -61,9 +61,9 @@ function overItems<T>(
     // Search a string for substrings, since iterating it yields only single characters.
     if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string'))
       return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
-    const obstacle = wanted.map((one) => unlikeItems(actual, one)).find(Boolean);
+    const obstacle = wanted.map((one) => itemTypeProblem(actual, one)).find(Boolean);
     if (obstacle) return { expectation: describe(), actual, finding: `but ${obstacle}`, inapplicable: true };
-    const verdict = judge(itemsOf(actual as Iterable<T>));
+    const verdict = findMismatch(itemsOf(actual as Iterable<T>));
     return typeof verdict === 'string' ? { expectation: describe(), actual, finding: verdict } : verdict;
   });
 }
@@ -80,7 +80,7 @@ function describeAll<T>(matchers: Matcher<T>[]): string {
 function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
   const isOfWrongType = ({ inapplicable, path }: Mismatch): boolean => inapplicable === true && !path?.length;
   const index = mismatches.every(isOfWrongType) ? 0 : mismatches.findIndex(({ undecided }) => undecided);
-  return below(index, mismatches[index]);
+  return underKey(index, mismatches[index]);
 }
 
 /**
@@ -93,7 +93,7 @@ export function contains<T>(item: WithMatchers<T>): Matcher<Items<Matched<T>>>;
 export function contains<T>(item: T): Matcher<Items<T>>;
 export function contains(item: unknown): Matcher<Items<unknown>> {
   const matcher = matcherOrEq(item);
-  return overItems(
+  return collectionMatcher(
     () => `a collection containing ${matcher.describe()}`,
     [item],
     (items) => {
@@ -124,19 +124,19 @@ function includesInOrder(text: string, parts: readonly string[]): boolean {
  */
 export function every<T>(matcher: Matcher<T>): Matcher<Items<T>> {
   const inner = requireMatcher(matcher, 'every()');
-  return overItems<T>(
+  return collectionMatcher<T>(
     () => `every item to be ${inner.describe()}`,
     [],
     (items) => {
       const [mismatch, index = 0] = firstMismatch(items, (item) => inner.mismatch(item));
-      return below(index, mismatch);
+      return underKey(index, mismatch);
     },
   );
 }
 
-function listOf(wanted: Iterable<unknown>, taker: string): [unknown[], Matcher<unknown>[]] {
+function listOf(wanted: Iterable<unknown>, apiName: string): [unknown[], Matcher<unknown>[]] {
   if (typeof wanted === 'string' || !ITERABLES.includes(wanted)) {
-    throw new TypeError(`${taker} takes one array of values or matchers, but got ${showBriefly(wanted)}`);
+    throw new TypeError(`${apiName} takes one array of values or matchers, but got ${showBriefly(wanted)}`);
   }
   const values = itemsOf(wanted);
   return [values, values.map(matcherOrEq)];
@@ -151,7 +151,7 @@ export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Item
 export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const [values, matchers] = listOf(wanted, 'containsAll()');
-  return overItems(
+  return collectionMatcher(
     () => `a collection containing all of ${describeAll(matchers)}`,
     values,
     (items) => {
@@ -175,7 +175,7 @@ export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<
 export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const [values, matchers] = listOf(wanted, 'containsInOrder()');
-  return overItems(
+  return collectionMatcher(
     () => `a collection containing, in order, ${describeAll(matchers)}`,
     values,
     (items) => {
@@ -225,7 +225,7 @@ export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   const describe = (): string => `the items ${describeAll(matchers)} in any order`;
   // Compare as Sets to ignore order. Wrapping each item in an array preserves duplicates.
   const asSet = (items: readonly unknown[]): Set<unknown> => new Set(items.map((item) => [item]));
-  return overItems(describe, values, (items) => {
+  return collectionMatcher(describe, values, (items) => {
     const mismatch = mismatchOf(compareValues(asSet(values), asSet(items)), values, items, describe);
     if (!mismatch || mismatch.undecided) return mismatch;
     const counts = `got ${plural(items.length, 'other item')}`;

@@ -1,5 +1,5 @@
 import { type Matcher, type Mismatch, makeMatcher, requireMatcher, type Uninferred } from './matcher.js';
-import { decidingIndex } from './remarks.js';
+import { decidingIndex } from './observations.js';
 
 /** Negates a matcher. A value that the matcher does not apply to still fails. */
 export function negation<T>(matcher: Matcher<T>, describe: () => string): Matcher<T> {
@@ -48,9 +48,9 @@ export function allMismatches<T>(
   return index < 0 ? mismatches : undefined;
 }
 
-function joined<T>(given: Matcher<T>[], taker: string, word: string): [Matcher<T>[], () => string] {
-  if (given.length === 0) throw new TypeError(`${taker} takes at least one matcher`);
-  const matchers = given.map((matcher) => requireMatcher(matcher, taker));
+function joined<T>(given: Matcher<T>[], apiName: string, word: string): [Matcher<T>[], () => string] {
+  if (given.length === 0) throw new TypeError(`${apiName} takes at least one matcher`);
+  const matchers = given.map((matcher) => requireMatcher(matcher, apiName));
   return [matchers, () => matchers.map((matcher) => matcher.describe()).join(` ${word} `)];
 }
 

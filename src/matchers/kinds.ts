@@ -5,7 +5,7 @@ import { isObject, isPromise } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { didYouMean } from '../values/suggest.js';
 import { condition, type Domain, type Matcher, makeMatcher, outsideDomain, requireArgument } from './matcher.js';
-import { remark } from './remarks.js';
+import { observe } from './observations.js';
 import { matcherOrEq } from './values.js';
 
 const TYPES = [
@@ -80,7 +80,7 @@ export function hasPath(path: string | readonly PropertyKey[], ...inner: [value?
     let reached: unknown = actual;
     for (const [depth, key] of keys.entries()) {
       const isThere = reached !== null && reached !== undefined && key in Object(reached);
-      if (isPromise(reached)) remark({ promise: reached, isBlind: !isThere });
+      if (isPromise(reached)) observe({ promise: reached, isVacuous: !isThere });
       if (!isThere) {
         const where = depth === 0 ? 'it' : formatPath(keys.slice(0, depth));
         const finding = isObject(reached)

@@ -4,7 +4,7 @@ import { TestError } from '../errors/test-error.js';
 import { isResult } from '../result/result.js';
 import { hasBrand, isThenable } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
-import { noteTested } from './remarks.js';
+import { noteTested } from './observations.js';
 
 /** Why a value did not match. */
 export interface Mismatch {
@@ -78,7 +78,7 @@ export function condition<T>(describe: () => string, holds: (actual: T) => boole
   });
 }
 
-export function below(key: PropertyKey, mismatch: Mismatch | undefined): Mismatch | undefined {
+export function underKey(key: PropertyKey, mismatch: Mismatch | undefined): Mismatch | undefined {
   return mismatch && { ...mismatch, path: [key, ...(mismatch.path ?? [])] };
 }
 
@@ -94,27 +94,27 @@ export function asMatcher(value: unknown): Matcher<unknown> | undefined {
   const sample = (): string => ('sample' in value ? ` ${showBriefly(value.sample)}` : '');
   return condition(
     () => value.toAsymmetricMatcher?.() ?? String(value) + sample(),
-    (actual) => verdictOf(value.asymmetricMatch(actual), 'the asymmetric matcher'),
+    (actual) => predicateResult(value.asymmetricMatch(actual), 'the asymmetric matcher'),
   );
 }
 
 /** Throws for an invalid matcher argument. Otherwise the matcher would match nothing, and its negation anything. */
-export function requireArgument(isFit: boolean, taker: string, wanted: string, given: unknown): void {
-  if (!isFit) throw new TypeError(`${taker} takes ${wanted}, but got ${showBriefly(given)}`);
+export function requireArgument(isValid: boolean, apiName: string, wanted: string, given: unknown): void {
+  if (!isValid) throw new TypeError(`${apiName} takes ${wanted}, but got ${showBriefly(given)}`);
 }
 
-export function requireMatcher<T>(matcher: Matcher<T>, taker: string): Matcher<T> {
+export function requireMatcher<T>(matcher: Matcher<T>, apiName: string): Matcher<T> {
   const found = asMatcher(matcher);
   if (found) return found;
   const advice =
     typeof matcher === 'function'
       ? 'call it, as in isTrue(), or wrap it in predicate(name, fn)'
       : 'to compare with a value, write eq(value)';
-  throw TestError.custom(`${taker} takes a matcher, but got ${showBriefly(matcher)}; ${advice}`);
+  throw TestError.custom(`${apiName} takes a matcher, but got ${showBriefly(matcher)}; ${advice}`);
 }
 
 /** Converts a predicate's return value to a boolean. A promise or an `Err` is truthy, but must not count as true. */
-export function verdictOf(answer: unknown, name: string): boolean {
+export function predicateResult(answer: unknown, name: string): boolean {
   if (isThenable(answer))
     throw TestError.custom(`${name} returned a promise, but must answer at once; await the value before checking it`);
   if (isMatcher(answer)) throw TestError.custom(`${name} returned a matcher, but must answer true or false`);
@@ -137,7 +137,7 @@ export function defineMatcher<T, Args extends unknown[]>(
         typeof description === 'function'
           ? description(...args)
           : [description, args.map((arg) => showBriefly(arg)).join(', ')].join(' ').trim(),
-      (actual) => verdictOf(holds(actual, ...args), 'the function given to defineMatcher'),
+      (actual) => predicateResult(holds(actual, ...args), 'the function given to defineMatcher'),
     );
 }
 

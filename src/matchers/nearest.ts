@@ -7,7 +7,7 @@ const MAX_TRIED = 200;
 const MAX_DEPTH = 4;
 
 /** Scores how similar `other` is to `wanted`, from 0 to 1. */
-function likeness(wanted: unknown, other: unknown, depth = 0): number {
+function similarity(wanted: unknown, other: unknown, depth = 0): number {
   if (isEqual(wanted, other)) return 1;
   if (typeof wanted === 'string' && typeof other === 'string') {
     let same = 0;
@@ -18,7 +18,7 @@ function likeness(wanted: unknown, other: unknown, depth = 0): number {
   if (!isObject(wanted) || !isObject(other) || asMatcher(wanted) || depth >= MAX_DEPTH) return 0;
   const keys = enumerableKeys(wanted).slice(0, MAX_TRIED);
   const sum = keys.reduce<number>(
-    (total, key) => total + likeness(safeGet(wanted, key), safeGet(other, key), depth + 1),
+    (total, key) => total + similarity(safeGet(wanted, key), safeGet(other, key), depth + 1),
     0,
   );
   return (0.9 * sum) / Math.max(1, keys.length, enumerableKeys(other).length);
@@ -26,6 +26,6 @@ function likeness(wanted: unknown, other: unknown, depth = 0): number {
 
 /** Returns the index of the closest candidate, or -1 if there are none. */
 export function nearestTo(wanted: unknown, candidates: readonly unknown[]): number {
-  const scores = candidates.slice(0, MAX_TRIED).map((candidate) => likeness(wanted, candidate));
+  const scores = candidates.slice(0, MAX_TRIED).map((candidate) => similarity(wanted, candidate));
   return scores.indexOf(Math.max(...scores));
 }

@@ -16,18 +16,18 @@ const NUMERIC: Domain = { name: 'a number', includes: (value) => isNumber(value)
 const DATES: Domain = { name: 'a valid date', includes: (value) => isDate(value) && isNumber(value.getTime()) };
 
 /** Restricts a comparison to the bound's type. Otherwise `null < 1` and `'2' > 1` would pass. */
-function comparableWith(bound: Ordered, taker: string): Domain {
+function comparableWith(bound: Ordered, apiName: string): Domain {
   const domain = typeof bound === 'string' ? STRINGS : typeof bound === 'object' ? DATES : NUMERIC;
-  requireArgument(domain.includes(bound), taker, 'a number, a BigInt, a string or a valid date', bound);
+  requireArgument(domain.includes(bound), apiName, 'a number, a BigInt, a string or a valid date', bound);
   return domain;
 }
 
-function ordering(taker: string, words: string, holds: (actual: Ordered, bound: Ordered) => boolean) {
+function ordering(apiName: string, words: string, holds: (actual: Ordered, bound: Ordered) => boolean) {
   return <T extends Ordered>(bound: T): Matcher<Widened<T>> =>
     condition(
       () => `a value ${words} ${showBriefly(bound)}`,
       (actual) => holds(actual, bound),
-      comparableWith(bound, taker),
+      comparableWith(bound, apiName),
     );
 }
 

@@ -5,8 +5,16 @@ import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { type Constructor, isError, isThenable, safeGet } from '../values/kinds.js';
 import { describeThrown, showBriefly } from '../values/show.js';
-import { like } from './likeness.js';
-import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
+import { like } from './loose.js';
+import {
+  asMatcher,
+  type Domain,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  requireMatcher,
+  underKey,
+} from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';
 
@@ -16,7 +24,7 @@ export type ThrownPattern<E = Thrown> = Constructor<unknown> | RegExp | string |
 /** An error may have any further fields, such as `code`. */
 export type Thrown = Error & { readonly [field: string]: unknown };
 
-export const UNSTARTED = 'but it returned a generator, none of whose code has run; iterate it in the function';
+export const GENERATOR_NOT_RUN = 'but it returned a generator, none of whose code has run; iterate it in the function';
 
 const RESULTS: Domain = { name: 'a TestResult', includes: isResult };
 const FUNCTIONS: Domain = {
@@ -34,7 +42,7 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? below('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
+    return actual.ok ? underKey('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
   });
 }
 
@@ -48,7 +56,7 @@ export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? { expectation: describe(), actual } : below('error', inner?.mismatch(actual.error));
+    return actual.ok ? { expectation: describe(), actual } : underKey('error', inner?.mismatch(actual.error));
   });
 }
 
@@ -62,7 +70,7 @@ function likeError(wanted: Error): Matcher<unknown> {
   );
 }
 
-export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: string): Matcher<unknown> {
+export function thrownMatcher(pattern: ThrownPattern<never> | undefined, apiName: string): Matcher<unknown> {
   if (pattern === undefined)
     return makeMatcher(
       () => 'anything',
@@ -74,7 +82,7 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, taker: 
   if (isError(pattern)) return likeError(pattern);
   if (typeof pattern !== 'string' && !types.isRegExp(pattern)) {
     throw new TypeError(
-      `${taker} takes an error, an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
+      `${apiName} takes an error, an error class, a RegExp, a text or a matcher, but got ${showBriefly(pattern)}`,
     );
   }
   const text = typeof pattern === 'string' ? containsStr(pattern) : matchesRegex(pattern);
@@ -104,7 +112,7 @@ export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
       return matcher.mismatch(thrown);
     }
     const mismatch = { expectation: describe(), actual: returned };
-    if (types.isGeneratorObject(returned)) return { ...mismatch, finding: UNSTARTED, inapplicable: true };
+    if (types.isGeneratorObject(returned)) return { ...mismatch, finding: GENERATOR_NOT_RUN, inapplicable: true };
     if (!isThenable(returned)) return { ...mismatch, finding: `but it returned ${showBriefly(returned)}` };
     returned.then(undefined, () => {});
     return {

@@ -1,10 +1,18 @@
-import { holdsMatcher } from '../equality/nested.js';
+import { containsMatcher } from '../equality/nested.js';
 import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
 import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
-import { asMatcher, below, type Domain, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
-import { remark } from './remarks.js';
+import {
+  asMatcher,
+  type Domain,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  type Uninferred,
+  underKey,
+} from './matcher.js';
+import { observe } from './observations.js';
 import { eq } from './values.js';
 
 /** Some of an object's fields, each with a matcher or a value. */
@@ -22,7 +30,7 @@ function isLiteral(value: unknown): value is object {
 }
 
 function fieldMatcher(wanted: unknown): Matcher<unknown> {
-  if (!isLiteral(wanted) || asMatcher(wanted) || !holdsMatcher(wanted, asMatcher))
+  if (!isLiteral(wanted) || asMatcher(wanted) || !containsMatcher(wanted, asMatcher))
     return asMatcher(wanted) ?? eq(wanted);
   return matchesShape(Array.isArray(wanted) ? { length: wanted.length, ...(wanted as object) } : wanted);
 }
@@ -49,11 +57,11 @@ export function matchesShape<T = unknown>(
   return makeMatcher(describe, (actual) => {
     if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
     const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
-    if (isPromise(actual)) remark({ promise: actual, isBlind: hasNone() });
+    if (isPromise(actual)) observe({ promise: actual, isVacuous: hasNone() });
     if (fields.length > 0 && (isMap(actual) || isPlatformList(actual)) && hasNone()) {
       const finding = 'but its entries are no fields; check Object.fromEntries(…) of it';
       return { expectation: describe(), actual, finding, inapplicable: true };
     }
-    return firstMismatch(fields, ({ key, matcher }) => below(key, matcher.mismatch(Reflect.get(actual, key))))[0];
+    return firstMismatch(fields, ({ key, matcher }) => underKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];
   });
 }

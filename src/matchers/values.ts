@@ -1,5 +1,5 @@
 // Matchers of single values: equality, identity, presence and class.
-import type { Terms } from '../equality/compare.js';
+import type { CompareOptions } from '../equality/compare.js';
 import { compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
 import type { Comparison, Difference } from '../equality/difference.js';
@@ -13,24 +13,28 @@ import {
   type Matcher,
   type Mismatch,
   makeMatcher,
+  predicateResult,
   requireArgument,
   requireMatcher,
-  verdictOf,
   type WithMatchers,
 } from './matcher.js';
-import { noteCompared, remark } from './remarks.js';
+import { noteCompared, observe } from './observations.js';
 
-const EXACT: Terms = { matcherAt: asMatcher };
+const EXACT: CompareOptions = { matcherAt: asMatcher };
 
-export function compareValues(expected: unknown, actual: unknown, terms?: Omit<Terms, 'matcherAt'>): Comparison {
-  return compareDeeply(expected, actual, terms ? { ...EXACT, ...terms } : EXACT);
+export function compareValues(
+  expected: unknown,
+  actual: unknown,
+  options?: Omit<CompareOptions, 'matcherAt'>,
+): Comparison {
+  return compareDeeply(expected, actual, options ? { ...EXACT, ...options } : EXACT);
 }
 
 export function isEqual(expected: unknown, actual: unknown): boolean {
   return compareValues(expected, actual).difference === undefined;
 }
 
-function inWords({ path, expected, actual }: Difference): string {
+function describeDifference({ path, expected, actual }: Difference): string {
   return `${formatPath(path)} is ${showBriefly(actual)}, not ${showBriefly(expected)}`;
 }
 
@@ -41,7 +45,8 @@ export function mismatchOf(
   actual: unknown,
   describe: () => string,
 ): Mismatch | undefined {
-  if (privateDifference) remark({ privateDifference: `the values count as equal, but ${inWords(privateDifference)}` });
+  if (privateDifference)
+    observe({ privateDifference: `the values count as equal, but ${describeDifference(privateDifference)}` });
   if (!difference) return undefined;
   const { path } = difference;
   const inner = difference.mismatch as Mismatch | undefined;
@@ -54,7 +59,7 @@ export function mismatchOf(
     };
   const mismatch = { expectation: describe(), actual, wanted: { value: expected, difference } };
   const promise = unsure && [unsure.actual, unsure.expected].find(isPromise);
-  if (promise) remark({ promise, isBlind: true });
+  if (promise) observe({ promise, isVacuous: true });
   else if (unsure) {
     const what = `${path.length > 0 ? `at ${formatPath(path)} ` : ''}the content of ${className(unsure.actual as object)}`;
     return {
@@ -65,7 +70,7 @@ export function mismatchOf(
     };
   }
   const isPrivate = path.some((key) => String(key)[0] === '#') && showBriefly(actual) === showBriefly(expected);
-  return isPrivate ? { ...mismatch, finding: `got one whose ${inWords(difference)}` } : mismatch;
+  return isPrivate ? { ...mismatch, finding: `got one whose ${describeDifference(difference)}` } : mismatch;
 }
 
 /**
@@ -178,7 +183,7 @@ export function predicate<T>(name: string, holds: (actual: T) => boolean): Match
     throw new TypeError('predicate() takes a name and then a function, as in predicate("even", (n) => n % 2 === 0)');
   return condition(
     () => name,
-    (actual) => verdictOf(holds(actual), `the predicate "${name}"`),
+    (actual) => predicateResult(holds(actual), `the predicate "${name}"`),
   );
 }
 

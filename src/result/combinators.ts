@@ -9,8 +9,8 @@ import { showBriefly } from '../values/show.js';
 import { caught } from './caught.js';
 import { Err, isResult, Ok, type TestResult } from './result.js';
 
-type Held<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
-type Flattened<T> = T extends TestResult<unknown> ? Held<T> : T;
+type OkValue<R> = R extends { readonly ok: true; readonly value: infer T } ? T : never;
+type Flattened<T> = T extends TestResult<unknown> ? OkValue<T> : T;
 
 /**
  * Turns a throw or a rejection into a result.
@@ -21,13 +21,13 @@ export function attempt(action: () => never): TestResult<never>;
 export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Flattened<T>>>;
 export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
 export function attempt(action: () => unknown): TestResult<unknown> | Promise<TestResult<unknown>> {
-  const gave = (value: unknown): TestResult<unknown> => (isResult(value) ? value : Ok(value));
-  const threw = (thrown: unknown): TestResult<never> => Err(caught(thrown, new Error()));
+  const onValue = (value: unknown): TestResult<unknown> => (isResult(value) ? value : Ok(value));
+  const onThrow = (thrown: unknown): TestResult<never> => Err(caught(thrown, new Error()));
   try {
     const value = action();
-    return isThenable(value) ? Promise.resolve(value).then(gave, threw) : gave(value);
+    return isThenable(value) ? Promise.resolve(value).then(onValue, onThrow) : onValue(value);
   } catch (thrown) {
-    return threw(thrown);
+    return onThrow(thrown);
   }
 }
 

@@ -1,5 +1,5 @@
 import { currentContext } from '../context/async-context.js';
-import type { Pending } from '../context/owner.js';
+import type { PendingFailure } from '../context/owner.js';
 import { isTestError, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
 import { hasBrand, RESULT_BRAND, safeGet } from '../values/kinds.js';
@@ -55,7 +55,7 @@ class Success<T> implements OkResult<T> {
   }
 }
 
-class Failure implements ErrResult, Pending {
+class Failure implements ErrResult, PendingFailure {
   declare readonly ok: false;
   declare readonly error: TestError;
   readonly #error: TestError;
@@ -79,7 +79,7 @@ class Failure implements ErrResult, Pending {
   get origin(): Origin {
     return this.#error.origin;
   }
-  get isDealtWith(): boolean {
+  get isHandled(): boolean {
     return this.#examined;
   }
   get isFailedCheck(): boolean {

@@ -17,8 +17,8 @@ export type SnapshotKey = string;
 export type Snapshots = Map<string, Map<SnapshotKey, string>>;
 
 /** Tests run by `runModule` or a fold get a separate file, because the CLI cannot tell which of them exist. */
-export function snapshotPathOf(source: string, isCommands = true): string {
-  return join(dirname(source), SNAPSHOT_FOLDER, `${basename(source)}${isCommands ? '' : '.module'}.snap`);
+export function snapshotPathOf(source: string, isCliTest = true): string {
+  return join(dirname(source), SNAPSHOT_FOLDER, `${basename(source)}${isCliTest ? '' : '.module'}.snap`);
 }
 
 export function setSnapshot(snapshots: Snapshots, title: string, key: SnapshotKey, text: string): void {

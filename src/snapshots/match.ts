@@ -3,8 +3,8 @@ import { currentTest } from '../context/async-context.js';
 import { diffStrings } from '../equality/text-diff.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { syncResult } from '../judging/perform.js';
-import { withRemarks } from '../matchers/remarks.js';
+import { syncResult } from '../judging/execute.js';
+import { withObservations } from '../matchers/observations.js';
 import type { TestResult } from '../result/result.js';
 import { absolutePath, relativePath } from '../source/location.js';
 import type { Origin } from '../source/origin.js';
@@ -55,7 +55,7 @@ function textOf(value: unknown, { redact }: SnapshotOptions, method: string, ori
     const kind = Reflect.get(value as object, Symbol.toStringTag);
     throw TestError.custom(`${method}() cannot see into a ${kind}; await it, or read its content, and check that`);
   }
-  return withRemarks(() => serialise(value, new Redactor(redact)), origin);
+  return withObservations(() => serialise(value, new Redactor(redact)), origin);
 }
 
 export function matchFileSnapshot(value: unknown, given: SnapshotOptions | string | undefined): TestResult {

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
-import { remark } from '../matchers/remarks.js';
+import { observe } from '../matchers/observations.js';
 import { lazyModule } from '../platform/lazy.js';
 import { hasBuiltInState, isOpaque, isPlatformList } from '../values/built-in-state.js';
 import { isData } from '../values/clone.js';
@@ -50,7 +50,8 @@ export function serialise(value: unknown, redactor: Redactor): string {
     test: isOpaque,
     serialize: (part: { [Symbol.toStringTag]: string }, _config, _indent, _depth, refs) => {
       // An instance may well keep a promise; in plain data it is more likely a missing `await`.
-      if (isPromise(part) && refs.every((holder) => isData(holder as object))) remark({ promise: part, isBlind: true });
+      if (isPromise(part) && refs.every((holder) => isData(holder as object)))
+        observe({ promise: part, isVacuous: true });
       return `[${part[Symbol.toStringTag]}]`;
     },
   };
@@ -58,7 +59,7 @@ export function serialise(value: unknown, redactor: Redactor): string {
     test: (part) => {
       if (!looksEmpty(part)) return false;
       const names = [...(privateFieldsOf(part)?.keys() ?? [])].join(', ');
-      remark({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
+      observe({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
       // Leave the output unchanged, so that stored snapshots still match.
       return false;
     },

@@ -42,20 +42,20 @@ export class Origin {
   get frames(): Frame[] {
     if (!this.parsed) {
       const stacks = this.errors.map(framesOf);
-      const frames = stacks.find((frames) => frames.some(isUsers));
+      const frames = stacks.find((frames) => frames.some(isUserFrame));
       // The library that called the user's code, such as fast-check, has no part in the failure.
-      this.parsed = frames?.slice(0, frames.findLastIndex(isUsers) + 1) ?? stacks[0] ?? [];
+      this.parsed = frames?.slice(0, frames.findLastIndex(isUserFrame) + 1) ?? stacks[0] ?? [];
     }
     return this.parsed;
   }
 
   get location(): Location | undefined {
-    const frame = this.frames.find(isUsers);
+    const frame = this.frames.find(isUserFrame);
     return frame ? toLocation(frame) : this.fallback?.();
   }
 
   get expression(): string | undefined {
-    const frame = this.isCheck ? this.frames.find(isUsers) : undefined;
+    const frame = this.isCheck ? this.frames.find(isUserFrame) : undefined;
     const source = frame && sourceFile(absolutePath(frame.file));
     const call = frame && source?.callAt(frame);
     if (!source || !call) return undefined;
@@ -64,7 +64,7 @@ export class Origin {
   }
 }
 
-function isUsers(frame: Frame): boolean {
+function isUserFrame(frame: Frame): boolean {
   return !isDependency(frame.file);
 }
 

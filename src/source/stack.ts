@@ -34,10 +34,10 @@ export function parseStack(stack: string): Frame[] {
  * The callers in the module that is being evaluated, innermost first, at their generated positions. Nothing is
  * formatted or source-mapped here, because this runs for every class of a passing run.
  */
-export function captureCallers(mostFrames = 12): Position[] {
+export function captureCallers(maxFrames = 12): Position[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   Error.prepareStackTrace = (_error, sites) => sites;
-  Error.stackTraceLimit = mostFrames;
+  Error.stackTraceLimit = maxFrames;
   const sites = new Error().stack as unknown as NodeJS.CallSite[];
   Error.prepareStackTrace = prepareStackTrace;
   Error.stackTraceLimit = stackTraceLimit;

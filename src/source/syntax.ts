@@ -62,13 +62,13 @@ export class SourceFile {
   }
 }
 
-const KEPT_FILES = 20;
+const MAX_CACHED_FILES = 20;
 const recent = new Map<string, SourceFile | undefined>();
 
 /** Returns the parsed file, from a small cache, or undefined if it cannot be read. */
 export function sourceFile(file: string): SourceFile | undefined {
   if (!recent.has(file)) {
-    if (recent.size >= KEPT_FILES) recent.delete(recent.keys().next().value as string);
+    if (recent.size >= MAX_CACHED_FILES) recent.delete(recent.keys().next().value as string);
     try {
       recent.set(file, new SourceFile(file, readSource(file)));
     } catch {

@@ -8,15 +8,15 @@ import type { MaybePromise } from '../values/maybe-promise.js';
 import { andThen, rethrow, whenSettled } from '../values/maybe-promise.js';
 import type { Stage } from './stage.js';
 import { blame } from './stage.js';
-import { runAside } from './step.js';
+import { runSubstep } from './step.js';
 
-type Part = Omit<Stage, 'limitMs'>;
+type InlineStage = Omit<Stage, 'limitMs'>;
 
 /** Runs a setup or a cleanup, and returns its value. Throws its failure as a `Setup` or `Teardown` error. */
-export function runPart(part: Part, action: () => unknown): MaybePromise<unknown> {
+export function runInlineStage(stage: InlineStage, action: () => unknown): MaybePromise<unknown> {
   const { owner } = currentContext();
-  return andThen(runAside({}, 0, action), ({ value, errors }) => {
-    const [first, ...others] = errors.map((error) => blame(error, part));
+  return andThen(runSubstep({}, 0, action), ({ value, errors }) => {
+    const [first, ...others] = errors.map((error) => blame(error, stage));
     for (const error of others) owner?.record(certain(error));
     return first ? rethrow(first) : value;
   });
@@ -30,10 +30,10 @@ export function andFinally(body: () => unknown, cleanup: (failed: boolean) => un
   const cleanUp = (failed: boolean): unknown => {
     if (!isDue) return undefined;
     isDue = false;
-    callOff?.();
+    cancel?.();
     return cleanup(failed);
   };
-  const callOff = currentTest()?.ifAbandoned(() =>
+  const cancel = currentTest()?.ifAbandoned(() =>
     withContext({ ...begunIn, owner: currentContext().owner }, () => cleanUp(true)),
   );
   // Not `value.ok`, which would mark an `Err` as handled.
@@ -45,10 +45,10 @@ export function andFinally(body: () => unknown, cleanup: (failed: boolean) => un
     (thrown) => {
       const error = toTestError(thrown);
       // A cleanup that hangs must not hide why the body failed.
-      let isHeldUp = true;
-      owner?.record({ outstanding: () => (isHeldUp ? error : undefined) });
+      let isCleaningUp = true;
+      owner?.record({ outstanding: () => (isCleaningUp ? error : undefined) });
       const passOn = (failure: unknown): never => {
-        isHeldUp = false;
+        isCleaningUp = false;
         throw failure;
       };
       return whenSettled(

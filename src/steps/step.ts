@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { type AsyncContext, contexts, currentContext, ownerOfPart } from '../context/async-context.js';
+import { type AsyncContext, childOwner, contexts, currentContext } from '../context/async-context.js';
 import { distinct, noMatcher, type Owner, type OwnerRules } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { perProcess } from '../platform/per-process.js';
@@ -45,9 +45,9 @@ export function runStep(
   try {
     returned = contexts.run(asyncContext, action);
   } catch (thrown) {
-    return threw(owner, thrown);
+    return resultOfThrow(owner, thrown);
   }
-  if (!isThenable(returned)) return gave(owner, returned, limitMs, startedAt);
+  if (!isThenable(returned)) return resultOfReturn(owner, returned, limitMs, startedAt);
 
   return new Promise((resolve) => {
     let waiting = true;
@@ -81,8 +81,9 @@ export function runStep(
     owner.endWait = abandon;
     const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
-        (value) => void finish(() => gave(owner, value, limitMs, startedAt)),
-        (thrown) => (waiting ? void finish(() => ({ ...threw(owner, thrown), rejected: true })) : caught(thrown)),
+        (value) => void finish(() => resultOfReturn(owner, value, limitMs, startedAt)),
+        (thrown) =>
+          waiting ? void finish(() => ({ ...resultOfThrow(owner, thrown), rejected: true })) : caught(thrown),
       ),
     );
   });
@@ -92,19 +93,19 @@ export function runStep(
  * Runs part of the current step under a child owner, and returns its failures instead of failing the step. Failures
  * that arrive later go to the step, and so do the part's doubts if it passes.
  */
-export function runAside(
+export function runSubstep(
   rules: OwnerRules,
   limitMs: number,
   action: () => unknown,
-  isRefusal?: (result: StepResult) => boolean,
+  isFailingValue?: (result: StepResult) => boolean,
 ): MaybePromise<StepResult> {
-  const owner = ownerOfPart(rules);
+  const owner = childOwner(rules);
   return andThen(runStep({ ...currentContext(), owner }, limitMs, action), (result) => {
     // Drop the hint to raise the test's `timeout`, which does not control this limit.
     const found = result.errors.map((error) =>
       error.reason === 'time-limit' ? error.with({ reason: undefined }) : error,
     );
-    const errors = found.length === 0 && isRefusal?.(result) ? [refusal(result.value)] : found;
+    const errors = found.length === 0 && isFailingValue?.(result) ? [returnedValueError(result.value)] : found;
     if (errors.length > 0) owner.takeSuspicions();
     const dropped = owner.close();
     owner.isSuperseded = rules.isTry === true && result.rejected === true;
@@ -112,7 +113,7 @@ export function runAside(
   });
 }
 
-function refusal(value: unknown): TestError {
+function returnedValueError(value: unknown): TestError {
   return new TestError(ErrorKind.Assertion, `returned ${showBriefly(value)}`, { unlocated: true });
 }
 
@@ -125,14 +126,14 @@ function neverSettles(origin: Origin): TestError {
   return new TestError(ErrorKind.Timeout, message, { origin });
 }
 
-function threw(owner: Owner, thrown: unknown): StepResult {
+function resultOfThrow(owner: Owner, thrown: unknown): StepResult {
   return { value: undefined, errors: withDropped(owner, caught(thrown), true) };
 }
 
-function gave(owner: Owner, returned: unknown, firstLimitMs: number, startedAt: number): StepResult {
+function resultOfReturn(owner: Owner, returned: unknown, firstLimitMs: number, startedAt: number): StepResult {
   const limitMs = owner.newLimitMs ?? firstLimitMs;
   const result = isResult(returned) ? returned : undefined;
-  if (result && !result.ok) return threw(owner, result.error);
+  if (result && !result.ok) return resultOfThrow(owner, result.error);
   const unfinished = owner.unfinishedChecks > 0;
   // Code that blocks the thread finishes before its timer can fire.
   const overran = limitMs > 0 && realTime.now() - startedAt > limitMs;

@@ -75,8 +75,8 @@ export function testCase(...args: unknown[]): TestCase {
   ];
   if (name !== undefined) requireName(name, 'testCase()');
   requireFunction(body, 'testCase()');
-  const mistake = generatorMistake(body);
-  if (mistake) throw TestError.custom(mistake);
+  const problem = generatorMistake(body);
+  if (problem) throw TestError.custom(problem);
   const { fixtures, skip, ...rest } = checkOptions<TestCaseOptions>('testCase', options, CASE_RULES);
   const declared: Declaration = { callers: captureCallers(), reached: false };
   const spec = {

@@ -144,13 +144,13 @@ export function isTestTree(value: unknown): value is TestTree {
 }
 
 /** @internal */
-export function requireTree(value: unknown, taker: string): TestTree {
+export function requireTree(value: unknown, apiName: string): TestTree {
   if (isTestTree(value)) return value;
   const advice =
     typeof value === 'function'
       ? 'write suiteOf(Class), or testCase(name, fn)'
       : 'make one with testCase() or testSuite()';
-  throw TestError.custom(`${taker} takes a test case or a suite, but got ${showBriefly(value)}; ${advice}`);
+  throw TestError.custom(`${apiName} takes a test case or a suite, but got ${showBriefly(value)}; ${advice}`);
 }
 
 /** @internal */

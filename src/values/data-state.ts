@@ -58,7 +58,7 @@ function refill(value: object, parts: readonly unknown[]): void {
   }
 }
 
-interface Noted {
+interface Recorded {
   readonly object: object;
   readonly parts: readonly unknown[];
   readonly bytes?: Buffer;
@@ -66,7 +66,7 @@ interface Noted {
 }
 
 export class DataState {
-  private readonly noted: Noted[] = [];
+  private readonly recorded: Recorded[] = [];
 
   /** @param isFollowed Selects which of the objects reachable from `root` are recorded. */
   constructor(root: unknown, isFollowed: (value: object) => boolean) {
@@ -80,7 +80,7 @@ export class DataState {
       const parts = bytes ? [] : partsOf(object);
       const hidden = isPlatformList(object) || object instanceof URL ? undefined : privateFieldsOf(object);
       const privateParts = hidden && [...hidden.values()];
-      this.noted.push({ object, parts, bytes: bytes && Buffer.from(bytes), privateParts });
+      this.recorded.push({ object, parts, bytes: bytes && Buffer.from(bytes), privateParts });
       parts.forEach(reach);
       privateParts?.forEach(reach);
     }
@@ -88,35 +88,35 @@ export class DataState {
 
   /** Returns the first object that has changed since it was recorded. */
   changed(): object | undefined {
-    for (const noted of this.noted) if (differs(noted, noted.object)) return noted.object;
+    for (const recorded of this.recorded) if (differs(recorded, recorded.object)) return recorded.object;
     return undefined;
   }
 
   /** Returns the new values found in the copies of the recorded objects, or undefined if no copy has changed. */
   changesIn(copies: ReadonlyMap<object, object>): unknown[] | undefined {
     const copyOf = (part: unknown): unknown => copies.get(part as object) ?? part;
-    const changes = this.noted.flatMap((noted) => {
-      const copy = copies.get(noted.object);
-      const parts = noted.parts.map(copyOf);
-      if (!copy || !differs({ ...noted, parts }, copy)) return [];
-      return [noted.bytes ? [] : partsOf(copy).filter((part, index) => part !== parts[index])];
+    const changes = this.recorded.flatMap((recorded) => {
+      const copy = copies.get(recorded.object);
+      const parts = recorded.parts.map(copyOf);
+      if (!copy || !differs({ ...recorded, parts }, copy)) return [];
+      return [recorded.bytes ? [] : partsOf(copy).filter((part, index) => part !== parts[index])];
     });
     return changes.length > 0 ? changes.flat() : undefined;
   }
 
   /** Restores the recorded state in place. Returns an object that it could not restore, as with a #private field. */
   restore(): object | undefined {
-    for (const noted of this.noted) {
-      if (!differs(noted, noted.object)) continue;
-      const now = noted.bytes && bytesOf(noted.object);
-      if (!noted.bytes) refill(noted.object, noted.parts);
-      else if (now?.length === noted.bytes.length) now.set(noted.bytes);
+    for (const recorded of this.recorded) {
+      if (!differs(recorded, recorded.object)) continue;
+      const now = recorded.bytes && bytesOf(recorded.object);
+      if (!recorded.bytes) refill(recorded.object, recorded.parts);
+      else if (now?.length === recorded.bytes.length) now.set(recorded.bytes);
     }
     return this.changed();
   }
 }
 
-function differs({ parts, bytes, privateParts }: Noted, object: object): boolean {
+function differs({ parts, bytes, privateParts }: Recorded, object: object): boolean {
   if (bytes) return !bytes.equals(bytesOf(object) as Uint8Array);
   if (privateParts && !sameParts(privateParts, [...(privateFieldsOf(object)?.values() ?? [])])) return true;
   return !sameParts(parts, partsOf(object));

@@ -12,16 +12,16 @@ export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => May
 /** Like `andThen`, but calls `action` itself, and passes a throw or a rejection to `onThrow`. */
 export function whenSettled<U>(
   action: () => unknown,
-  gave: (value: unknown) => MaybePromise<U>,
-  threw: (thrown: unknown) => MaybePromise<U>,
+  onValue: (value: unknown) => MaybePromise<U>,
+  onThrow: (thrown: unknown) => MaybePromise<U>,
 ): MaybePromise<U> {
   let returned: unknown;
   try {
     returned = action();
   } catch (thrown) {
-    return threw(thrown);
+    return onThrow(thrown);
   }
-  return isThenable(returned) ? Promise.resolve(returned).then(gave, threw) : gave(returned);
+  return isThenable(returned) ? Promise.resolve(returned).then(onValue, onThrow) : onValue(returned);
 }
 
 export function rethrow(thrown: unknown): never {
@@ -37,12 +37,12 @@ export function* wait<T>(value: MaybePromise<T>): Coroutine<T> {
 }
 
 export function runCoroutine<T>(routine: Coroutine<T>): MaybePromise<T> {
-  const goOn = (next: IteratorResult<Promise<unknown>, T>): MaybePromise<T> =>
+  const resume = (next: IteratorResult<Promise<unknown>, T>): MaybePromise<T> =>
     next.done
       ? next.value
       : next.value.then(
-          (value) => goOn(routine.next(value)),
-          (thrown) => goOn(routine.throw(thrown)),
+          (value) => resume(routine.next(value)),
+          (thrown) => resume(routine.throw(thrown)),
         );
-  return goOn(routine.next());
+  return resume(routine.next());
 }

@@ -7,7 +7,7 @@ const MAX_DEPTH = 12;
 const MAX_TEXT_LENGTH = 4000;
 
 /** Formats any value, with bounded length and time. Never throws. */
-export function show(value: unknown, options: InspectOptions = {}, longest: number = MAX_TEXT_LENGTH): string {
+export function show(value: unknown, options: InspectOptions = {}, maxLength: number = MAX_TEXT_LENGTH): string {
   let text: string;
   try {
     const limits = { depth: affordableDepth(value), maxArrayLength: MAX_ITEMS, maxStringLength: 1000 };
@@ -20,7 +20,7 @@ export function show(value: unknown, options: InspectOptions = {}, longest: numb
     /\n\s+(?:at .*?|\.\.\. \d+ lines matching cause stack trace \.\.\.)( \{|,|(?: [}\]])+)?$/gm,
     '$1',
   );
-  return text.length > longest ? `${text.slice(0, longest)}…` : text;
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
 }
 
 /** Node keeps its async bookkeeping on each promise, the test's context included, and `inspect` would print it all. */
@@ -34,10 +34,10 @@ function withPlainPromises(print: () => string): string {
 }
 
 /** Formats a value on one line, for a message or a name. */
-export function showBriefly(value: unknown, longest = 80): string {
-  const options = { breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: longest };
+export function showBriefly(value: unknown, maxLength = 80): string {
+  const options = { breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: maxLength };
   const text = show(value, options).replace(/\n\s*/g, ' ');
-  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
+  return text.length > maxLength ? `${text.slice(0, maxLength - 1)}…` : text;
 }
 
 export function describeThrown(thrown: unknown): string {

@@ -9,11 +9,11 @@ import { Origin } from '../source/origin.js';
 import { timedOut } from '../steps/step.js';
 import { isThenable } from '../values/kinds.js';
 import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
-import { type Finding, judgeInside } from './around.js';
+import { type CheckOutcome, runInWrappers } from './around.js';
 import { mustBeAwaited } from './awaited.js';
 
 /** Evaluates a check, and returns its failure if there is one. */
-export type Judge = (origin: Origin) => MaybePromise<TestError | undefined>;
+export type CheckBody = (origin: Origin) => MaybePromise<TestError | undefined>;
 
 /** Whether a wrapper, a handler or the top level applies. If not, a passing check need not capture its stack. */
 export function isIntercepted({ checkArounds, checkHandler, topLevel }: AsyncContext): boolean {
@@ -21,7 +21,7 @@ export function isIntercepted({ checkArounds, checkHandler, topLevel }: AsyncCon
 }
 
 /** Adds the current `withCheckInfo` entries to an error, replacing the error's own entries of the same name. */
-export function withInfoInForce(error: TestError): TestError {
+export function withCurrentInfo(error: TestError): TestError {
   const { checkInfo } = currentContext();
   if (!checkInfo) return error;
   const added = checkInfo.filter(({ name }) => !error.checkInfo?.some((entry) => entry.name === name));
@@ -31,80 +31,86 @@ export function withInfoInForce(error: TestError): TestError {
 }
 
 /** Returns `Err` with the current check info if there is an error, and `Ok` otherwise. */
-export function verdict(error: TestError | undefined): TestResult {
-  return error ? Err(withInfoInForce(error)) : PASSED;
+export function checkResult(error: TestError | undefined): TestResult {
+  return error ? Err(withCurrentInfo(error)) : PASSED;
 }
 
 const NESTED: AsyncContext = { checkArounds: undefined, checkHandler: undefined, topLevel: undefined };
 
 /** Runs a check through the wrappers and the handler. Checks nested in it are not intercepted again. */
-function find(judge: Judge, origin: Origin): MaybePromise<Finding> {
+function runIntercepted(body: CheckBody, origin: Origin): MaybePromise<CheckOutcome> {
   const { checkArounds, checkHandler } = currentContext();
-  const judged = (): MaybePromise<TestError | undefined> =>
-    andThen(judge(origin), (error) => error && withInfoInForce(error));
+  const evaluate = (): MaybePromise<TestError | undefined> =>
+    andThen(body(origin), (error) => error && withCurrentInfo(error));
   return withContext(NESTED, () =>
-    andThen<Finding, Finding>(
-      checkArounds ? judgeInside(checkArounds, judged) : andThen(judged(), (error) => ({ error })),
-      (finding) => {
-        if (!finding.error || finding.handled || !checkHandler) return finding;
-        checkHandler(finding.error);
-        return { error: finding.error, handled: true };
+    andThen<CheckOutcome, CheckOutcome>(
+      checkArounds ? runInWrappers(checkArounds, evaluate) : andThen(evaluate(), (error) => ({ error })),
+      (outcome) => {
+        if (!outcome.error || outcome.handled || !checkHandler) return outcome;
+        checkHandler(outcome.error);
+        return { error: outcome.error, handled: true };
       },
     ),
   );
 }
 
 /** Runs a top-level check. Any error fails only the check's own test, and the file keeps loading. */
-function findAtTopLevel(judge: Judge, origin: Origin, record: TopLevelCheck, limitMs: number): MaybePromise<Finding> {
-  const found = whenSettled<Finding>(
-    () => find(judge, origin),
-    (finding) => finding as Finding,
+function runAtTopLevel(
+  body: CheckBody,
+  origin: Origin,
+  record: TopLevelCheck,
+  limitMs: number,
+): MaybePromise<CheckOutcome> {
+  const found = whenSettled<CheckOutcome>(
+    () => runIntercepted(body, origin),
+    (outcome) => outcome as CheckOutcome,
     (thrown) => ({ error: caught(thrown).with({ origin }) }),
   );
   let timer: unknown;
-  const expiry = (): Promise<Finding> =>
+  const expiry = (): Promise<CheckOutcome> =>
     new Promise((resolve) => {
       timer = realTime.setTimeout(() => resolve({ error: timedOut(limitMs).with({ origin }) }), limitMs);
     });
-  return andThen(isThenable(found) && limitMs > 0 ? Promise.race([found, expiry()]) : found, (finding) => {
+  return andThen(isThenable(found) && limitMs > 0 ? Promise.race([found, expiry()]) : found, (outcome) => {
     realTime.clearTimeout(timer);
-    record.error = finding.error;
-    return finding;
+    record.error = outcome.error;
+    return outcome;
   });
 }
 
-export interface Performance<T> {
+export interface ExecuteOptions<T> {
   readonly origin?: Origin;
   /** The name of a top-level check's test. Default: the check's source text. */
   readonly title?: string;
-  conclude(finding: Finding, isTopLevel: boolean): T;
+  conclude(outcome: CheckOutcome, isTopLevel: boolean): T;
 }
 
 /** Runs a check of any kind. An async check fails its test unless it is awaited. */
-export function perform<T>(
-  judge: Judge,
-  { origin = Origin.ofCheck(), title, conclude }: Performance<T>,
+export function executeCheck<T>(
+  body: CheckBody,
+  { origin = Origin.ofCheck(), title, conclude }: ExecuteOptions<T>,
 ): MaybePromise<T> {
   const { topLevel, owner } = currentContext();
   const record = topLevel && topLevel.owner === owner && owner.isOpen ? topLevel.begin(origin, title) : undefined;
-  const finding = record && topLevel ? findAtTopLevel(judge, origin, record, topLevel.limitMs) : find(judge, origin);
-  const result = andThen(finding, (found) => conclude(found, record !== undefined));
-  if (!isThenable(finding)) return result;
+  const outcome =
+    record && topLevel ? runAtTopLevel(body, origin, record, topLevel.limitMs) : runIntercepted(body, origin);
+  const result = andThen(outcome, (found) => conclude(found, record !== undefined));
+  if (!isThenable(outcome)) return result;
   if (!record) return mustBeAwaited(result as Promise<T>, origin);
   record.finished = result as Promise<T>;
   return result;
 }
 
-function toResult({ error, handled }: Finding): TestResult {
+function toResult({ error, handled }: CheckOutcome): TestResult {
   const result = error ? Err(error) : PASSED;
   // Reading `ok` marks the result as handled.
   if (handled) void result.ok;
   return result;
 }
 
-export function syncResult(judge: (origin: Origin) => TestError | undefined): TestResult {
+export function syncResult(body: (origin: Origin) => TestError | undefined): TestResult {
   const origin = Origin.ofCheck();
-  const result = perform(judge, { origin, conclude: toResult });
+  const result = executeCheck(body, { origin, conclude: toResult });
   if (!isThenable(result)) return result;
   const message =
     'this check gives its result at once, but the function given to withCheckAround waits before it calls its thunk; call the thunk first';
@@ -113,11 +119,11 @@ export function syncResult(judge: (origin: Origin) => TestError | undefined): Te
 
 /** @param passed Creates the result if the check passes. */
 export function asyncResult<T = void>(
-  judge: (origin: Origin) => Promise<TestError | undefined>,
+  body: (origin: Origin) => Promise<TestError | undefined>,
   passed?: () => TestResult<T>,
 ): Promise<TestResult<T>> {
-  const conclude = (finding: Finding): TestResult<T> =>
-    passed && !finding.error ? passed() : (toResult(finding) as TestResult<T>);
-  const result = perform(judge, { conclude });
+  const conclude = (outcome: CheckOutcome): TestResult<T> =>
+    passed && !outcome.error ? passed() : (toResult(outcome) as TestResult<T>);
+  const result = executeCheck(body, { conclude });
   return isThenable(result) ? (result as Promise<TestResult<T>>) : Promise.resolve(result);
 }

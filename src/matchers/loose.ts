@@ -3,19 +3,19 @@ import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state
 import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { asMatcher, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
-import { remark } from './remarks.js';
+import { observe } from './observations.js';
 import { isAllFields } from './shape.js';
 import { compareValues, mismatchOf } from './values.js';
 
 /** A deep partial of `T`, with matchers allowed at any position. */
-export type Likeness<T> =
+export type PartialShape<T> =
   | Matcher<T>
   | (T extends readonly (infer Item)[]
-      ? readonly Likeness<Item>[]
+      ? readonly PartialShape<Item>[]
       : T extends Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | ((...args: never) => unknown)
         ? T
         : T extends object
-          ? { readonly [Key in keyof T]?: Likeness<T[Key]> }
+          ? { readonly [Key in keyof T]?: PartialShape<T[Key]> }
           : unknown extends T
             ? unknown
             : T);
@@ -52,7 +52,7 @@ function projected(shape: unknown, actual: unknown, above: readonly unknown[] = 
  * check({ id: 1, user: { name: 'ada', age: 36 } }).satisfies(like({ user: { name: 'ada' } }));
  */
 export function like<T = unknown>(
-  shape: unknown extends T ? unknown : Likeness<NonNullable<Uninferred<T>>>,
+  shape: unknown extends T ? unknown : PartialShape<NonNullable<Uninferred<T>>>,
 ): Matcher<T> {
   const describe = (): string => `something like ${showBriefly(shape)}`;
   const keys = !asMatcher(shape) && isAllFields(shape) ? enumerableKeys(shape) : undefined;
@@ -70,7 +70,7 @@ export function like<T = unknown>(
         finding: 'but its entries are no fields; check Object.fromEntries(…) of it',
         inapplicable: true,
       };
-    if (keys && isPromise(actual)) remark({ promise: actual, isBlind: true });
+    if (keys && isPromise(actual)) observe({ promise: actual, isVacuous: true });
     const [wanted, found] = projected(shape, actual);
     return mismatchOf(compareValues(wanted, found), wanted, found, describe);
   });

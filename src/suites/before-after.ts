@@ -1,22 +1,24 @@
 // `before`, `after` and `around`.
 import { requireFunction } from '../arguments/require.js';
-import { andFinally, runPart } from '../steps/cleanup.js';
+import { andFinally, runInlineStage } from '../steps/cleanup.js';
 import { andThen } from '../values/maybe-promise.js';
 
 /** The promise types in `T`. Excludes `any`, which would otherwise count as a promise. */
 type Promises<T> = 0 extends 1 & T ? never : Extract<T, PromiseLike<unknown>>;
 
 /** The body's return type, wrapped in a promise if any of the functions is async. */
-export type Bracketed<Body, Setup, Cleanup = void> = [Promises<Body> | Promises<Setup> | Promises<Cleanup>] extends [
+export type BodyResult<Body, Setup, Cleanup = void> = [Promises<Body> | Promises<Setup> | Promises<Cleanup>] extends [
   never,
 ]
   ? Body
   : Promise<Awaited<Body>>;
 
-function bracket(name: string, setup: () => unknown, body: () => unknown, cleanup: () => unknown): unknown {
+function runAround(name: string, setup: () => unknown, body: () => unknown, cleanup: () => unknown): unknown {
   for (const given of [setup, body, cleanup]) requireFunction(given, `${name}()`);
-  return andThen(runPart({ phase: 'setup', context: [`running the setup of ${name}()`] }, setup), () =>
-    andFinally(body, () => runPart({ phase: 'teardown', context: [`running the cleanup of ${name}()`] }, cleanup)),
+  return andThen(runInlineStage({ phase: 'setup', context: [`running the setup of ${name}()`] }, setup), () =>
+    andFinally(body, () =>
+      runInlineStage({ phase: 'teardown', context: [`running the cleanup of ${name}()`] }, cleanup),
+    ),
   );
 }
 
@@ -28,8 +30,8 @@ const nothing = (): void => {};
  * const jobs: number[] = [];
  * before(() => jobs.push(1), () => checkEq(jobs.length, 1));
  */
-export function before<S, B>(setup: () => S, body: () => B): Bracketed<B, S> {
-  return bracket('before', setup, body, nothing) as Bracketed<B, S>;
+export function before<S, B>(setup: () => S, body: () => B): BodyResult<B, S> {
+  return runAround('before', setup, body, nothing) as BodyResult<B, S>;
 }
 
 /**
@@ -38,8 +40,8 @@ export function before<S, B>(setup: () => S, body: () => B): Bracketed<B, S> {
  * const jobs = [1];
  * after(() => checkEq(jobs.length, 1), () => jobs.pop());
  */
-export function after<B, C>(body: () => B, cleanup: () => C): Bracketed<B, C> {
-  return bracket('after', nothing, body, cleanup) as Bracketed<B, C>;
+export function after<B, C>(body: () => B, cleanup: () => C): BodyResult<B, C> {
+  return runAround('after', nothing, body, cleanup) as BodyResult<B, C>;
 }
 
 /**
@@ -48,6 +50,6 @@ export function after<B, C>(body: () => B, cleanup: () => C): Bracketed<B, C> {
  * const jobs: number[] = [];
  * around(() => jobs.push(1), () => checkEq(jobs.length, 1), () => jobs.pop());
  */
-export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): Bracketed<B, S, C> {
-  return bracket('around', setup, body, cleanup) as Bracketed<B, S, C>;
+export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): BodyResult<B, S, C> {
+  return runAround('around', setup, body, cleanup) as BodyResult<B, S, C>;
 }

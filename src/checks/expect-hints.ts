@@ -44,14 +44,14 @@ const CHAINS = {
 } as const;
 
 /** A method that cannot be called: the compile error quotes `Advice`. */
-type Refusing<Advice> = (this: Advice, ...args: unknown[]) => never;
+type Unsupported<Advice> = (this: Advice, ...args: unknown[]) => never;
 
-export type Habits = { readonly [Name in keyof typeof ADVICE]: Refusing<(typeof ADVICE)[Name]> } & {
-  readonly [Chain in keyof typeof CHAINS]: Record<keyof typeof ADVICE | 'equal', Refusing<(typeof CHAINS)[Chain]>>;
+export type ExpectMethods = { readonly [Name in keyof typeof ADVICE]: Unsupported<(typeof ADVICE)[Name]> } & {
+  readonly [Chain in keyof typeof CHAINS]: Record<keyof typeof ADVICE | 'equal', Unsupported<(typeof CHAINS)[Chain]>>;
 };
 
 /** @param finish Stops the check from also being reported as having no matcher. */
-export function refuseHabits<T extends object>(prototype: T, finish: (check: T) => unknown): void {
+export function addExpectHints<T extends object>(prototype: T, finish: (check: T) => unknown): void {
   for (const [name, advice] of Object.entries({ ...ADVICE, ...CHAINS }))
     Object.defineProperty(prototype, name, {
       get(this: T): never {
