@@ -51,7 +51,7 @@ const reflect = Reflect as unknown as Partial<ReflectMetadata> as ReflectMetadat
 // Loaded with the package, not at first use: a class with `emitDecoratorMetadata` may be defined before any test is.
 lazyModule('reflect-metadata')();
 
-// Without `Symbol.metadata`, tsc gives standard decorators no `context.metadata`. esbuild falls back to this very symbol.
+// tsc provides `context.metadata` only if `Symbol.metadata` exists. esbuild falls back to this same symbol.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
 
 let latest: { holder: object; record: ClassRecord } | undefined;

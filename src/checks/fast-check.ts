@@ -1,4 +1,4 @@
-// Finds the copy of fast-check that a test uses. Its ES module and its CommonJS build each have their own global settings.
+// Finds the copy of fast-check that a test uses. Its ESM and CommonJS builds have separate global settings.
 
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';

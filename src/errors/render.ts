@@ -22,7 +22,7 @@ export function indent(text: string, by: string): string {
 
 const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 const MAX_VALUE_WIDTH = 100;
-const TIMEOUT_HINT = 'if it is only slow, give it a longer `timeout`; --timeout MS is for all that have none';
+const TIMEOUT_HINT = 'if it is only slow, give it a longer `timeout`; --timeout MS sets the default';
 
 /** Folds consecutive frames in node_modules into one line. Keeps the first frame, where the error was thrown. */
 function foldedFrames(frames: readonly string[], verbose: boolean): string[] {

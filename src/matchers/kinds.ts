@@ -35,7 +35,10 @@ export function ofType(type: (typeof TYPES)[number]): Matcher<unknown> {
 }
 
 /** Excludes results, because an `Err` is an object and would count as truthy. */
-const NO_RESULTS: Domain = { name: 'judged by its truth; use ok() or err()', includes: (value) => !isResult(value) };
+const NO_RESULTS: Domain = {
+  name: 'truthy or falsy but a result; use ok() or err()',
+  includes: (value) => !isResult(value),
+};
 
 /**
  * Matches a truthy value.

@@ -67,7 +67,7 @@ export function like<T = unknown>(
       return {
         expectation: describe(),
         actual,
-        finding: 'but its entries are no fields; check Object.fromEntries(…) of it',
+        finding: 'but its entries are not properties; convert it with Object.fromEntries(…) first',
         inapplicable: true,
       };
     if (keys && isPromise(actual)) observe({ promise: actual, isVacuous: true });

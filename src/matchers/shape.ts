@@ -59,7 +59,7 @@ export function matchesShape<T = unknown>(
     const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
     if (isPromise(actual)) observe({ promise: actual, isVacuous: hasNone() });
     if (fields.length > 0 && (isMap(actual) || isPlatformList(actual)) && hasNone()) {
-      const finding = 'but its entries are no fields; check Object.fromEntries(…) of it';
+      const finding = 'but its entries are not properties; convert it with Object.fromEntries(…) first';
       return { expectation: describe(), actual, finding, inapplicable: true };
     }
     return firstMismatch(fields, ({ key, matcher }) => underKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];

@@ -68,7 +68,7 @@ export function matchFileSnapshot(value: unknown, given: SnapshotOptions | strin
     const log = currentTest(origin)?.snapshots();
     if (!log)
       throw TestError.custom(
-        'a snapshot is stored under the name of its test, and this check is in none; move it into a test',
+        'a snapshot is stored under the name of its test, but this check is not inside a test; move it into a test',
       );
     const text = textOf(value, options, 'matchesSnapshot', origin);
     const { entry, stored, isSettled } = log.use(options.name, () => absolutePath(origin.location?.file ?? 'unknown'));
