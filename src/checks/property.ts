@@ -67,13 +67,7 @@ export function property(...args: unknown[]): Promise<TestResult> {
   const given = checkOptions<PropertyOptions>('property', options, RULES);
   const library = fastCheckOf(args[0] as object);
   return asyncResult(async (origin) =>
-    new CounterexampleSearch(
-      await library(),
-      args.slice(0, split),
-      claim as Claim<unknown[]>,
-      given,
-      origin,
-    ).findFailure(),
+    new InputSearch(await library(), args.slice(0, split), claim as Claim<unknown[]>, given, origin).findFailure(),
   );
 }
 
@@ -83,7 +77,7 @@ interface Trial {
 }
 
 /** One search for an input that a claim fails on. */
-class CounterexampleSearch {
+class InputSearch {
   private readonly owner = currentContext().owner?.answering();
   private readonly runsSeed = currentTest()?.seed;
   private readonly seed: number;

@@ -5,6 +5,7 @@ import { plural, showBriefly } from '../values/show.js';
 import { allMismatches, firstMismatch } from './combining.js';
 import {
   asMatcher,
+  atKey,
   type Domain,
   type Matched,
   type Matcher,
@@ -12,7 +13,6 @@ import {
   makeMatcher,
   outsideDomain,
   requireMatcher,
-  underKey,
   type WithMatchers,
 } from './matcher.js';
 import { nearestTo } from './nearest.js';
@@ -80,7 +80,7 @@ function describeAll<T>(matchers: Matcher<T>[]): string {
 function inconclusive(mismatches: readonly Mismatch[]): Mismatch | undefined {
   const isOfWrongType = ({ inapplicable, path }: Mismatch): boolean => inapplicable === true && !path?.length;
   const index = mismatches.every(isOfWrongType) ? 0 : mismatches.findIndex(({ undecided }) => undecided);
-  return underKey(index, mismatches[index]);
+  return atKey(index, mismatches[index]);
 }
 
 /**
@@ -129,7 +129,7 @@ export function every<T>(matcher: Matcher<T>): Matcher<Items<T>> {
     [],
     (items) => {
       const [mismatch, index = 0] = firstMismatch(items, (item) => inner.mismatch(item));
-      return underKey(index, mismatch);
+      return atKey(index, mismatch);
     },
   );
 }

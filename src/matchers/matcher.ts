@@ -78,7 +78,7 @@ export function condition<T>(describe: () => string, holds: (actual: T) => boole
   });
 }
 
-export function underKey(key: PropertyKey, mismatch: Mismatch | undefined): Mismatch | undefined {
+export function atKey(key: PropertyKey, mismatch: Mismatch | undefined): Mismatch | undefined {
   return mismatch && { ...mismatch, path: [key, ...(mismatch.path ?? [])] };
 }
 

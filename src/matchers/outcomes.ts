@@ -6,15 +6,7 @@ import { isResult, type TestResult } from '../result/result.js';
 import { type Constructor, isError, isThenable, safeGet } from '../values/kinds.js';
 import { describeThrown, showBriefly } from '../values/show.js';
 import { like } from './loose.js';
-import {
-  asMatcher,
-  type Domain,
-  type Matcher,
-  makeMatcher,
-  outsideDomain,
-  requireMatcher,
-  underKey,
-} from './matcher.js';
+import { asMatcher, atKey, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
 import { instanceOf } from './values.js';
 
@@ -42,7 +34,7 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? underKey('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
+    return actual.ok ? atKey('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
   });
 }
 
@@ -56,7 +48,7 @@ export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
     if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? { expectation: describe(), actual } : underKey('error', inner?.mismatch(actual.error));
+    return actual.ok ? { expectation: describe(), actual } : atKey('error', inner?.mismatch(actual.error));
   });
 }
 

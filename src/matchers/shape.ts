@@ -3,15 +3,7 @@ import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state
 import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
-import {
-  asMatcher,
-  type Domain,
-  type Matcher,
-  makeMatcher,
-  outsideDomain,
-  type Uninferred,
-  underKey,
-} from './matcher.js';
+import { asMatcher, atKey, type Domain, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
 import { observe } from './observations.js';
 import { eq } from './values.js';
 
@@ -62,6 +54,6 @@ export function matchesShape<T = unknown>(
       const finding = 'but its entries are not properties; convert it with Object.fromEntries(…) first';
       return { expectation: describe(), actual, finding, inapplicable: true };
     }
-    return firstMismatch(fields, ({ key, matcher }) => underKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];
+    return firstMismatch(fields, ({ key, matcher }) => atKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];
   });
 }

@@ -13,7 +13,7 @@ import { runSubstep } from './step.js';
 type InlineStage = Omit<Stage, 'limitMs'>;
 
 /** Runs a setup or a cleanup, and returns its value. Throws its failure as a `Setup` or `Teardown` error. */
-export function runInlineStage(stage: InlineStage, action: () => unknown): MaybePromise<unknown> {
+export function runStage(stage: InlineStage, action: () => unknown): MaybePromise<unknown> {
   const { owner } = currentContext();
   return andThen(runSubstep({}, 0, action), ({ value, errors }) => {
     const [first, ...others] = errors.map((error) => blame(error, stage));

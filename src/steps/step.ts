@@ -45,9 +45,9 @@ export function runStep(
   try {
     returned = contexts.run(asyncContext, action);
   } catch (thrown) {
-    return resultOfThrow(owner, thrown);
+    return throwResult(owner, thrown);
   }
-  if (!isThenable(returned)) return resultOfReturn(owner, returned, limitMs, startedAt);
+  if (!isThenable(returned)) return returnResult(owner, returned, limitMs, startedAt);
 
   return new Promise((resolve) => {
     let waiting = true;
@@ -81,9 +81,8 @@ export function runStep(
     owner.endWait = abandon;
     const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
-        (value) => void finish(() => resultOfReturn(owner, value, limitMs, startedAt)),
-        (thrown) =>
-          waiting ? void finish(() => ({ ...resultOfThrow(owner, thrown), rejected: true })) : caught(thrown),
+        (value) => void finish(() => returnResult(owner, value, limitMs, startedAt)),
+        (thrown) => (waiting ? void finish(() => ({ ...throwResult(owner, thrown), rejected: true })) : caught(thrown)),
       ),
     );
   });
@@ -126,14 +125,14 @@ function neverSettles(origin: Origin): TestError {
   return new TestError(ErrorKind.Timeout, message, { origin });
 }
 
-function resultOfThrow(owner: Owner, thrown: unknown): StepResult {
+function throwResult(owner: Owner, thrown: unknown): StepResult {
   return { value: undefined, errors: withDropped(owner, caught(thrown), true) };
 }
 
-function resultOfReturn(owner: Owner, returned: unknown, firstLimitMs: number, startedAt: number): StepResult {
+function returnResult(owner: Owner, returned: unknown, firstLimitMs: number, startedAt: number): StepResult {
   const limitMs = owner.newLimitMs ?? firstLimitMs;
   const result = isResult(returned) ? returned : undefined;
-  if (result && !result.ok) return resultOfThrow(owner, result.error);
+  if (result && !result.ok) return throwResult(owner, result.error);
   const unfinished = owner.unfinishedChecks > 0;
   // Code that blocks the thread finishes before its timer can fire.
   const overran = limitMs > 0 && realTime.now() - startedAt > limitMs;

@@ -1,6 +1,6 @@
 // `before`, `after` and `around`.
 import { requireFunction } from '../arguments/require.js';
-import { andFinally, runInlineStage } from '../steps/cleanup.js';
+import { andFinally, runStage } from '../steps/cleanup.js';
 import { andThen } from '../values/maybe-promise.js';
 
 /** The promise types in `T`. Excludes `any`, which would otherwise count as a promise. */
@@ -15,10 +15,8 @@ export type BodyResult<Body, Setup, Cleanup = void> = [Promises<Body> | Promises
 
 function runAround(name: string, setup: () => unknown, body: () => unknown, cleanup: () => unknown): unknown {
   for (const given of [setup, body, cleanup]) requireFunction(given, `${name}()`);
-  return andThen(runInlineStage({ phase: 'setup', context: [`running the setup of ${name}()`] }, setup), () =>
-    andFinally(body, () =>
-      runInlineStage({ phase: 'teardown', context: [`running the cleanup of ${name}()`] }, cleanup),
-    ),
+  return andThen(runStage({ phase: 'setup', context: [`running the setup of ${name}()`] }, setup), () =>
+    andFinally(body, () => runStage({ phase: 'teardown', context: [`running the cleanup of ${name}()`] }, cleanup)),
   );
 }
 

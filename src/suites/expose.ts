@@ -37,20 +37,18 @@ export async function expose<Bindings extends object = Record<string, unknown>>(
   names: readonly (keyof Uninferred<Bindings> & string)[],
 ): Promise<Readonly<Bindings>> {
   const origin = new Origin([new Error()]);
-  const exposeError = (message: string): TestError => new TestError(ErrorKind.Custom, message, { origin });
+  const errorOf = (message: string): TestError => new TestError(ErrorKind.Custom, message, { origin });
   const specifier: unknown = typeof url === 'string' ? url : url?.href;
   if (typeof specifier !== 'string' || !Array.isArray(names)) {
-    throw exposeError(
-      `expose() takes a URL and an array of names, but got ${showBriefly(url)} and ${showBriefly(names)}`,
-    );
+    throw errorOf(`expose() takes a URL and an array of names, but got ${showBriefly(url)} and ${showBriefly(names)}`);
   }
   const { services } = currentContext();
-  if (!services) throw exposeError("expose() needs decotest's own loader; run this file with `npx decotest`");
+  if (!services) throw errorOf("expose() needs decotest's own loader; run this file with `npx decotest`");
   const importer = callingFile();
   const { file, read } = await services.openModule(specifier, importer);
   const path = relativePath(file);
   if (!read)
-    throw exposeError(
+    throw errorOf(
       `expose() cannot see into ${path}; it works on the project's own scripts, once they have finished loading`,
     );
 
@@ -58,7 +56,7 @@ export async function expose<Bindings extends object = Record<string, unknown>>(
   const bindings = {};
   for (const name of names) {
     if (!known.includes(name)) {
-      throw exposeError(
+      throw errorOf(
         `${path} has no top-level binding \`${name}\`${didYouMean(String(name), known)}\nits bindings are: ${known.join(', ') || 'none'}`,
       );
     }
