@@ -26,23 +26,23 @@ import type { Run } from './run.js';
 import type { SuiteRun } from './suite-run.js';
 import { TestContext } from './test-context.js';
 
-/** What an attempt needs of the test that it is an attempt at. */
+/** The parts of a `TestRun` that its attempts use. */
 export interface AttemptedTest {
   readonly planned: PlannedTest;
   readonly suite: SuiteRun;
   readonly owner: Owner;
   readonly attempts: number;
-  /** Known when the last attempt is over. */
+  /** Set only after the last attempt has ended. */
   readonly hasFailed: boolean;
   keepOutput(text: string): void;
 }
 
-/** In this order. A setup that fails, or a skip, goes straight on to the teardown. */
+/** The states in order. A failed setup or a skip goes straight to teardown. */
 type AttemptState =
   | 'setting up'
   | 'running'
   | 'tearing down'
-  /** The same, while a setup or the body that passed its limit may still be running. */
+  /** Tearing down while a timed-out setup or body may still be running. */
   | 'tearing down abandoned'
   | 'ended';
 
@@ -63,7 +63,7 @@ export class Attempt implements OwnerRules {
   private hooks: TestHooks | undefined;
   private taken: FixtureStates | undefined;
   private notes: string[] | undefined;
-  /** Only the user's own code counts, not the explaining of a failure. */
+  /** Counts only the user's teardown code, not the time spent formatting failures. */
   private teardownMs = 0;
   private state: AttemptState = 'setting up';
 
@@ -129,7 +129,7 @@ export class Attempt implements OwnerRules {
     };
   }
 
-  /** The suites' hooks, then the listed fixtures, then those that the parameters name; up to the first that fails. True if a hook was abandoned. */
+  /** Runs hooks, listed fixtures, then parameter fixtures, until one fails. Returns true if a hook was abandoned. */
   private *setUp(): Coroutine<boolean> {
     const { suite, resolver, frame } = this;
     this.errors = (suite.setupErrors ?? (yield* wait(suite.start(this.asyncContext)))).slice();
@@ -153,11 +153,11 @@ export class Attempt implements OwnerRules {
     if (this.errors.length > 0) this.resolver.noteFailure();
   }
 
-  /** Asks whether to skip, and makes the instance. True if the fixtures are to be built. */
+  /** Evaluates the skip condition and constructs the test class. Returns true if setup should go on. */
   private prepare(): boolean {
     const { spec, test: context } = this;
     const { steps, errors: mistakes } = spec.plan;
-    // Each step costs a write to the supervisor, so there is none where no code of the user's could run before the next.
+    // Each step costs a write to the supervisor, so omit this one if no user code can run before the next.
     if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
     const stage = plainStage('setup', this.limitMs);
     const { errors } = this.run.step(stage, this.asyncContext, () => {
@@ -233,7 +233,7 @@ export class Attempt implements OwnerRules {
     if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
     for (const instance of instances) {
-      // An owner each, so that what a timed-out step goes on to do is not held against the next.
+      // Each teardown has its own owner, so that errors from one that timed out are not blamed on the next.
       const asyncContext = { ...this.asyncContext, owner: this.whole.owner.child(this) };
       const errors = await instance.tearDown(asyncContext, failed);
       this.teardownMs += instance.teardownMs;
@@ -272,7 +272,7 @@ export class Attempt implements OwnerRules {
     return this.number < this.whole.attempts ? `attempt ${this.number}` : undefined;
   }
 
-  /** A step that was left running may fail for being stopped, or for what its teardown takes away from it. */
+  /** Ignores errors from an abandoned step that only follow from the abort, or from its fixtures being torn down. */
   excuses(error: TestError, { abandonedFor }: Owner): boolean {
     if (!abandonedFor) return false;
     return (
@@ -280,7 +280,7 @@ export class Attempt implements OwnerRules {
     );
   }
 
-  /** Adds the fixtures as they were at the failure, and the test's own location where the error has none. */
+  /** Adds notes and the fixtures' state at the failure to an error, and the test's location if the error has none. */
   private explain(error: TestError): TestError {
     const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.fixtureStates.of(error);
     const notes = this.notes?.splice(0).map((note) => infoEntry('note', note)) ?? [];

@@ -1,5 +1,5 @@
-// Whose failure it is when a callback fails. A listener runs in the async context of whoever started its emitter, so
-// the context alone would blame the wrong test; the place where the failing code is written corrects it.
+// Decides which test to blame when a callback fails. A listener runs in the async context of whoever started its
+// emitter, so the context alone would blame the wrong test. The source location of the failing code corrects that.
 
 import type { Owner } from '../../src/context/owner.js';
 import { absolutePath, type Location } from '../../src/source/location.js';
@@ -8,12 +8,12 @@ import type { Origin } from '../../src/source/origin.js';
 import { sourceFile } from '../../src/source/syntax.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
-/** A test that has begun. */
+/** A test that has started, and so can be blamed for a failure. */
 export interface Candidate {
   readonly spec: CaseSpec;
-  /** That of its attempt while it runs, and its own afterwards. */
+  /** The current attempt's owner while the test runs, and the test's own owner afterwards. */
   readonly answeringOwner: Owner;
-  /** Whether it has asked for this instance of a wider fixture, or is in this suite. */
+  /** Whether the test uses `resource`, which is a shared fixture instance or a suite. */
   uses(resource: object): boolean;
 }
 
@@ -25,7 +25,7 @@ interface Span {
 
 const spans = new WeakMap<CaseSpec, Span[]>();
 
-/** The source of the test's body and of its own fixtures. */
+/** The source ranges of a test's body and of its test-scoped fixtures. */
 function spansOf(spec: CaseSpec): Span[] {
   if (!spans.has(spec)) {
     const fixtures = [...spec.plan.steps.map(({ definition }) => definition), ...(spec.fixtures ?? [])];
@@ -41,7 +41,7 @@ function spanOf(location: Location | undefined): Span | [] {
   return span && source ? { file: source.file, ...span } : [];
 }
 
-/** The first of the suspects in whose source the innermost frame lies that lies in any's. */
+/** Walks the stack from the innermost frame, and returns the first candidate whose source contains a frame. */
 function writerOf(origin: Origin | undefined, candidates: readonly Candidate[]): Candidate | undefined {
   if (candidates.length === 0) return undefined;
   for (const frame of origin?.frames ?? []) {
@@ -55,11 +55,11 @@ function writerOf(origin: Origin | undefined, candidates: readonly Candidate[]):
   return undefined;
 }
 
-/** How many of the tests that have ended are remembered; a listener that one has left usually fires soon. */
+/** How many ended tests stay candidates. A listener that a test left behind usually fires soon. */
 const REMEMBERED = 100;
 
 export class BlameCandidates {
-  /** More than one only where a fold runs tests side by side. */
+  /** Holds several tests only when a fold runs them concurrently. */
   readonly running: Candidate[] = [];
   private ended: Candidate[] = [];
 
@@ -73,18 +73,18 @@ export class BlameCandidates {
     if (this.ended.push(test) > 2 * REMEMBERED) this.ended = this.ended.slice(-REMEMBERED);
   }
 
-  /** They would keep the modules of their files alive. */
+  /** Drops the ended tests, which would otherwise keep their files' modules in memory. */
   forgetEnded(): void {
     this.ended = [];
   }
 
-  /** For code that an ended test started: the running test, if the code that failed is that test's. */
+  /** Blames a running test for a failure in an ended test's context, if the failing code is in the running test. */
   insteadOf(ended: Candidate, origin: Origin | undefined): Owner | undefined {
     const writer = this.running.length > 0 ? writerOf(origin, [ended, ...this.running]) : undefined;
     return writer === ended ? undefined : writer?.answeringOwner;
   }
 
-  /** For code that tests share: the test whose code failed, or else the running test that uses the resource. */
+  /** Blames a failure in a shared context on the test that contains the code, or else on the resource's only user. */
   forShared(resource: object | undefined, origin: Origin | undefined): Owner | undefined {
     const users = resource ? this.running.filter((test) => test.uses(resource)) : [];
     const writer = writerOf(origin, [...users, ...this.running, ...this.ended.toReversed()]);

@@ -4,20 +4,20 @@ import { lazyModule } from '../../src/platform/lazy.js';
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
-/** Timers, and the host's commands, must get their turn however quick the tests are. */
+/** Timers and host commands need a turn of the event loop, however fast the tests are. */
 const MAX_WITHOUT_TURN_MS = 5;
 
 function nextAsyncId(): number {
   return new AsyncResource('decotest', { requireManualDestroy: true }).asyncId();
 }
 
-/** Tells whether a promise has been made, on the versions of Node that do not number them. */
+/** Detects new promises on Node versions that do not assign them async ids. */
 class PromiseWatch {
   private made = 0;
   private sinceCount = 0;
   private stop: (() => void) | undefined;
 
-  /** Gives a number that differs from the last if a promise has been made since, or may have been. */
+  /** Returns a different number from the last call if a promise may have been created since. */
   count(): number {
     if (!this.stop) {
       this.made++;
@@ -34,18 +34,19 @@ class PromiseWatch {
 
   private readonly onPromise = (): void => {
     this.made++;
-    // The engine makes two between tests. Code that makes more is not to be slowed by the hook.
+    // The engine creates two promises between tests. Remove the hook when there are more, so it does not slow user
+    // code.
     if (++this.sinceCount > 4) this.end();
   };
 }
 
 /**
- * After a test the event loop turns once, so that what the test left behind fails that test. A turn costs more than a
- * quick test, and is spared where Node's numbering shows that no promise, timer or handle was made.
+ * Lets the event loop turn once after a test, so that errors the test left behind fail that test. A turn costs more
+ * than a fast test, so it is skipped when Node's async ids show that no promise, timer or handle was created.
  */
 export class EventLoop {
   private turnedAt = Number.NEGATIVE_INFINITY;
-  /** From Node 24 on, promises are not numbered. */
+  /** Needed from Node 24 on, where promises get no async id. */
   private readonly promises = contexts.run({}, () => {
     const before = nextAsyncId();
     void Promise.resolve();

@@ -2,7 +2,7 @@ import { toTestError } from '../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
-/** The errors of a body that `@shouldFail` expects to fail. A time-out or an unfinished check proves nothing, and stays. */
+/** Inverts the result of a `@shouldFail` body. A timeout or an unfinished check proves nothing, so it still fails. */
 export function invertBodyErrors(errors: TestError[], options: NonNullable<CaseSpec['shouldFail']>): TestError[] {
   const { matcher, acceptsTimeout, writtenAs = '@shouldFail' } = options;
   const [first] = errors;

@@ -2,7 +2,7 @@ import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { Argument, FixturePlan } from '../../src/fixtures/plan.js';
 import type { FixtureGraph } from '../events/report.js';
 
-/** @param listed The fixtures that are values, which are built first. */
+/** @param listed The `defineFixture` fixtures that the test and its suites list. They are built first. */
 export function fixtureGraphOf(
   { steps, args, refusals = [] }: FixturePlan,
   listed: readonly FixtureDefinition[],
@@ -19,7 +19,7 @@ export function fixtureGraphOf(
     const asking = step < 0 ? needs : fixtures[listed.length + step]?.needs;
     asking?.push(fixtures.push({ name, refused: why, needs: [] }) - 1);
   }
-  // What nobody names is there for the test all the same.
+  // A fixture that nothing depends on is still built for the test, so link it to the test.
   const named = new Set([needs, ...fixtures.map((fixture) => fixture.needs)].flat());
   needs.unshift(...[...fixtures.keys()].filter((index) => !named.has(index)));
   return fixtures.length > 0 ? { needs, fixtures } : undefined;

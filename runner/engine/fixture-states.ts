@@ -4,7 +4,7 @@ import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { describeFixtures } from '../../src/fixtures/describe.js';
 
-/** Code that makes and handles many `Err`s must not pay for a copy with each. */
+/** Caps the captures, so that code which creates and handles many `Err`s does not pay for each one. */
 const MAX_STATES = 50;
 
 /** The fixtures of one attempt, as they were at each of its failures. */
@@ -18,7 +18,7 @@ export class FixtureStates {
 
   take({ origin: { key } }: TestError): void {
     if (this.taken.has(key) || this.taken.size >= MAX_STATES) return;
-    // Set first: an `info` function may itself make an `Err`.
+    // Set the key first, because an `info` function may itself create an `Err` and re-enter this method.
     this.taken.set(key, undefined);
     this.taken.set(key, this.now());
   }
@@ -30,7 +30,7 @@ export class FixtureStates {
   private now(): InfoEntry | undefined {
     const { asyncContext, values } = this;
     const called: [FixtureDefinition, unknown][] = [];
-    // Those of `callFixture` are known only to the code that failed, which this may have been called from.
+    // Fixtures from `callFixture` exist only in the failing code's async context, which may be the current one.
     const { owner, fixtures } = currentContext();
     for (
       let frame = fixtures;

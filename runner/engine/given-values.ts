@@ -1,5 +1,3 @@
-// Puts the values of a table back for a retry.
-
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
@@ -10,14 +8,14 @@ import { isData } from '../../src/values/clone.js';
 import { DataState } from '../../src/values/data-state.js';
 import { className } from '../../src/values/kinds.js';
 
-/** A connection, a promise or a platform object has a life of its own, which putting its fields back would break. */
+/** Whether an object is safe to restore. Resetting the fields of a connection, promise or platform object breaks it. */
 function isValue(value: object): boolean {
   if (isData(value) || isPlatformList(value) || value instanceof URL) return true;
   if (types.isProxy(value) || value instanceof EventEmitter || value instanceof EventTarget) return false;
   return types.isMap(value) || types.isSet(value) || types.isTypedArray(value) || !(Symbol.toStringTag in value);
 }
 
-/** The values of `@cases`, `@matrix` and `params` as one test's first attempt gets them, and as its retries must. */
+/** Saves a test's `@cases`, `@matrix` and `params` values, so that a retry gets them as the first attempt did. */
 export class GivenValues {
   private readonly state: DataState;
 
@@ -28,7 +26,7 @@ export class GivenValues {
     this.state = new DataState([spec.given, params], isValue);
   }
 
-  /** In place, so that a constant keeps its identity. Gives the reason why there can be no retry, if there is one. */
+  /** Restores the values in place, so that constants keep their identity. Returns an error if that is impossible. */
   restore(): TestError | undefined {
     const changed = this.state.restore();
     if (!changed) return undefined;

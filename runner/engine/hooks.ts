@@ -9,7 +9,7 @@ function stageOf(hook: Hook, phase: 'setup' | 'teardown', run: Run): Stage {
   return { phase, limitMs: hook.limitMs ?? run.timeout, context: [hook.doing], fixture: hook.fixture };
 }
 
-/** @param end Gives all the errors of the step, if its owner ends with it. */
+/** @param end Closes the step's owner and returns all its errors. Omit it if the owner outlives the hook. */
 export function runHook(
   hook: Hook,
   phase: 'setup' | 'teardown',

@@ -2,7 +2,7 @@ import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 
 const HALF = MAX_OUTPUT_PER_TEST / 2;
 
-/** What a test in this process has printed, with the middle left out if it is huge. */
+/** The output of an in-process test, with the middle dropped if it is too long. */
 export class KeptOutput {
   private start = '';
   private end = '';
@@ -12,7 +12,7 @@ export class KeptOutput {
     const room = Math.max(0, HALF - this.start.length);
     this.start += text.slice(0, room);
     this.end += text.slice(room);
-    // Not at each write, which would copy all that is kept.
+    // Trim only now and then, because trimming copies the string.
     if (this.end.length > 2 * HALF) this.trim();
   }
 

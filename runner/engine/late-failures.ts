@@ -1,4 +1,4 @@
-// What fails after its test or fixture has ended, gathered by the file that answers for it.
+// Collects, per test file, the failures that occur after their test or fixture has ended.
 import type { Suspicion } from '../../src/context/doubt.js';
 import { formatCount, MAX_ERRORS_KEPT } from '../../src/context/limits.js';
 import { Owner } from '../../src/context/owner.js';
@@ -14,10 +14,10 @@ export interface LateListener {
 export class LateFailures {
   private readonly owners = new Map<File, Owner>();
   private readonly due = new Set<File>();
-  /** A timer that goes on failing is told of once. */
+  /** The errors already reported, so that a timer that keeps failing is reported once. */
   private readonly told = new Map<File, Set<string>>();
 
-  /** @param heir Takes what comes when the run is over. */
+  /** @param fallbackOwner Receives the failures that occur after the run has ended. */
   constructor(
     private readonly listener: LateListener,
     private readonly heir: Owner,
@@ -27,14 +27,14 @@ export class LateFailures {
     let owner = this.owners.get(file);
     if (!owner) {
       owner = Owner.root({ onRecord: () => this.due.add(file) }, this.heir);
-      // An uncaught error is certain, and must not wait for the end of a file whose process may die first.
+      // Report an uncaught error at once, because the process may crash before the file ends.
       owner.endWait = () => this.settle();
       this.owners.set(file, owner);
     }
     return owner;
   }
 
-  /** Reports what has gathered. An `Err` is left until now, because someone may yet have examined it. */
+  /** Reports the collected failures. An `Err` is not reported sooner, because code might still have handled it. */
   settle(): void {
     for (const file of this.due) {
       this.due.delete(file);

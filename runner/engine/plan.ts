@@ -4,7 +4,7 @@ import type { TestRef } from '../events/report.js';
 export interface PlannedTest {
   readonly node: TestCase;
   readonly ref: TestRef;
-  /** Set where the test is reported but not run. */
+  /** Set if the test is reported but not run. */
   readonly skipReason?: string;
 }
 
@@ -55,7 +55,7 @@ export function suitesIn(plan: readonly Planned[]): PlannedSuite[] {
   return plan.filter(isSuite).flatMap((suite) => [suite, ...suitesIn(suite.children)]);
 }
 
-/** Changes each test, or drops it; a suite that is left empty goes too. */
+/** Maps each test, dropping those for which `change` returns undefined and any suite that this leaves empty. */
 export function mapTests(plan: readonly Planned[], change: (test: PlannedTest) => PlannedTest | undefined): Planned[] {
   return plan.flatMap((planned): Planned | [] => {
     if (!isSuite(planned)) return change(planned) ?? [];

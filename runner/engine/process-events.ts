@@ -1,5 +1,5 @@
-// Gives uncaught errors, and what fails in `exit` listeners, to their owners. It stands in `process.emit`, not among
-// the listeners, so that no test can remove it and no listener of the application's can hide an error from it.
+// Routes uncaught errors and failures in `exit` listeners to their owners. It patches `process.emit` instead of adding
+// a listener, so that no test can remove it and no application listener can hide an error from it.
 import { type AsyncContext, contexts, currentContext } from '../../src/context/async-context.js';
 import type { Owner } from '../../src/context/owner.js';
 import { reportAtExit } from '../../src/context/process-owner.js';
@@ -55,7 +55,7 @@ function call(listener: Listener, args: unknown[], owner: Owner, doing: string):
   }
 }
 
-/** A test that calls `process.emit` itself is trying a listener out. Libraries do it to report a real error. */
+/** Project code calls `process.emit` to exercise a listener, whereas a library calls it to report a real error. */
 function isEmittedByProject(): boolean {
   const [caller] = captureCallers(4)
     .map(({ file }) => toPath(file))
@@ -63,7 +63,7 @@ function isEmittedByProject(): boolean {
   return caller !== undefined && !isDependency(caller) && !/node:internal\/process\//.test(new Error().stack ?? '');
 }
 
-/** A listener that the test has added takes that test's errors, but never a failed check. */
+/** Fails the test with an uncaught error, unless the test listens for it. A failed check always fails the test. */
 function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): void {
   const [thrown] = args;
   const found = caught(thrown);
@@ -75,7 +75,7 @@ function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): vo
   for (const { listener } of listeners) call(listener, args, owner, `running a listener for ${String(event)}`);
 }
 
-/** Runs the listeners that the user's code has added, each for its owner, while there is still a report to fail. */
+/** Runs user code's `beforeExit` or `exit` listeners early, while their failures can still be reported. */
 export function runEndingListeners(
   event: 'beforeExit' | 'exit',
   isDue: (listener: unknown) => boolean = () => true,
@@ -92,18 +92,18 @@ export function runEndingListeners(
   }
 }
 
-/** Ends the innermost step that waits with no time limit, now that nothing is left that could wake it. */
+/** Fails the innermost step that is waiting with no timeout. Called when the event loop is empty. */
 function endInnermostStall(): boolean {
   const stall = [...unlimitedWaits].at(-1);
   if (stall) realTime.setImmediate(stall);
   return stall !== undefined;
 }
 
-/** What a worker adds: all of its process is the run's. */
+/** Extra hooks for a worker, where the whole process belongs to the run. */
 export interface ProcessOwnership {
-  /** Who answers for an error that has lost its async context. */
+  /** The owner for an error that has lost its async context. */
   fallback(): Owner;
-  /** Told when the event loop has run dry and no step is waiting. */
+  /** Called when the event loop is empty and no step is waiting. */
   onIdle(): void;
 }
 
@@ -132,18 +132,18 @@ export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
   };
 }
 
-/** When a run in the caller's process is over, a check that an `exit` listener drops must still find its owner. */
+/** Binds `exit` listeners to their async contexts, so that their unhandled checks find an owner after the run. */
 function keepOwnersOfExitListeners(): void {
   for (const { listener, asyncContext } of listenersOf('exit')) {
     const original = (listener.listener ?? listener) as Listener;
     const bound = (...args: unknown[]): unknown => contexts.run(asyncContext, () => original.apply(process, args));
-    // With `listener`, `process.off` finds it as it finds one of `once`.
+    // The `listener` property lets `process.off` find the wrapper, as it does for `once`.
     process.off('exit', listener).on('exit', Object.assign(bound, { listener: original }));
     reportAtExit();
   }
 }
 
-/** Takes away the one thing that gets uncaught errors before `process.emit` does, if an earlier test has left it. */
+/** Removes an uncaught-exception capture callback left by an earlier test, because it bypasses `process.emit`. */
 export function keepProcessGuarded(): void {
   if (hadCaptureCallback || !process.hasUncaughtExceptionCaptureCallback()) return;
   try {

@@ -1,8 +1,7 @@
-// Judges what a test returns that is no result.
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { isTestTree } from '../../src/suites/tree.js';
 
-/** The returned values that do not pass. */
+/** The error for a test that returned `false` or a test tree that never ran. Any other plain value passes. */
 export function refusalOf(value: unknown): TestError | undefined {
   if (value === false) {
     const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';

@@ -24,18 +24,18 @@ import { EventLoop } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
 import type { PlannedTest } from './plan.js';
 
-/** What a worker adds to a run, so that the host can account for a test whose process does not come back. */
+/** A worker's hooks into a run. They let the host report a test whose process crashes or hangs. */
 export interface Supervisor {
   entering(stage: Stage): void;
-  /** The errors of an attempt whose teardown is about to begin. */
+  /** Receives an attempt's errors just before its teardown begins. */
   beforeTeardown(errors: readonly TestError[]): void;
-  /** Stands in for the setup of a shared fixture that is not to be built in this process. */
+  /** Returns a replacement for the setup of a shared fixture that must not be built in this process. */
   substitute(step: PlanStep, test: PlannedTest, isRetry: boolean): (() => unknown) | undefined;
-  /** What to add to a failure of a test that has been given this step's stand-in. */
+  /** A note for the failures of a test that received this step's substitute. */
   noteOn(step: PlanStep): string | undefined;
-  /** What to add to any failure. */
+  /** A note to add to every failure. */
   readonly noteOnProcess: string | undefined;
-  /** Told that a 'worker' fixture is about to be built; gives what to call when it has been. */
+  /** Called before a 'worker' fixture is built. Returns a function to call afterwards. */
   buildingForWorker(definition: FixtureDefinition, file: string | undefined): (() => void) | undefined;
   /** What the process has printed since the last call. */
   takeOutput(): string;
@@ -46,21 +46,21 @@ export interface EngineOptions {
   readonly retries?: number;
   readonly bail?: boolean;
   readonly seed?: number;
-  /** Each doubt is an error. */
+  /** Makes each doubt an error. */
   readonly strict?: boolean;
   readonly allow?: readonly DoubtCode[];
-  /** Tests' output is printed as well as kept. */
+  /** Prints the tests' output as well as capturing it. */
   readonly echoOutput?: boolean;
-  /** What is printed outside the tests is dropped. */
+  /** Drops output that is printed outside tests. */
   readonly isSilent?: boolean;
-  /** A passing test's outcome has its fixture graph too. */
+  /** Adds the fixture graph to passing tests' outcomes too. */
   readonly fixtureGraphs?: boolean;
   readonly emit?: Emit;
   readonly supervisor?: Supervisor;
   readonly services?: Services;
 }
 
-/** Not the check handler: inside a test case, a failing check always ends the case. */
+/** The context that tests inherit. It omits the check handler, because a failing check always ends a test case. */
 function inheritedPart({ checkInfo, checkArounds, caseArounds, fixtures, services }: AsyncContext): AsyncContext {
   return { checkInfo, checkArounds, caseArounds, fixtures, services };
 }
@@ -72,20 +72,20 @@ export class Run implements Executor {
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
   readonly asyncContext: AsyncContext;
-  /** The test that this run is inside. */
+  /** The enclosing test, if this run is nested in one. */
   readonly outerTest = currentTest();
-  /** Where output goes on to with `echoOutput`, if this run is inside a test. */
+  /** The enclosing test's output capture, which `echoOutput` forwards to. */
   readonly outerCapture = currentContext().captureOutput;
-  /** Errors of no one test. */
+  /** Errors outside any test. */
   readonly errors: TestError[] = [];
-  /** Doubts of no one test. */
+  /** Doubts outside any test. */
   readonly doubts: Doubt[] = [];
   readonly candidates = new BlameCandidates();
   /** The file whose tests are running. */
   file: string | undefined;
-  /** Why no further test is begun. */
+  /** Once set, no more tests start. */
   stopReason: string | undefined;
-  /** The error of the steps that an interruption ended. */
+  /** The error that steps fail with when the run is interrupted. */
   interruption: TestError | undefined;
   private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
   private latestStage: Stage | undefined;
@@ -99,7 +99,7 @@ export class Run implements Executor {
     this.timeout = options.timeout ?? DEFAULT_TIMEOUT_MS;
   }
 
-  /** In a worker, the host writes them, also for a run inside a test. Otherwise this run does, when it finishes. */
+  /** The snapshot store. The host writes a worker's snapshots, even for nested runs; otherwise `finish` writes them. */
   get snapshots(): SnapshotStore {
     if (this.asyncContext.services) return this.asyncContext.services.snapshots;
     if (!this.ownSnapshots) {
@@ -125,7 +125,7 @@ export class Run implements Executor {
     });
   }
 
-  /** Gives the step that calls it another time limit. */
+  /** Changes the timeout of the calling step. */
   setLimit(limitMs: number): void {
     const { owner } = currentContext();
     if (!owner?.isOpen || !this.latestStage) return;
@@ -143,7 +143,7 @@ export class Run implements Executor {
       forgivesErrs,
       label: () => label,
       redirect: (origin) => (owner.abandonedFor ? undefined : this.candidates.forShared(resource, origin)),
-      // A setup that was left running has failed the test that it was for, unless a retry has passed since.
+      // An abandoned setup has already failed the test that started it, unless a retry has passed since.
       excuses: (error) => startedBy?.owner.rules.excuses?.(error, owner) ?? false,
     };
     const owner = this.late.ownerOf(file).child(rules);
@@ -164,7 +164,7 @@ export class Run implements Executor {
     return this.inFirstContext(inOwnContext<T>, action);
   }
 
-  /** Who answers for an error that has lost its async context. */
+  /** The best guess at the owner of an error that has lost its async context. */
   get likeliestOwner(): Owner {
     return [...this.waiting.keys()].at(-1) ?? this.candidates.running.at(-1)?.answeringOwner ?? this.fileOwner;
   }
@@ -175,7 +175,7 @@ export class Run implements Executor {
     if (this.options.bail) this.stop('--bail ended the run');
   }
 
-  /** The doubts that are not allowed, one for each cause. */
+  /** Turns suspicions into doubts, one per cause, without those that `allow` lists. */
   doubtsOf(suspicions: readonly Suspicion[]): Doubt[] {
     const doubts = suspicions.filter(({ code }) => !this.options.allow?.includes(code)).map(doubtOf);
     return [...new Map(doubts.toReversed().map((doubt) => [causeOf(doubt), doubt])).values()].reverse();
@@ -191,7 +191,7 @@ export class Run implements Executor {
     }
   }
 
-  /** Emits what was printed outside any test, so that it is not taken for the next one's. */
+  /** Emits output printed outside any test, so that it is not attributed to the next test. */
   passOnOutput(): void {
     const text = this.options.supervisor?.takeOutput();
     if (text) this.options.emit?.({ type: 'output', file: this.file, text });
@@ -201,7 +201,7 @@ export class Run implements Executor {
     this.stopReason ??= reason;
   }
 
-  /** Ends the setup or the body that is running. Teardowns go on. */
+  /** Ends the running setup or body. Teardowns still run. */
   interrupt(reason: string): void {
     this.stop(reason);
     this.interruption ??= new TestError(ErrorKind.Custom, reason, { unlocated: true });
@@ -218,7 +218,7 @@ export class Run implements Executor {
     time[phase === 'setup' ? 'setupMs' : 'teardownMs'] += ms;
   }
 
-  /** Reports what has gathered outside the tests since the last call. */
+  /** Reports the late failures and fixture times collected since the last call. */
   settle(): void {
     this.late.settle();
     if (this.times.size === 0) return;

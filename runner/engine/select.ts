@@ -15,11 +15,11 @@ type Condition = (test: PlannedTest) => boolean;
 export interface Selection {
   /** A test must match one of these, if there are any. */
   readonly filters?: readonly (string | RegExp)[];
-  /** A test must have one of these, if there are any, and none of those that start with `!`. */
+  /** A test must have one of the plain tags, if there are any, and none of the tags that start with `!`. */
   readonly tags?: readonly string[];
   /** A test must be in each of these lists of ids. */
   readonly idLists?: readonly (readonly string[] | undefined)[];
-  /** A test brings the earlier ones of its name along. */
+  /** Selecting a test also selects the earlier tests with the same full name. */
   readonly withNamesakes?: boolean;
 }
 
@@ -41,7 +41,7 @@ function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
   );
 }
 
-/** Leaves out the tests that were not asked for; those that another's `@only` displaces stay, as skipped. */
+/** Removes the tests that were not selected. Tests excluded by another test's `@only` stay, as skipped. */
 export function selectTests(
   plan: readonly Planned[],
   { filters = [], tags = [], idLists = [], withNamesakes }: Selection,

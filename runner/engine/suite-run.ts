@@ -13,13 +13,13 @@ export class SuiteRun {
   readonly moduleScope = new SharedScope();
   /** The errors of this suite's `before` or of one above it, once they have all run. */
   setupErrors: TestError[] | undefined;
-  /** Those of `defineFixture` that every test below gets, outermost first. */
+  /** The `defineFixture` fixtures that every test in this suite gets, outermost first. */
   readonly fixtures: readonly FixtureDefinition[];
   readonly testHooks: SuiteSpec['testHooks'];
   private starting: Promise<TestError[]> | undefined;
   private begun = false;
 
-  /** With no suite, it stands for the top of a run. */
+  /** Without `suite`, this is the root of a run. */
   constructor(
     readonly run: Run,
     readonly suite?: TestSuite,
@@ -48,7 +48,7 @@ export class SuiteRun {
     return this.starting;
   }
 
-  /** Tears the module's fixtures down and runs `after`, even if `before` failed. Gives the errors of both. */
+  /** Tears down the module fixtures and runs `after`, even if `before` failed. Returns the errors of both. */
   async finish(): Promise<TestError[]> {
     const errors: TestError[] = [];
     await this.starting;

@@ -86,7 +86,7 @@ export class TestContext extends ClassInstances implements RunningTest {
     this.controller?.abort(reason);
   }
 
-  /** Whether the error is only the way that `testInfo.skip()` ended the test. */
+  /** Whether the error is just the signal that `testInfo.skip()` throws to end the test. */
   isSkip(error: TestError): boolean {
     return this.skipSignal !== undefined && error.cause === this.skipSignal;
   }

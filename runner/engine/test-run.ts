@@ -16,7 +16,7 @@ import type { PlannedTest } from './plan.js';
 import { keepProcessGuarded } from './process-events.js';
 import type { SuiteRun } from './suite-run.js';
 
-/** One test, over all its attempts. It answers for what any of them leaves behind, until its outcome is settled. */
+/** One test across all its attempts. It owns the failures that they leave behind until its outcome is final. */
 export class TestRun implements AttemptedTest, OwnerRules, Candidate {
   readonly spec: CaseSpec;
   readonly owner: Owner;
@@ -54,12 +54,12 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     return this.suite.run.candidates.insteadOf(this, origin);
   }
 
-  /** Gives the outcome, and what the last attempt's `Ok` held. */
+  /** Returns the outcome, and the value in the last attempt's `Ok`. */
   *execute(): Coroutine<{ outcome: TestOutcome; value: unknown }> {
     const { spec } = this;
     const { run } = this.suite;
     const startedAt = realTime.now();
-    // A mistake in the plan would only be found again.
+    // An error in the fixture plan would recur on every retry.
     const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.options.retries ?? 0));
     let repeated = 0;
     const given = retries() > 0 ? new GivenValues(spec) : undefined;
@@ -96,14 +96,14 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     const { spec, owner } = this;
     const { run } = this.suite;
     const skipReason = lastErrors.length === 0 ? test.skipReason : undefined;
-    // Skipping itself on a retry does not undo a test's failure.
+    // A test that skips itself on a retry still fails with its earlier errors.
     const errors = skipReason === undefined ? lastErrors : retriedErrors.splice(0);
     this.hasFailed = errors.length > 0 || spec.shouldFail !== undefined;
     const suspicions = owner.takeSuspicions();
     const late = owner.close();
     if (late.length > 0) errors.push(...late.map((error) => error.with({ origin: error.origin.orElse(spec.locate) })));
 
-    // Only a pass can be doubted, but a hook that nothing calls explains many a failure too.
+    // Only passing tests get doubts, except for unused hooks (`spec.suspicions`), which can explain a failure too.
     if (this.hasFailed || errors.length > 0 || skipReason !== undefined) suspicions.length = 0;
     if (spec.suspicions && skipReason === undefined) suspicions.push(...spec.suspicions());
     const doubts = suspicions.length > 0 ? run.doubtsOf(suspicions) : undefined;
@@ -112,7 +112,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     const { id, file, suite, name } = this.planned.ref;
     const status = skipReason !== undefined && errors.length === 0 ? 'skipped' : statusOf(errors);
     const { attempts } = this;
-    // Spelled out, because a spread here costs as much as a quick test does.
+    // The fields are listed, because a spread here costs as much as a fast test.
     const outcome: TestOutcome = { id, file, suite, name, status, durationMs: 0, attempts, errors, output: '', timing };
     if (status === 'skipped') outcome.skipReason = skipReason;
     if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;

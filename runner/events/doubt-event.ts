@@ -1,7 +1,7 @@
 import { type Doubt, type DoubtCode, strictError } from '../../src/context/doubt.js';
 import type { Emit } from './events.js';
 
-/** Tells of a doubt that is about no one test, as `strict` and `allow` would have it. */
+/** Emits a doubt outside any test: not at all if `allow` lists it, and as an error under `strict`. */
 export function emitDoubt(
   emit: Emit,
   doubt: Doubt,

@@ -3,7 +3,7 @@ import type { ErrorData } from '../../src/errors/error-data.js';
 import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
 
 /**
- * All that happens in a run, as plain data. Events of files that run side by side are interleaved.
+ * An event of a run, as plain data. Events of files that run in parallel are interleaved.
  * @example
  * const statusOf = (event: RunEvent) => (event.type === 'testEnd' ? event.outcome.status : undefined);
  */
@@ -14,9 +14,9 @@ export type RunEvent =
   | { type: 'collected'; file?: string; tests: TestRef[] }
   | { type: 'testStart'; test: TestRef }
   | { type: 'testEnd'; outcome: OutcomeData }
-  /** An error of no one test. */
+  /** An error outside any test. */
   | { type: 'error'; file?: string; error: ErrorData }
-  /** A doubt about no one test; the others come with their outcomes. */
+  /** A doubt outside any test. A test's doubts are in its outcome. */
   | { type: 'doubt'; file?: string; doubt: Doubt }
   | { type: 'warning'; file?: string; message: string }
   /** What a file printed outside its tests. */

@@ -1,7 +1,7 @@
 import type { Emit } from './events.js';
 import { groupByFile, type ReportData } from './report.js';
 
-/** The events, up to `runEnd`, of a run that would give this report. */
+/** Emits the events of a run that would produce this report, except `runEnd`. */
 export function replay(report: ReportData, emit: Emit): void {
   const [tests, errors] = [groupByFile(report.tests), groupByFile(report.errors)];
   const durations = new Map(report.files?.map(({ file, durationMs }) => [file, durationMs]));

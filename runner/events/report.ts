@@ -8,7 +8,7 @@ import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 
 /**
- * The time that one fixture took, apart from the tests' own.
+ * The time spent on one fixture's setup and teardown.
  * @example
  * const nameOf = (time: FixtureTime) => time.name;
  */
@@ -29,15 +29,15 @@ export interface Percentages {
   branches: number;
 }
 
-/** What one shard has counted, for `decotest merge --coverage`. */
+/** One shard's raw coverage, for `decotest merge --coverage`. */
 export interface ShardCoverage {
-  /** In Istanbul's format, by the path from the root. */
+  /** The counts in Istanbul's format, keyed by path relative to the root. */
   counts: Record<string, object>;
-  /** Of each file's text, whatever its lines end in. */
+  /** A hash of each file's source, with line endings normalised. */
   digests: Record<string, string>;
-  /** Those of the files that no test of the shard has loaded. */
+  /** The files that no test in the shard loaded. */
   unloaded: string[];
-  /** What keeps a file from being measured. */
+  /** A message for each file that could not be measured. */
   problems: string[];
   thresholds?: Partial<Percentages>;
 }
@@ -45,25 +45,25 @@ export interface ShardCoverage {
 /** Percentages over all files, and the text report. */
 export interface CoverageSummary extends Percentages {
   table: string;
-  /** Each file's own, with the lines that never ran, as in `3, 7-9`. */
+  /** Per-file percentages, with the uncovered lines, as in `3, 7-9`. */
   files?: (Percentages & { file: string; uncovered: string })[];
   shard?: ShardCoverage;
 }
 
-/** What a test needs. Each number is an index into `fixtures`, which are in the order of their setup. */
+/** A test's fixture dependencies. Each number is an index into `fixtures`, which is in setup order. */
 export interface FixtureGraph {
   needs: number[];
-  /** A need that cannot be met is an entry of its own, which is `refused` and has no scope. */
+  /** A dependency that cannot be resolved gets its own entry, with `refused` set and no scope. */
   fixtures: { name: string; scope?: FixtureScope; refused?: 'unknown' | 'cycle' | 'too narrow'; needs: number[] }[];
 }
 
 /**
- * Which test: its id, file, suites and name.
+ * Identifies a test by its id, file, suites and name.
  * @example
  * const titleOf = ({ suite, name }: TestRef) => [...suite, name].join(' ');
  */
 export interface TestRef {
-  /** Unique in a run and the same in the next: the file, the suites and the name, joined by ` > `. */
+  /** The file, suites and name, joined by ` > `. Unique within a run and stable across runs. */
   id: string;
   file?: string;
   suite: string[];
@@ -71,13 +71,13 @@ export interface TestRef {
 }
 
 /**
- * `failed` is a missed assertion; `errored` is all else that went wrong, such as a broken fixture.
+ * `failed` means that an assertion failed; `errored` covers everything else, such as a broken fixture.
  * @example
  * const bad: TestStatus[] = ['failed', 'errored'];
  */
 export type TestStatus = 'passed' | 'failed' | 'errored' | 'skipped';
 
-/** When the last attempt began, in milliseconds since 1970, and how long its own code took. A body that never ran took 0. */
+/** The last attempt's start (ms since the epoch) and phase durations. `bodyMs` is 0 if the body never ran. */
 export interface Timing {
   startedAt: number;
   setupMs: number;
@@ -100,17 +100,17 @@ interface Outcome<Failure> extends TestRef {
   doubts?: Doubt[];
   skipReason?: string;
   timing?: Timing;
-  /** Of a test that has not passed, or that a page is to show. */
+  /** Present if the test did not pass, or if the UI or the HTML report needs it. */
   fixtureGraph?: FixtureGraph;
 }
 
 /**
- * What came of one test.
+ * The result of one test.
  * @example
  * const lineOf = ({ id, status }: TestOutcome) => `${status}: ${id}`;
  */
 export interface TestOutcome extends Outcome<TestError> {
-  /** What `Ok` held. Only a run in this process has it. */
+  /** The value in the test's `Ok`. Only in-process runs set it. */
   value?: unknown;
 }
 
@@ -122,7 +122,7 @@ export interface TestOutcome extends Outcome<TestError> {
 export type OutcomeData = Outcome<ErrorData>;
 
 export interface ReportedDoubt extends Doubt {
-  /** The ids of the tests that it is about; none if it arose outside them. */
+  /** The ids of the affected tests. Empty if the doubt arose outside any test. */
   tests: string[];
   file?: string;
 }
@@ -134,39 +134,39 @@ interface Report<Test, Failure> {
   ok: boolean;
   durationMs: number;
   counts: Counts;
-  /** By file, then in the order written. */
+  /** Ordered by file, then by declaration. */
   tests: Test[];
-  /** Errors of no one test: loading, a wider teardown, a late rejection. Any makes `ok` false. */
+  /** Errors outside any test, such as in loading, a shared teardown or a late rejection. Any makes `ok` false. */
   errors: Failure[];
-  /** Each cause once. Present if there is any. */
+  /** One entry per cause. Absent if there are no doubts. */
   doubts?: ReportedDoubt[];
   warnings?: string[];
   files?: { file: string; durationMs: number }[];
   /** The slowest fixtures first. */
   fixtures?: FixtureTime[];
-  /** Present if any was written or is obsolete. */
+  /** Present if any snapshot was written or is obsolete. */
   snapshots?: SnapshotCounts;
   coverage?: CoverageSummary;
-  /** Which part of a split run this is. All parts of one split have the same `split`. */
+  /** Which shard this is. All shards of the same split have the same `split` value. */
   shard?: { index: number; count: number; split: string };
   seed?: number;
-  /** The flags without which its tests cannot be run again. */
+  /** The flags that a command needs to rerun these tests. */
   rerunFlags?: string[];
-  /** GitHub Actions has been told of its failures. */
+  /** Whether the failures were already sent to GitHub Actions as annotations. */
   annotated?: boolean;
   /** The signal that cut the run short. */
   interrupted?: string;
 }
 
 /**
- * All that came of a run.
+ * The result of a whole run.
  * @example
  * const failuresOf = ({ counts }: RunReport) => counts.failed + counts.errored;
  */
 export type RunReport = Report<TestOutcome, TestError>;
 
 /**
- * The report as the JSON reporter writes it. An error of no one test may name its file and hold that file's output.
+ * The report as the JSON reporter writes it. An error outside any test may carry its file and that file's output.
  * @example
  * const countsIn = (json: string) => (JSON.parse(json) as ReportData).counts;
  */
@@ -247,12 +247,12 @@ export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {
 
 export const ONLY_LISTED = 'only listed';
 
-/** The outcome of a test that was never begun. */
+/** The outcome of a test that never started. */
 export function notRun(test: TestRef, skipReason: string): TestOutcome & OutcomeData {
   return { ...test, status: 'skipped', durationMs: 0, attempts: 0, errors: [], output: '', skipReason };
 }
 
-/** An error from another process, with its values as text. */
+/** Rebuilds a `TestError` from another process. Its values arrive as strings. */
 export function reviveError(data: ErrorData): TestError {
   const { kind, message, context, info, fixture, location, expression, expected, actual, cause } = data;
   const values = {
@@ -274,7 +274,7 @@ export function reviveReport(report: ReportData): RunReport {
   return { ...report, tests, errors: report.errors.map(reviveError) };
 }
 
-/** An error of the run itself, which has no place in any file. */
+/** An error of the run itself, with no source location. */
 export function runError(message: string, reason?: ErrorReason): ErrorData {
   return new TestError(ErrorKind.Custom, message, { unlocated: true, reason }).toJSON();
 }

@@ -3,7 +3,7 @@ import type { RunEvent } from './events.js';
 export type Verbosity = 'quiet' | 'normal' | 'verbose';
 
 /**
- * Events in, text out. The run waits for the promise that `onEvent` gives before it passes on the next event.
+ * Receives a run's events. If `onEvent` returns a promise, the reporter's next event waits for it.
  * @example
  * const reporter: Reporter = { onEvent: (event) => console.log(event.type) };
  */
@@ -12,7 +12,7 @@ export interface Reporter {
 }
 
 /**
- * What a reporter is given to write with.
+ * The output stream and settings that a reporter receives.
  * @example
  * const greet = (context: ReporterContext) => context.write('hello\n');
  */

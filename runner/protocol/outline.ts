@@ -1,4 +1,4 @@
-// What a file would do, as `decotest fixtures` is told it.
+// The outline of a test file's suites, tests and fixtures, which workers send for `decotest fixtures`.
 import type { FixtureScope } from '../../src/fixtures/definition.js';
 
 export interface FixtureOutline {
@@ -32,10 +32,9 @@ export interface SuiteOutline {
   children: (SuiteOutline | TestOutline)[];
 }
 
-/** What one file would do, for `decotest fixtures`. */
 export interface FileOutline {
   file: string;
-  /** All that its classes can see. */
+  /** Every fixture that the file's classes can use. */
   fixtures: FixtureOutline[];
   children: SuiteOutline['children'];
 }

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 
-// Taken now, because tests stub the functions of `fs`.
+// Saved at load time, because tests stub the functions of `fs`.
 const { fstatSync, readSync } = fs;
 
 const probe = Buffer.alloc(1);
 
-/** What has been printed from `offset` on, with the middle left out if it is huge, and where it ends. */
+/** Reads the output from `offset` on, with the middle dropped if it is too long, and returns its end offset too. */
 export function readOutput(fd: number, offset: number): { text: string; end: number } {
   if (offset === 0 && readSync(fd, probe, 0, 1, 0) === 0) return { text: '', end: 0 };
   const end = fstatSync(fd).size;

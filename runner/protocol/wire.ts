@@ -4,8 +4,8 @@ import type { TestRef } from '../events/report.js';
 import type { Message } from './messages.js';
 
 /**
- * A line of the journal. Nearly all messages say that a test began, entered a stage or passed, and spelling those out
- * would take longer than a quick test does, so they go as numbers. Times are in hundredths of a millisecond.
+ * A line of the journal. Nearly all messages say that a test started, entered a stage or passed. Serialising those in
+ * full would take longer than a fast test, so they are sent as numbers. Times are in hundredths of a millisecond.
  */
 export type Line =
   | Message
@@ -19,7 +19,7 @@ export type Line =
       body: number,
       teardown: number,
     ]
-  /** The stage that was the nth to be spelled out since the file began. */
+  /** An index into the stages already sent in full since the file started. */
   | number;
 
 const STARTED = 0;

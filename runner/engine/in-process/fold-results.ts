@@ -15,12 +15,12 @@ import { countAtTopLevel } from './top-level-run.js';
 export type OutcomeTree = (TestOutcome | OutcomeTree)[];
 
 /**
- * What `foldTestResults` takes.
+ * The options of `foldTestResults`.
  * @example
  * const options: FoldOptions<number, TestOutcome> = { fdown: (_name, depth) => depth + 1 };
  */
 export interface FoldOptions<Seed, Result> {
-  /** Takes the place of `runTestCase`. No test body runs unless it calls the action. */
+  /** Replaces `runTestCase`. No test body runs unless this function calls the action. */
   run?: (name: string | undefined, action: TestAction) => Eventual<Result>;
   /** Called on entering a suite, after its `before`. */
   fdown?: (name: string, seed: Seed) => Eventual<Seed>;
@@ -28,7 +28,7 @@ export interface FoldOptions<Seed, Result> {
   fup?: (name: string, seed: Seed) => Eventual<Seed>;
 }
 
-/** An error of no one test, such as a failed `after`, as an outcome of its own. */
+/** Wraps errors outside any test, such as a failed `after`, in an outcome of their own. */
 function strayOutcome(errors: TestError[], suite: string[]): TestOutcome {
   const name = '(outside its tests)';
   return {
@@ -44,7 +44,7 @@ function strayOutcome(errors: TestError[], suite: string[]): TestOutcome {
 }
 
 /**
- * Runs a function as a test, or a fold's action, and gives the outcome. It never rejects for a test's failure.
+ * Runs a function or a fold's action as a test, and returns the outcome. A failing test does not make it reject.
  * @example
  * const { status } = await runTestCase('adds', () => checkEq(1 + 1, 2));
  */
@@ -104,7 +104,7 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
     },
     up: (_suite, name, _before, _after, _seed, kidSeed) => (fup ? fup(name, kidSeed) : kidSeed),
     here: async (_test, name, action, seed) => resultFn(await resultOf(name, action), seed),
-    // Through `run` too, because only it can make what `resultFn` expects.
+    // Stray errors go through `run` too, because only `run` can produce the type that `resultFn` expects.
     stray: async (errors, path, seed) => {
       const outcome = strayOutcome(errors, path);
       return resultFn(
@@ -120,7 +120,7 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
 }
 
 /**
- * Runs the tree, and gives its outcomes in its shape. A lone test case gives an array of one.
+ * Runs the tree, and returns its outcomes, nested like its suites. A single test case returns an array of one.
  * @example
  * const outcomes = await runTest(testSuite('sums', [testCase(() => checkEq(1 + 1, 2))]));
  */

@@ -14,7 +14,7 @@ import { guarded } from './guarded.js';
 
 export type Eventual<T> = T | PromiseLike<T>;
 
-/** Runs one test with its fixtures. It gives what `Ok` held, or rejects with the test's first error. */
+/** Runs one test with its fixtures. Resolves to the value in its `Ok`, or rejects with its first error. */
 export type TestAction = () => Promise<unknown>;
 
 /** A suite's `before` or `after`. It runs once however often it is called, and its failure is reported by the fold. */
@@ -27,13 +27,13 @@ export interface Folder<Seed> {
   down(suite: TestSuite, name: string, before: SuiteHook, after: SuiteHook, seed: Seed): Eventual<Seed>;
   up(suite: TestSuite, name: string, before: SuiteHook, after: SuiteHook, seed: Seed, kidSeed: Seed): Eventual<Seed>;
   here(test: TestCase, name: string | undefined, action: TestAction, seed: Seed): Eventual<Seed>;
-  /** Takes the errors of no one test that have gathered in the suite with this path. */
+  /** Receives the errors that occurred outside any test in the suite at `path`. */
   stray(errors: TestError[], path: string[], seed: Seed): Eventual<Seed>;
 }
 
 const OUTCOME = Symbol.for('decotest.outcome');
 
-/** @internal The way to an action's whole outcome, if a fold made the action. */
+/** @internal The function that runs an action and returns its full outcome, if a fold created the action. */
 export function outcomeSourceOf(action: unknown): (() => Promise<TestOutcome>) | undefined {
   return safeGet(action, OUTCOME) as (() => Promise<TestOutcome>) | undefined;
 }
@@ -44,7 +44,7 @@ export function toAction(outcomeOf: () => Promise<TestOutcome>): TestAction {
   const action = async (): Promise<unknown> => {
     const { errors, value, status, skipReason } = await outcomeOf();
     if (errors[0]) throw errors[0];
-    // A runner that wraps the action in a test of its own is to see that test skipped, not passed.
+    // If a custom runner wraps the action in a test of its own, that test must be skipped too, not passed.
     const test = currentTest();
     if (status === 'skipped' && test !== folding) test?.skip(skipReason);
     return value;
@@ -80,7 +80,7 @@ class Visit {
   }
 }
 
-/** An action that is kept and called after its suite is over gets the hooks and the wider fixtures anew. */
+/** Runs an action that is called after its suite has ended, with fresh hooks and shared fixtures. */
 async function runAlone(test: PlannedTest, suites: readonly PlannedSuite[]): Promise<TestOutcome> {
   const branch = suites.reduceRight<Planned>((child, suite) => ({ ...suite, children: [child] }), test);
   const outcome = await foldPlan<TestOutcome | undefined>([branch], undefined, {
@@ -120,7 +120,7 @@ async function foldSuite<Seed>(planned: PlannedSuite, outer: Visit, seed: Seed, 
       await folder.down(node, node.name, before, after, seed),
       folder,
     );
-    // With no test below it, a failed `before` has no outcome to be part of.
+    // In a suite with no tests, no outcome carries the error of a failed `before`.
     const unclaimed = testsIn(children).length === 0 ? (visit.suiteRun.setupErrors ?? []) : [];
     const strayErrors = async (): Promise<TestError[]> => [
       ...(node.spec.errors ?? []),
@@ -161,7 +161,7 @@ export function foldTree<Seed>(tree: TestTree, seed: Seed, folder: Folder<Seed>,
 
 /**
  * Folds over a tree in pre-order, left to right, and runs nothing that the callbacks do not call. An action runs the
- * `before`s above it if they have not run, and an `after` always follows its `before`. Where an `after` or a wider
+ * `before`s above it if they have not run, and an `after` always follows its `before`. If an `after` or a shared
  * fixture's teardown fails, the fold finishes and then rejects with that error.
  * @example
  * const count = (tree: TestTree) =>

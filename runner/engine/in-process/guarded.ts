@@ -21,7 +21,7 @@ let guardedRuns = 0;
 
 let undos: Undo[] = [];
 
-/** Runs tests in the caller's process. The guards touch only code inside a test, and go when the last run ends. */
+/** Runs `action` with guards on exit, uncaught errors and output. They affect only tests, and end with the last run. */
 export async function guarded<T>(action: () => Promise<T>): Promise<T> {
   if (guardedRuns++ === 0)
     undos = [guardExit(), guardProcessEvents(), guardOutput(process.stdout), guardOutput(process.stderr)];

@@ -11,20 +11,20 @@ import { runTrees } from './run-trees.js';
 import { countAtTopLevel } from './top-level-run.js';
 
 /**
- * What `runModule` takes.
+ * The options of `runModule`.
  * @example
  * const options: RunModuleOptions = { timeout: 1000, strict: true };
  */
 export interface RunModuleOptions {
-  /** Runs the tests whose suite and name hold this text, or match this pattern. */
+  /** Runs the tests whose suite and name contain this string, or match this pattern. */
   filter?: string | RegExp;
-  /** Milliseconds for each test; 5000 unless given, and 0 is no limit. */
+  /** The timeout of each test in milliseconds. The default is 5000, and 0 disables it. */
   timeout?: number;
   /** Makes each doubt an error of its test. */
   strict?: boolean;
-  /** The kinds of doubt not to raise. */
+  /** The doubt codes to ignore. */
   allow?: readonly DoubtCode[];
-  /** Nothing is printed without one. */
+  /** Without a reporter, nothing is printed. */
   reporters?: readonly ReporterChoice[];
 }
 
@@ -37,7 +37,7 @@ const RULES: Record<keyof RunModuleOptions, Rule> = {
 };
 
 /**
- * Runs a class's tests, or several classes', in this process, and gives the report.
+ * Runs the tests of one or more classes in this process, and returns the report.
  * @example
  * const runAll = async (MyTests: new () => object) => (await runModule(MyTests)).counts;
  */

@@ -10,7 +10,7 @@ const textReporter: ReporterFactory = async (context) =>
   (await import('../../reporting/reporters/pretty.js')).prettyReporter(context, { showsSource: false });
 
 /**
- * Runs the tree, prints a report, and gives the number of tests that failed or errored, and of errors outside tests.
+ * Runs the tree, prints a report, and returns the number of failed or errored tests plus errors outside tests.
  * @example
  * const failures = await runTests(testCase(() => checkEq(1 + 1, 2)), 'quiet');
  */

@@ -22,7 +22,7 @@ export interface TreeRunOptions {
   reporters?: readonly ReporterChoice[];
   verbosity?: Verbosity;
   isSilent?: boolean;
-  /** A run of no test is an error. */
+  /** Whether it is an error if no test runs. */
   needsATest?: boolean;
 }
 

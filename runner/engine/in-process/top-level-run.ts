@@ -1,4 +1,4 @@
-// A test file that runs tests by itself while it loads: the command must not pass where those have failed.
+// If a test file runs tests itself while it loads, their failures must fail the `decotest` command.
 import { currentContext } from '../../../src/context/async-context.js';
 import type { TestError } from '../../../src/errors/test-error.js';
 import { absolutePath } from '../../../src/source/location.js';
@@ -8,7 +8,7 @@ import type { TestOutcome } from '../../events/report.js';
 
 type Count = (tests: readonly TestOutcome[], errors: readonly TestError[]) => void;
 
-/** Whether the call stands as a statement of its own, awaited or not. */
+/** Whether the call is a statement of its own, awaited or not, so that its result is unused. */
 function isDiscarded({ location }: Origin): boolean {
   const source = location && sourceFile(absolutePath(location.file));
   const call = location && source?.callAt(location);
@@ -25,8 +25,8 @@ function isDiscarded({ location }: Origin): boolean {
 }
 
 /**
- * At a test file's top level, gives the function that makes the run's failures the file's. Unless it is `always` so,
- * a file that looks at the result answers for it, as long as it does not answer with an exit code that nobody reads.
+ * At a test file's top level, returns a function that reports a run's failures as the file's. Unless `when` is
+ * 'always', a file that uses the result handles them itself, except if it sets `process.exitCode`, which nothing reads.
  */
 export function countAtTopLevel(runner: string, when?: 'always'): Count | undefined {
   const { topLevel, owner } = currentContext();

@@ -1,4 +1,4 @@
-// Keeps the code that the compiler adds out of the counts. The source map gives it lines of the user's.
+// Keeps compiler-generated code out of coverage. The source map would attribute it to the user's lines.
 import type { Node } from 'oxc-parser';
 import { LINK } from '../../modules/compiler/compiled.js';
 import { ROOM_FOR_RETURN } from '../../modules/compiler/to-function.js';
@@ -7,7 +7,7 @@ const ADDED =
   /^(?:__(?:decorate[A-Z]\w*|decoratorMetadata|runInitializers)\(|_init\d* = __decoratorStart\(|__module\.(?:define|expose|metadata|classOf)\(|var import_\w+=__module\.|Object\.defineProperty\([\w$]+, ?"name", ?\{ ?value|yield;)/;
 const MAX_BEGINNING_LENGTH = 200;
 
-/** Tells the syntax that the compiler added to `code` from the user's own. */
+/** Returns a predicate that matches the nodes that the compiler added to `code`. */
 export function addedByCompiler(code: string): (node: Node) => boolean | 'ignore-this-and-nested-nodes' {
   const isWrapped = code.startsWith(`${ROOM_FOR_RETURN}(function(`);
   const wrapperEnd = isWrapped ? code.indexOf(`(${LINK}){`) : -1;

@@ -12,12 +12,12 @@ const reports = lazyModule<typeof import('istanbul-reports')>('istanbul-reports'
 const TABLE = 'coverage.txt';
 const TABLE_WIDTH = 120;
 
-/** Shards may be merged where the sources are not. */
+/** A source file may be missing on the machine that merges the shards. */
 const sourceFinder = (path: string): string => (isFile(path) ? readSource(path) : '');
 
-/** Writes lcov.info, the HTML pages and the table, and gives the table. Nothing else in the folder is touched. */
+/** Writes lcov.info, the HTML report and the text table, and returns the table. Other files are left alone. */
 export function writeReports(coverageMap: CoverageMap, root: string, directory: string): string {
-  // Istanbul writes in place, so it writes elsewhere first.
+  // Istanbul's writes are not atomic, so it writes to a temporary folder first.
   const draft = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
   try {
     const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder });

@@ -1,4 +1,4 @@
-// Coverage on its way from the shards, which may have run in other folders and on other systems, to `decotest merge`.
+// Packs and merges shard coverage for `decotest merge`. Shards may have run in other folders and on other systems.
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
@@ -40,7 +40,8 @@ export function packShard(
 
 export function joinShards(shards: readonly ShardCoverage[], root: string): Measured {
   const map = istanbul().createCoverageMap({});
-  // A file that ran as built JavaScript has other statements than its source alone shows, and those would count twice.
+  // Use an unloaded file's counts only if no shard loaded it: built JavaScript has different statements from its
+  // source, so both sets would count.
   for (const wantsLoaded of [true, false])
     for (const shard of shards) {
       const unloaded = new Set(shard.unloaded);

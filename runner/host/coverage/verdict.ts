@@ -1,4 +1,4 @@
-// From the counts to the reports and the thresholds, for one run or for its shards.
+// Writes the coverage reports and checks the thresholds, for one run or for merged shards.
 import { resolve } from 'node:path';
 import type { CoverageMap, CoverageSummary as Totals } from 'istanbul-lib-coverage';
 import { relativePath } from '../../../src/source/location.js';
@@ -10,7 +10,7 @@ import { writeReports } from './reports.js';
 
 export interface Measured {
   readonly map: CoverageMap;
-  /** What has kept a file from being measured. */
+  /** A message for each file that could not be measured. */
   readonly problems: readonly string[];
 }
 
@@ -40,7 +40,7 @@ export function judgeCoverage(
   const { directory = DEFAULT_DIRECTORY, thresholds = {} } = settings;
   const hasThresholds = Object.keys(thresholds).length > 0;
   const fail = (message: string): void => emit({ type: 'error', error: runError(message, 'coverage') });
-  // The file might have been the one to miss the threshold.
+  // With thresholds, an unmeasured file is an error, because it might have missed them.
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);
     else emit({ type: 'warning', message });

@@ -2,10 +2,10 @@ import type { ServerResponse } from 'node:http';
 import type { ViewMessage } from '../../reporting/ui/messages.js';
 
 const BATCH_MS = 50;
-/** A page takes a batch in one go, and must get to draw between them. */
+/** The UI handles a batch synchronously, so a batch must be small enough to let it redraw. */
 const MAX_IN_BATCH = 2000;
 
-/** Sends messages to every open page as server-sent events, and all that still matters to a page that opens later. */
+/** Sends messages to every UI client as server-sent events, and replays the history to clients that join later. */
 export class Broadcast {
   private readonly clients = new Set<ServerResponse>();
   private history: string[] = [];
@@ -17,7 +17,7 @@ export class Broadcast {
     else this.timer ??= setTimeout(() => this.flush(), BATCH_MS);
   };
 
-  /** For when what follows replaces all that went before. */
+  /** Call this when the coming messages supersede all earlier ones. */
   forgetHistory(): void {
     this.flush();
     this.history = [];

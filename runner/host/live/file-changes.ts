@@ -1,4 +1,4 @@
-// Tells of the project's files as they change, each save once.
+// Watches the project's files, and reports each save once.
 import type { Stats } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import type { FSWatcher } from 'chokidar';
@@ -8,13 +8,13 @@ import { describeThrown } from '../../../src/values/show.js';
 import { isSkippedFolder } from '../selection/discovery.js';
 import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
 
-/** An editor's save is often several events, and a checkout many. */
+/** The debounce delay. One save is often several events, and a checkout is many. */
 const QUIET_MS = 15;
-/** A save in place empties the file first, and a busy machine may take its time to fill it again. */
+/** The delay for an empty file. A save in place truncates first, and a busy machine may be slow to write the rest. */
 const QUIET_AFTER_EMPTIED_MS = 300;
-/** For this long after an event, chokidar tells of no other for the same file. */
+/** For this long after an event, chokidar drops further events for the same file. */
 const THROTTLED_MS = 80;
-/** decotest's own drafts of files come and go at once. */
+/** The short-lived temporary files of decotest's atomic writes. */
 const DRAFT = /\.\d+-\w+\.tmp$/;
 
 function stampOf(stats: Stats | undefined): string {
@@ -23,16 +23,16 @@ function stampOf(stats: Stats | undefined): string {
 
 export class FileChanges {
   private changed = new Set<string>();
-  /** Whether any of them has come or gone. */
+  /** Whether any of the changed files was added or deleted. */
   hasNewOrGone = false;
   private readonly rules: ReturnType<typeof withRulesOf>;
-  /** These are watched also where a search for tests would not go. */
+  /** Imported files, which are watched even in folders that test discovery skips. */
   private readonly included = new Set<string>();
   private readonly stamps = new Map<string, string>();
   private watcher: FSWatcher | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  /** @param onQuiet Called when files have changed, and no more follow. */
+  /** @param onQuiet Called once a burst of changes has ended. */
   constructor(
     private readonly root: string,
     private readonly onQuiet: () => void,
@@ -46,7 +46,7 @@ export class FileChanges {
     return [...this.changed];
   }
 
-  /** To be called before the files are read: whatever has been written to them until now is then no news. */
+  /** Marks the changes so far as handled. Call it before reading the files. */
   forget(): void {
     for (const path of this.changed) this.stamps.set(path, stampOf(statOf(path)));
     this.changed = new Set();
@@ -83,7 +83,7 @@ export class FileChanges {
     await this.watcher?.close();
   }
 
-  /** Gives those that are not yet watched. */
+  /** Adds files to `included`, and returns those that the watcher had been ignoring. */
   private takeIn(files: readonly string[]): string[] {
     const fresh = files.filter((file) => !this.included.has(file));
     const hidden = fresh.filter((file) => this.isUnwatched(file, { isDirectory: () => false }));
@@ -102,7 +102,7 @@ export class FileChanges {
   private note(path: string): void {
     const stats = statOf(path);
     const stamp = stampOf(stats);
-    // One save may be told of twice, the second time after the run that it has started.
+    // One save may be reported twice, the second time after the run that it triggered.
     if (this.stamps.get(path) === stamp) return;
     this.stamps.set(path, stamp);
     this.changed.add(path);

@@ -35,11 +35,11 @@ function idleText({ failed, changes, fileFilter }: LiveSession): string {
   return `\n${files.length > 0 ? `failing:\n${named.join('')}` : ''}${facts.filter(Boolean).join('; ')} (${KEYS})\n`;
 }
 
-/** The keys of `--watch`, from a terminal or a pipe. Gives the function that lets go of the input. */
+/** Handles the `--watch` keys, from a terminal or a pipe. Returns a function that releases stdin. */
 export function takeKeys(session: LiveSession, signals: SignalSource): () => void {
   const { stdin, stderr } = process;
   const say = (text: string): void => void stderr.write(text);
-  /** What has been typed, while a filter is asked for. */
+  /** The open filter prompt, with what has been typed so far. */
   let asking: { question: string; typed: string[]; take(answer: string): void } | undefined;
 
   session.onIdle = () => say(idleText(session) + (asking ? asking.question + asking.typed.join('') : ''));
@@ -101,7 +101,7 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
     else if (key === 'p') ask('files (a part of the path; empty for all): ', runFiles);
     else if (key === 'h' || key === '?') say(HELP);
   };
-  // An arrow key is an escape sequence, whose letters are no keys.
+  // Strip escape sequences such as arrow keys, whose letters would be read as commands.
   const onData = (text: string): void => [...text.replace(/\p{Cc}[[O][\d;]*[A-Z~]/gu, '')].forEach(press);
 
   if (stdin.isTTY) stdin.setRawMode(true);

@@ -16,7 +16,7 @@ import { Editor, readBody, rerunOf } from './ui-requests.js';
 const LOOPBACK = '127.0.0.1';
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' };
 
-/** Another site must not reach the server, be it by a request from its page or by a name that resolves to loopback. */
+/** Checks the token, Origin and Host, so that no other site can reach the server, even by DNS rebinding. */
 function isTrusted({ headers: { host, origin }, socket }: IncomingMessage, given: string, token: string): boolean {
   const isOwnHost = host === `${LOOPBACK}:${socket.localPort}` || host === `localhost:${socket.localPort}`;
   const [offered, wanted] = [Buffer.from(given), Buffer.from(token)];
@@ -34,7 +34,7 @@ function openBrowser(url: string): void {
     .unref();
 }
 
-/** Serves the graphical runner for a session. Gives the function that stops it. */
+/** Serves the UI for a session. Returns a function that stops the server. */
 export async function serveUi(session: LiveSession): Promise<() => void> {
   const token = randomBytes(24).toString('hex');
   const page = pageOf();

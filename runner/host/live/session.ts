@@ -10,44 +10,44 @@ import type { TestSet } from '../selection/test-set.js';
 import { FailedTests } from '../stores/failed-tests.js';
 import { launchOptions } from '../worker-options.js';
 
-/** One run that is asked for. With no `only`, it is of all the tests. */
+/** A request for one run. Without `only`, all tests run. */
 export interface Request {
   readonly only?: TestSet;
   readonly changes?: RunOptions;
-  /** The files whose change has called for it. */
+  /** The changed files that triggered the run. */
   readonly changed?: readonly string[];
-  /** What the user is told of why it runs. */
+  /** The reason for the run, as shown to the user. */
   readonly cause?: string;
 }
 
-/** Called when its turn has come, with the options up to date. It may find that nothing is to run. */
+/** A queued run. It is called on its turn, with up-to-date options, and returns undefined if nothing needs to run. */
 export interface Decision {
   (): Request | undefined;
-  /** Whether the settings are certain to be as they were, so that they need not be evaluated again. */
+  /** Whether the config is certainly unchanged, so that it need not be loaded again. */
   keepsSettings?(): boolean;
 }
 
-/** They are for all the tests together. */
+/** Coverage thresholds apply only to a run of all the tests. */
 function withoutThresholds(options: ResolvedOptions): ResolvedOptions {
   const coverage = wantedCoverage(options.coverage);
   return coverage ? { ...options, coverage: { ...coverage, enabled: true, thresholds: undefined } } : options;
 }
 
-/** Runs one after another, each in new workers and on settings read anew, until it is closed. */
+/** Runs tests repeatedly until it is closed, each time in new workers and with an up-to-date config. */
 export class LiveSession {
   readonly failed = new FailedTests();
-  /** Settles when it has been closed and the last run is over: whether all that it has run passed, the last time. */
+  /** Resolves when the session is closed and its last run is over: true if every test passed the last time it ran. */
   readonly closed: Promise<boolean>;
-  /** Laid over the options of every further run. */
+  /** Overrides for the options of every later run. */
   changes: RunOptions = {};
-  /** Every further run is only of the files that have this in their path. */
+  /** Later runs include only the files whose path contains this string. */
   fileFilter = '';
   /** Whether the last run has written snapshots, which the watcher then sees as changes. */
   hasWritten = false;
   /** Called before each run but the first. */
   onRerun: ((request: Request) => void) | undefined;
   observe: RunHooks['observe'];
-  /** Called when runs are over and no other is asked for. */
+  /** Called when a run has ended and none is queued. */
   onIdle: (() => void) | undefined;
   onRefusal: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
@@ -58,7 +58,7 @@ export class LiveSession {
   private isBusy = false;
   private isClosing = false;
   private lastWasSound = true;
-  /** By the last run of all the tests. */
+  /** Whether the last full run had a coverage error. */
   private missesCoverage = false;
   private fileCount = 0;
   private finish!: (ok: boolean) => void;
@@ -96,7 +96,7 @@ export class LiveSession {
     return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
   };
 
-  /** Drops what is known of test files that are gone. */
+  /** Forgets the failures of test files that no longer exist. */
   forgetAllBut(files: readonly string[]): void {
     const kept = new Set(files);
     const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
@@ -125,7 +125,7 @@ export class LiveSession {
       try {
         if (!decide.keepsSettings?.() || !this.lastWasSound) this.options = await this.readOptions();
         const request = this.isClosing ? undefined : this.narrowed(decide());
-        // These two choose the first run's tests only.
+        // `--last-failed` and `--changed` apply only to the first run.
         const options = {
           ...this.options,
           lastFailed: undefined,

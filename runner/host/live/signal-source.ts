@@ -3,7 +3,7 @@ export interface Interruptible {
   kill(): void;
 }
 
-/** The command's handling of Ctrl-C and its kin. */
+/** The CLI's handler for Ctrl-C and similar signals. */
 export interface SignalSource {
   running: Interruptible | undefined;
   receive(signal: string): void;

@@ -5,7 +5,7 @@ import { clearScreen } from './screen.js';
 import { LiveSession } from './session.js';
 import type { SignalSource } from './signal-source.js';
 
-/** Starts `--watch`, `--ui` or both. Only the command, which gives its `signals`, takes keys from the terminal. */
+/** Starts `--watch`, `--ui` or both. Keys are read from the terminal only if `signals` is passed, as the CLI does. */
 export async function startLive(
   resolve: () => Promise<ResolvedOptions>,
   signals?: SignalSource,
@@ -15,7 +15,7 @@ export async function startLive(
     throw new UsageError('--list runs no test, so there is nothing to watch or show; leave one of them out');
   const session = new LiveSession(options, resolve);
   session.onRerun = ({ cause }) => {
-    // The address of the page must stay in sight, and so must a run whose own snapshots have called for this one.
+    // Keep the UI's URL visible, and also the output of a run whose snapshot writes triggered this one.
     if (signals && !options.ui && !(cause && session.hasWritten)) clearScreen();
     if (cause) process.stderr.write(`\n${cause}\n`);
   };

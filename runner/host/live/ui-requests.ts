@@ -1,4 +1,4 @@
-// What the page may ask for. Nothing in a request names a file that the run has not named first.
+// Validates the UI's requests. A request can only refer to files that the run itself has named.
 import type { IncomingMessage } from 'node:http';
 import { resolve } from 'node:path';
 import { lazyModule } from '../../../src/platform/lazy.js';
@@ -20,7 +20,7 @@ export async function readBody(request: IncomingMessage): Promise<Record<string,
   return isPlainObject(asked) ? asked : undefined;
 }
 
-/** It only ever narrows the files that the run finds itself. */
+/** Parses a rerun request, which can only narrow the set of files that discovery finds. */
 export function rerunOf(
   { which, file, ids, updatesSnapshots }: Record<string, unknown>,
   session: LiveSession,
@@ -28,12 +28,12 @@ export function rerunOf(
   if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedOnes;
   const hasIds = Array.isArray(ids) && ids.every((id) => typeof id === 'string');
   if (which !== 'some' || typeof file !== 'string' || (ids !== undefined && !hasIds)) return undefined;
-  // The reports of coverage are to stay those of the whole run.
+  // A partial rerun must not overwrite the full run's coverage reports.
   const changes = { coverage: false, ...(updatesSnapshots === true && { updateSnapshots: true }) };
   return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]), changes });
 }
 
-/** Opens the places that the page has been shown. */
+/** Opens source locations in the user's editor, but only in files that the UI was sent. */
 export class Editor {
   private readonly shown = new Set<string | undefined>();
 
@@ -60,7 +60,7 @@ export class Editor {
     );
   }
 
-  /** False if no editor is running, and none is named by LAUNCH_EDITOR, VISUAL or EDITOR. */
+  /** Returns false if no editor is running, and LAUNCH_EDITOR, VISUAL and EDITOR name none. */
   open({ file, line, column }: Place): boolean {
     let isFound = true;
     launchEditor()(`${resolve(this.root, file)}:${line}:${column}`, () => {

@@ -12,7 +12,7 @@ import { findFiles } from '../selection/select-files.js';
 import { FileChanges } from './file-changes.js';
 import type { LiveSession, Request } from './session.js';
 
-/** What a run writes must not start the next. */
+/** Whether the run itself writes this path. Such a write must not trigger another run. */
 function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOptions): boolean {
   const directory = (typeof coverage === 'object' && coverage.directory) || DEFAULT_DIRECTORY;
   if (wantedCoverage(coverage) && path.startsWith(resolve(root, directory) + sep)) return true;
@@ -22,7 +22,7 @@ function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOption
   });
 }
 
-/** Reruns the test files that import what changes. Gives the function that stops it. */
+/** Reruns the test files that import a changed file. Returns a function that stops watching. */
 export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
   const { root } = session.options;
   let { files } = findFiles(session.options);
@@ -36,7 +36,7 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
     !changes.hasNewOrGone &&
     !changes.paths.some((path) => basename(path) === '.gitignore') &&
     !affectsAll(changes.paths, session.options, graph);
-  /** Reading the settings takes a while, and what changes meanwhile is not in them. It waits for the next turn. */
+  /** The changes for the next run, taken before the config loads. Changes made while it loads wait for a later run. */
   let taken: { paths: string[]; isSteady: boolean } | undefined;
   const keepsSettings = (): boolean => {
     taken = { paths: [...(taken?.paths ?? []), ...changes.paths], isSteady: !taken && keepsFiles() };

@@ -1,4 +1,3 @@
-// Says why a worker ended early, as an error.
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { infoEntry } from '../../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
@@ -6,7 +5,7 @@ import { Origin } from '../../../src/source/origin.js';
 import { blame } from '../../../src/steps/stage.js';
 import type { Crash } from './worker-process.js';
 
-/** The error of whatever a worker was doing when it ended. `interruption` is set if it was ended for not reacting to one. */
+/** Describes a worker's crash as an error. `interruption` is set if the run was being interrupted. */
 export function crashError(crash: Crash, interruption?: string): ErrorData {
   const stuck = crash.overranMs !== undefined && interruption === undefined;
   const message =

@@ -15,11 +15,11 @@ function doubtAbout({ id, message, packages }: SuspectFailure): Doubt {
   };
 }
 
-/** The account of one file's tests, over as many workers as it takes: each gets one outcome, and none runs twice. */
+/** Tracks one file's tests across worker restarts, so that each is reported with exactly one outcome. */
 export class FileJob {
   /** Errors of the running test that its worker reported before the teardown. */
   earlyErrors: ErrorData[] = [];
-  /** A worker that had run other files could not load it. */
+  /** Set when the file failed in a worker that had already run other files. */
   needsNewWorker = false;
   readonly file: string;
   private readonly pending = new Map<string, TestRef>();
@@ -31,7 +31,7 @@ export class FileJob {
   private madeProgress = false;
   private elapsedMs = 0;
   private loadedAt = 0;
-  /** What a worker has told that may yet be told again by another. */
+  /** Events held back because the file may yet be rerun in another worker. */
   private buffered: RunEvent[] | undefined;
   private suspect: SuspectFailure | undefined;
 
@@ -53,7 +53,7 @@ export class FileJob {
     if (!this.resumed) this.buffered = [];
   }
 
-  /** Its worker has declined it. */
+  /** Resets the job after its worker has asked for the file to be run in a new one. */
   startOver(after: SuspectFailure | undefined): void {
     this.needsNewWorker = true;
     this.suspect = after;
@@ -71,7 +71,7 @@ export class FileJob {
     this.buffered = undefined;
   }
 
-  /** Passes on a worker's event, without what a second load of the file repeats. */
+  /** Forwards a worker's event, unless it is a repeat from loading the file again. */
   take(event: RunEvent): void {
     switch (event.type) {
       case 'testStart':
@@ -92,7 +92,7 @@ export class FileJob {
         this.started = true;
         break;
       case 'collected':
-        // Only the first load counts: names that are made up anew by each would never all have run.
+        // Only the first load counts: if each load generated new names, the file would never finish.
         if (this.resumed) return;
         for (const test of event.tests) this.pending.set(test.id, test);
         break;
@@ -104,7 +104,7 @@ export class FileJob {
     this.emit(event);
   }
 
-  /** Settles the running test of a worker that has ended. True if the rest of the file should run in another. */
+  /** Reports a crash against the running test or the file. Returns true if another worker should run the rest. */
   recover(crash: Crash, interruption: string | undefined): boolean {
     this.release();
     const error = crashError(crash, interruption);
@@ -131,7 +131,7 @@ export class FileJob {
     return this.pending.size > 0 && this.madeProgress;
   }
 
-  /** Gives every test that has no outcome yet its outcome. `stopReason` is set if the run is being cut short. */
+  /** Reports every test that has no outcome yet, and ends the file. `stopReason` is set if the run is stopping early. */
   close(durationMs: number, stopReason: string | undefined): void {
     this.release();
     if (!this.started) return;

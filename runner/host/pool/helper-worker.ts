@@ -6,7 +6,7 @@ import { crashError } from './crash.js';
 import type { WorkerProcess } from './worker-process.js';
 import { type LaunchOptions, Workers } from './workers.js';
 
-/** Runs settings files and the like, so that the host never runs code that could end or block it. */
+/** A worker that runs project code such as config files, so that this code cannot crash or block the host. */
 export class HelperWorker {
   private readonly workers: Workers;
   private readonly worker: WorkerProcess;
@@ -23,7 +23,7 @@ export class HelperWorker {
     });
   }
 
-  /** Rejects with a `UsageError` that begins with `failure`. */
+  /** On failure, rejects with a `UsageError` whose message starts with `failure`. */
   ask(request: HelperRequest, failure: string): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.onFailure = (error) => reject(new UsageError(`${failure}: ${renderError(error).replace(/^[^:]*: /, '')}`));

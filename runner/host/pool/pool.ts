@@ -13,7 +13,7 @@ import type { Workers } from './workers.js';
 
 /** A worker takes about as long to start as this many quick files take to run. */
 const FILES_WORTH_A_WORKER = 25;
-/** Files that still wait after this long are not quick, and every core is put to work. */
+/** If files are still queued after this long, they are not fast, so the pool grows to its maximum. */
 const RAMP_UP_MS = 300;
 /** Quick files are handed out ahead, so that a worker need not wait for the host between them. */
 const MAX_QUEUED_FILES = 16;
@@ -21,19 +21,19 @@ const MAX_QUEUED_FILES = 16;
 const INTERRUPT_GRACE_MS = 1500;
 
 export interface PoolSizing {
-  /** Chosen from the cores and the amount of work unless given. */
+  /** Defaults to a number based on the cores and the amount of work. */
   workers?: number;
   /** Each worker runs one file. */
   isolate?: boolean;
   inspect?: boolean;
-  /** Each file is worth a worker's start. */
+  /** Each file is slow enough to justify starting a worker. */
   hasSlowFiles?: boolean;
 }
 
 export interface PoolOptions extends PoolSizing {
   worker: WorkerOptions;
   onNote: (note: Note) => void;
-  /** Settles when a file is ready to be loaded; undefined if it is already. */
+  /** Returns a promise that settles when the file is ready to load, or undefined if it already is. */
   whenReady?: (file: string) => Promise<unknown> | undefined;
 }
 
@@ -43,10 +43,10 @@ export function poolSize(files: number, options: PoolSizing): { initial: number;
   return { max, initial: Math.min(max, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER)) };
 }
 
-/** A pool only ever goes on to a later one of these. */
+/** A pool only moves forward through these states. */
 type PoolState =
   | { readonly name: 'running' }
-  /** No further test is begun: by `--bail`, or because no worker can start. */
+  /** No more tests start, because of `--bail` or because no worker can start. */
   | { readonly name: 'stopping' | 'unable to start'; readonly reason: string }
   /** The running tests are ended too. */
   | { readonly name: 'interrupted'; readonly reason: string; readonly by: string };
@@ -95,7 +95,7 @@ export class Pool implements SlotOwner {
     this.options.onNote(note);
   }
 
-  /** Gives the files that were never begun. */
+  /** Resolves to the files that never started. */
   async run(): Promise<string[]> {
     const rampUp = setTimeout(() => {
       this.wanted = this.max;
@@ -123,7 +123,7 @@ export class Pool implements SlotOwner {
     for (const worker of this.workers.alive) worker.shortenDeadline(INTERRUPT_GRACE_MS);
   }
 
-  /** Each worker would say so, but once is enough. */
+  /** Stops the run because workers cannot start. Every worker hits the same error, so it is reported once. */
   abandon(error: ErrorData): void {
     if (this.state.name !== 'unable to start') this.emit({ type: 'error', error });
     const reason = this.stopReason ?? 'the workers could not start';
@@ -133,7 +133,7 @@ export class Pool implements SlotOwner {
 
   private tellWorkers(reason: string, interrupt: boolean): void {
     for (const worker of this.workers.alive) worker.send({ type: 'stop', reason, interrupt });
-    // Not at once: a slot may be in the middle of giving its files back.
+    // Deferred, because a slot may be in the middle of requeueing its files.
     queueMicrotask(() => this.schedule());
   }
 

@@ -3,13 +3,13 @@ import type { FixtureReply, FixtureRequest, Message, Note } from '../../protocol
 import { crashError } from './crash.js';
 import type { Crash, WorkerProcess } from './worker-process.js';
 
-/** Has run-scoped fixtures built, once for all workers, by a worker that is started for that alone. */
+/** Builds run-scoped fixtures once for all workers, in a dedicated builder worker. */
 export class RunFixtures {
   private builder: WorkerProcess | undefined;
   private readonly waiting: { request: FixtureRequest; answer: (reply: FixtureReply) => void }[] = [];
-  /** Setups that ended their fixtures' worker, which another would fare no better with. */
+  /** The error replies for fixtures lost in a builder crash. They are not built again. */
   private readonly fatal = new Map<string, FixtureReply>();
-  /** Fixtures that were handed out by a fixtures' worker that is gone; building them again would not be "once". */
+  /** The fixtures that the builder has handed out. Rebuilding them after a crash would build them twice in one run. */
   private readonly provided = new Set<string>();
   private onGone: (() => void) | undefined;
 

@@ -11,7 +11,7 @@ export class SpareWorkers {
     this.spare.workers.startAhead(1);
   }
 
-  /** Undefined if it was started on other terms. */
+  /** Returns the spare, or undefined if there is none or it was started with different options. */
   take(options: LaunchOptions): Workers | undefined {
     if (this.spare?.options !== JSON.stringify(options)) this.close();
     const workers = this.spare?.workers;

@@ -13,24 +13,24 @@ import { showBriefly } from '../../../src/values/show.js';
 
 const ws = lazyModule<{ WebSocket: typeof WebSocket }>('ws');
 
-/** The debugger listens on a free port of this machine, and tells its address only to the worker's own output. */
+/** The debugger listens on a free local port, and prints its address only to the worker's own output. */
 export const DEBUGGER_FLAGS: readonly string[] = ['--inspect-port=127.0.0.1:0', '--inspect-publish-uid=stderr'];
-/** What it prints there. */
+/** The debugger's own messages in the worker's output. */
 export const DEBUGGER_LINES = /(Debugger (listening on|attached|ending on)|For help, see: https:\/\/nodejs).*\r?\n/g;
 
-/** A thread that is inside native code, as in `execSync`, gives no answer. */
+/** A thread that is in native code, such as `execSync`, never answers. */
 const ANSWER_TIMEOUT_MS = 1000;
 const MAX_LOCALS = 10;
 
 export interface StuckLocation {
   readonly stack: string;
-  /** The variables of the innermost function that is the project's. */
+  /** The local variables of the innermost function in project code. */
   readonly locals: string[];
 }
 
 interface StuckWorker {
   readonly pid: number;
-  /** What it has printed since it was found stuck. */
+  /** What the worker has printed since it was found stuck. */
   output(): string;
   isStuck(): boolean;
 }
@@ -84,7 +84,7 @@ async function ask(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLo
   return { stack: String(result.value), locals: locals.slice(0, MAX_LOCALS) };
 }
 
-/** Undefined if it does not answer, or has come back. */
+/** Returns undefined if the worker does not answer, or is no longer stuck. */
 export async function findStuckLocation(suspect: StuckWorker): Promise<StuckLocation | undefined> {
   const { pid, output } = suspect;
   const giveUp = new AbortController();

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { HAS_PROCESS_GROUPS } from '../../../src/platform/system.js';
 
-/** Keeps the last line that it reads. When the host's end of the pipe closes, workers get a second to tear down. */
+/** Reads lists of process groups. When the host's pipe closes, it waits a second, then kills those in the last list. */
 const SCRIPT =
   'while read -r line; do groups=$line; done; [ -z "$groups" ] || { sleep 1; kill -9 $groups; rm -rf "$1"; }';
 
@@ -17,7 +17,7 @@ export class Watchdog {
 
   watch(pid: number): void {
     this.groups.add(pid);
-    // The first workers are still booting by then, and the host has more urgent things to do for them.
+    // Defer starting the shell: the first workers are still booting, and the host has more urgent work.
     if (this.shell) this.update();
     else setImmediate(() => this.groups.size > 0 && this.update());
   }
@@ -39,7 +39,7 @@ export class Watchdog {
         stdio: ['pipe', 'ignore', 'ignore'],
         detached: true,
       });
-      // An image with no shell only loses this safeguard.
+      // On a system with no shell, only this safeguard is lost.
       this.shell.on('error', () => {}).stdin?.on('error', () => {});
     }
     this.shell.stdin?.write(`${[...this.groups].map((pid) => `-${pid}`).join(' ')}\n`);

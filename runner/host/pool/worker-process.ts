@@ -11,31 +11,31 @@ import { readOutput } from '../../protocol/output-file.js';
 import { Decoder, type Line } from '../../protocol/wire.js';
 import { DEBUGGER_LINES, findStuckLocation, type StuckLocation } from './stuck-worker.js';
 
-/** A worker's own timer should be the one to end a step, because then its fixtures are torn down. */
+/** Extra time for the worker's own timeout to fire first, because only then are the fixtures torn down. */
 const GRACE_MS = 1000;
 const POLL_MS = 25;
-/** A package may be a thousand ES modules, and Node tells of none. */
+/** A package may load a thousand ES modules, for which Node reports no progress. */
 const SLOW_LOAD_FACTOR = 6;
 
 /** Why a worker ended before it had finished. */
 export interface Crash {
-  /** The limit that it passed, if the host ended it. */
+  /** The timeout that the worker exceeded, if the host killed it for that. */
   overranMs?: number;
   stuckAt?: StuckLocation;
   flooded?: boolean;
   code?: number | null;
   signal?: string | null;
-  /** It could not be started at all. */
+  /** Set if the process could not be spawned. */
   failure?: Error;
-  /** What it was doing. */
+  /** What the worker was doing when it ended. */
   stage?: Stage;
-  /** What it had printed that no event has carried. */
+  /** The worker's output that no event has reported. */
   output: string;
 }
 
 export interface WorkerListener {
   onMessage(message: Message): void;
-  /** `death` is absent if the worker finished in good order. */
+  /** `crash` is undefined if the worker exited normally. */
   onExit(crash: Crash | undefined): void;
 }
 
@@ -43,17 +43,17 @@ export interface Launch {
   args: string[];
   cwd: string;
   env: NodeJS.ProcessEnv;
-  /** The start of the names of its two files. */
+  /** The path prefix of the worker's journal and output files. */
   filePrefix: string;
   /** How long loading may go without progress; 0 is no limit. */
   loadLimitMs: number;
-  /** A debugger may hold it for any time, and it prints where to attach. */
+  /** Set for `--inspect`: the worker has no deadline, and its stderr is inherited to show the debugger's URL. */
   inspected?: boolean;
 }
 
 type ProcessState =
   | 'working'
-  /** It has said that all is done, and has a moment to exit. */
+  /** The worker has sent 'finished', and has a grace period to exit. */
   | 'finished'
   | 'gone';
 
@@ -75,7 +75,7 @@ export class WorkerProcess {
   private outputOffset = 0;
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
-  /** Why the host has killed it, if it has. */
+  /** Why the host killed the worker, if it did. */
   private killReason: Partial<Crash> | undefined;
   private interruptLimitMs: number | undefined;
   private state: ProcessState = 'working';
@@ -147,7 +147,7 @@ export class WorkerProcess {
     if (this.state !== 'gone' && this.pid !== undefined) killTree(this.child);
   }
 
-  /** Gives a step that has no time limit this long to react to an interruption. */
+  /** Allows the running step at most `limitMs` to react to an interruption. Teardowns keep their own deadline. */
   shortenDeadline(limitMs: number): void {
     this.interruptLimitMs = limitMs;
     if (this.stage?.phase === 'teardown' || (this.deadline && this.deadline.at < realTime.now() + limitMs)) return;
@@ -170,14 +170,14 @@ export class WorkerProcess {
     else if (this.killReason) this.kill();
   }
 
-  /** Kills it once it has said where it is stuck. */
+  /** Asks the debugger where the worker is stuck, then kills it. */
   private async inspectAndKill(killReason: Partial<Crash>): Promise<void> {
-    // Only what it prints from now on, since a test may have printed anything.
+    // Look for the debugger's address only in new output, since a test may have printed anything.
     const { size } = fstatSync(this.output);
     const output = (): string => (this.state === 'gone' ? '' : readOutput(this.output, size).text);
     const isStuck = (): boolean => this.state === 'gone' || fstatSync(this.journal).size === this.journalOffset;
     killReason.stuckAt = await findStuckLocation({ pid: this.pid as number, output, isStuck });
-    // Should it have come back meanwhile, it has told of the overrun itself.
+    // If the worker has recovered meanwhile, it has reported the timeout itself.
     if (!killReason.stuckAt && !isStuck()) this.killReason = undefined;
     else this.kill();
   }
@@ -198,7 +198,7 @@ export class WorkerProcess {
       case 'stage':
         this.stage = message.stage;
         this.setDeadline(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
-        // The journal is read late, so the step that was interrupted may only be heard of now.
+        // The journal is read with a delay, so the interrupted step may only show up now.
         if (this.interruptLimitMs !== undefined) this.shortenDeadline(this.interruptLimitMs);
         return;
       case 'loading':
@@ -226,12 +226,12 @@ export class WorkerProcess {
     this.listener.onMessage(message);
   }
 
-  /** The worker has given back all that it had to do. */
+  /** Clears the deadline of an idle worker that has returned all its files. */
   expectNothing(): void {
     if (!this.stage) this.deadline = undefined;
   }
 
-  /** The worker has a command to take up, and code that an earlier test left behind may keep it from doing so. */
+  /** Sets a deadline for picking up the next command, because code left by an earlier test may block the worker. */
   expectMore(): void {
     if (!this.stage && !this.deadline) this.setDeadline(this.launch.loadLimitMs, realTime.now());
   }

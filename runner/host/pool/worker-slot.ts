@@ -6,10 +6,10 @@ import type { FileJob } from './file-job.js';
 import type { RunFixtures } from './run-fixtures.js';
 import type { Crash, WorkerProcess } from './worker-process.js';
 
-/** What a slot needs of its pool. */
+/** The parts of `Pool` that its slots use. */
 export interface SlotOwner {
   readonly runFixtures: RunFixtures;
-  /** Why no further test is begun. */
+  /** Once set, no more tests start. */
   readonly stopReason: string | undefined;
   /** Set if running tests are being ended too. */
   readonly interruption: string | undefined;
@@ -17,19 +17,19 @@ export interface SlotOwner {
   note(note: Note): void;
   requeue(jobs: readonly FileJob[]): void;
   schedule(): void;
-  /** No worker can run anything. */
+  /** Stops the run because no worker can start. */
   abandon(error: ErrorData): void;
   release(slot: WorkerSlot): void;
 }
 
 type SlotState =
   | 'open'
-  /** It has been asked for the files that it has not begun, and is yet to answer. */
+  /** The worker was asked to return its unstarted files, and has not answered yet. */
   | 'returning files'
-  /** It has been told to finish, and takes no more files. */
+  /** The worker was told to finish, and takes no more files. */
   | 'retired';
 
-/** One worker as the pool sees it: the files that it has been given, the first of which it is running. */
+/** The pool's view of one worker: its assigned files, of which it is running the first. */
 export class WorkerSlot {
   jobs: FileJob[] = [];
   state: SlotState = 'open';
@@ -128,7 +128,7 @@ export class WorkerSlot {
       else current.close(0, pool.stopReason);
     } else if (crash) {
       if (crash.output) pool.emit({ type: 'output', text: crash.output });
-      // A worker that never began a file would be followed by others that do no better.
+      // If a worker crashed before its first file, its replacements would crash too.
       if (this.filesBegun === 0) pool.abandon(crashError(crash, pool.interruption));
       else pool.emit({ type: 'error', error: crashError(crash, pool.interruption) });
     }

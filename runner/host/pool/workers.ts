@@ -12,7 +12,7 @@ import { DEBUGGER_FLAGS } from './stuck-worker.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
 
-/** Loading is given at least this long to get on to its next module, however short the tests' limit. */
+/** Loading gets at least this long per module, however short the test timeout is. */
 const MIN_LOAD_LIMIT_MS = 5000;
 
 /** What a worker is started with. */
@@ -22,7 +22,7 @@ export interface LaunchOptions {
   readonly nodeOptions?: readonly string[];
 }
 
-/** Starts the worker processes of one run, and sees to it that none of them, and none of their files, outlives it. */
+/** Starts the worker processes of one run, and ensures that neither they nor their temporary files outlive it. */
 export class Workers {
   readonly temporaryRoot: string;
   readonly alive = new Set<WorkerProcess>();
@@ -48,7 +48,7 @@ export class Workers {
     for (let id = this.ahead.size + 1; id <= count; id++) this.ahead.set(id, this.start(id));
   }
 
-  /** @param id Tells apart the workers that run side by side, from 1; a replacement takes its predecessor's. */
+  /** @param id Numbers the concurrent workers from 1. A replacement reuses its predecessor's id. */
   start(id: number, inspected = false): WorkerProcess {
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
@@ -84,7 +84,7 @@ export class Workers {
     try {
       removeFolder(this.temporaryRoot);
     } catch {
-      // What a test has left there that cannot be removed was reported by that test's teardown.
+      // A test's teardown has already reported any of its files that cannot be removed.
     }
   }
 }

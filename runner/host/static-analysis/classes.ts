@@ -5,7 +5,7 @@ import type { SourceFile } from '../../../src/source/syntax.js';
 import type { Constants } from './constants.js';
 import type { Located, Meaning } from './modules.js';
 
-/** A decorator's options. Undefined if they are not spelled out. */
+/** A decorator's options. Undefined if they cannot be read statically. */
 export type Options = ReadonlyMap<string, Located> | undefined;
 
 /** A test or a fixture, as its source describes it. */
@@ -23,12 +23,12 @@ export interface MethodShape {
 
 export interface ClassShape extends Located<Class> {
   base?: ClassShape;
-  /** It may have fixtures that cannot be seen from here, so no name is certain to be unknown. */
+  /** The class may have fixtures that static analysis cannot see, so an unknown name may still be valid. */
   isOpen: boolean;
-  /** The options of `@suite`, if it has that. */
+  /** The options of the class's `@suite`, if it has one. */
   suite?: Options;
   readonly methods: MethodShape[];
-  /** Methods with a decorator of the user's, which may make them fixtures. */
+  /** Methods with a custom decorator, which may make them fixtures. */
   readonly doubtful: string[];
 }
 
@@ -37,7 +37,7 @@ export function lineageOf(shape: ClassShape): ClassShape[] {
   return [shape, ...(shape.base ? lineageOf(shape.base) : [])];
 }
 
-/** The tests and fixtures that count: an override takes the place of what it overrides. */
+/** The tests and fixtures of a class and its bases, with overrides replacing the methods that they override. */
 export function effectiveMethods(shape: ClassShape | undefined): Map<string, MethodShape> {
   const methods = shape
     ? lineageOf(shape)

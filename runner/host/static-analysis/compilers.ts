@@ -12,7 +12,7 @@ export interface Diagnostic {
   readonly message: string;
 }
 
-/** One question to the compiler. `texts` stand in for files on disk, the tsconfig at `configFile` among them. */
+/** The input for one type check. `texts` override files on disk, including the tsconfig at `configFile`. */
 export interface Question {
   readonly configFile: string;
   readonly texts: ReadonlyMap<string, string>;
@@ -24,7 +24,7 @@ export interface TypeScript {
   diagnose(question: Question): Promise<Diagnostic[]>;
 }
 
-/** The project's own TypeScript. Each generation has another API, of which only the diagnostics are used. */
+/** Finds the project's own TypeScript. Its API differs between major versions, so only diagnostics are used. */
 export function findTypeScript(root: string): TypeScript {
   const manifest = resolvePeer('typescript/package.json', root);
   if (!manifest)

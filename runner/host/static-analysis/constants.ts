@@ -2,18 +2,18 @@ import type { Node } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
 import type { Located, Meaning, Modules } from './modules.js';
 
-/** Constants that lead to each other in a circle end here. */
+/** Stops the resolution of constants that refer to each other in a cycle. */
 const MAX_LINKS = 50;
 
 export function isSyntax(meaning: Meaning): meaning is Located {
   return meaning !== undefined && 'node' in meaning;
 }
 
-/** Reads the values that the source spells out. Whatever takes running code to know is undefined. */
+/** Evaluates constant expressions statically. Anything that would need running code is undefined. */
 export class Constants {
   constructor(readonly modules: Modules) {}
 
-  /** Goes through names, type assertions and property reads to what stands behind them. */
+  /** Resolves identifiers, type assertions and property accesses to what they refer to. */
   follow(start: Meaning, links = MAX_LINKS): Meaning {
     if (!isSyntax(start)) return start;
     if (links === 0) return undefined;
@@ -71,7 +71,7 @@ export class Constants {
     return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
   }
 
-  /** @param isLenient Passes over the parts that cannot be read. */
+  /** @param isLenient Skips the properties that cannot be read, instead of returning undefined. */
   fields(start: Meaning, links = MAX_LINKS, isLenient = false): Map<string, Located> | undefined {
     const { node, source } = this.syntax(start, links) ?? {};
     if (node?.type !== 'ObjectExpression' || !source) return undefined;
@@ -99,7 +99,7 @@ export class Constants {
     const callee = this.follow({ node: node.callee, source });
     if (callee && 'own' in callee)
       return { name: callee.own, args: node.arguments.map((argument) => ({ node: argument, source })) };
-    // A helper of the user's that only returns one of our decorators.
+    // The callee may be a user's helper that just returns a decotest decorator.
     const returned = isSyntax(callee) && links > 0 ? returnedBy(callee.node) : undefined;
     return returned && this.ownUse({ node: returned, source: (callee as Located).source }, links - 1);
   }

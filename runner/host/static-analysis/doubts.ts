@@ -1,4 +1,4 @@
-// The doubts that the source alone gives reason for.
+// Finds the doubts that need no run: unused hooks, and `eventually` probes that can return undefined.
 import { dirname, join } from 'node:path';
 import type { Node } from 'oxc-parser';
 import { HOOK_NAMES, unusedHook } from '../../../decorators/unused-hooks.js';
@@ -20,7 +20,7 @@ function hookName(member: Node): string | undefined {
   return key !== undefined && HOOK_NAMES.includes(key) ? key : undefined;
 }
 
-/** The hooks of a test class that nothing in the files of its lineage names, apart from other hooks. */
+/** The hook-named methods of a test class that nothing but other hooks refers to, in its file or its bases' files. */
 export function unusedHooks(shape: ClassShape): Doubt[] {
   const lineage = lineageOf(shape);
   if (lineage.some(({ isOpen }) => isOpen)) return [];
@@ -41,7 +41,7 @@ export function unusedHooks(shape: ClassShape): Doubt[] {
   );
 }
 
-/** Too few arguments, to the compiler, if the probe can give both undefined and something that it has found. */
+/** Makes `__probe(f)()` fail with "too few arguments" if `f` can return both undefined and a real value. */
 const PROBE_JUDGE = `
 type __Gives<F> = F extends () => infer R ? Awaited<R> : never;
 type __Found<R> = Exclude<R, void | null | false | import('decotest').TestResult<never>>;
@@ -56,13 +56,13 @@ function probesIn(source: SourceFile, constants: Constants): Located[] {
     const [probe] = node.type === 'CallExpression' ? node.arguments : [];
     const callee = node.type === 'CallExpression' && probe && constants.follow({ node: node.callee, source });
     if (probe && callee && 'own' in callee && callee.own === 'eventually') probes.push({ node: probe, source });
-    // One inside another is left to the next check, when the outer one has been mended.
+    // Skip nested probes. A later check finds them, once the outer one is fixed.
     return !probes.some((known) => known.node === node);
   });
   return probes.filter(({ node }) => node.type !== 'SpreadElement');
 }
 
-/** The probes of `eventually`, in files that share a tsconfig, which pass by finding nothing. */
+/** Finds the `eventually` probes that pass when they find nothing. All `sources` must share one tsconfig. */
 export async function emptyProbes(
   sources: readonly SourceFile[],
   constants: Constants,
@@ -88,7 +88,7 @@ export async function emptyProbes(
   const files = [...texts.keys()];
   const folder = tsconfig === undefined ? root : dirname(tsconfig);
   const configFile = join(folder, '__decotest-check.json');
-  // Without these, `find` and `rows[0]` seem always to find something.
+  // Without these options, the types of `find()` and `rows[0]` never include undefined.
   const stricter = { strictNullChecks: true, noUncheckedIndexedAccess: true };
   texts.set(configFile, JSON.stringify(configFor(tsconfig, folder, files, typescript.version, stricter)));
   const diagnostics = await typescript.diagnose({ configFile, texts, files });

@@ -4,16 +4,16 @@ import { nameOf } from '../../../src/source/nodes.js';
 import { readSource, SourceFile } from '../../../src/source/syntax.js';
 import type { SpecifierResolver } from '../../modules/resolver/resolve.js';
 
-/** A piece of syntax, and the file that gives its names their meaning. */
+/** A syntax node, and the file in which its names resolve. */
 export interface Located<Syntax extends Node = Node> {
   readonly node: Syntax;
   readonly source: SourceFile;
 }
 
-/** What a name leads to: syntax in the project, an export of decotest, or all of a module. Undefined is "cannot tell". */
+/** What a name resolves to: a node in the project, a decotest export or a whole module. Undefined if unknown. */
 export type Meaning = Located | { readonly own: string } | { readonly module: SourceFile | 'decotest' } | undefined;
 
-/** The project's modules, read but never run, and the links between their top-level names. */
+/** Parses the project's modules without running them, and resolves their top-level names. */
 export class Modules {
   private readonly sources = new Map<string, SourceFile | undefined>();
 

@@ -10,20 +10,20 @@ import type { Located } from './modules.js';
 export interface Problem {
   readonly location: Location | undefined;
   readonly message: string;
-  /** It says what could not be checked, and does not fail the check. */
+  /** A note says what could not be checked, and does not fail the check. */
   readonly isNote?: boolean;
 }
 
 /** One parameter of a test or a fixture. */
 export interface Slot {
   readonly index: number;
-  /** Which key of it, if it is destructured. */
+  /** The key within the parameter, if it is destructured. */
   readonly key?: string;
   readonly label: string;
   readonly location: Location;
 }
 
-/** A table that only the compiler knows: one of its items, or what a row has at the parameter's place, or whether it has anything. */
+/** A table known only by its type. `part` selects an item, a row's cell, or whether every row has that cell. */
 export interface Computed {
   readonly table: Located;
   readonly part: 'Item' | 'Cell' | 'Covers';
@@ -32,7 +32,7 @@ export interface Computed {
 /** Where a method's arguments come from. */
 export interface Parameters {
   readonly needs: (Need & Slot)[];
-  /** Values that `@cases`, `@matrix` and `params` spell out. */
+  /** The values that `@cases`, `@matrix` and `params` supply. */
   readonly values: (Slot & { value: Located | Computed; giver: string; ifUnfit?: string })[];
   readonly problems: Problem[];
 }
@@ -41,7 +41,7 @@ export function locationOf({ node, source }: Located): Location {
   return toLocation(source.positionOf(node.start));
 }
 
-/** @param isFixture Tells where the values of a table end, if its rows are not spelled out. */
+/** @param isFixture Used to guess where a table's parameters end if its rows cannot be read statically. */
 export function parametersOf(
   method: MethodShape,
   constants: Constants,
@@ -132,7 +132,7 @@ export function parametersOf(
   return found;
 }
 
-/** A row that is spelled out as something other than an array is one value. */
+/** The values in a table row. A literal that is not an array counts as one value. */
 function valuesIn(row: Located, constants: Constants): Located[] | undefined {
   const type = constants.syntax(row)?.node.type ?? '';
   return /^(Literal|TemplateLiteral|(Object|Unary|Function|ArrowFunction)Expression)$/.test(type)

@@ -1,10 +1,10 @@
-// Writes the assignments by which the compiler judges each injection.
+// Generates TypeScript assignments that compile only if each injected value fits its parameter.
 import type { Class } from 'oxc-parser';
 import type { SourceFile } from '../../../src/source/syntax.js';
 import type { ClassShape } from './classes.js';
 import type { Injection, Use } from './wiring.js';
 
-/** What the resolver makes of a fixture's return value, as types. It must not depend on the user's `lib`. */
+/** Types that mirror how the resolver unwraps a fixture's return value. They must not depend on the user's `lib`. */
 const HELPERS = `/// <reference lib="esnext" />
 import type { Clock, Mock, TestInfo } from 'decotest';
 type IsAny<T> = 0 extends 1 & T ? true : false;
@@ -26,7 +26,7 @@ export interface BuiltIns {
 }
 `;
 
-/** What the compiler is to read in place of the files on disk, and which range of it stands for which injection. */
+/** The generated sources that override files on disk, and the injection that each range in them checks. */
 export class Probes {
   readonly texts = new Map<string, string>();
   private readonly ranges: { file: string; start: number; end: number; injection: Injection }[] = [];
@@ -42,7 +42,7 @@ export class Probes {
     const { taker, slot, given } = injection;
     const helper = (name: string): string => `${importOf(this.helperFile)}.${name}`;
     const takerType = this.typeOf(taker);
-    // A value is judged in its own file, where its names have their meaning and its literals keep their types.
+    // Check a value in its own file, where its names resolve and its literals keep their types.
     const written = 'node' in given ? given : 'table' in given ? given.table : undefined;
     const home = written?.source;
     if (home && (!isTyped(home) || mayUseLocals(taker))) return;
@@ -87,7 +87,7 @@ export class Probes {
     return holder && `(typeof ${holder})${method.isStatic ? '' : "['prototype']"}[${JSON.stringify(method.key)}]`;
   }
 
-  /** Exports a class of the top level under a name of ours. One inside a function has no name to the outside. */
+  /** Exports a top-level class under an alias, and returns its import. A class inside a function cannot be exported. */
   private exportOf({ node, source }: ClassShape): string | undefined {
     const name = isTyped(source) ? topLevelName(node, source) : undefined;
     if (name === undefined || name === 'default') return name && `${importOf(source.file)}.default`;

@@ -1,4 +1,4 @@
-// Goes through all test classes, and gathers what their wiring finds.
+// Visits every test class, and collects the problems and injections of its fixture wiring.
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { classesIn } from '../../../src/source/nodes.js';
@@ -8,7 +8,7 @@ import { CLASS_MARK, listOf } from '../../config/options.js';
 import { type ClassReader, type ClassShape, lineageOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
-/** The fixture classes of the settings; undefined for those that cannot be seen in the source. */
+/** The fixture classes in the config, with undefined for each entry that cannot be resolved statically. */
 export function configuredClasses(
   { fixtures, configFile, root }: ResolvedOptions,
   reader: ClassReader,
@@ -31,16 +31,16 @@ export function configuredClasses(
 }
 
 export interface Survey {
-  /** By the test file that they were found through. */
+  /** Keyed by the test file that led to them. */
   readonly findings: Map<SourceFile, Findings[]>;
   tests: number;
   /** The classes that have tests to run. */
   readonly suites: ClassShape[];
-  /** Classes in which an unknown name could not be told from a fixture that is out of sight. */
+  /** Classes in which an unknown name might be a fixture that static analysis cannot see. */
   readonly open: ClassShape[];
 }
 
-/** The classes of a file whose tests run as they stand, not only through a subclass. */
+/** The classes of a file whose tests run directly, not only through a subclass. */
 function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
   const { constants } = reader;
   const exported = constants.modules.allExports(source).flatMap((meaning) => reader.classOf(meaning) ?? []);
@@ -76,7 +76,7 @@ export function survey(
     result.findings.get(source)?.push(...tests.map((test) => wiring.ofTest(test, reached)));
   }
 
-  // A shared fixture may rely on one that only some of its suites have, so it is faulty only if it is so in all.
+  // A shared fixture may need one that only some of its suites have, so report it only if it is broken in all.
   const unused = new Map<MethodShape, { source: SourceFile; findings: Findings }>();
   for (const { source, wiring } of wirings) {
     for (const [{ name }, { method }] of wiring.uses) {

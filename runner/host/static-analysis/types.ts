@@ -6,9 +6,9 @@ import type { Problem } from './parameters.js';
 import { Probes } from './probes.js';
 import type { Injection } from './wiring.js';
 
-/** The compiler's codes for the ways in which one type does not fit another. */
+/** TypeScript's error codes for "not assignable". */
 const NOT_ASSIGNABLE = new Set([2322, 2375, 2412, 2559, 2560, 2696, 2719, 2739, 2740, 2741, 2820, 4104]);
-/** A row may have more than its parameter asks for. */
+/** TypeScript's error codes for excess properties, which a table row is allowed to have. */
 const EXCESS_PROPERTY = new Set([2353, 2561]);
 
 /** The user's tsconfig, with modules resolved as leniently as the loader resolves them. */
@@ -21,7 +21,7 @@ export function configFor(
 ): object {
   const own =
     tsconfig === undefined ? { strict: true, allowJs: true } : (parseTsconfig(tsconfig).compilerOptions ?? {});
-  // Tests run on Node whatever `types` says, and from TypeScript 6 on it lists nothing unasked.
+  // Tests run on Node whatever `types` says, and from TypeScript 6 on it defaults to an empty list.
   const types = ('types' in own && own.types) || (Number.parseInt(version, 10) >= 6 ? [] : undefined);
   const addsNode = types && findUp(folder, 'node_modules/@types/node');
   const compilerOptions = {
@@ -38,7 +38,7 @@ export function configFor(
     composite: false,
     incremental: false,
     skipLibCheck: true,
-    // These are about the user's style, which the questions added to their files do not follow.
+    // The generated checks do not follow the user's style options.
     noUnusedLocals: false,
     noUnusedParameters: false,
     ...('isolatedDeclarations' in own && { isolatedDeclarations: false }),
@@ -47,7 +47,7 @@ export function configFor(
   return { extends: tsconfig, compilerOptions, files, ...(tsconfig === undefined && { include: ['**/*.d.ts'] }) };
 }
 
-/** Has the compiler judge the injections of the test files that share a tsconfig, or have none. */
+/** Type-checks the injections of test files that share one tsconfig, or have none. */
 export async function typeProblems(
   injections: readonly Injection[],
   tsconfig: string | undefined,
@@ -55,7 +55,7 @@ export async function typeProblems(
   typescript: TypeScript,
 ): Promise<Problem[]> {
   const folder = tsconfig === undefined ? root : dirname(tsconfig);
-  // Beside a test, where `decotest` can be imported.
+  // Put the helper file next to a test, where `decotest` resolves.
   const probes = new Probes(
     join(dirname(injections[0]?.taker.through.source.file ?? join(folder, '_')), '__decotest-check.mts'),
   );
@@ -68,7 +68,7 @@ export async function typeProblems(
   const diagnostics = await typescript.diagnose({ configFile, texts, files: probes.files });
   return diagnostics.flatMap(({ file, offset, code, message }): Problem | [] => {
     const injection = probes.injectionAt(file, offset);
-    // What else is wrong in the user's files is for tsc to say.
+    // Other errors in the user's files are left to tsc.
     if (!injection)
       return file === probes.helperFile
         ? { location: undefined, message: `the types cannot be checked: ${message}` }

@@ -7,19 +7,19 @@ import { type ClassReader, type ClassShape, effectiveMethods, lineageOf, type Me
 import type { Located } from './modules.js';
 import { type Computed, locationOf, type Parameters, type Problem, parametersOf, type Slot } from './parameters.js';
 
-/** A method as one class has it, which gives a generic base its type arguments. */
+/** A method as seen through one class, which supplies the type arguments of a generic base. */
 export interface Use {
   readonly method: MethodShape;
   readonly through: ClassShape;
 }
 
-/** A parameter and what it is given: something for the type checker to judge. */
+/** A parameter and the value that it receives, for the type checker to compare. */
 export interface Injection {
   readonly taker: Use;
   readonly slot: Slot;
   readonly giver: string;
   readonly given: Use | Located | Computed | { readonly builtIn: string };
-  /** What to report, in place of the compiler's words. */
+  /** A message to report instead of the compiler's. */
   readonly ifUnfit?: string;
 }
 
@@ -30,7 +30,7 @@ export interface Findings {
 
 /** The fixtures that one class can see, wired by the catalog and the planner that a run uses. */
 export class Wiring {
-  /** Some of its fixtures cannot be seen in the source. */
+  /** Whether the class may have fixtures that static analysis cannot see. */
   isOpen: boolean;
   readonly uses = new Map<FixtureDefinition, Use>();
   private readonly catalog: FixtureCatalog;
@@ -54,7 +54,7 @@ export class Wiring {
       .map((method) => ({ method, through: this.shape }));
   }
 
-  /** What is wrong with a test and the fixtures that it leads to. Those are added to `reached`. */
+  /** Checks a test and the fixtures that it depends on, and adds those fixtures to `reached`. */
   ofTest(test: Use, reached: Set<MethodShape>): Findings {
     const parameters = this.parametersOf(test);
     const own = this.ofMethod(test, parameters);
@@ -104,7 +104,7 @@ export class Wiring {
     return parametersOf(method, this.reader.constants, (name) => this.catalog.find(name) !== undefined);
   }
 
-  /** In the order of `catalogOf`. */
+  /** Adds a class's fixtures to the layers, in the same order as `catalogOf`. */
   private include(shape: ClassShape | undefined): void {
     this.isOpen ||= shape === undefined;
     if (!shape || this.included.has(shape)) return;

@@ -5,12 +5,12 @@ import { statePath } from './state-path.js';
 
 const VERSION = 1;
 
-/** The tests whose latest outcome was not a pass. A run changes only what it has seen. */
+/** The tests that failed the last time they ran. A run updates only the tests that it covered. */
 export class FailedTests {
   readonly tests: TestSet = new Map();
   private stored: { path: string; text: string } | undefined;
 
-  /** What is damaged or cannot be read counts as no failure, and `--last-failed` then runs everything. */
+  /** A damaged or unreadable store counts as empty, so `--last-failed` then runs everything. */
   static load(root: string): FailedTests {
     const failed = new FailedTests();
     const path = statePath(root, 'failed');
@@ -25,7 +25,7 @@ export class FailedTests {
     return failed;
   }
 
-  /** @param askedFor The ids that the run looked for in a file, or all; those that it did not find are gone. */
+  /** @param askedFor The ids that the run requested in a file, or 'all'. Those that it did not find are dropped. */
   update({ tests, errors, files = [] }: ReportData, askedFor: (file: string) => readonly string[] | 'all'): void {
     const [outcomes, broken] = [groupByFile(tests), groupByFile(errors)];
     for (const { file } of files) {
@@ -53,7 +53,7 @@ export class FailedTests {
     try {
       if (this.stored && text !== this.stored.text) writeAtomically(this.stored.path, text);
     } catch {
-      // Like the cache, it is a convenience.
+      // The store is only a convenience, so a failed write is ignored.
     }
   }
 

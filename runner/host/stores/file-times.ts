@@ -6,7 +6,7 @@ import { statePath } from './state-path.js';
 
 const VERSION = 1;
 
-/** How long each file took last time, so that a slow one is not begun when the other workers are running out of work. */
+/** Each file's last duration, so that slow files start first and do not hold up the end of the run. */
 export class FileTimes {
   private readonly path: string;
   private times = new Map<string, number>();
@@ -17,11 +17,11 @@ export class FileTimes {
       const stored: unknown = JSON.parse(readIfPresent(this.path) ?? '{}');
       if (safeGet(stored, 'version') === VERSION) this.times = new Map(safeGet(stored, 'times') as [string, number][]);
     } catch {
-      // Then they go by size.
+      // Without stored times, files are ordered by size.
     }
   }
 
-  /** Those with no time come first, by size. */
+  /** Files with no stored time come first, largest first. */
   slowestFirst(files: readonly string[]): string[] {
     const weightOf = (file: string): number =>
       this.times.get(file) ?? 1e9 + (statOf(resolve(this.root, file))?.size ?? 0);
@@ -36,7 +36,7 @@ export class FileTimes {
     try {
       writeAtomically(this.path, JSON.stringify({ version: VERSION, times: [...this.times] }));
     } catch {
-      // Like the cache, it is a convenience.
+      // The store is only a convenience, so a failed write is ignored.
     }
   }
 }

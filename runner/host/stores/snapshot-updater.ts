@@ -11,7 +11,7 @@ import { type OutcomeData, titleOf } from '../../events/report.js';
 interface UpdaterOptions {
   readonly root: string;
   readonly update: boolean;
-  /** Every test of the file is in the run, so a title that is not among them belongs to no test. */
+  /** Whether the run includes all of the file's tests, so that a snapshot with an unknown title is obsolete. */
   isWhole(file: string): boolean;
 }
 
@@ -35,7 +35,7 @@ export class SnapshotUpdater {
     }
   }
 
-  /** Of the snapshots that another runner's library has written. */
+  /** Adds the counts of snapshots that a compat runner's own library wrote. */
   addCounts(counts: SnapshotCounts): void {
     for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.writer.counts[key] += counts[key];
   }
@@ -47,7 +47,7 @@ export class SnapshotUpdater {
     else if (event.type === 'fileEnd') this.finishFile(event.file);
   }
 
-  /** Writes the remaining snapshot files, and gives the counts if there is anything to tell. */
+  /** Writes the remaining snapshot files, and returns the counts unless they are all zero. */
   finish(isEverything: boolean, emit: Emit): SnapshotCounts | undefined {
     // A broken file may be one that was renamed.
     if (isEverything && this.broken.size === 0) this.finishOrphans();
@@ -57,7 +57,7 @@ export class SnapshotUpdater {
     return Object.values(counts).some(Boolean) ? counts : undefined;
   }
 
-  /** Writes the inline snapshots, and gives what went wrong. */
+  /** Writes the inline snapshots, and returns any errors. */
   rewriteSources(): ErrorData[] {
     this.rewrite?.();
     return this.errors;
@@ -83,7 +83,7 @@ export class SnapshotUpdater {
     if (!isFile(path) && this.usedKeys.size === 0) return;
 
     const byTitle = new Map(outcomes.map((outcome) => [titleOf(outcome), outcome]));
-    // A test whose fixtures cannot be planned goes by its bare name, not by those of its cases.
+    // A test whose fixtures cannot be planned is reported under its bare name, so its cases' titles are unknown.
     const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
     const skipped = outcomes.filter(({ status }) => status === 'skipped').map(titleOf);
     const knowsAllTests = isWhole(file) && !isBroken && outcomes.length > 0;

@@ -123,7 +123,7 @@ export function readReport(file: string, root: string): ReportData {
   return withReasons(report as unknown as ReportData);
 }
 
-/** decotest 0.1.0 wrote no `reason`, and its words are what they were. */
+/** Reports from decotest 0.1.0 have no `reason`, so it is derived from the message. */
 function withReasons(report: ReportData): ReportData {
   for (const error of report.errors)
     if (error.file === undefined && error.message.startsWith('no test ran: ')) error.reason ??= 'nothing-ran';

@@ -36,7 +36,7 @@ export function loadReporter(name: string, root: string, builtIn: readonly strin
       const { message, location } = toTestError(thrown);
       throw new UsageError(`the reporter ${name} did not load: ${message}${location ? ` (${location})` : ''}`);
     });
-    // A copy, so that what it sorts or changes is not what the other reporters and the exit code go by.
+    // Pass a copy, so that the reporter cannot change what other reporters and the exit code rely on.
     if (typeof safeGet(reporter, 'onEvent') === 'function')
       return { onEvent: (event) => (reporter as Reporter).onEvent(structuredClone(event)) };
     throw new UsageError(`${name} is no reporter; write \`export default (context) => ({ onEvent(event) { … } })\``);

@@ -32,7 +32,7 @@ export function stdoutDestination(): Destination {
   };
 }
 
-/** The one that this process has open on that path. To replace such a file would lose all else that is written to it. */
+/** The open descriptor that the path refers to, if any. Replacing that file would lose its other output. */
 function descriptorOf(file: string, path: string): number | undefined {
   const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(file) ?? [];
   if (name || number) return number ? Number(number) : name === 'stdout' ? 1 : 2;
@@ -43,14 +43,14 @@ function descriptorOf(file: string, path: string): number | undefined {
 function isOpenAs(descriptor: number, { ino, dev }: Stats): boolean {
   try {
     const open = fstatSync(descriptor);
-    // Some file systems number no file.
+    // Some file systems report inode 0 for every file.
     return open.isFile() && ino !== 0 && open.ino === ino && open.dev === dev;
   } catch {
     return false;
   }
 }
 
-/** The file is tried now, so that a wrong path does not cost a whole run, and replaced only when the report is whole. */
+/** Checks the path now, so that a wrong one does not waste a run. The file is replaced once the report is complete. */
 export function fileDestination(file: string, root: string): Destination {
   const path = resolve(root, file);
   const parts: string[] = [];

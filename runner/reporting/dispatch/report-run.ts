@@ -14,14 +14,14 @@ export interface Reporting {
   readonly reporters: readonly ReporterChoice[];
   readonly root: string;
   readonly verbosity?: Verbosity;
-  /** Adds what the command shows unasked. */
+  /** Adds the CLI's default reporters: `pretty`, and `github` on GitHub Actions. */
   readonly addDefaults?: boolean;
-  /** GitHub Actions has been told of these failures, and is not told again unasked. */
+  /** The failures were already annotated on GitHub Actions, so `github` is not added by default. */
   readonly isAnnotated?: boolean;
   readonly listing?: boolean;
-  /** Whether the run has been interrupted, so that a slow reporter is not waited for long. */
+  /** Whether the run was interrupted, which shortens the wait for a slow reporter. */
   isHurried?(): boolean;
-  /** Listens too, but does not count as a choice of the user's. */
+  /** An extra reporter that does not count as chosen by the user. */
   readonly observer?: Reporter;
 }
 
@@ -48,7 +48,7 @@ export async function reportRun(
   emit({ type: 'runEnd', report });
   await Promise.all(queues.map((queue) => queue.close(reporting.isHurried)));
   const lateErrors = queues.filter((queue) => queue.failure && !failedEarly.includes(queue)).map(errorOf);
-  // No reporter may be left to tell of these.
+  // Print these errors directly, because no reporter may be left to show them.
   for (const { rendered } of failedEarly.length === queues.length ? queues.map(errorOf) : lateErrors)
     process.stderr.write(`${rendered}\n`);
   return lateErrors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...lateErrors] } : report;
@@ -84,7 +84,7 @@ async function openQueues({
   if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
     choices.unshift({ name: 'pretty' });
   }
-  // Annotations go to stdout, and would spoil a format that a program is to read there.
+  // Annotations go to stdout, where they would corrupt a machine-readable format.
   const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
   if (addDefaults && !listing && !isAnnotated && isForPeople && process.env.GITHUB_ACTIONS === 'true')
     choices.push({ name: 'github' });

@@ -5,12 +5,12 @@ import type { RunEvent } from '../../events/events.js';
 import type { Reporter } from '../../events/reporter.js';
 import type { Destination } from './destination.js';
 
-/** How long a reporter may take over one event, and how long once the run has been interrupted. */
+/** How long a reporter may take over one event: normally, and after an interruption. */
 const PATIENCE_MS = 60_000;
 const HURRIED_MS = 2000;
 const POLL_MS = 100;
 
-/** One reporter at work. A failure of its own ends it, and fails the run, but not the other reporters. */
+/** Delivers events to one reporter in order. If it fails, it stops and fails the run; other reporters go on. */
 export class ReporterQueue {
   failure: { thrown: unknown } | undefined;
   private deliveredAt = 0;
@@ -26,7 +26,7 @@ export class ReporterQueue {
     this.backlog = this.backlog ? this.backlog.then(() => this.deliver(event)) : this.deliver(event);
   }
 
-  /** Waits for the reporter as long as it gets on. */
+  /** Waits until the reporter has handled all events, or one of them times out. */
   async drain(isHurried?: () => boolean): Promise<void> {
     if (!this.backlog || this.failure) return;
     let timer: NodeJS.Timeout | undefined;

@@ -1,14 +1,14 @@
-// Sorts the tests that did not pass by what went wrong, so that one cause is told of once.
+// Groups failed tests by cause, so that each cause is reported once.
 import { ErrorKind } from '../../../src/errors/error-kind.js';
 import { formatLocation } from '../../../src/source/location.js';
 import { isUnsuccessful, type OutcomeData } from '../../events/report.js';
 
-/** Fewer tests than this that fail at one check, each in its own way, are each shown in full. */
+/** It takes this many different errors at one location for their tests to be shown as one group. */
 const LEAST_ALIKE = 6;
 
 export interface Cause {
   readonly tests: [OutcomeData, ...OutcomeData[]];
-  /** They have the very same errors. Otherwise they only have them at the same place. */
+  /** True if the tests have identical errors, false if the errors only share a location. */
   readonly isSame: boolean;
 }
 
@@ -39,7 +39,7 @@ function causeKey({ errors }: OutcomeData): string {
   );
 }
 
-/** In the order of their first tests. */
+/** Groups the failed tests by cause, ordered by each group's first test. */
 export function causesOf(tests: readonly OutcomeData[], joinsAlike = true): Cause[] {
   const failed = tests.filter(isUnsuccessful);
   const order = new Map(failed.map((test, index) => [test, index]));

@@ -11,7 +11,7 @@ export function doubtText({ code, message, fix, location }: Doubt): string {
   return [`${code}: ${message}`, ...(location ? [`at ${formatLocation(location)}`] : []), `fix: ${fix}`].join('\n');
 }
 
-/** Each cause once, with the tests that it is about. */
+/** Renders each doubt once, with the tests that it affects. */
 export function renderDoubts(doubts: readonly ReportedDoubt[], palette: Palette): string {
   return doubts
     .map((doubt) => {

@@ -7,7 +7,7 @@ import { FailureView } from './failures.js';
 import { renderSummary, verdictLine } from './summary.js';
 import { forTerminal } from './text.js';
 
-/** What the reporters for people print when the run is over. */
+/** What the human-readable reporters print when the run ends. */
 export function renderEnding(
   report: ReportData,
   context: ReporterContext,

@@ -33,7 +33,7 @@ export class FailureView {
   constructor(
     private readonly context: ReporterContext,
     private readonly palette: Palette,
-    /** Off where the source line would show what the verbosity leaves out. */
+    /** False if a code frame would reveal what the verbosity level leaves out. */
     private readonly showsSource = true,
   ) {}
 
@@ -58,7 +58,7 @@ export class FailureView {
     return forTerminal(text + (isLong ? this.digest(causes, errors, flags) : ''), context.colour);
   }
 
-  /** A line for each cause, for when the first have scrolled away. */
+  /** One line per cause, for a report so long that its first failures have scrolled away. */
   private digest(causes: readonly Cause[], errors: ReportData['errors'], flags: string[] | undefined): string {
     const { palette } = this;
     const rows = [

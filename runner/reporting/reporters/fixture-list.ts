@@ -5,7 +5,7 @@ import { oneLine } from './text.js';
 const MAX_USERS = 10;
 
 interface Entry extends FixtureOutline {
-  /** The fixtures that take it, and the tests that it is built for. */
+  /** The fixtures that depend on this one, and the tests that it is built for. */
   fixtures: Set<string>;
   tests: Set<string>;
 }
@@ -14,7 +14,7 @@ export function testsOf(children: SuiteOutline['children']): TestOutline[] {
   return children.flatMap((child) => ('children' in child ? testsOf(child.children) : child));
 }
 
-/** Each fixture with its scope, its place and its users. Built-ins are listed where they are used. */
+/** Lists each fixture with its scope, location and users. Built-ins are listed only if they are used. */
 export function renderFixtureList(outlines: readonly FileOutline[], allUsers: boolean): string {
   const entries = new Map<string, Entry>();
   const entryOf = (fixture: FixtureOutline): Entry => {

@@ -4,14 +4,14 @@ import type { ViewMessage } from '../ui/messages.js';
 import { ViewFeed } from './ui-feed.js';
 import { pageOf } from './ui-page.js';
 
-/** The graphical runner's page, with the finished run inside it. */
+/** Writes the UI as a single HTML file, with the finished run embedded. */
 export function htmlReporter({ write, root }: ReporterContext): Reporter {
   return {
     onEvent(event) {
       if (event.type !== 'runEnd') return;
       const messages: ViewMessage[] = [];
       const feed = new ViewFeed(root, (message) => messages.push(message));
-      // From the report, whose order does not depend on the workers.
+      // Replay from the report, whose order does not depend on worker scheduling.
       replay(event.report, (earlier) => earlier.type === 'testStart' || feed.take(earlier));
       feed.take(event);
       write(pageOf(messages));

@@ -30,7 +30,7 @@ function opening(name: string, attributes: Attributes): string {
   return `<${name}${given.map(([key, value]) => ` ${key}="${escaped(String(value), /[&<>"\n\t]/g)}"`).join('')}`;
 }
 
-/** An element as its lines. A text is one item however many lines it has, so that indenting leaves it as it is. */
+/** Renders an element as lines. Text content stays one item however many lines it has, so indenting leaves it intact. */
 function element(name: string, attributes: Attributes, content: string | string[]): string[] {
   if (content.length === 0) return [`${opening(name, attributes)}/>`];
   if (typeof content === 'string') return [`${opening(name, attributes)}>${escaped(content, /[&<>]/g)}</${name}>`];
@@ -50,7 +50,7 @@ type ClassNaming = (test: OutcomeData) => string;
 
 const usualClassName: ClassNaming = ({ file, suite }) => [file ?? [], suite].flat().join(' > ') || 'decotest';
 
-/** Jenkins takes what stands before the last dot for a package, and the rest for a class. */
+/** Jenkins reads the part before the last dot as the package, and the rest as the class. */
 const jenkinsClassName: ClassNaming = ({ file = 'decotest', suite }) =>
   `${file}.${suite.join(' > ').replaceAll('.', '·') || '(top level)'}`;
 

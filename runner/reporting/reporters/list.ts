@@ -3,7 +3,7 @@ import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import { FailureView } from './failures.js';
 import { oneLine } from './text.js';
 
-/** `--list`: one id a line, and nothing else on stdout. */
+/** The reporter for `--list`: one id per line, and nothing else on stdout. */
 export function listReporter(context: ReporterContext): Reporter {
   return {
     onEvent(event) {

@@ -57,7 +57,7 @@ class Pretty implements Reporter {
     (this.progress ?? this.context).write(text);
   }
 
-  /** A file that has been given its tick must not keep it. */
+  /** Marks a file as failed, with a correction if it was already printed as passed. */
   private takeError(file: string | undefined): void {
     if (file === undefined || !this.ticked.delete(file)) this.logOf(file).hasErrors = true;
     else
@@ -84,7 +84,7 @@ class Pretty implements Reporter {
           ? palette.green('✓')
           : palette.yellow('-');
     const heading = `${mark} ${oneLine(file)} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
-    // Tests that have one cause are named under it.
+    // Tests that share a cause are listed under that cause in the failure report, not here.
     const shared = this.verbose ? [] : causesOf(outcomes).filter(({ tests }) => tests.length > 1);
     const named = new Set(shared.flatMap(({ tests }) => tests));
     const listed = outcomes.filter(

@@ -35,7 +35,7 @@ export class Progress {
     } else if (event.type === 'runEnd') clearInterval(this.timer);
   }
 
-  /** Prints above the line. */
+  /** Prints text above the progress line. */
   write(text: string): void {
     this.context.write(this.drawn ? ERASE_LINE + text : text);
     this.drawn = false;

@@ -4,7 +4,7 @@ import { idFilterOf } from '../../config/filter.js';
 import { type OutcomeData, type TestRef, titleOf } from '../../events/report.js';
 
 const PLAIN_WORD = /^[\w@+=:,./-]+$/;
-/** What PowerShell, cmd and Git Bash all leave alone between double quotes, which PowerShell may drop again. */
+/** Characters that are unsafe in double quotes in PowerShell, cmd or Git Bash. PowerShell may also drop the quotes. */
 const NOT_PORTABLE = /[^\p{L}\p{N}_+./ -]/gu;
 
 function quoted(word: string): string {
@@ -12,7 +12,7 @@ function quoted(word: string): string {
   return /^\w[\w:./-]*$|^--?[\w-]+$|^\.\/[\w./-]+$/.test(word) ? word : `"${word}"`;
 }
 
-/** Where no quoting is safe, a glob stands for the file. */
+/** Without a POSIX shell, characters that cannot be quoted safely become `?` wildcards. */
 function fileWord(file: string): string {
   const path = file.startsWith('-') ? `./${file}` : file;
   return HAS_POSIX_SHELL ? path : path.replace(NOT_PORTABLE, (character) => '?'.repeat(character.length));

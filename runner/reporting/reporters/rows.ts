@@ -1,8 +1,7 @@
-// Flattens a report for the formats that know only tests.
 import type { OutcomeData, ReportData } from '../../events/report.js';
 import { runError } from '../../events/report.js';
 
-/** The tests, and a stand-in for each thing that fails the run outside them, for formats that know only tests. */
+/** The tests plus a placeholder test for each error outside them, for formats that can only represent tests. */
 export function rowsOf({ tests, errors, interrupted }: ReportData): OutcomeData[] {
   const outside: ReportData['errors'] = interrupted
     ? [...errors, runError(`the run was interrupted by ${interrupted}`)]

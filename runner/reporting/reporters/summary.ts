@@ -3,7 +3,7 @@ import { plural } from '../../../src/values/show.js';
 import type { Counts, ReportData } from '../../events/report.js';
 import { formatDuration, oneLine, printable } from './text.js';
 
-/** A fixture matters if it takes this long, and this much of the run. */
+/** A fixture is slow if it takes at least this long, and at least this share of the run. */
 const SLOW_FIXTURE_MS = 250;
 const SLOW_FIXTURE_SHARE = 0.1;
 const FIXTURES_NAMED = 5;
@@ -19,7 +19,7 @@ export function countsLine({ passed, failed, errored, skipped }: Counts, palette
   return [...parts, ...(skipped > 0 ? [palette.yellow(`${skipped} skipped`)] : [])].join(', ');
 }
 
-/** The counts, and whatever else keeps them from telling the whole truth. */
+/** The counts, plus what they do not show: broken teardowns, flaky tests, doubts, other errors, an interruption. */
 export function verdictLine(report: ReportData, palette: Palette): string {
   const flaky = report.tests.filter((test) => test.flaky).length;
   const teardowns = report.tests.filter(({ errors }) => errors.some(({ kind }) => kind === 'Teardown')).length;

@@ -5,7 +5,7 @@ import { doubtText } from './doubts.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 
-/** JSON is YAML, once the characters that YAML takes for line ends or refuses are escaped too. */
+/** JSON is valid YAML once the characters that YAML forbids or reads as line breaks are escaped too. */
 function yaml(value: string | number | boolean): string {
   return JSON.stringify(typeof value === 'string' ? printable(value) : value).replace(
     /[\u2028\u2029\ufeff\ufffe\uffff]/g,
@@ -13,7 +13,7 @@ function yaml(value: string | number | boolean): string {
   );
 }
 
-/** A `#` would begin a directive, and to some parsers a last `{` begins a subtest. */
+/** Escapes `#`, which would start a directive, and a trailing `{`, which starts a subtest in some parsers. */
 function description(text: string): string {
   return printable(text)
     .replace(/[\n\u2028\u2029]/g, '\\n')

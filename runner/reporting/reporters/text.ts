@@ -13,7 +13,7 @@ function escapeControl(character: string): string {
       : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
 }
 
-/** A user's text with its control characters spelled out, apart from line ends and tabs, and without colour codes. */
+/** Strips colour codes, and escapes control characters other than newlines and tabs. */
 export function printable(text: string): string {
   return stripColours(text)
     .replaceAll('\r\n', '\n')
@@ -24,7 +24,7 @@ export function oneLine(text: string): string {
   return printable(text).replaceAll('\n', '\\n');
 }
 
-/** As `printable`, but colour codes stay. GitHub Actions obeys a line that starts with `::`, so no line does. */
+/** Like `printable`, but keeps colours if asked. Escapes a leading `::`, which GitHub Actions runs as a command. */
 export function forTerminal(text: string, colour: boolean): string {
   const safe = colour
     ? text

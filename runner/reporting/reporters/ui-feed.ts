@@ -39,7 +39,7 @@ function graphOf({ fixtureGraph: graph, errors }: OutcomeData): ViewGraph | unde
   };
 }
 
-/** Turns a run's events into what the page is told. */
+/** Turns a run's events into messages for the UI. */
 export class ViewFeed {
   private readonly output = new Map<string | undefined, string>();
   private rerunFlags: string[] | undefined;
@@ -104,7 +104,7 @@ export class ViewFeed {
       frame: location && codeFrame(location, this.root, NO_COLOURS),
       place: location,
       isOfCoverage: reason === 'coverage' || undefined,
-      // Vitest's and Jest's are assertions.
+      // Vitest and Jest report snapshot mismatches as assertion errors, so match their messages.
       isOfSnapshot:
         kind === 'Snapshot' || /^Snapshot .*mismatched|\.to\w*Match\w*Snapshot\(/.test(message) || undefined,
     };

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ownFolder } from '../../../src/platform/installation.js';
 import type { ViewMessage } from '../ui/messages.js';
 
-/** The whole page in one text. With `messages` it is a finished report; without, it asks its server. */
+/** The UI as one HTML string. With `messages` it is a static report; without, it connects to its server. */
 export function pageOf(messages?: readonly ViewMessage[]): string {
   const [script, style] = ['view.js', 'view.css'].map((name) => readFileSync(join(ownFolder, name), 'utf8')) as [
     string,
@@ -12,7 +12,7 @@ export function pageOf(messages?: readonly ViewMessage[]): string {
   ];
   const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:; connect-src 'self'`;
-  // No `<` is left in the data, so nothing in it can end its element.
+  // Every `<` is escaped, so the data cannot close its script element.
   const data = messages
     ? `<script type="application/json" id="report">${JSON.stringify(messages).replaceAll('<', '\\u003c')}</script>`
     : '';

@@ -2,15 +2,15 @@ import { el } from './dom.js';
 import type { Place } from './messages.js';
 import type { Item } from './model.js';
 
-/** What the details can do. A finished report has no server, and so neither of the two functions. */
+/** The actions of the details pane. A static report has no server, so it has neither `rerun` nor `open`. */
 export interface Actions {
   readonly root: string;
   rerun?(item: Item, updatesSnapshots?: boolean): void;
-  /** Gives whether the server has found an editor to open it in. */
+  /** Resolves to whether the server found an editor. */
   open?(place: Place): Promise<boolean>;
 }
 
-/** Without a server's help, the link is one that VS Code answers. */
+/** A link that opens a location through the server, and falls back to a `vscode://` URL. */
 export function editorLink(
   place: Place,
   { root, open }: Actions,

@@ -1,4 +1,4 @@
-// The selected item in the page's address, so that a reload or a link comes back to it. A server never sees that part.
+// Keeps the selected item in the URL fragment, so that a reload or a link returns to it. The server never sees it.
 
 export function keyInAddress(): string | undefined {
   const [entry] = new URLSearchParams(location.hash.slice(1));
@@ -11,5 +11,5 @@ export function addressOf(key: string): string {
   return `#${new URLSearchParams([[kind, name.join(' ')]])}`;
 }
 
-/** The key of the view of the whole run. */
+/** The key that selects the overview of the whole run. */
 export const OVERVIEW = 'run overview';

@@ -8,7 +8,7 @@ import { type Filter, flatten, restKeyOf } from './rows.js';
 import { StatusBar } from './status-bar.js';
 import { Tree } from './tree.js';
 
-/** While results pour in, the page is drawn no more often than this. */
+/** While results stream in, the UI redraws at most this often. */
 const REDRAW_MS = 120;
 
 export interface Server {
@@ -16,7 +16,7 @@ export interface Server {
   open(place: Place): Promise<boolean>;
 }
 
-/** The page. Without a server it is a finished report, and reruns nothing. */
+/** The root of the UI. Without a server it is a static report, and cannot rerun tests. */
 export class App {
   readonly model = new Model();
   private readonly filter: Filter = { text: '', statuses: new Set(), opened: new Map() };
@@ -44,7 +44,7 @@ export class App {
   });
   private selectedKey = keyInAddress();
   private selected: Item | undefined;
-  /** What the pane was drawn from. Drawing it again for nothing would lose the reader's selection of text. */
+  /** The inputs of the pane's last draw. A needless redraw would lose the user's text selection. */
   private drawn: unknown[] = [];
   private timer: number | undefined;
   private isConnected = true;
@@ -87,7 +87,7 @@ export class App {
 
   setConnected(isConnected: boolean): void {
     this.isConnected = isConnected;
-    // The server tells a new connection everything again.
+    // The server replays its history to every new connection.
     if (isConnected) this.model.clear();
     this.draw();
   }
@@ -144,7 +144,7 @@ export class App {
     if (next) this.select(next.key);
   }
 
-  /** Also so that it does not go out of sight when it comes to pass. */
+  /** Expands the item's ancestors, which also keeps it visible once it starts to pass. */
   private openWayTo(item: Item): void {
     const { opened } = this.filter;
     for (let below = item; below.parent; below = below.parent) {
@@ -163,7 +163,7 @@ export class App {
     if (found && (isChosen || hasChanged) && !(found.id && !found.outcome && model.isRunning)) this.openWayTo(found);
     const { rows, counts } = flatten(model.files, this.filter);
     this.selected = found ?? rows.find(({ item }) => item.key === this.selectedKey)?.item;
-    // First, because it decides how much room the tree has.
+    // Draw the bar first, because its height decides how much room the tree has.
     this.bar.draw(model, counts, this.filter.statuses, isConnected);
     this.tree.show(rows, this.selectedKey, isChosen || hasChanged);
     this.drawPane({ root: model.root, ...(server && { rerun: this.rerun, open: (place) => server.open(place) }) });

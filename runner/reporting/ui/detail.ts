@@ -30,7 +30,7 @@ function buttonsOf(item: Item, { rerun }: Actions): (HTMLElement | false)[] {
   ];
 }
 
-/** What there is to say of the selected item, or with none of the whole run. */
+/** The details pane for the selected item, or the overview if nothing is selected. */
 export function detail(item: Item | undefined, model: Model, actions: Actions): Node[] {
   const { outcome } = item ?? {};
   const parts = item

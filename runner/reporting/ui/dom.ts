@@ -2,7 +2,7 @@ import type { Status } from './model.js';
 
 type Child = Node | string | false | undefined;
 
-/** Every text goes in as a text node, so nothing that a test says can become markup. */
+/** Creates an element. Strings become text nodes, so test output can never become markup. */
 export function el<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string> = {},

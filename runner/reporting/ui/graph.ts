@@ -1,4 +1,4 @@
-// A test's fixtures as a picture: the test on the left, and each arrow to something that is needed.
+// Draws a test's fixture graph: the test on the left, with an arrow to each dependency.
 import { el, section } from './dom.js';
 import type { ViewGraph } from './messages.js';
 
@@ -12,7 +12,7 @@ function svg(tag: string, attributes: Record<string, string | number>, ...childr
   return element;
 }
 
-/** Each one's longest way from the first. The bound on the rounds is for a stored report that is damaged. */
+/** A node's column is its longest path from the test. The bounds guard against cycles in a damaged report. */
 function columnsOf(needs: readonly (readonly number[])[]): number[] {
   const columns = needs.map(() => 0);
   for (const _round of needs)
@@ -41,7 +41,7 @@ export function fixtureGraph({ needs, fixtures }: ViewGraph): HTMLElement {
     node.needs.map((to) => {
       const [[left, top], [x, bottom]] = [cornerOf(from), cornerOf(to)];
       const [startX, startY, y] = [left + WIDTH, top + HEIGHT / 2, bottom + HEIGHT / 2];
-      // An arrow that passes over a column goes below its boxes, so that it is not taken for two.
+      // An arrow that skips a column dips below that column's boxes, so that it does not look like two arrows.
       const dip = x - startX > GAP_X && startY === y ? HEIGHT * 0.75 : 0;
       const curve = dip
         ? `c12 0 6 ${dip * 0.9} ${GAP_X / 2} ${dip * 0.9}H${x - GAP_X / 2 - 6}C${x - 12} ${y + dip * 0.9} ${x - 20} ${y} ${x - 6} ${y}`

@@ -1,4 +1,4 @@
-// The entry of the page, which the `html` reporter and `--ui` share.
+// The entry point of the UI, shared by the `html` reporter and `--ui`.
 import { App } from './app.js';
 
 const report = document.getElementById('report')?.textContent;

@@ -1,4 +1,4 @@
-// The page is checked without Node's types, so it has its own names for the parts of the report that it shows.
+// The UI is type-checked without Node's types, so it declares its own types for the parts of the report it shows.
 export interface Place {
   file: string;
   line: number;
@@ -24,16 +24,16 @@ export interface ViewCoverage extends Percentages {
 export interface ViewDoubt {
   text: string;
   place?: Place;
-  /** The ids of the tests that it is about. */
+  /** The ids of the affected tests. */
   tests?: string[];
 }
 
-/** An error as the page shows it. */
+/** An error as the UI shows it. */
 export interface ViewError {
   /** The plain rendering, without the diff. */
   text: string;
   diff?: string;
-  /** With all that `-v` adds, if that is more. */
+  /** The verbose rendering, if it differs from `text`. */
   whole?: string;
   frame?: string;
   place?: Place;
@@ -45,23 +45,23 @@ export interface ViewOutcome {
   status: 'passed' | 'failed' | 'errored' | 'skipped';
   durationMs: number;
   errors?: ViewError[];
-  /** Those of the attempts before the last. */
+  /** The errors of the attempts before the last. */
   retried?: ViewError[];
   doubts?: ViewDoubt[];
   graph?: ViewGraph;
   hasBrokenTeardown?: boolean;
   skipReason?: string;
   output?: string;
-  /** When it began, in milliseconds since 1970, and the milliseconds of its setup, body and teardown. A body that never ran has none. */
+  /** The start (ms since the epoch) and the phase durations in ms. `body` is null if it never ran. */
   timing?: [startedAt: number, setup: number, body: number | null, teardown: number];
   rerun?: string;
 }
 
-/** What the page is told. `file` is the empty text for what belongs to no file. */
+/** A message to the UI. `file` is the empty string for anything that belongs to no file. */
 export type ViewMessage =
-  /** The test files that there are; the page drops the others. */
+  /** All current test files. The UI drops any others. */
   | { type: 'files'; files: readonly string[] }
-  /** What the page has of the `whole` files is replaced; of the others, the tests that are asked for. */
+  /** The run replaces all results of the `fullFiles`, and only the listed tests of the `partialFiles`. */
   | { type: 'start'; root: string; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
@@ -75,6 +75,6 @@ export type ViewMessage =
       interrupted?: string;
     };
 
-/** What the page may ask of the graphical runner. */
+/** A rerun request from the UI to its server. */
 export type RerunRequest =
   { which: 'all' | 'failed' } | { which: 'some'; file: string; ids?: string[]; updatesSnapshots?: boolean };

@@ -1,6 +1,6 @@
 import type { ViewDoubt, ViewError, ViewMessage, ViewOutcome } from './messages.js';
 
-/** `outside` is an error of no one test. */
+/** `outside` is an error outside any test. */
 export const STATUSES = ['failed', 'errored', 'outside', 'flaky', 'passed', 'skipped', 'pending'] as const;
 
 export type Status = (typeof STATUSES)[number];
@@ -12,9 +12,9 @@ export interface Item {
   readonly file: string;
   readonly parent?: Item;
   readonly children?: Item[];
-  /** A test's. */
+  /** Set only for a test. */
   readonly id?: string;
-  /** What the text filter looks in. */
+  /** The lower-case string that the text filter searches. */
   readonly searched: string;
   outcome?: ViewOutcome;
 }
@@ -112,11 +112,11 @@ export class Model {
     for (const file of whole) this.drop(file);
     this.prune('', ({ outcome }) => !(this.isPartial && outcome?.errors?.[0]?.isOfCoverage));
     if (this.byFile.get('')?.children?.length === 0) this.drop('');
-    // A file's own error stands until the file has run again, which under a filter it never does as a whole.
+    // A file's error stays until the file runs again, and under a filter it never runs in full, so clear it here.
     for (const [file, ids] of partly) if (ids.length === 0) this.prune(file, ({ id }) => id === undefined);
   }
 
-  /** A rerun of some tests says nothing of the others' doubts, nor of the whole's coverage. */
+  /** After a partial rerun, keeps the other tests' doubts and the last full run's coverage. */
   private withEarlier(ending: Ending): Ending {
     const doubts = new Map<string, ViewDoubt>();
     for (const doubt of [...this.standingDoubts, ...(ending.doubts ?? [])]) {

@@ -1,4 +1,4 @@
-// What there is to say of the whole run: its doubts, its coverage and its slowest tests.
+// The overview of a whole run: its doubts, its coverage and its slowest tests.
 import { type Actions, editorLink } from './actions.js';
 import { addressOf } from './address.js';
 import { el, section } from './dom.js';

@@ -2,16 +2,16 @@ import { type Item, isBad, STATUSES, type Status, statusOf } from './model.js';
 
 export interface Filter {
   text: string;
-  /** All, if it is empty. */
+  /** The statuses to show. Empty means all. */
   statuses: Set<Status>;
-  /** Whether a file or a suite is open, where the reader has said. Otherwise those with a failure are. */
+  /** The files and suites that the user has expanded or collapsed. By default, those with a failure are expanded. */
   opened: Map<string, boolean>;
 }
 
 export interface Row {
   readonly item: Item;
   readonly depth: number;
-  /** Of a file or a suite: the gravest among the tests that pass the filter, their number, and how many are bad. */
+  /** For a file or a suite: the worst status of the tests that match the filter, their count, and how many fail. */
   status: Status;
   tests: number;
   bad: number;
@@ -29,7 +29,7 @@ const GRAVITY: Record<Status, number> = {
   passed: 1,
   skipped: 0,
 };
-/** More rows than this beside a failure are folded into one, so that the next failure is in sight. */
+/** If a failure has more non-failing siblings than this, they collapse into one row to keep failures in view. */
 const MAX_BESIDE_A_FAILURE = 3;
 
 interface Branch extends Omit<Row, 'depth' | 'isOpen'> {
@@ -67,7 +67,7 @@ export function flatten(files: readonly Item[], { text, statuses, opened }: Filt
     if (item.children) return [over(item, item.children.flatMap(grow))].filter(({ tests }) => tests > 0);
     const status = statusOf(item);
     counts[status]++;
-    // As in the terminal, a flaky test has passed too.
+    // As in the terminal, a flaky test also counts as passed.
     if (status === 'flaky') counts.passed++;
     const hasStatus = statuses.size === 0 || statuses.has(status) || (status === 'flaky' && statuses.has('passed'));
     return hasStatus && item.searched.includes(wanted)

@@ -1,4 +1,4 @@
-// The verdict and the counts, in the terminal's words.
+// The run's status and counts, worded as in the terminal.
 import { button, duration, el, plural } from './dom.js';
 import { leavesOf, type Model, STATUSES, type Status } from './model.js';
 import type { Counts } from './rows.js';

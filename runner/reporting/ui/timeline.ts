@@ -4,7 +4,7 @@ import type { Item } from './model.js';
 const PHASES = ['setup', 'body', 'teardown'] as const;
 const MAX_BARS = 40;
 
-/** When each test ran, and how its time divides. Of many tests, the slowest. */
+/** Draws when each test ran and how long its phases took. With many tests, it shows only the slowest. */
 export function timeline(tests: readonly Item[]): HTMLElement | undefined {
   const all = tests.flatMap(({ name, outcome }) => {
     if (!outcome?.timing) return [];
@@ -16,7 +16,7 @@ export function timeline(tests: readonly Item[]): HTMLElement | undefined {
     .sort((a, b) => b.total - a.total)
     .slice(0, MAX_BARS)
     .sort((a, b) => a.start - b.start);
-  // Time in which none of them ran is cut out, or one test that is rerun later would squeeze the rest to nothing.
+  // Cut out the gaps in which no test ran, or one later rerun would shrink the other bars to nothing.
   let [span, end] = [0, Number.NEGATIVE_INFINITY];
   const placed = shown.map((bar) => {
     const offset = span - Math.max(0, end - bar.start);

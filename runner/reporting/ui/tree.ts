@@ -10,13 +10,13 @@ interface Listener {
   setOpen(item: Item, open: boolean): void;
 }
 
-/** The list of files, suites and tests. Only the rows in sight are in the document. */
+/** The list of files, suites and tests. It is virtualised: only the visible rows are in the DOM. */
 export class Tree {
   readonly element = el('div', { class: 'tree', role: 'tree', tabindex: '0', 'aria-label': 'Tests' });
   private readonly canvas = el('div', { class: 'rows', role: 'presentation' });
   private rows: readonly Row[] = [];
   private selected = -1;
-  /** If it is, it stays so when the tree is given less room. */
+  /** If the selected row is visible, it is kept visible when the tree shrinks. */
   private isSelectedInSight = false;
 
   constructor(private readonly listener: Listener) {

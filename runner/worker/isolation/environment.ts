@@ -1,5 +1,5 @@
-// A browser's globals, from the project's own jsdom or happy-dom. A worker has one window for all its files, because
-// packages such as Testing Library and React DOM hold on to the document that they were loaded with.
+// DOM globals from the project's own jsdom or happy-dom. A worker has one window for all its files, because packages
+// such as Testing Library and React DOM keep the document that they were loaded with.
 
 import { join } from 'node:path';
 import { currentContext } from '../../../src/context/async-context.js';
@@ -18,7 +18,7 @@ import type { Target } from '../../modules/loader/targets.js';
 export interface Environment {
   /** The objects that tests commonly patch, by name. */
   readonly holders: Record<string, object>;
-  /** Empties the page for the next file. */
+  /** Clears the DOM for the next file. */
   reset(): void;
 }
 
@@ -41,7 +41,7 @@ type Window = Listening &
     sessionStorage: { clear(): void };
   };
 
-/** Node has these too, but the page's own must be used with the page. Its timers, `fetch` and `URL` stay Node's. */
+/** Node has these globals too, but the DOM needs its own versions. Timers, `fetch` and `URL` stay Node's. */
 const TAKEN_OVER =
   /^(Event|EventTarget|CustomEvent|MessageEvent|ErrorEvent|CloseEvent|DOMException|FormData|File|Blob|WebSocket|Navigator|navigator|Storage|localStorage|sessionStorage)$/;
 const SELVES = ['window', 'self', 'top', 'parent'];
@@ -79,7 +79,8 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
     const bound = once(() => (window[name] as () => unknown).bind(window));
     const get = (): unknown =>
       /^[a-z]/.test(name) && !/^on/.test(name) && typeof window[name] === 'function' ? bound() : window[name];
-    // The page must hear of a new address or handler. All else is a test's own, and is not to outlast its file.
+    // Forward `location` and event handlers to the window. Other values stay on `globalThis`, to be reset after the
+    // file.
     const set = (value: unknown): unknown =>
       /^(on[a-z]+|location)$/.test(name)
         ? Reflect.set(window, name, value)
@@ -88,7 +89,7 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
   }
 }
 
-/** Tests know `globalThis` as the window, so the page must take it for that, and give it wherever it would give itself. */
+/** Tests use `globalThis` as the window, so the DOM must accept it as one and return it in place of its own. */
 function standInForWindow(window: Window): void {
   for (const name of SELVES) defineLive(globalThis, name, () => globalThis, true);
   Object.defineProperty(window.document, 'defaultView', { get: () => globalThis, configurable: true });
@@ -108,7 +109,7 @@ function standInForWindow(window: Window): void {
   }
 }
 
-/** Gives the listeners that have been added to the window and the document. */
+/** Patches `addEventListener`, and returns a live list of the listeners added to the window and the document. */
 function watchListeners(window: Window, isShared: () => boolean): [Listening, string, unknown, unknown][] {
   const added: [Listening, string, unknown, unknown][] = [];
   const definerOf = (target: Listening): Listening =>
@@ -117,7 +118,7 @@ function watchListeners(window: Window, isShared: () => boolean): [Listening, st
     const { addEventListener } = holder;
     holder.addEventListener = function (this: Listening, type, listener, given) {
       const signal = safeGet(given, 'signal');
-      // jsdom refuses a signal of Node's.
+      // jsdom rejects Node's `AbortSignal`.
       const options = signal instanceof AbortSignal ? { ...(given as object), signal: undefined } : given;
       if (signal instanceof AbortSignal && signal.aborted) return;
       if (signal instanceof AbortSignal)
@@ -129,7 +130,7 @@ function watchListeners(window: Window, isShared: () => boolean): [Listening, st
   return added;
 }
 
-/** The page catches what a listener throws, and only prints it. */
+/** Fails the test when a DOM listener throws. The DOM itself would only print the error. */
 function raiseErrors(window: Window, isHandled: () => boolean): void {
   window.addEventListener('error', (event: { error?: unknown; preventDefault(): void }) => {
     const error = event.error === undefined || event.error === null ? undefined : caught(event.error);

@@ -1,4 +1,3 @@
-// Undoes, between two files, what tests commonly leave faked.
 const CLOCKS = [
   'setTimeout',
   'clearTimeout',
@@ -11,7 +10,7 @@ const CLOCKS = [
   'performance',
 ];
 
-/** Notes what tests commonly fake and forget, and gives the function that puts it back before the next file. */
+/** Saves the globals that tests often fake and forget to restore, and returns a function that restores them. */
 export function noteGlobals(): () => void {
   const places: [object, string[]][] = [
     [globalThis, CLOCKS],

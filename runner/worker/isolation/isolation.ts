@@ -9,11 +9,11 @@ import { noteGlobals } from './fakes.js';
 import { builtInHolders, ProcessState } from './process-state.js';
 import { StartedTimers } from './timers.js';
 
-/** A worker that lingered would wait this long for a timer. */
+/** How long a finishing worker waits for pending timers. */
 export const DRAIN_MS = 1000;
-/** What is about to end by itself is waited for, because a new worker costs more. */
+/** How long to wait for a file's pending work to finish, which is cheaper than starting a new worker. */
 const SETTLE_MS = 60;
-/** An open socket does nothing to the next file, and a pool or a keep-alive has them all the time. */
+/** Open sockets do not affect the next file, and connection pools and keep-alive agents always hold some. */
 const HARMLESS = /Req|^(TCPSocketWrap|TLSWrap|PipeWrap|TTYWrap)$/;
 const MAX_HEAP_SHARE = 0.5;
 
@@ -23,13 +23,13 @@ const { getActiveResourcesInfo } = process;
 export interface Isolation {
   /** Watches one more object that a file may patch. */
   watch(holder: object, name: string): void;
-  /** A file that names one of Node's lazy globals may replace it. */
+  /** Starts watching one of Node's lazy globals, because a file that mentions it may replace it. */
   includeGlobal(name: string): void;
-  /** What changes until the function that it gives is called belongs to the worker, not to the file. */
+  /** Until the returned function is called, changes belong to the worker, not to the current file. */
   share(file?: string): () => void;
-  /** Gives whether the worker is fit for another file. */
+  /** Cleans up after a file, and returns whether the worker can run another. */
   afterFile(file: string): MaybePromise<boolean>;
-  /** What a failure is to be told of earlier files. */
+  /** A note for failures, about what earlier files left changed. */
   readonly note?: string;
 }
 
@@ -65,10 +65,10 @@ abstract class StateWatcher {
   }
 }
 
-/** The default: files share all, apart from what is commonly faked and forgotten. */
+/** The default isolation: files share all state, except that commonly faked globals are restored. */
 export class SharedState extends StateWatcher implements Isolation {
   private readonly restoreFakes = noteGlobals();
-  /** The file that left each thing changed. */
+  /** For each change's label, the file that made the change. */
   private readonly leftBy = new Map<string, string>();
 
   get note(): string | undefined {
@@ -94,15 +94,15 @@ export class SharedState extends StateWatcher implements Isolation {
 
 export interface ResetOptions {
   readonly registry: Registry;
-  /** A timer that is due later than this would never have fired in a worker of the file's own. */
+  /** Timers due later than this are cleared, because they would never fire if the file had its own worker. */
   readonly drainMs: number;
-  /** Runs the listeners for the process's end that the file has added, as its own process would. */
+  /** Runs the `beforeExit` and `exit` listeners that the file added, as if its process were ending. */
   runEndingListeners(isFiles: (event: string, listener: unknown) => boolean): void;
-  /** Whatever else is to be put back. */
+  /** Resets any other per-file state. */
   reset(): void;
 }
 
-/** `--isolate=modules`: each file finds the worker as it began. */
+/** `--isolate=modules`: restores the worker to its initial state after each file. */
 export class FreshModules extends StateWatcher implements Isolation {
   private readonly timers: StartedTimers;
   private busyAtStart = busyResources();
@@ -129,7 +129,7 @@ export class FreshModules extends StateWatcher implements Isolation {
     this.timers.clearBeyond(options.drainMs);
     const giveUpAt = realTime.now() + SETTLE_MS;
     while (busyResources() > this.busyAtStart) {
-      // What is left of the file runs on in this worker, which lingers, and so still reports its failures.
+      // The file's leftover work goes on while this worker shuts down, so its failures are still reported.
       if (realTime.now() > giveUpAt) return false;
       await new Promise<void>((resolve) => realTime.setTimeout(resolve, 2));
       await nextTurn();
@@ -142,7 +142,7 @@ export class FreshModules extends StateWatcher implements Isolation {
     const changes = state.changes();
     const isRestored = changes.map((change) => change.undo()).every(Boolean);
     if (changes.length > 0) syncBuiltinESMExports();
-    // A package that keeps what the files register with it would fill the memory in the end.
+    // A package that keeps whatever files register with it would eventually exhaust the heap.
     const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
     return isRestored && used < limit * MAX_HEAP_SHARE;
   }

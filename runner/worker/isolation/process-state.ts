@@ -3,13 +3,13 @@
 import { statOf } from '../../../src/platform/files.js';
 import { Properties } from './properties.js';
 
-/** One thing that is not as it was. */
+/** One difference from the saved state. */
 export interface Change {
-  /** As a user would write it: `process.env.MODE`. */
+  /** The name as a user would write it, such as `process.env.MODE`. */
   readonly label: string;
-  /** False if it cannot be put back. */
+  /** Returns false if the change cannot be undone. */
   undo(): boolean;
-  /** Makes it a part of another record, as it is now. */
+  /** Makes the current value part of the baseline of `other`. */
   acceptIn(other: ProcessState): void;
 }
 

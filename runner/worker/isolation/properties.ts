@@ -1,8 +1,8 @@
-// The properties of one object as they were, and the way back to that.
+// Saves one object's properties, detects changes to them and undoes those.
 import { className, safeGet } from '../../../src/values/kinds.js';
 import { LAZY_GLOBAL } from '../../modules/compiler/compiled.js';
 
-/** Node's bookkeeping and decotest's own, which change by themselves. */
+/** Whether the property is internal to Node or decotest, and so changes without a test's doing. */
 function isInternal(holder: object, key: PropertyKey): boolean {
   if (typeof key === 'symbol') return holder === process || /^(decotest|nodejs)\./.test(key.description ?? '');
   return holder === process && /^(_|mainModule|domain|exitCode|chdir)/.test(key as string);
@@ -17,12 +17,12 @@ const bornLazy = new Set<PropertyKey>(
 );
 const lookUpGetter = Reflect.get(Object.prototype, '__lookupGetter__') as (key: PropertyKey) => unknown;
 
-/** The lazy globals that some file has named. The others are not looked at, which would make them. */
+/** The lazy globals that some file mentions. The others are never read, because reading would initialise them. */
 const named = new Set<PropertyKey>();
 
 export class Properties {
   private readonly noted = new Map<PropertyKey, PropertyDescriptor>();
-  /** The keys that were there when nothing was last found changed, and what each held. */
+  /** The keys and descriptors from the last check that found no change. */
   private glance: { keys: PropertyKey[]; held: (PropertyDescriptor | undefined)[] } | undefined;
 
   constructor(
@@ -47,7 +47,7 @@ export class Properties {
     );
   }
 
-  /** This runs after every file, and reading a property is ten times as quick as describing it. */
+  /** A fast check for use after every file: reading a property is ten times faster than getting its descriptor. */
   private looksTheSame(keys: readonly PropertyKey[]): boolean {
     const { holder, glance } = this;
     if (glance?.keys.length !== keys.length) return false;
@@ -92,13 +92,13 @@ export class Properties {
     const { holder } = this;
     const before = this.noted.get(key);
     if (before ? Reflect.defineProperty(holder, key, before) : Reflect.deleteProperty(holder, key)) return true;
-    // `defineProperty` makes a property permanent unless it is told otherwise. Emptying it comes nearest.
+    // `defineProperty` makes a property non-configurable by default. The best fallback is to assign its old value.
     const isEmptied = typeof key === 'string' && !before?.get && Reflect.set(holder, key, before?.value);
     this.accept(key);
     return isEmptied;
   }
 
-  /** Node makes many of its properties at first use. */
+  /** Whether the change is only Node initialising a property on first use. If so, it joins the baseline. */
   private isNodesDoing(key: PropertyKey): boolean {
     const { holder } = this;
     const before = this.noted.get(key);
@@ -108,7 +108,7 @@ export class Properties {
       try {
         isMade = Object.is(before.get.call(holder), now.value);
       } catch {
-        // Then it is not what the getter would have made.
+        // If the getter throws, the value did not come from it.
       }
       Reflect.defineProperty(holder, key, now);
     }

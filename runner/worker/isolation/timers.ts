@@ -1,4 +1,4 @@
-// The timers that a test file has started, so that they do not go off in the middle of the next.
+// Tracks the timers that a test file starts, so that they do not fire during the next file.
 import { isTimerDone } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
 
@@ -26,7 +26,7 @@ export class StartedTimers {
     }
   }
 
-  /** Clears those that a process of the file's own would have ended without firing. */
+  /** Clears the timers that would never fire if the file had its own process: unref'd, or due after `limitMs`. */
   clearBeyond(limitMs: number): void {
     const limit = realTime.now() + limitMs;
     for (const { timer, dueAt } of this.started.splice(0))
