@@ -21,7 +21,7 @@ import { invertBodyErrors } from './expected-failure.js';
 import { FixtureStates } from './fixture-states.js';
 import { runHook } from './hooks.js';
 import type { PlannedTest } from './plan.js';
-import { refusalOf } from './refusal.js';
+import { returnValueError } from './return-value.js';
 import type { Run } from './run.js';
 import type { SuiteRun } from './suite-run.js';
 import { TestContext } from './test-context.js';
@@ -34,7 +34,7 @@ export interface AttemptedTest {
   readonly attempts: number;
   /** Set only after the last attempt has ended. */
   readonly hasFailed: boolean;
-  keepOutput(text: string): void;
+  appendOutput(text: string): void;
 }
 
 /** The states in order. A failed setup or a skip goes straight to teardown. */
@@ -61,14 +61,14 @@ export class Attempt implements OwnerRules {
   private readonly resolver: Resolver;
   private readonly frame: FixtureFrame | undefined;
   private hooks: TestHooks | undefined;
-  private taken: FixtureStates | undefined;
+  private cachedStates: FixtureStates | undefined;
   private notes: string[] | undefined;
   /** Counts only the user's teardown code, not the time spent formatting failures. */
   private teardownMs = 0;
   private state: AttemptState = 'setting up';
 
-  constructor(private readonly whole: AttemptedTest) {
-    const { planned: test, suite, attempts: number } = whole;
+  constructor(private readonly testRun: AttemptedTest) {
+    const { planned: test, suite, attempts: number } = testRun;
     this.suite = suite;
     this.number = number;
     const { run } = suite;
@@ -87,7 +87,7 @@ export class Attempt implements OwnerRules {
       caseArounds,
       services,
       fixtures: this.frame ?? outer,
-      owner: whole.owner.child(this),
+      owner: testRun.owner.child(this),
       captureOutput: (text) => this.capture(text),
     };
     this.resolver = new Resolver(
@@ -111,13 +111,13 @@ export class Attempt implements OwnerRules {
     const isLeftRunning = this.prepare() && (yield* this.setUp());
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
-    const body = runsBody ? this.takeBody(yield* wait(this.startBody())) : undefined;
+    const body = runsBody ? this.recordBodyResult(yield* wait(this.startBody())) : undefined;
     const ranAt = now();
     const isAbandoned = isLeftRunning || body?.abandoned || this.resolver.abandoned;
     this.state = isAbandoned ? 'tearing down abandoned' : 'tearing down';
     if (isAbandoned) this.abandon();
-    if (this.run.eventLoop.isDue(mark, ranAt)) yield nextTurn();
-    this.judge(isAbandoned ? this.errors : endStep(this.asyncContext.owner, { errors: this.errors }), runsBody);
+    if (this.run.eventLoop.needsTurn(mark, ranAt)) yield nextTurn();
+    this.finishErrors(isAbandoned ? this.errors : endStep(this.asyncContext.owner, { errors: this.errors }), runsBody);
     yield* this.tearDown();
     this.state = 'ended';
     if (this.frame) this.frame.closed = true;
@@ -148,7 +148,7 @@ export class Attempt implements OwnerRules {
     const { cleanups } = this.test;
     if (this.state === 'tearing down abandoned' && cleanups?.size) yield this.cleanUp([...cleanups].reverse());
     const instances = this.resolver.retire();
-    if (instances.length > 0) yield this.release(instances);
+    if (instances.length > 0) yield this.tearDownFixtures(instances);
     if (this.hooks) yield this.runAfterHooks(this.hooks);
     if (this.errors.length > 0) this.resolver.noteFailure();
   }
@@ -156,9 +156,9 @@ export class Attempt implements OwnerRules {
   /** Evaluates the skip condition and constructs the test class. Returns true if setup should go on. */
   private prepare(): boolean {
     const { spec, test: context } = this;
-    const { steps, errors: mistakes } = spec.plan;
+    const { steps, errors: planErrors } = spec.plan;
     // Each step costs a write to the supervisor, so omit this one if no user code can run before the next.
-    if (!spec.skip && !spec.construct && mistakes.length === 0 && !steps.some(hasOwnClone)) return true;
+    if (!spec.skip && !spec.construct && planErrors.length === 0 && !steps.some(hasOwnClone)) return true;
     const stage = plainStage('setup', this.limitMs);
     const { errors } = this.run.step(stage, this.asyncContext, () => {
       context.skipReason = spec.skip?.();
@@ -185,11 +185,11 @@ export class Attempt implements OwnerRules {
     return run.step(stage, this.asyncContext, () => runInside(arounds, body, skip));
   }
 
-  private takeBody(result: StepResult): StepResult {
+  private recordBodyResult(result: StepResult): StepResult {
     const { value, errors, bare } = result;
     this.value = value;
-    const refusal = bare && value !== undefined ? refusalOf(value) : undefined;
-    this.errors = refusal ? [...errors, refusal] : errors;
+    const returnError = bare && value !== undefined ? returnValueError(value) : undefined;
+    this.errors = returnError ? [...errors, returnError] : errors;
     return result;
   }
 
@@ -198,16 +198,16 @@ export class Attempt implements OwnerRules {
     contexts.run(this.asyncContext, () => this.test.abort(this.errors.at(-1)));
   }
 
-  private judge(found: TestError[], ranBody: boolean): void {
+  private finishErrors(found: TestError[], ranBody: boolean): void {
     const { spec, test: context } = this;
     const copies = this.resolver.reviewCopies(spec.plan, found.length > 0);
-    if (found.length === 0) for (const suspicion of copies) this.whole.owner.suspect(suspicion);
+    if (found.length === 0) for (const suspicion of copies) this.testRun.owner.suspect(suspicion);
     if (found.length === 0 && !spec.shouldFail) return;
     const { supervisor } = this.run.options;
-    const ofWorker = [...spec.plan.steps.map((step) => supervisor?.noteOn(step)), supervisor?.noteOnProcess].filter(
+    const workerNotes = [...spec.plan.steps.map((step) => supervisor?.noteOn(step)), supervisor?.noteOnProcess].filter(
       (note) => note !== undefined,
     );
-    this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...ofWorker] : ofWorker;
+    this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...workerNotes] : workerNotes;
     let errors = found.filter((error) => !context.isSkip(error));
     if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
       errors = invertBodyErrors(errors, spec.shouldFail);
@@ -218,7 +218,7 @@ export class Attempt implements OwnerRules {
   private async cleanUp(cleanups: readonly (() => unknown)[]): Promise<void> {
     const stage: Stage = { phase: 'teardown', limitMs: this.limitMs };
     for (const cleanup of cleanups) {
-      const owner = this.whole.owner.child(this);
+      const owner = this.testRun.owner.child(this);
       const errors = endStep(
         owner,
         await this.timed(() => this.run.step(stage, { ...this.asyncContext, owner }, cleanup)),
@@ -229,12 +229,12 @@ export class Attempt implements OwnerRules {
     }
   }
 
-  private async release(instances: ReturnType<Resolver['retire']>): Promise<void> {
+  private async tearDownFixtures(instances: ReturnType<Resolver['retire']>): Promise<void> {
     if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
     const failed = this.errors.length > 0;
     for (const instance of instances) {
       // Each teardown has its own owner, so that errors from one that timed out are not blamed on the next.
-      const asyncContext = { ...this.asyncContext, owner: this.whole.owner.child(this) };
+      const asyncContext = { ...this.asyncContext, owner: this.testRun.owner.child(this) };
       const errors = await instance.tearDown(asyncContext, failed);
       this.teardownMs += instance.teardownMs;
       this.errors.push(...errors.map((error) => this.explain(error)));
@@ -244,7 +244,7 @@ export class Attempt implements OwnerRules {
   private async runAfterHooks(hooks: TestHooks): Promise<void> {
     if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
     for (const hook of hooks.after(() => this.errors.length > 0)) {
-      const owner = this.whole.owner.child(this);
+      const owner = this.testRun.owner.child(this);
       const end = (result: StepResult): TestError[] => endStep(owner, result);
       const { errors } = await this.timed(() =>
         runHook(hook, 'teardown', this.run, { ...this.asyncContext, owner }, end),
@@ -265,18 +265,18 @@ export class Attempt implements OwnerRules {
   }
 
   onFailure(error: TestError): void {
-    this.fixtureStates.take(error);
+    this.fixtureStates.capture(error);
   }
 
   label(): string | undefined {
-    return this.number < this.whole.attempts ? `attempt ${this.number}` : undefined;
+    return this.number < this.testRun.attempts ? `attempt ${this.number}` : undefined;
   }
 
   /** Ignores errors from an abandoned step that only follow from the abort, or from its fixtures being torn down. */
   excuses(error: TestError, { abandonedFor }: Owner): boolean {
     if (!abandonedFor) return false;
     return (
-      this.whole.hasFailed || isCausedBy(error, abandonedFor) || (this.state !== 'ended' && !isFailure(error.kind))
+      this.testRun.hasFailed || isCausedBy(error, abandonedFor) || (this.state !== 'ended' && !isFailure(error.kind))
     );
   }
 
@@ -291,13 +291,13 @@ export class Attempt implements OwnerRules {
   }
 
   private get fixtureStates(): FixtureStates {
-    this.taken ??= new FixtureStates(this.asyncContext, this.resolver.values);
-    return this.taken;
+    this.cachedStates ??= new FixtureStates(this.asyncContext, this.resolver.values);
+    return this.cachedStates;
   }
 
   private capture(text: string): boolean {
     if (this.state === 'ended') return false;
-    this.whole.keepOutput(text);
+    this.testRun.appendOutput(text);
     return !this.run.options.echoOutput || (this.run.outerCapture?.(text) ?? false);
   }
 }

@@ -12,7 +12,7 @@ import type { CaseSpec } from '../../src/suites/tree.js';
 export interface Candidate {
   readonly spec: CaseSpec;
   /** The current attempt's owner while the test runs, and the test's own owner afterwards. */
-  readonly answeringOwner: Owner;
+  readonly currentOwner: Owner;
   /** Whether the test uses `resource`, which is a shared fixture instance or a suite. */
   uses(resource: object): boolean;
 }
@@ -29,8 +29,8 @@ const spans = new WeakMap<CaseSpec, Span[]>();
 function spansOf(spec: CaseSpec): Span[] {
   if (!spans.has(spec)) {
     const fixtures = [...spec.plan.steps.map(({ definition }) => definition), ...(spec.fixtures ?? [])];
-    const places = [spec, ...fixtures.filter(({ scope }) => scope === 'test')].map((part) => part.locate?.());
-    spans.set(spec, places.flatMap(spanOf));
+    const locations = [spec, ...fixtures.filter(({ scope }) => scope === 'test')].map((part) => part.locate?.());
+    spans.set(spec, locations.flatMap(spanOf));
   }
   return spans.get(spec) as Span[];
 }
@@ -42,21 +42,21 @@ function spanOf(location: Location | undefined): Span | [] {
 }
 
 /** Walks the stack from the innermost frame, and returns the first candidate whose source contains a frame. */
-function writerOf(origin: Origin | undefined, candidates: readonly Candidate[]): Candidate | undefined {
+function testContaining(origin: Origin | undefined, candidates: readonly Candidate[]): Candidate | undefined {
   if (candidates.length === 0) return undefined;
   for (const frame of origin?.frames ?? []) {
-    const holds = ({ file, start, end }: Span): boolean => {
+    const containsFrame = ({ file, start, end }: Span): boolean => {
       const offset = file === frame.file ? sourceFile(file)?.offsetOf(frame) : undefined;
       return offset !== undefined && start <= offset && offset < end;
     };
-    const writer = candidates.find(({ spec }) => spansOf(spec).some(holds));
-    if (writer) return writer;
+    const match = candidates.find(({ spec }) => spansOf(spec).some(containsFrame));
+    if (match) return match;
   }
   return undefined;
 }
 
 /** How many ended tests stay candidates. A listener that a test left behind usually fires soon. */
-const REMEMBERED = 100;
+const MAX_ENDED_TESTS = 100;
 
 export class BlameCandidates {
   /** Holds several tests only when a fold runs them concurrently. */
@@ -70,7 +70,7 @@ export class BlameCandidates {
   end(test: Candidate): void {
     if (this.running.at(-1) === test) this.running.pop();
     else this.running.splice(this.running.indexOf(test), 1);
-    if (this.ended.push(test) > 2 * REMEMBERED) this.ended = this.ended.slice(-REMEMBERED);
+    if (this.ended.push(test) > 2 * MAX_ENDED_TESTS) this.ended = this.ended.slice(-MAX_ENDED_TESTS);
   }
 
   /** Drops the ended tests, which would otherwise keep their files' modules in memory. */
@@ -79,15 +79,15 @@ export class BlameCandidates {
   }
 
   /** Blames a running test for a failure in an ended test's context, if the failing code is in the running test. */
-  insteadOf(ended: Candidate, origin: Origin | undefined): Owner | undefined {
-    const writer = this.running.length > 0 ? writerOf(origin, [ended, ...this.running]) : undefined;
-    return writer === ended ? undefined : writer?.answeringOwner;
+  forEnded(ended: Candidate, origin: Origin | undefined): Owner | undefined {
+    const match = this.running.length > 0 ? testContaining(origin, [ended, ...this.running]) : undefined;
+    return match === ended ? undefined : match?.currentOwner;
   }
 
   /** Blames a failure in a shared context on the test that contains the code, or else on the resource's only user. */
   forShared(resource: object | undefined, origin: Origin | undefined): Owner | undefined {
     const users = resource ? this.running.filter((test) => test.uses(resource)) : [];
-    const writer = writerOf(origin, [...users, ...this.running, ...this.ended.toReversed()]);
-    return (writer ?? (users.length === 1 ? users[0] : undefined))?.answeringOwner;
+    const match = testContaining(origin, [...users, ...this.running, ...this.ended.toReversed()]);
+    return (match ?? (users.length === 1 ? users[0] : undefined))?.currentOwner;
   }
 }

@@ -13,18 +13,18 @@ function nextAsyncId(): number {
 
 /** Detects new promises on Node versions that do not assign them async ids. */
 class PromiseWatch {
-  private made = 0;
+  private created = 0;
   private sinceCount = 0;
   private stop: (() => void) | undefined;
 
   /** Returns a different number from the last call if a promise may have been created since. */
   count(): number {
     if (!this.stop) {
-      this.made++;
+      this.created++;
       this.stop = v8().promiseHooks.onInit(this.onPromise) as () => void;
     }
     this.sinceCount = 0;
-    return this.made;
+    return this.created;
   }
 
   end(): void {
@@ -33,7 +33,7 @@ class PromiseWatch {
   }
 
   private readonly onPromise = (): void => {
-    this.made++;
+    this.created++;
     // The engine creates two promises between tests. Remove the hook when there are more, so it does not slow user
     // code.
     if (++this.sinceCount > 4) this.end();
@@ -57,7 +57,7 @@ export class EventLoop {
     return nextAsyncId() + (this.promises?.count() ?? 0);
   }
 
-  isDue(mark: number, now: number): boolean {
+  needsTurn(mark: number, now: number): boolean {
     if (now - this.turnedAt < MAX_WITHOUT_TURN_MS && this.mark() === mark + 1) return false;
     this.turnedAt = now;
     return true;

@@ -9,25 +9,25 @@ const MAX_STATES = 50;
 
 /** The fixtures of one attempt, as they were at each of its failures. */
 export class FixtureStates {
-  private readonly taken = new Map<unknown, InfoEntry | undefined>();
+  private readonly captured = new Map<unknown, InfoEntry | undefined>();
 
   constructor(
     private readonly asyncContext: AsyncContext,
     private readonly values: ReadonlyMap<FixtureDefinition, unknown>,
   ) {}
 
-  take({ origin: { key } }: TestError): void {
-    if (this.taken.has(key) || this.taken.size >= MAX_STATES) return;
+  capture({ origin: { key } }: TestError): void {
+    if (this.captured.has(key) || this.captured.size >= MAX_STATES) return;
     // Set the key first, because an `info` function may itself create an `Err` and re-enter this method.
-    this.taken.set(key, undefined);
-    this.taken.set(key, this.now());
+    this.captured.set(key, undefined);
+    this.captured.set(key, this.describeCurrent());
   }
 
   of({ origin: { key } }: TestError): InfoEntry | undefined {
-    return this.taken.has(key) ? this.taken.get(key) : this.now();
+    return this.captured.has(key) ? this.captured.get(key) : this.describeCurrent();
   }
 
-  private now(): InfoEntry | undefined {
+  private describeCurrent(): InfoEntry | undefined {
     const { asyncContext, values } = this;
     const called: [FixtureDefinition, unknown][] = [];
     // Fixtures from `callFixture` exist only in the failing code's async context, which may be the current one.

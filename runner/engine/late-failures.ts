@@ -13,49 +13,49 @@ export interface LateListener {
 
 export class LateFailures {
   private readonly owners = new Map<File, Owner>();
-  private readonly due = new Set<File>();
+  private readonly pendingFiles = new Set<File>();
   /** The errors already reported, so that a timer that keeps failing is reported once. */
-  private readonly told = new Map<File, Set<string>>();
+  private readonly reported = new Map<File, Set<string>>();
 
   /** @param fallbackOwner Receives the failures that occur after the run has ended. */
   constructor(
     private readonly listener: LateListener,
-    private readonly heir: Owner,
+    private readonly fallbackOwner: Owner,
   ) {}
 
   ownerOf(file: File): Owner {
     let owner = this.owners.get(file);
     if (!owner) {
-      owner = Owner.root({ onRecord: () => this.due.add(file) }, this.heir);
+      owner = Owner.root({ onRecord: () => this.pendingFiles.add(file) }, this.fallbackOwner);
       // Report an uncaught error at once, because the process may crash before the file ends.
-      owner.endWait = () => this.settle();
+      owner.endWait = () => this.flush();
       this.owners.set(file, owner);
     }
     return owner;
   }
 
   /** Reports the collected failures. An `Err` is not reported sooner, because code might still have handled it. */
-  settle(): void {
-    for (const file of this.due) {
-      this.due.delete(file);
+  flush(): void {
+    for (const file of this.pendingFiles) {
+      this.pendingFiles.delete(file);
       const owner = this.ownerOf(file);
-      this.tell(owner.collect(), file);
+      this.reportOnce(owner.collect(), file);
       this.listener.reportDoubts(owner.takeSuspicions(), file);
     }
   }
 
   close(): void {
-    this.settle();
-    for (const [file, owner] of this.owners) this.tell(owner.close(), file);
+    this.flush();
+    for (const [file, owner] of this.owners) this.reportOnce(owner.close(), file);
   }
 
-  private tell(errors: readonly TestError[], file: File): void {
-    const told = this.told.get(file) ?? new Set<string>();
+  private reportOnce(errors: readonly TestError[], file: File): void {
+    const reported = this.reported.get(file) ?? new Set<string>();
     for (const error of errors) {
       const key = JSON.stringify([error.message, error.context, error.location]);
-      if (told.has(key) || told.size > MAX_ERRORS_KEPT) continue;
-      this.told.set(file, told.add(key));
-      this.listener.report(told.size > MAX_ERRORS_KEPT ? tooMany() : error, file);
+      if (reported.has(key) || reported.size > MAX_ERRORS_KEPT) continue;
+      this.reported.set(file, reported.add(key));
+      this.listener.report(reported.size > MAX_ERRORS_KEPT ? tooMany() : error, file);
     }
   }
 }

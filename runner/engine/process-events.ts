@@ -17,7 +17,7 @@ import { replace, type Undo } from '../../src/values/replace.js';
 type Listener = ((...args: unknown[]) => unknown) & { listener?: object };
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 
-const DOING: Readonly<Record<string | symbol, string>> = Object.setPrototypeOf(
+const ERROR_CONTEXTS: Readonly<Record<string | symbol, string>> = Object.setPrototypeOf(
   {
     uncaughtException: 'running a callback (uncaught exception)',
     unhandledRejection: 'running a promise that nothing awaited (unhandled rejection)',
@@ -35,9 +35,9 @@ function listenersOf(event: string | symbol) {
   });
 }
 
-function noteListener(event: unknown, listener: unknown): void {
+function trackListener(event: unknown, listener: unknown): void {
   const asyncContext = currentContext();
-  const isWatched = event === 'exit' || event === 'beforeExit' || (event as string) in DOING;
+  const isWatched = event === 'exit' || event === 'beforeExit' || (event as string) in ERROR_CONTEXTS;
   if (!isWatched || !asyncContext.owner || typeof listener !== 'function') return;
   const callers = captureCallers();
   added.set(listener, {
@@ -47,11 +47,11 @@ function noteListener(event: unknown, listener: unknown): void {
   });
 }
 
-function call(listener: Listener, args: unknown[], owner: Owner, doing: string): void {
+function call(listener: Listener, args: unknown[], owner: Owner, activity: string): void {
   try {
     listener.apply(process, args);
   } catch (thrown) {
-    owner.raise(caught(thrown).within(doing));
+    owner.raise(caught(thrown).within(activity));
   }
 }
 
@@ -64,31 +64,31 @@ function isEmittedByProject(): boolean {
 }
 
 /** Fails the test with an uncaught error, unless the test listens for it. A failed check always fails the test. */
-function takeUncaught(event: string | symbol, args: unknown[], owner: Owner): void {
+function handleUncaught(event: string | symbol, args: unknown[], owner: Owner): void {
   const [thrown] = args;
   const found = caught(thrown);
-  const error = isTestError(thrown) ? thrown : found.within(DOING[event] as string);
+  const error = isTestError(thrown) ? thrown : found.within(ERROR_CONTEXTS[event] as string);
   const test = owner.answering(error.origin).test ?? owner.test;
   const listeners = listenersOf(event).filter((known) => !known.owner.test || known.owner.test === test);
-  const isTaken = !isFailure(error.kind) && listeners.some((known) => known.owner.test);
-  if (!isTaken) owner.raise(error);
+  const isHandled = !isFailure(error.kind) && listeners.some((known) => known.owner.test);
+  if (!isHandled) owner.raise(error);
   for (const { listener } of listeners) call(listener, args, owner, `running a listener for ${String(event)}`);
 }
 
 /** Runs user code's `beforeExit` or `exit` listeners early, while their failures can still be reported. */
 export function runEndingListeners(
   event: 'beforeExit' | 'exit',
-  isDue: (listener: unknown) => boolean = () => true,
+  shouldRun: (listener: unknown) => boolean = () => true,
 ): void {
-  const doing = `running a listener for ${event}`;
+  const activity = `running a listener for ${event}`;
   for (const { listener, asyncContext, owner, origin } of listenersOf(event)) {
-    if (!isDue(listener)) continue;
+    if (!shouldRun(listener)) continue;
     process.off(event, listener);
     process.exitCode = undefined;
-    contexts.run(asyncContext, () => call(listener, [0], owner, doing));
+    contexts.run(asyncContext, () => call(listener, [0], owner, activity));
     if (!Number(process.exitCode)) continue;
     const message = `process.exitCode was set to ${process.exitCode}`;
-    owner.raise(new TestError(ErrorKind.Custom, message, { origin, context: [doing] }));
+    owner.raise(new TestError(ErrorKind.Custom, message, { origin, context: [activity] }));
   }
 }
 
@@ -112,15 +112,15 @@ let hadCaptureCallback = false;
 export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
   hadCaptureCallback = process.hasUncaughtExceptionCaptureCallback();
   const undo = replace(process as unknown as { emit: Emit }, 'emit', (emit) => (event, ...args) => {
-    if (event === 'newListener') noteListener(args[0], args[1]);
+    if (event === 'newListener') trackListener(args[0], args[1]);
     else if (event === 'beforeExit' && endInnermostStall()) return true;
     else if (event === 'beforeExit' && ownership && !currentContext().owner) {
       ownership.onIdle();
       return true;
-    } else if (event in DOING) {
+    } else if (event in ERROR_CONTEXTS) {
       const owner = currentContext().owner ?? ownership?.fallback();
       if (owner && !(process.listenerCount(event as string) > 0 && isEmittedByProject())) {
-        takeUncaught(event, args, owner);
+        handleUncaught(event, args, owner);
         return true;
       }
     }
@@ -128,12 +128,12 @@ export function guardProcessEvents(ownership?: ProcessOwnership): Undo {
   });
   return () => {
     undo();
-    keepOwnersOfExitListeners();
+    bindExitListeners();
   };
 }
 
 /** Binds `exit` listeners to their async contexts, so that their unhandled checks find an owner after the run. */
-function keepOwnersOfExitListeners(): void {
+function bindExitListeners(): void {
   for (const { listener, asyncContext } of listenersOf('exit')) {
     const original = (listener.listener ?? listener) as Listener;
     const bound = (...args: unknown[]): unknown => contexts.run(asyncContext, () => original.apply(process, args));

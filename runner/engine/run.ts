@@ -166,7 +166,7 @@ export class Run implements Executor {
 
   /** The best guess at the owner of an error that has lost its async context. */
   get likeliestOwner(): Owner {
-    return [...this.waiting.keys()].at(-1) ?? this.candidates.running.at(-1)?.answeringOwner ?? this.fileOwner;
+    return [...this.waiting.keys()].at(-1) ?? this.candidates.running.at(-1)?.currentOwner ?? this.fileOwner;
   }
 
   report(error: TestError, file: string | undefined = this.file): void {
@@ -220,7 +220,7 @@ export class Run implements Executor {
 
   /** Reports the late failures and fixture times collected since the last call. */
   settle(): void {
-    this.late.settle();
+    this.late.flush();
     if (this.times.size === 0) return;
     const times = [...this.times.values()].map((time) => ({
       ...time,

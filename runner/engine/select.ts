@@ -23,7 +23,7 @@ export interface Selection {
   readonly withNamesakes?: boolean;
 }
 
-function withEarlierNamesakes(plan: readonly Planned[], isChosen: Condition): Condition {
+function withEarlierSameName(plan: readonly Planned[], isChosen: Condition): Condition {
   const [names, chosen] = [new Set<string>(), new Set<PlannedTest>()];
   for (const test of testsIn(plan).reverse()) {
     const name = [...test.ref.suite, test.ref.name].join(' ');
@@ -55,13 +55,13 @@ export function selectTests(
   }
   if (withNamesakes && conditions.length > 0) {
     const all = conditions.splice(0);
-    conditions.push(withEarlierNamesakes(plan, (test) => all.every((holds) => holds(test))));
+    conditions.push(withEarlierSameName(plan, (test) => all.every((condition) => condition(test))));
   }
   if (tags.length > 0) conditions.push((test) => matchesTags(test, tags));
   const wanted =
     conditions.length === 0
       ? [...plan]
-      : mapTests(plan, (test) => (conditions.every((holds) => holds(test)) ? test : undefined));
+      : mapTests(plan, (test) => (conditions.every((condition) => condition(test)) ? test : undefined));
   if (!testsIn(wanted).some(({ node }) => node.spec.only)) return wanted;
   return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: 'another test has @only' }));
 }

@@ -9,12 +9,12 @@ import { type Coroutine, runCoroutine, wait } from '../../src/values/maybe-promi
 import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
 import type { Candidate } from './blame.js';
+import { CapturedOutput } from './captured-output.js';
 import { fixtureGraphOf } from './fixture-graph.js';
-import { GivenValues } from './given-values.js';
-import { KeptOutput } from './kept-output.js';
 import type { PlannedTest } from './plan.js';
 import { keepProcessGuarded } from './process-events.js';
 import type { SuiteRun } from './suite-run.js';
+import { TableValues } from './table-values.js';
 
 /** One test across all its attempts. It owns the failures that they leave behind until its outcome is final. */
 export class TestRun implements AttemptedTest, OwnerRules, Candidate {
@@ -22,7 +22,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
   readonly owner: Owner;
   attempts = 0;
   hasFailed = false;
-  private output: KeptOutput | undefined;
+  private output: CapturedOutput | undefined;
   private attempt: Attempt | undefined;
 
   constructor(
@@ -33,7 +33,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     this.owner = suite.run.fileOwner.child(this);
   }
 
-  get answeringOwner(): Owner {
+  get currentOwner(): Owner {
     return this.attempt?.asyncContext.owner ?? this.owner;
   }
 
@@ -41,8 +41,8 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     return this.attempt?.uses(resource) ?? false;
   }
 
-  keepOutput(text: string): void {
-    this.output ??= new KeptOutput();
+  appendOutput(text: string): void {
+    this.output ??= new CapturedOutput();
     this.output.add(text);
   }
 
@@ -51,7 +51,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
   }
 
   redirect(origin: Origin | undefined): Owner | undefined {
-    return this.suite.run.candidates.insteadOf(this, origin);
+    return this.suite.run.candidates.forEnded(this, origin);
   }
 
   /** Returns the outcome, and the value in the last attempt's `Ok`. */
@@ -62,7 +62,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     // An error in the fixture plan would recur on every retry.
     const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.options.retries ?? 0));
     let repeated = 0;
-    const given = retries() > 0 ? new GivenValues(spec) : undefined;
+    const tableValues = retries() > 0 ? new TableValues(spec) : undefined;
     const retriedErrors: TestError[] = [];
     let attempt: Attempt;
     run.candidates.begin(this);
@@ -75,9 +75,9 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
       if (run.stopReason !== undefined) break;
       if (attempt.errors.length === 0 && repeated++ < (spec.repeats ?? 0)) continue;
       if (attempt.errors.length === 0 || this.attempts - repeated > retries()) break;
-      const obstacle = given?.restore();
-      if (obstacle) {
-        attempt.errors.push(obstacle);
+      const restoreError = tableValues?.restore();
+      if (restoreError) {
+        attempt.errors.push(restoreError);
         break;
       }
       retriedErrors.push(...attempt.errors);
@@ -85,14 +85,14 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     }
     this.attempt = undefined;
     run.candidates.end(this);
-    const outcome = this.conclude(attempt, retriedErrors);
+    const outcome = this.buildOutcome(attempt, retriedErrors);
     outcome.durationMs = roundMs(realTime.now() - startedAt);
     outcome.output = run.options.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
     this.output = undefined;
     return { outcome, value: attempt.value };
   }
 
-  private conclude({ errors: lastErrors, test, timing }: Attempt, retriedErrors: TestError[]): TestOutcome {
+  private buildOutcome({ errors: lastErrors, test, timing }: Attempt, retriedErrors: TestError[]): TestOutcome {
     const { spec, owner } = this;
     const { run } = this.suite;
     const skipReason = lastErrors.length === 0 ? test.skipReason : undefined;

@@ -3,7 +3,7 @@ import type { RunEvent } from './events.js';
 import type { FixtureTime } from './report.js';
 import { type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
 
-const SLOWEST_FIXTURES = 20;
+const MAX_SLOWEST_FIXTURES = 20;
 
 interface FileState {
   tests: TestRef[];
@@ -22,7 +22,7 @@ export class ReportBuilder {
   private seed: number | undefined;
   private rerunFlags: string[] | undefined;
 
-  take(event: RunEvent): void {
+  add(event: RunEvent): void {
     switch (event.type) {
       case 'testEnd':
         this.outcomes.set(event.outcome.id, event.outcome);
@@ -89,5 +89,5 @@ export class ReportBuilder {
 
 function slowestFixtures(times: readonly FixtureTime[]): FixtureTime[] {
   const total = ({ setupMs, teardownMs }: FixtureTime): number => setupMs + teardownMs;
-  return times.toSorted((a, b) => total(b) - total(a)).slice(0, SLOWEST_FIXTURES);
+  return times.toSorted((a, b) => total(b) - total(a)).slice(0, MAX_SLOWEST_FIXTURES);
 }

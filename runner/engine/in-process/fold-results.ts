@@ -4,8 +4,8 @@ import type { TestError } from '../../../src/errors/test-error.js';
 import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
 import { makeCase, requireTree, type TestTree } from '../../../src/suites/tree.js';
 import { statusOf, type TestOutcome } from '../../events/report.js';
-import { type Eventual, type Folder, foldTree, outcomeSourceOf, type TestAction, toAction } from './fold.js';
-import { countAtTopLevel } from './top-level-run.js';
+import { type Eventual, type FoldCallbacks, foldTree, outcomeSourceOf, type TestAction, toAction } from './fold.js';
+import { topLevelReporter } from './top-level-run.js';
 
 /**
  * A suite's outcomes: one for each test case, and an array for each suite in it.
@@ -70,10 +70,16 @@ export async function foldTestResults<Seed, Result = TestOutcome>(
   tree: TestTree,
   options?: FoldOptions<Seed, Result>,
 ): Promise<Seed> {
-  const count = countAtTopLevel('foldTestResults()');
+  const reportFailures = topLevelReporter('foldTestResults()');
   const outcomes: TestOutcome[] = [];
-  const folded = await foldOutcomes(resultFn, seed, tree, options, (outcome) => count && outcomes.push(outcome));
-  count?.(outcomes, []);
+  const folded = await foldOutcomes(
+    resultFn,
+    seed,
+    tree,
+    options,
+    (outcome) => reportFailures && outcomes.push(outcome),
+  );
+  reportFailures?.(outcomes, []);
   return folded;
 }
 
@@ -96,7 +102,7 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
     onOutcome?.(outcome);
     return outcome as Result;
   };
-  const folder: Folder<Seed> = {
+  const callbacks: FoldCallbacks<Seed> = {
     closesFirst: true,
     down: async (_suite, name, before, _after, seed) => {
       await before();
@@ -116,7 +122,7 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
       );
     },
   };
-  return foldTree(tree, seed, folder, 'foldTestResults()');
+  return foldTree(tree, seed, callbacks, 'foldTestResults()');
 }
 
 /**
@@ -125,7 +131,7 @@ async function foldOutcomes<Seed, Result = TestOutcome>(
  * const outcomes = await runTest(testSuite('sums', [testCase(() => checkEq(1 + 1, 2))]));
  */
 export async function runTest(tree: TestTree): Promise<OutcomeTree> {
-  const count = countAtTopLevel('runTest()');
+  const reportFailures = topLevelReporter('runTest()');
   const top: OutcomeTree = [];
   const open = [top];
   await foldOutcomes<unknown>((outcome) => open.at(-1)?.push(outcome), undefined, requireTree(tree, 'runTest()'), {
@@ -136,7 +142,7 @@ export async function runTest(tree: TestTree): Promise<OutcomeTree> {
     },
     fup: () => open.pop(),
   });
-  count?.(outcomesIn(top), []);
+  reportFailures?.(outcomesIn(top), []);
   const [first, ...strays] = top;
   return Array.isArray(first) ? [...first, ...strays] : top;
 }

@@ -21,7 +21,7 @@ export type TestAction = () => Promise<unknown>;
 export type SuiteHook = () => Promise<void>;
 
 /** @internal */
-export interface Folder<Seed> {
+export interface FoldCallbacks<Seed> {
   /** A suite's `after` runs before `up` is called, so that its failure is among the suite's children. */
   readonly closesFirst?: boolean;
   down(suite: TestSuite, name: string, before: SuiteHook, after: SuiteHook, seed: Seed): Eventual<Seed>;
@@ -96,18 +96,23 @@ async function foldChildren<Seed>(
   plan: readonly Planned[],
   visit: Visit,
   start: Seed,
-  folder: Folder<Seed>,
+  callbacks: FoldCallbacks<Seed>,
 ): Promise<Seed> {
   let seed = start;
   for (const planned of plan) {
     seed = isSuite(planned)
-      ? await foldSuite(planned, visit, seed, folder)
-      : await folder.here(planned.node, planned.node.name, visit.actionOf(planned), seed);
+      ? await foldSuite(planned, visit, seed, callbacks)
+      : await callbacks.here(planned.node, planned.node.name, visit.actionOf(planned), seed);
   }
   return seed;
 }
 
-async function foldSuite<Seed>(planned: PlannedSuite, outer: Visit, seed: Seed, folder: Folder<Seed>): Promise<Seed> {
+async function foldSuite<Seed>(
+  planned: PlannedSuite,
+  outer: Visit,
+  seed: Seed,
+  callbacks: FoldCallbacks<Seed>,
+): Promise<Seed> {
   const { node, path, children } = planned;
   const visit = new Visit(outer.suiteRun.enter(node), [...outer.suites, planned]);
   const close = once(() => visit.close());
@@ -117,8 +122,8 @@ async function foldSuite<Seed>(planned: PlannedSuite, outer: Visit, seed: Seed, 
     const kidSeed = await foldChildren(
       children,
       visit,
-      await folder.down(node, node.name, before, after, seed),
-      folder,
+      await callbacks.down(node, node.name, before, after, seed),
+      callbacks,
     );
     // In a suite with no tests, no outcome carries the error of a failed `before`.
     const unclaimed = testsIn(children).length === 0 ? (visit.suiteRun.setupErrors ?? []) : [];
@@ -129,34 +134,39 @@ async function foldSuite<Seed>(planned: PlannedSuite, outer: Visit, seed: Seed, 
     ];
     const withStrays = async (from: Seed): Promise<Seed> => {
       const errors = await strayErrors();
-      return errors.length > 0 ? folder.stray(errors, path, from) : from;
+      return errors.length > 0 ? callbacks.stray(errors, path, from) : from;
     };
-    return folder.closesFirst
-      ? await folder.up(node, node.name, before, after, seed, await withStrays(kidSeed))
-      : await withStrays(await folder.up(node, node.name, before, after, seed, kidSeed));
+    return callbacks.closesFirst
+      ? await callbacks.up(node, node.name, before, after, seed, await withStrays(kidSeed))
+      : await withStrays(await callbacks.up(node, node.name, before, after, seed, kidSeed));
   } finally {
     await close();
   }
 }
 
-function foldPlan<Seed>(plan: readonly Planned[], seed: Seed, folder: Folder<Seed>): Promise<Seed> {
+function foldPlan<Seed>(plan: readonly Planned[], seed: Seed, callbacks: FoldCallbacks<Seed>): Promise<Seed> {
   return guarded(async () => {
     const run = new Run({ echoOutput: true, timeout: currentTest()?.limitMs });
     const visit = new Visit(new SuiteRun(run), []);
     let folded: Seed;
     try {
-      folded = await foldChildren(plan, visit, seed, folder);
+      folded = await foldChildren(plan, visit, seed, callbacks);
     } finally {
       await visit.close();
       await run.finish();
     }
-    return run.errors.length > 0 ? folder.stray(run.errors, [], folded) : folded;
+    return run.errors.length > 0 ? callbacks.stray(run.errors, [], folded) : folded;
   });
 }
 
 /** @internal */
-export function foldTree<Seed>(tree: TestTree, seed: Seed, folder: Folder<Seed>, taker: string): Promise<Seed> {
-  return foldPlan(selectTests(planTrees([requireTree(tree, taker)]), {}), seed, folder);
+export function foldTree<Seed>(
+  tree: TestTree,
+  seed: Seed,
+  callbacks: FoldCallbacks<Seed>,
+  caller: string,
+): Promise<Seed> {
+  return foldPlan(selectTests(planTrees([requireTree(tree, caller)]), {}), seed, callbacks);
 }
 
 /**

@@ -8,7 +8,7 @@ import { showBriefly } from '../../../src/values/show.js';
 import type { RunReport } from '../../events/report.js';
 import type { ReporterChoice } from '../../events/reporter.js';
 import { runTrees } from './run-trees.js';
-import { countAtTopLevel } from './top-level-run.js';
+import { topLevelReporter } from './top-level-run.js';
 
 /**
  * The options of `runModule`.
@@ -29,7 +29,7 @@ export interface RunModuleOptions {
 }
 
 const RULES: Record<keyof RunModuleOptions, Rule> = {
-  filter: ['a text or a RegExp', (value) => typeof value === 'string' || value instanceof RegExp],
+  filter: ['a string or a RegExp', (value) => typeof value === 'string' || value instanceof RegExp],
   timeout: LIMIT,
   strict: SWITCH,
   allow: [`an array of some of ${DOUBT_CODES.join(', ')}`, (value) => Array.isArray(value) && value.every(isDoubtCode)],
@@ -53,9 +53,9 @@ export async function runModule(
       `runModule takes a class or an array of classes, but got ${showBriefly(type)}; pass the class itself, not an instance`,
     );
   }
-  const count = countAtTopLevel('runModule()');
+  const reportFailures = topLevelReporter('runModule()');
   const trees = withoutAbstractBases(types).map((type) => classSuite(type));
-  const report = await runTrees(trees, { ...checked, needsATest: true });
-  count?.(report.tests, report.errors);
+  const report = await runTrees(trees, { ...checked, requiresTests: true });
+  reportFailures?.(report.tests, report.errors);
   return report;
 }

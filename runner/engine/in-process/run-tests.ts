@@ -4,7 +4,7 @@ import { requireTree, type TestTree } from '../../../src/suites/tree.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { ReporterFactory } from '../../events/reporter.js';
 import { runTrees } from './run-trees.js';
-import { countAtTopLevel } from './top-level-run.js';
+import { topLevelReporter } from './top-level-run.js';
 
 const textReporter: ReporterFactory = async (context) =>
   (await import('../../reporting/reporters/pretty.js')).prettyReporter(context, { showsSource: false });
@@ -18,10 +18,10 @@ export async function runTests(tree: TestTree, verbosity: 'quiet' | 'normal' | '
   if (!['quiet', 'normal', 'verbose'].includes(verbosity)) {
     throw TestError.custom(`runTests() takes 'quiet', 'normal' or 'verbose', but got ${showBriefly(verbosity)}`);
   }
-  const count = countAtTopLevel('runTests()', 'always');
+  const reportFailures = topLevelReporter('runTests()', 'always');
   const timeout = currentTest()?.limitMs;
   const options = { verbosity, reporters: [textReporter], timeout, isSilent: verbosity === 'quiet' };
   const { tests, counts, errors } = await runTrees([requireTree(tree, 'runTests()')], options);
-  count?.(tests, errors);
+  reportFailures?.(tests, errors);
   return counts.failed + counts.errored + errors.length;
 }

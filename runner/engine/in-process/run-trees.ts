@@ -23,7 +23,7 @@ export interface TreeRunOptions {
   verbosity?: Verbosity;
   isSilent?: boolean;
   /** Whether it is an error if no test runs. */
-  needsATest?: boolean;
+  requiresTests?: boolean;
 }
 
 /** Runs trees in the caller's process. */
@@ -41,16 +41,16 @@ export async function runTrees(trees: TestTree[], options: TreeRunOptions): Prom
 }
 
 async function execute(trees: TestTree[], options: TreeRunOptions, emit?: Emit): Promise<RunReport> {
-  const { filter, timeout, needsATest, isSilent, strict, allow } = options;
+  const { filter, timeout, requiresTests, isSilent, strict, allow } = options;
   const startedAt = realTime.now();
   const run = new Run({ timeout, emit, isSilent, strict, allow });
-  const whole = planTrees(trees);
-  const plan = selectTests(whole, { filters: filter === undefined ? [] : [filter] });
+  const fullPlan = planTrees(trees);
+  const plan = selectTests(fullPlan, { filters: filter === undefined ? [] : [filter] });
   const tests = testsIn(plan).map(({ ref }) => ref);
-  for (const { node } of suitesIn(whole)) for (const error of node.spec.errors ?? []) run.report(error);
-  if (tests.length === 0 && needsATest) {
+  for (const { node } of suitesIn(fullPlan)) for (const error of node.spec.errors ?? []) run.report(error);
+  if (tests.length === 0 && requiresTests) {
     const why =
-      testsIn(whole).length > 0 ? `none matches the filter ${showBriefly(filter)}` : 'mark a method with @test';
+      testsIn(fullPlan).length > 0 ? `none matches the filter ${showBriefly(filter)}` : 'mark a method with @test';
     run.report(new TestError(ErrorKind.Custom, `no test ran: ${why}`, { unlocated: true }));
   }
   emit?.({ type: 'collected', tests });

@@ -18,17 +18,17 @@ const sourceFinder = (path: string): string => (isFile(path) ? readSource(path) 
 /** Writes lcov.info, the HTML report and the text table, and returns the table. Other files are left alone. */
 export function writeReports(coverageMap: CoverageMap, root: string, directory: string): string {
   // Istanbul's writes are not atomic, so it writes to a temporary folder first.
-  const draft = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
+  const tempFolder = mkdtempSync(join(tmpdir(), 'decotest-coverage-'));
   try {
-    const context = contexts().createContext({ dir: draft, coverageMap, sourceFinder });
+    const context = contexts().createContext({ dir: tempFolder, coverageMap, sourceFinder });
     reports().create('text', { file: TABLE, maxCols: TABLE_WIDTH }).execute(context);
     reports().create('lcovonly', { projectRoot: root }).execute(context);
     reports().create('html').execute(context);
-    for (const name of readdirSync(draft, { recursive: true, encoding: 'utf8' })) {
-      if (isFile(join(draft, name))) writeAtomically(join(directory, name), readFileSync(join(draft, name)));
+    for (const name of readdirSync(tempFolder, { recursive: true, encoding: 'utf8' })) {
+      if (isFile(join(tempFolder, name))) writeAtomically(join(directory, name), readFileSync(join(tempFolder, name)));
     }
-    return readFileSync(join(draft, TABLE), 'utf8');
+    return readFileSync(join(tempFolder, TABLE), 'utf8');
   } finally {
-    removeFolder(draft);
+    removeFolder(tempFolder);
   }
 }

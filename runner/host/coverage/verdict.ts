@@ -44,12 +44,13 @@ export function judgeCoverage(
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);
     else emit({ type: 'warning', message });
-  const whole = percentagesOf(map.getCoverageSummary());
+  const overall = percentagesOf(map.getCoverageSummary());
   if (map.files().length === 0 && hasThresholds)
     fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
   for (const measure of MEASURES) {
-    const least = thresholds[measure] ?? 0;
-    if (whole[measure] < least) fail(`coverage of ${measure} is ${whole[measure]}%, below the threshold of ${least}%`);
+    const threshold = thresholds[measure] ?? 0;
+    if (overall[measure] < threshold)
+      fail(`coverage of ${measure} is ${overall[measure]}%, below the threshold of ${threshold}%`);
   }
   const files = map
     .files()
@@ -60,7 +61,7 @@ export function judgeCoverage(
       uncovered: uncoveredRanges(map.fileCoverageFor(path).getLineCoverage()),
     }));
   try {
-    return { ...whole, table: writeReports(map, root, resolve(root, directory)), files };
+    return { ...overall, table: writeReports(map, root, resolve(root, directory)), files };
   } catch (thrown) {
     fail(
       `cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`,

@@ -9,13 +9,13 @@ import { isSkippedFolder } from '../selection/discovery.js';
 import { isIgnored, rulesAbove, withRulesOf } from '../selection/git-ignore.js';
 
 /** The debounce delay. One save is often several events, and a checkout is many. */
-const QUIET_MS = 15;
+const DEBOUNCE_MS = 15;
 /** The delay for an empty file. A save in place truncates first, and a busy machine may be slow to write the rest. */
-const QUIET_AFTER_EMPTIED_MS = 300;
+const EMPTY_FILE_DEBOUNCE_MS = 300;
 /** For this long after an event, chokidar drops further events for the same file. */
 const THROTTLED_MS = 80;
 /** The short-lived temporary files of decotest's atomic writes. */
-const DRAFT = /\.\d+-\w+\.tmp$/;
+const TEMP_FILE = /\.\d+-\w+\.tmp$/;
 
 function stampOf(stats: Stats | undefined): string {
   return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
@@ -24,7 +24,7 @@ function stampOf(stats: Stats | undefined): string {
 export class FileChanges {
   private changed = new Set<string>();
   /** Whether any of the changed files was added or deleted. */
-  hasNewOrGone = false;
+  hasAddedOrDeleted = false;
   private readonly rules: ReturnType<typeof withRulesOf>;
   /** Imported files, which are watched even in folders that test discovery skips. */
   private readonly included = new Set<string>();
@@ -36,7 +36,7 @@ export class FileChanges {
   constructor(
     private readonly root: string,
     private readonly onQuiet: () => void,
-    private readonly isOfInterest: (path: string) => boolean,
+    private readonly isRelevant: (path: string) => boolean,
   ) {
     this.rules = withRulesOf(root, rulesAbove(root, root));
   }
@@ -50,12 +50,12 @@ export class FileChanges {
   forget(): void {
     for (const path of this.changed) this.stamps.set(path, stampOf(statOf(path)));
     this.changed = new Set();
-    this.hasNewOrGone = false;
+    this.hasAddedOrDeleted = false;
   }
 
   async start(imported: readonly string[]): Promise<void> {
     const { watch } = await import('chokidar');
-    const watcher = watch([this.root, ...this.takeIn(imported)], {
+    const watcher = watch([this.root, ...this.addIncluded(imported)], {
       ignored: (path, stats) => this.isUnwatched(resolve(path), stats),
       ignoreInitial: true,
       ignorePermissionErrors: true,
@@ -63,10 +63,10 @@ export class FileChanges {
     this.watcher = watcher;
     watcher.on('all', (event, given) => {
       const path = resolve(given);
-      if (event.endsWith('Dir') || DRAFT.test(basename(path)) || !this.isOfInterest(path)) return;
-      this.hasNewOrGone ||= event !== 'change';
-      this.note(path);
-      setTimeout(() => this.note(path), THROTTLED_MS).unref();
+      if (event.endsWith('Dir') || TEMP_FILE.test(basename(path)) || !this.isRelevant(path)) return;
+      this.hasAddedOrDeleted ||= event !== 'change';
+      this.recordChange(path);
+      setTimeout(() => this.recordChange(path), THROTTLED_MS).unref();
     });
     watcher.on('error', (thrown) =>
       process.stderr.write(`decotest: some changes will go unseen: ${describeThrown(thrown)}\n`),
@@ -75,7 +75,7 @@ export class FileChanges {
   }
 
   include(imported: readonly string[]): void {
-    this.watcher?.add(this.takeIn(imported));
+    this.watcher?.add(this.addIncluded(imported));
   }
 
   async close(): Promise<void> {
@@ -84,7 +84,7 @@ export class FileChanges {
   }
 
   /** Adds files to `included`, and returns those that the watcher had been ignoring. */
-  private takeIn(files: readonly string[]): string[] {
+  private addIncluded(files: readonly string[]): string[] {
     const fresh = files.filter((file) => !this.included.has(file));
     const hidden = fresh.filter((file) => this.isUnwatched(file, { isDirectory: () => false }));
     for (const file of fresh) this.included.add(file);
@@ -99,7 +99,7 @@ export class FileChanges {
     return folders.some(isSkippedFolder) || isIgnored(path, stats.isDirectory(), this.rules);
   }
 
-  private note(path: string): void {
+  private recordChange(path: string): void {
     const stats = statOf(path);
     const stamp = stampOf(stats);
     // One save may be reported twice, the second time after the run that it triggered.
@@ -107,6 +107,6 @@ export class FileChanges {
     this.stamps.set(path, stamp);
     this.changed.add(path);
     clearTimeout(this.timer);
-    this.timer = setTimeout(this.onQuiet, stats?.size === 0 ? QUIET_AFTER_EMPTIED_MS : QUIET_MS);
+    this.timer = setTimeout(this.onQuiet, stats?.size === 0 ? EMPTY_FILE_DEBOUNCE_MS : DEBOUNCE_MS);
   }
 }

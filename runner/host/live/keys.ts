@@ -2,59 +2,59 @@ import { plural } from '../../../src/values/show.js';
 import { checkRunOptions } from '../../config/check-options.js';
 import { oneLine } from '../../reporting/reporters/text.js';
 import { nearestPattern } from '../selection/near-misses.js';
-import type { LiveSession, Request } from './session.js';
+import type { LiveSession, RunRequest } from './session.js';
 import type { SignalSource } from './signal-source.js';
 
 const KEYS = 'a all, f failed, t test filter, p file filter, h help, q quit';
 const HELP = `
   a      run all tests, with no filter
   f      run the tests that are failing
-  t      run only the tests whose name has a text or matches a /regex/
-  p      run only the files whose path has a text
+  t      run only the tests whose name contains a string or matches a /regex/
+  p      run only the files whose path contains a string
   u      update the snapshots of the failing tests
   Enter  run again
   h      show this help
   q      quit
 `;
-const FILES_NAMED = 8;
+const MAX_FILES_LISTED = 8;
 const CTRL_C = '\x03';
 const CTRL_D = '\x04';
 const ESCAPE = '\x1b';
 
-function idleText({ failed, changes, fileFilter }: LiveSession): string {
+function idleText({ failed, overrides, fileFilter }: LiveSession): string {
   const files = [...failed.tests.keys()].sort();
-  const filter = changes.filter?.toString();
-  const named = files.slice(0, FILES_NAMED).map((file) => `  ✗ ${oneLine(file)}\n`);
-  if (files.length > FILES_NAMED) named.push(`  … and ${files.length - FILES_NAMED} more\n`);
-  const facts = [
+  const filter = overrides.filter?.toString();
+  const named = files.slice(0, MAX_FILES_LISTED).map((file) => `  ✗ ${oneLine(file)}\n`);
+  if (files.length > MAX_FILES_LISTED) named.push(`  … and ${files.length - MAX_FILES_LISTED} more\n`);
+  const parts = [
     'watching for changes',
     files.length > 0 && `${plural(files.length, 'file')} failing`,
     filter && `filter ${filter}`,
     fileFilter && `files ${fileFilter}`,
   ];
-  return `\n${files.length > 0 ? `failing:\n${named.join('')}` : ''}${facts.filter(Boolean).join('; ')} (${KEYS})\n`;
+  return `\n${files.length > 0 ? `failing:\n${named.join('')}` : ''}${parts.filter(Boolean).join('; ')} (${KEYS})\n`;
 }
 
 /** Handles the `--watch` keys, from a terminal or a pipe. Returns a function that releases stdin. */
-export function takeKeys(session: LiveSession, signals: SignalSource): () => void {
+export function handleKeys(session: LiveSession, signals: SignalSource): () => void {
   const { stdin, stderr } = process;
-  const say = (text: string): void => void stderr.write(text);
+  const print = (text: string): void => void stderr.write(text);
   /** The open filter prompt, with what has been typed so far. */
-  let asking: { question: string; typed: string[]; take(answer: string): void } | undefined;
+  let prompt: { question: string; typed: string[]; onAnswer(answer: string): void } | undefined;
 
-  session.onIdle = () => say(idleText(session) + (asking ? asking.question + asking.typed.join('') : ''));
+  session.onIdle = () => print(idleText(session) + (prompt ? prompt.question + prompt.typed.join('') : ''));
   const runWith = (filter: string): void => {
     try {
-      session.changes = checkRunOptions({ filter: filter || [] }, () => 'the filter');
+      session.overrides = checkRunOptions({ filter: filter || [] }, () => 'the filter');
       session.request(session.all);
     } catch (thrown) {
-      say(`${(thrown as Error).message}\n`);
+      print(`${(thrown as Error).message}\n`);
     }
   };
   const runFiles = (filter: string): void => {
     if (session.filesMatching(filter).length === 0) {
       const near = nearestPattern(filter, session.filesMatching(''), '');
-      return say(
+      return print(
         `no test file has \`${filter}\` in its path${near ? `; did you mean \`${near}\`?` : ''}\n${idleText(session)}`,
       );
     }
@@ -65,41 +65,41 @@ export function takeKeys(session: LiveSession, signals: SignalSource): () => voi
     session.fileFilter = '';
     runWith('');
   };
-  const ask = (question: string, take: (answer: string) => void): void => {
-    asking = { question, typed: [], take };
-    say(question);
+  const ask = (question: string, onAnswer: (answer: string) => void): void => {
+    prompt = { question, typed: [], onAnswer };
+    print(question);
   };
-  const failedOnes = (): Request | undefined => {
-    const request = session.failedOnes();
-    if (!request) say('no test is failing\n');
+  const failedTests = (): RunRequest | undefined => {
+    const request = session.failedTests();
+    if (!request) print('no test is failing\n');
     else session.fileFilter = '';
-    return request && { ...request, changes: { filter: [] } };
+    return request && { ...request, overrides: { filter: [] } };
   };
-  const updating = (): Request => ({ ...session.failedOnes(), changes: { updateSnapshots: true } });
+  const updating = (): RunRequest => ({ ...session.failedTests(), overrides: { updateSnapshots: true } });
 
-  const type = (key: string, { typed: sofar, take }: NonNullable<typeof asking>): void => {
+  const type = (key: string, { typed: chars, onAnswer }: NonNullable<typeof prompt>): void => {
     if (key === '\r' || key === '\n' || key === ESCAPE) {
-      asking = undefined;
-      say('\n');
-      if (key !== ESCAPE) take(sofar.join(''));
+      prompt = undefined;
+      print('\n');
+      if (key !== ESCAPE) onAnswer(chars.join(''));
     } else if (key === '\x7f' || key === '\b') {
-      if (sofar.pop()) say('\b \b');
+      if (chars.pop()) print('\b \b');
     } else if (!/\p{Cc}/u.test(key)) {
-      sofar.push(key);
-      say(key);
+      chars.push(key);
+      print(key);
     }
   };
   const press = (key: string): void => {
     if (key === CTRL_C) signals.receive('SIGINT');
-    else if (asking) type(key, asking);
+    else if (prompt) type(key, prompt);
     else if (key === 'q' || key === CTRL_D) session.interrupt('the key q');
     else if (key === 'a') runAll();
-    else if (key === 'f') session.request(failedOnes);
+    else if (key === 'f') session.request(failedTests);
     else if (key === 'u') session.request(updating);
     else if (key === '\r') session.request(session.all);
-    else if (key === 't' || key === '/') ask('filter (a text or a /regex/; empty for none): ', runWith);
+    else if (key === 't' || key === '/') ask('filter (a string or a /regex/; empty for none): ', runWith);
     else if (key === 'p') ask('files (a part of the path; empty for all): ', runFiles);
-    else if (key === 'h' || key === '?') say(HELP);
+    else if (key === 'h' || key === '?') print(HELP);
   };
   // Strip escape sequences such as arrow keys, whose letters would be read as commands.
   const onData = (text: string): void => [...text.replace(/\p{Cc}[[O][\d;]*[A-Z~]/gu, '')].forEach(press);

@@ -7,11 +7,11 @@ import { describeThrown } from '../../../src/values/show.js';
 import { isCi } from '../../config/defaults.js';
 import { UsageError } from '../../config/usage-error.js';
 import { ViewFeed } from '../../reporting/reporters/ui-feed.js';
-import { pageOf } from '../../reporting/reporters/ui-page.js';
+import { renderHtml } from '../../reporting/reporters/ui-page.js';
 import type { ViewMessage } from '../../reporting/ui/messages.js';
 import { Broadcast } from './broadcast.js';
 import type { LiveSession } from './session.js';
-import { Editor, readBody, rerunOf } from './ui-requests.js';
+import { Editor, parseRerun, readBody } from './ui-requests.js';
 
 const LOOPBACK = '127.0.0.1';
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' };
@@ -37,11 +37,11 @@ function openBrowser(url: string): void {
 /** Serves the UI for a session. Returns a function that stops the server. */
 export async function serveUi(session: LiveSession): Promise<() => void> {
   const token = randomBytes(24).toString('hex');
-  const page = pageOf();
+  const page = renderHtml();
   const broadcast = new Broadcast();
   const editor = new Editor(session.options.root);
-  const tell = (message: ViewMessage): void => {
-    editor.note(message);
+  const publish = (message: ViewMessage): void => {
+    editor.recordLocations(message);
     broadcast.send(message);
   };
   let known: readonly string[] = [];
@@ -51,17 +51,17 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
   };
   session.observe = ({ files }, askedFor) => {
     if (files.length >= known.length && files.every((file) => askedFor(file) === 'all')) broadcast.forgetHistory();
-    const feed = new ViewFeed(session.options.root, tell, askedFor);
-    return { onEvent: (event) => feed.take(event) };
+    const feed = new ViewFeed(session.options.root, publish, askedFor);
+    return { onEvent: (event) => feed.onEvent(event) };
   };
 
-  session.onRefusal = (text) => {
-    broadcast.send({ type: 'start', root: session.options.root, whole: [], partly: [] });
+  session.onStartError = (text) => {
+    broadcast.send({ type: 'start', root: session.options.root, fullFiles: [], partialFiles: [] });
     broadcast.send({ type: 'error', file: '', error: { text: `the run could not start: ${text}` } });
     broadcast.send({ type: 'end', durationMs: 0, warnings: [] });
   };
 
-  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+  const handle = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const reply = (status: number, body: string, type = 'text/plain'): void =>
       void response.writeHead(status, { 'content-type': `${type}; charset=utf-8` }).end(body);
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
@@ -72,17 +72,17 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
     if (route === 'GET /') return reply(200, page, 'text/html');
     if (route === 'GET /events') return broadcast.join(response);
     if (route !== 'POST /rerun' && route !== 'POST /open') return reply(404, 'not found\n');
-    const asked = (await readBody(request).catch(() => undefined)) ?? {};
+    const payload = (await readBody(request).catch(() => undefined)) ?? {};
     if (route === 'POST /open') {
-      if (!editor.mayOpen(asked)) return reply(400, 'not a place that the page has been shown\n');
-      return editor.open(asked) ? reply(202, '') : reply(503, 'no editor is known; set LAUNCH_EDITOR\n');
+      if (!editor.mayOpen(payload)) return reply(400, 'not a location that the UI was sent\n');
+      return editor.open(payload) ? reply(202, '') : reply(503, 'no editor is known; set LAUNCH_EDITOR\n');
     }
-    const rerun = rerunOf(asked, session);
+    const rerun = parseRerun(payload, session);
     if (!rerun) return reply(400, 'not a request to rerun tests\n');
     session.request(rerun);
     reply(202, '');
   };
-  const server = createServer((request, response) => void answer(request, response));
+  const server = createServer((request, response) => void handle(request, response));
   await new Promise<void>((resolve, reject) => {
     server.on('error', (thrown) =>
       reject(new UsageError(`--ui cannot listen on ${LOOPBACK} (${describeThrown(thrown)}); use --reporter html=FILE`)),

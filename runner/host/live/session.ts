@@ -11,9 +11,9 @@ import { FailedTests } from '../stores/failed-tests.js';
 import { launchOptions } from '../worker-options.js';
 
 /** A request for one run. Without `only`, all tests run. */
-export interface Request {
+export interface RunRequest {
   readonly only?: TestSet;
-  readonly changes?: RunOptions;
+  readonly overrides?: RunOptions;
   /** The changed files that triggered the run. */
   readonly changed?: readonly string[];
   /** The reason for the run, as shown to the user. */
@@ -21,10 +21,10 @@ export interface Request {
 }
 
 /** A queued run. It is called on its turn, with up-to-date options, and returns undefined if nothing needs to run. */
-export interface Decision {
-  (): Request | undefined;
+export interface QueuedRun {
+  (): RunRequest | undefined;
   /** Whether the config is certainly unchanged, so that it need not be loaded again. */
-  keepsSettings?(): boolean;
+  isConfigUnchanged?(): boolean;
 }
 
 /** Coverage thresholds apply only to a run of all the tests. */
@@ -39,27 +39,27 @@ export class LiveSession {
   /** Resolves when the session is closed and its last run is over: true if every test passed the last time it ran. */
   readonly closed: Promise<boolean>;
   /** Overrides for the options of every later run. */
-  changes: RunOptions = {};
+  overrides: RunOptions = {};
   /** Later runs include only the files whose path contains this string. */
   fileFilter = '';
   /** Whether the last run has written snapshots, which the watcher then sees as changes. */
-  hasWritten = false;
+  wroteSnapshots = false;
   /** Called before each run but the first. */
-  onRerun: ((request: Request) => void) | undefined;
+  onRerun: ((request: RunRequest) => void) | undefined;
   observe: RunHooks['observe'];
   /** Called when a run has ended and none is queued. */
   onIdle: (() => void) | undefined;
-  onRefusal: ((text: string) => void) | undefined;
+  onStartError: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
   private readonly spare = new SpareWorkers();
-  private hasNews = true;
-  private readonly queue: Decision[] = [];
+  private needsStatusUpdate = true;
+  private readonly queue: QueuedRun[] = [];
   private running: HostRun | undefined;
   private isBusy = false;
   private isClosing = false;
-  private lastWasSound = true;
+  private lastRunWasClean = true;
   /** Whether the last full run had a coverage error. */
-  private missesCoverage = false;
+  private hasCoverageError = false;
   private fileCount = 0;
   private finish!: (ok: boolean) => void;
 
@@ -84,14 +84,14 @@ export class LiveSession {
     return report;
   }
 
-  request(decide: Decision): void {
+  request(decide: QueuedRun): void {
     if (!this.queue.includes(decide)) this.queue.push(decide);
     if (!this.isBusy) void this.drain();
   }
 
-  readonly all = (): Request => ({});
+  readonly all = (): RunRequest => ({});
 
-  readonly failedOnes = (): Request | undefined => {
+  readonly failedTests = (): RunRequest | undefined => {
     this.forgetAllBut(findFiles(this.options).files);
     return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
   };
@@ -101,7 +101,7 @@ export class LiveSession {
     const kept = new Set(files);
     const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
     for (const file of gone) this.failed.tests.delete(file);
-    this.hasNews ||= gone.length > 0;
+    this.needsStatusUpdate ||= gone.length > 0;
     this.fileCount = files.length;
     this.onFiles?.(files);
   }
@@ -121,39 +121,39 @@ export class LiveSession {
   private async drain(): Promise<void> {
     this.isBusy = true;
     while (this.queue.length > 0 && !this.isClosing) {
-      const decide = this.queue.shift() as Decision;
+      const decide = this.queue.shift() as QueuedRun;
       try {
-        if (!decide.keepsSettings?.() || !this.lastWasSound) this.options = await this.readOptions();
+        if (!decide.isConfigUnchanged?.() || !this.lastRunWasClean) this.options = await this.readOptions();
         const request = this.isClosing ? undefined : this.narrowed(decide());
         // `--last-failed` and `--changed` apply only to the first run.
         const options = {
           ...this.options,
           lastFailed: undefined,
           changed: undefined,
-          ...this.changes,
-          ...request?.changes,
+          ...this.overrides,
+          ...request?.overrides,
         };
-        this.hasNews ||= request !== undefined;
+        this.needsStatusUpdate ||= request !== undefined;
         if (!request) continue;
         this.onRerun?.(request);
         await this.run(options, request);
       } catch (thrown) {
-        this.lastWasSound = false;
-        this.hasNews = true;
+        this.lastRunWasClean = false;
+        this.needsStatusUpdate = true;
         const text = thrown instanceof UsageError ? thrown.message : String(thrown);
         process.stderr.write(`decotest: ${text}\n`);
-        this.onRefusal?.(text);
+        this.onStartError?.(text);
       }
     }
     this.isBusy = false;
     if (this.isClosing) {
       this.spare.close();
-      this.finish(this.lastWasSound && !this.missesCoverage && this.failed.tests.size === 0);
+      this.finish(this.lastRunWasClean && !this.hasCoverageError && this.failed.tests.size === 0);
     } else {
       this.spare.prepare(launchOptions(this.options));
-      if (this.hasNews) this.onIdle?.();
+      if (this.needsStatusUpdate) this.onIdle?.();
     }
-    this.hasNews = false;
+    this.needsStatusUpdate = false;
   }
 
   /** The test files that a file filter would leave. */
@@ -162,7 +162,7 @@ export class LiveSession {
     return findFiles(this.options).files.filter((file) => file.toLowerCase().includes(wanted));
   }
 
-  private narrowed(request: Request | undefined): Request | undefined {
+  private narrowed(request: RunRequest | undefined): RunRequest | undefined {
     if (!request || this.fileFilter === '') return request;
     const only: TestSet = new Map(
       this.filesMatching(this.fileFilter).flatMap((file) => {
@@ -173,7 +173,7 @@ export class LiveSession {
     return only.size > 0 ? { ...request, only } : undefined;
   }
 
-  private async run(options: ResolvedOptions, { only, changed }: Request): Promise<ReportData> {
+  private async run(options: ResolvedOptions, { only, changed }: RunRequest): Promise<ReportData> {
     const isPartial =
       only !== undefined && (only.size < this.fileCount || [...only.values()].some((ids) => ids !== 'all'));
     this.running = new HostRun(isPartial ? withoutThresholds(options) : options, {
@@ -187,10 +187,10 @@ export class LiveSession {
     const report = await this.running.execute().finally(() => {
       this.running = undefined;
     });
-    this.lastWasSound = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
-    if (!isPartial) this.missesCoverage = report.errors.some(({ reason }) => reason === 'coverage');
+    this.lastRunWasClean = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
+    if (!isPartial) this.hasCoverageError = report.errors.some(({ reason }) => reason === 'coverage');
     const { written = 0, updated = 0, removed = 0 } = report.snapshots ?? {};
-    this.hasWritten = written + updated + removed > 0;
+    this.wroteSnapshots = written + updated + removed > 0;
     return report;
   }
 }

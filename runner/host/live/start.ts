@@ -16,7 +16,7 @@ export async function startLive(
   const session = new LiveSession(options, resolve);
   session.onRerun = ({ cause }) => {
     // Keep the UI's URL visible, and also the output of a run whose snapshot writes triggered this one.
-    if (signals && !options.ui && !(cause && session.hasWritten)) clearScreen();
+    if (signals && !options.ui && !(cause && session.wroteSnapshots)) clearScreen();
     if (cause) process.stderr.write(`\n${cause}\n`);
   };
   const stops: (() => unknown)[] = [];
@@ -24,7 +24,7 @@ export async function startLive(
   if (options.watch) stops.push(await (await import('./watch.js')).watchFiles(session));
   if (signals) {
     signals.running = session;
-    if (options.watch) stops.push((await import('./keys.js')).takeKeys(session, signals));
+    if (options.watch) stops.push((await import('./keys.js')).handleKeys(session, signals));
   }
   void session.closed.then(() => Promise.all(stops.map((stop) => stop())));
   const abort = (): void => session.interrupt('an abort signal');

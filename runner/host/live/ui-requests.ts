@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import type { Place, ViewMessage } from '../../reporting/ui/messages.js';
-import type { Decision, LiveSession } from './session.js';
+import type { LiveSession, QueuedRun } from './session.js';
 
 const launchEditor = lazyModule<(place: string, onError: () => void) => void>('launch-editor');
 
@@ -16,21 +16,21 @@ export async function readBody(request: IncomingMessage): Promise<Record<string,
     body += chunk;
     if (body.length > MAX_BODY_LENGTH) return undefined;
   }
-  const asked: unknown = JSON.parse(body);
-  return isPlainObject(asked) ? asked : undefined;
+  const payload: unknown = JSON.parse(body);
+  return isPlainObject(payload) ? payload : undefined;
 }
 
 /** Parses a rerun request, which can only narrow the set of files that discovery finds. */
-export function rerunOf(
+export function parseRerun(
   { which, file, ids, updatesSnapshots }: Record<string, unknown>,
   session: LiveSession,
-): Decision | undefined {
-  if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedOnes;
+): QueuedRun | undefined {
+  if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedTests;
   const hasIds = Array.isArray(ids) && ids.every((id) => typeof id === 'string');
   if (which !== 'some' || typeof file !== 'string' || (ids !== undefined && !hasIds)) return undefined;
   // A partial rerun must not overwrite the full run's coverage reports.
-  const changes = { coverage: false, ...(updatesSnapshots === true && { updateSnapshots: true }) };
-  return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]), changes });
+  const overrides = { coverage: false, ...(updatesSnapshots === true && { updateSnapshots: true }) };
+  return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]), overrides });
 }
 
 /** Opens source locations in the user's editor, but only in files that the UI was sent. */
@@ -39,24 +39,24 @@ export class Editor {
 
   constructor(private readonly root: string) {}
 
-  note(message: ViewMessage): void {
+  recordLocations(message: ViewMessage): void {
     const { errors = [], retried = [], doubts = [] } = message.type === 'outcome' ? message.outcome : {};
-    const placed =
+    const located =
       message.type === 'error'
         ? [message.error]
         : message.type === 'end'
           ? (message.doubts ?? [])
           : [...errors, ...retried, ...doubts];
-    for (const { place } of placed) this.shown.add(place?.file);
+    for (const { place } of located) this.shown.add(place?.file);
     if (message.type === 'end') for (const { file } of message.coverage?.files ?? []) this.shown.add(file);
   }
 
-  mayOpen(asked: Record<string, unknown>): asked is Record<string, unknown> & Place {
+  mayOpen(payload: Record<string, unknown>): payload is Record<string, unknown> & Place {
     return (
-      typeof asked.file === 'string' &&
-      this.shown.has(asked.file) &&
-      Number.isInteger(asked.line) &&
-      Number.isInteger(asked.column)
+      typeof payload.file === 'string' &&
+      this.shown.has(payload.file) &&
+      Number.isInteger(payload.line) &&
+      Number.isInteger(payload.column)
     );
   }
 

@@ -10,7 +10,7 @@ import { oneLine } from '../../reporting/reporters/text.js';
 import { affectedFiles, affectsAll, graphOf } from '../selection/affected.js';
 import { findFiles } from '../selection/select-files.js';
 import { FileChanges } from './file-changes.js';
-import type { LiveSession, Request } from './session.js';
+import type { LiveSession, RunRequest } from './session.js';
 
 /** Whether the run itself writes this path. Such a write must not trigger another run. */
 function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOptions): boolean {
@@ -29,28 +29,28 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
   let graph = graphOf(files, session.options);
   const changes = new FileChanges(
     root,
-    () => session.request(decision),
+    () => session.request(queuedRun),
     (path) => !isOwnOutput(path, session.options),
   );
-  const keepsFiles = (): boolean =>
-    !changes.hasNewOrGone &&
+  const isFileListUnchanged = (): boolean =>
+    !changes.hasAddedOrDeleted &&
     !changes.paths.some((path) => basename(path) === '.gitignore') &&
     !affectsAll(changes.paths, session.options, graph);
   /** The changes for the next run, taken before the config loads. Changes made while it loads wait for a later run. */
-  let taken: { paths: string[]; isSteady: boolean } | undefined;
-  const keepsSettings = (): boolean => {
-    taken = { paths: [...(taken?.paths ?? []), ...changes.paths], isSteady: !taken && keepsFiles() };
+  let batch: { paths: string[]; isIncremental: boolean } | undefined;
+  const isConfigUnchanged = (): boolean => {
+    batch = { paths: [...(batch?.paths ?? []), ...changes.paths], isIncremental: !batch && isFileListUnchanged() };
     changes.forget();
-    return taken.isSteady;
+    return batch.isIncremental;
   };
-  const decide = (): Request | undefined => {
-    const paths = [...new Set(taken?.paths)];
-    if (taken?.isSteady) graph.refresh(paths.map(realPathOf));
+  const decide = (): RunRequest | undefined => {
+    const paths = [...new Set(batch?.paths)];
+    if (batch?.isIncremental) graph.refresh(paths.map(realPathOf));
     else {
       ({ files } = findFiles(session.options));
       graph = graphOf(files, session.options);
     }
-    taken = undefined;
+    batch = undefined;
     changes.include(graph.files);
     const affected = affectedFiles(files, paths, session.options, graph);
     session.forgetAllBut(files);
@@ -63,7 +63,7 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
       cause: `changed: ${oneLine(names)}`,
     };
   };
-  const decision = Object.assign(decide, { keepsSettings });
+  const queuedRun = Object.assign(decide, { isConfigUnchanged });
   await changes.start(graph.files);
   return () => changes.close();
 }

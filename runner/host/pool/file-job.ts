@@ -36,17 +36,17 @@ export class FileJob {
   private suspect: SuspectFailure | undefined;
 
   constructor(
-    private readonly whole: FileTask,
+    private readonly fullTask: FileTask,
     private readonly listener: Emit,
     private readonly onDoubt: (doubt: Doubt, file: string) => void,
   ) {
-    this.file = whole.file;
+    this.file = fullTask.file;
   }
 
   get task(): FileTask {
     return this.resumed
-      ? { ...this.whole, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
-      : this.whole;
+      ? { ...this.fullTask, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
+      : this.fullTask;
   }
 
   bufferEvents(): void {
@@ -66,13 +66,13 @@ export class FileJob {
     else this.listener(event);
   }
 
-  private release(): void {
+  private flushBuffered(): void {
     for (const event of this.buffered ?? []) this.listener(event);
     this.buffered = undefined;
   }
 
   /** Forwards a worker's event, unless it is a repeat from loading the file again. */
-  take(event: RunEvent): void {
+  handle(event: RunEvent): void {
     switch (event.type) {
       case 'testStart':
         this.running = { test: event.test, since: realTime.now() };
@@ -106,7 +106,7 @@ export class FileJob {
 
   /** Reports a crash against the running test or the file. Returns true if another worker should run the rest. */
   recover(crash: Crash, interruption: string | undefined): boolean {
-    this.release();
+    this.flushBuffered();
     const error = crashError(crash, interruption);
     const { running, file } = this;
     this.elapsedMs += realTime.now() - this.loadedAt;
@@ -133,10 +133,10 @@ export class FileJob {
 
   /** Reports every test that has no outcome yet, and ends the file. `stopReason` is set if the run is stopping early. */
   close(durationMs: number, stopReason: string | undefined): void {
-    this.release();
+    this.flushBuffered();
     if (!this.started) return;
     for (const test of [...this.pending.values()]) {
-      if (stopReason !== undefined) this.take({ type: 'testEnd', outcome: notRun(test, stopReason) });
+      if (stopReason !== undefined) this.handle({ type: 'testEnd', outcome: notRun(test, stopReason) });
       else
         this.fail(test, [
           runError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
@@ -146,6 +146,6 @@ export class FileJob {
   }
 
   private fail(test: TestRef, errors: ErrorData[], details = { durationMs: 0, attempts: 0, output: '' }): void {
-    this.take({ type: 'testEnd', outcome: { ...test, status: statusOf(errors), errors, ...details } });
+    this.handle({ type: 'testEnd', outcome: { ...test, status: statusOf(errors), errors, ...details } });
   }
 }

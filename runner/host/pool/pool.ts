@@ -114,24 +114,24 @@ export class Pool implements SlotOwner {
   stop(reason: string): void {
     if (this.state.name !== 'running') return;
     this.state = { name: 'stopping', reason };
-    this.tellWorkers(reason, false);
+    this.sendStop(reason, false);
   }
 
   interrupt(by: string): void {
     if (this.state.name !== 'interrupted') this.state = { name: 'interrupted', reason: this.stopReason ?? by, by };
-    this.tellWorkers(by, true);
+    this.sendStop(by, true);
     for (const worker of this.workers.alive) worker.shortenDeadline(INTERRUPT_GRACE_MS);
   }
 
   /** Stops the run because workers cannot start. Every worker hits the same error, so it is reported once. */
-  abandon(error: ErrorData): void {
+  failToStart(error: ErrorData): void {
     if (this.state.name !== 'unable to start') this.emit({ type: 'error', error });
     const reason = this.stopReason ?? 'the workers could not start';
     if (this.state.name !== 'interrupted') this.state = { name: 'unable to start', reason };
-    this.tellWorkers(reason, false);
+    this.sendStop(reason, false);
   }
 
-  private tellWorkers(reason: string, interrupt: boolean): void {
+  private sendStop(reason: string, interrupt: boolean): void {
     for (const worker of this.workers.alive) worker.send({ type: 'stop', reason, interrupt });
     // Deferred, because a slot may be in the middle of requeueing its files.
     queueMicrotask(() => this.schedule());
@@ -158,7 +158,7 @@ export class Pool implements SlotOwner {
       for (const slot of open()) {
         const next =
           slot.jobs.length === held && waiting() > 0
-            ? queue.findIndex((job) => !job.needsNewWorker || slot.filesTaken === 0)
+            ? queue.findIndex((job) => !job.needsNewWorker || slot.filesAssigned === 0)
             : -1;
         if (next >= 0 && this.isReady(queue[next] as FileJob)) slot.assign(queue.splice(next, 1)[0] as FileJob);
       }
@@ -169,7 +169,7 @@ export class Pool implements SlotOwner {
     for (const slot of open()) {
       const canTakeNone =
         options.isolate || (slot.jobs.length === 0 && waiting() > 0 && queue.every((job) => job.needsNewWorker));
-      const isDone = canTakeNone && slot.filesTaken > 0;
+      const isDone = canTakeNone && slot.filesAssigned > 0;
       if (isDone || slot.jobs.length + waiting() + backlogged.length === 0) slot.retire();
     }
     if (slots.size === 0) this.onIdle?.();

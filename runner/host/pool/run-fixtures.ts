@@ -11,7 +11,7 @@ export class RunFixtures {
   private readonly fatal = new Map<string, FixtureReply>();
   /** The fixtures that the builder has handed out. Rebuilding them after a crash would build them twice in one run. */
   private readonly provided = new Set<string>();
-  private onGone: (() => void) | undefined;
+  private onBuilderExit: (() => void) | undefined;
 
   constructor(
     private readonly startWorker: () => WorkerProcess,
@@ -21,7 +21,7 @@ export class RunFixtures {
 
   request(request: FixtureRequest): Promise<FixtureReply> {
     return new Promise((answer) => {
-      if (this.waiting.push({ request, answer }) === 1) this.askNext();
+      if (this.waiting.push({ request, answer }) === 1) this.sendNext();
     });
   }
 
@@ -29,12 +29,12 @@ export class RunFixtures {
     const { builder } = this;
     if (!builder) return;
     await new Promise<void>((resolve) => {
-      this.onGone = resolve;
+      this.onBuilderExit = resolve;
       builder.send({ type: 'finish', failed });
     });
   }
 
-  private askNext(): void {
+  private sendNext(): void {
     const request = this.waiting[0]?.request;
     if (!request) return;
     const known = this.fatal.get(request.key);
@@ -44,17 +44,20 @@ export class RunFixtures {
     }
     if (!this.builder) {
       this.builder = this.startWorker();
-      this.builder.listener = { onMessage: (message) => this.take(message), onExit: (crash) => this.exited(crash) };
+      this.builder.listener = {
+        onMessage: (message) => this.handleMessage(message),
+        onExit: (crash) => this.exited(crash),
+      };
     }
     this.builder.send({ type: 'provide', request });
   }
 
   private answer(reply: FixtureReply): void {
     this.waiting.shift()?.answer(reply);
-    this.askNext();
+    this.sendNext();
   }
 
-  private take(message: Message): void {
+  private handleMessage(message: Message): void {
     const asked = this.waiting[0]?.request;
     if (message.type === 'provided') {
       if (asked && 'value' in message.reply) this.provided.add(asked.key);
@@ -85,8 +88,8 @@ export class RunFixtures {
       };
       for (const key of [...this.provided, ...(asked ? [asked.key] : [])]) this.fatal.set(key, reply);
       this.provided.clear();
-      if (asked && !this.onGone) this.answer(reply);
+      if (asked && !this.onBuilderExit) this.answer(reply);
     }
-    this.onGone?.();
+    this.onBuilderExit?.();
   }
 }

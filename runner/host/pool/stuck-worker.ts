@@ -46,7 +46,7 @@ function textOf({ type, value, description, unserializableValue, preview }: Runt
   );
 }
 
-async function ask(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLocation | undefined> {
+async function queryDebugger(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLocation | undefined> {
   const answers = new Map<number | string, (result: never) => void>();
   const files = new Map<string, string>();
   socket.on('message', (data) => {
@@ -66,11 +66,11 @@ async function ask(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLo
   await call('Debugger.pause');
   const { callFrames } = await paused;
   if (!isStuck()) return undefined;
-  const isProjects = ({ location }: Debugger.CallFrame): boolean => {
+  const isProjectFrame = ({ location }: Debugger.CallFrame): boolean => {
     const url = files.get(location.scriptId) ?? '';
     return /[\\/]/.test(url) && !url.startsWith('node:') && !isDependency(toPath(url)) && !isOwnFile(toPath(url));
   };
-  const scopes = callFrames.find(isProjects)?.scopeChain ?? [];
+  const scopes = callFrames.find(isProjectFrame)?.scopeChain ?? [];
   const locals: string[] = [];
   for (const { object } of scopes.slice(0, scopes.findIndex(({ type }) => type === 'local') + 1).reverse()) {
     const { result } = await call<Runtime.GetPropertiesReturnType>('Runtime.getProperties', {
@@ -85,8 +85,8 @@ async function ask(socket: WebSocket, { isStuck }: StuckWorker): Promise<StuckLo
 }
 
 /** Returns undefined if the worker does not answer, or is no longer stuck. */
-export async function findStuckLocation(suspect: StuckWorker): Promise<StuckLocation | undefined> {
-  const { pid, output } = suspect;
+export async function findStuckLocation(worker: StuckWorker): Promise<StuckLocation | undefined> {
+  const { pid, output } = worker;
   const giveUp = new AbortController();
   let socket: WebSocket | undefined;
   const attach = async (): Promise<StuckLocation | undefined> => {
@@ -95,7 +95,7 @@ export async function findStuckLocation(suspect: StuckWorker): Promise<StuckLoca
       const address = /Debugger listening on (ws:\/\/127\.0\.0\.1:\d+\/[\w-]+)\s/.exec(output())?.[1];
       if (address) {
         socket = new (ws().WebSocket)(address).on('error', () => {});
-        return ask(socket, suspect);
+        return queryDebugger(socket, worker);
       }
       await sleep(10, undefined, giveUp);
     }

@@ -82,7 +82,7 @@ export class WorkerProcess {
 
   constructor(
     private readonly launch: Launch,
-    onGone: (worker: WorkerProcess) => void,
+    onClosed: (worker: WorkerProcess) => void,
   ) {
     this.journal = openSync(`${launch.filePrefix}.journal`, 'a+');
     this.output = openSync(`${launch.filePrefix}.output`, 'a+');
@@ -117,7 +117,7 @@ export class WorkerProcess {
       for (const fd of [this.journal, this.output]) closeSync(fd);
       this.socket?.destroy();
       waker?.destroy();
-      onGone(this);
+      onClosed(this);
       this.listener.onExit(
         hasFinished
           ? undefined
@@ -139,7 +139,7 @@ export class WorkerProcess {
       queueMicrotask(() => this.socket?.uncork());
     }
     this.socket?.write(`${JSON.stringify(command)}\n`);
-    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'returnFiles') this.expectMore();
+    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'returnFiles') this.expectActivity();
   }
 
   /** Ends the worker and all that it started. */
@@ -188,11 +188,11 @@ export class WorkerProcess {
       this.journalOffset += length;
       this.readAt = realTime.now();
       if (length > 0)
-        for (const line of this.lines.push(chunk.subarray(0, length))) this.take(this.decoder.decode(line));
+        for (const line of this.lines.push(chunk.subarray(0, length))) this.handleMessage(this.decoder.decode(line));
     }
   }
 
-  private take(message: Message): void {
+  private handleMessage(message: Message): void {
     const { loadLimitMs } = this.launch;
     switch (message.type) {
       case 'stage':
@@ -227,12 +227,12 @@ export class WorkerProcess {
   }
 
   /** Clears the deadline of an idle worker that has returned all its files. */
-  expectNothing(): void {
+  expectIdle(): void {
     if (!this.stage) this.deadline = undefined;
   }
 
   /** Sets a deadline for picking up the next command, because code left by an earlier test may block the worker. */
-  expectMore(): void {
+  expectActivity(): void {
     if (!this.stage && !this.deadline) this.setDeadline(this.launch.loadLimitMs, realTime.now());
   }
 }

@@ -18,7 +18,7 @@ export interface SlotOwner {
   requeue(jobs: readonly FileJob[]): void;
   schedule(): void;
   /** Stops the run because no worker can start. */
-  abandon(error: ErrorData): void;
+  failToStart(error: ErrorData): void;
   release(slot: WorkerSlot): void;
 }
 
@@ -33,21 +33,21 @@ type SlotState =
 export class WorkerSlot {
   jobs: FileJob[] = [];
   state: SlotState = 'open';
-  filesTaken = 0;
+  filesAssigned = 0;
   private current: FileJob | undefined;
-  private filesBegun = 0;
+  private filesStarted = 0;
 
   constructor(
     readonly id: number,
     readonly worker: WorkerProcess,
     private readonly pool: SlotOwner,
   ) {
-    worker.listener = { onMessage: (message) => this.take(message), onExit: (crash) => this.exited(crash) };
+    worker.listener = { onMessage: (message) => this.handleMessage(message), onExit: (crash) => this.exited(crash) };
   }
 
   assign(job: FileJob): void {
     this.jobs.push(job);
-    this.filesTaken++;
+    this.filesAssigned++;
     this.worker.send({ type: 'file', task: job.task });
   }
 
@@ -64,7 +64,7 @@ export class WorkerSlot {
     this.worker.send({ type: 'finish', failed: false });
   }
 
-  private take(message: Message): void {
+  private handleMessage(message: Message): void {
     const { pool, worker } = this;
     switch (message.type) {
       case 'finished':
@@ -76,14 +76,14 @@ export class WorkerSlot {
         const returned = this.jobs.filter(({ file }) => message.files.includes(file));
         this.jobs = this.jobs.filter((job) => !returned.includes(job));
         if (this.state === 'returning files') this.state = 'open';
-        if (this.jobs.length === 0 && this.state === 'open') worker.expectNothing();
+        if (this.jobs.length === 0 && this.state === 'open') worker.expectIdle();
         pool.requeue(returned);
         pool.schedule();
         return;
       }
       case 'setupFailed':
         this.requeueAll();
-        pool.abandon(message.error);
+        pool.failToStart(message.error);
         return;
       case 'retiring':
         pool.requeue(this.jobs.splice(1));
@@ -108,15 +108,15 @@ export class WorkerSlot {
       case 'fileEnd':
         this.jobs.shift()?.close(message.durationMs, pool.stopReason);
         this.current = undefined;
-        if (this.jobs.length > 0) worker.expectMore();
+        if (this.jobs.length > 0) worker.expectActivity();
         pool.schedule();
         return;
       case 'fileStart':
         this.current = this.jobs[0];
-        this.filesBegun++;
+        this.filesStarted++;
         break;
     }
-    if (this.current) this.current.take(message as RunEvent);
+    if (this.current) this.current.handle(message as RunEvent);
     else pool.emit(message as RunEvent);
   }
 
@@ -129,7 +129,7 @@ export class WorkerSlot {
     } else if (crash) {
       if (crash.output) pool.emit({ type: 'output', text: crash.output });
       // If a worker crashed before its first file, its replacements would crash too.
-      if (this.filesBegun === 0) pool.abandon(crashError(crash, pool.interruption));
+      if (this.filesStarted === 0) pool.failToStart(crashError(crash, pool.interruption));
       else pool.emit({ type: 'error', error: crashError(crash, pool.interruption) });
     }
     this.requeueAll();

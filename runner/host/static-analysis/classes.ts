@@ -3,7 +3,7 @@ import { memberId } from '../../../decorators/metadata.js';
 import { classesIn, isClassNode, keyOf } from '../../../src/source/nodes.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
 import type { Constants } from './constants.js';
-import type { Located, Meaning } from './modules.js';
+import type { Located, Resolved } from './modules.js';
 
 /** A decorator's options. Undefined if they cannot be read statically. */
 export type Options = ReadonlyMap<string, Located> | undefined;
@@ -17,30 +17,30 @@ export interface MethodShape {
   readonly role: 'test' | 'fixture';
   readonly options: Options;
   /** The argument of each `@cases`, and of each `@matrix`. */
-  readonly cases: readonly Meaning[];
-  readonly matrices: readonly Meaning[];
+  readonly cases: readonly Resolved[];
+  readonly matrices: readonly Resolved[];
 }
 
 export interface ClassShape extends Located<Class> {
   base?: ClassShape;
   /** The class may have fixtures that static analysis cannot see, so an unknown name may still be valid. */
-  isOpen: boolean;
+  mayHaveHiddenFixtures: boolean;
   /** The options of the class's `@suite`, if it has one. */
   suite?: Options;
   readonly methods: MethodShape[];
   /** Methods with a custom decorator, which may make them fixtures. */
-  readonly doubtful: string[];
+  readonly possibleFixtures: string[];
 }
 
 /** The class and its bases, nearest first. */
-export function lineageOf(shape: ClassShape): ClassShape[] {
-  return [shape, ...(shape.base ? lineageOf(shape.base) : [])];
+export function classChainOf(shape: ClassShape): ClassShape[] {
+  return [shape, ...(shape.base ? classChainOf(shape.base) : [])];
 }
 
 /** The tests and fixtures of a class and its bases, with overrides replacing the methods that they override. */
 export function effectiveMethods(shape: ClassShape | undefined): Map<string, MethodShape> {
   const methods = shape
-    ? lineageOf(shape)
+    ? classChainOf(shape)
         .flatMap((level) => level.methods)
         .reverse()
     : [];
@@ -54,7 +54,7 @@ export class ClassReader {
 
   constructor(readonly constants: Constants) {}
 
-  classOf(start: Meaning): ClassShape | undefined {
+  classOf(start: Resolved): ClassShape | undefined {
     const found = this.constants.syntax(start);
     if (!found) return undefined;
     const { node, source } = found;
@@ -76,18 +76,18 @@ export class ClassReader {
   private read({ node, source }: Located<Class>, givenBase?: Located): ClassShape {
     // Compiled code has lost its decorators.
     const isCompiled = /\b__(esD|d)ecorate/.test(source.text) || /\.d\.[cm]?ts$/.test(source.file);
-    const shape: ClassShape = { node, source, isOpen: isCompiled, methods: [], doubtful: [] };
+    const shape: ClassShape = { node, source, mayHaveHiddenFixtures: isCompiled, methods: [], possibleFixtures: [] };
     if (!givenBase) this.shapes.set(node, shape);
     if (node.superClass) {
       this.unfinished.add(shape);
       const base = this.classOf(givenBase ?? { node: node.superClass, source });
       if (base && !this.unfinished.has(base)) shape.base = base;
-      else shape.isOpen = true;
+      else shape.mayHaveHiddenFixtures = true;
       this.unfinished.delete(shape);
     }
-    const suite = this.usesOn(node, source).find((use) => use?.name === 'suite');
+    const suite = this.decoratorsOf(node, source).find((use) => use?.name === 'suite');
     if (suite) shape.suite = this.optionsOf(suite.args);
-    if (suite && !shape.suite) shape.isOpen = true;
+    if (suite && !shape.suite) shape.mayHaveHiddenFixtures = true;
 
     const inherited = effectiveMethods(shape.base);
     for (const member of node.body.body)
@@ -96,20 +96,20 @@ export class ClassReader {
   }
 
   private addMethod(owner: ClassShape, node: MethodDefinition, inherited: ReadonlyMap<string, MethodShape>): void {
-    const uses = this.usesOn(node, owner.source);
+    const uses = this.decoratorsOf(node, owner.source);
     const key = keyOf(node);
     if (key === undefined) {
-      owner.isOpen ||= uses.length > 0;
+      owner.mayHaveHiddenFixtures ||= uses.length > 0;
       return;
     }
     const marker = uses.find((use) => use && /^(fixture|test|testWithFixtures)$/.test(use.name));
     const base = marker ? undefined : inherited.get(memberId({ key, isStatic: node.static }));
     const role = marker ? (marker.name === 'fixture' ? 'fixture' : 'test') : base?.role;
     if (!role) {
-      if (uses.includes(undefined)) owner.doubtful.push(key);
+      if (uses.includes(undefined)) owner.possibleFixtures.push(key);
       return;
     }
-    const tables = (name: string, fallback: readonly Meaning[] = []): readonly Meaning[] => {
+    const tables = (name: string, fallback: readonly Resolved[] = []): readonly Resolved[] => {
       const own = uses.filter((use) => use?.name === name).map((use) => use?.args[0]);
       return own.length > 0 ? own : fallback;
     };
@@ -126,8 +126,11 @@ export class ClassReader {
     });
   }
 
-  private usesOn({ decorators }: Class | MethodDefinition, source: SourceFile): ReturnType<Constants['ownUse']>[] {
-    return decorators.map(({ expression }) => this.constants.ownUse({ node: expression, source }));
+  private decoratorsOf(
+    { decorators }: Class | MethodDefinition,
+    source: SourceFile,
+  ): ReturnType<Constants['decotestUse']>[] {
+    return decorators.map(({ expression }) => this.constants.decotestUse({ node: expression, source }));
   }
 
   private optionsOf([given]: Located[]): Options {

@@ -13,7 +13,7 @@ export interface Diagnostic {
 }
 
 /** The input for one type check. `texts` override files on disk, including the tsconfig at `configFile`. */
-export interface Question {
+export interface CheckRequest {
   readonly configFile: string;
   readonly texts: ReadonlyMap<string, string>;
   readonly files: readonly string[];
@@ -21,7 +21,7 @@ export interface Question {
 
 export interface TypeScript {
   readonly version: string;
-  diagnose(question: Question): Promise<Diagnostic[]>;
+  diagnose(request: CheckRequest): Promise<Diagnostic[]>;
 }
 
 /** Finds the project's own TypeScript. Its API differs between major versions, so only diagnostics are used. */
@@ -37,11 +37,11 @@ export function findTypeScript(root: string): TypeScript {
     );
   return {
     version,
-    diagnose: async (question) => (major < 7 ? askClassic(manifest, question) : askNative(manifest, question)),
+    diagnose: async (request) => (major < 7 ? diagnoseClassic(manifest, request) : diagnoseNative(manifest, request)),
   };
 }
 
-function askClassic(manifest: string, { configFile, texts, files }: Question): Diagnostic[] {
+function diagnoseClassic(manifest: string, { configFile, texts, files }: CheckRequest): Diagnostic[] {
   const ts = createRequire(manifest)(dirname(manifest)) as typeof import('typescript5');
   const config = JSON.parse(texts.get(configFile) as string);
   const { options, fileNames } = ts.parseJsonConfigFileContent(
@@ -84,7 +84,7 @@ interface NativeApi {
   close(): void;
 }
 
-async function askNative(manifest: string, { configFile, texts, files }: Question): Promise<Diagnostic[]> {
+async function diagnoseNative(manifest: string, { configFile, texts, files }: CheckRequest): Promise<Diagnostic[]> {
   const prefix = './sync' in (readManifest(manifest).exports as object) ? 'typescript' : 'typescript/unstable';
   const load = (entry: string): Promise<unknown> =>
     import(pathToFileURL(createRequire(manifest).resolve(`${prefix}/${entry}`)).href);

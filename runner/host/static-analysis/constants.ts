@@ -1,12 +1,12 @@
 import type { Node } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
-import type { Located, Meaning, Modules } from './modules.js';
+import type { Located, Modules, Resolved } from './modules.js';
 
 /** Stops the resolution of constants that refer to each other in a cycle. */
-const MAX_LINKS = 50;
+const MAX_DEPTH = 50;
 
-export function isSyntax(meaning: Meaning): meaning is Located {
-  return meaning !== undefined && 'node' in meaning;
+export function isLocated(resolved: Resolved): resolved is Located {
+  return resolved !== undefined && 'node' in resolved;
 }
 
 /** Evaluates constant expressions statically. Anything that would need running code is undefined. */
@@ -14,11 +14,11 @@ export class Constants {
   constructor(readonly modules: Modules) {}
 
   /** Resolves identifiers, type assertions and property accesses to what they refer to. */
-  follow(start: Meaning, links = MAX_LINKS): Meaning {
-    if (!isSyntax(start)) return start;
-    if (links === 0) return undefined;
+  follow(start: Resolved, depth = MAX_DEPTH): Resolved {
+    if (!isLocated(start)) return start;
+    if (depth === 0) return undefined;
     const { node, source } = start;
-    const on = (next: Meaning): Meaning => this.follow(next, links - 1);
+    const on = (next: Resolved): Resolved => this.follow(next, depth - 1);
     switch (node.type) {
       case 'Identifier':
         return on(this.modules.binding(source, node.name));
@@ -31,7 +31,7 @@ export class Constants {
       case 'CallExpression': {
         const [first] = node.arguments;
         return nameOf(node.callee) === 'require' && first?.type === 'Literal'
-          ? this.modules.whole(String(first.value), source)
+          ? this.modules.namespaceOf(String(first.value), source)
           : start;
       }
       case 'MemberExpression': {
@@ -39,7 +39,7 @@ export class Constants {
         const key = node.computed && node.property.type !== 'Literal' ? undefined : nameOf(node.property);
         if (!holder || key === undefined) return undefined;
         return on(
-          'module' in holder ? this.modules.exported(holder.module, key) : this.fields(holder, links - 1)?.get(key),
+          'module' in holder ? this.modules.exported(holder.module, key) : this.fields(holder, depth - 1)?.get(key),
         );
       }
       default:
@@ -47,23 +47,23 @@ export class Constants {
     }
   }
 
-  syntax(start: Meaning, links?: number): Located | undefined {
-    const meaning = this.follow(start, links);
-    return isSyntax(meaning) ? meaning : undefined;
+  syntax(start: Resolved, depth?: number): Located | undefined {
+    const resolved = this.follow(start, depth);
+    return isLocated(resolved) ? resolved : undefined;
   }
 
-  literal(start: Meaning): unknown {
+  literal(start: Resolved): unknown {
     const node = this.syntax(start)?.node;
     if (node?.type === 'TemplateLiteral' && node.expressions.length === 0) return node.quasis[0]?.value.cooked;
     return node?.type === 'Literal' ? node.value : undefined;
   }
 
-  items(start: Meaning, links = MAX_LINKS): Located[] | undefined {
-    const { node, source } = this.syntax(start, links) ?? {};
+  items(start: Resolved, depth = MAX_DEPTH): Located[] | undefined {
+    const { node, source } = this.syntax(start, depth) ?? {};
     if (node?.type !== 'ArrayExpression' || !source) return undefined;
     const parts = node.elements.map((element: Node | null) =>
       element?.type === 'SpreadElement'
-        ? this.items({ node: element.argument, source }, links - 1)
+        ? this.items({ node: element.argument, source }, depth - 1)
         : element
           ? [{ node: element, source }]
           : undefined,
@@ -72,15 +72,15 @@ export class Constants {
   }
 
   /** @param isLenient Skips the properties that cannot be read, instead of returning undefined. */
-  fields(start: Meaning, links = MAX_LINKS, isLenient = false): Map<string, Located> | undefined {
-    const { node, source } = this.syntax(start, links) ?? {};
+  fields(start: Resolved, depth = MAX_DEPTH, isLenient = false): Map<string, Located> | undefined {
+    const { node, source } = this.syntax(start, depth) ?? {};
     if (node?.type !== 'ObjectExpression' || !source) return undefined;
     const fields = new Map<string, Located>();
     for (const property of node.properties) {
       const key = property.type === 'Property' && !property.computed ? nameOf(property.key) : undefined;
       const added =
         property.type === 'SpreadElement'
-          ? this.fields({ node: property.argument, source }, links - 1)
+          ? this.fields({ node: property.argument, source }, depth - 1)
           : key === undefined
             ? undefined
             : new Map([[key, { node: property.value, source }]]);
@@ -91,17 +91,17 @@ export class Constants {
   }
 
   /** The export of decotest that an expression names or calls, and the arguments of that call. */
-  ownUse(start: Meaning, links = MAX_LINKS): { name: string; args: Located[] } | undefined {
-    const meaning = this.follow(start);
-    if (meaning && 'own' in meaning) return { name: meaning.own, args: [] };
-    if (!isSyntax(meaning) || meaning.node.type !== 'CallExpression') return undefined;
-    const { node, source } = meaning;
+  decotestUse(start: Resolved, depth = MAX_DEPTH): { name: string; args: Located[] } | undefined {
+    const resolved = this.follow(start);
+    if (resolved && 'decotestExport' in resolved) return { name: resolved.decotestExport, args: [] };
+    if (!isLocated(resolved) || resolved.node.type !== 'CallExpression') return undefined;
+    const { node, source } = resolved;
     const callee = this.follow({ node: node.callee, source });
-    if (callee && 'own' in callee)
-      return { name: callee.own, args: node.arguments.map((argument) => ({ node: argument, source })) };
+    if (callee && 'decotestExport' in callee)
+      return { name: callee.decotestExport, args: node.arguments.map((argument) => ({ node: argument, source })) };
     // The callee may be a user's helper that just returns a decotest decorator.
-    const returned = isSyntax(callee) && links > 0 ? returnedBy(callee.node) : undefined;
-    return returned && this.ownUse({ node: returned, source: (callee as Located).source }, links - 1);
+    const returned = isLocated(callee) && depth > 0 ? returnedBy(callee.node) : undefined;
+    return returned && this.decotestUse({ node: returned, source: (callee as Located).source }, depth - 1);
   }
 }
 

@@ -5,12 +5,12 @@ import { HOOK_NAMES, unusedHook } from '../../../decorators/unused-hooks.js';
 import type { Doubt } from '../../../src/context/doubt.js';
 import { keyOf, nameOf } from '../../../src/source/nodes.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
-import { type ClassShape, lineageOf } from './classes.js';
+import { type ClassShape, classChainOf } from './classes.js';
 import type { TypeScript } from './compilers.js';
 import type { Constants } from './constants.js';
 import type { Located } from './modules.js';
 import { locationOf } from './parameters.js';
-import { isTyped } from './probes.js';
+import { isTyped } from './type-assertions.js';
 import { configFor } from './types.js';
 
 function hookName(member: Node): string | undefined {
@@ -22,16 +22,16 @@ function hookName(member: Node): string | undefined {
 
 /** The hook-named methods of a test class that nothing but other hooks refers to, in its file or its bases' files. */
 export function unusedHooks(shape: ClassShape): Doubt[] {
-  const lineage = lineageOf(shape);
-  if (lineage.some(({ isOpen }) => isOpen)) return [];
-  const used = new Set<string | undefined>(lineage.flatMap(({ methods }) => methods.map(({ key }) => key)));
-  for (const source of new Set(lineage.map((level) => level.source))) {
+  const chain = classChainOf(shape);
+  if (chain.some(({ mayHaveHiddenFixtures }) => mayHaveHiddenFixtures)) return [];
+  const used = new Set<string | undefined>(chain.flatMap(({ methods }) => methods.map(({ key }) => key)));
+  for (const source of new Set(chain.map((level) => level.source))) {
     source.walk((node) => {
       if (node.type === 'MemberExpression') used.add(nameOf(node.property));
       return hookName(node) === undefined;
     });
   }
-  return lineage.flatMap(({ node, source }) =>
+  return chain.flatMap(({ node, source }) =>
     node.body.body.flatMap((member) => {
       const key = hookName(member);
       if (key === undefined || used.has(key) || !('key' in member)) return [];
@@ -42,7 +42,7 @@ export function unusedHooks(shape: ClassShape): Doubt[] {
 }
 
 /** Makes `__probe(f)()` fail with "too few arguments" if `f` can return both undefined and a real value. */
-const PROBE_JUDGE = `
+const PROBE_TYPES = `
 type __Gives<F> = F extends () => infer R ? Awaited<R> : never;
 type __Found<R> = Exclude<R, void | null | false | import('decotest').TestResult<never>>;
 type __MayFindNothing<R> = unknown extends R ? false : [Extract<R, undefined>] extends [never] ? false : [__Found<R>] extends [never] ? false : true;
@@ -55,7 +55,8 @@ function probesIn(source: SourceFile, constants: Constants): Located[] {
   source.walk((node) => {
     const [probe] = node.type === 'CallExpression' ? node.arguments : [];
     const callee = node.type === 'CallExpression' && probe && constants.follow({ node: node.callee, source });
-    if (probe && callee && 'own' in callee && callee.own === 'eventually') probes.push({ node: probe, source });
+    if (probe && callee && 'decotestExport' in callee && callee.decotestExport === 'eventually')
+      probes.push({ node: probe, source });
     // Skip nested probes. A later check finds them, once the outer one is fixed.
     return !probes.some((known) => known.node === node);
   });
@@ -81,7 +82,7 @@ export async function emptyProbes(
       text += `__probe(${source.text.slice(start, end)})()`;
       from = end;
     }
-    if (from > 0) texts.set(source.file, text + source.text.slice(from) + PROBE_JUDGE);
+    if (from > 0) texts.set(source.file, text + source.text.slice(from) + PROBE_TYPES);
   }
   if (texts.size === 0) return [];
 

@@ -11,7 +11,8 @@ export interface Located<Syntax extends Node = Node> {
 }
 
 /** What a name resolves to: a node in the project, a decotest export or a whole module. Undefined if unknown. */
-export type Meaning = Located | { readonly own: string } | { readonly module: SourceFile | 'decotest' } | undefined;
+export type Resolved =
+  Located | { readonly decotestExport: string } | { readonly module: SourceFile | 'decotest' } | undefined;
 
 /** Parses the project's modules without running them, and resolves their top-level names. */
 export class Modules {
@@ -43,13 +44,13 @@ export class Modules {
     return this.read(file);
   }
 
-  whole(specifier: string, { file }: SourceFile): Meaning {
+  namespaceOf(specifier: string, { file }: SourceFile): Resolved {
     const module = this.imported(specifier, file);
     return module && { module };
   }
 
   /** The class, function, constant or import that a name stands for at the top level of a file. */
-  binding(source: SourceFile, name: string, seen = new Set<string>()): Meaning {
+  binding(source: SourceFile, name: string, seen = new Set<string>()): Resolved {
     for (const statement of source.program.body) {
       if (statement.type === 'ImportDeclaration') {
         const specifier = statement.specifiers.find(({ local }) => local.name === name);
@@ -65,7 +66,7 @@ export class Modules {
       if (statement.type === 'TSImportEqualsDeclaration' && statement.id.name === name) {
         const { moduleReference: reference } = statement;
         return reference.type === 'TSExternalModuleReference'
-          ? this.whole(reference.expression.value, source)
+          ? this.namespaceOf(reference.expression.value, source)
           : undefined;
       }
       const node = 'declaration' in statement ? statement.declaration : statement;
@@ -91,20 +92,20 @@ export class Modules {
     return undefined;
   }
 
-  exported(module: SourceFile | 'decotest' | undefined, name: string, seen = new Set<string>()): Meaning {
-    if (module === 'decotest') return OWN_NAMES.has(name) ? { own: name } : undefined;
+  exported(module: SourceFile | 'decotest' | undefined, name: string, seen = new Set<string>()): Resolved {
+    if (module === 'decotest') return DECOTEST_EXPORTS.has(name) ? { decotestExport: name } : undefined;
     if (!module || seen.has(`${module.file} ${name}`)) return undefined;
     seen.add(`${module.file} ${name}`);
     const direct = this.exportsOf(module).get(name);
     if (direct) return direct(seen);
     for (const other of this.starsOf(module)) {
-      const meaning = name === 'default' ? undefined : this.exported(other, name, seen);
-      if (meaning) return meaning;
+      const resolved = name === 'default' ? undefined : this.exported(other, name, seen);
+      if (resolved) return resolved;
     }
     return undefined;
   }
 
-  allExports(module: SourceFile, seen = new Set<SourceFile>()): Meaning[] {
+  allExports(module: SourceFile, seen = new Set<SourceFile>()): Resolved[] {
     if (seen.has(module)) return [];
     seen.add(module);
     const starred = this.starsOf(module).flatMap((other) =>
@@ -119,8 +120,8 @@ export class Modules {
     );
   }
 
-  private exportsOf(source: SourceFile): Map<string | undefined, (seen: Set<string>) => Meaning> {
-    const exports = new Map<string | undefined, (seen: Set<string>) => Meaning>();
+  private exportsOf(source: SourceFile): Map<string | undefined, (seen: Set<string>) => Resolved> {
+    const exports = new Map<string | undefined, (seen: Set<string>) => Resolved>();
     for (const statement of source.program.body) {
       if (statement.type === 'ExportDefaultDeclaration')
         exports.set('default', () => ({ node: statement.declaration, source }));
@@ -141,6 +142,6 @@ export class Modules {
   }
 }
 
-const OWN_NAMES = new Set(
+const DECOTEST_EXPORTS = new Set(
   'fixture test testWithFixtures suite cases matrix skip skipIf only shouldFail defineConfig eventually'.split(' '),
 );

@@ -4,7 +4,7 @@ import { parameterOf } from '../../../decorators/written-parameters.js';
 import type { Need } from '../../../src/fixtures/definition.js';
 import { type Location, toLocation } from '../../../src/source/location.js';
 import type { MethodShape } from './classes.js';
-import { type Constants, isSyntax } from './constants.js';
+import { type Constants, isLocated } from './constants.js';
 import type { Located } from './modules.js';
 
 export interface Problem {
@@ -15,7 +15,7 @@ export interface Problem {
 }
 
 /** One parameter of a test or a fixture. */
-export interface Slot {
+export interface Parameter {
   readonly index: number;
   /** The key within the parameter, if it is destructured. */
   readonly key?: string;
@@ -24,16 +24,16 @@ export interface Slot {
 }
 
 /** A table known only by its type. `part` selects an item, a row's cell, or whether every row has that cell. */
-export interface Computed {
+export interface ComputedTable {
   readonly table: Located;
   readonly part: 'Item' | 'Cell' | 'Covers';
 }
 
 /** Where a method's arguments come from. */
 export interface Parameters {
-  readonly needs: (Need & Slot)[];
+  readonly needs: (Need & Parameter)[];
   /** The values that `@cases`, `@matrix` and `params` supply. */
-  readonly values: (Slot & { value: Located | Computed; giver: string; ifUnfit?: string })[];
+  readonly values: (Parameter & { value: Located | ComputedTable; provider: string; mismatchMessage?: string })[];
   readonly problems: Problem[];
 }
 
@@ -86,19 +86,20 @@ export function parametersOf(
   for (const row of rows) {
     for (const [index, value] of row?.entries() ?? []) {
       const slot = written[index];
-      if (slot) found.values.push({ ...slot, value, giver: '@cases' });
+      if (slot) found.values.push({ ...slot, value, provider: '@cases' });
     }
   }
 
-  for (const table of widths.length === 0 ? method.cases.filter(isSyntax) : []) {
+  for (const table of widths.length === 0 ? method.cases.filter(isLocated) : []) {
     for (const slot of written.slice(0, leading).filter(({ isRest }) => !isRest)) {
-      const ifUnfit = `unknown fixture \`${slot.name}\`, and the rows of @cases have no value for it`;
-      found.values.push({ ...slot, value: { table, part: 'Cell' }, giver: '@cases' });
-      if (!slot.optional) found.values.push({ ...slot, value: { table, part: 'Covers' }, giver: '@cases', ifUnfit });
+      const mismatchMessage = `unknown fixture \`${slot.name}\`, and the rows of @cases have no value for it`;
+      found.values.push({ ...slot, value: { table, part: 'Cell' }, provider: '@cases' });
+      if (!slot.optional)
+        found.values.push({ ...slot, value: { table, part: 'Covers' }, provider: '@cases', mismatchMessage });
     }
   }
 
-  const named: (Slot & { name?: string; optional?: boolean })[] = listed
+  const named: (Parameter & { name?: string; optional?: boolean })[] = listed
     ? listed.map((item, offset) => ({
         label: `parameter ${leading + offset + 1}`,
         location: locationOf(item),
@@ -107,7 +108,9 @@ export function parametersOf(
         name: constants.literal(item) as string,
         optional: false,
       }))
-    : written.slice(leading).flatMap((one): (Slot & { name?: string; optional?: boolean })[] => one.fields ?? [one]);
+    : written
+        .slice(leading)
+        .flatMap((one): (Parameter & { name?: string; optional?: boolean })[] => one.fields ?? [one]);
   const matrix = new Map(axes.flatMap((fields) => [...(fields ?? [])]));
   const needs = named.filter((slot): slot is typeof slot & { name: string } => slot.name !== undefined);
   for (const { name, label, location } of named) {
@@ -122,7 +125,7 @@ export function parametersOf(
     const isParam = method.role === 'fixture' && options.has('params') && /^_?param$/.test(need.name);
     const list = isParam ? options.get('params') : axis === undefined ? undefined : matrix.get(axis);
     for (const value of constants.items(list) ?? (list ? [{ table: list, part: 'Item' } as const] : []))
-      found.values.push({ ...need, value, giver: isParam ? '`params`' : '@matrix' });
+      found.values.push({ ...need, value, provider: isParam ? '`params`' : '@matrix' });
     if (!list && (!axes.includes(undefined) || isFixture(need.name))) found.needs.push(need);
   }
   for (const [axis, values] of matrix) {

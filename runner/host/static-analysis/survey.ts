@@ -5,7 +5,7 @@ import { classesIn } from '../../../src/source/nodes.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import type { ResolvedOptions } from '../../config/options.js';
 import { CLASS_MARK, listOf } from '../../config/options.js';
-import { type ClassReader, type ClassShape, lineageOf, type MethodShape } from './classes.js';
+import { type ClassReader, type ClassShape, classChainOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
 /** The fixture classes in the config, with undefined for each entry that cannot be resolved statically. */
@@ -18,13 +18,13 @@ export function configuredClasses(
   return listOf(fixtures).flatMap((entry) => {
     if (entry.startsWith(CLASS_MARK)) {
       const exported = modules.exported(modules.read(configFile as string), 'default');
-      const settings = constants.fields(constants.ownUse(exported)?.args[0] ?? exported, undefined, true);
+      const settings = constants.fields(constants.decotestUse(exported)?.args[0] ?? exported, undefined, true);
       return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
     }
     const module = modules.imported(isFile(join(root, entry)) ? join(root, entry) : entry, join(root, 'package.json'));
     const classes =
       module instanceof SourceFile
-        ? modules.allExports(module).flatMap((meaning) => reader.classOf(meaning) ?? [])
+        ? modules.allExports(module).flatMap((resolved) => reader.classOf(resolved) ?? [])
         : [];
     return classes.length > 0 ? classes : [undefined];
   });
@@ -43,9 +43,9 @@ export interface Survey {
 /** The classes of a file whose tests run directly, not only through a subclass. */
 function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
   const { constants } = reader;
-  const exported = constants.modules.allExports(source).flatMap((meaning) => reader.classOf(meaning) ?? []);
+  const exported = constants.modules.allExports(source).flatMap((resolved) => reader.classOf(resolved) ?? []);
   const all = [...new Set([...exported, ...classesIn(source).flatMap((found) => reader.classOf(found) ?? [])])];
-  const bases = new Set(all.flatMap((shape) => lineageOf(shape).slice(1)).map(({ node }) => node));
+  const bases = new Set(all.flatMap((shape) => classChainOf(shape).slice(1)).map(({ node }) => node));
   return all.filter(
     (shape) =>
       constants.literal(shape.suite?.get('abstract')) !== true &&
@@ -72,8 +72,8 @@ export function survey(
     const { tests } = wiring;
     result.tests += tests.length;
     if (tests.length > 0) result.suites.push(shape);
-    if (wiring.isOpen && tests.length > 0) result.open.push(shape);
-    result.findings.get(source)?.push(...tests.map((test) => wiring.ofTest(test, reached)));
+    if (wiring.mayHaveHiddenFixtures && tests.length > 0) result.open.push(shape);
+    result.findings.get(source)?.push(...tests.map((test) => wiring.checkTest(test, reached)));
   }
 
   // A shared fixture may need one that only some of its suites have, so report it only if it is broken in all.
@@ -81,7 +81,7 @@ export function survey(
   for (const { source, wiring } of wirings) {
     for (const [{ name }, { method }] of wiring.uses) {
       if (reached.has(method) || unused.get(method)?.findings.problems.length === 0) continue;
-      unused.set(method, { source, findings: wiring.ofNeeds([{ name }], new Set()) });
+      unused.set(method, { source, findings: wiring.checkNeeds([{ name }], new Set()) });
     }
   }
   for (const { source, findings } of unused.values()) result.findings.get(source)?.push(findings);

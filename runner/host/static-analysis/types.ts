@@ -3,7 +3,7 @@ import { findUp } from '../../../src/platform/files.js';
 import { parseTsconfig } from '../../modules/resolver/tsconfig.js';
 import type { TypeScript } from './compilers.js';
 import type { Problem } from './parameters.js';
-import { Probes } from './probes.js';
+import { TypeAssertions } from './type-assertions.js';
 import type { Injection } from './wiring.js';
 
 /** TypeScript's error codes for "not assignable". */
@@ -56,25 +56,25 @@ export async function typeProblems(
 ): Promise<Problem[]> {
   const folder = tsconfig === undefined ? root : dirname(tsconfig);
   // Put the helper file next to a test, where `decotest` resolves.
-  const probes = new Probes(
-    join(dirname(injections[0]?.taker.through.source.file ?? join(folder, '_')), '__decotest-check.mts'),
+  const assertions = new TypeAssertions(
+    join(dirname(injections[0]?.consumer.through.source.file ?? join(folder, '_')), '__decotest-check.mts'),
   );
-  for (const injection of injections) probes.add(injection);
-  if (probes.isEmpty) return [];
+  for (const injection of injections) assertions.add(injection);
+  if (assertions.isEmpty) return [];
 
   const configFile = join(folder, '__decotest-check.json');
-  const config = configFor(tsconfig, folder, [...probes.texts.keys()], typescript.version);
-  const texts = new Map([...probes.texts, [configFile, JSON.stringify(config)]]);
-  const diagnostics = await typescript.diagnose({ configFile, texts, files: probes.files });
+  const config = configFor(tsconfig, folder, [...assertions.texts.keys()], typescript.version);
+  const texts = new Map([...assertions.texts, [configFile, JSON.stringify(config)]]);
+  const diagnostics = await typescript.diagnose({ configFile, texts, files: assertions.files });
   return diagnostics.flatMap(({ file, offset, code, message }): Problem | [] => {
-    const injection = probes.injectionAt(file, offset);
+    const injection = assertions.injectionAt(file, offset);
     // Other errors in the user's files are left to tsc.
     if (!injection)
-      return file === probes.helperFile
+      return file === assertions.helperFile
         ? { location: undefined, message: `the types cannot be checked: ${message}` }
         : [];
-    const { slot, taker, giver, ifUnfit } = injection;
-    const parameter = `${slot.label} of \`${taker.method.key}\``;
+    const { slot, consumer, provider, mismatchMessage } = injection;
+    const parameter = `${slot.label} of \`${consumer.method.key}\``;
     if (EXCESS_PROPERTY.has(code)) return [];
     if (!NOT_ASSIGNABLE.has(code))
       return {
@@ -84,7 +84,7 @@ export async function typeProblems(
       };
     return {
       location: slot.location,
-      message: ifUnfit ?? `${parameter} does not accept what ${giver} gives\n${message}`,
+      message: mismatchMessage ?? `${parameter} does not accept what ${provider} gives\n${message}`,
     };
   });
 }

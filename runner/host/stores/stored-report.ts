@@ -7,50 +7,57 @@ import { parseShard } from '../../config/shard.js';
 import { UsageError } from '../../config/usage-error.js';
 import { countTests, type ReportData } from '../../events/report.js';
 
-type Holds = (value: unknown) => boolean;
+type Validator = (value: unknown) => boolean;
 
-const text: Holds = (value) => typeof value === 'string';
-const number: Holds = Number.isFinite;
+const string: Validator = (value) => typeof value === 'string';
+const number: Validator = Number.isFinite;
 const optional =
-  (holds: Holds): Holds =>
+  (isValid: Validator): Validator =>
   (value) =>
-    value === undefined || holds(value);
+    value === undefined || isValid(value);
 const list =
-  (holds: Holds): Holds =>
+  (isValid: Validator): Validator =>
   (value) =>
-    Array.isArray(value) && value.every(holds);
+    Array.isArray(value) && value.every(isValid);
 const record =
-  (holds: Holds): Holds =>
+  (isValid: Validator): Validator =>
   (value) =>
-    isPlainObject(value) && Object.values(value).every(holds);
+    isPlainObject(value) && Object.values(value).every(isValid);
 const keyOf =
-  (holder: object): Holds =>
+  (holder: object): Validator =>
   (value) =>
-    text(value) && Object.hasOwn(holder, value as string);
+    string(value) && Object.hasOwn(holder, value as string);
 const shape =
-  (fields: Record<string, Holds>): Holds =>
+  (fields: Record<string, Validator>): Validator =>
   (value) =>
-    isPlainObject(value) && Object.entries(fields).every(([key, holds]) => holds(value[key]));
+    isPlainObject(value) && Object.entries(fields).every(([key, isValid]) => isValid(value[key]));
 
-const LOCATION = shape({ file: text, line: number, column: number });
+const LOCATION = shape({ file: string, line: number, column: number });
 
 const ERRORS = list(
   shape({
     kind: keyOf(HEADLINES),
-    message: text,
-    rendered: text,
-    context: list(text),
-    frames: list(text),
-    info: list(shape({ name: text, value: text })),
+    message: string,
+    rendered: string,
+    context: list(string),
+    frames: list(string),
+    info: list(shape({ name: string, value: string })),
     location: optional(LOCATION),
-    fields: optional(record(text)),
+    fields: optional(record(string)),
     causes: optional(
-      list(shape({ message: text, frames: list(text), location: optional(LOCATION), fields: optional(record(text)) })),
+      list(
+        shape({
+          message: string,
+          frames: list(string),
+          location: optional(LOCATION),
+          fields: optional(record(string)),
+        }),
+      ),
     ),
   }),
 );
 
-const DOUBT = { code: text, message: text, fix: text, location: optional(LOCATION) };
+const DOUBT = { code: string, message: string, fix: string, location: optional(LOCATION) };
 
 const NUMBERS = record(number);
 const COUNTS = shape({
@@ -61,20 +68,20 @@ const COUNTS = shape({
   f: NUMBERS,
   b: record(list(number)),
 });
-const GRAPH = shape({ needs: list(number), fixtures: list(shape({ name: text, needs: list(number) })) });
+const GRAPH = shape({ needs: list(number), fixtures: list(shape({ name: string, needs: list(number) })) });
 
-const FIELDS: Record<string, Holds> = {
+const FIELDS: Record<string, Validator> = {
   ok: (value) => typeof value === 'boolean',
   durationMs: number,
   tests: list(
     shape({
-      id: text,
-      file: optional(text),
-      name: text,
-      suite: list(text),
+      id: string,
+      file: optional(string),
+      name: string,
+      suite: list(string),
       status: keyOf(countTests([])),
       durationMs: number,
-      output: text,
+      output: string,
       errors: ERRORS,
       retriedErrors: optional(ERRORS),
       doubts: optional(list(shape(DOUBT))),
@@ -82,18 +89,18 @@ const FIELDS: Record<string, Holds> = {
     }),
   ),
   errors: ERRORS,
-  doubts: optional(list(shape({ ...DOUBT, tests: list(text) }))),
-  warnings: optional(list(text)),
-  files: optional(list(shape({ file: text, durationMs: number }))),
-  fixtures: optional(list(shape({ name: text, setupMs: number, teardownMs: number }))),
+  doubts: optional(list(shape({ ...DOUBT, tests: list(string) }))),
+  warnings: optional(list(string)),
+  files: optional(list(shape({ file: string, durationMs: number }))),
+  fixtures: optional(list(shape({ name: string, setupMs: number, teardownMs: number }))),
   coverage: optional(
     shape({
       shard: optional(
         shape({
           counts: record(COUNTS),
-          digests: record(text),
-          unloaded: list(text),
-          problems: list(text),
+          digests: record(string),
+          unloaded: list(string),
+          problems: list(string),
           thresholds: optional(NUMBERS),
         }),
       ),
@@ -104,22 +111,22 @@ const FIELDS: Record<string, Holds> = {
 
 /** Reads what the `json` reporter wrote. */
 export function readReport(file: string, root: string): ReportData {
-  const refusal = (why: string, advice = 'write one with --reporter json=FILE'): UsageError =>
+  const invalidReport = (why: string, advice = 'write one with --reporter json=FILE'): UsageError =>
     new UsageError(`cannot use ${file} as a report: ${why}; ${advice}`);
   let report: unknown;
   try {
     report = JSON.parse(readSource(resolve(root, file)));
   } catch (thrown) {
-    throw refusal(describeThrown(thrown));
+    throw invalidReport(describeThrown(thrown));
   }
-  if (!isPlainObject(report) || typeof report.version !== 'number') throw refusal("it is not one of decotest's");
+  if (!isPlainObject(report) || typeof report.version !== 'number') throw invalidReport("it is not one of decotest's");
   if (report.version !== 1)
-    throw refusal(
+    throw invalidReport(
       `it has version ${showBriefly(report.version)}, and this decotest reads version 1`,
       'upgrade decotest',
     );
-  const [damaged] = Object.entries(FIELDS).find(([key, holds]) => !holds(report[key])) ?? [];
-  if (damaged) throw refusal(`its \`${damaged}\` is missing or damaged`);
+  const [damaged] = Object.entries(FIELDS).find(([key, isValid]) => !isValid(report[key])) ?? [];
+  if (damaged) throw invalidReport(`its \`${damaged}\` is missing or damaged`);
   return withReasons(report as unknown as ReportData);
 }
 

@@ -39,6 +39,6 @@ export function loadReporter(name: string, root: string, builtIn: readonly strin
     // Pass a copy, so that the reporter cannot change what other reporters and the exit code rely on.
     if (typeof safeGet(reporter, 'onEvent') === 'function')
       return { onEvent: (event) => (reporter as Reporter).onEvent(structuredClone(event)) };
-    throw new UsageError(`${name} is no reporter; write \`export default (context) => ({ onEvent(event) { … } })\``);
+    throw new UsageError(`${name} is not a reporter; write \`export default (context) => ({ onEvent(event) { … } })\``);
   };
 }

@@ -20,7 +20,7 @@ export interface Reporting {
   readonly isAnnotated?: boolean;
   readonly listing?: boolean;
   /** Whether the run was interrupted, which shortens the wait for a slow reporter. */
-  isHurried?(): boolean;
+  isInterrupted?(): boolean;
   /** An extra reporter that does not count as chosen by the user. */
   readonly observer?: Reporter;
 }
@@ -34,11 +34,11 @@ export async function reportRun(
   const queues = await openQueues(reporting);
   const builder = new ReportBuilder();
   const emit: Emit = (event) => {
-    builder.take(event);
-    for (const queue of queues) queue.pass(event);
+    builder.add(event);
+    for (const queue of queues) queue.enqueue(event);
   };
   const extras = await body(emit);
-  await Promise.all(queues.map((queue) => queue.drain(reporting.isHurried)));
+  await Promise.all(queues.map((queue) => queue.drain(reporting.isInterrupted)));
   const failedEarly = queues.filter(({ failure }) => failure);
   for (const queue of failedEarly) emit({ type: 'error', error: errorOf(queue) });
 
@@ -46,7 +46,7 @@ export async function reportRun(
   const built = { ...builder.build(realTime.now() - startedAt), ...extras, ...(annotated && { annotated }) };
   const report = { ...built, ok: built.ok && !built.interrupted };
   emit({ type: 'runEnd', report });
-  await Promise.all(queues.map((queue) => queue.close(reporting.isHurried)));
+  await Promise.all(queues.map((queue) => queue.close(reporting.isInterrupted)));
   const lateErrors = queues.filter((queue) => queue.failure && !failedEarly.includes(queue)).map(errorOf);
   // Print these errors directly, because no reporter may be left to show them.
   for (const { rendered } of failedEarly.length === queues.length ? queues.map(errorOf) : lateErrors)
@@ -85,8 +85,8 @@ async function openQueues({
     choices.unshift({ name: 'pretty' });
   }
   // Annotations go to stdout, where they would corrupt a machine-readable format.
-  const isForPeople = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
-  if (addDefaults && !listing && !isAnnotated && isForPeople && process.env.GITHUB_ACTIONS === 'true')
+  const isHumanReadable = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
+  if (addDefaults && !listing && !isAnnotated && isHumanReadable && process.env.GITHUB_ACTIONS === 'true')
     choices.push({ name: 'github' });
   if (observer) choices.push(parseChoice(observer));
   const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));

@@ -6,8 +6,8 @@ import type { Reporter } from '../../events/reporter.js';
 import type { Destination } from './destination.js';
 
 /** How long a reporter may take over one event: normally, and after an interruption. */
-const PATIENCE_MS = 60_000;
-const HURRIED_MS = 2000;
+const EVENT_TIMEOUT_MS = 60_000;
+const INTERRUPTED_TIMEOUT_MS = 2000;
 const POLL_MS = 100;
 
 /** Delivers events to one reporter in order. If it fails, it stops and fails the run; other reporters go on. */
@@ -22,17 +22,17 @@ export class ReporterQueue {
     private readonly destination: Destination,
   ) {}
 
-  pass(event: RunEvent): void {
+  enqueue(event: RunEvent): void {
     this.backlog = this.backlog ? this.backlog.then(() => this.deliver(event)) : this.deliver(event);
   }
 
   /** Waits until the reporter has handled all events, or one of them times out. */
-  async drain(isHurried?: () => boolean): Promise<void> {
+  async drain(isInterrupted?: () => boolean): Promise<void> {
     if (!this.backlog || this.failure) return;
     let timer: NodeJS.Timeout | undefined;
     const stuck = new Promise<void>((resolve) => {
       timer = setInterval(() => {
-        const limitMs = isHurried?.() ? HURRIED_MS : PATIENCE_MS;
+        const limitMs = isInterrupted?.() ? INTERRUPTED_TIMEOUT_MS : EVENT_TIMEOUT_MS;
         if (realTime.now() - this.deliveredAt < limitMs) return;
         this.failure = { thrown: timedOut(limitMs) };
         resolve();
@@ -42,8 +42,8 @@ export class ReporterQueue {
     clearInterval(timer);
   }
 
-  async close(isHurried?: () => boolean): Promise<void> {
-    await this.drain(isHurried);
+  async close(isInterrupted?: () => boolean): Promise<void> {
+    await this.drain(isInterrupted);
     try {
       if (!this.failure) this.destination.close();
     } catch (thrown) {

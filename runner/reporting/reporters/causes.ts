@@ -4,7 +4,7 @@ import { formatLocation } from '../../../src/source/location.js';
 import { isUnsuccessful, type OutcomeData } from '../../events/report.js';
 
 /** It takes this many different errors at one location for their tests to be shown as one group. */
-const LEAST_ALIKE = 6;
+const MIN_SIMILAR_ERRORS = 6;
 
 export interface Cause {
   readonly tests: [OutcomeData, ...OutcomeData[]];
@@ -21,9 +21,9 @@ function groupedBy(tests: readonly OutcomeData[], keyOf: (test: OutcomeData) => 
   return [...groups.values()];
 }
 
-function placeKey({ id, errors }: OutcomeData): string {
-  const isPlaced = errors.every(({ location, kind }) => location || kind === ErrorKind.Setup);
-  return isPlaced
+function locationKey({ id, errors }: OutcomeData): string {
+  const hasLocations = errors.every(({ location, kind }) => location || kind === ErrorKind.Setup);
+  return hasLocations
     ? JSON.stringify(errors.map(({ kind, fixture, location }) => [kind, fixture, location && formatLocation(location)]))
     : id;
 }
@@ -40,13 +40,13 @@ function causeKey({ errors }: OutcomeData): string {
 }
 
 /** Groups the failed tests by cause, ordered by each group's first test. */
-export function causesOf(tests: readonly OutcomeData[], joinsAlike = true): Cause[] {
+export function causesOf(tests: readonly OutcomeData[], groupsSimilar = true): Cause[] {
   const failed = tests.filter(isUnsuccessful);
   const order = new Map(failed.map((test, index) => [test, index]));
-  const causes = groupedBy(failed, placeKey).flatMap((atOnePlace): Cause[] => {
-    const same = groupedBy(atOnePlace, causeKey);
-    return joinsAlike && same.length >= LEAST_ALIKE
-      ? [{ tests: atOnePlace, isSame: false }]
+  const causes = groupedBy(failed, locationKey).flatMap((atOneLocation): Cause[] => {
+    const same = groupedBy(atOneLocation, causeKey);
+    return groupsSimilar && same.length >= MIN_SIMILAR_ERRORS
+      ? [{ tests: atOneLocation, isSame: false }]
       : same.map((tests) => ({ tests, isSame: true }));
   });
   return causes.sort((a, b) => (order.get(a.tests[0]) as number) - (order.get(b.tests[0]) as number));

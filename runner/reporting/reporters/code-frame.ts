@@ -4,7 +4,7 @@ import type { Location } from '../../../src/source/location.js';
 import { LINE_BREAK, readSource } from '../../../src/source/syntax.js';
 
 const LINES_AROUND = 2;
-const WIDEST = 160;
+const MAX_WIDTH = 160;
 
 /** The source around a location, with a mark under its column; undefined if the file cannot be read. */
 export function codeFrame({ file, line, column }: Location, root: string, palette: Palette): string | undefined {
@@ -19,11 +19,11 @@ export function codeFrame({ file, line, column }: Location, root: string, palett
   const shown = lines.slice(first - 1, line + LINES_AROUND);
   while (first + shown.length - 1 > line && !shown.at(-1)?.trim()) shown.pop();
   const width = String(first + shown.length - 1).length;
-  const from = column > WIDEST - 20 ? column - WIDEST / 2 : 0;
+  const from = column > MAX_WIDTH - 20 ? column - MAX_WIDTH / 2 : 0;
   return shown
     .flatMap((text, index) => {
       const number = first + index;
-      const part = text.slice(from, from + WIDEST) + (text.length > from + WIDEST ? '…' : '');
+      const part = text.slice(from, from + MAX_WIDTH) + (text.length > from + MAX_WIDTH ? '…' : '');
       const gutter = `${String(number).padStart(width)} |`;
       if (number !== line) return palette.dim(`  ${gutter} ${part}`.trimEnd());
       const padding = part.slice(0, column - 1 - from).replace(/[^\t]/gu, ' ');

@@ -4,7 +4,7 @@ import { formatLocation } from '../../../src/source/location.js';
 import type { ReportedDoubt } from '../../events/report.js';
 import { oneLine } from './text.js';
 
-const TESTS_NAMED = 3;
+const MAX_TESTS_LISTED = 3;
 
 /** One doubt as plain text, for the formats that attach it to its test. */
 export function doubtText({ code, message, fix, location }: Doubt): string {
@@ -17,8 +17,10 @@ export function renderDoubts(doubts: readonly ReportedDoubt[], palette: Palette)
     .map((doubt) => {
       const { tests, file } = doubt;
       const [headline, ...details] = doubtText(doubt).split('\n');
-      const more = tests.length > TESTS_NAMED ? [`and in ${tests.length - TESTS_NAMED} more`] : [];
-      const where = (tests.length > 0 || !file ? tests.slice(0, TESTS_NAMED) : [file]).map((id) => `in ${oneLine(id)}`);
+      const more = tests.length > MAX_TESTS_LISTED ? [`and in ${tests.length - MAX_TESTS_LISTED} more`] : [];
+      const where = (tests.length > 0 || !file ? tests.slice(0, MAX_TESTS_LISTED) : [file]).map(
+        (id) => `in ${oneLine(id)}`,
+      );
       return `\n${palette.bold(palette.yellow('DOUBT'))} ${headline}\n${indent([...where, ...more, ...details].join('\n'), '  ')}\n`;
     })
     .join('');

@@ -4,7 +4,7 @@ import type { ReportData } from '../../events/report.js';
 import type { ReporterContext } from '../../events/reporter.js';
 import { renderDoubts } from './doubts.js';
 import { FailureView } from './failures.js';
-import { renderSummary, verdictLine } from './summary.js';
+import { renderSummary, statusLine } from './summary.js';
 import { forTerminal } from './text.js';
 
 /** What the human-readable reporters print when the run ends. */
@@ -14,7 +14,7 @@ export function renderEnding(
   palette: Palette,
   showsSource = true,
 ): string {
-  if (context.verbosity === 'quiet') return `${verdictLine(report, palette)}\n`;
+  if (context.verbosity === 'quiet') return `${statusLine(report, palette)}\n`;
   return (
     forTerminal(renderDoubts(report.doubts ?? [], palette), context.colour) +
     new FailureView(context, palette, showsSource).render(report) +

@@ -24,7 +24,7 @@ class Pretty implements Reporter {
   private readonly files = new Map<string | undefined, FileLog>();
   private readonly progress: Progress | undefined;
   private readonly verbose: boolean;
-  private readonly ticked = new Set<string>();
+  private readonly printedAsPassed = new Set<string>();
   private listsAll = true;
 
   constructor(
@@ -37,7 +37,7 @@ class Pretty implements Reporter {
   }
 
   onEvent(event: RunEvent): void {
-    this.progress?.take(event);
+    this.progress?.onEvent(event);
     if (event.type === 'runEnd') {
       const outside = this.verbose && this.files.get(undefined)?.output;
       this.write(
@@ -49,7 +49,7 @@ class Pretty implements Reporter {
     else if (event.type === 'testEnd') this.logOf(event.outcome.file).outcomes.push(event.outcome);
     else if (event.type === 'runStart') this.listsAll = this.verbose || event.files.length <= FILES_LISTED_IN_FULL;
     else if (event.type === 'output') this.logOf(event.file).output += event.text;
-    else if (event.type === 'error') this.takeError(event.file);
+    else if (event.type === 'error') this.markFailed(event.file);
     else if (event.type === 'fileEnd') this.write(this.fileLines(event.file, event.durationMs));
   }
 
@@ -58,8 +58,8 @@ class Pretty implements Reporter {
   }
 
   /** Marks a file as failed, with a correction if it was already printed as passed. */
-  private takeError(file: string | undefined): void {
-    if (file === undefined || !this.ticked.delete(file)) this.logOf(file).hasErrors = true;
+  private markFailed(file: string | undefined): void {
+    if (file === undefined || !this.printedAsPassed.delete(file)) this.logOf(file).hasErrors = true;
     else
       this.write(
         `${this.palette.red('✗')} ${oneLine(file)} ${this.palette.dim('(an error after its tests had ended)')}\n`,
@@ -75,7 +75,7 @@ class Pretty implements Reporter {
     const { palette } = this;
     const { outcomes, output, hasErrors } = this.logOf(file);
     this.files.delete(file);
-    if (!hasErrors && !outcomes.some(isUnsuccessful)) this.ticked.add(file);
+    if (!hasErrors && !outcomes.some(isUnsuccessful)) this.printedAsPassed.add(file);
     if (outcomes.length === 0 && !hasErrors) return '';
     const mark =
       hasErrors || outcomes.some(isUnsuccessful)

@@ -23,7 +23,7 @@ export class Progress {
     private readonly palette: Palette,
   ) {}
 
-  take(event: RunEvent): void {
+  onEvent(event: RunEvent): void {
     if (event.type === 'testStart') this.running.add(event.test.id);
     else if (event.type === 'testEnd') {
       this.running.delete(event.outcome.id);

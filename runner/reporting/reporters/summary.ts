@@ -6,7 +6,7 @@ import { formatDuration, oneLine, printable } from './text.js';
 /** A fixture is slow if it takes at least this long, and at least this share of the run. */
 const SLOW_FIXTURE_MS = 250;
 const SLOW_FIXTURE_SHARE = 0.1;
-const FIXTURES_NAMED = 5;
+const MAX_FIXTURES_LISTED = 5;
 
 export function countsLine({ passed, failed, errored, skipped }: Counts, palette: Palette): string {
   const part = (count: number, word: string, paint: (text: string) => string): string =>
@@ -20,7 +20,7 @@ export function countsLine({ passed, failed, errored, skipped }: Counts, palette
 }
 
 /** The counts, plus what they do not show: broken teardowns, flaky tests, doubts, other errors, an interruption. */
-export function verdictLine(report: ReportData, palette: Palette): string {
+export function statusLine(report: ReportData, palette: Palette): string {
   const flaky = report.tests.filter((test) => test.flaky).length;
   const teardowns = report.tests.filter(({ errors }) => errors.some(({ kind }) => kind === 'Teardown')).length;
   return [
@@ -43,7 +43,7 @@ export function renderSummary(report: ReportData, palette: Palette, verbose: boo
   const seed = report.seed === undefined ? '' : `, --seed ${report.seed}`;
   const facts = palette.dim(`(${files}${formatDuration(report.durationMs)}${seed})`);
   const coverage = report.coverage ? `${printable(report.coverage.table)}\n` : '';
-  return `\n${coverage}${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${verdictLine(report, palette)} ${facts}\n`;
+  return `\n${coverage}${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${statusLine(report, palette)} ${facts}\n`;
 }
 
 function slowFixtures({ fixtures = [], durationMs }: ReportData, palette: Palette, verbose: boolean): string {
@@ -52,7 +52,7 @@ function slowFixtures({ fixtures = [], durationMs }: ReportData, palette: Palett
       ({ setupMs, teardownMs }) =>
         verbose || setupMs + teardownMs >= Math.max(SLOW_FIXTURE_MS, durationMs * SLOW_FIXTURE_SHARE),
     )
-    .slice(0, FIXTURES_NAMED);
+    .slice(0, MAX_FIXTURES_LISTED);
   const lines = slow.map(({ name, scope, file, builds, setupMs, teardownMs }) => {
     const facts = [
       `${scope} scope`,

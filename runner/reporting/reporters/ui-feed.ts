@@ -50,17 +50,17 @@ export class ViewFeed {
     private readonly askedFor: (file: string) => readonly string[] | 'all' = () => 'all',
   ) {}
 
-  take(event: RunEvent): void {
+  onEvent(event: RunEvent): void {
     const { send } = this;
     if (event.type === 'runStart') {
       this.rerunFlags = event.rerunFlags;
       const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
-      const whole = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
+      const fullFiles = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
       send({
         type: 'start',
         root: this.root,
-        whole,
-        partly: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])),
+        fullFiles,
+        partialFiles: asked.flatMap(([file, ids]) => (ids === 'all' ? [] : [[file, ids]])),
       });
     } else if (event.type === 'collected')
       send({
@@ -100,12 +100,12 @@ export class ViewFeed {
     return {
       text: printable(text),
       diff: diff && printable(diff.endsWith(message) ? diff.slice(0, -message.length).trimEnd() : diff),
-      whole: rendered === text ? undefined : printable(rendered),
+      verboseText: rendered === text ? undefined : printable(rendered),
       frame: location && codeFrame(location, this.root, NO_COLOURS),
       place: location,
-      isOfCoverage: reason === 'coverage' || undefined,
+      isCoverageError: reason === 'coverage' || undefined,
       // Vitest and Jest report snapshot mismatches as assertion errors, so match their messages.
-      isOfSnapshot:
+      isSnapshotError:
         kind === 'Snapshot' || /^Snapshot .*mismatched|\.to\w*Match\w*Snapshot\(/.test(message) || undefined,
     };
   }

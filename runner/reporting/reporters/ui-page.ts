@@ -5,7 +5,7 @@ import { ownFolder } from '../../../src/platform/installation.js';
 import type { ViewMessage } from '../ui/messages.js';
 
 /** The UI as one HTML string. With `messages` it is a static report; without, it connects to its server. */
-export function pageOf(messages?: readonly ViewMessage[]): string {
+export function renderHtml(messages?: readonly ViewMessage[]): string {
   const [script, style] = ['view.js', 'view.css'].map((name) => readFileSync(join(ownFolder, name), 'utf8')) as [
     string,
     string,

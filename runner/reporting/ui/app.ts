@@ -1,18 +1,18 @@
 import type { Actions } from './actions.js';
-import { addressOf, keyInAddress, OVERVIEW } from './address.js';
 import { detail, hasStaleSnapshot } from './detail.js';
 import { button, el } from './dom.js';
 import type { Place, RerunRequest, ViewMessage } from './messages.js';
-import { type Item, isBad, leavesOf, Model, type Status, statusOf } from './model.js';
+import { type Item, isFailing, leavesOf, Model, type Status, statusOf } from './model.js';
 import { type Filter, flatten, restKeyOf } from './rows.js';
 import { StatusBar } from './status-bar.js';
 import { Tree } from './tree.js';
+import { hashOf, keyFromHash, OVERVIEW } from './url-hash.js';
 
 /** While results stream in, the UI redraws at most this often. */
 const REDRAW_MS = 120;
 
 export interface Server {
-  ask(request: RerunRequest): void;
+  requestRerun(request: RerunRequest): void;
   open(place: Place): Promise<boolean>;
 }
 
@@ -38,11 +38,11 @@ export class App {
     () => this.select(OVERVIEW),
   );
   private readonly pane = el('main', { tabindex: '0', 'aria-label': 'Details' });
-  private readonly rerunFailed = button('Rerun failed', () => this.ask({ which: 'failed' }), {
+  private readonly rerunFailed = button('Rerun failed', () => this.requestRerun({ which: 'failed' }), {
     class: 'asks',
     'aria-keyshortcuts': 'f',
   });
-  private selectedKey = keyInAddress();
+  private selectedKey = keyFromHash();
   private selected: Item | undefined;
   /** The inputs of the pane's last draw. A needless redraw would lose the user's text selection. */
   private drawn: unknown[] = [];
@@ -52,7 +52,7 @@ export class App {
   constructor(private readonly server?: Server) {
     const reruns = server
       ? [
-          button('Rerun all', () => this.ask({ which: 'all' }), { class: 'asks', 'aria-keyshortcuts': 'a' }),
+          button('Rerun all', () => this.requestRerun({ which: 'all' }), { class: 'asks', 'aria-keyshortcuts': 'a' }),
           this.rerunFailed,
         ]
       : [];
@@ -75,12 +75,12 @@ export class App {
       this.draw();
     });
     document.addEventListener('keydown', (event) => this.press(event));
-    window.addEventListener('hashchange', () => this.select(keyInAddress() ?? OVERVIEW));
+    window.addEventListener('hashchange', () => this.select(keyFromHash() ?? OVERVIEW));
     this.tree.element.focus();
   }
 
-  take(messages: readonly ViewMessage[]): void {
-    for (const message of messages) this.model.take(message);
+  receive(messages: readonly ViewMessage[]): void {
+    for (const message of messages) this.model.apply(message);
     if (!this.server) this.draw();
     else this.timer ??= window.setTimeout(() => this.draw(), REDRAW_MS);
   }
@@ -92,14 +92,14 @@ export class App {
     this.draw();
   }
 
-  private ask(request: RerunRequest): void {
-    if (this.isConnected) this.server?.ask(request);
+  private requestRerun(request: RerunRequest): void {
+    if (this.isConnected) this.server?.requestRerun(request);
   }
 
   private select(key: string): void {
     this.selectedKey = key;
     this.draw(true);
-    history.replaceState(null, '', addressOf(key));
+    history.replaceState(null, '', hashOf(key));
   }
 
   private toggle(status: Status): void {
@@ -111,7 +111,7 @@ export class App {
   private readonly rerun = (item: Item, updatesSnapshots?: boolean): void => {
     const ids = leavesOf(item).flatMap(({ id }) => id ?? []);
     if (item.file)
-      this.ask({
+      this.requestRerun({
         which: 'some',
         file: item.file,
         ids: item.parent && ids.length > 0 ? ids : undefined,
@@ -128,14 +128,14 @@ export class App {
     else if (key === 'o') this.select(OVERVIEW);
     else if (key === 'r' && selected) this.rerun(selected);
     else if (key === 'u' && selected && hasStaleSnapshot(selected)) this.rerun(selected, true);
-    else if (key === 'a' || key === 'f') this.ask({ which: key === 'a' ? 'all' : 'failed' });
+    else if (key === 'a' || key === 'f') this.requestRerun({ which: key === 'a' ? 'all' : 'failed' });
     else if (key === 'n') this.selectNextFailure();
     else return;
     event.preventDefault();
   }
 
   private get failures(): Item[] {
-    return this.model.files.flatMap(leavesOf).filter((item) => isBad(statusOf(item)));
+    return this.model.files.flatMap(leavesOf).filter((item) => isFailing(statusOf(item)));
   }
 
   private selectNextFailure(): void {
@@ -145,11 +145,11 @@ export class App {
   }
 
   /** Expands the item's ancestors, which also keeps it visible once it starts to pass. */
-  private openWayTo(item: Item): void {
+  private expandAncestors(item: Item): void {
     const { opened } = this.filter;
     for (let below = item; below.parent; below = below.parent) {
       opened.set(below.parent.key, true);
-      if (!leavesOf(below).some((leaf) => isBad(statusOf(leaf)))) opened.set(restKeyOf(below.parent), true);
+      if (!leavesOf(below).some((leaf) => isFailing(statusOf(leaf)))) opened.set(restKeyOf(below.parent), true);
     }
   }
 
@@ -160,7 +160,8 @@ export class App {
     this.selectedKey ??= this.failures[0]?.key;
     const found = model.find(this.selectedKey);
     const hasChanged = found !== undefined && (found !== this.selected || found.outcome !== this.drawn[1]);
-    if (found && (isChosen || hasChanged) && !(found.id && !found.outcome && model.isRunning)) this.openWayTo(found);
+    if (found && (isChosen || hasChanged) && !(found.id && !found.outcome && model.isRunning))
+      this.expandAncestors(found);
     const { rows, counts } = flatten(model.files, this.filter);
     this.selected = found ?? rows.find(({ item }) => item.key === this.selectedKey)?.item;
     // Draw the bar first, because its height decides how much room the tree has.

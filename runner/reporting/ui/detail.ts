@@ -18,7 +18,7 @@ function pathOf({ parent }: Item): string[] {
 }
 
 export function hasStaleSnapshot({ outcome }: Item): boolean {
-  return outcome?.errors?.some(({ isOfSnapshot }) => isOfSnapshot) ?? false;
+  return outcome?.errors?.some(({ isSnapshotError }) => isSnapshotError) ?? false;
 }
 
 function buttonsOf(item: Item, { rerun }: Actions): (HTMLElement | false)[] {

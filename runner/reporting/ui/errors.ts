@@ -4,28 +4,28 @@ import type { ViewError } from './messages.js';
 
 const MAX_ERRORS = 50;
 
-function painted(lines: readonly string[], kindOf: (line: string) => string, attributes = {}): HTMLElement | false {
+function highlighted(lines: readonly string[], kindOf: (line: string) => string, attributes = {}): HTMLElement | false {
   return (
     lines.length > 0 && el('pre', attributes, ...lines.map((line) => el('span', { class: kindOf(line) }, `${line}\n`)))
   );
 }
 
-const ofDiff = (line: string): string => (line[0] === '-' ? 'expected' : line[0] === '+' ? 'actual' : '');
-const ofFacts = (line: string): string =>
+const diffClass = (line: string): string => (line[0] === '-' ? 'expected' : line[0] === '+' ? 'actual' : '');
+const detailClass = (line: string): string =>
   /^(expected|actual)(?=: )/.exec(line)?.[0] ?? (/^ *at /.test(line) ? 'note' : '');
-const ofSource = (line: string): string => (/^>|^ +\|/.test(line) ? '' : 'note');
+const sourceClass = (line: string): string => (/^>|^ +\|/.test(line) ? '' : 'note');
 
-function errorBlock({ text, diff, whole, frame, place }: ViewError, actions: Actions): HTMLElement {
-  const [headline = '', ...facts] = text.split('\n').map((line) => line.replace(/^ {2}/, ''));
+function errorBlock({ text, diff, verboseText, frame, place }: ViewError, actions: Actions): HTMLElement {
+  const [headline = '', ...details] = text.split('\n').map((line) => line.replace(/^ {2}/, ''));
   return el(
     'div',
     { class: 'error' },
     el('h3', {}, headline),
-    painted(diff?.split('\n') ?? [], ofDiff, { class: 'diff' }),
-    painted(facts, ofFacts),
+    highlighted(diff?.split('\n') ?? [], diffClass, { class: 'diff' }),
+    highlighted(details, detailClass),
     place && el('p', { class: 'place' }, editorLink(place, actions)),
-    painted(frame?.split('\n') ?? [], ofSource, { class: 'frame' }),
-    whole && el('details', {}, el('summary', {}, 'All values and frames'), el('pre', {}, whole)),
+    highlighted(frame?.split('\n') ?? [], sourceClass, { class: 'frame' }),
+    verboseText && el('details', {}, el('summary', {}, 'All values and frames'), el('pre', {}, verboseText)),
   );
 }
 

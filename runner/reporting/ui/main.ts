@@ -2,7 +2,7 @@
 import { App } from './app.js';
 
 const report = document.getElementById('report')?.textContent;
-if (report) new App().take(JSON.parse(report));
+if (report) new App().receive(JSON.parse(report));
 else {
   const post = (path: string, body: object): Promise<boolean> =>
     fetch(`${path}${location.search}`, {
@@ -16,9 +16,12 @@ else {
         return false;
       },
     );
-  const app: App = new App({ ask: (request) => void post('/rerun', request), open: (place) => post('/open', place) });
+  const app: App = new App({
+    requestRerun: (request) => void post('/rerun', request),
+    open: (place) => post('/open', place),
+  });
   const events = new EventSource(`/events${location.search}`);
   events.onopen = () => app.setConnected(true);
   events.onerror = () => app.setConnected(false);
-  events.onmessage = ({ data }) => app.take(JSON.parse(data));
+  events.onmessage = ({ data }) => app.receive(JSON.parse(data));
 }

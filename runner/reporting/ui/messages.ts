@@ -34,11 +34,11 @@ export interface ViewError {
   text: string;
   diff?: string;
   /** The verbose rendering, if it differs from `text`. */
-  whole?: string;
+  verboseText?: string;
   frame?: string;
   place?: Place;
-  isOfSnapshot?: boolean;
-  isOfCoverage?: boolean;
+  isSnapshotError?: boolean;
+  isCoverageError?: boolean;
 }
 
 export interface ViewOutcome {
@@ -62,7 +62,12 @@ export type ViewMessage =
   /** All current test files. The UI drops any others. */
   | { type: 'files'; files: readonly string[] }
   /** The run replaces all results of the `fullFiles`, and only the listed tests of the `partialFiles`. */
-  | { type: 'start'; root: string; whole: readonly string[]; partly: [file: string, ids: readonly string[]][] }
+  | {
+      type: 'start';
+      root: string;
+      fullFiles: readonly string[];
+      partialFiles: [file: string, ids: readonly string[]][];
+    }
   | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
   | { type: 'error'; file: string; error: ViewError }

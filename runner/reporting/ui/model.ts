@@ -15,7 +15,7 @@ export interface Item {
   /** Set only for a test. */
   readonly id?: string;
   /** The lower-case string that the text filter searches. */
-  readonly searched: string;
+  readonly searchText: string;
   outcome?: ViewOutcome;
 }
 
@@ -24,7 +24,7 @@ export function statusOf({ outcome, id }: Item): Status {
   return !outcome ? 'pending' : outcome.status === 'passed' && outcome.retried ? 'flaky' : outcome.status;
 }
 
-export function isBad(status: Status): boolean {
+export function isFailing(status: Status): boolean {
   return status === 'failed' || status === 'errored' || status === 'outside';
 }
 
@@ -42,7 +42,7 @@ export class Model {
   ending: Ending | undefined;
   /** Whether the latest run has left out tests that an earlier one had. */
   private isPartial = false;
-  private standingDoubts: ViewDoubt[] = [];
+  private keptDoubts: ViewDoubt[] = [];
   private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
   private readonly byKey = new Map<string, Item>();
@@ -60,7 +60,7 @@ export class Model {
     this.byKey.clear();
   }
 
-  take(message: ViewMessage): void {
+  apply(message: ViewMessage): void {
     switch (message.type) {
       case 'files': {
         const kept = new Set(message.files);
@@ -91,11 +91,11 @@ export class Model {
     }
   }
 
-  private start({ root, whole, partly }: Extract<ViewMessage, { type: 'start' }>): void {
-    const rerun = new Set(whole);
+  private start({ root, fullFiles, partialFiles }: Extract<ViewMessage, { type: 'start' }>): void {
+    const rerun = new Set(fullFiles);
     this.isRunning = true;
     this.root = root;
-    this.asked = new Map(partly);
+    this.asked = new Map(partialFiles);
     this.isPartial = [...this.byFile.keys()].some(
       (file) => file !== '' && !rerun.has(file) && this.asked.get(file)?.length !== 0,
     );
@@ -103,23 +103,23 @@ export class Model {
       const file = this.byKey.get(`test ${id}`)?.file;
       return file === undefined || rerun.has(file) || (this.asked.get(file)?.includes(id) ?? false);
     };
-    this.standingDoubts = (this.ending?.doubts ?? []).flatMap(({ tests = [], ...doubt }) => {
+    this.keptDoubts = (this.ending?.doubts ?? []).flatMap(({ tests = [], ...doubt }) => {
       const others = tests.filter((id) => !isRerun(id));
       return others.length > 0 || (tests.length === 0 && !rerun.has(doubt.place?.file ?? ''))
         ? { ...doubt, tests: others }
         : [];
     });
-    for (const file of whole) this.drop(file);
-    this.prune('', ({ outcome }) => !(this.isPartial && outcome?.errors?.[0]?.isOfCoverage));
+    for (const file of fullFiles) this.drop(file);
+    this.prune('', ({ outcome }) => !(this.isPartial && outcome?.errors?.[0]?.isCoverageError));
     if (this.byFile.get('')?.children?.length === 0) this.drop('');
     // A file's error stays until the file runs again, and under a filter it never runs in full, so clear it here.
-    for (const [file, ids] of partly) if (ids.length === 0) this.prune(file, ({ id }) => id === undefined);
+    for (const [file, ids] of partialFiles) if (ids.length === 0) this.prune(file, ({ id }) => id === undefined);
   }
 
   /** After a partial rerun, keeps the other tests' doubts and the last full run's coverage. */
   private withEarlier(ending: Ending): Ending {
     const doubts = new Map<string, ViewDoubt>();
-    for (const doubt of [...this.standingDoubts, ...(ending.doubts ?? [])]) {
+    for (const doubt of [...this.keptDoubts, ...(ending.doubts ?? [])]) {
       const cause = JSON.stringify([doubt.text, doubt.place]);
       doubts.set(cause, {
         ...doubt,
@@ -157,7 +157,7 @@ export class Model {
   private fileItem(file: string): Item {
     const item =
       this.byFile.get(file) ??
-      this.add({ key: `file ${file}`, name: file || 'this run', file, children: [], searched: '' });
+      this.add({ key: `file ${file}`, name: file || 'this run', file, children: [], searchText: '' });
     this.byFile.set(file, item);
     return item;
   }
@@ -166,20 +166,20 @@ export class Model {
     let parent = this.fileItem(file);
     for (const part of suite) {
       const key = `${parent.key}\0${part}`;
-      parent = this.byKey.get(key) ?? this.add({ key, name: part, file, parent, children: [], searched: '' });
+      parent = this.byKey.get(key) ?? this.add({ key, name: part, file, parent, children: [], searchText: '' });
     }
-    return this.add({ key: `test ${id}`, id, name, file, parent, searched: id.toLowerCase() });
+    return this.add({ key: `test ${id}`, id, name, file, parent, searchText: id.toLowerCase() });
   }
 
   private addError(file: string, error: ViewError): void {
     const name = error.text.split('\n', 1)[0] as string;
     const outcome: ViewOutcome = { status: 'errored', durationMs: 0, errors: [error] };
     this.add({
-      key: `error ${file} ${error.whole ?? error.text}`,
+      key: `error ${file} ${error.verboseText ?? error.text}`,
       name,
       file,
       parent: this.fileItem(file),
-      searched: `${file} ${name}`.toLowerCase(),
+      searchText: `${file} ${name}`.toLowerCase(),
       outcome,
     });
   }

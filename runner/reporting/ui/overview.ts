@@ -1,13 +1,13 @@
 // The overview of a whole run: its doubts, its coverage and its slowest tests.
 import { type Actions, editorLink } from './actions.js';
-import { addressOf } from './address.js';
 import { el, section } from './dom.js';
 import type { Percentages, ViewCoverage, ViewDoubt } from './messages.js';
 import { leavesOf, type Model } from './model.js';
 import { timeline } from './timeline.js';
+import { hashOf } from './url-hash.js';
 
 const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
-const TESTS_NAMED = 5;
+const MAX_TESTS_LISTED = 5;
 const MAX_FILES = 1000;
 
 export function doubtList(doubts: readonly ViewDoubt[] = [], actions: Actions): HTMLElement | false {
@@ -17,8 +17,8 @@ export function doubtList(doubts: readonly ViewDoubt[] = [], actions: Actions): 
       { class: 'doubt' },
       el('pre', {}, text),
       place && el('p', { class: 'place' }, editorLink(place, actions)),
-      ...tests.slice(0, TESTS_NAMED).map((id) => el('p', {}, 'in ', el('a', { href: addressOf(`test ${id}`) }, id))),
-      tests.length > TESTS_NAMED && el('p', {}, `and in ${tests.length - TESTS_NAMED} more`),
+      ...tests.slice(0, MAX_TESTS_LISTED).map((id) => el('p', {}, 'in ', el('a', { href: hashOf(`test ${id}`) }, id))),
+      tests.length > MAX_TESTS_LISTED && el('p', {}, `and in ${tests.length - MAX_TESTS_LISTED} more`),
     ),
   );
   return blocks.length > 0 && section('Doubts', ...blocks);

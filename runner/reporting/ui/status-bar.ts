@@ -7,7 +7,7 @@ function counted(counts: Counts, status: Status): string {
   return status === 'outside' ? `${plural(counts.outside, 'error')} outside tests` : `${counts[status]} ${status}`;
 }
 
-function verdictOf(
+function statusText(
   { isRunning, ending, files }: Model,
   counts: Counts,
   isConnected: boolean,
@@ -15,10 +15,10 @@ function verdictOf(
   if (!isConnected) return ['decotest has ended; this is the last that it sent', 'errored'];
   if (isRunning || !ending) return ['Running…', 'pending'];
   if (ending.interrupted) return [`Interrupted by ${ending.interrupted}`, 'errored'];
-  const bad = counts.failed + counts.errored;
+  const failing = counts.failed + counts.errored;
   const teardowns = files.flatMap(leavesOf).filter(({ outcome }) => outcome?.hasBrokenTeardown).length;
   const faults = [
-    bad > 0 && `${bad} not passing`,
+    failing > 0 && `${failing} not passing`,
     teardowns > 0 && plural(teardowns, 'broken teardown'),
     counts.outside > 0 && counted(counts, 'outside'),
   ].filter(Boolean);
@@ -53,7 +53,7 @@ export class StatusBar {
     ];
     this.overview.textContent = facts.filter(Boolean).join(' · ');
     this.overview.className = doubts.length > 0 ? 'doubted' : '';
-    const [verdict, kind] = verdictOf(model, counts, isConnected);
+    const [verdict, kind] = statusText(model, counts, isConnected);
     if (this.state.textContent !== verdict) this.state.textContent = verdict;
     this.state.className = `state ${kind}`;
     document.title = `${verdict} · decotest`;

@@ -3,7 +3,7 @@ import type { Item } from './model.js';
 import type { Row } from './rows.js';
 
 const ROW_PX = 26;
-const SPARE_ROWS = 10;
+const OVERSCAN_ROWS = 10;
 
 interface Listener {
   select(item: Item): void;
@@ -17,15 +17,15 @@ export class Tree {
   private rows: readonly Row[] = [];
   private selected = -1;
   /** If the selected row is visible, it is kept visible when the tree shrinks. */
-  private isSelectedInSight = false;
+  private isSelectedVisible = false;
 
   constructor(private readonly listener: Listener) {
     this.element.append(this.canvas);
     this.element.addEventListener('scroll', () => this.draw());
-    this.element.addEventListener('keydown', (event) => this.press(event));
+    this.element.addEventListener('keydown', (event) => this.onKeyDown(event));
     // Not `click`: while a run fills the tree in, a row may be replaced between the press and the release.
-    this.element.addEventListener('mousedown', (event) => this.point(event));
-    new ResizeObserver(() => this.draw(this.isSelectedInSight)).observe(this.element);
+    this.element.addEventListener('mousedown', (event) => this.onMouseDown(event));
+    new ResizeObserver(() => this.draw(this.isSelectedVisible)).observe(this.element);
   }
 
   show(rows: readonly Row[], selectedKey: string | undefined, reveal: boolean): void {
@@ -41,9 +41,9 @@ export class Tree {
     const top = this.selected * ROW_PX;
     if (reveal && top >= 0) element.scrollTop = Math.min(top, Math.max(element.scrollTop, top + ROW_PX - clientHeight));
     const { scrollTop } = element;
-    this.isSelectedInSight = top >= scrollTop && top < scrollTop + clientHeight;
-    const first = Math.max(0, Math.floor(scrollTop / ROW_PX) - SPARE_ROWS);
-    const visible = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_PX) + SPARE_ROWS);
+    this.isSelectedVisible = top >= scrollTop && top < scrollTop + clientHeight;
+    const first = Math.max(0, Math.floor(scrollTop / ROW_PX) - OVERSCAN_ROWS);
+    const visible = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_PX) + OVERSCAN_ROWS);
     this.canvas.replaceChildren(...visible.map((row, offset) => this.rowElement(row, first + offset)));
     if (this.rows.length === 0) this.canvas.append(el('p', { class: 'empty' }, 'No test to show.'));
     if (this.selected >= first && this.selected < first + visible.length)
@@ -51,7 +51,7 @@ export class Tree {
     else this.element.removeAttribute('aria-activedescendant');
   }
 
-  private rowElement({ item, depth, status, tests, bad, isOpen }: Row, index: number): HTMLElement {
+  private rowElement({ item, depth, status, tests, failing, isOpen }: Row, index: number): HTMLElement {
     const attributes = {
       id: `row-${index}`,
       class: 'row',
@@ -70,7 +70,7 @@ export class Tree {
       mark(status),
       el('span', { class: 'name' }, item.name),
       item.outcome?.doubts && el('span', { class: 'badge doubted' }, 'doubt'),
-      item.children && bad > 0 && el('span', { class: 'badge failed' }, `${bad} failing`),
+      item.children && failing > 0 && el('span', { class: 'badge failed' }, `${failing} failing`),
       el('span', { class: 'note' }, note),
     );
     element.style.top = `${index * ROW_PX}px`;
@@ -78,13 +78,13 @@ export class Tree {
     return element;
   }
 
-  private point({ target }: MouseEvent): void {
+  private onMouseDown({ target }: MouseEvent): void {
     const { item, isOpen } = this.rows[Number((target as Element).closest('.row')?.id.slice('row-'.length))] ?? {};
     if (item?.children && (!isOpen || (target as Element).matches('.twisty'))) this.listener.setOpen(item, !isOpen);
     if (item) this.listener.select(item);
   }
 
-  private press(event: KeyboardEvent): void {
+  private onKeyDown(event: KeyboardEvent): void {
     const { rows, selected, listener } = this;
     const page = Math.floor(this.element.clientHeight / ROW_PX);
     const moves: Record<string, number> = {

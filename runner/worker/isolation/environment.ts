@@ -22,7 +22,7 @@ export interface Environment {
   reset(): void;
 }
 
-interface Listening {
+interface EventTargetLike {
   addEventListener(type: string, listener: unknown, options?: unknown): void;
   removeEventListener(type: string, listener: unknown, options?: unknown): void;
 }
@@ -33,19 +33,19 @@ interface Element {
   replaceChildren(...children: Element[]): void;
 }
 
-type Window = Listening &
+type Window = EventTargetLike &
   Exports & {
-    document: Listening & { documentElement: Element; head: Element; body: Element; cookie: string };
+    document: EventTargetLike & { documentElement: Element; head: Element; body: Element; cookie: string };
     history: { replaceState(state: null, title: string, url: string): void };
     localStorage: { clear(): void };
     sessionStorage: { clear(): void };
   };
 
 /** Node has these globals too, but the DOM needs its own versions. Timers, `fetch` and `URL` stay Node's. */
-const TAKEN_OVER =
+const OVERRIDDEN_GLOBALS =
   /^(Event|EventTarget|CustomEvent|MessageEvent|ErrorEvent|CloseEvent|DOMException|FormData|File|Blob|WebSocket|Navigator|navigator|Storage|localStorage|sessionStorage)$/;
-const SELVES = ['window', 'self', 'top', 'parent'];
-const GIVING_THE_WINDOW = [
+const WINDOW_ALIASES = ['window', 'self', 'top', 'parent'];
+const WINDOW_GETTERS = [
   ['Event', 'target'],
   ['Event', 'currentTarget'],
   ['UIEvent', 'view'],
@@ -66,7 +66,7 @@ function openWindow(name: string, library: Exports, options: Exports): Window {
   return (dom as { window: Window }).window;
 }
 
-function lendGlobals(window: Window, listedNames: readonly string[]): void {
+function installGlobals(window: Window, listedNames: readonly string[]): void {
   const inherited = ['addEventListener', 'removeEventListener', 'dispatchEvent'];
   const names = [
     ...Object.getOwnPropertyNames(window),
@@ -75,7 +75,7 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
     ...inherited,
   ];
   for (const name of new Set(names)) {
-    if (name[0] === '_' || (name in globalThis && !TAKEN_OVER.test(name))) continue;
+    if (name[0] === '_' || (name in globalThis && !OVERRIDDEN_GLOBALS.test(name))) continue;
     const bound = once(() => (window[name] as () => unknown).bind(window));
     const get = (): unknown =>
       /^[a-z]/.test(name) && !/^on/.test(name) && typeof window[name] === 'function' ? bound() : window[name];
@@ -90,16 +90,16 @@ function lendGlobals(window: Window, listedNames: readonly string[]): void {
 }
 
 /** Tests use `globalThis` as the window, so the DOM must accept it as one and return it in place of its own. */
-function standInForWindow(window: Window): void {
-  for (const name of SELVES) defineLive(globalThis, name, () => globalThis, true);
+function useGlobalThisAsWindow(window: Window): void {
+  for (const name of WINDOW_ALIASES) defineLive(globalThis, name, () => globalThis, true);
   Object.defineProperty(window.document, 'defaultView', { get: () => globalThis, configurable: true });
-  const jsdomsMark = Object.getOwnPropertySymbols(window.document).find(({ description }) => description === 'impl');
-  if (jsdomsMark) Object.defineProperty(globalThis, jsdomsMark, { value: Reflect.get(window, jsdomsMark) });
-  for (const [type, key] of GIVING_THE_WINDOW) {
+  const implSymbol = Object.getOwnPropertySymbols(window.document).find(({ description }) => description === 'impl');
+  if (implSymbol) Object.defineProperty(globalThis, implSymbol, { value: Reflect.get(window, implSymbol) });
+  for (const [type, key] of WINDOW_GETTERS) {
     const prototype = safeGet(window[type], 'prototype') ?? {};
     const { get } = Object.getOwnPropertyDescriptor(prototype, key) ?? {};
     // happy-dom reads these itself, and needs its own window.
-    if (!get || !jsdomsMark) continue;
+    if (!get || !implSymbol) continue;
     Object.defineProperty(prototype, key, {
       get(): unknown {
         const value: unknown = get.call(this);
@@ -110,13 +110,13 @@ function standInForWindow(window: Window): void {
 }
 
 /** Patches `addEventListener`, and returns a live list of the listeners added to the window and the document. */
-function watchListeners(window: Window, isShared: () => boolean): [Listening, string, unknown, unknown][] {
-  const added: [Listening, string, unknown, unknown][] = [];
-  const definerOf = (target: Listening): Listening =>
+function watchListeners(window: Window, isShared: () => boolean): [EventTargetLike, string, unknown, unknown][] {
+  const added: [EventTargetLike, string, unknown, unknown][] = [];
+  const definerOf = (target: EventTargetLike): EventTargetLike =>
     Object.hasOwn(target, 'addEventListener') ? target : definerOf(Object.getPrototypeOf(target));
   for (const holder of new Set([definerOf(window), definerOf(window.document)])) {
     const { addEventListener } = holder;
-    holder.addEventListener = function (this: Listening, type, listener, given) {
+    holder.addEventListener = function (this: EventTargetLike, type, listener, given) {
       const signal = safeGet(given, 'signal');
       // jsdom rejects Node's `AbortSignal`.
       const options = signal instanceof AbortSignal ? { ...(given as object), signal: undefined } : given;
@@ -136,7 +136,7 @@ function raiseErrors(window: Window, isHandled: () => boolean): void {
     const error = event.error === undefined || event.error === null ? undefined : caught(event.error);
     if (!error || (isHandled() && !isFailure(error.kind))) return;
     event.preventDefault();
-    currentContext().owner?.raise(error.within('running a listener of the page'));
+    currentContext().owner?.raise(error.within('running a DOM event listener'));
   });
 }
 
@@ -175,7 +175,7 @@ export async function openEnvironment(
     removeEventListener.call(window, type, ...rest);
   };
   // The global object of another context does not list all its names on every version of Node.
-  lendGlobals(
+  installGlobals(
     window,
     name === 'jsdom'
       ? Object.getOwnPropertyNames(
@@ -183,7 +183,7 @@ export async function openEnvironment(
         )
       : [],
   );
-  standInForWindow(window);
+  useGlobalThisAsWindow(window);
   const prototypes = PATCHED_CLASSES.flatMap((type) =>
     window[type] ? [[`${type}.prototype`, safeGet(window[type], 'prototype')]] : [],
   );

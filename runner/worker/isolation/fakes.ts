@@ -11,8 +11,8 @@ const CLOCKS = [
 ];
 
 /** Saves the globals that tests often fake and forget to restore, and returns a function that restores them. */
-export function noteGlobals(): () => void {
-  const places: [object, string[]][] = [
+export function saveGlobals(): () => void {
+  const targets: [object, string[]][] = [
     [globalThis, CLOCKS],
     [Date, ['now']],
     [process, ['nextTick', 'hrtime', 'cwd', 'exit']],
@@ -20,12 +20,12 @@ export function noteGlobals(): () => void {
     [process.stdout, ['write']],
     [process.stderr, ['write']],
   ];
-  const noted = places.flatMap(([holder, keys]) =>
+  const saved = targets.flatMap(([holder, keys]) =>
     keys.map((key) => ({ holder, key, value: Reflect.get(holder, key) as unknown })),
   );
   const folder = process.cwd();
   return () => {
-    for (const { holder, key, value } of noted) if (Reflect.get(holder, key) !== value) Reflect.set(holder, key, value);
+    for (const { holder, key, value } of saved) if (Reflect.get(holder, key) !== value) Reflect.set(holder, key, value);
     try {
       if (process.cwd() === folder) return;
     } catch {

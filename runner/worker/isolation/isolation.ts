@@ -5,8 +5,8 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
 import type { Registry } from '../../modules/loader/registry.js';
-import { noteGlobals } from './fakes.js';
-import { builtInHolders, ProcessState } from './process-state.js';
+import { saveGlobals } from './fakes.js';
+import { builtInObjects, ProcessState } from './process-state.js';
 import { StartedTimers } from './timers.js';
 
 /** How long a finishing worker waits for pending timers. */
@@ -40,7 +40,7 @@ function busyResources(): number {
 abstract class StateWatcher {
   protected readonly state: ProcessState;
   protected sharing = 0;
-  private readonly holders = builtInHolders();
+  private readonly holders = builtInObjects();
 
   constructor() {
     this.state = new ProcessState(this.holders);
@@ -67,27 +67,27 @@ abstract class StateWatcher {
 
 /** The default isolation: files share all state, except that commonly faked globals are restored. */
 export class SharedState extends StateWatcher implements Isolation {
-  private readonly restoreFakes = noteGlobals();
+  private readonly restoreFakes = saveGlobals();
   /** For each change's label, the file that made the change. */
-  private readonly leftBy = new Map<string, string>();
+  private readonly changedBy = new Map<string, string>();
 
   get note(): string | undefined {
-    if (this.leftBy.size === 0) return undefined;
+    if (this.changedBy.size === 0) return undefined;
     const byFile = new Map<string, string[]>();
-    for (const [label, file] of this.leftBy) byFile.set(file, [...(byFile.get(file) ?? []), label]);
-    const told = [...byFile]
+    for (const [label, file] of this.changedBy) byFile.set(file, [...(byFile.get(file) ?? []), label]);
+    const summaries = [...byFile]
       .slice(-5)
       .map(
         ([file, labels]) => `${file} left ${labels.slice(0, 8).join(', ')}${labels.length > 8 ? ', …' : ''} changed`,
       );
-    return `earlier in this worker, ${told.join('; ')}; --isolate=modules puts such things back, and gives each file its modules anew`;
+    return `earlier in this worker, ${summaries.join('; ')}; --isolate=modules restores such changes, and gives each file fresh modules`;
   }
 
   afterFile(file: string): boolean {
     this.restoreFakes();
     const labels = this.state.changes().map(({ label }) => label);
-    for (const label of this.leftBy.keys()) if (!labels.includes(label)) this.leftBy.delete(label);
-    for (const label of labels) if (!this.leftBy.has(label)) this.leftBy.set(label, file);
+    for (const label of this.changedBy.keys()) if (!labels.includes(label)) this.changedBy.delete(label);
+    for (const label of labels) if (!this.changedBy.has(label)) this.changedBy.set(label, file);
     return true;
   }
 }
@@ -97,7 +97,7 @@ export interface ResetOptions {
   /** Timers due later than this are cleared, because they would never fire if the file had its own worker. */
   readonly drainMs: number;
   /** Runs the `beforeExit` and `exit` listeners that the file added, as if its process were ending. */
-  runEndingListeners(isFiles: (event: string, listener: unknown) => boolean): void;
+  runEndingListeners(isFromFile: (event: string, listener: unknown) => boolean): void;
   /** Resets any other per-file state. */
   reset(): void;
 }

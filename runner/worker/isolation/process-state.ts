@@ -117,7 +117,7 @@ function currentFolder(): string | undefined {
 }
 
 /** The objects that tests commonly patch, each with its name. */
-export function builtInHolders(): Map<object, string> {
+export function builtInObjects(): Map<object, string> {
   const named = { process, console, Date, Math, JSON, Object, Array, Promise, Error, Reflect, Intl };
   const withPrototypes = { Object, Array, String, Number, Date, Promise, Function, BigInt };
   return new Map<object, string>([

@@ -17,12 +17,12 @@ export class StartedTimers {
   constructor(isShared: () => boolean) {
     for (const name of ['setTimeout', 'setInterval'] as const) {
       const start = globalThis[name] as (...args: unknown[]) => NodeJS.Timeout;
-      const noting = (...args: unknown[]): NodeJS.Timeout => {
+      const tracking = (...args: unknown[]): NodeJS.Timeout => {
         const timer = start(...args);
-        if (!isShared()) this.note({ timer, dueAt: realTime.now() + (Number(args[1]) || 0) });
+        if (!isShared()) this.track({ timer, dueAt: realTime.now() + (Number(args[1]) || 0) });
         return timer;
       };
-      Reflect.set(globalThis, name, Object.defineProperties(noting, Object.getOwnPropertyDescriptors(start)));
+      Reflect.set(globalThis, name, Object.defineProperties(tracking, Object.getOwnPropertyDescriptors(start)));
     }
   }
 
@@ -33,7 +33,7 @@ export class StartedTimers {
       if (!timer.hasRef() || dueAt > limit) realTime.clearTimeout(timer);
   }
 
-  private note(started: Started): void {
+  private track(started: Started): void {
     if (this.started.push(started) < this.pruneAt) return;
     this.started = this.started.filter(({ timer }) => !isTimerDone(timer));
     this.pruneAt = this.started.length + PRUNE_AT;

@@ -9,21 +9,21 @@ import { DataState } from '../../src/values/data-state.js';
 import { className } from '../../src/values/kinds.js';
 
 /** Whether an object is safe to restore. Resetting the fields of a connection, promise or platform object breaks it. */
-function isValue(value: object): boolean {
+function isRestorable(value: object): boolean {
   if (isData(value) || isPlatformList(value) || value instanceof URL) return true;
   if (types.isProxy(value) || value instanceof EventEmitter || value instanceof EventTarget) return false;
   return types.isMap(value) || types.isSet(value) || types.isTypedArray(value) || !(Symbol.toStringTag in value);
 }
 
 /** Saves a test's `@cases`, `@matrix` and `params` values, so that a retry gets them as the first attempt did. */
-export class GivenValues {
+export class TableValues {
   private readonly state: DataState;
 
   constructor(private readonly spec: CaseSpec) {
     const params = spec.plan.steps.flatMap(({ definition: { params, scope }, paramIndex = 0 }) =>
       params && scope === 'test' ? [params[paramIndex]] : [],
     );
-    this.state = new DataState([spec.given, params], isValue);
+    this.state = new DataState([spec.given, params], isRestorable);
   }
 
   /** Restores the values in place, so that constants keep their identity. Returns an error if that is impossible. */

@@ -2,7 +2,7 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { isTestTree } from '../../src/suites/tree.js';
 
 /** The error for a test that returned `false` or a test tree that never ran. Any other plain value passes. */
-export function refusalOf(value: unknown): TestError | undefined {
+export function returnValueError(value: unknown): TestError | undefined {
   if (value === false) {
     const message = 'the test returned false; to say what was wrong, return check(value).satisfies(matcher)';
     return new TestError(ErrorKind.Assertion, message, { unlocated: true });

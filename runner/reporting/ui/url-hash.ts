@@ -1,12 +1,12 @@
 // Keeps the selected item in the URL fragment, so that a reload or a link returns to it. The server never sees it.
 
-export function keyInAddress(): string | undefined {
+export function keyFromHash(): string | undefined {
   const [entry] = new URLSearchParams(location.hash.slice(1));
   return entry?.join(' ');
 }
 
 /** A key is a kind and a name: `test a.test.ts > Cart > adds`. */
-export function addressOf(key: string): string {
+export function hashOf(key: string): string {
   const [kind = '', ...name] = key.split(' ');
   return `#${new URLSearchParams([[kind, name.join(' ')]])}`;
 }

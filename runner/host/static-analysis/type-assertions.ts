@@ -2,7 +2,7 @@
 import type { Class } from 'oxc-parser';
 import type { SourceFile } from '../../../src/source/syntax.js';
 import type { ClassShape } from './classes.js';
-import type { Injection, Use } from './wiring.js';
+import type { BoundMethod, Injection } from './wiring.js';
 
 /** Types that mirror how the resolver unwraps a fixture's return value. They must not depend on the user's `lib`. */
 const HELPERS = `/// <reference lib="esnext" />
@@ -27,11 +27,11 @@ export interface BuiltIns {
 `;
 
 /** The generated sources that override files on disk, and the injection that each range in them checks. */
-export class Probes {
+export class TypeAssertions {
   readonly texts = new Map<string, string>();
   private readonly ranges: { file: string; start: number; end: number; injection: Injection }[] = [];
   private readonly aliases = new Map<Class, string>();
-  private readonly asked = new Set<string>();
+  private readonly added = new Set<string>();
 
   constructor(readonly helperFile: string) {
     this.texts.set(helperFile, HELPERS);
@@ -39,13 +39,13 @@ export class Probes {
 
   /** Adds an assignment that compiles only if the parameter accepts what it is given. */
   add(injection: Injection): void {
-    const { taker, slot, given } = injection;
+    const { consumer, slot, given } = injection;
     const helper = (name: string): string => `${importOf(this.helperFile)}.${name}`;
-    const takerType = this.typeOf(taker);
+    const takerType = this.typeOf(consumer);
     // Check a value in its own file, where its names resolve and its literals keep their types.
     const written = 'node' in given ? given : 'table' in given ? given.table : undefined;
     const home = written?.source;
-    if (home && (!isTyped(home) || mayUseLocals(taker))) return;
+    if (home && (!isTyped(home) || mayUseLocals(consumer))) return;
     const text = written && `(${written.source.text.slice(written.node.start, written.node.end)})`;
     let value = text;
     if ('table' in given) value = `null! as ${helper(given.part)}<typeof __table, ${slot.index}>`;
@@ -55,15 +55,15 @@ export class Probes {
       value = type && `null! as ${helper(given.method.node.value.generator ? 'Yields' : 'Gives')}<${type}>`;
     }
     const whole = `${helper('Takes')}<${takerType}, ${slot.index}>`;
-    const wanted = injection.ifUnfit
+    const wanted = injection.mismatchMessage
       ? 'void'
       : slot.key
         ? `${helper('Field')}<${whole}, ${JSON.stringify(slot.key)}>`
         : whole;
     const table = 'table' in given ? `const __table = ${text}; ` : '';
     const line = `\n;async () => { ${table}const _: ${wanted} = ${value}; };`;
-    if (!takerType || !value || this.asked.has(line + slot.location)) return;
-    this.asked.add(line + slot.location);
+    if (!takerType || !value || this.added.has(line + slot.location)) return;
+    this.added.add(line + slot.location);
     const file = home?.file ?? this.helperFile;
     const before = this.texts.get(file) ?? home?.text ?? '';
     this.texts.set(file, before + line);
@@ -82,7 +82,7 @@ export class Probes {
     return this.ranges.find((range) => range.file === file && range.start <= offset && offset < range.end)?.injection;
   }
 
-  private typeOf({ method, through }: Use): string | undefined {
+  private typeOf({ method, through }: BoundMethod): string | undefined {
     const holder = this.exportOf(through) ?? this.exportOf(method.owner);
     return holder && `(typeof ${holder})${method.isStatic ? '' : "['prototype']"}[${JSON.stringify(method.key)}]`;
   }
@@ -104,7 +104,7 @@ export function isTyped({ file }: SourceFile): boolean {
   return /\.[cm]?tsx?$/.test(file);
 }
 
-function mayUseLocals({ method: { owner } }: Use): boolean {
+function mayUseLocals({ method: { owner } }: BoundMethod): boolean {
   return topLevelName(owner.node, owner.source) === undefined;
 }
 

@@ -3,7 +3,7 @@ import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
 const HALF = MAX_OUTPUT_PER_TEST / 2;
 
 /** The output of an in-process test, with the middle dropped if it is too long. */
-export class KeptOutput {
+export class CapturedOutput {
   private start = '';
   private end = '';
   private omitted = 0;
