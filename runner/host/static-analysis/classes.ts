@@ -24,7 +24,7 @@ export interface MethodShape {
 export interface ClassShape extends Located<Class> {
   base?: ClassShape;
   /** The class may have fixtures that static analysis cannot see, so an unknown name may still be valid. */
-  mayHaveHiddenFixtures: boolean;
+  isIncomplete: boolean;
   /** The options of the class's `@suite`, if it has one. */
   suite?: Options;
   readonly methods: MethodShape[];
@@ -76,18 +76,18 @@ export class ClassReader {
   private read({ node, source }: Located<Class>, givenBase?: Located): ClassShape {
     // Compiled code has lost its decorators.
     const isCompiled = /\b__(esD|d)ecorate/.test(source.text) || /\.d\.[cm]?ts$/.test(source.file);
-    const shape: ClassShape = { node, source, mayHaveHiddenFixtures: isCompiled, methods: [], possibleFixtures: [] };
+    const shape: ClassShape = { node, source, isIncomplete: isCompiled, methods: [], possibleFixtures: [] };
     if (!givenBase) this.shapes.set(node, shape);
     if (node.superClass) {
       this.unfinished.add(shape);
       const base = this.classOf(givenBase ?? { node: node.superClass, source });
       if (base && !this.unfinished.has(base)) shape.base = base;
-      else shape.mayHaveHiddenFixtures = true;
+      else shape.isIncomplete = true;
       this.unfinished.delete(shape);
     }
     const suite = this.decoratorsOf(node, source).find((use) => use?.name === 'suite');
     if (suite) shape.suite = this.optionsOf(suite.args);
-    if (suite && !shape.suite) shape.mayHaveHiddenFixtures = true;
+    if (suite && !shape.suite) shape.isIncomplete = true;
 
     const inherited = effectiveMethods(shape.base);
     for (const member of node.body.body)
@@ -99,7 +99,7 @@ export class ClassReader {
     const uses = this.decoratorsOf(node, owner.source);
     const key = keyOf(node);
     if (key === undefined) {
-      owner.mayHaveHiddenFixtures ||= uses.length > 0;
+      owner.isIncomplete ||= uses.length > 0;
       return;
     }
     const marker = uses.find((use) => use && /^(fixture|test|testWithFixtures)$/.test(use.name));

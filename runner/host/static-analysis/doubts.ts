@@ -23,7 +23,7 @@ function hookName(member: Node): string | undefined {
 /** The hook-named methods of a test class that nothing but other hooks refers to, in its file or its bases' files. */
 export function unusedHooks(shape: ClassShape): Doubt[] {
   const chain = classChainOf(shape);
-  if (chain.some(({ mayHaveHiddenFixtures }) => mayHaveHiddenFixtures)) return [];
+  if (chain.some(({ isIncomplete }) => isIncomplete)) return [];
   const used = new Set<string | undefined>(chain.flatMap(({ methods }) => methods.map(({ key }) => key)));
   for (const source of new Set(chain.map((level) => level.source))) {
     source.walk((node) => {

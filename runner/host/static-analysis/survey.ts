@@ -72,7 +72,7 @@ export function survey(
     const { tests } = wiring;
     result.tests += tests.length;
     if (tests.length > 0) result.suites.push(shape);
-    if (wiring.mayHaveHiddenFixtures && tests.length > 0) result.open.push(shape);
+    if (wiring.isIncomplete && tests.length > 0) result.open.push(shape);
     result.findings.get(source)?.push(...tests.map((test) => wiring.checkTest(test, reached)));
   }
 

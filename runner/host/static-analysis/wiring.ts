@@ -38,7 +38,7 @@ export interface Findings {
 /** The fixtures that one class can see, wired by the catalog and the planner that a run uses. */
 export class Wiring {
   /** Whether the class may have fixtures that static analysis cannot see. */
-  mayHaveHiddenFixtures: boolean;
+  isIncomplete: boolean;
   readonly uses = new Map<FixtureDefinition, BoundMethod>();
   private readonly catalog: FixtureCatalog;
   private readonly layers: FixtureDefinition[][] = [];
@@ -50,7 +50,7 @@ export class Wiring {
     configured: readonly (ClassShape | undefined)[],
     private readonly reader: ClassReader,
   ) {
-    this.mayHaveHiddenFixtures = false;
+    this.isIncomplete = false;
     for (const included of [shape, ...configured]) this.include(included);
     this.catalog = new FixtureCatalog([...this.layers, BUILT_INS]);
   }
@@ -74,7 +74,7 @@ export class Wiring {
     // A fixture that cannot be seen may be the one that is missing, or the one that an override asks for.
     const isCertain = ({ reason, fixture = '' }: (typeof errors)[number]): boolean =>
       (reason !== 'unknown-fixture' && reason !== 'fixture-needs-itself') ||
-      !(this.mayHaveHiddenFixtures || this.possibleFixtures.includes(fixture.replace(/^_/, '')));
+      !(this.isIncomplete || this.possibleFixtures.includes(fixture.replace(/^_/, '')));
     const findings: Findings = {
       problems: errors.filter(isCertain).map(({ location, message }) => ({ location, message })),
       injections: [],
@@ -99,7 +99,7 @@ export class Wiring {
       const definition = this.catalog.find(need.name, asker);
       const use = definition && this.uses.get(definition);
       // A fixture that cannot be seen may override a built-in.
-      if (!definition || definition === asker || (!use && this.mayHaveHiddenFixtures)) return [];
+      if (!definition || definition === asker || (!use && this.isIncomplete)) return [];
       return {
         consumer,
         slot: need,
@@ -128,13 +128,13 @@ export class Wiring {
 
   /** Adds a class's fixtures to the layers, in the same order as `catalogOf`. */
   private include(shape: ClassShape | undefined): void {
-    this.mayHaveHiddenFixtures ||= shape === undefined;
+    this.isIncomplete ||= shape === undefined;
     if (!shape || this.included.has(shape)) return;
     this.included.add(shape);
     const chain = classChainOf(shape);
     const effective = new Set(effectiveMethods(shape).values());
     for (const level of chain) {
-      this.mayHaveHiddenFixtures ||= level.mayHaveHiddenFixtures;
+      this.isIncomplete ||= level.isIncomplete;
       this.possibleFixtures.push(...level.possibleFixtures);
       const fixtures = level.methods.filter(({ role }) => role === 'fixture');
       this.layers.push(
@@ -153,7 +153,7 @@ export class Wiring {
       options?.has(name) ? this.reader.constants.literal(options.get(name)) : options && fallback;
     const [name, scope] = [option('name', key), option('scope', 'test') as FixtureScope];
     if (typeof name !== 'string' || !SCOPES.includes(scope)) {
-      this.mayHaveHiddenFixtures = true;
+      this.isIncomplete = true;
       return undefined;
     }
     const definition: FixtureDefinition = {
