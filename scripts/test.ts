@@ -11,6 +11,8 @@ const files = readdirSync('test', { recursive: true, encoding: 'utf8' })
   .filter(
     (path) =>
       path.endsWith('.test.js') &&
+      // The files in test/projects are inputs of the tests.
+      !path.startsWith('test/projects/') &&
       (words.length === 0 ? !path.includes('.slow.') : words.some((word) => path.includes(word))),
   );
 if (files.length === 0) {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { inspect, stripVTControlCharacters } from 'node:util';
 import { Project, repository } from './project.js';
 
 /** A project that has all of this checkout's packages installed, the other runners among them. */
@@ -11,21 +12,21 @@ export function compatProject(files) {
   return project;
 }
 
-const VERDICTS = { passed: 'passes', failed: 'fails', errored: 'fails' };
-
-export function verdictOf(status) {
-  return VERDICTS[status] ?? 'skips';
+/** Asserts that there is one message for each pattern, in the same order, and that it matches. */
+export function assertMessages(messages, patterns, label = 'the messages') {
+  const plain = messages.map((message) => stripVTControlCharacters(message));
+  assert.ok(
+    plain.length === patterns.length && patterns.every((pattern, index) => pattern.test(plain[index])),
+    `${label}: expected ${inspect(patterns)}, got ${inspect(plain)}`,
+  );
 }
 
-/** Each test's name begins with what is to come of it: `passes`, `fails` or `skips`. */
-export function assertAsNamed(report, count) {
-  const wrong = report.tests.filter(({ name, status }) => !name.startsWith(verdictOf(status)));
-  assert.deepEqual(
-    [
-      ...wrong.map(({ id, status, errors }) => `${id}: ${status} ${errors[0]?.rendered ?? ''}`),
-      ...report.errors.map(({ rendered }) => rendered),
-    ],
-    [],
+/** Asserts that all of the errors are of one kind, and that their messages match the patterns. */
+export function assertErrors(errors, kind, patterns, label) {
+  assertMessages(
+    errors.map(({ message }) => message),
+    patterns,
+    label,
   );
-  assert.equal(report.tests.length, count);
+  for (const error of errors) assert.equal(error.kind, kind, `${label ?? error.message}: ${error.kind}, not ${kind}`);
 }

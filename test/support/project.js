@@ -4,9 +4,11 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   rmSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -43,6 +45,23 @@ export function source(code) {
     ([name, exports]) => `import { ${Object.keys(exports).join(', ')} } from '${name}';`,
   );
   return `${imports.join(' ')} ${helpers.join(' ')} ${code}`;
+}
+
+/**
+ * Reads a folder of test/projects, for `new Project(projectFiles('compat/jest'))`. Git ignores `node_modules`, so a
+ * folder that is named `_node_modules` there gets its real name here.
+ */
+export function projectFiles(name) {
+  const folder = join(repository, 'test/projects', name);
+  const paths = readdirSync(folder, { recursive: true }).filter((path) => statSync(join(folder, path)).isFile());
+  return Object.fromEntries(
+    paths
+      .sort()
+      .map((path) => [
+        path.replaceAll('\\', '/').replace(/(?<=^|\/)_node_modules\//g, 'node_modules/'),
+        readFileSync(join(folder, path)),
+      ]),
+  );
 }
 
 /** A small project in a temporary folder, with this checkout linked in as its decotest. */

@@ -1,43 +1,86 @@
-// The real runners are the judges: decotest must give each test of the same suite the same verdict, under the same name.
+// Runs each suite under its real runner too. Every test must have the same name, verdict and cause of failure in both.
 import assert from 'node:assert/strict';
 import { relative } from 'node:path';
 import { test } from 'node:test';
-import { compatProject, verdictOf } from '../../support/compat.js';
-import { JEST_SUITE } from '../../support/jest-suite.js';
-import { MOCHA_SUITE } from '../../support/mocha-suite.js';
-import { VITEST_SUITE } from '../../support/vitest-suite.js';
+import { fileURLToPath } from 'node:url';
+import { assertMessages, compatProject } from '../../support/compat.js';
+import { projectFiles } from '../../support/project.js';
+import { assertExpectedResults, SUITES } from './suites.js';
 
-const fromFiles = ({ testResults }, root) =>
-  testResults.flatMap(({ name, assertionResults }) =>
-    assertionResults.map(
-      ({ ancestorTitles, title, status }) =>
-        `${[relative(root, name), ...ancestorTitles, title].join(' ')} → ${verdictOf(status)}`,
-    ),
-  );
-const fromLists = ({ passes, failures, pending }) =>
-  Object.entries({ passes, fails: failures, skips: pending }).flatMap(([verdict, tests]) =>
-    tests.map(({ fullTitle }) => `${fullTitle} → ${verdict}`),
-  );
+const VITEST_REPORTER = fileURLToPath(new URL('vitest-reporter.js', import.meta.url));
 
+/** Each command writes theirs.json, and `read` returns its tests as `{ file, title, status, messages }`. */
 const RUNNERS = {
-  vitest: [VITEST_SUITE, ['vitest/vitest.mjs', 'run', '--reporter=json', '--outputFile=theirs.json'], fromFiles],
-  jest: [JEST_SUITE, ['jest/bin/jest.js', '--json', '--outputFile=theirs.json'], fromFiles],
-  mocha: [MOCHA_SUITE, ['mocha/bin/mocha.js', '--reporter=json', '--reporter-option=output=theirs.json'], fromLists],
+  vitest: {
+    command: ['vitest/vitest.mjs', 'run', `--reporter=${VITEST_REPORTER}`],
+    read({ tests, errors }) {
+      assert.deepEqual(errors, []);
+      return tests;
+    },
+  },
+  jest: {
+    command: ['jest/bin/jest.js', '--json', '--outputFile=theirs.json'],
+    read({ testResults, numRuntimeErrorTestSuites }) {
+      assert.equal(numRuntimeErrorTestSuites, 0);
+      return testResults.flatMap(({ name, assertionResults }) =>
+        assertionResults.map(({ fullName, status, failureMessages }) => ({
+          file: name,
+          title: fullName,
+          status,
+          messages: failureMessages,
+        })),
+      );
+    },
+  },
+  mocha: {
+    command: ['mocha/bin/mocha.js', '--reporter=json', '--reporter-option=output=theirs.json'],
+    read: ({ passes, failures, pending }) =>
+      Object.entries({ passed: passes, failed: failures, pending }).flatMap(([status, tests]) =>
+        tests.map(({ fullTitle, err }) => ({ title: fullTitle, status, messages: err.message ? [err.message] : [] })),
+      ),
+  },
 };
 
-for (const [runner, [files, [program, ...args], verdictsOf]] of Object.entries(RUNNERS))
-  test(`the same verdicts as ${runner}`, async () => {
-    const project = compatProject(files);
+/** The real runners have one status for `failed` and `errored`, so the cause is compared separately. */
+const VERDICTS = {
+  passed: 'passes',
+  failed: 'fails',
+  errored: 'fails',
+  skipped: 'skips',
+  pending: 'skips',
+  todo: 'skips',
+};
+
+for (const [
+  runner,
+  {
+    command: [program, ...args],
+    read,
+  },
+] of Object.entries(RUNNERS))
+  test(`the same verdicts and causes as ${runner}`, async () => {
+    const project = compatProject(projectFiles(`compat/${runner}`));
     const { text } = await project.node([`node_modules/${program}`, ...args]);
     assert.ok(project.has('theirs.json'), text);
-    const theirs = verdictsOf(JSON.parse(project.read('theirs.json')), project.root).sort();
-    assert.ok(theirs.length > 20, text);
+    const theirs = read(JSON.parse(project.read('theirs.json')));
+    // Mocha does not report the file of every test.
+    const lineOf = (file, title, status) =>
+      `${runner === 'mocha' ? '' : file} ${title} → ${VERDICTS[status] ?? status}`;
+    const theirLines = theirs.map(({ file, title, status }) =>
+      lineOf(file && relative(project.root, file), title, status),
+    );
+
     for (const workers of ['1', '2']) {
-      const { tests } = await project.run(['--compat', runner, '-j', workers]);
-      const ours = tests.map(
-        ({ file, suite, name, status }) =>
-          `${[...(runner === 'mocha' ? [] : [file]), ...suite, name].join(' ')} → ${verdictOf(status)}`,
+      const report = await project.run(['--compat', runner, '-j', workers]);
+      const ourLines = report.tests.map(({ file, suite, name, status }) =>
+        lineOf(file, [...suite, name].join(' '), status),
       );
-      assert.deepEqual(ours.sort(), theirs);
+      assert.deepEqual(ourLines.sort(), theirLines.sort());
+      assertExpectedResults(report, SUITES[runner]);
+    }
+
+    for (const [title, cause] of Object.entries(SUITES[runner].failures)) {
+      const { messages } = theirs.find((test) => test.title === title.replaceAll(' > ', ' '));
+      assertMessages(messages, cause.theirs, `${title}, under ${runner}`);
     }
   });

@@ -1,16 +1,12 @@
 import { describe, test } from 'node:test';
-import { assertAsNamed, compatProject } from '../../support/compat.js';
-import { JEST_SUITE } from '../../support/jest-suite.js';
-import { MOCHA_SUITE } from '../../support/mocha-suite.js';
-import { VITEST_SUITE } from '../../support/vitest-suite.js';
+import { compatProject } from '../../support/compat.js';
+import { projectFiles } from '../../support/project.js';
+import { assertExpectedResults, SUITES } from './suites.js';
 
-describe('each test gets the verdict that its name says, with all files in one worker', { concurrency: 2 }, () => {
-  for (const [runner, files, count] of [
-    ['vitest', VITEST_SUITE, 76],
-    ['jest', JEST_SUITE, 57],
-    ['mocha', MOCHA_SUITE, 26],
-  ])
+describe('each test gets its expected verdict and cause, with all files in one worker', { concurrency: 2 }, () => {
+  for (const [runner, expected] of Object.entries(SUITES))
     test(runner, async () => {
-      assertAsNamed(await compatProject(files).run(['--compat', runner, '--strict', '-j', '1']), count);
+      const project = compatProject(projectFiles(`compat/${runner}`));
+      assertExpectedResults(await project.run(['--compat', runner, '--strict', '-j', '1']), expected);
     });
 });

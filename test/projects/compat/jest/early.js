@@ -1,0 +1,1 @@
+global.setups = (global.setups ?? 0) + 1;

@@ -1,0 +1,3 @@
+module.exports = async () => {
+  process.env.FROM_GLOBAL = 'g';
+};

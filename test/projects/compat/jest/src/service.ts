@@ -1,0 +1,3 @@
+import { query } from './db';
+
+export const find = () => query();

@@ -1,0 +1,3 @@
+before(function () {
+  this.fromFirst = 1;
+});

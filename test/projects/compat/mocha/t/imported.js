@@ -1,0 +1,5 @@
+const { describe: group, it: one } = require('mocha');
+
+group('imported', () => {
+  one('passes: too', () => {});
+});

@@ -1,0 +1,5 @@
+beforeEach(() => {
+  trail.push('root');
+});
+
+global.helper = 'h';

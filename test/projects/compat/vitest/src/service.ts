@@ -1,0 +1,5 @@
+import { query } from './db';
+import { readFileSync } from 'node:fs';
+
+export const find = () => query();
+export const read = () => readFileSync('nothing');

@@ -1,0 +1,1 @@
+export { view as result } from './view';

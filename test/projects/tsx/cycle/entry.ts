@@ -1,0 +1,3 @@
+import { sum } from './a';
+
+export const result = sum();
