@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { compatProject } from '../../support/compat.js';
+import { assertErrors, assertMessages, compatProject } from '../../support/compat.js';
 import { assertAllPassed, oneFile, Project, source } from '../../support/project.js';
 
 const HEADS = {
@@ -30,14 +30,19 @@ describe('under the command', { concurrency: 2 }, () => {
       });
       const args = ['--compat', runner, '--timeout', '200'];
       const { stdout } = await project.cli([...args, '--reporter', 'json=report.json', '--reporter', 'pretty']);
-      const kinds = JSON.parse(project.read('report.json')).tests.map(
-        ({ name, errors }) => `${name} ${errors[0]?.kind}`,
-      );
+      const { tests } = JSON.parse(project.read('report.json'));
+      const kinds = tests.map(({ name, errors }) => `${name} ${errors[0]?.kind}`);
       assert.deepEqual(kinds, ['one Setup', 'two Setup', 'spins Timeout', 'spoils Teardown', 'own undefined']);
+      assertMessages(
+        tests.flatMap(({ errors }) => errors.map(({ message }) => message)),
+        [/^no database$/, /^no database$/, /^did not finish within 200 ms and blocked its process/, /^no cleaning$/],
+      );
       assert.equal(stdout.match(/setup failed: .*no database/g).length, 1);
       assert.match(stdout, /while running `beforeEach` of `broken`\n\s+at test\/a\.test\.js:3/);
       assert.ok(stdout.includes(`npx decotest --compat ${runner} test/a.test.js -t '/^rest > spoils$/'`), stdout);
-      assert.deepEqual((await project.run([...args, 'test/a.test.js:10'])).outcomes, { spoils: 'Teardown' });
+      const rerun = await project.run([...args, 'test/a.test.js:10']);
+      assert.deepEqual(rerun.outcomes, { spoils: 'Teardown' });
+      assertErrors(rerun.test('spoils').errors, 'Teardown', [/^no cleaning$/]);
     });
 
   test('a failure on a package that an earlier file has changed is tried in a new worker, and doubted', async () => {
@@ -50,6 +55,7 @@ describe('under the command', { concurrency: 2 }, () => {
     });
     const report = await project.run(['--compat', 'jest', '-j', '1']);
     assert.deepEqual(report.outcomes, { changes: 'passed', first: 'passed', relies: 'passed', wrong: 'Assertion' });
+    assertErrors(report.test('wrong').errors, 'Assertion', [/Expected: "fr"\nReceived: "en"/]);
     assert.deepEqual([report.tests.length, report.doubts.length, report.errors], [4, 1, []]);
     assert.match(report.doubts[0].message, /b\.test\.js > relies passed in a new worker.* locale/);
   });
@@ -62,6 +68,7 @@ describe('under the command', { concurrency: 2 }, () => {
       errors.map(({ file }) => file),
       ['a.test.js'],
     );
+    assertErrors(errors, 'Assertion', [/Expected: 0\nReceived: 30/]);
   });
 
   test('a file for another runner names the flag, and a plain run loads none of it', async () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { compatProject } from '../../support/compat.js';
+import { assertErrors, compatProject } from '../../support/compat.js';
 import { assertAllPassed } from '../../support/project.js';
 
 const doubted = ({ doubts = [] }) =>
@@ -19,7 +19,8 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     assert.deepEqual([doubted(report), report.code], [names.map((name) => `ignored-setting ${name}`), 0]);
     assert.match(JSON.stringify(report.doubts), /type tests are left to tsc/);
     const strict = await project.run(['--compat', 'vitest', '--strict', '--coverage']);
-    assert.deepEqual([strict.errors.length, strict.code], [5, 1]);
+    const ignored = strict.errors.map(({ message }) => /^ignored-setting: .*?`(.+?)`/.exec(message)?.[1] ?? message);
+    assert.deepEqual([ignored.sort(), strict.code], [[...names, 'test.coverage.thresholds'].sort(), 1]);
     project.write({
       'decotest.config.js': "export default { compat: 'vitest', strict: true, allow: ['ignored-setting'] };",
     });
@@ -52,6 +53,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     const args = ['--compat', 'jest', '--config', 'e2e/jest.json'];
     const report = await project.run(args);
     assert.deepEqual([report.outcomes, report.rerunFlags], [{ slow: 'Timeout' }, args]);
+    assertErrors(report.test('slow').errors, 'Timeout', [/^did not finish within 50 ms/]);
     assert.deepEqual((await project.run([...args, '--timeout', '5000'])).outcomes, { slow: 'passed' });
   });
 

@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { compatProject } from '../../support/compat.js';
+import { assertErrors, compatProject } from '../../support/compat.js';
 import { source } from '../../support/project.js';
 
 const SNAP = '__snapshots__/a.test.ts.snap';
+
+/** Matches Vitest's and Jest's message for a snapshot that differs. */
+const mismatch = (name) => new RegExp(`^Snapshot \`${name}\` mismatched|Snapshot name: \`${name}\`\n\n(- )?Snapshot`);
 
 describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
   for (const runner of ['vitest', 'jest'])
@@ -18,7 +21,13 @@ describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
       const run = (TEXT, ...args) => project.run(['--compat', runner, ...args], { env: { TEXT } });
       await run('b');
       assert.match(project.read('a.test.ts'), /1,\r\n/);
-      assert.deepEqual([(await run('b', '-t', '/^renders #2$/')).code, (await run('new')).counts.failed], [0, 1]);
+      assert.equal((await run('b', '-t', '/^renders #2$/')).code, 0);
+      const changed = await run('new');
+      assert.deepEqual(
+        changed.tests.map(({ status }) => status),
+        ['passed', 'failed', 'passed', 'passed'],
+      );
+      assertErrors(changed.tests[1].errors, 'Assertion', [mismatch('renders 2')]);
       await run('new', '--last-failed', '-u');
       assert.deepEqual(project.read(SNAP).match(/"\w+"/g), ['"a"', '"new"', '"c"']);
     });
@@ -39,7 +48,13 @@ describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
         'own.test.ts': source("export const own = testCase('own', () => check(1).matchesSnapshot());"),
       });
       const run = (args = [], options = {}) => project.run(['--compat', runner, ...args], options);
-      assert.equal((await run([], { env: { CI: '1' } })).counts.passed, 0);
+      const inCi = await run([], { env: { CI: '1' } });
+      // Vitest words a missing snapshot as a mismatch.
+      const unwritten = runner === 'vitest' ? /^Snapshot `s > .+ 1` mismatched/ : /New snapshot was not written/;
+      for (const name of ['file', 'inline', 'gone'])
+        assertErrors(inCi.test(name).errors, 'Assertion', [unwritten], name);
+      assertErrors(inCi.test('own').errors, 'Snapshot', [/^there is no snapshot yet/]);
+      assert.equal(inCi.counts.passed, 0);
       assert.equal(project.has(SNAP), false);
 
       assert.equal((await run()).snapshots.written, 4);
@@ -60,7 +75,10 @@ describe("snapshots, in the other runner's format", { concurrency: 2 }, () => {
           .replace(/(n: |\+ )1/g, '$12')
           .replace(/it\('gone.*/, ''),
       });
-      assert.deepEqual((await run()).outcomes, { file: 'Assertion', inline: 'Assertion', own: 'passed' });
+      const changed = await run();
+      assert.deepEqual(changed.outcomes, { file: 'Assertion', inline: 'Assertion', own: 'passed' });
+      for (const name of ['file', 'inline'])
+        assertErrors(changed.test(name).errors, 'Assertion', [mismatch(`s${joint}${name} 1`)]);
       assert.deepEqual((await run(['-u'])).snapshots, { written: 0, updated: 2, removed: 1, obsolete: 0 });
       assert.match(project.read('a.test.ts'), /`"é2"`/);
       assert.doesNotMatch(project.read(SNAP), /gone/);
