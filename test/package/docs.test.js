@@ -10,7 +10,7 @@ const PAGES = [
   'README.md',
   ...readdirSync(join(repository, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+    .map((name) => `docs/${name.replaceAll('\\', '/')}`),
 ];
 const BLOCK = /^```(\w+)\n([\s\S]*?)^```$/gm;
 const TSCONFIG = {
@@ -25,7 +25,7 @@ const TSCONFIG = {
   },
 };
 
-/** Without what differs from one run to the next. */
+/** Removes the timings, which differ from one run to the next. */
 function timeless(text) {
   return text.replace(/ \([\d.]+ m?s\)|[\d.]+ m?s\b/g, '').replace(/^slowest fixtures:\n( .*\n)+\n/m, '');
 }
@@ -67,7 +67,7 @@ describe('the manual', { concurrency: 2 }, () => {
           for (const name of unrun) if (body.includes(name)) unrun.delete(name);
           const transcript = await replay(project, body);
           // With no doubt, an example gives the same under --strict.
-          if (page !== 'docs/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);
+          if (page !== 'docs/reference/doubts.md') assert.doesNotMatch(transcript, /\d doubts?\b/);
           if (!process.env.UPDATE_DOCS) assert.equal(timeless(transcript), timeless(body));
           else if (timeless(transcript) !== timeless(body))
             text = text.replace(block, () => `\`\`\`console\n${transcript}\`\`\``);
@@ -80,7 +80,7 @@ describe('the manual', { concurrency: 2 }, () => {
       }
       if (hasTypeScript) assert.equal((await project.node([COMPILERS[7]])).text, '');
       assert.doesNotMatch(text, /^(\|.*)?\| \|/m, 'a cell of a table is blank');
-      if (page === 'docs/architecture.md')
+      if (page === 'docs/internals/architecture.md')
         for (const [, file] of text.matchAll(/`((?:src|runner|decorators|test)\/[\w./-]+)`/g))
           assert.ok(existsSync(join(repository, file)), `${page} names ${file}`);
       for (const [, link] of text.matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g))

@@ -179,7 +179,7 @@ describe('a planted failure', { concurrency: 3 }, () => {
   }
 });
 
-// The other exceptions, each of which docs/limits.md states too.
+// The other exceptions, each of which docs/reference/limits.md states too.
 describe('a failure that is not held against its test', { concurrency: 3 }, () => {
   const runFile = (code) => new Project({ 'a.test.ts': source(code) }).run();
 
