@@ -83,8 +83,52 @@ describe('the manual', { concurrency: 2 }, () => {
       if (page === 'docs/internals/architecture.md')
         for (const [, file] of text.matchAll(/`((?:src|runner|decorators|test)\/[\w./-]+)`/g))
           assert.ok(existsSync(join(repository, file)), `${page} names ${file}`);
-      for (const [, link] of text.matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g))
-        assert.ok(existsSync(join(dirname(path), link)), `${page} links to ${link}`);
     });
   }
+});
+
+/** Returns a Markdown file without its code blocks. */
+function proseOf(path) {
+  return readFileSync(path, 'utf8').replace(BLOCK, '');
+}
+
+/** Returns the relative links of a page, each with the absolute path and the anchor that it points to. */
+function linksOf(page) {
+  const path = join(repository, page);
+  return [...proseOf(path).matchAll(/\]\(([^):]+)\)/g)].map(([, link]) => {
+    const [file, anchor] = link.split('#');
+    return { link, target: file ? join(dirname(path), file) : path, anchor };
+  });
+}
+
+/** Returns the anchors that GitHub generates for the headings of a Markdown file. */
+function anchorsOf(path) {
+  return [...proseOf(path).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+describe('links', () => {
+  for (const page of [...PAGES, 'CHANGELOG.md', 'CONTRIBUTING.md']) {
+    test(`links in ${page}`, () => {
+      const broken = linksOf(page).filter(
+        ({ target, anchor }) => !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor)),
+      );
+      assert.deepEqual(
+        broken.map(({ link }) => link),
+        [],
+      );
+    });
+  }
+
+  test('the README links to every page', () => {
+    const linked = new Set(linksOf('README.md').map(({ target }) => target));
+    assert.deepEqual(
+      PAGES.filter((page) => page !== 'README.md' && !linked.has(join(repository, page))),
+      [],
+    );
+  });
 });
