@@ -1,8 +1,11 @@
 const within = (parent, names) => names.split(' ').map((name) => `${parent}/${name}`);
 
-// Each folder may import the folders before it in this list, and no other. docs/architecture.md says what each is for.
+// Each folder may import the folders before it in this list, and no other. docs/internals/architecture.md says what each is for.
 const LAYERS = [
-  ...within('src', 'platform values source equality errors arguments context result steps matchers judging snapshots'),
+  ...within(
+    'src',
+    'platform values source equality errors arguments context result steps matchers execution snapshots',
+  ),
   ...within('src', 'checks fixtures fixtures/built-ins suites'),
   'decorators',
   ...within('runner/modules', 'resolver compiler plugins loader'),

@@ -1,7 +1,6 @@
 import type { MethodDefinition } from 'oxc-parser';
 import type { Position } from '../src/source/location.js';
-import type { WrittenClass } from '../src/source/nodes.js';
-import { classesIn, keyOf, startOf } from '../src/source/nodes.js';
+import { classesIn, keyOf, startOf, type WrittenClass } from '../src/source/nodes.js';
 import { originalCallers, toPath } from '../src/source/stack.js';
 import { sourceFile } from '../src/source/syntax.js';
 

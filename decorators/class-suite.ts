@@ -87,7 +87,7 @@ function testOf(
   const spec: CaseSpec = {
     plan,
     given,
-    suspicions: ofClass.hooks?.suspicions,
+    pendingDoubts: ofClass.hooks?.pendingDoubts,
     method: key,
     construct:
       isStatic || ofClass.hasTrivialConstructor

@@ -65,7 +65,7 @@ function placeOf(callers: readonly Position[]): string {
 }
 
 /** Resets the class ids, so that a re-evaluated module gets the same ids as in a fresh process. */
-export function forgetPlaces(): void {
+export function resetClassIds(): void {
   timesDeclared.clear();
   latest = undefined;
 }

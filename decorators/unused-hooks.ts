@@ -1,5 +1,5 @@
 // Detects methods such as `beforeEach`, which testdeck and similar libraries call by name but decotest does not.
-import type { Suspicion } from '../src/context/doubt.js';
+import type { PendingDoubt } from '../src/context/doubt.js';
 import { toLocation } from '../src/source/location.js';
 import { Origin } from '../src/source/origin.js';
 import { locateInSource, type MemberName } from './class-source.js';
@@ -8,7 +8,7 @@ import { type Method, memberId } from './metadata.js';
 
 export const HOOK_NAMES: readonly string[] = ['before', 'after', 'beforeEach', 'afterEach', 'beforeAll', 'afterAll'];
 
-export function unusedHook(className: string, { key, isStatic }: MemberName): Omit<Suspicion, 'origin'> {
+export function unusedHook(className: string, { key, isStatic }: MemberName): Omit<PendingDoubt, 'origin'> {
   const isOnce = isStatic || key.endsWith('All');
   const options = isOnce ? "{ auto: true, scope: 'module' }" : '{ auto: true }';
   const call = `await ${isStatic ? className : 'this'}.${key}();`;
@@ -82,7 +82,7 @@ export class UnusedHooks {
     }
   }
 
-  readonly suspicions = (): Suspicion[] =>
+  readonly pendingDoubts = (): PendingDoubt[] =>
     [...this.hooks.values()].flatMap(({ member, level, use }) => {
       if (use.isCalled || this.isMentioned(member)) return [];
       const locate = (): ReturnType<typeof toLocation> | undefined => {

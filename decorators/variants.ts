@@ -1,5 +1,5 @@
 // Expands a method into its tests, from `@cases`, `@matrix` and its fixtures' `params`.
-import { generatorMistake } from '../src/arguments/require.js';
+import { generatorError } from '../src/arguments/require.js';
 import { formatCount, MAX_TESTS } from '../src/context/limits.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
@@ -65,7 +65,7 @@ export class Variants {
 
   of(member: Member): Variant[] {
     try {
-      const problem = generatorMistake(member.method);
+      const problem = generatorError(member.method);
       if (problem) throw declarationError(member, problem);
       const variants = member.cases || member.matrix ? this.ofTables(member) : this.ofMethod(member);
       this.requireUnderLimit(variants.length, member);

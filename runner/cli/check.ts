@@ -9,13 +9,13 @@ import { plural } from '../../src/values/show.js';
 import { hostLoader } from '../config/loader-options.js';
 import type { ResolvedOptions } from '../config/options.js';
 import { findFiles } from '../host/selection/select-files.js';
+import { type Analysis, analyseSuites, configuredClasses } from '../host/static-analysis/analyse.js';
 import { ClassReader } from '../host/static-analysis/classes.js';
 import { findTypeScript, type TypeScript } from '../host/static-analysis/compilers.js';
 import { Constants } from '../host/static-analysis/constants.js';
 import { emptyProbes, unusedHooks } from '../host/static-analysis/doubts.js';
 import { Modules } from '../host/static-analysis/modules.js';
 import { locationOf, type Problem } from '../host/static-analysis/parameters.js';
-import { configuredClasses, type Survey, survey } from '../host/static-analysis/survey.js';
 import { typeProblems } from '../host/static-analysis/types.js';
 import type { Injection } from '../host/static-analysis/wiring.js';
 import { forTerminal } from '../reporting/reporters/text.js';
@@ -26,7 +26,7 @@ async function findProblems(
   options: ResolvedOptions,
   typescript: TypeScript,
   problems: Problem[],
-): Promise<Survey & { doubts: Doubt[] }> {
+): Promise<Analysis & { doubts: Doubt[] }> {
   const { resolver } = hostLoader(options);
   const { tsconfigs } = resolver;
   const modules = new Modules(resolver);
@@ -39,7 +39,7 @@ async function findProblems(
     if (syntaxError)
       problems.push({ location: toLocation(source.positionOf(syntaxError.offset)), message: syntaxError.message });
   }
-  const found = survey(sources, configuredClasses(options, reader), reader);
+  const found = analyseSuites(sources, configuredClasses(options, reader), reader);
   const byTsconfig = new Map<string | undefined, Injection[]>();
   for (const [source, findings] of found.findings) {
     const { path } = tsconfigs.forFile(source.file);
@@ -73,7 +73,7 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
     problems.push({ location, message: `cannot finish the check: ${message}` });
   });
 
-  for (const shape of found?.open ?? []) {
+  for (const shape of found?.withHiddenFixtures ?? []) {
     const message = 'this class has fixtures that its source does not show, so unknown names were not looked for';
     problems.push({ location: locationOf(shape), message, isNote: true });
   }

@@ -1,6 +1,5 @@
 import type { OptionSpec } from '../config/option-spec.js';
-import type { RunOptions } from '../config/options.js';
-import { OPTION_GROUPS } from '../config/options.js';
+import { OPTION_GROUPS, type RunOptions } from '../config/options.js';
 
 export interface Flag {
   readonly name: string;

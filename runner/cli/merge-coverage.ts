@@ -3,8 +3,8 @@ import type { RunOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import type { Emit } from '../events/events.js';
 import type { CoverageSummary, ReportData } from '../events/report.js';
+import { reportCoverage } from '../host/coverage/report.js';
 import { joinShards, NOT_APPLIED } from '../host/coverage/shards.js';
-import { judgeCoverage } from '../host/coverage/verdict.js';
 import { loadConfig } from '../host/load-config.js';
 
 type Part = ReportData & { path: string };
@@ -43,5 +43,5 @@ export async function mergedCoverage(
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
   // The settings need not be at hand where the reports are merged.
   const thresholds = { ...shards[0]?.thresholds, ...coverage.thresholds };
-  return (emit) => judgeCoverage(measured, { ...coverage, thresholds }, root, emit);
+  return (emit) => reportCoverage(measured, { ...coverage, thresholds }, root, emit);
 }

@@ -2,8 +2,7 @@
 
 import { resolve } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
-import type { CompatName } from '../config/defaults.js';
-import { DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
+import { type CompatName, DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
 import type { Extension } from '../config/extension.js';
 import { listOf } from '../config/options.js';
 import type { CompatHost } from '../host/load-config.js';

@@ -2,8 +2,7 @@ import { describeThrown, showBriefly } from '../../src/values/show.js';
 import { didYouMean } from '../../src/values/suggest.js';
 import { checkCoverageSettings } from './coverage.js';
 import { parseFilter } from './filter.js';
-import type { RunOptions } from './options.js';
-import { listOf, OPTIONS } from './options.js';
+import { listOf, OPTIONS, type RunOptions } from './options.js';
 import { UsageError } from './usage-error.js';
 
 /** Checks options and drops those that are undefined. `label` names one in an error, as the user wrote it. */

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { readManifest } from '../modules/resolver/format.js';
-import type { CompatName } from './defaults.js';
-import { COMPAT_NAMES } from './defaults.js';
+import { COMPAT_NAMES, type CompatName } from './defaults.js';
 
 /** The runner that a project uses: the one in its `test` script, or else with settings, or else among its dependencies. */
 export function runnerOfProject(root: string): CompatName | undefined {

@@ -1,6 +1,5 @@
 import { Loader } from '../modules/loader/loader.js';
-import type { LoaderOptions } from '../modules/loader/options.js';
-import { loaderOptions } from '../modules/loader/options.js';
+import { type LoaderOptions, loaderOptions } from '../modules/loader/options.js';
 import { aliasPlugin, prefixAliases } from '../modules/plugins/aliases.js';
 import { wantedCoverage } from './coverage.js';
 import type { ResolvedOptions } from './options.js';

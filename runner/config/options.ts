@@ -3,8 +3,7 @@ import { MAX_LIMIT_MS } from '../../src/platform/real-time.js';
 import { type Constructor, isObject, isPlainObject } from '../../src/values/kinds.js';
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
 import type { CoverageSettings } from './coverage.js';
-import type { CompatName, EnvironmentName } from './defaults.js';
-import { COMPAT_NAMES, ENVIRONMENTS } from './defaults.js';
+import { COMPAT_NAMES, type CompatName, ENVIRONMENTS, type EnvironmentName } from './defaults.js';
 import type { Extension } from './extension.js';
 import type { OptionSpec } from './option-spec.js';
 import {

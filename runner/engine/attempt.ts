@@ -1,5 +1,5 @@
 import { contexts } from '../../src/context/async-context.js';
-import type { Owner, OwnerRules } from '../../src/context/owner.js';
+import type { Owner, OwnerOptions } from '../../src/context/owner.js';
 import { isFailure } from '../../src/errors/error-kind.js';
 import { isCausedBy } from '../../src/errors/from-thrown.js';
 import { infoEntry } from '../../src/errors/info.js';
@@ -10,7 +10,7 @@ import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
-import { blame, plainStage, type Stage } from '../../src/steps/stage.js';
+import { attributeToStage, plainStage, type Stage } from '../../src/steps/stage.js';
 import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { runInside } from '../../src/suites/case-around.js';
 import type { TestHooks } from '../../src/suites/hooks.js';
@@ -47,7 +47,7 @@ type AttemptState =
   | 'ended';
 
 /** One attempt at one test: setup, body and teardown. */
-export class Attempt implements OwnerRules {
+export class Attempt implements OwnerOptions {
   errors: TestError[] = [];
   value: unknown;
   timing: Timing | undefined;
@@ -165,7 +165,9 @@ export class Attempt implements OwnerRules {
       if (context.skipReason === undefined && spec.plan.errors.length === 0) spec.construct?.(context);
     }) as StepResult;
     if (errors.length > 0)
-      this.errors = errors.map((error) => blame(error, { ...stage, context: ['making the instance for the test'] }));
+      this.errors = errors.map((error) =>
+        attributeToStage(error, { ...stage, context: ['making the instance for the test'] }),
+      );
     else if (context.skipReason === undefined) this.errors = [...spec.plan.errors];
     return this.errors.length === 0 && context.skipReason === undefined;
   }
@@ -201,12 +203,13 @@ export class Attempt implements OwnerRules {
   private finishErrors(found: TestError[], ranBody: boolean): void {
     const { spec, test: context } = this;
     const copies = this.resolver.reviewCopies(spec.plan, found.length > 0);
-    if (found.length === 0) for (const suspicion of copies) this.testRun.owner.suspect(suspicion);
+    if (found.length === 0) for (const pendingDoubt of copies) this.testRun.owner.raiseDoubt(pendingDoubt);
     if (found.length === 0 && !spec.shouldFail) return;
     const { supervisor } = this.run.options;
-    const workerNotes = [...spec.plan.steps.map((step) => supervisor?.noteOn(step)), supervisor?.noteOnProcess].filter(
-      (note) => note !== undefined,
-    );
+    const workerNotes = [
+      ...spec.plan.steps.map((step) => supervisor?.noteForStep(step)),
+      supervisor?.processNote,
+    ].filter((note) => note !== undefined);
     this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...workerNotes] : workerNotes;
     let errors = found.filter((error) => !context.isSkip(error));
     if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
@@ -224,7 +227,9 @@ export class Attempt implements OwnerRules {
         await this.timed(() => this.run.step(stage, { ...this.asyncContext, owner }, cleanup)),
       );
       this.errors.push(
-        ...errors.map((error) => this.explain(error.kind === ErrorKind.Teardown ? error : blame(error, stage))),
+        ...errors.map((error) =>
+          this.explain(error.kind === ErrorKind.Teardown ? error : attributeToStage(error, stage)),
+        ),
       );
     }
   }
@@ -261,7 +266,7 @@ export class Attempt implements OwnerRules {
   }
 
   uses(resource: object): boolean {
-    return this.resolver.borrowed.some((instance) => instance === resource) || this.suite.isWithin(resource);
+    return this.resolver.sharedInstances.some((instance) => instance === resource) || this.suite.isWithin(resource);
   }
 
   onFailure(error: TestError): void {
@@ -273,7 +278,7 @@ export class Attempt implements OwnerRules {
   }
 
   /** Ignores errors from an abandoned step that only follow from the abort, or from its fixtures being torn down. */
-  excuses(error: TestError, { abandonedFor }: Owner): boolean {
+  suppresses(error: TestError, { abandonedFor }: Owner): boolean {
     if (!abandonedFor) return false;
     return (
       this.testRun.hasFailed || isCausedBy(error, abandonedFor) || (this.state !== 'ended' && !isFailure(error.kind))

@@ -19,7 +19,7 @@ export async function executePlan(
     const suite = parent.enter(planned.node);
     await executePlan(planned.children, suite, onOutcome);
     const errors = await suite.finish();
-    parent.run.passOnOutput();
+    parent.run.flushOutput();
     for (const error of errors) parent.run.report(error);
   }
 }

@@ -4,7 +4,7 @@ import type { FixtureGraph } from '../events/report.js';
 
 /** @param listed The `defineFixture` fixtures that the test and its suites list. They are built first. */
 export function fixtureGraphOf(
-  { steps, args, refusals = [] }: FixturePlan,
+  { steps, args, unmetNeeds = [] }: FixturePlan,
   listed: readonly FixtureDefinition[],
 ): FixtureGraph | undefined {
   const indexesOf = (all: readonly Argument[]): number[] =>
@@ -14,8 +14,8 @@ export function fixtureGraphOf(
     ...steps.map(({ definition: { name, scope }, args }) => ({ name, scope, needs: indexesOf(args) })),
   ];
   const needs = indexesOf(args);
-  for (const { asker, name, why } of refusals) {
-    const step = steps.findIndex(({ definition }) => definition === asker);
+  for (const { requester, name, why } of unmetNeeds) {
+    const step = steps.findIndex(({ definition }) => definition === requester);
     const asking = step < 0 ? needs : fixtures[listed.length + step]?.needs;
     asking?.push(fixtures.push({ name, refused: why, needs: [] }) - 1);
   }

@@ -1,5 +1,5 @@
 // Collects, per test file, the failures that occur after their test or fixture has ended.
-import type { Suspicion } from '../../src/context/doubt.js';
+import type { PendingDoubt } from '../../src/context/doubt.js';
 import { formatCount, MAX_ERRORS_KEPT } from '../../src/context/limits.js';
 import { Owner } from '../../src/context/owner.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
@@ -8,7 +8,7 @@ type File = string | undefined;
 
 export interface LateListener {
   report(error: TestError, file: File): void;
-  reportDoubts(suspicions: readonly Suspicion[], file: File): void;
+  reportDoubts(pendingDoubts: readonly PendingDoubt[], file: File): void;
 }
 
 export class LateFailures {
@@ -40,7 +40,7 @@ export class LateFailures {
       this.pendingFiles.delete(file);
       const owner = this.ownerOf(file);
       this.reportOnce(owner.collect(), file);
-      this.listener.reportDoubts(owner.takeSuspicions(), file);
+      this.listener.reportDoubts(owner.takeDoubts(), file);
     }
   }
 

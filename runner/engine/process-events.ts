@@ -68,7 +68,7 @@ function handleUncaught(event: string | symbol, args: unknown[], owner: Owner): 
   const [thrown] = args;
   const found = caught(thrown);
   const error = isTestError(thrown) ? thrown : found.within(ERROR_CONTEXTS[event] as string);
-  const test = owner.answering(error.origin).test ?? owner.test;
+  const test = owner.nearestOpen(error.origin).test ?? owner.test;
   const listeners = listenersOf(event).filter((known) => !known.owner.test || known.owner.test === test);
   const isHandled = !isFailure(error.kind) && listeners.some((known) => known.owner.test);
   if (!isHandled) owner.raise(error);
@@ -76,7 +76,7 @@ function handleUncaught(event: string | symbol, args: unknown[], owner: Owner): 
 }
 
 /** Runs user code's `beforeExit` or `exit` listeners early, while their failures can still be reported. */
-export function runEndingListeners(
+export function runExitListeners(
   event: 'beforeExit' | 'exit',
   shouldRun: (listener: unknown) => boolean = () => true,
 ): void {

@@ -1,8 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Services } from '../../src/context/async-context.js';
-import { type AsyncContext, currentContext, currentTest } from '../../src/context/async-context.js';
-import { causeOf, type Doubt, type DoubtCode, doubtOf, type Suspicion, strictError } from '../../src/context/doubt.js';
-import type { Owner, OwnerRules } from '../../src/context/owner.js';
+import { type AsyncContext, currentContext, currentTest, type Services } from '../../src/context/async-context.js';
+import { type Doubt, doubtKey, doubtOf, type PendingDoubt, strictError } from '../../src/context/doubt.js';
+import type { Owner, OwnerOptions } from '../../src/context/owner.js';
 import { processOwner } from '../../src/context/process-owner.js';
 import { isCausedBy } from '../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
@@ -16,9 +15,9 @@ import { SnapshotWriter } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import { inOwnContext, runStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { DEFAULT_TIMEOUT_MS, snapshotMode } from '../config/defaults.js';
+import type { ForwardedOptions } from '../config/options.js';
 import type { Emit } from '../events/events.js';
-import type { FixtureTime } from '../events/report.js';
-import { roundMs } from '../events/report.js';
+import { type FixtureTime, roundMs } from '../events/report.js';
 import { BlameCandidates } from './blame.js';
 import { EventLoop } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
@@ -26,29 +25,24 @@ import type { PlannedTest } from './plan.js';
 
 /** A worker's hooks into a run. They let the host report a test whose process crashes or hangs. */
 export interface Supervisor {
-  entering(stage: Stage): void;
+  onStage(stage: Stage): void;
   /** Receives an attempt's errors just before its teardown begins. */
   beforeTeardown(errors: readonly TestError[]): void;
   /** Returns a replacement for the setup of a shared fixture that must not be built in this process. */
   substitute(step: PlanStep, test: PlannedTest, isRetry: boolean): (() => unknown) | undefined;
   /** A note for the failures of a test that received this step's substitute. */
-  noteOn(step: PlanStep): string | undefined;
+  noteForStep(step: PlanStep): string | undefined;
   /** A note to add to every failure. */
-  readonly noteOnProcess: string | undefined;
+  readonly processNote: string | undefined;
   /** Called before a 'worker' fixture is built. Returns a function to call afterwards. */
   buildingForWorker(definition: FixtureDefinition, file: string | undefined): (() => void) | undefined;
   /** What the process has printed since the last call. */
   takeOutput(): string;
 }
 
-export interface EngineOptions {
+export interface EngineOptions extends Readonly<ForwardedOptions> {
   readonly timeout?: number;
-  readonly retries?: number;
-  readonly bail?: boolean;
   readonly seed?: number;
-  /** Makes each doubt an error. */
-  readonly strict?: boolean;
-  readonly allow?: readonly DoubtCode[];
   /** Prints the tests' output as well as capturing it. */
   readonly echoOutput?: boolean;
   /** Drops output that is printed outside tests. */
@@ -111,7 +105,7 @@ export class Run implements Executor {
 
   step(stage: Stage, asyncContext: StepContext, action: () => unknown): StepResult | Promise<StepResult> {
     this.latestStage = stage;
-    this.options.supervisor?.entering(stage);
+    this.options.supervisor?.onStage(stage);
     const result = runStep(asyncContext, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
     const { owner } = asyncContext;
@@ -131,20 +125,20 @@ export class Run implements Executor {
     if (!owner?.isOpen || !this.latestStage) return;
     owner.newLimitMs = limitMs;
     owner.onNewLimit?.();
-    this.options.supervisor?.entering({ ...this.latestStage, limitMs });
+    this.options.supervisor?.onStage({ ...this.latestStage, limitMs });
   }
 
   get fileOwner(): Owner {
     return this.late.ownerOf(this.file);
   }
 
-  contextFor(label: string, { startedBy, resource, file = this.file, forgivesErrs }: SharedCode = {}): StepContext {
-    const rules: OwnerRules = {
-      forgivesErrs,
+  contextFor(label: string, { startedBy, resource, file = this.file, ignoresErrs }: SharedCode = {}): StepContext {
+    const rules: OwnerOptions = {
+      ignoresErrs,
       label: () => label,
       redirect: (origin) => (owner.abandonedFor ? undefined : this.candidates.forShared(resource, origin)),
       // An abandoned setup has already failed the test that started it, unless a retry has passed since.
-      excuses: (error) => startedBy?.owner.rules.excuses?.(error, owner) ?? false,
+      suppresses: (error) => startedBy?.owner.rules.suppresses?.(error, owner) ?? false,
     };
     const owner = this.late.ownerOf(file).child(rules);
     return {
@@ -154,13 +148,13 @@ export class Run implements Executor {
     };
   }
 
-  building(definition: FixtureDefinition): (() => void) | undefined {
+  onBuildStart(definition: FixtureDefinition): (() => void) | undefined {
     return definition.scope === 'worker'
       ? this.options.supervisor?.buildingForWorker(definition, this.file)
       : undefined;
   }
 
-  apart<T>(action: () => T): T {
+  runDetached<T>(action: () => T): T {
     return this.inFirstContext(inOwnContext<T>, action);
   }
 
@@ -175,14 +169,14 @@ export class Run implements Executor {
     if (this.options.bail) this.stop('--bail ended the run');
   }
 
-  /** Turns suspicions into doubts, one per cause, without those that `allow` lists. */
-  doubtsOf(suspicions: readonly Suspicion[]): Doubt[] {
-    const doubts = suspicions.filter(({ code }) => !this.options.allow?.includes(code)).map(doubtOf);
-    return [...new Map(doubts.toReversed().map((doubt) => [causeOf(doubt), doubt])).values()].reverse();
+  /** Turns pending doubts into doubts, one per cause, without those that `allow` lists. */
+  doubtsOf(pendingDoubts: readonly PendingDoubt[]): Doubt[] {
+    const doubts = pendingDoubts.filter(({ code }) => !this.options.allow?.includes(code)).map(doubtOf);
+    return [...new Map(doubts.toReversed().map((doubt) => [doubtKey(doubt), doubt])).values()].reverse();
   }
 
-  reportDoubts(suspicions: readonly Suspicion[], file: string | undefined): void {
-    for (const doubt of this.doubtsOf(suspicions)) {
+  reportDoubts(pendingDoubts: readonly PendingDoubt[], file: string | undefined): void {
+    for (const doubt of this.doubtsOf(pendingDoubts)) {
       if (this.options.strict) this.report(strictError(doubt), file);
       else {
         this.doubts.push(doubt);
@@ -192,7 +186,7 @@ export class Run implements Executor {
   }
 
   /** Emits output printed outside any test, so that it is not attributed to the next test. */
-  passOnOutput(): void {
+  flushOutput(): void {
     const text = this.options.supervisor?.takeOutput();
     if (text) this.options.emit?.({ type: 'output', file: this.file, text });
   }
@@ -208,7 +202,7 @@ export class Run implements Executor {
     for (const [owner, { phase }] of this.waiting) if (phase !== 'teardown') owner.raise(this.interruption);
   }
 
-  timed({ identity, name, scope }: FixtureDefinition, phase: 'setup' | 'teardown', ms: number): void {
+  recordTiming({ identity, name, scope }: FixtureDefinition, phase: 'setup' | 'teardown', ms: number): void {
     let time = this.times.get(identity);
     if (!time) {
       time = { name, scope, file: this.file, builds: 0, setupMs: 0, teardownMs: 0 };

@@ -20,7 +20,7 @@ export interface Selection {
   /** A test must be in each of these lists of ids. */
   readonly idLists?: readonly (readonly string[] | undefined)[];
   /** Selecting a test also selects the earlier tests with the same full name. */
-  readonly withNamesakes?: boolean;
+  readonly includeSameName?: boolean;
 }
 
 function withEarlierSameName(plan: readonly Planned[], isChosen: Condition): Condition {
@@ -44,7 +44,7 @@ function matchesTags({ node }: PlannedTest, tags: readonly string[]): boolean {
 /** Removes the tests that were not selected. Tests excluded by another test's `@only` stay, as skipped. */
 export function selectTests(
   plan: readonly Planned[],
-  { filters = [], tags = [], idLists = [], withNamesakes }: Selection,
+  { filters = [], tags = [], idLists = [], includeSameName }: Selection,
 ): Planned[] {
   const parsed = filters.map(parseFilter);
   const conditions: Condition[] = [];
@@ -53,7 +53,7 @@ export function selectTests(
     const listed = new Set(ids);
     if (ids) conditions.push(({ ref }) => listed.has(ref.id));
   }
-  if (withNamesakes && conditions.length > 0) {
+  if (includeSameName && conditions.length > 0) {
     const all = conditions.splice(0);
     conditions.push(withEarlierSameName(plan, (test) => all.every((condition) => condition(test))));
   }

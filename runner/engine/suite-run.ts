@@ -62,12 +62,12 @@ export class SuiteRun {
     const { run, suite } = this;
     const errors: TestError[] = [];
     for (const hook of suite ? hooksOf(suite, phase) : []) {
-      const asyncContext = run.contextFor(hook.doing.replace(/^running /, ''), { startedBy, resource: this });
+      const asyncContext = run.contextFor(hook.description.replace(/^running /, ''), { startedBy, resource: this });
       const end = async (result: StepResult): Promise<TestError[]> => {
         if (!result.abandoned) await nextTurn();
         return endStep(asyncContext.owner, result);
       };
-      errors.push(...(await run.apart(() => runHook(hook, phase, run, asyncContext, end))).errors);
+      errors.push(...(await run.runDetached(() => runHook(hook, phase, run, asyncContext, end))).errors);
       if (phase === 'setup' && errors.length > 0) break;
     }
     return errors;
@@ -78,5 +78,5 @@ function hooksOf({ name, spec }: TestSuite, phase: 'setup' | 'teardown'): Iterab
   if (spec.hooks) return phase === 'setup' ? spec.hooks.before() : spec.hooks.after(() => false);
   const which = phase === 'setup' ? 'before' : 'after';
   const run = spec[which];
-  return run ? [{ doing: `running \`${which}\` of suite \`${name}\``, run, locate: spec.locate }] : [];
+  return run ? [{ description: `running \`${which}\` of suite \`${name}\``, run, locate: spec.locate }] : [];
 }

@@ -3,14 +3,14 @@ import { types } from 'node:util';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
-import { isPlatformList } from '../../src/values/built-in-state.js';
+import { isWebCollection } from '../../src/values/built-in-state.js';
 import { isData } from '../../src/values/clone.js';
 import { DataState } from '../../src/values/data-state.js';
 import { className } from '../../src/values/kinds.js';
 
 /** Whether an object is safe to restore. Resetting the fields of a connection, promise or platform object breaks it. */
 function isRestorable(value: object): boolean {
-  if (isData(value) || isPlatformList(value) || value instanceof URL) return true;
+  if (isData(value) || isWebCollection(value) || value instanceof URL) return true;
   if (types.isProxy(value) || value instanceof EventEmitter || value instanceof EventTarget) return false;
   return types.isMap(value) || types.isSet(value) || types.isTypedArray(value) || !(Symbol.toStringTag in value);
 }

@@ -1,5 +1,5 @@
 import { strictError } from '../../src/context/doubt.js';
-import type { Owner, OwnerRules } from '../../src/context/owner.js';
+import type { Owner, OwnerOptions } from '../../src/context/owner.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import { realTime } from '../../src/platform/real-time.js';
 import type { Origin } from '../../src/source/origin.js';
@@ -17,7 +17,7 @@ import type { SuiteRun } from './suite-run.js';
 import { TableValues } from './table-values.js';
 
 /** One test across all its attempts. It owns the failures that they leave behind until its outcome is final. */
-export class TestRun implements AttemptedTest, OwnerRules, Candidate {
+export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
   readonly spec: CaseSpec;
   readonly owner: Owner;
   attempts = 0;
@@ -81,7 +81,7 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
         break;
       }
       retriedErrors.push(...attempt.errors);
-      this.owner.takeSuspicions();
+      this.owner.takeDoubts();
     }
     this.attempt = undefined;
     run.candidates.end(this);
@@ -99,14 +99,14 @@ export class TestRun implements AttemptedTest, OwnerRules, Candidate {
     // A test that skips itself on a retry still fails with its earlier errors.
     const errors = skipReason === undefined ? lastErrors : retriedErrors.splice(0);
     this.hasFailed = errors.length > 0 || spec.shouldFail !== undefined;
-    const suspicions = owner.takeSuspicions();
+    const pendingDoubts = owner.takeDoubts();
     const late = owner.close();
     if (late.length > 0) errors.push(...late.map((error) => error.with({ origin: error.origin.orElse(spec.locate) })));
 
-    // Only passing tests get doubts, except for unused hooks (`spec.suspicions`), which can explain a failure too.
-    if (this.hasFailed || errors.length > 0 || skipReason !== undefined) suspicions.length = 0;
-    if (spec.suspicions && skipReason === undefined) suspicions.push(...spec.suspicions());
-    const doubts = suspicions.length > 0 ? run.doubtsOf(suspicions) : undefined;
+    // Only passing tests get doubts, except for unused hooks (`spec.pendingDoubts`), which can explain a failure too.
+    if (this.hasFailed || errors.length > 0 || skipReason !== undefined) pendingDoubts.length = 0;
+    if (spec.pendingDoubts && skipReason === undefined) pendingDoubts.push(...spec.pendingDoubts());
+    const doubts = pendingDoubts.length > 0 ? run.doubtsOf(pendingDoubts) : undefined;
     if (doubts && run.options.strict) errors.push(...doubts.map(strictError));
 
     const { id, file, suite, name } = this.planned.ref;

@@ -1,7 +1,6 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import type { RunEvent } from './events.js';
-import type { FixtureTime } from './report.js';
-import { type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
+import { type FixtureTime, type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
 
 const MAX_SLOWEST_FIXTURES = 20;
 

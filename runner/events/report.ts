@@ -1,4 +1,4 @@
-import { causeOf, type Doubt } from '../../src/context/doubt.js';
+import { type Doubt, doubtKey } from '../../src/context/doubt.js';
 import type { ErrorData, ErrorReason } from '../../src/errors/error-data.js';
 import { ErrorKind, isFailure } from '../../src/errors/error-kind.js';
 import { TestError } from '../../src/errors/test-error.js';
@@ -209,8 +209,8 @@ export function summarise<Test extends Outcome<unknown>, Failure>(
 function byCause(tests: readonly Outcome<unknown>[], outside: readonly (Doubt & { file?: string })[]): ReportedDoubt[] {
   const causes = new Map<string, ReportedDoubt>();
   const entryOf = (doubt: Doubt, file: string | undefined): ReportedDoubt => {
-    if (!causes.has(causeOf(doubt))) causes.set(causeOf(doubt), { ...doubt, file, tests: [] });
-    return causes.get(causeOf(doubt)) as ReportedDoubt;
+    if (!causes.has(doubtKey(doubt))) causes.set(doubtKey(doubt), { ...doubt, file, tests: [] });
+    return causes.get(doubtKey(doubt)) as ReportedDoubt;
   };
   for (const { id, file, doubts } of tests) if (doubts) for (const doubt of doubts) entryOf(doubt, file).tests.push(id);
   for (const doubt of outside) entryOf(doubt, doubt.file);

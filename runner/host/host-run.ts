@@ -2,14 +2,12 @@ import { randomSeed } from '../../src/platform/seed.js';
 import { plural } from '../../src/values/show.js';
 import { wantedCoverage } from '../config/coverage.js';
 import { hostLoader } from '../config/loader-options.js';
-import type { ResolvedOptions } from '../config/options.js';
-import { listOf, verbosityOf } from '../config/options.js';
+import { listOf, type ResolvedOptions, verbosityOf } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
 import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit } from '../events/events.js';
-import type { ReportData } from '../events/report.js';
-import { runError } from '../events/report.js';
+import { type ReportData, runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
@@ -119,7 +117,7 @@ export class HostRun {
     const snapshots = new SnapshotUpdater({
       root,
       update: options.updateSnapshots ?? false,
-      isWhole: (file) => requested(file) === 'all',
+      runsAllTests: (file) => requested(file) === 'all',
     });
     const settings = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
@@ -127,7 +125,7 @@ export class HostRun {
     const abstractClasses = new AbstractClasses();
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note): void => {
-      if (note.type === 'snapshots') snapshots.takeRecord(note.record);
+      if (note.type === 'snapshots') snapshots.addRecord(note.record);
       else if (note.type === 'snapshotCounts') snapshots.addCounts(note.counts);
       else if (note.type === 'coverage') coverage?.take(note.scripts);
       else if (note.type === 'inheritance') abstractClasses.take(note);
@@ -149,7 +147,7 @@ export class HostRun {
         const event = budget.limit(whole);
         emit(event);
         nothingRan.take(event);
-        if (!list) snapshots.takeEvent(event);
+        if (!list) snapshots.onEvent(event);
       };
       await this.runFiles(selection, listen, onNote, coverage !== undefined);
       const { interruptedBy: interrupted } = this;

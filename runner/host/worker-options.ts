@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
 import { loaderOptionsOf } from '../config/loader-options.js';
-import type { ResolvedOptions, RunOptions } from '../config/options.js';
-import { listOf, OPTIONS } from '../config/options.js';
+import { listOf, OPTIONS, type ResolvedOptions, type RunOptions } from '../config/options.js';
 import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';

@@ -12,8 +12,7 @@ import type { Supervisor } from '../engine/run.js';
 import { reviveError } from '../events/report.js';
 import { sharedSetupKey } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
-import type { Isolation } from './isolation/isolation.js';
-import { FreshModules } from './isolation/isolation.js';
+import { FreshModules, type Isolation } from './isolation/isolation.js';
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
@@ -26,7 +25,7 @@ export class HostLink implements Supervisor {
 
   constructor(private readonly channel: Channel) {}
 
-  entering(stage: Stage): void {
+  onStage(stage: Stage): void {
     this.channel.post({ type: 'stage', stage });
     this.channel.flush();
   }
@@ -35,14 +34,14 @@ export class HostLink implements Supervisor {
     this.channel.post({ type: 'beforeTeardown', errors: errors.map((error) => error.toJSON()) });
   }
 
-  noteOn({ key, definition }: PlanStep): string | undefined {
+  noteForStep({ key, definition }: PlanStep): string | undefined {
     const lost = this.lostClasses.get(key)?.join(', ');
     return lost
       ? `\`${definition.name}\` arrived as plain data, without the methods and private fields of ${lost}, because its scope is 'run'; give plain data and make the instance in a 'worker' fixture`
       : undefined;
   }
 
-  get noteOnProcess(): string | undefined {
+  get processNote(): string | undefined {
     return this.isolation?.note;
   }
 

@@ -1,6 +1,6 @@
 // The entry of a worker process.
-import { refuseFirstRelease } from '../../src/platform/per-process.js';
-import { standInForProcessGroup } from '../../src/platform/system.js';
+import { rejectFirstRelease } from '../../src/platform/per-process.js';
+import { emulateProcessGroup } from '../../src/platform/system.js';
 import { LOADER_VARIABLE } from '../modules/loader/cache-folder.js';
 import { installLoader } from '../modules/loader/install.js';
 import { Channel } from './channel.js';
@@ -12,10 +12,10 @@ Error.stackTraceLimit = 30;
 // They are there for the host's look at a busy loop, and libraries would take them for a debugger.
 process.execArgv = process.execArgv.filter((flag) => !/^--inspect-(port=127.0.0.1:0|publish-uid)/.test(flag));
 
-refuseFirstRelease();
+rejectFirstRelease();
 
 const exitProcess = process.exit.bind(process);
-const endChildren = standInForProcessGroup();
+const endChildren = emulateProcessGroup();
 function exit(code: number): never {
   endChildren();
   return exitProcess(code);

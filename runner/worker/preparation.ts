@@ -14,7 +14,7 @@ export interface Prepared {
   compat?: CompatRunner;
 }
 
-type Step = [doing: string, action: () => Promise<unknown>];
+type Step = [description: string, action: () => Promise<unknown>];
 
 /** @param firstFile Decides the environment and the project, with `compat`. */
 export async function prepare(
@@ -24,8 +24,8 @@ export async function prepare(
   firstFile = '',
 ): Promise<Prepared> {
   const prepared: Prepared = {};
-  for (const [doing, action] of stepsOf(context, prepared, configFixtures, firstFile)) {
-    const { errors } = await collector.load(doing, () => action().then(() => ({ exports: {} })));
+  for (const [description, action] of stepsOf(context, prepared, configFixtures, firstFile)) {
+    const { errors } = await collector.load(description, () => action().then(() => ({ exports: {} })));
     if (errors.length > 0) return { setupError: errors[0] };
   }
   collector.compatRunner = prepared.compat;

@@ -27,7 +27,7 @@ export async function runFile(
   compat: CompatRunner | undefined,
 ): Promise<TestRef[]> {
   const { file } = task;
-  run.passOnOutput();
+  run.flushOutput();
   const whole = planTrees(collected.trees, file);
   const declared = testsIn(whole);
   const atLines =
@@ -41,7 +41,7 @@ export async function runFile(
     filters: options.filter,
     tags: options.tag,
     idLists: [ids, atLines?.ids],
-    withNamesakes: compat?.numbersSnapshotsByName(collected.path),
+    includeSameName: compat?.numbersSnapshotsByName(collected.path),
   });
   const advice =
     declared.length === 0 && !compat
@@ -51,7 +51,7 @@ export async function runFile(
     ? [new TestError(ErrorKind.Custom, advice, { unlocated: true, reason: 'load' })]
     : collected.errors;
   const mistakes = [
-    ...loadErrors.map((error) => withNote(error, run.options.supervisor?.noteOnProcess)),
+    ...loadErrors.map((error) => withNote(error, run.options.supervisor?.processNote)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),

@@ -2,11 +2,10 @@ import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
-import { followPromises, forgetPromises } from '../../src/steps/pending-await.js';
-import type { Constructor } from '../../src/values/kinds.js';
-import { safeGet } from '../../src/values/kinds.js';
+import { forgetPromises, trackPromises } from '../../src/steps/pending-await.js';
+import { type Constructor, safeGet } from '../../src/values/kinds.js';
 import { guardExit } from '../engine/exit-guard.js';
-import { guardProcessEvents, runEndingListeners } from '../engine/process-events.js';
+import { guardProcessEvents, runExitListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import type { RunEvent } from '../events/events.js';
@@ -20,8 +19,7 @@ import { Collector } from './collection/collect.js';
 import type { CompatWorker } from './collection/compat.js';
 import type { CoverageCounter } from './coverage-counter.js';
 import { HostLink } from './host-link.js';
-import type { Isolation, ResetOptions } from './isolation/isolation.js';
-import { DRAIN_MS, FreshModules, SharedState } from './isolation/isolation.js';
+import { DRAIN_MS, FreshModules, type Isolation, type ResetOptions, SharedState } from './isolation/isolation.js';
 import { isolationPlugin } from './isolation/plugin.js';
 import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
@@ -74,7 +72,7 @@ export class Session {
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     runner.loader.resolver.tsconfigs.adopt(options.tsconfigs ?? []);
     runner.executables.onNew = ({ keywords = [] }) => {
-      if (keywords.includes('await')) followPromises();
+      if (keywords.includes('await')) trackPromises();
       for (const word of keywords) this.isolation?.includeGlobal(word);
     };
     guardExit();
@@ -118,7 +116,7 @@ export class Session {
     if (command.type === 'provide') {
       this.builder ??= new (await import('./run-fixture-builder.js')).RunFixtureBuilder(this.collector, this.run);
       const reply = await this.builder.provide(command.request);
-      this.run.passOnOutput();
+      this.run.flushOutput();
       this.channel.send({ type: 'provided', reply });
     } else if (command.type === 'helper') await this.runHelper(command.request);
   }
@@ -162,7 +160,7 @@ export class Session {
     await nextTurn();
     this.isRetiring = !((await this.isolation?.afterFile(file)) ?? true);
     run.settle();
-    run.passOnOutput();
+    run.flushOutput();
     this.leaks.afterFile(file);
     this.passOnCoverage();
     if (collected) this.runner.executables.forget(collected.path);
@@ -196,19 +194,19 @@ export class Session {
       this.run.candidates.forgetEnded();
       this.collector.forgetEarlierFiles();
     };
-    const runListeners: ResetOptions['runEndingListeners'] = (isFiles) => {
+    const runListeners: ResetOptions['runExitListeners'] = (isFiles) => {
       for (const event of ['beforeExit', 'exit'] as const)
-        runEndingListeners(event, (listener) => isFiles(event, listener));
+        runExitListeners(event, (listener) => isFiles(event, listener));
     };
     const isolation = options.isolate
       ? new FreshModules({
           registry: runner.registry,
           reset,
-          runEndingListeners: runListeners,
+          runExitListeners: runListeners,
           drainMs: this.drainMs,
         })
       : new SharedState();
-    for (const [name, holder] of Object.entries(environment?.holders ?? {})) isolation.watch(holder, name);
+    for (const [name, holder] of Object.entries(environment?.watchedObjects ?? {})) isolation.watch(holder, name);
     runner.loader.plugins.add(isolationPlugin(isolation));
     this.link.isolation = isolation;
     if (options.isolate && this.prepared?.compat?.expectsFreshPackages)
@@ -225,12 +223,12 @@ export class Session {
       for (const error of await ending.finish()) run.report(error);
     }
     await run.finish();
-    this.link.entering({ phase: 'drain', limitMs: DRAIN_MS, context: ['running code that the tests left behind'] });
+    this.link.onStage({ phase: 'drain', limitMs: DRAIN_MS, context: ['running code that the tests left behind'] });
     if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
-    runEndingListeners('exit');
+    runExitListeners('exit');
     await nextTurn();
     run.settle();
-    run.passOnOutput();
+    run.flushOutput();
     this.passOnCoverage();
     channel.send({ type: 'finished' });
   }
@@ -245,7 +243,7 @@ export class Session {
       (realTime.setTimeout(() => resolve(false), this.drainMs) as NodeJS.Timeout).unref();
       this.onIdle = () => {
         this.onIdle = () => resolve(true);
-        runEndingListeners('beforeExit');
+        runExitListeners('beforeExit');
         realTime.setImmediate(() => {});
       };
     });

@@ -18,7 +18,7 @@ export function requireName(name: unknown, apiName: string): void {
 }
 
 /** Returns an error message if `body` is a generator: calling one runs no code, so the test would always pass. */
-export function generatorMistake(body: unknown): string | undefined {
+export function generatorError(body: unknown): string | undefined {
   const isGenerator = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]?.endsWith('GeneratorFunction');
   return isGenerator
     ? 'a test cannot be a generator, because its body would never run; take the * away, and move any `yield` to a fixture'

@@ -1,6 +1,6 @@
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { asyncResult } from '../judging/execute.js';
-import { mismatchError } from '../judging/mismatch-error.js';
+import { asyncResult } from '../execution/execute.js';
+import { mismatchError } from '../execution/mismatch-error.js';
 import type { Matcher, Mismatch } from '../matchers/matcher.js';
 import { applyMatcher } from '../matchers/observations.js';
 import { realTime } from '../platform/real-time.js';

@@ -1,7 +1,7 @@
 import { currentContext } from '../context/async-context.js';
 import { noMatcher, type Owner } from '../context/owner.js';
-import { checkResult, isIntercepted, syncResult } from '../judging/execute.js';
-import { mismatchError } from '../judging/mismatch-error.js';
+import { checkResult, isIntercepted, syncResult } from '../execution/execute.js';
+import { mismatchError } from '../execution/mismatch-error.js';
 import { not } from '../matchers/combining.js';
 import { type Matcher, requireMatcher } from '../matchers/matcher.js';
 import { applyMatcher } from '../matchers/observations.js';

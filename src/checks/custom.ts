@@ -1,13 +1,13 @@
 // User-defined checks.
 import { requireFunction, requireName } from '../arguments/require.js';
 import { childOwner, currentContext, withContext } from '../context/async-context.js';
-import { certain } from '../context/owner.js';
+import { definiteFailure } from '../context/owner.js';
 import { isFailure } from '../errors/error-kind.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { withCurrentInfo } from '../judging/execute.js';
-import { mismatchError } from '../judging/mismatch-error.js';
+import { withCurrentInfo } from '../execution/execute.js';
+import { mismatchError } from '../execution/mismatch-error.js';
 import { predicateResult } from '../matchers/matcher.js';
 import { markCaught, throwFailure } from '../result/caught.js';
 import { isResult } from '../result/result.js';
@@ -60,9 +60,9 @@ function failureIn(
   const owner = childOwner({ forwardsUncaught: true });
   const finish = (last: TestError | undefined): TestError | undefined => {
     const [first = last, ...others] = owner.close();
-    for (const error of others) outer?.record(certain(error));
+    for (const error of others) outer?.record(definiteFailure(error));
     // Record a misuse directly, so that no handler or `catch` can hide it.
-    if (first?.isMisuse) outer?.record(certain(first));
+    if (first?.isMisuse) outer?.record(definiteFailure(first));
     if (first && !isFailure(first.kind)) throw first;
     return first;
   };
@@ -75,7 +75,7 @@ function failureIn(
     (thrown) => {
       const error = toTestError(thrown);
       if (!isFailure(error.kind)) {
-        for (const dropped of owner.close()) outer?.record(certain(dropped));
+        for (const dropped of owner.close()) outer?.record(definiteFailure(dropped));
         throw thrown;
       }
       markCaught(thrown);

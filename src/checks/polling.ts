@@ -1,10 +1,10 @@
 // Checks that retry until a condition is met.
 
 import { currentContext, repeatable } from '../context/async-context.js';
-import type { OwnerRules } from '../context/owner.js';
+import type { OwnerOptions } from '../context/owner.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { asyncResult } from '../judging/execute.js';
+import { asyncResult } from '../execution/execute.js';
 import { realTime } from '../platform/real-time.js';
 import { Ok, type TestResult } from '../result/result.js';
 import { runSubstep, type StepResult } from '../steps/step.js';
@@ -27,7 +27,7 @@ export type Found<T> = Truthy<
   T extends TestResult<unknown> ? (T extends { readonly value: infer Value } ? Value : never) : T
 >;
 
-const TRY: OwnerRules = { forwardsUncaught: true, isTry: true };
+const TRY: OwnerOptions = { forwardsUncaught: true, isTry: true };
 
 function poll<T>(
   apiName: string,
@@ -42,7 +42,7 @@ function poll<T>(
   let found: unknown;
   return asyncResult(
     async (origin) => {
-      const owner = currentContext().owner?.answering(origin);
+      const owner = currentContext().owner?.nearestOpen(origin);
       const deadline = realTime.now() + timeout;
       const remaining = (): number => deadline - realTime.now();
       let last: TestError | undefined;

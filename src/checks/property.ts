@@ -2,10 +2,9 @@ import type { IAsyncProperty, RunDetails } from 'fast-check';
 import { checkOptions, type Rule } from '../arguments/option-rules.js';
 import { currentContext, currentTest } from '../context/async-context.js';
 import { toTestError } from '../errors/from-thrown.js';
-import type { InfoEntry } from '../errors/info.js';
-import { infoEntry } from '../errors/info.js';
+import { type InfoEntry, infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { asyncResult } from '../judging/execute.js';
+import { asyncResult } from '../execution/execute.js';
 import { isEqual } from '../matchers/values.js';
 import { randomSeed } from '../platform/seed.js';
 import type { TestResult } from '../result/result.js';
@@ -78,7 +77,7 @@ interface Trial {
 
 /** One search for an input that a claim fails on. */
 class InputSearch {
-  private readonly owner = currentContext().owner?.answering();
+  private readonly owner = currentContext().owner?.nearestOpen();
   private readonly runsSeed = currentTest()?.seed;
   private readonly seed: number;
   private changesInput = false;

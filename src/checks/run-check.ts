@@ -1,12 +1,11 @@
 // Shared by all RackUnit-style checks: adds their failure info, and stops the test by throwing.
 import { currentContext } from '../context/async-context.js';
-import { certain } from '../context/owner.js';
-import type { InfoEntry } from '../errors/info.js';
-import { infoEntry } from '../errors/info.js';
+import { definiteFailure } from '../context/owner.js';
+import { type InfoEntry, infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import type { CheckOutcome } from '../judging/around.js';
-import { type CheckBody, executeCheck, isIntercepted } from '../judging/execute.js';
-import { mismatchError } from '../judging/mismatch-error.js';
+import type { CheckOutcome } from '../execution/around.js';
+import { type CheckBody, executeCheck, isIntercepted } from '../execution/execute.js';
+import { mismatchError } from '../execution/mismatch-error.js';
 import type { Mismatch } from '../matchers/matcher.js';
 import { applyMatcher } from '../matchers/observations.js';
 import { throwFailure } from '../result/caught.js';
@@ -43,7 +42,7 @@ function stop({ error, handled }: CheckOutcome, isTopLevel: boolean): void {
   const { owner } = currentContext();
   owner?.noteFailure(error);
   if (!isTopLevel) throwFailure(error);
-  owner?.record(certain(error));
+  owner?.record(definiteFailure(error));
 }
 
 /** Runs a check that throws on failure. `call` is a function so that it is evaluated only when needed. */

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { requireFunction } from '../arguments/require.js';
-import { mismatchError } from '../judging/mismatch-error.js';
+import { mismatchError } from '../execution/mismatch-error.js';
 import { condition, type Matcher, predicateResult } from '../matchers/matcher.js';
 import { applyMatcher } from '../matchers/observations.js';
 import { GENERATOR_NOT_RUN, type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';

@@ -3,7 +3,7 @@ import type { InfoEntry } from '../errors/info.js';
 import type { TestError } from '../errors/test-error.js';
 import { perProcess } from '../platform/per-process.js';
 import type { Origin } from '../source/origin.js';
-import type { Owner, OwnerRules } from './owner.js';
+import type { Owner, OwnerOptions } from './owner.js';
 import { processOwner } from './process-owner.js';
 import type { RunningTest } from './running-test.js';
 
@@ -57,11 +57,11 @@ export function currentContext(): AsyncContext {
  */
 export function currentTest(origin?: Origin): RunningTest | undefined {
   const { owner } = currentContext();
-  return owner && (owner.answering(origin).test ?? owner.test);
+  return owner && (owner.nearestOpen(origin).test ?? owner.test);
 }
 
 /** Creates a child of the current owner, to collect the failures of one part of a step separately. */
-export function childOwner(rules?: OwnerRules): Owner {
+export function childOwner(rules?: OwnerOptions): Owner {
   return (currentContext().owner ?? processOwner()).child(rules);
 }
 

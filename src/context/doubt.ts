@@ -41,19 +41,19 @@ export interface Doubt {
 }
 
 /** @internal A doubt raised while its test is still running, which later events may clear. */
-export interface Suspicion extends Omit<Doubt, 'location'> {
+export interface PendingDoubt extends Omit<Doubt, 'location'> {
   readonly origin: Origin;
   readonly isCleared?: () => boolean;
 }
 
 /** @internal */
-export function doubtOf({ code, message, fix, origin }: Suspicion): Doubt {
+export function doubtOf({ code, message, fix, origin }: PendingDoubt): Doubt {
   const { location } = origin;
   return location ? { code, message, fix, location: { ...location } } : { code, message, fix };
 }
 
 /** @internal Returns a key for deduplication: doubts with the same key are reported once. */
-export function causeOf({ code, location, message }: Doubt): string {
+export function doubtKey({ code, location, message }: Doubt): string {
   return `${code} ${location ? formatLocation(location) : message}`;
 }
 
@@ -66,7 +66,7 @@ export function strictError({ code, message, fix, location }: Doubt): TestError 
 }
 
 /** @internal */
-export function unawaitedValue(origin: Origin): Suspicion {
+export function unawaitedValue(origin: Origin): PendingDoubt {
   return {
     code: 'unawaited-value',
     message: 'the check passed on a promise, as it would on any promise',

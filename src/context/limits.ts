@@ -1,4 +1,4 @@
-// Limits that keep a runaway test from crashing the run. docs/limits.md lists them.
+// Limits that keep a runaway test from crashing the run. docs/reference/limits.md lists them.
 
 /** The most tests that one class may generate, and the most cases and suites that one file may declare. */
 export const MAX_TESTS = 200_000;

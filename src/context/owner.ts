@@ -2,7 +2,7 @@
 // that reaches a closed owner goes to its parent, so none is lost.
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { Origin } from '../source/origin.js';
-import type { Suspicion } from './doubt.js';
+import type { PendingDoubt } from './doubt.js';
 import { formatCount, MAX_ERRORS_KEPT, MAX_FAILED_CHECKS } from './limits.js';
 import type { RunningTest } from './running-test.js';
 
@@ -17,11 +17,11 @@ export interface PendingFailure {
 }
 
 /** Options and callbacks that customise an owner. */
-export interface OwnerRules {
+export interface OwnerOptions {
   /** The test attempt that this owner and its descendants belong to. */
   readonly test?: RunningTest;
   /** Ignores unhandled `Err`s, except failed checks. At a file's top level, one may be a constant for its tests. */
-  readonly forgivesErrs?: boolean;
+  readonly ignoresErrs?: boolean;
   /** Sends uncaught errors to the parent, because this owner's failures may be discarded, as a probe's are. */
   readonly forwardsUncaught?: boolean;
   /** Marks one of several tries. If its promise rejects early, as `Promise.all` does, its code may keep running. */
@@ -35,7 +35,7 @@ export interface OwnerRules {
   /** After closing: returns the owner that should get a late failure instead of the parent, if any. */
   redirect?(origin: Origin | undefined): Owner | undefined;
   /** After closing: whether to drop a late failure because it repeats, or follows from, a reported one. */
-  excuses?(error: TestError, owner: Owner): boolean;
+  suppresses?(error: TestError, owner: Owner): boolean;
 }
 
 /** The path from a closed owner to the open one that receives its failures. */
@@ -46,9 +46,9 @@ interface Route {
   readonly isRedirected: boolean;
 }
 
-const NO_RULES: OwnerRules = {};
+const NO_RULES: OwnerOptions = {};
 
-export function certain(error: TestError): PendingFailure {
+export function definiteFailure(error: TestError): PendingFailure {
   return { origin: error.origin, outstanding: () => error };
 }
 
@@ -71,23 +71,23 @@ export class Owner {
   /** True for a try that ended early and is being retried, so its remaining checks no longer count. */
   isSuperseded = false;
   private pending: PendingFailure[] = [];
-  private suspicions: Suspicion[] | undefined;
+  private pendingDoubts: PendingDoubt[] | undefined;
   private children: Owner[] | undefined;
   private pruneAt = MAX_FAILED_CHECKS;
   private omitted = 0;
 
   private constructor(
     private readonly parent: Owner | undefined,
-    readonly rules: OwnerRules,
+    readonly rules: OwnerOptions,
   ) {}
 
   /** Creates a root owner. It can be closed only if it has a `successor` to receive later failures. */
-  static root(rules: OwnerRules, successor?: Owner): Owner {
+  static root(rules: OwnerOptions, successor?: Owner): Owner {
     return new Owner(successor, rules);
   }
 
   /** Creates a child owner. If the child is still open when this owner closes, this owner takes its failures. */
-  child(rules: OwnerRules = NO_RULES): Owner {
+  child(rules: OwnerOptions = NO_RULES): Owner {
     const child = new Owner(this, rules);
     if (this.children) this.children.push(child);
     else this.children = [child];
@@ -99,12 +99,12 @@ export class Owner {
   }
 
   /** Returns the open owner that now receives this owner's failures: itself, unless it has closed. */
-  answering(origin?: Origin): Owner {
+  nearestOpen(origin?: Origin): Owner {
     return this.isOpen ? this : this.route(origin).successor;
   }
 
   noteFailure(error: TestError): void {
-    for (let owner: Owner | undefined = this.answering(error.origin); owner?.isOpen; owner = owner.parent) {
+    for (let owner: Owner | undefined = this.nearestOpen(error.origin); owner?.isOpen; owner = owner.parent) {
       if (owner.rules.onFailure) return owner.rules.onFailure(error);
     }
   }
@@ -122,7 +122,7 @@ export class Owner {
   raise(error: TestError): void {
     const route = this.route(error.origin);
     const { successor } = route;
-    const pending = forwarded(certain(error), route);
+    const pending = forwarded(definiteFailure(error), route);
     const arrived = pending.outstanding(false);
     if (!arrived) return;
     if (successor.rules.forwardsUncaught && successor.parent) return successor.parent.raise(arrived);
@@ -131,12 +131,12 @@ export class Owner {
     successor.endWait?.();
   }
 
-  suspect(suspicion: Suspicion): void {
+  raiseDoubt(pendingDoubt: PendingDoubt): void {
     if (this.isSuperseded) return;
-    const owner = this.answering(suspicion.origin);
-    const kept = owner.suspicions ?? [];
-    owner.suspicions = kept.length < 2 * MAX_ERRORS_KEPT ? kept : uncleared(kept).slice(0, MAX_ERRORS_KEPT);
-    owner.suspicions.push(suspicion);
+    const owner = this.nearestOpen(pendingDoubt.origin);
+    const kept = owner.pendingDoubts ?? [];
+    owner.pendingDoubts = kept.length < 2 * MAX_ERRORS_KEPT ? kept : uncleared(kept).slice(0, MAX_ERRORS_KEPT);
+    owner.pendingDoubts.push(pendingDoubt);
     owner.rules.onRecord?.();
   }
 
@@ -158,17 +158,17 @@ export class Owner {
   }
 
   /** Returns and clears the doubts raised so far. Any that remain at closing go to the parent. */
-  takeSuspicions(): Suspicion[] {
-    const { suspicions } = this;
-    this.suspicions = undefined;
-    return suspicions ? uncleared(suspicions) : [];
+  takeDoubts(): PendingDoubt[] {
+    const { pendingDoubts } = this;
+    this.pendingDoubts = undefined;
+    return pendingDoubts ? uncleared(pendingDoubts) : [];
   }
 
   /** Closes this owner and its children, and returns the failures not yet collected. */
   close(): TestError[] {
     if (this.children?.length)
-      for (const child of [...this.children]) for (const error of child.close()) this.keep(certain(error));
-    if (this.unfinishedChecks > 0) this.keep(certain(noMatcher()));
+      for (const child of [...this.children]) for (const error of child.close()) this.keep(definiteFailure(error));
+    if (this.unfinishedChecks > 0) this.keep(definiteFailure(noMatcher()));
     this.unfinishedChecks = 0;
     const errors = this.collect();
     this.shut();
@@ -180,7 +180,7 @@ export class Owner {
     const errors = this.collect(true);
     this.abandonedFor = reason;
     this.shut();
-    for (const error of errors) this.record(certain(error));
+    for (const error of errors) this.record(definiteFailure(error));
   }
 
   private shut(): void {
@@ -190,7 +190,7 @@ export class Owner {
     // The owner that closes is nearly always the last child.
     if (siblings?.at(-1) === this) siblings.pop();
     else if (siblings?.includes(this)) siblings.splice(siblings.indexOf(this), 1);
-    if (this.suspicions) for (const suspicion of this.takeSuspicions()) this.suspect(suspicion);
+    if (this.pendingDoubts) for (const pendingDoubt of this.takeDoubts()) this.raiseDoubt(pendingDoubt);
   }
 
   private keep(pending: PendingFailure): void {
@@ -219,7 +219,7 @@ export class Owner {
     const message = `stopped after ${formatCount(MAX_FAILED_CHECKS)} failed checks; to stop at the first, add .orThrow()`;
     const error = new TestError(ErrorKind.Assertion, message, { origin: latest.origin });
     this.omitted += this.pending.splice(MAX_ERRORS_KEPT).length;
-    this.pending.unshift(certain(error));
+    this.pending.unshift(definiteFailure(error));
     this.pruneAt = MAX_FAILED_CHECKS;
     throw error;
   }
@@ -228,7 +228,7 @@ export class Owner {
 function forwarded(pending: PendingFailure, { passed, isRedirected }: Route): PendingFailure {
   if (passed.length === 0) return pending;
   const passOn = (error: TestError | undefined, owner: Owner, index: number): TestError | undefined => {
-    if (!error || owner.rules.excuses?.(error, owner)) return undefined;
+    if (!error || owner.rules.suppresses?.(error, owner)) return undefined;
     const label = owner.rules.label?.();
     const fate = isRedirected && index === 0 ? 'started' : 'left behind';
     return label ? error.within(`running code that ${label} ${fate}`) : error;
@@ -248,6 +248,6 @@ export function distinct(errors: readonly TestError[]): TestError[] {
   return errors.filter(({ origin: { key } }) => !seen.has(key) && seen.add(key));
 }
 
-function uncleared(suspicions: readonly Suspicion[]): Suspicion[] {
-  return suspicions.filter(({ isCleared }) => !isCleared?.());
+function uncleared(pendingDoubts: readonly PendingDoubt[]): PendingDoubt[] {
+  return pendingDoubts.filter(({ isCleared }) => !isCleared?.());
 }

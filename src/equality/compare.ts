@@ -8,17 +8,15 @@ import {
   isMap,
   isNative,
   isOpaque,
-  isPlatformList,
   isSet,
   isTextual,
+  isWebCollection,
 } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isPlainDate, isPlainObject, isPromise } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
-import type { Comparison, Difference, NestedMismatch } from './difference.js';
-import { MISSING } from './difference.js';
+import { type Comparison, type Difference, MISSING, type NestedMismatch } from './difference.js';
 import { areSameLiterals } from './literals.js';
-import type { MatcherFinder } from './nested.js';
-import { containsMatcher } from './nested.js';
+import { containsMatcher, type MatcherFinder } from './nested.js';
 import { pairEquals, pairWithBacktracking } from './pairing.js';
 
 interface Pair {
@@ -135,9 +133,9 @@ class Comparer {
       return this.compareBytes(pair, expected, actual);
     if (isOpaque(expected)) return 'unsure';
     if (isDomNode(expected)) return expected.isEqualNode(actual) ? 'same' : 'different';
-    if (isPlatformList(expected) || isTextual(expected)) {
-      const contentOf = (value: object): unknown => (isPlatformList(value) ? [...value] : String(value));
-      if (!isPlatformList(expected) && contentOf(expected) !== contentOf(actual)) return 'different';
+    if (isWebCollection(expected) || isTextual(expected)) {
+      const contentOf = (value: object): unknown => (isWebCollection(value) ? [...value] : String(value));
+      if (!isWebCollection(expected) && contentOf(expected) !== contentOf(actual)) return 'different';
       this.add(pair, undefined, contentOf(expected), contentOf(actual));
       // On some versions of Node, these keep caches under symbols.
       this.addFields(pair, Object.keys);
@@ -289,7 +287,7 @@ function areComparable(expected: object, actual: object): boolean {
     isOpaque(value) ||
     isDomNode(value) ||
     isTextual(value) ||
-    isPlatformList(value) ||
+    isWebCollection(value) ||
     (tagOf(value) === '' &&
       Object.keys(value).length === 0 &&
       !isPlainObject(value) &&

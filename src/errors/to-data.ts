@@ -4,8 +4,7 @@ import { Origin } from '../source/origin.js';
 import { isError, safeGet } from '../values/kinds.js';
 import { describeThrown, show, showBriefly } from '../values/show.js';
 import type { CauseData, ErrorData } from './error-data.js';
-import type { InfoEntry } from './info.js';
-import { clip, showEntry } from './info.js';
+import { clip, type InfoEntry, showEntry } from './info.js';
 import { renderError } from './render.js';
 
 /** The fields of a `TestError` that `toErrorData` reads. */

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isMap, isPlatformList } from '../values/built-in-state.js';
+import { isMap, isWebCollection } from '../values/built-in-state.js';
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
 import { allMismatches, firstMismatch } from './combining.js';
@@ -43,7 +43,7 @@ function itemTypeProblem(collection: unknown, wanted: unknown): string | undefin
   if (typeof collection === 'string') return typeof wanted === 'string' ? undefined : 'a string holds only text';
   if (types.isTypedArray(collection))
     return typeof wanted === 'number' || typeof wanted === 'bigint' ? undefined : 'its items are numbers';
-  const hasEntries = isMap(collection) || isPlatformList(collection as object);
+  const hasEntries = isMap(collection) || isWebCollection(collection as object);
   return hasEntries && !Array.isArray(wanted)
     ? 'its items are [key, value] pairs; check its keys() or values()'
     : undefined;

@@ -1,5 +1,5 @@
 // Matchers that are less strict than `eq`.
-import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
+import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { asMatcher, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
@@ -61,7 +61,7 @@ export function like<T = unknown>(
     if (
       keys?.length &&
       isObject(actual) &&
-      (isMap(actual) || isPlatformList(actual)) &&
+      (isMap(actual) || isWebCollection(actual)) &&
       !keys.some((key) => key in actual)
     )
       return {

@@ -72,11 +72,11 @@ function raiseDoubts(observed: readonly Observation[], origin: Origin): void {
   const { owner } = currentContext();
   const known = new Set(observed.flatMap((one) => ('promise' in one && !one.isVacuous ? [one.promise] : [])));
   if (observed.some((one) => 'promise' in one && !known.has(one.promise))) {
-    owner?.suspect(unawaitedValue(origin));
+    owner?.raiseDoubt(unawaitedValue(origin));
   }
   const hidden = observed.find((one) => 'privateDifference' in one);
   if (!hidden) return;
-  owner?.suspect({
+  owner?.raiseDoubt({
     code: 'private-difference',
     message: hidden.privateDifference,
     fix: 'check what the instances tell through their methods or getters',

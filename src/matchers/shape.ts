@@ -1,5 +1,5 @@
 import { containsMatcher } from '../equality/nested.js';
-import { hasBuiltInState, isMap, isPlatformList } from '../values/built-in-state.js';
+import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-state.js';
 import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
@@ -50,7 +50,7 @@ export function matchesShape<T = unknown>(
     if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
     const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
     if (isPromise(actual)) observe({ promise: actual, isVacuous: hasNone() });
-    if (fields.length > 0 && (isMap(actual) || isPlatformList(actual)) && hasNone()) {
+    if (fields.length > 0 && (isMap(actual) || isWebCollection(actual)) && hasNone()) {
       const finding = 'but its entries are not properties; convert it with Object.fromEntries(…) first';
       return { expectation: describe(), actual, finding, inapplicable: true };
     }

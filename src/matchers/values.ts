@@ -1,6 +1,5 @@
 // Matchers of single values: equality, identity, presence and class.
-import type { CompareOptions } from '../equality/compare.js';
-import { compareDeeply } from '../equality/compare.js';
+import { type CompareOptions, compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
 import type { Comparison, Difference } from '../equality/difference.js';
 import { type Constructor, className, isPromise } from '../values/kinds.js';

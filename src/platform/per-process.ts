@@ -16,7 +16,7 @@ const MIXED =
   'decotest 0.1.0 and a later decotest are in one run, and the one would not see the failures of the other; install one version, and run it with `npx decotest`';
 
 /** Makes importing decotest 0.1.0 throw. That version reads its own global key as soon as it is imported. */
-export function refuseFirstRelease(): void {
+export function rejectFirstRelease(): void {
   Object.defineProperty(globalThis, FIRST_RELEASES_KEY, {
     configurable: true,
     get: () => {

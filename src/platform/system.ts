@@ -57,7 +57,7 @@ export function killTree(child: ChildProcess): void {
 }
 
 /** Emulates a process group for a worker on Windows. Returns a function that the worker must call before exiting. */
-export function standInForProcessGroup(): () => void {
+export function emulateProcessGroup(): () => void {
   if (HAS_PROCESS_GROUPS) return () => {};
   // The console sends these signals to every process, but only the host should act on them.
   for (const signal of ['SIGINT', 'SIGBREAK']) process.on(signal, () => {});

@@ -7,7 +7,7 @@ import { isTestError, type TestError } from '../errors/test-error.js';
 export function throwFailure(error: TestError): never {
   if (isFailure(error.kind)) {
     error.isInFlight = true;
-    currentContext().owner?.suspect({
+    currentContext().owner?.raiseDoubt({
       code: 'caught-failure',
       message: `a failed check was thrown, and other code caught it: ${error.message.split('\n', 1)[0]}`,
       fix: 'in a callback, write a bare check(…).satisfies(…), which no catch can hide; to test that a check fails, use throws() or checkThrows()',

@@ -37,7 +37,7 @@ export function attempt(action: () => unknown): TestResult<unknown> | Promise<Te
  * const first = orFail([1].at(0), 'the list is empty').orThrow();
  */
 export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
-  if (isPromise(value)) currentContext().owner?.suspect(unawaitedValue(Origin.ofCheck()));
+  if (isPromise(value)) currentContext().owner?.raiseDoubt(unawaitedValue(Origin.ofCheck()));
   if (value !== null && value !== undefined) return Ok(value);
   return Err(TestError.assertion(message ?? `expected a value, got ${value}`));
 }

@@ -73,7 +73,7 @@ class Failure implements ErrResult, PendingFailure {
     Object.defineProperties(this, { ok: examine(false), error: examine(error) });
     const { owner } = currentContext();
     owner?.noteFailure(error);
-    if (!owner?.rules.forgivesErrs || error.origin.isCheck) owner?.record(this);
+    if (!owner?.rules.ignoresErrs || error.origin.isCheck) owner?.record(this);
   }
 
   get origin(): Origin {

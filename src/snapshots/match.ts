@@ -3,7 +3,7 @@ import { currentTest } from '../context/async-context.js';
 import { diffStrings } from '../equality/text-diff.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
-import { syncResult } from '../judging/execute.js';
+import { syncResult } from '../execution/execute.js';
 import { withObservations } from '../matchers/observations.js';
 import type { TestResult } from '../result/result.js';
 import { absolutePath, relativePath } from '../source/location.js';

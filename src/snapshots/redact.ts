@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { Rule } from '../arguments/option-rules.js';
-import { isPlatformList } from '../values/built-in-state.js';
+import { isWebCollection } from '../values/built-in-state.js';
 import { isError, isPlainObject, safeGet } from '../values/kinds.js';
 import type { Redaction, SnapshotOptions } from './options.js';
 
@@ -66,14 +66,14 @@ type Entry = [key: unknown, part: unknown];
 
 /** Returns the entries of an object that a snapshot shows. */
 function partsOf(value: object): Entry[] {
-  if (types.isMap(value) || isPlatformList(value)) return [...(value as Iterable<Entry>)];
+  if (types.isMap(value) || isWebCollection(value)) return [...(value as Iterable<Entry>)];
   return Object.entries(types.isSet(value) ? [...value] : isError(value) ? fieldsOfError(value) : value);
 }
 
 function copyWith(value: object, entries: readonly Entry[]): object {
   if (types.isMap(value)) return new Map(entries);
   if (types.isSet(value)) return new Set(entries.map(([, part]) => part));
-  if (isPlatformList(value)) {
+  if (isWebCollection(value)) {
     const list = Reflect.construct(value.constructor, []) as { append(key: unknown, part: unknown): void };
     for (const [key, part] of entries) list.append(key, part);
     return list;

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
 import { observe } from '../matchers/observations.js';
 import { lazyModule } from '../platform/lazy.js';
-import { hasBuiltInState, isOpaque, isPlatformList } from '../values/built-in-state.js';
+import { hasBuiltInState, isOpaque, isWebCollection } from '../values/built-in-state.js';
 import { isData } from '../values/clone.js';
 import { className, isError, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
@@ -20,7 +20,7 @@ function escaped(character: string): string {
 
 /** Returns state that pretty-format omits, without which different values would have the same snapshot. */
 function hiddenState(value: object): unknown {
-  if (isPlatformList(value)) return [...value];
+  if (isWebCollection(value)) return [...value];
   if (types.isBoxedPrimitive(value)) return value.valueOf();
   return isError(value) ? fieldsOfError(value) : undefined;
 }

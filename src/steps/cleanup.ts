@@ -1,13 +1,11 @@
 // Setups and cleanups that run inside a test, as those of `around` and `callFixture` do.
 import { currentContext, currentTest, withContext } from '../context/async-context.js';
-import { certain } from '../context/owner.js';
+import { definiteFailure } from '../context/owner.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { infoEntry } from '../errors/info.js';
 import { isResult } from '../result/result.js';
-import type { MaybePromise } from '../values/maybe-promise.js';
-import { andThen, rethrow, whenSettled } from '../values/maybe-promise.js';
-import type { Stage } from './stage.js';
-import { blame } from './stage.js';
+import { andThen, type MaybePromise, rethrow, whenSettled } from '../values/maybe-promise.js';
+import { attributeToStage, type Stage } from './stage.js';
 import { runSubstep } from './step.js';
 
 type InlineStage = Omit<Stage, 'limitMs'>;
@@ -16,8 +14,8 @@ type InlineStage = Omit<Stage, 'limitMs'>;
 export function runStage(stage: InlineStage, action: () => unknown): MaybePromise<unknown> {
   const { owner } = currentContext();
   return andThen(runSubstep({}, 0, action), ({ value, errors }) => {
-    const [first, ...others] = errors.map((error) => blame(error, stage));
-    for (const error of others) owner?.record(certain(error));
+    const [first, ...others] = errors.map((error) => attributeToStage(error, stage));
+    for (const error of others) owner?.record(definiteFailure(error));
     return first ? rethrow(first) : value;
   });
 }

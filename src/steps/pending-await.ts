@@ -17,7 +17,7 @@ const NativePromise = Promise;
 const { then } = Promise.prototype;
 
 /** Starts tracking promises. This slows each promise a little, so it is started only for code that has an `await`. */
-export function followPromises(): void {
+export function trackPromises(): void {
   if (state.pending) return;
   const pending = new Set<Promise<unknown>>();
   state.pending = pending;

@@ -14,7 +14,11 @@ export interface Stage {
 }
 
 /** Adds the stage's context to an error, and makes it a `Setup` or `Teardown` error in those phases. */
-export function blame(error: TestError, stage: Omit<Stage, 'limitMs'>, locate?: () => Location | undefined): TestError {
+export function attributeToStage(
+  error: TestError,
+  stage: Omit<Stage, 'limitMs'>,
+  locate?: () => Location | undefined,
+): TestError {
   const origin = locate ? error.origin.orElse(locate) : error.origin;
   const context = [...(stage.context ?? []), ...error.context];
   if (stage.phase !== 'setup' && stage.phase !== 'teardown') return error.with({ context, origin });

@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { type AsyncContext, childOwner, contexts, currentContext } from '../context/async-context.js';
-import { distinct, noMatcher, type Owner, type OwnerRules } from '../context/owner.js';
+import { distinct, noMatcher, type Owner, type OwnerOptions } from '../context/owner.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { perProcess } from '../platform/per-process.js';
 import { MAX_LIMIT_MS, realTime } from '../platform/real-time.js';
@@ -93,7 +93,7 @@ export function runStep(
  * that arrive later go to the step, and so do the part's doubts if it passes.
  */
 export function runSubstep(
-  rules: OwnerRules,
+  rules: OwnerOptions,
   limitMs: number,
   action: () => unknown,
   isFailingValue?: (result: StepResult) => boolean,
@@ -105,7 +105,7 @@ export function runSubstep(
       error.reason === 'time-limit' ? error.with({ reason: undefined }) : error,
     );
     const errors = found.length === 0 && isFailingValue?.(result) ? [returnedValueError(result.value)] : found;
-    if (errors.length > 0) owner.takeSuspicions();
+    if (errors.length > 0) owner.takeDoubts();
     const dropped = owner.close();
     owner.isSuperseded = rules.isTry === true && result.rejected === true;
     return { ...result, errors: [...errors, ...dropped] };

@@ -1,5 +1,5 @@
 import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../arguments/option-rules.js';
-import { generatorMistake, requireFunction, requireName } from '../arguments/require.js';
+import { generatorError, requireFunction, requireName } from '../arguments/require.js';
 import { currentContext } from '../context/async-context.js';
 import { TestError } from '../errors/test-error.js';
 import { NO_FIXTURES } from '../fixtures/plan.js';
@@ -75,7 +75,7 @@ export function testCase(...args: unknown[]): TestCase {
   ];
   if (name !== undefined) requireName(name, 'testCase()');
   requireFunction(body, 'testCase()');
-  const problem = generatorMistake(body);
+  const problem = generatorError(body);
   if (problem) throw TestError.custom(problem);
   const { fixtures, skip, ...rest } = checkOptions<TestCaseOptions>('testCase', options, CASE_RULES);
   const declared: Declaration = { callers: captureCallers(), reached: false };

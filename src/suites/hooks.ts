@@ -4,12 +4,12 @@ import type { Location } from '../source/location.js';
 /** @internal Runs as a step of its own, so that its failure is a `Setup` or a `Teardown` error. */
 export interface Hook {
   /** Describes the hook in an error, after the word "while". */
-  readonly doing: string;
+  readonly description: string;
   /** The hook's timeout. Default: the run's timeout. */
   readonly limitMs?: number;
   readonly fixture?: string;
   /** The hook only checks the body's outcome, so its failure is reported as the body's. */
-  readonly judgesBody?: boolean;
+  readonly checksBody?: boolean;
   run(): unknown;
   locate?(): Location | undefined;
 }

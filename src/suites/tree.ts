@@ -1,5 +1,5 @@
 import type { Around } from '../context/async-context.js';
-import type { Suspicion } from '../context/doubt.js';
+import type { PendingDoubt } from '../context/doubt.js';
 import { formatCount, MAX_TESTS } from '../context/limits.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { FixtureCatalog } from '../fixtures/catalog.js';
@@ -53,7 +53,7 @@ export interface CaseSpec {
   /** The values from `@cases` and `@matrix`. */
   readonly given?: readonly unknown[];
   /** Returns doubts about how the test is declared. Called after the test has run. */
-  readonly suspicions?: () => readonly Suspicion[];
+  readonly pendingDoubts?: () => readonly PendingDoubt[];
 }
 
 /** @internal */

@@ -6,7 +6,7 @@ function tagOf(value: unknown): unknown {
   return typeof value === 'object' ? safeGet(value, Symbol.toStringTag) : undefined;
 }
 
-export function isPlatformList(value: object): value is Iterable<unknown> {
+export function isWebCollection(value: object): value is Iterable<unknown> {
   const tag = tagOf(value);
   return tag === 'Headers' || tag === 'URLSearchParams' || tag === 'FormData';
 }
@@ -60,7 +60,7 @@ export function hasBuiltInState(value: object): boolean {
     types.isAnyArrayBuffer(value) ||
     ArrayBuffer.isView(value) ||
     types.isKeyObject(value) ||
-    isPlatformList(value) ||
+    isWebCollection(value) ||
     isTextual(value) ||
     isOpaque(value) ||
     isDomNode(value)

@@ -1,7 +1,7 @@
 // Records a value's state, so that later changes can be detected and undone.
 
 import { types } from 'node:util';
-import { isPlatformList } from './built-in-state.js';
+import { isWebCollection } from './built-in-state.js';
 import { privateFieldsOf } from './private-fields.js';
 
 function bytesOf(value: object): Uint8Array | undefined {
@@ -23,7 +23,7 @@ function fieldsOf(value: object): unknown[] {
 function partsOf(value: object): unknown[] {
   if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value);
   if (Array.isArray(value) || types.isSet(value)) return [...value];
-  if (types.isMap(value) || isPlatformList(value)) return [...(value as Iterable<unknown[]>)].flat();
+  if (types.isMap(value) || isWebCollection(value)) return [...(value as Iterable<unknown[]>)].flat();
   if (value instanceof URL) return [value.href];
   return types.isDate(value) ? [value.getTime()] : fieldsOf(value);
 }
@@ -41,7 +41,7 @@ function refill(value: object, parts: readonly unknown[]): void {
   } else if (types.isMap(value)) {
     value.clear();
     for (const [key, part] of pairsOf(parts)) value.set(key, part);
-  } else if (isPlatformList(value)) {
+  } else if (isWebCollection(value)) {
     const list = value as URLSearchParams;
     for (const name of [...list.keys()]) list.delete(name);
     for (const [name, part] of pairsOf(parts)) list.append(name as string, part as string);
@@ -78,7 +78,7 @@ export class DataState {
     for (const object of reached) {
       const bytes = bytesOf(object);
       const parts = bytes ? [] : partsOf(object);
-      const hidden = isPlatformList(object) || object instanceof URL ? undefined : privateFieldsOf(object);
+      const hidden = isWebCollection(object) || object instanceof URL ? undefined : privateFieldsOf(object);
       const privateParts = hidden && [...hidden.values()];
       this.recorded.push({ object, parts, bytes: bytes && Buffer.from(bytes), privateParts });
       parts.forEach(reach);

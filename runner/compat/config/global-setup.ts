@@ -3,8 +3,7 @@
 import type { CompatName } from '../../config/defaults.js';
 import { importSpecifier } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { Alias } from '../../modules/plugins/aliases.js';
-import { aliasPlugin } from '../../modules/plugins/aliases.js';
+import { type Alias, aliasPlugin } from '../../modules/plugins/aliases.js';
 import type { CompatData } from './project.js';
 import type { Raw } from './reading.js';
 

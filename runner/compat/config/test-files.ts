@@ -2,8 +2,7 @@
 
 import { basename, relative, sep } from 'node:path';
 import { isFile, realPathOf } from '../../../src/platform/files.js';
-import type { WalkEntry } from '../../../src/platform/walk.js';
-import { walk } from '../../../src/platform/walk.js';
+import { type WalkEntry, walk } from '../../../src/platform/walk.js';
 import type { FileRules } from './project.js';
 import { picomatch } from './reading.js';
 

@@ -224,13 +224,13 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     };
     return {
       before: () => [
-        { doing: 'clearing the mocks', run: begin },
+        { description: 'clearing the mocks', run: begin },
         ...groups.flatMap((group) => this.stepsOf(group, 'beforeEach')),
       ],
       around: (body) => body(),
       after: (failed) => [
         ...groups.toReversed().flatMap((group) => this.stepsOf(group, 'afterEach')),
-        { doing: 'counting the assertions', judgesBody: true, run: () => countAssertions(failed()) },
+        { description: 'counting the assertions', checksBody: true, run: () => countAssertions(failed()) },
       ],
     };
   }

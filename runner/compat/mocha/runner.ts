@@ -186,7 +186,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
         `${what}() while the tests are running`,
         'call it as the file loads, after a top-level await if need be',
       )();
-    currentContext().owner?.suspect({
+    currentContext().owner?.raiseDoubt({
       code: 'late-declaration',
       message: `${what}() was called while the tests were running, so it never runs`,
       fix: 'call it at the top of the file, or in describe()',
@@ -292,7 +292,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     this.currentTest = Object.assign(view, { state: undefined, retriesMade: info.attempt - 1 });
     return {
       *before() {
-        if (isSkipped) yield { doing: 'skipping', run: () => info.skip('') };
+        if (isSkipped) yield { description: 'skipping', run: () => info.skip('') };
         for (const group of groups) {
           entered.unshift(group);
           yield* stepsOf(group, 'beforeEach');

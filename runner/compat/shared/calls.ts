@@ -1,6 +1,6 @@
 // Calls the user's functions as these runners do.
 import { currentContext } from '../../../src/context/async-context.js';
-import { certain } from '../../../src/context/owner.js';
+import { definiteFailure } from '../../../src/context/owner.js';
 import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { caught } from '../../../src/result/caught.js';
@@ -19,7 +19,7 @@ export function misuse(message: string): TestError {
 }
 
 /** Takes the place of a name that decotest does not support. */
-export function unsupported(name: string, advice = 'docs/migrating.md lists what is'): () => never {
+export function unsupported(name: string, advice = 'docs/guides/migrating.md lists what is'): () => never {
   return () => {
     throw TestError.custom(`${name} is not supported by --compat; ${advice}`);
   };
@@ -52,7 +52,7 @@ export function callWithDone(fn: Callback, self: unknown, allowsEarlyDone: boole
 export function failingList(): unknown[] {
   const list: unknown[] = [];
   const push = (...errors: unknown[]): number => {
-    for (const error of errors) currentContext().owner?.record(certain(toTestError(error)));
+    for (const error of errors) currentContext().owner?.record(definiteFailure(toTestError(error)));
     return 0;
   };
   return Object.defineProperty(list, 'push', { value: push });

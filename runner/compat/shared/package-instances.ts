@@ -5,8 +5,7 @@
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
-import type { CjsModule } from '../../../src/platform/node-internals.js';
-import { requireCache } from '../../../src/platform/node-internals.js';
+import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import { captureCallers, toPath } from '../../../src/source/stack.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';

@@ -6,7 +6,7 @@ import { isBuiltin } from 'node:module';
 import { types } from 'node:util';
 import { isObject, isPlainObject, safeGet } from '../../../src/values/kinds.js';
 import type { Plugins } from '../../modules/compiler/plugin.js';
-import { Properties } from '../../worker/isolation/properties.js';
+import { PropertySnapshot } from '../../worker/isolation/properties.js';
 
 /** Where packages keep what their users are meant to assign. */
 const SETTINGS = /^(defaults|config|settings|options|defaultOptions)$/;
@@ -29,7 +29,7 @@ function heldBy(holder: object): [string, object][] {
 }
 
 export class PackagePatches {
-  private readonly watched = new Map<object, { properties: Properties; isPatch: Rule }>();
+  private readonly watched = new Map<object, { properties: PropertySnapshot; isPatch: Rule }>();
   private readonly seen = new WeakSet<object>();
 
   constructor(plugins: Plugins) {
@@ -86,6 +86,6 @@ export class PackagePatches {
       types.isModuleNamespaceObject(holder) ||
       ArrayBuffer.isView(holder);
     if (!isSpared && !this.watched.has(holder))
-      this.watched.set(holder, { properties: new Properties(holder, ''), isPatch });
+      this.watched.set(holder, { properties: new PropertySnapshot(holder, ''), isPatch });
   }
 }

@@ -1,7 +1,7 @@
 // The part of a worker's `compat` that is the same for every runner: from a file's declarations to decotest's tree.
 
 import { join } from 'node:path';
-import { generatorMistake } from '../../../src/arguments/require.js';
+import { generatorError } from '../../../src/arguments/require.js';
 import type { TestError } from '../../../src/errors/test-error.js';
 import type { FixtureContext } from '../../../src/fixtures/definition.js';
 import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
@@ -133,7 +133,7 @@ export abstract class Runner<Options> implements CompatRunner {
   /** One of the user's hooks, as a step. */
   step(declared: DeclaredHook, group: Group, limitMs: number, action: () => unknown): Hook {
     return {
-      doing: `running \`${declared.name}\`${group.parent ? ` of \`${group.names.join(' > ')}\`` : ''}`,
+      description: `running \`${declared.name}\`${group.parent ? ` of \`${group.names.join(' > ')}\`` : ''}`,
       limitMs: this.limited(limitMs),
       locate: () => declared.locate(),
       run: async () => {
@@ -183,7 +183,7 @@ export abstract class Runner<Options> implements CompatRunner {
     const spec: CaseSpec = {
       plan: NO_FIXTURES,
       body: async () => {
-        const mistake = generatorMistake(test.fn);
+        const mistake = generatorError(test.fn);
         if (mistake) throw misuse(mistake.replace(/, and move.*/, ''));
         await this.call(test);
         await this.pause();

@@ -117,7 +117,7 @@ export class FixtureScope {
     path: readonly Fixture[],
   ): Generator<Hook> {
     const { name, needs, base, locate } = fixture;
-    const step = (run: () => unknown): Hook => ({ doing: settingUp(name), fixture: name, limitMs, locate, run });
+    const step = (run: () => unknown): Hook => ({ description: settingUp(name), fixture: name, limitMs, locate, run });
     const given = this.given.get(context) ?? new Set();
     this.given.set(context, given);
     if (given.has(fixture)) return;
@@ -149,7 +149,7 @@ export class FixtureScope {
             release();
             return finished;
           };
-          this.teardowns.push({ doing: tearingDown(name), fixture: name, limitMs, locate, run });
+          this.teardowns.push({ description: tearingDown(name), fixture: name, limitMs, locate, run });
           resolve({ value: given });
         });
       const finished: Promise<unknown> = (async () => value(context, use))();

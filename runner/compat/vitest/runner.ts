@@ -1,7 +1,7 @@
 // `--compat vitest`.
 
 import { currentContext } from '../../../src/context/async-context.js';
-import { certain } from '../../../src/context/owner.js';
+import { definiteFailure } from '../../../src/context/owner.js';
 import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
@@ -249,7 +249,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       } catch (thrown) {
         // Its stack is of the moment that it was counted, which says nothing.
         currentContext().owner?.record(
-          certain(
+          definiteFailure(
             new TestError(ErrorKind.Assertion, toTestError(thrown).message.replace(/^Error: /, ''), {
               unlocated: true,
             }),
@@ -260,14 +260,14 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const callbacks = (name: string, all: Callback[] = []): Hook[] =>
       all
         .toReversed()
-        .map((fn) => ({ doing: `running \`${name}\``, limitMs, run: async () => void (await fn(context)) }));
+        .map((fn) => ({ description: `running \`${name}\``, limitMs, run: async () => void (await fn(context)) }));
     const end = (): void => {
       this.task = undefined;
     };
     const testLimitMs = this.limitOf(test);
     return {
       *before() {
-        yield { doing: 'clearing the mocks', run: begin };
+        yield { description: 'clearing the mocks', run: begin };
         yield* run.before(groups, 'beforeEach');
         yield* run.fixturesFor(written?.[0], written?.[1] ?? 0, all, testLimitMs);
       },

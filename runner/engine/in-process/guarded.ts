@@ -1,7 +1,6 @@
 import { currentContext } from '../../../src/context/async-context.js';
 import { realTime } from '../../../src/platform/real-time.js';
-import type { Undo } from '../../../src/values/replace.js';
-import { replace } from '../../../src/values/replace.js';
+import { replace, type Undo } from '../../../src/values/replace.js';
 import { guardExit } from '../exit-guard.js';
 import { guardProcessEvents } from '../process-events.js';
 

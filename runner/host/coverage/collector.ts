@@ -12,16 +12,15 @@ import { describeThrown } from '../../../src/values/show.js';
 import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
 import type { ResolvedOptions } from '../../config/options.js';
 import type { Emit } from '../../events/events.js';
-import type { CoverageSummary } from '../../events/report.js';
-import { runError } from '../../events/report.js';
+import { type CoverageSummary, runError } from '../../events/report.js';
 import { sourceMapOf, withFullUrls } from '../../modules/compiler/source-map.js';
 import type { Loader } from '../../modules/loader/loader.js';
 import type { ScriptCounts } from '../../protocol/messages.js';
 import { discover } from '../selection/discovery.js';
 import { findFiles } from '../selection/select-files.js';
 import { addedByCompiler } from './generated.js';
+import { type Measured, reportCoverage } from './report.js';
 import { NOT_APPLIED, packShard } from './shards.js';
-import { judgeCoverage, type Measured } from './verdict.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]): Profiler.ScriptCoverage }>(
@@ -53,9 +52,9 @@ export class CoverageCollector {
     const { settings } = this;
     const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
     const measured = await this.measure(this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail));
-    if (options.shard === undefined) return judgeCoverage(measured, settings, options.root, emit);
+    if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit);
     if (settings.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
-    const summary = judgeCoverage(measured, { directory: settings.directory }, options.root, emit);
+    const summary = reportCoverage(measured, { directory: settings.directory }, options.root, emit);
     return summary && { ...summary, shard: packShard(measured, settings, options.root) };
   }
 

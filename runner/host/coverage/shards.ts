@@ -8,7 +8,7 @@ import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import type { CoverageSettings } from '../../config/coverage.js';
 import type { ShardCoverage } from '../../events/report.js';
-import type { Measured } from './verdict.js';
+import type { Measured } from './report.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 

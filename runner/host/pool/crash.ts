@@ -2,7 +2,7 @@ import type { ErrorData } from '../../../src/errors/error-data.js';
 import { infoEntry } from '../../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
-import { blame } from '../../../src/steps/stage.js';
+import { attributeToStage } from '../../../src/steps/stage.js';
 import type { Crash } from './worker-process.js';
 
 /** Describes a worker's crash as an error. `interruption` is set if the run was being interrupted. */
@@ -18,7 +18,10 @@ export function crashError(crash: Crash, interruption?: string): ErrorData {
     info: locals.length > 0 ? [infoEntry('variables', locals.join('\n'))] : [],
     reason: stuck && crash.stage?.phase !== 'load' && crash.stage?.phase !== 'drain' ? 'time-limit' : undefined,
   });
-  return blame(error, crash.stage ?? { phase: 'drain', context: ['running code outside any test'] }).toJSON();
+  return attributeToStage(
+    error,
+    crash.stage ?? { phase: 'drain', context: ['running code outside any test'] },
+  ).toJSON();
 }
 
 function describe({ overranMs, flooded, failure, signal, code, stage, output }: Crash): string {

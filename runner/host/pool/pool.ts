@@ -7,8 +7,7 @@ import type { FileTask, Note, WorkerOptions } from '../../protocol/messages.js';
 import { FileJob } from './file-job.js';
 import { RunFixtures } from './run-fixtures.js';
 import type { WorkerProcess } from './worker-process.js';
-import type { SlotOwner } from './worker-slot.js';
-import { WorkerSlot } from './worker-slot.js';
+import { type SlotOwner, WorkerSlot } from './worker-slot.js';
 import type { Workers } from './workers.js';
 
 /** A worker takes about as long to start as this many quick files take to run. */

@@ -1,5 +1,4 @@
-import type { LaunchOptions } from './workers.js';
-import { Workers } from './workers.js';
+import { type LaunchOptions, Workers } from './workers.js';
 
 /** Keeps a worker booted between runs, so that a rerun need not wait for Node to start. It has run none of the project's code. */
 export class SpareWorkers {

@@ -1,8 +1,7 @@
 import { basename, dirname, resolve, sep } from 'node:path';
 import { isFile, readIfPresent, realPathOf } from '../../../src/platform/files.js';
 import { snapshotPathOf } from '../../../src/snapshots/file.js';
-import type { ResolvedOptions } from '../../config/options.js';
-import { listOf } from '../../config/options.js';
+import { listOf, type ResolvedOptions } from '../../config/options.js';
 import { ImportGraph } from './import-graph.js';
 
 /** Files that decide how every module is found or compiled. */

@@ -12,7 +12,7 @@ interface UpdaterOptions {
   readonly root: string;
   readonly update: boolean;
   /** Whether the run includes all of the file's tests, so that a snapshot with an unknown title is obsolete. */
-  isWhole(file: string): boolean;
+  runsAllTests(file: string): boolean;
 }
 
 /** Writes the workers' snapshots, and decides from the run's events which stored ones are obsolete. */
@@ -27,7 +27,7 @@ export class SnapshotUpdater {
 
   constructor(private readonly options: UpdaterOptions) {}
 
-  takeRecord(record: SnapshotRecord): void {
+  addRecord(record: SnapshotRecord): void {
     this.writer.take(record);
     for (const { path, key } of record.used) {
       const id = `${path}\0${record.title}`;
@@ -40,7 +40,7 @@ export class SnapshotUpdater {
     for (const key of Object.keys(counts) as (keyof SnapshotCounts)[]) this.writer.counts[key] += counts[key];
   }
 
-  takeEvent(event: RunEvent): void {
+  onEvent(event: RunEvent): void {
     if (event.type === 'testEnd') this.outcomes.get(event.outcome.file)?.push(event.outcome);
     else if (event.type === 'fileStart') this.outcomes.set(event.file, []);
     else if (event.type === 'error' || (event.type === 'warning' && event.file)) this.broken.add(event.file);
@@ -75,7 +75,7 @@ export class SnapshotUpdater {
   }
 
   private finishFile(file: string): void {
-    const { root, update, isWhole } = this.options;
+    const { root, update, runsAllTests } = this.options;
     const outcomes = this.outcomes.get(file) ?? [];
     this.outcomes.delete(file);
     const path = snapshotPathOf(resolve(root, file));
@@ -86,7 +86,7 @@ export class SnapshotUpdater {
     // A test whose fixtures cannot be planned is reported under its bare name, so its cases' titles are unknown.
     const isBroken = this.broken.has(file) || outcomes.some(({ errors }) => errors[0]?.kind === 'Setup');
     const skipped = outcomes.filter(({ status }) => status === 'skipped').map(titleOf);
-    const knowsAllTests = isWhole(file) && !isBroken && outcomes.length > 0;
+    const knowsAllTests = runsAllTests(file) && !isBroken && outcomes.length > 0;
     const isObsolete = (title: string, key: SnapshotKey): boolean => {
       const outcome = byTitle.get(title);
       if (!outcome) return knowsAllTests && !skipped.some((bare) => title.startsWith(`${bare}[`));

@@ -1,8 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
-import type { Compiled, SourceMapChain } from './compiled.js';
-import { digestOf } from './compiled.js';
+import { type Compiled, digestOf, type SourceMapChain } from './compiled.js';
 
 const DIGEST_LENGTH = 40;
 const SEPARATOR = 0;

@@ -1,15 +1,12 @@
 import { isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { Format } from '../resolver/format.js';
-import { Formats, formatIn, isPlainScript } from '../resolver/format.js';
+import { type Format, Formats, formatIn, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import { CompileCache } from './cache.js';
-import type { Compiled, ModuleInfo } from './compiled.js';
-import { digestOf, keywordsIn } from './compiled.js';
+import { type Compiled, digestOf, keywordsIn, type ModuleInfo } from './compiled.js';
 import type { Plugins, SourceModule } from './plugin.js';
-import type { TransformInput } from './transform.js';
-import { transformAsync, transformSync } from './transform.js';
+import { type TransformInput, transformAsync, transformSync } from './transform.js';
 
 export interface CompilerOptions {
   /** Undefined with `--no-cache`. */

@@ -5,18 +5,14 @@ import type { Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { parse } from '../../../src/source/parser.js';
 import type { Format } from '../resolver/format.js';
-import type { Export, ModuleInfo } from './compiled.js';
-import { BINDING_READER, LINK } from './compiled.js';
-import type { Shift } from './edits.js';
-import { Edits } from './edits.js';
-import type { ImportedName, ModuleRequest } from './linkage.js';
-import { Linkage } from './linkage.js';
+import { BINDING_READER, type Export, LINK, type ModuleInfo } from './compiled.js';
+import { Edits, type Shift } from './edits.js';
+import { type ImportedName, Linkage, type ModuleRequest } from './linkage.js';
 import { inlineNamings } from './names.js';
 import { showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Hoister, SourceModule } from './plugin.js';
-import type { Scan } from './scan.js';
-import { scan } from './scan.js';
+import { type Scan, scan } from './scan.js';
 
 export interface RewriteOptions {
   readonly format: Format;

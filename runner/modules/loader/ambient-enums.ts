@@ -2,8 +2,7 @@
 
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
-import type { WalkEntry } from '../../../src/platform/walk.js';
-import { walk } from '../../../src/platform/walk.js';
+import { type WalkEntry, walk } from '../../../src/platform/walk.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parseStack } from '../../../src/source/stack.js';
 import { readSource } from '../../../src/source/syntax.js';

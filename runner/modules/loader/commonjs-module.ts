@@ -5,14 +5,11 @@ import { dirname } from 'node:path';
 import { once } from '../../../src/platform/lazy.js';
 import type { CjsModule } from '../../../src/platform/node-internals.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
-import type { Import } from '../compiler/compiled.js';
-import { OPTIONAL } from '../compiler/compiled.js';
+import { type Import, OPTIONAL } from '../compiler/compiled.js';
 import type { Executable } from './executables.js';
-import type { LinkHost } from './link.js';
-import { Link } from './link.js';
+import { Link, type LinkHost } from './link.js';
 import { unresolved } from './link-errors.js';
-import type { Exports } from './namespaces.js';
-import { defineLive, forward, markReplaceable, replaceable, withDefault } from './namespaces.js';
+import { defineLive, type Exports, forward, markReplaceable, replaceable, withDefault } from './namespaces.js';
 
 export class CommonJsModule extends Link {
   readonly exports: Exports;

@@ -3,11 +3,9 @@
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
 import type { Export, Import, ModuleInfo } from '../compiler/compiled.js';
 import type { Executable } from './executables.js';
-import type { LinkHost } from './link.js';
-import { Link } from './link.js';
+import { Link, type LinkHost } from './link.js';
 import { missingExport } from './link-errors.js';
-import type { Exports } from './namespaces.js';
-import { defineLive, defineValue, forward } from './namespaces.js';
+import { defineLive, defineValue, type Exports, forward } from './namespaces.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface EsModuleHost extends LinkHost {

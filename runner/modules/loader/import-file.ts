@@ -6,8 +6,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { absolutePath, projectRoot } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import type { ModuleRunner } from './module-runner.js';
-import type { Exports } from './namespaces.js';
-import { unwrapDefault } from './namespaces.js';
+import { type Exports, unwrapDefault } from './namespaces.js';
 import type { BindingReader } from './registry.js';
 
 /** What the file exports, as it was written: the default of CommonJS is unwrapped. */

@@ -7,8 +7,7 @@ import { isDependency } from '../../../src/source/location.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import type { Format } from '../resolver/format.js';
 import type { Executable } from './executables.js';
-import type { Exports } from './namespaces.js';
-import { defineValue } from './namespaces.js';
+import { defineValue, type Exports } from './namespaces.js';
 import type { BindingReader, Registry } from './registry.js';
 
 /** What a link needs of the loader. */

@@ -3,8 +3,7 @@
 import { safeGet } from '../../../src/values/kinds.js';
 import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.js';
 import { andThen, rethrow, runCoroutine } from '../../../src/values/maybe-promise.js';
-import type { EsModuleHost } from './es-module.js';
-import { EsModule } from './es-module.js';
+import { EsModule, type EsModuleHost } from './es-module.js';
 import type { Executable } from './executables.js';
 import { mustNotBeRequired } from './link-errors.js';
 import type { ModuleRecord } from './registry.js';

@@ -51,7 +51,7 @@ export class ModuleMocks implements ModuleService {
 
   constructor(private readonly runner: ModuleRunner) {}
 
-  setAside(): Undo {
+  isolateModules(): Undo {
     return this.runner.registry.stash();
   }
 

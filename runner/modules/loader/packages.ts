@@ -5,11 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { requireUnmocked, watchModuleSources } from '../../../src/platform/node-internals.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import type { Coroutine } from '../../../src/values/maybe-promise.js';
-import { wait } from '../../../src/values/maybe-promise.js';
+import { type Coroutine, wait } from '../../../src/values/maybe-promise.js';
 import type { Loader } from './loader.js';
-import type { Exports } from './namespaces.js';
-import { mirror, replaceable, wrapCommonJs } from './namespaces.js';
+import { type Exports, mirror, replaceable, wrapCommonJs } from './namespaces.js';
 import type { Target } from './targets.js';
 
 /** With a specifier that is computed, a package may load any of the project's files. */

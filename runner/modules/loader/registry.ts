@@ -1,12 +1,10 @@
 // Which modules have been evaluated. Emptying it is what gives a test file the project's modules anew.
 
 import { isOwnFile } from '../../../src/platform/installation.js';
-import type { CjsModule } from '../../../src/platform/node-internals.js';
-import { requireCache } from '../../../src/platform/node-internals.js';
+import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
 import { isDependency } from '../../../src/source/location.js';
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
-import type { Exports } from './namespaces.js';
-import { newNamespace } from './namespaces.js';
+import { type Exports, newNamespace } from './namespaces.js';
 import type { Target } from './targets.js';
 
 /** One instance of a module, as `import` sees it. */

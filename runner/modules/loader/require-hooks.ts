@@ -11,11 +11,9 @@ import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { isHandled } from '../resolver/format.js';
 import type { Loader } from './loader.js';
-import type { Packages } from './packages.js';
-import { needsBundler } from './packages.js';
+import { needsBundler, type Packages } from './packages.js';
 import type { Registry } from './registry.js';
-import type { Targets } from './targets.js';
-import { builtInId, keyOfImport, virtualTarget } from './targets.js';
+import { builtInId, keyOfImport, type Targets, virtualTarget } from './targets.js';
 
 export interface RequireHost {
   readonly loader: Loader;

@@ -1,8 +1,7 @@
 // The entry that `module.register` runs on its own thread.
 
 import { importParser } from '../../../src/source/parser.js';
-import type { BridgeData, Hook } from './bridge.js';
-import { bridgeHooks, isFacade } from './bridge.js';
+import { type BridgeData, bridgeHooks, type Hook, isFacade } from './bridge.js';
 
 let hooks: ReturnType<typeof bridgeHooks>;
 

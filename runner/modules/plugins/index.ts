@@ -1,9 +1,7 @@
 import { type Plugin, Plugins } from '../compiler/plugin.js';
-import type { Alias } from './aliases.js';
-import { aliasPlugin } from './aliases.js';
+import { type Alias, aliasPlugin } from './aliases.js';
 import { assetPlugin } from './assets.js';
-import type { MockObject } from './hoist-mocks.js';
-import { hoistMocksPlugin } from './hoist-mocks.js';
+import { hoistMocksPlugin, type MockObject } from './hoist-mocks.js';
 import { jsxInJsPlugin } from './jsx-in-js.js';
 
 /** A plug-in as plain data. The host, the workers and their children each make their own, and so compile alike. */

@@ -1,5 +1,4 @@
-import type { OutcomeData, ReportData } from '../../events/report.js';
-import { runError } from '../../events/report.js';
+import { type OutcomeData, type ReportData, runError } from '../../events/report.js';
 
 /** The tests plus a placeholder test for each error outside them, for formats that can only represent tests. */
 export function rowsOf({ tests, errors, interrupted }: ReportData): OutcomeData[] {

@@ -1,15 +1,14 @@
 import { realpathSync } from 'node:fs';
-import { type ClassRecord, forgetPlaces, isClassRecord } from '../../../decorators/metadata.js';
+import { type ClassRecord, isClassRecord, resetClassIds } from '../../../decorators/metadata.js';
 import { withContext } from '../../../src/context/async-context.js';
 import { MAX_TESTS } from '../../../src/context/limits.js';
 import type { Owner } from '../../../src/context/owner.js';
 import { ErrorKind, type TestError } from '../../../src/errors/test-error.js';
 import { absolutePath, type Position } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
-import { blame } from '../../../src/steps/stage.js';
+import { attributeToStage } from '../../../src/steps/stage.js';
 import { listenForDeclarations } from '../../../src/suites/declarations.js';
-import type { TestCase, TestSuite, TestTree } from '../../../src/suites/tree.js';
-import { tooManyTests } from '../../../src/suites/tree.js';
+import { type TestCase, type TestSuite, type TestTree, tooManyTests } from '../../../src/suites/tree.js';
 import type { Constructor } from '../../../src/values/kinds.js';
 import type { Run } from '../../engine/run.js';
 import { importFile } from '../../modules/loader/import-file.js';
@@ -57,7 +56,7 @@ export class Collector {
   forgetEarlierFiles(): void {
     this.unclaimed.clear();
     this.checks = [];
-    forgetPlaces();
+    resetClassIds();
   }
 
   async collect(file: string): Promise<Collected> {
@@ -124,20 +123,22 @@ export class Collector {
    * @param claim May take errors out of the list, before they count as errors of the load.
    */
   async load(
-    doing: string,
+    description: string,
     action: Load,
     claim?: (errors: TestError[], loaded: boolean) => void,
   ): Promise<{ exports?: Exports; errors: TestError[] }> {
     const { run } = this;
-    const asyncContext = run.contextFor(doing, { forgivesErrs: true });
-    const stage = { phase: 'load', limitMs: 0, context: [doing] } as const;
-    const { value, errors } = await run.apart(() => run.step(stage, asyncContext, () => action(asyncContext.owner)));
+    const asyncContext = run.contextFor(description, { ignoresErrs: true });
+    const stage = { phase: 'load', limitMs: 0, context: [description] } as const;
+    const { value, errors } = await run.runDetached(() =>
+      run.step(stage, asyncContext, () => action(asyncContext.owner)),
+    );
     claim?.(errors, value !== undefined);
     errors.push(...asyncContext.owner.close());
     return {
       exports: (value as { exports: Exports } | undefined)?.exports,
       errors: errors.map((error) =>
-        blame(error.kind === ErrorKind.Custom && !value ? error.with({ reason: 'load' }) : error, stage),
+        attributeToStage(error.kind === ErrorKind.Custom && !value ? error.with({ reason: 'load' }) : error, stage),
       ),
     };
   }

@@ -4,8 +4,7 @@ import { locateInSource } from '../../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../../decorators/class-suite.js';
 import { type ClassRecord, ownRecord } from '../../../decorators/metadata.js';
 import { isTestTree, type TestTree } from '../../../src/suites/tree.js';
-import type { Constructor } from '../../../src/values/kinds.js';
-import { isClass } from '../../../src/values/kinds.js';
+import { type Constructor, isClass } from '../../../src/values/kinds.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
 
 function descendantsOf(tree: TestTree): TestTree[] {

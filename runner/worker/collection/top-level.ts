@@ -1,5 +1,5 @@
 import type { TopLevel, TopLevelCheck } from '../../../src/context/async-context.js';
-import type { Suspicion } from '../../../src/context/doubt.js';
+import type { PendingDoubt } from '../../../src/context/doubt.js';
 import type { Owner } from '../../../src/context/owner.js';
 import type { TestError } from '../../../src/errors/test-error.js';
 import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
@@ -50,9 +50,9 @@ export class TopLevelChecks implements TopLevel {
 
   /** Takes the checks' failures out of the errors of the load. One that the file examined itself is no test. */
   takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
-    const suspicions = this.owner.takeSuspicions();
-    const isChecks = ({ origin }: Suspicion): boolean => this.begun.some((check) => check.origin === origin);
-    for (const suspicion of suspicions) if (!isChecks(suspicion)) this.owner.suspect(suspicion);
+    const pendingDoubts = this.owner.takeDoubts();
+    const isChecks = ({ origin }: PendingDoubt): boolean => this.begun.some((check) => check.origin === origin);
+    for (const pendingDoubt of pendingDoubts) if (!isChecks(pendingDoubt)) this.owner.raiseDoubt(pendingDoubt);
     return this.begun.flatMap(({ file, callers, order, origin, title, error }) => {
       const index = errors.findIndex((other) => other.origin.key === error?.origin.key);
       if (error && index < 0) return [];
@@ -65,7 +65,7 @@ export class TopLevelChecks implements TopLevel {
         plan: NO_FIXTURES,
         body,
         retries: 0,
-        suspicions: () => suspicions.filter((suspicion) => suspicion.origin === origin),
+        pendingDoubts: () => pendingDoubts.filter((pendingDoubt) => pendingDoubt.origin === origin),
         declared: { callers, reached: true },
         locate: () => origin.location,
       };

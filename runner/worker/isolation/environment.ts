@@ -11,13 +11,12 @@ import { projectRoot } from '../../../src/source/location.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { EnvironmentName } from '../../config/defaults.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { Exports } from '../../modules/loader/namespaces.js';
-import { defineLive, defineValue } from '../../modules/loader/namespaces.js';
+import { defineLive, defineValue, type Exports } from '../../modules/loader/namespaces.js';
 import type { Target } from '../../modules/loader/targets.js';
 
 export interface Environment {
   /** The objects that tests commonly patch, by name. */
-  readonly holders: Record<string, object>;
+  readonly watchedObjects: Record<string, object>;
   /** Clears the DOM for the next file. */
   reset(): void;
 }
@@ -188,7 +187,7 @@ export async function openEnvironment(
     window[type] ? [[`${type}.prototype`, safeGet(window[type], 'prototype')]] : [],
   );
   return {
-    holders: { document, navigator: window.navigator as object, ...Object.fromEntries(prototypes) },
+    watchedObjects: { document, navigator: window.navigator as object, ...Object.fromEntries(prototypes) },
     reset() {
       for (const [holder, ...listening] of added.splice(0)) holder.removeEventListener(...listening);
       removals = 0;

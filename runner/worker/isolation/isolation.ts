@@ -97,7 +97,7 @@ export interface ResetOptions {
   /** Timers due later than this are cleared, because they would never fire if the file had its own worker. */
   readonly drainMs: number;
   /** Runs the `beforeExit` and `exit` listeners that the file added, as if its process were ending. */
-  runEndingListeners(isFromFile: (event: string, listener: unknown) => boolean): void;
+  runExitListeners(isFromFile: (event: string, listener: unknown) => boolean): void;
   /** Resets any other per-file state. */
   reset(): void;
 }
@@ -136,7 +136,7 @@ export class FreshModules extends StateWatcher implements Isolation {
       this.timers.clearBeyond(options.drainMs);
     }
     this.busyAtStart = busyResources();
-    options.runEndingListeners((event, listener) => !state.hasListener(event, listener));
+    options.runExitListeners((event, listener) => !state.hasListener(event, listener));
     options.reset();
     options.registry.reset();
     const changes = state.changes();

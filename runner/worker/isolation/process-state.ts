@@ -1,7 +1,7 @@
 // What a test file can leave changed in its process: globals, built-ins, the environment, listeners and the folder.
 
 import { statOf } from '../../../src/platform/files.js';
-import { Properties } from './properties.js';
+import { PropertySnapshot } from './properties.js';
 
 /** One difference from the saved state. */
 export interface Change {
@@ -16,7 +16,7 @@ export interface Change {
 type Listener = (...args: unknown[]) => void;
 
 export class ProcessState {
-  private readonly properties = new Map<object, Properties>();
+  private readonly properties = new Map<object, PropertySnapshot>();
   private readonly env = process.env;
   private readonly variables = new Map(Object.entries(process.env));
   private readonly listeners = new Map(
@@ -29,7 +29,7 @@ export class ProcessState {
   }
 
   watch(holder: object, name: string): void {
-    if (!this.properties.has(holder)) this.properties.set(holder, new Properties(holder, name));
+    if (!this.properties.has(holder)) this.properties.set(holder, new PropertySnapshot(holder, name));
   }
 
   includeGlobal(name: string): void {

@@ -20,7 +20,7 @@ const lookUpGetter = Reflect.get(Object.prototype, '__lookupGetter__') as (key: 
 /** The lazy globals that some file mentions. The others are never read, because reading would initialise them. */
 const mentionedGlobals = new Set<PropertyKey>();
 
-export class Properties {
+export class PropertySnapshot {
   private readonly saved = new Map<PropertyKey, PropertyDescriptor>();
   /** The keys and descriptors from the last check that found no change. */
   private lastClean: { keys: PropertyKey[]; descriptors: (PropertyDescriptor | undefined)[] } | undefined;

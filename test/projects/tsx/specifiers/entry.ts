@@ -4,7 +4,7 @@ import { b } from './b.mjs';
 import { c } from './c.cjs';
 import { v } from './view.js';
 import { s } from './lib';
-import { s as up } from './lib/up.ts';
+import { s as up } from './lib/up.js';
 import { s as slash } from './lib/';
 import { s as plain } from './plain';
 

@@ -12,7 +12,7 @@ import {
   RETIRES_WORKER,
 } from './fake-workers.js';
 
-const { Pool } = await import('../../../../runner/host/pool/pool.ts');
+const { Pool } = await import('../../../../runner/host/pool/pool.js');
 
 function createPool(files, workers, { bail, ...options }, emit) {
   const tasks = files.map((file) => ({ file }));

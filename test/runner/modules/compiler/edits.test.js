@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
 
-const { Edits, Shifts } = await import('../../../../runner/modules/compiler/edits.ts');
+const { Edits, Shifts } = await import('../../../../runner/modules/compiler/edits.js');
 
 const BREAKS = ['\n', '\r\n', '\r', '\u2028', '\u2029'];
 const LINE_BREAK = new RegExp(BREAKS.join('|'), 'g');

@@ -4,9 +4,9 @@ import { describe, test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { compileFunction } from 'node:vm';
 
-const { toFunction } = await import('../../../../runner/modules/compiler/to-function.ts');
-const { Linker } = await import('../../../../runner/modules/loader/linker.ts');
-const { ModuleRecord } = await import('../../../../runner/modules/loader/registry.ts');
+const { toFunction } = await import('../../../../runner/modules/compiler/to-function.js');
+const { Linker } = await import('../../../../runner/modules/loader/linker.js');
+const { ModuleRecord } = await import('../../../../runner/modules/loader/registry.js');
 
 function createLinker(graph, { checksNames = true, types = [] }) {
   return new Linker({

@@ -31,7 +31,7 @@ function uncoveredRanges(counts: Readonly<Record<number, number>>): string {
 }
 
 /** Writes the reports, and emits an error for each threshold that is missed. */
-export function judgeCoverage(
+export function reportCoverage(
   { map, problems }: Measured,
   settings: CoverageSettings,
   root: string,

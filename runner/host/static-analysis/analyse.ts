@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { classesIn } from '../../../src/source/nodes.js';
 import { SourceFile } from '../../../src/source/syntax.js';
-import type { ResolvedOptions } from '../../config/options.js';
-import { CLASS_MARK, listOf } from '../../config/options.js';
+import { CLASS_MARK, listOf, type ResolvedOptions } from '../../config/options.js';
 import { type ClassReader, type ClassShape, classChainOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
@@ -30,14 +29,14 @@ export function configuredClasses(
   });
 }
 
-export interface Survey {
+export interface Analysis {
   /** Keyed by the test file that led to them. */
   readonly findings: Map<SourceFile, Findings[]>;
   tests: number;
   /** The classes that have tests to run. */
   readonly suites: ClassShape[];
   /** Classes in which an unknown name might be a fixture that static analysis cannot see. */
-  readonly open: ClassShape[];
+  readonly withHiddenFixtures: ClassShape[];
 }
 
 /** The classes of a file whose tests run directly, not only through a subclass. */
@@ -58,12 +57,17 @@ function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
 }
 
 /** Follows every test of the files to its fixtures, and then looks at the fixtures that no test uses. */
-export function survey(
+export function analyseSuites(
   sources: readonly SourceFile[],
   configured: readonly (ClassShape | undefined)[],
   reader: ClassReader,
-): Survey {
-  const result: Survey = { findings: new Map(sources.map((source) => [source, []])), tests: 0, suites: [], open: [] };
+): Analysis {
+  const result: Analysis = {
+    findings: new Map(sources.map((source) => [source, []])),
+    tests: 0,
+    suites: [],
+    withHiddenFixtures: [],
+  };
   const reached = new Set<MethodShape>();
   const wirings = sources.flatMap((source) =>
     suitesOf(source, reader).map((shape) => ({ source, shape, wiring: new Wiring(shape, configured, reader) })),
@@ -72,7 +76,7 @@ export function survey(
     const { tests } = wiring;
     result.tests += tests.length;
     if (tests.length > 0) result.suites.push(shape);
-    if (wiring.isIncomplete && tests.length > 0) result.open.push(shape);
+    if (wiring.isIncomplete && tests.length > 0) result.withHiddenFixtures.push(shape);
     result.findings.get(source)?.push(...tests.map((test) => wiring.checkTest(test, reached)));
   }
 
