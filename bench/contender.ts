@@ -14,7 +14,7 @@ const PAUSE_MS = 1500;
 const node = process.execPath;
 const peer = (path: string): string => join(BENCH, 'node_modules', path);
 
-/** Each runner with its default settings, and the line in which it says how many tests passed. */
+/** Each runner's command with default settings, and the pattern of its count of passed tests. */
 const RUNNERS: Record<RunnerName, { label: string; command: string[]; passed: RegExp }> = {
   decotest: {
     label: 'decotest',
@@ -74,7 +74,7 @@ export class Contender {
     return spawn(program as string, args, { cwd: this.folder, env });
   }
 
-  /** In watch mode: the seconds from each of some saves of a test file to its result. */
+  /** Saves a test file `count` times in watch mode, and returns the seconds from each save to its result. */
   async saves(count: number): Promise<number[]> {
     const child = this.start();
     let output = '';
@@ -105,7 +105,7 @@ export class Contender {
     return times;
   }
 
-  /** Gives the seconds that the whole process took. Throws unless every test passed. */
+  /** Returns the seconds that the whole process took. Throws unless every test passed. */
   async run(whileRunning?: (pid: number) => void): Promise<number> {
     if (this.options.cold) rmSync(this.caches, { recursive: true, force: true });
     const { passed } = RUNNERS[this.runner];
@@ -127,7 +127,7 @@ export class Contender {
     return seconds;
   }
 
-  /** The peak resident size of its largest process, in MiB, from a run of its own. It reads /proc, so 0 elsewhere. */
+  /** Runs once and returns the peak resident size of the largest process, in MiB. Returns 0 without /proc. */
   async peakMemory(): Promise<number> {
     let peak = 0;
     const sample = (pid: number | string): void => {

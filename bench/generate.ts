@@ -99,7 +99,7 @@ ${each(n, (t) => `  @testWithFixtures t${t}(config: { currency: string }, cart: 
   ),
 };
 
-/** Gives the number of tests written. The folder must lie below a node_modules that has the runner. */
+/** Returns the number of tests written. The runner must be installed in a node_modules above the folder. */
 export function generate(runner: RunnerName, workload: Workload, folder: string): number {
   const { files, tests } = WORKLOADS[workload];
   const write = (name: string, content: string | object): void => {

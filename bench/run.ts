@@ -10,14 +10,14 @@ interface Row {
   workload: Workload;
   peer: RunnerName;
   rounds: number;
-  /** The ratio to the peer's time that must be reached. */
+  /** The highest allowed ratio of decotest's time to the peer's. */
   most?: number;
-  /** Or else the row that it may take `MAX_GROWTH` times as long as. */
+  /** Instead of `maxRatio`: this row may take at most `MAX_GROWTH` times as long as the named row. */
   growsFrom?: string;
   cold?: boolean;
   watches?: boolean;
   args?: string[];
-  /** Timed too, for comparison: once, after a run that warms the caches unless that took over 20 s. */
+  /** More runners to compare with. Each is timed once after a warm-up run, which itself counts if it took over 20 s. */
   beside?: [runner: RunnerName, ...args: string[]][];
 }
 

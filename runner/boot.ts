@@ -5,7 +5,7 @@ import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
 import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/cache-folder.js';
 
-/** The build puts in the digest of the bundle. V8 itself compares only the length of the source. */
+/** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
 declare const BUILD_ID: string;
 
 const DIGEST_LENGTH = 20;
@@ -20,7 +20,7 @@ function folderFor(part: string): string | undefined {
   return inlineMaps ? undefined : cacheFolder;
 }
 
-/** V8 does not check cached code for damage, and may crash on it. It also keeps the path that the code was made at. */
+/** V8 may crash on damaged cached code, and that code embeds its original path, so the digest covers both. */
 function digestOf(data: Uint8Array): Buffer {
   return process
     .getBuiltinModule('node:crypto')
@@ -60,7 +60,7 @@ function load(part: string): Parts {
       const data = script.createCachedData();
       writeAtomically(path, Buffer.concat([digestOf(data), data]));
     } catch {
-      // It only saves time.
+      // The cache is optional, so a failed write is ignored.
     }
   };
   const loaded: Parts = {};
@@ -69,7 +69,7 @@ function load(part: string): Parts {
   return loaded;
 }
 
-/** Starts one entry of the bundle, and gives its exports. The first call says which kind of process this is. */
+/** Starts one entry of the bundle and returns its exports. The first call picks the code cache for this process. */
 export function start(part: string): unknown {
   parts ??= load(part);
   return parts[part]?.();

@@ -12,13 +12,13 @@ export type { FixtureTime, OutcomeData, ReportData, RunReport, TestOutcome, Test
 export type { Reporter, ReporterContext, ReporterFactory } from './events/reporter.js';
 
 /**
- * The command without the exit. Rejects, with an error named `UsageError`, where the command would exit with 2.
+ * Runs tests like the CLI, but does not exit. Rejects with an error named `UsageError` where the CLI would exit with 2.
  * @example
  * const countsOf = async (files: string[]) => (await run({ files })).counts;
  */
 export async function run(options: RunOptions = {}): Promise<RunReport> {
   const checked = checkRunOptions(options, (key) => `the option \`${key}\` of run()`);
-  // Unlike in the settings, where they wait for the flag, the terms of coverage given here ask for it.
+  // A coverage object passed here turns coverage on. In the config it only configures `--coverage`.
   if (typeof checked.coverage === 'object') checked.coverage = { enabled: true, ...checked.coverage };
   const resolve = (): Promise<ResolvedOptions> => resolveOptions(checked);
   if (!checked.watch && !checked.ui) return reviveReport(await new HostRun(await resolve()).execute());

@@ -8,7 +8,7 @@ import { join, relative, sep } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { parseSync } from 'oxc-parser';
 
-/** What users and Node's loader thread import, by the name of its file in dist/. */
+/** The modules that users and Node's loader thread import, keyed by their file name in dist/. */
 const MODULES: Record<string, string> = {
   index: 'src/index',
   checks: 'src/checks',
@@ -30,7 +30,7 @@ async function exportsOf(source: string): Promise<string[]> {
   return Object.values(metafile.outputs).flatMap((output) => output.exports);
 }
 
-/** `runner/boot.ts` says why. */
+/** Code from V8's code cache cannot use `import()`, so the bundle calls a function that runner/boot.ts passes in. */
 function withoutDynamicImports(code: string): string {
   const starts = parseSync('bundle.js', code).module.dynamicImports.map(({ start }) => start);
   return starts
@@ -49,7 +49,7 @@ const forNode = {
   logLevel: 'warning',
 } as const;
 
-// runner/compat is a file of its own. What it imports from elsewhere, it takes from the bundle as one more part.
+// runner/compat is bundled separately. Each module that it imports from outside becomes an entry of the main bundle.
 const lent = new Set(['node:fs']);
 const fromBundle: Plugin = {
   name: 'from-bundle',
@@ -84,7 +84,7 @@ ${withoutDynamicImports(outputFiles[0]?.text ?? '')}})
 `;
 writeFileSync('dist/bundle.cjs', bundle);
 
-// Two commits may bear one version number, and must still not share compiled files.
+// The build id keeps two builds with the same version number from sharing cached files.
 const buildId = createHash('sha1').update(bundle).digest('hex');
 writeFileSync('dist/build-id', buildId);
 await build({

@@ -5,7 +5,7 @@ import { parseFilter } from './filter.js';
 import { listOf, OPTIONS, type RunOptions } from './options.js';
 import { UsageError } from './usage-error.js';
 
-/** Checks options and drops those that are undefined. `label` names one in an error, as the user wrote it. */
+/** Validates options and drops the undefined ones. `label` returns an option's name as the user wrote it, for errors. */
 export function checkRunOptions(given: object, label: (key: string) => string, isConfig = false): RunOptions {
   const known = Object.entries(OPTIONS).flatMap(([key, spec]) => (isConfig && spec.notInConfig ? [] : key));
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);

@@ -9,19 +9,19 @@ export const DEFAULT_DIRECTORY = 'coverage';
 export type Measure = (typeof MEASURES)[number];
 
 /**
- * What the setting `coverage` takes.
+ * The options of the `coverage` setting.
  * @example
  * const coverage: CoverageSettings = { include: ['src'], thresholds: { lines: 90 } };
  */
 export interface CoverageSettings {
-  /** Measures without `--coverage` too. */
+  /** Collects coverage even without `--coverage`. */
   enabled?: boolean;
-  /** Folders and globs of the code to measure; all of the project's scripts unless given. */
+  /** Folders and globs of the code to measure. Defaults to all of the project's scripts. */
   include?: readonly string[];
   exclude?: readonly string[];
-  /** Where the reports go; `coverage` unless given. */
+  /** The folder for the reports. Defaults to `coverage`. */
   directory?: string;
-  /** The least percentages, over all files, with which the run passes. */
+  /** The minimum percentages, over all files, for the run to pass. */
   thresholds?: Partial<Record<Measure, number>>;
 }
 

@@ -5,7 +5,7 @@ import { safeGet } from '../../src/values/kinds.js';
 import { readManifest } from '../modules/resolver/format.js';
 import { COMPAT_NAMES, type CompatName } from './defaults.js';
 
-/** The runner that a project uses: the one in its `test` script, or else with settings, or else among its dependencies. */
+/** Detects a project's test runner from its `test` script, then its config files, then its dependencies. */
 export function runnerOfProject(root: string): CompatName | undefined {
   const path = join(root, 'package.json');
   const manifest = isFile(path) ? readManifest(path) : {};

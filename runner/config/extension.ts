@@ -1,4 +1,4 @@
-// What `compat` adds to the resolved options. The host acts on each field, and never asks which runner it stands for.
+// The fields that `compat` adds to the resolved options. The host uses them without knowing which runner is emulated.
 
 import type { Doubt } from '../../src/context/doubt.js';
 import type { LoaderOptions } from '../modules/loader/options.js';
@@ -7,7 +7,7 @@ import type { Alias } from '../modules/plugins/aliases.js';
 export type ModuleOptions = Pick<LoaderOptions, 'format' | 'plugins' | 'tsconfigOverrides'>;
 
 export interface StartedRun {
-  /** The files in the order to run them. Those that can share a worker stand together. */
+  /** The files in run order. Files that can share a worker are adjacent. */
   readonly files: string[];
   readonly doubts: Doubt[];
   /** Plain data that reaches each worker as the option `compat`. */
@@ -22,11 +22,11 @@ export interface Extension {
   readonly hostAliases?: readonly Alias[];
   /** Config and setup files, on which every test depends. */
   readonly commonFiles?: readonly string[];
-  /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */
+  /** The name of the folders that hold manual mocks. No import refers to them, and coverage excludes them. */
   readonly mockFolder?: string;
-  /** Each file is worth a worker's start, and the slowest may run first. */
+  /** Files are slow enough that all workers start at once, and the slowest files may run first. */
   readonly hasSlowFiles?: boolean;
-  /** Lists the test files in a folder, apart from decotest's own. */
+  /** Lists the other runner's test files in a folder. */
   readonly testFilesIn?: (folder: string) => string[];
   /** Runs the global setup, and rejects with a `UsageError` if that fails. */
   readonly startRun?: (files: readonly string[]) => Promise<StartedRun>;

@@ -1,4 +1,4 @@
-// What the table of options says about each one.
+// The type of an entry in the table of options, and helpers that build entries.
 
 export interface OptionSpec {
   /** Completes "must be …" in the error for a wrong value. */
@@ -6,11 +6,11 @@ export interface OptionSpec {
   readonly holds: (value: unknown) => boolean;
   /** How a flag's argument becomes the value. The flag of a list may be repeated. */
   readonly form: 'switch' | 'number' | 'string' | 'list' | 'other';
-  /** The two columns of its line in `--help`. The first also declares the flag. */
+  /** The two columns of the option's line in `--help`. The first also declares the flag. */
   readonly flag?: readonly [usage: string, help: string];
-  /** Workers get it, and so does the engine in them. */
+  /** The option is forwarded to the workers. */
   readonly toWorkers?: boolean;
-  /** It makes sense only for one run, so a config may not set it. */
+  /** The option applies to a single run, so the config may not set it. */
   readonly notInConfig?: boolean;
 }
 

@@ -23,33 +23,33 @@ import { parseShard } from './shard.js';
 type OneOrMore<T> = T | readonly T[];
 
 /**
- * What `decotest.config.ts`, or `"decotest"` in package.json, may set.
+ * The settings of `decotest.config.ts`, or of `"decotest"` in package.json.
  * @example
  * const settings: Settings = { timeout: 10_000 };
  */
 export interface Settings {
-  /** The version of this format. */
+  /** The version of the config format. */
   version?: 1;
   /** Paths, folders and globs of the test files. */
   files?: OneOrMore<string>;
   /** Globs of files and folders to leave out. */
   exclude?: OneOrMore<string>;
-  /** Runs only the tests whose suite and name hold this text, or match this pattern. */
+  /** Runs only the tests whose suite and name contain this string, or match this pattern. */
   filter?: OneOrMore<string | RegExp>;
   /** Runs only the tests that have one of these tags, and none of those that start with `!`. */
   tag?: OneOrMore<string>;
-  /** Fixtures for all classes: classes that have them, or paths of modules that export such classes. */
+  /** Fixtures for all test classes: classes that declare them, or paths of modules that export such classes. */
   fixtures?: readonly (string | Constructor)[];
-  /** Also runs the tests that were written for this runner, with its settings. */
+  /** Also runs the tests written for this runner, using its config. */
   compat?: CompatName;
   workers?: number;
-  /** `'modules'` gives each file the project's modules and the globals anew; `true` gives it a process of its own. */
+  /** `'modules'` gives each file fresh project modules and globals; `true` gives it a process of its own. */
   isolate?: boolean | 'modules';
-  /** Specifiers, or their beginnings, and the paths or the packages that they stand for. */
+  /** Maps import specifiers, or their prefixes, to paths or packages. */
   alias?: Readonly<Record<string, string>>;
-  /** The globals that tests get. A browser's come from the project's own jsdom or happy-dom. */
+  /** The globals that tests get. DOM globals come from the project's own jsdom or happy-dom. */
   environment?: EnvironmentName;
-  /** Flags of Node for the workers, such as `--expose-gc`. */
+  /** Node flags for the workers, such as `--expose-gc`. */
   nodeOptions?: OneOrMore<string>;
   /** Milliseconds for each test, setup and teardown; 0 is no limit. */
   timeout?: number;
@@ -57,19 +57,19 @@ export interface Settings {
   bail?: boolean;
   /** Makes each doubt an error of its test. */
   strict?: boolean;
-  /** The kinds of doubt not to raise. */
+  /** The codes of the doubts to suppress. */
   allow?: readonly DoubtCode[];
   shuffle?: boolean;
   seed?: number;
   /** Modules that each worker loads before any test file. */
   import?: OneOrMore<string>;
-  /** `false` compiles everything anew. */
+  /** `false` disables the compile cache. */
   cache?: boolean;
   passWithNoTests?: boolean;
   allowOnly?: boolean;
   /** `NAME`, `NAME=FILE`, or the path of a module. */
   reporters?: OneOrMore<string>;
-  /** `true`, or the terms on which `--coverage` measures. */
+  /** `true` turns coverage on; an object configures `--coverage`. */
   coverage?: boolean | CoverageSettings;
   quiet?: boolean;
   verbose?: boolean;
@@ -83,22 +83,22 @@ export interface Settings {
 export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   /** Paths of modules that export classes with fixtures. */
   fixtures?: readonly string[];
-  /** The project's folder; the current one unless given. */
+  /** The project's folder. Defaults to the current one. */
   cwd?: string;
-  /** The settings file, if it is not to be looked for. With `compat`, it may be that runner's. */
+  /** The path of the config file, instead of the default. With `compat`, it may be that runner's config. */
   config?: string;
   reporters?: OneOrMore<ReporterChoice>;
   /** Reports every selected test as skipped, and runs none. */
   list?: boolean;
   inspectBrk?: boolean;
   lastFailed?: boolean;
-  /** Runs the files that import what differs from this commit; `true` is HEAD. */
+  /** Runs the test files affected by changes since this commit; `true` is HEAD. */
   changed?: boolean | string;
   /** `'2/3'` is the second of three parts of the files. */
   shard?: string;
-  /** An earlier JSON report, by whose times the shards are balanced. */
+  /** An earlier JSON report, whose durations are used to balance the shards. */
   durations?: string;
-  /** With either of these, `run()` gives the first run's report, and goes on until `signal` aborts. */
+  /** With `watch` or `ui`, `run()` returns the first run's report, and keeps running until `signal` aborts. */
   watch?: boolean;
   ui?: boolean;
   /** Rewrites the snapshots that differ, and removes the obsolete ones. */
@@ -230,7 +230,7 @@ export const OPTION_GROUPS = {
 const TABLE = { ...OPTION_GROUPS.Select, ...OPTION_GROUPS.Run, ...OPTION_GROUPS.Report };
 export const OPTIONS: Readonly<Record<keyof RunOptions, OptionSpec>> = TABLE;
 
-/** The options that workers get as the user gave them, except that one of a list always comes as a list. */
+/** The options that are forwarded to workers unchanged, except that list options are always arrays. */
 export type ForwardedOptions = {
   [Key in keyof RunOptions as (typeof TABLE)[Key] extends { toWorkers: true } ? Key : never]: AsList<RunOptions[Key]>;
 };
@@ -253,15 +253,15 @@ export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
   return quiet ? 'quiet' : verbose ? 'verbose' : 'normal';
 }
 
-/** The options of a run, with the settings beneath the flags. */
+/** The options of a run: the config, overridden by the flags. */
 export interface ResolvedOptions extends RunOptions, Extension {
   readonly root: string;
   readonly configFile?: string;
-  /** `files` is this run's own choice, not the project's. */
+  /** `files` came from the command line or `run()`, not from the config. */
   readonly hasExplicitFiles: boolean;
-  /** Those of the flags that decide how a test file loads. */
+  /** The flags that affect how a test file loads, which a rerun command must repeat. */
   readonly rerunFlags?: string[];
 }
 
-/** A class cannot go to the host, so its index in the setting `fixtures` goes, after this. */
+/** A class in `fixtures` cannot be sent to the host, so it is replaced by this prefix and its index. */
 export const CLASS_MARK = '\0';

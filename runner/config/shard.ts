@@ -1,5 +1,5 @@
 export interface Shard {
-  /** From 1. */
+  /** Starts at 1. */
   readonly index: number;
   readonly count: number;
 }

@@ -9,25 +9,25 @@ import type { RunEvent } from '../events/events.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
-/** The worker's descriptors. Its stdout and stderr are one file, which the host can read after a crash. */
+/** A worker's stdout and stderr share one file, which the host can read after a crash. */
 export const OUTPUT_FD = 1;
-/** A socket on which commands come in, a line each. */
+/** The socket on which a worker receives commands, one per line. */
 export const COMMAND_FD = 3;
-/** A file of messages, a line each. What is written there survives any crash, and does not wake the host. */
+/** The file to which a worker writes messages, one per line. It survives a crash, and writes do not wake the host. */
 export const JOURNAL_FD = 4;
-/** A byte goes out here when the host should read the journal at once. */
+/** A worker writes a byte here to make the host read the journal immediately. */
 export const WAKE_FD: number = PIPES_ARE_TWO_WAY ? COMMAND_FD : 5;
 
-/** The options that the table marks `toWorkers`, and what the host has worked out for this run. */
+/** The options marked `toWorkers`, plus values that the host computed for this run. */
 export interface WorkerOptions extends ForwardedOptions {
   timeout: number;
   seed: number;
   temporaryRoot: string;
   hasOneFile?: boolean;
   snapshotMode?: SnapshotMode;
-  /** Holds the classes that `fixtures` names by their index. */
+  /** The config file, from which workers load the classes listed in `fixtures`. */
   configFile?: string;
-  /** With `list`: report each file's fixtures. */
+  /** With `list`, also report each file's suites and fixtures. */
   outline?: boolean;
   coverage?: boolean;
   /** Report the fixture graphs of passing tests too. */
@@ -39,21 +39,21 @@ export interface WorkerOptions extends ForwardedOptions {
   compat?: object;
 }
 
-/** Some of a file's tests. */
+/** Selects some of a file's tests, by id or by line. */
 export interface FilePart {
   ids?: readonly string[];
   lines?: readonly number[];
 }
 
 export interface FileTask extends FilePart {
-  /** Relative to the project. */
+  /** Relative to the project root. */
   file: string;
-  /** After a crash: the tests that have no outcome yet, and the shared setups that ended a process. */
+  /** Set after a crash: the tests that have no outcome yet, and the shared setups that crashed a worker. */
   remaining?: string[];
   brokenSetups?: Record<string, ErrorData>;
 }
 
-/** A worker's request for a run-scoped fixture; the fixtures' worker finds it in the plan of the same test. */
+/** A request for a run-scoped fixture. The worker that hosts such fixtures looks it up in the same test's plan. */
 export interface FixtureRequest {
   file: string;
   testId: string;
@@ -61,10 +61,10 @@ export interface FixtureRequest {
   isRetry: boolean;
 }
 
-/** The value in V8's serialisation, as base64, and the classes of the instances that this has made plain data of. */
+/** `value` is V8-serialised, in base64. `lostClasses` names the classes whose instances became plain objects. */
 export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
 
-/** Code of the project's that the host needs run: its settings file, or else one of runner/compat's errands. */
+/** Asks a worker to run project code for the host: to load the config file, or to do a task for runner/compat. */
 export interface HelperRequest {
   readonly name: string;
   readonly argument: unknown;
@@ -76,30 +76,30 @@ export type Command =
   | { type: 'provide'; request: FixtureRequest }
   | { type: 'helper'; request: HelperRequest }
   | { type: 'finish'; failed: boolean }
-  /** These three are acted on at once; the others wait their turn. */
+  /** The next three commands are handled immediately; the others are queued. */
   | { type: 'returnFiles' }
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };
 
-/** An abstract class that a test file exports, with the error that is due if no file's tests inherit from it. */
+/** An abstract class that a test file exports, with the error to report if no test class extends it. */
 export interface AbstractClass {
   place: string;
   file: string;
   error: ErrorData;
 }
 
-/** V8's counts for one file, at offsets in the code that it was compiled to. */
+/** V8's coverage counts for one file. Offsets refer to the compiled code. */
 export interface ScriptCounts {
   file: string;
   functions: Profiler.FunctionCoverage[];
 }
 
-/** What a worker tells the host besides the run's events. */
+/** Data that a worker sends to the host besides the run's events. */
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
   | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
   | { type: 'snapshotCounts'; counts: SnapshotCounts }
-  /** The names of the suites and tests of a file in which the filter has matched none. */
+  /** The suite and test names of a file in which the filter matched nothing. */
   | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
@@ -115,26 +115,26 @@ export type Message =
   | RunEvent
   | { type: 'note'; note: Note }
   | { type: 'stage'; stage: Stage }
-  /** Still loading, and getting on. */
+  /** A heartbeat while modules load. `isSlow` means that Node is about to load a package, and may be silent for long. */
   | { type: 'loading'; isSlow?: boolean }
-  /** The files that it had been given and had not begun. */
+  /** The files that were assigned to the worker but not started. */
   | { type: 'filesReturned'; files: string[] }
   | { type: 'beforeTeardown'; errors: ErrorData[] }
   | { type: 'outputRead'; offset: number }
   | { type: 'need'; request: FixtureRequest }
   | { type: 'provided'; reply: FixtureReply }
   | { type: 'answer'; value: unknown }
-  /** After the file that is ending, it takes no other. */
+  /** The worker accepts no more files after the current one. */
   | { type: 'retiring' }
-  /** The file that it has begun needs a new worker, and it takes no other. */
+  /** The current file must run in a new worker, and this one accepts no more files. */
   | { type: 'needsNewWorker'; after?: SuspectFailure }
-  /** It may yet decline the file after a test has failed, so what it tells of that file is to be held back. */
+  /** If a test fails, the file may be rerun in a new worker, so the host must buffer the file's events. */
   | { type: 'mayRerun' }
   /** The worker cannot run any file. */
   | { type: 'setupFailed'; error: ErrorData }
   | { type: 'finished' };
 
-/** Names a shared fixture of a suite, in `FileTask.brokenSetups`. */
+/** Returns the key of a suite's shared fixture in `FileTask.brokenSetups`. */
 export function sharedSetupKey(suite: readonly string[], { sharedSetup }: Stage): string {
   return JSON.stringify([...suite, sharedSetup]);
 }

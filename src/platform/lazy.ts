@@ -1,4 +1,4 @@
-// Work that is put off until it is needed.
+// Lazy loading and lazy values.
 import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -36,7 +36,7 @@ export function resolvePeer(name: string, root: string): string | undefined {
   return undefined;
 }
 
-/** Computes a value at first use, and only then. */
+/** Computes a value on first use, and caches it. */
 export function once<T>(compute: () => T): () => T {
   let done = false;
   let value: T;

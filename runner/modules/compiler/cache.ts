@@ -16,7 +16,7 @@ const MAP_SUFFIX = '.map';
 export class CompileCache {
   constructor(readonly folder: string) {}
 
-  /** @param remake Gives the trail if its file is lost. */
+  /** @param remake Recomputes the source map chain if its file is missing. */
   read(name: string, inputs: string, remake: () => SourceMapChain): Compiled | undefined {
     const body = this.readChecked(name, inputs);
     if (!body) return undefined;
@@ -37,7 +37,7 @@ export class CompileCache {
     };
   }
 
-  /** Gives the same, with the way to attach more. */
+  /** Stores a compiled file, and returns it with `storeBytecode` added. */
   write(name: string, inputs: string, compiled: Compiled): Compiled {
     const { info, dependencies, code, sourceMapChain } = compiled;
     const body = Buffer.from(`${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code) })}\0${code}`);
@@ -46,7 +46,7 @@ export class CompileCache {
     return { ...compiled, storeBytecode: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
   }
 
-  /** Undefined unless these very bytes were written for these inputs. */
+  /** Returns undefined if the entry is missing, damaged, or was written for other inputs. */
   private readChecked(name: string, inputs: string): Buffer | undefined {
     try {
       const entry = readFileSync(`${this.folder}/${name}`);
@@ -60,13 +60,13 @@ export class CompileCache {
   private writeChecked(name: string, inputs: string, body: Buffer): void {
     const [path, entry] = [join(this.folder, name), Buffer.concat([Buffer.from(digestOf(inputs, body)), body])];
     try {
-      // A new entry needs no draft: whoever reads half of it finds the digest wrong.
+      // A new entry needs no atomic write, because a partial one fails the digest check.
       writeFileSync(path, entry, { flag: 'wx' });
     } catch {
       try {
         writeAtomically(path, entry);
       } catch {
-        // It only costs time.
+        // The cache is optional, so a failed write is ignored.
       }
     }
   }

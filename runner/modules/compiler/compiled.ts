@@ -1,15 +1,15 @@
-// What the compiler makes of a file, and the loader runs.
+// The compiler's output, which the loader runs.
 
 import { createHash } from 'node:crypto';
 import type { Format } from '../resolver/format.js';
 import type { Shift } from './edits.js';
 
-/** The name under which compiled code knows its link to the loader. */
+/** The variable through which compiled code calls the loader. It holds a `Link`. */
 export const LINK = '__module';
 
 export interface Import {
   readonly specifier: string;
-  /** What the module must export. */
+  /** The names that the imported module must export. */
   readonly names: string[];
   /** `export * from`. */
   readonly isStar?: boolean;
@@ -17,17 +17,17 @@ export interface Import {
 
 export interface Export {
   readonly name: string;
-  /** Its value is settled once the module has run. */
+  /** The value does not change after the module has run. */
   readonly isConstant?: boolean;
-  /** It hands on this name of the import with this index, which in TypeScript may be only a type. */
+  /** For a re-export: the index of the import and the name in it. In TypeScript that name may be only a type. */
   readonly from?: [index: number, name: string];
 }
 
-/** Globals that Node makes at first sight, at the cost of loading its HTTP client, its streams or its cryptography. */
+/** Globals that Node creates on first access, at the cost of loading its HTTP client, streams or crypto. */
 export const LAZY_GLOBAL =
   /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
-/** Words that call for work which most files can be spared. */
+/** Words that trigger extra work, which is skipped for files that lack them. */
 const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|${LAZY_GLOBAL.source})\\b`, 'g');
 
 export function keywordsIn(source: string): string[] {
@@ -36,21 +36,21 @@ export function keywordsIn(source: string): string[] {
 
 /** What is known of a module without running it. */
 export interface ModuleInfo {
-  /** It may differ from what the file's place says: top-level await makes an ES module of any file. */
+  /** May differ from what the extension and package.json say: top-level await makes any file an ES module. */
   readonly format: Format;
-  /** Plain CommonJS, which Node runs as it is. All else is the text of a function. */
+  /** Plain CommonJS, which Node runs as is. Any other module is compiled to a function expression. */
   readonly isScript?: boolean;
   readonly hasModuleSyntax?: boolean;
   readonly isAsync?: boolean;
-  /** Those of `NOTED_WORDS` that its source has. */
+  /** The `KEYWORDS` that occur in the source. */
   readonly keywords?: string[];
   readonly imports: Import[];
   readonly exports: Export[];
 }
 
-/** The way from compiled code back to the source. */
+/** The steps that map compiled code back to the source. */
 export interface SourceMapChain {
-  /** esbuild's source map, if esbuild had a part. */
+  /** esbuild's source map, if esbuild compiled the file. */
   readonly map?: string;
   /** The edits that were made before esbuild, and after it. */
   readonly before: Shift[];
@@ -60,10 +60,10 @@ export interface SourceMapChain {
 export interface Compiled {
   readonly info: ModuleInfo;
   readonly code: string;
-  /** Other files that decided the code, with their digests. */
+  /** Other files that the compiled code depends on, with their digests. */
   readonly dependencies: [file: string, digest: string][];
   sourceMapChain(): SourceMapChain;
-  /** What the loader has had the cache keep with it: V8's bytecode. */
+  /** V8's bytecode, if the loader has stored it in the cache. */
   readonly bytecode?: Buffer;
   storeBytecode?(data: Uint8Array): void;
 }
@@ -74,8 +74,8 @@ export function digestOf(...parts: (string | Uint8Array)[]): string {
   return hash.digest('hex');
 }
 
-/** Stands last in each module, for `expose`: nobody knows by then which modules a later test will ask about. */
+/** Lets `expose` read top-level bindings. Every module ends with it, because a later test may ask about any module. */
 export const BINDING_READER = 'function () { return eval(arguments[0]); }';
 
-/** Before a specifier: the module may have nothing but types, and then stands for an empty one. */
+/** A specifier prefix for a module that may have only types. If it cannot be found, it is treated as empty. */
 export const OPTIONAL = 'decotest-optional:';

@@ -11,13 +11,13 @@ import { type TransformInput, transformAsync, transformSync } from './transform.
 export interface CompilerOptions {
   /** Undefined with `--no-cache`. */
   readonly cacheFolder?: string;
-  /** The versions of decotest and its compilers; output that others made is stale. */
+  /** The versions of decotest and its compilers. Cached output from other versions is stale. */
   readonly versions: string;
   /** The format of the project's files, whatever their package.json says. ES modules then have `require` too. */
   readonly format?: Format;
 }
 
-/** Source files in, JavaScript out. No compiler is started while the cache has the answers. */
+/** Compiles source files to JavaScript. esbuild and the parser are loaded only on a cache miss. */
 export class Compiler {
   readonly formats = new Formats();
   readonly cache: CompileCache | undefined;

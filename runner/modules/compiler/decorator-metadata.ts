@@ -1,4 +1,4 @@
-// esbuild cannot emit `design:type` and its kin, so each decorated member is given one more decorator that records them.
+// esbuild cannot emit `design:*` metadata, so each decorated member gets one more decorator that records it.
 
 import type { Class, Function as FunctionNode, MethodDefinition, Node } from 'oxc-parser';
 import { classesIn, keyOf, nameOf } from '../../../src/source/nodes.js';
@@ -78,7 +78,7 @@ class MetadataWriter {
     return `[${parametersOf(method).map((param) => this.types.of(annotationOf(param)))}]`;
   }
 
-  /** After the last decorator, so that it is applied first: those of the parameters read what it records. */
+  /** Inserts the decorator last, so that it is applied first: parameter decorators read what it records. */
   private add(holder: Node, params: readonly Node[], entries: () => Record<string, string>): void {
     const last = [holder, ...params].flatMap(decoratorsOf).at(-1);
     if (!last) return;
@@ -86,7 +86,7 @@ class MetadataWriter {
     this.edits.insert(last.end, ` @${LINK}.metadata({${fields}}) `);
   }
 
-  /** Through a namespace, where a name that is only a type is undefined and not an error. */
+  /** Returns code that reads the name through a namespace import, where a type-only name is undefined, not an error. */
   private readAtRunTime({ specifier, path }: Unread): string {
     const statement = this.source.program.body.find(
       (node) => node.type === 'ImportDeclaration' && node.source.value === specifier,

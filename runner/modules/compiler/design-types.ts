@@ -1,4 +1,4 @@
-// The value that tsc records for a type under `emitDecoratorMetadata`.
+// Computes the value that tsc records for a type under `emitDecoratorMetadata`.
 
 import type { Node, TSTypeReference } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
@@ -35,7 +35,7 @@ const BY_GLOBAL: ReadonlyMap<string, string> = new Map([
   ['Function', 'Function'],
   ...['Uppercase', 'Lowercase', 'Capitalize', 'Uncapitalize'].map((name): [string, string] => [name, 'String']),
 ]);
-/** Aliases that lead to each other in a circle end here. */
+/** Stops the recursion on circular type aliases. */
 const MAX_DEPTH = 20;
 
 function pathOf(name: Node): string[] {
@@ -51,11 +51,11 @@ export class DesignTypes {
     private readonly home: SourceFile,
     private readonly declarations: TypeDeclarations,
     private readonly hasStrictNulls: boolean,
-    /** Gives the code that reads a name of a module whose types are not to be had. */
+    /** Returns code that reads a name at run time, from a module whose types are unavailable. */
     private readonly readAtRunTime: (unread: Unread) => string,
   ) {}
 
-  /** As code that is valid where the type is written. Behind an alias (`depth` > 0), a class is only `Object`. */
+  /** Returns the value as code that is valid where the type is written. Behind an alias (`depth` > 0), a class is `Object`. */
   of(type: Node | null | undefined, source: SourceFile = this.home, depth = 0): string {
     if (!type || depth > MAX_DEPTH) return 'Object';
     const inner = (part: Node): string => this.of(part, source, depth);
@@ -107,7 +107,7 @@ export class DesignTypes {
     return oneOf(types.filter((type) => !isLeftOut(type)).map((type) => this.of(type, source, depth)));
   }
 
-  /** `(typeof ROLES)[number]` and `(typeof Role)[keyof typeof Role]`, which stand in for enums. */
+  /** Handles the enum-like types `(typeof ROLES)[number]` and `(typeof Role)[keyof typeof Role]`. */
   private ofConstantsItems(holder: Node, source: SourceFile): string {
     if (holder.type === 'TSParenthesizedType') return this.ofConstantsItems(holder.typeAnnotation, source);
     const name = holder.type === 'TSTypeQuery' ? nameOf(holder.exprName) : undefined;
@@ -163,7 +163,7 @@ export class DesignTypes {
   }
 }
 
-/** What they all are, if they agree. */
+/** Returns the value that all share, or `Object` if they differ. */
 function oneOf(values: readonly string[], ifNone = NOTHING): string {
   return values.every((value) => value === values[0]) ? (values[0] ?? ifNone) : 'Object';
 }

@@ -1,7 +1,7 @@
-// Changes to a text that move no line, and what a source map needs to follow them.
+// Source edits that preserve line numbers, and the column shifts that a source map needs to follow them.
 import { LINE_BREAK } from '../../../src/source/syntax.js';
 
-/** In a line, from a column on, so many characters gave way to so many others. Lines and columns count from 0. */
+/** At this line and column, both 0-based, `removed` characters were replaced by `added` characters. */
 export type Shift = [line: number, column: number, removed: number, added: number];
 
 interface Edit {
@@ -20,17 +20,17 @@ export class Edits {
     this.edits.push({ start: at, end: at, text });
   }
 
-  /** Goes before all else, whenever it is called. */
+  /** Inserts at the very start, ahead of any earlier insertion there. */
   prepend(text: string): void {
     this.edits.unshift({ start: 0, end: 0, text });
   }
 
-  /** For a range that is known to lie in one line. */
+  /** A faster `replace` for a range within one line. */
   swap(start: number, end: number, text: string): void {
     this.edits.push({ start, end, text });
   }
 
-  /** `text` is one line. The line ends of the range stay. */
+  /** Replaces a range but keeps its line breaks. `text` must be a single line. */
   replace({ start, end }: { start: number; end: number }, text: string): void {
     const old = this.text.slice(start, end);
     const firstLine = old.search(LINE_BREAK);
@@ -59,7 +59,7 @@ export class Edits {
   }
 }
 
-/** Takes places from before the edits to after them, and back. */
+/** Maps columns from before the edits to after them, and back. */
 export class Shifts {
   private readonly byLine = new Map<number, Shift[]>();
 

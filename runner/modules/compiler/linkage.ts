@@ -1,4 +1,4 @@
-// Takes the imports and exports out of a module's text, and says what they were.
+// Collects a module's imports and exports, and removes the export syntax from its code.
 
 import type { ExportDefaultDeclaration, ExportNamedDeclaration, ImportDeclaration, Node, Program } from 'oxc-parser';
 import { nameOf, namesIn } from '../../../src/source/nodes.js';
@@ -11,7 +11,7 @@ const DEFAULT_BINDING = '__default';
 export interface ModuleRequest extends Import {
   readonly index: number;
   readonly statement: Node;
-  /** Holds the module's exports. */
+  /** The variable that holds the imported module's exports. */
   readonly variable: string;
   /** The local names of `import * as`. */
   readonly namespaces: string[];
@@ -25,9 +25,9 @@ export interface ImportedName {
 
 export class Linkage {
   readonly requests: ModuleRequest[] = [];
-  /** By local name. */
+  /** The imported bindings, by local name. */
   readonly imported = new Map<string, ImportedName>();
-  /** By exported name: a local name, or what another module has. */
+  /** Maps each exported name to a local name, or to the import that it re-exports. */
   readonly exported = new Map<string, string | ImportedName>();
   /** Statements that must run before any other module can see this one. */
   readonly preamble: string[] = [];
@@ -113,7 +113,7 @@ export class Linkage {
       edits.insert(edits.text.indexOf('(', value.start), ` ${DEFAULT_BINDING}`);
       this.preamble.push(`Object.defineProperty(${DEFAULT_BINDING},"name",{value:"default"});`);
     } else {
-      // As a property, so that a function or a class is named `default`.
+      // The value goes through a property so that an anonymous function or class is named `default`.
       edits.replace(keywords, `const ${DEFAULT_BINDING} = { default: `);
       if (node.end > value.end) edits.replace({ start: node.end - 1, end: node.end }, '}.default;');
       else this.suffixes.push([node.end, '}.default;']);

@@ -1,5 +1,5 @@
-// esbuild keeps the names of functions by calling a helper. A function whose text is sent elsewhere, as by
-// `page.evaluate`, would not find it there, so each call goes where it is needless and is spelled out where it is not.
+// esbuild keeps function names by calling its `__name` helper. A function whose source is sent elsewhere, as by
+// `page.evaluate`, would not find the helper there, so each call is removed if redundant and inlined otherwise.
 
 import type { Node } from 'oxc-parser';
 import { keyOf, nameOf } from '../../../src/source/nodes.js';

@@ -1,12 +1,12 @@
-// Has the condition of an `assert`, a `checkTrue` or a `check(…).satisfies(isTrue())` tell of its operands, as pytest
-// does. Each is evaluated once, where it was.
+// Instruments the condition of an `assert`, `checkTrue` or `check(…).satisfies(isTrue())` to report its operands, as
+// pytest does. Each operand is still evaluated once, in place.
 
 import type { CallExpression, Node } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
 import { LINK } from './compiled.js';
 import type { Edits } from './edits.js';
 
-/** The words by which such a call can be told without a tree. */
+/** Detects a possible assertion call without parsing. */
 export const CONDITION_WORDS =
   /\b(?:assert|ok|checkTrue|checkFalse|isTrue|isFalse|truthy|falsy)\b|\beq\((?:true|false)\)/;
 
@@ -18,7 +18,7 @@ function dotted(node: Node): string | undefined {
     : nameOf(node);
 }
 
-/** The condition that a call asks about, and whether it is to be true. */
+/** Returns the condition that a call asserts, and whether it is expected to be true. */
 export function conditionOf({
   callee,
   arguments: [first],
@@ -37,7 +37,7 @@ export function conditionOf({
   return [condition, /tru/i.test(word as string) === (method === 'satisfies')];
 }
 
-/** Those that the text does not show already, left to right. */
+/** Returns the operands whose values are not evident from the source, left to right. */
 function operandsOf(node: Node, isWhole: boolean): Node[] {
   const values = (...nodes: Node[]): Node[] =>
     nodes

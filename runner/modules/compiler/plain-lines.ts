@@ -1,6 +1,6 @@
-// Making a syntax tree is most of what compiling costs, and most lines of esbuild's output need none: each is one whole
-// statement, in which an imported name can only be a use of it. Those lines are kept from the parser, which sees an
-// empty statement in place of each. That it does see one there proves that the line was no part of anything else.
+// Parsing is most of the cost of compiling, and most lines of esbuild's output do not need it: each is one whole
+// statement, in which an imported name can only be a reference. Such lines are replaced by `;` before parsing.
+// If the parser finds an empty statement there, the line was not part of a larger construct.
 
 import { CONDITION_WORDS } from './operands.js';
 
@@ -12,16 +12,16 @@ export interface PlainUse {
 }
 
 export interface Skeleton {
-  /** As long as the text that it was made of. */
+  /** The code with its plain lines blanked out. It has the same length as the original. */
   readonly text: string;
-  /** By where each line's statement starts. */
+  /** The uses of imported names in each blanked line, by the offset of its statement. */
   readonly lines: ReadonlyMap<number, readonly PlainUse[]>;
 }
 
 const STATEMENT = /^( *)([a-zA-Z_$][^\n\r\u2028\u2029]*;)$/gm;
 const STRING = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
 const CONSTANT = /^const [\w$]+ = /;
-/** Whatever the walk over the tree looks for, or could hide a string's end: assignments, templates, patterns, comments. */
+/** Matches what `scan` looks for, and what could hide the end of a string: assignments, templates, regexes, comments. */
 const NEEDS_A_TREE =
   /[`/\\;\x80-\uffff]|\+\+|--|(?<![=!<>])=(?![=>])|[<>]{2}=|\b(import|export|await|function|class|var|let|const|using|else|case|default|do|for|while|__name)\b/;
 const DEPTHS = Int8Array.from(
@@ -37,7 +37,7 @@ function isBalanced(code: string): boolean {
   return depth === 0;
 }
 
-/** Undefined if the line needs a tree. */
+/** Returns the uses of imported names in a line, or undefined if the line must be parsed. */
 function usesIn(statement: string, start: number, isNested: boolean, names: RegExp): PlainUse[] | undefined {
   const code = statement.slice(0, -1).replace(STRING, (text) => ' '.repeat(text.length));
   if (NEEDS_A_TREE.test(isNested ? code.replace(CONSTANT, '') : code) || !isBalanced(code)) return undefined;
@@ -50,13 +50,13 @@ function usesIn(statement: string, start: number, isNested: boolean, names: RegE
     if (next !== '(' && next !== '.') return undefined;
     uses.push({ name, start: start + index, isCalled: next === '(' && !code.endsWith('new ', index) });
   }
-  // Only a method has a brace after its parameters, and its name is no use.
+  // A brace after parentheses may be a method definition, whose name is not a reference.
   return uses.length > 0 && /\) *\{/.test(code) ? undefined : uses;
 }
 
-/** @param text As esbuild prints it. */
+/** @param text Code as esbuild prints it. */
 export function skeletonOf(text: string): Skeleton {
-  // Every word of an import statement, which are more than the names that it binds.
+  // All words of the import statements, which is a superset of the names that they bind.
   const words = new Set(Array.from(text.matchAll(IMPORTS), ([, clause = '']) => clause.match(/[\w$]+/g) ?? []).flat());
   const choices = [...words].filter((word) => word !== 'from' && word !== 'as').join('|');
   const names = new RegExp(`(?<![\\w$#]|[^.]\\.)(?:${choices.replaceAll('$', '\\$') || '(?!)'})(?![\\w$])`, 'g');

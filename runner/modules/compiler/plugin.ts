@@ -1,11 +1,11 @@
-// The module system's one way to be extended: an ordered list of plug-ins. It is not part of the public API.
+// The module system's extension point: an ordered list of plug-ins. It is not part of the public API.
 
 import type { Node, Program } from 'oxc-parser';
 import type { CjsModule } from '../../../src/platform/node-internals.js';
 import type { ResolveHook } from '../resolver/resolve.js';
 import type { Edits } from './edits.js';
 
-/** One of the project's files on its way to the compiler. */
+/** A project file before it is compiled. */
 export interface SourceModule {
   readonly file: string;
   /** A transform must keep each line where it is, since stacks and coverage are mapped by line. */
@@ -32,7 +32,7 @@ export interface Plugin {
   readonly name: string;
   /** Replaces a specifier with a path or another specifier. The first answer wins. */
   readonly resolve?: ResolveHook;
-  /** Claims a resolved file that is no script, by returning a function that makes its value. The first answer wins. */
+  /** Handles a resolved non-script file, by returning a function that creates its value. The first answer wins. */
   load?(file: string, query: string): (() => unknown) | undefined;
   /** Returns all that `transform`'s result depends on besides the source, or undefined to leave the file alone. */
   cacheKey?(file: string, source: string): string | undefined;
@@ -48,7 +48,7 @@ export interface Plugin {
   /** ES modules behave as under a bundler: they have `require`, and a missing export is undefined. */
   readonly bundlerInterop?: boolean;
   wrapDynamicImport?<T>(loading: Promise<T>): Promise<T>;
-  /** Called when the project begins to load a package. Returns what to call when that has ended. */
+  /** Called when the project starts to load a package. Returns a function to call when loading ends. */
   packageLoading?(): () => void;
   /** Called with the exports of each package and each built-in module that the project loads. */
   packageLoaded?(id: string, exports: unknown): void;
@@ -80,7 +80,7 @@ export class Plugins {
     return this.byHook.get(hook) as With<Hook>[];
   }
 
-  /** The first answer that a hook gives. */
+  /** Returns the first result of a hook that is not undefined. */
   first<Hook extends 'resolve' | 'load' | 'require'>(
     hook: Hook,
     ...args: Parameters<Required<Plugin>[Hook]>

@@ -1,4 +1,4 @@
-// One walk over a module's JavaScript, which finds all that has to be rewritten.
+// Walks a module's syntax tree once, and collects everything that has to be rewritten.
 
 import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
@@ -15,27 +15,27 @@ export interface Reference {
 }
 
 export interface Scan {
-  /** The uses of the imported names, without those of inner declarations that hide them. */
+  /** The references to imported names, except where an inner declaration shadows them. */
   readonly references: Reference[];
   /** Names that are assigned to anywhere, in whichever scope. */
   readonly assigned: Set<string>;
   /** `import.meta` and `import()`. */
   readonly metas: Node[];
   readonly dynamicImports: ImportExpression[];
-  /** Where the statements begin that follow another, and so must not begin with a parenthesis. */
+  /** The offsets of statements in a statement list, where a leading parenthesis needs a semicolon before it. */
   readonly statementStarts: Set<number>;
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
   readonly namings: { call: CallExpression; around: Node[] }[];
-  /** What assertions ask about, each with whether it is to be true. */
+  /** The asserted conditions, each with whether it is expected to be true. */
   readonly conditions: [Node, boolean][];
   hasTopLevelAwait: boolean;
-  /** How many of the skeleton's lines the parser has taken for statements. */
+  /** How many of the skeleton's blanked lines were parsed as empty statements. */
   plainLines: number;
 }
 
 interface Scope {
   readonly outer?: Scope;
-  /** `var` goes to the nearest of these. */
+  /** A `var` belongs to the nearest function scope. */
   readonly isFunction: boolean;
   hidden?: Set<string>;
 }
@@ -79,7 +79,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
     for (const name of namesIn(target)) found.assigned.add(name);
   };
 
-  /** False if its children are of no interest. */
+  /** Records what a node contributes. Returns false to skip its children. */
   const note = (node: Node, parent: Node, key: string): boolean => {
     switch (node.type) {
       case 'Identifier':

@@ -5,8 +5,8 @@ const HELPER_LINE = /^(var __[a-zA-Z]+ = |\s|\})/;
 
 /**
  * esbuild puts its helpers at the top of every file, 4 kB of them for standard decorators. Compiling and warming up a
- * copy for each test file costs more than running its tests, so the helpers become a text that is evaluated once.
- * No line moves, and the source map stays true.
+ * copy for each test file costs more than running its tests, so the helpers become a string that is evaluated once.
+ * Line numbers are preserved, so the source map stays valid.
  */
 export function shareHelpers(code: string, map: string): string {
   const unmappedLines = /"mappings": "(;*)/.exec(map)?.[1]?.length ?? 0;

@@ -1,4 +1,4 @@
-// Joins esbuild's map, or the one that a built file names, with the edits that were made around it.
+// Combines esbuild's source map, or the one that a prebuilt file links to, with decotest's own edits.
 
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -14,7 +14,7 @@ const codec = lazyModule<typeof import('@jridgewell/sourcemap-codec')>('@jridgew
 
 export interface RawMap {
   readonly json: { version: 3; sources: string[]; names: string[]; mappings: string; sourceRoot?: string };
-  /** What its sources are relative to. */
+  /** The URL that the map's sources are relative to. */
   readonly url: string;
 }
 
@@ -30,14 +30,14 @@ function linkedMap(file: string, text: string): RawMap | undefined {
   return isFile(path) ? { json: JSON.parse(readSource(path)), url: pathToFileURL(path).href } : undefined;
 }
 
-/** Each word and sign to itself. */
+/** Maps each token to its own position. */
 function identityOf(text: string): SourceMapMappings {
   return text
     .split(LINE_BREAK)
     .map((line, index) => Array.from(line.matchAll(/[\w$]+|\S/g), (match) => [match.index, 0, index, match.index]));
 }
 
-/** Undefined if the code is the source. */
+/** Returns undefined if the code runs unchanged and links to no map. */
 export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compiled): RawMap | undefined {
   if (info.isScript) return linkedMap(file, code);
   const { map, before, after } = sourceMapChain();
@@ -60,7 +60,7 @@ export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compil
   };
 }
 
-/** The comment from which a debugger reads the map. */
+/** Returns an inline source map comment, for debuggers. */
 export function inlineMap(file: string, compiled: Compiled): string {
   const raw = sourceMapOf(file, compiled);
   return raw

@@ -1,5 +1,5 @@
-// Makes a function of a module, which the loader can call anew for each test file. Each use of an import reads it from
-// its module, so bindings are live and a spy is seen. No line moves.
+// Rewrites a module as a function, which the loader can call again for each test file. Each use of an import reads it
+// from its module, so bindings are live and spies take effect. Line numbers are preserved.
 
 import type { Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
@@ -16,22 +16,22 @@ import { type Scan, scan } from './scan.js';
 
 export interface RewriteOptions {
   readonly format: Format;
-  /** Top-level await is an error, and does not make an ES module of it. */
+  /** Top-level await is an error, instead of making the file an ES module. */
   readonly mustBeCommonJs: boolean;
-  /** CommonJS loads each module where it is imported, as tsc has it, and not all first. */
+  /** In CommonJS, each module loads at its import statement, as in tsc's output, instead of at the top. */
   readonly importsInPlace: boolean;
-  /** It is esbuild's output, not what the user wrote. */
+  /** The code is esbuild's output, not what the user wrote. */
   readonly isCompiled: boolean;
-  /** An ES module gets `require` and its kin too. */
+  /** An ES module gets `require` and the rest of CommonJS's scope. */
   readonly hasRequire?: boolean;
   readonly readsOwnExports?: boolean;
   readonly hoist?: SourceModule['hoist'];
-  /** It holds tests, or helps them. Other code may have an `assert` in a hot loop. */
+  /** Instruments assertions. Only set for tests and their helpers, as other code may have an `assert` in a hot loop. */
   readonly showsOperands?: boolean;
 }
 
 const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
-/** Leaves room for a `return`, where the text is to be the body of a function. */
+/** Padding that can be replaced by `return ` without shifting any column. */
 export const ROOM_FOR_RETURN = '       ';
 
 function access(holder: string, name: string): string {
@@ -136,7 +136,7 @@ class Rewriter {
     return { exports, getters };
   }
 
-  /** Gives the code that loads modules ahead of the first statement, and writes the rest in place of their imports. */
+  /** Returns the code that loads imports before the first statement. Imports that load in place are rewritten there. */
   private loads(): string {
     const { edits, linkage, format, found } = this;
     const isUsedEarly = (request: ModuleRequest): boolean =>
@@ -199,7 +199,7 @@ class Rewriter {
   }
 }
 
-/** Undefined where the short cut does not hold. */
+/** The fast path, which parses only the skeleton. Returns undefined if the whole code must be parsed. */
 function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefined {
   const { text: skeleton, lines } = skeletonOf(text);
   const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
@@ -207,7 +207,7 @@ function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefin
   return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
 }
 
-/** Throws a SyntaxError, with an `offset` if it has a place. */
+/** Throws a SyntaxError for invalid code, with an `offset` if the position is known. */
 export function toFunction(text: string, options: RewriteOptions): ReturnType<Rewriter['rewrite']> {
   const needsWholeTree = options.hoist || (options.readsOwnExports && /^export const/m.test(text));
   const quick = options.isCompiled && !needsWholeTree ? fromSkeleton(text, options) : undefined;

@@ -1,4 +1,4 @@
-// A source file's way to a function: decorator metadata, esbuild, and the rewriting of imports.
+// The compile pipeline: decorator metadata, then esbuild, then the rewriting of imports and exports.
 
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import { lazyModule } from '../../../src/platform/lazy.js';
@@ -47,7 +47,7 @@ export function transformSync(input: TransformInput): Compiled {
   }
 }
 
-/** For compiling many files at once. A file that does not compile is left for its loader to report. */
+/** Used to compile many files in parallel. Returns undefined on an error, which is reported when the file loads. */
 export async function transformAsync(input: TransformInput): Promise<Compiled | undefined> {
   try {
     const prepared = prepare(input);
@@ -139,7 +139,7 @@ function syntaxError(input: TransformInput, { shifts }: Prepared, thrown: unknow
   return errorAt(message, file, line, characters + 1, SyntaxError);
 }
 
-/** esbuild says which bracket it misses, and oxc where that was opened. */
+/** esbuild reports a missing closing bracket. This asks oxc where the bracket was opened. */
 function openingOf({ file, source }: TransformInput, line: number, message: string): string[] {
   if (!/^(Expected "[\])}]"|Unexpected end of file)/.test(message)) return [];
   const opening = parse(file, source, {}).errors[0]?.labels.find((label) => /opened/i.test(label.message ?? ''));

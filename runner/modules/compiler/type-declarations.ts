@@ -1,4 +1,4 @@
-// Finds what the name of a type is declared as, through imports and re-exports, without a type checker.
+// Finds the declaration of a type name, through imports and re-exports, without a type checker.
 
 import type { Node } from 'oxc-parser';
 import { isDependency } from '../../../src/source/location.js';
@@ -11,13 +11,13 @@ import type { SpecifierResolver } from '../resolver/resolve.js';
 
 export interface Declared {
   readonly source: SourceFile;
-  /** All that the name stands for there: an interface and a constant may share one. */
+  /** All declarations of the name: an interface and a constant may share one. */
   readonly nodes: readonly Node[];
-  /** An `import type` or an `export type` was on the way, so the value is out of reach. */
+  /** The name was reached through `import type` or `export type`, so its value is unavailable at run time. */
   readonly isTypeOnly?: boolean;
 }
 
-/** A name that leads into a module whose types cannot be read. */
+/** A name imported from a module whose types cannot be read. */
 export interface Unread {
   readonly specifier: string;
   readonly path: readonly string[];
@@ -45,16 +45,16 @@ function indexOf(source: SourceFile): Index {
   return index;
 }
 
-/** Parsed files are kept while their text is the same, because every entity of a project asks for the same few. */
+/** Parsed files are cached until their source changes, because many files import the same few types. */
 const parsed = new Map<string, SourceFile>();
 
 export class TypeDeclarations {
-  /** The project's files that have been read, with their texts. */
+  /** The source of each project file that has been read, by path. */
   readonly read = new Map<string, string>();
 
   constructor(private readonly resolver: SpecifierResolver) {}
 
-  /** What `A.B.C` means at an offset of a file. Undefined if nothing in the file declares or imports it. */
+  /** Resolves `A.B.C` at an offset of a file. Returns undefined if the file neither declares nor imports it. */
   find(
     source: SourceFile,
     [name = '', ...rest]: readonly string[],
@@ -140,7 +140,7 @@ export class TypeDeclarations {
     return undefined;
   }
 
-  /** Goes on into a namespace, or to a member of an enum. */
+  /** Resolves the rest of a path inside a namespace or an enum. */
   private within(
     source: SourceFile,
     nodes: readonly Node[],

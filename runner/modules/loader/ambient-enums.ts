@@ -1,4 +1,4 @@
-// tsc writes the value of an ambient `const enum` into the code that uses it. A compiler of single files cannot.
+// Explains errors caused by an ambient `const enum`, which tsc inlines but a single-file compiler cannot.
 
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
@@ -33,7 +33,7 @@ export function explainAmbientEnum(thrown: unknown, root: string): string | unde
         return `${name} is an ambient const enum (${relativePath(file)}), which only tsc can inline; declare it without \`declare\` in a .ts file and import it, or write its value`;
     }
   } catch {
-    // The error stands without its explanation.
+    // The error is reported without the explanation.
   }
   return undefined;
 }

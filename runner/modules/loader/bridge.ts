@@ -1,5 +1,5 @@
 // Lets a package's own `import()` reach the project's modules, as an ORM's does for entities. It takes Node's module
-// hooks, which slow every import and on older versions cost a thread, so it opens only once a package has such an import.
+// hooks, which slow every import and on older versions cost a thread, so they are registered only when a package needs them.
 
 import Module from 'node:module';
 import { isAbsolute, join } from 'node:path';
@@ -32,7 +32,7 @@ export interface BridgeData {
   readonly generation: Int32Array;
 }
 
-/** Before these, hooks in the thread itself break cycles among CommonJS packages, or cannot be combined with others' hooks. */
+/** In older versions, in-thread hooks break cycles among CommonJS packages, or conflict with other tools' hooks. */
 function hasSoundHooks(): boolean {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   return major >= 26 || (major === 24 && minor >= 24);
@@ -50,12 +50,12 @@ export function openBridge(
   else Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data });
 }
 
-/** Whether the URL stands for one of the project's files. */
+/** Whether the URL is that of a facade: a generated ES module that re-exports a project file. */
 export function isFacade(url: string): boolean {
   return url.includes(MARK);
 }
 
-/** They work with a `next` that is synchronous, and with one that gives promises. */
+/** The hooks work with both a synchronous and an asynchronous `next`. */
 export function bridgeHooks({ options, generation }: BridgeData): { resolve: Hook; load: Hook } {
   const loader = once(() => new Loader(options));
   return {
@@ -82,7 +82,7 @@ export function bridgeHooks({ options, generation }: BridgeData): { resolve: Hoo
   };
 }
 
-/** An ES module that hands on what decotest has evaluated. */
+/** Returns the source of an ES module that re-exports the instance that decotest has evaluated. */
 function facadeOf(file: string, loader: Loader): string {
   const names = [...exportedNames(file, loader)].map((name) => JSON.stringify(name));
   return [

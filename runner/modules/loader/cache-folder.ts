@@ -1,11 +1,11 @@
-// Where the loader keeps its files, and how its settings reach a worker.
+// Where the loader keeps its files, and how its options reach a worker.
 import { join, resolve } from 'node:path';
 import { findUp } from '../../../src/platform/files.js';
 
-/** Carries the settings to a worker, and on to the processes and threads that its tests start. */
+/** Passes the loader's options to a worker, and on to the processes and threads that its tests start. */
 export const LOADER_VARIABLE = 'DECOTEST_LOADER';
 
-/** Where decotest keeps what it can do without. */
+/** The folder for caches and other state that is safe to delete. */
 export function stateFolder(root: string): string {
   const chosen = process.env.DECOTEST_CACHE_DIR;
   return chosen

@@ -1,4 +1,4 @@
-// One compiled CommonJS module of the project's. Its exports behave as those of tsc's output do.
+// A project file compiled to CommonJS. Its exports behave like those of tsc's output.
 
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
@@ -24,7 +24,7 @@ export class CommonJsModule extends Link {
     this.exports = module.exports as Exports;
   }
 
-  /** `captureCallers` knows by this name where a module's own frames end. */
+  /** `captureCallers` looks for this method's name to find where a module's own stack frames end. */
   resumeModule(): void {
     const { module, executable, exports } = this;
     executable.make(...commonJsScope(module)).call(exports, this);
@@ -82,10 +82,10 @@ export class CommonJsModule extends Link {
   }
 }
 
-/** Errors that have been given their import, and are on their way out through the modules that led there. */
+/** Errors that already point at their import, so the importing modules further up rethrow them unchanged. */
 const blamed = new WeakSet<object>();
 
-/** `exports`, `require`, `module`, `__filename` and `__dirname`. */
+/** Returns the values of `exports`, `require`, `module`, `__filename` and `__dirname`. */
 export function commonJsScope(module: CjsModule): unknown[] {
   const { filename } = module;
   const own = once(() => createRequire(filename));

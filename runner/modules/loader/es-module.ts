@@ -1,4 +1,4 @@
-// One ES module of the project's, from its first statement to its last.
+// The evaluation of one ES module.
 
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
 import type { Export, Import, ModuleInfo } from '../compiler/compiled.js';
@@ -9,7 +9,7 @@ import { defineLive, defineValue, type Exports, forward } from './namespaces.js'
 import type { ModuleRecord } from './registry.js';
 
 export interface EsModuleHost extends LinkHost {
-  /** A module that cannot be found gives a record that has failed. */
+  /** Returns a failed record if the module cannot be found. */
   open(specifier: string, importer: string): ModuleRecord;
   /** Whether a name that a module lacks is one of its types. */
   isType(specifier: string, importer: string, name: string): boolean;
@@ -18,11 +18,11 @@ export interface EsModuleHost extends LinkHost {
 type Body = Generator<void> | AsyncGenerator<void>;
 
 export class EsModule extends Link {
-  /** By the index of their import. */
+  /** The imported modules, by import index. */
   readonly dependencies: ModuleRecord[] = [];
-  /** The dependencies that it has opened and that are yet to be evaluated for it, in order. */
+  /** The indexes of the imports that the linker has yet to visit, in order. */
   readonly pendingImports: number[] = [];
-  /** The modules that have `export *` of this one while it is not yet whole. */
+  /** The modules that `export *` from this one while it is still being evaluated. */
   reexportedBy: readonly EsModule[] = [];
   private getters: (() => unknown)[] | undefined;
   private body: Body | undefined;
@@ -39,13 +39,13 @@ export class EsModule extends Link {
     return this.executable.info;
   }
 
-  /** Runs it up to its imports, so that its exports exist and its hoisted functions can be called. */
+  /** Runs the module up to its imports, so that its exports exist and its hoisted functions can be called. */
   start(scope: unknown[]): MaybePromise<unknown> {
     this.body = this.executable.make(...scope).call(undefined, this) as Body;
     return this.body.next();
   }
 
-  /** `captureCallers` knows by this name where a module's own frames end. */
+  /** `captureCallers` looks for this method's name to find where a module's own stack frames end. */
   resumeModule(): MaybePromise<unknown> {
     return (this.body as Body).next();
   }
@@ -54,7 +54,7 @@ export class EsModule extends Link {
     this.getters = getters;
   }
 
-  /** Shows its exports before it has run. Most modules are not looked at until they have, and are spared this. */
+  /** Defines the exports before the module has run. Most modules are not read that early, and skip this. */
   defineLiveExports(): void {
     const { getters, record, info } = this;
     this.getters = undefined;
@@ -70,7 +70,7 @@ export class EsModule extends Link {
     return record.namespace;
   }
 
-  /** Takes over the names that `export *` stands for, as far as they are known. */
+  /** Adds the names from each `export *`, as far as they are known yet. */
   linkStarExports(seen = new Set<EsModule>()): void {
     if (seen.has(this)) return;
     seen.add(this);
@@ -82,7 +82,7 @@ export class EsModule extends Link {
     for (const other of this.reexportedBy) other.linkStarExports(seen);
   }
 
-  /** Throws if an import names something that its module lacks. A type that is only handed on is dropped. */
+  /** Throws if an import names something that its module does not export. A re-exported type is dropped. */
   checkImportedNames(index: number): void {
     const { specifier, names } = this.info.imports[index] as Import;
     const { namespace } = this.dependencies[index] as ModuleRecord;

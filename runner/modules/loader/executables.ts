@@ -1,4 +1,4 @@
-// Compiled files as functions, which are kept so that evaluating a module again costs only its own top level.
+// Caches compiled files as functions, so that evaluating a module again only runs its top level.
 
 import { Script } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
@@ -9,16 +9,16 @@ import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
 
-/** A file that was changed more recently than this may be changed again without its times showing it. */
+/** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
 
 export interface Executable {
   readonly file: string;
   readonly info: ModuleInfo;
   readonly code: string;
-  /** Given CommonJS's five names, gives the module's function. A script has none. */
+  /** Takes the values of the CommonJS scope, and returns the module's function. Unused for plain scripts. */
   readonly make: (...scope: unknown[]) => (link: object) => unknown;
-  /** It has an `import()` inside a text, which only Node can carry out. */
+  /** The code has an `import()` inside `eval` or `Function`, which only Node can execute. */
   readonly importsByItself: boolean;
 }
 
@@ -32,7 +32,7 @@ function stampOf(file: string): string | undefined {
 export class Executables {
   private readonly kept = new Map<string, { executable: Executable; stamp: string | undefined }>();
   private uncached: { compiled: Compiled; script: Script }[] = [];
-  /** Told of each file before it first runs. */
+  /** Called for each file before it first runs. */
   onNew: ((info: ModuleInfo) => void) | undefined;
 
   constructor(private readonly loader: Loader) {}
@@ -47,12 +47,12 @@ export class Executables {
     return executable;
   }
 
-  /** True too for a file that has not been loaded. */
+  /** Also returns true for a file that has not been loaded. */
   mayHaveKeyword(file: string, word: 'abstract' | 'extends'): boolean {
     return this.kept.get(file)?.executable.info.keywords?.includes(word) ?? true;
   }
 
-  /** For a file that will not be evaluated again. */
+  /** Frees a file that will not be evaluated again. */
   forget(file: string): void {
     this.kept.delete(file);
   }
@@ -86,7 +86,7 @@ export class Executables {
       ) as Executable['make'];
     if (!compiled.storeBytecode || options.inlineMaps || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
-    // V8 checks neither that cached code is whole nor that it is of this source; the cache has done both.
+    // V8 does not verify that cached code is intact or matches the source. The compile cache has checked both.
     const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;
     const script = new Script(code, { filename: file, cachedData });
     if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });

@@ -1,7 +1,7 @@
 import { isHandled } from '../resolver/format.js';
 import type { Loader } from './loader.js';
 
-/** The names that one of the project's files exports, as far as they can be told without running it. */
+/** Returns the names that a project file exports, as far as they are known without running it. */
 export function exportedNames(file: string, loader: Loader, seen = new Set<string>()): Set<string> {
   seen.add(file);
   const { info, code } = loader.compiler.compile(file);

@@ -1,4 +1,4 @@
-// Loads the files that the user names: tests, settings, reporters and `--import`.
+// Loads the files that the user names: tests, the config, reporters and `--import`.
 
 import { join } from 'node:path';
 import { TestError } from '../../../src/errors/test-error.js';
@@ -9,7 +9,7 @@ import type { ModuleRunner } from './module-runner.js';
 import { type Exports, unwrapDefault } from './namespaces.js';
 import type { BindingReader } from './registry.js';
 
-/** What the file exports, as it was written: the default of CommonJS is unwrapped. */
+/** Returns a file's exports as written: compiled CommonJS is not wrapped in a default export. */
 export async function importFile(runner: ModuleRunner, path: string): Promise<{ exports: Exports }> {
   const { exports } = await runner.importFile(path);
   return { exports: unwrapDefault(exports) };

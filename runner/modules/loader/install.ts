@@ -10,7 +10,7 @@ import { mapStacks, SourceMaps } from './source-maps.js';
 
 let installed: ModuleRunner | undefined;
 
-/** Lets this thread import and require TypeScript. Later calls give the runner that the first installed. */
+/** Lets this thread import and require TypeScript. Later calls return the same runner. */
 export function installLoader(options: LoaderOptions): ModuleRunner {
   if (installed) return installed;
   const runner = new ModuleRunner(new Loader(options));

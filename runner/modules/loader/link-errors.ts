@@ -1,4 +1,4 @@
-// Errors of imports, placed where the import is written.
+// Import errors whose stack points at the import statement.
 
 import { readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
@@ -12,7 +12,7 @@ import { didYouMean } from '../../../src/values/suggest.js';
 import { errorAt } from '../resolver/load-error.js';
 import { isPath } from '../resolver/resolve.js';
 
-/** The import of a module in a file, or one of the names in it. */
+/** Returns the position of a module's import in a file, or of one name in that import. */
 function placeOf(file: string, specifier: string, name?: string): [line?: number, column?: number] {
   const source = sourceFile(file);
   let found: Node | undefined;
@@ -42,7 +42,7 @@ export function missingExport(importer: string, specifier: string, name: string,
   return errorAt(message, importer, line, column, SyntaxError);
 }
 
-/** The file beside it whose name is nearest to the one that an import has. */
+/** Returns a "did you mean" hint with the most similar file name in the imported folder. */
 function nearestFile(specifier: string, importer: string): string {
   const folder = resolve(dirname(importer), dirname(specifier));
   const stemOf = (name: string): string => name.replace(/\.[cm]?[jt]sx?$/, '');
@@ -55,7 +55,7 @@ function nearestFile(specifier: string, importer: string): string {
   ).replace(/`\?$/, `${ending}\`?`);
 }
 
-/** Node's error for a module that it cannot find has the path that it tried, and no frame of the user's. */
+/** Points Node's "module not found" error at the import. As thrown, it has no stack frame in the user's code. */
 export function unresolved(thrown: unknown, importer: string, specifier: string): unknown {
   if (!isError(thrown)) return thrown;
   const [line, column] = placeOf(importer, specifier);
@@ -64,7 +64,7 @@ export function unresolved(thrown: unknown, importer: string, specifier: string)
       ? `Cannot find module '${specifier}' imported from ${relativePath(importer)}${nearestFile(specifier, importer)}`
       : thrown.message.replace(/\nRequire stack:.*/s, '').replace(importer, () => relativePath(importer));
   const stack = line === undefined ? thrown.stack : errorAt(message, importer, line, column).stack;
-  // An error that has come from the thread of Node's module hooks may not be assigned to.
+  // An error from the thread of Node's module hooks may have read-only properties.
   for (const [key, value] of Object.entries({ message, stack }))
     Reflect.defineProperty(thrown, key, { value, writable: true, configurable: true });
   return thrown;
@@ -75,7 +75,7 @@ export function mustNotBeRequired(file: string): Error {
   return Object.assign(new Error(message), { code: 'ERR_REQUIRE_ASYNC_MODULE' });
 }
 
-/** Node puts the place of a script's syntax error above its stack, where no frame is looked for. */
+/** Node prints the position of a script's syntax error above the stack. This turns it into a stack frame. */
 export function withSyntaxErrorsPlaced(file: string, evaluate: () => unknown): void {
   try {
     evaluate();

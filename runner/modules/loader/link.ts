@@ -1,4 +1,4 @@
-// What compiled code calls, under the name `__module`. runner/modules/compiler/to-function.ts writes those calls.
+// The object that compiled code calls as `__module`. runner/modules/compiler/to-function.ts generates those calls.
 
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -10,10 +10,10 @@ import type { Executable } from './executables.js';
 import { defineValue, type Exports } from './namespaces.js';
 import type { BindingReader, Registry } from './registry.js';
 
-/** What a link needs of the loader. */
+/** The part of the module runner that a `Link` uses. */
 export interface LinkHost {
   readonly registry: Registry;
-  /** What `import.meta` has besides Node's. */
+  /** Extra properties of `import.meta`. */
   readonly meta?: object;
   import(specifier: string, importer: string, format: Format): Promise<Exports>;
   urlOf(specifier: string, importer: string): string;
@@ -29,7 +29,7 @@ function isEnum(value: unknown): boolean {
 
 export class Link {
   private ownMeta: object | undefined;
-  /** Of the conditions that are being evaluated, by their number in the file. */
+  /** The operand values of the conditions being evaluated, by the condition's index in the file. */
   private operands: (unknown[] | undefined)[] | undefined;
 
   constructor(
@@ -53,7 +53,7 @@ export class Link {
     return this.host.import(String(specifier), this.executable.file, this.executable.info.format);
   }
 
-  /** A copy, made by a query in its specifier, is not what `expose` is after. */
+  /** Registers the module for `expose`, unless it is a package or a copy imported with a query. */
   expose(read: BindingReader): void {
     if (!this.query && !isDependency(this.executable.file))
       this.host.registry.bindingReaders.set(this.executable.file, read);
@@ -74,7 +74,7 @@ export class Link {
     return value;
   }
 
-  /** The decorator that records `design:type` and its kin. */
+  /** Returns the decorator that records `design:*` metadata. */
   metadata(entries: Exports): (target: object, key?: string | symbol) => void {
     const reflect = Reflect as {
       metadata?: (key: string, value: unknown) => (target: object, key?: string | symbol) => void;
@@ -85,14 +85,14 @@ export class Link {
     };
   }
 
-  /** What tsc would record for a type of which only the value of the same name is at hand. */
+  /** Infers what tsc would record for a type from the run-time value of the same name. */
   classOf(value: unknown, mayBeEnum = false): unknown {
     if (typeof value === 'function') return value;
     if (!mayBeEnum || !isEnum(value)) return Object;
     return Object.values(value as object).some((member) => typeof member === 'number') ? Number : String;
   }
 
-  /** Once the module has run, a constant becomes a plain property: that is quicker to read, and all mocking libraries know it. */
+  /** Turns constant exports into plain properties after the module has run. Those are faster to read and easier to mock. */
   protected settle(holder: Exports, isWritable: boolean): void {
     for (const { name, isConstant } of this.executable.info.exports)
       if (isConstant) defineValue(holder, name, holder[name], isWritable);

@@ -9,26 +9,26 @@ import { mustNotBeRequired } from './link-errors.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface LinkerHost extends EsModuleHost {
-  /** Undefined if it is no ES module that decotest evaluates. */
+  /** Returns undefined unless the record is an ES module that decotest evaluates. */
   executableOf(record: ModuleRecord): Executable | undefined;
   scopeOf(executable: Executable): unknown[];
-  /** Fills the namespace of any other kind of module. False if it has turned out to be one for decotest after all. */
+  /** Fills the namespace of any other kind of module. Returns false if decotest has to evaluate it after all. */
   fill(record: ModuleRecord, sync: boolean): Coroutine<boolean>;
   readonly checksNames: boolean;
 }
 
-/** One `import()`, with all that it leads to. Several may be under way, and may meet. */
+/** One `import()` and all the modules that it loads. Several may run at once and share modules. */
 class Load {
   readonly path: EsModule[] = [];
   waitsFor: Load | undefined;
 
-  /** @param outer The load whose package or mock factory has begun this one. */
+  /** @param outer The load whose package or mock factory started this one. */
   constructor(
     readonly sync: boolean,
     readonly outer: Load | undefined,
   ) {}
 
-  /** Whether waiting for a module of the other's would be waiting for itself. */
+  /** Whether waiting for the other load would deadlock. */
   blocks(other: Load | undefined): boolean {
     return (
       other !== undefined && (other === this || (this.outer?.blocks(other) ?? false) || this.blocks(other.waitsFor))
@@ -36,16 +36,16 @@ class Load {
   }
 }
 
-/** A record while it is not yet evaluated. */
+/** The state of a module that is not fully evaluated yet. */
 interface Progress {
   module?: EsModule;
   started?: MaybePromise<unknown>;
   load?: Load;
-  /** Its top-level await, or that of a dependency. Meanwhile its siblings go on. */
+  /** Settles after the top-level await of the module or a dependency. Its siblings are evaluated meanwhile. */
   finishing?: Promise<void>;
-  /** Called when its load has gone past it. */
+  /** Called when the load that is evaluating the module moves on. */
   readonly waiters: (() => void)[];
-  /** The imports of it that were made in a cycle, before its names were all known. */
+  /** Checks of names imported in a cycle, deferred until all of the module's exports are known. */
   readonly lateChecks: (() => void)[];
 }
 
@@ -55,7 +55,7 @@ export class Linker {
 
   constructor(private readonly host: LinkerHost) {}
 
-  /** Gives a promise only if something makes it wait. */
+  /** Returns a promise only if the evaluation has to wait. */
   evaluate(record: ModuleRecord, sync = false): MaybePromise<void> {
     if (record.state === 'evaluated') return undefined;
     return andThen(runCoroutine(this.visit(record, new Load(sync, this.filling))), () =>
@@ -96,7 +96,7 @@ export class Linker {
       if (progress.module) yield* this.run(progress.module, progress, load);
       else this.finish(record, progress);
     } catch (thrown) {
-      // It may yet be imported by someone who can wait.
+      // A module that `require` cannot load may still be loaded by a later `import`.
       const mayBeTriedAgain = load.sync && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE';
       Object.assign(record, { state: mayBeTriedAgain ? 'new' : 'failed', error: thrown });
       this.unfinished.delete(record);
@@ -107,7 +107,7 @@ export class Linker {
     }
   }
 
-  /** The module is being evaluated: by this load, which makes it a cycle, or by another, which is then waited for. */
+  /** Handles a module that is already being evaluated: waits for the load that has it, unless that is a cycle. */
   private *waitFor(progress: Progress, load: Load): Coroutine<void> {
     progress.module?.defineLiveExports();
     if (!progress.load) return;
@@ -117,7 +117,7 @@ export class Linker {
     load.waitsFor = undefined;
   }
 
-  /** In a cycle, a hoisted function may be called before its module's turn has come, so all that is still due is made ready. */
+  /** In a cycle, a hoisted function may be called before its module runs, so all pending imports are instantiated now. */
   private instantiateAhead(modules: readonly EsModule[], seen: Set<ModuleRecord>): void {
     for (const module of modules) {
       for (const index of module.pendingImports) {
@@ -128,7 +128,7 @@ export class Linker {
           const { module: next } = this.instantiate(record);
           if (next) this.instantiateAhead([next], seen);
         } catch {
-          // Its own turn reports that.
+          // The error is reported when that module is visited.
         }
       }
       module.linkStarExports();

@@ -9,7 +9,7 @@ import { rethrow } from '../../../src/values/maybe-promise.js';
 import { isHandled } from '../resolver/format.js';
 import type { ModuleRunner } from './module-runner.js';
 
-/** Undefined if it is none of the project's scripts. */
+/** Returns undefined if the entry is not one of the project's scripts. */
 export function mainFileOf({ loader }: ModuleRunner, entry: string | undefined): string | undefined {
   if (!entry || /^\w{2,}:/.test(entry) || isOwnFile(entry)) return undefined;
   const path = resolve(entry);

@@ -27,7 +27,7 @@ function refusal(message: string): TestError {
   return TestError.custom(`mock.module(): ${message}`);
 }
 
-/** Sets names on a loaded module, where all its importers read them. Gives the way back. */
+/** Replaces exports of a loaded module, for all its importers. Returns a function that undoes it. */
 function patch(exports: Exports, values: Exports): Undo {
   const undos = Object.entries(values).flatMap(([name, value]) => {
     // CommonJS that imports a default has a namespace of its own for it.
@@ -64,7 +64,7 @@ export class ModuleMocks implements ModuleService {
     const values = (typeof given === 'function' ? given({ ...original() }) : given) as Exports;
     if (!isObject(values) || isPromise(values))
       throw refusal(`the function must give the exports at once, but gave ${showBriefly(values)}`);
-    // A module that is replaced because it cannot load here is not loaded only to learn its names.
+    // The module may be mocked because it cannot load here, so its names are read from its source if possible.
     const written = !isLoaded && target.kind === 'source' ? exportedNames(target.file as string, loader) : undefined;
     const isWritten = written && Object.keys(values).every((name) => written.has(name));
     const names = isWritten ? [...written] : Object.keys(original());
@@ -75,7 +75,7 @@ export class ModuleMocks implements ModuleService {
       );
     const unpatch = registry.isLoaded(target) || !isOwn ? patch(original(), values) : undefined;
     if (!isOwn) return unpatch as Undo;
-    // A module that is first loaded now keeps this stand-in, which shows the original once the test is over.
+    // An importer that first loads now keeps this stand-in, which forwards to the original after the test.
     let shown = values;
     const standIn = Object.defineProperty(newNamespace(), '__esModule', { value: true });
     markReplaceable(standIn);

@@ -32,7 +32,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   readonly targets: Targets;
   readonly executables: Executables;
   readonly packages: Packages;
-  /** Told of every module, so that a slow load can be told from a stuck one. Node tells of none inside an ES package. */
+  /** Called for every module, to tell a slow load from a stuck one. Node reports no modules inside an ES package. */
   onProgress: ((isSlow?: boolean) => void) | undefined;
   private readonly linker = new Linker(this);
   private readonly openBridge = once(() =>
@@ -59,13 +59,13 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     this.onProgress?.();
   }
 
-  /** Loads a file in its own format. The exports come in a box, because a module may export a `then`. */
+  /** Loads a file in its own format. The exports are wrapped in an object, because a module may export `then`. */
   importFile(file: string): MaybePromise<{ exports: Exports }> {
     const record = this.registry.realRecordOf(this.targets.ofFile(file));
     return andThen(this.linker.evaluate(record), () => ({ exports: record.namespace }));
   }
 
-  /** The module itself, even where it has been replaced. */
+  /** Loads the real module, even if it is mocked. */
   importActual(target: Target, sync = false): MaybePromise<{ exports: Exports }> {
     const record = this.registry.realRecordOf(target);
     return andThen(this.linker.evaluate(record, sync), () => ({ exports: record.namespace }));
@@ -80,11 +80,11 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   }
 
   private async importLater(specifier: string, importer: string, format: Format): Promise<Exports> {
-    // As under Node, nothing is evaluated before the code that asked for it has gone on.
+    // As in Node, the module is evaluated only after the calling code has continued.
     await undefined;
     const record = this.open(specifier, importer);
     await this.linker.evaluate(record);
-    // CommonJS expects the default that the source of other CommonJS exported.
+    // A CommonJS importer expects compiled CommonJS exports as written, not wrapped in a default export.
     return format === 'commonjs' && record.target.kind === 'source'
       ? unwrapDefault(record.namespace)
       : record.namespace;

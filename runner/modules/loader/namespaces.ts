@@ -1,10 +1,10 @@
-// The objects through which modules see each other's exports. Unlike Node's own, each of their names can be replaced.
+// Module namespace objects. Unlike Node's own, they allow each export to be replaced.
 import { types } from 'node:util';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
 
 export type Exports = Record<string, unknown>;
 
-/** What a namespace only forwards to. A spy goes there, so that those who hold the one or the other see it alike. */
+/** The object that each namespace forwards to. Spies are installed there, so that they are seen through both. */
 const backings = new WeakMap<object, object>();
 const replaceableViews = new WeakMap<object, Exports>();
 const defaultViews = new WeakMap<object, Exports>();
@@ -22,14 +22,14 @@ export function defineValue(holder: object, name: string, value: unknown, writab
   Object.defineProperty(holder, name, { value, writable, enumerable: true, configurable: true });
 }
 
-/** Gives `holder` the names of `source` that it lacks. */
+/** Defines a getter on `holder` for each name of `source` that it lacks. */
 export function forward(holder: object, source: object, except?: string, isWritable = false): void {
   for (const name of Object.keys(source))
     if (name !== except && name !== '__esModule' && !Object.hasOwn(holder, name))
       defineLive(holder, name, () => (source as Exports)[name], isWritable);
 }
 
-/** Makes a namespace show all that `source` has, also what that inherits or gains later. */
+/** Makes a namespace expose every property of `source`, including inherited ones and those added later. */
 export function mirror(namespace: Exports, source: object): Exports {
   forward(namespace, source, undefined, true);
   backings.set(namespace, source);
@@ -40,7 +40,7 @@ export function isTranspiled(exports: unknown): exports is Exports {
   return Boolean(safeGet(exports, '__esModule'));
 }
 
-/** The exports themselves, unless a compiler has made them impossible to replace; then the one stand-in for them. */
+/** Returns the exports, or a cached writable view of them if they cannot be redefined. */
 export function replaceable(exports: unknown): unknown {
   if (typeof exports !== 'object' || exports === null || types.isProxy(exports)) return exports;
   let view = replaceableViews.get(exports);
@@ -57,7 +57,7 @@ export function replaceable(exports: unknown): unknown {
   return view;
 }
 
-/** Notes exports that are known to be replaceable, which spares looking at each. */
+/** Marks exports as replaceable, so that `replaceable` need not inspect them. */
 export function markReplaceable(exports: object): void {
   replaceableViews.set(exports, exports as Exports);
 }
@@ -78,7 +78,7 @@ export function withDefault(exports: unknown): Exports {
   return defaultViews.get(exports) as Exports;
 }
 
-/** An ES module as `require` gives it. */
+/** Returns what `require` returns for an ES module. */
 export function asRequired(namespace: Exports): unknown {
   if ('module.exports' in namespace) return namespace['module.exports'];
   if (!defaultViews.has(namespace)) {
@@ -101,7 +101,7 @@ export function ownerOf(object: object, name: PropertyKey): object {
   return Object.getOwnPropertyDescriptor(backing, name)?.configurable === false ? object : ownerOf(backing, name);
 }
 
-/** The exports as their source has them: compiled CommonJS is not wrapped in a default. */
+/** Returns the exports as written: compiled CommonJS is not wrapped in a default export. */
 export function unwrapDefault(namespace: Exports): Exports {
   const backing = backings.get(namespace);
   return isTranspiled(backing) && namespace.default === backing ? backing : namespace;

@@ -11,11 +11,11 @@ import { cacheFolderOf } from './cache-folder.js';
 export interface LoaderOptions extends CompilerOptions {
   readonly root: string;
   readonly plugins?: readonly PluginSpec[];
-  /** The first that covers a file counts. */
+  /** The first override that covers a file applies. */
   readonly tsconfigOverrides?: readonly TsconfigOverride[];
-  /** V8 counts by blocks only in code that it has compiled anew. */
+  /** Disables cached bytecode, because V8 collects block coverage only in freshly compiled code. */
   readonly coverage?: boolean;
-  /** A debugger reads source maps only from the code itself. */
+  /** Inlines source maps, because a debugger reads them only from the code itself. */
   readonly inlineMaps?: boolean;
 }
 

@@ -1,4 +1,4 @@
-// Installed packages and Node's own modules, which Node evaluates, once for each process.
+// Loads installed packages and built-in modules. Node evaluates them, once per process.
 
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -10,9 +10,9 @@ import type { Loader } from './loader.js';
 import { type Exports, mirror, replaceable, wrapCommonJs } from './namespaces.js';
 import type { Target } from './targets.js';
 
-/** With a specifier that is computed, a package may load any of the project's files. */
+/** Matches an `import()` with a computed specifier, with which a package may load any project file. */
 const COMPUTED_IMPORT = /(?<![.\w$])import\((?!\s*(?:\/\*.*?\*\/\s*)*(?:'[^']*'|"[^"]*")\s*[,)])(?!\))/;
-/** How Node says, before it has run any of a package, that only a bundler's rules can load it. */
+/** The codes of errors that Node throws, before running any of a package, when only a bundler could load it. */
 const NEEDS_BUNDLER =
   /^ERR_(MODULE_NOT_FOUND|UNSUPPORTED_(DIR_IMPORT|NODE_MODULES_TYPE_STRIPPING)|UNKNOWN_FILE_EXTENSION|IMPORT_(ASSERTION_TYPE|ATTRIBUTE)_MISSING)$/;
 
@@ -35,7 +35,7 @@ export class Packages {
     return this.depth > 0;
   }
 
-  /** Gives what to call when the package has loaded, or has failed to. */
+  /** Marks the start of a package's load. Returns a function to call when it has loaded or failed. */
   begin(): () => void {
     if (this.depth++ === 0)
       this.ends = this.loader.plugins.with('packageLoading').map((plugin) => plugin.packageLoading());
@@ -62,7 +62,7 @@ export class Packages {
     if (!this.isSelfContained && text.includes('import(') && COMPUTED_IMPORT.test(text)) this.openBridge();
   }
 
-  /** Fills the namespace. Only an ES module makes it wait, and not even that if it `mustNotWait`. */
+  /** Loads a package into the namespace. Waits only for an ES module, and never if `sync` is set. */
   *load({ id, file, query }: Target, namespace: Exports, sync: boolean, unwrapsDefault: boolean): Coroutine<void> {
     const isCommonJs = file
       ? !query &&
@@ -78,10 +78,10 @@ export class Packages {
     else wrapCommonJs(namespace, exports, unwrapsDefault);
   }
 
-  /** The exports come in a box, because a module may export a `then`. */
+  /** The exports are wrapped in an object, because a module may export `then`. */
   private async import(url: string): Promise<{ exports: unknown }> {
     const end = this.begin();
-    // If Node shows no source, any module may have a computed import.
+    // Stays undefined if Node reveals no source, in which case any module may have a computed import.
     let needsBridge: boolean | undefined;
     const check = (source: string | Buffer): void => {
       needsBridge ||= source.includes('import(') && COMPUTED_IMPORT.test(String(source));

@@ -12,7 +12,7 @@ const inherited = process.env[LOADER_VARIABLE];
 const runner = installLoader(inherited ? JSON.parse(inherited) : loaderOptions(process.cwd()));
 hookMain((entry, runMain) => {
   if (!mainFileOf(runner, entry)) return runMain(entry);
-  // Only Node's own way waits for the modules of `--import`, so it is given a file that leads back here.
+  // Only Node's own `runMain` waits for the `--import` modules, so it runs an entry that then loads the file.
   if (/--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`))
     return runMain(join(ownFolder, 'entry.cjs'));
   runMainFile(runner, entry);

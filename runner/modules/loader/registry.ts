@@ -1,4 +1,4 @@
-// Which modules have been evaluated. Emptying it is what gives a test file the project's modules anew.
+// Tracks the evaluated modules. Resetting it gives the next test file fresh project modules.
 
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
@@ -19,10 +19,10 @@ export class ModuleRecord {
   ) {}
 }
 
-/** Gives what stands in for a module's exports. It is asked at each `require`, so it must keep its answer. */
+/** Returns a module's mocked exports. It is called on each `require`, so it must cache its result. */
 export interface Replacement {
   (how: 'import' | 'require'): MaybePromise<unknown>;
-  /** Whether the code that is importing now is to get the module itself, as the stand-in's own factory is. */
+  /** Whether the current importer gets the real module, as the mock's own factory does. */
   isBypassed?(): boolean;
 }
 
@@ -39,11 +39,11 @@ function isProjectFile(file: string | undefined): file is string {
 }
 
 export class Registry {
-  /** By the id of the module that each stands in for. */
+  /** The mocks, by the id of the module that each replaces. */
   readonly replacements = new Map<string, Replacement>();
-  /** Counts the times that the project's modules were forgotten. The thread of Node's hooks reads it too. */
+  /** Incremented whenever the project's modules are reset or swapped. The thread of Node's hooks reads it too. */
   readonly generation = new Int32Array(new SharedArrayBuffer(4));
-  /** Told of each installed file that one of the project's imports. */
+  /** Called with each installed file that a project file imports. */
   onPackage: ((file: string) => void) | undefined;
   private current: Generation = { records: new Map(), commonJs: new Map(), bindingReaders: new Map() };
   private readonly installed = new Map<string, ModuleRecord>();
@@ -51,7 +51,7 @@ export class Registry {
   private readonly importsByFile = new Map<string, Set<string>>();
   private readonly pinned = new Set<string>();
 
-  /** Read the top-level bindings of each of the project's files. */
+  /** The functions that read each project file's top-level bindings, by path. */
   get bindingReaders(): Map<string, BindingReader> {
     return this.current.bindingReaders;
   }
@@ -92,7 +92,7 @@ export class Registry {
     else this.importsByFile.set(importer, new Set([file]));
   }
 
-  /** Keeps these files, and all that they have imported, through every `renew`. Without any, all that is loaded now. */
+  /** Keeps these files, and all that they import, across every `reset`. Defaults to all loaded files. */
   pin(files: Iterable<string> = this.loadedFiles): void {
     const reached = new Set(files);
     for (const file of reached) {
@@ -122,7 +122,7 @@ export class Registry {
     });
   }
 
-  /** Forgets the instances of these files, be they the project's or a package's. */
+  /** Forgets the instances of the matching files, in the project and in packages. */
   forget(isMeant: (file: string) => boolean): void {
     const { records, commonJs } = this.current;
     for (const all of [records, this.installed])
@@ -130,7 +130,7 @@ export class Registry {
     for (const file of commonJs.keys()) if (isMeant(file) && commonJs.delete(file)) delete requireCache[file];
   }
 
-  /** Puts all of the project's modules aside, and gives the way to bring them back. */
+  /** Sets all of the project's modules aside. Returns a function that restores them. */
   stash(): () => void {
     const before = this.current;
     this.swap({ records: new Map(), commonJs: new Map(), bindingReaders: new Map() });
@@ -141,7 +141,7 @@ export class Registry {
     for (const [file, module] of this.current.commonJs) {
       if (next.commonJs.get(file) === module) continue;
       delete requireCache[file];
-      // A package that has required it would keep its whole graph alive.
+      // Otherwise a package that required the module would keep its whole graph in memory.
       const siblings = module.parent?.children ?? [];
       if (siblings.includes(module)) siblings.splice(siblings.indexOf(module), 1);
     }

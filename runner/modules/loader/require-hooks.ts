@@ -1,5 +1,5 @@
-// Teaches `require` TypeScript, assets and mocks, by the entry points that every such tool uses. CommonJS stays in
-// Node's own cache, so a package that requires a file of the project's gets the same instance.
+// Adds TypeScript, assets and mocks to `require`, through the hooks that such tools commonly use. CommonJS stays in
+// Node's own cache, so a package that requires a project file gets the same instance.
 
 import { createRequire, isBuiltin } from 'node:module';
 import { extname, isAbsolute } from 'node:path';
@@ -65,7 +65,7 @@ function load(host: RequireHost, request: string, parent: CjsModule, next: (requ
 
 const requiredIds = new Map<string, string>();
 
-/** Undefined if it cannot be found, which is left for Node to say. */
+/** Returns undefined if the module cannot be found, and leaves the error to Node. */
 export function idOfRequired(request: string, parent: Pick<CjsModule, 'filename'>): string | undefined {
   const key = keyOfImport(request, parent.filename);
   try {
@@ -92,7 +92,7 @@ function handleExtensions(host: RequireHost): void {
     try {
       nodeScript(module, file);
     } catch (error) {
-      // An ES module that only a bundler's rules resolve has failed before any of it ran.
+      // An ES module that only a bundler could resolve fails before any of it runs, so decotest can evaluate it instead.
       if (
         !needsBundler(error) ||
         !isDependency(file) ||

@@ -42,7 +42,7 @@ export class SourceMaps {
   }
 }
 
-/** Makes every `error.stack` name TypeScript lines. V8 calls this only when a stack is read. */
+/** Makes every `error.stack` show source positions. V8 runs the hook only when a stack is read. */
 export function mapStacks(original: (generated: Position) => Position | undefined): void {
   const mapSite = (site: NodeJS.CallSite): string[] => {
     const text = String(site);

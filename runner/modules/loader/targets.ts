@@ -1,4 +1,4 @@
-// What an `import` means: which module, and who is to evaluate it.
+// Resolves an import to a module, and decides whether decotest or Node evaluates it.
 
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
@@ -14,20 +14,20 @@ import type { Loader } from './loader.js';
 export interface Target {
   /** A path, with its query if it has one; or a URL such as `node:fs`. */
   readonly id: string;
-  /** A `source` is evaluated by decotest, and what is `native` by Node. */
+  /** decotest evaluates a `source`, and Node a `native` module. */
   readonly kind: 'source' | 'json' | 'plugin' | 'native';
   readonly file: string | undefined;
   readonly query: string;
 }
 
-/** `import.meta.resolve` of a real ES module. It heeds its second argument under a flag that workers start with. */
+/** `import.meta.resolve` of a real ES module. Its second argument needs `RESOLVE_FLAG`, which workers start with. */
 const nodeResolve = once(
   () => lazyModule<{ resolve(specifier: string, parent: string): string }>(join(ownFolder, 'resolve.mjs'))().resolve,
 );
 
 export const RESOLVE_FLAG = '--experimental-import-meta-resolve';
 
-/** A specifier means the same in all files of one folder and one language. */
+/** Returns a cache key for an import. A specifier resolves alike in all files with the same folder and extension. */
 export function keyOfImport(specifier: string, importer: string): string {
   return `${importer.slice(0, importer.lastIndexOf(sep))}\0${importer.slice(-3)}\0${specifier}`;
 }
@@ -38,7 +38,7 @@ function notFound(what: string, importer: string): Error {
   });
 }
 
-/** What stands for a module that does not exist. A mock may yet take its place. */
+/** Returns the target for a module that does not exist, which may still be mocked. */
 export function virtualTarget(specifier: string, importer: string): Target {
   const id = isPath(specifier) ? resolve(dirname(importer), specifier) : specifier;
   return { id, kind: 'native', file: undefined, query: '' };
@@ -53,7 +53,7 @@ export function packageFolderOf(file: string): string | undefined {
 }
 
 export class Targets {
-  /** Installed packages that only a bundler's rules can load, so that decotest evaluates them too. */
+  /** The folders of packages that decotest evaluates itself, such as those that only a bundler could load. */
   readonly inlined = new Set<string | undefined>();
   private readonly known = new Map<string, Target>();
 
@@ -108,12 +108,12 @@ export class Targets {
 
   private askNode(specifier: string, importer: string): string {
     const asRequire = (): string => pathToFileURL(createRequire(importer).resolve(specifier)).href;
-    // Both of decotest's entries lead to one instance, and this way Node's ES module loader need not start.
+    // decotest's ESM and CommonJS entries share one instance, and `require.resolve` avoids starting Node's ESM loader.
     if (/^decotest(\/|$)/.test(specifier) || (!process.execArgv.includes(RESOLVE_FLAG) && !/^\w+:/.test(specifier))) {
       try {
         return asRequire();
       } catch {
-        // It may have an entry for `import` alone.
+        // The package may have only an `import` entry.
       }
     }
     return nodeResolve()(

@@ -11,7 +11,7 @@ const FLAGS: Readonly<Record<number, string>> = {
   26: SINCE_22,
 };
 
-/** This is not called at start-up, because Node's own modules load more slowly under changed flags. */
+/** Delays V8's optimiser. Not called at start-up, because Node's own modules load more slowly under changed flags. */
 export const postponeOptimiser: () => void = once(() => {
   const flags = FLAGS[Number.parseInt(process.versions.node, 10)];
   if (flags) process.getBuiltinModule('node:v8').setFlagsFromString(flags);

@@ -15,7 +15,7 @@ export interface Alias {
   readonly isFallback?: boolean;
 }
 
-/** The setting `alias`. The longest prefix comes first, so that `@app/db` is not hidden by `@app`. */
+/** Converts the `alias` setting. The longest prefix comes first, so that `@app/db` is not hidden by `@app`. */
 export function prefixAliases(prefixes: Readonly<Record<string, string>>, root: string): Alias[] {
   const entries = Object.entries(prefixes).sort(([a], [b]) => b.length - a.length);
   return entries.map(([prefix, target]) => {

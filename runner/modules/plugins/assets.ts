@@ -1,4 +1,4 @@
-// What front ends import that is no script.
+// Handles imports of assets: styles, media, `?raw` and `?url`.
 
 import { readSource } from '../../../src/source/syntax.js';
 import type { Plugin } from '../compiler/plugin.js';
@@ -22,7 +22,7 @@ export function assetValue(file: string, query: string): unknown {
   if (!STYLE.test(file) || /[?&]url(&|$)/.test(query)) return file;
   if (/[?&]inline(&|$)/.test(query)) return '';
   if (!/\.module\.\w+$/.test(file)) return {};
-  // A preprocessor may make up names, so every name is there; those that are written out can also be listed.
+  // A preprocessor may generate class names, so any name can be read. Only those in the source are enumerable.
   const written = Array.from(readSource(file).matchAll(/\.([a-zA-Z_][\w-]*)(?=[^{};]*\{)/g), ([, name]) => [
     name,
     name,

@@ -9,7 +9,7 @@ import type { Hoister, Plugin } from '../compiler/plugin.js';
 
 export type MockObject = 'vi' | 'jest';
 
-/** The modules that the holders are imported from, which are loaded first of all. */
+/** The modules that export `vi` and `jest`. They load before the hoisted statements. */
 const HOLDER_SOURCE = /^(vitest|@jest\/globals)$/;
 const HOISTED = /^(mock|unmock|hoisted|deepUnmock|(en|dis)ableAutomock)$/;
 const TAKES_A_PATH = /^(mock|unmock|doMock|doUnmock)$/;
@@ -33,7 +33,7 @@ function bare(node: Node | null): Node | null {
   return node?.type === 'AwaitExpression' ? bare(node.argument) : node;
 }
 
-/** A value that can be made at any time, which Babel lets a factory use. */
+/** Whether an expression has no side effects. Babel hoists such constants along with the factory that uses them. */
 function isPure(node: Node | null): boolean {
   if (node?.type === 'ArrayExpression') return node.elements.every(isPure);
   if (node?.type === 'ObjectExpression')
@@ -50,9 +50,9 @@ function onlyDeclarator(node: Node): VariableDeclarator | undefined {
 
 class MockHoister implements Hoister {
   private readonly holders: Set<string>;
-  /** Each with the block that it stands in. */
+  /** The statements to hoist, each with its enclosing block. */
   private readonly found: [statement: Node, block: Node][] = [];
-  /** The `import('./x')` that stand for a path, each with that path. */
+  /** Maps each `import('./x')` that is passed as a mock's path to its specifier. */
   private readonly paths = new Map<Node, Node>();
 
   constructor(
@@ -76,7 +76,7 @@ class MockHoister implements Hoister {
     return [...this.paths.values()].includes(argument);
   }
 
-  /** Vitest takes a mock to the top of the file from any depth. Gives the text with those at its end, if there are any. */
+  /** Vitest hoists mocks from any depth. Returns the code with nested ones moved to the top level, if there are any. */
   rearrange(text: string): string | undefined {
     const nested = this.holder === 'vi' ? this.found.filter(([, block]) => block !== this.program) : [];
     if (nested.length === 0) return undefined;
@@ -86,7 +86,7 @@ class MockHoister implements Hoister {
     }, text);
   }
 
-  /** Gives the code that is to run before the imports. */
+  /** Returns the code to run before the imports. */
   apply(edits: Edits): string {
     const { program } = this;
     const atTop = new Set(this.found.flatMap(([statement, block]) => (block === program ? statement : [])));
@@ -115,7 +115,7 @@ class MockHoister implements Hoister {
     });
   }
 
-  /** The method of the holder that is called, at the end of a chain of such calls too. */
+  /** Returns the name of the `vi` or `jest` method that a node calls, including at the end of a chain. */
   private methodOf(node: Node | null): string | undefined {
     if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
     const { object, property } = node.callee;
@@ -138,7 +138,7 @@ class MockHoister implements Hoister {
   }
 }
 
-/** Makes a function of a statement, and gives the code that takes the statement's place at the top. */
+/** Wraps a statement in a function, and returns the code that calls it from the top. */
 function liftOne(statement: Node, name: string, edits: Edits): string {
   const value = onlyDeclarator(statement)?.init ?? (statement as { expression: Node }).expression;
   const isAsync = value.type === 'AwaitExpression';

@@ -4,7 +4,7 @@ import { assetPlugin } from './assets.js';
 import { hoistMocksPlugin, type MockObject } from './hoist-mocks.js';
 import { jsxInJsPlugin } from './jsx-in-js.js';
 
-/** A plug-in as plain data. The host, the workers and their children each make their own, and so compile alike. */
+/** A serialisable plug-in. The host, workers and child processes each create it from this, so they compile alike. */
 export type PluginSpec =
   | { readonly name: 'aliases'; readonly aliases: readonly Alias[] }
   | { readonly name: 'hoist-mocks'; readonly object: MockObject }

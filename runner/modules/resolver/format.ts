@@ -8,7 +8,7 @@ import { errorAt } from './load-error.js';
 
 export type Format = 'module' | 'commonjs';
 
-/** Node cannot run these as they are. */
+/** Whether a file is TypeScript or JSX, which Node cannot run as is. */
 export function needsCompiler(file: string): boolean {
   return /\.([cm]?ts|[jt]sx)$/.test(file);
 }
@@ -22,18 +22,18 @@ const MODULE_SYNTAX =
   /(?:^|[;}])\s*(?:import\s*[{*"']|import\s+[\w$]+\s*(?:,|from\b)|export\s*[{*]|export\s+[\w@])|\bimport\.meta\b/m;
 const DECORATOR = /(?:^|[{};]\s|\bexport\s)\s*@[\w$]/m;
 
-/** Compiled code has none left, though its comments may look as if it had. */
+/** Whether a source seems to use decorators. Built files are excluded, as only their comments could match. */
 export function hasDecorators(source: string): boolean {
   return DECORATOR.test(source) && !source.includes('//# sourceMappingURL=');
 }
 
-/** CommonJS that Node can run as it is. */
+/** Whether a file is CommonJS that Node can run as is. */
 export function isPlainScript(file: string, source: string, format: Format): boolean {
   if (needsCompiler(file) || format === 'module' || hasDecorators(source) || /\bimport\(/.test(source)) return false;
   return file.endsWith('.cjs') || !MODULE_SYNTAX.test(source);
 }
 
-/** The module format that a file's extension, or else the nearest package.json, gives it. */
+/** Finds a file's module format from its extension, or else from the nearest package.json. */
 export class Formats {
   private readonly byFolder = new Map<string, Format>();
 
@@ -67,7 +67,7 @@ export function readManifest(path: string): Record<string, unknown> {
   }
 }
 
-/** The format that a dialect gives one of the project's files, in place of the one that its place does. */
+/** Applies the format that `compat` forces on project files, unless the extension or the syntax rules it out. */
 export function formatIn(wanted: Format | undefined, file: string, source: string, natural: Format): Format {
   if (!wanted || isDependency(file) || /\.(c[jt]s|mjs)$/.test(file)) return natural;
   return /\b(module\.exports|exports\.[\w$]+)\b/.test(source) && !MODULE_SYNTAX.test(source) ? 'commonjs' : wanted;

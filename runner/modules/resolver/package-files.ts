@@ -6,7 +6,7 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 
 const oxc = lazyModule<typeof import('oxc-resolver')>('oxc-resolver');
 
-/** What a specifier's extension may stand for, the TypeScript file first. */
+/** The extensions to try for a specifier's extension, TypeScript first. */
 export const STANDS_FOR: Readonly<Record<string, string[]>> = {
   '.js': ['.ts', '.tsx', '.js', '.jsx'],
   '.jsx': ['.tsx', '.ts', '.jsx', '.js'],
@@ -15,7 +15,7 @@ export const STANDS_FOR: Readonly<Record<string, string[]>> = {
 };
 export const BUILT_FIRST: string[] = ['.js', '.json', '.ts', '.tsx', '.jsx'];
 
-/** A new resolver for each question, because one remembers the files that were missing. */
+/** Creates a new resolver for each lookup, because a resolver caches missing files. */
 function resolverFor(conditions: string[], options?: NapiResolveOptions): ResolverFactory {
   const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
   const custom = Array.from(flags.matchAll(/(?:^| )(?:-C|--conditions)[= ](\S+)/g), ([, name]) => name as string);

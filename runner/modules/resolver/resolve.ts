@@ -61,7 +61,7 @@ export class SpecifierResolver {
     return (isOwnFile(importer) ? undefined : this.hook(specifier, importer, this)) ?? specifier;
   }
 
-  /** The paths that tsconfigs make of a specifier. tsx applies those of the folder that it was started in to every file. */
+  /** Expands a specifier by tsconfig `paths` and `baseUrl`. As in tsx, the root tsconfig applies to every project file. */
   aliasesOf(specifier: string, importer: string): string[] {
     const { tsconfigs } = this;
     const sources = new Set([
@@ -92,7 +92,7 @@ export class SpecifierResolver {
     return undefined;
   }
 
-  /** The real path of the file that a path stands for, once extensions and index files are tried. */
+  /** Returns the real path of the file for a path, trying extensions and index files. */
   probe(path: string, sourceFirst: boolean): string | undefined {
     const key = `${Number(sourceFirst)}${path}`;
     let file = this.found.get(key);

@@ -31,11 +31,11 @@ const EMIT_OPTIONS = [
 export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof EMIT_OPTIONS)[number]> {
   /** tsc's CommonJS loads each module where it is imported. */
   importsInPlace?: boolean;
-  /** It also reads its own exported constants from `exports`, so that a spy on one is seen inside the module. */
+  /** tsc's CommonJS reads its own exported constants from `exports`, so a spy on one is seen inside the module. */
   readsOwnExports?: boolean;
 }
 
-/** get-tsconfig asks its cache before it reads a file, which is how it is given UTF-16 as tsc reads it. */
+/** get-tsconfig checks its cache before it reads a file. This cache reads the file itself, to decode UTF-16 as tsc does. */
 class DecodingCache extends Map<string, string> {
   override get(key: string): string | undefined {
     const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
@@ -68,9 +68,9 @@ export interface Tsconfig {
   readonly emit: EmitOptions;
   readonly allowJs?: boolean;
   readonly hasAliases?: boolean;
-  /** Without `esModuleInterop`, `import * as x` of CommonJS gives the exports themselves, which may be a function. */
+  /** Without `esModuleInterop`, `import * as x` of CommonJS is the exports object itself, which may be a function. */
   readonly lacksInterop?: boolean;
-  /** It compiles nothing itself, but hands each file to one of the projects that it references. */
+  /** A solution-style tsconfig, which has no files of its own and only references other projects. */
   readonly isSolution?: boolean;
 }
 
@@ -86,7 +86,7 @@ const NO_TSCONFIG: Tsconfig = { emit: {} };
 
 function adjust(project: Tsconfig, options: TsconfigOverride['options']): Tsconfig {
   const { jsx } = project.emit;
-  // JSX that tsc would leave as it is goes to a bundler, and theirs is the automatic runtime.
+  // JSX that tsc would preserve is meant for a bundler, and bundlers use the automatic runtime.
   const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
   const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports'].filter((key) => options[key] !== undefined);
   return {
@@ -107,7 +107,7 @@ export class Tsconfigs {
 
   constructor(private readonly overrides: readonly TsconfigOverride[] = []) {}
 
-  /** Takes over what another process has read. */
+  /** Reuses the tsconfigs that another process has read. */
   adopt(projects: readonly Tsconfig[]): void {
     for (const project of projects) if (project.path) this.byPath.set(project.path, project);
   }
@@ -142,7 +142,7 @@ export class Tsconfigs {
     return project;
   }
 
-  /** The paths that `paths` and `baseUrl` make of a specifier. */
+  /** Expands a specifier by one tsconfig's `paths` and `baseUrl`. */
   expandAlias({ path, hasAliases }: Tsconfig, specifier: string): string[] {
     if (!path || !hasAliases) return [];
     if (!this.aliases.has(path))
