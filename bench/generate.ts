@@ -62,6 +62,14 @@ ${each(n, (t) => `  it('t${t}', () => {\n    ${body(f, t, same, deep)}\n  });`)}
 `;
 }
 
+const withExpect = (from: string): TestFile =>
+  withHooks(
+    `import { beforeAll, beforeEach, describe, expect, it } from '${from}';`,
+    'beforeAll',
+    expectSame,
+    expectDeep,
+  );
+
 const TEST_FILES: Record<RunnerName, TestFile> = {
   decotest: (f, n) => `import { check, eq, fixture, Ok, testWithFixtures, type TestResult } from 'decotest';
 ${imports(f)}
@@ -79,24 +87,9 @@ ${each(n, (t) => `  @testWithFixtures t${t}(config: { currency: string }, cart: 
     assertSame,
     assertDeep,
   ),
-  rstest: withHooks(
-    "import { beforeAll, beforeEach, describe, expect, it } from '@rstest/core';",
-    'beforeAll',
-    expectSame,
-    expectDeep,
-  ),
-  vitest: withHooks(
-    "import { beforeAll, beforeEach, describe, expect, it } from 'vitest';",
-    'beforeAll',
-    expectSame,
-    expectDeep,
-  ),
-  bun: withHooks(
-    "import { beforeAll, beforeEach, describe, expect, it } from 'bun:test';",
-    'beforeAll',
-    expectSame,
-    expectDeep,
-  ),
+  rstest: withExpect('@rstest/core'),
+  vitest: withExpect('vitest'),
+  bun: withExpect('bun:test'),
 };
 
 /** Returns the number of tests written. The runner must be installed in a node_modules above the folder. */

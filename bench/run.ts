@@ -11,40 +11,46 @@ interface Row {
   peer: RunnerName;
   rounds: number;
   /** The highest allowed ratio of decotest's time to the peer's. */
-  most?: number;
+  maxRatio?: number;
   /** Instead of `maxRatio`: this row may take at most `MAX_GROWTH` times as long as the named row. */
   growsFrom?: string;
   cold?: boolean;
   watches?: boolean;
   args?: string[];
   /** More runners to compare with. Each is timed once after a warm-up run, which itself counts if it took over 20 s. */
-  beside?: [runner: RunnerName, ...args: string[]][];
+  others?: [runner: RunnerName, ...args: string[]][];
 }
 
 const MODULES = ['--isolate=modules'];
 const ROWS: Record<string, Row> = {
-  usual: { workload: 'usual', peer: 'mocha', rounds: 11, most: 0.55, beside: [['bun'], ['rstest', '--isolate=false']] },
+  usual: {
+    workload: 'usual',
+    peer: 'mocha',
+    rounds: 11,
+    maxRatio: 0.55,
+    others: [['bun'], ['rstest', '--isolate=false']],
+  },
   modules: {
     workload: 'usual',
     peer: 'mocha',
     rounds: 11,
-    most: 0.7,
+    maxRatio: 0.7,
     args: MODULES,
-    beside: [['bun', '--isolate'], ['rstest']],
+    others: [['bun', '--isolate'], ['rstest']],
   },
-  nest: { workload: 'nest', peer: 'jest', rounds: 3, most: 0.15, args: MODULES },
-  watch: { workload: 'one', peer: 'vitest', rounds: 9, most: 0.5, watches: true },
+  nest: { workload: 'nest', peer: 'jest', rounds: 3, maxRatio: 0.15, args: MODULES },
+  watch: { workload: 'one', peer: 'vitest', rounds: 9, maxRatio: 0.5, watches: true },
   tenfold: {
     workload: 'tenfold',
     peer: 'mocha',
     rounds: 3,
     growsFrom: 'modules',
     args: MODULES,
-    beside: [['bun', '--isolate']],
+    others: [['bun', '--isolate']],
   },
-  cold: { workload: 'usual', peer: 'mocha', rounds: 5, most: 1, cold: true },
-  one: { workload: 'one', peer: 'node', rounds: 15, most: 0.7, beside: [['bun']] },
-  isolate: { workload: 'usual', peer: 'jest', rounds: 1, most: 0.33, args: ['--isolate'] },
+  cold: { workload: 'usual', peer: 'mocha', rounds: 5, maxRatio: 1, cold: true },
+  one: { workload: 'one', peer: 'node', rounds: 15, maxRatio: 0.7, others: [['bun']] },
+  isolate: { workload: 'usual', peer: 'jest', rounds: 1, maxRatio: 0.33, args: ['--isolate'] },
 };
 const MAX_GROWTH = 11;
 const MAX_MIB = 250;
@@ -88,9 +94,9 @@ async function measure({ workload, peer, rounds, cold, args }: Row): Promise<Mea
   return { peer: theirs.label, times, memory };
 }
 
-async function timeBeside({ workload, beside = [] }: Row): Promise<string> {
+async function timeOthers({ workload, others = [] }: Row): Promise<string> {
   const cells: string[] = [];
-  for (const [runner, ...args] of beside) {
+  for (const [runner, ...args] of others) {
     const contender = new Contender(runner, workload, { args });
     const first = await contender.run();
     cells.push(`${[contender.label, ...args].join(' ')}, ${(first > 20 ? first : await contender.run()).toFixed(2)} s`);
@@ -116,8 +122,9 @@ for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {
   const ratio = median(times.map(([own, other]) => own / other));
   secondsOf.set(name, seconds);
   const growth = seconds / (secondsOf.get(row.growsFrom) as number);
-  const met = row.most === undefined ? growth <= MAX_GROWTH && (memory?.[0] ?? 0) <= MAX_MIB : ratio <= row.most;
-  const target = row.most ?? `${MAX_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MAX_MIB} MiB`;
+  const met =
+    row.maxRatio === undefined ? growth <= MAX_GROWTH && (memory?.[0] ?? 0) <= MAX_MIB : ratio <= row.maxRatio;
+  const target = row.maxRatio ?? `${MAX_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MAX_MIB} MiB`;
   if (!met) process.exitCode = 1;
   const cells = [
     name,
@@ -125,13 +132,8 @@ for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {
     `${peer}, ${median(times.map(([, other]) => other)).toFixed(2)} s`,
     ratio.toFixed(2),
     `${target}: ${met ? 'met' : 'MISSED'}`,
-    memory?.[0]
-      ? memory
-          .map((mib) => mib.toFixed(0))
-          .join(' / ')
-          .concat(' MiB')
-      : 'not measured',
-    (await timeBeside(row)) || 'none',
+    memory?.[0] ? `${memory[0].toFixed(0)} / ${memory[1].toFixed(0)} MiB` : 'not measured',
+    (await timeOthers(row)) || 'none',
   ];
   console.log(`| ${cells.join(' | ')} |`);
 }

@@ -52,10 +52,10 @@ function load(part: string): Parts {
   const filename = join(__dirname, 'bundle.cjs');
   const cachedData = path ? readCode(path) : undefined;
   const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
-  let isKept = cachedData !== undefined && !script.cachedDataRejected;
-  const keepOwnCode = (): void => {
-    if (!path || isKept) return;
-    isKept = true;
+  let isSaved = cachedData !== undefined && !script.cachedDataRejected;
+  const saveCodeCache = (): void => {
+    if (!path || isSaved) return;
+    isSaved = true;
     try {
       const data = script.createCachedData();
       writeAtomically(path, Buffer.concat([digestOf(data), data]));
@@ -65,7 +65,7 @@ function load(part: string): Parts {
   };
   const loaded: Parts = {};
   // Cached code cannot use `import()` itself.
-  script.runInThisContext()(loaded, unmockable(), filename, (specifier: string) => import(specifier), keepOwnCode);
+  script.runInThisContext()(loaded, unmockable(), filename, (specifier: string) => import(specifier), saveCodeCache);
   return loaded;
 }
 

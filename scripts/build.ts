@@ -50,14 +50,14 @@ const forNode = {
 } as const;
 
 // runner/compat is bundled separately. Each module that it imports from outside becomes an entry of the main bundle.
-const lent = new Set(['node:fs']);
+const sharedWithCompat = new Set(['node:fs']);
 const fromBundle: Plugin = {
   name: 'from-bundle',
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^(\.\.\/|node:fs$)/ }, ({ path, resolveDir }) => {
       const source = path === 'node:fs' ? path : `./${relative('.', join(resolveDir, path)).replaceAll(sep, '/')}`;
       if (source.startsWith('./runner/compat/')) return undefined;
-      lent.add(source);
+      sharedWithCompat.add(source);
       return { path: source, namespace: 'bundle' };
     });
     onResolve({ filter: /core\.cjs$/ }, ({ path }) => ({ path, external: true }));
@@ -70,7 +70,7 @@ await build({ ...forNode, entryPoints: ['runner/compat/index.ts'], outfile: 'dis
 
 const parts = [
   ...Object.entries({ ...MODULES, ...PROGRAMS }).map(([name, source]) => [name, `./${source}.ts`]),
-  ...[...lent].sort().map((source) => [source, source]),
+  ...[...sharedWithCompat].sort().map((source) => [source, source]),
 ].map(([name, source]) => `exports['${name}'] = () => require('${source}');`);
 const { outputFiles } = await build({
   ...forNode,
@@ -78,7 +78,7 @@ const { outputFiles } = await build({
   define: { 'import.meta.url': 'ownUrl' },
   write: false,
 });
-const bundle = `(function (exports, require, filename, importModule, keepOwnCode) { 'use strict';
+const bundle = `(function (exports, require, filename, importModule, saveCodeCache) { 'use strict';
 const ownUrl = require('node:url').pathToFileURL(filename).href;
 ${withoutDynamicImports(outputFiles[0]?.text ?? '')}})
 `;

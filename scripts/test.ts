@@ -1,5 +1,5 @@
 // npm test [-- WORD…]: runs the test files whose path has one of the words. Without any, it runs all but the
-// *.slow.test.js, which install packages, run other tools or test limits. Files are listed here, so no shell glob is needed.
+// *.slow.test.js, which install packages, run other tools or test limits. It needs no shell glob.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';

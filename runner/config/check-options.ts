@@ -14,10 +14,10 @@ export function checkRunOptions(given: object, label: (key: string) => string, i
       throw new UsageError(
         `${label(key)} is unknown${didYouMean(key, known) || `; the known ones are ${known.join(', ')}`}`,
       );
-    const { wanted, holds, form } = OPTIONS[key as keyof RunOptions];
-    if (!holds(value))
+    const { expected, isValid, form } = OPTIONS[key as keyof RunOptions];
+    if (!isValid(value))
       throw new UsageError(
-        `${label(key)} must be ${wanted}, but is ${showBriefly(form === 'list' ? [value].flat().find((item) => !holds(item)) : value)}`,
+        `${label(key)} must be ${expected}, but is ${showBriefly(form === 'list' ? [value].flat().find((item) => !isValid(item)) : value)}`,
       );
   }
   const options: RunOptions = Object.fromEntries(entries);

@@ -42,11 +42,8 @@ const RULES: Record<keyof CoverageSettings, Rule> = {
 export function checkCoverageSettings(given: CoverageSettings, label: string): void {
   try {
     checkOptions(label, given, RULES);
-    checkOptions(
-      `\`thresholds\` of ${label}`,
-      given.thresholds,
-      Object.fromEntries(MEASURES.map((measure) => [measure, PERCENT])),
-    );
+    const percentages = Object.fromEntries(MEASURES.map((measure) => [measure, PERCENT]));
+    checkOptions(`\`thresholds\` of ${label}`, given.thresholds, percentages);
   } catch (thrown) {
     throw new UsageError((thrown as Error).message);
   }

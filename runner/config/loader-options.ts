@@ -4,14 +4,8 @@ import { aliasPlugin, prefixAliases } from '../modules/plugins/aliases.js';
 import { wantedCoverage } from './coverage.js';
 import type { ResolvedOptions } from './options.js';
 
-export function loaderOptionsOf({
-  root,
-  cache,
-  inspectBrk,
-  coverage,
-  alias = {},
-  modules,
-}: ResolvedOptions): LoaderOptions {
+export function loaderOptionsOf(options: ResolvedOptions): LoaderOptions {
+  const { root, cache, inspectBrk, coverage, alias = {}, modules } = options;
   return {
     ...loaderOptions(root, cache),
     ...modules,

@@ -2,8 +2,8 @@
 
 export interface OptionSpec {
   /** Completes "must be …" in the error for a wrong value. */
-  readonly wanted: string;
-  readonly holds: (value: unknown) => boolean;
+  readonly expected: string;
+  readonly isValid: (value: unknown) => boolean;
   /** How a flag's argument becomes the value. The flag of a list may be repeated. */
   readonly form: 'switch' | 'number' | 'string' | 'list' | 'other';
   /** The two columns of the option's line in `--help`. The first also declares the flag. */
@@ -14,8 +14,8 @@ export interface OptionSpec {
   readonly notInConfig?: boolean;
 }
 
-export function rule(form: OptionSpec['form'], wanted: string, holds: OptionSpec['holds']): OptionSpec {
-  return { form, wanted, holds };
+export function rule(form: OptionSpec['form'], expected: string, isValid: OptionSpec['isValid']): OptionSpec {
+  return { form, expected, isValid };
 }
 
 export const SWITCH: OptionSpec = rule('switch', 'true or false', (value) => typeof value === 'boolean');
@@ -25,17 +25,17 @@ export const RUN_SWITCH: OptionSpec = { ...SWITCH, notInConfig: true };
 export const RUN_STRING: OptionSpec = { ...STRING, notInConfig: true };
 
 export function isStrings(value: unknown): boolean {
-  return Array.isArray(value) && value.every(STRING.holds);
+  return Array.isArray(value) && value.every(STRING.isValid);
 }
 
 export function oneOf(names: readonly string[]): OptionSpec {
   return rule('string', `one of ${names.join(', ')}`, (value) => names.includes(value as string));
 }
 
-export function oneOrMore(wanted: string, holds: OptionSpec['holds'] = STRING.holds): OptionSpec {
-  return rule('list', `${wanted}, or an array of them`, (value) => [value].flat().every(holds));
+export function oneOrMore(expected: string, isValid: OptionSpec['isValid'] = STRING.isValid): OptionSpec {
+  return rule('list', `${expected}, or an array of them`, (value) => [value].flat().every(isValid));
 }
 
-export function whole(wanted: string, min: number, max: number = Number.MAX_SAFE_INTEGER): OptionSpec {
-  return rule('number', wanted, (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max);
+export function integer(expected: string, min: number, max: number = Number.MAX_SAFE_INTEGER): OptionSpec {
+  return rule('number', expected, (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max);
 }

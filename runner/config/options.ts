@@ -7,6 +7,7 @@ import { COMPAT_NAMES, type CompatName, ENVIRONMENTS, type EnvironmentName } fro
 import type { Extension } from './extension.js';
 import type { OptionSpec } from './option-spec.js';
 import {
+  integer,
   isStrings,
   oneOf,
   oneOrMore,
@@ -16,7 +17,6 @@ import {
   STRING,
   SWITCH,
   WORKER_SWITCH,
-  whole,
 } from './option-spec.js';
 import { parseShard } from './shard.js';
 
@@ -127,7 +127,7 @@ export const OPTION_GROUPS = {
       flag: ['--last-failed', 'run the tests that did not pass last time, or all if there are none'],
     },
     changed: {
-      ...rule('string', 'a branch or a commit', (value) => SWITCH.holds(value) || STRING.holds(value)),
+      ...rule('string', 'a branch or a commit', (value) => SWITCH.isValid(value) || STRING.isValid(value)),
       flag: ['--changed [REF]', 'run the files that import what differs from REF in git (default: HEAD)'],
       notInConfig: true,
     },
@@ -149,21 +149,21 @@ export const OPTION_GROUPS = {
       flag: ['--compat RUNNER', 'also run the tests written for vitest, jest or mocha'],
     },
     workers: {
-      ...whole('a whole number of 1 or more', 1),
+      ...integer('a whole number of 1 or more', 1),
       flag: ['-j, --workers N', 'processes to run files in (default: by the cores and the work)'],
     },
     isolate: {
-      ...rule('switch', "true, false or 'modules'", (value) => SWITCH.holds(value) || value === 'modules'),
+      ...rule('switch', "true, false or 'modules'", (value) => SWITCH.isValid(value) || value === 'modules'),
       flag: ['--isolate[=modules]', 'give each file a fresh process, or only fresh project modules and globals'],
       toWorkers: true,
     },
     environment: { ...oneOf(ENVIRONMENTS), flag: ['--environment NAME', 'node, jsdom or happy-dom'], toWorkers: true },
     timeout: {
-      ...whole('a whole number of milliseconds, or 0 for no limit', 0, MAX_LIMIT_MS),
+      ...integer('a whole number of milliseconds, or 0 for no limit', 0, MAX_LIMIT_MS),
       flag: ['--timeout MS', 'limit for each test, setup and teardown (default: 5000; 0 is none)'],
     },
     retries: {
-      ...whole('a whole number of 0 or more', 0),
+      ...integer('a whole number of 0 or more', 0),
       flag: ['--retries N', 'try a failing test again; one that then passes is flaky'],
       toWorkers: true,
     },
@@ -172,7 +172,7 @@ export const OPTION_GROUPS = {
     allow: { ...oneOrMore(`the code of a doubt (${DOUBT_CODES.join(', ')})`, isDoubtCode), toWorkers: true },
     shuffle: { ...WORKER_SWITCH, flag: ['--shuffle', 'run files, suites and tests in a random order'] },
     seed: {
-      ...whole('a whole number', Number.MIN_SAFE_INTEGER),
+      ...integer('a whole number', Number.MIN_SAFE_INTEGER),
       flag: ['--seed N', 'repeat the order of --shuffle and the inputs of properties'],
     },
     watch: { ...RUN_SWITCH, flag: ['-w, --watch', 'rerun the files that import what changes'] },
@@ -210,7 +210,7 @@ export const OPTION_GROUPS = {
     reporters: {
       ...oneOrMore(
         'NAME or NAME=FILE',
-        (item) => STRING.holds(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
+        (item) => STRING.isValid(item) || typeof item === 'function' || (isObject(item) && 'onEvent' in item),
       ),
       flag: [
         '--reporter NAME[=FILE]',
@@ -218,7 +218,7 @@ export const OPTION_GROUPS = {
       ],
     },
     coverage: {
-      ...rule('switch', 'true, false or an object', (value) => SWITCH.holds(value) || isPlainObject(value)),
+      ...rule('switch', 'true, false or an object', (value) => SWITCH.isValid(value) || isPlainObject(value)),
       flag: ['--coverage', 'measure which code ran; text, lcov and HTML'],
     },
     ui: { ...RUN_SWITCH, flag: ['--ui', 'show the run in a browser, and rerun tests from there'] },

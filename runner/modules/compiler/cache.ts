@@ -8,10 +8,9 @@ const SEPARATOR = 0;
 const MAP_SUFFIX = '.map';
 
 /**
- * One file for each source file: a digest, then the info, a NUL, the code, and what the loader
- * has attached. The digest covers the inputs (source text, options, versions) and the rest of the entry, so an entry that
- * is stale, cut short or damaged is a miss. Sizes and times of files play no part. The trail, which a passing run never
- * dependencies, lies beside it.
+ * Stores one entry per source file: a digest, the module info, a NUL, the code, and V8's bytecode. The digest covers
+ * the inputs (source, options, versions) and the rest of the entry, so a stale, truncated or damaged entry is a miss.
+ * File sizes and times are not used. The source map chain, which a passing run never needs, is in a separate file.
  */
 export class CompileCache {
   constructor(readonly folder: string) {}
@@ -27,14 +26,8 @@ export class CompileCache {
       JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
-    return {
-      info,
-      dependencies,
-      code: body.toString('utf8', first + 1, end),
-      sourceMapChain,
-      bytecode: body.subarray(end),
-      storeBytecode,
-    };
+    const code = body.toString('utf8', first + 1, end);
+    return { info, dependencies, code, sourceMapChain, bytecode: body.subarray(end), storeBytecode };
   }
 
   /** Stores a compiled file, and returns it with `storeBytecode` added. */

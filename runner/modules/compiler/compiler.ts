@@ -1,7 +1,7 @@
 import { isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import { type Format, Formats, formatIn, isPlainScript } from '../resolver/format.js';
+import { effectiveFormat, type Format, Formats, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import { CompileCache } from './cache.js';
 import { type Compiled, digestOf, keywordsIn, type ModuleInfo } from './compiled.js';
@@ -53,7 +53,7 @@ export class Compiler {
     const [forced, candidates] = isDependency(file)
       ? [undefined, []]
       : [this.options.format, this.plugins.with('cacheKey')];
-    const format = formatIn(forced, file, source, this.formats.of(file));
+    const format = effectiveFormat(forced, file, source, this.formats.of(file));
     const options = { format, emit: resolver.tsconfigs.forFile(file).emit, hasRequire: forced === 'module' };
     const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
     const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);
@@ -75,12 +75,7 @@ export class Compiler {
 }
 
 function asScript(code: string): Compiled {
-  const info: ModuleInfo = {
-    format: 'commonjs',
-    isScript: true,
-    keywords: keywordsIn(code),
-    imports: [],
-    exports: [],
-  };
+  const keywords = keywordsIn(code);
+  const info: ModuleInfo = { format: 'commonjs', isScript: true, keywords, imports: [], exports: [] };
   return { code, info, dependencies: [], sourceMapChain: () => ({ before: [], after: [] }) };
 }

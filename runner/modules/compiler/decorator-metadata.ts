@@ -6,7 +6,7 @@ import type { SourceFile } from '../../../src/source/syntax.js';
 import { LINK, OPTIONAL } from './compiled.js';
 import { DesignTypes } from './design-types.js';
 import type { Edits } from './edits.js';
-import type { TypeDeclarations, Unread } from './type-declarations.js';
+import type { OpaqueImport, TypeDeclarations } from './type-declarations.js';
 
 function decoratorsOf(node: Node): readonly Node[] {
   return (Reflect.get(node, 'decorators') as Node[] | undefined) ?? [];
@@ -21,11 +21,8 @@ function annotationOf(param: Node | undefined): Node | undefined {
   if (param?.type === 'AssignmentPattern') return annotationOf(param.left);
   const type = param && (Reflect.get(param, 'typeAnnotation') as { typeAnnotation: Node } | null)?.typeAnnotation;
   if (param?.type !== 'RestElement') return type;
-  return type?.type === 'TSArrayType'
-    ? type.elementType
-    : type?.type === 'TSTypeReference'
-      ? type.typeArguments?.params[0]
-      : undefined;
+  if (type?.type === 'TSArrayType') return type.elementType;
+  return type?.type === 'TSTypeReference' ? type.typeArguments?.params[0] : undefined;
 }
 
 class MetadataWriter {
@@ -38,7 +35,7 @@ class MetadataWriter {
     declarations: TypeDeclarations,
     hasStrictNulls: boolean,
   ) {
-    this.types = new DesignTypes(source, declarations, hasStrictNulls, (unread) => this.readAtRunTime(unread));
+    this.types = new DesignTypes(source, declarations, hasStrictNulls, (opaque) => this.readAtRunTime(opaque));
   }
 
   write(type: Class): void {
@@ -87,7 +84,7 @@ class MetadataWriter {
   }
 
   /** Returns code that reads the name through a namespace import, where a type-only name is undefined, not an error. */
-  private readAtRunTime({ specifier, path }: Unread): string {
+  private readAtRunTime({ specifier, path }: OpaqueImport): string {
     const statement = this.source.program.body.find(
       (node) => node.type === 'ImportDeclaration' && node.source.value === specifier,
     );

@@ -4,7 +4,7 @@ import type { Node, TSTypeReference } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
 import { LINK } from './compiled.js';
-import type { TypeDeclarations, Unread } from './type-declarations.js';
+import type { OpaqueImport, TypeDeclarations } from './type-declarations.js';
 
 const NOTHING = 'void 0';
 const BY_SYNTAX: Readonly<Record<string, string>> = {
@@ -52,10 +52,10 @@ export class DesignTypes {
     private readonly declarations: TypeDeclarations,
     private readonly hasStrictNulls: boolean,
     /** Returns code that reads a name at run time, from a module whose types are unavailable. */
-    private readonly readAtRunTime: (unread: Unread) => string,
+    private readonly readAtRunTime: (opaque: OpaqueImport) => string,
   ) {}
 
-  /** Returns the value as code that is valid where the type is written. Behind an alias (`depth` > 0), a class is `Object`. */
+  /** Returns code that is valid where the type is written. Behind an alias (`depth` > 0), a class is `Object`. */
   of(type: Node | null | undefined, source: SourceFile = this.home, depth = 0): string {
     if (!type || depth > MAX_DEPTH) return 'Object';
     const inner = (part: Node): string => this.of(part, source, depth);
@@ -72,16 +72,12 @@ export class DesignTypes {
         return this.ofValue(type.literal);
       case 'TSUnionType':
         return this.ofAll(type.types, source, depth);
-      case 'TSIntersectionType':
+      case 'TSIntersectionType': {
         // A branded `string & { … }` is a string to the checker, which sees what is behind an alias.
-        return (
-          (depth > 0 && type.types.map(inner).find((part) => part !== 'Object')) ||
-          this.ofAll(
-            type.types.filter((part) => part.type !== 'TSUnknownKeyword'),
-            source,
-            depth,
-          )
-        );
+        const branded = depth > 0 && type.types.map(inner).find((part) => part !== 'Object');
+        const known = type.types.filter((part) => part.type !== 'TSUnknownKeyword');
+        return branded || this.ofAll(known, source, depth);
+      }
       case 'TSConditionalType':
         return this.ofAll([type.trueType, type.falseType], source, depth);
       case 'TSTypeLiteral':

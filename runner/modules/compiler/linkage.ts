@@ -47,11 +47,10 @@ export class Linkage {
       else if (node.type === 'ExportDefaultDeclaration') this.takeDefault(node);
       else if (node.type === 'ExportAllDeclaration') {
         const request = this.request(node, node.source.value, !node.exported);
-        if (node.exported)
-          this.exported.set(
-            nameOf(node.exported) as string,
-            request.namespaces[request.namespaces.push(`${request.variable}_all`) - 1] as string,
-          );
+        if (!node.exported) continue;
+        const namespace = `${request.variable}_all`;
+        request.namespaces.push(namespace);
+        this.exported.set(nameOf(node.exported) as string, namespace);
       }
     }
   }
@@ -76,14 +75,10 @@ export class Linkage {
     const request = this.request(node, node.source.value);
     for (const specifier of node.specifiers) {
       if (specifier.type === 'ImportNamespaceSpecifier') request.namespaces.push(specifier.local.name);
-      else
-        this.imported.set(
-          specifier.local.name,
-          this.nameIn(
-            request,
-            specifier.type === 'ImportSpecifier' ? (nameOf(specifier.imported) as string) : 'default',
-          ),
-        );
+      else {
+        const name = specifier.type === 'ImportSpecifier' ? (nameOf(specifier.imported) as string) : 'default';
+        this.imported.set(specifier.local.name, this.nameIn(request, name));
+      }
     }
   }
 

@@ -14,8 +14,8 @@ function naturalName(value: Node, parent: Node | undefined): string | undefined 
   return parent?.type === 'Property' || parent?.type === 'PropertyDefinition' ? keyOf(parent) : undefined;
 }
 
-export function inlineNamings({ namings }: Scan, edits: Edits): void {
-  for (const { call, around } of namings) {
+export function inlineNameCalls({ nameCalls }: Scan, edits: Edits): void {
+  for (const { call, around } of nameCalls) {
     const [value, given] = call.arguments;
     if (!value || given?.type !== 'Literal') continue;
     const [type, , block, parent] = around;

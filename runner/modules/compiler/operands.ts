@@ -22,7 +22,7 @@ function dotted(node: Node): string | undefined {
 export function conditionOf({
   callee,
   arguments: [first],
-}: CallExpression): [condition: Node, isWanted: boolean] | undefined {
+}: CallExpression): [condition: Node, expected: boolean] | undefined {
   const name = dotted(callee) ?? '';
   if (first && /^(assert\d*(\.strict)?(\.ok)?|ok|checkTrue|checkFalse)$/.test(name))
     return [first, name !== 'checkFalse'];
@@ -37,21 +37,17 @@ export function conditionOf({
   return [condition, /tru/i.test(word as string) === (method === 'satisfies')];
 }
 
+/** Whether an operand is not worth reporting (a literal, a function, a class name), or cannot be wrapped in a call. */
+function isEvident(node: Node): boolean {
+  if (node.type === 'TemplateLiteral') return node.expressions.length === 0;
+  if (node.type === 'CallExpression' && nameOf(node.callee) === '__name') return true;
+  if (/Literal$|Function|^(Spread|Private|Super)/.test(node.type)) return true;
+  return /^(undefined|NaN|[A-Z][a-z]\w*|__name)$/.test(nameOf(node) ?? '');
+}
+
 /** Returns the operands whose values are not evident from the source, left to right. */
 function operandsOf(node: Node, isWhole: boolean): Node[] {
-  const values = (...nodes: Node[]): Node[] =>
-    nodes
-      .filter(
-        (one) =>
-          !/Literal$|Function|^(Spread|Private|Super)/.test(one.type) ||
-          (one.type === 'TemplateLiteral' && one.expressions.length > 0),
-      )
-      .filter(
-        (one) =>
-          !/^(undefined|NaN|[A-Z][a-z]\w*|__name)$/.test(
-            nameOf(one.type === 'CallExpression' && nameOf(one.callee) === '__name' ? one.callee : one) ?? '',
-          ),
-      );
+  const values = (...nodes: Node[]): Node[] => nodes.filter((one) => !isEvident(one));
   if (node.type === 'ParenthesizedExpression') return operandsOf(node.expression, isWhole);
   if (node.type === 'UnaryExpression' && node.operator === '!') return operandsOf(node.argument, false);
   if (node.type === 'LogicalExpression') return [node.left, node.right].flatMap((side) => operandsOf(side, false));
@@ -64,14 +60,14 @@ function operandsOf(node: Node, isWhole: boolean): Node[] {
 }
 
 export function showOperands(conditions: readonly [Node, boolean][], edits: Edits): void {
-  for (const [site, [condition, isWanted]] of conditions.entries()) {
+  for (const [site, [condition, expected]] of conditions.entries()) {
     const operands = operandsOf(condition, true);
     if (operands.length === 0) continue;
     const bounds = [condition.start, ...operands.flatMap(({ start, end }) => [start, end]), condition.end];
     const pieces = operands
       .concat(condition)
       .map((_operand, index) => edits.text.slice(bounds[2 * index], bounds[2 * index + 1]).replace(/\s+/g, ' '));
-    edits.insert(condition.start, `${LINK}.condition(${site},${isWanted},${JSON.stringify(pieces)},`);
+    edits.insert(condition.start, `${LINK}.condition(${site},${expected},${JSON.stringify(pieces)},`);
     for (const [index, { start, end }] of operands.entries()) {
       edits.insert(start, `${LINK}.operand(${site},${index},`);
       edits.insert(end, ')');

@@ -25,7 +25,7 @@ export interface Scan {
   /** The offsets of statements in a statement list, where a leading parenthesis needs a semicolon before it. */
   readonly statementStarts: Set<number>;
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
-  readonly namings: { call: CallExpression; around: Node[] }[];
+  readonly nameCalls: { call: CallExpression; around: Node[] }[];
   /** The asserted conditions, each with whether it is expected to be true. */
   readonly conditions: [Node, boolean][];
   hasTopLevelAwait: boolean;
@@ -37,7 +37,7 @@ interface Scope {
   readonly outer?: Scope;
   /** A `var` belongs to the nearest function scope. */
   readonly isFunction: boolean;
-  hidden?: Set<string>;
+  shadowed?: Set<string>;
 }
 
 const BLOCKS = new Set(
@@ -59,7 +59,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
     metas: [],
     dynamicImports: [],
     statementStarts: new Set(),
-    namings: [],
+    nameCalls: [],
     conditions: [],
     hasTopLevelAwait: false,
     plainLines: 0,
@@ -73,7 +73,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
   const declare = (node: Node | null, within: Scope): void => {
     if (within === top) return;
     for (const name of namesIn(node))
-      if (imported.has(name)) within.hidden = (within.hidden ?? new Set<string>()).add(name);
+      if (imported.has(name)) within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
   };
   const assign = (target: Node): void => {
     for (const name of namesIn(target)) found.assigned.add(name);
@@ -136,7 +136,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
         const condition = conditionOf(node);
         if (condition) found.conditions.push(condition);
         if (node.callee.type === 'Identifier' && node.callee.name === '__name')
-          found.namings.push({ call: node, around: around.slice(-4) });
+          found.nameCalls.push({ call: node, around: around.slice(-4) });
         break;
       }
     }
@@ -162,8 +162,9 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
   around.push(program);
   forEachChild(program, visit);
 
-  const isHidden = (name: string, from: Scope | undefined): boolean =>
-    from !== undefined && (from.hidden?.has(name) || isHidden(name, from.outer));
-  for (const [reference, within] of uses) if (!isHidden(reference.node.name, within)) found.references.push(reference);
+  const isShadowed = (name: string, from: Scope | undefined): boolean =>
+    from !== undefined && (from.shadowed?.has(name) || isShadowed(name, from.outer));
+  for (const [reference, within] of uses)
+    if (!isShadowed(reference.node.name, within)) found.references.push(reference);
   return found;
 }

@@ -8,7 +8,7 @@ import type { Format } from '../resolver/format.js';
 import { BINDING_READER, type Export, LINK, type ModuleInfo } from './compiled.js';
 import { Edits, type Shift } from './edits.js';
 import { type ImportedName, Linkage, type ModuleRequest } from './linkage.js';
-import { inlineNamings } from './names.js';
+import { inlineNameCalls } from './names.js';
 import { showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Hoister, SourceModule } from './plugin.js';
@@ -95,7 +95,7 @@ class Rewriter {
     if (program.hashbang) edits.replace(program.hashbang, '');
     if (this.options.showsOperands) showOperands(found.conditions, edits);
     this.rewriteUses();
-    if (this.options.isCompiled) inlineNamings(found, edits);
+    if (this.options.isCompiled) inlineNameCalls(found, edits);
     for (const [at, text] of linkage.suffixes) edits.insert(at, text);
     const { text, shifts } = edits.apply();
     const imports = linkage.requests.map(({ specifier, names, isStar }) => ({

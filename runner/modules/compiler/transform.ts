@@ -37,11 +37,8 @@ interface Prepared {
 export function transformSync(input: TransformInput): Compiled {
   const prepared = prepare(input);
   try {
-    return finish(
-      input,
-      prepared,
-      needsEsbuild(input) ? esbuild().transformSync(prepared.text, optionsOf(input)) : undefined,
-    );
+    const result = needsEsbuild(input) ? esbuild().transformSync(prepared.text, optionsOf(input)) : undefined;
+    return finish(input, prepared, result);
   } catch (thrown) {
     throw syntaxError(input, prepared, thrown);
   }
@@ -51,11 +48,8 @@ export function transformSync(input: TransformInput): Compiled {
 export async function transformAsync(input: TransformInput): Promise<Compiled | undefined> {
   try {
     const prepared = prepare(input);
-    return finish(
-      input,
-      prepared,
-      needsEsbuild(input) ? await esbuild().transform(prepared.text, optionsOf(input)) : undefined,
-    );
+    const result = needsEsbuild(input) ? await esbuild().transform(prepared.text, optionsOf(input)) : undefined;
+    return finish(input, prepared, result);
   } catch {
     return undefined;
   }
@@ -84,11 +78,8 @@ function finish(
   { shifts: before, dependencies }: Prepared,
   result: TransformResult | undefined,
 ): Compiled {
-  const {
-    code,
-    shifts: after,
-    info,
-  } = toFunction(result ? shareHelpers(result.code, result.map) : source, {
+  const javascript = result ? shareHelpers(result.code, result.map) : source;
+  const { code, shifts, info } = toFunction(javascript, {
     format,
     isCompiled: result !== undefined,
     mustBeCommonJs: /\.c[jt]s$/.test(file),
@@ -102,7 +93,7 @@ function finish(
     code,
     info: { ...info, keywords: keywordsIn(source) },
     dependencies,
-    sourceMapChain: () => ({ map: result?.map, before, after }),
+    sourceMapChain: () => ({ map: result?.map, before, after: shifts }),
   };
 }
 

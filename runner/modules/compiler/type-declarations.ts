@@ -18,7 +18,7 @@ export interface Declared {
 }
 
 /** A name imported from a module whose types cannot be read. */
-export interface Unread {
+export interface OpaqueImport {
   readonly specifier: string;
   readonly path: readonly string[];
   readonly isTypeOnly?: boolean;
@@ -60,19 +60,14 @@ export class TypeDeclarations {
     [name = '', ...rest]: readonly string[],
     at = -1,
     seen = new Set<string>(),
-  ): Declared | Unread | undefined {
+  ): Declared | OpaqueImport | undefined {
     const candidates = (indexOf(source).get(name) ?? []).filter(
       ({ scope }) => scope === source.program || (scope.start <= at && at < scope.end),
     );
     const isType = ({ node }: { node: Node }): boolean => !/^(Variable|Function)/.test(node.type);
     const innermost = candidates.filter(isType).toSorted((a, b) => b.scope.start - a.scope.start)[0]?.scope;
-    if (innermost)
-      return this.within(
-        source,
-        candidates.filter(({ scope }) => scope === innermost).map(({ node }) => node),
-        rest,
-        seen,
-      );
+    const nodes = candidates.filter(({ scope }) => scope === innermost).map(({ node }) => node);
+    if (innermost) return this.within(source, nodes, rest, seen);
     for (const statement of source.program.body) {
       const specifier =
         statement.type === 'ImportDeclaration' && statement.specifiers.find(({ local }) => local.name === name);
@@ -97,7 +92,7 @@ export class TypeDeclarations {
     importer: string,
     [name, ...rest]: readonly string[],
     seen = new Set<string>(),
-  ): Declared | Unread | undefined {
+  ): Declared | OpaqueImport | undefined {
     const file = this.fileOf(specifier, importer);
     if (!file || name === undefined || seen.has(`${file} ${name}`)) return undefined;
     seen.add(`${file} ${name}`);
@@ -125,12 +120,8 @@ export class TypeDeclarations {
         const found = node.source
           ? this.exported(node.source.value, file, path, seen)
           : this.find(source, path, -1, seen);
-        return (
-          found && {
-            ...found,
-            isTypeOnly: found.isTypeOnly || node.exportKind === 'type' || specifier.exportKind === 'type',
-          }
-        );
+        const isTypeOnly = found?.isTypeOnly || node.exportKind === 'type' || specifier.exportKind === 'type';
+        return found && { ...found, isTypeOnly };
       }
     }
     for (const star of stars) {
@@ -146,7 +137,7 @@ export class TypeDeclarations {
     nodes: readonly Node[],
     path: readonly string[],
     seen: Set<string>,
-  ): Declared | Unread | undefined {
+  ): Declared | OpaqueImport | undefined {
     if (path.length === 0) return { source, nodes };
     const members = nodes
       .flatMap((node) => (node.type === 'TSEnumDeclaration' ? node.body.members : []))

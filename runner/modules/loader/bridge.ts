@@ -1,5 +1,5 @@
 // Lets a package's own `import()` reach the project's modules, as an ORM's does for entities. It takes Node's module
-// hooks, which slow every import and on older versions cost a thread, so they are registered only when a package needs them.
+// hooks, which slow every import and on older versions cost a thread, so they are registered only on demand.
 
 import Module from 'node:module';
 import { isAbsolute, join } from 'node:path';
@@ -33,7 +33,7 @@ export interface BridgeData {
 }
 
 /** In older versions, in-thread hooks break cycles among CommonJS packages, or conflict with other tools' hooks. */
-function hasSoundHooks(): boolean {
+function hasReliableSyncHooks(): boolean {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   return major >= 26 || (major === 24 && minor >= 24);
 }
@@ -46,7 +46,7 @@ export function openBridge(
   Object.defineProperty(globalThis, Symbol.for(IMPORT), { value: importFile, configurable: true });
   const data: BridgeData = { options, generation };
   const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
-  if (registerHooks && hasSoundHooks()) registerHooks(bridgeHooks(data));
+  if (registerHooks && hasReliableSyncHooks()) registerHooks(bridgeHooks(data));
   else Module.register(pathToFileURL(join(ownFolder, 'thread-hooks.js')), { data });
 }
 

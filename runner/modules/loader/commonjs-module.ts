@@ -32,10 +32,8 @@ export class CommonJsModule extends Link {
   }
 
   define(getters: (() => unknown)[]): void {
-    const {
-      exports,
-      executable: { info },
-    } = this;
+    const { exports } = this;
+    const { info } = this.executable;
     if (info.exports.length === 0 && !info.imports.some(({ isStar }) => isStar)) return;
     Object.defineProperty(exports, '__esModule', { value: true });
     markReplaceable(exports);
@@ -73,17 +71,17 @@ export class CommonJsModule extends Link {
     } catch (thrown) {
       const isThisOne =
         /^(MODULE_NOT_FOUND|ERR_PACKAGE_PATH_NOT_EXPORTED)$/.test(String(safeGet(thrown, 'code'))) &&
-        !blamed.has(thrown as object);
+        !located.has(thrown as object);
       if (!isThisOne) throw thrown;
       if (specifier.startsWith(OPTIONAL)) return {};
-      blamed.add(thrown as object);
+      located.add(thrown as object);
       throw unresolved(thrown, this.executable.file, specifier);
     }
   }
 }
 
 /** Errors that already point at their import, so the importing modules further up rethrow them unchanged. */
-const blamed = new WeakSet<object>();
+const located = new WeakSet<object>();
 
 /** Returns the values of `exports`, `require`, `module`, `__filename` and `__dirname`. */
 export function commonJsScope(module: CjsModule): unknown[] {

@@ -97,10 +97,8 @@ export class EsModule extends Link {
   }
 
   finish(): void {
-    const {
-      getters,
-      record: { namespace },
-    } = this;
+    const { getters } = this;
+    const { namespace } = this.record;
     if (!getters) this.settle(namespace, false);
     getters?.forEach((get, index) => {
       const { name, isConstant } = this.info.exports[index] as Export;

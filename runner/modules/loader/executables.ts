@@ -19,7 +19,7 @@ export interface Executable {
   /** Takes the values of the CommonJS scope, and returns the module's function. Unused for plain scripts. */
   readonly make: (...scope: unknown[]) => (link: object) => unknown;
   /** The code has an `import()` inside `eval` or `Function`, which only Node can execute. */
-  readonly importsByItself: boolean;
+  readonly hasEvalImport: boolean;
 }
 
 function stampOf(file: string): string | undefined {
@@ -65,20 +65,15 @@ export class Executables {
   private build(file: string, compiled: Compiled): Executable {
     const { info, code } = compiled;
     this.onNew?.(info);
-    const importsByItself = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
-    return {
-      file,
-      info,
-      code,
-      importsByItself,
-      make: info.isScript ? () => () => {} : this.evaluate(file, compiled, importsByItself),
-    };
+    const hasEvalImport = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
+    const make = info.isScript ? () => () => {} : this.evaluate(file, compiled, hasEvalImport);
+    return { file, info, code, hasEvalImport, make };
   }
 
-  private evaluate(file: string, compiled: Compiled, importsByItself: boolean): Executable['make'] {
+  private evaluate(file: string, compiled: Compiled, hasEvalImport: boolean): Executable['make'] {
     const { options } = this.loader;
     const code = compiled.code + (options.inlineMaps ? inlineMap(file, compiled) : '');
-    if (importsByItself)
+    if (hasEvalImport)
       return runCommonJs(
         createModule(file),
         `return ${code.slice(ROOM_FOR_RETURN.length)}`,

@@ -46,13 +46,11 @@ export function missingExport(importer: string, specifier: string, name: string,
 function nearestFile(specifier: string, importer: string): string {
   const folder = resolve(dirname(importer), dirname(specifier));
   const stemOf = (name: string): string => name.replace(/\.[cm]?[jt]sx?$/, '');
-  const [stem, ending] = [stemOf(basename(specifier)), basename(specifier).slice(stemOf(basename(specifier)).length)];
+  const stem = stemOf(basename(specifier));
+  const ending = basename(specifier).slice(stem.length);
   const names = statOf(folder)?.isDirectory() ? readdirSync(folder).map(stemOf) : [];
-  return didYouMean(
-    stem,
-    names.filter((name) => name !== stem),
-    `${dirname(specifier)}/`,
-  ).replace(/`\?$/, `${ending}\`?`);
+  const others = names.filter((name) => name !== stem);
+  return didYouMean(stem, others, `${dirname(specifier)}/`).replace(/`\?$/, `${ending}\`?`);
 }
 
 /** Points Node's "module not found" error at the import. As thrown, it has no stack frame in the user's code. */
@@ -70,7 +68,7 @@ export function unresolved(thrown: unknown, importer: string, specifier: string)
   return thrown;
 }
 
-export function mustNotBeRequired(file: string): Error {
+export function requireAsyncError(file: string): Error {
   const message = `${relativePath(file)} uses top-level await, so CommonJS code cannot load it; set "type": "module" in package.json, or use import()`;
   return Object.assign(new Error(message), { code: 'ERR_REQUIRE_ASYNC_MODULE' });
 }

@@ -67,10 +67,10 @@ export class Link {
     return value;
   }
 
-  condition<T>(site: number, isWanted: boolean, pieces: string[], value: T): T {
+  condition<T>(site: number, expected: boolean, pieces: string[], value: T): T {
     const values = this.operands?.[site];
     if (this.operands) this.operands[site] = undefined;
-    if (Boolean(value) !== isWanted) noteOperands(pieces, values ?? []);
+    if (Boolean(value) !== expected) noteOperands(pieces, values ?? []);
     return value;
   }
 
@@ -92,7 +92,7 @@ export class Link {
     return Object.values(value as object).some((member) => typeof member === 'number') ? Number : String;
   }
 
-  /** Turns constant exports into plain properties after the module has run. Those are faster to read and easier to mock. */
+  /** After the module has run, makes constant exports plain properties, which are faster to read and easier to mock. */
   protected settle(holder: Exports, isWritable: boolean): void {
     for (const { name, isConstant } of this.executable.info.exports)
       if (isConstant) defineValue(holder, name, holder[name], isWritable);

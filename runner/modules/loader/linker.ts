@@ -5,7 +5,7 @@ import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.
 import { andThen, rethrow, runCoroutine } from '../../../src/values/maybe-promise.js';
 import { EsModule, type EsModuleHost } from './es-module.js';
 import type { Executable } from './executables.js';
-import { mustNotBeRequired } from './link-errors.js';
+import { requireAsyncError } from './link-errors.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface LinkerHost extends EsModuleHost {
@@ -117,7 +117,7 @@ export class Linker {
     load.waitsFor = undefined;
   }
 
-  /** In a cycle, a hoisted function may be called before its module runs, so all pending imports are instantiated now. */
+  /** In a cycle, a hoisted function may be called before its module runs, so pending imports are instantiated now. */
   private instantiateAhead(modules: readonly EsModule[], seen: Set<ModuleRecord>): void {
     for (const module of modules) {
       for (const index of module.pendingImports) {
@@ -147,7 +147,7 @@ export class Linker {
 
   private *run(module: EsModule, progress: Progress, load: Load): Coroutine<void> {
     const { record, info } = module;
-    if (info.isAsync && load.sync) throw mustNotBeRequired(record.target.id);
+    if (info.isAsync && load.sync) throw requireAsyncError(record.target.id);
     const awaited: Promise<void>[] = [];
     load.path.push(module);
     try {
@@ -156,7 +156,7 @@ export class Linker {
     } finally {
       load.path.pop();
     }
-    if (awaited.length > 0 && load.sync) throw mustNotBeRequired(record.target.id);
+    if (awaited.length > 0 && load.sync) throw requireAsyncError(record.target.id);
     const ran = awaited.length > 0 ? Promise.all(awaited).then(() => module.resumeModule()) : module.resumeModule();
     if (!(ran instanceof Promise)) return this.finish(record, progress);
     module.defineLiveExports();

@@ -23,7 +23,7 @@ import {
 import { idOfRequired } from './require-hooks.js';
 import type { Target } from './targets.js';
 
-function refusal(message: string): TestError {
+function mockError(message: string): TestError {
   return TestError.custom(`mock.module(): ${message}`);
 }
 
@@ -63,14 +63,14 @@ export class ModuleMocks implements ModuleService {
     const original = (): Exports => this.originalOf(target);
     const values = (typeof given === 'function' ? given({ ...original() }) : given) as Exports;
     if (!isObject(values) || isPromise(values))
-      throw refusal(`the function must give the exports at once, but gave ${showBriefly(values)}`);
+      throw mockError(`the function must return the exports synchronously, but returned ${showBriefly(values)}`);
     // The module may be mocked because it cannot load here, so its names are read from its source if possible.
     const written = !isLoaded && target.kind === 'source' ? exportedNames(target.file as string, loader) : undefined;
     const isWritten = written && Object.keys(values).every((name) => written.has(name));
     const names = isWritten ? [...written] : Object.keys(original());
     const unknown = isWritten ? undefined : Object.keys(values).find((name) => !(name in original()));
     if (unknown !== undefined)
-      throw refusal(
+      throw mockError(
         `${specifier} exports no \`${unknown}\`${didYouMean(unknown, names)}\nits exports are: ${names.join(', ')}`,
       );
     const unpatch = registry.isLoaded(target) || !isOwn ? patch(original(), values) : undefined;
@@ -99,7 +99,7 @@ export class ModuleMocks implements ModuleService {
     try {
       return required && isAbsolute(required) ? targets.ofFile(required) : targets.resolve(specifier, importer);
     } catch {
-      throw refusal(
+      throw mockError(
         `there is no module ${specifier}, as seen from ${relativePath(importer)}; write it as an import there would`,
       );
     }
@@ -111,8 +111,8 @@ export class ModuleMocks implements ModuleService {
       return target.kind === 'source' ? unwrapDefault(exports) : exports;
     } catch (thrown) {
       if (safeGet(thrown, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') throw thrown;
-      throw refusal(
-        `${relativePath(target.id)} has a top-level await; import it first, or give every name that is used`,
+      throw mockError(
+        `${relativePath(target.id)} has a top-level await; import it first, or mock every export that is used`,
       );
     }
   }

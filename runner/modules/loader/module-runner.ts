@@ -61,8 +61,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
 
   /** Loads a file in its own format. The exports are wrapped in an object, because a module may export `then`. */
   importFile(file: string): MaybePromise<{ exports: Exports }> {
-    const record = this.registry.realRecordOf(this.targets.ofFile(file));
-    return andThen(this.linker.evaluate(record), () => ({ exports: record.namespace }));
+    return this.importActual(this.targets.ofFile(file));
   }
 
   /** Loads the real module, even if it is mocked. */
@@ -110,12 +109,8 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       const target = virtualTarget(specifier, importer);
       if (this.registry.replacements.has(target.id)) return this.registry.recordOf(target);
       const record = new ModuleRecord(target);
-      return Object.assign(
-        record,
-        given === specifier
-          ? { state: 'failed', error: unresolved(thrown, importer, specifier) }
-          : { state: 'evaluated' },
-      );
+      if (given !== specifier) return Object.assign(record, { state: 'evaluated' });
+      return Object.assign(record, { state: 'failed', error: unresolved(thrown, importer, specifier) });
     }
   }
 
@@ -130,12 +125,9 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   }
 
   executableOf({ target: { file, kind }, replacement }: ModuleRecord): Executable | undefined {
-    if (
-      replacement ||
-      !file ||
-      (kind !== 'source' && !(kind === 'native' && this.targets.ofFile(file).kind === 'source'))
-    )
-      return undefined;
+    if (replacement || !file) return undefined;
+    const isSource = kind === 'source' || (kind === 'native' && this.targets.ofFile(file).kind === 'source');
+    if (!isSource) return undefined;
     const executable = this.executableFor(file);
     return executable.info.format === 'module' ? executable : undefined;
   }
@@ -160,27 +152,19 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     const { format, isScript } = executable.info;
     if (format === 'module')
       module.exports = asRequired((this.importActual(this.targets.ofFile(file), true) as { exports: Exports }).exports);
-    else if (!isScript)
-      new CommonJsModule(
-        this,
-        executable,
-        module,
-        this.loader.resolver.tsconfigs.forFile(file).lacksInterop ?? false,
-      ).resumeModule();
-    else
-      withSyntaxErrorsPlaced(file, () =>
-        runCommonJs(
-          module,
-          `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`,
-          file,
-        ),
-      );
+    else if (isScript) {
+      const code = `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`;
+      withSyntaxErrorsPlaced(file, () => runCommonJs(module, code, file));
+    } else {
+      const { lacksInterop = false } = this.loader.resolver.tsconfigs.forFile(file);
+      new CommonJsModule(this, executable, module, lacksInterop).resumeModule();
+    }
   }
 
   private executableFor(file: string): Executable {
     this.progress();
     const executable = this.executables.get(file);
-    if (executable.importsByItself) this.openBridge();
+    if (executable.hasEvalImport) this.openBridge();
     return executable;
   }
 

@@ -67,10 +67,8 @@ export class Registry {
     const known = this.current.records.get(target.id) ?? this.installed.get(target.id);
     if (known) return known;
     const record = new ModuleRecord(target);
-    (target.kind !== 'native' && isProjectFile(target.file) ? this.current.records : this.installed).set(
-      target.id,
-      record,
-    );
+    const records = target.kind !== 'native' && isProjectFile(target.file) ? this.current.records : this.installed;
+    records.set(target.id, record);
     return record;
   }
 
@@ -123,11 +121,11 @@ export class Registry {
   }
 
   /** Forgets the instances of the matching files, in the project and in packages. */
-  forget(isMeant: (file: string) => boolean): void {
+  forget(matches: (file: string) => boolean): void {
     const { records, commonJs } = this.current;
     for (const all of [records, this.installed])
-      for (const [id, { target }] of all) if (target.file && isMeant(target.file)) all.delete(id);
-    for (const file of commonJs.keys()) if (isMeant(file) && commonJs.delete(file)) delete requireCache[file];
+      for (const [id, { target }] of all) if (target.file && matches(target.file)) all.delete(id);
+    for (const file of commonJs.keys()) if (matches(file) && commonJs.delete(file)) delete requireCache[file];
   }
 
   /** Sets all of the project's modules aside. Returns a function that restores them. */

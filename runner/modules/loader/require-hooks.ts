@@ -41,11 +41,8 @@ export function hookRequire(host: RequireHost): void {
 }
 
 function load(host: RequireHost, request: string, parent: CjsModule, next: (request: string) => unknown): unknown {
-  const {
-    registry,
-    packages,
-    loader: { plugins },
-  } = host;
+  const { registry, packages } = host;
+  const { plugins } = host.loader;
   const answer = plugins.first('require', request, parent);
   if (answer) return answer.exports;
   const [path = '', query = ''] = request.split(/(?=\?)/);

@@ -88,10 +88,7 @@ export class Targets {
   }
 
   private find(given: string, importer: string): Target {
-    const [, written = '', query = ''] = (/^data:/.test(given) ? undefined : /^(.[^?#]*)(.*)$/s.exec(given)) ?? [
-      '',
-      given,
-    ];
+    const [, written = given, query = ''] = (!given.startsWith('data:') && /^(.[^?#]*)(.*)$/s.exec(given)) || [];
     // A file's name may have a `#` in it.
     if (query && isAbsolute(given) && isFile(given)) return this.ofFile(given);
     const found = this.loader.resolver.resolve(toPath(written), importer, 'import', (specifier) => {

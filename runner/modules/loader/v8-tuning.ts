@@ -18,9 +18,9 @@ export const postponeOptimiser: () => void = once(() => {
 });
 
 /** `runner/boot.ts` passes this function to the bundle. */
-declare const keepOwnCode: () => void;
+declare const saveCodeCache: () => void;
 
 /** Caches V8's bytecode of decotest for the next start. V8 rejects code that is cached after `postponeOptimiser`. */
 export function cacheOwnCode(): void {
-  keepOwnCode();
+  saveCodeCache();
 }

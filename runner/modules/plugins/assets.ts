@@ -23,10 +23,8 @@ export function assetValue(file: string, query: string): unknown {
   if (/[?&]inline(&|$)/.test(query)) return '';
   if (!/\.module\.\w+$/.test(file)) return {};
   // A preprocessor may generate class names, so any name can be read. Only those in the source are enumerable.
-  const written = Array.from(readSource(file).matchAll(/\.([a-zA-Z_][\w-]*)(?=[^{};]*\{)/g), ([, name]) => [
-    name,
-    name,
-  ]);
+  const classes = readSource(file).matchAll(/\.([a-zA-Z_][\w-]*)(?=[^{};]*\{)/g);
+  const written = Array.from(classes, ([, name]) => [name, name]);
   const isName = (key: PropertyKey): boolean =>
     typeof key === 'string' &&
     !/^(__esModule|then|toJSON|asymmetricMatch|\$\$typeof)$/.test(key) &&

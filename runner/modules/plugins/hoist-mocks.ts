@@ -10,7 +10,7 @@ import type { Hoister, Plugin } from '../compiler/plugin.js';
 export type MockObject = 'vi' | 'jest';
 
 /** The modules that export `vi` and `jest`. They load before the hoisted statements. */
-const HOLDER_SOURCE = /^(vitest|@jest\/globals)$/;
+const MOCK_API_MODULE = /^(vitest|@jest\/globals)$/;
 const HOISTED = /^(mock|unmock|hoisted|deepUnmock|(en|dis)ableAutomock)$/;
 const TAKES_A_PATH = /^(mock|unmock|doMock|doUnmock)$/;
 
@@ -49,7 +49,7 @@ function onlyDeclarator(node: Node): VariableDeclarator | undefined {
 }
 
 class MockHoister implements Hoister {
-  private readonly holders: Set<string>;
+  private readonly objectNames: Set<string>;
   /** The statements to hoist, each with its enclosing block. */
   private readonly found: [statement: Node, block: Node][] = [];
   /** Maps each `import('./x')` that is passed as a mock's path to its specifier. */
@@ -57,19 +57,20 @@ class MockHoister implements Hoister {
 
   constructor(
     private readonly program: Program,
-    private readonly holder: MockObject,
+    private readonly mockObject: MockObject,
   ) {
-    this.holders = new Set(holder === 'vi' ? ['vi', 'vitest'] : ['jest']);
-    for (const node of program.body)
-      for (const part of node.type === 'ImportDeclaration' && HOLDER_SOURCE.test(node.source.value)
-        ? node.specifiers
-        : [])
-        if (part.type === 'ImportSpecifier' && nameOf(part.imported) === holder) this.holders.add(part.local.name);
+    this.objectNames = new Set(mockObject === 'vi' ? ['vi', 'vitest'] : ['jest']);
+    for (const node of program.body) {
+      if (node.type !== 'ImportDeclaration' || !MOCK_API_MODULE.test(node.source.value)) continue;
+      for (const part of node.specifiers)
+        if (part.type === 'ImportSpecifier' && nameOf(part.imported) === mockObject)
+          this.objectNames.add(part.local.name);
+    }
     walk(program, (node, parent) => this.note(node, parent));
   }
 
   needs(specifier: string): boolean {
-    return HOLDER_SOURCE.test(specifier);
+    return MOCK_API_MODULE.test(specifier);
   }
 
   isPath(argument: Node): boolean {
@@ -78,7 +79,7 @@ class MockHoister implements Hoister {
 
   /** Vitest hoists mocks from any depth. Returns the code with nested ones moved to the top level, if there are any. */
   rearrange(text: string): string | undefined {
-    const nested = this.holder === 'vi' ? this.found.filter(([, block]) => block !== this.program) : [];
+    const nested = this.mockObject === 'vi' ? this.found.filter(([, block]) => block !== this.program) : [];
     if (nested.length === 0) return undefined;
     return nested.reduce((whole, [{ start, end }]) => {
       const statement = text.slice(start, end);
@@ -95,17 +96,18 @@ class MockHoister implements Hoister {
       edits.replace({ start: path.end, end: whole.end }, '');
     }
     let count = 0;
-    const lift = (statement: Node): string => liftOne(statement, `__hoisted${count++}`, edits);
-    for (const [statement, block] of this.found) if (block !== program) edits.insert(block.start + 1, lift(statement));
+    const hoist = (statement: Node): string => hoistStatement(statement, `__hoisted${count++}`, edits);
+    for (const [statement, block] of this.found) if (block !== program) edits.insert(block.start + 1, hoist(statement));
     if (atTop.size === 0) return '';
     const needed = this.neededBy(atTop);
-    return [...needed, ...atTop].map(lift).join('');
+    return [...needed, ...atTop].map(hoist).join('');
   }
 
   /** The declarations that factories may use: esbuild's helpers, and for Jest the constants that they name. */
   private neededBy(statements: ReadonlySet<Node>): Node[] {
     const used = new Set<string | undefined>();
-    if (this.holder === 'jest') for (const statement of statements) walk(statement, (node) => used.add(nameOf(node)));
+    if (this.mockObject === 'jest')
+      for (const statement of statements) walk(statement, (node) => used.add(nameOf(node)));
     return this.program.body.filter((node) => {
       const declarator = onlyDeclarator(node);
       if (!declarator?.init || node.type !== 'VariableDeclaration' || statements.has(node)) return false;
@@ -119,8 +121,8 @@ class MockHoister implements Hoister {
   private methodOf(node: Node | null): string | undefined {
     if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
     const { object, property } = node.callee;
-    const isOfHolder = this.holders.has(nameOf(object) ?? '') || HOISTED.test(this.methodOf(object) ?? '');
-    return isOfHolder ? nameOf(property) : undefined;
+    const isOnMockObject = this.objectNames.has(nameOf(object) ?? '') || HOISTED.test(this.methodOf(object) ?? '');
+    return isOnMockObject ? nameOf(property) : undefined;
   }
 
   private note(node: Node, parent: Node): void {
@@ -133,13 +135,14 @@ class MockHoister implements Hoister {
     const method = this.methodOf(bare(call)) ?? '';
     const isInside = this.found.some(([outer]) => outer.start < node.start && node.end <= outer.end);
     const isWanted = node.type === 'ExpressionStatement' ? HOISTED.test(method) : method === 'hoisted';
-    const canMove = /^(Program|BlockStatement)$/.test(parent.type) || (this.holder === 'vi' && method !== 'hoisted');
+    const canMove =
+      /^(Program|BlockStatement)$/.test(parent.type) || (this.mockObject === 'vi' && method !== 'hoisted');
     if (isWanted && canMove && !isInside) this.found.push([node, parent]);
   }
 }
 
 /** Wraps a statement in a function, and returns the code that calls it from the top. */
-function liftOne(statement: Node, name: string, edits: Edits): string {
+function hoistStatement(statement: Node, name: string, edits: Edits): string {
   const value = onlyDeclarator(statement)?.init ?? (statement as { expression: Node }).expression;
   const isAsync = value.type === 'AwaitExpression';
   const binding = edits.text.slice(statement.start, value.start).replace(/\/\/.*|\s+/g, ' ');

@@ -48,11 +48,8 @@ export class Formats {
     if (!format) {
       const manifest = join(folder, 'package.json');
       if (isFile(manifest)) format = readManifest(manifest).type === 'module' ? 'module' : 'commonjs';
-      else
-        format =
-          dirname(folder) === folder || basename(folder) === 'node_modules'
-            ? 'commonjs'
-            : this.ofFolder(dirname(folder));
+      else if (dirname(folder) === folder || basename(folder) === 'node_modules') format = 'commonjs';
+      else format = this.ofFolder(dirname(folder));
       this.byFolder.set(folder, format);
     }
     return format;
@@ -68,7 +65,7 @@ export function readManifest(path: string): Record<string, unknown> {
 }
 
 /** Applies the format that `compat` forces on project files, unless the extension or the syntax rules it out. */
-export function formatIn(wanted: Format | undefined, file: string, source: string, natural: Format): Format {
-  if (!wanted || isDependency(file) || /\.(c[jt]s|mjs)$/.test(file)) return natural;
-  return /\b(module\.exports|exports\.[\w$]+)\b/.test(source) && !MODULE_SYNTAX.test(source) ? 'commonjs' : wanted;
+export function effectiveFormat(forced: Format | undefined, file: string, source: string, natural: Format): Format {
+  if (!forced || isDependency(file) || /\.(c[jt]s|mjs)$/.test(file)) return natural;
+  return /\b(module\.exports|exports\.[\w$]+)\b/.test(source) && !MODULE_SYNTAX.test(source) ? 'commonjs' : forced;
 }

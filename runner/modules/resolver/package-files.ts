@@ -7,7 +7,7 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 const oxc = lazyModule<typeof import('oxc-resolver')>('oxc-resolver');
 
 /** The extensions to try for a specifier's extension, TypeScript first. */
-export const STANDS_FOR: Readonly<Record<string, string[]>> = {
+export const EXTENSION_ALIASES: Readonly<Record<string, string[]>> = {
   '.js': ['.ts', '.tsx', '.js', '.jsx'],
   '.jsx': ['.tsx', '.ts', '.jsx', '.js'],
   '.mjs': ['.mts', '.mjs'],
@@ -24,8 +24,10 @@ function resolverFor(conditions: string[], options?: NapiResolveOptions): Resolv
 
 /** Applies `exports`, `imports` and `main`, where the target may lack its extension or be there only as TypeScript. */
 export function findPackageSource(specifier: string, importer: string, kind: 'import' | 'require'): string | undefined {
-  return resolverFor([kind], { extensions: BUILT_FIRST, extensionAlias: STANDS_FOR }).sync(dirname(importer), specifier)
-    .path;
+  return resolverFor([kind], { extensions: BUILT_FIRST, extensionAlias: EXTENSION_ALIASES }).sync(
+    dirname(importer),
+    specifier,
+  ).path;
 }
 
 /** The file that tsc would read the types of a module from. */

@@ -5,7 +5,7 @@ import { findUp, isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { needsCompiler, readManifest } from './format.js';
-import { BUILT_FIRST, findPackageSource, STANDS_FOR } from './package-files.js';
+import { BUILT_FIRST, EXTENSION_ALIASES, findPackageSource } from './package-files.js';
 import type { Tsconfigs } from './tsconfig.js';
 
 const SOURCE_FIRST = ['.ts', '.tsx', '.jsx', '.js', '.json'];
@@ -61,7 +61,7 @@ export class SpecifierResolver {
     return (isOwnFile(importer) ? undefined : this.hook(specifier, importer, this)) ?? specifier;
   }
 
-  /** Expands a specifier by tsconfig `paths` and `baseUrl`. As in tsx, the root tsconfig applies to every project file. */
+  /** Expands a specifier by `paths` and `baseUrl`. As in tsx, the root tsconfig applies to all project files. */
   aliasesOf(specifier: string, importer: string): string[] {
     const { tsconfigs } = this;
     const sources = new Set([
@@ -95,16 +95,14 @@ export class SpecifierResolver {
   /** Returns the real path of the file for a path, trying extensions and index files. */
   probe(path: string, sourceFirst: boolean): string | undefined {
     const key = `${Number(sourceFirst)}${path}`;
-    let file = this.found.get(key);
-    if (!file) {
-      for (const candidate of candidates(path, sourceFirst)) {
-        if (!isFile(candidate)) continue;
-        file = realpathSync.native(candidate);
-        this.found.set(key, file);
-        break;
-      }
+    if (this.found.has(key)) return this.found.get(key);
+    for (const candidate of candidates(path, sourceFirst)) {
+      if (!isFile(candidate)) continue;
+      const file = realpathSync.native(candidate);
+      this.found.set(key, file);
+      return file;
     }
-    return file;
+    return undefined;
   }
 }
 
@@ -112,7 +110,7 @@ function* candidates(path: string, sourceFirst: boolean): Generator<string> {
   const implied = sourceFirst && !isDependency(path) ? SOURCE_FIRST : BUILT_FIRST;
   if (!path.endsWith('/')) {
     const extension = extname(path);
-    const alternatives = STANDS_FOR[extension];
+    const alternatives = EXTENSION_ALIASES[extension];
     if (!sourceFirst || !alternatives) yield path;
     if (alternatives) yield* alternatives.map((other) => path.slice(0, -extension.length) + other);
     yield* implied.map((added) => path + added);

@@ -1,7 +1,7 @@
 import { dirname, join, resolve, sep } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import { findUp, isFile } from '../../../src/platform/files.js';
-import { lazyModule, once } from '../../../src/platform/lazy.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { describeThrown } from '../../../src/values/show.js';
@@ -35,7 +35,7 @@ export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof 
   readsOwnExports?: boolean;
 }
 
-/** get-tsconfig checks its cache before it reads a file. This cache reads the file itself, to decode UTF-16 as tsc does. */
+/** get-tsconfig checks its cache before reading a file. This one reads the file itself, to decode UTF-16 as tsc does. */
 class DecodingCache extends Map<string, string> {
   override get(key: string): string | undefined {
     const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
@@ -101,8 +101,7 @@ export class Tsconfigs {
   private readonly byFolder = new Map<string, Tsconfig>();
   private readonly byPath = new Map<string, Tsconfig>();
   private readonly parsed = new Map<string, TsConfigResult>();
-  private readonly aliases = new Map<string, () => ((specifier: string) => string[]) | null>();
-
+  private readonly aliases = new Map<string, ((specifier: string) => string[]) | null>();
   private readonly adjusted = new Map<string, Tsconfig>();
 
   constructor(private readonly overrides: readonly TsconfigOverride[] = []) {}
@@ -145,12 +144,8 @@ export class Tsconfigs {
   /** Expands a specifier by one tsconfig's `paths` and `baseUrl`. */
   expandAlias({ path, hasAliases }: Tsconfig, specifier: string): string[] {
     if (!path || !hasAliases) return [];
-    if (!this.aliases.has(path))
-      this.aliases.set(
-        path,
-        once(() => library().createPathsMatcher(this.parse(path))),
-      );
-    return this.aliases.get(path)?.()?.(specifier) ?? [];
+    if (!this.aliases.has(path)) this.aliases.set(path, library().createPathsMatcher(this.parse(path)));
+    return this.aliases.get(path)?.(specifier) ?? [];
   }
 
   private referencedBy(solution: Tsconfig, file: string): Tsconfig | undefined {
