@@ -17,7 +17,7 @@ function positive(name: string): string {
   return name.replace(/^no-/, '');
 }
 
-/** `--changed` may stand alone, which `parseArgs` cannot express. What follows it is its value unless it is a path. */
+/** `parseArgs` has no optional values. The argument after `--changed` is its value unless it is a path or a flag. */
 function withOptionalValues(args: readonly string[]): string[] {
   const isValue = (next: string | undefined): boolean =>
     next !== undefined && next[0] !== '-' && !/[*?]|:\d+$/.test(next) && !statOf(next);
@@ -29,7 +29,7 @@ export function parseArguments(args: string[]): Arguments {
     name,
     { type: value ? 'string' : 'boolean', ...(short && { short }) },
   ]);
-  // Not strict, because the errors below say more than its own.
+  // Not strict, because the errors below are more helpful than those of `parseArgs`.
   const { tokens } = parseArgs({
     args: withOptionalValues(args),
     options: Object.fromEntries(shapes),
@@ -47,13 +47,8 @@ export function parseArguments(args: string[]): Arguments {
       ({ name, value, option }) => name === token.name || (option && !value && positive(name) === positive(token.name)),
     );
     if (!flag) {
-      const suggestion =
-        token.name.length > 1 &&
-        didYouMean(
-          token.name,
-          FLAGS.map(({ name }) => name),
-          '--',
-        );
+      const names = FLAGS.map(({ name }) => name);
+      const suggestion = token.name.length > 1 && didYouMean(token.name, names, '--');
       throw new UsageError(`unknown flag ${token.rawName}${suggestion || '; decotest --help lists the flags'}`);
     }
     flags.add(flag.name);
@@ -71,10 +66,10 @@ function readValue(
 ): unknown {
   const { name, rawName, value, inlineValue } = token;
   if (!flag.value) {
-    if (value !== undefined && value === flag.mayHave && name === flag.name) return value;
-    if (value !== undefined && flag.mayHave)
+    if (value !== undefined && value === flag.optionalValue && name === flag.name) return value;
+    if (value !== undefined && flag.optionalValue)
       throw new UsageError(
-        `${rawName} does not take \`${value}\`; write --${flag.name} alone, or --${flag.name}=${flag.mayHave}`,
+        `${rawName} does not take \`${value}\`; write --${flag.name} alone, or --${flag.name}=${flag.optionalValue}`,
       );
     if (value !== undefined) throw new UsageError(`${rawName} takes no value; write ${rawName} alone`);
     return !name.startsWith('no-');

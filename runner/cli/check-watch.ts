@@ -1,4 +1,4 @@
-// `decotest check --watch`. Each check has a process of its own, so that nothing of a file is remembered past its change.
+// `decotest check --watch`. Each check runs in a new process, so that no cached source goes stale.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { FileChanges } from '../host/live/file-changes.js';

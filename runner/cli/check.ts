@@ -49,7 +49,7 @@ async function findProblems(
   for (const [tsconfig, injections] of byTsconfig)
     problems.push(...(await typeProblems(injections, tsconfig, options.root, typescript)));
   const doubts = found.suites.flatMap(unusedHooks);
-  // Helpers that wait for something are as often in a module of their own.
+  // Polling helpers often live in their own module, so the test files' direct imports are read too.
   for (const source of sources)
     for (const node of source.program.body)
       if (node.type === 'ImportDeclaration') modules.imported(node.source.value, source.file);
@@ -64,10 +64,10 @@ async function findProblems(
 export async function checkCommand({ resolve }: Invocation): Promise<number> {
   const options = await resolve();
   const typescript = findTypeScript(options.root);
-  const { files, problems: unfound } = findFiles(options);
+  const { files, problems: notFound } = findFiles(options);
   const problems: Problem[] = options.passWithNoTests
     ? []
-    : unfound.map((message) => ({ location: undefined, message }));
+    : notFound.map((message) => ({ location: undefined, message }));
   const found = await findProblems(files, options, typescript, problems).catch((thrown) => {
     const { location, message } = toTestError(thrown);
     problems.push({ location, message: `cannot finish the check: ${message}` });
@@ -83,15 +83,14 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
   }));
   if (options.strict) problems.push(...doubts);
   const doubted = options.strict ? [] : linesOf(doubts);
-  const [texts, notes] = [false, true].map((wanted) =>
-    linesOf(problems.filter(({ isNote = false }) => isNote === wanted)),
-  ) as [string[], string[]];
-  const summary = `${texts.length === 0 ? 'no problems' : plural(texts.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(files.length, 'file')})\n`;
-  process.stdout.write(forTerminal((options.quiet ? [] : [...texts, ...doubted, ...notes]).join('') + summary, false));
-  return texts.length === 0 ? 0 : 1;
+  const errors = linesOf(problems.filter(({ isNote }) => !isNote));
+  const notes = linesOf(problems.filter(({ isNote }) => isNote));
+  const summary = `${errors.length === 0 ? 'no problems' : plural(errors.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(files.length, 'file')})\n`;
+  process.stdout.write(forTerminal((options.quiet ? [] : [...errors, ...doubted, ...notes]).join('') + summary, false));
+  return errors.length === 0 ? 0 : 1;
 }
 
-/** In the order of their places, each once. A note does not begin with its place, so that no editor takes it for an error. */
+/** Sorts by location and drops duplicates. A note does not start with its location, or editors show it as an error. */
 function linesOf(problems: readonly Problem[]): string[] {
   const order = ({ location }: Problem): string =>
     `${location?.file ?? ''}\0${[location?.line, location?.column].map((part) => String(part).padStart(9))}`;

@@ -10,7 +10,7 @@ import { Signals } from './signals.js';
 
 const LONG_RUN_MS = 200;
 
-/** Does what the arguments ask, and gives the exit code. */
+/** Runs the command line, and returns the exit code. */
 export async function runCommand(args: string[]): Promise<number> {
   const { positionals, options, flags } = parseArguments(args);
   if (flags.has('help') || flags.has('version')) {

@@ -2,7 +2,7 @@ import type { Invocation } from './invocation.js';
 
 interface Command {
   readonly flags: readonly string[];
-  /** Gives the exit code. */
+  /** Returns the exit code. */
   run(invocation: Invocation): Promise<number>;
 }
 

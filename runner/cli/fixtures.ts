@@ -7,7 +7,7 @@ import { renderFixturePlan } from '../reporting/reporters/fixture-plan.js';
 import { forTerminal } from '../reporting/reporters/text.js';
 import type { Invocation } from './invocation.js';
 
-/** Loads the test files, and tells of their fixtures without running any. */
+/** Loads the test files, and prints their fixtures without running any. */
 export async function fixturesCommand({ resolve, flags, signals }: Invocation): Promise<number> {
   const options = await resolve();
   const outlines: FileOutline[] = [];
@@ -18,15 +18,11 @@ export async function fixturesCommand({ resolve, flags, signals }: Invocation): 
   signals.running = run;
   const report = await run.execute();
   outlines.sort((a, b) => (a.file < b.file ? -1 : 1));
-  process.stdout.write(
-    forTerminal(
-      flags.has('plan') ? renderFixturePlan(outlines) : renderFixtureList(outlines, flags.has('verbose')),
-      false,
-    ),
-  );
+  const listing = flags.has('plan') ? renderFixturePlan(outlines) : renderFixtureList(outlines, flags.has('verbose'));
+  process.stdout.write(forTerminal(listing, false));
 
-  const mistakes = new Set(outlines.flatMap(({ children }) => testsOf(children)).flatMap(({ errors }) => errors));
+  const planErrors = new Set(outlines.flatMap(({ children }) => testsOf(children)).flatMap(({ errors }) => errors));
   const view = new FailureView({ root: options.root, verbosity: 'normal', colour: false, write: () => {} }, NO_COLOURS);
-  process.stderr.write(forTerminal([...mistakes].map((text) => `\n${text}\n`).join(''), false) + view.render(report));
-  return signals.exitCode ?? (report.ok && mistakes.size === 0 ? 0 : 1);
+  process.stderr.write(forTerminal([...planErrors].map((text) => `\n${text}\n`).join(''), false) + view.render(report));
+  return signals.exitCode ?? (report.ok && planErrors.size === 0 ? 0 : 1);
 }

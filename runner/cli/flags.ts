@@ -4,11 +4,11 @@ import { OPTION_GROUPS, type RunOptions } from '../config/options.js';
 export interface Flag {
   readonly name: string;
   readonly short?: string;
-  /** What the help calls its value; a switch has none. */
+  /** The placeholder for the value in the help text. A boolean flag has none. */
   readonly value?: string;
-  /** What a switch may be given after `=`. */
-  readonly mayHave?: string;
-  /** The option of `run()` that it sets; the command reads the others itself. */
+  /** The one value that a boolean flag accepts after `=`. */
+  readonly optionalValue?: string;
+  /** The option of `run()` that the flag sets. The command reads the other flags itself. */
   readonly option?: keyof RunOptions;
   readonly usage: string;
   readonly help: string;
@@ -17,8 +17,8 @@ export interface Flag {
 const USAGE = /^(?:-(\w), )?--([\w-]+)(?:\[=(.+)\]| (.+))?$/;
 
 function flagOf([usage, help]: readonly [string, string], option?: string): Flag {
-  const [, short, name = '', mayHave, value] = USAGE.exec(usage) ?? [];
-  return { name, short, mayHave, value, option: option as Flag['option'], usage, help };
+  const [, short, name = '', optionalValue, value] = USAGE.exec(usage) ?? [];
+  return { name, short, optionalValue, value, option: option as Flag['option'], usage, help };
 }
 
 function flagsOf(specs: Record<string, OptionSpec>): Flag[] {

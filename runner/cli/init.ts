@@ -30,10 +30,10 @@ export class FirstTests {
   }
 }
 `;
-/** What `npm init` puts there to say that there is none. */
+/** The placeholder `test` script that `npm init` writes. */
 const NO_SCRIPT = 'echo "Error: no test specified" && exit 1';
 
-/** The text of a package.json with that one change, so that its layout and its numbers stay as they are. */
+/** Sets the `test` script by editing the text of package.json, which preserves its formatting and number literals. */
 function withTestScript(text: string): string {
   const code = `(${text})`;
   let root: ObjectExpression | undefined;
@@ -57,7 +57,7 @@ function withTestScript(text: string): string {
   return replaced(last.end, last.end, `,${/\s*$/.exec(code.slice(0, last.start))?.[0]}${entry}`);
 }
 
-/** Gives the command that runs the tests. */
+/** Adds the `test` script unless there is one, and returns the command that runs the tests. */
 function addScript(say: (text: string) => void): string {
   const path = 'package.json';
   const text = readIfPresent(path);
@@ -73,12 +73,12 @@ function addScript(say: (text: string) => void): string {
   return 'npm test';
 }
 
-const SETTINGS_PATH = 'decotest.config.ts';
+const CONFIG_PATH = 'decotest.config.ts';
 
-function writeSettings(settings: Settings): void {
+function writeConfig(settings: Settings): void {
   const lines = Object.entries(settings).map(([key, value]) => `  ${key}: ${showBriefly(value)},\n`);
   const text = `import { defineConfig } from 'decotest';\n\nexport default defineConfig({\n${lines.join('')}});\n`;
-  writeFileSync(SETTINGS_PATH, text, { flag: 'wx' });
+  writeFileSync(CONFIG_PATH, text, { flag: 'wx' });
 }
 
 export async function initCommand({ paths, resolve }: Invocation): Promise<number> {
@@ -90,9 +90,9 @@ export async function initCommand({ paths, resolve }: Invocation): Promise<numbe
     const compat = known ?? runnerOfProject('.');
     if (!configFile && readManifest('package.json').decotest === undefined) {
       // Mocha's files share their state.
-      writeSettings({ ...(compat && { compat }), ...(compat !== 'mocha' && { isolate: 'modules' }), strict: true });
-      say(`wrote ${SETTINGS_PATH}${compat ? `, with compat: '${compat}' for the tests that you have` : ''}`);
-    } else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your settings`);
+      writeConfig({ ...(compat && { compat }), ...(compat !== 'mocha' && { isolate: 'modules' }), strict: true });
+      say(`wrote ${CONFIG_PATH}${compat ? `, with compat: '${compat}' for the tests that you have` : ''}`);
+    } else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your config`);
     if (statOf(TEST_PATH)) say(`kept ${TEST_PATH}`);
     else {
       mkdirSync(dirname(TEST_PATH), { recursive: true });
@@ -100,7 +100,7 @@ export async function initCommand({ paths, resolve }: Invocation): Promise<numbe
       say(`wrote ${TEST_PATH}`);
     }
     if (!findFiles(await resolve()).files.includes(TEST_PATH))
-      say(`your settings leave ${TEST_PATH} out; move it to your other tests`);
+      say(`your config excludes ${TEST_PATH}; move it to your other tests`);
     say(`run the tests with \`${command}\``);
     return 0;
   } catch (thrown) {

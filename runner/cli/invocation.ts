@@ -4,10 +4,10 @@ import type { Signals } from './signals.js';
 export interface Invocation {
   /** The arguments after the command's name. */
   readonly paths: string[];
-  /** What the flags say. */
+  /** The options that the flags set. */
   readonly options: RunOptions;
   readonly flags: ReadonlySet<string>;
   readonly signals: Signals;
-  /** Reads the settings, and lays the paths and the flags over them. */
+  /** Loads the config, and overrides it with the paths and the flags. */
   resolve(): Promise<ResolvedOptions>;
 }

@@ -1,20 +1,20 @@
-// The entry of the command.
+// The entry point of the `decotest` command.
 import { toTestError } from '../../src/errors/from-thrown.js';
 import { UsageError } from '../config/usage-error.js';
 import { runCommand } from './command.js';
 
-// Should the event loop ever run dry before the verdict, that must not look like success.
+// If the event loop empties before the run has finished, that must not look like success.
 process.exitCode = 1;
 
 let hasFailed = false;
 for (const stream of [process.stdout, process.stderr]) {
-  // A reader such as `head` may go away; the run goes on, and its exit code stays true.
+  // A reader such as `head` may close the pipe. The run continues, and its exit code is not affected.
   stream.on('error', (error: NodeJS.ErrnoException) => {
     hasFailed ||= error.code !== 'EPIPE';
   });
 }
 
-// The only code of the user's in this process is a reporter's. The run and the other reports are to be finished.
+// Reporters are the only user code in this process. If one fails, the run and the other reporters still finish.
 process.on('unhandledRejection', (thrown) => {
   hasFailed = true;
   process.stderr.write(`${toTestError(thrown).within('running a promise that a reporter did not wait for')}\n`);

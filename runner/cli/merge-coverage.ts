@@ -9,7 +9,7 @@ import { loadConfig } from '../host/load-config.js';
 
 type Part = ReportData & { path: string };
 
-/** Counts of two versions of a file would add up to lines that neither has run. */
+/** Counts from two versions of a file cannot be added up, because their lines do not correspond. */
 function requireSameSources(parts: readonly Part[]): void {
   const first = new Map<string, { digest: string; path: string }>();
   for (const { coverage, path } of parts)
@@ -23,7 +23,7 @@ function requireSameSources(parts: readonly Part[]): void {
     }
 }
 
-/** Undefined where neither the flag nor the settings ask for it. Otherwise the parts lose their warning that it is due. */
+/** Returns undefined if coverage is off. Also removes from `parts` the warnings that merging makes obsolete. */
 export async function mergedCoverage(
   parts: Part[],
   given: RunOptions,
@@ -41,7 +41,7 @@ export async function mergedCoverage(
   const measured = joinShards(shards, root);
   const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
-  // The settings need not be at hand where the reports are merged.
+  // The shards carry their thresholds, because the config may be missing where the reports are merged.
   const thresholds = { ...shards[0]?.thresholds, ...coverage.thresholds };
   return (emit) => reportCoverage(measured, { ...coverage, thresholds }, root, emit);
 }

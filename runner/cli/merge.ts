@@ -14,8 +14,8 @@ type Part = ReportData & { path: string };
 
 const MAX_NAMED = 10;
 
-/** Refuses parts that are not one whole run. */
-function requireWhole(parts: readonly Part[]): void {
+/** Throws unless the reports add up to exactly one complete run. */
+function requireCompleteRun(parts: readonly Part[]): void {
   const [first] = parts;
   if (!first) throw new UsageError('decotest merge needs JSON reports; write decotest merge shard-*.json');
   const label = ({ shard, path }: Part): string =>
@@ -60,13 +60,13 @@ function joined(parts: readonly Part[]): ReportData {
   const errors: ReportData['errors'] = parts.flatMap(({ ok, errors, tests, interrupted, path, shard }) => {
     const isExplained = ok || interrupted || errors.length > 0 || tests.some((test) => test.errors.length > 0);
     if (!isExplained) return [runError(`${path} says that its run failed, but not why`)];
-    // That one shard had nothing to do is no fault of the whole.
+    // An empty shard is not an error if another shard ran tests.
     return errors.filter(({ reason }) => !(shard && anyRan && reason === 'nothing-ran'));
   });
   return {
     ...(parts[0] as Part),
     tests,
-    // Every shard tells of a path that matches nothing.
+    // Every shard reports a path that matches nothing, so errors without a file are deduplicated.
     errors: errors.filter(
       (error) => error.file !== undefined || error === errors.find(({ rendered }) => rendered === error.rendered),
     ),
@@ -75,11 +75,10 @@ function joined(parts: readonly Part[]): ReportData {
     files: parts.flatMap(({ files = [] }) => files),
     fixtures: parts.flatMap(({ fixtures = [] }) => fixtures),
     seed: parts.every(({ seed }) => seed === parts[0]?.seed) ? parts[0]?.seed : undefined,
-    rerunFlags: parts[0]?.rerunFlags,
   };
 }
 
-/** A file, or those in a folder. cmd and PowerShell leave a `*` to the program. */
+/** Expands a folder or a `*` pattern to report files. cmd and PowerShell do not expand `*` themselves. */
 function reportsAt(path: string): string[] {
   const isPattern = !statOf(path) && basename(path).includes('*');
   const [folder, wanted] = isPattern ? [dirname(path), basename(path)] : [path, '*.json'];
@@ -94,7 +93,7 @@ function reportsAt(path: string): string[] {
 export async function mergeCommand({ paths, options }: Invocation): Promise<number> {
   const root = realPathOf(process.cwd());
   const parts = paths.flatMap(reportsAt).map((path) => ({ ...readReport(path, root), path }));
-  requireWhole(parts);
+  requireCompleteRun(parts);
   const coverage =
     options.coverage || parts.some((part) => part.coverage?.shard)
       ? await (await import('./merge-coverage.js')).mergedCoverage(parts, options, root)

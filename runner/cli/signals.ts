@@ -3,13 +3,13 @@ import type { Interruptible, SignalSource } from '../host/live/signal-source.js'
 
 const EXIT_CODES: Readonly<Record<string, number>> = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143, SIGBREAK: 149 };
 /** npm passes on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
-const ECHO_MS = 50;
+const DUPLICATE_SIGNAL_MS = 50;
 
 /** The first signal interrupts what is running; the second ends the process at once. */
 export class Signals implements SignalSource {
-  /** The exit code that the first signal calls for. */
+  /** The exit code for the first signal received. */
   exitCode: number | undefined;
-  /** With nothing here, a signal ends the process. */
+  /** The run to interrupt. While this is undefined, a signal ends the process. */
   running: Interruptible | undefined;
   private firstAt = 0;
 
@@ -19,7 +19,7 @@ export class Signals implements SignalSource {
 
   receive(signal: string): void {
     const isFirst = this.exitCode === undefined;
-    if (!isFirst && realTime.now() - this.firstAt < ECHO_MS) return;
+    if (!isFirst && realTime.now() - this.firstAt < DUPLICATE_SIGNAL_MS) return;
     this.exitCode ??= EXIT_CODES[signal];
     this.firstAt = realTime.now();
     if (isFirst && this.running) {

@@ -1,4 +1,4 @@
-// The entry of dist/compat.cjs. The host and the workers load that by its name, so nothing imports this folder.
+// The entry point of dist/compat.cjs. The host and the workers load it by name, so nothing imports this folder.
 
 import { resolve } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
@@ -11,7 +11,7 @@ import type { CompatWorker } from '../worker/collection/compat.js';
 import type { GlobalSetups } from './config/global-setup.js';
 import type { CompatConfig, CompatData } from './config/project.js';
 
-/** Node has these already, or could not load what they lead to. */
+/** Export conditions that are not passed to Node: it sets them itself, or cannot load the code that they select. */
 const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
 
 interface Reading {
@@ -33,7 +33,7 @@ export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, conf
   const config = (await runHelper(
     { loader: { ...loaderOptions(root, cache), ...modules }, timeout: DEFAULT_TIMEOUT_MS * 6 },
     { name: 'read', argument },
-    `${argument.config ? relativePath(argument.config, root) : `the settings for --compat ${runner}`} did not load`,
+    `${argument.config ? relativePath(argument.config, root) : `the config for --compat ${runner}`} did not load`,
   )) as CompatConfig;
   const isolate: 'modules' | undefined = runner === 'mocha' ? undefined : 'modules';
   const conditions = new Set(

@@ -1,7 +1,7 @@
 import type { Emit } from '../events/events.js';
 import type { AbstractClass, Note } from '../protocol/messages.js';
 
-/** Finds the abstract classes whose tests ran nowhere, which no one worker can know. */
+/** Finds the abstract classes whose tests ran nowhere, which no single worker can know. */
 export class AbstractClasses {
   private readonly declared = new Map<string, AbstractClass>();
   private readonly extended = new Set<string>();
@@ -11,7 +11,7 @@ export class AbstractClasses {
     for (const place of extended) this.extended.add(place);
   }
 
-  /** Only a run that has loaded every test file can tell. */
+  /** Call this only after a run that has loaded every test file. */
   reportUnused(emit: Emit): void {
     for (const { place, file, error } of this.declared.values())
       if (!this.extended.has(place)) emit({ type: 'error', file, error });

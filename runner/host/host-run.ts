@@ -28,19 +28,19 @@ import { FileTimes } from './stores/file-times.js';
 import { SnapshotUpdater } from './stores/snapshot-updater.js';
 import { launchOptions, workerOptions } from './worker-options.js';
 
-/** What the commands that are built on a run add to it. */
+/** Extension points for the commands that are built on a run. */
 export interface RunHooks {
-  /** Makes a listing run tell of each file's fixtures, and print nothing. */
+  /** Receives each file's fixtures in a listing run, which then prints nothing. */
   onOutline?(outline: FileOutline): void;
   /** Narrows the run to these tests. */
   readonly only?: TestSet;
-  /** Told what is to run, before it does. Gives a further listener to the events. */
+  /** Called with the selection before the run starts. May return an extra reporter. */
   observe?(selection: Selection, requested: RequestedTests): Reporter | undefined;
   /** Workers that were started before the run was asked for. */
   readonly spare?: SpareWorkers;
-  /** Files that are known to have changed, which the host compiles at once, since its compiler is running. */
+  /** Files that are known to have changed. The host compiles them at once, since its compiler is already running. */
   readonly changed?: readonly string[];
-  /** Kept up to date, as the stored ones are. */
+  /** An in-memory list of failed tests, which is updated along with the stored one. */
   readonly failed?: FailedTests;
 }
 
@@ -164,7 +164,7 @@ export class HostRun {
         coverage: interrupted ? undefined : await coverage?.report(options, emit),
       };
     });
-    // Only now, because the report's code frames are read from the sources as they were.
+    // Rewrite the sources last, because the report's code frames are read from the original text.
     const errors = snapshots.rewriteSources();
     for (const { rendered } of errors) process.stderr.write(`${rendered}\n`);
     return errors.length > 0 ? { ...report, ok: false, errors: [...report.errors, ...errors] } : report;

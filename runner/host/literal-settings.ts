@@ -1,4 +1,4 @@
-// Reads a settings file that only spells values out, which spares starting a process to evaluate it.
+// Reads a config file that has only literal values, which saves starting a process to evaluate it.
 
 import type { Node } from 'oxc-parser';
 import { keyOf, nameOf } from '../../src/source/nodes.js';
@@ -20,8 +20,8 @@ function literalOf(node: Node | null | undefined): unknown {
   );
 }
 
-/** Undefined if the file does anything more. */
-export function literalSettings(path: string): unknown {
+/** Returns undefined if the file does more than export a literal. */
+export function literalConfig(path: string): unknown {
   const text = readSource(path);
   const { program, syntaxError } = new SourceFile(path, text);
   const [last, ...others] = program.body.toReversed();

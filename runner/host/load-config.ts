@@ -13,14 +13,14 @@ import { listOf, type ResolvedOptions, type RunOptions } from '../config/options
 import { UsageError } from '../config/usage-error.js';
 import { loaderOptions } from '../modules/loader/options.js';
 import { readManifest } from '../modules/resolver/format.js';
-import { literalSettings } from './literal-settings.js';
+import { literalConfig } from './literal-settings.js';
 import { runHelper } from './pool/helper-worker.js';
 
 const CONFIG_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
 
 /** The host's side of runner/compat. */
 export interface CompatHost {
-  /** Lays the other runner's settings beneath these. */
+  /** Adds the other runner's config to `options`, which take precedence. */
   withCompatConfig(options: ResolvedOptions, config: string | undefined): Promise<ResolvedOptions>;
 }
 
@@ -35,7 +35,7 @@ export async function resolveOptions(given: RunOptions): Promise<ResolvedOptions
   return options.compat ? (compatPart() as CompatHost).withCompatConfig(options, config) : options;
 }
 
-/** Where `compat` is set, `--config` names the other runner's file unless that shows itself to be decotest's. */
+/** With `compat`, `--config` names the other runner's config file, unless the file is recognisably decotest's. */
 function isCompatConfig({ config, compat }: RunOptions, root: string): boolean {
   if (config === undefined || !isFile(resolve(root, config)) || /decotest/.test(basename(config))) return false;
   const setsCompat = (name: string): boolean =>
@@ -45,44 +45,42 @@ function isCompatConfig({ config, compat }: RunOptions, root: string): boolean {
   return compat !== undefined || [...CONFIG_FILES, 'package.json'].some(setsCompat);
 }
 
-/** Without those of `compat`. */
+/** Loads decotest's own config, without that of the `compat` runner. */
 export async function loadConfig(given: RunOptions, root: string): Promise<ResolvedOptions> {
   const hasExplicitFiles = given.files !== undefined;
   const candidates = given.config === undefined ? CONFIG_FILES : [given.config];
   const files = candidates.map((name) => resolve(root, name)).filter(isFile);
   if (given.config !== undefined && files.length === 0)
-    throw new UsageError(`the settings file ${given.config} does not exist; check the path`);
+    throw new UsageError(`the config file ${given.config} does not exist; check the path`);
   const inManifest = given.config === undefined ? configInManifest(root) : undefined;
   const sources = [
     ...files.map((file) => relativePath(file, root)),
     ...(inManifest === undefined ? [] : ['"decotest" in package.json']),
   ];
   const [source] = sources;
-  if (sources.length > 1) throw new UsageError(`there are settings in ${sources.join(' and in ')}; keep one of them`);
+  if (sources.length > 1) throw new UsageError(`there is a config in ${sources.join(' and in ')}; keep one of them`);
   if (source === undefined) return { ...given, root, hasExplicitFiles };
 
   const [configFile] = files;
-  const raw = configFile
-    ? (literalSettings(configFile) ?? (await evaluate(configFile, root, given.cache)))
-    : inManifest;
+  const raw = configFile ? (literalConfig(configFile) ?? (await evaluate(configFile, root, given.cache))) : inManifest;
   if (!isPlainObject(raw)) {
     const advice = configFile ? 'write `export default defineConfig({ … })`' : 'write "decotest": { "timeout": 5000 }';
-    throw new UsageError(`${source} must give an object of settings, but gives ${showBriefly(raw)}; ${advice}`);
+    throw new UsageError(`${source} must provide a config object, but provides ${showBriefly(raw)}; ${advice}`);
   }
   const settings = checkRunOptions(raw, (key) => `the setting \`${key}\` (${source})`, true);
-  const loudness = given.quiet || given.verbose ? { quiet: undefined, verbose: undefined } : {};
+  const verbosity = given.quiet || given.verbose ? { quiet: undefined, verbose: undefined } : {};
   const coverage =
     typeof settings.coverage === 'object' && typeof given.coverage === 'boolean'
       ? { coverage: { ...settings.coverage, enabled: given.coverage } }
       : {};
-  return { ...settings, ...loudness, ...given, ...coverage, root, configFile, hasExplicitFiles };
+  return { ...settings, ...verbosity, ...given, ...coverage, root, configFile, hasExplicitFiles };
 }
 
 function configInManifest(root: string): unknown {
   const path = join(root, 'package.json');
   try {
     if (!isFile(path)) return undefined;
-    // Windows PowerShell's `>` writes it, and Node does not read it.
+    // Windows PowerShell's `>` writes UTF-16, which Node cannot read.
     if (readFileSync(path)[0] === 0xff) throw new Error('package.json is UTF-16; save it as UTF-8');
     return readManifest(path).decotest;
   } catch (thrown) {
@@ -91,6 +89,6 @@ function configInManifest(root: string): unknown {
 }
 
 function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
-  const terms = { loader: loaderOptions(root, cache), timeout: DEFAULT_TIMEOUT_MS };
-  return runHelper(terms, { name: 'settings', argument: path }, `${relativePath(path, root)} did not load`);
+  const launch = { loader: loaderOptions(root, cache), timeout: DEFAULT_TIMEOUT_MS };
+  return runHelper(launch, { name: 'settings', argument: path }, `${relativePath(path, root)} did not load`);
 }

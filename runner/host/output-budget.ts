@@ -1,7 +1,7 @@
 import { MAX_OUTPUT_PER_RUN } from '../../src/context/limits.js';
 import type { RunEvent } from '../events/events.js';
 
-/** What is still kept of each test's output when the run has had its share. */
+/** How much of the end of each output is kept once the run has exceeded its output limit. */
 const LAST_CHARACTERS = 2000;
 
 /** Keeps a run whose tests all print a lot from filling the host's memory. */

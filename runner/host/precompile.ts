@@ -5,7 +5,7 @@ import type { Loader } from '../modules/loader/loader.js';
 import { isHandled } from '../modules/resolver/format.js';
 
 /** Enough to keep the compiler's threads busy, and few enough that the first files are ready early. */
-const AT_ONCE = 12;
+const MAX_CONCURRENT = 12;
 
 /**
  * Compiles, in one batch, the test files that the cache has never seen and what they import. One compiler with many
@@ -35,7 +35,7 @@ export class Precompiler {
     for (const file of files) {
       const path = resolve(this.loader.options.root, file);
       if (!edits && !this.isMissing(path)) continue;
-      const ready = (turns.at(-AT_ONCE) ?? edits ?? Promise.resolve())
+      const ready = (turns.at(-MAX_CONCURRENT) ?? edits ?? Promise.resolve())
         .then(() => (this.isMissing(path) ? this.compileGraph(path) : undefined))
         .then(() => this.pending.delete(file));
       turns.push(ready);
@@ -68,7 +68,7 @@ export class Precompiler {
     await follow(entry);
   }
 
-  /** Gives the files that this one imports and that the cache lacks. */
+  /** Compiles a file, and returns those of its imports that are not in the cache. */
   private async compile(path: string): Promise<string[]> {
     const { compiler, resolver } = this.loader;
     try {

@@ -13,7 +13,7 @@ import {
 import { readOutput } from '../protocol/output-file.js';
 import { Encoder } from '../protocol/wire.js';
 
-// Taken now, because tests stub it.
+// Captured at load, because tests may stub `fs.writeSync`.
 const { writeSync } = fs;
 
 /** The worker's end of its link with the host. */
@@ -65,12 +65,12 @@ export class Channel {
   send(message: Message): void {
     this.post(message);
     this.flush();
-    // Waking the host is slow, and it need not hurry while this worker has files in hand.
+    // Waking the host is slow, and is not needed while this worker has files queued.
     if (message.type === 'fileEnd' && this.queue.length > 0) return;
     try {
       writeSync(WAKE_FD, '!');
     } catch {
-      // The host also reads the journal by the clock.
+      // The host also polls the journal.
     }
   }
 
@@ -124,7 +124,7 @@ export class Channel {
     });
   }
 
-  /** Only while an answer is due. Otherwise the event loop must be free to run dry, which is how a stall shows. */
+  /** Keeps the process alive only while it waits for the host. Otherwise an empty event loop must reveal a stall. */
   private holdOpen(): void {
     if (this.wake || this.replies.length > 0) this.socket.ref();
     else this.socket.unref();

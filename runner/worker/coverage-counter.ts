@@ -14,10 +14,10 @@ export class CoverageCounter {
     this.session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
   }
 
-  /** What has run since the last call. */
+  /** Returns the counts since the last call. */
   take(): ScriptCounts[] {
     let scripts: Profiler.ScriptCoverage[] = [];
-    // A session in its own thread answers at once.
+    // A same-thread inspector session calls back synchronously.
     this.session.post('Profiler.takePreciseCoverage', (_error, { result }) => {
       scripts = result;
     });

@@ -16,7 +16,7 @@ import { FreshModules, type Isolation } from './isolation/isolation.js';
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
 
-/** Keeps the host told of what the engine is about to do, and gets from it what this process must not build. */
+/** Reports each stage of the engine to the host, and requests run-scoped fixtures from it. */
 export class HostLink implements Supervisor {
   brokenSetups: Record<string, ErrorData> | undefined;
 
@@ -46,7 +46,7 @@ export class HostLink implements Supervisor {
   }
 
   buildingForWorker({ declaredIn }: FixtureDefinition, file: string | undefined): (() => void) | undefined {
-    // What a test file declares itself, no other file can ask for.
+    // No other file can use a fixture that the test file itself declares.
     const module = declaredIn?.();
     return module && file && relativePath(module) === file && this.isolation instanceof FreshModules
       ? undefined

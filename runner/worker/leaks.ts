@@ -15,7 +15,7 @@ const KINDS: Readonly<Record<string, string>> = {
   MessagePort: 'worker thread or message port',
 };
 
-/** Finds what keeps the process alive, and the test files after which there was more of it than before. */
+/** Finds the handles that keep the process alive, and the test files after which their number grew. */
 export class Leaks {
   private readonly suspects = new Map<string, Set<string>>();
   private counts = new Map<string, number>();

@@ -9,7 +9,7 @@ import { Session } from './session.js';
 /** Deep enough to reach the test from inside a library. */
 Error.stackTraceLimit = 30;
 
-// They are there for the host's look at a busy loop, and libraries would take them for a debugger.
+// These flags let the host inspect a busy loop. Hide them, or libraries would assume that a debugger is attached.
 process.execArgv = process.execArgv.filter((flag) => !/^--inspect-(port=127.0.0.1:0|publish-uid)/.test(flag));
 
 rejectFirstRelease();

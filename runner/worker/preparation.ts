@@ -47,13 +47,13 @@ function* stepsOf(
       },
     ];
   const { compat } = prepared;
-  const page = compat?.environment ?? { name: options.environment ?? 'node', options: {} };
-  if (page.name !== 'node')
+  const dom = compat?.environment ?? { name: options.environment ?? 'node', options: {} };
+  if (dom.name !== 'node')
     yield [
-      `opening the environment '${page.name}'`,
+      `opening the environment '${dom.name}'`,
       async () => {
         const { openEnvironment } = await import('./isolation/environment.js');
-        prepared.environment = await openEnvironment(page.name, page.options, modules, page.importer);
+        prepared.environment = await openEnvironment(dom.name, dom.options, modules, dom.importer);
       },
     ];
   if (compat) yield ['starting --compat', () => compat.start()];
@@ -62,7 +62,7 @@ function* stepsOf(
   if (compat) yield ['loading the files that all tests share', () => compat.loadShared()];
   if (options.fixtures?.length)
     yield [
-      "loading the settings' fixtures",
+      "loading the config's fixtures",
       async () => {
         const { loadFixtureClasses } = await import('./collection/config-file.js');
         fixtures.push(...(await loadFixtureClasses(modules, options)));

@@ -14,10 +14,10 @@ import type { Collected } from './collection/collect.js';
 import type { CompatRunner } from './collection/compat.js';
 import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from './collection/unreached.js';
 
-/** Of one file, from which the host suggests a filter. */
+/** The most test and suite names that one file sends to the host, for suggesting a filter. */
 const MAX_NAMES = 1000;
 
-/** Runs those of a loaded file's tests that are wanted and have no outcome yet. Gives all that have not passed here. */
+/** Runs a loaded file's selected tests that have no outcome yet. With `compat`, returns all that did not pass. */
 export async function runFile(
   task: FileTask,
   collected: Collected,
@@ -34,7 +34,7 @@ export async function runFile(
     task.lines && declared.length > 0
       ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
-  // A test that is gone may have been renamed, and must not escape its rerun by that.
+  // If an id is missing, the test may have been renamed, so the whole file is rerun.
   const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
   const ids = task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
   const selected = selectTests(whole, {
@@ -50,13 +50,13 @@ export async function runFile(
   const loadErrors = advice
     ? [new TestError(ErrorKind.Custom, advice, { unlocated: true, reason: 'load' })]
     : collected.errors;
-  const mistakes = [
+  const fileErrors = [
     ...loadErrors.map((error) => withNote(error, run.options.supervisor?.processNote)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole) : []),
   ];
-  for (const error of mistakes) run.report(error);
+  for (const error of fileErrors) run.report(error);
 
   const tests = testsIn(selected);
   run.options.emit?.({ type: 'collected', file, tests: tests.map(({ ref }) => ref) });
@@ -92,7 +92,7 @@ export async function runFile(
   const inheritance = inheritanceOf(collected, whole, file);
   if (inheritance) note(inheritance);
   const explained =
-    mistakes.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
+    fileErrors.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
   if (declared.length === 0 && !explained && (compat ? !compat.allowsEmptyFiles : isTestFile(file))) {
     const message = `no tests in ${file}; ${compat ? 'write one' : 'export a class with @test methods or a test suite'}, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));

@@ -53,7 +53,7 @@ export class RunFixtureBuilder {
   }
 }
 
-/** The classes of the instances in a value that do not come out of V8's serialisation as what they are. */
+/** Returns the names of the classes whose instances in `value` lose their prototype in V8's serialisation. */
 function lostClasses(value: unknown): string[] {
   const lost = new Set<string>();
   cloneData(value, undefined, (handle) => {

@@ -42,10 +42,10 @@ export class Session {
   private onIdle: (() => void) | undefined;
   private isolation: Isolation | undefined;
   private sharedPackages: SharedPackages | undefined;
-  /** The file that it has given up after a failure. */
+  /** The file that this worker abandoned after a failure, so that a new worker can rerun it. */
   private rerun: { file: string | undefined; after: SuspectFailure } | undefined;
   private prepared: Prepared | undefined;
-  /** It cannot give another file what a new worker would. */
+  /** Whether this worker takes no more files, because it cannot isolate the next one. */
   private isRetiring = false;
 
   constructor(
@@ -66,7 +66,7 @@ export class Session {
         configFixtures: this.configFixtures,
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
-      emit: (event) => this.passOn(event),
+      emit: (event) => this.forward(event),
     });
     this.collector = new Collector(runner, this.run);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
@@ -97,7 +97,7 @@ export class Session {
     if (this.prepared.setupError) this.channel.send({ type: 'setupFailed', error: this.prepared.setupError.toJSON() });
   }
 
-  private passOn(event: RunEvent): void {
+  private forward(event: RunEvent): void {
     if (this.rerun && 'file' in event && event.file === this.rerun.file) return;
     this.channel.post(event);
     if (event.type === 'testStart') forgetPromises();
@@ -123,7 +123,7 @@ export class Session {
 
   private async runHelper({ name, argument }: HelperRequest): Promise<void> {
     const { serialiseConfig } = await import('./collection/config-file.js');
-    const { exports, errors } = await this.collector.load('loading the settings', async () => {
+    const { exports, errors } = await this.collector.load('loading the config', async () => {
       const value =
         name === 'settings'
           ? serialiseConfig((await importFile(this.runner, argument as string)).exports)
@@ -147,9 +147,7 @@ export class Session {
     if (this.sharedPackages?.beginFile()) channel.post({ type: 'mayRerun' });
     const fits = compat?.canRun(file) ?? true;
     const collected = fits && run.stopReason === undefined ? await this.collector.collect(file) : undefined;
-    if (!fits || (collected && this.mayBeEarlierFilesDoing(collected.errors))) {
-      return this.askForNewWorker();
-    }
+    if (!fits || (collected && this.mayBeCausedByEarlierFiles(collected.errors))) return this.askForNewWorker();
     const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
     if (this.rerun) return this.askForNewWorker();
     if (collected && compat) {
@@ -162,7 +160,7 @@ export class Session {
     run.settle();
     run.flushOutput();
     this.leaks.afterFile(file);
-    this.passOnCoverage();
+    this.sendCoverage();
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
@@ -177,14 +175,14 @@ export class Session {
     this.channel.send({ type: 'needsNewWorker', after: this.rerun?.after });
   }
 
-  /** A package with a registry throws when a module that is evaluated anew registers again. No test has run yet. */
-  private mayBeEarlierFilesDoing(errors: readonly TestError[]): boolean {
-    const isInTheText = ({ cause }: TestError): boolean =>
+  /** Whether earlier files may have caused a load error, as when a reloaded module registers twice with a package. */
+  private mayBeCausedByEarlierFiles(errors: readonly TestError[]): boolean {
+    const isSourceError = ({ cause }: TestError): boolean =>
       cause instanceof SyntaxError || /MODULE_NOT_FOUND/.test(String(safeGet(cause, 'code')));
-    return this.options.isolate === 'modules' && this.filesRun > 0 && errors.length > 0 && !errors.some(isInTheText);
+    return this.options.isolate === 'modules' && this.filesRun > 0 && errors.length > 0 && !errors.some(isSourceError);
   }
 
-  /** A worker that runs a single file has nothing to put back. */
+  /** A worker that runs a single file needs no isolation. */
   private isolate(): Isolation | undefined {
     const { runner, options } = this;
     const environment = this.prepared?.environment;
@@ -229,7 +227,7 @@ export class Session {
     await nextTurn();
     run.settle();
     run.flushOutput();
-    this.passOnCoverage();
+    this.sendCoverage();
     channel.send({ type: 'finished' });
   }
 
@@ -237,7 +235,7 @@ export class Session {
     return this.prepared?.compat?.drainMs ?? DRAIN_MS;
   }
 
-  /** Whether the event loop runs dry in time, also after what the `beforeExit` listeners begin. */
+  /** Whether the event loop empties in time, including any work that the `beforeExit` listeners start. */
   private drained(): Promise<boolean> {
     return new Promise((resolve) => {
       (realTime.setTimeout(() => resolve(false), this.drainMs) as NodeJS.Timeout).unref();
@@ -249,8 +247,8 @@ export class Session {
     });
   }
 
-  /** After each file, so that a crash loses only that file's counts. */
-  private passOnCoverage(): void {
+  /** Called after each file, so that a crash loses only that file's counts. */
+  private sendCoverage(): void {
     if (this.coverage) this.note({ type: 'coverage', scripts: this.coverage.take() });
   }
 

@@ -1,5 +1,5 @@
-// Vitest and Jest give each file its own instances of the installed packages, and a worker keeps them. So where a test
-// fails on packages that earlier files have had, a new worker has the last word.
+// Vitest and Jest give each file fresh instances of the installed packages, while a worker keeps them. So a test that
+// fails with packages that earlier files have used is rerun in a new worker, whose result counts.
 import { isOwnFile } from '../../src/platform/installation.js';
 import type { Registry } from '../modules/loader/registry.js';
 import { packageFolderOf } from '../modules/loader/targets.js';
@@ -17,14 +17,14 @@ export class SharedPackages {
     };
   }
 
-  /** Gives whether the file could come to share any. */
+  /** Returns whether earlier files have loaded any package that the next file could share. */
   beginFile(): boolean {
     for (const name of this.current) this.earlier.add(name);
     this.current.clear();
     return this.earlier.size > 0;
   }
 
-  /** Those that the file has imported so far, and an earlier one too. */
+  /** The packages that both this file and an earlier one have imported. */
   get shared(): string[] {
     return [...this.current].filter((name) => this.earlier.has(name));
   }

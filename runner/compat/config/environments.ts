@@ -1,4 +1,4 @@
-// The names that Vitest and Jest give environments, in their settings and in a file's comment.
+// The environment names of Vitest and Jest, as written in their config or in a test file's comment.
 
 import { readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
@@ -10,14 +10,9 @@ const OFFICIAL =
   /^((.*[\\/])?jest-environment-(node|jsdom)([\\/].*)?|node|jsdom|happy-dom|jest-fixed-jsdom|@happy-dom\/jest-environment)$/;
 
 export function knownEnvironment(given: string): { name: EnvironmentName; isExact: boolean } {
-  return {
-    name: /happy-dom/.test(given)
-      ? 'happy-dom'
-      : /dom/i.test(given.replace(/.*[\\/](?=jest-env)/, ''))
-        ? 'jsdom'
-        : 'node',
-    isExact: OFFICIAL.test(given),
-  };
+  const isExact = OFFICIAL.test(given);
+  if (/happy-dom/.test(given)) return { name: 'happy-dom', isExact };
+  return { name: /dom/i.test(given.replace(/.*[\\/](?=jest-env)/, '')) ? 'jsdom' : 'node', isExact };
 }
 
 export function commentedEnvironment(runner: CompatName, path: string): { name?: string; options?: object } {

@@ -1,4 +1,4 @@
-// Runs the code that another runner runs once, before all workers and after them. It has a process of its own.
+// Runs another runner's global setup and teardown, before and after all workers, in a separate process.
 
 import type { CompatName } from '../../config/defaults.js';
 import { importSpecifier } from '../../modules/loader/import-file.js';
@@ -15,13 +15,13 @@ export interface GlobalSetups {
   readonly teardowns: readonly string[];
 }
 
-const due: (() => unknown)[] = [];
+const pendingTeardowns: (() => unknown)[] = [];
 
 function functionsIn(...values: unknown[]): ((...args: unknown[]) => unknown)[] {
   return values.flat().filter((value): value is () => unknown => typeof value === 'function');
 }
 
-/** Gives what the workers are to inherit. */
+/** Returns the environment variables and provided values that the workers inherit. */
 export async function setUpGlobally(
   modules: ModuleRunner,
   given: GlobalSetups,
@@ -35,7 +35,9 @@ export async function setUpGlobally(
   const self = {};
   modules.loader.plugins.add(aliasPlugin(given.aliases));
   for (const path of given.teardowns)
-    due.push(async () => functionsIn((await importSpecifier(modules, path)).exports.default)[0]?.(...args));
+    pendingTeardowns.push(async () =>
+      functionsIn((await importSpecifier(modules, path)).exports.default)[0]?.(...args),
+    );
   for (const path of given.setups) {
     const { exports } = await importSpecifier(modules, path);
     const [setups, teardowns] =
@@ -46,12 +48,12 @@ export async function setUpGlobally(
       const returned = await setup.apply(self, args);
       if (runner === 'vitest') teardowns.push(...functionsIn(returned));
     }
-    due.unshift(...teardowns.map((teardown) => () => teardown.call(self)));
+    pendingTeardowns.unshift(...teardowns.map((teardown) => () => teardown.call(self)));
   }
   const changed = Object.entries(process.env).filter(([name, value]) => before[name] !== value);
   return { env: Object.fromEntries(changed) as Record<string, string>, provided };
 }
 
 export async function tearDownGlobally(): Promise<void> {
-  for (const teardown of due.splice(0)) await teardown();
+  for (const teardown of pendingTeardowns.splice(0)) await teardown();
 }

@@ -1,4 +1,4 @@
-// Reads Jest's settings.
+// Reads Jest's config.
 
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { foldersUpFrom, isFile, statOf } from '../../../src/platform/files.js';
@@ -33,14 +33,14 @@ export interface JestOptions {
   readonly snapshotSerializers: readonly string[];
   readonly snapshotResolver?: string;
   readonly usesModules: boolean;
-  /** What is applied as it is written. */
+  /** The settings that are passed to the workers unchanged. */
   readonly config: Raw;
 }
 
 const CONFIG_NAMES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map((extension) => `jest.config.${extension}`);
 const DEFAULT_MATCH = ['**/__tests__/**/*.?([mc])[jt]s?(x)', '**/?(*.)+(spec|test).?([mc])[jt]s?(x)'];
-const HANDED_ON = 'clearMocks resetMocks restoreMocks resetModules fakeTimers snapshotFormat injectGlobals globals';
-const APPLIED = `${HANDED_ON} preset rootDir roots testMatch testRegex testPathIgnorePatterns modulePathIgnorePatterns moduleFileExtensions
+const FORWARDED = 'clearMocks resetMocks restoreMocks resetModules fakeTimers snapshotFormat injectGlobals globals';
+const APPLIED = `${FORWARDED} preset rootDir roots testMatch testRegex testPathIgnorePatterns modulePathIgnorePatterns moduleFileExtensions
   moduleNameMapper modulePaths moduleDirectories setupFiles setupFilesAfterEnv testEnvironment testEnvironmentOptions testTimeout transform
   snapshotSerializers snapshotResolver globalSetup globalTeardown projects displayName extensionsToTreatAsEsm maxWorkers bail passWithNoTests
   coverageThreshold testRunner`;
@@ -49,7 +49,7 @@ const HARMLESS = `$schema verbose silent reporters cache cacheDirectory collectC
   notifyMode errorOnDeprecated detectOpenHandles forceExit maxConcurrency slowTestThreshold workerIdleMemoryLimit workerThreads prettierPath
   testResultsProcessor testLocationInResults logHeapUsage noStackTrace expand randomize showSeed openHandlesTimeout sandboxInjectedGlobals ci
   waitForUnhandledRejections testFailureExitCode name id`;
-/** A mapping is for what the tests load, and Jest's own libraries do not see it. */
+/** Jest's own libraries, to whose imports `moduleNameMapper` does not apply. */
 const JESTS_OWN =
   '[\\\\/]node_modules[\\\\/](@jest|@babel|@sinonjs|jest-(?!dom)[\\w-]+|expect|pretty-format|jsdom|chalk)[\\\\/]';
 
@@ -59,7 +59,7 @@ interface Loaded {
   readonly folder: string;
 }
 
-/** @param path A settings file, or the folder from which Jest would look upwards. */
+/** @param path A config file, or the folder from which Jest would search upwards. */
 async function load(modules: ModuleRunner, path: string): Promise<Loaded> {
   const source = isFile(path)
     ? path
@@ -67,7 +67,7 @@ async function load(modules: ModuleRunner, path: string): Promise<Loaded> {
   if (!source) return { raw: {}, source, folder: path };
   const raw = basename(source) === 'package.json' ? (readManifest(source).jest ?? {}) : await evaluate(modules, source);
   if (typeof raw === 'string') return load(modules, resolve(dirname(source), raw));
-  if (!isPlainObject(raw)) throw configError(`${basename(source)} must give an object of settings`);
+  if (!isPlainObject(raw)) throw configError(`${basename(source)} must export a config object`);
   return { raw, source, folder: dirname(source) };
 }
 
@@ -116,7 +116,7 @@ function fileRulesOf(config: Raw, root: string, roots: readonly string[]): FileR
     ignoredPatterns: [...patterns('testPathIgnorePatterns'), ...patterns('modulePathIgnorePatterns')],
     ignoredGlobs: globs.filter((glob) => glob[0] === '!').map((glob) => local(glob.slice(1)).replace(/^\.\//, '')),
     base: root,
-    seesDotFiles: true,
+    includesDotFiles: true,
   };
 }
 
@@ -143,7 +143,7 @@ function validate(raw: Raw): void {
       'setupFiles setupFilesAfterEnv roots projects moduleFileExtensions modulePaths moduleDirectories snapshotSerializers',
     'an object': 'moduleNameMapper transform globals fakeTimers testEnvironmentOptions snapshotFormat',
     'a number': 'testTimeout',
-    'a text': 'rootDir preset testEnvironment globalSetup globalTeardown',
+    'a string': 'rootDir preset testEnvironment globalSetup globalTeardown',
     'true or false': 'clearMocks resetMocks restoreMocks resetModules injectGlobals',
   });
   for (const name of ['testRegex', 'testPathIgnorePatterns', 'modulePathIgnorePatterns'])
@@ -206,12 +206,12 @@ async function projectOf(
       snapshotSerializers: paths(config.snapshotSerializers),
       snapshotResolver: paths(config.snapshotResolver)[0],
       usesModules: usesModules || stringsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules,
-      config: Object.fromEntries(HANDED_ON.split(' ').map((key) => [key, config[key]])),
+      config: Object.fromEntries(FORWARDED.split(' ').map((key) => [key, config[key]])),
     },
   };
 }
 
-/** The settings files and the folders that an entry of `projects` names. */
+/** Returns the config files and folders that an entry of `projects` matches. */
 function pathsOf(entry: string, root: string): string[] {
   const pattern = entry.replace(/^<rootDir>\/*/, './');
   if (statOf(resolve(root, pattern))) return [resolve(root, pattern)];
@@ -231,7 +231,7 @@ export async function readJest(modules: ModuleRunner, root: string, config: stri
   const loaded: Loaded[] = Array.isArray(raw.projects) ? [] : [top];
   for (const entry of Array.isArray(raw.projects) ? raw.projects : []) {
     if (typeof entry !== 'string') {
-      // Jest takes a relative folder here from where it was started.
+      // Jest resolves a relative `rootDir` of an inline project from the working directory.
       const rootDir = resolve(root, String(objectOf(entry).rootDir ?? base).replace('<rootDir>', base));
       loaded.push({ ...top, raw: { ...objectOf(entry), rootDir } });
     } else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));

@@ -1,4 +1,4 @@
-// Reads Mocha's settings.
+// Reads Mocha's config.
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { findUp, foldersUpFrom, statOf } from '../../../src/platform/files.js';
@@ -23,19 +23,19 @@ import {
 
 export interface MochaOptions {
   readonly ui: string;
-  /** Those of `require`, and those of `file`. */
+  /** The modules of Mocha's `require` setting. `firstFiles` has those of `file`. */
   readonly required: readonly string[];
   readonly firstFiles: readonly string[];
-  /** What makes a test file of one in a folder that is named. */
+  /** The glob that finds the test files in a folder that is given as a path. */
   readonly folderGlob: string;
   readonly hasSpec: boolean;
 }
 
 const CONFIG_NAMES = ['cjs', 'js', 'mjs', 'yaml', 'yml', 'jsonc', 'json'].map((extension) => `.mocharc.${extension}`);
-/** Modules that only teach Node what decotest's loader knows. */
+/** Modules that register a compiler or a resolver, which decotest's loader makes unnecessary. */
 const COMPILER =
   /^(ts-node|tsx|ts-mocha|esm|esbuild-(register|runner)|@babel\/register|babel-register|@swc(-node)?\/register|sucrase|jiti|tsconfig-paths|source-map-support|@esbuild-kit\/\w+-loader)(\/|$)/;
-/** Mocha ignores a setting that it does not know, so only these can matter. */
+/** The Mocha settings that decotest does not apply. Unknown settings do not matter, because Mocha ignores them too. */
 const UNAPPLIED =
   'checkLeaks forbidPending asyncOnly delay allowUncaught invert dryRun failHookAffectedTests compilers'.split(' ');
 const SCRIPT_FLAG =
@@ -46,11 +46,11 @@ async function load(modules: ModuleRunner, path: string): Promise<Raw> {
   if (!/\.ya?ml$/.test(path)) return objectOf(await evaluate(modules, path));
   const parser = resolveThrough(path, 'mocha', 'js-yaml') ?? resolveThrough(path, 'js-yaml');
   if (!parser)
-    throw configError(`reading ${basename(path)} takes js-yaml; install it with \`npm install --save-dev js-yaml\``);
+    throw configError(`reading ${basename(path)} needs js-yaml; install it with \`npm install --save-dev js-yaml\``);
   return objectOf(createRequire(path)(parser).load(readSource(path)));
 }
 
-/** With the names in one spelling, and the lists of all the sources joined. The first that has any other setting wins. */
+/** Merges configs, with keys in camel case. Lists are concatenated; for any other setting, the first value wins. */
 function joined(sources: readonly Raw[]): Raw {
   const all: Raw = {};
   for (const [key, value] of sources.flatMap(Object.entries)) {
@@ -61,14 +61,14 @@ function joined(sources: readonly Raw[]): Raw {
   return all;
 }
 
-/** Mocha also takes `'2s'`. */
+/** Parses a Mocha duration, such as `2000` or `'2s'`. Returns 0 for no limit. */
 export function millisecondsOf(value: unknown): number | undefined {
   const [, amount, unit = 'ms'] = /^([\d.]+) *(ms|s|m|h)?/.exec(String(value)) ?? [];
   const ms = amount === undefined ? numberOf(value) : Number(amount) * ({ s: 1e3, m: 6e4, h: 36e5 }[unit] ?? 1);
   return value === false || value === Number.POSITIVE_INFINITY || (ms ?? 0) >= 2 ** 31 - 1 ? 0 : ms && Math.max(0, ms);
 }
 
-/** Many projects have their settings only there. */
+/** Reports the Mocha flags in the `test` script, which is the only config that many projects have. */
 function ignoredInScript(manifest: string | undefined): IgnoredSetting[] {
   const script = String(manifest && safeGet(readManifest(manifest).scripts, 'test'));
   const flags = Array.from((/\b_?mocha\b([^&|;]*)/.exec(script)?.[1] ?? '').matchAll(SCRIPT_FLAG), ([, flag]) => flag);
@@ -128,7 +128,7 @@ export async function readMocha(
         withSlashes(glob).replace(/^\.\//, ''),
       ),
       base: root,
-      seesDotFiles: false,
+      includesDotFiles: false,
     },
     environment: 'node',
     environmentOptions: {},

@@ -1,4 +1,4 @@
-// Another runner's settings, as the plain data that an errand hands to the host, and the host to the workers.
+// Another runner's config as plain data. A helper worker reads it, and the host passes it on to the test workers.
 
 import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
@@ -19,10 +19,10 @@ export interface FileRules {
   /** Relative to `base`. */
   readonly ignoredGlobs: readonly string[];
   readonly base: string;
-  readonly seesDotFiles: boolean;
+  readonly includesDotFiles: boolean;
 }
 
-/** Something in the settings that could change a verdict, and is not applied. */
+/** A part of the config that decotest does not apply, and that could change a test's result. */
 export interface IgnoredSetting {
   readonly what: string;
   readonly fix?: string;
@@ -32,7 +32,7 @@ export interface IgnoredSetting {
 export interface CompatProject<Options = unknown> {
   readonly name: string;
   readonly root: string;
-  /** The file that its settings stand in. */
+  /** The project's config file. */
   readonly source: string | undefined;
   readonly files: FileRules;
   readonly environment: string;
@@ -50,18 +50,18 @@ export interface CompatProject<Options = unknown> {
   readonly timeout: number;
   readonly retries?: number;
   readonly ignored: readonly IgnoredSetting[];
-  /** What only its own runner's part understands. */
+  /** The options that are specific to Vitest, Jest or Mocha. */
   readonly options: Options;
 }
 
 export interface CompatConfig {
   readonly projects: readonly CompatProject[];
-  /** Projects whose settings did not load, which matters only to a run of their tests. */
+  /** Projects whose config failed to load. This is an error only if their tests are selected. */
   readonly broken?: readonly { readonly root: string; readonly message: string }[];
   readonly format?: Format;
-  /** Those that decotest has too. */
+  /** The settings that have an equivalent in decotest. */
   readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
-  /** The project's files that were loaded to learn all this. */
+  /** The project files that were loaded while reading the config. */
   readonly sources?: readonly string[];
 }
 
@@ -72,22 +72,22 @@ export interface FileGroup {
   readonly environmentOptions: Record<string, unknown>;
 }
 
-/** What the workers are told. */
+/** The data that the host sends to each worker for `--compat`. */
 export interface CompatData {
   readonly runner: CompatName;
   readonly projects: readonly CompatProject[];
-  readonly settings: readonly FileGroup[];
-  /** The index of each file's setting, unless that is 0. */
+  readonly groups: readonly FileGroup[];
+  /** Each file's index in `groups`. Files with index 0 are left out. */
   readonly groupOf: Record<string, number>;
-  /** decotest's own settings have these, and they win. */
+  /** `timeout` and `retries` come from decotest's own config, and override the project's. */
   readonly timeout?: number;
   readonly retries?: number;
   /** Paths that each worker loads before any test file. */
   readonly sharedFiles: readonly string[];
-  /** What the global setups have left. */
+  /** `env` and `provided` come from the global setups. */
   readonly env: Record<string, string>;
   readonly provided: Record<string, unknown>;
-  /** Mocha's global fixtures share the tests' process, where there is just one. */
+  /** Mocha's global fixtures run in the test worker if there is only one. */
   readonly setsUpInWorker: boolean;
   readonly hasNodeEnv: boolean;
 }

@@ -1,4 +1,4 @@
-// What reading any runner's settings takes.
+// Helpers for reading the config of any of the runners.
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
@@ -14,7 +14,7 @@ import type { IgnoredSetting, Search } from './project.js';
 
 export const picomatch: () => typeof import('picomatch') = lazyModule('picomatch');
 
-/** Settings as the user wrote them. */
+/** A config object as the user wrote it, not yet validated. */
 export type Raw = Record<string, unknown>;
 
 export function configError(message: string): TestError {
@@ -40,7 +40,7 @@ export function firstFile(folder: string, names: readonly string[]): string | un
   return names.map((name) => join(folder, name)).find(isFile);
 }
 
-/** JSON, with the comments and the last commas that these runners allow. */
+/** Reads JSON with comments and trailing commas, which these runners allow. */
 export function readJson(path: string): unknown {
   const text = readSource(path)
     .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, (_all, string = '') => string)
@@ -52,7 +52,7 @@ export function readJson(path: string): unknown {
   }
 }
 
-/** What a settings file gives: its default export, called if it is a function, and awaited. */
+/** Returns a config file's default export, awaited, and called if it is a function. */
 export async function evaluate(modules: ModuleRunner, path: string, ...args: unknown[]): Promise<unknown> {
   if (!/\.[cm]?[jt]s$/.test(path)) return readJson(path);
   const { exports } = await importFile(modules, path);
@@ -60,7 +60,7 @@ export async function evaluate(modules: ModuleRunner, path: string, ...args: unk
   return typeof value === 'function' ? value(...args) : value;
 }
 
-/** Follows a chain of packages, each as the one before it would find it. Undefined if one is missing. */
+/** Resolves each package from the previous one. Returns undefined if one is missing. */
 export function resolveThrough(from: string, ...chain: string[]): string | undefined {
   try {
     return chain.reduce((importer, name) => createRequire(importer).resolve(name), from);
@@ -69,7 +69,7 @@ export function resolveThrough(from: string, ...chain: string[]): string | undef
   }
 }
 
-/** Splits a glob at its first special character. What stands in `root` itself is never special. */
+/** Splits a glob at its first special character. Characters in `root` are never treated as special. */
 export function searchFor(given: string, root: string): Search {
   const pattern = given.startsWith(`${root}/`) ? given.slice(root.length + 1) : given;
   const { base, glob } = picomatch().scan(pattern, { unescape: true });
@@ -81,7 +81,7 @@ function isSet(value: unknown): boolean {
   return value !== undefined && value !== null && value !== false && value !== '';
 }
 
-/** The settings that are in force and are not among the `known` ones, which are applied or do no harm. */
+/** Returns the settings that are set but are not in `known`, the list of those that are applied or harmless. */
 export function unknownSettings(settings: Raw, known: string, prefix = ''): IgnoredSetting[] {
   const names = new Set(known.split(/\s+/));
   return Object.keys(settings)
@@ -98,11 +98,11 @@ const KINDS = {
   'a list': Array.isArray,
   'an object': isPlainObject,
   'a number': (value: unknown) => numberOf(value) !== undefined,
-  'a text': (value: unknown) => typeof value === 'string',
+  'a string': (value: unknown) => typeof value === 'string',
   'true or false': (value: unknown) => typeof value === 'boolean',
 };
 
-/** A setting of the wrong type would otherwise count as one that is not given. */
+/** Throws for a setting of the wrong type, which would otherwise be treated as not set. */
 export function requireKinds(settings: Raw, wanted: Partial<Record<keyof typeof KINDS, string>>): void {
   for (const [kind, names] of Object.entries(wanted))
     for (const name of names.split(/\s+/))

@@ -1,4 +1,4 @@
-// The host's view of another runner's projects: which files they have, and what each run of them takes.
+// The host's side of another runner's projects: finds their files, and prepares each run.
 
 import { resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
@@ -25,7 +25,7 @@ import { filesMatching, isWithin } from './test-files.js';
 const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
 const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
 
-/** Vitest and Jest hoist their mocks, and take JSX in any file. */
+/** Vitest and Jest hoist their mocks, and accept JSX in any file. */
 export function pluginsOf(runner: CompatName): PluginSpec[] {
   return runner === 'mocha'
     ? []
@@ -40,7 +40,7 @@ export class ProjectSuite {
   /** Each project's test files, as they were last found. */
   private members: Set<string>[] | undefined;
 
-  /** @param own decotest's settings and flags, without the other runner's. */
+  /** @param own decotest's config and flags, without the other runner's config. */
   constructor(
     private readonly runner: CompatName,
     private readonly config: CompatConfig,
@@ -61,7 +61,7 @@ export class ProjectSuite {
     return this.runner === 'mocha' ? (this.projects[0]?.options as MochaOptions) : undefined;
   }
 
-  /** A file is compiled as the innermost project says, and a test file as its own does. */
+  /** A source file uses the compiler options of its innermost project, and a test file those of its own project. */
   private tsconfigOverrides(): TsconfigOverride[] {
     const of = ({ tsconfig, compilerOptions: options = {} }: CompatProject, within: string) => ({
       within,
@@ -88,13 +88,13 @@ export class ProjectSuite {
     const broken = this.config.broken?.find(({ root }) => isWithin(root, folder) || isWithin(folder, root));
     if (broken)
       throw new UsageError(
-        `the settings of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
+        `the config of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
       );
     const found = [...new Set(this.findMembers().flatMap((files) => [...files]))].filter((file) =>
       isWithin(file, folder),
     );
     const [{ mocha }, [project]] = [this, this.projects];
-    // Mocha takes the files of any folder that it is given.
+    // Mocha runs the files of any folder that it is given, even outside `spec`.
     if (!mocha || !project || folder === this.own.root || (mocha.hasSpec && found.length > 0)) return found;
     return filesMatching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
   }
@@ -108,23 +108,23 @@ export class ProjectSuite {
 
   async start(files: readonly string[]): Promise<StartedRun> {
     const { runner, projects, own } = this;
-    const settings: FileGroup[] = [];
+    const groups: FileGroup[] = [];
     const indexes = new Map<string, number>();
     const groupOf: CompatData['groupOf'] = {};
     for (const file of files) {
-      const setting = this.settingOf(resolve(own.root, file));
-      const key = JSON.stringify(setting);
-      if (!indexes.has(key)) indexes.set(key, settings.push(setting) - 1);
+      const group = this.fileGroupOf(resolve(own.root, file));
+      const key = JSON.stringify(group);
+      if (!indexes.has(key)) indexes.set(key, groups.push(group) - 1);
       if (indexes.get(key)) groupOf[file] = indexes.get(key) as number;
     }
-    const used = [...new Set(settings.map(({ project }) => projects[project] as CompatProject))];
+    const used = [...new Set(groups.map(({ project }) => projects[project] as CompatProject))];
     const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.config.settings.workers) === 1;
     const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used);
     const workerData: CompatData = {
       ...inherited,
       runner,
       projects,
-      settings,
+      groups,
       groupOf,
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
@@ -133,10 +133,10 @@ export class ProjectSuite {
       hasNodeEnv: 'NODE_ENV' in process.env,
     };
     const ordered = files.toSorted((a, b) => (groupOf[a] ?? 0) - (groupOf[b] ?? 0));
-    return { files: ordered, workerData, end, doubts: this.doubts(files, used, settings) };
+    return { files: ordered, workerData, end, doubts: this.doubts(files, used, groups) };
   }
 
-  private settingOf(path: string): FileGroup {
+  private fileGroupOf(path: string): FileGroup {
     const project = this.projectOf(path);
     const { environment, environmentOptions } = this.projects[project] as CompatProject;
     const commented = this.mocha ? {} : commentedEnvironment(this.runner, path);
@@ -146,7 +146,7 @@ export class ProjectSuite {
     return { project, environment: name, environmentOptions: { ...(configured as object), ...commented.options } };
   }
 
-  /** Mocha loads all files before it runs any, so one with root hooks, or with nothing but setup, acts on the others. */
+  /** Finds the files with root hooks or only setup code. Mocha loads all files first, so these affect every test. */
   private sharedFiles(files: readonly string[]): string[] {
     const { mocha, own } = this;
     if (!mocha) return [];
@@ -158,7 +158,7 @@ export class ProjectSuite {
     return [...mocha.firstFiles, ...[...loaded].sort().filter((path) => isShared(readIfPresent(path) ?? ''))];
   }
 
-  private doubts(files: readonly string[], used: readonly CompatProject[], settings: readonly FileGroup[]): Doubt[] {
+  private doubts(files: readonly string[], used: readonly CompatProject[], groups: readonly FileGroup[]): Doubt[] {
     const { own, members = [] } = this;
     const hasOwnThresholds = typeof own.coverage === 'object' && own.coverage.thresholds !== undefined;
     const matters = ({ onlyWithCoverage }: IgnoredSetting): boolean =>
@@ -172,7 +172,7 @@ export class ProjectSuite {
           .filter(matters)
           .map(({ what, fix }) => ({ message: `${what}${where(project)} is not applied`, fix })),
       ),
-      ...settings
+      ...groups
         .filter(({ environment }) => !knownEnvironment(environment).isExact)
         .map(({ environment }) => ({
           message: `the environment \`${environment}\` is not applied; the tests run in '${knownEnvironment(environment).name}'`,
@@ -207,10 +207,8 @@ export class ProjectSuite {
       await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
     };
     try {
-      return {
-        inherited: (await worker.ask({ name: 'setUp', argument }, 'the global setup failed')) as CompatData,
-        end,
-      };
+      const inherited = (await worker.ask({ name: 'setUp', argument }, 'the global setup failed')) as CompatData;
+      return { inherited, end };
     } catch (thrown) {
       await end().catch(() => {});
       throw thrown;

@@ -1,4 +1,4 @@
-// Finds the files that another runner would. It does not ask git, because they do not.
+// Finds the test files that another runner would. Like those runners, it does not read .gitignore.
 
 import { basename, relative, sep } from 'node:path';
 import { isFile, realPathOf } from '../../../src/platform/files.js';
@@ -23,7 +23,7 @@ export function filesIn(folder: string, isSkipped: (folder: string) => boolean =
 }
 
 export function filesMatching(rules: FileRules): string[] {
-  const { base, seesDotFiles: dot } = rules;
+  const { base, includesDotFiles: dot } = rules;
   const anyOf = (patterns: readonly string[]): ((path: string) => boolean) => {
     const compiled = patterns.map((pattern) => new RegExp(pattern));
     return (path) => compiled.some((pattern) => pattern.test(slashed(path)));

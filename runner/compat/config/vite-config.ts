@@ -1,4 +1,4 @@
-// Evaluates Vitest's and Vite's settings files, and finds the projects that they list.
+// Evaluates Vitest's and Vite's config files, and finds the projects that they list.
 
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile, readIfPresent, statOf } from '../../../src/platform/files.js';
@@ -43,8 +43,8 @@ export function vitestVersion(root: string): [major: number, minor: number] {
   return [major, minor];
 }
 
-/** Loading `vitest/config` loads all of Vite, and most settings want no more of it than a function that does nothing. */
-export function spareVite(modules: ModuleRunner, root: string): void {
+/** Stubs `vitest/config`, which loads all of Vite. Most configs only need `defineConfig`, an identity function. */
+export function stubVitestConfig(modules: ModuleRunner, root: string): void {
   const target = modules.targets.resolve('vitest/config', join(root, 'package.json'));
   const real = once(() => (modules.importActual(target, true) as { exports: Raw }).exports);
   const standIn: Raw = Object.fromEntries(HELPERS.map((name) => [name, (config: unknown) => config]));
@@ -65,16 +65,15 @@ export function merged(base: Raw, own: Raw): Raw {
   return result;
 }
 
-/** @param path A settings file, or a folder that may have one. */
+/** @param path A config file, or a folder that may have one. */
 export async function loadConfig(modules: ModuleRunner, path: string): Promise<ViteConfig> {
   const source = isFile(path) ? path : firstFile(path, CONFIG_NAMES);
   const raw = source ? await evaluate(modules, source, VITE_ENV) : {};
-  if (!isPlainObject(raw))
-    throw configError(`${basename(source ?? path)} must export an object of settings as its default`);
+  if (!isPlainObject(raw)) throw configError(`${basename(source ?? path)} must export a config object as its default`);
   return { raw, source, folder: source ? dirname(source) : path };
 }
 
-/** The settings files and the folders that an entry of `projects` names. */
+/** Returns the config files and folders that an entry of `projects` matches. */
 function pathsOf(entry: string, root: string): string[] {
   if (statOf(resolve(root, entry))) return [resolve(root, entry)];
   const { folder, glob } = searchFor(entry, root);
@@ -89,7 +88,7 @@ function pathsOf(entry: string, root: string): string[] {
   );
 }
 
-/** Each is yet to be loaded, so that one which cannot be does not keep the others from running. */
+/** Lists the projects without loading them, so that a broken one does not keep the others from running. */
 export async function projectsOf(
   modules: ModuleRunner,
   top: ViteConfig,

@@ -1,4 +1,4 @@
-// Reads Vitest's settings.
+// Reads Vitest's config.
 
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { toTestError } from '../../../src/errors/from-thrown.js';
@@ -18,25 +18,25 @@ import {
   unknownSettings,
 } from './reading.js';
 import { slashed } from './test-files.js';
-import { dotEnv, loadConfig, projectsOf, spareVite, type ViteConfig, vitestVersion } from './vite-config.js';
+import { dotEnv, loadConfig, projectsOf, stubVitestConfig, type ViteConfig, vitestVersion } from './vite-config.js';
 
 export interface VitestOptions {
   readonly version: [major: number, minor: number];
   readonly globals: boolean;
   readonly hookTimeout: number;
-  /** Whether `after` hooks run last first. */
+  /** Whether `after` hooks run in reverse order. */
   readonly stacksHooks: boolean;
   readonly define: Raw;
   readonly snapshotSerializers: readonly string[];
   readonly passWithNoTests: boolean;
   readonly keepsClassNames: boolean;
-  /** What Vitest's own libraries read. */
+  /** The settings that are passed to Vitest's own libraries unchanged. */
   readonly config: Raw;
 }
 
-const HANDED_ON =
+const FORWARDED =
   'clearMocks mockReset restoreMocks unstubEnvs unstubGlobals fakeTimers expect snapshotFormat chaiConfig provide taskTitleValueFormatTruncate';
-const APPLIED = `${HANDED_ON} name root dir include exclude environment environmentOptions setupFiles globalSetup globals alias env
+const APPLIED = `${FORWARDED} name root dir include exclude environment environmentOptions setupFiles globalSetup globals alias env
   testTimeout hookTimeout retry sequence snapshotSerializers passWithNoTests projects workspace bail fileParallelism maxWorkers
   poolOptions execArgv allowOnly coverage typecheck browser css pool`;
 const HARMLESS = `reporters outputFile silent watch watchExclude watchTriggerPatterns forceRerunTriggers isolate minWorkers threads
@@ -44,9 +44,10 @@ const HARMLESS = `reporters outputFile silent watch watchExclude watchTriggerPat
   onConsoleLog onStackTrace printConsoleTrace disableConsoleIntercept hideSkippedTests diff includeTaskLocation benchmark update
   expandSnapshotDiff attachmentsDir experimental tags strictTags vmMemoryLimit detectAsyncLeaks transformMode testTransformMode
   injectCjsGlobals fsModuleCache`;
-/** These do what decotest's compiler and resolver do anyway, or have no part in a test. */
+/** Vite plug-ins that duplicate decotest's compiler and resolver, or that do not affect tests. */
 const KNOWN_PLUGIN =
   /^(vite:react|vite[-:]tsconfig-paths|vite-plugin-tsconfig-paths|swc$|unplugin-swc|(vite|unplugin)[-:]dts|@tailwindcss\/vite|vite-plugin-(checker|pwa|inspect|eslint|externalize-deps)|vite:(lib-inject-css|compression)|visualizer|@codecov\/|sentry-|nx-vite-ts-paths|nx-copy-assets)/;
+const TYPECHECK_FIX = 'type tests are left to tsc; run `tsc --noEmit` beside decotest';
 const OLD_EXCLUDE = [
   '**/{dist,cypress}/**',
   '**/.{idea,cache,output,temp}/**',
@@ -60,7 +61,7 @@ function aliasesOf(given: unknown, root: string): Alias[] {
   });
   return entries.map(([find, replacement]) => {
     const written = String(replacement);
-    // Vite takes a path that does not exist, or is relative, from the root.
+    // Vite resolves a relative path, or an absolute one that does not exist, from the root.
     const isFromRoot = isAbsolute(written) ? !statOf(`/${slashed(written).split('/')[1]}`) : /^\.\.?\//.test(written);
     const targets = isFromRoot ? [...(isAbsolute(written) ? [] : [written]), join(root, written)] : [written];
     const excludeImporters = '[\\\\/]node_modules[\\\\/]';
@@ -93,7 +94,8 @@ async function pluginNames(given: unknown): Promise<string[]> {
 }
 
 function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): IgnoredSetting[] {
-  const { coverage, typecheck, browser, sequence, pool } = test;
+  const { typecheck, browser, sequence, pool } = test;
+  const coverage = objectOf(test.coverage);
   const { conditions, mainFields, preserveSymlinks } = objectOf(raw.resolve);
   const families = new Map(plugins.toReversed().map((name) => [name.replace(/^(vite:\w+|[^:]+).*/, '$1'), name]));
   return [
@@ -110,19 +112,8 @@ function ignoredIn(raw: Raw, test: Raw, plugins: readonly string[]): IgnoredSett
       '',
       'test.',
     ),
-    ...ignoredThresholds(
-      'test.coverage.thresholds',
-      objectOf(coverage).thresholds,
-      objectOf(coverage).enabled === true,
-    ),
-    ...(objectOf(typecheck).enabled
-      ? [
-          {
-            what: 'the setting `test.typecheck`',
-            fix: 'type tests are left to tsc; run `tsc --noEmit` beside decotest',
-          },
-        ]
-      : []),
+    ...ignoredThresholds('test.coverage.thresholds', coverage.thresholds, coverage.enabled === true),
+    ...(objectOf(typecheck).enabled ? [{ what: 'the setting `test.typecheck`', fix: TYPECHECK_FIX }] : []),
     ...[...families.values()]
       .filter((name) => !KNOWN_PLUGIN.test(name))
       .map((name) => ({ what: `the plug-in \`${name}\`` })),
@@ -137,7 +128,7 @@ async function projectOf(
   requireKinds(raw, { 'an object': 'test define' });
   requireKinds(test, {
     'a number': 'testTimeout hookTimeout',
-    'a text': 'root dir environment',
+    'a string': 'root dir environment',
     'an object': 'environmentOptions',
   });
   const root = resolve(folder, String(test.root ?? raw.root ?? '.'));
@@ -162,7 +153,7 @@ async function projectOf(
         (glob) => glob.replace(`${slashed(base)}/`, '').replace(/^\.\//, ''),
       ),
       base,
-      seesDotFiles: true,
+      includesDotFiles: true,
     },
     environment,
     environmentOptions: objectOf(test.environmentOptions),
@@ -188,7 +179,7 @@ async function projectOf(
       snapshotSerializers: paths(test.snapshotSerializers),
       passWithNoTests: test.passWithNoTests === true,
       keepsClassNames: objectOf(objectOf(test.css).modules).classNameStrategy === 'non-scoped',
-      config: Object.fromEntries(HANDED_ON.split(' ').map((key) => [key, test[key]])),
+      config: Object.fromEntries(FORWARDED.split(' ').map((key) => [key, test[key]])),
     },
   };
 }
@@ -216,7 +207,7 @@ export async function readVitest(
 ): Promise<CompatConfig> {
   const version = vitestVersion(root);
   Object.assign(process.env, { VITEST: 'true', TEST: 'true' });
-  spareVite(modules, root);
+  stubVitestConfig(modules, root);
   const top = await loadConfig(modules, config ?? root);
   const projects: CompatProject[] = [];
   const broken: { root: string; message: string }[] = [];
@@ -227,7 +218,7 @@ export async function readVitest(
       broken.push({ root: folder, message: toTestError(thrown).message });
     }
   }
-  // The top's global setups, variables and coverage are for all its projects.
+  // The root config's global setups, environment variables and coverage settings apply to all its projects.
   const whole = await projectOf({ ...top, folder: root }, version);
   const ofCoverage = whole.ignored.filter(({ what }) => what.includes('coverage'));
   return {

@@ -3,12 +3,12 @@ import type { Packages } from '../../modules/loader/packages.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { configError, resolveThrough } from '../config/reading.js';
 
-/** The name that they are loaded under, which keeps the tests' mocks away from them. */
-export const LIBRARY_USER = 'decotest-compat.js';
+/** The importer name under which Jest's libraries are loaded, so that the tests' mocks do not apply to them. */
+export const LIBRARY_IMPORTER = 'decotest-compat.js';
 
 const CIRCUS = ['jest', '@jest/core', 'jest-config', 'jest-circus'];
-/** The way from `jest` to each, for an install that does not lift them to the top. */
-const WAYS = {
+/** The dependency chain from `jest` to each library, for installs that do not hoist packages. */
+const DEPENDENCY_CHAINS = {
   expect: [...CIRCUS, 'jest-snapshot'],
   'jest-snapshot': CIRCUS,
   'jest-each': CIRCUS,
@@ -24,18 +24,20 @@ export class Libraries {
     private readonly packages: Packages,
   ) {}
 
-  pathOf(name: keyof typeof WAYS): string {
+  pathOf(name: keyof typeof DEPENDENCY_CHAINS): string {
     const path =
-      this.paths.get(name) ?? resolveThrough(this.importer, ...WAYS[name], name) ?? resolveThrough(this.importer, name);
+      this.paths.get(name) ??
+      resolveThrough(this.importer, ...DEPENDENCY_CHAINS[name], name) ??
+      resolveThrough(this.importer, name);
     if (!path)
       throw configError(`--compat jest takes \`${name}\` from Jest; install it with \`npm install --save-dev jest\``);
     this.paths.set(name, path);
     return path;
   }
 
-  get<T>(name: keyof typeof WAYS): T {
+  get<T>(name: keyof typeof DEPENDENCY_CHAINS): T {
     const path = this.pathOf(name);
-    return this.packages.requireSelfContained(path, join(dirname(path), LIBRARY_USER)) as T;
+    return this.packages.requireSelfContained(path, join(dirname(path), LIBRARY_IMPORTER)) as T;
   }
 
   get major(): number {

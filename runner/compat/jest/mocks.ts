@@ -1,4 +1,4 @@
-// `jest.mock` and its kin. As under Jest, an installed package sees a mock too.
+// `jest.mock` and related functions. As under Jest, mocks also apply to installed packages.
 
 import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join } from 'node:path';
@@ -13,24 +13,24 @@ import type { Replacement } from '../../modules/loader/registry.js';
 import { idOfRequired } from '../../modules/loader/require-hooks.js';
 import { builtInId, virtualTarget } from '../../modules/loader/targets.js';
 import type { PackageInstances } from '../shared/package-instances.js';
-import { LIBRARY_USER } from './libraries.js';
+import { LIBRARY_IMPORTER } from './libraries.js';
 
-/** Whether decotest itself has led to the module, and no test. */
-function servesTheRunner(module: CjsModule | null | undefined): boolean {
+/** Whether the module was loaded by decotest itself, and not by a test. */
+function isLoadedByRunner(module: CjsModule | null | undefined): boolean {
   for (let link = module; link?.filename; link = link.parent) {
-    if (link.filename.endsWith(LIBRARY_USER) || isOwnFile(link.filename)) return true;
+    if (link.filename.endsWith(LIBRARY_IMPORTER) || isOwnFile(link.filename)) return true;
     if (!isDependency(link.filename)) return false;
   }
   return false;
 }
 
 export class JestMocks {
-  /** What makes each mock, by the id of its module. */
+  /** The factory of each mock, by module id. */
   private readonly factories = new Map<string, () => unknown>();
   private readonly mocked = new Set<string>();
   private made = new Map<string, unknown>();
   private readonly making = new Set<string>();
-  /** The installed files that have required each of Node's own modules, which have no entry in the cache to tell. */
+  /** The installed files that have required each built-in module. `require.cache` does not record this. */
   private readonly usersOfBuiltIn = new Map<string, Set<string>>();
 
   /** @param automock Makes a mock that has the shape of a module. */
@@ -49,7 +49,7 @@ export class JestMocks {
       this.usersOfBuiltIn.set(id, (this.usersOfBuiltIn.get(id) ?? new Set<string>()).add(parent.filename));
     }
     const id = this.mocked.size > 0 ? (idOfRequired(request, parent) ?? request) : undefined;
-    if (id === undefined || !this.mocked.has(id) || servesTheRunner(parent)) return undefined;
+    if (id === undefined || !this.mocked.has(id) || isLoadedByRunner(parent)) return undefined;
     this.packages.noteShortLived(parent.filename);
     return { exports: this.instance(id) };
   }
@@ -83,7 +83,7 @@ export class JestMocks {
     this.replace(id, factory ?? this.factories.get(id) ?? (() => this.standIn(specifier, id)));
   }
 
-  /** For `import`, whose factory may be async. */
+  /** Mocks a module for `import`. The factory may be async. */
   mockModule(specifier: string, importer: string, factory: () => unknown, options?: { virtual?: boolean }): void {
     const id = this.importedId(specifier, importer, options?.virtual);
     this.replace(id, factory, () => this.instance(id));
@@ -122,12 +122,12 @@ export class JestMocks {
     this.renewReplacements();
   }
 
-  /** Gives the way back. */
+  /** Switches to an empty module registry, and returns a function that restores the previous one. */
   isolateModules(): () => void {
-    const [bringBack, { made }] = [this.modules.registry.stash(), this];
+    const [restoreModules, { made }] = [this.modules.registry.stash(), this];
     this.made = new Map(made);
     return () => {
-      bringBack();
+      restoreModules();
       this.made = made;
     };
   }
@@ -141,10 +141,10 @@ export class JestMocks {
     const users = Object.entries(requireCache).flatMap(([file, module]) =>
       isDependency(file) && module?.children?.some(({ filename }) => filename === id) ? file : [],
     );
-    this.packages.loadAnew([...users, ...(this.usersOfBuiltIn.get(id) ?? [])].filter((file) => !isOwnFile(file)));
+    this.packages.reload([...users, ...(this.usersOfBuiltIn.get(id) ?? [])].filter((file) => !isOwnFile(file)));
   }
 
-  /** `import` keeps what a replacement has given, so it gets a new one. */
+  /** `import` caches the result of each replacement function, so each is swapped for a copy. */
   private renewReplacements(): void {
     const { replacements } = this.modules.registry;
     for (const id of this.mocked) {
@@ -158,7 +158,7 @@ export class JestMocks {
   }
 
   private instance(id: string): unknown {
-    // A manual mock may require what it stands for, and an automock may meet itself in a cycle.
+    // A manual mock may require the original, and an automock may reach itself through an import cycle.
     if (this.making.has(id)) return requireUnmocked(id);
     if (!this.made.has(id)) {
       this.making.add(id);
@@ -177,13 +177,13 @@ export class JestMocks {
     return manual ? requireUnmocked(manual) : this.automockOf(id);
   }
 
-  /** The module is loaded apart, so that what it loads does not keep it. */
+  /** Loads the module in isolation, so that its dependencies do not keep references to the unmocked version. */
   private automockOf(id: string): unknown {
-    const bringBack = this.isolateModules();
+    const restoreModules = this.isolateModules();
     try {
       return this.automock(requireUnmocked(id));
     } finally {
-      bringBack();
+      restoreModules();
     }
   }
 }

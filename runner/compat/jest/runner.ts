@@ -36,8 +36,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
-  private takeBackExtensions!: () => void;
-  /** What a test and its hooks have as `this`. */
+  private removeExtensions!: () => void;
+  /** The `this` of a test and its hooks. */
   private context = {};
 
   constructor(worker: WorkerContext, firstFile: string) {
@@ -58,9 +58,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   get mocker(): Mocker {
-    this.madeMocker ??= new (this.libraries.get<{ ModuleMocker: new (global: object) => Mocker }>(
-      'jest-mock',
-    ).ModuleMocker)(globalThis);
+    type Library = { ModuleMocker: new (global: object) => Mocker };
+    this.madeMocker ??= new (this.libraries.get<Library>('jest-mock').ModuleMocker)(globalThis);
     return this.madeMocker;
   }
 
@@ -88,18 +87,14 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       jest,
     });
     Object.assign(globalThis, config.globals, config.injectGlobals === false ? {} : globals);
-    // Hoisted calls take it as the first import, which must by then have its names.
+    // Hoisted `jest.mock` calls read this module before any other import, so it must already be loaded.
     modules.loader.plugins.add({
       name: 'jest',
       resolve: (specifier) => (specifier === '@jest/globals' ? 'decotest-jest-globals' : undefined),
       require: (request, parent) =>
         request === '@jest/globals' ? { exports: globals } : this.mocks.forPackage(request, parent),
     });
-    for (const id of ['decotest-jest-globals', '@jest/globals'])
-      modules.registry.replacements.set(
-        id,
-        once(() => globals),
-      );
+    for (const id of ['decotest-jest-globals', '@jest/globals']) modules.registry.replacements.set(id, () => globals);
     await modules.import('@jest/globals', importer);
   }
 
@@ -115,7 +110,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     expect.extend(Object.fromEntries(SNAPSHOT_MATCHERS.map((name) => [name, lazily(name)])));
     expect.addSnapshotSerializer = lazily('addSerializer');
     const { matchers } = Reflect.get(globalThis, Symbol.for('$$jest-matchers-object'));
-    this.takeBackExtensions = confineExtensions(expect, { matchers, isLasting: () => this.modules.packages.isLoading });
+    this.removeExtensions = confineExtensions(expect, { matchers, isPermanent: () => this.modules.packages.isLoading });
     return expect;
   }
 
@@ -162,13 +157,13 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     try {
       madeMocker?.restoreAllMocks?.();
     } catch {
-      // What was spied on has been frozen or taken away since, which is no fault of the tests'.
+      // The spied object has since been frozen or removed, which is not a test failure.
     }
     this.timers.useReal();
     this.timers = new JestTimers(this.libraries, this.project.options.config, () => this.mocker);
     this.mocks.endFile();
     this.packages.endFile();
-    this.takeBackExtensions();
+    this.removeExtensions();
     const counts = notPassed && snapshots?.save(notPassed.map(({ suite, name }) => [...suite, name].join(' ')));
     if (counts) this.worker.note({ type: 'snapshotCounts', counts });
   }

@@ -1,4 +1,4 @@
-// One file's snapshots, by jest-snapshot. It is large, and is loaded only when a file has a snapshot.
+// The snapshots of one test file, through jest-snapshot. That library is large, so it is loaded on first use.
 
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
@@ -10,7 +10,7 @@ import { relativePath } from '../../../src/source/location.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import { writeSnapshots } from '../shared/write-snapshots.js';
-import { LIBRARY_USER, type Libraries } from './libraries.js';
+import { LIBRARY_IMPORTER, type Libraries } from './libraries.js';
 
 interface State {
   readonly added: number;
@@ -31,9 +31,9 @@ export const SNAPSHOT_MATCHERS: readonly string[] = ['toMatch', 'toThrowErrorMat
   `${stem}InlineSnapshot`,
 ]);
 
-/** It takes its `writeFileSync` when its parts are loaded, or when it writes, by its version. */
+/** Patches `writeFileSync` during `action`. Depending on its version, jest-snapshot reads it on load or on write. */
 function writingAtomically<T>(libraries: Libraries, action: () => T): T {
-  const fs = createRequire(join(dirname(libraries.pathOf('jest-snapshot')), LIBRARY_USER))('graceful-fs');
+  const fs = createRequire(join(dirname(libraries.pathOf('jest-snapshot')), LIBRARY_IMPORTER))('graceful-fs');
   const { writeFileSync } = fs;
   fs.writeFileSync = writeSnapshots;
   try {
@@ -54,7 +54,7 @@ export function usualSnapshotPath(path: string): string {
 export class JestSnapshots {
   private loaded: State | undefined;
   private counters = new Map<string, number>();
-  /** What `expect` is given, which loads the real one at first use. */
+  /** The snapshot state for `expect`: a proxy that loads the real state on first use. */
   readonly state: object = new Proxy(
     {},
     {
@@ -83,13 +83,13 @@ export class JestSnapshots {
     return this.loaded;
   }
 
-  /** A retry must meet the snapshots that the first try did. */
+  /** Resets the snapshot counters on a retry, so that it compares with the same snapshots as the first attempt. */
   beginAttempt(isRetry: boolean): void {
     if (!isRetry) this.counters = new Map(this.loaded?._counters);
     else if (this.loaded) this.loaded._counters = new Map(this.counters);
   }
 
-  /** @param notPassed The tests whose snapshots are not obsolete for being unused. */
+  /** @param notPassed The failed and skipped tests, whose unused snapshots do not count as obsolete. */
   save(notPassed: readonly string[]): SnapshotCounts | undefined {
     if (!this.loaded && !readIfPresent(this.path)?.startsWith('// Jest')) return undefined;
     const { real } = this;

@@ -22,7 +22,7 @@ type Chain = Define & Record<'only' | 'skip', Define>;
 
 const HOOK_KINDS: readonly HookKind[] = ['beforeAll', 'afterAll', 'beforeEach', 'afterEach'];
 
-/** @param open Gives the declarations of the file that is loading. */
+/** @param open Returns the declarations of the file that is loading. */
 export function jestStructure(open: () => Declarations, libraries: Libraries): Record<string, unknown> {
   const withEach = (define: Define, takesDone: boolean): Define =>
     Object.assign(define, {

@@ -1,4 +1,4 @@
-// `jest.useFakeTimers` and the rest, by Jest's own library.
+// `jest.useFakeTimers` and related functions, through Jest's own library.
 
 import { safeGet } from '../../../src/values/kinds.js';
 import type { Raw } from '../config/reading.js';
@@ -27,15 +27,15 @@ function isCalledByNode(callee: Callback): boolean {
   return caller?.startsWith('node:') ?? false;
 }
 
-/** Under Jest a test has a copy of `process`, so Node's streams and sockets go on while its `nextTick` is faked. */
-function spareNode(): void {
+/** Node's own code keeps the real `nextTick`. Jest fakes it on a copy of `process`, so streams keep working. */
+function keepRealNextTickForNode(): void {
   const fake = process.nextTick as Callback;
   if (fake === nextTick) return;
   const choose: Callback = (...args) => (isCalledByNode(choose) ? (nextTick as Callback) : fake)(...args);
   process.nextTick = Object.assign(choose, fake);
 }
 
-/** One file's timers. */
+/** The fake timers of one test file. */
 export class JestTimers {
   private clock: Clock | undefined;
   private isLegacy = false;
@@ -53,13 +53,13 @@ export class JestTimers {
       this.useReal();
       [this.clock, this.isLegacy] = [undefined, isLegacy];
     }
-    // Under Jest they are of another realm, and stay real.
+    // Under Jest the built-in timer modules are in another realm and stay real, so they are restored here.
     const modules = (['node:timers', 'node:timers/promises'] as const).map((id) => process.getBuiltinModule(id));
     const real = modules.map((exports) => Object.getOwnPropertyDescriptors(exports));
     this.call('useFakeTimers', options);
     for (const [index, exports] of modules.entries())
       Object.defineProperties(exports, real[index] as PropertyDescriptorMap);
-    spareNode();
+    keepRealNextTickForNode();
   }
 
   useReal(): void {
@@ -68,10 +68,8 @@ export class JestTimers {
 
   call(name: string, ...args: unknown[]): unknown {
     this.clock ??= this.makeClock();
-    return (this.clock[name] ?? unsupported(`jest.${name}()`, 'these timers of Jest do not have it')).apply(
-      this.clock,
-      args,
-    );
+    const method = this.clock[name] ?? unsupported(`jest.${name}()`, 'these timers of Jest do not have it');
+    return method.apply(this.clock, args);
   }
 
   private makeClock(): Clock {

@@ -5,7 +5,7 @@ import { Case, type DeclaredHook, Group } from '../shared/declarations.js';
 
 type Declared = Group | Case | DeclaredHook;
 
-/** What these objects need of the runner. */
+/** The part of the Mocha runner that a `Runnable` uses. */
 export interface Driver {
   /** The test or the hook that is running, and the test that it is for. */
   readonly running: Runnable | undefined;
@@ -96,7 +96,7 @@ export class Runnable {
     return this;
   }
 
-  /** The tests after a failure run all the same. */
+  /** Does nothing: the tests after a failure still run. */
   bail(): this {
     return this;
   }

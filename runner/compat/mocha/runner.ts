@@ -28,11 +28,11 @@ const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
 };
 const SKIPPED = new Error('this.skip() was called outside a test and its hooks');
 
-function refusingClass(name: string): () => void {
-  function Refusing(): void {
+function unsupportedClass(name: string): () => void {
+  function Unsupported(): void {
     unsupported(`new ${name}()`)();
   }
-  return Refusing;
+  return Unsupported;
 }
 
 export class MochaRunner extends Runner<MochaOptions> implements Driver {
@@ -43,8 +43,8 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   currentTest: Runnable | undefined;
   private readonly context = rootContextOf(this);
   private readonly views = new WeakMap<object, Runnable>();
-  /** Holds the hooks that are for all files. */
-  private readonly everywhere = this.file.root;
+  /** Holds the root hooks, which apply to all files. */
+  private readonly rootSuite = this.file.root;
   private readonly begun = new Map<DeclaredHook, Promise<void>>();
   private readonly preloaded = new Map<string, Declarations>();
   private readonly globalContext = {};
@@ -56,9 +56,9 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   }
 
   get workerHooks(): TestSuite | undefined {
-    const { everywhere } = this;
+    const { rootSuite } = this;
     const after = (): Hook[] =>
-      [...everywhere.hooks.afterAll, ...this.globalTeardowns].map((hook) => this.stepOf(hook, everywhere));
+      [...rootSuite.hooks.afterAll, ...this.globalTeardowns].map((hook) => this.stepOf(hook, rootSuite));
     return this.hasRunTests
       ? makeSuite('', [], { hooks: { before: () => [], after }, locate: () => undefined })
       : undefined;
@@ -67,7 +67,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   private hasRunTests = false;
 
   async start(): Promise<void> {
-    // Mocha leaves it alone, and applications act on it.
+    // Mocha does not set NODE_ENV, and applications behave differently when it is set.
     if (!this.data.hasNodeEnv && !this.data.env.NODE_ENV) delete process.env.NODE_ENV;
     const describe = this.withModes((mode, name, fn) => this.addGroup(mode, name, fn));
     const it = this.withModes((mode, name, fn) => this.addCase(mode, name, fn));
@@ -92,9 +92,9 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     const tdd = { ...hooksOf('tdd'), suite: describe, test: it };
     Object.assign(globalThis, this.project.options.ui === 'tdd' ? tdd : bdd);
     const exports = Object.assign(
-      refusingClass('Mocha'),
+      unsupportedClass('Mocha'),
       Object.fromEntries(
-        ['Test', 'Suite', 'Hook', 'Runner', 'Runnable', 'Context'].map((name) => [name, refusingClass(name)]),
+        ['Test', 'Suite', 'Hook', 'Runner', 'Runnable', 'Context'].map((name) => [name, unsupportedClass(name)]),
       ),
       bdd,
       tdd,
@@ -114,38 +114,35 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
       if (this.data.setsUpInWorker) this.addGlobalFixtures(exports);
       const hooks = (typeof mochaHooks === 'function' ? await mochaHooks() : mochaHooks) ?? {};
       for (const kind of Object.values(HOOK_NAMES.bdd))
-        for (const fn of [hooks[kind] ?? []].flat()) this.everywhere.hooks[kind].push(new DeclaredHook(kind, fn));
+        for (const fn of [hooks[kind] ?? []].flat()) this.rootSuite.hooks[kind].push(new DeclaredHook(kind, fn));
     }
     for (const specifier of this.data.sharedFiles) {
       const path = this.modules.targets.resolve(specifier, this.importer).id;
       if (this.preloaded.has(path)) continue;
       this.file = new Declarations(path);
-      this.file.root.hooks = this.everywhere.hooks;
+      this.file.root.hooks = this.rootSuite.hooks;
       this.preloaded.set(path, this.file);
       await this.load(path);
     }
   }
 
-  /** As hooks outside all others, with no time limit. */
+  /** Adds Mocha's global fixtures as the outermost hooks, with no time limit. */
   private addGlobalFixtures(exports: Exports): void {
     const hooksOf = (name: string): DeclaredHook[] =>
       [exports[name] ?? []]
         .flat()
         .map((fn) => new DeclaredHook(name, () => (fn as Callback).call(this.globalContext), 0));
-    const { beforeAll } = this.everywhere.hooks;
-    beforeAll.splice(
-      beforeAll.findLastIndex(({ name }) => name === 'mochaGlobalSetup') + 1,
-      0,
-      ...hooksOf('mochaGlobalSetup'),
-    );
+    const { beforeAll } = this.rootSuite.hooks;
+    const lastSetup = beforeAll.findLastIndex(({ name }) => name === 'mochaGlobalSetup');
+    beforeAll.splice(lastSetup + 1, 0, ...hooksOf('mochaGlobalSetup'));
     this.globalTeardowns.push(...hooksOf('mochaGlobalTeardown'));
   }
 
   protected override beginFile(path: string): undefined {
     super.beginFile(path);
     this.file = this.preloaded.get(path) ?? this.file;
-    const { hooks } = this.everywhere;
-    // A helper that is evaluated anew for each file declares its hooks anew.
+    const { hooks } = this.rootSuite;
+    // With isolation, a helper module is evaluated again for each file, and would add its root hooks again.
     const copies = Object.fromEntries(Object.entries(hooks).map(([kind, all]) => [kind, [...all]])) as typeof hooks;
     this.file.root.hooks = this.worker.options.isolate ? copies : hooks;
   }
@@ -254,7 +251,7 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   }
 
   protected hooksOfGroup(group: Group): Hooks {
-    const isForAll = (kind: HookKind, hook: DeclaredHook): boolean => this.everywhere.hooks[kind].includes(hook);
+    const isForAll = (kind: HookKind, hook: DeclaredHook): boolean => this.rootSuite.hooks[kind].includes(hook);
     const isSkipped = (): boolean => [...group.ancestors, group].some((one) => this.skipped.has(one));
     const begin = async (hook: DeclaredHook, view: Runnable): Promise<void> => {
       this.currentTest = group.cases[0] && this.viewOf(group.cases[0]);

@@ -9,7 +9,7 @@ import type { Callback } from './declarations.js';
 
 export const nextTick: typeof process.nextTick = process.nextTick;
 
-/** Lets every promise settle that is ready to, as the many `await`s between two of these runners' steps do. */
+/** Waits until the microtask queue is empty. These runners `await` many times between steps, with the same effect. */
 export function afterMicrotasks(): Promise<void> {
   return new Promise((resolve) => void Promise.resolve().then(() => nextTick(resolve)));
 }
@@ -18,8 +18,8 @@ export function misuse(message: string): TestError {
   return new TestError(ErrorKind.Custom, message, { unlocated: true });
 }
 
-/** Takes the place of a name that decotest does not support. */
-export function unsupported(name: string, advice = 'docs/guides/migrating.md lists what is'): () => never {
+/** Returns a stub that throws, for an API that decotest does not support. */
+export function unsupported(name: string, advice = 'docs/guides/migrating.md lists what is supported'): () => never {
   return () => {
     throw TestError.custom(`${name} is not supported by --compat; ${advice}`);
   };
@@ -48,7 +48,7 @@ export function callWithDone(fn: Callback, self: unknown, allowsEarlyDone: boole
   });
 }
 
-/** A list into which a library puts the failures that it does not throw. Each fails the test that is running. */
+/** Returns a list for a library's soft failures. Each error that is pushed to it fails the running test. */
 export function failingList(): unknown[] {
   const list: unknown[] = [];
   const push = (...errors: unknown[]): number => {

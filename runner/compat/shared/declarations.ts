@@ -1,4 +1,4 @@
-// What `describe`, `it` and the hooks declare, in the terms that all three runners share.
+// What `describe`, `it` and the hooks declare, in a form that all three runners share.
 import { formatCount, MAX_TESTS } from '../../../src/context/limits.js';
 import { TestError } from '../../../src/errors/test-error.js';
 import type { Location, Position } from '../../../src/source/location.js';
@@ -12,20 +12,20 @@ export type HookKind = 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach';
 /** Deep enough to get from inside a package such as testdeck to the file that uses it. */
 const MAX_FRAMES = 16;
 
-abstract class Written {
+abstract class Declaration {
   private readonly callers: readonly Position[] = captureCallers(MAX_FRAMES);
-  /** Milliseconds, where it has a limit of its own. */
+  /** The timeout, if the declaration sets one. */
   limitMs: number | undefined;
 
-  /** In the test file itself if that has led here, and not in a helper. */
+  /** Returns the call site, and prefers a frame in the test file at `path` to one in a helper. */
   locate(path?: string): Location | undefined {
     const inFile = this.callers.filter(({ file }) => toPath(file) === path);
     return locateCaller(inFile.length > 0 ? inFile : this.callers);
   }
 }
 
-export class DeclaredHook extends Written {
-  /** @param name As its runner calls it. */
+export class DeclaredHook extends Declaration {
+  /** @param name The hook's name in its runner, such as `before` or `beforeAll`. */
   constructor(
     readonly name: string,
     readonly fn: Callback,
@@ -37,7 +37,7 @@ export class DeclaredHook extends Written {
   }
 }
 
-export abstract class Member extends Written {
+export abstract class Member extends Declaration {
   retries: number | undefined;
 
   constructor(
@@ -48,7 +48,7 @@ export abstract class Member extends Written {
     super();
   }
 
-  /** The groups that it is in, outermost first. The first is the file. */
+  /** The enclosing groups, outermost first. The first is the file. */
   get ancestors(): Group[] {
     return this.parent ? [...this.parent.ancestors, this.parent] : [];
   }
@@ -57,7 +57,7 @@ export abstract class Member extends Written {
     return [...this.ancestors, this].slice(1).map(({ name }) => name);
   }
 
-  /** Its own value, or else that of the nearest group that has one. */
+  /** Returns this member's value, or else that of the nearest group that has one. */
   inherited(key: 'limitMs' | 'retries'): number | undefined {
     return this[key] ?? this.parent?.inherited(key);
   }
@@ -79,7 +79,7 @@ export class Group extends Member {
   }
 }
 
-/** One file's declarations. */
+/** The suites, tests and hooks that one file declares. */
 export class Declarations {
   readonly root = new Group('', undefined, 'run');
   /** The group whose function is running; undefined once the tests have begun. */
@@ -91,7 +91,7 @@ export class Declarations {
     private readonly onProgress?: () => void,
   ) {}
 
-  /** The group that a declaration goes into. */
+  /** Returns the group that a new declaration belongs to. Throws once the tests have begun. */
   open(what: string): Group {
     if (this.current) return this.current;
     throw TestError.custom(
@@ -118,7 +118,7 @@ export class Declarations {
   }
 }
 
-/** A function or a class names its tests, too. */
+/** A function or a class may be given as a title, and stands for its name. */
 export function titleOf(name: unknown): string {
   return typeof name === 'function' ? name.name || '<anonymous>' : String(name);
 }
@@ -145,13 +145,10 @@ export function hasFocus(member: Group | Case): boolean {
   return member instanceof Group && member.children.some(hasFocus);
 }
 
-/** The tests that `.only` leaves, where the innermost one counts. */
+/** Returns the tests that `.only` selects. An inner `.only` overrides an outer one. */
 export function innermostFocus(member: Group | Case, pick = (group: Group) => group.children.filter(hasFocus)): Case[] {
   if (member instanceof Case) return [member];
   const focused = pick(member);
-  return focused.length > 0
-    ? focused.flatMap((child) => innermostFocus(child, pick))
-    : member.mode === 'only'
-      ? member.cases
-      : [];
+  if (focused.length > 0) return focused.flatMap((child) => innermostFocus(child, pick));
+  return member.mode === 'only' ? member.cases : [];
 }

@@ -11,23 +11,23 @@ export interface Extensible {
 interface ExtensionOptions {
   /** The object in which the library keeps its matchers by name. */
   readonly matchers: object;
-  /** Whether what is added now is added for good, as by a package that is loading. */
-  isLasting(): boolean;
+  /** Whether an extension that is added now is permanent, as it is while a package is loading. */
+  isPermanent(): boolean;
 }
 
-/** Gives the function that takes back what has been added since it was last called. */
-export function confineExtensions(expect: Extensible, { matchers, isLasting }: ExtensionOptions): () => void {
+/** Tracks extensions of `expect`. Returns a function that removes those added since its last call. */
+export function confineExtensions(expect: Extensible, { matchers, isPermanent }: ExtensionOptions): () => void {
   const { extend, addEqualityTesters } = expect;
-  // Chai's methods need their `this`, and refuse to be bound.
+  // Chai's methods need their `this`, and `bind` does not work on them.
   const { addSnapshotSerializer: usual } = expect;
   const addSnapshotSerializer = (plugin: object): unknown => Reflect.apply(usual, expect, [plugin]);
   const replaced = new Map<string, PropertyDescriptor>();
-  // Neither library can remove these, so each is given one that is asked through this set.
+  // Vitest and Jest cannot remove testers or serializers, so one of each is registered and delegates to these lists.
   let [testers, serializers]: [Callback[], object[]] = [[], []];
   let chosen: object | undefined;
   let hasSerializer = false;
   expect.extend = (added) => {
-    for (const name of isLasting() ? [] : Object.keys(added)) {
+    for (const name of isPermanent() ? [] : Object.keys(added)) {
       const before = Object.getOwnPropertyDescriptor(matchers, name);
       if (before && !replaced.has(name)) replaced.set(name, before);
     }
@@ -43,7 +43,7 @@ export function confineExtensions(expect: Extensible, { matchers, isLasting }: E
     },
   ]);
   if (addEqualityTesters)
-    expect.addEqualityTesters = (added) => (isLasting() ? addEqualityTesters(added) : testers.push(...added));
+    expect.addEqualityTesters = (added) => (isPermanent() ? addEqualityTesters(added) : testers.push(...added));
   const relay = {
     test(value: unknown): boolean {
       chosen = serializers.findLast((plugin) => (plugin as { test: Callback }).test(value));
@@ -72,7 +72,7 @@ export function confineExtensions(expect: Extensible, { matchers, isLasting }: E
     },
   };
   expect.addSnapshotSerializer = (plugin) => {
-    if (isLasting()) return addSnapshotSerializer(plugin);
+    if (isPermanent()) return addSnapshotSerializer(plugin);
     if (!hasSerializer) addSnapshotSerializer(relay);
     hasSerializer = true;
     return serializers.push(plugin);

@@ -1,6 +1,6 @@
-// Vitest and Jest load every package anew for each file, and decotest keeps them. That shows only where a package has
-// to do with the file: it declares a hook while it loads, as Testing Library does, or it loads something that is mocked.
-// Those modules, and all that have loaded them, are evaluated again.
+// Vitest and Jest reload every package for each file, while decotest keeps them. That matters only if a package
+// declares a hook while it loads, as Testing Library does, or loads a module that is mocked.
+// Such modules, and all that have loaded them, are evaluated again.
 
 import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
@@ -17,11 +17,11 @@ export class PackageInstances {
   /** The files whose instance is to last only as long as this test file. */
   private readonly shortLived = new Set<string>();
   private readonly setAside = new Map<string, CjsModule>();
-  /** Packages of ES modules that decotest evaluates, for each test file anew. */
+  /** By package folder, whether decotest evaluates that ES module package again for each test file. */
   private readonly inlined = new Map<string | undefined, boolean>();
   private readonly patches: PackagePatches;
 
-  /** @param peer A package that has it as a peer imports the runner's functions, and must get decotest's. */
+  /** @param peer The runner's package. A package with this peer dependency must get decotest's version of it. */
   constructor(
     private readonly modules: ModuleRunner,
     peer: string,
@@ -33,10 +33,8 @@ export class PackageInstances {
       if (!this.inlined.has(folder)) {
         const manifest = join(folder, 'package.json');
         const { name, peerDependencies = {} } = isFile(manifest) ? readManifest(manifest) : {};
-        this.inlined.set(
-          folder,
-          Object.hasOwn(peerDependencies as object, peer) && !String(name).startsWith('@vitest/'),
-        );
+        const hasPeer = Object.hasOwn(peerDependencies as object, peer);
+        this.inlined.set(folder, hasPeer && !String(name).startsWith('@vitest/'));
       }
       return this.inlined.get(folder) as boolean;
     };
@@ -58,26 +56,26 @@ export class PackageInstances {
     this.shortLived.add(file);
   }
 
-  /** Has these files, and the installed ones that have loaded them, loaded anew until the test file ends. */
-  loadAnew(files: Iterable<string>): void {
-    const due = dependentsOf(files);
-    const isSpoilt = this.shortLived.size > 0 ? dependentsOf(this.shortLived) : undefined;
-    for (const file of due) {
+  /** Evicts these files and their installed dependents from `require.cache` until the test file ends. */
+  reload(files: Iterable<string>): void {
+    const stale = dependentsOf(files);
+    const tainted = this.shortLived.size > 0 ? dependentsOf(this.shortLived) : undefined;
+    for (const file of stale) {
       const module = requireCache[file];
-      if (module && !this.setAside.has(file) && !isSpoilt?.has(file)) this.setAside.set(file, module);
+      if (module && !this.setAside.has(file) && !tainted?.has(file)) this.setAside.set(file, module);
       delete requireCache[file];
     }
   }
 
   endFile(): void {
     const { shortLived, setAside, inlined } = this;
-    this.patches.takeBack();
-    const due =
+    this.patches.undoAll();
+    const stale =
       shortLived.size + setAside.size > 0 ? dependentsOf([...shortLived, ...setAside.keys()]) : new Set<string>();
-    for (const file of due) delete requireCache[file];
+    for (const file of stale) delete requireCache[file];
     for (const [file, module] of setAside) requireCache[file] = module;
-    if (due.size > 0 || [...inlined.values()].includes(true))
-      this.modules.registry.forget((file) => due.has(file) || inlined.get(packageFolderOf(file)) === true);
+    if (stale.size > 0 || [...inlined.values()].includes(true))
+      this.modules.registry.forget((file) => stale.has(file) || inlined.get(packageFolderOf(file)) === true);
     shortLived.clear();
     setAside.clear();
   }

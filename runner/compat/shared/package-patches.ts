@@ -1,6 +1,6 @@
-// Under Vitest and Jest, `axios.get = fn()` ends with its file, and so suites do not undo it. Here the package stays, and
-// the next file could pass on the patch. Not all changes are taken back: a plug-in that has added to a package remembers
-// that it has, and would not do it again.
+// Under Vitest and Jest, `axios.get = fn()` ends with its file, so suites do not undo it. decotest keeps packages,
+// so the next file could pass because of the patch. Not every change is undone: a plug-in that has extended a package
+// remembers doing so, and would not extend it again.
 
 import { isBuiltin } from 'node:module';
 import { types } from 'node:util';
@@ -8,10 +8,10 @@ import { isObject, isPlainObject, safeGet } from '../../../src/values/kinds.js';
 import type { Plugins } from '../../modules/compiler/plugin.js';
 import { PropertySnapshot } from '../../worker/isolation/properties.js';
 
-/** Where packages keep what their users are meant to assign. */
+/** The names of the exports in which packages keep their user-assignable options. */
 const SETTINGS = /^(defaults|config|settings|options|defaultOptions)$/;
 const SETTINGS_DEPTH = 4;
-/** A set of icons has thousands, and all would be looked at after every file. */
+/** An icon package has thousands of exports, and each watched one is checked after every file. */
 const MAX_WATCHED_EXPORTS = 500;
 
 type Rule = (now: unknown, before: unknown) => boolean;
@@ -21,7 +21,7 @@ const isMock: Rule = (now) =>
 const isReplacedFunction: Rule = (now, before) => typeof before === 'function' || isMock(now, before);
 const isAnything: Rule = () => true;
 
-/** No getter is called: it might load more of the package. */
+/** Returns the public object-valued properties. Getters are not called: they might load more of the package. */
 function heldBy(holder: object): [string, object][] {
   return Object.entries(Object.getOwnPropertyDescriptors(holder)).flatMap(([key, { value }]): [string, object][] =>
     key[0] !== '_' && isObject(value) ? [[key, value]] : [],
@@ -33,7 +33,7 @@ export class PackagePatches {
   private readonly seen = new WeakSet<object>();
 
   constructor(plugins: Plugins) {
-    // What one package does to another as it loads lasts as long as they do.
+    // Changes that one package makes to another while it loads are permanent.
     const packageLoading = () => {
       const earlier = new Map(
         Array.from(this.watched.values(), ({ properties }) => [properties, properties.changedKeys()]),
@@ -50,7 +50,7 @@ export class PackagePatches {
     });
   }
 
-  takeBack(): void {
+  undoAll(): void {
     for (const [holder, { properties, isPatch }] of this.watched)
       for (const key of properties.changedKeys())
         if (isPatch(safeGet(holder, key), properties.earlierValue(key))) properties.undo(key);

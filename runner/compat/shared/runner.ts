@@ -1,4 +1,4 @@
-// The part of a worker's `compat` that is the same for every runner: from a file's declarations to decotest's tree.
+// The base class of the Vitest, Jest and Mocha runners. It turns a file's declarations into decotest's test tree.
 
 import { join } from 'node:path';
 import { generatorError } from '../../../src/arguments/require.js';
@@ -32,11 +32,11 @@ export abstract class Runner<Options> implements CompatRunner {
   readonly modules: ModuleRunner;
   readonly project: CompatProject<Options>;
   protected readonly data: CompatData;
-  /** What bare specifiers in the settings are looked for from. */
+  /** The path from which the config's bare specifiers are resolved. */
   readonly importer: string;
-  /** Until the first file, what is declared goes nowhere. */
+  /** The current file's declarations. Any that are made before the first file are discarded. */
   file = new Declarations('');
-  private readonly setting: number;
+  private readonly groupIndex: number;
   private readonly cases = new WeakMap<CaseSpec, Case>();
 
   constructor(
@@ -45,8 +45,8 @@ export abstract class Runner<Options> implements CompatRunner {
   ) {
     this.modules = worker.modules;
     this.data = worker.options.compat as CompatData;
-    this.setting = this.data.groupOf[firstFile] ?? 0;
-    const { project, environment, environmentOptions } = this.data.settings[this.setting] as FileGroup;
+    this.groupIndex = this.data.groupOf[firstFile] ?? 0;
+    const { project, environment, environmentOptions } = this.data.groups[this.groupIndex] as FileGroup;
     this.project = this.data.projects[project] as CompatProject<Options>;
     this.importer = join(this.project.root, 'package.json');
     this.environment = {
@@ -81,7 +81,7 @@ export abstract class Runner<Options> implements CompatRunner {
     return group.children;
   }
 
-  protected mistakesOf(_group: Group): TestError[] {
+  protected errorsOf(_group: Group): TestError[] {
     return [];
   }
 
@@ -98,7 +98,7 @@ export abstract class Runner<Options> implements CompatRunner {
   }
 
   canRun(file: string): boolean {
-    return (this.data.groupOf[file] ?? 0) === this.setting;
+    return (this.data.groupOf[file] ?? 0) === this.groupIndex;
   }
 
   numbersSnapshotsByName(path: string): boolean {
@@ -106,7 +106,7 @@ export abstract class Runner<Options> implements CompatRunner {
     return isFile(snapshotPathOf(path)) || /(?<!Inline)Snapshot\(/.test(readIfPresent(path) ?? '');
   }
 
-  /** Loads a path or a package that the settings name. */
+  /** Loads a path or a package that the config names. */
   async load(specifier: string): Promise<Exports> {
     const { modules } = this;
     const target = modules.targets.resolve(specifier, this.importer);
@@ -118,7 +118,7 @@ export abstract class Runner<Options> implements CompatRunner {
     await this.beginFile(path);
     const { file } = this;
     try {
-      // They run for each file, also where the modules are not evaluated anew.
+      // Setup files run for each test file, even without isolation.
       if (project.setupFiles.length > 0 && !this.worker.options.isolate)
         modules.registry.forget((loaded) => project.setupFiles.some((setup) => loaded.startsWith(setup)));
       for (const setup of project.setupFiles) await this.load(setup);
@@ -130,7 +130,7 @@ export abstract class Runner<Options> implements CompatRunner {
     return this.suiteOf(file.root, new Set(this.focused(file.root)));
   }
 
-  /** One of the user's hooks, as a step. */
+  /** Wraps a user's hook as a step for the engine. */
   step(declared: DeclaredHook, group: Group, limitMs: number, action: () => unknown): Hook {
     return {
       description: `running \`${declared.name}\`${group.parent ? ` of \`${group.names.join(' > ')}\`` : ''}`,
@@ -161,13 +161,13 @@ export abstract class Runner<Options> implements CompatRunner {
     const spec = {
       hooks: this.hooksOfGroup(group),
       testHooks,
-      errors: this.mistakesOf(group),
+      errors: this.errorsOf(group),
       locate: () => group.locate(path),
     };
     return makeSuite(group.name, children, spec, nextOrder());
   }
 
-  /** A test of decotest's own kind gets the file's hooks, and those of the setup files. */
+  /** Makes a `Case` for a native decotest test, so that it gets the hooks of the file and of the setup files. */
   private standInFor(spec: CaseSpec, { info }: AttemptContext, root: Group): Case {
     const parent = info.suite.reduce((outer, name) => new Group(name, outer, 'run'), root);
     this.cases.set(spec, new Case(info.name, parent, 'run'));
@@ -183,12 +183,12 @@ export abstract class Runner<Options> implements CompatRunner {
     const spec: CaseSpec = {
       plan: NO_FIXTURES,
       body: async () => {
-        const mistake = generatorError(test.fn);
-        if (mistake) throw misuse(mistake.replace(/, and move.*/, ''));
+        const problem = generatorError(test.fn);
+        if (problem) throw misuse(problem.replace(/, and move.*/, ''));
         await this.call(test);
         await this.pause();
       },
-      // A hook may yet change these.
+      // These are getters because a hook may still change the values.
       get timeout() {
         return limitMs();
       },

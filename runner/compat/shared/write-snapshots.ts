@@ -1,6 +1,6 @@
 import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
 
-/** The libraries write an inline snapshot with LF, whatever the lines around it end in. */
+/** Writes atomically and keeps a source file's CRLF. Vitest and Jest always write inline snapshots with LF. */
 export function writeSnapshots(path: string, content: string): void {
   const before = /\.[cm]?[jt]sx?$/.test(path) ? readIfPresent(path) : undefined;
   const hasOnlyCrLf = before?.includes('\r\n') && !/(?<!\r)\n/.test(before);

@@ -27,10 +27,10 @@ export function applyDefines(define: Raw, env: object): void {
   }
 }
 
-/** Bytes. */
-const INLINED_BELOW = 4096;
+/** Vite inlines assets that are smaller than this many bytes. */
+const INLINE_LIMIT = 4096;
 
-/** Snapshots hold these, so it is spelled as Vite spells it. */
+/** Encodes an SVG exactly as Vite does, because these URLs end up in snapshots. */
 function svgUrl(text: string): string {
   if (/<text|<foreignObject|"[^"']*'[^"]*"|'[^'"]*"[^']*'/.test(text))
     return `data:image/svg+xml;base64,${Buffer.from(text).toString('base64')}`;
@@ -41,7 +41,7 @@ function svgUrl(text: string): string {
 export function vitePlugin(root: string, env: object, keepsClassNames: boolean): Plugin {
   const assetOf = (file: string, usual: unknown): unknown => {
     const path = relativePath(file, root);
-    if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINED_BELOW)
+    if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINE_LIMIT)
       return svgUrl(readSource(file));
     if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
     if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;

@@ -15,9 +15,9 @@ export interface Fixture {
   readonly value: unknown;
   readonly needs: readonly string[];
   readonly isAuto: boolean;
-  /** It lasts until the file ends. */
+  /** Whether the fixture lasts until the file ends. */
   readonly isShared: boolean;
-  /** The one that it overrides, which it may ask for by their name. */
+  /** The fixture that this one overrides, and may request under the same name. */
   readonly base: Fixture | undefined;
   readonly locate: Hook['locate'];
 }
@@ -28,7 +28,7 @@ function isOptions(value: unknown): value is Raw {
   return isPlainObject(value) && ['auto', 'injected', 'scope'].some((key) => key in value);
 }
 
-/** `extend('name', options, value)` gives its value, where the other form calls `use` with it. */
+/** Converts `extend('name', options, fn)`, where `fn` returns the value, to the form that calls `use`. */
 function fromBuilder(
   name: string,
   [second, third]: unknown[],
@@ -46,7 +46,7 @@ function fromBuilder(
   return [name, typeof given === 'function' ? use : given, hasOptions ? objectOf(second) : {}, given];
 }
 
-/** The fixtures of one `test`, and what its `override` has made of them in each suite. */
+/** The fixtures of one `test` function, with the overrides that `test.override` sets for each suite. */
 export class FixtureSet {
   private readonly overrides = new WeakMap<Group, FixtureMap>();
 
@@ -98,13 +98,13 @@ export class FixtureScope {
   private readonly values = new Map<Fixture, Promise<{ value: unknown }>>();
   private readonly given = new WeakMap<object, Set<Fixture>>();
 
-  /** @param wider The file's, for a test's. */
-  constructor(private readonly wider?: FixtureScope) {}
+  /** @param fileScope Set only for a test's scope. */
+  constructor(private readonly fileScope?: FixtureScope) {}
 
-  /** The steps that put into `context` what a function asks for, and what is automatic. */
+  /** Yields the steps that add the named fixtures, and the automatic ones, to `context`. */
   *stepsFor(names: readonly string[], all: FixtureMap, context: Raw, limitMs: number): Generator<Hook> {
     const wanted = [...all.values()].filter(
-      ({ name, isAuto, isShared }) => names.includes(name) || (isAuto && (isShared || this.wider)),
+      ({ name, isAuto, isShared }) => names.includes(name) || (isAuto && (isShared || this.fileScope)),
     );
     for (const fixture of wanted) yield* this.stepsOf(fixture, all, context, limitMs, []);
   }
@@ -132,9 +132,11 @@ export class FixtureScope {
     }
     given.add(fixture);
     yield step(async () => {
-      if (!fixture.isShared && !this.wider)
-        throw TestError.custom(`a hook of a whole suite cannot have it; give it { scope: 'file' }, or use beforeEach`);
-      const scope = (fixture.isShared && this.wider) || this;
+      if (!fixture.isShared && !this.fileScope)
+        throw TestError.custom(
+          `a suite-level hook cannot use a test-scoped fixture; give it { scope: 'file' }, or use beforeEach`,
+        );
+      const scope = (fixture.isShared && this.fileScope) || this;
       if (!scope.values.has(fixture)) scope.values.set(fixture, scope.build(fixture, context, limitMs));
       context[name] = (await scope.values.get(fixture))?.value;
     });

@@ -19,7 +19,7 @@ type Enter = <T>(action: () => T) => T;
 
 /** The hooks of one attempt at a test, or of one run of a suite. */
 export class HookRun {
-  /** What `before` hooks have returned, and the second halves of `around` hooks; oldest first. */
+  /** The cleanup functions that `before` hooks have returned, oldest first. */
   private readonly cleanups: Hook[] = [];
   private readonly arounds: Hook[] = [];
   private inner: Enter | undefined;
@@ -33,7 +33,7 @@ export class HookRun {
     private readonly outer?: HookRun,
   ) {}
 
-  /** Runs code in the async context from which the innermost `around` hook has asked for the test. */
+  /** Runs `action` in the async context in which the innermost `around` hook started the test. */
   enter<T>(action: () => T): T {
     if (!this.inner) return this.outer ? this.outer.enter(action) : action();
     const own = currentContext();
@@ -42,12 +42,8 @@ export class HookRun {
 
   *fixturesFor(fn: Callback | undefined, index: number, all: FixtureMap | undefined, limitMs: number): Generator<Hook> {
     if (!all?.size) return;
-    for (const step of this.scope.stepsFor(
-      (fn && destructuredKeys(fn, index)) || [],
-      all,
-      this.context,
-      this.stepping.limited(limitMs),
-    ))
+    const names = (fn && destructuredKeys(fn, index)) || [];
+    for (const step of this.scope.stepsFor(names, all, this.context, this.stepping.limited(limitMs)))
       yield { ...step, run: () => this.enter(step.run) };
   }
 

@@ -1,5 +1,5 @@
-// Vitest's own `expect`, `vi` and snapshots, from the project's install. They find their worker in a global, so they
-// are shown one.
+// Vitest's own `expect`, `vi` and snapshots, from the project's install. They read their worker's state from a
+// global, so decotest provides one.
 import { pathToFileURL } from 'node:url';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Raw } from '../config/reading.js';
@@ -23,7 +23,7 @@ export interface VitestTestRunner {
 }
 
 export interface Library {
-  /** The path of its entry. */
+  /** The path of Vitest's entry point. */
   readonly path: string;
   readonly exports: Raw & {
     vi: Vi;
@@ -32,7 +32,7 @@ export interface Library {
     chai: { config: Raw; Assertion: { prototype: object } };
   };
   readonly testRunner: VitestTestRunner;
-  /** Gives a `test` whose `each` and `for` tell `define` of each row, under the title that Vitest gives it. */
+  /** Returns a `test` whose `each` and `for` call `define` for each row, with the title that Vitest formats. */
   collectorOf(define: (title: string, ...rest: unknown[]) => void): { each: Table; for?: Table };
   mockObject(object: object, type: 'automock' | 'autospy'): Raw;
 }
@@ -59,10 +59,10 @@ export async function openLibrary(
   major: number,
   state: { config: Raw },
 ): Promise<Library> {
-  const lend = (name: string, value: unknown): unknown =>
+  const setGlobal = (name: string, value: unknown): unknown =>
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const builtIn = process.getBuiltinModule;
-  lend('__vitest_worker__', state);
+  setGlobal('__vitest_worker__', state);
 
   const path = modules.targets.resolve('vitest', importer).id;
   const load = async (specifier: string): Promise<Raw> => {
@@ -70,8 +70,8 @@ export async function openLibrary(
     return import(pathToFileURL(modules.targets.resolve(specifier, path).id).href);
   };
   const exports = (await load(path)) as Library['exports'];
-  // Only now, as in Vitest's own workers: given them sooner, it would fake `node:timers`, which React waits on.
-  lend('__vitest_required__', {
+  // Set after loading, as in Vitest's workers. Otherwise Vitest would fake `node:timers`, which React relies on.
+  setGlobal('__vitest_required__', {
     util: builtIn('node:util'),
     timers: builtIn('node:timers'),
     timersPromises: builtIn('node:timers/promises'),
@@ -83,7 +83,7 @@ export async function openLibrary(
   const internals = await load(major >= 4 ? 'vitest/internal/browser' : '@vitest/utils');
   (internals.setSafeTimers as Callback)();
   if (major >= 5) {
-    // Only so does it learn of the settings with which it writes the titles of a table's rows.
+    // Collecting tests is the only way to pass Vitest the config with which it formats the titles of table rows.
     const trace = (_name: string, _attributes: unknown, action: () => unknown): unknown => action();
     await (internals.collectTests as Callback)([path], { config: state.config, trace, importFile() {} });
   }

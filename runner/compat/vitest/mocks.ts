@@ -1,4 +1,4 @@
-// `vi.mock` and its kin.
+// `vi.mock` and related functions.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { basename, dirname, join } from 'node:path';
@@ -17,13 +17,13 @@ import type { Library } from './library.js';
 
 type Factory = (importOriginal: () => Promise<Exports>) => unknown;
 
-/** What the language and common libraries ask of any object. */
-const ASKED_OF_ANY = /^(then|__esModule|toJSON|asymmetricMatch|nodeType|\$\$typeof|@@__IMMUTABLE_\w+__@@)$/;
+/** Properties that JavaScript and common libraries probe on any object. */
+const PROBED_KEYS = /^(then|__esModule|toJSON|asymmetricMatch|nodeType|\$\$typeof|@@__IMMUTABLE_\w+__@@)$/;
 
 function strictly(exports: object, specifier: string): object {
   return new Proxy(exports, {
     get(_target, key) {
-      if (typeof key === 'symbol' || key in exports || ASKED_OF_ANY.test(key)) return Reflect.get(exports, key);
+      if (typeof key === 'symbol' || key in exports || PROBED_KEYS.test(key)) return Reflect.get(exports, key);
       throw new Error(
         `No "${key}" export is defined on the "${specifier}" mock. Return it from the factory, or spread \`await importOriginal()\` there.`,
       );
@@ -32,7 +32,7 @@ function strictly(exports: object, specifier: string): object {
 }
 
 export class ViMocks {
-  /** What makes each mock, by the id of its module. */
+  /** The factory of each mock, by module id. */
   private readonly mocked = new Map<string, () => Promise<object>>();
   /** The factories that the running code is inside. */
   private readonly factories = new AsyncLocalStorage<readonly object[]>();
@@ -44,7 +44,7 @@ export class ViMocks {
     private readonly root: string,
   ) {}
 
-  /** Notes an `import()` for `vi.dynamicImportSettled`. */
+  /** Tracks an `import()` for `vi.dynamicImportSettled`. */
   track<T>(loading: Promise<T>): Promise<T> {
     const settled: Promise<unknown> = Promise.allSettled([loading]).then(() => this.imports.delete(settled));
     this.imports.add(settled);
@@ -52,7 +52,7 @@ export class ViMocks {
     return loading.then();
   }
 
-  /** The methods that `vi` is to have in place of its own. */
+  /** The methods that replace those of Vitest's own `vi`. */
   get methods(): object {
     const { vi } = this.library.exports;
     const mock = (specifier: unknown, how?: unknown): object => {
@@ -131,7 +131,7 @@ export class ViMocks {
       if (isObject(exports) && typeof exports !== 'function' && !Array.isArray(exports))
         return strictly(exports, specifier);
       throw TestError.custom(
-        `the factory of vi.mock('${specifier}') must give an object, but gave ${showBriefly(exports)}; for a default export, give { default: … }`,
+        `the factory of vi.mock('${specifier}') must return an object, but returned ${showBriefly(exports)}; for a default export, return { default: … }`,
       );
     }
     const isSpied = safeGet(how, 'spy') === true;

@@ -11,7 +11,7 @@ import { replace } from '../../../src/values/replace.js';
 import type { TestRef } from '../../events/report.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
-import { failingList, unsupported } from '../shared/calls.js';
+import { failingList, misuse, unsupported } from '../shared/calls.js';
 import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
@@ -27,6 +27,7 @@ import { workerState } from './worker-state.js';
 
 const GLOBALS =
   'suite test describe it chai expect assert expectTypeOf assertType vitest vi beforeAll afterAll beforeEach afterEach aroundAll aroundEach onTestFinished onTestFailed';
+const RESET_METHODS = 'useRealTimers restoreAllMocks clearAllMocks unstubAllEnvs unstubAllGlobals resetConfig';
 
 export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   readonly stacksHooks = this.project.options.stacksHooks;
@@ -36,7 +37,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   private library!: Library;
   private api!: Raw & { expect: Expect };
   private mocks!: ViMocks;
-  private takeBackExtensions!: () => void;
+  private removeExtensions!: () => void;
   private readonly major = this.project.options.version[0];
   private tasks = new Tasks(this.importer, this.major);
   private fileFixtures = new FixtureScope();
@@ -55,7 +56,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       VITEST_POOL_ID: id,
       VITEST_WORKER_ID: id,
     });
-    // Suites test their programs' exits by this error, which they catch.
+    // Vitest makes `process.exit` throw this error, and tests catch it to check for an exit.
     replace(process, 'exit', (exit) => (code) => {
       if (currentContext().owner) throw new Error(`process.exit unexpectedly called with "${code ?? 0}"`);
       return exit.call(process, code);
@@ -92,27 +93,27 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       wrapDynamicImport: (loading) => this.mocks.track(loading),
     });
     modules.registry.replacements.set(library.path, () => this.api);
-    // Hoisted calls take it as the first import, which must by then have its names.
+    // Hoisted `vi.mock` calls read this module before any other import, so it must already be loaded.
     await modules.import('vitest', importer);
   }
 
-  /** Only Vitest's own runner can tell the usual one which test is running, so this one is bound to whichever is. */
+  /** Creates an `expect` that is bound to the running test. Only Vitest's runner can bind the global one. */
   private openExpect(): Expect {
     const { expect: usual, createExpect, chai } = this.library.exports;
-    const outside = (): Task => this.tasks.outside;
+    const task = (): Task => this.task ?? this.tasks.outside;
     const running = new Proxy(
       {},
       {
-        get: (_none, key) => Reflect.get(this.task ?? outside(), key),
-        set: (_none, key, value) => Reflect.set(this.task ?? outside(), key, value),
+        get: (_none, key) => Reflect.get(task(), key),
+        set: (_none, key, value) => Reflect.set(task(), key, value),
       },
     );
     const expect = Object.setPrototypeOf(createExpect(running), usual);
     const states: WeakMap<object, unknown> = Reflect.get(globalThis, Symbol.for('matchers-object'));
     states.set(expect, states.get(usual));
-    this.takeBackExtensions = confineExtensions(expect, {
+    this.removeExtensions = confineExtensions(expect, {
       matchers: chai.Assertion.prototype,
-      isLasting: () => this.modules.packages.isLoading,
+      isPermanent: () => this.modules.packages.isLoading,
     });
     return expect;
   }
@@ -140,35 +141,26 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { tasks, library } = this;
     const { vi } = library.exports;
-    for (const name of [
-      'useRealTimers',
-      'restoreAllMocks',
-      'clearAllMocks',
-      'unstubAllEnvs',
-      'unstubAllGlobals',
-      'resetConfig',
-    ]) {
+    for (const name of RESET_METHODS.split(' ')) {
       try {
         vi[name]?.();
       } catch {
-        // What was spied on has been frozen or taken away since, which is no fault of the tests'.
+        // The spied object has since been frozen or removed, which is not a test failure.
       }
     }
     this.mocks.endFile();
     this.packages.endFile();
-    this.takeBackExtensions();
+    this.removeExtensions();
     this.task = undefined;
     if (!notPassed) return;
     tasks.listSkipped(notPassed.map(({ suite, name }) => [...suite, name]));
     await library.testRunner.onAfterRunSuite(tasks.file);
     await library.testRunner.onAfterRunFiles();
     for (const error of tasks.file.result.errors ?? [])
-      throw new TestError(ErrorKind.Custom, `${objectOf(error).message ?? error}remove them with --update-snapshots`, {
-        unlocated: true,
-      });
+      throw misuse(`${objectOf(error).message ?? error}remove them with --update-snapshots`);
   }
 
-  protected override mistakesOf(group: Group): TestError[] {
+  protected override errorsOf(group: Group): TestError[] {
     const isSkipped = [...group.ancestors, group].some(({ mode }) => mode === 'skip' || mode === 'todo');
     if (!group.parent || group.children.length > 0 || isSkipped || this.allowsEmptyFiles) return [];
     const message = `the suite \`${group.names.join(' > ')}\` has no test; write one, or mark it with describe.todo`;
@@ -192,10 +184,9 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   }
 
   protected hooksOfGroup(group: Group): Hooks {
-    const { tasks } = this;
-    const scope = this.fileFixtures;
+    const { tasks, suiteRuns, fileFixtures: scope } = this;
     const begin = (): HookRun => {
-      const outer = group.parent && this.suiteRuns.get(group.parent);
+      const outer = group.parent && suiteRuns.get(group.parent);
       const run = new HookRun(
         this,
         scope,
@@ -204,10 +195,9 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
         (one) => tasks.of(one),
         outer,
       );
-      this.suiteRuns.set(group, run);
+      suiteRuns.set(group, run);
       return run;
     };
-    const { suiteRuns } = this;
     return {
       before: () => begin().before([group], 'beforeAll'),
       *after() {
@@ -247,14 +237,10 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       try {
         testRunner.onAfterTryTask(task);
       } catch (thrown) {
-        // Its stack is of the moment that it was counted, which says nothing.
-        currentContext().owner?.record(
-          definiteFailure(
-            new TestError(ErrorKind.Assertion, toTestError(thrown).message.replace(/^Error: /, ''), {
-              unlocated: true,
-            }),
-          ),
-        );
+        // The stack shows only where the assertions were counted, so it is dropped.
+        const message = toTestError(thrown).message.replace(/^Error: /, '');
+        const error = new TestError(ErrorKind.Assertion, message, { unlocated: true });
+        currentContext().owner?.record(definiteFailure(error));
       }
     };
     const callbacks = (name: string, all: Callback[] = []): Hook[] =>

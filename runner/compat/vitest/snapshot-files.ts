@@ -1,4 +1,4 @@
-// How Vitest's snapshot library gets at files: atomically, and never at those that are decotest's.
+// File access for Vitest's snapshot library. It writes atomically, and never touches decotest's own snapshot files.
 import { mkdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { readIfPresent } from '../../../src/platform/files.js';

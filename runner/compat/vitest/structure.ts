@@ -24,22 +24,22 @@ export class ViCase extends Case {
 }
 
 export class ViGroup extends Group {
-  /** Vitest calls it once the function around it has returned. */
+  /** The suite's function, which Vitest calls only after the enclosing suite's function has returned. */
   factory: Callback | undefined;
-  /** What its tests have unless they say otherwise. */
+  /** The default options of the suite's tests. */
   options: Raw = {};
 }
 
 export class ViHook extends DeclaredHook {
   fixtures: FixtureSet | undefined;
-  /** It is given the function that runs the test, or the suite. */
+  /** Whether this is an `around` hook, which receives a function that runs the test or the suite. */
   isAround = false;
 }
 
 export interface Declaring {
   readonly library: Library;
   readonly provided: Raw;
-  /** Gives the declarations of the file that is loading. */
+  /** Returns the declarations of the file that is loading. */
   open(): Declarations;
   defaultLimit(key: 'testTimeout' | 'hookTimeout'): number;
 }

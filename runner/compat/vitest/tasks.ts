@@ -8,13 +8,13 @@ export interface Task extends Raw {
   mode: string;
   result: { state: string; errors?: unknown[]; retryCount?: number };
   tasks: Task[];
-  /** The assertions that have given a promise which has not settled. */
+  /** The async assertions that are still pending. */
   promises?: Promise<unknown>[];
   onFinished?: Callback[];
   onFailed?: Callback[];
 }
 
-/** One file's. */
+/** Vitest's task objects for one test file. */
 export class Tasks {
   readonly file: Task;
   /** Stands for the running test where there is none, as in `beforeAll`. */
@@ -34,10 +34,10 @@ export class Tasks {
       tasks: [],
       result: { state: 'run' },
     };
-    // Before version 2 this link would be followed for ever.
+    // Before Vitest 2, this self-reference causes an endless loop.
     if (major >= 2) this.file.file = this.file;
     this.outside = Object.defineProperty(this.make([], this.file, 'test'), 'id', {
-      // Only the snapshots ask for it.
+      // Only snapshot matchers read the id.
       get(): never {
         throw new Error('a snapshot can be taken only while a test runs');
       },
@@ -53,7 +53,7 @@ export class Tasks {
     return this.known.get(member) as Task;
   }
 
-  /** Lists these as skipped, so that their snapshots are not taken for obsolete. */
+  /** Lists these tests as skipped, so that their snapshots do not count as obsolete. */
   listSkipped(paths: readonly (readonly string[])[]): void {
     this.file.tasks = paths.map((names) => ({
       ...names.reduce((parent, _name, index) => this.make(names.slice(0, index + 1), parent, 'test'), this.file),

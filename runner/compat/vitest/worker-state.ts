@@ -1,4 +1,4 @@
-// What Vitest's libraries take to be their worker.
+// The worker state that Vitest's libraries read.
 import type { WorkerContext } from '../../worker/collection/compat.js';
 import type { CompatData, CompatProject } from '../config/project.js';
 import { objectOf, type Raw } from '../config/reading.js';
@@ -12,16 +12,8 @@ export interface WorkerState extends Raw {
   readonly providedContext: Raw;
 }
 
-/** Before version 3, Vitest's settings had this list, and not its library. */
-const ONCE_FAKED = [
-  'setTimeout',
-  'clearTimeout',
-  'setImmediate',
-  'clearImmediate',
-  'setInterval',
-  'clearInterval',
-  'Date',
-];
+/** Before Vitest 3, this default of `toFake` came from the config, and not from the timer library. */
+const OLD_TO_FAKE = 'setTimeout clearTimeout setImmediate clearImmediate setInterval clearInterval Date'.split(' ');
 
 export function workerState(
   worker: WorkerContext,
@@ -43,7 +35,7 @@ export function workerState(
     fakeTimers: {
       loopLimit: 10_000,
       shouldClearNativeTimers: true,
-      ...(version[0] < 3 && { toFake: ONCE_FAKED }),
+      ...(version[0] < 3 && { toFake: OLD_TO_FAKE }),
       ...objectOf(given.fakeTimers),
     },
     snapshotOptions: {

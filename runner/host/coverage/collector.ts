@@ -30,7 +30,7 @@ const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]):
 const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*'];
 const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
 /** Merging takes time that grows with what is merged already, so counts are merged in batches. */
-const MERGED_AT_ONCE = 50;
+const MERGE_BATCH_SIZE = 50;
 
 /** The host's side of coverage: joins the workers' counts, and maps them to the sources. */
 export class CoverageCollector {
@@ -44,7 +44,7 @@ export class CoverageCollector {
   take(scripts: readonly ScriptCounts[]): void {
     for (const { file, functions } of scripts) {
       const list = [...(this.counts.get(file) ?? []), { scriptId: '0', url: file, functions }];
-      this.counts.set(file, list.length < MERGED_AT_ONCE ? list : [merger().mergeScriptCovs(list)]);
+      this.counts.set(file, list.length < MERGE_BATCH_SIZE ? list : [merger().mergeScriptCovs(list)]);
     }
   }
 
@@ -108,7 +108,7 @@ export class CoverageCollector {
     const { code } = compiled;
     const raw = sourceMapOf(file, compiled);
     const { program: ast, errors } = parse('compiled.js', code, { sourceType: 'commonjs', preserveParens: false });
-    // What does not parse has no statements, and so none that are uncovered.
+    // A file that does not parse would have no statements, and so would look fully covered.
     if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
     const options = {
       code,

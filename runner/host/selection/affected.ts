@@ -5,13 +5,13 @@ import { listOf, type ResolvedOptions } from '../../config/options.js';
 import { ImportGraph } from './import-graph.js';
 
 /** Files that decide how every module is found or compiled. */
-const SHAPES_ALL =
+const PROJECT_CONFIG =
   /^(package\.json|[jt]sconfig.*\.json|decotest\.config\.\w+|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
 
 /** A tsconfig that another extends may have any name. */
-function shapesAll(path: string): boolean {
+function isProjectConfig(path: string): boolean {
   return (
-    SHAPES_ALL.test(basename(path)) ||
+    PROJECT_CONFIG.test(basename(path)) ||
     (path.endsWith('.json') && /"compilerOptions"\s*:/.test(readIfPresent(path) ?? ''))
   );
 }
@@ -31,18 +31,12 @@ export function graphOf(files: readonly string[], options: ResolvedOptions): Imp
   return graph;
 }
 
-/** Whether the change reaches the settings, or something else that every file depends on. */
+/** Whether the change affects the config, or something else that every file depends on. */
 export function affectsAll(changed: readonly string[], options: ResolvedOptions, graph: ImportGraph): boolean {
   const affected = graph.dependentsOf(changed.map(realPathOf));
-  if (
-    changed.some((path) =>
-      dirname(path)
-        .split(sep)
-        .some((name) => name === options.mockFolder),
-    )
-  )
-    return true;
-  return changed.some(shapesAll) || commonModules(options).some((path) => affected.has(path));
+  const folders = changed.flatMap((path) => dirname(path).split(sep));
+  if (folders.some((name) => name === options.mockFolder)) return true;
+  return changed.some(isProjectConfig) || commonModules(options).some((path) => affected.has(path));
 }
 
 /** The test files whose outcome may depend on the changed paths. */

@@ -8,7 +8,7 @@ import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
 import type { Extension } from '../../config/extension.js';
-import { Ignoring } from './git-ignore.js';
+import { IgnoreFilter } from './git-ignore.js';
 import { nearestPattern } from './near-misses.js';
 import { globOf, resolveInRoot, splitPattern } from './patterns.js';
 
@@ -28,9 +28,9 @@ export function isSkippedFolder(name: string): boolean {
 }
 
 interface DiscoveryOptions {
-  /** Also takes the TypeScript in dot folders and `dist` below the top level, such as `src/.server`. */
+  /** Also includes TypeScript files in nested dot folders and `dist` folders, such as `src/.server`. */
   readonly includeSources?: boolean;
-  /** Says which of a folder's files are tests, apart from decotest's own. */
+  /** Lists the test files in a folder, apart from decotest's own. */
   readonly testFilesIn?: Extension['testFilesIn'];
 }
 
@@ -68,7 +68,7 @@ export function discover(
       const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
       if (statOf(base)?.isDirectory()) found = search(base, root, isWanted, problems, includeSources);
     }
-    // `exclude` does not apply to what is named on purpose.
+    // `exclude` does not apply to a path that is named explicitly.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
     if (found.length === 0) {
@@ -97,7 +97,7 @@ function nothingFound(pattern: string, isFolder: boolean, hasCompat: boolean, ne
     return `no file matches \`${pattern}\`${guess || '; check the path, or use --filter to choose tests by name'}`;
   const where = pattern === '.' ? '' : ` in \`${pattern}\``;
   if (hasCompat)
-    return `no test files found${where}; the settings of --compat choose none there, so name the files or give a glob${guess}`;
+    return `no test files found${where}; the config for --compat matches none there, so name the files or give a glob${guess}`;
   return `no test files found${where}; their names match ${TEST_FILE_GLOB}, outside node_modules, dist and what git ignores${guess}`;
 }
 
@@ -123,7 +123,7 @@ function search(
       !(isBuilt && relativePath(dirname(path), start).split('/').some(isSkippedFolder))
     );
   };
-  const filterOf = (ignoring: Ignoring): WalkFilter => ({
+  const filterOf = (ignoring: IgnoreFilter): WalkFilter => ({
     accepts: (entry) => isCandidate(entry) && !ignoring.ignores(entry.path, entry.kind === 'folder' && !entry.isLink),
     within: (...args) => filterOf(ignoring.within(...args)),
     onUnreadable: (folder, thrown) =>
@@ -131,7 +131,7 @@ function search(
         `cannot look for tests in \`${relativePath(folder, root)}\` (${describeThrown(thrown)}); make it readable, or list it in .gitignore`,
       ),
   });
-  return walk(start, filterOf(Ignoring.at(start, root))).filter(({ kind, path }) => {
+  return walk(start, filterOf(IgnoreFilter.at(start, root))).filter(({ kind, path }) => {
     if (kind === 'missing')
       problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
     return kind === 'file';

@@ -10,7 +10,7 @@ const ignore = lazyModule<(options: { ignorecase: boolean }) => Ignore>('ignore'
 /** The ignore files that apply to a folder, outermost first. */
 export type IgnoreRules = readonly { folder: string; rules: Ignore }[];
 
-/** As git does where nothing tells it otherwise: if the file system does. */
+/** Whether the file system ignores case, which is git's default for matching ignore rules. */
 function ignoresCase(file: string): boolean {
   return statOf(join(dirname(file), basename(file).toUpperCase()))?.ino === statOf(file)?.ino;
 }
@@ -20,7 +20,7 @@ export function withRulesOf(folder: string, outer: IgnoreRules, file = join(fold
   return text?.trim() ? [...outer, { folder, rules: ignore()({ ignorecase: ignoresCase(file) }).add(text) }] : outer;
 }
 
-/** The nearest file that speaks of the path decides, as in git. */
+/** The nearest ignore file with a matching rule decides, as in git. */
 export function isIgnored(path: string, isFolder: boolean, all: IgnoreRules): boolean {
   for (const { folder, rules } of all.toReversed()) {
     const { ignored, unignored } = rules.test(relativePath(path, folder) + (isFolder ? '/' : ''));
@@ -29,8 +29,8 @@ export function isIgnored(path: string, isFolder: boolean, all: IgnoreRules): bo
   return false;
 }
 
-/** A nearer file has taken this folder back in, so an outer rule that names it no longer hides what is in it. */
-function takingBack(inner: string, all: IgnoreRules): IgnoreRules {
+/** Un-ignores `inner` in the outer rules. A nearer ignore file has re-included it, so they must not hide its files. */
+function unignore(inner: string, all: IgnoreRules): IgnoreRules {
   return all.map(({ folder, rules }) => {
     const path = `${relativePath(inner, folder)}/`;
     if (inner === folder || !rules.ignores(path)) return { folder, rules };
@@ -43,7 +43,7 @@ function takingBack(inner: string, all: IgnoreRules): IgnoreRules {
   });
 }
 
-/** What the folders above `start` ignore. Whoever names an ignored folder wants what is in it, so then nothing. */
+/** Returns the rules of the folders above `start`, except those that ignore `start`: it was named explicitly. */
 export function rulesAbove(start: string, root: string): IgnoreRules {
   const repository = findUp(start, '.git');
   const top = repository ? dirname(repository) : root;
@@ -56,11 +56,11 @@ export function rulesAbove(start: string, root: string): IgnoreRules {
 }
 
 /**
- * What git itself ignores in a folder. Only git knows all that has a say: the files that are tracked in spite of a rule,
- * `core.ignoreCase`, and the user's own excludes. Undefined where it gives no answer, or ignores the folder as a whole.
+ * Asks git what it ignores in a folder. Only git knows about tracked files that match a rule, `core.ignoreCase`
+ * and the user's global excludes. Returns undefined if git fails, or ignores the whole folder.
  */
 function askGit(folder: string): ReadonlySet<string> | undefined {
-  // In a hook, these would point git at the repository of the hook, wherever the folder is.
+  // In a git hook, these variables would point git at the hook's repository, wherever the folder is.
   const env = { ...process.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined };
   const args = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
   const { status, stdout } = spawnSync('git', args, { cwd: folder, env, encoding: 'utf8', maxBuffer: 2 ** 30 });
@@ -69,26 +69,26 @@ function askGit(folder: string): ReadonlySet<string> | undefined {
   return new Set(names.map((name) => resolve(folder, name)));
 }
 
-/** What is ignored in one folder of a walk, by git's word where there is one, and else by the ignore files. */
-export class Ignoring {
+/** Decides what is ignored in one folder of a walk: by git's answer if there is one, or else by the ignore files. */
+export class IgnoreFilter {
   private constructor(
     private readonly byGit: ReadonlySet<string> | undefined,
     private readonly rules: () => IgnoreRules,
   ) {}
 
-  static at(start: string, root: string): Ignoring {
-    return new Ignoring(
+  static at(start: string, root: string): IgnoreFilter {
+    return new IgnoreFilter(
       findUp(start, '.git') ? askGit(start) : undefined,
       once(() => rulesAbove(start, root)),
     );
   }
 
-  /** For a folder with entries of these names. Git does not look behind a link, nor into another repository. */
-  within(folder: string, names: readonly string[], how: 'start' | 'link' | 'folder'): Ignoring {
+  /** Returns the filter for a subfolder with these entries. Git does not follow links or enter other repositories. */
+  within(folder: string, names: readonly string[], how: 'start' | 'link' | 'folder'): IgnoreFilter {
     const isRepository = how !== 'start' && names.includes('.git');
-    const outer = isRepository ? (): IgnoreRules => [] : once(() => takingBack(folder, this.rules()));
+    const outer = isRepository ? (): IgnoreRules => [] : once(() => unignore(folder, this.rules()));
     const rules = names.includes('.gitignore') ? once(() => withRulesOf(folder, outer())) : outer;
-    return new Ignoring(isRepository ? askGit(folder) : how === 'link' ? undefined : this.byGit, rules);
+    return new IgnoreFilter(isRepository ? askGit(folder) : how === 'link' ? undefined : this.byGit, rules);
   }
 
   ignores(path: string, isFolder: boolean): boolean {

@@ -21,11 +21,11 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 
 interface Imports {
   readonly files: string[];
-  /** Linked packages whose entry cannot be told. */
+  /** The folders of linked packages whose entry point cannot be resolved. */
   readonly folders: string[];
-  /** The last names of the specifiers that lead nowhere, as those of a deleted file do. */
+  /** The base names of the specifiers that do not resolve, such as those of a deleted file. */
   readonly missing: string[];
-  /** It has an `import(name)`, which could load anything. */
+  /** Whether the file has an `import(name)`, which could load anything. */
   isComputed: boolean;
 }
 
@@ -42,12 +42,12 @@ export class ImportGraph {
     this.resolver = hostLoader(options).resolver;
   }
 
-  /** All that has been reached so far. */
+  /** All files in the graph. */
   get files(): string[] {
     return [...this.imports.keys()];
   }
 
-  /** Reads all that the entries lead to. */
+  /** Adds these files and all that they import, however indirectly. */
   add(entries: readonly string[]): void {
     const pending = [...entries];
     for (let file = pending.pop(); file !== undefined; file = pending.pop()) {
@@ -58,7 +58,7 @@ export class ImportGraph {
     }
   }
 
-  /** Reads these again. Only for files that have changed in place: a new one may change what others' imports mean. */
+  /** Reads modified files again. Not for new files, which may change what other files' imports resolve to. */
   refresh(files: readonly string[]): void {
     this.add(files.filter((file) => this.imports.delete(file)));
   }

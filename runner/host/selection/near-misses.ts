@@ -6,7 +6,7 @@ import { nearestName } from '../../../src/values/suggest.js';
 
 const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
 
-/** How test files are named where they are not named as decotest expects. */
+/** Common endings of test files that decotest does not pick up by default. */
 const OTHER_ENDING = /(?:\.[a-z\d]+[-_]|[._-])(?:test|spec|e2e)s?\.[cm]?[jt]sx?$/i;
 const stemOf = (path: string): string => basename(path).replace(/\..*/, '');
 
@@ -32,18 +32,15 @@ export function nearestPattern(
     if (scripts.some((file) => picomatch()(anywhere)(file))) return anywhere;
   }
   const tests = scripts.filter((file) => isTestFile(file) || OTHER_ENDING.test(file));
-  const stem = (): string | undefined => nearestName(stemOf(pattern), tests.map(stemOf));
   const folders = new Set(tests.flatMap((file) => [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index))));
   const near = containing(pattern, tests) ?? nearestName(pattern, [...tests, ...folders]);
   if (near) return near;
-  const nearStem = pattern.includes('*') ? undefined : stem();
-  return (
-    tests.find((file) => stemOf(file) === nearStem) ??
-    (pattern.includes('*') ? nearestPattern(undefined, scripts, '') : undefined)
-  );
+  if (pattern.includes('*')) return nearestPattern(undefined, scripts, '');
+  const nearStem = nearestName(stemOf(pattern), tests.map(stemOf));
+  return tests.find((file) => stemOf(file) === nearStem);
 }
 
-/** @param names Those of the suites and the tests. */
+/** @param names The names of the suites and the tests. */
 export function nearestFilter(filter: string, names: readonly string[], files: readonly string[]): string | undefined {
   const ofId = files.find((file) => filter.startsWith(`${file} > `));
   if (ofId)

@@ -7,7 +7,7 @@ const NOTHING_RAN = 'no test ran: ';
 
 const ADVICE = 'pass --pass-with-no-tests if that is fine';
 
-/** Watches a run for the case that no test runs in it, and that no error says why. */
+/** Explains a run in which no test ran and no error was reported. */
 export class NothingRan {
   private collected = 0;
   private explained = false;
@@ -18,18 +18,15 @@ export class NothingRan {
     private readonly filters: readonly (string | RegExp)[],
   ) {}
 
-  /** Takes names that the filter has not matched. */
+  /** Records test and suite names that the filter did not match, for a suggestion. */
   takeNames(names: readonly string[]): void {
     if (!this.explained) for (const name of names) this.names.add(name);
   }
 
   take(event: RunEvent): void {
     if (event.type === 'collected') this.collected += event.tests.length;
-    else if (
-      event.type === 'error' ||
-      (event.type === 'testEnd' && (this.isListing || event.outcome.status !== 'skipped'))
-    )
-      this.explained = true;
+    else if (event.type === 'error') this.explained = true;
+    else if (event.type === 'testEnd') this.explained ||= this.isListing || event.outcome.status !== 'skipped';
   }
 
   why({ files, narrowing, whyNoFile }: Selection): string | undefined {

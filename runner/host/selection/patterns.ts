@@ -5,7 +5,7 @@ import { withSlashes } from '../../../src/platform/system.js';
 import { relativePath } from '../../../src/source/location.js';
 
 const SPECIAL = /[\\^$*+?.()[\]{}|!@]/g;
-/** As a group of one choice it would mean nothing, and web frameworks name folders so. */
+/** A segment such as `(auth)` is literal: web frameworks name folders so, and as a glob group it is pointless. */
 const IN_PARENTHESES = /^\([^*?|[\]{}\\]*\)[^*?|[\]{}\\]*$/;
 
 function isOutside(path: string, root: string): boolean {
@@ -20,7 +20,7 @@ export function resolveInRoot(root: string, given: string): string {
   return real.toLowerCase() === path.toLowerCase() || (isOutside(path, root) && !isOutside(real, root)) ? real : path;
 }
 
-/** The longest start of a pattern that exists, which is never taken for a glob, and the glob that follows it. */
+/** Splits a pattern into its longest existing prefix, which is never treated as a glob, and the glob after it. */
 export function splitPattern(root: string, pattern: string): { base: string; glob: string } {
   const parts = withSlashes(pattern).split('/');
   const startOf = (length: number): string => (length === 0 ? '.' : `${parts.slice(0, length).join('/')}/`);

@@ -11,7 +11,7 @@ import { resolveInRoot } from './patterns.js';
 import { splitFiles } from './shard.js';
 import type { TestSet } from './test-set.js';
 
-/** What a run is to run. */
+/** The files and tests that a run has selected. */
 export interface Selection {
   files: string[];
   /** The files of which only some tests are wanted. */
@@ -19,15 +19,15 @@ export interface Selection {
   /** What was asked for and could not be found. */
   readonly problems: string[];
   readonly warnings: string[];
-  /** What keeps tests of the files out of the run, in words. */
+  /** Descriptions of the filters that exclude tests, for messages. */
   readonly narrowing: string[];
-  /** No test file that a search found has been left out. */
+  /** Whether the run includes every test file that discovery found. */
   isEverything: boolean;
   whyNoFile?: string;
   shard?: ReportData['shard'];
 }
 
-/** What a run looks for in a file: all its tests, or these ids. With a filter, no id is certain to be looked for. */
+/** Returns the ids that a run requests from a file, or 'all'. With a filter no id is certain, so it returns none. */
 export type RequestedTests = (file: string) => readonly string[] | 'all';
 
 export function requestedTestsOf({ filter, tag }: ResolvedOptions, { parts }: Selection): RequestedTests {
@@ -63,7 +63,7 @@ export function findFiles({
   return { files: [...files, ...parts.keys()].sort(), problems, parts };
 }
 
-/** What earlier runs have left that has a say in the choice. */
+/** The data from earlier runs that affects the selection. */
 export interface Stored {
   readonly failed: TestSet;
   /** The report that `--durations` names. */
@@ -94,14 +94,11 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
     narrowing.push(words);
   };
 
-  // First, because what follows may differ from one machine to the next.
+  // Shard first, because the later steps may differ between machines.
   const shard = parseShard(options.shard);
   if (shard) {
-    const shards = splitFiles(
-      selection.files,
-      shard.count,
-      new Map(stored.earlier?.files?.map(({ file, durationMs }) => [file, durationMs])),
-    );
+    const durations = new Map(stored.earlier?.files?.map(({ file, durationMs }) => [file, durationMs]));
+    const shards = splitFiles(selection.files, shard.count, durations);
     selection.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
     keep(shards[shard.index - 1] ?? [], `there are fewer files than shards, and shard ${options.shard} has none`);
   }

@@ -1,6 +1,6 @@
 /**
- * Deals the files out, the longest first, each to the shard that has least to do. A file with no known time counts as
- * an average one. Only whole numbers and the order of code units decide, so every machine gets the same result.
+ * Assigns the files, slowest first, each to the shard with the least work. A file with no known time counts as
+ * average. Only integers and code-unit order are compared, so every machine gets the same result.
  */
 export function splitFiles(
   files: readonly string[],

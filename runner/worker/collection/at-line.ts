@@ -5,7 +5,7 @@ import { spanAt } from '../../../src/source/nodes.js';
 import { sourceFile } from '../../../src/source/syntax.js';
 import { type Planned, suitesIn, testsIn } from '../../engine/plan.js';
 
-/** The lines of the method, the class or the call that is named at a place, with its decorators. */
+/** Returns the line range of the method, class or call at a location, including its decorators. */
 function linesOf(location: Location | undefined, path: string): [first: number, last: number] | undefined {
   const source = location && absolutePath(location.file) === path ? sourceFile(path) : undefined;
   if (!location || !source) return undefined;
@@ -13,7 +13,7 @@ function linesOf(location: Location | undefined, path: string): [first: number, 
   return range && [source.positionOf(range.start).line, source.positionOf(range.end).line];
 }
 
-/** The tests that are written at each line, or else those of the innermost suite that is. */
+/** Finds the tests at each line, or else those of the innermost suite at that line. */
 export function testsAtLines(
   plan: readonly Planned[],
   path: string,

@@ -20,17 +20,17 @@ import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
   readonly trees: TestTree[];
-  /** The file did not load. */
+  /** The errors from loading the file. */
   readonly errors: TestError[];
   /** The real path of the file. */
   readonly path: string;
-  /** The classes that were declared while it loaded, in it or in what it imports. */
+  /** The classes that were declared while the file loaded, in it or in its imports. */
   readonly records: ClassRecord[];
-  /** Likewise the test cases and suites; it grows while the file's tests run. */
+  /** The test cases and suites that were declared. The list grows while the file's tests run. */
   readonly values: TestTree[];
   readonly leftToSubclasses: Constructor[];
   readonly mayHaveSubclasses?: boolean;
-  /** Has the hooks that another runner's file gives all its tests. */
+  /** With `compat`, the suite that holds the file's top-level hooks. */
   readonly root?: TestSuite;
 }
 
@@ -42,7 +42,7 @@ type Load = (owner: Owner) => Promise<{ exports: Exports }>;
 
 /** Loads test files and finds their tests. */
 export class Collector {
-  /** A test file may have been imported by an earlier one, and is not evaluated again. */
+  /** Classes not yet assigned to a file. A test file that an earlier one has imported is not evaluated again. */
   private readonly unclaimed = new Set<ClassRecord>();
   compatRunner: CompatRunner | undefined;
   private checks: { file: string; test: TestCase }[] = [];
@@ -52,7 +52,7 @@ export class Collector {
     private readonly run: Run,
   ) {}
 
-  /** Their modules will be evaluated anew. */
+  /** Drops what is known of earlier files, because their modules will be evaluated again. */
   forgetEarlierFiles(): void {
     this.unclaimed.clear();
     this.checks = [];
@@ -74,7 +74,7 @@ export class Collector {
     });
     const load: Load = async (owner) => {
       path = realpathSync.native(path);
-      // An earlier file's would be taken for this one's answer to a run at its top level.
+      // Clear an earlier file's exit code, or it would look like the result of a top-level run in this file.
       if (process.exitCode) process.exitCode = undefined;
       topLevel = new TopLevelChecks(owner, this.run.timeout, path, runner.onProgress);
       let loaded = { exports: {} };
@@ -89,7 +89,7 @@ export class Collector {
     const { exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
       if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
     });
-    // A case that a test's body makes may be forgotten too.
+    // Keep listening: a case that a test's body creates may also never be run.
     listenForDeclarations((declared) => isClassRecord(declared) || values.push(declared as TestTree));
     for (const record of records) this.unclaimed.add(record);
     const own = [...this.unclaimed].filter((record) => isDeclaredIn(record, path));
@@ -119,7 +119,7 @@ export class Collector {
   }
 
   /**
-   * Runs a module's top level. The host keeps the time, because only it can tell that loading still gets on.
+   * Runs a module's top level. The host enforces the timeout, because only it can tell that loading makes progress.
    * @param claim May take errors out of the list, before they count as errors of the load.
    */
   async load(

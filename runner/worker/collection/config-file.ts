@@ -8,7 +8,7 @@ import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
 import type { WorkerOptions } from '../../protocol/messages.js';
 
-/** The settings as JSON can carry them. What it cannot carry is described, for the host to refuse by name. */
+/** Converts the config to JSON data. Other values become descriptions, so that the host can name them in an error. */
 export function serialiseConfig(exports: Exports | undefined): unknown {
   const settings = exports?.default;
   if (!isPlainObject(settings) || !Array.isArray(settings.fixtures)) return toPlain(settings, 0);
@@ -42,14 +42,8 @@ export async function loadFixtureClasses(
 }
 
 function toPlain(value: unknown, depth: number): unknown {
-  if (
-    value === undefined ||
-    value === null ||
-    typeof value === 'string' ||
-    typeof value === 'boolean' ||
-    Number.isFinite(value)
-  )
-    return value;
+  if (value === undefined || value === null) return value;
+  if (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return value;
   if (value instanceof RegExp) return String(value);
   if (depth < 5 && Array.isArray(value)) return value.map((item) => toPlain(item, depth + 1) ?? null);
   if (depth < 5 && isPlainObject(value))

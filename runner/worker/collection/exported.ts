@@ -17,7 +17,7 @@ export interface Exported {
   readonly leftToSubclasses: Constructor[];
 }
 
-/** The suites, cases and classes that a file exports, and its `@suite` classes. What another of them holds runs there alone. */
+/** Returns a file's exported suites, cases and classes, and its `@suite` classes. Nested ones are not repeated. */
 export function exportedTrees(
   exports: Exports,
   own: readonly ClassRecord[],
@@ -53,7 +53,7 @@ export function inOrderWritten(trees: readonly TestTree[], path: string): TestTr
   const declared = trees.toSorted((a, b) => a.order - b.order);
   const typeOf = (tree: TestTree): Constructor | undefined =>
     tree.kind === 'suite' ? (tree.spec.type as Constructor) : undefined;
-  // No decorator has seen such a subclass being declared, so only the source knows its place.
+  // A subclass without decorators has no recorded order, so its line is looked up in the source.
   if (declared.length < 2 || !declared.map(typeOf).some((type) => type && !ownRecord(type))) return declared;
   const lineOf = (tree: TestTree): number => {
     const name = typeOf(tree)?.name;

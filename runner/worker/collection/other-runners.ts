@@ -21,7 +21,7 @@ function runnerOf(source: string, errors: readonly TestError[]): CompatName | 'u
   return /\bjest\.\w/.test(source) ? 'jest' : (runnerOfProject(projectRoot) ?? 'unknown');
 }
 
-/** Says what to do about a file that has these errors, or no tests. */
+/** Suggests `--compat` if a file that has no tests, or failed to load, was written for another runner. */
 export function adviceOnOtherRunner(path: string, errors: readonly TestError[]): string | undefined {
   const runner = isFile(path) ? runnerOf(readSource(path), errors) : undefined;
   if (runner === 'unknown')

@@ -43,12 +43,12 @@ export class TopLevelChecks implements TopLevel {
     return this.begun.at(-1);
   }
 
-  /** Waits for the async ones, also for those that they lead to. */
+  /** Waits for the async checks, including those that start meanwhile. */
   async finished(): Promise<void> {
     for (const { finished } of this.begun) if (finished) await finished;
   }
 
-  /** Takes the checks' failures out of the errors of the load. One that the file examined itself is no test. */
+  /** Makes the tests, moving their failures out of `errors`. A failed check that the file handled is not a test. */
   takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
     const pendingDoubts = this.owner.takeDoubts();
     const isChecks = ({ origin }: PendingDoubt): boolean => this.begun.some((check) => check.origin === origin);

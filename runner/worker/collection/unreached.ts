@@ -33,11 +33,8 @@ export function unreachedClasses({ records, path }: Collected, someLeftOut: bool
     if (someLeftOut && /\b(runModule|suiteOf)\(/.test(text)) return [];
     if (!isDeclaredIn(record, path) && mayServeOtherFiles(record, name, text)) return [];
 
-    const names =
-      tests
-        .slice(0, 5)
-        .map(({ key }) => key)
-        .join(', ') + (tests.length > 5 ? ', …' : '');
+    const keys = tests.map(({ key }) => key);
+    const names = keys.slice(0, 5).join(', ') + (keys.length > 5 ? ', …' : '');
     const advice = record.suite
       ? 'export it from a test file, or mark it @suite({ abstract: true })'
       : 'export the class from a test file, or mark it @suite';
@@ -91,7 +88,7 @@ export function inheritanceOf(
   return extended.length + abstract.length > 0 ? { type: 'inheritance', extended, abstract } : undefined;
 }
 
-/** No decorator sees a subclass that only inherits its tests, so the source is asked for those that nothing names. */
+/** Finds unused subclasses that only inherit tests. No decorator runs for them, so this reads the source. */
 export function forgottenSubclasses(
   { path, records, mayHaveSubclasses }: Collected,
   plan: readonly Planned[],
