@@ -112,7 +112,7 @@ if (chosen.some((name) => !Object.hasOwn(ROWS, name))) {
 if (chosen.includes('tenfold') && !chosen.includes('modules')) chosen.unshift('modules');
 install();
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, ${cpus()[0]?.model}\n`);
-console.log('| Row | decotest | Peer | Ratio | Must reach | Largest process, decotest / peer | Beside them |');
+console.log('| Row | decotest | Peer | Ratio | Must reach | Largest process, decotest / peer | Other runners |');
 console.log('| --- | --- | --- | --- | --- | --- | --- |');
 const secondsOf = new Map<string | undefined, number>();
 for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {

@@ -13,7 +13,7 @@ import { listOf, type ResolvedOptions, type RunOptions } from '../config/options
 import { UsageError } from '../config/usage-error.js';
 import { loaderOptions } from '../modules/loader/options.js';
 import { readManifest } from '../modules/resolver/format.js';
-import { literalConfig } from './literal-settings.js';
+import { literalConfig } from './literal-config.js';
 import { runHelper } from './pool/helper-worker.js';
 
 const CONFIG_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `decotest.config.${extension}`);
@@ -90,5 +90,5 @@ function configInManifest(root: string): unknown {
 
 function evaluate(path: string, root: string, cache: boolean | undefined): Promise<unknown> {
   const launch = { loader: loaderOptions(root, cache), timeout: DEFAULT_TIMEOUT_MS };
-  return runHelper(launch, { name: 'settings', argument: path }, `${relativePath(path, root)} did not load`);
+  return runHelper(launch, { name: 'config', argument: path }, `${relativePath(path, root)} did not load`);
 }

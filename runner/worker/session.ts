@@ -125,7 +125,7 @@ export class Session {
     const { serialiseConfig } = await import('./collection/config-file.js');
     const { exports, errors } = await this.collector.load('loading the config', async () => {
       const value =
-        name === 'settings'
+        name === 'config'
           ? serialiseConfig((await importFile(this.runner, argument as string)).exports)
           : await (compatPart() as CompatWorker).runHelper(this.runner, name, argument);
       return { exports: { value } };
