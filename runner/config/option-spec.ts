@@ -21,8 +21,8 @@ export function rule(form: OptionSpec['form'], expected: string, isValid: Option
 export const SWITCH: OptionSpec = rule('switch', 'true or false', (value) => typeof value === 'boolean');
 export const STRING: OptionSpec = rule('string', 'a string', (value) => typeof value === 'string' && value !== '');
 export const WORKER_SWITCH = { ...SWITCH, toWorkers: true } as const;
-export const RUN_SWITCH: OptionSpec = { ...SWITCH, notInConfig: true };
-export const RUN_STRING: OptionSpec = { ...STRING, notInConfig: true };
+export const FLAG_ONLY_SWITCH: OptionSpec = { ...SWITCH, notInConfig: true };
+export const FLAG_ONLY_STRING: OptionSpec = { ...STRING, notInConfig: true };
 
 export function isStrings(value: unknown): boolean {
   return Array.isArray(value) && value.every(STRING.isValid);

@@ -7,12 +7,12 @@ import { COMPAT_NAMES, type CompatName, ENVIRONMENTS, type EnvironmentName } fro
 import type { Extension } from './extension.js';
 import type { OptionSpec } from './option-spec.js';
 import {
+  FLAG_ONLY_STRING,
+  FLAG_ONLY_SWITCH,
   integer,
   isStrings,
   oneOf,
   oneOrMore,
-  RUN_STRING,
-  RUN_SWITCH,
   rule,
   STRING,
   SWITCH,
@@ -123,7 +123,7 @@ export const OPTION_GROUPS = {
       toWorkers: true,
     },
     lastFailed: {
-      ...RUN_SWITCH,
+      ...FLAG_ONLY_SWITCH,
       flag: ['--last-failed', 'run the tests that did not pass last time, or all if there are none'],
     },
     changed: {
@@ -137,10 +137,10 @@ export const OPTION_GROUPS = {
       notInConfig: true,
     },
     durations: {
-      ...RUN_STRING,
+      ...FLAG_ONLY_STRING,
       flag: ['--durations REPORT.json', 'balance the shards by the times in an earlier report'],
     },
-    list: { ...RUN_SWITCH, flag: ['--list', 'print the ids of the tests, and run none'], toWorkers: true },
+    list: { ...FLAG_ONLY_SWITCH, flag: ['--list', 'print the ids of the tests, and run none'], toWorkers: true },
   },
   Run: {
     version: rule('other', '1, the only version of the config that this decotest reads', (value) => value === 1),
@@ -175,9 +175,9 @@ export const OPTION_GROUPS = {
       ...integer('a whole number', Number.MIN_SAFE_INTEGER),
       flag: ['--seed N', 'repeat the order of --shuffle and the inputs of properties'],
     },
-    watch: { ...RUN_SWITCH, flag: ['-w, --watch', 'rerun the files that import what changes'] },
+    watch: { ...FLAG_ONLY_SWITCH, flag: ['-w, --watch', 'rerun the files that import what changes'] },
     updateSnapshots: {
-      ...RUN_SWITCH,
+      ...FLAG_ONLY_SWITCH,
       flag: ['-u, --update-snapshots', 'rewrite snapshots that differ, and remove obsolete ones'],
     },
     import: {
@@ -195,15 +195,15 @@ export const OPTION_GROUPS = {
       (value) => isPlainObject(value) && isStrings(Object.values(value)),
     ),
     nodeOptions: oneOrMore('a flag of Node, such as --expose-gc'),
-    inspectBrk: { ...RUN_SWITCH, flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'] },
+    inspectBrk: { ...FLAG_ONLY_SWITCH, flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'] },
     cache: { ...SWITCH, flag: ['--no-cache', 'neither read nor write compiled files'] },
     passWithNoTests: { ...WORKER_SWITCH, flag: ['--pass-with-no-tests', 'exit with 0 when no test ran'] },
     allowOnly: { ...SWITCH, flag: ['--allow-only', 'allow @only when CI is set'] },
     config: {
-      ...RUN_STRING,
+      ...FLAG_ONLY_STRING,
       flag: ['--config FILE', 'the config file (default: decotest.config.ts, or package.json), or that of --compat'],
     },
-    cwd: RUN_STRING,
+    cwd: FLAG_ONLY_STRING,
     signal: { ...rule('other', 'an AbortSignal', (value) => value instanceof AbortSignal), notInConfig: true },
   },
   Report: {
@@ -221,7 +221,7 @@ export const OPTION_GROUPS = {
       ...rule('switch', 'true, false or an object', (value) => SWITCH.isValid(value) || isPlainObject(value)),
       flag: ['--coverage', 'measure which code ran; text, lcov and HTML'],
     },
-    ui: { ...RUN_SWITCH, flag: ['--ui', 'show the run in a browser, and rerun tests from there'] },
+    ui: { ...FLAG_ONLY_SWITCH, flag: ['--ui', 'show the run in a browser, and rerun tests from there'] },
     quiet: { ...SWITCH, flag: ['-q, --quiet', 'print only the counts'] },
     verbose: { ...SWITCH, flag: ['-v, --verbose', 'print every test, all output and all check info'] },
   },

@@ -85,7 +85,7 @@ export class Run implements Executor {
   private latestStage: Stage | undefined;
   private readonly waiting = new Map<Owner, Stage>();
   private readonly late = new LateFailures(this, currentContext().owner ?? processOwner());
-  private readonly inFirstContext = AsyncLocalStorage.snapshot();
+  private readonly inStartingContext = AsyncLocalStorage.snapshot();
   private readonly times = new Map<string, FixtureTime>();
 
   constructor(readonly options: EngineOptions = {}) {
@@ -155,7 +155,7 @@ export class Run implements Executor {
   }
 
   runDetached<T>(action: () => T): T {
-    return this.inFirstContext(inOwnContext<T>, action);
+    return this.inStartingContext(inOwnContext<T>, action);
   }
 
   /** The best guess at the owner of an error that has lost its async context. */

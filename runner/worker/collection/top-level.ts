@@ -13,7 +13,7 @@ import { makeCase, type TestCase } from '../../../src/suites/tree.js';
 const MAX_FRAMES = 50;
 const MAX_NAME_LENGTH = 100;
 
-interface Begun extends TopLevelCheck {
+interface StartedCheck extends TopLevelCheck {
   readonly file: string;
   readonly callers: readonly Position[];
   readonly order: number;
@@ -23,7 +23,7 @@ interface Begun extends TopLevelCheck {
 
 /** Makes a test of each check that is evaluated while a test file loads. */
 export class TopLevelChecks implements TopLevel {
-  private readonly begun: Begun[] = [];
+  private readonly started: StartedCheck[] = [];
 
   constructor(
     readonly owner: Owner,
@@ -39,21 +39,21 @@ export class TopLevelChecks implements TopLevel {
     const file = files.includes(this.path) ? this.path : files.findLast(isTestFile);
     if (file === undefined) return undefined;
     this.onProgress?.();
-    this.begun.push({ file, callers, origin, title, order: nextOrder() });
-    return this.begun.at(-1);
+    this.started.push({ file, callers, origin, title, order: nextOrder() });
+    return this.started.at(-1);
   }
 
   /** Waits for the async checks, including those that start meanwhile. */
   async finished(): Promise<void> {
-    for (const { finished } of this.begun) if (finished) await finished;
+    for (const { finished } of this.started) if (finished) await finished;
   }
 
   /** Makes the tests, moving their failures out of `errors`. A failed check that the file handled is not a test. */
   takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
     const pendingDoubts = this.owner.takeDoubts();
-    const isChecks = ({ origin }: PendingDoubt): boolean => this.begun.some((check) => check.origin === origin);
-    for (const pendingDoubt of pendingDoubts) if (!isChecks(pendingDoubt)) this.owner.raiseDoubt(pendingDoubt);
-    return this.begun.flatMap(({ file, callers, order, origin, title, error }) => {
+    const isFromCheck = ({ origin }: PendingDoubt): boolean => this.started.some((check) => check.origin === origin);
+    for (const pendingDoubt of pendingDoubts) if (!isFromCheck(pendingDoubt)) this.owner.raiseDoubt(pendingDoubt);
+    return this.started.flatMap(({ file, callers, order, origin, title, error }) => {
       const index = errors.findIndex((other) => other.origin.key === error?.origin.key);
       if (error && index < 0) return [];
       const [failure] = error ? errors.splice(index, 1) : [];

@@ -40,7 +40,7 @@ class FakeWorker {
     this.graceMs = ms;
   }
 
-  expectMore() {}
+  expectActivity() {}
 
   expectNothing() {}
 
