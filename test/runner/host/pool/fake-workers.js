@@ -42,7 +42,7 @@ class FakeWorker {
 
   expectActivity() {}
 
-  expectNothing() {}
+  expectIdle() {}
 
   /** Does one piece of work. Returns false if it is only waiting. */
   step() {
