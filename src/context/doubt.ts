@@ -14,6 +14,8 @@ export const DOUBT_CODES = [
   'ignored-setting',
   'late-declaration',
   'shared-package',
+  'ambiguous-fixture',
+  'unclaimed-file',
 ] as const;
 
 /**
