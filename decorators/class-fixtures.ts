@@ -1,6 +1,5 @@
 import { ErrorKind, TestError } from '../src/errors/test-error.js';
-import { BUILT_INS } from '../src/fixtures/built-ins/index.js';
-import { FixtureCatalog } from '../src/fixtures/catalog.js';
+import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition } from '../src/fixtures/definition.js';
 import { isOwnFile } from '../src/platform/installation.js';
 import { once } from '../src/platform/lazy.js';
@@ -8,7 +7,8 @@ import { formatLocation, type Location, toLocation } from '../src/source/locatio
 import { Origin } from '../src/source/origin.js';
 import { toPath } from '../src/source/stack.js';
 import type { Constructor } from '../src/values/kinds.js';
-import { locateInSource } from './class-source.js';
+import { type ClassSite, locateInSource } from './class-source.js';
+import { buildCatalog, type OuterFixtures } from './fixture-lookup.js';
 import { type Level, levelsOf, type Member } from './members.js';
 import type { Method } from './metadata.js';
 import type { FixtureOptions } from './options.js';
@@ -35,22 +35,23 @@ export function declarationError(member: Member, message: string): TestError {
 /** Collects the fixtures visible to a class's tests. Declaration errors are added to `errors`. */
 export function catalogOf(
   levels: readonly Level[],
-  configured: readonly Constructor[],
+  outer: OuterFixtures<Constructor>,
   errors: TestError[],
 ): FixtureCatalog {
-  const layers: FixtureDefinition[][] = [];
-  const included = new Set<Constructor>();
-  const include = (chain: readonly Level[]): void => {
-    const { type } = chain.at(-1) as Level;
-    if (included.has(type)) return;
-    included.add(type);
-    const nearestFirst = chain.toReversed();
-    for (const level of nearestFirst) layers.push(fixturesAt(level, type, errors));
-    for (const { record } of nearestFirst) for (const other of record?.suite?.fixtures ?? []) include(levelsOf(other));
-  };
-  include(levels);
-  for (const type of configured) include(levelsOf(type));
-  return new FixtureCatalog([...layers, BUILT_INS]);
+  const { type: tested } = levels.at(-1) as Level;
+  return buildCatalog(tested, outer, (owner) =>
+    (owner === tested ? levels : levelsOf(owner)).toReversed().map((level) => ({
+      id: level.type,
+      name: level.type.name,
+      fixtures: fixturesAt(level, owner, errors),
+      listed: level.record?.suite?.fixtures ?? [],
+    })),
+  );
+}
+
+/** Returns the module that was being evaluated when a class was declared. */
+export function declaringModule({ callers }: Pick<ClassSite, 'callers'>): string | undefined {
+  return callers.map(({ file }) => toPath(file)).findLast((file) => !isOwnFile(file));
 }
 
 function fixturesAt(level: Level, owner: Constructor, errors: TestError[]): FixtureDefinition[] {
@@ -89,7 +90,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     isLoweredGenerator: () => LOWERED_GENERATOR.test(Function.prototype.toString.call(method)),
     locate: once(() => locateMember(member)),
     locateNeed: (name) => locateParameter(member, member.level.site, name),
-    declaredIn: () => member.level.site.callers.map(({ file }) => toPath(file)).findLast((file) => !isOwnFile(file)),
+    declaredIn: () => declaringModule(member.level.site),
   };
 }
 

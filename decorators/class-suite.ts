@@ -1,10 +1,13 @@
 import type { TestError } from '../src/errors/test-error.js';
+import { ambiguousFixtures } from '../src/fixtures/ambiguity.js';
+import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import { once } from '../src/platform/lazy.js';
 import { toLocation } from '../src/source/location.js';
 import { type CaseSpec, makeCase, makeSuite, type TestCase, type TestSuite } from '../src/suites/tree.js';
 import type { Constructor } from '../src/values/kinds.js';
 import { catalogOf, declarationError, locateMember } from './class-fixtures.js';
 import { locateInSource } from './class-source.js';
+import type { OuterFixtures } from './fixture-lookup.js';
 import { effectiveMembers, type Level, levelsOf, type Member } from './members.js';
 import { type ClassRecord, type Method, type Modifiers, ownRecord } from './metadata.js';
 import type { TestOptions } from './options.js';
@@ -17,14 +20,14 @@ export function isDecorated(type: Constructor): boolean {
   return ownRecord(type) !== undefined || (typeof base === 'function' && isDecorated(base as Constructor));
 }
 
-/** Turns a decorated class into a tree of tests. `configured` holds the config's fixture classes. */
-export function classSuite(type: Constructor, configured: readonly Constructor[] = []): TestSuite {
+/** Turns a decorated class into a tree of tests. */
+export function classSuite(type: Constructor, outer: OuterFixtures<Constructor> = { levels: [] }): TestSuite {
   const levels = levelsOf(type);
   const records = levels.flatMap(({ record }) => record ?? []);
   for (const record of records) record.reached = true;
   const { record: own, site } = levels.at(-1) as Level;
   const errors: TestError[] = [];
-  const catalog = catalogOf(levels, configured, errors);
+  const catalog = catalogOf(levels, outer, errors);
   const variants = new Variants(catalog);
   const ofClass = classTraits(type, records, UnusedHooks.of(levels));
 
@@ -32,7 +35,8 @@ export function classSuite(type: Constructor, configured: readonly Constructor[]
   for (const member of effectiveMembers(levels).values()) {
     const modified = member.skips || member.only || member.shouldFail || member.cases || member.matrix;
     if (member.test) {
-      for (const variant of variants.of(member)) cases.push(testOf(type, member, member.test, ofClass, variant));
+      for (const variant of variants.of(member))
+        cases.push(testOf(type, member, member.test, ofClass, variant, catalog));
     } else if (!member.fixture)
       errors.push(declarationError(member, `\`${member.key}\` has a test's decorator but is no test; add @test to it`));
     else if (modified)
@@ -81,13 +85,17 @@ function testOf(
   options: TestOptions,
   ofClass: ClassTraits,
   { suffix, plan, arrange, given }: Variant,
+  catalog: FixtureCatalog,
 ): TestCase {
   const { key, isStatic } = member;
   const skips = member.skips?.concat(ofClass.skips ?? []) ?? ofClass.skips;
+  const hookDoubts = ofClass.hooks?.pendingDoubts;
   const spec: CaseSpec = {
     plan,
     given,
-    pendingDoubts: ofClass.hooks?.pendingDoubts,
+    pendingDoubts: catalog.hasRivals
+      ? () => [...(hookDoubts?.() ?? []), ...ambiguousFixtures(catalog, plan)]
+      : hookDoubts,
     method: key,
     construct:
       isStatic || ofClass.hasTrivialConstructor

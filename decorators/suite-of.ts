@@ -4,11 +4,12 @@ import { isTestCase, makeCase, makeSuite, type TestSuite } from '../src/suites/t
 import type { Constructor } from '../src/values/kinds.js';
 import { showBriefly } from '../src/values/show.js';
 import { classSuite, isDecorated } from './class-suite.js';
+import type { OuterFixtures } from './fixture-lookup.js';
 
 declare module '../src/context/async-context.js' {
   interface Services {
-    /** The fixture classes listed in the config. */
-    readonly configFixtures: readonly Constructor[];
+    /** Returns the folder fixtures and the config's fixtures for the current test file. */
+    outerFixtures(): OuterFixtures<Constructor>;
   }
 }
 
@@ -22,7 +23,7 @@ export function suiteOf(type: Constructor): TestSuite {
     throw TestError.custom(`suiteOf() takes a class with @test methods, but got ${showBriefly(type)}`);
   }
   const { caseArounds: arounds, services } = currentContext();
-  const suite = classSuite(type, services?.configFixtures);
+  const suite = classSuite(type, services?.outerFixtures());
   if (!arounds) return suite;
   const wrapped = suite.children.filter(isTestCase).map(({ name, spec }) => makeCase(name, { ...spec, arounds }));
   return makeSuite(suite.name, wrapped, suite.spec, suite.order);

@@ -1,20 +1,21 @@
 import { realpathSync } from 'node:fs';
 import { resolve as resolvePath } from 'node:path';
+import { ClassReader } from '../../decorators/class-reader.js';
 import type { Doubt } from '../../src/context/doubt.js';
 import { toTestError } from '../../src/errors/from-thrown.js';
 import { indent } from '../../src/errors/render.js';
+import { Constants } from '../../src/source/constants.js';
 import { toLocation } from '../../src/source/location.js';
+import { Modules } from '../../src/source/modules.js';
 import type { SourceFile } from '../../src/source/syntax.js';
 import { plural } from '../../src/values/show.js';
 import { hostLoader } from '../config/loader-options.js';
 import type { ResolvedOptions } from '../config/options.js';
 import { findFiles } from '../host/selection/select-files.js';
 import { type Analysis, analyseSuites, configuredClasses } from '../host/static-analysis/analyse.js';
-import { ClassReader } from '../host/static-analysis/classes.js';
 import { findTypeScript, type TypeScript } from '../host/static-analysis/compilers.js';
-import { Constants } from '../host/static-analysis/constants.js';
 import { emptyProbes, unusedHooks } from '../host/static-analysis/doubts.js';
-import { Modules } from '../host/static-analysis/modules.js';
+import { OuterFixtureReader } from '../host/static-analysis/outer-fixtures.js';
 import { locationOf, type Problem } from '../host/static-analysis/parameters.js';
 import { typeProblems } from '../host/static-analysis/types.js';
 import type { Injection } from '../host/static-analysis/wiring.js';
@@ -31,15 +32,21 @@ async function findProblems(
   const { tsconfigs } = resolver;
   const modules = new Modules(resolver);
   const reader = new ClassReader(new Constants(modules));
-  const sources = files.flatMap(
-    (file): SourceFile | [] => modules.read(realpathSync.native(resolvePath(options.root, file))) ?? [],
-  );
+  const testFiles = new Map<SourceFile, string>();
+  for (const file of files) {
+    const source = modules.read(realpathSync.native(resolvePath(options.root, file)));
+    if (source) testFiles.set(source, file);
+  }
+  const sources = [...testFiles.keys()];
   for (const source of sources) {
     const { syntaxError } = source;
     if (syntaxError)
       problems.push({ location: toLocation(source.positionOf(syntaxError.offset)), message: syntaxError.message });
   }
-  const found = analyseSuites(sources, configuredClasses(options, reader), reader);
+  const outer = new OuterFixtureReader(options.root, reader, resolver);
+  const configFixtures = [configuredClasses(options, reader)];
+  const found = analyseSuites(sources, (source) => outer.of(testFiles.get(source) as string, configFixtures), reader);
+  problems.push(...outer.problems);
   const byTsconfig = new Map<string | undefined, Injection[]>();
   for (const [source, findings] of found.findings) {
     const { path } = tsconfigs.forFile(source.file);
@@ -49,6 +56,7 @@ async function findProblems(
   for (const [tsconfig, injections] of byTsconfig)
     problems.push(...(await typeProblems(injections, tsconfig, options.root, typescript)));
   const doubts = found.suites.flatMap(unusedHooks);
+  doubts.push(...[...found.findings.values()].flat().flatMap((finding) => finding.doubts ?? []));
   // Polling helpers often live in their own module, so the test files' direct imports are read too.
   for (const source of sources)
     for (const node of source.program.body)

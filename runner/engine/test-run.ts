@@ -103,7 +103,7 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     const late = owner.close();
     if (late.length > 0) errors.push(...late.map((error) => error.with({ origin: error.origin.orElse(spec.locate) })));
 
-    // Only passing tests get doubts, except for unused hooks (`spec.pendingDoubts`), which can explain a failure too.
+    // Only passing tests get doubts, except for those about the declaration, which can explain a failure too.
     if (this.hasFailed || errors.length > 0 || skipReason !== undefined) pendingDoubts.length = 0;
     if (spec.pendingDoubts && skipReason === undefined) pendingDoubts.push(...spec.pendingDoubts());
     const doubts = pendingDoubts.length > 0 ? run.doubtsOf(pendingDoubts) : undefined;

@@ -6,6 +6,7 @@ export interface FixtureOutline {
   scope: FixtureScope;
   /** Absent for a built-in. */
   place?: string;
+
   auto?: boolean;
 }
 
@@ -34,7 +35,7 @@ export interface SuiteOutline {
 
 export interface FileOutline {
   file: string;
-  /** Every fixture that the file's classes can use. */
-  fixtures: FixtureOutline[];
+  /** Every fixture that the file's classes can use. `source` says how a class gets it, such as `the config`. */
+  fixtures: (FixtureOutline & { source?: string })[];
   children: SuiteOutline['children'];
 }

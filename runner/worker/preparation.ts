@@ -20,7 +20,7 @@ type Step = [description: string, action: () => Promise<unknown>];
 export async function prepare(
   context: WorkerContext,
   collector: Collector,
-  configFixtures: Constructor[],
+  configFixtures: Constructor[][],
   firstFile = '',
 ): Promise<Prepared> {
   const prepared: Prepared = {};
@@ -35,7 +35,7 @@ export async function prepare(
 function* stepsOf(
   context: WorkerContext,
   prepared: Prepared,
-  fixtures: Constructor[],
+  fixtures: Constructor[][],
   firstFile: string,
 ): Generator<Step> {
   const { modules, options } = context;
@@ -65,7 +65,7 @@ function* stepsOf(
       "loading the config's fixtures",
       async () => {
         const { loadFixtureClasses } = await import('./collection/config-file.js');
-        fixtures.push(...(await loadFixtureClasses(modules, options)));
+        fixtures.push(await loadFixtureClasses(modules, options));
       },
     ];
 }

@@ -35,7 +35,7 @@ export class Session {
   private readonly run: Run;
   private readonly collector: Collector;
   private readonly leaks = new Leaks();
-  private readonly configFixtures: Constructor[] = [];
+  private readonly configFixtures: Constructor[][] = [];
   private filesRun = 0;
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
@@ -63,12 +63,12 @@ export class Session {
         ),
         temporaryRoot: options.temporaryRoot,
         modules: new ModuleMocks(runner),
-        configFixtures: this.configFixtures,
+        outerFixtures: () => this.collector.outerFixtures.current,
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
       emit: (event) => this.forward(event),
     });
-    this.collector = new Collector(runner, this.run);
+    this.collector = new Collector(runner, this.run, this.configFixtures);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     runner.loader.resolver.tsconfigs.adopt(options.tsconfigs ?? []);
     runner.executables.onNew = ({ keywords = [] }) => {

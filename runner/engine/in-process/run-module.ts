@@ -1,5 +1,5 @@
 import { withoutAbstractBases } from '../../../decorators/abstract.js';
-import { classSuite } from '../../../decorators/class-suite.js';
+import { classSuite, isDecorated } from '../../../decorators/class-suite.js';
 import { checkOptions, LIMIT, type Rule, SWITCH } from '../../../src/arguments/option-rules.js';
 import { DOUBT_CODES, type DoubtCode, isDoubtCode } from '../../../src/context/doubt.js';
 import { TestError } from '../../../src/errors/test-error.js';
@@ -20,6 +20,8 @@ export interface RunModuleOptions {
   filter?: string | RegExp;
   /** The timeout of each test in milliseconds. The default is 5000, and 0 disables it. */
   timeout?: number;
+  /** Classes whose fixtures every test may use, as with `fixtures` in the config. */
+  fixtures?: readonly Constructor[];
   /** Makes each doubt an error of its test. */
   strict?: boolean;
   /** The doubt codes to ignore. */
@@ -31,6 +33,10 @@ export interface RunModuleOptions {
 const RULES: Record<keyof RunModuleOptions, Rule> = {
   filter: ['a string or a RegExp', (value) => typeof value === 'string' || value instanceof RegExp],
   timeout: LIMIT,
+  fixtures: [
+    'an array of classes that have @fixture methods',
+    (value) => Array.isArray(value) && value.every((type) => typeof type === 'function' && isDecorated(type)),
+  ],
   strict: SWITCH,
   allow: [`an array of some of ${DOUBT_CODES.join(', ')}`, (value) => Array.isArray(value) && value.every(isDoubtCode)],
   reporters: ["an array, such as ['pretty']", Array.isArray],
@@ -54,7 +60,8 @@ export async function runModule(
     );
   }
   const reportFailures = topLevelReporter('runModule()');
-  const trees = withoutAbstractBases(types).map((type) => classSuite(type));
+  const levels = [{ source: 'the option `fixtures` of runModule', classes: checked.fixtures ?? [] }];
+  const trees = withoutAbstractBases(types).map((type) => classSuite(type, { levels }));
   const report = await runTrees(trees, { ...checked, requiresTests: true });
   reportFailures?.(report.tests, report.errors);
   return report;

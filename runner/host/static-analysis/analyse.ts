@@ -1,10 +1,11 @@
 // Visits every test class, and collects the problems and injections of its fixture wiring.
 import { join } from 'node:path';
+import { type ClassReader, type ClassShape, classChainOf, type MethodShape } from '../../../decorators/class-reader.js';
+import type { OuterFixtures } from '../../../decorators/fixture-lookup.js';
 import { isFile } from '../../../src/platform/files.js';
 import { classesIn } from '../../../src/source/nodes.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import { CLASS_MARK, listOf, type ResolvedOptions } from '../../config/options.js';
-import { type ClassReader, type ClassShape, classChainOf, type MethodShape } from './classes.js';
 import { type Findings, Wiring } from './wiring.js';
 
 /** The fixture classes in the config, with undefined for each entry that cannot be resolved statically. */
@@ -21,10 +22,7 @@ export function configuredClasses(
       return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
     }
     const module = modules.imported(isFile(join(root, entry)) ? join(root, entry) : entry, join(root, 'package.json'));
-    const classes =
-      module instanceof SourceFile
-        ? modules.allExports(module).flatMap((resolved) => reader.classOf(resolved) ?? [])
-        : [];
+    const classes = module instanceof SourceFile ? reader.exportedClasses(module) : [];
     return classes.length > 0 ? classes : [undefined];
   });
 }
@@ -42,7 +40,7 @@ export interface Analysis {
 /** The classes of a file whose tests run directly, not only through a subclass. */
 function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
   const { constants } = reader;
-  const exported = constants.modules.allExports(source).flatMap((resolved) => reader.classOf(resolved) ?? []);
+  const exported = reader.exportedClasses(source);
   const all = [...new Set([...exported, ...classesIn(source).flatMap((found) => reader.classOf(found) ?? [])])];
   const bases = new Set(all.flatMap((shape) => classChainOf(shape).slice(1)).map(({ node }) => node));
   return all.filter(
@@ -59,7 +57,7 @@ function suitesOf(source: SourceFile, reader: ClassReader): ClassShape[] {
 /** Follows every test of the files to its fixtures, and then looks at the fixtures that no test uses. */
 export function analyseSuites(
   sources: readonly SourceFile[],
-  configured: readonly (ClassShape | undefined)[],
+  outerFixturesOf: (source: SourceFile) => OuterFixtures<ClassShape | undefined>,
   reader: ClassReader,
 ): Analysis {
   const result: Analysis = {
@@ -69,9 +67,10 @@ export function analyseSuites(
     withHiddenFixtures: [],
   };
   const reached = new Set<MethodShape>();
-  const wirings = sources.flatMap((source) =>
-    suitesOf(source, reader).map((shape) => ({ source, shape, wiring: new Wiring(shape, configured, reader) })),
-  );
+  const wirings = sources.flatMap((source) => {
+    const outer = outerFixturesOf(source);
+    return suitesOf(source, reader).map((shape) => ({ source, shape, wiring: new Wiring(shape, outer, reader) }));
+  });
   for (const { source, shape, wiring } of wirings) {
     const { tests } = wiring;
     result.tests += tests.length;
@@ -85,7 +84,7 @@ export function analyseSuites(
   for (const { source, wiring } of wirings) {
     for (const [{ name }, { method }] of wiring.uses) {
       if (reached.has(method) || unused.get(method)?.findings.problems.length === 0) continue;
-      unused.set(method, { source, findings: wiring.checkNeeds([{ name }], new Set()) });
+      unused.set(method, { source, findings: wiring.checkFixture(name) });
     }
   }
   for (const { source, findings } of unused.values()) result.findings.get(source)?.push(findings);

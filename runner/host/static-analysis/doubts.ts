@@ -1,14 +1,14 @@
 // Finds the doubts that need no run: unused hooks, and `eventually` probes that can return undefined.
 import { dirname, join } from 'node:path';
 import type { Node } from 'oxc-parser';
+import { type ClassShape, classChainOf } from '../../../decorators/class-reader.js';
 import { HOOK_NAMES, unusedHook } from '../../../decorators/unused-hooks.js';
 import type { Doubt } from '../../../src/context/doubt.js';
+import type { Constants } from '../../../src/source/constants.js';
+import type { Located } from '../../../src/source/modules.js';
 import { keyOf, nameOf } from '../../../src/source/nodes.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
-import { type ClassShape, classChainOf } from './classes.js';
 import type { TypeScript } from './compilers.js';
-import type { Constants } from './constants.js';
-import type { Located } from './modules.js';
 import { locationOf } from './parameters.js';
 import { isTyped } from './type-assertions.js';
 import { configFor } from './types.js';

@@ -1,11 +1,11 @@
 import type { Node } from 'oxc-parser';
+import type { MethodShape } from '../../../decorators/class-reader.js';
 import { axisOf, unusedAxis } from '../../../decorators/variants.js';
 import { parameterOf } from '../../../decorators/written-parameters.js';
 import type { Need } from '../../../src/fixtures/definition.js';
+import { type Constants, isLocated } from '../../../src/source/constants.js';
 import { type Location, toLocation } from '../../../src/source/location.js';
-import type { MethodShape } from './classes.js';
-import { type Constants, isLocated } from './constants.js';
-import type { Located } from './modules.js';
+import type { Located } from '../../../src/source/modules.js';
 
 export interface Problem {
   readonly location: Location | undefined;

@@ -1,7 +1,7 @@
 // Generates TypeScript assignments that compile only if each injected value fits its parameter.
 import type { Class } from 'oxc-parser';
+import type { ClassShape } from '../../../decorators/class-reader.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
-import type { ClassShape } from './classes.js';
 import type { BoundMethod, Injection } from './wiring.js';
 
 /** Types that mirror how the resolver unwraps a fixture's return value. They must not depend on the user's `lib`. */
@@ -112,7 +112,7 @@ function importOf(file: string): string {
   return `import(${JSON.stringify(file.replaceAll('\\', '/').replace(/\.([cm]?)tsx?$/, '.$1js'))})`;
 }
 
-function topLevelName(wanted: Class, { program }: SourceFile): string | undefined {
+export function topLevelName(wanted: Class, { program }: SourceFile): string | undefined {
   for (const statement of program.body) {
     const node = 'declaration' in statement ? statement.declaration : statement;
     if (node === wanted) return wanted.id?.name ?? 'default';

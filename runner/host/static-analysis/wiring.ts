@@ -1,10 +1,18 @@
-import { BUILT_INS } from '../../../src/fixtures/built-ins/index.js';
-import { FixtureCatalog } from '../../../src/fixtures/catalog.js';
-import { type FixtureDefinition, type FixtureScope, type Need, SCOPES } from '../../../src/fixtures/definition.js';
-import { planFixtures } from '../../../src/fixtures/plan.js';
+import {
+  type ClassReader,
+  type ClassShape,
+  classChainOf,
+  effectiveMethods,
+  type MethodShape,
+} from '../../../decorators/class-reader.js';
+import { buildCatalog, type Declarations, type OuterFixtures } from '../../../decorators/fixture-lookup.js';
+import type { Doubt } from '../../../src/context/doubt.js';
+import { ambiguousFixtures } from '../../../src/fixtures/ambiguity.js';
+import type { FixtureCatalog } from '../../../src/fixtures/catalog.js';
+import { type FixtureDefinition, type FixtureScope, SCOPES } from '../../../src/fixtures/definition.js';
+import { type FixturePlan, planFixtures } from '../../../src/fixtures/plan.js';
 import { once } from '../../../src/platform/lazy.js';
-import { type ClassReader, type ClassShape, classChainOf, effectiveMethods, type MethodShape } from './classes.js';
-import type { Located } from './modules.js';
+import type { Located } from '../../../src/source/modules.js';
 import {
   type ComputedTable,
   locationOf,
@@ -33,6 +41,8 @@ export interface Injection {
 export interface Findings {
   readonly problems: Problem[];
   readonly injections: Injection[];
+  /** The doubts about the fixtures that a test uses. */
+  readonly doubts?: Doubt[];
 }
 
 /** The fixtures that one class can see, wired by the catalog and the planner that a run uses. */
@@ -41,18 +51,15 @@ export class Wiring {
   isIncomplete: boolean;
   readonly uses = new Map<FixtureDefinition, BoundMethod>();
   private readonly catalog: FixtureCatalog;
-  private readonly layers: FixtureDefinition[][] = [];
-  private readonly included = new Set<ClassShape>();
   private readonly possibleFixtures: string[] = [];
 
   constructor(
     private readonly shape: ClassShape,
-    configured: readonly (ClassShape | undefined)[],
+    outer: OuterFixtures<ClassShape | undefined>,
     private readonly reader: ClassReader,
   ) {
     this.isIncomplete = false;
-    for (const included of [shape, ...configured]) this.include(included);
-    this.catalog = new FixtureCatalog([...this.layers, BUILT_INS]);
+    this.catalog = buildCatalog(shape, outer, (included) => this.declarationsOf(included));
   }
 
   get tests(): BoundMethod[] {
@@ -65,12 +72,26 @@ export class Wiring {
   checkTest(test: BoundMethod, reached: Set<MethodShape>): Findings {
     const parameters = this.parametersOf(test);
     const own = this.checkMethod(test, parameters);
-    const deeper = this.checkNeeds(parameters.needs, reached);
-    return { problems: [...own.problems, ...deeper.problems], injections: [...own.injections, ...deeper.injections] };
+    const plan = planFixtures(this.catalog, parameters.needs);
+    const deeper = this.checkPlan(plan, reached);
+    return {
+      problems: [...own.problems, ...deeper.problems],
+      injections: [...own.injections, ...deeper.injections],
+      // A fixture that cannot be seen may override both of those that tie.
+      doubts: this.isIncomplete
+        ? []
+        : ambiguousFixtures(this.catalog, plan).map(({ origin, ...doubt }) => ({
+            ...doubt,
+            location: origin.location,
+          })),
+    };
   }
 
-  checkNeeds(needs: readonly Need[], reached: Set<MethodShape>): Findings {
-    const { steps, errors } = planFixtures(this.catalog, needs);
+  checkFixture(name: string): Findings {
+    return this.checkPlan(planFixtures(this.catalog, [{ name }]), new Set());
+  }
+
+  private checkPlan({ steps, errors }: FixturePlan, reached: Set<MethodShape>): Findings {
     // A fixture that cannot be seen may be the one that is missing, or the one that an override asks for.
     const isCertain = ({ reason, fixture = '' }: (typeof errors)[number]): boolean =>
       (reason !== 'unknown-fixture' && reason !== 'fixture-needs-itself') ||
@@ -126,31 +147,23 @@ export class Wiring {
     return parametersOf(method, this.reader.constants, (name) => this.catalog.find(name) !== undefined);
   }
 
-  /** Adds a class's fixtures to the layers, in the same order as `catalogOf`. */
-  private include(shape: ClassShape | undefined): void {
+  private declarationsOf(shape: ClassShape | undefined): Declarations<ClassShape | undefined>[] {
     this.isIncomplete ||= shape === undefined;
-    if (!shape || this.included.has(shape)) return;
-    this.included.add(shape);
-    const chain = classChainOf(shape);
+    if (!shape) return [];
     const effective = new Set(effectiveMethods(shape).values());
-    for (const level of chain) {
+    return classChainOf(shape).map((level) => {
       this.isIncomplete ||= level.isIncomplete;
       this.possibleFixtures.push(...level.possibleFixtures);
-      const fixtures = level.methods.filter(({ role }) => role === 'fixture');
-      this.layers.push(
-        fixtures.flatMap((method) => this.define({ method, through: effective.has(method) ? shape : level }) ?? []),
-      );
-    }
-    for (const { suite } of chain) {
-      const listed = suite?.has('fixtures') ? (this.reader.constants.items(suite.get('fixtures')) ?? [undefined]) : [];
-      for (const item of listed) this.include(this.reader.classOf(item));
-    }
+      const fixtures = level.methods
+        .filter(({ role }) => role === 'fixture')
+        .flatMap((method) => this.define({ method, through: effective.has(method) ? shape : level }) ?? []);
+      return { id: level.node, name: level.node.id?.name, fixtures, listed: this.reader.listedBy(level) };
+    });
   }
 
   private define(use: BoundMethod): FixtureDefinition | undefined {
-    const { options, key, node, owner } = use.method;
-    const option = (name: string, fallback: unknown): unknown =>
-      options?.has(name) ? this.reader.constants.literal(options.get(name)) : options && fallback;
+    const { key, node, owner } = use.method;
+    const option = (name: string, fallback: unknown): unknown => this.reader.optionOf(use.method, name, fallback);
     const [name, scope] = [option('name', key), option('scope', 'test') as FixtureScope];
     if (typeof name !== 'string' || !SCOPES.includes(scope)) {
       this.isIncomplete = true;

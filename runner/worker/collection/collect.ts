@@ -4,8 +4,10 @@ import { withContext } from '../../../src/context/async-context.js';
 import { MAX_TESTS } from '../../../src/context/limits.js';
 import type { Owner } from '../../../src/context/owner.js';
 import { ErrorKind, type TestError } from '../../../src/errors/test-error.js';
+import { readIfPresent } from '../../../src/platform/files.js';
 import { absolutePath, type Position } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
+import { importsDecotest } from '../../../src/source/test-files.js';
 import { attributeToStage } from '../../../src/steps/stage.js';
 import { listenForDeclarations } from '../../../src/suites/declarations.js';
 import { type TestCase, type TestSuite, type TestTree, tooManyTests } from '../../../src/suites/tree.js';
@@ -15,7 +17,8 @@ import { importFile } from '../../modules/loader/import-file.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
 import type { CompatRunner } from './compat.js';
-import { exportedTrees, inOrderWritten } from './exported.js';
+import { exportedTrees, inOrderWritten, mayHaveTestClass } from './exported.js';
+import { OuterFixtureLoader } from './outer-fixtures.js';
 import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
@@ -47,20 +50,27 @@ export class Collector {
   compatRunner: CompatRunner | undefined;
   private checks: { file: string; test: TestCase }[] = [];
 
+  readonly outerFixtures: OuterFixtureLoader;
+
+  /** @param configFixtures The fixture classes of the config's lists, nearest first. */
   constructor(
     private readonly runner: ModuleRunner,
     private readonly run: Run,
-  ) {}
+    configFixtures: readonly (readonly Constructor[])[],
+  ) {
+    this.outerFixtures = new OuterFixtureLoader(runner, configFixtures, (...step) => this.load(...step));
+  }
 
   /** Drops what is known of earlier files, because their modules will be evaluated again. */
   forgetEarlierFiles(): void {
     this.unclaimed.clear();
     this.checks = [];
+    this.outerFixtures.forget();
     resetClassIds();
   }
 
   async collect(file: string): Promise<Collected> {
-    const { runner } = this;
+    const { runner, outerFixtures } = this;
     const records: ClassRecord[] = [];
     const values: TestTree[] = [];
     let path = absolutePath(file);
@@ -86,9 +96,20 @@ export class Collector {
       await topLevel.finished();
       return loaded;
     };
-    const { exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
-      if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
-    });
+    const loadFolders = (): Promise<TestError[]> => outerFixtures.load(() => [...this.unclaimed, ...records]);
+    const hasFolders = outerFixtures.select(file);
+    // Another runner's file has no use for folder fixtures, and their imports would be evaluated before its mocks.
+    const mayBeCompatFile = hasFolders && this.compatRunner && !importsDecotest(readIfPresent(path) ?? '');
+    let errors = hasFolders && !mayBeCompatFile ? await loadFolders() : [];
+    let exports: Exports | undefined;
+    if (errors.length === 0)
+      ({ exports, errors } = await this.load(`loading ${file}`, load, (found, loaded) => {
+        if (loaded && topLevel) this.checks.push(...topLevel.takeTests(found));
+      }));
+    if (mayBeCompatFile && exports && mayHaveTestClass(exports, records)) {
+      const folderErrors = await loadFolders();
+      if (folderErrors.length > 0) [exports, errors] = [undefined, [...errors, ...folderErrors]];
+    }
     // Keep listening: a case that a test's body creates may also never be run.
     listenForDeclarations((declared) => isClassRecord(declared) || values.push(declared as TestTree));
     for (const record of records) this.unclaimed.add(record);
@@ -98,12 +119,8 @@ export class Collector {
 
     const checks = this.checks.filter((check) => check.file === path).map(({ test }) => test);
     this.checks = this.checks.filter((check) => check.file !== path);
-    const { trees: exported, leftToSubclasses } = exportedTrees(
-      exports,
-      own,
-      path,
-      this.run.asyncContext.services?.configFixtures,
-      (file) => runner.executables.mayHaveKeyword(file, 'abstract'),
+    const { trees: exported, leftToSubclasses } = exportedTrees(exports, own, path, outerFixtures.current, (file) =>
+      runner.executables.mayHaveKeyword(file, 'abstract'),
     );
     const trees = inOrderWritten([...checks, ...exported, ...(root?.children ?? [])], path);
     return {

@@ -2,6 +2,7 @@
 import { incompleteAmong, withoutAbstractBases } from '../../../decorators/abstract.js';
 import { locateInSource } from '../../../decorators/class-source.js';
 import { classSuite, isDecorated } from '../../../decorators/class-suite.js';
+import type { OuterFixtures } from '../../../decorators/fixture-lookup.js';
 import { type ClassRecord, ownRecord } from '../../../decorators/metadata.js';
 import { isTestTree, type TestTree } from '../../../src/suites/tree.js';
 import { type Constructor, isClass } from '../../../src/values/kinds.js';
@@ -17,12 +18,17 @@ export interface Exported {
   readonly leftToSubclasses: Constructor[];
 }
 
+/** @param records The classes that were declared while the file loaded. */
+export function mayHaveTestClass(exports: Exports, records: readonly ClassRecord[]): boolean {
+  return records.length > 0 || Object.values(exports).filter(isClass).some(isDecorated);
+}
+
 /** Returns a file's exported suites, cases and classes, and its `@suite` classes. Nested ones are not repeated. */
 export function exportedTrees(
   exports: Exports,
   own: readonly ClassRecord[],
   path: string,
-  configured: readonly Constructor[] | undefined,
+  outer: OuterFixtures<Constructor>,
   mayBeAbstract: (file: string) => boolean,
 ): Exported {
   const values = Object.values(exports);
@@ -44,7 +50,7 @@ export function exportedTrees(
   const leftToSubclasses = incompleteAmong(candidates, path, mayBeAbstract);
   const runnable = candidates.filter((type) => !leftToSubclasses.includes(type));
   return {
-    trees: [...[...trees].filter((tree) => !held.has(tree)), ...runnable.map((type) => classSuite(type, configured))],
+    trees: [...[...trees].filter((tree) => !held.has(tree)), ...runnable.map((type) => classSuite(type, outer))],
     leftToSubclasses,
   };
 }

@@ -50,6 +50,16 @@ function childrenOf(plan: readonly Planned[], inherited: readonly FixtureDefinit
 }
 
 export function outlineOf(file: string, plan: readonly Planned[], whole: readonly Planned[]): FileOutline {
-  const fixtures = suitesIn(whole).flatMap(({ node }) => node.spec.catalog?.definitions ?? []);
-  return { file, fixtures: fixtures.map(fixtureOf), children: childrenOf(plan, []) };
+  const fixtures = suitesIn(whole).flatMap(
+    ({
+      node: {
+        spec: { catalog },
+      },
+    }) =>
+      (catalog?.definitions ?? []).map((definition) => ({
+        ...fixtureOf(definition),
+        source: catalog?.entryOf(definition)?.source,
+      })),
+  );
+  return { file, fixtures, children: childrenOf(plan, []) };
 }

@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser';
-import { nameOf } from '../../../src/source/nodes.js';
 import type { Located, Modules, Resolved } from './modules.js';
+import { nameOf } from './nodes.js';
 
 /** Stops the resolution of constants that refer to each other in a cycle. */
 const MAX_DEPTH = 50;

@@ -1,9 +1,9 @@
 import type { Class, MethodDefinition, Node } from 'oxc-parser';
-import { memberId } from '../../../decorators/metadata.js';
-import { classesIn, isClassNode, keyOf } from '../../../src/source/nodes.js';
-import type { SourceFile } from '../../../src/source/syntax.js';
-import type { Constants } from './constants.js';
-import type { Located, Resolved } from './modules.js';
+import type { Constants } from '../src/source/constants.js';
+import type { Located, Resolved } from '../src/source/modules.js';
+import { classesIn, isClassNode, keyOf } from '../src/source/nodes.js';
+import type { SourceFile } from '../src/source/syntax.js';
+import { memberId } from './metadata.js';
 
 /** A decorator's options. Undefined if they cannot be read statically. */
 export type Options = ReadonlyMap<string, Located> | undefined;
@@ -71,6 +71,29 @@ export class ClassReader {
     );
     const argument = node.arguments[index];
     return argument ? this.read(made, { node: argument, source }) : this.classOf(made);
+  }
+
+  exportedClasses(module: SourceFile): ClassShape[] {
+    return [...new Set(this.constants.modules.allExports(module).flatMap((resolved) => this.classOf(resolved) ?? []))];
+  }
+
+  /** The classes of a class's own `@suite({ fixtures })`, with undefined for any that cannot be resolved. */
+  listedBy({ suite }: ClassShape): (ClassShape | undefined)[] {
+    const items = suite?.has('fixtures') ? (this.constants.items(suite.get('fixtures')) ?? [undefined]) : [];
+    return items.map((item) => this.classOf(item));
+  }
+
+  /** The classes, their bases, and whatever any of them lists in `@suite({ fixtures })`. */
+  reachableFrom(shapes: readonly ClassShape[]): ClassShape[] {
+    const reached = new Map(shapes.map((shape) => [shape.node, shape]));
+    for (const shape of reached.values())
+      for (const other of [...classChainOf(shape), ...this.listedBy(shape)]) if (other) reached.set(other.node, other);
+    return [...reached.values()];
+  }
+
+  /** Returns the value of a method's option, or undefined if it cannot be read statically. */
+  optionOf({ options }: MethodShape, name: string, fallback: unknown): unknown {
+    return options?.has(name) ? this.constants.literal(options.get(name)) : options && fallback;
   }
 
   private read({ node, source }: Located<Class>, givenBase?: Located): ClassShape {

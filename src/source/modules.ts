@@ -1,8 +1,7 @@
 import type { Node } from 'oxc-parser';
-import { isDependency } from '../../../src/source/location.js';
-import { nameOf } from '../../../src/source/nodes.js';
-import { readSource, SourceFile } from '../../../src/source/syntax.js';
-import type { SpecifierResolver } from '../../modules/resolver/resolve.js';
+import { isDependency } from './location.js';
+import { nameOf } from './nodes.js';
+import { readSource, SourceFile } from './syntax.js';
 
 /** A syntax node, and the file in which its names resolve. */
 export interface Located<Syntax extends Node = Node> {
@@ -14,11 +13,16 @@ export interface Located<Syntax extends Node = Node> {
 export type Resolved =
   Located | { readonly decotestExport: string } | { readonly module: SourceFile | 'decotest' } | undefined;
 
+export interface ImportResolver {
+  /** Returns the imported file's path, or throws. */
+  resolve(specifier: string, importer: string): string;
+}
+
 /** Parses the project's modules without running them, and resolves their top-level names. */
 export class Modules {
   private readonly sources = new Map<string, SourceFile | undefined>();
 
-  constructor(private readonly resolver: SpecifierResolver) {}
+  constructor(private readonly resolver: ImportResolver) {}
 
   /** The project's modules that have been read so far. */
   get known(): SourceFile[] {
@@ -105,13 +109,32 @@ export class Modules {
     return undefined;
   }
 
-  allExports(module: SourceFile, seen = new Set<SourceFile>()): Resolved[] {
+  /** Returns the exports in the order of their names, as a module's namespace lists them. */
+  allExports(module: SourceFile): Resolved[] {
+    return [...new Set(this.exportNames(module, new Set()))].sort().map((name) => this.exported(module, name));
+  }
+
+  /** Whether the module may export more than `allExports` finds: it is CommonJS, or it re-exports from a package. */
+  hasHiddenExports({ program, file, text }: SourceFile): boolean {
+    return (
+      /\bmodule\.exports\b|\bexports\.\w+\s*=|\bexport\s*=/.test(text) ||
+      program.body.some(
+        (node) =>
+          (node.type === 'ExportAllDeclaration' || node.type === 'ExportNamedDeclaration') &&
+          node.source &&
+          node.exportKind !== 'type' &&
+          !this.imported(node.source.value, file),
+      )
+    );
+  }
+
+  private exportNames(module: SourceFile, seen: Set<SourceFile>): string[] {
     if (seen.has(module)) return [];
     seen.add(module);
-    const starred = this.starsOf(module).flatMap((other) =>
-      other instanceof SourceFile ? this.allExports(other, seen) : [],
-    );
-    return [...[...this.exportsOf(module).values()].map((follow) => follow(new Set())), ...starred];
+    return [
+      ...[...this.exportsOf(module).keys()].filter((name) => name !== undefined),
+      ...this.starsOf(module).flatMap((other) => (other instanceof SourceFile ? this.exportNames(other, seen) : [])),
+    ];
   }
 
   private starsOf({ program, file }: SourceFile): ReturnType<Modules['imported']>[] {
