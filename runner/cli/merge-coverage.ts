@@ -1,6 +1,7 @@
-import { wantedCoverage } from '../config/coverage.js';
+import { coverageReportersOf, splitThresholds, wantedCoverage } from '../config/coverage.js';
 import type { RunOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
+import type { Thresholds } from '../events/coverage.js';
 import type { Emit } from '../events/events.js';
 import type { CoverageSummary, ReportData } from '../events/report.js';
 import { reportCoverage } from '../host/coverage/report.js';
@@ -23,6 +24,16 @@ function requireSameSources(parts: readonly Part[]): void {
     }
 }
 
+/** Overrides measure by measure, so that a glob keeps the minimums that `overrides` does not set. */
+function mergeThresholds(base: Thresholds | undefined, overrides: Thresholds | undefined): Thresholds {
+  const [lower, upper] = [splitThresholds(base), splitThresholds(overrides)];
+  const byGlob = Object.keys({ ...lower.byGlob, ...upper.byGlob }).map((glob) => [
+    glob,
+    mergeThresholds(lower.byGlob[glob], upper.byGlob[glob]),
+  ]);
+  return { ...lower.overall, ...upper.overall, ...Object.fromEntries(byGlob) };
+}
+
 /** Returns undefined if coverage is off. Also removes from `parts` the warnings that merging makes obsolete. */
 export async function mergedCoverage(
   parts: Part[],
@@ -41,7 +52,8 @@ export async function mergedCoverage(
   const measured = joinShards(shards, root);
   const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));
-  // The shards carry their thresholds, because the config may be missing where the reports are merged.
-  const thresholds = { ...shards[0]?.thresholds, ...coverage.thresholds };
-  return (emit) => reportCoverage(measured, { ...coverage, thresholds }, root, emit);
+  // The shards carry their thresholds and reporters, because the config may be missing where the reports are merged.
+  const thresholds = mergeThresholds(shards[0]?.thresholds, coverage.thresholds);
+  const reporters = coverageReportersOf(coverage) ?? shards[0]?.reporters;
+  return (emit) => reportCoverage(measured, { ...coverage, thresholds, reporters }, root, emit);
 }

@@ -6,6 +6,7 @@ import type { FixtureScope } from '../../src/fixtures/definition.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
+import type { CoverageReporter, Thresholds } from './coverage.js';
 
 /**
  * The time spent on one fixture's setup and teardown.
@@ -39,11 +40,13 @@ export interface ShardCoverage {
   unloaded: string[];
   /** A message for each file that could not be measured. */
   problems: string[];
-  thresholds?: Partial<Percentages>;
+  thresholds?: Thresholds;
+  reporters?: readonly CoverageReporter[];
 }
 
 /** Percentages over all files, and the text report. */
 export interface CoverageSummary extends Percentages {
+  /** What the text formats print in the terminal. Empty if none is chosen. */
   table: string;
   /** Per-file percentages, with the uncovered lines, as in `3, 7-9`. */
   files?: (Percentages & { file: string; uncovered: string })[];

@@ -1,12 +1,23 @@
 // Writes the coverage reports and checks the thresholds, for one run or for merged shards.
 import { resolve } from 'node:path';
 import type { CoverageMap, CoverageSummary as Totals } from 'istanbul-lib-coverage';
+import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { describeThrown } from '../../../src/values/show.js';
-import { type CoverageSettings, DEFAULT_DIRECTORY, MEASURES } from '../../config/coverage.js';
+import {
+  type CoverageSettings,
+  coverageReportersOf,
+  DEFAULT_DIRECTORY,
+  splitThresholds,
+} from '../../config/coverage.js';
+import { MEASURES, type Minimums, type Thresholds } from '../../events/coverage.js';
 import type { Emit } from '../../events/events.js';
 import { type CoverageSummary, type Percentages, runError } from '../../events/report.js';
+import { globOf } from '../selection/patterns.js';
 import { writeReports } from './reports.js';
+
+const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
+const picomatch = lazyModule<typeof import('picomatch')>('picomatch');
 
 export interface Measured {
   readonly map: CoverageMap;
@@ -30,6 +41,37 @@ function uncoveredRanges(counts: Readonly<Record<number, number>>): string {
   return ranges.flatMap((lines) => (lines.length > 1 ? `${lines[0]}-${lines.at(-1)}` : lines.map(String))).join(', ');
 }
 
+/** Returns the measured files that a path, folder or glob names. A leading `!` selects all the others. */
+function filesMatching(pattern: string, map: CoverageMap, root: string): string[] {
+  const isNegated = /^!(?!\()/.test(pattern);
+  const glob = globOf(root, isNegated ? pattern.slice(1) : pattern).replace(/\/$/, '');
+  const matches = picomatch()([glob, `${glob}/**`], { dot: true });
+  return map.files().filter((path) => matches(relativePath(path, root)) !== isNegated);
+}
+
+function missedMinimums(totals: Totals, minimums: Minimums, where = ''): string[] {
+  const actual = percentagesOf(totals);
+  return MEASURES.filter((measure) => actual[measure] < (minimums[measure] ?? 0)).map(
+    (measure) => `coverage of ${measure}${where} is ${actual[measure]}%, below the threshold of ${minimums[measure]}%`,
+  );
+}
+
+/** Returns a message for each threshold that is missed, or that applies to no file. */
+function missedThresholds(thresholds: Thresholds, map: CoverageMap, root: string): string[] {
+  if (map.files().length === 0)
+    return ['coverage has thresholds, but no file to measure; check its `include` and `exclude`'];
+  const { overall, byGlob } = splitThresholds(thresholds);
+  const missedByGlob = Object.entries(byGlob).flatMap(([glob, minimums]) => {
+    const files = filesMatching(glob, map, root);
+    if (files.length === 0)
+      return `the coverage threshold for \`${glob}\` matches no measured file; write a folder or glob from the root, and check \`coverage.include\` and \`coverage.exclude\``;
+    const totals = istanbul().createCoverageSummary();
+    for (const path of files) totals.merge(map.fileCoverageFor(path).toSummary());
+    return missedMinimums(totals, minimums, ` in \`${glob}\``);
+  });
+  return [...missedMinimums(map.getCoverageSummary(), overall), ...missedByGlob];
+}
+
 /** Writes the reports, and emits an error for each threshold that is missed. */
 export function reportCoverage(
   { map, problems }: Measured,
@@ -44,14 +86,7 @@ export function reportCoverage(
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);
     else emit({ type: 'warning', message });
-  const overall = percentagesOf(map.getCoverageSummary());
-  if (map.files().length === 0 && hasThresholds)
-    fail('coverage has thresholds, but no file to measure; check its `include` and `exclude`');
-  for (const measure of MEASURES) {
-    const threshold = thresholds[measure] ?? 0;
-    if (overall[measure] < threshold)
-      fail(`coverage of ${measure} is ${overall[measure]}%, below the threshold of ${threshold}%`);
-  }
+  if (hasThresholds) missedThresholds(thresholds, map, root).forEach(fail);
   const files = map
     .files()
     .sort()
@@ -61,7 +96,8 @@ export function reportCoverage(
       uncovered: uncoveredRanges(map.fileCoverageFor(path).getLineCoverage()),
     }));
   try {
-    return { ...overall, table: writeReports(map, root, resolve(root, directory)), files };
+    const table = writeReports(map, root, resolve(root, directory), coverageReportersOf(settings));
+    return { ...percentagesOf(map.getCoverageSummary()), table, files };
   } catch (thrown) {
     fail(
       `cannot write the coverage reports to ${directory} (${describeThrown(thrown)}); set \`coverage.directory\` to a folder that is writable`,

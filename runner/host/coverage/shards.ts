@@ -6,7 +6,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import type { CoverageSettings } from '../../config/coverage.js';
+import { type CoverageSettings, coverageReportersOf } from '../../config/coverage.js';
 import type { ShardCoverage } from '../../events/report.js';
 import type { Measured } from './report.js';
 
@@ -22,7 +22,7 @@ function digestOf(path: string): string {
 
 export function packShard(
   { map, problems, unloaded }: Measured & { unloaded: string[] },
-  { thresholds }: CoverageSettings,
+  settings: CoverageSettings,
   root: string,
 ): ShardCoverage {
   const counts = map.files().map((path) => {
@@ -34,7 +34,8 @@ export function packShard(
     digests: Object.fromEntries(map.files().map((path) => [relativePath(path, root), digestOf(path)])),
     unloaded: unloaded.map((path) => relativePath(path, root)),
     problems: [...problems],
-    thresholds,
+    thresholds: settings.thresholds,
+    reporters: coverageReportersOf(settings),
   };
 }
 

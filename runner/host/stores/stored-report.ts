@@ -3,6 +3,7 @@ import { HEADLINES } from '../../../src/errors/error-kind.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import { describeThrown, showBriefly } from '../../../src/values/show.js';
+import { coverageReporterProblem } from '../../config/coverage.js';
 import { parseShard } from '../../config/shard.js';
 import { UsageError } from '../../config/usage-error.js';
 import { countTests, type ReportData } from '../../events/report.js';
@@ -101,7 +102,8 @@ const FIELDS: Record<string, Validator> = {
           digests: record(string),
           unloaded: list(string),
           problems: list(string),
-          thresholds: optional(NUMBERS),
+          thresholds: optional(record((value) => number(value) || NUMBERS(value))),
+          reporters: optional(list((value) => coverageReporterProblem(value) === undefined)),
         }),
       ),
     }),

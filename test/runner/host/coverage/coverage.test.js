@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { assertAllPassed, Project, source } from '../../../support/project.js';
 
@@ -83,5 +84,76 @@ describe('--coverage', { concurrency: 2 }, () => {
     );
     assert.equal((await run({ enabled: true, include: ['scr'], thresholds: { lines: 1 } })).code, 1);
     assert.match((await run({ thresholds: { line: 1 } })).stderr, /did you mean `lines`/);
+  });
+
+  const withCoverage = (coverage, files) =>
+    new Project({ ...FILES, ...files, 'package.json': { type: 'module', decotest: { coverage } } });
+
+  test('a threshold for a file, folder or glob counts those files, and the overall one counts all', async () => {
+    const thresholds = {
+      lines: 51,
+      'src/math.ts': { lines: 75, functions: 51 },
+      './src/': { lines: 61 },
+      '**/un*.ts': { lines: 1 },
+      '!src': { lines: 1 },
+      'app/(shop)/[id]': { statements: 1 },
+      'src/*': { lines: 60 },
+      sr: { lines: 0 },
+    };
+    const project = withCoverage({ thresholds }, { 'app/(shop)/[id]/page.ts': 'export const page = 1;' });
+    const { code, errors } = await project.run(['--coverage']);
+    assert.equal(code, 1);
+    assert.deepEqual(
+      errors.map(({ message }) => message.split(/[,;]/)[0]),
+      [
+        'coverage of lines is 50%',
+        'coverage of functions in `src/math.ts` is 50%',
+        'coverage of lines in `./src/` is 60%',
+        'coverage of lines in `**/un*.ts` is 0%',
+        'coverage of lines in `!src` is 0%',
+        'coverage of statements in `app/(shop)/[id]` is 0%',
+        'the coverage threshold for `sr` matches no measured file',
+      ],
+    );
+  });
+
+  test('`reporters` chooses the files, and only text formats print', async () => {
+    const project = withCoverage({
+      reporters: ['lcov', ['cobertura'], ['json-summary', { file: 'json/all.json' }], ['text', { file: 'table.txt' }]],
+    });
+    const { code, text } = await project.cli(['--coverage']);
+    assert.deepEqual([code, /% Lines/.test(text)], [0, false], text);
+    assert.deepEqual(readdirSync(project.path('coverage')).sort(), [
+      'cobertura-coverage.xml',
+      'json',
+      'lcov-report',
+      'lcov.info',
+      'table.txt',
+    ]);
+    assert.equal(JSON.parse(project.read('coverage/json/all.json')).total.lines.pct, 60);
+  });
+
+  test('text formats do not corrupt a report on stdout', async () => {
+    const project = withCoverage({ reporter: ['text-summary', 'text-lcov', 'teamcity', ['json', { file: '-' }]] });
+    const { coverage } = await project.run(['--coverage']);
+    assert.match(coverage.table, /Lines +: 60%.*\nSF:src.math\.ts\n.*##teamcity.*"statementMap"/s);
+    assert.equal(project.has('coverage'), false);
+  });
+
+  test('a mistyped threshold or reporter is a usage error', async () => {
+    const cases = [
+      [{ thresholds: { src: { line: 1 } } }, /`src` in `thresholds`.*did you mean `lines`/],
+      [{ thresholds: { 'src/**': 80 } }, /`src\/\*\*` in `thresholds`.*must be an object such as \{ lines: 80 \}/],
+      [{ thresholds: { functions: { lines: 1 } } }, /write '\.\/functions'/],
+      [{ reporter: 'lvoc' }, /`lvoc` is not a known reporter \(clover, cobertura, .*text-summary\)/],
+      [{ reporters: ['json', { file: 'a.json' }] }, /write a name or \[name, options\]/],
+      [{ reporters: [['json', { file: '../a.json' }]] }, /inside `coverage.directory`/],
+      [{ reporters: [], reporter: [] }, /both `reporter` and `reporters`/],
+    ];
+    for (const [coverage, cause] of cases) {
+      const { code, stdout, stderr } = await withCoverage(coverage).cli(['--coverage']);
+      assert.deepEqual([code, stdout], [2, '']);
+      assert.match(stderr, cause);
+    }
   });
 });

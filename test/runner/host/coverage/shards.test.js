@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
 import { before, describe, test } from 'node:test';
 import { Project, source } from '../../../support/project.js';
 
@@ -58,6 +58,23 @@ describe('merge --coverage', () => {
     assert.deepEqual([code, /below the threshold of 90%/.test(text)], [1, true], text);
   });
 
+  test("takes the thresholds by glob and the reporters that the merge's config does not set from the shards", async () => {
+    const withCoverage = (coverage) => ({ 'package.json': { type: 'module', decotest: { coverage } } });
+    const thresholds = { src: { lines: 80, statements: 80 }, '**/unloaded.ts': { lines: 1 } };
+    const shard = new Project({ ...FILES, ...withCoverage({ thresholds, reporter: 'json-summary' }) });
+    const { code, stdout } = await shard.cli(['--coverage', '--shard', '1/1', '--reporter', 'json']);
+    const merging = new Project({ ...withCoverage({ thresholds: { src: { lines: 75 } } }), 'report.json': stdout });
+    const { errors } = await merging.run(['merge', '--coverage', 'report.json']);
+    assert.deepEqual(
+      [code, errors.map(({ message }) => message.split(',')[0]), readdirSync(merging.path('coverage'))],
+      [
+        0,
+        ['coverage of statements in `src` is 75%', 'coverage of lines in `**/unloaded.ts` is 0%'],
+        ['coverage-summary.json'],
+      ],
+    );
+  });
+
   test('takes a shard whose lines end in CRLF, and refuses one whose source differs', async () => {
     const mergeWith = async (text) => {
       const project = gather(new Project({ ...FILES, 'src/sign.ts': text }));
@@ -76,6 +93,10 @@ describe('merge --coverage', () => {
       [undefined, /1\.json has no coverage to merge/],
       [
         { ...report.coverage, shard: { ...report.coverage.shard, counts: { 'a.ts': {} } } },
+        /`coverage` is missing or damaged/,
+      ],
+      [
+        { ...report.coverage, shard: { ...report.coverage.shard, reporters: ['./mine.js'] } },
         /`coverage` is missing or damaged/,
       ],
     ]) {
