@@ -1,35 +1,19 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import type { Node, ObjectExpression, ObjectProperty } from 'oxc-parser';
-import { readIfPresent, statOf, writeAtomically } from '../../src/platform/files.js';
+import { readIfPresent, writeAtomically } from '../../src/platform/files.js';
 import { nameOf } from '../../src/source/nodes.js';
 import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
-import { describeThrown, showBriefly } from '../../src/values/show.js';
+import { describeThrown } from '../../src/values/show.js';
 import { runnerOfProject } from '../config/detect-runner.js';
-import type { Settings } from '../config/options.js';
+
 import { UsageError } from '../config/usage-error.js';
 import { findFiles } from '../host/selection/select-files.js';
 import { readManifest } from '../modules/resolver/format.js';
+import { hasConfig, isolationFor, type Say, TEST_PATH, writeConfig, writeFirstTest } from './init-files.js';
+import { adviseWorkspace, initWorkspace } from './init-workspace.js';
 import type { Invocation } from './invocation.js';
+import { findWorkspace } from './workspace.js';
 
-const TEST_PATH = 'test/first.test.ts';
-const FIRST_TEST = `import { check, eq, fixture, test } from 'decotest';
-
-export class FirstTests {
-  @fixture
-  basket(): string[] {
-    return ['apple'];
-  }
-
-  // The parameter's name says which fixture it gets.
-  @test
-  takesAnItem(basket: string[]): void {
-    basket.push('pear');
-    check(basket).satisfies(eq(['apple', 'pear']));
-  }
-}
-`;
 /** The placeholder `test` script that `npm init` writes. */
 const NO_SCRIPT = 'echo "Error: no test specified" && exit 1';
 
@@ -58,7 +42,7 @@ function withTestScript(text: string): string {
 }
 
 /** Adds the `test` script unless there is one, and returns the command that runs the tests. */
-function addScript(say: (text: string) => void): string {
+function addScript(say: Say): string {
   const path = 'package.json';
   const text = readIfPresent(path);
   const manifest: unknown = text === undefined ? {} : readManifest(path);
@@ -73,34 +57,25 @@ function addScript(say: (text: string) => void): string {
   return 'npm test';
 }
 
-const CONFIG_PATH = 'decotest.config.ts';
-
-function writeConfig(settings: Settings): void {
-  const lines = Object.entries(settings).map(([key, value]) => `  ${key}: ${showBriefly(value)},\n`);
-  const text = `import { defineConfig } from 'decotest';\n\nexport default defineConfig({\n${lines.join('')}});\n`;
-  writeFileSync(CONFIG_PATH, text, { flag: 'wx' });
+async function initPackage(resolve: Invocation['resolve'], say: Say): Promise<void> {
+  const { configFile, compat: known } = await resolve();
+  const compat = known ?? runnerOfProject('.');
+  if (!configFile && !hasConfig('.')) writeConfig('.', { compat, isolate: isolationFor(compat), strict: true }, say);
+  else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your config`);
+  writeFirstTest('.', say);
+  if (!findFiles(await resolve()).files.includes(TEST_PATH))
+    say(`your config excludes ${TEST_PATH}; move it to your other tests`);
 }
 
-export async function initCommand({ paths, resolve }: Invocation): Promise<number> {
+export async function initCommand({ paths, options, resolve }: Invocation): Promise<number> {
   if (paths.length > 0) throw new UsageError("decotest init takes no paths; run it in the project's folder");
   const say = (text: string): void => void process.stdout.write(`${text}\n`);
   try {
+    const workspace = findWorkspace(process.cwd());
     const command = addScript(say);
-    const { configFile, compat: known } = await resolve();
-    const compat = known ?? runnerOfProject('.');
-    if (!configFile && readManifest('package.json').decotest === undefined) {
-      // Mocha's files share their state.
-      writeConfig({ ...(compat && { compat }), ...(compat !== 'mocha' && { isolate: 'modules' }), strict: true });
-      say(`wrote ${CONFIG_PATH}${compat ? `, with compat: '${compat}' for the tests that you have` : ''}`);
-    } else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your config`);
-    if (statOf(TEST_PATH)) say(`kept ${TEST_PATH}`);
-    else {
-      mkdirSync(dirname(TEST_PATH), { recursive: true });
-      writeFileSync(TEST_PATH, FIRST_TEST, { flag: 'wx' });
-      say(`wrote ${TEST_PATH}`);
-    }
-    if (!findFiles(await resolve()).files.includes(TEST_PATH))
-      say(`your config excludes ${TEST_PATH}; move it to your other tests`);
+    if (!workspace) await initPackage(resolve, say);
+    else if (options.config !== undefined || hasConfig('.')) await adviseWorkspace(workspace, await resolve(), say);
+    else await initWorkspace(workspace, options.compat, say);
     say(`run the tests with \`${command}\``);
     return 0;
   } catch (thrown) {
