@@ -1,0 +1,3 @@
+import { defineConfig } from 'decotest';
+
+export default defineConfig({ environment: 'jsdom' });
