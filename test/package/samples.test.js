@@ -46,3 +46,18 @@ test('the samples type-check', async () => {
   const { code, text } = await project.node([COMPILERS[7], '-p', 'samples'], inCheckout);
   assert.deepEqual([code, text], [0, '']);
 });
+
+test('the workspace sample type-checks', async () => {
+  // These paths stand in for the links that installing the workspace would make.
+  const paths = {
+    decotest: [`${repository}/dist/index.d.ts`],
+    '@shop/domain': [`${repository}/samples/workspace/packages/domain/src/cart.ts`],
+  };
+  const tsconfig = {
+    extends: `${repository}/samples/workspace/tsconfig.json`,
+    compilerOptions: { paths },
+    include: [`${repository}/samples/workspace`],
+  };
+  const { code, text } = await new Project({ 'tsconfig.json': tsconfig }).link('@types').node([COMPILERS[7]]);
+  assert.deepEqual([code, text], [0, '']);
+});

@@ -54,7 +54,7 @@ export class CoverageCollector {
     const measured = await this.measure(this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail));
     if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit);
     if (settings.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
-    const summary = reportCoverage(measured, { directory: settings.directory }, options.root, emit);
+    const summary = reportCoverage(measured, { ...settings, thresholds: undefined }, options.root, emit);
     return summary && { ...summary, shard: packShard(measured, settings, options.root) };
   }
 

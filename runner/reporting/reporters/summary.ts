@@ -42,7 +42,7 @@ export function renderSummary(report: ReportData, palette: Palette, verbose: boo
   const files = report.files?.length ? `${plural(report.files.length, 'file')}, ` : '';
   const seed = report.seed === undefined ? '' : `, --seed ${report.seed}`;
   const facts = palette.dim(`(${files}${formatDuration(report.durationMs)}${seed})`);
-  const coverage = report.coverage ? `${printable(report.coverage.table)}\n` : '';
+  const coverage = report.coverage?.table ? `${printable(report.coverage.table)}\n` : '';
   return `\n${coverage}${warnings.join('')}${slowFixtures(report, palette, verbose)}${snapshotLine(report)}${statusLine(report, palette)} ${facts}\n`;
 }
 
