@@ -12,7 +12,10 @@ const LAYERS = [
   ...within('runner', 'events config protocol'),
   ...within('runner/reporting', 'ui reporters dispatch'),
   ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker'),
-  ...within('runner', 'host/selection host/coverage host/pool host/stores host host/static-analysis host/live cli'),
+  ...within(
+    'runner',
+    'host/selection host/coverage host/pool host/stores host/config host  host/static-analysis host/live cli',
+  ),
   ...within('runner/compat', 'config shared vitest jest mocha'),
 ];
 

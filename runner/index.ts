@@ -1,12 +1,13 @@
 import { checkRunOptions } from './config/check-options.js';
-import type { ResolvedOptions, RunOptions } from './config/options.js';
+import type { RunOptions } from './config/options.js';
+import type { ResolvedOptions } from './config/project.js';
 import { type RunReport, reviveReport } from './events/report.js';
+import { resolveOptions } from './host/config/resolve-options.js';
 import { HostRun } from './host/host-run.js';
-import { resolveOptions } from './host/load-config.js';
 
 export type { ErrorData } from '../src/errors/error-data.js';
 export type { CoverageSettings } from './config/coverage.js';
-export { defineConfig, type RunOptions, type Settings } from './config/options.js';
+export { defineConfig, type ProjectSettings, type RunOptions, type Settings } from './config/options.js';
 export type { RunEvent } from './events/events.js';
 export type { FixtureTime, OutcomeData, ReportData, RunReport, TestOutcome, TestRef } from './events/report.js';
 export type { Reporter, ReporterContext, ReporterFactory } from './events/reporter.js';

@@ -1,10 +1,12 @@
 // `decotest check --watch`. Each check runs in a new process, so that no cached source goes stale.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { listOf } from '../config/options.js';
 import { FileChanges } from '../host/live/file-changes.js';
 import { clearScreen } from '../host/live/screen.js';
-import { graphOf } from '../host/selection/affected.js';
-import { findFiles } from '../host/selection/select-files.js';
+import { Dependencies } from '../host/selection/affected.js';
+import { findTests } from '../host/selection/find-tests.js';
 import type { Invocation } from './invocation.js';
 
 const CHECKED = /(\.([cm]?[jt]sx?|json)|\.gitignore)$/;
@@ -13,6 +15,7 @@ export async function watchCheck({ paths, options: given, resolve, signals }: In
   const options = await resolve();
   const args = [
     ...(given.config ? [`--config=${given.config}`] : []),
+    ...listOf(given.project).map((name) => `--project=${name}`),
     ...Object.entries({
       '--no-cache': given.cache === false,
       '--pass-with-no-tests': given.passWithNoTests,
@@ -35,7 +38,7 @@ export async function watchCheck({ paths, options: given, resolve, signals }: In
     () => wake(),
     (path) => CHECKED.test(path),
   );
-  const imported = (): string[] => graphOf(findFiles(options).files, options).files;
+  const imported = (): string[] => new Dependencies(findTests(options).units).files;
   await changes.start(imported());
   while (!isOver) {
     changes.forget();

@@ -8,12 +8,15 @@ import { Constants } from '../../src/source/constants.js';
 import { toLocation } from '../../src/source/location.js';
 import { Modules } from '../../src/source/modules.js';
 import type { SourceFile } from '../../src/source/syntax.js';
+import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
 import { hostLoader } from '../config/loader-options.js';
-import type { ResolvedOptions } from '../config/options.js';
-import { findFiles } from '../host/selection/select-files.js';
+import type { RunOptions } from '../config/options.js';
+import type { Project } from '../config/project.js';
+import { UsageError } from '../config/usage-error.js';
+import { findTests } from '../host/selection/find-tests.js';
 import { type Analysis, analyseSuites, configuredClasses } from '../host/static-analysis/analyse.js';
-import { findTypeScript, type TypeScript } from '../host/static-analysis/compilers.js';
+import { findTypeScript } from '../host/static-analysis/compilers.js';
 import { emptyProbes, unusedHooks } from '../host/static-analysis/doubts.js';
 import { OuterFixtureReader } from '../host/static-analysis/outer-fixtures.js';
 import { locationOf, type Problem } from '../host/static-analysis/parameters.js';
@@ -24,10 +27,10 @@ import type { Invocation } from './invocation.js';
 
 async function findProblems(
   files: readonly string[],
-  options: ResolvedOptions,
-  typescript: TypeScript,
+  options: Project,
   problems: Problem[],
 ): Promise<Analysis & { doubts: Doubt[] }> {
+  const typescript = findTypeScript(options.folder);
   const { resolver } = hostLoader(options);
   const { tsconfigs } = resolver;
   const modules = new Modules(resolver);
@@ -44,7 +47,7 @@ async function findProblems(
       problems.push({ location: toLocation(source.positionOf(syntaxError.offset)), message: syntaxError.message });
   }
   const outer = new OuterFixtureReader(options.root, reader, resolver);
-  const configFixtures = [configuredClasses(options, reader)];
+  const configFixtures = options.fixtureLevels.map((entries) => configuredClasses(entries, options, reader));
   const found = analyseSuites(sources, (source) => outer.of(testFiles.get(source) as string, configFixtures), reader);
   problems.push(...outer.problems);
   const byTsconfig = new Map<string | undefined, Injection[]>();
@@ -65,35 +68,45 @@ async function findProblems(
     const group = modules.known.filter(({ file }) => tsconfigs.forFile(file).path === tsconfig);
     doubts.push(...(await emptyProbes(group, reader.constants, tsconfig, options.root, typescript)));
   }
-  return { ...found, doubts: doubts.filter(({ code }) => !options.allow?.includes(code)) };
+  return { ...found, doubts };
 }
 
 /** Reads the test files, runs none of them, and reports the fixtures that a run would not find or that are mistyped. */
 export async function checkCommand({ resolve }: Invocation): Promise<number> {
   const options = await resolve();
-  const typescript = findTypeScript(options.root);
-  const { files, problems: notFound } = findFiles(options);
+  const { units, problems: notFound, doubts: ofRun } = findTests(options);
   const problems: Problem[] = options.passWithNoTests
     ? []
     : notFound.map((message) => ({ location: undefined, message }));
-  const found = await findProblems(files, options, typescript, problems).catch((thrown) => {
-    const { location, message } = toTestError(thrown);
-    problems.push({ location, message: `cannot finish the check: ${message}` });
-  });
-
-  for (const shape of found?.withHiddenFixtures ?? []) {
-    const message = 'this class has fixtures that its source does not show, so unknown names were not looked for';
-    problems.push({ location: locationOf(shape), message, isNote: true });
+  const lenient: Problem[] = [];
+  const addDoubts = (doubts: readonly Doubt[], { strict, allow }: RunOptions | Project): void => {
+    for (const { code, message, fix, location } of doubts)
+      if (!allow?.includes(code))
+        (strict ? problems : lenient).push({
+          location,
+          message: `${strict ? '' : 'doubt '}${code}: ${message}\nfix: ${fix}`,
+        });
+  };
+  addDoubts(ofRun, options);
+  let tests = 0;
+  for (const [project, own] of groupBy(units, (unit) => unit.project)) {
+    const files = own.map(({ file }) => file);
+    const found = await findProblems(files, project, problems).catch((thrown) => {
+      if (thrown instanceof UsageError) throw thrown;
+      const { location, message } = toTestError(thrown);
+      problems.push({ location, message: `cannot finish the check: ${message}` });
+    });
+    for (const shape of found?.withHiddenFixtures ?? []) {
+      const message = 'this class has fixtures that its source does not show, so unknown names were not looked for';
+      problems.push({ location: locationOf(shape), message, isNote: true });
+    }
+    addDoubts(found?.doubts ?? [], project);
+    tests += found?.tests ?? 0;
   }
-  const doubts = (found?.doubts ?? []).map(({ code, message, fix, location }) => ({
-    location,
-    message: `${options.strict ? '' : 'doubt '}${code}: ${message}\nfix: ${fix}`,
-  }));
-  if (options.strict) problems.push(...doubts);
-  const doubted = options.strict ? [] : linesOf(doubts);
+  const doubted = linesOf(lenient);
   const errors = linesOf(problems.filter(({ isNote }) => !isNote));
   const notes = linesOf(problems.filter(({ isNote }) => isNote));
-  const summary = `${errors.length === 0 ? 'no problems' : plural(errors.length, 'problem')} in ${plural(found?.tests ?? 0, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(files.length, 'file')})\n`;
+  const summary = `${errors.length === 0 ? 'no problems' : plural(errors.length, 'problem')} in ${plural(tests, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(units.length, 'file')})\n`;
   process.stdout.write(forTerminal((options.quiet ? [] : [...errors, ...doubted, ...notes]).join('') + summary, false));
   return errors.length === 0 ? 0 : 1;
 }

@@ -1,7 +1,7 @@
-import type { ResolvedOptions } from '../config/options.js';
+import type { ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
+import { resolveOptions } from '../host/config/resolve-options.js';
 import { HostRun } from '../host/host-run.js';
-import { resolveOptions } from '../host/load-config.js';
 import { ownVersion } from '../modules/loader/options.js';
 import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import { parseArguments } from './arguments.js';

@@ -6,7 +6,7 @@ interface Command {
   run(invocation: Invocation): Promise<number>;
 }
 
-const COMMON = ['config', 'no-cache', 'pass-with-no-tests'];
+const COMMON = ['project', 'config', 'no-cache', 'pass-with-no-tests'];
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   check: {

@@ -12,7 +12,7 @@ export async function fixturesCommand({ resolve, flags, signals }: Invocation): 
   const options = await resolve();
   const outlines: FileOutline[] = [];
   const run = new HostRun(
-    { ...options, list: true, allowOnly: true, reporters: [] },
+    { ...options, list: true, reporters: [], overrides: { list: true, allowOnly: true } },
     { onOutline: (outline) => outlines.push(outline) },
   );
   signals.running = run;

@@ -1,9 +1,9 @@
 // `decotest init` at the root of a workspace, which is the current folder.
-import { resolve } from 'node:path';
+
 import type { CompatName } from '../config/defaults.js';
 import { runnerOfProject } from '../config/detect-runner.js';
-import type { ResolvedOptions } from '../config/options.js';
-import { loadConfig } from '../host/load-config.js';
+import type { ResolvedOptions } from '../config/project.js';
+import { runOptionsOf } from '../host/config/resolve-options.js';
 import { discover } from '../host/selection/discovery.js';
 import { hasConfig, isolationFor, literalOf, type Say, writeConfig, writeFirstTest } from './init-files.js';
 import type { Workspace } from './workspace.js';
@@ -23,7 +23,7 @@ async function lackingCompat(packages: readonly Package[], rootCompat: CompatNam
   const lacking: Package[] = [];
   for (const item of packages) {
     if (!item.runner || item.runner === rootCompat) continue;
-    if (!item.isConfigured || !(await loadConfig({}, resolve(item.folder))).compat) lacking.push(item);
+    if (!item.isConfigured || !(await runOptionsOf({ cwd: item.folder })).compat) lacking.push(item);
   }
   return lacking;
 }

@@ -5,9 +5,8 @@ import { SourceFile } from '../../src/source/syntax.js';
 import { isPlainObject } from '../../src/values/kinds.js';
 import { describeThrown } from '../../src/values/show.js';
 import { runnerOfProject } from '../config/detect-runner.js';
-
 import { UsageError } from '../config/usage-error.js';
-import { findFiles } from '../host/selection/select-files.js';
+import { findTests } from '../host/selection/find-tests.js';
 import { readManifest } from '../modules/resolver/format.js';
 import { hasConfig, isolationFor, type Say, TEST_PATH, writeConfig, writeFirstTest } from './init-files.js';
 import { adviseWorkspace, initWorkspace } from './init-workspace.js';
@@ -63,7 +62,7 @@ async function initPackage(resolve: Invocation['resolve'], say: Say): Promise<vo
   if (!configFile && !hasConfig('.')) writeConfig('.', { compat, isolate: isolationFor(compat), strict: true }, say);
   else if (compat && !known) say(`to run your ${compat} tests too, add compat: '${compat}' to your config`);
   writeFirstTest('.', say);
-  if (!findFiles(await resolve()).files.includes(TEST_PATH))
+  if (!findTests(await resolve()).units.some(({ file }) => file === TEST_PATH))
     say(`your config excludes ${TEST_PATH}; move it to your other tests`);
 }
 

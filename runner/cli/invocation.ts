@@ -1,4 +1,5 @@
-import type { ResolvedOptions, RunOptions } from '../config/options.js';
+import type { RunOptions } from '../config/options.js';
+import type { ResolvedOptions } from '../config/project.js';
 import type { Signals } from './signals.js';
 
 export interface Invocation {

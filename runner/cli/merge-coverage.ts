@@ -4,9 +4,9 @@ import { UsageError } from '../config/usage-error.js';
 import type { Thresholds } from '../events/coverage.js';
 import type { Emit } from '../events/events.js';
 import type { CoverageSummary, ReportData } from '../events/report.js';
+import { runOptionsOf } from '../host/config/resolve-options.js';
 import { reportCoverage } from '../host/coverage/report.js';
 import { joinShards, NOT_APPLIED } from '../host/coverage/shards.js';
-import { loadConfig } from '../host/load-config.js';
 
 type Part = ReportData & { path: string };
 
@@ -40,7 +40,7 @@ export async function mergedCoverage(
   given: RunOptions,
   root: string,
 ): Promise<((emit: Emit) => CoverageSummary | undefined) | undefined> {
-  const coverage = wantedCoverage((await loadConfig(given, root)).coverage);
+  const coverage = wantedCoverage((await runOptionsOf(given)).coverage);
   if (!coverage) return undefined;
   const shards = parts.map(({ coverage: measured, path }) => {
     if (measured?.shard) return measured.shard;

@@ -1,18 +1,12 @@
 // The entry point of dist/compat.cjs. The host and the workers load it by name, so nothing imports this folder.
 
-import { resolve } from 'node:path';
 import { relativePath } from '../../src/source/location.js';
 import { type CompatName, DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
-import type { Extension } from '../config/extension.js';
-import { listOf } from '../config/options.js';
-import type { CompatHost } from '../host/load-config.js';
+import type { CompatHost } from '../host/config/resolve-options.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
 import type { CompatWorker } from '../worker/collection/compat.js';
 import type { GlobalSetups } from './config/global-setup.js';
 import type { CompatConfig, CompatData } from './config/project.js';
-
-/** Export conditions that are not passed to Node: it sets them itself, or cannot load the code that they select. */
-const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
 
 interface Reading {
   readonly runner: CompatName;
@@ -20,7 +14,7 @@ interface Reading {
   readonly config: string | undefined;
 }
 
-export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, configFile) => {
+export const expand: CompatHost['expand'] = async (own, configFile) => {
   const [{ ProjectSuite, pluginsOf }, { runHelper }, { loaderOptions }] = await Promise.all([
     import('./config/suite.js'),
     import('../host/pool/helper-worker.js'),
@@ -28,33 +22,24 @@ export const withCompatConfig: CompatHost['withCompatConfig'] = async (own, conf
   ]);
   const { root, cache } = own;
   const runner = own.compat as CompatName;
-  const argument: Reading = { runner, root, config: configFile && resolve(root, configFile) };
+  const argument: Reading = { runner, root: own.cwd, config: configFile };
   const modules = runner === 'vitest' ? { format: 'module' as const, plugins: pluginsOf(runner) } : {};
   const config = (await runHelper(
-    { loader: { ...loaderOptions(root, cache), ...modules }, timeout: DEFAULT_TIMEOUT_MS * 6 },
+    {
+      loader: { ...loaderOptions(root, cache), root: own.cwd, ...modules },
+      env: own.env,
+      timeout: DEFAULT_TIMEOUT_MS * 6,
+    },
     { name: 'read', argument },
-    `${argument.config ? relativePath(argument.config, root) : `the config for --compat ${runner}`} did not load`,
+    `${argument.config ? relativePath(argument.config, root) : `the config for --compat ${runner}${own.name ? ` of the project \`${own.name}\`` : ''}`} did not load`,
   )) as CompatConfig;
-  const isolate: 'modules' | undefined = runner === 'mocha' ? undefined : 'modules';
-  const conditions = new Set(
-    config.projects.flatMap(({ conditions = [] }) => conditions.filter((name) => !USUAL_CONDITION.test(name))),
-  );
-  const nodeOptions = [
-    ...listOf(config.settings.nodeOptions),
-    ...Array.from(conditions, (name) => `--conditions=${name}`),
-    ...listOf(own.nodeOptions),
-  ];
   const suite = new ProjectSuite(runner, config, own);
-  const extension: Extension = {
-    modules: suite.modules,
-    hostAliases: suite.hostAliases,
-    commonFiles: suite.commonFiles,
-    mockFolder: '__mocks__',
-    hasSlowFiles: runner !== 'mocha',
+  return {
+    projects: [...suite.projects.keys()],
+    projectsOf: (path) => suite.projectsOf(path),
     testFilesIn: (folder) => suite.testFilesIn(folder),
-    startRun: (files) => suite.start(files),
+    defaults: config.settings,
   };
-  return { isolate, ...config.settings, ...own, nodeOptions, ...extension };
 };
 
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
@@ -75,9 +60,9 @@ export const runHelper: CompatWorker['runHelper'] = async (modules, name, argume
   return name === 'setUp' ? setUpGlobally(modules, argument as GlobalSetups) : tearDownGlobally();
 };
 
-export const createRunner: CompatWorker['createRunner'] = async (worker, firstFile) => {
+export const createRunner: CompatWorker['createRunner'] = async (worker) => {
   const { runner } = worker.options.compat as CompatData;
-  if (runner === 'vitest') return new (await import('./vitest/runner.js')).VitestRunner(worker, firstFile);
-  if (runner === 'jest') return new (await import('./jest/runner.js')).JestRunner(worker, firstFile);
-  return new (await import('./mocha/runner.js')).MochaRunner(worker, firstFile);
+  if (runner === 'vitest') return new (await import('./vitest/runner.js')).VitestRunner(worker);
+  if (runner === 'jest') return new (await import('./jest/runner.js')).JestRunner(worker);
+  return new (await import('./mocha/runner.js')).MochaRunner(worker);
 };

@@ -4,7 +4,6 @@ import { type Constructor, isObject, isPlainObject } from '../../src/values/kind
 import type { ReporterChoice, Verbosity } from '../events/reporter.js';
 import type { CoverageSettings } from './coverage.js';
 import { COMPAT_NAMES, type CompatName, ENVIRONMENTS, type EnvironmentName } from './defaults.js';
-import type { Extension } from './extension.js';
 import type { OptionSpec } from './option-spec.js';
 import {
   FLAG_ONLY_STRING,
@@ -30,6 +29,10 @@ type OneOrMore<T> = T | readonly T[];
 export interface Settings {
   /** The version of the config format. */
   version?: 1;
+  /** Folders, config files or globs of them, and configs written in place. Each lies over this config. */
+  projects?: readonly (string | ProjectSettings)[];
+  /** The project's name. It defaults to the name of its package, or else of its folder. */
+  name?: string;
   /** Paths, folders and globs of the test files. */
   files?: OneOrMore<string>;
   /** Globs of files and folders to leave out. */
@@ -49,6 +52,10 @@ export interface Settings {
   alias?: Readonly<Record<string, string>>;
   /** The globals that tests get. DOM globals come from the project's own jsdom or happy-dom. */
   environment?: EnvironmentName;
+  /** Environment variables for the tests. */
+  env?: Readonly<Record<string, string>>;
+  /** Compiles through the project's own Vite plug-ins: `true`, or the path of Vite's config. */
+  vite?: boolean | string;
   /** Node flags for the workers, such as `--expose-gc`. */
   nodeOptions?: OneOrMore<string>;
   /** Milliseconds for each test, setup and teardown; 0 is no limit. */
@@ -76,6 +83,16 @@ export interface Settings {
 }
 
 /**
+ * A project that is written in place in `projects`.
+ * @example
+ * const e2e: ProjectSettings = { name: 'e2e', files: ['e2e'], timeout: 60_000 };
+ */
+export interface ProjectSettings extends Omit<Settings, 'reporters' | 'coverage' | 'bail' | 'quiet' | 'verbose'> {
+  /** The project's folder, in which its tests run. It defaults to the folder of the config. */
+  root?: string;
+}
+
+/**
  * The options of `run()`: the settings, and the flags that make sense only for one run.
  * @example
  * const options: RunOptions = { files: ['test'], workers: 2 };
@@ -91,6 +108,8 @@ export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   /** Reports every selected test as skipped, and runs none. */
   list?: boolean;
   inspectBrk?: boolean;
+  /** Runs only these projects. A name may have `*`, and a leading `!` leaves the project out. */
+  project?: OneOrMore<string>;
   lastFailed?: boolean;
   /** Runs the test files affected by changes since this commit; `true` is HEAD. */
   changed?: boolean | string;
@@ -121,6 +140,17 @@ export const OPTION_GROUPS = {
       ...oneOrMore('a tag'),
       flag: ['--tag TAG', "run the tests with this tag, or with '!TAG' those without; repeatable"],
       toWorkers: true,
+    },
+    projects: rule(
+      'other',
+      'an array of folders, globs and objects',
+      (value) => Array.isArray(value) && value.every((item) => STRING.isValid(item) || isPlainObject(item)),
+    ),
+    name: STRING,
+    project: {
+      ...oneOrMore("a project's name"),
+      flag: ['--project NAME', "run this project; takes * and a leading '!'; repeatable"],
+      notInConfig: true,
     },
     lastFailed: {
       ...FLAG_ONLY_SWITCH,
@@ -187,12 +217,21 @@ export const OPTION_GROUPS = {
     },
     fixtures: {
       ...rule('other', 'an array of paths of modules, or in a config file also of classes', isStrings),
-      toWorkers: true,
     },
     alias: rule(
       'other',
       "an object such as { '@': './src' }",
       (value) => isPlainObject(value) && isStrings(Object.values(value)),
+    ),
+    env: rule(
+      'other',
+      "an object of strings, such as { TZ: 'UTC' }",
+      (value) => isPlainObject(value) && Object.values(value).every((one) => typeof one === 'string'),
+    ),
+    vite: rule(
+      'other',
+      "true, false or the path of Vite's config",
+      (value) => SWITCH.isValid(value) || STRING.isValid(value),
     ),
     nodeOptions: oneOrMore('a flag of Node, such as --expose-gc'),
     inspectBrk: { ...FLAG_ONLY_SWITCH, flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'] },
@@ -253,15 +292,10 @@ export function verbosityOf({ quiet, verbose }: RunOptions): Verbosity {
   return quiet ? 'quiet' : verbose ? 'verbose' : 'normal';
 }
 
-/** The options of a run: the config, overridden by the flags. */
-export interface ResolvedOptions extends RunOptions, Extension {
-  readonly root: string;
-  readonly configFile?: string;
-  /** `files` came from the command line or `run()`, not from the config. */
-  readonly hasExplicitFiles: boolean;
-  /** The flags that affect how a test file loads, which a rerun command must repeat. */
-  readonly rerunFlags?: string[];
-}
-
-/** A class in `fixtures` cannot be sent to the host, so it is replaced by this prefix and its index. */
+/** A class cannot be sent to the host. In `fixtures` it becomes this, followed by its path in the config as JSON. */
 export const CLASS_MARK = '\0';
+
+/** For an entry of `fixtures` that stands for a class: the config file, and the keys that lead to the class. */
+export function classPathOf(entry: string): string[] | undefined {
+  return entry.startsWith(CLASS_MARK) ? JSON.parse(entry.slice(1)) : undefined;
+}

@@ -1,6 +1,6 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
-import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
+import type { FileRef, FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
 
 /**
  * An event of a run, as plain data. Events of files that run in parallel are interleaved.
@@ -8,21 +8,22 @@ import type { FixtureTime, OutcomeData, ReportData, TestRef } from './report.js'
  * const statusOf = (event: RunEvent) => (event.type === 'testEnd' ? event.outcome.status : undefined);
  */
 export type RunEvent =
-  | { type: 'runStart'; files: string[]; seed?: number; rerunFlags?: string[] }
-  | { type: 'fileStart'; file: string }
+  /** `files` has a file once for each of its projects. `labels` is present if any file has several. */
+  | { type: 'runStart'; files: string[]; labels?: string[]; seed?: number; rerunFlags?: string[] }
+  | (FileRef & { type: 'fileStart'; file: string })
   /** Each test listed here gets exactly one `testEnd`. */
-  | { type: 'collected'; file?: string; tests: TestRef[] }
+  | (FileRef & { type: 'collected'; tests: TestRef[] })
   | { type: 'testStart'; test: TestRef }
   | { type: 'testEnd'; outcome: OutcomeData }
   /** An error outside any test. */
-  | { type: 'error'; file?: string; error: ErrorData }
+  | (FileRef & { type: 'error'; error: ErrorData })
   /** A doubt outside any test. A test's doubts are in its outcome. */
-  | { type: 'doubt'; file?: string; doubt: Doubt }
-  | { type: 'warning'; file?: string; message: string }
+  | (FileRef & { type: 'doubt'; doubt: Doubt })
+  | (FileRef & { type: 'warning'; message: string })
   /** What a file printed outside its tests. */
-  | { type: 'output'; file?: string; text: string }
+  | (FileRef & { type: 'output'; text: string })
   | { type: 'fixtureTimes'; times: FixtureTime[] }
-  | { type: 'fileEnd'; file: string; durationMs: number }
+  | (FileRef & { type: 'fileEnd'; file: string; durationMs: number })
   | { type: 'runEnd'; report: ReportData };
 
 export type Emit = (event: RunEvent) => void;

@@ -1,29 +1,37 @@
 import type { Emit } from './events.js';
-import { groupByFile, type ReportData } from './report.js';
+import { fileRefOf, groupByFile, labelOf, type ReportData } from './report.js';
 
 /** Emits the events of a run that would produce this report, except `runEnd`. */
 export function replay(report: ReportData, emit: Emit): void {
   const [tests, errors] = [groupByFile(report.tests), groupByFile(report.errors)];
-  const durations = new Map(report.files?.map(({ file, durationMs }) => [file, durationMs]));
-  const files = [...new Set([...durations.keys(), ...tests.keys(), ...errors.keys()])]
-    .filter((file) => file !== undefined)
-    .sort();
-  emit({ type: 'runStart', files, seed: report.seed, rerunFlags: report.rerunFlags });
-  for (const file of [...files, undefined]) {
-    const outcomes = tests.get(file) ?? [];
-    if (file !== undefined) emit({ type: 'fileStart', file });
+  const durations = new Map(report.files?.map((entry) => [labelOf(entry), entry.durationMs]));
+  const refs = [...groupByFile([...(report.files ?? []), ...report.tests, ...report.errors]).values()]
+    .flatMap(([first]) => (first?.file === undefined ? [] : { ...fileRefOf(first), file: first.file }))
+    .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file));
+  const labels = refs.some(({ label }) => label) && { labels: refs.map(labelOf) };
+  emit({
+    type: 'runStart',
+    files: refs.map(({ file }) => file),
+    ...labels,
+    seed: report.seed,
+    rerunFlags: report.rerunFlags,
+  });
+  for (const ref of [...refs, undefined]) {
+    const label = ref && labelOf(ref);
+    const outcomes = tests.get(label) ?? [];
+    if (ref) emit({ type: 'fileStart', ...ref });
     if (outcomes.length > 0)
-      emit({ type: 'collected', file, tests: outcomes.map(({ id, suite, name }) => ({ id, file, suite, name })) });
+      emit({ type: 'collected', ...ref, tests: outcomes.map(({ id, suite, name }) => ({ id, ...ref, suite, name })) });
     for (const outcome of outcomes) {
       const { id, suite, name, attempts } = outcome;
-      if (attempts > 0) emit({ type: 'testStart', test: { id, file, suite, name } });
+      if (attempts > 0) emit({ type: 'testStart', test: { id, ...ref, suite, name } });
       emit({ type: 'testEnd', outcome });
     }
-    for (const error of errors.get(file) ?? []) {
-      if (error.output) emit({ type: 'output', file, text: error.output });
-      emit({ type: 'error', file, error });
+    for (const error of errors.get(label) ?? []) {
+      if (error.output) emit({ type: 'output', ...fileRefOf(error), text: error.output });
+      emit({ type: 'error', ...fileRefOf(error), error });
     }
-    if (file !== undefined) emit({ type: 'fileEnd', file, durationMs: durations.get(file) ?? 0 });
+    if (ref) emit({ type: 'fileEnd', ...ref, durationMs: durations.get(labelOf(ref)) ?? 0 });
   }
   for (const { tests, file, ...doubt } of report.doubts ?? [])
     if (tests.length === 0) emit({ type: 'doubt', file, doubt });

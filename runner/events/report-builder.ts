@@ -1,6 +1,15 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import type { RunEvent } from './events.js';
-import { type FixtureTime, type OutcomeData, type ReportData, roundMs, summarise, type TestRef } from './report.js';
+import {
+  type FixtureTime,
+  fileRefOf,
+  labelOf,
+  type OutcomeData,
+  type ReportData,
+  roundMs,
+  summarise,
+  type TestRef,
+} from './report.js';
 
 const MAX_SLOWEST_FIXTURES = 20;
 
@@ -9,7 +18,7 @@ interface FileState {
   errors: ReportData['errors'];
   doubts: (Doubt & { file?: string })[];
   output: string;
-  durationMs?: number;
+  ended?: NonNullable<ReportData['files']>[number];
 }
 
 /** Folds a run's events into its report, in an order that does not depend on how the workers were scheduled. */
@@ -29,21 +38,21 @@ export class ReportBuilder {
       case 'runStart':
         this.seed = event.seed;
         this.rerunFlags = event.rerunFlags;
-        for (const file of event.files) this.stateOf(file);
+        for (const file of event.labels ?? event.files) this.stateOf(file);
         break;
       case 'collected': {
-        const state = this.stateOf(event.file);
+        const state = this.stateOf(labelOf(event));
         state.tests = state.tests.concat(event.tests);
         break;
       }
       case 'error':
-        this.stateOf(event.file).errors.push({ ...event.error, file: event.file });
+        this.stateOf(labelOf(event)).errors.push({ ...event.error, ...fileRefOf(event) });
         break;
       case 'doubt':
-        this.stateOf(event.file).doubts.push({ ...event.doubt, file: event.file });
+        this.stateOf(labelOf(event)).doubts.push({ ...event.doubt, file: event.file });
         break;
       case 'output':
-        this.stateOf(event.file).output += event.text;
+        this.stateOf(labelOf(event)).output += event.text;
         break;
       case 'warning':
         this.warnings.add(event.message);
@@ -52,7 +61,7 @@ export class ReportBuilder {
         this.fixtures.push(...event.times);
         break;
       case 'fileEnd':
-        this.stateOf(event.file).durationMs = roundMs(event.durationMs);
+        this.stateOf(labelOf(event)).ended = { ...fileRefOf(event), durationMs: roundMs(event.durationMs) };
         break;
     }
   }
@@ -71,9 +80,7 @@ export class ReportBuilder {
         durationMs,
       ),
       warnings: [...this.warnings],
-      files: [...this.files].flatMap(([file, { durationMs }]) =>
-        file === undefined || durationMs === undefined ? [] : { file, durationMs },
-      ),
+      files: states.flatMap(({ ended }) => ended ?? []),
       fixtures: slowestFixtures(this.fixtures),
       seed: this.seed,
       ...(this.rerunFlags && { rerunFlags: this.rerunFlags }),

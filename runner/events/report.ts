@@ -6,6 +6,7 @@ import type { FixtureScope } from '../../src/fixtures/definition.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import { toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
+import { groupBy } from '../../src/values/group-by.js';
 import type { CoverageReporter, Thresholds } from './coverage.js';
 
 /**
@@ -60,15 +61,23 @@ export interface FixtureGraph {
   fixtures: { name: string; scope?: FixtureScope; refused?: 'unknown' | 'cycle' | 'too narrow'; needs: number[] }[];
 }
 
+/** Where something comes from. */
+export interface FileRef {
+  file?: string;
+  /** The project's name, in a run that has projects. */
+  project?: string;
+  /** `[project] file`, only if the file is in several projects. Its tests' ids begin with this. */
+  label?: string;
+}
+
 /**
  * Identifies a test by its id, file, suites and name.
  * @example
  * const titleOf = ({ suite, name }: TestRef) => [...suite, name].join(' ');
  */
-export interface TestRef {
+export interface TestRef extends FileRef {
   /** The file, suites and name, joined by ` > `. Unique within a run and stable across runs. */
   id: string;
-  file?: string;
   suite: string[];
   name: string;
 }
@@ -144,7 +153,7 @@ interface Report<Test, Failure> {
   /** One entry per cause. Absent if there are no doubts. */
   doubts?: ReportedDoubt[];
   warnings?: string[];
-  files?: { file: string; durationMs: number }[];
+  files?: (FileRef & { file: string; durationMs: number })[];
   /** The slowest fixtures first. */
   fixtures?: FixtureTime[];
   /** Present if any snapshot was written or is obsolete. */
@@ -173,7 +182,7 @@ export type RunReport = Report<TestOutcome, TestError>;
  * @example
  * const countsIn = (json: string) => (JSON.parse(json) as ReportData).counts;
  */
-export type ReportData = Report<OutcomeData, ErrorData & { file?: string; output?: string }>;
+export type ReportData = Report<OutcomeData, ErrorData & FileRef & { output?: string }>;
 
 export function statusOf([first]: readonly Pick<ErrorData, 'kind'>[]): TestStatus {
   return !first ? 'passed' : isFailure(first.kind) ? 'failed' : 'errored';
@@ -220,13 +229,19 @@ function byCause(tests: readonly Outcome<unknown>[], outside: readonly (Doubt & 
   return [...causes.values()];
 }
 
-export function groupByFile<Item extends { file?: string }>(items: readonly Item[]): Map<string | undefined, Item[]> {
-  const groups = new Map<string | undefined, Item[]>();
-  for (const item of items) {
-    if (!groups.has(item.file)) groups.set(item.file, []);
-    groups.get(item.file)?.push(item);
-  }
-  return groups;
+/** Tells apart the runs of one file in several projects. */
+export function labelOf<Ref extends FileRef>({ label, file }: Ref): Ref['file'] {
+  return label ?? file;
+}
+
+/** Only the fields that say where something comes from. */
+export function fileRefOf<Ref extends FileRef>({ file, project, label }: Ref): FileRef & Pick<Ref, 'file'> {
+  return { file, ...(project !== undefined && { project }), ...(label !== undefined && { label }) };
+}
+
+/** The keys are labels. */
+export function groupByFile<Item extends FileRef>(items: readonly Item[]): Map<string | undefined, Item[]> {
+  return groupBy(items, labelOf);
 }
 
 export function roundMs(ms: number): number {
@@ -234,8 +249,8 @@ export function roundMs(ms: number): number {
 }
 
 /** A test's id without its file: what a filter is matched against. */
-export function titleOf({ id, file }: TestRef): string {
-  return file === undefined ? id : id.slice(`${file} > `.length);
+export function titleOf({ id, file, label = file }: TestRef): string {
+  return label === undefined ? id : id.slice(`${label} > `.length);
 }
 
 export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {

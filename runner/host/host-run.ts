@@ -1,32 +1,32 @@
 import { randomSeed } from '../../src/platform/seed.js';
+import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
 import { wantedCoverage } from '../config/coverage.js';
-import { hostLoader } from '../config/loader-options.js';
-import { listOf, type ResolvedOptions, verbosityOf } from '../config/options.js';
+import { listOf, verbosityOf } from '../config/options.js';
+import type { Project, ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
-import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit } from '../events/events.js';
 import { type ReportData, runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import type { Loader } from '../modules/loader/loader.js';
-import type { Note, WorkerOptions } from '../protocol/messages.js';
+import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
 import { reportRun } from '../reporting/dispatch/report-run.js';
 import { AbstractClasses } from './abstract-classes.js';
+import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
 import { OutputBudget } from './output-budget.js';
 import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
 import type { SpareWorkers } from './pool/spare-workers.js';
 import { Workers } from './pool/workers.js';
-import { Precompiler } from './precompile.js';
 import { NothingRan } from './selection/nothing-ran.js';
 import { type RequestedTests, requestedTestsOf, type Selection, selectFiles } from './selection/select-files.js';
 import type { TestSet } from './selection/test-set.js';
 import { FailedTests } from './stores/failed-tests.js';
 import { FileTimes } from './stores/file-times.js';
 import { SnapshotUpdater } from './stores/snapshot-updater.js';
-import { launchOptions, workerOptions } from './worker-options.js';
+import { launchOptions } from './worker-options.js';
 
 /** Extension points for the commands that are built on a run. */
 export interface RunHooks {
@@ -46,13 +46,13 @@ export interface RunHooks {
 
 /** One run from the host's side: finds the files, has workers run them, and reports. */
 export class HostRun {
-  private readonly loader: Loader;
   private readonly workers: Workers;
-  private readonly timeout: number;
+
   private readonly seed: number;
 
   private readonly times: FileTimes | undefined;
   private pool: Pool | undefined;
+  private hasRunAll = false;
   private interruptedBy: string | undefined;
 
   constructor(
@@ -61,12 +61,10 @@ export class HostRun {
   ) {
     if (options.durations !== undefined && options.shard === undefined)
       throw new UsageError('--durations balances shards; add --shard I/N');
-    const launch = launchOptions(options);
-    this.timeout = launch.timeout;
     this.seed = options.seed ?? randomSeed();
-    this.loader = hostLoader(options, launch.loader);
-    if (options.hasSlowFiles && options.workers !== 1) this.times = new FileTimes(options.root);
-    this.workers = hooks.spare?.take(launch) ?? new Workers(launch);
+    if (options.projects.some(({ hasSlowFiles }) => hasSlowFiles) && options.workers !== 1)
+      this.times = new FileTimes(options.root);
+    this.workers = hooks.spare?.take() ?? new Workers();
   }
 
   async execute(): Promise<ReportData> {
@@ -75,7 +73,7 @@ export class HostRun {
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
     try {
-      if (!options.inspectBrk) workers.startAhead(1);
+      if (options.projects.length === 1) this.startAhead(options.projects);
       const failed = FailedTests.load(options.root);
       const earlier =
         options.durations === undefined
@@ -107,27 +105,35 @@ export class HostRun {
   }
 
   private get sizing(): PoolSizing {
-    const { workers, isolate, inspectBrk } = this.options;
-    return { workers, isolate: isolate === true, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
+    const { workers, inspectBrk, bail } = this.options;
+    return { workers, bail, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
+  }
+
+  private startAhead(projects: readonly Project[]): void {
+    const { inspectBrk, overrides } = this.options;
+    if (!inspectBrk)
+      this.workers.startAhead(projects.map((project) => launchOptions({ ...project, ...overrides } as Project)));
   }
 
   private async report(selection: Selection, requested: RequestedTests): Promise<ReportData> {
     const { options, hooks } = this;
     const { root, list } = options;
+    const byFile = groupBy(selection.units, ({ file }) => file);
     const snapshots = new SnapshotUpdater({
       root,
       update: options.updateSnapshots ?? false,
-      runsAllTests: (file) => requested(file) === 'all',
+      runsAllTests: (file) => byFile.get(file)?.every(({ label }) => requested(label) === 'all') ?? false,
+      copiesOf: (file) => byFile.get(file)?.[0].copies ?? 1,
     });
     const settings = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
-      settings && new (await import('./coverage/collector.js')).CoverageCollector(settings, this.loader);
+      settings && new (await import('./coverage/collector.js')).CoverageCollector(settings, options);
     const abstractClasses = new AbstractClasses();
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
-    const onNote = (note: Note): void => {
+    const onNote = (note: Note, loader: Loader): void => {
       if (note.type === 'snapshots') snapshots.addRecord(note.record);
       else if (note.type === 'snapshotCounts') snapshots.addCounts(note.counts);
-      else if (note.type === 'coverage') coverage?.take(note.scripts);
+      else if (note.type === 'coverage') coverage?.take(note.scripts, loader);
       else if (note.type === 'inheritance') abstractClasses.take(note);
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
       else hooks.onOutline?.(note.outline);
@@ -151,7 +157,7 @@ export class HostRun {
       };
       await this.runFiles(selection, listen, onNote, coverage !== undefined);
       const { interruptedBy: interrupted } = this;
-      const isWholeProject = selection.isEverything && !options.hasExplicitFiles && this.pool?.stopReason === undefined;
+      const isWholeProject = selection.isEverything && !options.paths && !options.within && this.hasRunAll;
       if (isWholeProject) abstractClasses.reportUnused(listen);
       // The files that a change touches need not have a test that the filter wants.
       const mayBeEmpty = options.passWithNoTests || (hooks.only && listOf(options.filter).length > 0);
@@ -161,7 +167,7 @@ export class HostRun {
         interrupted,
         shard: selection.shard,
         snapshots: snapshots.finish(selection.isEverything && !interrupted, emit),
-        coverage: interrupted ? undefined : await coverage?.report(options, emit),
+        coverage: interrupted ? undefined : await coverage?.report(emit),
       };
     });
     // Rewrite the sources last, because the report's code frames are read from the original text.
@@ -171,67 +177,49 @@ export class HostRun {
   }
 
   private async runFiles(
-    { files, parts, problems, warnings }: Selection,
+    selection: Selection,
     emit: Emit,
-    onNote: (note: Note) => void,
+    onNote: BatchContext['onNote'],
     coverage: boolean,
   ): Promise<void> {
-    const { options, seed } = this;
+    const { options, seed, hooks, workers } = this;
+    const { units, parts, problems, warnings, doubts } = selection;
     emit({
       type: 'runStart',
-      files,
-      seed: options.shuffle ? seed : options.seed,
+      files: units.map(({ file }) => file),
+      ...(units.some(({ copies }) => copies > 1) && { labels: units.map(({ label }) => label) }),
+      seed: units.some(({ project }) => project.shuffle) ? seed : options.seed,
       ...(options.rerunFlags && { rerunFlags: options.rerunFlags }),
     });
     for (const message of options.passWithNoTests ? [...warnings, ...problems] : warnings)
       emit({ type: 'warning', message });
     for (const problem of options.passWithNoTests ? [] : problems) emit({ type: 'error', error: runError(problem) });
 
-    const { inspectBrk, startRun } = options;
-    if (!inspectBrk) this.workers.startAhead(poolSize(files.length, this.sizing).initial);
-    const ordered = options.shuffle ? shuffled(files, seed, '') : (this.times?.slowestFirst(files) ?? files);
-    if (!startRun) return this.runPool(ordered, parts, emit, onNote, { coverage });
-    const report = (thrown: unknown): undefined => {
-      if (!(thrown instanceof UsageError)) throw thrown;
-      emit({ type: 'error', error: runError(thrown.message) });
-    };
-    const started = await startRun(ordered).catch(report);
-    if (!started) return;
-    for (const doubt of started.doubts)
-      emitDoubt(emit, doubt, { strict: options.strict, allow: listOf(options.allow) });
-    await this.runPool(started.files, parts, emit, onNote, { coverage, compat: started.workerData });
-    await started.end().catch(report);
-  }
+    for (const doubt of doubts) emitProjectDoubt(emit, doubt, options);
 
-  private async runPool(
-    ordered: readonly string[],
-    parts: Selection['parts'],
-    emit: Emit,
-    onNote: (note: Note) => void,
-    extra: Pick<WorkerOptions, 'coverage' | 'compat'>,
-  ): Promise<void> {
-    const { options, seed, timeout, loader } = this;
-    const precompiler = new Precompiler(loader);
-    precompiler.start(ordered, this.hooks.changed);
-    const worker = {
-      ...workerOptions(options, ordered, loader.resolver.tsconfigs),
-      timeout,
-      seed,
-      ...extra,
-      temporaryRoot: this.workers.temporaryRoot,
-      outline: this.hooks.onOutline !== undefined,
-    };
-    const tasks = ordered.map((file) => ({ file, ...parts.get(file) }));
-    this.pool = new Pool(
-      tasks,
-      this.workers,
-      { ...this.sizing, onNote, worker, whenReady: precompiler.whenReady },
-      emit,
+    const byProject = groupBy(this.times?.slowestFirst(units) ?? units, ({ project }) => project);
+    const [only, second] = byProject.keys();
+    if (only && !second) {
+      const { initial } = poolSize(units.length, only.isolate === true ? units.length : 1, this.sizing);
+      this.startAhead(Array(Math.min(initial, only.workerLimit?.workers ?? initial)).fill(only));
+    }
+    const ordered = [...byProject].flatMap(([project, own]) =>
+      project.shuffle
+        ? shuffled(
+            units.filter((unit) => unit.project === project),
+            seed,
+            '',
+          )
+        : own,
     );
+    const common = { seed, coverage, temporaryRoot: workers.temporaryRoot, outline: hooks.onOutline !== undefined };
+    const batches = new Batches({ parts, common, overrides: options.overrides, changed: hooks.changed, emit, onNote });
+    await batches.add(ordered);
+    this.pool = new Pool(batches.all, workers, this.sizing);
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
-    const notStarted = await this.pool.run();
-    precompiler.stop();
-    if (notStarted.length > 0)
-      emit({ type: 'warning', message: `${plural(notStarted.length, 'file')} not run: ${this.pool.stopReason}` });
+    const { files, reason } = await this.pool.run();
+    this.hasRunAll = reason === undefined;
+    if (files.length > 0) emit({ type: 'warning', message: `${plural(files.length, 'file')} not run: ${reason}` });
+    await batches.end();
   }
 }

@@ -17,7 +17,10 @@ export class Precompiler {
   private cached = new Set<string>();
   private stopped = false;
 
-  constructor(private readonly loader: Loader) {}
+  constructor(
+    readonly loader: Loader,
+    private readonly root: string,
+  ) {}
 
   start(files: readonly string[], changed: readonly string[] = []): void {
     const folder = this.loader.compiler.cache?.folder;
@@ -33,7 +36,7 @@ export class Precompiler {
     const scripts = changed.filter((path) => isHandled(path) && isFile(path));
     const edits = scripts.length > 0 ? Promise.all(scripts.map((path) => this.compileGraph(path))) : undefined;
     for (const file of files) {
-      const path = resolve(this.loader.options.root, file);
+      const path = resolve(this.root, file);
       if (!edits && !this.isMissing(path)) continue;
       const ready = (turns.at(-MAX_CONCURRENT) ?? edits ?? Promise.resolve())
         .then(() => (this.isMissing(path) ? this.compileGraph(path) : undefined))

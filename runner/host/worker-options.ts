@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
 import { loaderOptionsOf } from '../config/loader-options.js';
-import { listOf, OPTIONS, type ResolvedOptions, type RunOptions } from '../config/options.js';
+import { listOf, OPTIONS, type RunOptions } from '../config/options.js';
+import type { Project } from '../config/project.js';
 import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
@@ -9,7 +10,7 @@ import type { LaunchOptions } from './pool/workers.js';
 
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(
-  options: ResolvedOptions,
+  options: Project,
   files: readonly string[],
   tsconfigs: Tsconfigs,
 ): Omit<WorkerOptions, 'timeout' | 'seed' | 'temporaryRoot'> {
@@ -25,7 +26,8 @@ export function workerOptions(
   });
   return {
     ...Object.fromEntries(forwarded),
-    configFile: options.configFile,
+    root: options.root,
+    fixtureLevels: options.fixtureLevels,
     fixtureGraphs: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
     hasOneFile: files.length === 1,
     snapshotMode: snapshotMode(options.updateSnapshots),
@@ -36,8 +38,10 @@ export function workerOptions(
   };
 }
 
-export function launchOptions(options: ResolvedOptions): LaunchOptions {
+export function launchOptions(options: Project): LaunchOptions {
   return {
+    cwd: options.cwd,
+    env: options.env,
     loader: loaderOptionsOf(options),
     timeout: options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
     nodeOptions: listOf(options.nodeOptions),

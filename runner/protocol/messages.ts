@@ -23,10 +23,12 @@ export interface WorkerOptions extends ForwardedOptions {
   timeout: number;
   seed: number;
   temporaryRoot: string;
+  /** The run's root, if the worker starts in another folder. */
+  root?: string;
+  /** The `fixtures` of each config, the project's own first. */
+  fixtureLevels?: string[][];
   hasOneFile?: boolean;
   snapshotMode?: SnapshotMode;
-  /** The config file, from which workers load the classes listed in `fixtures`. */
-  configFile?: string;
   /** With `list`, also report each file's suites and fixtures. */
   outline?: boolean;
   coverage?: boolean;
@@ -59,6 +61,8 @@ export interface FixtureRequest {
   testId: string;
   key: string;
   isRetry: boolean;
+  /** By key: the values that other projects' builders have made, which this one must not make again. */
+  built?: Record<string, string>;
 }
 
 /** `value` is V8-serialised, in base64. `lostClasses` names the classes whose instances became plain objects. */

@@ -1,6 +1,8 @@
 // The entry of a worker process.
+
 import { rejectFirstRelease } from '../../src/platform/per-process.js';
 import { emulateProcessGroup } from '../../src/platform/system.js';
+import { projectRoot, setProjectRoot } from '../../src/source/location.js';
 import { LOADER_VARIABLE } from '../modules/loader/cache-folder.js';
 import { installLoader } from '../modules/loader/install.js';
 import { Channel } from './channel.js';
@@ -26,7 +28,9 @@ const runner = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string))
 
 async function main(): Promise<void> {
   const first = await channel.next();
-  if (first.type === 'start') await new Session(channel, runner, first.options).serve();
+  if (first.type !== 'start') return;
+  setProjectRoot(first.options.root ?? projectRoot);
+  await new Session(channel, runner, first.options).serve();
 }
 
 main().then(

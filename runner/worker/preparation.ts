@@ -16,15 +16,13 @@ export interface Prepared {
 
 type Step = [description: string, action: () => Promise<unknown>];
 
-/** @param firstFile Decides the environment and the project, with `compat`. */
 export async function prepare(
   context: WorkerContext,
   collector: Collector,
   configFixtures: Constructor[][],
-  firstFile = '',
 ): Promise<Prepared> {
   const prepared: Prepared = {};
-  for (const [description, action] of stepsOf(context, prepared, configFixtures, firstFile)) {
+  for (const [description, action] of stepsOf(context, prepared, configFixtures)) {
     const { errors } = await collector.load(description, () => action().then(() => ({ exports: {} })));
     if (errors.length > 0) return { setupError: errors[0] };
   }
@@ -32,18 +30,13 @@ export async function prepare(
   return prepared;
 }
 
-function* stepsOf(
-  context: WorkerContext,
-  prepared: Prepared,
-  fixtures: Constructor[][],
-  firstFile: string,
-): Generator<Step> {
+function* stepsOf(context: WorkerContext, prepared: Prepared, fixtures: Constructor[][]): Generator<Step> {
   const { modules, options } = context;
   if (options.compat)
     yield [
       'starting --compat',
       async () => {
-        prepared.compat = await (compatPart() as CompatWorker).createRunner(context, firstFile);
+        prepared.compat = await (compatPart() as CompatWorker).createRunner(context);
       },
     ];
   const { compat } = prepared;
@@ -60,12 +53,13 @@ function* stepsOf(
   for (const specifier of options.import ?? [])
     yield [`importing ${specifier} (--import)`, () => importSpecifier(modules, specifier)];
   if (compat) yield ['loading the files that all tests share', () => compat.loadShared()];
-  if (options.fixtures?.length)
-    yield [
-      "loading the config's fixtures",
-      async () => {
-        const { loadFixtureClasses } = await import('./collection/config-file.js');
-        fixtures.push(await loadFixtureClasses(modules, options));
-      },
-    ];
+  for (const entries of options.fixtureLevels ?? [])
+    if (entries.length > 0)
+      yield [
+        "loading the config's fixtures",
+        async () => {
+          const { loadFixtureClasses } = await import('./collection/config-file.js');
+          fixtures.push(await loadFixtureClasses(modules, entries));
+        },
+      ];
 }

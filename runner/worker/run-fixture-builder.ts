@@ -1,7 +1,8 @@
 import { deserialize, serialize } from 'node:v8';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
-import { type FixturePlan, reordered } from '../../src/fixtures/plan.js';
+import { type FixturePlan, type PlanStep, reordered } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
+import { Ok } from '../../src/result/result.js';
 import { cloneData } from '../../src/values/clone.js';
 import { className } from '../../src/values/kinds.js';
 import { type PlannedTest, planTrees, testsIn } from '../engine/plan.js';
@@ -18,7 +19,7 @@ export class RunFixtureBuilder {
     private readonly run: Run,
   ) {}
 
-  async provide({ file, testId, key, isRetry }: FixtureRequest): Promise<FixtureReply> {
+  async provide({ file, testId, key, isRetry, built = {} }: FixtureRequest): Promise<FixtureReply> {
     const { run } = this;
     run.file = file;
     const scope = run.workerScope;
@@ -41,6 +42,10 @@ export class RunFixtureBuilder {
           context: scope.context,
           limitMs: spec.timeout ?? run.timeout,
           isRetry,
+          substitute: ({ key: other }: PlanStep) =>
+            built[other] === undefined
+              ? undefined
+              : () => Ok(deserialize(Buffer.from(built[other] as string, 'base64'))),
         };
         errors = await new Resolver(options).setUp(runScopedPart(spec.plan, key));
         asyncContext.owner.close();

@@ -82,18 +82,16 @@ export class Session {
 
   async serve(): Promise<void> {
     if (this.options.coverage) this.coverage = new (await import('./coverage-counter.js')).CoverageCounter();
-    if (!this.options.compat) await this.prepare();
+    await this.prepare();
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
-      if (!this.prepared && command.type === 'file') await this.prepare(command.task.file);
-      if (!this.prepared && command.type === 'provide') await this.prepare(command.request.file);
       if (!this.prepared?.setupError && !this.isRetiring) await this.handle(command);
     }
   }
 
-  private async prepare(firstFile?: string): Promise<void> {
+  private async prepare(): Promise<void> {
     const { runner: modules, run, options, note } = this;
-    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.configFixtures, firstFile);
+    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.configFixtures);
     if (this.prepared.setupError) this.channel.send({ type: 'setupFailed', error: this.prepared.setupError.toJSON() });
   }
 
@@ -126,7 +124,7 @@ export class Session {
     const { exports, errors } = await this.collector.load('loading the config', async () => {
       const value =
         name === 'config'
-          ? serialiseConfig((await importFile(this.runner, argument as string)).exports)
+          ? serialiseConfig(argument as string, (await importFile(this.runner, argument as string)).exports)
           : await (compatPart() as CompatWorker).runHelper(this.runner, name, argument);
       return { exports: { value } };
     });
@@ -145,9 +143,9 @@ export class Session {
     channel.post({ type: 'fileStart', file });
     const compat = this.prepared?.compat;
     if (this.sharedPackages?.beginFile()) channel.post({ type: 'mayRerun' });
-    const fits = compat?.canRun(file) ?? true;
-    const collected = fits && run.stopReason === undefined ? await this.collector.collect(file) : undefined;
-    if (!fits || (collected && this.mayBeCausedByEarlierFiles(collected.errors))) return this.askForNewWorker();
+
+    const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
+    if (collected && this.mayBeCausedByEarlierFiles(collected.errors)) return this.askForNewWorker();
     const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
     if (this.rerun) return this.askForNewWorker();
     if (collected && compat) {

@@ -19,8 +19,16 @@ export interface Location {
   readonly column: number;
 }
 
+const shared = perProcess('paths', () => ({ root: perProcess('root', () => process.cwd()) }));
+
 /** The folder that reported paths are relative to. */
-export const projectRoot: string = perProcess('root', () => process.cwd());
+export let projectRoot: string = shared.root;
+
+/** A worker starts in its project's folder, and still reports paths from the run's root. */
+export function setProjectRoot(root: string): void {
+  projectRoot = root;
+  shared.root = root;
+}
 
 export function formatLocation({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`;

@@ -177,8 +177,10 @@ async function projectOf(
   const { type, scripts } = isFile(join(root, 'package.json')) ? readManifest(join(root, 'package.json')) : ({} as Raw);
   const runsModules = type === 'module' && /vm-modules/.test(JSON.stringify([scripts, process.env.NODE_OPTIONS]));
   const conditions = stringsOf(objectOf(config.testEnvironmentOptions).customExportConditions);
+  const isEsm = usesModules || stringsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules;
   return {
     ...compilation,
+    format: isEsm ? 'module' : 'commonjs',
     name: String(objectOf(config.displayName).name ?? config.displayName ?? basename(root)),
     root,
     source,
@@ -205,7 +207,7 @@ async function projectOf(
       ),
       snapshotSerializers: paths(config.snapshotSerializers),
       snapshotResolver: paths(config.snapshotResolver)[0],
-      usesModules: usesModules || stringsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules,
+      usesModules: isEsm,
       config: Object.fromEntries(FORWARDED.split(' ').map((key) => [key, config[key]])),
     },
   };
@@ -240,7 +242,7 @@ export async function readJest(modules: ModuleRunner, root: string, config: stri
   for (const one of loaded) projects.push(await projectOf(modules, one, raw));
   return {
     projects,
-    format: projects.some(({ options }) => options.usesModules) ? 'module' : 'commonjs',
+    hasProjects: Array.isArray(raw.projects),
     settings: {
       workers: numberOf(raw.maxWorkers) === 1 ? 1 : undefined,
       bail: raw.bail === true || raw.bail === 1 || undefined,

@@ -44,6 +44,7 @@ export interface CompatProject<Options = unknown> {
   readonly aliases: readonly Alias[];
   /** Conditions of packages' `exports`. */
   readonly conditions?: readonly string[];
+  readonly format?: Format;
   readonly tsconfig?: string;
   readonly compilerOptions?: Record<string, unknown>;
   readonly env: Record<string, string>;
@@ -58,27 +59,20 @@ export interface CompatConfig {
   readonly projects: readonly CompatProject[];
   /** Projects whose config failed to load. This is an error only if their tests are selected. */
   readonly broken?: readonly { readonly root: string; readonly message: string }[];
-  readonly format?: Format;
+  /** Whether the config lists projects, which then have names. */
+  readonly hasProjects?: boolean;
   /** The settings that have an equivalent in decotest. */
   readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
   /** The project files that were loaded while reading the config. */
   readonly sources?: readonly string[];
 }
 
-/** The project and the environment that some files have in common. */
-export interface FileGroup {
-  readonly project: number;
-  readonly environment: string;
-  readonly environmentOptions: Record<string, unknown>;
-}
-
 /** The data that the host sends to each worker for `--compat`. */
 export interface CompatData {
   readonly runner: CompatName;
-  readonly projects: readonly CompatProject[];
-  readonly groups: readonly FileGroup[];
-  /** Each file's index in `groups`. Files with index 0 are left out. */
-  readonly groupOf: Record<string, number>;
+  readonly project: CompatProject;
+  readonly environment: string;
+  readonly environmentOptions: Record<string, unknown>;
   /** `timeout` and `retries` come from decotest's own config, and override the project's. */
   readonly timeout?: number;
   readonly retries?: number;

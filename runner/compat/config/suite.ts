@@ -2,25 +2,23 @@
 
 import { resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
-import { readIfPresent } from '../../../src/platform/files.js';
+import { isWithin, readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
-import { plural } from '../../../src/values/show.js';
+import { groupBy } from '../../../src/values/group-by.js';
 import { wantedCoverage } from '../../config/coverage.js';
 import type { CompatName } from '../../config/defaults.js';
-import type { ModuleOptions, StartedRun } from '../../config/extension.js';
-import type { ResolvedOptions } from '../../config/options.js';
+import { listOf } from '../../config/options.js';
+import type { Project, StartedRun, Unit } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
 import { HelperWorker } from '../../host/pool/helper-worker.js';
 import { loaderOptions } from '../../modules/loader/options.js';
-import type { Alias } from '../../modules/plugins/aliases.js';
 import type { PluginSpec } from '../../modules/plugins/index.js';
-import type { TsconfigOverride } from '../../modules/resolver/tsconfig.js';
 import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
 import type { MochaOptions } from './mocha.js';
-import type { CompatConfig, CompatData, CompatProject, FileGroup, IgnoredSetting } from './project.js';
-import { filesMatching, isWithin } from './test-files.js';
+import type { CompatConfig, CompatData, CompatProject, IgnoredSetting } from './project.js';
+import { filesMatching } from './test-files.js';
 
 const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
 const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
@@ -32,55 +30,70 @@ export function pluginsOf(runner: CompatName): PluginSpec[] {
     : [{ name: 'hoist-mocks', object: runner === 'jest' ? 'jest' : 'vi' }, { name: 'jsx-in-js' }];
 }
 
+/** Export conditions that are not passed to Node: it sets them itself, or cannot load the code that they select. */
+const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
+
 export class ProjectSuite {
-  readonly modules: ModuleOptions;
-  readonly hostAliases: Alias[];
-  readonly commonFiles: string[];
-  private readonly projects: readonly CompatProject[];
+  /** Each of the other runner's projects, by the project that stands for it. */
+  readonly projects = new Map<Project, CompatProject>();
   /** Each project's test files, as they were last found. */
-  private members: Set<string>[] | undefined;
+  private members: Map<Project, Set<string>> | undefined;
 
   /** @param own decotest's config and flags, without the other runner's config. */
   constructor(
     private readonly runner: CompatName,
     private readonly config: CompatConfig,
-    private readonly own: ResolvedOptions,
+    private readonly own: Project,
   ) {
-    const { projects, format, sources = [] } = config;
-    this.projects = projects;
-    this.hostAliases = projects.flatMap(({ aliases }) => aliases);
-    const { required = [], firstFiles = [] } = this.mocha ?? {};
-    const ofProjects = projects.flatMap(({ source, setupFiles, globalSetups }) =>
-      [source ?? [], setupFiles, globalSetups].flat(),
-    );
-    this.commonFiles = [...new Set([...sources, ...ofProjects, ...required, ...firstFiles])];
-    this.modules = { format, plugins: pluginsOf(runner), tsconfigOverrides: this.tsconfigOverrides() };
+    const workers = own.workers === undefined ? config.settings.workers : undefined;
+    const workerLimit = own.workerLimit ?? (workers === undefined ? undefined : { workers });
+    const startRun = (units: readonly Unit[]): Promise<StartedRun> => this.start(units);
+    for (const project of config.projects)
+      this.projects.set({ ...this.projectOf(project), workerLimit, startRun }, project);
   }
 
   private get mocha(): MochaOptions | undefined {
-    return this.runner === 'mocha' ? (this.projects[0]?.options as MochaOptions) : undefined;
+    return this.runner === 'mocha' ? (this.config.projects[0]?.options as MochaOptions) : undefined;
   }
 
-  /** A source file uses the compiler options of its innermost project, and a test file those of its own project. */
-  private tsconfigOverrides(): TsconfigOverride[] {
-    const of = ({ tsconfig, compilerOptions: options = {} }: CompatProject, within: string) => ({
-      within,
-      tsconfig,
-      options,
-    });
-    const inner = this.projects.toSorted((a, b) => b.root.length - a.root.length);
-    const byFolder = inner.map((project) => of(project, project.root));
-    const isAlike = new Set(inner.map((project) => JSON.stringify(of(project, '')))).size <= 1;
-    const byFile = (isAlike ? [] : this.findMembers().flatMap((files) => [...files])).flatMap((file) => {
-      const own = of(this.projects[this.projectOf(file)] as CompatProject, file);
-      const usual = byFolder.find(({ within }) => isWithin(file, within));
-      return JSON.stringify({ ...usual, within: file }) === JSON.stringify(own) ? [] : own;
-    });
-    return [...byFile, ...byFolder, ...inner.slice(-1).map((project) => of(project, this.own.root))];
+  private projectOf(project: CompatProject): Project {
+    const { runner, config, own } = this;
+    const { name, format, tsconfig, compilerOptions: options = {}, conditions = [] } = project;
+    const { required = [], firstFiles = [] } = this.mocha ?? {};
+    // Jest lets several projects have one name.
+    const namesakes = config.projects.filter((other) => other.name === name);
+    const unique = namesakes.indexOf(project) > 0 ? `${name} #${namesakes.indexOf(project) + 1}` : name;
+    return {
+      isolate: runner === 'mocha' ? undefined : 'modules',
+      ...config.settings,
+      ...own,
+      ...(config.hasProjects && { name: own.name ? `${own.name}/${unique}` : unique, parentName: own.name }),
+      nodeOptions: [
+        ...listOf(config.settings.nodeOptions),
+        ...conditions.filter((one) => !USUAL_CONDITION.test(one)).map((one) => `--conditions=${one}`),
+        ...listOf(own.nodeOptions),
+      ],
+      folder: config.hasProjects ? project.root : own.folder,
+      modules: { format, plugins: pluginsOf(runner), tsconfigOverride: { tsconfig, options } },
+      hostAliases: project.aliases,
+      commonFiles: [
+        own.commonFiles,
+        config.sources ?? [],
+        project.source ?? [],
+        project.setupFiles,
+        project.globalSetups,
+        required,
+        firstFiles,
+      ].flat(),
+      mockFolder: '__mocks__',
+      hasSlowFiles: runner !== 'mocha',
+    };
   }
 
-  private findMembers(): Set<string>[] {
-    this.members = this.projects.map(({ files }) => new Set(filesMatching(files)));
+  private findMembers(): Map<Project, Set<string>> {
+    this.members = new Map(
+      Array.from(this.projects, ([project, { files }]) => [project, new Set(filesMatching(files))]),
+    );
     return this.members;
   }
 
@@ -90,67 +103,73 @@ export class ProjectSuite {
       throw new UsageError(
         `the config of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
       );
-    const found = [...new Set(this.findMembers().flatMap((files) => [...files]))].filter((file) =>
-      isWithin(file, folder),
-    );
-    const [{ mocha }, [project]] = [this, this.projects];
+    const all = [...new Set([...this.findMembers().values()].flatMap((files) => [...files]))];
+    // The other runner's config may name files outside its folder.
+    if (folder === this.own.folder) return all;
+    const found = all.filter((file) => isWithin(file, folder));
+    const [{ mocha }, [project]] = [this, this.config.projects];
     // Mocha runs the files of any folder that it is given, even outside `spec`.
-    if (!mocha || !project || folder === this.own.root || (mocha.hasSpec && found.length > 0)) return found;
+    if (!mocha || !project || (mocha.hasSpec && found.length > 0)) return found;
     return filesMatching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
   }
 
-  private projectOf(path: string): number {
-    const listed = (this.members ?? this.findMembers()).findIndex((files) => files.has(path));
-    if (listed >= 0) return listed;
-    const depths = this.projects.map(({ root }) => (isWithin(path, root) ? root.length : 0));
-    return depths.indexOf(Math.max(...depths));
+  /** The projects that list the file, or else the innermost around it. */
+  projectsOf(path: string): Project[] {
+    const listing = [...(this.members ?? this.findMembers())].flatMap(([project, files]) =>
+      files.has(path) ? project : [],
+    );
+    const depthOf = ({ folder }: Project): number => (isWithin(path, folder) ? folder.length : 0);
+    return listing.length > 0 ? listing : [...this.projects.keys()].sort((a, b) => depthOf(b) - depthOf(a)).slice(0, 1);
   }
 
-  async start(files: readonly string[]): Promise<StartedRun> {
-    const { runner, projects, own } = this;
-    const groups: FileGroup[] = [];
-    const indexes = new Map<string, number>();
-    const groupOf: CompatData['groupOf'] = {};
-    for (const file of files) {
-      const group = this.fileGroupOf(resolve(own.root, file));
-      const key = JSON.stringify(group);
-      if (!indexes.has(key)) indexes.set(key, groups.push(group) - 1);
-      if (indexes.get(key)) groupOf[file] = indexes.get(key) as number;
-    }
-    const used = [...new Set(groups.map(({ project }) => projects[project] as CompatProject))];
-    const setsUpInWorker = runner === 'mocha' && !own.isolate && (own.workers ?? this.config.settings.workers) === 1;
-    const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used);
-    const workerData: CompatData = {
+  private async start(units: readonly Unit[]): Promise<StartedRun> {
+    const { runner, own } = this;
+    const groups = [
+      ...groupBy(units, (unit) => JSON.stringify([unit.project.name, this.environmentOf(unit)])).values(),
+    ];
+    const used = [...new Set(units.map(({ project }) => this.projects.get(project) as CompatProject))];
+    const setsUpInWorker =
+      runner === 'mocha' &&
+      !own.isolate &&
+      (own.workerLimit?.workers ?? own.workers ?? this.config.settings.workers) === 1;
+    const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used, (units[0] as Unit).project);
+    const sharedFiles = this.sharedFiles(units.map(({ file }) => file));
+    const dataOf = ([first]: [Unit, ...Unit[]]): CompatData => ({
       ...inherited,
+      ...this.environmentOf(first),
       runner,
-      projects,
-      groups,
-      groupOf,
+      project: this.projects.get(first.project) as CompatProject,
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
-      sharedFiles: this.sharedFiles(files),
+      sharedFiles,
       setsUpInWorker,
-      hasNodeEnv: 'NODE_ENV' in process.env,
+      hasNodeEnv: 'NODE_ENV' in { ...process.env, ...own.env },
+    });
+    const started = groups.map((group) => ({ units: group, workerData: dataOf(group) }));
+    return {
+      groups: started,
+      end,
+      doubts: this.doubts(
+        used,
+        started.map(({ workerData }) => workerData),
+      ),
     };
-    const ordered = files.toSorted((a, b) => (groupOf[a] ?? 0) - (groupOf[b] ?? 0));
-    return { files: ordered, workerData, end, doubts: this.doubts(files, used, groups) };
   }
 
-  private fileGroupOf(path: string): FileGroup {
-    const project = this.projectOf(path);
-    const { environment, environmentOptions } = this.projects[project] as CompatProject;
-    const commented = this.mocha ? {} : commentedEnvironment(this.runner, path);
+  private environmentOf({ file, project }: Unit): Pick<CompatData, 'environment' | 'environmentOptions'> {
+    const { environment, environmentOptions } = this.projects.get(project) as CompatProject;
+    const commented = this.mocha ? {} : commentedEnvironment(this.runner, resolve(project.root, file));
     const name = commented.name ?? this.own.environment ?? environment;
     const configured =
       this.runner === 'vitest' ? environmentOptions[name === 'happy-dom' ? 'happyDOM' : name] : environmentOptions;
-    return { project, environment: name, environmentOptions: { ...(configured as object), ...commented.options } };
+    return { environment: name, environmentOptions: { ...(configured as object), ...commented.options } };
   }
 
   /** Finds the files with root hooks or only setup code. Mocha loads all files first, so these affect every test. */
   private sharedFiles(files: readonly string[]): string[] {
     const { mocha, own } = this;
     if (!mocha) return [];
-    const [usual = new Set<string>()] = this.members ?? this.findMembers();
+    const [usual = new Set<string>()] = (this.members ?? this.findMembers()).values();
     const chosen = files.map((file) => resolve(own.root, file));
     const loaded = new Set([...(mocha.hasSpec || chosen.every((path) => usual.has(path)) ? usual : []), ...chosen]);
     const isShared = (text: string): boolean =>
@@ -158,14 +177,13 @@ export class ProjectSuite {
     return [...mocha.firstFiles, ...[...loaded].sort().filter((path) => isShared(readIfPresent(path) ?? ''))];
   }
 
-  private doubts(files: readonly string[], used: readonly CompatProject[], groups: readonly FileGroup[]): Doubt[] {
-    const { own, members = [] } = this;
+  private doubts(used: readonly CompatProject[], groups: readonly CompatData[]): Doubt[] {
+    const { own } = this;
     const hasOwnThresholds = typeof own.coverage === 'object' && own.coverage.thresholds !== undefined;
     const matters = ({ onlyWithCoverage }: IgnoredSetting): boolean =>
       onlyWithCoverage === undefined ||
       (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
     const where = ({ source }: CompatProject): string => (source ? ` (${relativePath(source, own.root)})` : '');
-    const inSeveral = files.filter((file) => members.filter((all) => all.has(resolve(own.root, file))).length > 1);
     const messages = [
       ...used.flatMap((project) =>
         project.ignored
@@ -178,10 +196,6 @@ export class ProjectSuite {
           message: `the environment \`${environment}\` is not applied; the tests run in '${knownEnvironment(environment).name}'`,
           fix: undefined,
         })),
-      ...inSeveral.slice(0, 1).map((file) => ({
-        message: `${file} is in several projects, and runs only in the first (${plural(inSeveral.length, 'such file')})`,
-        fix: 'run the other projects with a --config each',
-      })),
     ];
     const usualFix = "see that the tests do not rely on it, and then remove it or set allow: ['ignored-setting']";
     const fixes = new Map(messages.map(({ message, fix = usualFix }) => [message, fix]));
@@ -190,11 +204,12 @@ export class ProjectSuite {
 
   private async setUp(
     used: readonly CompatProject[],
+    { modules }: Project,
   ): Promise<{ inherited: Pick<CompatData, 'env' | 'provided'>; end(): Promise<void> }> {
-    const { runner, own, modules } = this;
+    const { runner, own } = this;
     const argument: GlobalSetups = {
       runner,
-      root: own.root,
+      root: own.folder,
       aliases: runner === 'vitest' ? used.flatMap(({ aliases }) => aliases) : [],
       setups: [...new Set(used.flatMap(({ globalSetups }) => globalSetups))],
       teardowns: [...new Set(used.flatMap(({ globalTeardowns = [] }) => globalTeardowns))],
@@ -202,7 +217,11 @@ export class ProjectSuite {
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
       return { inherited: { env: {}, provided: {} }, end: async () => {} };
     // Starting a database may take any time, and none of these runners limits it.
-    const worker = new HelperWorker({ loader: { ...loaderOptions(own.root, own.cache), ...modules }, timeout: 0 });
+    const worker = new HelperWorker({
+      loader: { ...loaderOptions(own.root, own.cache), root: own.cwd, ...modules },
+      env: own.env,
+      timeout: 0,
+    });
     const end = async (): Promise<void> => {
       await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
     };

@@ -1,17 +1,13 @@
 // Finds the test files that another runner would. Like those runners, it does not read .gitignore.
 
 import { basename, relative, sep } from 'node:path';
-import { isFile, realPathOf } from '../../../src/platform/files.js';
+import { isFile, isWithin, realPathOf } from '../../../src/platform/files.js';
 import { type WalkEntry, walk } from '../../../src/platform/walk.js';
 import type { FileRules } from './project.js';
 import { picomatch } from './reading.js';
 
 export function slashed(path: string): string {
   return path.replaceAll(sep, '/');
-}
-
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 }
 
 export function filesIn(folder: string, isSkipped: (folder: string) => boolean = () => false): string[] {

@@ -155,6 +155,7 @@ async function projectOf(
       base,
       includesDotFiles: true,
     },
+    format: 'module',
     environment,
     environmentOptions: objectOf(test.environmentOptions),
     setupFiles: paths(test.setupFiles),
@@ -229,7 +230,7 @@ export async function readVitest(
       ignored: [...project.ignored, ...ofCoverage],
     })),
     broken,
-    format: 'module',
+    hasProjects: projects.length !== 1 || 'projects' in objectOf(top.raw.test),
     settings: settingsOf(objectOf(top.raw.test)),
   };
 }

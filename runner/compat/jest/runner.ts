@@ -40,8 +40,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   /** The `this` of a test and its hooks. */
   private context = {};
 
-  constructor(worker: WorkerContext, firstFile: string) {
-    super(worker, firstFile);
+  constructor(worker: WorkerContext) {
+    super(worker);
     const { environment, importer } = this;
     const wrapper = environment.name === 'jsdom' ? 'jest-environment-jsdom' : '@happy-dom/jest-environment';
     environment.importer =

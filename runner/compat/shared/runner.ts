@@ -17,7 +17,7 @@ import type { Exports } from '../../modules/loader/namespaces.js';
 import { aliasPlugin } from '../../modules/plugins/aliases.js';
 import type { CompatRunner, WorkerContext } from '../../worker/collection/compat.js';
 import { knownEnvironment } from '../config/environments.js';
-import type { CompatData, CompatProject, FileGroup } from '../config/project.js';
+import type { CompatData, CompatProject } from '../config/project.js';
 import { afterMicrotasks, misuse } from './calls.js';
 import { Case, Declarations, type DeclaredHook, Group, innermostFocus } from './declarations.js';
 
@@ -36,18 +36,14 @@ export abstract class Runner<Options> implements CompatRunner {
   readonly importer: string;
   /** The current file's declarations. Any that are made before the first file are discarded. */
   file = new Declarations('');
-  private readonly groupIndex: number;
+
   private readonly cases = new WeakMap<CaseSpec, Case>();
 
-  constructor(
-    readonly worker: WorkerContext,
-    firstFile: string,
-  ) {
+  constructor(readonly worker: WorkerContext) {
     this.modules = worker.modules;
     this.data = worker.options.compat as CompatData;
-    this.groupIndex = this.data.groupOf[firstFile] ?? 0;
-    const { project, environment, environmentOptions } = this.data.groups[this.groupIndex] as FileGroup;
-    this.project = this.data.projects[project] as CompatProject<Options>;
+    const { project, environment, environmentOptions } = this.data;
+    this.project = project as CompatProject<Options>;
     this.importer = join(this.project.root, 'package.json');
     this.environment = {
       name: knownEnvironment(environment).name,
@@ -95,10 +91,6 @@ export abstract class Runner<Options> implements CompatRunner {
 
   async loadShared(): Promise<void> {
     this.modules.loader.plugins.add(aliasPlugin(this.project.aliases));
-  }
-
-  canRun(file: string): boolean {
-    return (this.data.groupOf[file] ?? 0) === this.groupIndex;
   }
 
   numbersSnapshotsByName(path: string): boolean {

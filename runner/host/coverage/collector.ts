@@ -3,21 +3,23 @@ import type { Profiler } from 'node:inspector';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
-import { statOf } from '../../../src/platform/files.js';
+import { isWithin, statOf } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parse } from '../../../src/source/parser.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
+import { groupBy } from '../../../src/values/group-by.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
-import type { ResolvedOptions } from '../../config/options.js';
+import { hostLoader } from '../../config/loader-options.js';
+import type { Project, ResolvedOptions } from '../../config/project.js';
 import type { Emit } from '../../events/events.js';
 import { type CoverageSummary, runError } from '../../events/report.js';
 import { sourceMapOf, withFullUrls } from '../../modules/compiler/source-map.js';
 import type { Loader } from '../../modules/loader/loader.js';
 import type { ScriptCounts } from '../../protocol/messages.js';
 import { discover } from '../selection/discovery.js';
-import { findFiles } from '../selection/select-files.js';
+import { findTests } from '../selection/find-tests.js';
 import { addedByCompiler } from './generated.js';
 import { type Measured, reportCoverage } from './report.js';
 import { NOT_APPLIED, packShard } from './shards.js';
@@ -27,29 +29,32 @@ const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]):
   '@bcoe/v8-coverage',
 );
 
-const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*'];
+const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*', '**/decotest.fixtures.*'];
 const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
 /** Merging takes time that grows with what is merged already, so counts are merged in batches. */
 const MERGE_BATCH_SIZE = 50;
 
 /** The host's side of coverage: joins the workers' counts, and maps them to the sources. */
 export class CoverageCollector {
-  private readonly counts = new Map<string, Profiler.ScriptCoverage[]>();
+  /** Counts are offsets in compiled code, and projects may compile one file in different ways. */
+  private readonly counts = new Map<Loader, Map<string, Profiler.ScriptCoverage[]>>();
 
   constructor(
     private readonly settings: CoverageSettings,
-    private readonly loader: Loader,
+    private readonly options: ResolvedOptions,
   ) {}
 
-  take(scripts: readonly ScriptCounts[]): void {
+  take(scripts: readonly ScriptCounts[], loader: Loader): void {
+    const counts = this.counts.get(loader) ?? new Map<string, Profiler.ScriptCoverage[]>();
+    this.counts.set(loader, counts);
     for (const { file, functions } of scripts) {
-      const list = [...(this.counts.get(file) ?? []), { scriptId: '0', url: file, functions }];
-      this.counts.set(file, list.length < MERGE_BATCH_SIZE ? list : [merger().mergeScriptCovs(list)]);
+      const list = [...(counts.get(file) ?? []), { scriptId: '0', url: file, functions }];
+      counts.set(file, list.length < MERGE_BATCH_SIZE ? list : [merger().mergeScriptCovs(list)]);
     }
   }
 
-  async report(options: ResolvedOptions, emit: Emit): Promise<CoverageSummary | undefined> {
-    const { settings } = this;
+  async report(emit: Emit): Promise<CoverageSummary | undefined> {
+    const { settings, options } = this;
     const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
     const measured = await this.measure(this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail));
     if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit);
@@ -61,50 +66,58 @@ export class CoverageCollector {
   private measuredFiles(options: ResolvedOptions, directory: string, fail: (message: string) => void): Set<string> {
     const { root } = options;
     const { include, exclude = [] } = this.settings;
-    const patterns = (include ?? ['.']).map((pattern) =>
+    const patterns = (include ?? [relativePath(options.folder, root) || '.']).map((pattern) =>
       statOf(resolve(root, pattern))?.isDirectory() ? `${pattern}/**/*` : pattern,
     );
     const excluded = [
       ...NEVER_MEASURED,
       ...(include ? [] : TEST_FOLDERS),
-      ...(options.mockFolder ? [`**/${options.mockFolder}`] : []),
+      ...options.projects.flatMap(({ mockFolder }) => (mockFolder ? `**/${mockFolder}` : [])),
       relativePath(resolve(root, directory), root) || '\0',
       ...exclude,
     ];
     const { files, problems } = discover(root, patterns, excluded, { includeSources: true });
     if (include)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
-    const tests = new Set(findFiles(options).files);
+    const tests = new Set(findTests({ ...options, project: undefined }).units.map(({ file }) => file));
     return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
   }
 
   private async measure(measured: ReadonlySet<string>): Promise<Measured & { unloaded: string[] }> {
     const problems: string[] = [];
     const map = istanbul().createCoverageMap({});
-    const add = async (file: string, scripts: Profiler.ScriptCoverage[]): Promise<void> => {
+    const add = async (file: string, scripts: Profiler.ScriptCoverage[], loader: Loader): Promise<void> => {
       try {
-        map.merge(await this.convert(file, scripts));
+        map.merge(await this.convert(file, scripts, loader));
       } catch (thrown) {
         if (measured.has(file))
-          problems.push(
-            `coverage cannot measure ${relativePath(file, this.loader.options.root)}: ${describeThrown(thrown)}`,
-          );
+          problems.push(`coverage cannot measure ${relativePath(file, this.options.root)}: ${describeThrown(thrown)}`);
       }
     };
-    for (const [file, scripts] of this.counts) {
-      // JavaScript that is not measured itself may have been built from sources that are.
-      if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts);
+    for (const [loader, counts] of this.counts)
+      for (const [file, scripts] of counts) {
+        // JavaScript that is not measured itself may have been built from sources that are.
+        if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts, loader);
+      }
+    const seen = new Set([...map.files(), ...[...this.counts.values()].flatMap((counts) => [...counts.keys()])]);
+    const unloaded = [...measured].filter((file) => !seen.has(file));
+    for (const [project, files] of groupBy(unloaded, (file) => this.projectOf(file))) {
+      const loader = hostLoader(project);
+      for (const file of files) await add(file, [], loader);
     }
-    const seen = new Set(map.files());
-    const unloaded = [...measured].filter((file) => !seen.has(file) && !this.counts.has(file));
-    for (const file of unloaded) await add(file, []);
     map.filter((file) => measured.has(file));
     return { map, problems, unloaded };
   }
 
-  private async convert(file: string, scripts: Profiler.ScriptCoverage[]): Promise<CoverageMapData> {
+  /** The innermost project around a file, which says how to compile it. */
+  private projectOf(file: string): Project {
+    const depthOf = ({ folder }: Project): number => (isWithin(file, folder) ? folder.length : 0);
+    return this.options.projects.toSorted((a, b) => depthOf(b) - depthOf(a))[0] as Project;
+  }
+
+  private async convert(file: string, scripts: Profiler.ScriptCoverage[], loader: Loader): Promise<CoverageMapData> {
     const { convert } = await import('ast-v8-to-istanbul');
-    const compiled = this.loader.compiler.compile(file);
+    const compiled = loader.compiler.compile(file);
     const { code } = compiled;
     const raw = sourceMapOf(file, compiled);
     const { program: ast, errors } = parse('compiled.js', code, { sourceType: 'commonjs', preserveParens: false });

@@ -49,8 +49,9 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
     known = files;
     broadcast.send({ type: 'files', files });
   };
-  session.observe = ({ files }, askedFor) => {
-    if (files.length >= known.length && files.every((file) => askedFor(file) === 'all')) broadcast.forgetHistory();
+  session.observe = ({ units }, askedFor) => {
+    if (units.length >= known.length && units.every(({ label }) => askedFor(label) === 'all'))
+      broadcast.forgetHistory();
     const feed = new ViewFeed(session.options.root, publish, askedFor);
     return { onEvent: (event) => feed.onEvent(event) };
   };

@@ -1,11 +1,12 @@
 import { withSlashes } from '../../../src/platform/system.js';
 import { wantedCoverage } from '../../config/coverage.js';
-import type { ResolvedOptions, RunOptions } from '../../config/options.js';
+import type { RunOptions } from '../../config/options.js';
+import type { Project, ResolvedOptions, Unit } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
 import type { ReportData } from '../../events/report.js';
 import { HostRun, type RunHooks } from '../host-run.js';
 import { SpareWorkers } from '../pool/spare-workers.js';
-import { findFiles } from '../selection/select-files.js';
+import { findTests } from '../selection/find-tests.js';
 import type { TestSet } from '../selection/test-set.js';
 import { FailedTests } from '../stores/failed-tests.js';
 import { launchOptions } from '../worker-options.js';
@@ -52,6 +53,8 @@ export class LiveSession {
   onStartError: ((text: string) => void) | undefined;
   onFiles: ((files: readonly string[]) => void) | undefined;
   private readonly spare = new SpareWorkers();
+  /** The next change is likely to be in the project that ran last. */
+  private lastProject: Project | undefined;
   private needsStatusUpdate = true;
   private readonly queue: QueuedRun[] = [];
   private running: HostRun | undefined;
@@ -92,12 +95,13 @@ export class LiveSession {
   readonly all = (): RunRequest => ({});
 
   readonly failedTests = (): RunRequest | undefined => {
-    this.forgetAllBut(findFiles(this.options).files);
+    this.forgetAllBut(findTests(this.options).units);
     return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
   };
 
   /** Forgets the failures of test files that no longer exist. */
-  forgetAllBut(files: readonly string[]): void {
+  forgetAllBut(units: readonly Unit[]): void {
+    const files = units.map(({ label }) => label);
     const kept = new Set(files);
     const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
     for (const file of gone) this.failed.tests.delete(file);
@@ -126,13 +130,8 @@ export class LiveSession {
         if (!decide.isConfigUnchanged?.() || !this.lastRunWasClean) this.options = await this.readOptions();
         const request = this.isClosing ? undefined : this.narrowed(decide());
         // `--last-failed` and `--changed` apply only to the first run.
-        const options = {
-          ...this.options,
-          lastFailed: undefined,
-          changed: undefined,
-          ...this.overrides,
-          ...request?.overrides,
-        };
+        const overrides = { lastFailed: undefined, changed: undefined, ...this.overrides, ...request?.overrides };
+        const options = { ...this.options, ...overrides, overrides } as ResolvedOptions;
         this.needsStatusUpdate ||= request !== undefined;
         if (!request) continue;
         this.onRerun?.(request);
@@ -150,7 +149,8 @@ export class LiveSession {
       this.spare.close();
       this.finish(this.lastRunWasClean && !this.hasCoverageError && this.failed.tests.size === 0);
     } else {
-      this.spare.prepare(launchOptions(this.options));
+      if (!this.options.inspectBrk)
+        this.spare.prepare(launchOptions(this.lastProject ?? (this.options.projects[0] as Project)));
       if (this.needsStatusUpdate) this.onIdle?.();
     }
     this.needsStatusUpdate = false;
@@ -159,7 +159,9 @@ export class LiveSession {
   /** The test files that a file filter would leave. */
   filesMatching(filter: string): string[] {
     const wanted = withSlashes(filter).toLowerCase();
-    return findFiles(this.options).files.filter((file) => file.toLowerCase().includes(wanted));
+    return findTests(this.options)
+      .units.map(({ label }) => label)
+      .filter((file) => file.toLowerCase().includes(wanted));
   }
 
   private narrowed(request: RunRequest | undefined): RunRequest | undefined {
@@ -180,10 +182,13 @@ export class LiveSession {
       only,
       changed,
       spare: this.spare,
-      observe: this.observe,
+      observe: (selection, requested) => {
+        this.lastProject = selection.units[0]?.project;
+        return this.observe?.(selection, requested);
+      },
       failed: this.failed,
     });
-    if (!only) this.forgetAllBut(findFiles(options).files);
+    if (!only) this.forgetAllBut(findTests(options).units);
     const report = await this.running.execute().finally(() => {
       this.running = undefined;
     });

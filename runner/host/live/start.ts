@@ -1,4 +1,4 @@
-import type { ResolvedOptions } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
 import type { ReportData } from '../../events/report.js';
 import { clearScreen } from './screen.js';

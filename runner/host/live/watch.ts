@@ -1,13 +1,13 @@
 import { basename, resolve, sep } from 'node:path';
-import { realPathOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { plural } from '../../../src/values/show.js';
 import { DEFAULT_DIRECTORY, wantedCoverage } from '../../config/coverage.js';
-import { listOf, type ResolvedOptions } from '../../config/options.js';
+import { listOf } from '../../config/options.js';
+import type { ResolvedOptions } from '../../config/project.js';
 import { parseChoice } from '../../reporting/dispatch/report-run.js';
 import { oneLine } from '../../reporting/reporters/text.js';
-import { affectedFiles, affectsAll, graphOf } from '../selection/affected.js';
-import { findFiles } from '../selection/select-files.js';
+import { Dependencies } from '../selection/affected.js';
+import { findTests } from '../selection/find-tests.js';
 import { FileChanges } from './file-changes.js';
 import type { LiveSession, RunRequest } from './session.js';
 
@@ -24,8 +24,8 @@ function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOption
 /** Reruns the test files that import a changed file. Returns a function that stops watching. */
 export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
   const { root } = session.options;
-  let { files } = findFiles(session.options);
-  let graph = graphOf(files, session.options);
+  let { units } = findTests(session.options);
+  let graph = new Dependencies(units);
   const changes = new FileChanges(
     root,
     () => session.request(queuedRun),
@@ -34,7 +34,7 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
   const isFileListUnchanged = (): boolean =>
     !changes.hasAddedOrDeleted &&
     !changes.paths.some((path) => basename(path) === '.gitignore') &&
-    !affectsAll(changes.paths, session.options, graph);
+    !graph.affectsConfig(changes.paths);
   /** The changes for the next run, taken before the config loads. Changes made while it loads wait for a later run. */
   let batch: { paths: string[]; isIncremental: boolean } | undefined;
   const isConfigUnchanged = (): boolean => {
@@ -44,20 +44,20 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
   };
   const decide = (): RunRequest | undefined => {
     const paths = [...new Set(batch?.paths)];
-    if (batch?.isIncremental) graph.refresh(paths.map(realPathOf));
+    if (batch?.isIncremental) graph.refresh(paths);
     else {
-      ({ files } = findFiles(session.options));
-      graph = graphOf(files, session.options);
+      ({ units } = findTests(session.options));
+      graph = new Dependencies(units);
     }
     batch = undefined;
     changes.include(graph.files);
-    const affected = affectedFiles(files, paths, session.options, graph);
-    session.forgetAllBut(files);
+    const affected = graph.affectedBy(paths);
+    session.forgetAllBut(units);
     if (affected.length === 0) return undefined;
     const names =
       paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
     return {
-      only: new Map(affected.map((file) => [file, 'all'])),
+      only: new Map(affected.map(({ label }) => [label, 'all'])),
       changed: paths,
       cause: `changed: ${oneLine(names)}`,
     };

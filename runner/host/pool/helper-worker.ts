@@ -14,8 +14,8 @@ export class HelperWorker {
   private onFailure: ((error: ErrorData) => void) | undefined;
 
   constructor(options: LaunchOptions) {
-    this.workers = new Workers(options);
-    this.worker = this.workers.start(0);
+    this.workers = new Workers();
+    this.worker = this.workers.start(options, 0);
     const { temporaryRoot } = this.workers;
     this.worker.send({
       type: 'start',

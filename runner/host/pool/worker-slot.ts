@@ -1,14 +1,13 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import type { Emit, RunEvent } from '../../events/events.js';
-import type { Message, Note } from '../../protocol/messages.js';
+import type { FixtureReply, FixtureRequest, Message, Note } from '../../protocol/messages.js';
 import { crashError } from './crash.js';
 import type { FileJob } from './file-job.js';
-import type { RunFixtures } from './run-fixtures.js';
 import type { Crash, WorkerProcess } from './worker-process.js';
 
-/** The parts of `Pool` that its slots use. */
+/** The queue of one batch, as its slots use it. */
 export interface SlotOwner {
-  readonly runFixtures: RunFixtures;
+  requestFixture(request: FixtureRequest): Promise<FixtureReply>;
   /** Once set, no more tests start. */
   readonly stopReason: string | undefined;
   /** Set if running tests are being ended too. */
@@ -17,7 +16,7 @@ export interface SlotOwner {
   note(note: Note): void;
   requeue(jobs: readonly FileJob[]): void;
   schedule(): void;
-  /** Stops the run because no worker can start. */
+  /** Gives up the batch, because none of its workers can start. */
   failToStart(error: ErrorData): void;
   release(slot: WorkerSlot): void;
 }
@@ -40,7 +39,7 @@ export class WorkerSlot {
   constructor(
     readonly id: number,
     readonly worker: WorkerProcess,
-    private readonly pool: SlotOwner,
+    private readonly owner: SlotOwner,
   ) {
     worker.listener = { onMessage: (message) => this.handleMessage(message), onExit: (crash) => this.exited(crash) };
   }
@@ -65,28 +64,28 @@ export class WorkerSlot {
   }
 
   private handleMessage(message: Message): void {
-    const { pool, worker } = this;
+    const { owner, worker } = this;
     switch (message.type) {
       case 'finished':
         return;
       case 'note':
-        pool.note(message.note);
+        owner.note(message.note);
         return;
       case 'filesReturned': {
         const returned = this.jobs.filter(({ file }) => message.files.includes(file));
         this.jobs = this.jobs.filter((job) => !returned.includes(job));
         if (this.state === 'returning files') this.state = 'open';
         if (this.jobs.length === 0 && this.state === 'open') worker.expectIdle();
-        pool.requeue(returned);
-        pool.schedule();
+        owner.requeue(returned);
+        owner.schedule();
         return;
       }
       case 'setupFailed':
         this.requeueAll();
-        pool.failToStart(message.error);
+        owner.failToStart(message.error);
         return;
       case 'retiring':
-        pool.requeue(this.jobs.splice(1));
+        owner.requeue(this.jobs.splice(1));
         this.retire();
         return;
       case 'needsNewWorker':
@@ -94,22 +93,22 @@ export class WorkerSlot {
         this.current = undefined;
         this.requeueAll();
         this.retire();
-        pool.schedule();
+        owner.schedule();
         return;
       case 'mayRerun':
         this.current?.bufferEvents();
         return;
       case 'need':
-        void pool.runFixtures.request(message.request).then((reply) => worker.send({ type: 'provided', reply }));
+        void owner.requestFixture(message.request).then((reply) => worker.send({ type: 'provided', reply }));
         return;
       case 'beforeTeardown':
         if (this.current) this.current.earlyErrors = message.errors;
         return;
       case 'fileEnd':
-        this.jobs.shift()?.close(message.durationMs, pool.stopReason);
+        this.jobs.shift()?.close(message.durationMs, owner.stopReason);
         this.current = undefined;
         if (this.jobs.length > 0) worker.expectActivity();
-        pool.schedule();
+        owner.schedule();
         return;
       case 'fileStart':
         this.current = this.jobs[0];
@@ -117,26 +116,26 @@ export class WorkerSlot {
         break;
     }
     if (this.current) this.current.handle(message as RunEvent);
-    else pool.emit(message as RunEvent);
+    else owner.emit(message as RunEvent);
   }
 
   private exited(crash: Crash | undefined): void {
-    const { pool, current } = this;
+    const { owner, current } = this;
     if (crash && current) {
       this.jobs.shift();
-      if (current.recover(crash, pool.interruption) && pool.stopReason === undefined) this.jobs.unshift(current);
-      else current.close(0, pool.stopReason);
+      if (current.recover(crash, owner.interruption) && owner.stopReason === undefined) this.jobs.unshift(current);
+      else current.close(0, owner.stopReason);
     } else if (crash) {
-      if (crash.output) pool.emit({ type: 'output', text: crash.output });
+      if (crash.output) owner.emit({ type: 'output', text: crash.output });
       // If a worker crashed before its first file, its replacements would crash too.
-      if (this.filesStarted === 0) pool.failToStart(crashError(crash, pool.interruption));
-      else pool.emit({ type: 'error', error: crashError(crash, pool.interruption) });
+      if (this.filesStarted === 0) owner.failToStart(crashError(crash, owner.interruption));
+      else owner.emit({ type: 'error', error: crashError(crash, owner.interruption) });
     }
     this.requeueAll();
-    pool.release(this);
+    owner.release(this);
   }
 
   private requeueAll(): void {
-    this.pool.requeue(this.jobs.splice(0));
+    this.owner.requeue(this.jobs.splice(0));
   }
 }

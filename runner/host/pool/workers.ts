@@ -18,6 +18,9 @@ const MIN_LOAD_LIMIT_MS = 5000;
 /** What a worker is started with. */
 export interface LaunchOptions {
   readonly loader: LoaderOptions;
+  /** The working directory, if it is not the loader's root. */
+  readonly cwd?: string;
+  readonly env?: Readonly<Record<string, string>>;
   readonly timeout: number;
   readonly nodeOptions?: readonly string[];
 }
@@ -27,11 +30,11 @@ export class Workers {
   readonly temporaryRoot: string;
   readonly alive = new Set<WorkerProcess>();
   private readonly watchdog: Watchdog;
-  private readonly env: NodeJS.ProcessEnv;
-  private readonly ahead = new Map<number, WorkerProcess>();
+  private readonly env = { NODE_ENV: 'test', ...process.env };
+  private readonly ahead = new Map<number, { worker: WorkerProcess; key: string }>();
   private started = 0;
 
-  constructor(private readonly options: LaunchOptions) {
+  constructor() {
     try {
       this.temporaryRoot = realPathOf(mkdtempSync(join(tmpdir(), 'decotest-')));
     } catch (thrown) {
@@ -40,30 +43,34 @@ export class Workers {
       );
     }
     this.watchdog = new Watchdog(this.temporaryRoot);
-    this.env = { NODE_ENV: 'test', ...process.env, [LOADER_VARIABLE]: JSON.stringify(options.loader) };
   }
 
   /** Starts workers before there is work for them, so that they boot while the host gets ready. */
-  startAhead(count: number): void {
-    for (let id = this.ahead.size + 1; id <= count; id++) this.ahead.set(id, this.start(id));
+  startAhead(launches: readonly LaunchOptions[]): void {
+    for (const [index, options] of launches.entries())
+      this.ahead.set(index + 1, { worker: this.start(options, index + 1), key: JSON.stringify(options) });
   }
 
   /** @param id Numbers the concurrent workers from 1. A replacement reuses its predecessor's id. */
-  start(id: number, inspected = false): WorkerProcess {
+  start(options: LaunchOptions, id: number, inspected = false): WorkerProcess {
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
-    if (booted && this.alive.has(booted)) return booted;
-    const flags = [
-      RESOLVE_FLAG,
-      ...(this.options.nodeOptions ?? []),
-      ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS),
-    ];
+    if (booted && this.alive.has(booted.worker) && booted.key === JSON.stringify(options)) return booted.worker;
+    booted?.worker.kill();
+    const { cwd = options.loader.root } = options;
+    const flags = [RESOLVE_FLAG, ...(options.nodeOptions ?? []), ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS)];
     const launch = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
-      cwd: this.options.loader.root,
-      env: { ...this.env, DECOTEST_WORKER_ID: String(id) },
+      cwd,
+      env: {
+        ...this.env,
+        PWD: cwd,
+        ...options.env,
+        [LOADER_VARIABLE]: JSON.stringify(options.loader),
+        DECOTEST_WORKER_ID: String(id),
+      },
       filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
-      loadLimitMs: this.options.timeout && Math.max(this.options.timeout, MIN_LOAD_LIMIT_MS),
+      loadLimitMs: options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS),
       inspected,
     };
     const worker = new WorkerProcess(launch, (gone) => {

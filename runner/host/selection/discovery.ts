@@ -7,8 +7,8 @@ import { type WalkEntry, type Walked, type WalkFilter, walk } from '../../../src
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest, isTestFile, TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { describeThrown } from '../../../src/values/show.js';
-import type { Extension } from '../../config/extension.js';
-import { IgnoreFilter } from './git-ignore.js';
+import type { TestSource } from '../../config/project.js';
+import { type IgnoreFilter, IgnoreFilters } from './git-ignore.js';
 import { nearestPattern } from './near-misses.js';
 import { globOf, resolveInRoot, splitPattern } from './patterns.js';
 
@@ -31,7 +31,19 @@ interface DiscoveryOptions {
   /** Also includes TypeScript files in nested dot folders and `dist` folders, such as `src/.server`. */
   readonly includeSources?: boolean;
   /** Lists the test files in a folder, apart from decotest's own. */
-  readonly testFilesIn?: Extension['testFilesIn'];
+  readonly testFilesIn?: TestSource['testFilesIn'];
+  /** Shared by the searches of one run, so that git is asked once. */
+  readonly ignored?: IgnoreFilters;
+  /** A pattern that finds nothing is no problem. */
+  readonly mayBeEmpty?: boolean;
+}
+
+/** Returns a test of whether a path from the root is excluded, or undefined if nothing is. */
+export function excluder(root: string, exclude: readonly string[]): ((file: string) => boolean) | undefined {
+  const globs = exclude
+    .map((pattern) => globOf(root, pattern))
+    .flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]);
+  return globs.length > 0 ? picomatch()(globs, { dot: true }) : undefined;
 }
 
 /** Finds the test files that paths, folders and globs name. A path that exists is never taken for a glob. */
@@ -39,19 +51,12 @@ export function discover(
   root: string,
   patterns: readonly string[],
   exclude: readonly string[] = [],
-  { includeSources = false, testFilesIn }: DiscoveryOptions = {},
+  { includeSources = false, testFilesIn, ignored = new IgnoreFilters(root), mayBeEmpty }: DiscoveryOptions = {},
 ): Discovery {
   const byRealPath = new Map<string, string>();
   const problems: string[] = [];
-  const excluded =
-    exclude.length > 0
-      ? picomatch()(
-          exclude.map((pattern) => globOf(root, pattern)).flatMap((glob) => [glob, `${glob.replace(/\/$/, '')}/**`]),
-          { dot: true },
-        )
-      : undefined;
-
-  for (const pattern of patterns.length > 0 ? patterns : ['.']) {
+  const excluded = excluder(root, exclude);
+  for (const pattern of patterns) {
     const path = resolveInRoot(root, pattern);
     const stats = statOf(path);
     let found: Found[] = [];
@@ -59,21 +64,21 @@ export function discover(
     else if (stats && testFilesIn)
       found = [
         ...testFilesIn(path).map((file) => ({ path: file, realPath: realpathSync.native(file) })),
-        ...search(path, root, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
+        ...search(path, ignored, (file) => isTestFile(file) && importsDecotest(readIfPresent(file) ?? ''), problems),
       ];
-    else if (stats) found = search(path, root, isTestFile, problems);
+    else if (stats) found = search(path, ignored, isTestFile, problems);
     else if (picomatch().scan(withSlashes(pattern)).isGlob) {
       const { base, glob } = splitPattern(root, pattern);
       const matches = picomatch()(glob, { dot: includeSources });
       const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
-      if (statOf(base)?.isDirectory()) found = search(base, root, isWanted, problems, includeSources);
+      if (statOf(base)?.isDirectory()) found = search(base, ignored, isWanted, problems, includeSources);
     }
     // `exclude` does not apply to a path that is named explicitly.
     const isNamed = stats && excluded?.(relativePath(path, root) || '.');
     if (excluded && !isNamed) found = found.filter((file) => !excluded(relativePath(file.path, root)));
-    if (found.length === 0) {
+    if (found.length === 0 && !mayBeEmpty) {
       const start = stats ? path : root;
-      const scripts = includeSources || stats?.isFile() ? [] : search(start, root, (file) => SCRIPT.test(file), []);
+      const scripts = includeSources || stats?.isFile() ? [] : search(start, ignored, (file) => SCRIPT.test(file), []);
       const near = nearestPattern(
         stats ? undefined : withSlashes(pattern),
         scripts
@@ -105,11 +110,12 @@ type Found = Pick<Walked, 'path' | 'realPath'>;
 
 function search(
   start: string,
-  root: string,
+  ignored: IgnoreFilters,
   wanted: (file: string) => boolean,
   problems: string[],
   includeSources = false,
 ): Found[] {
+  const { root } = ignored;
   const isCandidate = ({ name, path, kind }: WalkEntry): boolean => {
     if (kind === 'folder')
       return (
@@ -131,7 +137,7 @@ function search(
         `cannot look for tests in \`${relativePath(folder, root)}\` (${describeThrown(thrown)}); make it readable, or list it in .gitignore`,
       ),
   });
-  return walk(start, filterOf(IgnoreFilter.at(start, root))).filter(({ kind, path }) => {
+  return walk(start, filterOf(ignored.at(start))).filter(({ kind, path }) => {
     if (kind === 'missing')
       problems.push(`\`${relativePath(path, root)}\` is a link that leads nowhere; correct it, or remove it`);
     return kind === 'file';

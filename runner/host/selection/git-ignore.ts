@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Ignore } from 'ignore';
-import { findUp, foldersUpFrom, readIfPresent, statOf } from '../../../src/platform/files.js';
+import { findUp, foldersUpFrom, isWithin, readIfPresent, realPathOf, statOf } from '../../../src/platform/files.js';
 import { lazyModule, once } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 
@@ -71,17 +71,10 @@ function askGit(folder: string): ReadonlySet<string> | undefined {
 
 /** Decides what is ignored in one folder of a walk: by git's answer if there is one, or else by the ignore files. */
 export class IgnoreFilter {
-  private constructor(
+  constructor(
     private readonly byGit: ReadonlySet<string> | undefined,
     private readonly rules: () => IgnoreRules,
   ) {}
-
-  static at(start: string, root: string): IgnoreFilter {
-    return new IgnoreFilter(
-      findUp(start, '.git') ? askGit(start) : undefined,
-      once(() => rulesAbove(start, root)),
-    );
-  }
 
   /** Returns the filter for a subfolder with these entries. Git does not follow links or enter other repositories. */
   within(folder: string, names: readonly string[], how: 'start' | 'link' | 'folder'): IgnoreFilter {
@@ -93,5 +86,25 @@ export class IgnoreFilter {
 
   ignores(path: string, isFolder: boolean): boolean {
     return this.byGit ? this.byGit.has(path) : isIgnored(path, isFolder, this.rules());
+  }
+}
+
+/** Makes the filter with which a search starts. Git's answer for the root serves the plain folders below it. */
+export class IgnoreFilters {
+  private readonly ofRoot = once(() => (findUp(this.root, '.git') ? askGit(this.root) : undefined));
+
+  constructor(readonly root: string) {}
+
+  at(start: string): IgnoreFilter {
+    const { root } = this;
+    const between = [...foldersUpFrom(start)].filter((folder) => folder !== root && isWithin(folder, root));
+    const isPlain =
+      isWithin(start, root) && realPathOf(start) === start && !between.some((folder) => statOf(join(folder, '.git')));
+    const known = isPlain && !between.some((folder) => this.ofRoot()?.has(folder)) ? this.ofRoot() : undefined;
+    const byGit = known ?? (start !== root && findUp(start, '.git') ? askGit(start) : undefined);
+    return new IgnoreFilter(
+      byGit,
+      once(() => rulesAbove(start, root)),
+    );
   }
 }

@@ -6,8 +6,9 @@ import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { hostLoader } from '../../config/loader-options.js';
-import type { ResolvedOptions } from '../../config/options.js';
+import type { Project } from '../../config/project.js';
 import { findPackage, isPath, type SpecifierResolver } from '../../modules/resolver/resolve.js';
+import { builtPackageOf, withLinkedDependencies } from './linked-packages.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
 // Each looks ahead, so that a false match cannot swallow a true one.
@@ -17,7 +18,7 @@ const TYPE_IMPORT =
   /\b(?:import|export)\s+type\s*(?:\{[^}]*\}|\*(?:\s*as\s+[\w$]+)?|\s(?!from\b)[\w$]+)\s*from\s*(['"]).*?\1/g;
 const COMPUTED_IMPORT =
   /(?<![.\w$])(?:import|require)\((?!\s*(?:\/\*.*?\*\/\s*)?(?:'[^']*'|"[^"]*"|`[^`$]*`)\s*[,)])(?!\))/;
-const SCRIPT = /\.[cm]?[jt]sx?$/;
+const SCRIPT = /\.([cm]?[jt]sx?|vue|svelte)$/;
 
 interface Imports {
   readonly files: string[];
@@ -38,8 +39,8 @@ export class ImportGraph {
   private readonly imports = new Map<string, Imports>();
   private readonly resolver: SpecifierResolver;
 
-  constructor(options: ResolvedOptions) {
-    this.resolver = hostLoader(options).resolver;
+  constructor(private readonly project: Project) {
+    this.resolver = hostLoader(project).resolver;
   }
 
   /** All files in the graph. */
@@ -107,7 +108,14 @@ export class ImportGraph {
       const installed = found || isPath(specifier) ? undefined : findPackage(specifier, file);
       const target = found ?? (installed && realpathSync.native(installed));
       if (!target) imports.missing.push(stemOf(specifier));
-      else if (!isDependency(target) && !isOwnFile(target)) (found ? imports.files : imports.folders).push(target);
+      else if (isDependency(target) || isOwnFile(target)) continue;
+      else if (found) imports.files.push(found);
+      const linked =
+        target &&
+        !isDependency(target) &&
+        !isOwnFile(target) &&
+        (found ? builtPackageOf(found, file, this.project.root) : target);
+      if (linked) imports.folders.push(...withLinkedDependencies(linked));
     }
     return imports;
   }

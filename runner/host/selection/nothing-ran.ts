@@ -29,7 +29,8 @@ export class NothingRan {
     else if (event.type === 'testEnd') this.explained ||= this.isListing || event.outcome.status !== 'skipped';
   }
 
-  why({ files, narrowing, whyNoFile }: Selection): string | undefined {
+  why({ units, narrowing, whyNoFile }: Selection): string | undefined {
+    const files = units.map(({ file }) => file);
     const { collected } = this;
     if (this.explained) return undefined;
     if (whyNoFile) return `${NOTHING_RAN}${whyNoFile}; ${ADVICE}`;

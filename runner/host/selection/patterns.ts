@@ -37,3 +37,8 @@ export function globOf(root: string, pattern: string): string {
   const start = relativePath(base, root).replace(SPECIAL, (mark) => (mark === '.' ? mark : `\\${mark}`));
   return [start, glob].filter(Boolean).join('/') || '**';
 }
+
+/** Whether the first part of a path or a glob exists in the folder. */
+export function startsIn(folder: string, pattern: string): boolean {
+  return splitPattern(folder, pattern).base !== folder;
+}

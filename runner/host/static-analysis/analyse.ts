@@ -1,27 +1,39 @@
 // Visits every test class, and collects the problems and injections of its fixture wiring.
+
 import { join } from 'node:path';
 import { type ClassReader, type ClassShape, classChainOf, type MethodShape } from '../../../decorators/class-reader.js';
 import type { OuterFixtures } from '../../../decorators/fixture-lookup.js';
 import { isFile } from '../../../src/platform/files.js';
 import { classesIn } from '../../../src/source/nodes.js';
 import { SourceFile } from '../../../src/source/syntax.js';
-import { CLASS_MARK, listOf, type ResolvedOptions } from '../../config/options.js';
+import { classPathOf } from '../../config/options.js';
+import type { Project } from '../../config/project.js';
+import { isPath } from '../../modules/resolver/resolve.js';
 import { type Findings, Wiring } from './wiring.js';
 
 /** The fixture classes in the config, with undefined for each entry that cannot be resolved statically. */
 export function configuredClasses(
-  { fixtures, configFile, root }: ResolvedOptions,
+  entries: readonly string[],
+  { root, folder }: Project,
   reader: ClassReader,
 ): (ClassShape | undefined)[] {
   const { constants } = reader;
   const { modules } = constants;
-  return listOf(fixtures).flatMap((entry) => {
-    if (entry.startsWith(CLASS_MARK)) {
-      const exported = modules.exported(modules.read(configFile as string), 'default');
-      const settings = constants.fields(constants.decotestUse(exported)?.args[0] ?? exported, undefined, true);
-      return [reader.classOf(constants.items(settings?.get('fixtures'))?.[Number(entry.slice(1))])];
+  return entries.flatMap((entry) => {
+    const [configFile, ...keys] = classPathOf(entry) ?? [];
+    if (configFile) {
+      const exported = modules.exported(modules.read(configFile), 'default');
+      let part = constants.decotestUse(exported)?.args[0] ?? exported;
+      for (const key of keys)
+        part = /^\d/.test(key)
+          ? constants.items(part)?.[Number(key)]
+          : constants.fields(part, undefined, true)?.get(key);
+      return [reader.classOf(part)];
     }
-    const module = modules.imported(isFile(join(root, entry)) ? join(root, entry) : entry, join(root, 'package.json'));
+    const module = modules.imported(
+      isFile(join(root, entry)) ? join(root, entry) : entry,
+      join(isPath(entry) ? root : folder, 'package.json'),
+    );
     const classes = module instanceof SourceFile ? reader.exportedClasses(module) : [];
     return classes.length > 0 ? classes : [undefined];
   });

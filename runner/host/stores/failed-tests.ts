@@ -1,5 +1,5 @@
 import { readIfPresent, writeAtomically } from '../../../src/platform/files.js';
-import { groupByFile, isUnsuccessful, type ReportData } from '../../events/report.js';
+import { groupByFile, isUnsuccessful, labelOf, type ReportData } from '../../events/report.js';
 import type { TestSet } from '../selection/test-set.js';
 import { statePath } from './state-path.js';
 
@@ -28,7 +28,7 @@ export class FailedTests {
   /** @param askedFor The ids that the run requested in a file, or 'all'. Those that it did not find are dropped. */
   update({ tests, errors, files = [] }: ReportData, askedFor: (file: string) => readonly string[] | 'all'): void {
     const [outcomes, broken] = [groupByFile(tests), groupByFile(errors)];
-    for (const { file } of files) {
+    for (const file of files.map(labelOf)) {
       const [before, asked] = [this.tests.get(file), askedFor(file)];
       const seen = outcomes.get(file) ?? [];
       if (!before && !broken.has(file) && !seen.some(isUnsuccessful)) continue;

@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { readIfPresent, statOf, writeAtomically } from '../../../src/platform/files.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import type { ReportData } from '../../events/report.js';
+import type { Unit } from '../../config/project.js';
+import { labelOf, type ReportData } from '../../events/report.js';
 import { statePath } from './state-path.js';
 
 const VERSION = 1;
@@ -22,17 +23,17 @@ export class FileTimes {
   }
 
   /** Files with no stored time come first, largest first. */
-  slowestFirst(files: readonly string[]): string[] {
-    const weightOf = (file: string): number =>
-      this.times.get(file) ?? 1e9 + (statOf(resolve(this.root, file))?.size ?? 0);
-    return files
-      .map((file) => ({ file, weight: weightOf(file) }))
+  slowestFirst(units: readonly Unit[]): Unit[] {
+    const weightOf = ({ file, label }: Unit): number =>
+      this.times.get(label) ?? 1e9 + (statOf(resolve(this.root, file))?.size ?? 0);
+    return units
+      .map((unit) => ({ unit, weight: weightOf(unit) }))
       .sort((a, b) => b.weight - a.weight)
-      .map(({ file }) => file);
+      .map(({ unit }) => unit);
   }
 
   save({ files = [] }: ReportData): void {
-    for (const { file, durationMs } of files) this.times.set(file, Math.round(durationMs));
+    for (const entry of files) this.times.set(labelOf(entry), Math.round(entry.durationMs));
     try {
       writeAtomically(this.path, JSON.stringify({ version: VERSION, times: [...this.times] }));
     } catch {

@@ -78,6 +78,8 @@ const FIELDS: Record<string, Validator> = {
     shape({
       id: string,
       file: optional(string),
+      project: optional(string),
+      label: optional(string),
       name: string,
       suite: list(string),
       status: keyOf(countTests([])),

@@ -3,6 +3,7 @@ import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { effectiveFormat, type Format, Formats, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
+import type { TsconfigOverride } from '../resolver/tsconfig.js';
 import { CompileCache } from './cache.js';
 import { type Compiled, digestOf, keywordsIn, type ModuleInfo } from './compiled.js';
 import type { Plugins, SourceModule } from './plugin.js';
@@ -15,23 +16,27 @@ export interface CompilerOptions {
   readonly versions: string;
   /** The format of the project's files, whatever their package.json says. ES modules then have `require` too. */
   readonly format?: Format;
+  readonly tsconfigOverride?: TsconfigOverride;
 }
 
 /** Compiles source files to JavaScript. esbuild and the parser are loaded only on a cache miss. */
 export class Compiler {
   readonly formats = new Formats();
   readonly cache: CompileCache | undefined;
+  /** Projects that compile a file in different ways each have a cache entry for it. */
+  private readonly variant: string;
 
   constructor(
     private readonly options: CompilerOptions,
     private readonly resolver: SpecifierResolver,
     private readonly plugins: Plugins,
   ) {
+    this.variant = JSON.stringify([options.format, options.tsconfigOverride]);
     this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
   }
 
   entryName(file: string): string {
-    return digestOf(file, this.options.format ?? '');
+    return digestOf(file, this.variant);
   }
 
   compile(file: string): Compiled {

@@ -5,6 +5,7 @@ import { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { absolutePath, projectRoot } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
+import { isPath } from '../resolver/resolve.js';
 import type { ModuleRunner } from './module-runner.js';
 import { type Exports, unwrapDefault } from './namespaces.js';
 import type { BindingReader } from './registry.js';
@@ -18,7 +19,10 @@ export async function importFile(runner: ModuleRunner, path: string): Promise<{ 
 /** Loads a file, or else a package as the project would find it. */
 export async function importSpecifier(runner: ModuleRunner, specifier: string): Promise<{ exports: Exports }> {
   const path = absolutePath(toPath(specifier));
-  const target = runner.targets.resolve(isFile(path) ? path : specifier, join(projectRoot, 'package.json'));
+  const target = runner.targets.resolve(
+    isFile(path) ? path : specifier,
+    join(isPath(specifier) ? projectRoot : runner.loader.options.root, 'package.json'),
+  );
   return target.file && !target.query ? importFile(runner, target.file) : runner.importActual(target);
 }
 

@@ -13,7 +13,7 @@ export class Loader {
 
   constructor(readonly options: LoaderOptions) {
     this.plugins = createPlugins(options.plugins);
-    this.resolver = new SpecifierResolver(new Tsconfigs(options.tsconfigOverrides), options.root, (...args) =>
+    this.resolver = new SpecifierResolver(new Tsconfigs(options.tsconfigOverride), options.root, (...args) =>
       this.plugins.first('resolve', ...args),
     );
     this.compiler = new Compiler(options, this.resolver, this.plugins);

@@ -5,14 +5,12 @@ import { ownFolder } from '../../../src/platform/installation.js';
 import type { CompilerOptions } from '../compiler/compiler.js';
 import type { PluginSpec } from '../plugins/index.js';
 import { readManifest } from '../resolver/format.js';
-import type { TsconfigOverride } from '../resolver/tsconfig.js';
 import { cacheFolderOf } from './cache-folder.js';
 
 export interface LoaderOptions extends CompilerOptions {
   readonly root: string;
   readonly plugins?: readonly PluginSpec[];
-  /** The first override that covers a file applies. */
-  readonly tsconfigOverrides?: readonly TsconfigOverride[];
+
   /** Disables cached bytecode, because V8 collects block coverage only in freshly compiled code. */
   readonly coverage?: boolean;
   /** Inlines source maps, because a debugger reads them only from the code itself. */

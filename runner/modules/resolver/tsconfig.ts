@@ -1,4 +1,4 @@
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import { findUp, isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
@@ -74,9 +74,8 @@ export interface Tsconfig {
   readonly isSolution?: boolean;
 }
 
-/** Compiler options for the files in one folder, or for one file. */
+/** Compiler options that another runner's config lays over each file's tsconfig. */
 export interface TsconfigOverride {
-  readonly within: string;
   /** Takes the place of the nearest tsconfig. */
   readonly tsconfig?: string;
   readonly options: Readonly<Record<string, unknown>>;
@@ -104,7 +103,7 @@ export class Tsconfigs {
   private readonly aliases = new Map<string, ((specifier: string) => string[]) | null>();
   private readonly adjusted = new Map<string, Tsconfig>();
 
-  constructor(private readonly overrides: readonly TsconfigOverride[] = []) {}
+  constructor(private readonly override?: TsconfigOverride) {}
 
   /** Reuses the tsconfigs that another process has read. */
   adopt(projects: readonly Tsconfig[]): void {
@@ -117,12 +116,11 @@ export class Tsconfigs {
 
   forFile(file: string): Tsconfig {
     if (isDependency(file)) return NO_TSCONFIG;
-    const index = this.overrides.findIndex(({ within }) => file === within || file.startsWith(within + sep));
-    const { tsconfig, options } = this.overrides[index] ?? {};
+    const { tsconfig, options } = this.override ?? {};
     const nearest = tsconfig ? this.read(tsconfig) : this.forFolder(dirname(file));
     const project = nearest.isSolution ? (this.referencedBy(nearest, file) ?? nearest) : nearest;
     if (!options) return project;
-    const key = `${index} ${project.path}`;
+    const key = project.path ?? '';
     if (!this.adjusted.has(key)) this.adjusted.set(key, adjust(project, options));
     return this.adjusted.get(key) as Tsconfig;
   }

@@ -1,6 +1,8 @@
 // Groups failed tests by cause, so that each cause is reported once.
+
 import { ErrorKind } from '../../../src/errors/error-kind.js';
 import { formatLocation } from '../../../src/source/location.js';
+import { groupBy } from '../../../src/values/group-by.js';
 import { isUnsuccessful, type OutcomeData } from '../../events/report.js';
 
 /** It takes this many different errors at one location for their tests to be shown as one group. */
@@ -13,12 +15,7 @@ export interface Cause {
 }
 
 function groupedBy(tests: readonly OutcomeData[], keyOf: (test: OutcomeData) => string): Cause['tests'][] {
-  const groups = new Map<string, Cause['tests']>();
-  for (const test of tests) {
-    const key = keyOf(test);
-    if (!groups.get(key)?.push(test)) groups.set(key, [test]);
-  }
-  return [...groups.values()];
+  return [...groupBy(tests, keyOf).values()];
 }
 
 function locationKey({ id, errors }: OutcomeData): string {

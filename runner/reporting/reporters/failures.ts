@@ -7,8 +7,8 @@ import { isUnsuccessful, type OutcomeData, type ReportData } from '../../events/
 import type { ReporterContext } from '../../events/reporter.js';
 import { type Cause, causesOf } from './causes.js';
 import { codeFrame } from './code-frame.js';
-import { commandFor, rerunCommand } from './rerun.js';
-import { forTerminal, oneLine } from './text.js';
+import { commandFor, flagsFor, rerunCommand } from './rerun.js';
+import { forTerminal, oneLine, withProject } from './text.js';
 
 const MAX_OUTPUT_LINES = 200;
 const MAX_OUTPUT_LINE_LENGTH = 2000;
@@ -44,10 +44,10 @@ export class FailureView {
       ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
       ...causes.map((cause) => this.group(cause, flags)),
       ...errors.map((error) =>
-        this.section(this.heading('ERROR', error.file ?? 'outside any test'), [
+        this.section(this.heading('ERROR', withProject(error, error.file ?? 'outside any test')), [
           this.error(error),
           this.output(error.output),
-          error.file && `${palette.dim('rerun:')} ${commandFor([error.file], flags)}`,
+          error.file && `${palette.dim('rerun:')} ${commandFor([error.file], flagsFor(error, flags))}`,
         ]),
       ),
     ];
@@ -65,7 +65,7 @@ export class FailureView {
       ...causes.map(
         ({ tests }) => [tests.length > 1 ? plural(tests.length, 'test') : tests[0].id, tests[0].errors[0]] as const,
       ),
-      ...errors.map((error) => [error.file ?? 'outside any test', error] as const),
+      ...errors.map((error) => [withProject(error, error.file ?? 'outside any test'), error] as const),
     ].map(
       ([who, error]) =>
         `${palette.red('✗')} ${oneLine(who)}: ${summaryOf(error)}${error?.location ? palette.dim(` (${oneLine(formatLocation(error.location))})`) : ''}`,

@@ -48,11 +48,12 @@ function doubtsElement(doubts: readonly Doubt[] = []): string[] {
 
 type ClassNaming = (test: OutcomeData) => string;
 
-const usualClassName: ClassNaming = ({ file, suite }) => [file ?? [], suite].flat().join(' > ') || 'decotest';
+const usualClassName: ClassNaming = ({ file, label = file, suite }) =>
+  [label ?? [], suite].flat().join(' > ') || 'decotest';
 
 /** Jenkins reads the part before the last dot as the package, and the rest as the class. */
-const jenkinsClassName: ClassNaming = ({ file = 'decotest', suite }) =>
-  `${file}.${suite.join(' > ').replaceAll('.', '·') || '(top level)'}`;
+const jenkinsClassName: ClassNaming = ({ file = 'decotest', label = file, suite }) =>
+  `${label}.${suite.join(' > ').replaceAll('.', '·') || '(top level)'}`;
 
 function testCase(test: OutcomeData, classNameOf: ClassNaming): string[] {
   const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output, doubts } = test;
@@ -90,9 +91,9 @@ function render(report: ReportData, classNameOf: ClassNaming): string {
   const rows = rowsOf(report);
   const suites = [...groupByFile(rows)].flatMap(([file, tests]) => {
     const time = seconds(tests.reduce((sum, { durationMs }) => sum + durationMs, 0));
-    return element('testsuite', { name: file ?? 'decotest', ...totals(tests), time }, [
+    return element('testsuite', { name: file ?? 'decotest', package: tests[0]?.project, ...totals(tests), time }, [
       ...tests.flatMap((test) => testCase(test, classNameOf)),
-      ...doubtsElement(report.doubts?.filter((doubt) => doubt.tests.length === 0 && doubt.file === file)),
+      ...doubtsElement(report.doubts?.filter((doubt) => doubt.tests.length === 0 && doubt.file === tests[0]?.file)),
     ]);
   });
   const root = element('testsuites', { name: 'decotest', ...totals(rows), time: seconds(report.durationMs) }, suites);

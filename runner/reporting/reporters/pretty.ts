@@ -1,14 +1,14 @@
 import { indent, type Palette } from '../../../src/errors/render.js';
 import { plural } from '../../../src/values/show.js';
 import type { RunEvent } from '../../events/events.js';
-import { isUnsuccessful, type OutcomeData, titleOf } from '../../events/report.js';
+import { isUnsuccessful, labelOf, type OutcomeData, titleOf } from '../../events/report.js';
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import { causesOf } from './causes.js';
 import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
 import { FailureView } from './failures.js';
 import { Progress } from './progress.js';
-import { formatDuration, forTerminal, oneLine } from './text.js';
+import { formatDuration, forTerminal, oneLine, withProject } from './text.js';
 
 /** Up to this many files, every test that passed is listed too. */
 const FILES_LISTED_IN_FULL = 5;
@@ -46,11 +46,11 @@ class Pretty implements Reporter {
       );
     } else if (this.context.verbosity === 'quiet') return;
     else if (event.type === 'testEnd' && event.outcome.file === undefined) this.write(this.testLine(event.outcome));
-    else if (event.type === 'testEnd') this.logOf(event.outcome.file).outcomes.push(event.outcome);
+    else if (event.type === 'testEnd') this.logOf(labelOf(event.outcome)).outcomes.push(event.outcome);
     else if (event.type === 'runStart') this.listsAll = this.verbose || event.files.length <= FILES_LISTED_IN_FULL;
-    else if (event.type === 'output') this.logOf(event.file).output += event.text;
-    else if (event.type === 'error') this.markFailed(event.file);
-    else if (event.type === 'fileEnd') this.write(this.fileLines(event.file, event.durationMs));
+    else if (event.type === 'output') this.logOf(labelOf(event)).output += event.text;
+    else if (event.type === 'error') this.markFailed(labelOf(event));
+    else if (event.type === 'fileEnd') this.write(this.fileLines(event));
   }
 
   private write(text: string): void {
@@ -71,8 +71,8 @@ class Pretty implements Reporter {
     return this.files.get(file) as FileLog;
   }
 
-  private fileLines(file: string, durationMs: number): string {
-    const { palette } = this;
+  private fileLines(event: Extract<RunEvent, { type: 'fileEnd' }>): string {
+    const [{ palette }, { durationMs }, file] = [this, event, labelOf(event)];
     const { outcomes, output, hasErrors } = this.logOf(file);
     this.files.delete(file);
     if (!hasErrors && !outcomes.some(isUnsuccessful)) this.printedAsPassed.add(file);
@@ -83,7 +83,7 @@ class Pretty implements Reporter {
         : outcomes.some(({ status }) => status === 'passed')
           ? palette.green('✓')
           : palette.yellow('-');
-    const heading = `${mark} ${oneLine(file)} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
+    const heading = `${mark} ${oneLine(withProject(event, event.file))} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
     // Tests that share a cause are listed under that cause in the failure report, not here.
     const shared = this.verbose ? [] : causesOf(outcomes).filter(({ tests }) => tests.length > 1);
     const named = new Set(shared.flatMap(({ tests }) => tests));

@@ -1,7 +1,7 @@
 import { HAS_POSIX_SHELL, withSlashes } from '../../../src/platform/system.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import { idFilterOf } from '../../config/filter.js';
-import { type OutcomeData, type TestRef, titleOf } from '../../events/report.js';
+import { type FileRef, type OutcomeData, type TestRef, titleOf } from '../../events/report.js';
 
 const PLAIN_WORD = /^[\w@+=:,./-]+$/;
 /** Characters that are unsafe in double quotes in PowerShell, cmd or Git Bash. PowerShell may also drop the quotes. */
@@ -34,9 +34,14 @@ export function rerunCommand(test: OutcomeData, flags: readonly string[] = []): 
   const replay = test.errors
     .flatMap(({ info }) => info)
     .find(({ name, value }) => name === 'replay' && /^--seed -?\d+$/.test(value));
-  return `${commandFor([test.file], flags)} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
+  return `${commandFor([test.file], flagsFor(test, flags))} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
 }
 
 export function commandFor(files: readonly string[], flags: readonly string[] = []): string {
   return ['npx', 'decotest', ...flags.map(withSlashes), ...files.map(fileWord)].map(quoted).join(' ');
+}
+
+/** A file that is in several projects is rerun only in the one where it failed. */
+export function flagsFor({ label, project }: FileRef, flags: readonly string[] = []): readonly string[] {
+  return label && project ? [...flags, '--project', project] : flags;
 }

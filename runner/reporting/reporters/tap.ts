@@ -21,12 +21,13 @@ function description(text: string): string {
     .replace(/[\\#]/g, '\\$&');
 }
 
-function diagnostics({ errors, retriedErrors, flaky, attempts, output, doubts }: OutcomeData): string[] {
+function diagnostics({ project, errors, retriedErrors, flaky, attempts, output, doubts }: OutcomeData): string[] {
   const all = flaky ? (retriedErrors ?? []) : errors;
   const [first] = all;
   if (!first && !doubts) return [];
   const { kind, message, fixture, location, expected, actual } = first ?? {};
   const fields = {
+    project,
     flaky,
     kind,
     message,

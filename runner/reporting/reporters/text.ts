@@ -1,3 +1,5 @@
+import type { FileRef } from '../../events/report.js';
+
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what is looked for
 const COLOUR_CODE = /\x1b\[[\d;]*m/g;
 
@@ -37,4 +39,9 @@ export function forTerminal(text: string, colour: boolean): string {
 
 export function formatDuration(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(ms < 10_000 ? 2 : 1)} s`;
+}
+
+/** Names the project before a place, in a run that has projects. */
+export function withProject({ project }: FileRef, place: string): string {
+  return project === undefined ? place : `[${project}] ${place}`;
 }

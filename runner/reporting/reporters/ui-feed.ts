@@ -2,7 +2,13 @@ import type { Doubt } from '../../../src/context/doubt.js';
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { NO_COLOURS, renderError } from '../../../src/errors/render.js';
 import type { RunEvent } from '../../events/events.js';
-import { type CoverageSummary, type FixtureGraph, isUnsuccessful, type OutcomeData } from '../../events/report.js';
+import {
+  type CoverageSummary,
+  type FixtureGraph,
+  isUnsuccessful,
+  labelOf,
+  type OutcomeData,
+} from '../../events/report.js';
 import type { ViewCoverage, ViewDoubt, ViewError, ViewGraph, ViewMessage, ViewOutcome } from '../ui/messages.js';
 import { codeFrame } from './code-frame.js';
 import { doubtText } from './doubts.js';
@@ -53,7 +59,7 @@ export class ViewFeed {
     const { send } = this;
     if (event.type === 'runStart') {
       this.rerunFlags = event.rerunFlags;
-      const asked = event.files.map((file) => [file, this.askedFor(file)] as const);
+      const asked = (event.labels ?? event.files).map((file) => [file, this.askedFor(file)] as const);
       const fullFiles = asked.flatMap(([file, ids]) => (ids === 'all' ? file : []));
       send({
         type: 'start',
@@ -64,19 +70,21 @@ export class ViewFeed {
     } else if (event.type === 'collected')
       send({
         type: 'tests',
-        file: event.file ?? '',
+        project: event.project,
+        file: labelOf(event) ?? '',
         tests: event.tests.map(({ id, name, suite }) => [id, name, suite]),
       });
     else if (event.type === 'testEnd')
       send({ type: 'outcome', id: event.outcome.id, outcome: this.outcomeOf(event.outcome) });
-    else if (event.type === 'output') this.output.set(event.file, (this.output.get(event.file) ?? '') + event.text);
+    else if (event.type === 'output')
+      this.output.set(labelOf(event), (this.output.get(labelOf(event)) ?? '') + event.text);
     else if (event.type === 'error') {
       const error = this.errorOf(event.error);
-      const output = this.output.get(event.file);
-      this.output.delete(event.file);
+      const output = this.output.get(labelOf(event));
+      this.output.delete(labelOf(event));
       send({
         type: 'error',
-        file: event.file ?? '',
+        file: labelOf(event) ?? '',
         error: output ? { ...error, text: `${error.text}\n\noutput:\n${printable(output)}` } : error,
       });
     } else if (event.type === 'runEnd') {

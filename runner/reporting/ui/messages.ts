@@ -68,7 +68,7 @@ export type ViewMessage =
       fullFiles: readonly string[];
       partialFiles: [file: string, ids: readonly string[]][];
     }
-  | { type: 'tests'; file: string; tests: [id: string, name: string, suite: string[]][] }
+  | { type: 'tests'; file: string; project?: string; tests: [id: string, name: string, suite: string[]][] }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
   | { type: 'error'; file: string; error: ViewError }
   | {

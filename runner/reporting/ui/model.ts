@@ -45,6 +45,7 @@ export class Model {
   private keptDoubts: ViewDoubt[] = [];
   private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
+  private readonly projects = new Map<string, string>();
   private readonly byKey = new Map<string, Item>();
 
   get files(): Item[] {
@@ -71,6 +72,7 @@ export class Model {
         this.start(message);
         break;
       case 'tests': {
+        if (message.project) this.projects.set(message.file, message.project);
         const gone = new Set(message.tests.length > 0 ? this.asked.get(message.file) : []);
         for (const [id] of message.tests) gone.delete(id);
         if (gone.size > 0) this.prune(message.file, ({ id }) => id !== undefined && gone.has(id));
@@ -154,10 +156,22 @@ export class Model {
     return item;
   }
 
+  /** Puts the file's project before a path or an id, unless it is there already. */
+  private withProject(file: string, text: string): string {
+    const prefix = this.projects.has(file) ? `[${this.projects.get(file)}] ` : '';
+    return text.startsWith(prefix) ? text : prefix + text;
+  }
+
   private fileItem(file: string): Item {
     const item =
       this.byFile.get(file) ??
-      this.add({ key: `file ${file}`, name: file || 'this run', file, children: [], searchText: '' });
+      this.add({
+        key: `file ${file}`,
+        name: this.withProject(file, file) || 'this run',
+        file,
+        children: [],
+        searchText: '',
+      });
     this.byFile.set(file, item);
     return item;
   }
@@ -168,7 +182,14 @@ export class Model {
       const key = `${parent.key}\0${part}`;
       parent = this.byKey.get(key) ?? this.add({ key, name: part, file, parent, children: [], searchText: '' });
     }
-    return this.add({ key: `test ${id}`, id, name, file, parent, searchText: id.toLowerCase() });
+    return this.add({
+      key: `test ${id}`,
+      id,
+      name,
+      file,
+      parent,
+      searchText: this.withProject(file, id).toLowerCase(),
+    });
   }
 
   private addError(file: string, error: ViewError): void {

@@ -7,8 +7,6 @@ import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Note, WorkerOptions } from '../../protocol/messages.js';
 
 export interface CompatRunner {
-  /** A worker runs only files that have the same project and environment as its first file. */
-  canRun(file: string): boolean;
   environment: { name: EnvironmentName; options: Record<string, unknown>; importer?: string };
   /** `start` runs before the `--import` modules load, and `loadShared` after. */
   start(): Promise<void>;
@@ -38,6 +36,6 @@ export interface WorkerContext {
 
 /** The workers' side of runner/compat. */
 export interface CompatWorker {
-  createRunner(context: WorkerContext, firstFile: string): Promise<CompatRunner>;
+  createRunner(context: WorkerContext): Promise<CompatRunner>;
   runHelper(modules: ModuleRunner, name: string, argument: unknown): Promise<unknown>;
 }

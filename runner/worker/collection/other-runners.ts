@@ -2,7 +2,6 @@
 
 import type { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
-import { projectRoot } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import type { CompatName } from '../../config/defaults.js';
 import { runnerOfProject } from '../../config/detect-runner.js';
@@ -18,7 +17,7 @@ function runnerOf(source: string, errors: readonly TestError[]): CompatName | 'u
     return /vitest|jest|mocha/.exec(imported)?.[0] as CompatName;
   if (!errors.some(({ message }) => LACKS_GLOBAL.test(message)) || !DECLARES.test(source)) return undefined;
   if (/\bvi\.\w/.test(source)) return 'vitest';
-  return /\bjest\.\w/.test(source) ? 'jest' : (runnerOfProject(projectRoot) ?? 'unknown');
+  return /\bjest\.\w/.test(source) ? 'jest' : (runnerOfProject(process.cwd()) ?? 'unknown');
 }
 
 /** Suggests `--compat` if a file that has no tests, or failed to load, was written for another runner. */

@@ -7,7 +7,6 @@ import { ErrorKind, isFailure } from '../../../src/errors/error-kind.js';
 import { TestError } from '../../../src/errors/test-error.js';
 import { once } from '../../../src/platform/lazy.js';
 import { caught } from '../../../src/result/caught.js';
-import { projectRoot } from '../../../src/source/location.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { EnvironmentName } from '../../config/defaults.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
@@ -143,7 +142,7 @@ export async function openEnvironment(
   name: EnvironmentName,
   options: Exports,
   runner: ModuleRunner,
-  importer = join(projectRoot, 'package.json'),
+  importer = join(runner.loader.options.root, 'package.json'),
 ): Promise<Environment> {
   let target: Target;
   try {

@@ -121,7 +121,7 @@ export class FakeWorkers {
     this.faults = faults;
   }
 
-  start(id) {
+  start(_launch, id) {
     if (this.started.length === 200) throw new Error('the pool keeps starting workers');
     const worker = new FakeWorker(id, this);
     this.started.push(worker);

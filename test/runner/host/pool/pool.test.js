@@ -14,9 +14,16 @@ import {
 
 const { Pool } = await import('../../../../runner/host/pool/pool.js');
 
-function createPool(files, workers, { bail, ...options }, emit) {
-  const tasks = files.map((file) => ({ file }));
-  return new Pool(tasks, workers, { ...options, worker: { bail }, onNote() {} }, emit);
+function createPool(files, workers, { isolate, whenReady, ...sizing }, emit) {
+  const batch = {
+    tasks: files.map((file) => ({ file })),
+    launch: {},
+    options: { isolate },
+    emit,
+    whenReady,
+    onNote() {},
+  };
+  return new Pool([batch], workers, sizing);
 }
 
 /** A pool that is running `files` on fake workers, and the events that it has emitted. */
@@ -28,8 +35,9 @@ class Run {
   constructor(files, options, faults) {
     this.workers = new FakeWorkers(files, faults);
     this.pool = createPool(Object.keys(files), this.workers, options, (event) => this.events.push(event));
-    this.pool.run().then((unstarted) => {
-      this.unstarted = unstarted;
+    this.pool.run().then(({ files, reason }) => {
+      this.reason = reason;
+      this.unstarted = files;
     });
   }
 
@@ -237,7 +245,7 @@ describe('stopping early', () => {
     test(`${name} is reported once, and no worker is replaced`, async () => {
       const run = await runAll(FILES, { workers: 2 }, faults);
       assert.deepEqual([run.errors, run.filesByWorker], [[message], [[], []]]);
-      assert.deepEqual([run.unstarted.sort(), run.pool.stopReason], [['a', 'b', 'c'], 'the workers could not start']);
+      assert.deepEqual([run.unstarted.sort(), run.reason], [['a', 'b', 'c'], 'the workers could not start']);
     });
 
   test('an interruption reaches every worker, and one that has to be killed is not replaced', async () => {
@@ -260,12 +268,12 @@ describe('stopping early', () => {
   });
 
   test('an interruption after a stop keeps the first reason, and a later stop does not undo it', () => {
-    const { pool } = new Run({ a: ['hangs'] }, { workers: 1 });
-    pool.stop('first');
-    assert.deepEqual([pool.stopReason, pool.interruption], ['first', undefined]);
+    const { pool } = new Run({ a: ['hangs'] }, { workers: 1, bail: true });
+    pool.noteFailure();
+    assert.deepEqual([pool.stopReason, pool.interruption], ['--bail ended the run', undefined]);
     pool.interrupt('second');
-    pool.stop('third');
-    assert.deepEqual([pool.stopReason, pool.interruption], ['first', 'second']);
+    pool.noteFailure();
+    assert.deepEqual([pool.stopReason, pool.interruption], ['--bail ended the run', 'second']);
   });
 });
 

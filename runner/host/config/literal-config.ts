@@ -1,8 +1,8 @@
 // Reads a config file that has only literal values, which saves starting a process to evaluate it.
 
 import type { Node } from 'oxc-parser';
-import { keyOf, nameOf } from '../../src/source/nodes.js';
-import { readSource, SourceFile } from '../../src/source/syntax.js';
+import { keyOf, nameOf } from '../../../src/source/nodes.js';
+import { readSource, SourceFile } from '../../../src/source/syntax.js';
 
 class NotLiteral extends Error {}
 

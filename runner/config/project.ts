@@ -1,0 +1,89 @@
+// The options of a run once its configs are loaded. All paths in them are absolute, or start at the run's root.
+
+import type { Doubt } from '../../src/context/doubt.js';
+import type { LoaderOptions } from '../modules/loader/options.js';
+import type { Alias } from '../modules/plugins/aliases.js';
+import type { RunOptions } from './options.js';
+
+/** Tests that share their options. A run has at least one project, and a worker serves only one. */
+export interface Project extends Omit<RunOptions, 'cwd'> {
+  /** Undefined in a run that has no `projects`. */
+  readonly name?: string;
+  /** For a project of another runner's: the name of the decotest project that it is part of. */
+  readonly parentName?: string;
+  readonly root: string;
+  /** Where packages and `.env` files are looked for. */
+  readonly folder: string;
+  /** The tests' working directory. */
+  readonly cwd: string;
+  /** The `fixtures` of each config, the project's own first. */
+  readonly fixtureLevels: string[][];
+  /** Config and setup files, on which every test of the project depends. */
+  readonly commonFiles: readonly string[];
+  /** Projects that hold the same object share that many workers. */
+  readonly workerLimit?: { readonly workers: number };
+  /** Settings of the project that are not applied. */
+  readonly doubts?: readonly Doubt[];
+
+  // The rest is set by `compat`. The host acts on each field, and never asks which runner it stands for.
+  readonly modules?: Pick<LoaderOptions, 'format' | 'plugins' | 'tsconfigOverride'>;
+  /** Aliases that the host needs to follow imports. Each worker adds its own. */
+  readonly hostAliases?: readonly Alias[];
+  /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */
+  readonly mockFolder?: string;
+  /** Each file is worth a worker's start, and the slowest may run first. */
+  readonly hasSlowFiles?: boolean;
+  /** Runs the global setup, once for the projects that share this function. Rejects with a `UsageError`. */
+  readonly startRun?: (units: readonly Unit[]) => Promise<StartedRun>;
+}
+
+/** A unit of work: one test file in one project. */
+export interface Unit {
+  readonly file: string;
+  readonly project: Project;
+  /** Names the unit in ids and stores. It is the file, after `[project] ` if several projects have that file. */
+  readonly label: string;
+  /** How many projects have the file. */
+  readonly copies: number;
+}
+
+export interface StartedRun {
+  /** The units that can share a worker, each with the data that its workers get as the option `compat`. */
+  readonly groups: readonly { readonly units: readonly Unit[]; readonly workerData?: object }[];
+  readonly doubts: readonly Doubt[];
+  /** Runs the global teardown, and rejects with a `UsageError` if that fails. */
+  end(): Promise<void>;
+}
+
+/** The test files of one decotest config. With `compat`, they may be split over that runner's projects. */
+export interface TestSource {
+  readonly folder: string;
+  readonly files: readonly string[];
+  /** `files` comes from an enclosing config, so only what it finds in `folder` counts. */
+  readonly inheritsFiles?: boolean;
+  readonly exclude: readonly string[];
+  readonly projects: readonly Project[];
+  /** Lists the other runner's test files in a folder. */
+  readonly testFilesIn?: (folder: string) => string[];
+  projectsOf(path: string): readonly Project[];
+}
+
+export interface ResolvedOptions extends Omit<RunOptions, 'projects'> {
+  /** The folder at which reported paths and ids start. */
+  readonly root: string;
+  /** The folder of the run's config. */
+  readonly folder: string;
+  readonly configFile?: string;
+  /** Whether decotest's own config has `projects`. */
+  readonly hasProjects: boolean;
+  readonly sources: readonly TestSource[];
+  readonly projects: readonly Project[];
+  /** The paths that this run was given, in place of the config's `files`. */
+  readonly paths?: readonly string[];
+  /** The sub-folder of the root in which the command was started, and to which the run keeps. */
+  readonly within?: string;
+  /** Options for one rerun, which lie over those of every project. */
+  readonly overrides?: RunOptions;
+  /** The flags that affect how a test file loads, for commands that rerun a test. */
+  readonly rerunFlags?: string[];
+}

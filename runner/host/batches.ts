@@ -1,0 +1,116 @@
+// Turns a run's units into the batches that the pool runs.
+
+import type { Doubt } from '../../src/context/doubt.js';
+import { groupBy } from '../../src/values/group-by.js';
+import { hostLoader } from '../config/loader-options.js';
+import { listOf, type RunOptions } from '../config/options.js';
+import type { Project, StartedRun, Unit } from '../config/project.js';
+import { UsageError } from '../config/usage-error.js';
+import { emitDoubt } from '../events/doubt-event.js';
+import type { Emit } from '../events/events.js';
+import { type FileRef, runError } from '../events/report.js';
+import type { Loader } from '../modules/loader/loader.js';
+import type { Note, WorkerOptions } from '../protocol/messages.js';
+import type { Batch } from './pool/batch.js';
+import { Precompiler } from './precompile.js';
+import type { Selection } from './selection/select-files.js';
+import { launchOptions, workerOptions } from './worker-options.js';
+
+/** Adds the project to the events of its workers, which know nothing of projects. */
+function withProjectTags(units: readonly Unit[], project: string | undefined, emit: Emit): Emit {
+  if (project === undefined) return emit;
+  const labels = new Map(units.flatMap(({ file, label }) => (label === file ? [] : [[file, label] as const])));
+  const tag = <Ref extends FileRef>(ref: Ref): Ref => {
+    const label = labels.get(ref.file as string);
+    return { ...ref, project, ...(label && { label }), ...(label && 'id' in ref && { id: `[${project}] ${ref.id}` }) };
+  };
+  return (event) => {
+    if (event.type === 'testStart') emit({ ...event, test: tag(event.test) });
+    else if (event.type === 'testEnd') emit({ ...event, outcome: tag(event.outcome) });
+    else if (event.type === 'collected') emit({ ...tag(event), tests: event.tests.map(tag) });
+    else
+      emit(event.type === 'fixtureTimes' || event.type === 'runStart' || event.type === 'runEnd' ? event : tag(event));
+  };
+}
+
+export interface BatchContext {
+  readonly parts: Selection['parts'];
+  /** Options that are the same for every worker of the run. */
+  readonly common: Pick<WorkerOptions, 'seed' | 'temporaryRoot' | 'outline' | 'coverage'>;
+  readonly overrides: RunOptions | undefined;
+  readonly changed: readonly string[] | undefined;
+  readonly emit: Emit;
+  onNote(note: Note, loader: Loader): void;
+}
+
+export class Batches {
+  readonly all: Batch[] = [];
+  private readonly compilers = new Map<Project, Precompiler>();
+  private readonly endings: StartedRun['end'][] = [];
+
+  constructor(private readonly context: BatchContext) {}
+
+  /** Runs the global setups. The projects whose setup fails get no batch. */
+  async add(units: readonly Unit[]): Promise<void> {
+    const { emit } = this.context;
+    for (const [startRun, sharing] of groupBy(units, ({ project }) => project.startRun)) {
+      const projects = groupBy(sharing, ({ project }) => project);
+      const started = await startRun?.(sharing).catch((thrown) => this.report(thrown));
+      if (startRun && !started) continue;
+      if (started) this.endings.unshift(started.end);
+      for (const project of projects.keys())
+        for (const doubt of project.doubts ?? []) emitProjectDoubt(emit, doubt, project);
+      for (const doubt of started?.doubts ?? []) emitProjectDoubt(emit, doubt, (sharing[0] as Unit).project);
+      for (const group of started?.groups ??
+        Array.from(projects.values(), (units) => ({ units, workerData: undefined })))
+        this.all.push(this.batchOf(group.units, group.workerData));
+    }
+  }
+
+  /** Runs the global teardowns. */
+  async end(): Promise<void> {
+    for (const compiler of this.compilers.values()) compiler.stop();
+    for (const end of this.endings) await end().catch((thrown) => this.report(thrown));
+  }
+
+  private report(thrown: unknown): undefined {
+    if (!(thrown instanceof UsageError)) throw thrown;
+    this.context.emit({ type: 'error', error: runError(thrown.message) });
+  }
+
+  private batchOf(units: readonly Unit[], compat: object | undefined): Batch {
+    const { parts, common, overrides, changed, emit, onNote } = this.context;
+    const { project: own } = units[0] as Unit;
+    const project = { ...own, ...overrides } as Project;
+    const launch = launchOptions(project);
+    const compiler = this.compilers.get(own) ?? new Precompiler(hostLoader(project, launch.loader), project.root);
+    this.compilers.set(own, compiler);
+    const files = units.map(({ file }) => file);
+    compiler.start(files, changed);
+    return {
+      tasks: units.map(({ file, label }) => {
+        const part = parts.get(label);
+        return { file, ...part, ids: part?.ids?.map((id) => id.slice(label.length - file.length)) };
+      }),
+      launch,
+      options: {
+        ...workerOptions(project, files, compiler.loader.resolver.tsconfigs),
+        ...common,
+        timeout: launch.timeout,
+        compat,
+      },
+      workerLimit: project.workerLimit,
+      emit: withProjectTags(units, project.name, emit),
+      onNote: (note) => onNote(note, compiler.loader),
+      whenReady: compiler.whenReady,
+    };
+  }
+}
+
+export function emitProjectDoubt(
+  emit: Emit,
+  doubt: Doubt,
+  { strict, allow }: Pick<RunOptions, 'strict' | 'allow'>,
+): void {
+  emitDoubt(emit, doubt, { strict, allow: listOf(allow) });
+}
