@@ -8,8 +8,8 @@ const LAYERS = [
   ),
   ...within('src', 'checks fixtures fixtures/built-ins suites'),
   'decorators',
-  ...within('runner/modules', 'resolver compiler plugins loader'),
-  ...within('runner', 'events config protocol'),
+  ...within('runner/modules', 'inputs resolver compiler plugins loader'),
+  ...within('runner', 'events config protocol tool'),
   ...within('runner/reporting', 'ui reporters dispatch'),
   ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker'),
   ...within(

@@ -21,6 +21,7 @@ const MODULES: Record<string, string> = {
 const PROGRAMS: Record<string, string> = {
   cli: 'runner/cli/main',
   worker: 'runner/worker/main',
+  tool: 'runner/tool/main',
   register: 'runner/modules/loader/register',
   entry: 'runner/modules/loader/entry',
 };

@@ -33,7 +33,7 @@ function compatAdvice({ folder, runner }: Package): string {
 }
 
 function reportUnclaimedTests({ packages }: Workspace, say: Say): void {
-  const [first, ...others] = discover(process.cwd(), []).files.filter(
+  const [first, ...others] = discover(process.cwd(), ['.']).files.filter(
     (file) => !packages.some((folder) => file.startsWith(`${folder}/`)),
   );
   if (first)
@@ -67,7 +67,7 @@ export async function initWorkspace(workspace: Workspace, given: CompatName | un
 
 /** Says what a workspace's existing config lacks. It writes no test, since the config decides where tests belong. */
 export async function adviseWorkspace(workspace: Workspace, options: ResolvedOptions, say: Say): Promise<void> {
-  if (!('projects' in options))
+  if (!options.hasProjects)
     say(`to run each package as a project, add projects: ${literalOf(workspace.projects)} to your config`);
   for (const item of await lackingCompat(packagesOf(workspace), options.compat)) say(compatAdvice(item));
 }

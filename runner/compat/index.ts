@@ -2,8 +2,15 @@
 
 import { relativePath } from '../../src/source/location.js';
 import { type CompatName, DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
+import { toolCacheOf } from '../config/loader-options.js';
+import { UsageError } from '../config/usage-error.js';
 import type { CompatHost } from '../host/config/resolve-options.js';
+import { filesAmong } from '../modules/inputs/inputs.js';
+import { askTool, ToolError } from '../modules/inputs/tool.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
+import type { ViteSource } from '../modules/plugins/vite-store.js';
+import type { CompatTool } from '../tool/observer.js';
+import type { CompatVite } from '../tool/vite-server.js';
 import type { CompatWorker } from '../worker/collection/compat.js';
 import type { GlobalSetups } from './config/global-setup.js';
 import type { CompatConfig, CompatData } from './config/project.js';
@@ -15,7 +22,7 @@ interface Reading {
 }
 
 export const expand: CompatHost['expand'] = async (own, configFile) => {
-  const [{ ProjectSuite, pluginsOf }, { runHelper }, { loaderOptions }] = await Promise.all([
+  const [{ ProjectSuite }, { runHelper }, { loaderOptions }] = await Promise.all([
     import('./config/suite.js'),
     import('../host/pool/helper-worker.js'),
     import('../modules/loader/options.js'),
@@ -23,16 +30,28 @@ export const expand: CompatHost['expand'] = async (own, configFile) => {
   const { root, cache } = own;
   const runner = own.compat as CompatName;
   const argument: Reading = { runner, root: own.cwd, config: configFile };
-  const modules = runner === 'vitest' ? { format: 'module' as const, plugins: pluginsOf(runner) } : {};
-  const config = (await runHelper(
-    {
-      loader: { ...loaderOptions(root, cache), root: own.cwd, ...modules },
-      env: own.env,
-      timeout: DEFAULT_TIMEOUT_MS * 6,
-    },
-    { name: 'read', argument },
-    `${argument.config ? relativePath(argument.config, root) : `the config for --compat ${runner}${own.name ? ` of the project \`${own.name}\`` : ''}`} did not load`,
-  )) as CompatConfig;
+  const failure = `${configFile ? relativePath(configFile, root) : `the config for --compat ${runner}${own.name ? ` of the project \`${own.name}\`` : ''}`} did not load`;
+  const source: ViteSource = { cwd: own.cwd, env: own.env, config: configFile };
+  const config: CompatConfig =
+    runner === 'vitest'
+      ? await askTool<CompatConfig>(
+          { name: runner, argument: source, cwd: own.cwd, env: own.env },
+          toolCacheOf(own),
+        ).then(
+          ({ value, inputs }) => ({
+            ...value,
+            vitest: source,
+            sources: filesAmong(inputs).filter((path) => !value.projects.some(({ files }) => files.includes(path))),
+          }),
+          (thrown) => {
+            throw thrown instanceof ToolError ? new UsageError(`${failure}: ${thrown.message}`) : thrown;
+          },
+        )
+      : ((await runHelper(
+          { loader: { ...loaderOptions(root, cache), root: own.cwd }, env: own.env, timeout: DEFAULT_TIMEOUT_MS * 6 },
+          { name: 'read', argument },
+          failure,
+        )) as CompatConfig);
   const suite = new ProjectSuite(runner, config, own);
   return {
     projects: [...suite.projects.keys()],
@@ -44,11 +63,7 @@ export const expand: CompatHost['expand'] = async (own, configFile) => {
 
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
   const reader =
-    runner === 'vitest'
-      ? (await import('./config/vitest.js')).readVitest
-      : runner === 'jest'
-        ? (await import('./config/jest.js')).readJest
-        : (await import('./config/mocha.js')).readMocha;
+    runner === 'jest' ? (await import('./config/jest.js')).readJest : (await import('./config/mocha.js')).readMocha;
   return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles };
 }
 
@@ -66,3 +81,9 @@ export const createRunner: CompatWorker['createRunner'] = async (worker) => {
   if (runner === 'jest') return new (await import('./jest/runner.js')).JestRunner(worker);
   return new (await import('./mocha/runner.js')).MochaRunner(worker);
 };
+
+export const runTool: CompatTool['runTool'] = async (_name, argument, observer) =>
+  (await import('./config/vitest.js')).readVitest(argument as ViteSource, observer);
+
+export const openVitestServer: CompatVite['openVitestServer'] = async (source, observer) =>
+  (await import('./config/open-vitest.js')).openVitestServer(source, observer);

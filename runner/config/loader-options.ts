@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { Loader } from '../modules/loader/loader.js';
 import { type LoaderOptions, loaderOptions } from '../modules/loader/options.js';
 import { aliasPlugin, prefixAliases } from '../modules/plugins/aliases.js';
@@ -21,4 +22,9 @@ export function hostLoader(options: Project, given: LoaderOptions = loaderOption
   const loader = new Loader(given);
   loader.plugins.add(aliasPlugin(options.hostAliases ?? []));
   return loader;
+}
+
+export function toolCacheOf({ root, cache }: Project): { folder?: string; versions: string } {
+  const { cacheFolder, versions } = loaderOptions(root, cache);
+  return { folder: cacheFolder && dirname(cacheFolder), versions };
 }

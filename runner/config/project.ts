@@ -18,15 +18,20 @@ export interface Project extends Omit<RunOptions, 'cwd'> {
   readonly cwd: string;
   /** The `fixtures` of each config, the project's own first. */
   readonly fixtureLevels: string[][];
-  /** Config and setup files, on which every test of the project depends. */
+  /** The configs and what they have read. Every test of the project depends on these. */
   readonly commonFiles: readonly string[];
   /** Projects that hold the same object share that many workers. */
   readonly workerLimit?: { readonly workers: number };
   /** Settings of the project that are not applied. */
   readonly doubts?: readonly Doubt[];
 
-  // The rest is set by `compat`. The host acts on each field, and never asks which runner it stands for.
+  /** Names and the code that they stand for, from Vite's `define`. */
+  readonly define?: Record<string, unknown>;
+
+  // The rest is set by `compat`, and `modules` by `vite` too. The host acts on each field, and never asks which runner it stands for.
   readonly modules?: Pick<LoaderOptions, 'format' | 'plugins' | 'tsconfigOverride'>;
+  /** Further modules that each worker loads. */
+  readonly setupFiles?: readonly string[];
   /** Aliases that the host needs to follow imports. Each worker adds its own. */
   readonly hostAliases?: readonly Alias[];
   /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */
@@ -49,7 +54,11 @@ export interface Unit {
 
 export interface StartedRun {
   /** The units that can share a worker, each with the data that its workers get as the option `compat`. */
-  readonly groups: readonly { readonly units: readonly Unit[]; readonly workerData?: object }[];
+  readonly groups: readonly {
+    readonly units: readonly Unit[];
+    readonly workerData?: object;
+    readonly modules?: Project['modules'];
+  }[];
   readonly doubts: readonly Doubt[];
   /** Runs the global teardown, and rejects with a `UsageError` if that fails. */
   end(): Promise<void>;

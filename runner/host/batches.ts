@@ -1,6 +1,7 @@
 // Turns a run's units into the batches that the pool runs.
 
 import type { Doubt } from '../../src/context/doubt.js';
+import { isFile } from '../../src/platform/files.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { hostLoader } from '../config/loader-options.js';
 import { listOf, type RunOptions } from '../config/options.js';
@@ -9,10 +10,12 @@ import { UsageError } from '../config/usage-error.js';
 import { emitDoubt } from '../events/doubt-event.js';
 import type { Emit } from '../events/events.js';
 import { type FileRef, runError } from '../events/report.js';
+import { ToolError } from '../modules/inputs/tool.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
 import type { Batch } from './pool/batch.js';
 import { Precompiler } from './precompile.js';
+import { commonModules, entriesOf } from './selection/entries.js';
 import type { Selection } from './selection/select-files.js';
 import { launchOptions, workerOptions } from './worker-options.js';
 
@@ -45,7 +48,7 @@ export interface BatchContext {
 
 export class Batches {
   readonly all: Batch[] = [];
-  private readonly compilers = new Map<Project, Precompiler>();
+  private readonly compilers = new Map<string, Precompiler>();
   private readonly endings: StartedRun['end'][] = [];
 
   constructor(private readonly context: BatchContext) {}
@@ -61,9 +64,12 @@ export class Batches {
       for (const project of projects.keys())
         for (const doubt of project.doubts ?? []) emitProjectDoubt(emit, doubt, project);
       for (const doubt of started?.doubts ?? []) emitProjectDoubt(emit, doubt, (sharing[0] as Unit).project);
-      for (const group of started?.groups ??
-        Array.from(projects.values(), (units) => ({ units, workerData: undefined })))
-        this.all.push(this.batchOf(group.units, group.workerData));
+      for (const group of started?.groups ?? Array.from(projects.values(), (units) => ({ units })))
+        try {
+          this.all.push(this.batchOf(group));
+        } catch (thrown) {
+          this.report(thrown instanceof ToolError ? new UsageError(`Vite did not start: ${thrown.message}`) : thrown);
+        }
     }
   }
 
@@ -78,13 +84,16 @@ export class Batches {
     this.context.emit({ type: 'error', error: runError(thrown.message) });
   }
 
-  private batchOf(units: readonly Unit[], compat: object | undefined): Batch {
+  private batchOf({ units, workerData: compat, modules }: StartedRun['groups'][number]): Batch {
     const { parts, common, overrides, changed, emit, onNote } = this.context;
     const { project: own } = units[0] as Unit;
-    const project = { ...own, ...overrides } as Project;
-    const launch = launchOptions(project);
-    const compiler = this.compilers.get(own) ?? new Precompiler(hostLoader(project, launch.loader), project.root);
-    this.compilers.set(own, compiler);
+    const project = { ...own, ...overrides, ...(modules && { modules }) } as Project;
+    const launch = launchOptions(project, common.temporaryRoot);
+    const key = JSON.stringify([project.name, launch.loader]);
+    const compiler = this.compilers.get(key) ?? new Precompiler(hostLoader(project, launch.loader), project.root);
+    this.compilers.set(key, compiler);
+    if (compiler.loader.plugins.with('prepare').length > 0)
+      compiler.loader.prepare([...commonModules(project).filter(isFile), ...units.flatMap(entriesOf)]);
     const files = units.map(({ file }) => file);
     compiler.start(files, changed);
     return {

@@ -112,7 +112,9 @@ export class HostRun {
   private startAhead(projects: readonly Project[]): void {
     const { inspectBrk, overrides } = this.options;
     if (!inspectBrk)
-      this.workers.startAhead(projects.map((project) => launchOptions({ ...project, ...overrides } as Project)));
+      this.workers.startAhead(
+        projects.map((project) => launchOptions({ ...project, ...overrides } as Project, this.workers.temporaryRoot)),
+      );
   }
 
   private async report(selection: Selection, requested: RequestedTests): Promise<ReportData> {

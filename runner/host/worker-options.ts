@@ -27,6 +27,7 @@ export function workerOptions(
   return {
     ...Object.fromEntries(forwarded),
     root: options.root,
+    define: options.define,
     fixtureLevels: options.fixtureLevels,
     fixtureGraphs: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
     hasOneFile: files.length === 1,
@@ -38,11 +39,11 @@ export function workerOptions(
   };
 }
 
-export function launchOptions(options: Project): LaunchOptions {
+export function launchOptions(options: Project, temporaryRoot: string): LaunchOptions {
   return {
     cwd: options.cwd,
     env: options.env,
-    loader: loaderOptionsOf(options),
+    loader: { ...loaderOptionsOf(options), temporaryFolder: temporaryRoot },
     timeout: options.inspectBrk ? 0 : (options.timeout ?? DEFAULT_TIMEOUT_MS),
     nodeOptions: listOf(options.nodeOptions),
   };

@@ -27,6 +27,7 @@ export interface WorkerOptions extends ForwardedOptions {
   root?: string;
   /** The `fixtures` of each config, the project's own first. */
   fixtureLevels?: string[][];
+  define?: Record<string, unknown>;
   hasOneFile?: boolean;
   snapshotMode?: SnapshotMode;
   /** With `list`, also report each file's suites and fixtures. */

@@ -1,8 +1,10 @@
 // What a worker loads before its first file.
+
 import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import type { Constructor } from '../../src/values/kinds.js';
 import { importSpecifier } from '../modules/loader/import-file.js';
+import { applyDefines, viteEnv } from '../modules/plugins/import-meta-env.js';
 import type { Collector } from './collection/collect.js';
 import type { CompatRunner, CompatWorker, WorkerContext } from './collection/compat.js';
 import type { Environment } from './isolation/environment.js';
@@ -49,6 +51,8 @@ function* stepsOf(context: WorkerContext, prepared: Prepared, fixtures: Construc
         prepared.environment = await openEnvironment(dom.name, dom.options, modules, dom.importer);
       },
     ];
+  const { define } = options;
+  if (define) yield ["applying Vite's `define`", async () => applyDefines(define, viteEnv())];
   if (compat) yield ['starting --compat', () => compat.start()];
   for (const specifier of options.import ?? [])
     yield [`importing ${specifier} (--import)`, () => importSpecifier(modules, specifier)];

@@ -1,8 +1,9 @@
 // Vitest and Jest give each file fresh instances of the installed packages, while a worker keeps them. So a test that
 // fails with packages that earlier files have used is rerun in a new worker, whose result counts.
+
 import { isOwnFile } from '../../src/platform/installation.js';
+import { packageFolderOf } from '../../src/source/location.js';
 import type { Registry } from '../modules/loader/registry.js';
-import { packageFolderOf } from '../modules/loader/targets.js';
 
 export class SharedPackages {
   private readonly earlier = new Set<string>();

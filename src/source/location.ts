@@ -50,3 +50,7 @@ export function toLocation({ file, line, column }: Position): Location {
 export function isDependency(file: string): boolean {
   return /(^|[\\/])node_modules[\\/]/.test(file);
 }
+
+export function packageFolderOf(file: string): string | undefined {
+  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
+}

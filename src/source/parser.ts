@@ -7,6 +7,7 @@ import { lazyModule, once } from '../platform/lazy.js';
 interface Parsed {
   readonly program: Program;
   readonly errors: OxcError[];
+  readonly module: import('oxc-parser').EcmaScriptModule;
 }
 
 const BINDINGS = 'oxc-parser/src-js/bindings';

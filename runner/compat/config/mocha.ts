@@ -1,4 +1,5 @@
 // Reads Mocha's config.
+
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { findUp, foldersUpFrom, statOf } from '../../../src/platform/files.js';
@@ -7,7 +8,7 @@ import { readSource } from '../../../src/source/syntax.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import type { CompatConfig, IgnoredSetting, Search } from './project.js';
+import type { CompatConfig, FileRules, IgnoredSetting, Search } from './project.js';
 import {
   configError,
   evaluate,
@@ -20,6 +21,7 @@ import {
   stringsOf,
   unknownSettings,
 } from './reading.js';
+import { filesMatching } from './test-files.js';
 
 export interface MochaOptions {
   readonly ui: string;
@@ -29,6 +31,7 @@ export interface MochaOptions {
   /** The glob that finds the test files in a folder that is given as a path. */
   readonly folderGlob: string;
   readonly hasSpec: boolean;
+  readonly rules: FileRules;
 }
 
 const CONFIG_NAMES = ['cjs', 'js', 'mjs', 'yaml', 'yml', 'jsonc', 'json'].map((extension) => `.mocharc.${extension}`);
@@ -117,19 +120,20 @@ export async function readMocha(
   );
   const ui = String(raw.ui ?? 'bdd');
   const [grep, fgrep] = [stringsOf(raw.grep)[0], stringsOf(raw.fgrep)[0]];
+  const rules = {
+    searches: (stringsOf(raw.spec).length > 0 ? stringsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
+    ignoredPatterns: ['\\.d\\.[cm]?ts$'],
+    ignoredGlobs: [...stringsOf(raw.ignore), ...stringsOf(raw.exclude)].map((glob) =>
+      withSlashes(glob).replace(/^\.\//, ''),
+    ),
+    base: root,
+    includesDotFiles: false,
+  };
   const project = {
     name: 'mocha',
     root,
     source: source ?? manifest,
-    files: {
-      searches: (stringsOf(raw.spec).length > 0 ? stringsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
-      ignoredPatterns: ['\\.d\\.[cm]?ts$'],
-      ignoredGlobs: [...stringsOf(raw.ignore), ...stringsOf(raw.exclude)].map((glob) =>
-        withSlashes(glob).replace(/^\.\//, ''),
-      ),
-      base: root,
-      includesDotFiles: false,
-    },
+    files: filesMatching(rules),
     environment: 'node',
     environmentOptions: {},
     setupFiles: [],
@@ -152,6 +156,7 @@ export async function readMocha(
       required,
       firstFiles: stringsOf(raw.file).map((name) => resolve(root, name)),
       folderGlob,
+      rules,
       hasSpec: stringsOf(raw.spec).length > 0,
     },
   };

@@ -3,6 +3,7 @@
 import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
 import type { Alias } from '../../modules/plugins/aliases.js';
+import type { ViteSource } from '../../modules/plugins/vite-store.js';
 import type { Format } from '../../modules/resolver/format.js';
 
 /** The files in a folder whose path from there matches the glob. With no glob, `folder` is itself a file. */
@@ -34,7 +35,9 @@ export interface CompatProject<Options = unknown> {
   readonly root: string;
   /** The project's config file. */
   readonly source: string | undefined;
-  readonly files: FileRules;
+  readonly files: readonly string[];
+  /** Its modules are compiled by Vite. */
+  readonly needsVite?: boolean;
   readonly environment: string;
   readonly environmentOptions: Record<string, unknown>;
   /** Paths and packages that are loaded before each test file. */
@@ -61,6 +64,8 @@ export interface CompatConfig {
   readonly broken?: readonly { readonly root: string; readonly message: string }[];
   /** Whether the config lists projects, which then have names. */
   readonly hasProjects?: boolean;
+  /** How to start this Vitest again, for its Vite. */
+  readonly vitest?: ViteSource;
   /** The settings that have an equivalent in decotest. */
   readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
   /** The project files that were loaded while reading the config. */

@@ -1,6 +1,8 @@
 // Helpers for reading the config of any of the runners.
+
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
@@ -116,4 +118,17 @@ export function requirePatterns(name: string, patterns: readonly string[]): void
   } catch (thrown) {
     throw configError(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
   }
+}
+
+/** The dotted paths, at any depth, at which a resolved config differs from the defaults and that `known` does not cover. */
+export function changedSettings(config: Raw, defaults: Raw, known: string, prefix = ''): string[] {
+  const names = known.split(/\s+/);
+  return Object.entries(config).flatMap(([key, value]) => {
+    const path = prefix + key;
+    const hasKnownParts = isPlainObject(value) && names.some((name) => name.startsWith(`${path}.`));
+    if (hasKnownParts) return changedSettings(value, objectOf(defaults[key]), known, `${path}.`);
+    return names.includes(path) || isDeepStrictEqual(value, defaults[key]) || !(isSet(value) || isSet(defaults[key]))
+      ? []
+      : path;
+  });
 }

@@ -1,6 +1,6 @@
 // The host's side of another runner's projects: finds their files, and prepares each run.
 
-import { resolve } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
 import { isWithin, readIfPresent } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
@@ -30,14 +30,11 @@ export function pluginsOf(runner: CompatName): PluginSpec[] {
     : [{ name: 'hoist-mocks', object: runner === 'jest' ? 'jest' : 'vi' }, { name: 'jsx-in-js' }];
 }
 
-/** Export conditions that are not passed to Node: it sets them itself, or cannot load the code that they select. */
-const USUAL_CONDITION = /^(node(-addons)?|require|import|default|module|browser|development\|production|)$/;
-
 export class ProjectSuite {
   /** Each of the other runner's projects, by the project that stands for it. */
   readonly projects = new Map<Project, CompatProject>();
-  /** Each project's test files, as they were last found. */
-  private members: Map<Project, Set<string>> | undefined;
+  /** By path: the projects that list the file. */
+  private readonly members = new Map<string, Project[]>();
 
   /** @param own decotest's config and flags, without the other runner's config. */
   constructor(
@@ -50,6 +47,8 @@ export class ProjectSuite {
     const startRun = (units: readonly Unit[]): Promise<StartedRun> => this.start(units);
     for (const project of config.projects)
       this.projects.set({ ...this.projectOf(project), workerLimit, startRun }, project);
+    for (const [project, { files }] of this.projects)
+      for (const file of files) this.members.set(file, [...(this.members.get(file) ?? []), project]);
   }
 
   private get mocha(): MochaOptions | undefined {
@@ -58,7 +57,7 @@ export class ProjectSuite {
 
   private projectOf(project: CompatProject): Project {
     const { runner, config, own } = this;
-    const { name, format, tsconfig, compilerOptions: options = {}, conditions = [] } = project;
+    const { name, conditions = [] } = project;
     const { required = [], firstFiles = [] } = this.mocha ?? {};
     // Jest lets several projects have one name.
     const namesakes = config.projects.filter((other) => other.name === name);
@@ -70,31 +69,34 @@ export class ProjectSuite {
       ...(config.hasProjects && { name: own.name ? `${own.name}/${unique}` : unique, parentName: own.name }),
       nodeOptions: [
         ...listOf(config.settings.nodeOptions),
-        ...conditions.filter((one) => !USUAL_CONDITION.test(one)).map((one) => `--conditions=${one}`),
+        ...conditions.map((one) => `--conditions=${one}`),
         ...listOf(own.nodeOptions),
       ],
       folder: config.hasProjects ? project.root : own.folder,
-      modules: { format, plugins: pluginsOf(runner), tsconfigOverride: { tsconfig, options } },
+      modules: this.modulesOf(project, own.environment ?? project.environment),
+      setupFiles: [...project.setupFiles, ...required, ...firstFiles].filter(isAbsolute),
       hostAliases: project.aliases,
-      commonFiles: [
-        own.commonFiles,
-        config.sources ?? [],
-        project.source ?? [],
-        project.setupFiles,
-        project.globalSetups,
-        required,
-        firstFiles,
-      ].flat(),
+      commonFiles: [own.commonFiles, config.sources ?? [], project.source ?? [], project.globalSetups].flat(),
       mockFolder: '__mocks__',
       hasSlowFiles: runner !== 'mocha',
     };
   }
 
-  private findMembers(): Map<Project, Set<string>> {
-    this.members = new Map(
-      Array.from(this.projects, ([project, { files }]) => [project, new Set(filesMatching(files))]),
-    );
-    return this.members;
+  /** Vite compiles in one way for a server, and in another for a DOM. */
+  private modulesOf(project: CompatProject, environment: string): Project['modules'] {
+    const { runner, config, own } = this;
+    const { format, tsconfig, compilerOptions: options = {} } = project;
+    const vite = {
+      ...config.vitest,
+      cwd: own.cwd,
+      vitestProject: config.projects.indexOf(project),
+      ssr: knownEnvironment(environment).name === 'node',
+    };
+    const first: readonly PluginSpec[] =
+      runner === 'vitest' && (project.needsVite || own.vite)
+        ? [{ name: 'vite', options: vite }]
+        : (own.modules?.plugins ?? []);
+    return { format, plugins: [...first, ...pluginsOf(runner)], tsconfigOverride: { tsconfig, options } };
   }
 
   testFilesIn(folder: string): string[] {
@@ -103,21 +105,19 @@ export class ProjectSuite {
       throw new UsageError(
         `the config of the project in ${relativePath(broken.root, this.own.root) || '.'} did not load: ${broken.message}`,
       );
-    const all = [...new Set([...this.findMembers().values()].flatMap((files) => [...files]))];
+    const all = [...this.members.keys()];
     // The other runner's config may name files outside its folder.
     if (folder === this.own.folder) return all;
     const found = all.filter((file) => isWithin(file, folder));
-    const [{ mocha }, [project]] = [this, this.config.projects];
+    const { mocha } = this;
     // Mocha runs the files of any folder that it is given, even outside `spec`.
-    if (!mocha || !project || (mocha.hasSpec && found.length > 0)) return found;
-    return filesMatching({ ...project.files, searches: [{ folder, glob: mocha.folderGlob }] });
+    if (!mocha || (mocha.hasSpec && found.length > 0)) return found;
+    return filesMatching({ ...mocha.rules, searches: [{ folder, glob: mocha.folderGlob }] });
   }
 
   /** The projects that list the file, or else the innermost around it. */
   projectsOf(path: string): Project[] {
-    const listing = [...(this.members ?? this.findMembers())].flatMap(([project, files]) =>
-      files.has(path) ? project : [],
-    );
+    const listing = this.members.get(path) ?? [];
     const depthOf = ({ folder }: Project): number => (isWithin(path, folder) ? folder.length : 0);
     return listing.length > 0 ? listing : [...this.projects.keys()].sort((a, b) => depthOf(b) - depthOf(a)).slice(0, 1);
   }
@@ -138,14 +138,21 @@ export class ProjectSuite {
       ...inherited,
       ...this.environmentOf(first),
       runner,
-      project: this.projects.get(first.project) as CompatProject,
+      project: { ...(this.projects.get(first.project) as CompatProject), files: [] },
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
       sharedFiles,
       setsUpInWorker,
       hasNodeEnv: 'NODE_ENV' in { ...process.env, ...own.env },
     });
-    const started = groups.map((group) => ({ units: group, workerData: dataOf(group) }));
+    const started = groups.map((group) => {
+      const workerData = dataOf(group);
+      return {
+        units: group,
+        workerData,
+        modules: this.modulesOf(this.projects.get(group[0].project) as CompatProject, workerData.environment),
+      };
+    });
     return {
       groups: started,
       end,
@@ -169,7 +176,7 @@ export class ProjectSuite {
   private sharedFiles(files: readonly string[]): string[] {
     const { mocha, own } = this;
     if (!mocha) return [];
-    const [usual = new Set<string>()] = (this.members ?? this.findMembers()).values();
+    const usual = new Set(this.members.keys());
     const chosen = files.map((file) => resolve(own.root, file));
     const loaded = new Set([...(mocha.hasSpec || chosen.every((path) => usual.has(path)) ? usual : []), ...chosen]);
     const isShared = (text: string): boolean =>

@@ -6,10 +6,9 @@ import { join } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
-import { isDependency } from '../../../src/source/location.js';
+import { isDependency, packageFolderOf } from '../../../src/source/location.js';
 import { captureCallers, toPath } from '../../../src/source/stack.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import { packageFolderOf } from '../../modules/loader/targets.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { PackagePatches } from './package-patches.js';
 

@@ -1,31 +1,14 @@
 // What Vite does to modules besides compiling them: `define`, `import.meta`, and the values of assets.
 
 import { createHash } from 'node:crypto';
-import { runInThisContext } from 'node:vm';
-import { statOf } from '../../../src/platform/files.js';
+import { isWithin, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import type { Plugin } from '../../modules/compiler/plugin.js';
 import { assetValue, isAsset } from '../../modules/plugins/assets.js';
 import type { Raw } from '../config/reading.js';
+import type { VitestOptions } from '../config/vitest.js';
 import { unsupported } from '../shared/calls.js';
-
-export function applyDefines(define: Raw, env: object): void {
-  for (const [name, given] of Object.entries(define)) {
-    if (name === 'import.meta.vitest') continue;
-    const value = typeof given === 'string' ? runInThisContext(`(${given})`, `define ${name}`) : given;
-    const isEnv = /^(import\.meta|process)\.env$/.test(name);
-    const path = name.replace(/^import\.meta\.env/, 'process.env').split('.');
-    const key = path.pop() as string;
-    let holder = globalThis as Raw;
-    for (const part of path) {
-      holder[part] ??= {};
-      holder = holder[part] as Raw;
-    }
-    if (isEnv) Object.assign(env, value);
-    else Reflect.set(holder === process.env ? env : holder, key, value);
-  }
-}
 
 /** Vite inlines assets that are smaller than this many bytes. */
 const INLINE_LIMIT = 4096;
@@ -38,11 +21,12 @@ function svgUrl(text: string): string {
   return `data:image/svg+xml,${tight.replace(/[%#<>]|\s+/g, (found) => (found.trim() ? `%${found.charCodeAt(0).toString(16)}` : '%20'))}`;
 }
 
-export function vitePlugin(root: string, env: object, keepsClassNames: boolean): Plugin {
+export function viteAssetsPlugin(root: string, env: object, { keepsClassNames, publicDir }: VitestOptions): Plugin {
   const assetOf = (file: string, usual: unknown): unknown => {
     const path = relativePath(file, root);
     if (usual === file && file.endsWith('.svg') && (statOf(file)?.size ?? 0) < INLINE_LIMIT)
       return svgUrl(readSource(file));
+    if (usual === file && isWithin(file, publicDir)) return `/${relativePath(file, publicDir)}`;
     if (usual === file) return path.startsWith('..') ? `/@fs${file}` : `/${path}`;
     if (keepsClassNames || typeof usual !== 'object' || !/\.module\.\w+$/.test(file)) return usual;
     const hash = createHash('sha1').update(path).digest('hex').slice(0, 6);
@@ -51,7 +35,7 @@ export function vitePlugin(root: string, env: object, keepsClassNames: boolean):
     });
   };
   return {
-    name: 'vite',
+    name: 'vite-assets',
     bundlerInterop: true,
     importMeta: { env, glob: unsupported('import.meta.glob()', 'import the files by name') },
     load: (file, query) => (isAsset(file, query) ? () => assetOf(file, assetValue(file, query)) : undefined),

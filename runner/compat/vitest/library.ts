@@ -37,22 +37,6 @@ export interface Library {
   mockObject(object: object, type: 'automock' | 'autospy'): Raw;
 }
 
-/** `import.meta.env`, which is `process.env` with three of its values as booleans. */
-export function viteEnv(): object {
-  const isSwitch = (key: PropertyKey): boolean => key === 'DEV' || key === 'PROD' || key === 'SSR';
-  return new Proxy(
-    {},
-    {
-      get: (_none, key) => (isSwitch(key) ? Boolean(process.env[key as string]) : Reflect.get(process.env, key)),
-      set: (_none, key, value) => Reflect.set(process.env, key, isSwitch(key) ? (value ? '1' : '') : value),
-      has: (_none, key) => key in process.env,
-      deleteProperty: (_none, key) => Reflect.deleteProperty(process.env, key),
-      ownKeys: () => Reflect.ownKeys(process.env),
-      getOwnPropertyDescriptor: (_none, key) => Object.getOwnPropertyDescriptor(process.env, key),
-    },
-  );
-}
-
 export async function openLibrary(
   modules: ModuleRunner,
   importer: string,

@@ -9,6 +9,7 @@ import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { andThen } from '../../../src/values/maybe-promise.js';
 import { replace } from '../../../src/values/replace.js';
 import type { TestRef } from '../../events/report.js';
+import { applyDefines } from '../../modules/plugins/import-meta-env.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
 import { failingList, misuse, unsupported } from '../shared/calls.js';
@@ -16,7 +17,7 @@ import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
-import { applyDefines, vitePlugin } from './bundler.js';
+import { viteAssetsPlugin } from './bundler.js';
 import { FixtureScope } from './fixtures.js';
 import { HookRun, type Stepping } from './hooks.js';
 import { type Expect, type Library, openLibrary } from './library.js';
@@ -47,7 +48,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
 
   async start(): Promise<void> {
     const { modules, project, importer, state } = this;
-    const { version, globals, define, keepsClassNames } = project.options;
+    const { version, globals, define } = project.options;
     const id = process.env.DECOTEST_WORKER_ID;
     Object.assign(process.env, {
       VITEST: 'true',
@@ -64,7 +65,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const isProduction = process.env.NODE_ENV === 'production';
     Object.assign(state.metaEnv, { DEV: !isProduction, PROD: isProduction, SSR: this.environment.name === 'node' });
     applyDefines(define, state.metaEnv);
-    modules.loader.plugins.add(vitePlugin(project.root, state.metaEnv, keepsClassNames));
+    modules.loader.plugins.add(viteAssetsPlugin(project.root, state.metaEnv, project.options));
     this.library = await openLibrary(modules, importer, version[0], state);
     const { library } = this;
     const { vi, chai } = library.exports;

@@ -1,9 +1,9 @@
 // The worker state that Vitest's libraries read.
+import { viteEnv } from '../../modules/plugins/import-meta-env.js';
 import type { WorkerContext } from '../../worker/collection/compat.js';
 import type { CompatData, CompatProject } from '../config/project.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
-import { viteEnv } from './library.js';
 import { snapshotEnvironment } from './snapshot-files.js';
 
 export interface WorkerState extends Raw {

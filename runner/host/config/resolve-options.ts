@@ -115,7 +115,13 @@ async function sourceOf(
   layers: readonly Layer[],
   { root, cwd, flags: { files: _paths, ...flags }, compatConfig }: Start,
 ): Promise<TestSource & { defaults?: RunOptions }> {
-  const project = projectOf(layers, flags, root, cwd);
+  const plain = projectOf(layers, flags, root, cwd);
+  const isInherited = layers.length > 1 && !layers[0]?.options.vite;
+  // Vitest has a Vite of its own.
+  const project =
+    plain.vite && plain.compat !== 'vitest'
+      ? await (await import('./with-vite.js')).withVite(plain, isInherited)
+      : plain;
   const expanded = project.compat && (await (compatPart() as CompatHost).expand(project, compatConfig));
   return {
     folder: project.folder,

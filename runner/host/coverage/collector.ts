@@ -30,6 +30,8 @@ const merger = lazyModule<{ mergeScriptCovs(scripts: Profiler.ScriptCoverage[]):
 );
 
 const NEVER_MEASURED = [TEST_FILE_GLOB, '**/*.config.*', '**/decotest.fixtures.*'];
+/** Only a project with Vite's plug-ins can compile these. */
+const COMPONENT = /\.(vue|svelte)$/;
 const TEST_FOLDERS = ['**/test', '**/tests', '**/__tests__'];
 /** Merging takes time that grows with what is merged already, so counts are merged in batches. */
 const MERGE_BATCH_SIZE = 50;
@@ -103,7 +105,14 @@ export class CoverageCollector {
     const unloaded = [...measured].filter((file) => !seen.has(file));
     for (const [project, files] of groupBy(unloaded, (file) => this.projectOf(file))) {
       const loader = hostLoader(project);
-      for (const file of files) await add(file, [], loader);
+      const compilable = files.filter((file) => !COMPONENT.test(file) || loader.plugins.handles(file));
+      try {
+        loader.prepare(compilable);
+      } catch (thrown) {
+        problems.push(`coverage cannot measure the files that no test loaded: ${describeThrown(thrown)}`);
+        continue;
+      }
+      for (const file of compilable) await add(file, [], loader);
     }
     map.filter((file) => measured.has(file));
     return { map, problems, unloaded };

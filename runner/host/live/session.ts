@@ -150,7 +150,9 @@ export class LiveSession {
       this.finish(this.lastRunWasClean && !this.hasCoverageError && this.failed.tests.size === 0);
     } else {
       if (!this.options.inspectBrk)
-        this.spare.prepare(launchOptions(this.lastProject ?? (this.options.projects[0] as Project)));
+        this.spare.prepare((folder) =>
+          launchOptions(this.lastProject ?? (this.options.projects[0] as Project), folder),
+        );
       if (this.needsStatusUpdate) this.onIdle?.();
     }
     this.needsStatusUpdate = false;

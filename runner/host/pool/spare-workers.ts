@@ -4,10 +4,10 @@ import { type LaunchOptions, Workers } from './workers.js';
 export class SpareWorkers {
   private spare: Workers | undefined;
 
-  prepare(options: LaunchOptions): void {
+  prepare(optionsFor: (temporaryRoot: string) => LaunchOptions): void {
     if (this.spare) return;
     this.spare = new Workers();
-    this.spare.startAhead([options]);
+    this.spare.startAhead([optionsFor(this.spare.temporaryRoot)]);
   }
 
   take(): Workers | undefined {

@@ -1,9 +1,10 @@
 import { basename, dirname, resolve, sep } from 'node:path';
 import { isFile, isWithin, readIfPresent, realPathOf } from '../../../src/platform/files.js';
 import { snapshotPathOf } from '../../../src/snapshots/file.js';
-import { folderFixturesOf, forgetFolderFixtures, isFolderFixtures } from '../../config/folder-fixtures.js';
-import { listOf } from '../../config/options.js';
+import { groupBy } from '../../../src/values/group-by.js';
+import { forgetFolderFixtures, isFolderFixtures } from '../../config/folder-fixtures.js';
 import type { Project, Unit } from '../../config/project.js';
+import { commonModules, entriesOf } from './entries.js';
 import { ImportGraph } from './import-graph.js';
 
 /** Files that decide how every module is found or compiled. A tsconfig may be extended from any folder. */
@@ -20,25 +21,17 @@ function isWorkspaceConfig(path: string): boolean {
   );
 }
 
-/** The modules that each of a project's workers loads, whichever files it runs. */
-function commonModules({ root, import: imports, fixtureLevels, commonFiles }: Project): string[] {
-  const named = [...listOf(imports), ...fixtureLevels.flat(), ...commonFiles].map((path) => resolve(root, path));
-  const spellings = named.flatMap((path) => [path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, `${path}.js`]);
-  return [...named, ...spellings.filter(isFile)].map(realPathOf);
-}
-
-/** The files that a unit's worker loads for it, before their imports. */
-function entriesOf({ file, project }: Unit): string[] {
-  return [resolve(project.root, file), ...folderFixturesOf(file, project.root)].map(realPathOf);
-}
-
 /** What the units of a run depend on. Each project has a graph of its own, since it resolves imports in its own way. */
 export class Dependencies {
   private readonly graphs = new Map<Project, ImportGraph>();
 
   constructor(private readonly units: readonly Unit[]) {
     forgetFolderFixtures();
-    for (const unit of units) this.graphOf(unit.project).add(entriesOf(unit));
+    for (const [project, own] of groupBy(units, (unit) => unit.project)) {
+      const graph = new ImportGraph(project, [...commonModules(project).filter(isFile), ...own.flatMap(entriesOf)]);
+      graph.add(project.commonFiles.filter((path) => /\.[cm]?[jt]s$/.test(path) && isFile(path)));
+      this.graphs.set(project, graph);
+    }
   }
 
   get files(): string[] {
@@ -75,7 +68,7 @@ export class Dependencies {
   }
 
   private reachedIn(project: Project, changed: readonly string[]): Set<string> | 'all' {
-    const graph = this.graphOf(project);
+    const graph = this.graphs.get(project) as ImportGraph;
     const configures = (path: string): boolean =>
       isWorkspaceConfig(path) ||
       dirname(path)
@@ -84,16 +77,9 @@ export class Dependencies {
       (FOLDER_CONFIG.test(basename(path)) &&
         [project.folder, ...graph.files].some((file) => isWithin(file, dirname(path))));
     const affected = graph.dependentsOf(changed.map(realPathOf));
-    return changed.some(configures) || commonModules(project).some((path) => affected.has(path)) ? 'all' : affected;
-  }
-
-  private graphOf(project: Project): ImportGraph {
-    let graph = this.graphs.get(project);
-    if (!graph) {
-      graph = new ImportGraph(project);
-      graph.add(commonModules(project).filter(isFile));
-      this.graphs.set(project, graph);
-    }
-    return graph;
+    return changed.some(configures) ||
+      [...commonModules(project), ...project.commonFiles, ...graph.commonFiles].some((path) => affected.has(path))
+      ? 'all'
+      : affected;
   }
 }

@@ -70,7 +70,8 @@ export function discover(
     else if (picomatch().scan(withSlashes(pattern)).isGlob) {
       const { base, glob } = splitPattern(root, pattern);
       const matches = picomatch()(glob, { dot: includeSources });
-      const isWanted = (file: string): boolean => SCRIPT.test(file) && matches(relativePath(file, base));
+      const isWanted = (file: string): boolean =>
+        (SCRIPT.test(file) || (includeSources && /\.(vue|svelte)$/.test(file))) && matches(relativePath(file, base));
       if (statOf(base)?.isDirectory()) found = search(base, ignored, isWanted, problems, includeSources);
     }
     // `exclude` does not apply to a path that is named explicitly.

@@ -7,6 +7,9 @@ import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { hostLoader } from '../../config/loader-options.js';
 import type { Project } from '../../config/project.js';
+import { UsageError } from '../../config/usage-error.js';
+import { ToolError } from '../../modules/inputs/tool.js';
+import type { Loader } from '../../modules/loader/loader.js';
 import { findPackage, isPath, type SpecifierResolver } from '../../modules/resolver/resolve.js';
 import { builtPackageOf, withLinkedDependencies } from './linked-packages.js';
 
@@ -39,8 +42,21 @@ export class ImportGraph {
   private readonly imports = new Map<string, Imports>();
   private readonly resolver: SpecifierResolver;
 
-  constructor(private readonly project: Project) {
-    this.resolver = hostLoader(project).resolver;
+  private readonly loader: Loader;
+
+  constructor(
+    private readonly project: Project,
+    private readonly entries: readonly string[],
+  ) {
+    this.loader = hostLoader(project);
+    this.resolver = this.loader.resolver;
+    this.prepare();
+    this.add(entries);
+  }
+
+  /** What the plug-ins have read, on which every module depends. */
+  get commonFiles(): string[] {
+    return this.loader.plugins.with('commonFiles').flatMap((plugin) => plugin.commonFiles());
   }
 
   /** All files in the graph. */
@@ -61,7 +77,17 @@ export class ImportGraph {
 
   /** Reads modified files again. Not for new files, which may change what other files' imports resolve to. */
   refresh(files: readonly string[]): void {
+    this.prepare();
     this.add(files.filter((file) => this.imports.delete(file)));
+  }
+
+  private prepare(): void {
+    try {
+      this.loader.prepare(this.entries);
+    } catch (thrown) {
+      if (!(thrown instanceof ToolError)) throw thrown;
+      throw new UsageError(`Vite did not start: ${thrown.message}`);
+    }
   }
 
   /** The changed files, and all that import one of them, however indirectly. */
@@ -100,6 +126,7 @@ export class ImportGraph {
   private read(file: string): Imports {
     const imports: Imports = { files: [], folders: [], missing: [], isComputed: false };
     const text = SCRIPT.test(file) && isFile(file) ? readSource(file).replace(TYPE_IMPORT, '') : '';
+    imports.files.push(...this.loader.plugins.with('dependenciesOf').flatMap((plugin) => plugin.dependenciesOf(file)));
     imports.isComputed = COMPUTED_IMPORT.test(text);
     for (const [, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
       const specifier = given.replace(/\?.*/, '');

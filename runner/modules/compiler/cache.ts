@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
-import { type Compiled, digestOf, type SourceMapChain } from './compiled.js';
+import { digestOf } from '../inputs/inputs.js';
+import type { Compiled, SourceMapChain } from './compiled.js';
 
 const DIGEST_LENGTH = 40;
 const SEPARATOR = 0;

@@ -1,6 +1,5 @@
 // The compiler's output, which the loader runs.
 
-import { createHash } from 'node:crypto';
 import type { Format } from '../resolver/format.js';
 import type { Shift } from './edits.js';
 
@@ -66,12 +65,6 @@ export interface Compiled {
   /** V8's bytecode, if the loader has stored it in the cache. */
   readonly bytecode?: Buffer;
   storeBytecode?(data: Uint8Array): void;
-}
-
-export function digestOf(...parts: (string | Uint8Array)[]): string {
-  const hash = createHash('sha1');
-  for (const part of parts) hash.update(part);
-  return hash.digest('hex');
 }
 
 /** Lets `expose` read top-level bindings. Every module ends with it, because a later test may ask about any module. */

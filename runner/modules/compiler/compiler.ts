@@ -1,11 +1,12 @@
 import { isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
+import { digestOf } from '../inputs/inputs.js';
 import { effectiveFormat, type Format, Formats, isPlainScript } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { TsconfigOverride } from '../resolver/tsconfig.js';
 import { CompileCache } from './cache.js';
-import { type Compiled, digestOf, keywordsIn, type ModuleInfo } from './compiled.js';
+import { type Compiled, keywordsIn, type ModuleInfo } from './compiled.js';
 import type { Plugins, SourceModule } from './plugin.js';
 import { type TransformInput, transformAsync, transformSync } from './transform.js';
 
@@ -16,6 +17,7 @@ export interface CompilerOptions {
   readonly versions: string;
   /** The format of the project's files, whatever their package.json says. ES modules then have `require` too. */
   readonly format?: Format;
+  readonly plugins?: readonly { readonly name: string }[];
   readonly tsconfigOverride?: TsconfigOverride;
 }
 
@@ -31,7 +33,11 @@ export class Compiler {
     private readonly resolver: SpecifierResolver,
     private readonly plugins: Plugins,
   ) {
-    this.variant = JSON.stringify([options.format, options.tsconfigOverride]);
+    this.variant = JSON.stringify([
+      options.format,
+      options.tsconfigOverride,
+      options.plugins?.filter(({ name }) => name !== 'aliases'),
+    ]);
     this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
   }
 
@@ -54,11 +60,11 @@ export class Compiler {
 
   private lookUp(file: string): { input(): TransformInput; ready?: Compiled; store(compiled: Compiled): Compiled } {
     const { resolver, cache } = this;
-    const source = readSource(file);
-    const [forced, candidates] = isDependency(file)
-      ? [undefined, []]
-      : [this.options.format, this.plugins.with('cacheKey')];
-    const format = effectiveFormat(forced, file, source, this.formats.of(file));
+    const isHandled = this.plugins.handles(file);
+    const source = isHandled && !(/\.[cm]?[jt]sx?$/.test(file) && isFile(file)) ? '' : readSource(file);
+    const candidates = isHandled || !isDependency(file) ? this.plugins.with('cacheKey') : [];
+    const forced = isHandled ? 'module' : isDependency(file) ? undefined : this.options.format;
+    const format = effectiveFormat(forced, file, source, isHandled ? 'module' : this.formats.of(file));
     const options = { format, emit: resolver.tsconfigs.forFile(file).emit, hasRequire: forced === 'module' };
     const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
     const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);

@@ -3,13 +3,17 @@
 import type { Node, Program } from 'oxc-parser';
 import type { CjsModule } from '../../../src/platform/node-internals.js';
 import type { ResolveHook } from '../resolver/resolve.js';
+import type { Tsconfigs } from '../resolver/tsconfig.js';
 import type { Edits } from './edits.js';
 
 /** A project file before it is compiled. */
 export interface SourceModule {
   readonly file: string;
-  /** A transform must keep each line where it is, since stacks and coverage are mapped by line. */
   readonly source: string;
+  /** Maps `source` to the file. A transform that gives none must keep lines and columns in place. */
+  readonly map?: string;
+  /** The source is JavaScript, whatever the file's extension says. */
+  readonly isJavaScript?: boolean;
   /** The source has JSX, though its extension does not say so. */
   readonly hasJsx?: boolean;
   /** Called with the compiled module's syntax tree. */
@@ -28,6 +32,16 @@ export interface Hoister {
   apply(edits: Edits): string;
 }
 
+/** What a plug-in is told when it is made. */
+export interface PluginContext {
+  readonly tsconfigs: Tsconfigs;
+  readonly versions: string;
+  /** Where it may keep what it has worked out. */
+  readonly storeFolder: string | undefined;
+  /** To be called before a step that may take seconds, so that it is not taken for a hang. */
+  onSlowStep(): void;
+}
+
 export interface Plugin {
   readonly name: string;
   /** Replaces a specifier with a path or another specifier. The first answer wins. */
@@ -38,6 +52,15 @@ export interface Plugin {
   cacheKey?(file: string, source: string): string | undefined;
   /** Called when the compile cache misses, with what the earlier plug-ins have returned. */
   transform?(module: SourceModule): SourceModule;
+  /** Whether `transform` makes an ES module of this file, even if it is no script, is installed, or does not exist. */
+  handles?(file: string): boolean;
+  /** Returns the path or the specifier that an import of a handled file stands for, query and all. */
+  resolveImport?(specifier: string, importer: string): string | undefined;
+  /** Called in the host, with files that are about to be compiled. */
+  prepare?(files: readonly string[]): void;
+  /** For `--watch` and `--changed`: the files that a module depends on, and those that all do. */
+  dependenciesOf?(file: string): string[];
+  commonFiles?(): string[];
 
   /** Answers a `require` before it is resolved, even one in an installed package. The first answer wins. */
   require?(request: string, parent: CjsModule): { exports: unknown } | undefined;
@@ -81,7 +104,7 @@ export class Plugins {
   }
 
   /** Returns the first result of a hook that is not undefined. */
-  first<Hook extends 'resolve' | 'load' | 'require'>(
+  first<Hook extends 'resolve' | 'resolveImport' | 'load' | 'require'>(
     hook: Hook,
     ...args: Parameters<Required<Plugin>[Hook]>
   ): ReturnType<Required<Plugin>[Hook]> | undefined {
@@ -90,5 +113,9 @@ export class Plugins {
       if (answer !== undefined) return answer;
     }
     return undefined;
+  }
+
+  handles(file: string): boolean {
+    return this.with('handles').some((plugin) => plugin.handles(file));
   }
 }

@@ -43,9 +43,7 @@ export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compil
   const { map, before, after } = sourceMapChain();
   const url = pathToFileURL(file).href;
   const source = map ? '' : readSource(file);
-  const base: RawMap | undefined = map
-    ? { json: { ...JSON.parse(map), sources: [url] }, url }
-    : linkedMap(file, source);
+  const base: RawMap | undefined = map ? { json: withSource(JSON.parse(map), url), url } : linkedMap(file, source);
   const lines = base ? codec().decode(base.json.mappings) : identityOf(source);
   const [early, late] = [new Shifts(before), new Shifts(after)];
   for (const [line, segments] of lines.entries()) {
@@ -63,9 +61,16 @@ export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compil
 /** Returns an inline source map comment, for debuggers. */
 export function inlineMap(file: string, compiled: Compiled): string {
   const raw = sourceMapOf(file, compiled);
-  return raw
-    ? `\n//# ${'sourceMappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(withFullUrls(raw))).toString('base64')}`
-    : '';
+  return raw ? mapComment(JSON.stringify(withFullUrls(raw))) : '';
+}
+
+export function mapComment(json: string): string {
+  return `\n//# ${'sourceMappingURL'}=data:application/json;base64,${Buffer.from(json).toString('base64')}`;
+}
+
+/** esbuild calls its input `<stdin>`. A plug-in's map has URLs. */
+function withSource(json: RawMap['json'], url: string): RawMap['json'] {
+  return { ...json, sources: json.sources.map((source) => (source.startsWith('file:') ? source : url)) };
 }
 
 export function withFullUrls({ json, url }: RawMap): RawMap['json'] {

@@ -6,15 +6,17 @@ import { parse } from '../../../src/source/parser.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import { importsDecotest, isTestFile } from '../../../src/source/test-files.js';
 import { safeGet } from '../../../src/values/kinds.js';
+import { digestOf } from '../inputs/inputs.js';
 import { type Format, hasDecorators, needsCompiler } from '../resolver/format.js';
 import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
-import { type Compiled, digestOf, keywordsIn } from './compiled.js';
+import { type Compiled, keywordsIn } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import { Edits, type Shift, Shifts } from './edits.js';
 import type { SourceModule } from './plugin.js';
 import { shareHelpers } from './shared-helpers.js';
+import { mapComment } from './source-map.js';
 import { toFunction } from './to-function.js';
 import { TypeDeclarations } from './type-declarations.js';
 
@@ -55,12 +57,31 @@ export async function transformAsync(input: TransformInput): Promise<Compiled | 
   }
 }
 
-function needsEsbuild(input: TransformInput): boolean {
-  return needsCompiler(input.file) || hasDecorators(input.source) || input.hasJsx === true;
+/** Compiles a file's decorators and types away, and leaves its JSX and imports for another compiler. */
+export function withoutDecorators(file: string, source: string, emit: EmitOptions): { code: string; map: string } {
+  const { loader, tsconfigRaw } = optionsOf({ file, emit: { ...emit, jsx: 'preserve' } });
+  return esbuild().transformSync(source, {
+    loader,
+    tsconfigRaw,
+    jsx: 'preserve',
+    target: 'es2022',
+    sourcemap: 'external',
+    sourcefile: file,
+    logLevel: 'silent',
+  });
 }
 
-function prepare({ file, source, emit, resolver }: TransformInput): Prepared {
+function needsEsbuild(input: TransformInput): boolean {
+  return (
+    needsCompiler(input.file) || hasDecorators(input.source) || Boolean(input.hasJsx || input.isJavaScript || input.map)
+  );
+}
+
+function prepare({ file, source, map, isJavaScript, emit, resolver }: TransformInput): Prepared {
+  // esbuild joins a map that it finds here with its own.
+  if (map) return { text: source + mapComment(map), shifts: [], dependencies: [] };
   if (
+    isJavaScript ||
     !emit.emitDecoratorMetadata ||
     !emit.experimentalDecorators ||
     !/\.[cm]?tsx?$/.test(file) ||
@@ -97,12 +118,20 @@ function finish(
   };
 }
 
-function optionsOf(input: TransformInput): TransformOptions {
+function optionsOf(input: Pick<TransformInput, 'file' | 'emit' | 'hasJsx' | 'isJavaScript'>): TransformOptions {
   const { file } = input;
   const { importsInPlace, readsOwnExports, ...compilerOptions } = input.emit;
   const hasJsx = file.endsWith('.jsx') || input.hasJsx;
   return {
-    loader: file.endsWith('.tsx') ? 'tsx' : /\.[cm]?ts$/.test(file) ? 'ts' : hasJsx ? 'jsx' : 'js',
+    loader: input.isJavaScript
+      ? 'js'
+      : file.endsWith('.tsx')
+        ? 'tsx'
+        : /\.[cm]?ts$/.test(file)
+          ? 'ts'
+          : hasJsx
+            ? 'jsx'
+            : 'js',
     platform: 'node',
     target: `node${process.versions.node}`,
     keepNames: true,

@@ -83,3 +83,12 @@ export function withSyntaxErrorsPlaced(file: string, evaluate: () => unknown): v
     throw errorAt(thrown.message, file, Number.parseInt(place, 10), Math.max(0, carets.indexOf('^')) + 1, SyntaxError);
   }
 }
+
+/** Names the fix for a kind of file that only a plug-in can compile. */
+export function withViteHint(thrown: unknown): unknown {
+  if (isError(thrown) && /^Unknown file extension "\.(vue|svelte|astro|mdx|marko)"/.test(thrown.message))
+    Reflect.defineProperty(thrown, 'message', {
+      value: `${thrown.message}; set \`vite: true\` in decotest's config, so that the plug-ins of your Vite config compile it`,
+    });
+  return thrown;
+}

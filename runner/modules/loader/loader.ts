@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { Compiler } from '../compiler/compiler.js';
 import type { Plugins } from '../compiler/plugin.js';
 import { createPlugins } from '../plugins/index.js';
@@ -10,12 +11,24 @@ export class Loader {
   readonly plugins: Plugins;
   readonly resolver: SpecifierResolver;
   readonly compiler: Compiler;
+  onSlowStep: (() => void) | undefined;
 
   constructor(readonly options: LoaderOptions) {
-    this.plugins = createPlugins(options.plugins);
-    this.resolver = new SpecifierResolver(new Tsconfigs(options.tsconfigOverride), options.root, (...args) =>
-      this.plugins.first('resolve', ...args),
-    );
+    const { versions, root, cacheFolder } = options;
+    const tsconfigs = new Tsconfigs(options.tsconfigOverride);
+    const storeFolder = cacheFolder ? dirname(cacheFolder) : options.temporaryFolder;
+    this.plugins = createPlugins(options.plugins ?? [], root, {
+      tsconfigs,
+      versions,
+      storeFolder,
+      onSlowStep: () => this.onSlowStep?.(),
+    });
+    this.resolver = new SpecifierResolver(tsconfigs, root, (...args) => this.plugins.first('resolve', ...args));
     this.compiler = new Compiler(options, this.resolver, this.plugins);
+  }
+
+  /** Lets the plug-ins get ready for these files. Throws a `ToolError` if one of the project's tools fails. */
+  prepare(files: readonly string[]): void {
+    for (const plugin of this.plugins.with('prepare')) plugin.prepare(files);
   }
 }

@@ -40,6 +40,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   );
 
   constructor(readonly loader: Loader) {
+    loader.onSlowStep = () => this.onProgress?.(true);
     this.targets = new Targets(loader);
     this.executables = new Executables(loader);
     this.packages = new Packages(loader, this.openBridge);
@@ -52,7 +53,13 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   }
 
   get meta(): object {
-    return Object.assign({}, ...this.loader.plugins.with('importMeta').map(({ importMeta }) => importMeta));
+    return Object.assign(
+      {},
+      ...this.loader.plugins
+        .with('importMeta')
+        .map(({ importMeta }) => importMeta)
+        .reverse(),
+    );
   }
 
   progress(): void {

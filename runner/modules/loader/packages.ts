@@ -6,6 +6,7 @@ import { types } from 'node:util';
 import { requireUnmocked, watchModuleSources } from '../../../src/platform/node-internals.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { type Coroutine, wait } from '../../../src/values/maybe-promise.js';
+import { withViteHint } from './link-errors.js';
 import type { Loader } from './loader.js';
 import { type Exports, mirror, replaceable, wrapCommonJs } from './namespaces.js';
 import type { Target } from './targets.js';
@@ -89,6 +90,8 @@ export class Packages {
     const stopWatching = this.depth === 1 ? watchModuleSources(check) : undefined;
     try {
       return { exports: await import(url) };
+    } catch (thrown) {
+      throw withViteHint(thrown);
     } finally {
       stopWatching?.();
       end();

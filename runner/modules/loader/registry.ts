@@ -67,7 +67,10 @@ export class Registry {
     const known = this.current.records.get(target.id) ?? this.installed.get(target.id);
     if (known) return known;
     const record = new ModuleRecord(target);
-    const records = target.kind !== 'native' && isProjectFile(target.file) ? this.current.records : this.installed;
+    const records =
+      target.isFresh || (target.kind !== 'native' && isProjectFile(target.file))
+        ? this.current.records
+        : this.installed;
     records.set(target.id, record);
     return record;
   }

@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { isFile } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { lazyModule, once } from '../../../src/platform/lazy.js';
+import { packageFolderOf } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { isHandled } from '../resolver/format.js';
 import { isPath } from '../resolver/resolve.js';
@@ -18,6 +19,8 @@ export interface Target {
   readonly kind: 'source' | 'json' | 'plugin' | 'native';
   readonly file: string | undefined;
   readonly query: string;
+  /** It is evaluated again with the project's modules, even if it is installed. */
+  readonly isFresh?: boolean;
 }
 
 /** `import.meta.resolve` of a real ES module. Its second argument needs `RESOLVE_FLAG`, which workers start with. */
@@ -48,10 +51,6 @@ export function builtInId(name: string): string {
   return `node:${name.replace('node:', '')}`;
 }
 
-export function packageFolderOf(file: string): string | undefined {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
-}
-
 export class Targets {
   /** The folders of packages that decotest evaluates itself, such as those that only a bundler could load. */
   readonly inlined = new Set<string | undefined>();
@@ -61,16 +60,20 @@ export class Targets {
 
   /** Throws as Node does if there is no such module. */
   resolve(specifier: string, importer: string): Target {
-    const key = keyOfImport(specifier, importer);
+    const chosen = this.loader.plugins.first('resolveImport', specifier, importer);
+    if (chosen && this.loader.plugins.handles(chosen) && isAbsolute(chosen) && !chosen.includes('?'))
+      return this.ofFile(chosen);
+    const key = keyOfImport(chosen ?? specifier, importer);
     let target = this.known.get(key);
     if (!target) {
-      target = this.find(specifier, importer);
+      target = this.find(chosen ?? specifier, importer);
       this.known.set(key, target);
     }
     return target;
   }
 
   ofFile(file: string, query = ''): Target {
+    if (!query && this.loader.plugins.handles(file)) return { id: file, kind: 'source', file, query, isFresh: true };
     const isSource = isHandled(file) || (this.inlined.has(packageFolderOf(file)) && /\.m?js$/.test(file));
     const kind = this.loader.plugins.first('load', file, query)
       ? 'plugin'

@@ -12,6 +12,10 @@ export const assetPlugin: Plugin = {
   load: (file, query) => (isAsset(file, query) ? () => assetValue(file, query) : undefined),
 };
 
+export function isStyle(file: string): boolean {
+  return STYLE.test(file);
+}
+
 export function isAsset(file: string, query: string): boolean {
   return STYLE.test(file) || MEDIA.test(file) || /[?&](raw|url)(&|$)/.test(query);
 }

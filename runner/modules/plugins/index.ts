@@ -1,16 +1,20 @@
-import { type Plugin, Plugins } from '../compiler/plugin.js';
+import { type Plugin, type PluginContext, Plugins } from '../compiler/plugin.js';
 import { type Alias, aliasPlugin } from './aliases.js';
 import { assetPlugin } from './assets.js';
 import { hoistMocksPlugin, type MockObject } from './hoist-mocks.js';
+import { importMetaEnvPlugin } from './import-meta-env.js';
 import { jsxInJsPlugin } from './jsx-in-js.js';
+import { vitePlugin } from './vite.js';
+import type { ViteOptions } from './vite-store.js';
 
 /** A serialisable plug-in. The host, workers and child processes each create it from this, so they compile alike. */
 export type PluginSpec =
   | { readonly name: 'aliases'; readonly aliases: readonly Alias[] }
   | { readonly name: 'hoist-mocks'; readonly object: MockObject }
-  | { readonly name: 'jsx-in-js' };
+  | { readonly name: 'jsx-in-js' }
+  | { readonly name: 'vite'; readonly options: ViteOptions };
 
-function createPlugin(spec: PluginSpec): Plugin {
+function createPlugin(spec: PluginSpec, context: PluginContext): Plugin {
   switch (spec.name) {
     case 'aliases':
       return aliasPlugin(spec.aliases);
@@ -18,9 +22,14 @@ function createPlugin(spec: PluginSpec): Plugin {
       return hoistMocksPlugin(spec.object);
     case 'jsx-in-js':
       return jsxInJsPlugin;
+    case 'vite':
+      return vitePlugin(spec.options, context);
   }
 }
 
-export function createPlugins(specs: readonly PluginSpec[] = []): Plugins {
-  return new Plugins(specs.map(createPlugin), [assetPlugin]);
+export function createPlugins(specs: readonly PluginSpec[], folder: string, context: PluginContext): Plugins {
+  return new Plugins(
+    specs.map((spec) => createPlugin(spec, context)),
+    [assetPlugin, importMetaEnvPlugin(folder)],
+  );
 }

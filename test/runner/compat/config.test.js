@@ -15,7 +15,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
       'a.test.ts': "it('a', () => {});",
     });
     const report = await project.run(['--compat', 'vitest']);
-    const names = ['edge-runtime', 'test.includeSource', 'test.typecheck', 'vite:vue'];
+    const names = ['edge-runtime', 'test.includeSource', 'test.typecheck'];
     assert.deepEqual([doubted(report), report.code], [names.map((name) => `ignored-setting ${name}`), 0]);
     assert.match(JSON.stringify(report.doubts), /type tests are left to tsc/);
     const strict = await project.run(['--compat', 'vitest', '--strict', '--coverage']);
@@ -78,7 +78,12 @@ describe("another runner's settings", { concurrency: 2 }, () => {
       ['jest', 'jest.config.json', '{ "moduleNameMapper": { "(": "x" } }', /`moduleNameMapper` takes regular/],
       ['jest', 'jest.config.json', '{ "testTimeout": "long" }', /`testTimeout` must be a number/],
       ['jest', 'jest.config.cjs', 'module.exports = {{', /jest\.config\.cjs:1/],
-      ['vitest', 'vitest.config.ts', 'export default { test: 1 };', /`test` must be an object/],
+      [
+        'vitest',
+        'vitest.config.ts',
+        "export default { test: { testTimeout: 'long' } };",
+        /`testTimeout` must be a number/,
+      ],
     ]) {
       const { code, stderr } = await compatProject({ [name]: text }).cli(['--compat', runner]);
       assert.match(stderr, pattern);
@@ -138,7 +143,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   test('may name conditions of exports', async () => {
     const project = compatProject({
       'package.json': { name: 'own', type: 'module', exports: { source: './src.ts', default: './unbuilt.js' } },
-      'vitest.config.ts': "export default { resolve: { conditions: ['source'] }, test: { globals: true } };",
+      'vitest.config.ts': "export default { ssr: { resolve: { conditions: ['source'] } }, test: { globals: true } };",
       'src.ts': 'export const a = 1;',
       'a.test.ts': "import { a } from 'own'; it('a', () => expect(a).toBe(1));",
     });

@@ -1,0 +1,165 @@
+// What the project's Vite has made of each module. Vite is started only for those that the store lacks.
+
+import { join } from 'node:path';
+import { isFile } from '../../../src/platform/files.js';
+import type { PluginContext } from '../compiler/plugin.js';
+import { changedInput, digestOf, type Inputs, stateOf } from '../inputs/inputs.js';
+import { readStored, store } from '../inputs/stored.js';
+import { askToolSync, toolEnv } from '../inputs/tool.js';
+import { errorAt } from '../resolver/load-error.js';
+
+/** Which Vite to start. */
+export interface ViteSource {
+  readonly cwd: string;
+  readonly env?: Readonly<Record<string, string>>;
+  readonly config?: string;
+  /** The Vite of one of Vitest's projects, by its position among them. */
+  readonly vitestProject?: number;
+  /** Further options for Vitest. */
+  readonly vitestOptions?: object;
+}
+
+/** What a worker must know of Vite's config before it starts. */
+export interface ViteFacts {
+  readonly conditions: string[];
+  readonly env: Record<string, string>;
+  readonly define: Record<string, unknown>;
+}
+
+export interface ViteOptions extends ViteSource {
+  /** Compile for a server, and not for a DOM. */
+  readonly ssr: boolean;
+}
+
+export interface CrawlRequest extends ViteOptions {
+  readonly ids: string[];
+  /** The paths of the modules that need not be compiled again. */
+  readonly known: string[];
+}
+
+interface ViteOutput {
+  readonly code: string;
+  readonly map?: string;
+}
+
+export interface ViteModule {
+  /** Vite's name for the module. */
+  readonly id: string;
+  readonly inputs: Inputs;
+  /** By specifier: a path, or another specifier. */
+  readonly imports: Record<string, string>;
+  readonly output?: ViteOutput;
+  readonly error?: { message: string; line?: number; column?: number };
+}
+
+/** The output is in a file of its own, which is read only if the compile cache misses too. */
+export interface StoredModule extends Omit<ViteModule, 'output'> {
+  readonly digest: string;
+  /** Vite may read the tsconfig in native code, so its options are compared apart. */
+  readonly tsconfig: string;
+}
+
+interface Index {
+  /** What all the modules depend on: the config, and whatever a plug-in has read besides the module at hand. */
+  inputs: Inputs;
+  modules: Record<string, StoredModule>;
+}
+
+export class ViteStore {
+  private readonly key: string;
+  private readonly folder: string | undefined;
+  private readonly outputs = new Map<string, ViteOutput | undefined>();
+  private loaded: Index | undefined;
+
+  constructor(
+    private readonly options: ViteOptions,
+    private readonly context: PluginContext,
+  ) {
+    this.key = JSON.stringify([options, context.versions, process.version]);
+    this.folder = context.storeFolder && join(context.storeFolder, 'vite', digestOf(JSON.stringify(options)));
+  }
+
+  get index(): Index {
+    this.loaded ??= (this.folder && readStored<Index>(join(this.folder, 'index'), this.key)) || {
+      inputs: {},
+      modules: {},
+    };
+    return this.loaded;
+  }
+
+  /** Brings these files, and all that they import, up to date. */
+  prepare(files: readonly string[]): void {
+    if (changedInput(this.index.inputs, toolEnv(this.options))) this.loaded = { inputs: {}, modules: {} };
+    const [reached, known, stale] = [new Set(files), [] as string[], [] as string[]];
+    for (const path of reached) {
+      const module = this.index.modules[path];
+      if (!module || module.error || !this.isCurrent(path, module)) stale.push(module?.id ?? path);
+      else {
+        known.push(path);
+        for (const other of Object.values(module.imports)) if (other in this.index.modules) reached.add(other);
+      }
+    }
+    if (stale.length > 0) this.compile(stale, known);
+  }
+
+  /** Starts Vite if need be, as for the target of a computed `import()`. */
+  moduleOf(path: string): StoredModule {
+    const module = this.index.modules[path];
+    if (!module || !this.isCurrent(path, module)) this.compileAlone(path);
+    return this.index.modules[path] as StoredModule;
+  }
+
+  outputOf(path: string): ViteOutput {
+    const { digest, error } = this.moduleOf(path);
+    if (error)
+      throw errorAt(
+        error.message,
+        isFile(path) ? path : path.replace(/\.\w+\.js$/, ''),
+        error.line,
+        error.column,
+        SyntaxError,
+      );
+    const output =
+      this.outputs.get(path) ?? (this.folder && readStored<ViteOutput>(join(this.folder, digestOf(path)), digest));
+    if (output) return output;
+    this.compileAlone(path);
+    return this.outputOf(path);
+  }
+
+  private tsconfigOf(path: string): string {
+    const { path: file, ...options } = this.context.tsconfigs.forFile(path);
+    return digestOf(JSON.stringify(options), file ? stateOf(`file:${file}`, {}) : '');
+  }
+
+  private isCurrent(path: string, { inputs, tsconfig }: StoredModule): boolean {
+    return !changedInput(inputs, {}) && tsconfig === this.tsconfigOf(path);
+  }
+
+  private compileAlone(path: string): void {
+    this.context.onSlowStep();
+    this.compile(
+      [this.index.modules[path]?.id ?? path],
+      Object.keys(this.index.modules).filter((other) => other !== path),
+    );
+  }
+
+  private compile(ids: string[], known: string[]): void {
+    const { options, folder, index } = this;
+    const argument: CrawlRequest = { ...options, ids, known };
+    const { value, inputs } = askToolSync<Record<string, ViteModule>>({
+      name: 'vite modules',
+      argument,
+      cwd: options.cwd,
+      env: options.env,
+    });
+    // The older digest stays, since the older modules were made from that.
+    index.inputs = { ...inputs, ...index.inputs };
+    for (const [path, { output, ...module }] of Object.entries(value)) {
+      const digest = digestOf(JSON.stringify(output ?? module.error));
+      index.modules[path] = { ...module, digest, tsconfig: this.tsconfigOf(path) };
+      this.outputs.set(path, output);
+      if (folder && output) store(join(folder, digestOf(path)), digest, output);
+    }
+    if (folder) store(join(folder, 'index'), this.key, index);
+  }
+}

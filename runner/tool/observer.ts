@@ -1,0 +1,174 @@
+// Records what a tool reads, so that its answer can be kept for exactly as long as that stays the same.
+
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { Session } from 'node:inspector';
+import { syncBuiltinESMExports } from 'node:module';
+import { isAbsolute, join, resolve, sep } from 'node:path';
+import { foldersUpFrom, isFile, readIfPresent } from '../../src/platform/files.js';
+import { isOwnFile } from '../../src/platform/installation.js';
+import { walk } from '../../src/platform/walk.js';
+import { isDependency, packageFolderOf } from '../../src/source/location.js';
+import { toPath } from '../../src/source/stack.js';
+import { safeGet } from '../../src/values/kinds.js';
+import { filesAmong, type Inputs, stateOf } from '../modules/inputs/inputs.js';
+
+const KINDS: Readonly<Record<string, string>> = {
+  file: 'readFile createReadStream',
+  list: 'readdir opendir',
+  stat: 'stat lstat access exists',
+  write: 'writeFile appendFile',
+};
+/** Package managers rewrite one of these with each install. */
+const INSTALL_RECORDS = [
+  'node_modules/.package-lock.json',
+  'node_modules/.modules.yaml',
+  'node_modules/.pnpm/lock.yaml',
+  'node_modules/.yarn-state.yml',
+  'node_modules/.yarn-integrity',
+  'bun.lock',
+  '.pnp.cjs',
+];
+const VARIABLE_NAME = /\b[A-Z][A-Z\d_]+\b/g;
+/** The files that may take a variable from a copy of the environment, where reading it cannot be seen. */
+const MAY_NAME_VARIABLES = /(\.[cm]?[jt]s|[\\/]\.env[^\\/]*)$/;
+
+interface Subject {
+  readonly file: string;
+  readonly inputs: Inputs;
+}
+
+export class Observer {
+  /** While set, a folder's listing counts only the files whose names match this. */
+  listingPattern: string | undefined;
+  private readonly inputs: Inputs = {};
+  private readonly written = new Set<string>();
+  private readonly env = { ...process.env };
+  private readonly subjects = new AsyncLocalStorage<Subject>();
+  private isBusy = false;
+
+  constructor() {
+    const fs = process.getBuiltinModule('node:fs');
+    for (const [kind, names] of Object.entries(KINDS))
+      for (const name of names.split(' ')) {
+        for (const key of [name, `${name}Sync`]) this.watch(fs, key, kind);
+        this.watch(fs.promises, name, kind);
+      }
+    syncBuiltinESMExports();
+    this.watchVariables();
+  }
+
+  /** Runs the work on one file. Its own content, and the paths that the work probes, go to `inputs` alone. */
+  about<T>(file: string, inputs: Inputs, action: () => T): T {
+    return this.subjects.run({ file, inputs }, action);
+  }
+
+  /** Nothing that this work reads has a say in the answer. */
+  async ignoring<T>(action: () => Promise<T>): Promise<T> {
+    this.isBusy = true;
+    return action().finally(() => {
+      this.isBusy = false;
+    });
+  }
+
+  /** Also for what a tool reads in native code, where it cannot be seen. */
+  note(kind: string, subject: string, isOwn = false): void {
+    const own = this.subjects.getStore();
+    const inputs = own && (isOwn || kind === 'stat' || subject === own.file) ? own.inputs : this.inputs;
+    const key = `${kind}:${subject}`;
+    if (key in inputs || this.isBusy) return;
+    this.isBusy = true;
+    inputs[key] = stateOf(key, this.env);
+    this.isBusy = false;
+  }
+
+  /** The answer depends on something that cannot be seen, and so is never kept. */
+  noteUnknown(): void {
+    this.inputs['file:'] = 'unknown';
+  }
+
+  /** The variables that the tool has set. A runner's workers inherit those. */
+  get changedVariables(): Record<string, string> {
+    return Object.fromEntries(
+      Object.entries(process.env).filter(([name, value]) => value !== this.env[name]),
+    ) as Record<string, string>;
+  }
+
+  finish(): Inputs {
+    for (const file of loadedScripts()) {
+      const folder = packageFolderOf(file);
+      if (!isOwnFile(file) && isFile(file)) this.note('file', folder ? join(folder, 'package.json') : file);
+    }
+    for (const folder of foldersUpFrom(process.cwd()))
+      for (const name of INSTALL_RECORDS) this.note('file', join(folder, name));
+    const entries = Object.entries(this.inputs).filter(([key]) => !this.written.has(key.slice(key.indexOf(':') + 1)));
+    const inputs = Object.fromEntries(entries);
+    this.isBusy = true;
+    for (const file of filesAmong(inputs).filter((path) => MAY_NAME_VARIABLES.test(path) && inputs[`file:${path}`]))
+      for (const name of readIfPresent(file)?.match(VARIABLE_NAME) ?? [])
+        inputs[`env:${name}`] = stateOf(`env:${name}`, this.env);
+    return inputs;
+  }
+
+  private watch(holder: object, key: string, kind: string): void {
+    const original = Reflect.get(holder, key) as ((...args: unknown[]) => unknown) | undefined;
+    if (!original) return;
+    const seen = (given: unknown, options: unknown): void => {
+      if (typeof given !== 'string' && !(given instanceof URL)) return;
+      const path = resolve(toPath(String(given)));
+      if (kind === 'write') this.written.add(path);
+      else if (isDependency(path + sep) || /\.timestamp-\d|^\/(proc|sys|dev)\//.test(path) || isOwnFile(path)) return;
+      else if (kind !== 'list') this.note(kind, path);
+      else {
+        const folders = [path];
+        if (safeGet(options, 'recursive'))
+          walk(path, { accepts: (entry) => entry.kind === 'folder' && folders.push(entry.path) > 0 });
+        for (const folder of folders)
+          this.note(kind, this.listingPattern ? `${folder}\0${this.listingPattern}` : folder);
+      }
+    };
+    function watching(this: unknown, ...args: unknown[]): unknown {
+      seen(args[0], args[1]);
+      return original?.apply(this, args);
+    }
+    Reflect.set(holder, key, Object.defineProperties(watching, Object.getOwnPropertyDescriptors(original)));
+  }
+
+  private watchVariables(): void {
+    // Copying the environment, as `spawn` does, reads each name in turn. That makes none of them an input.
+    let copying: PropertyKey[] = [];
+    process.env = new Proxy(process.env, {
+      ownKeys: (env) => {
+        copying = Reflect.ownKeys(env).reverse();
+        return Reflect.ownKeys(env);
+      },
+      get: (env, name) => {
+        if (copying.at(-1) === name) copying.pop();
+        else if (typeof name === 'string' && /^\w+$/.test(name)) this.note('env', name);
+        return Reflect.get(env, name);
+      },
+      has: (env, name) => {
+        if (typeof name === 'string') this.note('env', name);
+        return name in env;
+      },
+      set: (env, name, value) => Reflect.set(env, name, value),
+    });
+  }
+}
+
+/** Asks V8, because Node reads modules in other ways on each version. */
+function loadedScripts(): string[] {
+  const files: string[] = [];
+  const session = new Session();
+  session.connect();
+  session.on('Debugger.scriptParsed', ({ params: { url } }) => {
+    if (url.startsWith('file:') || isAbsolute(url)) files.push(toPath(url));
+  });
+  session.post('Debugger.enable');
+  session.disconnect();
+  return files;
+}
+
+/** The tools that runner/compat knows how to ask. */
+export interface CompatTool {
+  runTool(name: string, argument: unknown, observer: Observer): Promise<unknown>;
+}
