@@ -6,6 +6,7 @@ import { writeNestProject } from './nest.js';
 export const WORKLOADS = {
   one: { files: 1, tests: 10 },
   usual: { files: 200, tests: 25 },
+  projects: { files: 200, tests: 25 },
   tenfold: { files: 2000, tests: 25 },
   nest: { files: 100, tests: 3 },
 } as const;
@@ -17,6 +18,7 @@ type Assertion = (actual: string, expected: string | number) => string;
 type TestFile = (file: number, tests: number) => string;
 
 const MODULES = 30;
+const PROJECTS = 20;
 const CONFIG = "{ currency: 'EUR' }";
 const ASSERT = "import assert from 'node:assert';";
 
@@ -113,6 +115,17 @@ export function generate(runner: RunnerName, workload: Workload, folder: string)
     });
   }
   for (let m = 0; m < MODULES; m++) write(`src/m${m}.ts`, appModule(m));
-  for (let f = 0; f < files; f++) write(`test/f${f}.test.ts`, TEST_FILES[runner](f, tests));
+  for (let f = 0; f < files; f++) {
+    const text = TEST_FILES[runner](f, tests);
+    if (workload === 'projects')
+      write(`packages/p${f % PROJECTS}/f${f}.test.ts`, text.replace("'../src/", "'../../src/"));
+    else write(`test/f${f}.test.ts`, text);
+  }
+  if (workload === 'projects') {
+    const projects = "{ projects: ['packages/*'] }";
+    write(`${runner}.config.ts`, `export default ${runner === 'vitest' ? `{ test: ${projects} }` : projects};`);
+    for (let p = 0; p < PROJECTS; p++) write(`packages/p${p}/package.json`, { name: `p${p}`, type: 'module' });
+  }
+
   return files * tests;
 }

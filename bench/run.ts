@@ -12,8 +12,9 @@ interface Row {
   rounds: number;
   /** The highest allowed ratio of decotest's time to the peer's. */
   maxRatio?: number;
-  /** Instead of `maxRatio`: this row may take at most `MAX_GROWTH` times as long as the named row. */
-  growsFrom?: string;
+  /** This row may take at most `factor` times as long as another. */
+  growth?: { from: string; factor: number };
+  maxMiB?: number;
   cold?: boolean;
   watches?: boolean;
   args?: string[];
@@ -38,13 +39,15 @@ const ROWS: Record<string, Row> = {
     args: MODULES,
     others: [['bun', '--isolate'], ['rstest']],
   },
+  projects: { workload: 'projects', peer: 'vitest', rounds: 3, maxRatio: 0.25, growth: { from: 'usual', factor: 2.5 } },
   nest: { workload: 'nest', peer: 'jest', rounds: 3, maxRatio: 0.15, args: MODULES },
   watch: { workload: 'one', peer: 'vitest', rounds: 9, maxRatio: 0.5, watches: true },
   tenfold: {
     workload: 'tenfold',
     peer: 'mocha',
     rounds: 3,
-    growsFrom: 'modules',
+    growth: { from: 'modules', factor: 11 },
+    maxMiB: 250,
     args: MODULES,
     others: [['bun', '--isolate']],
   },
@@ -52,8 +55,6 @@ const ROWS: Record<string, Row> = {
   one: { workload: 'one', peer: 'node', rounds: 15, maxRatio: 0.7, others: [['bun']] },
   isolate: { workload: 'usual', peer: 'jest', rounds: 1, maxRatio: 0.33, args: ['--isolate'] },
 };
-const MAX_GROWTH = 11;
-const MAX_MIB = 250;
 
 function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] as number;
@@ -109,7 +110,7 @@ if (chosen.some((name) => !Object.hasOwn(ROWS, name))) {
   console.error(`usage: npm run bench -- [${Object.keys(ROWS).join('] [')}]`);
   process.exit(2);
 }
-if (chosen.includes('tenfold') && !chosen.includes('modules')) chosen.unshift('modules');
+chosen.push(...chosen.flatMap((name) => ROWS[name]?.growth?.from ?? []));
 install();
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, ${cpus()[0]?.model}\n`);
 console.log('| Row | decotest | Peer | Ratio | Must reach | Largest process, decotest / peer | Other runners |');
@@ -121,10 +122,14 @@ for (const name of Object.keys(ROWS).filter((name) => chosen.includes(name))) {
   const seconds = median(times.map(([own]) => own));
   const ratio = median(times.map(([own, other]) => own / other));
   secondsOf.set(name, seconds);
-  const growth = seconds / (secondsOf.get(row.growsFrom) as number);
-  const met =
-    row.maxRatio === undefined ? growth <= MAX_GROWTH && (memory?.[0] ?? 0) <= MAX_MIB : ratio <= row.maxRatio;
-  const target = row.maxRatio ?? `${MAX_GROWTH} × ${row.growsFrom} (is ${growth.toFixed(1)}), ${MAX_MIB} MiB`;
+  const growth = seconds / (secondsOf.get(row.growth?.from) as number);
+  const limits: [limit: number | undefined, value: number, unit: string][] = [
+    [row.maxRatio, ratio, ''],
+    [row.growth?.factor, growth, ` × ${row.growth?.from} (is ${growth.toFixed(1)})`],
+    [row.maxMiB, memory?.[0] ?? 0, ' MiB'],
+  ];
+  const met = limits.every(([limit, value]) => limit === undefined || value <= limit);
+  const target = limits.flatMap(([limit, , unit]) => (limit === undefined ? [] : `${limit}${unit}`)).join(', ');
   if (!met) process.exitCode = 1;
   const cells = [
     name,
