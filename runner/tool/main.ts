@@ -1,8 +1,11 @@
 // The entry of a tool's process. None of decotest's hooks is installed here, so the tool behaves as it does on its own.
 
+import type { ChildProcess } from 'node:child_process';
+import { subscribe } from 'node:diagnostics_channel';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { removeFolder } from '../../src/platform/files.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { isError } from '../../src/values/kinds.js';
 import { describeThrown } from '../../src/values/show.js';
@@ -12,9 +15,12 @@ import { type CompatTool, Observer } from './observer.js';
 import { transformWithVite } from './vite-crawl.js';
 import { describeVite } from './vite-server.js';
 
+const PARENT_CHECK_MS = 250;
+
+const children: ChildProcess[] = [];
 const folder = process.argv[2] as string;
 const { name, argument }: ToolRequest = JSON.parse(readFileSync(join(folder, 'request'), 'utf8'));
-const { exit } = process;
+const { exit, ppid } = process;
 // Tools read their own arguments from here.
 process.argv.splice(2);
 
@@ -43,8 +49,19 @@ async function main(): Promise<never> {
       : name === 'vite modules'
         ? await transformWithVite(argument as CrawlRequest, observer)
         : await (compatPart() as CompatTool).runTool(name, argument, observer);
-  return reply({ value, inputs: observer.finish() });
+  return reply({ value, inputs: observer.finish(value) });
 }
 
+// A plug-in may start a watcher or a server, and expect Vite to run for long.
+subscribe('child_process', (message) => children.push((message as { process: ChildProcess }).process));
+process.on('exit', () => {
+  for (const child of children) child.kill();
+});
+// Nobody waits for the answer once decotest has been killed.
+setInterval(() => {
+  if (process.ppid === ppid) return;
+  removeFolder(folder);
+  exit(1);
+}, PARENT_CHECK_MS).unref();
 process.on('uncaughtException', fail);
 main().catch(fail);

@@ -4,7 +4,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Session } from 'node:inspector';
 import { syncBuiltinESMExports } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
-import { foldersUpFrom, isFile, readIfPresent } from '../../src/platform/files.js';
+import { foldersUpFrom, isFile, readIfPresent, statOf } from '../../src/platform/files.js';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { walk } from '../../src/platform/walk.js';
 import { isDependency, packageFolderOf } from '../../src/source/location.js';
@@ -13,7 +13,7 @@ import { safeGet } from '../../src/values/kinds.js';
 import { filesAmong, type Inputs, stateOf } from '../modules/inputs/inputs.js';
 
 const KINDS: Readonly<Record<string, string>> = {
-  file: 'readFile createReadStream',
+  file: 'readFile createReadStream open',
   list: 'readdir opendir',
   stat: 'stat lstat access exists',
   write: 'writeFile appendFile',
@@ -32,9 +32,23 @@ const VARIABLE_NAME = /\b[A-Z][A-Z\d_]+\b/g;
 /** The files that may take a variable from a copy of the environment, where reading it cannot be seen. */
 const MAY_NAME_VARIABLES = /(\.[cm]?[jt]s|[\\/]\.env[^\\/]*)$/;
 
+/** Vite and its bundlers start these, and what they return depends on no file of the project. */
+const KNOWN_COMMAND = /[\\/]esbuild(\.exe)?\b|\b(ldd|getconf|net use)\b/;
+
 interface Subject {
   readonly file: string;
   readonly inputs: Inputs;
+}
+
+/** Calls `seen` with the arguments of each call of a method. */
+function intercept(holder: object, key: string, seen: (...args: unknown[]) => void): void {
+  const original = Reflect.get(holder, key) as ((...args: unknown[]) => unknown) | undefined;
+  if (!original) return;
+  function watching(this: unknown, ...args: unknown[]): unknown {
+    seen(...args);
+    return original?.apply(this, args);
+  }
+  Reflect.set(holder, key, Object.defineProperties(watching, Object.getOwnPropertyDescriptors(original)));
 }
 
 export class Observer {
@@ -43,7 +57,7 @@ export class Observer {
   private readonly inputs: Inputs = {};
   private readonly written = new Set<string>();
   private readonly env = { ...process.env };
-  private readonly subjects = new AsyncLocalStorage<Subject>();
+  private readonly subjects = new AsyncLocalStorage<Subject | 'ignored'>();
   private isBusy = false;
 
   constructor() {
@@ -53,6 +67,7 @@ export class Observer {
         for (const key of [name, `${name}Sync`]) this.watch(fs, key, kind);
         this.watch(fs.promises, name, kind);
       }
+    this.watchOtherProcesses();
     syncBuiltinESMExports();
     this.watchVariables();
   }
@@ -63,22 +78,27 @@ export class Observer {
   }
 
   /** Nothing that this work reads has a say in the answer. */
-  async ignoring<T>(action: () => Promise<T>): Promise<T> {
-    this.isBusy = true;
-    return action().finally(() => {
-      this.isBusy = false;
-    });
+  ignoring<T>(action: () => T): T {
+    return this.subjects.run('ignored', action);
   }
 
   /** Also for what a tool reads in native code, where it cannot be seen. */
   note(kind: string, subject: string, isOwn = false): void {
     const own = this.subjects.getStore();
+    if (own === 'ignored') return;
     const inputs = own && (isOwn || kind === 'stat' || subject === own.file) ? own.inputs : this.inputs;
     const key = `${kind}:${subject}`;
     if (key in inputs || this.isBusy) return;
     this.isBusy = true;
     inputs[key] = stateOf(key, this.env);
     this.isBusy = false;
+  }
+
+  /** For a file that the tool has read already. One that has changed since the tool started may have been read too early. */
+  noteLoaded(file: string): void {
+    this.note('file', file);
+    const changedAt = this.ignoring(() => statOf(file))?.ctimeMs ?? 0;
+    if (changedAt > performance.timeOrigin && changedAt <= Date.now() && !this.written.has(file)) this.noteUnknown();
   }
 
   /** The answer depends on something that cannot be seen, and so is never kept. */
@@ -93,11 +113,21 @@ export class Observer {
     ) as Record<string, string>;
   }
 
-  finish(): Inputs {
-    for (const file of loadedScripts()) {
+  finish(answer: unknown): Inputs {
+    for (const file of loadedScripts().filter((path) => !isOwnFile(path) && this.ignoring(() => isFile(path)))) {
       const folder = packageFolderOf(file);
-      if (!isOwnFile(file) && isFile(file)) this.note('file', folder ? join(folder, 'package.json') : file);
+      if (!folder) this.noteLoaded(file);
+      else {
+        this.note('file', join(folder, 'package.json'));
+        // A patch changes an installed file and leaves the package's version as it is.
+        this.note('stamp', file);
+      }
     }
+    // Vite takes these from a copy of the environment, and a config may pass any copy on, as in `define`.
+    this.note('env', 'VITE_*');
+    const json = JSON.stringify(answer);
+    for (const name of Object.keys(this.env))
+      if (json.includes(`"${name}":`) || json.includes(`"${name}\\":`)) this.note('env', name);
     for (const folder of foldersUpFrom(process.cwd()))
       for (const name of INSTALL_RECORDS) this.note('file', join(folder, name));
     const entries = Object.entries(this.inputs).filter(([key]) => !this.written.has(key.slice(key.indexOf(':') + 1)));
@@ -110,12 +140,10 @@ export class Observer {
   }
 
   private watch(holder: object, key: string, kind: string): void {
-    const original = Reflect.get(holder, key) as ((...args: unknown[]) => unknown) | undefined;
-    if (!original) return;
-    const seen = (given: unknown, options: unknown): void => {
+    intercept(holder, key, (given, options) => {
       if (typeof given !== 'string' && !(given instanceof URL)) return;
       const path = resolve(toPath(String(given)));
-      if (kind === 'write') this.written.add(path);
+      if (kind === 'write' || (key.startsWith('open') && /^[wa]/.test(String(options)))) this.written.add(path);
       else if (isDependency(path + sep) || /\.timestamp-\d|^\/(proc|sys|dev)\//.test(path) || isOwnFile(path)) return;
       else if (kind !== 'list') this.note(kind, path);
       else {
@@ -125,12 +153,18 @@ export class Observer {
         for (const folder of folders)
           this.note(kind, this.listingPattern ? `${folder}\0${this.listingPattern}` : folder);
       }
+    });
+  }
+
+  /** What another process or a server has read cannot be seen. */
+  private watchOtherProcesses(): void {
+    const processes = process.getBuiltinModule('node:child_process');
+    const started = (command: unknown): void => {
+      if (!KNOWN_COMMAND.test(String(command))) this.noteUnknown();
     };
-    function watching(this: unknown, ...args: unknown[]): unknown {
-      seen(args[0], args[1]);
-      return original?.apply(this, args);
-    }
-    Reflect.set(holder, key, Object.defineProperties(watching, Object.getOwnPropertyDescriptors(original)));
+    intercept(processes.ChildProcess.prototype, 'spawn', (options) => started(safeGet(options, 'args')));
+    for (const key of ['spawnSync', 'execSync', 'execFileSync']) intercept(processes, key, started);
+    intercept(process.getBuiltinModule('node:net').Socket.prototype, 'connect', () => this.noteUnknown());
   }
 
   private watchVariables(): void {

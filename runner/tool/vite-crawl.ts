@@ -5,7 +5,7 @@ import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
-import { isFile } from '../../src/platform/files.js';
+import { foldersUpFrom, isFile } from '../../src/platform/files.js';
 import { isOwnFile } from '../../src/platform/installation.js';
 import { withSlashes } from '../../src/platform/system.js';
 import { isDependency, packageFolderOf } from '../../src/source/location.js';
@@ -40,8 +40,8 @@ export function updateStyle(id, css) {
 }
 export const injectQuery = (url) => url;`;
 const CLIENT_ID = '/@vite/client';
-/** A mock's path must mean the same module as an import does. */
-const MOCKED_PATH = /\b(?:[mM]ock|unmock|doUnmock|importActual)\(\s*(['"])(.+?)\1/g;
+/** A mock's path must mean the same module as an import does. A required file would otherwise start Vite again. */
+const CALLED_PATH = /\b(?:[mM]ock|unmock|doUnmock|importActual|require(?=\(\s*.\.))\(\s*(['"])(.+?)\1/g;
 
 function specifiersIn(code: string): { specifiers: string[]; isEsm: boolean } {
   const { staticImports, staticExports, dynamicImports, hasModuleSyntax } = parse('module.js', code, {
@@ -53,7 +53,7 @@ function specifiersIn(code: string): { specifiers: string[]; isEsm: boolean } {
     ...dynamicImports.flatMap(
       ({ moduleRequest: { start, end } }) => /^(['"`])([^'"`$]*)\1$/.exec(code.slice(start, end))?.[2] ?? [],
     ),
-    ...Array.from(code.matchAll(MOCKED_PATH), (match) => match[2] as string),
+    ...Array.from(code.matchAll(CALLED_PATH), (match) => match[2] as string),
   ];
   return { specifiers: [...new Set(specifiers)], isEsm: hasModuleSyntax };
 }
@@ -93,6 +93,8 @@ class Crawler {
     this.seen = new Set(request.known);
     this.isVitest = request.vitestProject !== undefined;
     this.container = server.environments?.[request.ssr ? 'ssr' : 'client']?.pluginContainer ?? server.pluginContainer;
+    // A plug-in declares in this way what it reads in native code or in another thread.
+    if (this.container.watchFiles) this.container.watchFiles.add = (path) => observer.note('file', resolve(path), true);
     for (const plugin of server.config.plugins)
       if (SKIPPED_PLUGINS.test(String(plugin.name))) plugin.transform = () => undefined;
   }
@@ -152,8 +154,10 @@ class Crawler {
   private async transform(id: string, file: string | undefined): Promise<Output> {
     const options = { ssr: this.request.ssr };
     const loaded = await this.container.load(id, options);
-    const transform = async ({ code, map }: Output): Promise<Output> => {
-      const result = await this.container.transform(code, id, { ...options, inMap: map });
+    // Vite 8 chooses plug-ins by the module's type, which it takes from the extension.
+    const usualType = /\.[cm]?(json|jsx|tsx?)$/.exec(id)?.[1];
+    const transform = async ({ code, map, moduleType = usualType }: Output): Promise<Output> => {
+      const result = await this.container.transform(code, id, { ...options, inMap: map, moduleType });
       return { code: result.code, map: result.map ?? map };
     };
     if (loaded !== null && loaded !== undefined)
@@ -186,6 +190,10 @@ class Crawler {
     for (const path of [written, isAbsolute(file) ? file.replace(/\/index\.\w+$/, '') : undefined])
       if (path && !isDependency(path))
         this.observer.note('list', `${dirname(path)}\0^${escapeRegExp(basename(path).replace(/[.?].*/, ''))}\\.`, true);
+    // The same holds for the `exports` and `imports` of a package that is not installed, but linked or the project's own.
+    if (!isPath(specifier) && isAbsolute(file) && !isDependency(file))
+      for (const folder of foldersUpFrom(dirname(file)))
+        if (isFile(join(folder, 'package.json'))) this.observer.note('file', join(folder, 'package.json'), true);
     if (id === undefined || id.startsWith('__vite') || isOwnFile(resolve(file))) return undefined;
     if (found?.external && !isAbsolute(id)) return id;
     if (!this.isVitest && isStyle(file) && isFile(file) && !/\b(raw|url)\b/.test(query ?? '')) return id;

@@ -12,6 +12,8 @@ import type { Observer } from './observer.js';
 export interface ViteServer {
   readonly config: ViteConfig;
   readonly pluginContainer: {
+    /** What plug-ins have passed to `addWatchFile`. Since Vite 6. */
+    readonly watchFiles?: { add(path: string): unknown };
     buildStart(options: object): Promise<void>;
     resolveId(
       id: string,
@@ -26,6 +28,7 @@ export interface ViteServer {
 
 export interface Output {
   readonly code: string;
+  readonly moduleType?: string;
   readonly map?: { mappings?: string; sources?: (string | null)[]; sourceRoot?: string } | string | null;
 }
 
@@ -61,7 +64,7 @@ export async function importOfProject<Exports>(specifier: string, advice: string
 /** Vite bundles its config in native code, where the observer cannot see what it reads. */
 export function noteConfig({ config }: ViteServer, observer: Observer): void {
   for (const file of [config.configFile ?? [], config.configFileDependencies].flat())
-    observer.note('file', resolve(file));
+    observer.noteLoaded(resolve(file));
 }
 
 export async function openVite(source: ViteSource, observer: Observer): Promise<OpenVite> {

@@ -245,10 +245,10 @@ function settingsOf(test: Raw, defaults: Raw): CompatConfig['settings'] {
 export async function readVitest(source: ViteSource, observer: Observer): Promise<CompatConfig> {
   const { vitest, broken } = await openVitest(source, observer);
   // What the config has changed shows against that of an empty folder.
-  const empty = mkdtempSync(join(tmpdir(), 'decotest-vitest-'));
-  const defaults = await observer
-    .ignoring(() => createVitest({ config: false, root: empty }))
-    .finally(() => removeFolder(empty));
+  const defaults = await observer.ignoring(() => {
+    const empty = mkdtempSync(join(tmpdir(), 'decotest-vitest-'));
+    return createVitest({ config: false, root: empty }).finally(() => removeFolder(empty));
+  });
   const projects: CompatProject[] = [];
   for (const project of vitest.projects) projects.push(await projectOf(project, vitest, defaults, observer));
   const hasProjects = broken.length > 0 || vitest.projects.length !== 1 || Boolean(vitest.projects[0]?.config.name);

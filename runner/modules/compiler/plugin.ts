@@ -38,6 +38,8 @@ export interface PluginContext {
   readonly versions: string;
   /** Where it may keep what it has worked out. */
   readonly storeFolder: string | undefined;
+  /** A folder that only the host and the workers of this run share. */
+  readonly runFolder: string | undefined;
   /** To be called before a step that may take seconds, so that it is not taken for a hang. */
   onSlowStep(): void;
 }

@@ -1,13 +1,15 @@
 // What a cached answer depends on, and whether that is still as it was.
 
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { statOf } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 
 /**
  * Digests by key. A key is a kind, a colon and a subject:
- * `file:` a file's content; `stat:` whether a path is a file or a folder; `env:` a variable;
+ * `file:` a file's content; `stat:` whether a path is a file or a folder; `stamp:` a file's size and time;
+ * `env:` a variable, or before a `*` all that start with that prefix;
  * `list:` a folder's entries, and after a NUL a pattern of the files among them that count.
  */
 export type Inputs = Record<string, string>;
@@ -25,9 +27,22 @@ function listingOf(folder: string, pattern = ''): string {
   const counts = new RegExp(pattern, 'i');
   return readdirSync(folder, { withFileTypes: true })
     .filter((entry) => !TEMPORARY.test(entry.name) && (!entry.isFile() || counts.test(entry.name)))
-    .map((entry) => entry.name + (entry.isDirectory() ? '/' : ''))
+    .map(
+      (entry) =>
+        entry.name +
+        (entry.isSymbolicLink() ? `>${readlinkSync(join(folder, entry.name))}` : entry.isDirectory() ? '/' : ''),
+    )
     .sort()
     .join('\0');
+}
+
+function variableOf(name: string, env: NodeJS.ProcessEnv): string | undefined {
+  if (!name.endsWith('*')) return env[name];
+  return JSON.stringify(
+    Object.entries(env)
+      .filter(([other]) => other.startsWith(name.slice(0, -1)))
+      .sort(),
+  );
 }
 
 /** The digest of what a key stands for now. */
@@ -35,13 +50,14 @@ export function stateOf(key: string, env: NodeJS.ProcessEnv): string {
   const kind = key.slice(0, key.indexOf(':'));
   const subject = key.slice(kind.length + 1);
   try {
-    if (kind === 'stat') {
+    if (kind === 'stat' || kind === 'stamp') {
       const stats = statOf(subject);
-      return !stats ? 'none' : stats.isDirectory() ? 'folder' : 'file';
+      if (!stats) return 'none';
+      return kind === 'stamp' ? `${stats.size} ${stats.mtimeMs}` : stats.isDirectory() ? 'folder' : 'file';
     }
     const content =
       kind === 'env'
-        ? env[subject]
+        ? variableOf(subject, env)
         : kind === 'file'
           ? readFileSync(subject)
           : listingOf(...(subject.split('\0') as [string]));

@@ -1,7 +1,7 @@
 // Asks one of the project's own tools, such as its Vite. The tool runs in a plain Node process (runner/tool).
 
-import { execFile, spawnSync } from 'node:child_process';
-import { mkdtempSync, writeFileSync } from 'node:fs';
+import { type SpawnOptions, spawn, spawnSync } from 'node:child_process';
+import { closeSync, mkdtempSync, openSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readIfPresent, removeFolder } from '../../../src/platform/files.js';
@@ -40,14 +40,9 @@ export function toolEnv({ cwd, env }: Pick<ToolRequest, 'cwd' | 'env'>): NodeJS.
 class Call<Value> {
   private readonly folder = mkdtempSync(join(tmpdir(), 'decotest-tool-'));
   readonly args: string[] = [join(ownFolder, 'tool.cjs'), this.folder];
-  readonly options: {
-    cwd: string;
-    env: NodeJS.ProcessEnv;
-    timeout: number;
-    killSignal: 'SIGKILL';
-    maxBuffer: number;
-    encoding: 'utf8';
-  };
+  /** A file, because a pipe would stay open for as long as any process that the tool has started. */
+  private readonly output = openSync(join(this.folder, 'output'), 'w');
+  readonly options: SpawnOptions;
 
   constructor(request: ToolRequest) {
     writeFileSync(join(this.folder, 'request'), JSON.stringify(request));
@@ -56,12 +51,13 @@ class Call<Value> {
       env: toolEnv(request),
       timeout: LIMIT_MS,
       killSignal: 'SIGKILL',
-      maxBuffer: 2 ** 28,
-      encoding: 'utf8',
+      stdio: ['ignore', this.output, this.output],
     };
   }
 
-  answer(output: string): ToolAnswer<Value> {
+  answer(): ToolAnswer<Value> {
+    closeSync(this.output);
+    const output = readIfPresent(join(this.folder, 'output')) ?? '';
     const reply: ToolReply | null = JSON.parse(readIfPresent(join(this.folder, 'reply')) ?? 'null');
     removeFolder(this.folder);
     if (reply && 'value' in reply) return reply as ToolAnswer<Value>;
@@ -73,8 +69,8 @@ class Call<Value> {
 
 export function askToolSync<Value>(request: ToolRequest): ToolAnswer<Value> {
   const call = new Call<Value>(request);
-  const { stdout, stderr } = spawnSync(process.execPath, call.args, call.options);
-  return call.answer(`${stdout ?? ''}${stderr ?? ''}`);
+  spawnSync(process.execPath, call.args, call.options);
+  return call.answer();
 }
 
 /** Keeps the answer in the folder, and returns it for as long as its inputs stay the same. */
@@ -87,13 +83,10 @@ export async function askTool<Value>(
   const stored = path ? readStored<ToolAnswer<Value>>(path, key) : undefined;
   if (stored && !changedInput(stored.inputs, toolEnv(request))) return stored;
   const call = new Call<Value>(request);
-  const answer = call.answer(
-    await new Promise((resolve) =>
-      execFile(process.execPath, call.args, call.options, (_error, stdout, stderr) =>
-        resolve(stdout + stderr),
-      ).stdin?.end(),
-    ),
+  await new Promise((resolve) =>
+    spawn(process.execPath, call.args, call.options).on('close', resolve).on('error', resolve),
   );
+  const answer = call.answer();
   if (path) store(path, key, answer);
   return answer;
 }

@@ -21,6 +21,7 @@ export class Loader {
       tsconfigs,
       versions,
       storeFolder,
+      runFolder: options.temporaryFolder,
       onSlowStep: () => this.onSlowStep?.(),
     });
     this.resolver = new SpecifierResolver(tsconfigs, root, (...args) => this.plugins.first('resolve', ...args));

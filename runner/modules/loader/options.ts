@@ -10,7 +10,7 @@ import { cacheFolderOf } from './cache-folder.js';
 export interface LoaderOptions extends CompilerOptions {
   /** The project's folder. */
   readonly root: string;
-  /** With no cache, what the host has had Vite compile reaches the workers through this folder. */
+  /** What the host has had Vite compile reaches the workers through this folder. */
   readonly temporaryFolder?: string;
   readonly plugins?: readonly PluginSpec[];
 

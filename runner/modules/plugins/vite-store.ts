@@ -68,6 +68,8 @@ interface Index {
 export class ViteStore {
   private readonly key: string;
   private readonly folder: string | undefined;
+  /** The index that the host has checked for this run. The cache's may be stale, or be replaced by another run. */
+  private readonly runIndex: string | undefined;
   private readonly outputs = new Map<string, ViteOutput | undefined>();
   private loaded: Index | undefined;
 
@@ -76,20 +78,20 @@ export class ViteStore {
     private readonly context: PluginContext,
   ) {
     this.key = JSON.stringify([options, context.versions, process.version]);
-    this.folder = context.storeFolder && join(context.storeFolder, 'vite', digestOf(JSON.stringify(options)));
+    const name = digestOf(JSON.stringify(options));
+    this.folder = context.storeFolder && join(context.storeFolder, 'vite', name);
+    this.runIndex = context.runFolder && join(context.runFolder, `vite-${name}`);
   }
 
   get index(): Index {
-    this.loaded ??= (this.folder && readStored<Index>(join(this.folder, 'index'), this.key)) || {
-      inputs: {},
-      modules: {},
-    };
+    const read = (path: string | undefined): Index | undefined => (path ? readStored(path, this.key) : undefined);
+    this.loaded ??= read(this.runIndex) ?? this.unlessStale(read(this.folder && join(this.folder, 'index')));
     return this.loaded;
   }
 
   /** Brings these files, and all that they import, up to date. */
   prepare(files: readonly string[]): void {
-    if (changedInput(this.index.inputs, toolEnv(this.options))) this.loaded = { inputs: {}, modules: {} };
+    this.loaded &&= this.unlessStale(this.loaded);
     const [reached, known, stale] = [new Set(files), [] as string[], [] as string[]];
     for (const path of reached) {
       const module = this.index.modules[path];
@@ -100,6 +102,7 @@ export class ViteStore {
       }
     }
     if (stale.length > 0) this.compile(stale, known);
+    else if (this.runIndex) store(this.runIndex, this.key, this.index);
   }
 
   /** Starts Vite if need be, as for the target of a computed `import()`. */
@@ -126,6 +129,10 @@ export class ViteStore {
     return this.outputOf(path);
   }
 
+  private unlessStale(index: Index | undefined): Index {
+    return index && !changedInput(index.inputs, toolEnv(this.options)) ? index : { inputs: {}, modules: {} };
+  }
+
   private tsconfigOf(path: string): string {
     const { path: file, ...options } = this.context.tsconfigs.forFile(path);
     return digestOf(JSON.stringify(options), file ? stateOf(`file:${file}`, {}) : '');
@@ -137,10 +144,12 @@ export class ViteStore {
 
   private compileAlone(path: string): void {
     this.context.onSlowStep();
-    this.compile(
-      [this.index.modules[path]?.id ?? path],
-      Object.keys(this.index.modules).filter((other) => other !== path),
-    );
+    const { modules } = this.index;
+    const id = modules[path]?.id ?? path;
+    delete modules[path];
+    // A virtual module may be made while its importer is compiled, so only files count as known.
+    this.compile([id], Object.keys(modules).filter(isFile));
+    if (!modules[path]) throw errorAt('Vite cannot load this file', path);
   }
 
   private compile(ids: string[], known: string[]): void {
@@ -160,6 +169,6 @@ export class ViteStore {
       this.outputs.set(path, output);
       if (folder && output) store(join(folder, digestOf(path)), digest, output);
     }
-    if (folder) store(join(folder, 'index'), this.key, index);
+    for (const path of [folder && join(folder, 'index'), this.runIndex]) if (path) store(path, this.key, index);
   }
 }
