@@ -57,8 +57,10 @@ function usesIn(statement: string, start: number, isNested: boolean, names: RegE
 /** @param text Code as esbuild prints it. */
 export function skeletonOf(text: string): Skeleton {
   // All words of the import statements, which is a superset of the names that they bind.
-  const words = new Set(Array.from(text.matchAll(IMPORTS), ([, clause = '']) => clause.match(/[\w$]+/g) ?? []).flat());
-  const choices = [...words].filter((word) => word !== 'from' && word !== 'as').join('|');
+  const words = new Set(
+    Array.from(text.matchAll(IMPORTS), ([, clause = '']) => clause.replace(/from $/, '').match(/[\w$]+/g) ?? []).flat(),
+  );
+  const choices = [...words].join('|');
   const names = new RegExp(`(?<![\\w$#]|[^.]\\.)(?:${choices.replaceAll('$', '\\$') || '(?!)'})(?![\\w$])`, 'g');
   const lines = new Map<number, PlainUse[]>();
   const skeleton = text.replace(STATEMENT, (line, indent: string, statement: string, at: number) => {

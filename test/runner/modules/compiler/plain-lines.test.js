@@ -22,3 +22,12 @@ test('a line that only looks like a use of an import is left as it is', async ()
   );
   assertAllPassed(await project.run(), 7);
 });
+
+test('an import may be named `from` or `as`', async () => {
+  const project = oneFile(
+    `import { from, as } from './lib.js';
+    export class Names { @test called() { check([from(1), as(1)]).satisfies(eq([2, 3])); } }`,
+    { 'lib.ts': 'export const from = (n: number) => n + 1; export const as = (n: number) => n + 2;' },
+  );
+  assertAllPassed(await project.run(), 1);
+});
