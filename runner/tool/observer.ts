@@ -5,7 +5,7 @@ import { Session } from 'node:inspector';
 import { syncBuiltinESMExports } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { foldersUpFrom, isFile, readIfPresent, statOf } from '../../src/platform/files.js';
-import { isOwnFile } from '../../src/platform/installation.js';
+import { isOwnFile, ownFolder } from '../../src/platform/installation.js';
 import { walk } from '../../src/platform/walk.js';
 import { isDependency, packageFolderOf } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
@@ -32,8 +32,8 @@ const VARIABLE_NAME = /\b[A-Z][A-Z\d_]+\b/g;
 /** The files that may take a variable from a copy of the environment, where reading it cannot be seen. */
 const MAY_NAME_VARIABLES = /(\.[cm]?[jt]s|[\\/]\.env[^\\/]*)$/;
 
-/** Vite and its bundlers start these, and what they return depends on no file of the project. */
-const KNOWN_COMMAND = /[\\/]esbuild(\.exe)?\b|\b(ldd|getconf|net use)\b/;
+/** These packages start processes only to compile what they are handed, or to ask about the machine. */
+const TRUSTED_CALLER = /[\\/]node_modules[\\/](vite|vitest|tinypool|esbuild|rollup|rolldown|detect-libc)[\\/]/;
 
 interface Subject {
   readonly file: string;
@@ -159,10 +159,12 @@ export class Observer {
   /** What another process or a server has read cannot be seen. */
   private watchOtherProcesses(): void {
     const processes = process.getBuiltinModule('node:child_process');
-    const started = (command: unknown): void => {
-      if (!KNOWN_COMMAND.test(String(command))) this.noteUnknown();
+    const started = (): void => {
+      const frames = String(new Error().stack).split('\n').slice(1);
+      const caller = frames.find((frame) => !/[( ]node:/.test(frame) && !frame.includes(ownFolder));
+      if (!TRUSTED_CALLER.test(caller ?? '')) this.noteUnknown();
     };
-    intercept(processes.ChildProcess.prototype, 'spawn', (options) => started(safeGet(options, 'args')));
+    intercept(processes.ChildProcess.prototype, 'spawn', started);
     for (const key of ['spawnSync', 'execSync', 'execFileSync']) intercept(processes, key, started);
     intercept(process.getBuiltinModule('node:net').Socket.prototype, 'connect', () => this.noteUnknown());
   }
