@@ -1,0 +1,1 @@
+export default { vite: true, environment: 'jsdom', files: ['*.test.ts*'] };

@@ -1,0 +1,1 @@
+export const store = $state({ n: 10 as number });

@@ -1,0 +1,1 @@
+export default { coverage: { enabled: false, include: ['src/**'] } };

@@ -1,0 +1,6 @@
+export default {
+  vite: true,
+  environment: 'jsdom',
+  files: ['*.test.ts*'],
+  coverage: { enabled: false, include: ['src/**'] },
+};
