@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { statOf } from '../../src/platform/files.js';
+import { isPlainObject } from '../../src/values/kinds.js';
 import type { CompatName } from '../config/defaults.js';
 import type { Settings } from '../config/options.js';
 import { readManifest } from '../modules/resolver/format.js';
@@ -35,6 +36,10 @@ export function hasConfig(folder: string): boolean {
 
 export function literalOf(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(literalOf).join(', ')}]`;
+  if (isPlainObject(value))
+    return `{ ${Object.entries(value)
+      .map(([key, inner]) => `${key}: ${literalOf(inner)}`)
+      .join(', ')} }`;
   return typeof value === 'string' ? `'${value.replace(/['\\]/g, '\\$&')}'` : String(value);
 }
 
@@ -44,7 +49,7 @@ export function isolationFor(compat: CompatName | undefined): 'modules' | undefi
 }
 
 /** Leaves out the settings that are undefined. */
-export function writeConfig(folder: string, settings: Settings & { projects?: string[] }, say: Say): void {
+export function writeConfig(folder: string, settings: Settings, say: Say): void {
   const path = posix.join(folder, 'decotest.config.ts');
   const lines = Object.entries(settings)
     .filter(([, value]) => value !== undefined)

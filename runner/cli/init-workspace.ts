@@ -1,7 +1,9 @@
 // `decotest init` at the root of a workspace, which is the current folder.
 
+import { readSource } from '../../src/source/syntax.js';
 import type { CompatName } from '../config/defaults.js';
-import { runnerOfProject } from '../config/detect-runner.js';
+import { isInTestScript, runnerConfigsIn, runnerOfProject } from '../config/detect-runner.js';
+import type { Settings } from '../config/options.js';
 import type { ResolvedOptions } from '../config/project.js';
 import { runOptionsOf } from '../host/config/resolve-options.js';
 import { discover } from '../host/selection/discovery.js';
@@ -42,17 +44,41 @@ function reportUnclaimedTests({ packages }: Workspace, say: Say): void {
     );
 }
 
+/** Returns the packages that the runner's config at the root does not cover, or undefined if there is no such config. */
+function packagesApart(packages: readonly Package[], runner: CompatName | undefined): Package[] | undefined {
+  const configs = runner ? runnerConfigsIn('.', runner) : [];
+  if (!runner || configs.length === 0) return undefined;
+  const listsProjects = configs.some((path) =>
+    /\b(projects|workspace)["']?\s*[:,]|^vitest\.(workspace|projects)\./.test(`${path} ${readSource(path)}`),
+  );
+  const runsItself = (folder: string): boolean =>
+    runnerConfigsIn(folder, runner).length > 0 || (isInTestScript(folder, runner) && !isInTestScript('.', runner));
+  return packages.filter(
+    (item) => item.isConfigured || (item.runner ?? runner) !== runner || (!listsProjects && runsItself(item.folder)),
+  );
+}
+
+/** The root keeps its own project, since a package that became a project would no longer get the root's config. */
+function projectsBesideRoot(apart: readonly Package[]): Settings['projects'] {
+  const folders = apart.map(({ folder }) => folder);
+  return folders.length > 0 ? [{ name: 'root', exclude: folders }, ...folders] : undefined;
+}
+
 /** Sets up a workspace that has no config at its root. */
 export async function initWorkspace(workspace: Workspace, given: CompatName | undefined, say: Say): Promise<void> {
   const packages = packagesOf(workspace);
   const runners = [...new Set(packages.flatMap(({ runner }) => runner ?? []))];
+  const rootRunner = given ?? runnerOfProject('.');
+  const apart = packagesApart(packages, rootRunner);
   // A runner that the root has is for the packages that name none themselves.
-  const shared = packages.some(({ runner }) => !runner) ? runnerOfProject('.') : undefined;
+  const shared = apart || packages.some(({ runner }) => !runner) ? rootRunner : undefined;
   const compat = given ?? shared ?? (runners.length === 1 ? runners[0] : undefined);
   const lacking = await lackingCompat(packages, compat);
   const isolate = isolationFor(compat);
   say(`found a workspace: ${workspace.projects.join(', ')}`);
-  writeConfig('.', { projects: workspace.projects, compat, isolate, strict: true }, say);
+  if (apart) say(`the root's ${compat} config keeps choosing and configuring its tests`);
+  const projects = apart ? projectsBesideRoot(apart) : workspace.projects;
+  writeConfig('.', { projects, compat, isolate, strict: true }, say);
   for (const item of lacking) {
     const own = isolationFor(item.runner);
     if (item.isConfigured) say(compatAdvice(item));
@@ -62,12 +88,13 @@ export async function initWorkspace(workspace: Workspace, given: CompatName | un
   const unconfigured = packages.filter(({ isConfigured }) => !isConfigured);
   const home = unconfigured.find(({ runner }) => !runner) ?? unconfigured[0];
   if (home) writeFirstTest(home.folder, say);
-  reportUnclaimedTests(workspace, say);
+  if (!apart) reportUnclaimedTests(workspace, say);
 }
 
 /** Says what a workspace's existing config lacks. It writes no test, since the config decides where tests belong. */
 export async function adviseWorkspace(workspace: Workspace, options: ResolvedOptions, say: Say): Promise<void> {
-  if (!options.hasProjects)
+  const packages = packagesOf(workspace);
+  if (!options.hasProjects && !packagesApart(packages, options.compat))
     say(`to run each package as a project, add projects: ${literalOf(workspace.projects)} to your config`);
-  for (const item of await lackingCompat(packagesOf(workspace), options.compat)) say(compatAdvice(item));
+  for (const item of await lackingCompat(packages, options.compat)) say(compatAdvice(item));
 }

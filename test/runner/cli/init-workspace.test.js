@@ -41,6 +41,36 @@ describe('decotest init in a workspace', { concurrency: 2 }, () => {
     }
   });
 
+  test("leaves the packages to the root's runner config, apart from those that run themselves", async () => {
+    const spec = "it('x', () => { if (!global.isSetUp) throw new Error('not set up'); });";
+    const project = workspace({
+      'package.json': { workspaces: ['packages/*'], mocha: { spec: '{e2e,packages/*}/*.it.js', require: './up.js' } },
+      'up.js': 'global.isSetUp = true;',
+      'e2e/x.it.js': spec,
+      'packages/a/package.json': {},
+      'packages/a/x.it.js': spec,
+      'packages/own/package.json': { mocha: { spec: '*.it.js' } },
+      'packages/own/x.it.js': "it('own', () => {});",
+    });
+    await init(project);
+    const report = await project.run();
+    assertAllPassed(report, 4);
+    assert.deepEqual(
+      report.tests.map((one) => one.project),
+      ['root', 'root', 'root', 'own'],
+    );
+  });
+
+  test('writes no projects beside a root config that lists its own', async () => {
+    const project = workspace({
+      'jest.config.cjs': "module.exports = { projects: ['<rootDir>/packages/*'] };",
+      'packages/a/package.json': { ...using('jest'), jest: {} },
+    }).link('jest');
+    await init(project);
+    assert.deepEqual(settingsIn(project), ["compat: 'jest'", "isolate: 'modules'", 'strict: true']);
+    assert.doesNotMatch(await init(project), /add projects/);
+  });
+
   test('treats a workspace without packages as one package', async () => {
     const project = workspace();
     await init(project);
