@@ -36,13 +36,13 @@ function pathsOf(entry: string, { folder, place }: Layer): string[] {
   if (glob === '' || isFile(resolve(folder, entry))) return [realPathOf(resolve(folder, entry))];
   const matches = picomatch()(glob);
   const depth = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length;
+  // `packages/*` must not take a stray script for a config, while `configs/*.ts` asks for scripts.
+  const isConfig = (name: string): boolean =>
+    /\.[cm]?[jt]s$/.test(name) && (/^decotest\..*config/.test(name) || /\.[^/]*$/.test(glob));
   const found: string[] = [];
   const accepts = ({ name, path, kind }: WalkEntry): boolean => {
     const inner = relativePath(path, base);
-    if (
-      kind === 'folder' ? name === 'node_modules' || name[0] === '.' : !/^decotest\..*config.*\.[cm]?[jt]s$/.test(name)
-    )
-      return false;
+    if (kind === 'folder' ? name === 'node_modules' || name[0] === '.' : !isConfig(name)) return false;
     if (matches(inner)) found.push(path);
     return kind === 'folder' && inner.split('/').length < depth && !isSkippedFolder(name);
   };

@@ -1,10 +1,10 @@
 // Finds the test files of a run, and the projects that each belongs to.
 
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
-import { foldersUpFrom, isFile, isWithin, statOf } from '../../../src/platform/files.js';
+import { isFile, isWithin, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
-import { configLabel, configsIn } from '../../config/find-config.js';
+import { runnerConfigsIn } from '../../config/detect-runner.js';
 import { isFolderFixtures } from '../../config/folder-fixtures.js';
 import { listOf } from '../../config/options.js';
 import type { ResolvedOptions, TestSource, Unit } from '../../config/project.js';
@@ -12,6 +12,7 @@ import { selectedProjects } from '../../config/select-projects.js';
 import type { FilePart } from '../../protocol/messages.js';
 import { discover, excluder } from './discovery.js';
 import { IgnoreFilters } from './git-ignore.js';
+import { passedOverConfigs, passedOverRunner, passedOverRunnerConfigs } from './passed-over.js';
 import { resolveInRoot } from './patterns.js';
 
 export interface FoundTests {
@@ -21,6 +22,8 @@ export interface FoundTests {
   /** What was asked for and could not be found. */
   readonly problems: string[];
   readonly doubts: Doubt[];
+  /** Why no unit is left, if no problem says so. */
+  readonly whyNoFile?: string;
 }
 
 const MAX_NAMED = 3;
@@ -31,10 +34,17 @@ function someOf(files: readonly string[]): string {
   );
 }
 
+/** Whether the project leaves out a file in its folder on purpose: by `exclude`, or by its own config for another runner. */
+function isLeftOut(file: string, { folder, exclude, projects: [project] }: TestSource, root: string): boolean {
+  const runner = project?.compat;
+  return (runner && runnerConfigsIn(folder, runner).length > 0) || (excluder(root, exclude)?.(file) ?? false);
+}
+
 class TestFinder {
   readonly problems: string[] = [];
   readonly lines = new Map<string, number[]>();
   readonly unclaimed: string[] = [];
+  readonly doubts: Doubt[] = [];
   /** By file: the sources that have it. */
   readonly found = new Map<string, TestSource[]>();
   private readonly ignored: IgnoreFilters;
@@ -65,6 +75,8 @@ class TestFinder {
     const members = new Map<string, TestSource[]>();
     for (const source of sources) {
       const hasOwnFiles = source.files.length > 0 && !source.inheritsFiles;
+      // Another runner's config may name files outside its folder. Inherited `files` also match other packages' files.
+      const mayLieOutside = hasOwnFiles || (source.testFilesIn && source.files.length === 0);
       const problems: string[] = [];
       const files = this.discover(
         source.files.length > 0 ? source.files : [relativePath(source.folder, root) || '.'],
@@ -72,14 +84,18 @@ class TestFinder {
         problems,
         !hasOwnFiles,
       );
-      if (!paths && source.projects.some((project) => selected.includes(project)))
+      const isWanted =
+        source.projects.some((project) => selected.includes(project)) &&
+        (paths?.some((path) => isWithin(source.folder, resolve(root, path))) ?? true);
+      if (isWanted && files.length + problems.length === 0) this.doubts.push(...passedOverRunner(source, root));
+      if (isWanted)
         this.problems.push(
           ...problems.map(
             (problem) => `the project \`${source.projects[0]?.parentName ?? source.projects[0]?.name}\`: ${problem}`,
           ),
         );
       for (const file of files)
-        if (hasOwnFiles || source.testFilesIn || isWithin(resolve(root, file), source.folder))
+        if (mayLieOutside || isWithin(resolve(root, file), source.folder))
           members.set(file, [...(members.get(file) ?? []), source]);
     }
     for (const path of paths ?? [relativePath(folder, root) || '.']) {
@@ -90,12 +106,11 @@ class TestFinder {
       for (const file of inside) this.found.set(file, members.get(file) as TestSource[]);
       for (const file of this.discover([path], { exclude: listOf(exclude) }, this.problems, inside.length > 0)) {
         const around = sources.filter((source) => isWithin(resolve(root, file), source.folder));
+        const innermost = around.filter((source) => around.every((other) => isWithin(source.folder, other.folder)));
         // A file that is named runs in the innermost project, even if that would not have found it.
-        const owners =
-          members.get(file) ?? (isFolder ? [] : around.sort((a, b) => b.folder.length - a.folder.length).slice(0, 1));
+        const owners = members.get(file) ?? (isFolder ? [] : innermost.slice(0, 1));
         if (owners.length > 0) this.found.set(file, owners);
-        else if (!around.some((source) => source.testFilesIn || excluder(root, source.exclude)?.(file)))
-          this.unclaimed.push(file);
+        else if (!innermost.some((source) => isLeftOut(file, source, root))) this.unclaimed.push(file);
       }
     }
   }
@@ -127,23 +142,6 @@ class TestFinder {
   }
 }
 
-/** A config in a folder between a test file and its project is passed over, though the file may rely on it. */
-function passedOverConfigs(units: readonly Unit[], { root, projects }: ResolvedOptions): Doubt[] {
-  const seen = new Set(projects.map(({ folder }) => folder));
-  const configs: string[] = [];
-  for (const { file } of units)
-    for (const folder of foldersUpFrom(dirname(resolve(root, file)))) {
-      if (seen.has(folder) || isWithin(root, folder)) break;
-      seen.add(folder);
-      configs.push(...configsIn(folder));
-    }
-  return configs.map((config) => ({
-    code: 'ignored-setting',
-    message: `${configLabel(config, root)} is not applied to the tests in its folder, because that is not a project`,
-    fix: `add '${relativePath(dirname(config), root)}' to \`projects\` in the root's config; in a workspace, \`decotest init\` writes that`,
-  }));
-}
-
 export function findTests(options: ResolvedOptions): FoundTests {
   const finder = new TestFinder(options);
   finder.find();
@@ -160,8 +158,13 @@ export function findTests(options: ResolvedOptions): FoundTests {
         copies: projects.length,
       }));
   });
-  const doubts = passedOverConfigs(units, options);
-  if (unclaimed.length > 0 && !options.project)
+  const doubts = [
+    ...passedOverConfigs(units, options),
+    ...passedOverRunnerConfigs([...selected], options),
+    ...finder.doubts,
+  ];
+  const namesProjects = listOf(options.project).some((name) => name !== '*' && name[0] !== '!');
+  if (unclaimed.length > 0 && !namesProjects)
     doubts.push({
       code: 'unclaimed-file',
       message: `no project takes ${someOf([...new Set(unclaimed)])}, so ${unclaimed.length > 1 ? 'their' : 'its'} tests did not run`,
@@ -170,5 +173,13 @@ export function findTests(options: ResolvedOptions): FoundTests {
   const parts = new Map(
     units.flatMap(({ file, label }) => (lines.has(file) ? [[label, { lines: lines.get(file) }] as const] : [])),
   );
-  return { units, parts, problems: [...new Set(problems)], doubts };
+  const whyNoFile = `no ${options.project ? 'selected ' : ''}project has a test file${options.paths ? ` in ${someOf(options.paths)}` : options.within ? ` in ${options.within}` : ''}`;
+  const hasProjects = options.hasProjects || options.project !== undefined;
+  return {
+    units,
+    parts,
+    problems: [...new Set(problems)],
+    doubts,
+    ...(units.length === 0 && hasProjects && { whyNoFile }),
+  };
 }

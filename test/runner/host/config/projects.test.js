@@ -95,6 +95,8 @@ describe('projects', { concurrency: 2 }, () => {
       (await project.run(['--list', ...names.flatMap((name) => ['--project', name])])).tests.map((one) => one.project);
     assert.deepEqual(await chosen('@shop/*', 'km'), ['@shop/a', 'km']);
     assert.deepEqual(await chosen('!*m*'), ['@shop/a', 'b']);
+    project.write({ 'packages/b/package.json': { name: 'cafe\u0301' } });
+    assert.deepEqual(await chosen('caf\u00e9'), ['cafe\u0301']);
     const { code, text } = await project.cli(['--project', 'km', '--project', '@shop/b']);
     assert.deepEqual([code, text], [2, 'decotest: --project @shop/b matches no project; did you mean `@shop/a`?\n']);
   });
@@ -155,6 +157,56 @@ describe('projects', { concurrency: 2 }, () => {
       [report.code, report.tests.length, report.errors.map(({ project }) => project)],
       [1, 3, ['@shop/a']],
     );
+  });
+
+  test("another runner's tests are not left out in silence", async () => {
+    const spec = "it('x', () => {});";
+    const project = new Project({
+      'decotest.config.ts': config({ projects: ['packages/*'] }),
+      'jest.config.cjs': 'module.exports = {};',
+      'packages/bare/package.json': { scripts: { test: 'jest' } },
+      'packages/bare/__tests__/x.js': spec,
+      'packages/j/package.json': { decotest: { compat: 'jest' } },
+      'packages/m/package.json': { decotest: { compat: 'mocha' } },
+      'packages/m/src/x.test.js': spec,
+      'packages/own/package.json': { decotest: { compat: 'mocha' }, mocha: { spec: 'spec' } },
+      'packages/own/e2e/x.test.js': spec,
+    }).link('jest');
+    const { doubts } = await project.run(['--project', '!own', '--pass-with-no-tests']);
+    assert.deepEqual(doubts.map(({ message }) => message).sort(), [
+      'no project takes packages/m/src/x.test.js, so its tests did not run',
+      'the jest config in jest.config.cjs is not applied to the project `j`, which looks for one in its own folder',
+      'the project `bare` has no test file, but uses jest, whose tests did not run',
+    ]);
+  });
+
+  test("the root's `files` are split between the packages, and a glob may name configs of any name", async () => {
+    const project = new Project({
+      'decotest.config.ts': config({ projects: ['packages/*', 'configs/*.ts'], files: ['packages/*/test/*'] }),
+      'configs/e2e.ts': config({ name: 'e2e', files: ['../e2e'] }),
+      'e2e/e.test.ts': PASSES,
+      'packages/stray.ts': '',
+      'packages/a/test/a.test.ts': PASSES,
+      'packages/m/package.json': { decotest: { compat: 'mocha' } },
+      'packages/m/test/m.js': "it('m', () => {});",
+    });
+    assert.deepEqual(
+      (await project.run(['--list'])).tests.map((one) => one.project),
+      ['e2e', 'a', 'm'],
+    );
+  });
+
+  test('a run that finds nothing in a project says why', async () => {
+    const project = workspace({ 'packages/b/decotest.config.ts': config({ files: ['tset'] }) });
+    for (const [args, cwd, exitCode, message] of [
+      [['--list'], 'packages', 1, /the project `b`: no file matches `packages\/b\/tset`/],
+      [['--project', 'km', 'packages/a'], '.', 1, /no selected project has a test file in packages\/a/],
+      [['--project', '!*'], '.', 2, /--project !\* leaves no project/],
+    ]) {
+      const { code, text } = await project.cli(args, { cwd });
+      assert.match(text, message);
+      assert.equal(code, exitCode);
+    }
   });
 
   test("`workers` caps a project's share", async () => {
@@ -237,6 +289,16 @@ describe('projects', { concurrency: 2 }, () => {
       [['lib.ts', 100, 100]],
     );
   });
+});
+
+test('`import.meta.env` has the variables of `env`, with no Vite', async () => {
+  const project = new Project({
+    'decotest.config.ts': config({ env: { VITE_SET: 'yes' } }),
+    'api.ts':
+      'const { VITE_SET, VITE_UNSET = "default", MODE, DEV } = import.meta.env; export default [VITE_SET, VITE_UNSET, MODE, DEV];',
+    'a.test.ts': `import seen from './api.ts'; ${tests("check(seen).satisfies(eq(['yes', 'default', 'test', true]));")}`,
+  });
+  assertAllPassed(await project.run(), 1);
 });
 
 describe('the config is found', { concurrency: 2 }, () => {
