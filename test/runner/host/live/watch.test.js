@@ -52,6 +52,34 @@ describe('--watch', { concurrency: 2 }, () => {
     assert.deepEqual([code, text.includes('\x1b')], [0, false]);
   });
 
+  test('with projects, reruns only those that a change reaches, and notices a new package', async (t) => {
+    const logs = (code = '') =>
+      source(
+        `${code} export class T { @test t() { append(process.env.LOG, process.cwd().split('/').pop() + (process.env.MARK ?? '') + '\\n'); } }`,
+      );
+    const project = new Project({
+      '.gitignore': 'log.txt\ndist\n',
+      'decotest.config.ts': "export default { projects: ['packages/*'] };",
+      'packages/lib/package.json': { name: 'lib', type: 'module', main: 'dist/index.js' },
+      'packages/lib/dist/index.js': '',
+      'packages/a/a.test.ts': logs("import 'lib';"),
+      'packages/b/b.test.ts': logs(),
+    });
+    project.link('lib', project.path('packages/lib'));
+    const running = project.startCli(['--watch'], { env: { LOG: project.path('log.txt') } });
+    t.after(() => running.child.kill());
+    const step = stepper(project, running);
+    const write = (files) => step(() => project.write(files));
+    assert.equal(await step(() => {}), 'a,b');
+    assert.equal(await write({ 'packages/lib/dist/index.js': '// built' }), 'a');
+    assert.equal(await write({ 'packages/c/c.test.ts': logs() }), 'c');
+    assert.equal(await write({ 'packages/b/decotest.config.ts': "export default { name: 'a' };" }), '');
+    assert.match(running.stderr, /two projects are named `a`/);
+    assert.equal(await write({ 'packages/b/decotest.config.ts': "export default { env: { MARK: '!' } };" }), 'b!');
+    running.child.stdin.write('q');
+    assert.equal((await running.done).code, 0);
+  });
+
   test('takes a file that is emptied and then written for one save', async (t) => {
     const project = new Project(FILES);
     const running = project.startCli(['--watch']);

@@ -24,7 +24,8 @@ class FakeWorker {
   #isRetiring = false;
   #life = this.#serve();
 
-  constructor(id, workers) {
+  constructor(id, workers, launch) {
+    this.launch = launch;
     this.id = id;
     this.workers = workers;
   }
@@ -65,7 +66,7 @@ class FakeWorker {
   }
 
   *#serve() {
-    const { setupError, crashesOnStart } = this.workers.faults;
+    const { setupError, crashesOnStart } = { ...this.workers.faults, ...this.launch.faults };
     if (crashesOnStart) return this.exit({ code: 9 });
     if (setupError) this.#post({ type: 'setupFailed', error: setupError });
     for (;;) {
@@ -115,15 +116,15 @@ export class FakeWorkers {
   ran = [];
   isReleased = false;
 
-  /** @param faults `setupError` or `crashesOnStart`, which every worker then has. */
+  /** @param faults `setupError` or `crashesOnStart`, which every worker then has. A batch's `launch` may have its own. */
   constructor(files, faults = {}) {
     this.files = files;
     this.faults = faults;
   }
 
-  start(_launch, id) {
+  start(launch, id) {
     if (this.started.length === 200) throw new Error('the pool keeps starting workers');
-    const worker = new FakeWorker(id, this);
+    const worker = new FakeWorker(id, this, launch);
     this.started.push(worker);
     this.maxAlive = Math.max(this.maxAlive, this.alive.add(worker).size);
     return worker;

@@ -21,6 +21,29 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
   });
   after(() => browser?.close());
 
+  test('--ui has a row for each project of a file, and reruns a test in only one', async (t) => {
+    const project = oneFile(
+      "export class T { @test t() { log(process.env.UNIT); return process.env.UNIT === 'km'; } }",
+      {
+        'decotest.config.ts': `export default ${JSON.stringify({ projects: ['km', 'mi'].map((name) => ({ name, env: { UNIT: name } })) })};`,
+      },
+    );
+    const running = project.startCli(['--ui']);
+    t.after(() => running.child.kill());
+    const { page, troubles, names } = await openPage(browser, await addressOf(running));
+    await page.getByText('1 not passing').waitFor();
+    assert.deepEqual((await names()).filter((name) => name.includes('a.test.ts')).sort(), [
+      '[km] a.test.ts',
+      '[mi] a.test.ts',
+    ]);
+    await page.getByText('npx decotest --project mi a.test.ts').waitFor();
+    project.clearLog();
+    await page.getByRole('button', { name: 'Rerun', exact: true }).click();
+    await until(() => running.stdout.includes('0 passed, 1 failed'));
+    assert.deepEqual([project.log, troubles], [['mi'], []]);
+    await page.close();
+  });
+
   test('--ui fills in as tests finish, explains a failure, filters and reruns, all by keyboard', async (t) => {
     const project = oneFile(CODE, { hold: '' });
     const running = project.startCli(['--ui']);
