@@ -13,6 +13,7 @@ import { describeThrown } from '../../../src/values/show.js';
 import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
 import { hostLoader } from '../../config/loader-options.js';
 import type { Project, ResolvedOptions } from '../../config/project.js';
+import { selectedProjects } from '../../config/select-projects.js';
 import type { Emit } from '../../events/events.js';
 import { type CoverageSummary, runError } from '../../events/report.js';
 import { sourceMapOf, withFullUrls } from '../../modules/compiler/source-map.js';
@@ -58,8 +59,15 @@ export class CoverageCollector {
   async report(emit: Emit): Promise<CoverageSummary | undefined> {
     const { settings, options } = this;
     const fail = (message: string): void => emit({ type: 'error', error: runError(message) });
-    const measured = await this.measure(this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail));
-    if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit);
+    const all = [...this.measuredFiles(options, settings.directory ?? DEFAULT_DIRECTORY, fail)];
+    // The sources of a project that `--project` has left out are not this run's to cover.
+    const [selected, { projects }] = [selectedProjects(options), options];
+    const isLeftOut = (file: string): boolean =>
+      projects.some(({ folder }) => isWithin(file, folder)) &&
+      !selected.some(({ folder }) => folder === this.projectOf(file).folder);
+    const leftOut = selected.length < projects.length ? new Set(all.filter(isLeftOut)) : new Set<string>();
+    const measured = await this.measure(new Set(all.filter((file) => !leftOut.has(file))));
+    if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit, [...leftOut]);
     if (settings.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
     const summary = reportCoverage(measured, { ...settings, thresholds: undefined }, options.root, emit);
     return summary && { ...summary, shard: packShard(measured, settings, options.root) };

@@ -42,11 +42,11 @@ function uncoveredRanges(counts: Readonly<Record<number, number>>): string {
 }
 
 /** Returns the measured files that a path, folder or glob names. A leading `!` selects all the others. */
-function filesMatching(pattern: string, map: CoverageMap, root: string): string[] {
+function filesMatching(pattern: string, files: readonly string[], root: string): string[] {
   const isNegated = /^!(?!\()/.test(pattern);
   const glob = globOf(root, isNegated ? pattern.slice(1) : pattern).replace(/\/$/, '');
   const matches = picomatch()([glob, `${glob}/**`], { dot: true });
-  return map.files().filter((path) => matches(relativePath(path, root)) !== isNegated);
+  return files.filter((path) => matches(relativePath(path, root)) !== isNegated);
 }
 
 function missedMinimums(totals: Totals, minimums: Minimums, where = ''): string[] {
@@ -57,12 +57,18 @@ function missedMinimums(totals: Totals, minimums: Minimums, where = ''): string[
 }
 
 /** Returns a message for each threshold that is missed, or that applies to no file. */
-function missedThresholds(thresholds: Thresholds, map: CoverageMap, root: string): string[] {
+function missedThresholds(
+  thresholds: Thresholds,
+  map: CoverageMap,
+  root: string,
+  leftOut: readonly string[],
+): string[] {
   if (map.files().length === 0)
     return ['coverage has thresholds, but no file to measure; check its `include` and `exclude`'];
   const { overall, byGlob } = splitThresholds(thresholds);
   const missedByGlob = Object.entries(byGlob).flatMap(([glob, minimums]) => {
-    const files = filesMatching(glob, map, root);
+    const files = filesMatching(glob, map.files(), root);
+    if (files.length === 0 && filesMatching(glob, leftOut, root).length > 0) return [];
     if (files.length === 0)
       return `the coverage threshold for \`${glob}\` matches no measured file; write a folder or glob from the root, and check \`coverage.include\` and \`coverage.exclude\``;
     const totals = istanbul().createCoverageSummary();
@@ -78,6 +84,7 @@ export function reportCoverage(
   settings: CoverageSettings,
   root: string,
   emit: Emit,
+  leftOut: readonly string[] = [],
 ): CoverageSummary | undefined {
   const { directory = DEFAULT_DIRECTORY, thresholds = {} } = settings;
   const hasThresholds = Object.keys(thresholds).length > 0;
@@ -86,7 +93,7 @@ export function reportCoverage(
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);
     else emit({ type: 'warning', message });
-  if (hasThresholds) missedThresholds(thresholds, map, root).forEach(fail);
+  if (hasThresholds) missedThresholds(thresholds, map, root, leftOut).forEach(fail);
   const files = map
     .files()
     .sort()

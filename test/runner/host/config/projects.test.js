@@ -289,6 +289,21 @@ describe('projects', { concurrency: 2 }, () => {
       [['lib.ts', 100, 100]],
     );
   });
+
+  test('coverage under --project leaves out the sources and thresholds of the others', async () => {
+    const project = workspace({
+      'decotest.config.ts': config({
+        projects: ['packages/*'],
+        coverage: { thresholds: { lines: 100, 'packages/b': { lines: 100 } } },
+      }),
+      'packages/a/a.test.ts': `import './lib.ts'; ${tests('')}`,
+      'packages/a/lib.ts': 'globalThis.a = 1;',
+      'packages/b/lib.ts': 'globalThis.b = 1;',
+    });
+    const [part, whole] = [await project.run(['--coverage', '--project', '!*b']), await project.run(['--coverage'])];
+    assert.deepEqual([part.code, part.coverage.files.map(({ file }) => file)], [0, ['packages/a/lib.ts']]);
+    assert.match(whole.errors.at(-1).message, /in `packages\/b` is 0%/);
+  });
 });
 
 test('`import.meta.env` has the variables of `env`, with no Vite', async () => {
