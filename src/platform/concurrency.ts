@@ -1,5 +1,3 @@
-import { availableParallelism } from 'node:os';
-
 /** As `Promise.all` over `map`, with no more calls under way than the machine has cores. */
 export async function mapConcurrently<T, U>(items: readonly T[], action: (item: T) => Promise<U>): Promise<U[]> {
   const results: U[] = [];
@@ -9,7 +7,7 @@ export async function mapConcurrently<T, U>(items: readonly T[], action: (item: 
   };
   // Each call may have started a process, so all must have ended before a failure is passed on.
   for (const outcome of await Promise.allSettled(
-    Array.from({ length: items.length > 1 ? availableParallelism() : 1 }, work),
+    Array.from({ length: items.length > 1 ? process.getBuiltinModule('node:os').availableParallelism() : 1 }, work),
   ))
     if (outcome.status === 'rejected') throw outcome.reason;
   return results;

@@ -100,8 +100,8 @@ export class IgnoreFilters {
     const between = [...foldersUpFrom(start)].filter((folder) => folder !== root && isWithin(folder, root));
     const isPlain =
       isWithin(start, root) && realPathOf(start) === start && !between.some((folder) => statOf(join(folder, '.git')));
-    const known = isPlain && !between.some((folder) => this.ofRoot()?.has(folder)) ? this.ofRoot() : undefined;
-    const byGit = known ?? (start !== root && findUp(start, '.git') ? askGit(start) : undefined);
+    const isCovered = isPlain && !between.some((folder) => this.ofRoot()?.has(folder));
+    const byGit = isCovered ? this.ofRoot() : findUp(start, '.git') ? askGit(start) : undefined;
     return new IgnoreFilter(
       byGit,
       once(() => rulesAbove(start, root)),

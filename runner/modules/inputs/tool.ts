@@ -1,11 +1,11 @@
 // Asks one of the project's own tools, such as its Vite. The tool runs in a plain Node process (runner/tool).
 
-import { type SpawnOptions, spawn, spawnSync } from 'node:child_process';
+import type { SpawnOptions } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readIfPresent, removeFolder } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
+import { lazyModule } from '../../../src/platform/lazy.js';
 import { changedInput, digestOf, type Inputs } from './inputs.js';
 import { readStored, store } from './stored.js';
 
@@ -28,6 +28,9 @@ export type ToolReply = ToolAnswer<unknown> | { readonly error: string };
 /** The tool failed or did not answer. The message is the tool's own. */
 export class ToolError extends Error {}
 
+const os = lazyModule<typeof import('node:os')>('node:os');
+const processes = lazyModule<typeof import('node:child_process')>('node:child_process');
+
 const LIMIT_MS = 300_000;
 const MAX_OUTPUT_LENGTH = 2000;
 /** Taken now, because tests change it. */
@@ -38,7 +41,7 @@ export function toolEnv({ cwd, env }: Pick<ToolRequest, 'cwd' | 'env'>): NodeJS.
 }
 
 class Call<Value> {
-  private readonly folder = mkdtempSync(join(tmpdir(), 'decotest-tool-'));
+  private readonly folder = mkdtempSync(join(os().tmpdir(), 'decotest-tool-'));
   readonly args: string[] = [join(ownFolder, 'tool.cjs'), this.folder];
   /** A file, because a pipe would stay open for as long as any process that the tool has started. */
   private readonly output = openSync(join(this.folder, 'output'), 'w');
@@ -69,7 +72,7 @@ class Call<Value> {
 
 export function askToolSync<Value>(request: ToolRequest): ToolAnswer<Value> {
   const call = new Call<Value>(request);
-  spawnSync(process.execPath, call.args, call.options);
+  processes().spawnSync(process.execPath, call.args, call.options);
   return call.answer();
 }
 
@@ -84,7 +87,7 @@ export async function askTool<Value>(
   if (stored && !changedInput(stored.inputs, toolEnv(request))) return stored;
   const call = new Call<Value>(request);
   await new Promise((resolve) =>
-    spawn(process.execPath, call.args, call.options).on('close', resolve).on('error', resolve),
+    processes().spawn(process.execPath, call.args, call.options).on('close', resolve).on('error', resolve),
   );
   const answer = call.answer();
   if (path) store(path, key, answer);

@@ -8,6 +8,7 @@ import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
+import { isOptimiserPostponed } from './v8-tuning.js';
 
 /** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
@@ -84,7 +85,8 @@ export class Executables {
     // V8 does not verify that cached code is intact or matches the source. The compile cache has checked both.
     const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;
     const script = new Script(code, { filename: file, cachedData });
-    if (!cachedData || script.cachedDataRejected) this.uncached.push({ compiled, script });
+    // V8 rejects what was cached under other flags. The flags of a worker's later files win, or entries would flip on each run.
+    if (!cachedData || (script.cachedDataRejected && isOptimiserPostponed())) this.uncached.push({ compiled, script });
     return script.runInThisContext();
   }
 }

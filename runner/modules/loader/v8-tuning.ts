@@ -11,9 +11,16 @@ const FLAGS: Readonly<Record<number, string>> = {
   26: SINCE_22,
 };
 
+let isPostponed = false;
+
+export function isOptimiserPostponed(): boolean {
+  return isPostponed;
+}
+
 /** Delays V8's optimiser. Not called at start-up, because Node's own modules load more slowly under changed flags. */
 export const postponeOptimiser: () => void = once(() => {
   const flags = FLAGS[Number.parseInt(process.versions.node, 10)];
+  isPostponed = true;
   if (flags) process.getBuiltinModule('node:v8').setFlagsFromString(flags);
 });
 
