@@ -66,10 +66,13 @@ function readValue(
 ): unknown {
   const { name, rawName, value, inlineValue } = token;
   if (!flag.value) {
-    if (value !== undefined && value === flag.optionalValue && name === flag.name) return value;
+    if (value !== undefined && flag.optionalValue?.split('|').includes(value) && name === flag.name) return value;
     if (value !== undefined && flag.optionalValue)
       throw new UsageError(
-        `${rawName} does not take \`${value}\`; write --${flag.name} alone, or --${flag.name}=${flag.optionalValue}`,
+        `${rawName} does not take \`${value}\`; write --${flag.name} alone, or ${flag.optionalValue
+          .split('|')
+          .map((one) => `--${flag.name}=${one}`)
+          .join(' or ')}`,
       );
     if (value !== undefined) throw new UsageError(`${rawName} takes no value; write ${rawName} alone`);
     return !name.startsWith('no-');

@@ -44,8 +44,8 @@ export function literalOf(value: unknown): string {
 }
 
 /** Mocha's files share their state, so they are not isolated. */
-export function isolationFor(compat: CompatName | undefined): 'modules' | undefined {
-  return compat === 'mocha' ? undefined : 'modules';
+export function isolationFor(compat: CompatName | undefined): 'packages' | undefined {
+  return compat === 'mocha' ? undefined : 'packages';
 }
 
 /** Leaves out the settings that are undefined. */

@@ -64,7 +64,7 @@ export const expand: CompatHost['expand'] = async (own, configFile) => {
 async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
   const reader =
     runner === 'jest' ? (await import('./config/jest.js')).readJest : (await import('./config/mocha.js')).readMocha;
-  return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles };
+  return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles() };
 }
 
 export const runHelper: CompatWorker['runHelper'] = async (modules, name, argument) => {

@@ -46,8 +46,11 @@ export interface Settings {
   /** Also runs the tests written for this runner, using its config. */
   compat?: CompatName;
   workers?: number;
-  /** `'modules'` gives each file fresh project modules and globals; `true` gives it a process of its own. */
-  isolate?: boolean | 'modules';
+  /**
+   * `'modules'` gives each file fresh project modules and globals, `'packages'` also fresh installed packages and a new
+   * DOM, and `true` a process of its own.
+   */
+  isolate?: boolean | 'modules' | 'packages';
   /** Maps import specifiers, or their prefixes, to paths or packages. */
   alias?: Readonly<Record<string, string>>;
   /** The globals that tests get. DOM globals come from the project's own jsdom or happy-dom. */
@@ -183,8 +186,12 @@ export const OPTION_GROUPS = {
       flag: ['-j, --workers N', 'processes to run files in (default: by the cores and the work)'],
     },
     isolate: {
-      ...rule('switch', "true, false or 'modules'", (value) => SWITCH.isValid(value) || value === 'modules'),
-      flag: ['--isolate[=modules]', 'give each file a fresh process, or only fresh project modules and globals'],
+      ...rule(
+        'switch',
+        "true, false, 'modules' or 'packages'",
+        (value) => SWITCH.isValid(value) || value === 'modules' || value === 'packages',
+      ),
+      flag: ['--isolate[=modules|packages]', 'give each file a fresh process, or only fresh modules, or packages too'],
       toWorkers: true,
     },
     environment: { ...oneOf(ENVIRONMENTS), flag: ['--environment NAME', 'node, jsdom or happy-dom'], toWorkers: true },
@@ -282,7 +289,7 @@ export function listOf<T>(value: OneOrMore<T> | undefined): T[] {
 /**
  * Gives `decotest.config.ts` its types.
  * @example
- * const settings = defineConfig({ isolate: 'modules', strict: true });
+ * const settings = defineConfig({ isolate: 'packages', strict: true });
  */
 export function defineConfig(settings: Settings): Settings {
   return settings;

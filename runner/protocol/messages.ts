@@ -109,13 +109,6 @@ export type Note =
   | { type: 'outline'; outline: FileOutline }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 
-/** A test that failed in a worker whose packages other files had used. */
-export interface SuspectFailure {
-  id: string;
-  message: string;
-  packages: string[];
-}
-
 export type Message =
   | RunEvent
   | { type: 'note'; note: Note }
@@ -131,10 +124,8 @@ export type Message =
   | { type: 'answer'; value: unknown }
   /** The worker accepts no more files after the current one. */
   | { type: 'retiring' }
-  /** The current file must run in a new worker, and this one accepts no more files. */
-  | { type: 'needsNewWorker'; after?: SuspectFailure }
-  /** If a test fails, the file may be rerun in a new worker, so the host must buffer the file's events. */
-  | { type: 'mayRerun' }
+  /** The current file failed to load with this message. It must run in a new worker, and this one accepts no more files. */
+  | { type: 'needsNewWorker'; message: string }
   /** The worker cannot run any file. */
   | { type: 'setupFailed'; error: ErrorData }
   | { type: 'finished' };

@@ -1,5 +1,6 @@
 // What a worker loads before its first file.
 
+import { basename } from 'node:path';
 import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import type { Constructor } from '../../src/values/kinds.js';
@@ -54,6 +55,10 @@ function* stepsOf(context: WorkerContext, prepared: Prepared, fixtures: Construc
   const { define } = options;
   if (define) yield ["applying Vite's `define`", async () => applyDefines(define, viteEnv())];
   if (compat) yield ['starting --compat', () => compat.start()];
+  if (options.isolate === 'packages' || compat?.evaluatesPackages) {
+    const isEnvironment = (folder: string): boolean => dom.name !== 'node' && basename(folder) === dom.name;
+    modules.packages.fresh.turnOn((folder) => isEnvironment(folder) || (compat?.sharesPackage(folder) ?? false));
+  }
   for (const specifier of options.import ?? [])
     yield [`importing ${specifier} (--import)`, () => importSpecifier(modules, specifier)];
   if (compat) yield ['loading the files that all tests share', () => compat.loadShared()];

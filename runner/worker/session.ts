@@ -2,8 +2,9 @@ import type { TestError } from '../../src/errors/test-error.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
+import { isDependency } from '../../src/source/location.js';
 import { forgetPromises, trackPromises } from '../../src/steps/pending-await.js';
-import { type Constructor, safeGet } from '../../src/values/kinds.js';
+import { type Constructor, isObject, safeGet } from '../../src/values/kinds.js';
 import { guardExit } from '../engine/exit-guard.js';
 import { guardProcessEvents, runExitListeners } from '../engine/process-events.js';
 import { Run } from '../engine/run.js';
@@ -13,7 +14,7 @@ import { importFile, openModule } from '../modules/loader/import-file.js';
 import { ModuleMocks } from '../modules/loader/module-mocks.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
 import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
-import type { Command, FileTask, HelperRequest, Note, SuspectFailure, WorkerOptions } from '../protocol/messages.js';
+import type { Command, FileTask, HelperRequest, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collection/collect.js';
 import type { CompatWorker } from './collection/compat.js';
@@ -25,7 +26,6 @@ import { Leaks } from './leaks.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
-import { SharedPackages } from './shared-packages.js';
 
 const PROGRESS_EVERY_MS = 200;
 
@@ -41,9 +41,6 @@ export class Session {
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
   private isolation: Isolation | undefined;
-  private sharedPackages: SharedPackages | undefined;
-  /** The file that this worker abandoned after a failure, so that a new worker can rerun it. */
-  private rerun: { file: string | undefined; after: SuspectFailure } | undefined;
   private prepared: Prepared | undefined;
   /** Whether this worker takes no more files, because it cannot isolate the next one. */
   private isRetiring = false;
@@ -71,8 +68,8 @@ export class Session {
     this.collector = new Collector(runner, this.run, this.configFixtures);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
     runner.loader.resolver.tsconfigs.adopt(options.tsconfigs ?? []);
-    runner.executables.onNew = ({ keywords = [] }) => {
-      if (keywords.includes('await')) trackPromises();
+    runner.executables.onNew = ({ keywords = [] }, file) => {
+      if (keywords.includes('await') && !isDependency(file)) trackPromises();
       for (const word of keywords) this.isolation?.includeGlobal(word);
     };
     guardExit();
@@ -96,15 +93,8 @@ export class Session {
   }
 
   private forward(event: RunEvent): void {
-    if (this.rerun && 'file' in event && event.file === this.rerun.file) return;
     this.channel.post(event);
     if (event.type === 'testStart') forgetPromises();
-    if (event.type !== 'testEnd' || !this.sharedPackages || this.rerun || this.run.interruption) return;
-    const { id, file, errors } = event.outcome;
-    const packages = errors[0] ? this.sharedPackages.shared : [];
-    if (packages.length === 0) return;
-    this.rerun = { file, after: { id, packages, message: errors[0]?.message ?? '' } };
-    this.run.stop('its file is run again in a new worker');
   }
 
   private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
@@ -142,12 +132,12 @@ export class Session {
     this.link.brokenSetups = task.brokenSetups;
     channel.post({ type: 'fileStart', file });
     const compat = this.prepared?.compat;
-    if (this.sharedPackages?.beginFile()) channel.post({ type: 'mayRerun' });
 
     const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
-    if (collected && this.mayBeCausedByEarlierFiles(collected.errors)) return this.askForNewWorker();
+    if (collected && this.mayBeCausedByEarlierFiles(collected.errors))
+      return this.askForNewWorker(collected.errors[0] as TestError);
     const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
-    if (this.rerun) return this.askForNewWorker();
+
     if (collected && compat) {
       const end = (): Promise<void> => compat.endFile(collected.root && notPassed);
       const { errors } = await this.collector.load(`ending ${file}`, () => end().then(() => ({ exports: {} })));
@@ -167,10 +157,10 @@ export class Session {
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }
 
-  private askForNewWorker(): void {
+  private askForNewWorker({ message }: TestError): void {
     this.isRetiring = true;
     this.channel.takeOutput();
-    this.channel.send({ type: 'needsNewWorker', after: this.rerun?.after });
+    this.channel.send({ type: 'needsNewWorker', message });
   }
 
   /** Whether earlier files may have caused a load error, as when a reloaded module registers twice with a package. */
@@ -197,16 +187,17 @@ export class Session {
     const isolation = options.isolate
       ? new FreshModules({
           registry: runner.registry,
+          layers: options.isolate === 'packages' ? ['project', 'packages'] : ['project'],
           reset,
           runExitListeners: runListeners,
           drainMs: this.drainMs,
         })
       : new SharedState();
-    for (const [name, holder] of Object.entries(environment?.watchedObjects ?? {})) isolation.watch(holder, name);
-    runner.loader.plugins.add(isolationPlugin(isolation));
+    const watched = { ...environment?.watchedObjects, ...(options.isolate && this.prepared?.compat?.watchedObjects) };
+    for (const [name, holder] of Object.entries(watched)) if (isObject(holder)) isolation.watch(holder, name);
+    runner.loader.plugins.add(isolationPlugin(isolation, options.isolate === 'packages'));
     this.link.isolation = isolation;
-    if (options.isolate && this.prepared?.compat?.expectsFreshPackages)
-      this.sharedPackages = new SharedPackages(runner.registry);
+
     return isolation;
   }
 

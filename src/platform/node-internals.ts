@@ -29,6 +29,8 @@ interface Internals {
 const internals = Module as unknown as Internals;
 const processInternals = process as unknown as { _getActiveHandles?(): unknown[]; _debugProcess(pid: number): void };
 
+const { _load: loadUnhooked } = internals;
+
 export const requireCache: Internals['_cache'] = internals._cache;
 export const extensionHandlers: Internals['_extensions'] = internals._extensions;
 
@@ -46,6 +48,11 @@ export function runCommonJs(module: CjsModule, code: string, file: string): unkn
 /** `require` with no parent module, so that no mock applies and no module lists the result among its children. */
 export function requireUnmocked(id: string, isMain = false): unknown {
   return internals._load(id, null, isMain);
+}
+
+/** Like `requireUnmocked`, but the module gets this parent. */
+export function requireUnmockedFrom(id: string, parent: CjsModule): unknown {
+  return loadUnhooked(id, parent);
 }
 
 /** `require.resolve`, as seen from a module. */

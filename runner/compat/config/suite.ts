@@ -63,9 +63,10 @@ export class ProjectSuite {
     const namesakes = config.projects.filter((other) => other.name === name);
     const unique = namesakes.indexOf(project) > 0 ? `${name} #${namesakes.indexOf(project) + 1}` : name;
     return {
-      isolate: runner === 'mocha' ? undefined : 'modules',
       ...config.settings,
       ...own,
+      // Vitest and Jest give each file fresh packages, and a verdict that depends on that must be theirs.
+      ...(runner !== 'mocha' && typeof own.isolate !== 'boolean' && { isolate: 'packages' }),
       ...(config.hasProjects && { name: own.name ? `${own.name}/${unique}` : unique, parentName: own.name }),
       nodeOptions: [
         ...listOf(config.settings.nodeOptions),

@@ -15,18 +15,12 @@ export interface JestState {
   readonly seed: number;
   limitMs: number | undefined;
   retries: number | undefined;
-  /** Called by each `jest` method whose effect ends with the file. */
-  noteCall(): void;
 }
 
 export function jestObject(state: JestState): object {
   const jest: Record<string, unknown> = {};
   const addMethod = <Args extends unknown[]>(names: string, action: (...args: Args) => unknown): void => {
-    for (const name of names.split(' '))
-      jest[name] = (...args: Args): unknown => {
-        state.noteCall();
-        return action(...args);
-      };
+    for (const name of names.split(' ')) jest[name] = action;
   };
   const addChainable = <Args extends unknown[]>(names: string, action: (...args: Args) => unknown): void =>
     addMethod(names, (...args: Args) => {

@@ -1,10 +1,7 @@
-import { dirname, join } from 'node:path';
+import { createRequire } from 'node:module';
 import type { Packages } from '../../modules/loader/packages.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import { configError, resolveThrough } from '../config/reading.js';
-
-/** The importer name under which Jest's libraries are loaded, so that the tests' mocks do not apply to them. */
-export const LIBRARY_IMPORTER = 'decotest-compat.js';
 
 const CIRCUS = ['jest', '@jest/core', 'jest-config', 'jest-circus'];
 /** The dependency chain from `jest` to each library, for installs that do not hoist packages. */
@@ -36,8 +33,11 @@ export class Libraries {
   }
 
   get<T>(name: keyof typeof DEPENDENCY_CHAINS): T {
-    const path = this.pathOf(name);
-    return this.packages.requireSelfContained(path, join(dirname(path), LIBRARY_IMPORTER)) as T;
+    return this.packages.requireSelfContained(this.pathOf(name)) as T;
+  }
+
+  dependencyOf<T>(name: keyof typeof DEPENDENCY_CHAINS, dependency: string): T {
+    return this.packages.requireSelfContained(createRequire(this.pathOf(name)).resolve(dependency)) as T;
   }
 
   get major(): number {

@@ -4,25 +4,18 @@ import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { TestError } from '../../../src/errors/test-error.js';
 import { isFile } from '../../../src/platform/files.js';
-import { isOwnFile } from '../../../src/platform/installation.js';
-import { type CjsModule, requireCache, requireUnmocked } from '../../../src/platform/node-internals.js';
+import {
+  createModule,
+  requireCache,
+  requireUnmocked,
+  requireUnmockedFrom,
+} from '../../../src/platform/node-internals.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import { withDefault } from '../../modules/loader/namespaces.js';
 import type { Replacement } from '../../modules/loader/registry.js';
 import { idOfRequired } from '../../modules/loader/require-hooks.js';
-import { builtInId, virtualTarget } from '../../modules/loader/targets.js';
-import type { PackageInstances } from '../shared/package-instances.js';
-import { LIBRARY_IMPORTER } from './libraries.js';
-
-/** Whether the module was loaded by decotest itself, and not by a test. */
-function isLoadedByRunner(module: CjsModule | null | undefined): boolean {
-  for (let link = module; link?.filename; link = link.parent) {
-    if (link.filename.endsWith(LIBRARY_IMPORTER) || isOwnFile(link.filename)) return true;
-    if (!isDependency(link.filename)) return false;
-  }
-  return false;
-}
+import { virtualTarget } from '../../modules/loader/targets.js';
 
 export class JestMocks {
   /** The factory of each mock, by module id. */
@@ -30,29 +23,13 @@ export class JestMocks {
   private readonly mocked = new Set<string>();
   private made = new Map<string, unknown>();
   private readonly making = new Set<string>();
-  /** The installed files that have required each built-in module. `require.cache` does not record this. */
-  private readonly usersOfBuiltIn = new Map<string, Set<string>>();
-
   /** @param automock Makes a mock that has the shape of a module. */
   constructor(
     private readonly modules: ModuleRunner,
-    private readonly packages: PackageInstances,
+
     private readonly manualMocks: Readonly<Record<string, string>>,
     private readonly automock: (actual: unknown) => unknown,
   ) {}
-
-  /** Answers an installed package's `require` of a mocked module. */
-  forPackage(request: string, parent: CjsModule): { exports: unknown } | undefined {
-    if (!isDependency(parent.filename)) return undefined;
-    if (isBuiltin(request)) {
-      const id = builtInId(request);
-      this.usersOfBuiltIn.set(id, (this.usersOfBuiltIn.get(id) ?? new Set<string>()).add(parent.filename));
-    }
-    const id = this.mocked.size > 0 ? (idOfRequired(request, parent) ?? request) : undefined;
-    if (id === undefined || !this.mocked.has(id) || isLoadedByRunner(parent)) return undefined;
-    this.packages.noteShortLived(parent.filename);
-    return { exports: this.instance(id) };
-  }
 
   /** A package's mock in a `__mocks__` folder is used without being asked for. */
   beginFile(importer: string): void {
@@ -103,7 +80,7 @@ export class JestMocks {
   }
 
   requireActual(specifier: string, importer: string): unknown {
-    return requireUnmocked(this.idOf(specifier, importer));
+    return requireUnmockedFrom(this.idOf(specifier, importer), requireCache[importer] ?? createModule(importer));
   }
 
   requireMock(specifier: string, importer: string): unknown {
@@ -117,14 +94,14 @@ export class JestMocks {
   }
 
   resetModules(): void {
-    this.modules.registry.reset();
+    this.modules.registry.reset('project', 'packages');
     this.made.clear();
     this.renewReplacements();
   }
 
   /** Switches to an empty module registry, and returns a function that restores the previous one. */
   isolateModules(): () => void {
-    const [restoreModules, { made }] = [this.modules.registry.stash(), this];
+    const [restoreModules, { made }] = [this.modules.registry.stash('project', 'packages'), this];
     this.made = new Map(made);
     return () => {
       restoreModules();
@@ -134,14 +111,9 @@ export class JestMocks {
 
   private replace(id: string, factory: () => unknown, forImport = (): unknown => withDefault(this.instance(id))): void {
     this.factories.set(id, factory);
-    this.modules.registry.replacements.set(id, (how) => (how === 'require' ? this.instance(id) : forImport()));
-    if (this.mocked.has(id)) return;
+    const replacement = (how: string): unknown => (how === 'require' ? this.instance(id) : forImport());
+    this.modules.registry.replacements.set(id, Object.assign(replacement, { reachesPackages: true }));
     this.mocked.add(id);
-    if (isAbsolute(id) && !isDependency(id)) return;
-    const users = Object.entries(requireCache).flatMap(([file, module]) =>
-      isDependency(file) && module?.children?.some(({ filename }) => filename === id) ? file : [],
-    );
-    this.packages.reload([...users, ...(this.usersOfBuiltIn.get(id) ?? [])].filter((file) => !isOwnFile(file)));
   }
 
   /** `import` caches the result of each replacement function, so each is swapped for a copy. */
@@ -149,7 +121,7 @@ export class JestMocks {
     const { replacements } = this.modules.registry;
     for (const id of this.mocked) {
       const old = replacements.get(id) as Replacement;
-      replacements.set(id, old.bind(undefined));
+      replacements.set(id, Object.assign(old.bind(undefined), old));
     }
   }
 

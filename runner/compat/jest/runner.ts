@@ -1,8 +1,10 @@
 // `--compat jest`.
+
 import { createRequire } from 'node:module';
 import { once } from '../../../src/platform/lazy.js';
+import { createModule, requireCache } from '../../../src/platform/node-internals.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
-import { isThenable } from '../../../src/values/kinds.js';
+import { isThenable, safeGet } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { TestRef } from '../../events/report.js';
 import { type Exports, unwrapDefault, withDefault } from '../../modules/loader/namespaces.js';
@@ -12,7 +14,6 @@ import { objectOf, resolveThrough } from '../config/reading.js';
 import { callWithDone, failingList, misuse } from '../shared/calls.js';
 import type { Callback, Case, Group, HookKind } from '../shared/declarations.js';
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
-import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
@@ -32,7 +33,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   limitMs: number | undefined;
   retries: number | undefined;
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
-  private readonly packages = new PackageInstances(this.modules, '@jest/globals');
+
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
@@ -63,24 +64,17 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return this.madeMocker;
   }
 
-  noteCall(): void {
-    this.packages.noteCaller();
-  }
-
   async start(): Promise<void> {
-    const { libraries, modules, packages, project, importer } = this;
+    const { libraries, modules, project, importer } = this;
     const { config, manualMocks } = project.options;
     process.env.JEST_WORKER_ID = process.env.DECOTEST_WORKER_ID;
     const globals: Exports = {};
     const automock = (actual: unknown): unknown =>
       this.mocker.generateFromMetadata?.(this.mocker.getMetadata?.(actual));
-    this.mocks = new JestMocks(modules, packages, manualMocks, automock);
+    this.mocks = new JestMocks(modules, manualMocks, automock);
     this.timers = new JestTimers(libraries, config, () => this.mocker);
     this.expect = this.openExpect();
-    const open = (): typeof this.file => {
-      this.noteCall();
-      return this.file;
-    };
+    const open = (): typeof this.file => this.file;
     const jest = jestObject(this);
     Object.assign(Object.defineProperty(globals, '__esModule', { value: true }), jestStructure(open, libraries), {
       expect: this.expect,
@@ -91,10 +85,13 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     modules.loader.plugins.add({
       name: 'jest',
       resolve: (specifier) => (specifier === '@jest/globals' ? 'decotest-jest-globals' : undefined),
-      require: (request, parent) =>
-        request === '@jest/globals' ? { exports: globals } : this.mocks.forPackage(request, parent),
+      require: (request) => (request === '@jest/globals' ? { exports: globals } : undefined),
     });
-    for (const id of ['decotest-jest-globals', '@jest/globals']) modules.registry.replacements.set(id, () => globals);
+    for (const id of ['decotest-jest-globals', '@jest/globals'])
+      modules.registry.replacements.set(
+        id,
+        Object.assign(() => globals, { reachesPackages: true }),
+      );
     await modules.import('@jest/globals', importer);
   }
 
@@ -110,7 +107,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     expect.extend(Object.fromEntries(SNAPSHOT_MATCHERS.map((name) => [name, lazily(name)])));
     expect.addSnapshotSerializer = lazily('addSerializer');
     const { matchers } = Reflect.get(globalThis, Symbol.for('$$jest-matchers-object'));
-    this.removeExtensions = confineExtensions(expect, { matchers, isPermanent: () => this.modules.packages.isLoading });
+    this.removeExtensions = confineExtensions(expect, () => this.isLasting);
+    Object.assign(this.watchedObjects, { expect, 'expect.not': safeGet(expect, 'not'), "Jest's matchers": matchers });
     return expect;
   }
 
@@ -122,6 +120,10 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   protected override async beginFile(path: string): Promise<void> {
     super.beginFile(path);
     const { libraries, expect, project } = this;
+    Object.defineProperty(process, 'mainModule', {
+      get: () => requireCache[path] ?? createModule(path),
+      configurable: true,
+    });
     const { config, snapshotSerializers, snapshotResolver } = project.options;
     const resolver = snapshotResolver && ((await this.load(snapshotResolver)).default as Record<string, Callback>);
     const snapshotPath = resolver ? String(resolver.resolveSnapshotPath?.(path, '.snap')) : usualSnapshotPath(path);
@@ -162,7 +164,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     this.timers.useReal();
     this.timers = new JestTimers(this.libraries, this.project.options.config, () => this.mocker);
     this.mocks.endFile();
-    this.packages.endFile();
+
     this.removeExtensions();
     const counts = notPassed && snapshots?.save(notPassed.map(({ suite, name }) => [...suite, name].join(' ')));
     if (counts) this.worker.note({ type: 'snapshotCounts', counts });

@@ -1,6 +1,5 @@
 // The snapshots of one test file, through jest-snapshot. That library is large, so it is loaded on first use.
 
-import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { readIfPresent } from '../../../src/platform/files.js';
 import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
@@ -10,7 +9,7 @@ import { relativePath } from '../../../src/source/location.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import { writeSnapshots } from '../shared/write-snapshots.js';
-import { LIBRARY_IMPORTER, type Libraries } from './libraries.js';
+import type { Libraries } from './libraries.js';
 
 interface State {
   readonly added: number;
@@ -33,7 +32,7 @@ export const SNAPSHOT_MATCHERS: readonly string[] = ['toMatch', 'toThrowErrorMat
 
 /** Patches `writeFileSync` during `action`. Depending on its version, jest-snapshot reads it on load or on write. */
 function writingAtomically<T>(libraries: Libraries, action: () => T): T {
-  const fs = createRequire(join(dirname(libraries.pathOf('jest-snapshot')), LIBRARY_IMPORTER))('graceful-fs');
+  const fs = libraries.dependencyOf<{ writeFileSync: unknown }>('jest-snapshot', 'graceful-fs');
   const { writeFileSync } = fs;
   fs.writeFileSync = writeSnapshots;
   try {

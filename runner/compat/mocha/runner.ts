@@ -37,7 +37,7 @@ function unsupportedClass(name: string): () => void {
 
 export class MochaRunner extends Runner<MochaOptions> implements Driver {
   override readonly allowsEmptyFiles = true;
-  override readonly expectsFreshPackages = false;
+  override readonly evaluatesPackages = false;
   override readonly drainMs = undefined;
   running: Runnable | undefined;
   currentTest: Runnable | undefined;

@@ -8,30 +8,31 @@ export interface Extensible {
   addSnapshotSerializer(plugin: object): unknown;
 }
 
-interface ExtensionOptions {
-  /** The object in which the library keeps its matchers by name. */
-  readonly matchers: object;
-  /** Whether an extension that is added now is permanent, as it is while a package is loading. */
-  isPermanent(): boolean;
-}
-
-/** Tracks extensions of `expect`. Returns a function that removes those added since its last call. */
-export function confineExtensions(expect: Extensible, { matchers, isPermanent }: ExtensionOptions): () => void {
+/**
+ * Tracks the extensions of `expect`. Returns a function that removes those added since its last call.
+ * @param isPermanent Whether an extension that is added now is to stay.
+ * @param releasesMatchers The isolation removes the matchers after each file, so their functions can be freed.
+ */
+export function confineExtensions(
+  expect: Extensible,
+  isPermanent: () => boolean,
+  releasesMatchers = false,
+): () => void {
   const { extend, addEqualityTesters } = expect;
   // Chai's methods need their `this`, and `bind` does not work on them.
   const { addSnapshotSerializer: usual } = expect;
   const addSnapshotSerializer = (plugin: object): unknown => Reflect.apply(usual, expect, [plugin]);
-  const replaced = new Map<string, PropertyDescriptor>();
+  let matchers: Record<string, Callback>[] = [];
   // Vitest and Jest cannot remove testers or serializers, so one of each is registered and delegates to these lists.
   let [testers, serializers]: [Callback[], object[]] = [[], []];
   let chosen: object | undefined;
   let hasSerializer = false;
+  // Chai keeps all that was ever added, and with it the modules of each file. So it gets relays, which are cut after the file.
   expect.extend = (added) => {
-    for (const name of isPermanent() ? [] : Object.keys(added)) {
-      const before = Object.getOwnPropertyDescriptor(matchers, name);
-      if (before && !replaced.has(name)) replaced.set(name, before);
-    }
-    return extend(added);
+    if (isPermanent() || !releasesMatchers) return extend(added);
+    const current = { ...added } as Record<string, Callback>;
+    matchers.push(current);
+    return extend(relaysTo(current));
   };
   addEqualityTesters?.([
     function (...args) {
@@ -78,8 +79,15 @@ export function confineExtensions(expect: Extensible, { matchers, isPermanent }:
     return serializers.push(plugin);
   };
   return () => {
-    for (const [name, before] of replaced) Object.defineProperty(matchers, name, before);
-    replaced.clear();
-    [testers, serializers, chosen] = [[], [], undefined];
+    for (const all of matchers) for (const name of Object.keys(all)) delete all[name];
+    [matchers, testers, serializers, chosen] = [[], [], [], undefined];
   };
+}
+
+function relaysTo(matchers: Record<string, Callback>): Record<string, Callback> {
+  const relayOf = (name: string): Callback =>
+    function (...args) {
+      return (matchers[name] as Callback).apply(this, args);
+    };
+  return Object.fromEntries(Object.keys(matchers).map((name) => [name, relayOf(name)]));
 }

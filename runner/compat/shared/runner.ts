@@ -19,13 +19,14 @@ import type { CompatRunner, WorkerContext } from '../../worker/collection/compat
 import { knownEnvironment } from '../config/environments.js';
 import type { CompatData, CompatProject } from '../config/project.js';
 import { afterMicrotasks, misuse } from './calls.js';
-import { Case, Declarations, type DeclaredHook, Group, innermostFocus } from './declarations.js';
+import { Case, Declarations, type DeclaredHook, Group, type HookKind, innermostFocus } from './declarations.js';
 
 export type AttemptContext = NonNullable<FixtureContext['test']>;
 
 export abstract class Runner<Options> implements CompatRunner {
   readonly allowsEmptyFiles: boolean = false;
-  readonly expectsFreshPackages: boolean = true;
+  readonly evaluatesPackages: boolean = true;
+  readonly watchedObjects: Record<string, unknown> = {};
   /** Vitest and Jest drop what a file leaves running, and their suites count on it. */
   readonly drainMs: number | undefined = 250;
   environment: CompatRunner['environment'];
@@ -37,6 +38,8 @@ export abstract class Runner<Options> implements CompatRunner {
   /** The current file's declarations. Any that are made before the first file are discarded. */
   file = new Declarations('');
 
+  /** Without isolation a package loads once, but a hook that it declares, as Testing Library does, is for each file. */
+  private readonly hooksOfPackages = new Map<DeclaredHook, HookKind>();
   private readonly cases = new WeakMap<CaseSpec, Case>();
 
   constructor(readonly worker: WorkerContext) {
@@ -60,6 +63,15 @@ export abstract class Runner<Options> implements CompatRunner {
   protected abstract hooksOfGroup(group: Group): Hooks;
   protected abstract hooksOfTest(test: Case, attempt: AttemptContext): TestHooks;
   protected abstract limitOf(test: Case): number;
+
+  sharesPackage(_folder: string): boolean {
+    return false;
+  }
+
+  /** Whether the code that runs now will not run again for the next file, so that its effects have to stay. */
+  protected get isLasting(): boolean {
+    return this.file.path === '' || (this.worker.options.isolate !== 'packages' && this.modules.packages.isLoading);
+  }
 
   protected beginFile(path: string): Promise<void> | undefined {
     this.file = new Declarations(path, () => this.modules.progress());
@@ -91,6 +103,18 @@ export abstract class Runner<Options> implements CompatRunner {
 
   async loadShared(): Promise<void> {
     this.modules.loader.plugins.add(aliasPlugin(this.project.aliases));
+    if (!this.evaluatesPackages || this.worker.options.isolate) return;
+    const packageLoading = (): (() => void) => {
+      const hooksOfRoot = (): [DeclaredHook, HookKind][] =>
+        Object.entries(this.file.root.hooks).flatMap(([kind, hooks]) =>
+          hooks.map((hook): [DeclaredHook, HookKind] => [hook, kind as HookKind]),
+        );
+      const before = new Map(hooksOfRoot());
+      return () => {
+        for (const [hook, kind] of hooksOfRoot()) if (!before.has(hook)) this.hooksOfPackages.set(hook, kind);
+      };
+    };
+    this.modules.loader.plugins.add({ name: 'hooks-of-packages', packageLoading });
   }
 
   numbersSnapshotsByName(path: string): boolean {
@@ -109,6 +133,7 @@ export abstract class Runner<Options> implements CompatRunner {
     const { modules, project } = this;
     await this.beginFile(path);
     const { file } = this;
+    for (const [hook, kind] of this.hooksOfPackages) file.root.hooks[kind].push(hook);
     try {
       // Setup files run for each test file, even without isolation.
       if (project.setupFiles.length > 0 && !this.worker.options.isolate)

@@ -1,8 +1,10 @@
 // Vitest's own `expect`, `vi` and snapshots, from the project's install. They read their worker's state from a
 // global, so decotest provides one.
+
 import { pathToFileURL } from 'node:url';
+import { packageFolderOf } from '../../../src/source/location.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { Raw } from '../config/reading.js';
+import { type Raw, resolveThrough } from '../config/reading.js';
 import { unsupported } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import type { Extensible } from '../shared/extensions.js';
@@ -25,6 +27,7 @@ export interface VitestTestRunner {
 export interface Library {
   /** The path of Vitest's entry point. */
   readonly path: string;
+  readonly chaiFolder: string | undefined;
   readonly exports: Raw & {
     vi: Vi;
     expect: Expect;
@@ -81,6 +84,7 @@ export async function openLibrary(
     unsupported('A mock without a factory', 'give it one, or upgrade to Vitest 2.1')) as Callback;
   return {
     path,
+    chaiFolder: packageFolderOf(resolveThrough(path, 'chai/package.json') ?? resolveThrough(path, 'chai') ?? ''),
     exports,
     testRunner: new Runner(state.config),
     collectorOf: (Runner.createTaskCollector ??

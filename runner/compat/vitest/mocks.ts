@@ -73,7 +73,7 @@ export class ViMocks {
       mockObject: (value: unknown, options?: { spy?: boolean }) =>
         this.library.mockObject({ value }, options?.spy ? 'autospy' : 'automock').value,
       resetModules: () => {
-        this.modules.registry.reset();
+        this.modules.registry.reset('project');
         return vi;
       },
       dynamicImportSettled: async () => {

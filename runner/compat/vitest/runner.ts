@@ -6,6 +6,7 @@ import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
+import { safeGet } from '../../../src/values/kinds.js';
 import { andThen } from '../../../src/values/maybe-promise.js';
 import { replace } from '../../../src/values/replace.js';
 import type { TestRef } from '../../events/report.js';
@@ -15,7 +16,6 @@ import type { VitestOptions } from '../config/vitest.js';
 import { failingList, misuse, unsupported } from '../shared/calls.js';
 import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
-import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
 import { viteAssetsPlugin } from './bundler.js';
 import { FixtureScope } from './fixtures.js';
@@ -33,7 +33,7 @@ const RESET_METHODS = 'useRealTimers restoreAllMocks clearAllMocks unstubAllEnvs
 export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   readonly stacksHooks = this.project.options.stacksHooks;
   override readonly allowsEmptyFiles = this.project.options.passWithNoTests;
-  private readonly packages = new PackageInstances(this.modules, 'vitest');
+
   private readonly state = workerState(this.worker, this.project, this.data, this.environment.name);
   private library!: Library;
   private api!: Raw & { expect: Expect };
@@ -72,10 +72,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     Object.assign(chai.config, state.config.chaiConfig);
     this.mocks = new ViMocks(modules, library, project.root);
     Object.assign(vi, this.mocks.methods);
-    const open = (): typeof this.file => {
-      this.packages.noteCaller();
-      return this.file;
-    };
+    const open = (): typeof this.file => this.file;
     const defaultLimit = (key: string): number => state.config[key] as number;
     this.api = {
       ...library.exports,
@@ -93,9 +90,17 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       resolve: (specifier) => (specifier === 'vitest' ? library.path : undefined),
       wrapDynamicImport: (loading) => this.mocks.track(loading),
     });
-    modules.registry.replacements.set(library.path, () => this.api);
+    modules.registry.replacements.set(
+      library.path,
+      Object.assign(() => this.api, { reachesPackages: true }),
+    );
     // Hoisted `vi.mock` calls read this module before any other import, so it must already be loaded.
     await modules.import('vitest', importer);
+  }
+
+  /** A Chai plug-in must extend the instance that Vitest's `expect` is built on. */
+  override sharesPackage(folder: string): boolean {
+    return /node_modules[\\/](vitest|@vitest[\\/][^\\/]+)$/.test(folder) || folder === this.library.chaiFolder;
   }
 
   /** Creates an `expect` that is bound to the running test. Only Vitest's runner can bind the global one. */
@@ -112,9 +117,18 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const expect = Object.setPrototypeOf(createExpect(running), usual);
     const states: WeakMap<object, unknown> = Reflect.get(globalThis, Symbol.for('matchers-object'));
     states.set(expect, states.get(usual));
-    this.removeExtensions = confineExtensions(expect, {
-      matchers: chai.Assertion.prototype,
-      isPermanent: () => this.modules.packages.isLoading,
+    this.removeExtensions = confineExtensions(expect, () => this.isLasting, this.worker.options.isolate === 'packages');
+    const registered = (name: string): unknown => Reflect.get(globalThis, Symbol.for(name));
+    Object.assign(this.watchedObjects, {
+      expect,
+      'expect.not': expect.not,
+      'vitest.expect': usual,
+      vi: this.library.exports.vi,
+      'chai.config': chai.config,
+      'chai.assert': safeGet(chai, 'assert'),
+      'chai.Assertion.prototype': chai.Assertion.prototype,
+      "Vitest's matchers": safeGet(registered('$$jest-matchers-object'), 'matchers'),
+      "Vitest's asymmetric matchers": registered('asymmetric-matchers-object'),
     });
     return expect;
   }
@@ -150,7 +164,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       }
     }
     this.mocks.endFile();
-    this.packages.endFile();
+
     this.removeExtensions();
     this.task = undefined;
     if (!notPassed) return;

@@ -3,15 +3,15 @@ import type { ErrorData } from '../../../src/errors/error-data.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import type { Emit, RunEvent } from '../../events/events.js';
 import { notRun, roundMs, runError, statusOf, type TestRef } from '../../events/report.js';
-import { type FileTask, type SuspectFailure, sharedSetupKey } from '../../protocol/messages.js';
+import { type FileTask, sharedSetupKey } from '../../protocol/messages.js';
 import { crashError } from './crash.js';
 import type { Crash } from './worker-process.js';
 
-function doubtAbout({ id, message, packages }: SuspectFailure): Doubt {
+function doubtAbout(file: string, message: string): Doubt {
   return {
     code: 'shared-package',
-    message: `${id} passed in a new worker, having failed in one where other files had used ${packages.slice(0, 5).join(', ')}: ${message.split('\n', 1)[0]}`,
-    fix: 'have those files put back what they change in a package, or use --isolate; if none does, the test is flaky',
+    message: `${file} was loaded again in a new worker, having failed in one that had run other files: ${message.split('\n', 1)[0]}`,
+    fix: "if a package keeps what earlier files gave it, set isolate: 'packages'; otherwise the file's loading is flaky",
   };
 }
 
@@ -31,13 +31,11 @@ export class FileJob {
   private madeProgress = false;
   private elapsedMs = 0;
   private loadedAt = 0;
-  /** Events held back because the file may yet be rerun in another worker. */
-  private buffered: RunEvent[] | undefined;
-  private suspect: SuspectFailure | undefined;
-
+  /** The error with which the file failed to load, until it has been loaded again. */
+  private earlierFailure: string | undefined;
   constructor(
     private readonly fullTask: FileTask,
-    private readonly listener: Emit,
+    private readonly emit: Emit,
     private readonly onDoubt: (doubt: Doubt, file: string) => void,
   ) {
     this.file = fullTask.file;
@@ -49,26 +47,10 @@ export class FileJob {
       : this.fullTask;
   }
 
-  bufferEvents(): void {
-    if (!this.resumed) this.buffered = [];
-  }
-
   /** Resets the job after its worker has asked for the file to be run in a new one. */
-  startOver(after: SuspectFailure | undefined): void {
+  startOver(message: string): void {
     this.needsNewWorker = true;
-    this.suspect = after;
-    if (this.buffered) this.pending.clear();
-    this.buffered = undefined;
-  }
-
-  private emit(event: RunEvent): void {
-    if (this.buffered) this.buffered.push(event);
-    else this.listener(event);
-  }
-
-  private flushBuffered(): void {
-    for (const event of this.buffered ?? []) this.listener(event);
-    this.buffered = undefined;
+    this.earlierFailure = message;
   }
 
   /** Forwards a worker's event, unless it is a repeat from loading the file again. */
@@ -82,8 +64,7 @@ export class FileJob {
         this.running = undefined;
         this.pending.delete(event.outcome.id);
         this.madeProgress = true;
-        if (this.suspect?.id === event.outcome.id && event.outcome.status === 'passed')
-          this.onDoubt(doubtAbout(this.suspect), this.file);
+
         break;
       case 'fileStart':
         this.madeProgress = false;
@@ -92,11 +73,16 @@ export class FileJob {
         this.started = true;
         break;
       case 'collected':
+        if (this.earlierFailure !== undefined) this.onDoubt(doubtAbout(this.file, this.earlierFailure), this.file);
+        this.earlierFailure = undefined;
         // Only the first load counts: if each load generated new names, the file would never finish.
         if (this.resumed) return;
         for (const test of event.tests) this.pending.set(test.id, test);
         break;
       case 'error':
+        // A file that fails again needs no doubt.
+        this.earlierFailure = undefined;
+
         if (this.resumed && this.reported.has(event.error.rendered)) return;
         this.reported.add(event.error.rendered);
         break;
@@ -106,7 +92,6 @@ export class FileJob {
 
   /** Reports a crash against the running test or the file. Returns true if another worker should run the rest. */
   recover(crash: Crash, interruption: string | undefined): boolean {
-    this.flushBuffered();
     const error = crashError(crash, interruption);
     const { running, file } = this;
     this.elapsedMs += realTime.now() - this.loadedAt;
@@ -133,7 +118,6 @@ export class FileJob {
 
   /** Reports every test that has no outcome yet, and ends the file. `stopReason` is set if the run is stopping early. */
   close(durationMs: number, stopReason: string | undefined): void {
-    this.flushBuffered();
     if (!this.started) return;
     for (const test of [...this.pending.values()]) {
       if (stopReason !== undefined) this.handle({ type: 'testEnd', outcome: notRun(test, stopReason) });

@@ -89,15 +89,13 @@ export class WorkerSlot {
         this.retire();
         return;
       case 'needsNewWorker':
-        this.current?.startOver(message.after);
+        this.current?.startOver(message.message);
         this.current = undefined;
         this.requeueAll();
         this.retire();
         owner.schedule();
         return;
-      case 'mayRerun':
-        this.current?.bufferEvents();
-        return;
+
       case 'need':
         void owner.requestFixture(message.request).then((reply) => worker.send({ type: 'provided', reply }));
         return;

@@ -66,15 +66,13 @@ export interface Plugin {
 
   /** Answers a `require` before it is resolved, even one in an installed package. The first answer wins. */
   require?(request: string, parent: CjsModule): { exports: unknown } | undefined;
-  /** Whether decotest is to evaluate an installed ES module in place of Node, so that it sees mocks. */
-  inline?(file: string): boolean;
   /** Further properties of `import.meta`. */
   readonly importMeta?: object;
   /** ES modules behave as under a bundler: they have `require`, and a missing export is undefined. */
   readonly bundlerInterop?: boolean;
   wrapDynamicImport?<T>(loading: Promise<T>): Promise<T>;
-  /** Called when the project starts to load a package. Returns a function to call when loading ends. */
-  packageLoading?(): () => void;
+  /** Called when a package starts to load. Returns a function to call when loading ends. */
+  packageLoading?(file: string, isFresh: boolean): (() => void) | undefined;
   /** Called with the exports of each package and each built-in module that the project loads. */
   packageLoaded?(id: string, exports: unknown): void;
 }

@@ -1,9 +1,10 @@
 // Caches compiled files as functions, so that evaluating a module again only runs its top level.
 
-import { Script } from 'node:vm';
+import { compileFunction, constants, Script } from 'node:vm';
 import { statOf } from '../../../src/platform/files.js';
 import { createModule, runCommonJs } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
+import { isDependency } from '../../../src/source/location.js';
 import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
@@ -12,12 +13,13 @@ import { isOptimiserPostponed } from './v8-tuning.js';
 
 /** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
+const COMMONJS_SCOPE = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 export interface Executable {
   readonly file: string;
   readonly info: ModuleInfo;
   readonly code: string;
-  /** Takes the values of the CommonJS scope, and returns the module's function. Unused for plain scripts. */
+  /** Takes the values of the CommonJS scope, and returns the module's function. A package's plain script is this function itself. */
   readonly make: (...scope: unknown[]) => (link: object) => unknown;
   /** The code has an `import()` inside `eval` or `Function`, which only Node can execute. */
   readonly hasEvalImport: boolean;
@@ -34,12 +36,13 @@ export class Executables {
   private readonly kept = new Map<string, { executable: Executable; stamp: string | undefined }>();
   private uncached: { compiled: Compiled; script: Script }[] = [];
   /** Called for each file before it first runs. */
-  onNew: ((info: ModuleInfo) => void) | undefined;
+  onNew: ((info: ModuleInfo, file: string) => void) | undefined;
 
   constructor(private readonly loader: Loader) {}
 
   get(file: string): Executable {
     const known = this.kept.get(file);
+    if (known && isDependency(file)) return known.executable;
     const stamp = known && stampOf(file);
     if (known && stamp !== undefined && stamp === known.stamp) return known.executable;
     const compiled = this.loader.compiler.compile(file);
@@ -51,6 +54,11 @@ export class Executables {
   /** Also returns true for a file that has not been loaded. */
   mayHaveKeyword(file: string, word: 'abstract' | 'extends'): boolean {
     return this.kept.get(file)?.executable.info.keywords?.includes(word) ?? true;
+  }
+
+  isCompiled(file: string): boolean {
+    const info = this.kept.get(file)?.executable.info;
+    return info !== undefined && !info.isScript;
   }
 
   /** Frees a file that will not be evaluated again. */
@@ -65,9 +73,16 @@ export class Executables {
 
   private build(file: string, compiled: Compiled): Executable {
     const { info, code } = compiled;
-    this.onNew?.(info);
+    this.onNew?.(info, file);
     const hasEvalImport = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
-    const make = info.isScript ? () => () => {} : this.evaluate(file, compiled, hasEvalImport);
+    const make = !info.isScript
+      ? this.evaluate(file, compiled, hasEvalImport)
+      : isDependency(file)
+        ? (compileFunction(code, COMMONJS_SCOPE, {
+            filename: file,
+            importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+          }) as Executable['make'])
+        : () => () => {};
     return { file, info, code, hasEvalImport, make };
   }
 

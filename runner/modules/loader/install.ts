@@ -14,7 +14,10 @@ let installed: ModuleRunner | undefined;
 export function installLoader(options: LoaderOptions): ModuleRunner {
   if (installed) return installed;
   const runner = new ModuleRunner(new Loader(options));
-  const maps = new SourceMaps(runner.loader, (file) => runner.targets.ofFile(file).kind === 'source');
+  const maps = new SourceMaps(
+    runner.loader,
+    (file) => runner.targets.ofFile(file).kind === 'source' || runner.executables.isCompiled(file),
+  );
   installed = runner;
   provideHelpers();
   installExplainer((thrown) => explainAmbientEnum(thrown, options.root));

@@ -52,7 +52,7 @@ export class ModuleMocks implements ModuleService {
   constructor(private readonly runner: ModuleRunner) {}
 
   isolateModules(): Undo {
-    return this.runner.registry.stash();
+    return this.runner.registry.stash('project');
   }
 
   replace(specifier: string, importer: string, given: object): Undo {

@@ -1,4 +1,4 @@
-// Evaluates the project's own files, and leaves installed packages to Node.
+// Evaluates the project's own files. Installed packages are left to Node, unless they are to be fresh.
 
 import { pathToFileURL } from 'node:url';
 import { isOwnFile } from '../../../src/platform/installation.js';
@@ -23,12 +23,12 @@ import { asRequired, type Exports, mirror, unwrapDefault, wrapCommonJs } from '.
 import { needsBundler, Packages } from './packages.js';
 import { type BindingReader, ModuleRecord, Registry } from './registry.js';
 import type { RequireHost } from './require-hooks.js';
-import { type Target, Targets, virtualTarget } from './targets.js';
+import { insidePackages, type Target, Targets, virtualTarget } from './targets.js';
 
 const SCRIPT_BINDINGS = 'decotest.bindings';
 
 export class ModuleRunner implements LinkerHost, RequireHost {
-  readonly registry = new Registry();
+  readonly registry = new Registry((file) => this.packages.fresh.includes(file));
   readonly targets: Targets;
   readonly executables: Executables;
   readonly packages: Packages;
@@ -111,7 +111,10 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     try {
       const target = this.targets.resolve(specifier, importer);
       this.registry.noteImport(importer, target.file);
-      return this.registry.recordOf(target);
+      const isFromPackage = this.packages.fresh.includes(importer) && !this.loader.plugins.handles(importer);
+      return !isFromPackage || this.registry.replacements.get(target.id)?.reachesPackages
+        ? this.registry.recordOf(target)
+        : this.registry.realRecordOf(this.innerOf(target) ?? target);
     } catch (thrown) {
       const target = virtualTarget(specifier, importer);
       if (this.registry.replacements.has(target.id)) return this.registry.recordOf(target);
@@ -148,7 +151,8 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     if (replacement) mirror(namespace, (yield* wait(replacement('import'))) as object);
     else if (kind === 'plugin') wrapCommonJs(namespace, this.loader.plugins.first('load', file, query)?.());
     else if (kind === 'json') wrapCommonJs(namespace, readJson(file));
-    else if (kind === 'source') wrapCommonJs(namespace, requireUnmocked(file), !this.checksNames);
+    else if (kind === 'source') wrapCommonJs(namespace, requireUnmocked(file), !this.checksNames && !target.isInner);
+    else if (this.innerOf(target)) yield* this.fillFromFreshPackage(target, namespace, sync);
     else return yield* this.fillByNode(target, namespace, sync);
     return true;
   }
@@ -157,8 +161,12 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     const executable = this.executableFor(file);
     this.registry.noteCommonJs(module);
     const { format, isScript } = executable.info;
-    if (format === 'module')
-      module.exports = asRequired((this.importActual(this.targets.ofFile(file), true) as { exports: Exports }).exports);
+    if (format === 'module') {
+      const target = this.targets.ofFile(file);
+      module.exports = asRequired(
+        (this.importActual(this.innerOf(target) ?? target, true) as { exports: Exports }).exports,
+      );
+    } else if (isScript && isDependency(file)) Reflect.apply(executable.make, module.exports, commonJsScope(module));
     else if (isScript) {
       const code = `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`;
       withSyntaxErrorsPlaced(file, () => runCommonJs(module, code, file));
@@ -175,13 +183,32 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     return executable;
   }
 
+  /** Returns undefined unless the target is a script of a fresh package. */
+  private innerOf(target: Target): Target | undefined {
+    const { kind, file = '' } = target;
+    return kind === 'native' && /\.[cm]?js$/.test(file) && this.packages.fresh.includes(file)
+      ? insidePackages(target)
+      : undefined;
+  }
+
+  private *fillFromFreshPackage(target: Target, namespace: Exports, sync: boolean): Coroutine<void> {
+    const file = target.file as string;
+    const inner = this.registry.realRecordOf(insidePackages(target));
+    const end = this.packages.begin(file, true);
+    try {
+      if (this.executableOf(inner)) {
+        yield* wait(this.linker.evaluate(inner, sync));
+        mirror(namespace, inner.namespace);
+      } else wrapCommonJs(namespace, requireUnmocked(file), !this.checksNames);
+    } finally {
+      end();
+    }
+  }
+
   private *fillByNode(target: Target, namespace: Exports, sync: boolean): Coroutine<boolean> {
     const { file } = target;
     if (file && !isOwnFile(file)) this.onProgress?.(true);
-    if (file && this.loader.plugins.with('inline').some((plugin) => plugin.inline(file))) {
-      this.targets.inline(file);
-      return false;
-    }
+
     try {
       yield* this.packages.load(target, namespace, sync, !this.checksNames);
       return true;

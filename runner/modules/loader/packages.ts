@@ -6,6 +6,7 @@ import { types } from 'node:util';
 import { requireUnmocked, watchModuleSources } from '../../../src/platform/node-internals.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { type Coroutine, wait } from '../../../src/values/maybe-promise.js';
+import { FreshPackages } from './fresh-packages.js';
 import { withViteHint } from './link-errors.js';
 import type { Loader } from './loader.js';
 import { type Exports, mirror, replaceable, wrapCommonJs } from './namespaces.js';
@@ -22,9 +23,12 @@ export function needsBundler(thrown: unknown): boolean {
 }
 
 export class Packages {
+  readonly fresh = new FreshPackages();
+  /** The file with which the project has entered the packages that are loading. */
+  entry: string | undefined;
   private isSelfContained = false;
   private depth = 0;
-  private ends: (() => void)[] = [];
+  private lastingDepth = 0;
 
   /** @param openBridge Lets Node's own `import()` reach the project's modules. */
   constructor(
@@ -37,11 +41,17 @@ export class Packages {
   }
 
   /** Marks the start of a package's load. Returns a function to call when it has loaded or failed. */
-  begin(): () => void {
-    if (this.depth++ === 0)
-      this.ends = this.loader.plugins.with('packageLoading').map((plugin) => plugin.packageLoading());
+  begin(file: string, isFresh = false): () => void {
+    if (this.depth++ === 0) this.entry = file;
+    // A package that stays must say so even inside a fresh one, since what it changes has to stay too.
+    const isOutermost = isFresh ? this.depth === 1 : this.lastingDepth++ === 0;
+    const ends = isOutermost
+      ? this.loader.plugins.with('packageLoading').map((plugin) => plugin.packageLoading(file, isFresh))
+      : [];
     return () => {
-      if (--this.depth === 0) for (const end of this.ends.splice(0)) end();
+      if (!isFresh) this.lastingDepth--;
+      if (--this.depth === 0) this.entry = undefined;
+      for (const end of ends) end?.();
     };
   }
 
@@ -49,11 +59,11 @@ export class Packages {
     for (const plugin of this.loader.plugins.with('packageLoaded')) plugin.packageLoaded(id, exports);
   }
 
-  /** Requires a package that is known to import none of the project's files, so that the bridge can stay closed. */
-  requireSelfContained(id: string, importer: string): unknown {
+  /** Requires one of the runner's packages. It imports none of the project's files, so the bridge can stay closed. */
+  requireSelfContained(id: string): unknown {
     this.isSelfContained = true;
     try {
-      return createRequire(importer)(id);
+      return createRequire(import.meta.url)(id);
     } finally {
       this.isSelfContained = false;
     }
@@ -81,13 +91,13 @@ export class Packages {
 
   /** The exports are wrapped in an object, because a module may export `then`. */
   private async import(url: string): Promise<{ exports: unknown }> {
-    const end = this.begin();
+    const end = this.begin(url);
     // Stays undefined if Node reveals no source, in which case any module may have a computed import.
     let needsBridge: boolean | undefined;
     const check = (source: string | Buffer): void => {
       needsBridge ||= source.includes('import(') && COMPUTED_IMPORT.test(String(source));
     };
-    const stopWatching = this.depth === 1 ? watchModuleSources(check) : undefined;
+    const stopWatching = this.lastingDepth === 1 ? watchModuleSources(check) : undefined;
     try {
       return { exports: await import(url) };
     } catch (thrown) {

@@ -43,6 +43,10 @@ export function hookRequire(host: RequireHost): void {
 function load(host: RequireHost, request: string, parent: CjsModule, next: (request: string) => unknown): unknown {
   const { registry, packages } = host;
   const { plugins } = host.loader;
+  if (packages.fresh.isRunners(parent)) {
+    const id = idOfRequired(request, parent);
+    return id ? packages.fresh.requireForRunner(id, () => next(id)) : next(request);
+  }
   const answer = plugins.first('require', request, parent);
   if (answer) return answer.exports;
   const [path = '', query = ''] = request.split(/(?=\?)/);
@@ -50,10 +54,12 @@ function load(host: RequireHost, request: string, parent: CjsModule, next: (requ
   const file = query || (extension && !extensionHandlers[extension]) ? idOfRequired(path, parent) : undefined;
   const make = file && !registry.replacements.has(file) && plugins.first('load', file, query);
   if (make) return make();
-  if (isDependency(parent.filename) || isOwnFile(parent.filename)) return next(request);
+  const isFromPackage = isDependency(parent.filename) || isOwnFile(parent.filename);
+  if (isFromPackage && !packages.fresh.isOn) return next(request);
+
   const id = idOfRequired(request, parent);
   const replacement = registry.replacements.get(id ?? virtualTarget(request, parent.filename).id);
-  if (replacement) return replacement('require');
+  if (replacement && (!isFromPackage || replacement.reachesPackages)) return replacement('require');
   if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
   const exports = next(id ?? request);
   if (id && (isBuiltin(id) || isDependency(id))) packages.loaded(id, exports);
@@ -85,12 +91,15 @@ function handleExtensions(host: RequireHost): void {
   const handler: ExtensionHandler = (module, file) => {
     host.progress();
     if (isHandled(file)) return host.evaluateRequired(module, file);
-    const end = packages.begin();
+    const isFresh = packages.fresh.includes(file) && !packages.fresh.isRunners(module);
+    const end = packages.begin(file, isFresh);
     try {
-      nodeScript(module, file);
+      if (isFresh) host.evaluateRequired(module, file);
+      else nodeScript(module, file);
     } catch (error) {
       // An ES module that only a bundler could resolve fails before any of it runs, so decotest can evaluate it instead.
       if (
+        isFresh ||
         !needsBundler(error) ||
         !isDependency(file) ||
         (host.loader.compiler.formats.of(file) !== 'module' && !String(safeGet(error, 'message')).endsWith(file))
@@ -104,7 +113,7 @@ function handleExtensions(host: RequireHost): void {
   };
   extensionHandlers['.json'] = (module, file) => {
     nodeJson(module, file);
-    registry.noteCommonJs(module);
+    if (!packages.fresh.isRunners(module)) registry.noteCommonJs(module);
   };
   for (const extension of ['.js', '.ts', '.tsx', '.jsx']) extensionHandlers[extension] = handler;
   // Not enumerable, so that an extensionless `require` does not try them.

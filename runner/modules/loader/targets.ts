@@ -21,6 +21,8 @@ export interface Target {
   readonly query: string;
   /** It is evaluated again with the project's modules, even if it is installed. */
   readonly isFresh?: boolean;
+  /** See `insidePackages`. */
+  readonly isInner?: boolean;
 }
 
 /** `import.meta.resolve` of a real ES module. Its second argument needs `RESOLVE_FLAG`, which workers start with. */
@@ -45,6 +47,11 @@ function notFound(what: string, importer: string): Error {
 export function virtualTarget(specifier: string, importer: string): Target {
   const id = isPath(specifier) ? resolve(dirname(importer), specifier) : specifier;
   return { id, kind: 'native', file: undefined, query: '' };
+}
+
+/** A fresh package's file as other packages import it: as under Node, with no interop for default exports. */
+export function insidePackages(target: Target): Target {
+  return { ...target, id: `${target.id}\0`, kind: 'source', isInner: true };
 }
 
 export function builtInId(name: string): string {

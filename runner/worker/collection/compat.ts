@@ -16,8 +16,12 @@ export interface CompatRunner {
   /** Whether the file may have snapshots that are numbered across tests of the same name. */
   numbersSnapshotsByName(path: string): boolean;
   readonly allowsEmptyFiles: boolean;
-  /** Whether tests expect fresh packages in each file. If so, a failure with shared ones is rerun in a new worker. */
-  readonly expectsFreshPackages: boolean;
+  /** Whether decotest evaluates installed packages under any isolation, so that they get its API and can be reset. */
+  readonly evaluatesPackages: boolean;
+  /** Whether the tests must get the runner's own instance of the package in this folder. */
+  sharesPackage(folder: string): boolean;
+  /** The runner's objects that tests extend, by name. The isolation restores them. */
+  readonly watchedObjects: Record<string, unknown>;
   /** How long the timers that a file leaves behind may still fire. Undefined means the default. */
   readonly drainMs: number | undefined;
   /** @param notPassed The tests that did not pass in this worker; undefined if the file did not load. */

@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
-import type { Registry } from '../../modules/loader/registry.js';
+import type { Layer, Registry } from '../../modules/loader/registry.js';
 import { saveGlobals } from './fakes.js';
 import { builtInObjects, ProcessState } from './process-state.js';
 import { StartedTimers } from './timers.js';
@@ -13,8 +13,8 @@ import { StartedTimers } from './timers.js';
 export const DRAIN_MS = 1000;
 /** How long to wait for a file's pending work to finish, which is cheaper than starting a new worker. */
 const SETTLE_MS = 60;
-/** Open sockets do not affect the next file, and connection pools and keep-alive agents always hold some. */
-const HARMLESS = /Req|^(TCPSocketWrap|TLSWrap|PipeWrap|TTYWrap)$/;
+const HARMLESS = /Req|^(PipeWrap|TTYWrap)$/;
+const SOCKET = /^(TCPSocketWrap|TLSWrap)$/;
 const MAX_HEAP_SHARE = 0.5;
 
 const v8 = lazyModule<typeof import('node:v8')>('node:v8');
@@ -27,14 +27,12 @@ export interface Isolation {
   includeGlobal(name: string): void;
   /** Until the returned function is called, changes belong to the worker, not to the current file. */
   share(file?: string): () => void;
+  /** Called when a fresh package starts to load. Returns a function to call when it has loaded. */
+  loadingFresh?(file: string): (() => void) | undefined;
   /** Cleans up after a file, and returns whether the worker can run another. */
   afterFile(file: string): MaybePromise<boolean>;
   /** A note for failures, about what earlier files left changed. */
   readonly note?: string;
-}
-
-function busyResources(): number {
-  return getActiveResourcesInfo().filter((kind) => !HARMLESS.test(kind)).length;
 }
 
 abstract class StateWatcher {
@@ -94,6 +92,7 @@ export class SharedState extends StateWatcher implements Isolation {
 
 export interface ResetOptions {
   readonly registry: Registry;
+  readonly layers: readonly Layer[];
   /** Timers due later than this are cleared, because they would never fire if the file had its own worker. */
   readonly drainMs: number;
   /** Runs the `beforeExit` and `exit` listeners that the file added, as if its process were ending. */
@@ -102,13 +101,19 @@ export interface ResetOptions {
   reset(): void;
 }
 
-/** `--isolate=modules`: restores the worker to its initial state after each file. */
+/** `--isolate=modules` and `packages`: restores the worker to its initial state after each file. */
 export class FreshModules extends StateWatcher implements Isolation {
   private readonly timers: StartedTimers;
-  private busyAtStart = busyResources();
+  /** A pool that outlives the file may keep its sockets. A fresh package's would pile up, one pool for each file. */
+  private mayKeepSockets: boolean;
+  private busyAtStart: number;
+  /** By a package's entry, the labels of what its loading changes. They stay if a wider fixture comes to depend on it. */
+  private readonly changedByPackage = new Map<string, string[]>();
 
   constructor(private readonly options: ResetOptions) {
     super();
+    this.mayKeepSockets = !options.layers.includes('packages');
+    this.busyAtStart = this.busyResources();
     const accept = super.share();
     this.timers = new StartedTimers(() => this.sharing > 0);
     accept();
@@ -116,31 +121,56 @@ export class FreshModules extends StateWatcher implements Isolation {
   }
 
   override share(file?: string): () => void {
-    const [end, busy] = [super.share(), busyResources()];
+    this.mayKeepSockets ||= file !== undefined;
+    const [end, busy] = [super.share(), this.busyResources()];
     return () => {
       end();
-      this.busyAtStart += Math.max(0, busyResources() - busy);
+      this.busyAtStart += Math.max(0, this.busyResources() - busy);
       if (file !== undefined) this.options.registry.pin([file]);
     };
+  }
+
+  loadingFresh(file: string): (() => void) | undefined {
+    if (this.changedByPackage.has(file)) return undefined;
+    const labels = (): string[] => this.state.changes().map(({ label }) => label);
+    const before = new Set(labels());
+    return () =>
+      this.changedByPackage.set(
+        file,
+        labels().filter((label) => !before.has(label)),
+      );
+  }
+
+  private busyResources(): number {
+    return getActiveResourcesInfo().filter(
+      (kind) => !HARMLESS.test(kind) && !(this.mayKeepSockets && SOCKET.test(kind)),
+    ).length;
+  }
+
+  /** A pinned package is not evaluated again, so it could not repeat its changes. */
+  private takeChangesOfPinned(): Set<string> {
+    const pinned = [...this.changedByPackage].filter(([file]) => this.options.registry.isPinned(file));
+    return new Set(pinned.flatMap(([, labels]) => labels.splice(0)));
   }
 
   async afterFile(): Promise<boolean> {
     const { state, options } = this;
     this.timers.clearBeyond(options.drainMs);
     const giveUpAt = realTime.now() + SETTLE_MS;
-    while (busyResources() > this.busyAtStart) {
+    while (this.busyResources() > this.busyAtStart) {
       // The file's leftover work goes on while this worker shuts down, so its failures are still reported.
       if (realTime.now() > giveUpAt) return false;
       await new Promise<void>((resolve) => realTime.setTimeout(resolve, 2));
       await nextTurn();
       this.timers.clearBeyond(options.drainMs);
     }
-    this.busyAtStart = busyResources();
+    this.busyAtStart = this.busyResources();
     options.runExitListeners((event, listener) => !state.hasListener(event, listener));
     options.reset();
-    options.registry.reset();
-    const changes = state.changes();
-    const isRestored = changes.map((change) => change.undo()).every(Boolean);
+    options.registry.reset(...options.layers);
+    const [changes, lasting] = [state.changes(), this.takeChangesOfPinned()];
+    for (const change of changes) if (lasting.has(change.label)) change.acceptIn(state);
+    const isRestored = changes.map((change) => lasting.has(change.label) || change.undo()).every(Boolean);
     if (changes.length > 0) syncBuiltinESMExports();
     // A package that keeps whatever files register with it would eventually exhaust the heap.
     const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();

@@ -1,14 +1,17 @@
 import { isBuiltin } from 'node:module';
+import { basename } from 'node:path';
 import { isObject } from '../../../src/values/kinds.js';
 import type { Plugin } from '../../modules/compiler/plugin.js';
 import type { Isolation } from './isolation.js';
 
 /** Tells the isolation what packages change as they load, and which built-in modules the project can patch. */
-export function isolationPlugin(isolation: Isolation): Plugin {
+export function isolationPlugin(isolation: Isolation, resetsPackages: boolean): Plugin {
   return {
     name: 'isolation',
-    packageLoading: () => isolation.share(),
+    packageLoading: (file, isFresh) => (isFresh && resetsPackages ? isolation.loadingFresh?.(file) : isolation.share()),
     packageLoaded(id, exports) {
+      // A native addon stays one instance, but the package around it sets it up again.
+      if (resetsPackages && id.endsWith('.node') && isObject(exports)) isolation.watch(exports, basename(id));
       // The loader itself changes `node:module`.
       if (!isBuiltin(id) || id === 'node:module' || !isObject(exports)) return;
       isolation.watch(exports, id.replace('node:', ''));

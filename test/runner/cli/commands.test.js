@@ -59,7 +59,7 @@ describe('decotest init', { concurrency: 2 }, () => {
     const project = new Project({ 'package.json': manifest('echo "Error: no test specified" && exit 1') });
     assert.equal((await project.cli(['init'])).code, 0);
     assert.equal(project.read('package.json'), manifest('decotest'));
-    assert.match(project.read('decotest.config.ts'), /isolate: 'modules',\n {2}strict: true,/);
+    assert.match(project.read('decotest.config.ts'), /isolate: 'packages',\n {2}strict: true,/);
     assertAllPassed(await project.run(), 1);
   });
 

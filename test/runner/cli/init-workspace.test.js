@@ -67,7 +67,7 @@ describe('decotest init in a workspace', { concurrency: 2 }, () => {
       'packages/a/package.json': { ...using('jest'), jest: {} },
     }).link('jest');
     await init(project);
-    assert.deepEqual(settingsIn(project), ["compat: 'jest'", "isolate: 'modules'", 'strict: true']);
+    assert.deepEqual(settingsIn(project), ["compat: 'jest'", "isolate: 'packages'", 'strict: true']);
     assert.doesNotMatch(await init(project), /add projects/);
   });
 
@@ -87,7 +87,7 @@ describe('decotest init in a workspace', { concurrency: 2 }, () => {
     assert.deepEqual(settingsIn(project), [
       "projects: ['packages/*']",
       "compat: 'vitest'",
-      "isolate: 'modules'",
+      "isolate: 'packages'",
       'strict: true',
     ]);
     assert.deepEqual([project.has('packages/a/decotest.config.ts'), project.has('packages/a/test')], [false, false]);

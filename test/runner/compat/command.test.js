@@ -45,21 +45,6 @@ describe('under the command', { concurrency: 2 }, () => {
       assertErrors(rerun.test('spoils').errors, 'Teardown', [/^no cleaning$/]);
     });
 
-  test('a failure on a package that an earlier file has changed is tried in a new worker, and doubted', async () => {
-    const project = compatProject({
-      'package.json': {},
-      'node_modules/locale/index.js': "exports.state = { name: 'en' };",
-      'a.test.js': "it('changes', () => { require('locale').state.name = 'de'; });",
-      'b.test.js': "it('first', () => {}); it('relies', () => expect(require('locale').state.name).toBe('en'));",
-      'c.test.js': "it('wrong', () => expect(require('locale').state.name).toBe('fr'));",
-    });
-    const report = await project.run(['--compat', 'jest', '-j', '1']);
-    assert.deepEqual(report.outcomes, { changes: 'passed', first: 'passed', relies: 'passed', wrong: 'Assertion' });
-    assertErrors(report.test('wrong').errors, 'Assertion', [/Expected: "fr"\nReceived: "en"/]);
-    assert.deepEqual([report.tests.length, report.doubts.length, report.errors], [4, 1, []]);
-    assert.match(report.doubts[0].message, /b\.test\.js > relies passed in a new worker.* locale/);
-  });
-
   test('a check that is only late fails the run, and a timer that its runner would drop does not', async () => {
     const late = (ms) => `it('a', () => { setTimeout(() => expect(${ms}).toBe(0), ${ms}); });`;
     const project = compatProject({ 'a.test.js': late(30), 'b.test.js': late(900) });

@@ -83,7 +83,7 @@ describe('--isolate=modules', { concurrency: 2 }, () => {
     assert.deepEqual(project.log, ['built']);
   });
 
-  test("a file that a package's registry refuses gets a new worker; one that is broken is reported once", async () => {
+  test("a file that a package's registry refuses gets a new worker and a doubt; one that is broken is reported once", async () => {
     const registers = file('', "import { register } from 'registry'; register('user');");
     const project = new Project({
       'node_modules/registry/index.js':
@@ -95,6 +95,10 @@ describe('--isolate=modules', { concurrency: 2 }, () => {
     });
     const report = await project.run(MODULES);
     assert.deepEqual([report.counts.passed, report.errors.map(({ message }) => message)], [3, ['broken']]);
+    assert.deepEqual(
+      report.doubts.map(({ code, file, message }) => [code, file, message.endsWith(': twice')]),
+      [['shared-package', 'b.test.ts', true]],
+    );
   });
 
   test('a worker that cannot be put back is replaced, and what its file left behind still fails that file', async () => {
