@@ -16,7 +16,7 @@ const LAYERS = [
     'runner',
     'host/selection host/coverage host/pool host/stores host/config host  host/static-analysis host/live cli',
   ),
-  ...within('runner/compat', 'config shared vitest jest mocha'),
+  ...within('runner/compat', 'config shared vitest jest mocha reporters compare'),
 ];
 
 const ENTRIES = '^(src/[^/]+|runner/(index|boot|compat/index))\\.ts$';

@@ -69,6 +69,21 @@ const fromBundle: Plugin = {
 };
 await build({ ...forNode, entryPoints: ['runner/compat/index.ts'], outfile: 'dist/compat.cjs', plugins: [fromBundle] });
 
+// `decotest compare` loads these into the other runners. Jest and Mocha want the export itself as `module.exports`.
+const reporters = { ...forNode, outdir: 'dist/reporters' };
+await build({
+  ...reporters,
+  entryPoints: ['jest', 'jest-filter', 'mocha'].map((name) => `runner/compat/reporters/${name}.ts`),
+  outExtension: { '.js': '.cjs' },
+  footer: { js: 'module.exports = module.exports.default;' },
+});
+await build({
+  ...reporters,
+  entryPoints: ['runner/compat/reporters/vitest.ts'],
+  format: 'esm',
+  outExtension: { '.js': '.mjs' },
+});
+
 const parts = [
   ...Object.entries({ ...MODULES, ...PROGRAMS }).map(([name, source]) => [name, `./${source}.ts`]),
   ...[...sharedWithCompat].sort().map((source) => [source, source]),

@@ -24,5 +24,9 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: ['reporter', 'coverage', 'config', 'quiet', 'verbose'],
     run: async (invocation) => (await import('./merge.js')).mergeCommand(invocation),
   },
+  compare: {
+    flags: ['compat', 'config', 'project', 'workers', 'isolate', 'no-cache'],
+    run: async (invocation) => (await import('./compare.js')).compareCommand(invocation),
+  },
   init: { flags: [], run: async (invocation) => (await import('./init.js')).initCommand(invocation) },
 };

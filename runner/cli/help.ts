@@ -10,6 +10,7 @@ export function helpText(): string {
        decotest check [paths]               find unknown and mistyped fixtures, without running anything
        decotest fixtures [paths] [--plan]   list the fixtures, or the order of setup, tests and teardown
        decotest merge REPORT.json…          join the shards' reports, for any reporter
+       decotest compare [paths]             run Vitest, Jest or Mocha, then decotest, and print where they differ
        decotest init                        add a first test and the \`test\` script
 
 With no paths, runs ${TEST_FILE_GLOB},

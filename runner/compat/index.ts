@@ -1,6 +1,7 @@
 // The entry point of dist/compat.cjs. The host and the workers load it by name, so nothing imports this folder.
 
 import { relativePath } from '../../src/source/location.js';
+import type { CompatCompare } from '../cli/compare.js';
 import { type CompatName, DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
 import { toolCacheOf } from '../config/loader-options.js';
 import { UsageError } from '../config/usage-error.js';
@@ -81,6 +82,9 @@ export const createRunner: CompatWorker['createRunner'] = async (worker) => {
   if (runner === 'jest') return new (await import('./jest/runner.js')).JestRunner(worker);
   return new (await import('./mocha/runner.js')).MochaRunner(worker);
 };
+
+export const compare: CompatCompare['compare'] = async (comparison) =>
+  (await import('./compare/compare.js')).compare(comparison);
 
 export const runTool: CompatTool['runTool'] = async (_name, argument, observer) =>
   (await import('./config/vitest.js')).readVitest(argument as ViteSource, observer);

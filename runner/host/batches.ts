@@ -39,7 +39,7 @@ function withProjectTags(units: readonly Unit[], project: string | undefined, em
 export interface BatchContext {
   readonly parts: Selection['parts'];
   /** Options that are the same for every worker of the run. */
-  readonly common: Pick<WorkerOptions, 'seed' | 'temporaryRoot' | 'outline' | 'coverage'>;
+  readonly common: Pick<WorkerOptions, 'seed' | 'temporaryRoot' | 'outline' | 'coverage' | 'snapshotMode'>;
   readonly overrides: RunOptions | undefined;
   readonly changed: readonly string[] | undefined;
   readonly emit: Emit;

@@ -32,6 +32,10 @@ import { launchOptions } from './worker-options.js';
 export interface RunHooks {
   /** Receives each file's fixtures in a listing run, which then prints nothing. */
   onOutline?(outline: FileOutline): void;
+  /** With `compat`, receives the ids of the tests that are written with decotest's own API, without their project. */
+  onOwnTests?(ids: readonly string[]): void;
+  /** A missing snapshot fails its test, as it does when `CI` is set. */
+  readonly writesNoSnapshots?: boolean;
   /** Narrows the run to these tests. */
   readonly only?: TestSet;
   /** Called with the selection before the run starts. May return an extra reporter. */
@@ -138,6 +142,7 @@ export class HostRun {
       else if (note.type === 'coverage') coverage?.take(note.scripts, loader);
       else if (note.type === 'inheritance') abstractClasses.take(note);
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
+      else if (note.type === 'ownTests') hooks.onOwnTests?.(note.ids);
       else hooks.onOutline?.(note.outline);
     };
     const reporting = {
@@ -214,7 +219,13 @@ export class HostRun {
           )
         : own,
     );
-    const common = { seed, coverage, temporaryRoot: workers.temporaryRoot, outline: hooks.onOutline !== undefined };
+    const common = {
+      seed,
+      coverage,
+      temporaryRoot: workers.temporaryRoot,
+      outline: hooks.onOutline !== undefined,
+      ...(hooks.writesNoSnapshots && { snapshotMode: 'none' as const }),
+    };
     const batches = new Batches({ parts, common, overrides: options.overrides, changed: hooks.changed, emit, onNote });
     await batches.add(ordered);
     this.pool = new Pool(batches.all, workers, this.sizing);

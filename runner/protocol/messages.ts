@@ -104,6 +104,8 @@ export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
   | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
   | { type: 'snapshotCounts'; counts: SnapshotCounts }
+  /** With `compat`, the ids of a file's tests that are written with decotest's own API. */
+  | { type: 'ownTests'; ids: string[] }
   /** The suite and test names of a file in which the filter matched nothing. */
   | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }

@@ -65,6 +65,13 @@ export async function runFile(
       type: 'unmatched',
       names: [...new Set(declared.flatMap(({ ref }) => [...ref.suite, ref.name]))].slice(0, MAX_NAMES),
     });
+  if (collected.root && collected.root.children.length < whole.length) {
+    const compatTrees = new Set(collected.root.children);
+    note({
+      type: 'ownTests',
+      ids: testsIn(whole.filter(({ node }) => !compatTrees.has(node))).map(({ ref }) => ref.id),
+    });
+  }
   if (options.outline)
     note({ type: 'outline', outline: (await import('./collection/outline.js')).outlineOf(file, selected, whole) });
   let allRan = !options.list && !task.remaining && tests.length === declared.length;

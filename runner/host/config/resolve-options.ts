@@ -27,13 +27,19 @@ export interface CompatHost {
   ): Promise<Pick<TestSource, 'projects' | 'projectsOf' | 'testFilesIn'> & { defaults: RunOptions }>;
 }
 
-/** With `compat`, `--config` names the other runner's config file, unless the file is recognisably decotest's. */
+function setsCompat(path: string | undefined): boolean {
+  return path !== undefined && /\bcompat["']?\s*:/.test(readSource(path));
+}
+
+/** Whether a config file is recognisably decotest's. */
+export function isOwnConfig(config: string): boolean {
+  if (/decotest/.test(basename(config))) return true;
+  return !config.endsWith('.json') && (importsDecotest(readSource(config)) || setsCompat(config));
+}
+
+/** With `compat`, `--config` names the other runner's config file, unless the file is decotest's. */
 function isCompatConfig(config: string, compat: string | undefined, cwd: string): boolean {
-  if (/decotest/.test(basename(config))) return false;
-  const setsCompat = (path: string | undefined): boolean =>
-    path !== undefined && /\bcompat["']?\s*:/.test(readSource(path));
-  if (!config.endsWith('.json') && (importsDecotest(readSource(config)) || setsCompat(config))) return false;
-  return compat !== undefined || setsCompat(nearestConfig(cwd, cwd));
+  return !isOwnConfig(config) && (compat !== undefined || setsCompat(nearestConfig(cwd, cwd)));
 }
 
 /** The config of the innermost folder below `cwd` that has one and holds all the paths. */
