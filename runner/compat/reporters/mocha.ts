@@ -89,12 +89,13 @@ export default class MochaReporter {
     this.tests.set(test, { file: files.get(test) ?? test.file ?? '', names: test.titlePath(), verdict, message });
   }
 
-  /** Mocha reports a failed hook in place of the tests that it applies to. */
+  /** Mocha reports a failed hook in place of the tests that it applies to, and drops the rest of its suite. */
   private fail(runnable: Runnable, message: string): void {
     const { type, title, parent, ctx } = runnable;
-    const all = title.startsWith('"before all"') && parent ? testsIn(parent).filter((test) => !test.isPending()) : [];
-    const current = /^"(before|after) each"/.test(title) && ctx?.currentTest?.titlePath ? [ctx.currentTest] : [];
-    const tests = type === 'test' ? [runnable] : [...all, ...current];
+    const isDropped = (test: Runnable): boolean => this.tests.get(test)?.verdict === 'skipped' && !test.isPending();
+    const dropped = parent && !title.startsWith('"after all"') ? testsIn(parent).filter(isDropped) : [];
+    const current = title.startsWith('"after each"') && ctx?.currentTest ? [ctx.currentTest] : [];
+    const tests = type === 'test' ? [runnable] : [...current, ...dropped];
     for (const test of tests) this.record(test, 'failed', message);
     const [first] = parent ? testsIn(parent) : [];
     if (tests.length === 0) this.errors.push({ file: (first && files.get(first)) ?? runnable.file, message });

@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { messageOf, type Results, readRequest, type TestResult, writeResults } from './exchange.js';
 
 interface Task {
+  readonly id: string;
   readonly name: string;
   readonly mode: string;
   readonly tasks?: Task[];
@@ -25,13 +26,21 @@ interface Vitest extends Pick<Project, 'config'> {
   readonly state: { getFiles(): File[]; getUnhandledErrors(): { VITEST_TEST_PATH?: string }[] };
 }
 
+/** The ids of the tests that were to run. A failed `beforeAll` hook later changes their mode to `skip`. */
+const scheduled = new Set<string>();
+
+function noteScheduled({ id, mode, tasks = [] }: Task): void {
+  if (mode === 'run') scheduled.add(id);
+  tasks.forEach(noteScheduled);
+}
+
 /** @param blockedBy The error of a `beforeAll` hook around the task. Vitest reports the tests behind one as skipped. */
 function collect(task: Task, at: Omit<TestResult, 'verdict'>, results: Results, blockedBy?: string): void {
   const { state, errors = [], hooks } = task.result ?? {};
   const message = errors.length > 0 ? messageOf(errors[0]) : undefined;
   if (!task.tasks) {
     if (state === 'pass') results.tests.push({ ...at, verdict: 'passed' });
-    else if (state === 'fail' || (blockedBy !== undefined && task.mode === 'run'))
+    else if (state === 'fail' || (blockedBy !== undefined && scheduled.has(task.id)))
       results.tests.push({ ...at, verdict: 'failed', message: message ?? blockedBy });
     else results.tests.push({ ...at, verdict: 'skipped' });
     return;
@@ -70,6 +79,15 @@ export default class VitestReporter {
     process.on('exit', () => {
       if (counts.size > 0 && Math.max(...counts.values()) === 0) writeResults({ tests: [], errors: [] });
     });
+  }
+
+  /** Vitest 1 and 2 call this in place of `onTestModuleCollected`. */
+  onCollected(files: readonly File[] = []): void {
+    files.forEach(noteScheduled);
+  }
+
+  onTestModuleCollected({ task }: { task: File }): void {
+    noteScheduled(task);
   }
 
   /** Vitest 1 and 2 call this in place of `onTestRunEnd`. */
