@@ -42,6 +42,8 @@ export class Tasks {
         throw new Error('a snapshot can be taken only while a test runs');
       },
     });
+    // Vitest 1 reads the running test's context for each `resolves` and `rejects`.
+    if (major < 2) this.outside.context = {};
   }
 
   of(member: Group | Case): Task {
