@@ -112,11 +112,11 @@ export class Project {
   }
 
   /** Starts a program. `done` gives its exit code and output; `stdout` and `stderr` grow while it runs. */
-  start(command, args, { env, cwd = '.', inherit } = {}) {
+  start(command, args, { env, cwd = '.', inherit, timeout = 100_000 } = {}) {
     const child = spawn(command, args, {
       cwd: this.path(cwd),
       env: { ...(inherit ? process.env : cleanEnv), ...env },
-      timeout: 100_000,
+      timeout,
       killSignal: 'SIGKILL',
     });
     const running = { child, stdout: '', stderr: '' };

@@ -47,8 +47,8 @@ export function jobsOf(options: ResolvedOptions, config: string | undefined): Pl
     const key = `${runner} ${first.cwd}`;
     if (!runner || (jobs.has(key) && !first.compat)) continue;
     // In a folder that it is given, Mocha would also load the helpers that its `spec` leaves out.
-    const isInSuite = ({ base }: { base: string }): boolean =>
-      !isFile(base) && (testFilesIn?.(folder).some((file) => isWithin(file, base)) ?? false);
+    const isInSuite = ({ base, glob }: { base: string; glob: string }): boolean =>
+      glob === '' && !isFile(base) && [folder, ...(testFilesIn?.(folder) ?? [])].some((path) => isWithin(path, base));
     jobs.set(key, {
       runner,
       cwd: first.cwd,
