@@ -151,7 +151,7 @@ export class HostRun {
       verbosity: verbosityOf(options),
       addDefaults: !hooks.onOutline,
       listing: list,
-      isHurried: () => this.interruptedBy !== undefined,
+      isInterrupted: () => this.interruptedBy !== undefined,
       observer: hooks.observe?.(selection, requested),
     };
     const report = await reportRun(reporting, async (emit) => {

@@ -121,7 +121,7 @@ describe("a reporter of the user's", { concurrency: 2 }, () => {
     running.child.kill('SIGTERM');
     const { code, stderr } = await running.done;
     assert.deepEqual(
-      [code, /1\.\.1/.test(project.read('out.tap')), /timed out.*stalls\.js/s.test(stderr)],
+      [code, /1\.\.1/.test(project.read('out.tap')), /within 2000 ms.*stalls\.js/s.test(stderr)],
       [143, true, true],
     );
   });
