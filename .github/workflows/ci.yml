@@ -46,5 +46,7 @@ jobs:
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
+      # The slow tests that install nothing and differ between systems.
+      - run: npm test -- {docs,samples,ui,supervision}.slow compat/{command,compare,projects,snapshots}.slow
         env:
           CHROMIUM: ${{ matrix.chrome }}

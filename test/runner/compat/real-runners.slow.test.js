@@ -1,4 +1,5 @@
 // Runs each suite under its real runner too. Every test must have the same name, verdict and cause of failure in both.
+// This reads the runners' reports itself, so that a fault in `decotest compare` cannot hide a difference.
 import assert from 'node:assert/strict';
 import { relative } from 'node:path';
 import { test } from 'node:test';
@@ -70,14 +71,13 @@ for (const [
       lineOf(file && relative(project.root, file), title, status),
     );
 
-    for (const workers of ['1', '2']) {
-      const report = await project.run(['--compat', runner, '-j', workers]);
-      const ourLines = report.tests.map(({ file, suite, name, status }) =>
-        lineOf(file, [...suite, name].join(' '), status),
-      );
-      assert.deepEqual(ourLines.sort(), theirLines.sort());
-      assertExpectedResults(report, SUITES[runner]);
-    }
+    // verdicts.test.js runs the same suites in one worker.
+    const report = await project.run(['--compat', runner, '-j', '2']);
+    const ourLines = report.tests.map(({ file, suite, name, status }) =>
+      lineOf(file, [...suite, name].join(' '), status),
+    );
+    assert.deepEqual(ourLines.sort(), theirLines.sort());
+    assertExpectedResults(report, SUITES[runner]);
 
     for (const [title, cause] of Object.entries(SUITES[runner].failures)) {
       const { messages } = theirs.find((test) => test.title === title.replaceAll(' > ', ' '));

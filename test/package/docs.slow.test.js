@@ -51,6 +51,7 @@ describe('the manual', { concurrency: 2 }, () => {
       // What a recipe installs. The README's own line installs decotest.
       for (const name of /^npm install --save-dev ([@\w /-]+)$/m.exec(text)?.[1].split(' ') ?? []) project.link(name);
       if (page === 'README.md') project.link('jest');
+      if (page === 'docs/guides/migrating.md') project.link('mocha');
       const unrun = new Set();
       let hasTypeScript = false;
       for (const [block, language, body] of text.matchAll(BLOCK)) {
