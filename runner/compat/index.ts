@@ -3,68 +3,83 @@
 import { relativePath } from '../../src/source/location.js';
 import { type CompatName, DEFAULT_TIMEOUT_MS } from '../config/defaults.js';
 import { toolCacheOf } from '../config/loader-options.js';
+import { listOf } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import type { CompatHost } from '../host/config/resolve-options.js';
 import { filesAmong } from '../modules/inputs/inputs.js';
-import { askTool, ToolError } from '../modules/inputs/tool.js';
+import { askTool, askToolSync, ToolError } from '../modules/inputs/tool.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
-import type { ViteSource } from '../modules/plugins/vite-store.js';
 import type { CompatTool } from '../tool/observer.js';
 import type { CompatVite } from '../tool/vite-server.js';
 import type { CompatWorker } from '../worker/collection/compat.js';
 import type { GlobalSetups } from './config/global-setup.js';
+import type { MochaRequest } from './config/mocha.js';
 import type { CompatConfig, CompatData } from './config/project.js';
+import type { TestScript } from './config/test-script.js';
+import type { VitestRequest } from './config/vitest.js';
 
 interface Reading {
-  readonly runner: CompatName;
   readonly root: string;
   readonly config: string | undefined;
 }
 
-export const expand: CompatHost['expand'] = async (own, configFile) => {
-  const [{ ProjectSuite }, { runHelper }, { loaderOptions }] = await Promise.all([
+/** Adds the doubt for a `test` script that was not fully understood. */
+function withUnread(config: CompatConfig, { unread }: Partial<TestScript> = {}): CompatConfig {
+  const fix = "move what the tests need from it to the runner's config, or set allow: ['ignored-setting']";
+  const ignored = unread ? [{ what: `${unread} in the \`test\` script`, fix, isInScript: true }] : [];
+  return { ...config, projects: config.projects.map((one) => ({ ...one, ignored: [...one.ignored, ...ignored] })) };
+}
+
+export const expand: CompatHost['expand'] = async (given, configFile, hasPaths) => {
+  const [{ ProjectSuite }, { testScriptOf }, { runHelper }, { loaderOptions }] = await Promise.all([
     import('./config/suite.js'),
+    import('./config/test-script.js'),
     import('../host/pool/helper-worker.js'),
     import('../modules/loader/options.js'),
   ]);
-  const { root, cache } = own;
-  const runner = own.compat as CompatName;
-  const argument: Reading = { runner, root: own.cwd, config: configFile };
+  const { root, cache, cwd } = given;
+  const runner = given.compat as CompatName;
+  // With `--config`, the user is running another suite than the one in the `test` script.
+  const script = configFile || runner === 'jest' ? undefined : testScriptOf(cwd, runner);
+  const own = { ...given, env: { ...script?.env, ...given.env } };
   const failure = `${configFile ? relativePath(configFile, root) : `the config for --compat ${runner}${own.name ? ` of the project \`${own.name}\`` : ''}`} did not load`;
-  const source: ViteSource = { cwd: own.cwd, env: own.env, config: configFile };
+  const hasSelection = hasPaths || listOf(own.files).length + listOf(own.project).length > 0;
+  const argument: VitestRequest = { cwd, env: own.env, config: configFile, script, hasSelection };
+  const request = { name: runner, argument, cwd, env: own.env };
   const config: CompatConfig =
-    runner === 'vitest'
-      ? await askTool<CompatConfig>(
-          { name: runner, argument: source, cwd: own.cwd, env: own.env },
-          toolCacheOf(own),
-        ).then(
-          ({ value, inputs }) => ({
-            ...value,
-            vitest: source,
-            sources: filesAmong(inputs).filter((path) => !value.projects.some(({ files }) => files.includes(path))),
-          }),
+    runner === 'jest'
+      ? ((await runHelper(
+          { loader: { ...loaderOptions(root, cache), root: cwd }, env: own.env, timeout: DEFAULT_TIMEOUT_MS * 6 },
+          { name: 'read', argument: { root: cwd, config: configFile } satisfies Reading },
+          failure,
+        )) as CompatConfig)
+      : await askTool<CompatConfig>(request, toolCacheOf(own)).then(
+          ({ value, inputs }) => {
+            const testFiles = new Set(value.projects.flatMap(({ files }) => files));
+            // Mocha looks at every file in a folder that it searches, but reads none of them.
+            const sources = filesAmong(inputs).filter((path) => runner !== 'mocha' || `file:${path}` in inputs);
+            return { ...value, sources: sources.filter((path) => !testFiles.has(path)) };
+          },
           (thrown) => {
             throw thrown instanceof ToolError ? new UsageError(`${failure}: ${thrown.message}`) : thrown;
           },
-        )
-      : ((await runHelper(
-          { loader: { ...loaderOptions(root, cache), root: own.cwd }, env: own.env, timeout: DEFAULT_TIMEOUT_MS * 6 },
-          { name: 'read', argument },
-          failure,
-        )) as CompatConfig);
-  const suite = new ProjectSuite(runner, config, own);
+        );
+  const askForFiles = (folder: string): readonly string[] =>
+    askToolSync<CompatConfig>({ ...request, argument: { ...argument, folder } }, toolCacheOf(own)).value.projects[0]
+      ?.files ?? [];
+  const suite = new ProjectSuite(runner, withUnread(config, script), own, askForFiles);
   return {
     projects: [...suite.projects.keys()],
     projectsOf: (path) => suite.projectsOf(path),
     testFilesIn: (folder) => suite.testFilesIn(folder),
     defaults: config.settings,
+    coverage: suite.coverage,
   };
 };
 
-async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
-  const reader =
-    runner === 'jest' ? (await import('./config/jest.js')).readJest : (await import('./config/mocha.js')).readMocha;
-  return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles };
+async function read(modules: ModuleRunner, { root, config }: Reading): Promise<CompatConfig> {
+  const { readJest } = await import('./config/jest.js');
+  return { ...(await readJest(modules, root, config)), sources: modules.registry.loadedFiles };
 }
 
 export const runHelper: CompatWorker['runHelper'] = async (modules, name, argument) => {
@@ -82,8 +97,10 @@ export const createRunner: CompatWorker['createRunner'] = async (worker) => {
   return new (await import('./mocha/runner.js')).MochaRunner(worker);
 };
 
-export const runTool: CompatTool['runTool'] = async (_name, argument, observer) =>
-  (await import('./config/vitest.js')).readVitest(argument as ViteSource, observer);
+export const runTool: CompatTool['runTool'] = async (name, argument, observer) =>
+  name === 'mocha'
+    ? (await import('./config/mocha.js')).readMocha(argument as MochaRequest, observer)
+    : (await import('./config/vitest.js')).readVitest(argument as VitestRequest, observer);
 
 export const openVitestServer: CompatVite['openVitestServer'] = async (source, observer) =>
   (await import('./config/open-vitest.js')).openVitestServer(source, observer);

@@ -36,6 +36,14 @@ export interface CoverageSettings {
   reporter?: CoverageFormat | readonly CoverageReporter[];
 }
 
+/** @internal The coverage settings from another runner's config. */
+export interface CompatCoverage extends CoverageSettings {
+  /** A glob in `include` need not match any file. */
+  readonly allowsUnmatched?: boolean;
+  /** Files that no test has loaded do not count. */
+  readonly isLoadedOnly?: boolean;
+}
+
 const GLOBS: Rule = ["an array of folders and globs, such as ['src']", NAMES[1]];
 const PERCENT: Rule = [
   'a percentage from 0 to 100',

@@ -1,10 +1,14 @@
+import { lazyModule } from '../../src/platform/lazy.js';
 import type { SnapshotMode } from '../../src/snapshots/log.js';
 
 export const DEFAULT_TIMEOUT_MS = 5000;
 
-/** Whether `CI` is set. Tools that want it off set it to `false` or `0`. */
+const ciInfo = lazyModule<typeof import('ci-info')>('ci-info');
+
+/** Whether this is a CI server. Some, such as Jenkins and Azure Pipelines, do not set `CI`. `CI=false` or `0` overrides them. */
 export function isCi(): boolean {
-  return !['', '0', 'false'].includes(process.env.CI?.toLowerCase() ?? '');
+  const { CI } = process.env;
+  return CI ? !['0', 'false'].includes(CI.toLowerCase()) : ciInfo().isCI;
 }
 
 export function snapshotMode(update: boolean | undefined): SnapshotMode {

@@ -36,6 +36,8 @@ export interface Project extends Omit<RunOptions, 'cwd'> {
   readonly hostAliases?: readonly Alias[];
   /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */
   readonly mockFolder?: string;
+  /** `.only` is an error even outside CI, unless `allowOnly` is set. */
+  readonly forbidsOnly?: boolean;
   /** Each file is worth a worker's start, and the slowest may run first. */
   readonly hasSlowFiles?: boolean;
   /** Runs the global setup, once for the projects that share this function. Rejects with a `UsageError`. */

@@ -248,7 +248,10 @@ export class Attempt implements OwnerOptions {
 
   private async runAfterHooks(hooks: TestHooks): Promise<void> {
     if (this.errors.length > 0) this.run.options.supervisor?.beforeTeardown(this.errors);
-    for (const hook of hooks.after(() => this.errors.length > 0)) {
+    for (const hook of hooks.after(
+      () => this.errors.length > 0,
+      () => this.errors,
+    )) {
       const owner = this.testRun.owner.child(this);
       const end = (result: StepResult): TestError[] => endStep(owner, result);
       const { errors } = await this.timed(() =>

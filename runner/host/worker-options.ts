@@ -8,6 +8,11 @@ import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
 import type { LaunchOptions } from './pool/workers.js';
 
+function whyOnlyIsForbidden({ forbidsOnly }: Project): string | undefined {
+  if (isCi()) return process.env.CI ? 'CI is set' : 'this is a CI server';
+  return forbidsOnly ? 'the config forbids that' : undefined;
+}
+
 /** The part of the options that the workers act on, as plain data. */
 export function workerOptions(
   options: Project,
@@ -33,7 +38,7 @@ export function workerOptions(
     hasOneFile: files.length === 1,
     snapshotMode: snapshotMode(options.updateSnapshots),
 
-    forbidOnly: isCi() && !options.allowOnly,
+    forbidOnly: options.allowOnly ? undefined : whyOnlyIsForbidden(options),
 
     tsconfigs: tsconfigs.known,
   };

@@ -35,7 +35,8 @@ export interface WorkerOptions extends ForwardedOptions {
   coverage?: boolean;
   /** Report the fixture graphs of passing tests too. */
   fixtureGraphs?: boolean;
-  forbidOnly?: boolean;
+  /** Why `@only` is an error, if it is one. */
+  forbidOnly?: string;
   /** The tsconfigs that the host has read already. */
   tsconfigs?: Tsconfig[];
   /** Plain data for the workers' side of runner/compat. */

@@ -54,7 +54,7 @@ export async function runFile(
     ...loadErrors.map((error) => withNote(error, run.options.supervisor?.processNote)),
     ...(atLines?.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
-    ...(options.forbidOnly ? focusErrors(whole) : []),
+    ...(options.forbidOnly ? focusErrors(whole, options.forbidOnly) : []),
   ];
   for (const error of fileErrors) run.report(error);
 
@@ -100,10 +100,10 @@ export async function runFile(
   return compat ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
 }
 
-function focusErrors(plan: readonly Planned[]): TestError[] {
+function focusErrors(plan: readonly Planned[], why: string): TestError[] {
   const focused = testsIn(plan).find(({ node }) => node.spec.only);
   if (!focused) return [];
-  const message = `@only on \`${titleOf(focused.ref)}\` would hide the other tests, and CI is set; remove it, or pass --allow-only`;
+  const message = `@only on \`${titleOf(focused.ref)}\` would hide the other tests, and ${why}; remove it, or pass --allow-only`;
   return [new TestError(ErrorKind.Custom, message, { origin: Origin.at(focused.node.spec.locate()) })];
 }
 

@@ -19,7 +19,7 @@ export interface Hooks {
   /** The setup hooks, which run until one fails. */
   before(): Iterable<Hook>;
   /** The teardown hooks, which all run even after a failure. */
-  after(failed: () => boolean): Iterable<Hook>;
+  after(failed: () => boolean, errors?: () => readonly Error[]): Iterable<Hook>;
 }
 
 /** @internal The hooks of one test attempt. */

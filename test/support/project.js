@@ -31,7 +31,12 @@ const base = realpathSync(mkdtempSync(join(tmpdir(), 'decotest-test-')));
 process.on('exit', () => rmSync(base, { recursive: true, force: true }));
 
 const UNWANTED = /^(CI|GITHUB_|FORCE_COLOR|NO_COLOR|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|NODE_ENV|DECOTEST_|npm_)/;
-const cleanEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !UNWANTED.test(name)));
+/** The variables by which a CI server is recognised when `CI` is not set. */
+const CI_SERVER =
+  /^(BUILD_(ID|NUMBER)$|RUN_ID$|CI_|CONTINUOUS_INTEGRATION|GITLAB_CI|JENKINS_URL|TF_BUILD|CIRCLECI|BUILDKITE)/;
+const cleanEnv = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !UNWANTED.test(name) && !CI_SERVER.test(name)),
+);
 
 /** Puts before the code, on its first line, all of decotest's names and `log` and `sleep`. */
 export function source(code) {

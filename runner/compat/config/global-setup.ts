@@ -13,6 +13,8 @@ export interface GlobalSetups {
   readonly aliases: readonly Alias[];
   readonly setups: readonly string[];
   readonly teardowns: readonly string[];
+  /** By setup: the resolved config of the Vitest project that lists it. */
+  readonly vitestProjects?: Readonly<Record<string, Raw | undefined>>;
 }
 
 const pendingTeardowns: (() => unknown)[] = [];
@@ -31,7 +33,14 @@ export async function setUpGlobally(
   const provided: Raw = {};
   const config = { root, rootDir: root };
   const provide = (key: string, value: unknown): unknown => Object.assign(provided, { [key]: value });
-  const args = runner === 'vitest' ? [{ provide, config, onTestsRerun() {} }] : [config, config];
+  const args = [config, config];
+  const vitestProject = (own: Raw = config): Raw => ({
+    name: own.name ?? '',
+    config: own,
+    provide,
+    getProvidedContext: () => ({ ...(own.provide as Raw), ...provided }),
+    onTestsRerun() {},
+  });
   const self = {};
   modules.loader.plugins.add(aliasPlugin(given.aliases));
   for (const path of given.teardowns)
@@ -45,7 +54,10 @@ export async function setUpGlobally(
         ? [functionsIn(exports.mochaGlobalSetup), functionsIn(exports.mochaGlobalTeardown)]
         : [functionsIn(exports.default, exports.setup).slice(0, 1), functionsIn(exports.teardown)];
     for (const setup of setups) {
-      const returned = await setup.apply(self, args);
+      const returned = await setup.apply(
+        self,
+        runner === 'vitest' ? [vitestProject(given.vitestProjects?.[path])] : args,
+      );
       if (runner === 'vitest') teardowns.push(...functionsIn(returned));
     }
     pendingTeardowns.unshift(...teardowns.map((teardown) => () => teardown.call(self)));

@@ -1,172 +1,211 @@
-// Reads Mocha's config.
+// Asks the project's own Mocha for its options and its files. This runs in a tool's process.
 
+import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
-import { findUp, foldersUpFrom, statOf } from '../../../src/platform/files.js';
-import { withSlashes } from '../../../src/platform/system.js';
-import { readSource } from '../../../src/source/syntax.js';
-import { safeGet } from '../../../src/values/kinds.js';
-import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import { findUp, isFile, statOf } from '../../../src/platform/files.js';
+import { resolvePeer } from '../../../src/platform/lazy.js';
+import { escapeRegExp } from '../../../src/values/show.js';
+import { runnerConfigsIn } from '../../config/detect-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import type { CompatConfig, FileRules, IgnoredSetting, Search } from './project.js';
-import {
-  configError,
-  evaluate,
-  firstFile,
-  numberOf,
-  objectOf,
-  type Raw,
-  resolveThrough,
-  searchFor,
-  stringsOf,
-  unknownSettings,
-} from './reading.js';
-import { filesMatching } from './test-files.js';
+import type { Observer } from '../../tool/observer.js';
+import { millisecondsOf } from '../mocha/duration.js';
+import { sortNodeFlags } from './node-flags.js';
+import type { CompatConfig, CompatProject, IgnoredSetting } from './project.js';
+import { numberOf, type Raw, resolveThrough, stringsOf, unknownSettings } from './reading.js';
+import type { TestScript } from './test-script.js';
+
+export interface MochaRequest {
+  readonly config?: string;
+  readonly script?: TestScript;
+  /** Lists the test files in this folder, in place of those that `spec` names. */
+  readonly folder?: string;
+}
 
 export interface MochaOptions {
   readonly ui: string;
   /** The modules of Mocha's `require` setting. `firstFiles` has those of `file`. */
   readonly required: readonly string[];
   readonly firstFiles: readonly string[];
-  /** The glob that finds the test files in a folder that is given as a path. */
-  readonly folderGlob: string;
   readonly hasSpec: boolean;
-  readonly rules: FileRules;
+  /** In parallel mode, a root hook applies only to the file that declares it. */
+  readonly isParallel: boolean;
+
+  readonly forbidsPending: boolean;
+  readonly isAsyncOnly: boolean;
+  /** With `check-leaks`, the globals that tests may add. */
+  readonly allowedGlobals?: readonly string[];
 }
 
-const CONFIG_NAMES = ['cjs', 'js', 'mjs', 'yaml', 'yml', 'jsonc', 'json'].map((extension) => `.mocharc.${extension}`);
-/** Modules that register a compiler or a resolver, which decotest's loader makes unnecessary. */
-const COMPILER =
-  /^(ts-node|tsx|ts-mocha|esm|esbuild-(register|runner)|@babel\/register|babel-register|@swc(-node)?\/register|sucrase|jiti|tsconfig-paths|source-map-support|@esbuild-kit\/\w+-loader)(\/|$)/;
-/** The Mocha settings that decotest does not apply. Unknown settings do not matter, because Mocha ignores them too. */
-const UNAPPLIED =
-  'checkLeaks forbidPending asyncOnly delay allowUncaught invert dryRun failHookAffectedTests compilers'.split(' ');
-const SCRIPT_FLAG =
-  /(?:^|\s)(--?(?:r|require|file|t|timeout|u|ui|recursive|extension|spec|ignore|exclude|config|retries))(?=[\s=]|$)/g;
-
-async function load(modules: ModuleRunner, path: string): Promise<Raw> {
-  if (basename(path) === 'package.json') return objectOf(readManifest(path).mocha);
-  if (!/\.ya?ml$/.test(path)) return objectOf(await evaluate(modules, path));
-  const parser = resolveThrough(path, 'mocha', 'js-yaml') ?? resolveThrough(path, 'js-yaml');
-  if (!parser)
-    throw configError(`reading ${basename(path)} needs js-yaml; install it with \`npm install --save-dev js-yaml\``);
-  return objectOf(createRequire(path)(parser).load(readSource(path)));
+interface Answer {
+  /** Mocha's options, with keys in camel case. `_` has the specs. */
+  readonly options: Raw;
+  readonly nodeFlags: readonly string[];
+  /** The options that this version of Mocha knows. It ignores any others. */
+  readonly known: readonly string[];
+  readonly source?: string;
+  readonly files: readonly string[];
 }
 
-/** Merges configs, with keys in camel case. Lists are concatenated; for any other setting, the first value wins. */
-function joined(sources: readonly Raw[]): Raw {
-  const all: Raw = {};
-  for (const [key, value] of sources.flatMap(Object.entries)) {
-    const name = key.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
-    const isList = /^(spec|require|file|ignore|exclude|extension|nodeOption|import)$/.test(name);
-    all[name] = isList ? [...stringsOf(all[name]), ...stringsOf(value)] : (all[name] ?? value);
-  }
-  return all;
+const APPLIED = `asyncOnly bail checkLeaks config extension failHookAffectedTests failZero fgrep file forbidOnly forbidPending global grep
+ignore invert jobs nodeOption package parallel recursive require retries sort spec timeout ui`;
+/** The settings that cannot turn a failure into a pass here, or the other way round. */
+const HARMLESS = `allowUncaught clearScreen color diff exit fullTrace inlineDiffs noColors posixExitCodes reporter reporterOption slow
+growl watch watchFiles watchIgnore`;
+
+function camelCase(key: string): string {
+  return key.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
 }
 
-/** Parses a Mocha duration, such as `2000` or `'2s'`. Returns 0 for no limit. */
-export function millisecondsOf(value: unknown): number | undefined {
-  const [, amount, unit = 'ms'] = /^([\d.]+) *(ms|s|m|h)?/.exec(String(value)) ?? [];
-  const ms = amount === undefined ? numberOf(value) : Number(amount) * ({ s: 1e3, m: 6e4, h: 36e5 }[unit] ?? 1);
-  return value === false || value === Number.POSITIVE_INFINITY || (ms ?? 0) >= 2 ** 31 - 1 ? 0 : ms && Math.max(0, ms);
+function flagsOf([key, value]: [string, unknown]): string[] {
+  const name = key.replace(/^v8-(?!options)/, '');
+  return [value]
+    .flat()
+    .map((one) =>
+      one === true ? `--${name}` : one === false ? `--no-${name}`.replace('no-no-', '') : `--${name}=${one}`,
+    );
 }
 
-/** Reports the Mocha flags in the `test` script, which is the only config that many projects have. */
-function ignoredInScript(manifest: string | undefined): IgnoredSetting[] {
-  const script = String(manifest && safeGet(readManifest(manifest).scripts, 'test'));
-  const flags = Array.from((/\b_?mocha\b([^&|;]*)/.exec(script)?.[1] ?? '').matchAll(SCRIPT_FLAG), ([, flag]) => flag);
-  const fix = 'move that to .mocharc.json, which both runners read';
-  return flags.length > 0
-    ? [{ what: `what the \`test\` script gives Mocha (${[...new Set(flags)].join(', ')})`, fix }]
-    : [];
-}
-
-export async function readMocha(
-  modules: ModuleRunner,
-  root: string,
-  config: string | undefined,
-): Promise<CompatConfig> {
-  const manifest = findUp(root, 'package.json');
-  const source = config ?? [...foldersUpFrom(root)].map((folder) => firstFile(folder, CONFIG_NAMES)).find(Boolean);
-  const sources: Raw[] = [];
-  for (let path = source; path; ) {
-    sources.push(await load(modules, path));
-    const [base] = stringsOf(sources.at(-1)?.extends);
-    path = base && (resolveThrough(path, base) ?? resolve(dirname(path), base));
-  }
-  const raw = joined([...sources, manifest && manifest !== source ? await load(modules, manifest) : {}]);
-  const extensions = stringsOf(raw.extension)
-    .flatMap((list) => list.split(','))
-    .map((name) => name.trim().replace(/^\./, ''));
-  const endings = extensions.length > 0 ? extensions : ['js', 'cjs', 'mjs'];
-  const folderGlob = `${raw.recursive ? '**/' : ''}*.@(${endings.join('|')})`;
-  const searchOf = (spec: string): Search[] =>
-    statOf(resolve(root, spec))?.isDirectory()
-      ? [{ folder: resolve(root, spec), glob: folderGlob }]
-      : [searchFor(spec, root), ...endings.map((ending) => ({ folder: resolve(root, `${spec}.${ending}`) }))];
-  const flags = stringsOf(raw.nodeOption).map(
-    (flag) => /^(?:(import|require|(?:experimental-)?loader)[= ])?(.*)/.exec(flag) as string[],
-  );
-  const loaded = [
-    ...flags.flatMap(([, kind, value]) => (kind ? (value as string) : [])),
-    ...stringsOf(raw.import),
-    ...stringsOf(raw.require),
-  ];
-  const required = loaded
-    .filter((name) => !COMPILER.test(name))
-    .map((name) => (resolveThrough(join(root, 'package.json'), resolve(root, name)) ? resolve(root, name) : name));
-  const nodeOptions = flags.flatMap(([, kind, flag = '']) =>
-    kind || /specifier-resolution|-types$/.test(flag) ? [] : `--${flag}`,
-  );
-  const ui = String(raw.ui ?? 'bdd');
-  const [grep, fgrep] = [stringsOf(raw.grep)[0], stringsOf(raw.fgrep)[0]];
-  const rules = {
-    searches: (stringsOf(raw.spec).length > 0 ? stringsOf(raw.spec) : ['test']).map(withSlashes).flatMap(searchOf),
-    ignoredPatterns: ['\\.d\\.[cm]?ts$'],
-    ignoredGlobs: [...stringsOf(raw.ignore), ...stringsOf(raw.exclude)].map((glob) =>
-      withSlashes(glob).replace(/^\.\//, ''),
-    ),
-    base: root,
-    includesDotFiles: false,
+function askMocha(manifest: string, { config, script, folder }: MochaRequest): Answer {
+  // Mocha 12 has renamed these files to .cjs.
+  const internal = (name: string) => {
+    const path = ['cjs', 'js'].map((extension) => join(dirname(manifest), `lib/cli/${name}.${extension}`)).find(isFile);
+    if (!path) throw new Error(`Mocha ${readManifest(manifest).version} is not supported; install Mocha 8 to 12`);
+    return createRequire(manifest)(path);
   };
-  const project = {
+  const { loadOptions } = internal('options');
+  const args = config ? [basename(config) === 'package.json' ? '--package' : '--config', config] : (script?.args ?? []);
+  let raw: Raw = loadOptions([...args]);
+  const named = args.join('\0').match(/(?:^|\0)--config[\0=]([^\0]+)/)?.[1];
+  const source: string | undefined = named ? resolve(named) : internal('config').findConfig();
+  // Before Mocha 12, yargs fills in the keys that are still missing from the config that `extends` names.
+  const seen = new Set<string>();
+  for (
+    let from = resolve('package.json');
+    typeof raw.extends === 'string' && isFile(join(dirname(manifest), 'lib/cli/run.js'));
+  ) {
+    const { extends: base, ...own } = raw;
+    from = resolveThrough(from, base) ?? resolve(dirname(from), base);
+    if (seen.has(from)) throw new Error(`\`extends\` leads back to ${base}; remove it from one of the configs`);
+    seen.add(from);
+    const inherited: Raw = loadOptions(['--config', from, '--no-package']);
+    raw = { ...inherited, ...own, _: [...stringsOf(own._), ...stringsOf(inherited._)] };
+  }
+  const options = Object.fromEntries(Object.entries(raw).map(([key, value]) => [camelCase(key), value]));
+  const specs = folder ? [folder] : stringsOf(options._);
+  const collected = internal('collect-files')({
+    ...options,
+    spec: specs.length > 0 ? specs : ['test'],
+    ignore: stringsOf(options.ignore),
+    extension: stringsOf(options.extension),
+    // Mocha exits if it has no file at all, so it gets one that is dropped again.
+    file: [manifest],
+  });
+  const { isNodeFlag } = internal('node-flags');
+  return {
+    options,
+    nodeFlags: options.nodeOption
+      ? stringsOf(options.nodeOption).map((flag) => `--${flag}`)
+      : Object.entries(raw)
+          .filter(([key]) => key !== 'require' && isNodeFlag(key))
+          .flatMap(flagsOf),
+    known: Object.values<string[]>(internal('run-option-metadata').types).flat().map(camelCase),
+    source,
+    files: (collected.files ?? collected).slice(1),
+  };
+}
+
+/** A project without any Mocha options runs even if Mocha is not installed. */
+function withoutMocha({ config, script, folder = resolve('test') }: MochaRequest): Answer {
+  if (config || script?.args.length || runnerConfigsIn(process.cwd(), 'mocha').length > 0)
+    throw new Error("reading it needs the project's own Mocha; install it with `npm install --save-dev mocha`");
+  const names = statOf(folder)?.isDirectory() ? readdirSync(folder).sort() : [];
+  const files = names.filter((name) => /^[^.].*\.[cm]?js$/.test(name)).map((name) => join(folder, name));
+  return { options: {}, nodeFlags: [], known: [], files: files.filter(isFile) };
+}
+
+/** ts-mocha takes some flags for itself, and passes the rest on to Mocha. */
+function withoutTsMocha(script: TestScript | undefined): TestScript | undefined {
+  if (!script?.nodeOptions.includes('--require=ts-mocha')) return script;
+  const args = script.args.filter((arg) => arg !== '--paths' && arg !== '--type-check');
+  const at = args.findIndex((arg) => arg === '-p' || arg === '--project');
+  if (at >= 0) process.env.TS_NODE_PROJECT = args.splice(at, 2)[1];
+  return { ...script, args };
+}
+
+function grepOf({ grep, fgrep, invert }: Raw): CompatProject['nameFilter'] {
+  if (!grep && !fgrep) return undefined;
+  const [, inner, flags] = /^\/(.*)\/([gimy]{0,4})$/.exec(String(grep)) ?? [];
+  const pattern = fgrep ? new RegExp(escapeRegExp(String(fgrep))) : new RegExp(inner ?? String(grep), flags);
+  return { source: pattern.source, flags: pattern.flags, isInverted: Boolean(invert) };
+}
+
+function ignoredIn({ options, known }: Answer, loaders: readonly string[]): IgnoredSetting[] {
+  const ui = String(options.ui ?? 'bdd');
+  return [
+    ...unknownSettings(Object.fromEntries(known.map((key) => [key, options[key]])), `${APPLIED} ${HARMLESS}`),
+    ...unknownSettings({ ui: !/^(bdd|tdd|mocha-typescript|@testdeck\/mocha)$/.test(ui) }, ''),
+    ...loaders.map((name) => ({ what: `the loader \`${name}\`` })),
+  ];
+}
+
+export function readMocha(request: MochaRequest, observer: Observer): CompatConfig {
+  const root = process.cwd();
+  const script = withoutTsMocha(request.script);
+  const manifest = resolvePeer('mocha/package.json', root);
+  const answer = manifest ? askMocha(manifest, { ...request, script }) : withoutMocha(request);
+  const { options } = answer;
+  const flags = [
+    ...(script?.nodeOptions ?? []),
+    ...answer.nodeFlags,
+    ...stringsOf(options.require).map((name) => `--require=${name}`),
+  ];
+  const { preloads, loaders, others } = sortNodeFlags(flags);
+  const pathOf = (name: string): string | undefined => resolveThrough(join(root, 'package.json'), resolve(name));
+  const required = preloads.map((name) => (pathOf(name) ? resolve(name) : name));
+  const firstFiles = stringsOf(options.file).map((name) => pathOf(name) ?? resolve(name));
+  const isParallel = Boolean(options.parallel) && (numberOf(options.jobs) ?? 2) > 1;
+  const tsconfig = process.env.TS_NODE_PROJECT ?? process.env.TSX_TSCONFIG_PATH;
+  const project: CompatProject<MochaOptions> = {
     name: 'mocha',
     root,
-    source: source ?? manifest,
-    files: filesMatching(rules),
+    source: answer.source ?? findUp(root, 'package.json'),
+    files: [...new Set([...(request.folder ? [] : firstFiles.filter(isFile)), ...answer.files])].filter(
+      (path) => !/\.d\.[cm]?ts$/.test(path),
+    ),
     environment: 'node',
     environmentOptions: {},
     setupFiles: [],
-    globalSetups: required.filter((name) => {
-      const path = resolveThrough(join(root, 'package.json'), name);
-      return path && /mochaGlobal(Setup|Teardown)/.test(readSource(path));
-    }),
+    globalSetups: required,
     aliases: [],
-    compilerOptions: { readsOwnExports: loaded.some((name) => /^ts-(node|mocha)/.test(name)) },
-    env: {},
-    timeout: millisecondsOf(raw.timeout ?? raw.timeouts) ?? 2000,
-    retries: numberOf(raw.retries),
-    ignored: [
-      ...unknownSettings({ ...Object.fromEntries(UNAPPLIED.map((key) => [key, raw[key]])), grep, fgrep }, ''),
-      ...unknownSettings({ ui: !/^(bdd|tdd|mocha-typescript|@testdeck\/mocha)$/.test(ui) }, ''),
-      ...(source ? [] : ignoredInScript(manifest)),
-    ],
+    tsconfig: tsconfig && resolve(tsconfig),
+    compilerOptions: { readsOwnExports: flags.some((flag) => /[= ]ts-(node|mocha)/.test(flag)) },
+    env: observer.changedVariables,
+    timeout: millisecondsOf(options.timeout) ?? 2000,
+    retries: numberOf(options.retries),
+    nameFilter: grepOf(options),
+    forbidsOnly: Boolean(options.forbidOnly),
+    ignored: ignoredIn(answer, loaders),
     options: {
-      ui,
+      ui: String(options.ui ?? 'bdd'),
       required,
-      firstFiles: stringsOf(raw.file).map((name) => resolve(root, name)),
-      folderGlob,
-      rules,
-      hasSpec: stringsOf(raw.spec).length > 0,
+      firstFiles,
+      hasSpec: stringsOf(options._).length > 0,
+      isParallel,
+
+      forbidsPending: Boolean(options.forbidPending),
+      isAsyncOnly: Boolean(options.asyncOnly),
+      allowedGlobals: options.checkLeaks ? stringsOf(options.global) : undefined,
     },
   };
   return {
     projects: [project],
-    // Mocha runs one file after another, and suites rely on that for their ports and databases.
     settings: {
-      workers: raw.parallel ? undefined : 1,
-      bail: raw.bail === true || undefined,
-      nodeOptions: nodeOptions.length > 0 ? nodeOptions : undefined,
+      // Mocha runs one file after another, and suites rely on that for their ports and databases.
+      workers: isParallel ? numberOf(options.jobs) : 1,
+      bail: Boolean(options.bail) || undefined,
+      allowOnly: options.forbidOnly === false || undefined,
+      nodeOptions: others.length > 0 ? others : undefined,
     },
   };
 }

@@ -20,7 +20,7 @@ export interface VitestProject {
   readonly server: ViteServer;
   readonly name?: string;
   getName(): string;
-  globTestFiles(): Promise<string[] | { testFiles: string[] }>;
+  globTestFiles(filters: string[]): Promise<string[] | { testFiles: string[] }>;
 }
 
 export interface Vitest extends Pick<VitestProject, 'config' | 'vite' | 'server'> {
@@ -37,11 +37,19 @@ export function serverOf(holder: Pick<VitestProject, 'vite' | 'server'>): ViteSe
   return holder.vite ?? holder.server;
 }
 
+interface VitestApi {
+  createVitest(mode: string, options: object, vite: object): Promise<Vitest>;
+  parseCLI?(argv: string[]): { filter: string[]; options: Raw };
+}
+
+export function importVitest(): Promise<VitestApi> {
+  Object.assign(process.env, { VITEST: 'true', TEST: 'true' });
+  return importOfProject<VitestApi>('vitest/node', "--compat vitest needs the project's own Vitest");
+}
+
 /** @param editProjects Changes the list of projects that the config gives. */
 export async function createVitest(options: object, editProjects?: (entries: unknown[]) => unknown[]): Promise<Vitest> {
-  Object.assign(process.env, { VITEST: 'true', TEST: 'true' });
-  type Api = { createVitest(mode: string, options: object, vite: object): Promise<Vitest> };
-  const api = await importOfProject<Api>('vitest/node', "--compat vitest needs the project's own Vitest");
+  const api = await importVitest();
   const edit = ({ test }: { test?: Raw }): void => {
     if (Array.isArray(test?.projects)) test.projects = editProjects?.(test.projects);
   };
@@ -81,7 +89,8 @@ export async function openVitest(source: ViteSource, observer: Observer): Promis
 
 /** Vitest stops at a project whose config is broken. That need not stop a run of the others, so each is tried alone. */
 async function withSoundProjects({ config, vitestOptions }: ViteSource): Promise<OpenVitest> {
-  const options = { config, ...vitestOptions };
+  // Vitest changes the objects that it is given.
+  const options = { config, ...structuredClone(vitestOptions) };
   try {
     return { vitest: await createVitest(options), broken: [] };
   } catch (thrown) {

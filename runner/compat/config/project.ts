@@ -1,5 +1,6 @@
 // Another runner's config as plain data. A helper worker reads it, and the host passes it on to the test workers.
 
+import type { CompatCoverage } from '../../config/coverage.js';
 import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
 import type { Alias } from '../../modules/plugins/aliases.js';
@@ -28,6 +29,8 @@ export interface IgnoredSetting {
   readonly what: string;
   readonly fix?: string;
   readonly onlyWithCoverage?: boolean;
+  /** The setting is in the `test` script, not in the config file. */
+  readonly isInScript?: boolean;
 }
 
 export interface CompatProject<Options = unknown> {
@@ -53,6 +56,12 @@ export interface CompatProject<Options = unknown> {
   readonly env: Record<string, string>;
   readonly timeout: number;
   readonly retries?: number;
+  /** Selects tests by their full names, as Mocha's `grep` and Vitest's `testNamePattern` do. */
+  readonly nameFilter?: { readonly source: string; readonly flags: string; readonly isInverted?: boolean };
+  /** `.only` is an error, even outside CI. */
+  readonly forbidsOnly?: boolean;
+  /** The project's own settings that have an equivalent in decotest. They override those of `CompatConfig`. */
+  readonly settings?: Pick<Settings, 'isolate' | 'shuffle' | 'workers' | 'nodeOptions'>;
   readonly ignored: readonly IgnoredSetting[];
   /** The options that are specific to Vitest, Jest or Mocha. */
   readonly options: Options;
@@ -68,6 +77,8 @@ export interface CompatConfig {
   readonly vitest?: ViteSource;
   /** The settings that have an equivalent in decotest. */
   readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
+  /** Set if the runner's config says what to cover. Its paths start at the project's working directory. */
+  readonly coverage?: CompatCoverage;
   /** The project files that were loaded while reading the config. */
   readonly sources?: readonly string[];
 }
@@ -81,8 +92,8 @@ export interface CompatData {
   /** `timeout` and `retries` come from decotest's own config, and override the project's. */
   readonly timeout?: number;
   readonly retries?: number;
-  /** Paths that each worker loads before any test file. */
-  readonly sharedFiles: readonly string[];
+  /** The files that each worker loads before any test. A selected file reports its own load error, when its turn comes. */
+  readonly sharedFiles: readonly { readonly path: string; readonly isSelected: boolean }[];
   /** `env` and `provided` come from the global setups. */
   readonly env: Record<string, string>;
   readonly provided: Record<string, unknown>;

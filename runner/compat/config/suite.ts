@@ -1,27 +1,29 @@
 // The host's side of another runner's projects: finds their files, and prepares each run.
 
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
 import { isWithin, readIfPresent } from '../../../src/platform/files.js';
+import { once } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
-import { wantedCoverage } from '../../config/coverage.js';
+import { type CompatCoverage, wantedCoverage } from '../../config/coverage.js';
 import type { CompatName } from '../../config/defaults.js';
+import { hostLoader } from '../../config/loader-options.js';
 import { listOf } from '../../config/options.js';
 import type { Project, StartedRun, Unit } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
 import { HelperWorker } from '../../host/pool/helper-worker.js';
 import { loaderOptions } from '../../modules/loader/options.js';
 import type { PluginSpec } from '../../modules/plugins/index.js';
+import { SharedFiles } from '../mocha/shared-files.js';
+import { coverageOf } from './coverage.js';
 import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
 import type { MochaOptions } from './mocha.js';
 import type { CompatConfig, CompatData, CompatProject, IgnoredSetting } from './project.js';
-import { filesMatching } from './test-files.js';
-
-const ROOT_HOOK = /^(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(/m;
-const HAS_TESTS = /(?<![.\w$])(describe|context|it|specify|suite|test)(\.\w+)?\s*\(|@(suite|test)\b/;
+import { ignoredThresholds } from './reading.js';
+import type { VitestOptions } from './vitest.js';
 
 /** Vitest and Jest hoist their mocks, and accept JSX in any file. */
 export function pluginsOf(runner: CompatName): PluginSpec[] {
@@ -36,17 +38,29 @@ export class ProjectSuite {
   /** By path: the projects that list the file. */
   private readonly members = new Map<string, Project[]>();
 
-  /** @param own decotest's config and flags, without the other runner's config. */
+  /** The run's coverage settings, if the other runner's config adds to decotest's own. */
+  readonly coverage: CompatCoverage | undefined;
+
+  /**
+   * @param own decotest's config and flags, without the other runner's config.
+   * @param askForFiles Asks Mocha which files it would run if it were given a folder.
+   */
   constructor(
     private readonly runner: CompatName,
     private readonly config: CompatConfig,
     private readonly own: Project,
+    private readonly askForFiles: (folder: string) => readonly string[],
   ) {
+    // Coverage belongs to the whole run, so one of several decotest projects cannot set it.
+    this.coverage = own.name === undefined ? coverageOf(config.coverage, own) : undefined;
     const workers = own.workers === undefined ? config.settings.workers : undefined;
     const workerLimit = own.workerLimit ?? (workers === undefined ? undefined : { workers });
     const startRun = (units: readonly Unit[]): Promise<StartedRun> => this.start(units);
-    for (const project of config.projects)
-      this.projects.set({ ...this.projectOf(project), workerLimit, startRun }, project);
+    for (const project of config.projects) {
+      const ownLimit = own.workers === undefined && project.settings?.workers;
+      const limit = workerLimit ?? (ownLimit ? { workers: ownLimit } : undefined);
+      this.projects.set({ ...this.projectOf(project), workerLimit: limit, startRun }, project);
+    }
     for (const [project, { files }] of this.projects)
       for (const file of files) this.members.set(file, [...(this.members.get(file) ?? []), project]);
   }
@@ -65,10 +79,14 @@ export class ProjectSuite {
     return {
       isolate: runner === 'mocha' ? undefined : 'modules',
       ...config.settings,
+      ...project.settings,
       ...own,
+      ...(this.coverage && { coverage: this.coverage }),
+      forbidsOnly: project.forbidsOnly,
       ...(config.hasProjects && { name: own.name ? `${own.name}/${unique}` : unique, parentName: own.name }),
       nodeOptions: [
         ...listOf(config.settings.nodeOptions),
+        ...listOf(project.settings?.nodeOptions),
         ...conditions.map((one) => `--conditions=${one}`),
         ...listOf(own.nodeOptions),
       ],
@@ -76,7 +94,12 @@ export class ProjectSuite {
       modules: this.modulesOf(project, own.environment ?? project.environment),
       setupFiles: [...project.setupFiles, ...required, ...firstFiles].filter(isAbsolute),
       hostAliases: project.aliases,
-      commonFiles: [own.commonFiles, config.sources ?? [], project.source ?? [], project.globalSetups].flat(),
+      commonFiles: [
+        own.commonFiles,
+        config.sources ?? [],
+        project.source ?? [],
+        project.globalSetups.filter(isAbsolute),
+      ].flat(),
       mockFolder: '__mocks__',
       hasSlowFiles: runner !== 'mocha',
     };
@@ -112,7 +135,7 @@ export class ProjectSuite {
     const { mocha } = this;
     // Mocha runs the files of any folder that it is given, even outside `spec`.
     if (!mocha || (mocha.hasSpec && found.length > 0)) return found;
-    return filesMatching({ ...mocha.rules, searches: [{ folder, glob: mocha.folderGlob }] });
+    return [...this.askForFiles(folder)];
   }
 
   /** The projects that list the file, or else the innermost around it. */
@@ -132,13 +155,22 @@ export class ProjectSuite {
       runner === 'mocha' &&
       !own.isolate &&
       (own.workerLimit?.workers ?? own.workers ?? this.config.settings.workers) === 1;
-    const { inherited, end } = await this.setUp(setsUpInWorker ? [] : used, (units[0] as Unit).project);
-    const sharedFiles = this.sharedFiles(units.map(({ file }) => file));
+    const { project } = units[0] as Unit;
+    const resolver = once(() => hostLoader(project).resolver);
+    const syntax = once(() => new SharedFiles((specifier, importer) => resolver().find(specifier, importer)));
+    const hasSetup = (name: string): boolean =>
+      !this.mocha || syntax().mayHaveGlobalFixture(resolver().find(name, join(own.cwd, 'package.json')) ?? name);
+    const setUps = setsUpInWorker
+      ? []
+      : used.map((one) => ({ ...one, globalSetups: one.globalSetups.filter(hasSetup) }));
+    const { inherited, end } = await this.setUp(setUps, project);
+    const selected = new Set(units.map(({ file }) => resolve(own.root, file)));
+    const sharedFiles = this.sharedFiles(selected, setsUpInWorker, syntax);
     const dataOf = ([first]: [Unit, ...Unit[]]): CompatData => ({
       ...inherited,
       ...this.environmentOf(first),
       runner,
-      project: { ...(this.projects.get(first.project) as CompatProject), files: [] },
+      project: this.forWorkers(this.projects.get(first.project) as CompatProject),
       timeout: own.inspectBrk ? 0 : own.timeout,
       retries: own.retries,
       sharedFiles,
@@ -148,7 +180,7 @@ export class ProjectSuite {
     const started = groups.map((group) => {
       const workerData = dataOf(group);
       return {
-        units: group,
+        units: this.mocha && !own.shuffle ? this.inMochaOrder(group) : group,
         workerData,
         modules: this.modulesOf(this.projects.get(group[0].project) as CompatProject, workerData.environment),
       };
@@ -163,6 +195,12 @@ export class ProjectSuite {
     };
   }
 
+  /** `--filter` replaces the runner's own filter on names. */
+  private forWorkers(project: CompatProject): CompatProject {
+    const hasFilter = listOf(this.own.filter).length > 0;
+    return { ...project, files: [], ...(hasFilter && { nameFilter: undefined }) };
+  }
+
   private environmentOf({ file, project }: Unit): Pick<CompatData, 'environment' | 'environmentOptions'> {
     const { environment, environmentOptions } = this.projects.get(project) as CompatProject;
     const commented = this.mocha ? {} : commentedEnvironment(this.runner, resolve(project.root, file));
@@ -172,16 +210,34 @@ export class ProjectSuite {
     return { environment: name, environmentOptions: { ...(configured as object), ...commented.options } };
   }
 
-  /** Finds the files with root hooks or only setup code. Mocha loads all files first, so these affect every test. */
-  private sharedFiles(files: readonly string[]): string[] {
-    const { mocha, own } = this;
-    if (!mocha) return [];
-    const usual = new Set(this.members.keys());
-    const chosen = files.map((file) => resolve(own.root, file));
-    const loaded = new Set([...(mocha.hasSpec || chosen.every((path) => usual.has(path)) ? usual : []), ...chosen]);
-    const isShared = (text: string): boolean =>
-      ROOT_HOOK.test(text) || !(HAS_TESTS.test(text) || importsDecotest(text));
-    return [...mocha.firstFiles, ...[...loaded].sort().filter((path) => isShared(readIfPresent(path) ?? ''))];
+  /**
+   * Mocha loads all files before any test runs, so their root hooks and top-level code affect every test. A single shared
+   * worker does the same with the selected files. Any other file is loaded first only if its syntax calls for that.
+   */
+  private sharedFiles(
+    selected: ReadonlySet<string>,
+    isOneWorker: boolean,
+    syntax: () => SharedFiles,
+  ): CompatData['sharedFiles'] {
+    const { mocha, members } = this;
+    if (!mocha || mocha.isParallel) return [];
+    const usual = mocha.hasSpec || [...selected].every((path) => members.has(path)) ? members.keys() : [];
+    const all = [...new Set([...mocha.firstFiles, ...usual, ...selected])];
+    const isShared = (path: string): boolean =>
+      mocha.firstFiles.includes(path) ||
+      (isOneWorker && selected.has(path) && !importsDecotest(readIfPresent(path) ?? '')) ||
+      syntax().isShared(path);
+    const isAlone = (path: string): boolean => selected.size === 1 && selected.has(path);
+    return all
+      .filter((path) => !isAlone(path) && isShared(path))
+      .map((path) => ({ path, isSelected: selected.has(path) }));
+  }
+
+  /** Sorts units as Mocha orders their files. */
+  private inMochaOrder<Units extends Unit[]>(units: Units): Units {
+    const places = new Map(Array.from(this.members.keys(), (path, index) => [path, index]));
+    const placeOf = ({ file }: Unit): number => places.get(resolve(this.own.root, file)) ?? places.size;
+    return units.sort((a, b) => placeOf(a) - placeOf(b));
   }
 
   private doubts(used: readonly CompatProject[], groups: readonly CompatData[]): Doubt[] {
@@ -191,11 +247,16 @@ export class ProjectSuite {
       onlyWithCoverage === undefined ||
       (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
     const where = ({ source }: CompatProject): string => (source ? ` (${relativePath(source, own.root)})` : '');
+    const { thresholds, enabled = false } = this.config.coverage ?? {};
+    const unapplied = own.name === undefined ? [] : ignoredThresholds('test.coverage.thresholds', thresholds, enabled);
     const messages = [
       ...used.flatMap((project) =>
-        project.ignored
+        [...project.ignored, ...unapplied]
           .filter(matters)
-          .map(({ what, fix }) => ({ message: `${what}${where(project)} is not applied`, fix })),
+          .map(({ what, fix, isInScript }) => ({
+            message: `${what}${isInScript ? '' : where(project)} is not applied`,
+            fix,
+          })),
       ),
       ...groups
         .filter(({ environment }) => !knownEnvironment(environment).isExact)
@@ -219,6 +280,14 @@ export class ProjectSuite {
       root: own.folder,
       aliases: runner === 'vitest' ? used.flatMap(({ aliases }) => aliases) : [],
       setups: [...new Set(used.flatMap(({ globalSetups }) => globalSetups))],
+      vitestProjects:
+        runner === 'vitest'
+          ? Object.fromEntries(
+              used.flatMap(({ globalSetups, options }) =>
+                globalSetups.map((path) => [path, (options as VitestOptions).setupConfigs[path]]),
+              ),
+            )
+          : undefined,
       teardowns: [...new Set(used.flatMap(({ globalTeardowns = [] }) => globalTeardowns))],
     };
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)

@@ -150,6 +150,11 @@ class ScriptReader {
     }
     if (!/^(npm|pnpm|yarn|bun)$/.test(program) && !(program === 'node' && args[0] === '--run')) return false;
     const name = operands[/^run(-script)?$/.test(operands[0] ?? '') ? 1 : 0] ?? '';
+    if (program === 'pnpm' && /^\/.+\/$/.test(name)) {
+      for (const one of Object.keys(this.scripts))
+        if (new RegExp(name.slice(1, -1)).test(one)) this.readScript(one, [], context);
+      return true;
+    }
     if (!Object.hasOwn(this.scripts, name)) return false;
     const after = args.slice(args.indexOf(name) + 1);
     const dashes = after.includes('--') ? after.indexOf('--') : after.length;

@@ -1,13 +1,16 @@
 // `--compat mocha`. Its files share one process, and a hook outside any suite is for the tests of all of them.
 import { currentContext, currentTest } from '../../../src/context/async-context.js';
+import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { makeSuite, type TestSuite } from '../../../src/suites/tree.js';
+import { isThenable } from '../../../src/values/kinds.js';
+import { rethrow } from '../../../src/values/maybe-promise.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
 import { idOfRequired } from '../../modules/loader/require-hooks.js';
 import type { MochaOptions } from '../config/mocha.js';
-import { callWithDone, unsupported } from '../shared/calls.js';
+import { callWithDone, misuse, unsupported } from '../shared/calls.js';
 import {
   type Callback,
   Case,
@@ -20,12 +23,14 @@ import {
   type Mode,
 } from '../shared/declarations.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
+import { GlobalLeaks } from './leaks.js';
 import { type Driver, Runnable, rootContextOf } from './runnables.js';
 
 const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
   bdd: { before: 'beforeAll', after: 'afterAll', beforeEach: 'beforeEach', afterEach: 'afterEach' },
   tdd: { suiteSetup: 'beforeAll', suiteTeardown: 'afterAll', setup: 'beforeEach', teardown: 'afterEach' },
 };
+const PENDING_IS_FORBIDDEN = "and Mocha's setting `forbid-pending` forbids that";
 const SKIPPED = new Error('this.skip() was called outside a test and its hooks');
 
 function unsupportedClass(name: string): () => void {
@@ -47,6 +52,9 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   private readonly rootSuite = this.file.root;
   private readonly begun = new Map<DeclaredHook, Promise<void>>();
   private readonly preloaded = new Map<string, Declarations>();
+  /** The errors of the files that failed to load ahead of their turn, by path. */
+  private readonly loadErrors = new Map<string, unknown>();
+  private readonly leaks = this.project.options.allowedGlobals && new GlobalLeaks(this.project.options.allowedGlobals);
   private readonly globalContext = {};
   private readonly globalTeardowns: DeclaredHook[] = [];
   private readonly skipped = new WeakSet<Group>();
@@ -116,22 +124,24 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
       for (const kind of Object.values(HOOK_NAMES.bdd))
         for (const fn of [hooks[kind] ?? []].flat()) this.rootSuite.hooks[kind].push(new DeclaredHook(kind, fn));
     }
-    for (const specifier of this.data.sharedFiles) {
+    for (const { path: specifier, isSelected } of this.data.sharedFiles) {
       const path = this.modules.targets.resolve(specifier, this.importer).id;
       if (this.preloaded.has(path)) continue;
-      this.file = new Declarations(path);
+      this.file = new Declarations(path, () => this.modules.progress());
       this.file.root.hooks = this.rootSuite.hooks;
       this.preloaded.set(path, this.file);
-      await this.load(path);
+      await this.load(path).catch((thrown) => (isSelected ? this.loadErrors.set(path, thrown) : rethrow(thrown)));
     }
   }
 
   /** Adds Mocha's global fixtures as the outermost hooks, with no time limit. */
   private addGlobalFixtures(exports: Exports): void {
+    const call = async (fn: Callback): Promise<void> => {
+      await fn.call(this.globalContext);
+      this.leaks?.accept();
+    };
     const hooksOf = (name: string): DeclaredHook[] =>
-      [exports[name] ?? []]
-        .flat()
-        .map((fn) => new DeclaredHook(name, () => (fn as Callback).call(this.globalContext), 0));
+      [exports[name] ?? []].flat().map((fn) => new DeclaredHook(name, () => call(fn as Callback), 0));
     const { beforeAll } = this.rootSuite.hooks;
     const lastSetup = beforeAll.findLastIndex(({ name }) => name === 'mochaGlobalSetup');
     beforeAll.splice(lastSetup + 1, 0, ...hooksOf('mochaGlobalSetup'));
@@ -140,11 +150,16 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
 
   protected override beginFile(path: string): undefined {
     super.beginFile(path);
+    if (this.loadErrors.has(path)) throw this.loadErrors.get(path);
     this.file = this.preloaded.get(path) ?? this.file;
     const { hooks } = this.rootSuite;
     // With isolation, a helper module is evaluated again for each file, and would add its root hooks again.
     const copies = Object.fromEntries(Object.entries(hooks).map(([kind, all]) => [kind, [...all]])) as typeof hooks;
-    this.file.root.hooks = this.worker.options.isolate ? copies : hooks;
+    this.file.root.hooks = this.worker.options.isolate || this.project.options.isParallel ? copies : hooks;
+  }
+
+  protected override async finishDeclaring(): Promise<void> {
+    this.leaks?.accept();
   }
 
   async endFile(): Promise<void> {}
@@ -165,6 +180,8 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   }
 
   skip(): never {
+    if (this.project.options.forbidsPending) throw TestError.custom(`this.skip() was called, ${PENDING_IS_FORBIDDEN}`);
+
     if (this.currentTest) this.currentTest.state = 'pending';
     currentTest()?.skip('');
     throw SKIPPED;
@@ -212,6 +229,15 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     group = this.file.current ?? this.file.root,
   ): Runnable {
     const hook = new DeclaredHook(name, (typeof args[0] === 'function' ? args[0] : args[1]) as Callback);
+    const { file, project, worker } = this;
+    const isUnforeseen = file.current && file.path && group === file.root && !this.preloaded.has(file.path);
+    if (isUnforeseen && !worker.options.hasOneFile && !project.options.isParallel)
+      currentContext().owner?.raiseDoubt({
+        code: 'late-declaration',
+        message: `this root ${name}() applies to every file under Mocha, but here the tests of other files may run without it`,
+        fix: "list this file in Mocha's setting `file`",
+        origin: new Origin([new Error()]),
+      });
     group.hooks[kind].push(hook);
     return this.viewOf(hook, group);
   }
@@ -225,7 +251,20 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
   }
 
   protected override inOrder({ children }: Group): (Group | Case)[] {
-    return children.toSorted((a, b) => Number(a instanceof Group) - Number(b instanceof Group));
+    const isSelected = (child: Group | Case): boolean =>
+      child instanceof Group ? child.children.some(isSelected) : this.isNamed(child.names.join(' '));
+    const selected = this.project.nameFilter ? children.filter(isSelected) : children;
+    return selected.toSorted((a, b) => Number(a instanceof Group) - Number(b instanceof Group));
+  }
+
+  protected override errorsOf(group: Group): TestError[] {
+    if (!this.project.options.forbidsPending) return [];
+    return this.inOrder(group)
+      .filter(({ mode }) => mode === 'skip' || mode === 'todo')
+      .map((member) => {
+        const message = `\`${member.names.join(' > ')}\` is pending, ${PENDING_IS_FORBIDDEN}; enable it, or remove it`;
+        return new TestError(ErrorKind.Custom, message, { origin: Origin.at(member.locate(this.file.path)) });
+      });
   }
 
   protected override pause(): Promise<void> {
@@ -238,7 +277,11 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
 
   private invoke(view: Runnable, fn: Callback): unknown {
     this.running = view;
-    return fn.length > 0 ? callWithDone(fn, view.ctx, true) : fn.call(view.ctx);
+    const returned = fn.length > 0 ? callWithDone(fn, view.ctx, true) : fn.call(view.ctx);
+    if (this.project.options.isAsyncOnly && view.type === 'test' && !isThenable(returned))
+      throw misuse("Mocha's setting `async-only` is on, but the test neither takes `done` nor returns a promise");
+    const { leaks } = this;
+    return leaks ? Promise.resolve(returned).then(() => leaks.check(view)) : returned;
   }
 
   protected call(test: Case): unknown {

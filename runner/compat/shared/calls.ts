@@ -34,14 +34,21 @@ export function callWithDone(fn: Callback, self: unknown, allowsEarlyDone: boole
     settle = (error) => (error ? reject(error) : resolve());
   });
   finished.catch(() => {});
-  const returned = fn.call(self, (error: unknown) => {
+  const done = (error: unknown): void => {
     if (isCalled)
       owner?.raise(
         error ? caught(error).within('calling done() again') : TestError.custom('done() was called more than once'),
       );
     isCalled = true;
     settle(error);
-  });
+  };
+  let returned: unknown;
+  try {
+    returned = fn.call(self, done);
+  } catch (thrown) {
+    throw isCalled ? caught(thrown).within('running on after done() had been called') : thrown;
+  }
+
   if (!isThenable(returned) || (isCalled && allowsEarlyDone)) return finished;
   return Promise.race([returned, finished]).then(() => {
     throw misuse('the function both takes `done` and returns a promise; do one or the other');

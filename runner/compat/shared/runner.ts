@@ -81,6 +81,14 @@ export abstract class Runner<Options> implements CompatRunner {
     return [];
   }
 
+  /** Whether the config's filter on names selects a test. */
+  protected isNamed(fullName: string): boolean {
+    const { nameFilter } = this.project;
+    return (
+      !nameFilter || new RegExp(nameFilter.source, nameFilter.flags).test(fullName) !== Boolean(nameFilter.isInverted)
+    );
+  }
+
   protected retriesOf(test: Case): number | undefined {
     return test.inherited('retries') ?? this.data.retries ?? this.project.retries;
   }

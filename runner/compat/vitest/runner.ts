@@ -4,6 +4,7 @@ import { currentContext } from '../../../src/context/async-context.js';
 import { definiteFailure } from '../../../src/context/owner.js';
 import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
+import { realTime } from '../../../src/platform/real-time.js';
 import { Origin } from '../../../src/source/origin.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { andThen } from '../../../src/values/maybe-promise.js';
@@ -23,12 +24,20 @@ import { HookRun, type Stepping } from './hooks.js';
 import { type Expect, type Library, openLibrary } from './library.js';
 import { ViMocks } from './mocks.js';
 import { declareSuites, type ViCase, vitestStructure } from './structure.js';
-import { type Task, Tasks } from './tasks.js';
+import { Tags } from './tags.js';
+import { showResult, type Task, Tasks } from './tasks.js';
 import { workerState } from './worker-state.js';
 
 const GLOBALS =
   'suite test describe it chai expect assert expectTypeOf assertType vitest vi beforeAll afterAll beforeEach afterEach aroundAll aroundEach onTestFinished onTestFailed';
 const RESET_METHODS = 'useRealTimers restoreAllMocks clearAllMocks unstubAllEnvs unstubAllGlobals resetConfig';
+
+/** @param condition A function, a regular expression, or the arguments for one. */
+function meetsCondition(condition: unknown, error: unknown): boolean {
+  if (typeof condition === 'function') return Boolean(condition(error));
+  const pattern = Array.isArray(condition) ? new RegExp(condition[0], condition[1]) : condition;
+  return pattern instanceof RegExp && pattern.test(String(objectOf(error).message ?? ''));
+}
 
 export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   readonly stacksHooks = this.project.options.stacksHooks;
@@ -43,6 +52,9 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   private tasks = new Tasks(this.importer, this.major);
   private fileFixtures = new FixtureScope();
   private readonly suiteRuns = new WeakMap<Group, HookRun>();
+  private readonly tags = new Tags(this.project.options);
+  /** The tests whose last error does not meet their `retry.condition`. */
+  private readonly notRetried = new WeakSet<Case>();
   /** The test that is running. */
   private task: Task | undefined;
 
@@ -79,7 +91,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const defaultLimit = (key: string): number => state.config[key] as number;
     this.api = {
       ...library.exports,
-      ...vitestStructure({ library, provided: state.providedContext, open, defaultLimit }),
+      ...vitestStructure({ library, provided: state.providedContext, open, defaultLimit, tags: this.tags }),
       expect: this.openExpect(),
       onTestFinished: (fn: Callback) => this.afterTest('onFinished', fn),
       onTestFailed: (fn: Callback) => this.afterTest('onFailed', fn),
@@ -126,6 +138,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
 
   protected override async beginFile(path: string): Promise<void> {
     super.beginFile(path);
+    this.tags.beginFile(path);
     this.tasks = new Tasks(path, this.major);
     this.fileFixtures = new FixtureScope();
     Object.assign(this.state, { filepath: path, current: this.tasks.file });
@@ -136,6 +149,9 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
 
   protected override async finishDeclaring(): Promise<void> {
     await declareSuites(this.file, this.file.root, this.api.test);
+    if (this.project.nameFilter)
+      for (const test of this.file.root.cases)
+        if (!this.isNamed(test.names.join(this.major < 5 ? ' ' : ' > '))) test.mode = 'skip';
     await this.library.testRunner.onBeforeRunSuite(this.tasks.file);
   }
 
@@ -172,6 +188,10 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   protected override focused(root: Group): Case[] {
     if (this.major >= 4) return super.focused(root);
     return root.cases.filter((test) => [...test.ancestors, test].some(({ mode }) => mode === 'only'));
+  }
+
+  protected override retriesOf(test: Case): number | undefined {
+    return this.notRetried.has(test) ? 0 : super.retriesOf(test);
   }
 
   protected limitOf(test: Case): number {
@@ -252,8 +272,15 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       this.task = undefined;
     };
     const testLimitMs = this.limitOf(test);
+    const { delay, condition } = objectOf((test as ViCase).retry ?? this.project.options.retry);
+    const checkCondition = (): void => {
+      if (!meetsCondition(condition, task.result.errors?.at(-1))) this.notRetried.add(test);
+    };
+    const wait = (): Promise<void> => new Promise((resolve) => void realTime.setTimeout(resolve, Number(delay)));
     return {
       *before() {
+        if (delay && attempt.info.attempt > 1) yield { description: 'waiting to retry', limitMs: 0, run: wait };
+
         yield { description: 'clearing the mocks', run: begin };
         yield* run.before(groups, 'beforeEach');
         yield* run.fixturesFor(written?.[0], written?.[1] ?? 0, all, testLimitMs);
@@ -263,8 +290,8 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
           countAssertions();
           return value;
         }),
-      *after(failed) {
-        const judge = (): unknown => Object.assign(task.result, { state: failed() ? 'fail' : 'pass' });
+      *after(failed, errors) {
+        const judge = (): void => showResult(task, errors?.() ?? []);
         judge();
         yield* run.after(groups, 'afterEach');
         yield* scope.teardowns.toReversed();
@@ -272,6 +299,8 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
         judge();
         if (failed()) yield* callbacks('onTestFailed', task.onFailed);
         yield* run.closeArounds();
+        judge();
+        if (condition && failed()) yield { description: 'checking `retry.condition`', run: checkCondition };
         end();
       },
     };

@@ -15,12 +15,15 @@ import {
 } from '../shared/declarations.js';
 import { FixtureSet } from './fixtures.js';
 import type { Library } from './library.js';
+import type { Tags } from './tags.js';
 
 export class ViCase extends Case {
   fixtures: FixtureSet | undefined;
   /** The function as it was written, and which of its parameters is the context. */
   written: [fn: Callback, index: number] | undefined;
   meta: Raw = {};
+  /** The `retry` option, which may have a `delay` and a `condition`. */
+  retry: unknown;
 }
 
 export class ViGroup extends Group {
@@ -42,6 +45,7 @@ export interface Declaring {
   /** Returns the declarations of the file that is loading. */
   open(): Declarations;
   defaultLimit(key: 'testTimeout' | 'hookTimeout'): number;
+  readonly tags: Tags;
 }
 
 type Define = (name: unknown, options: Raw, fn?: Callback, written?: ViCase['written']) => void;
@@ -146,8 +150,10 @@ export function vitestStructure(declaring: Declaring): Raw {
     const define: Define = (name, own, fn, written) => {
       const file = open();
       const parent = file.open('test');
-      const { timeout, retry, repeats, fails, tags, meta } = optionsIn(parent, own);
-      Object.assign(file.add(new ViCase(titleOf(name), parent, modeOf({ todo: !fn, ...own }))), {
+      const options = declaring.tags.applyTo(optionsIn(parent, own));
+      const { timeout, retry, repeats, fails, tags, meta } = options;
+      Object.assign(file.add(new ViCase(titleOf(name), parent, modeOf({ todo: !fn, ...options }))), {
+        retry,
         fn,
         written,
         fixtures,

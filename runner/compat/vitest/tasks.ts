@@ -1,5 +1,6 @@
 // Tests and suites as Vitest's libraries, and the tests themselves, expect to see them.
 import { relativePath } from '../../../src/source/location.js';
+import { isError } from '../../../src/values/kinds.js';
 import type { Raw } from '../config/reading.js';
 import { failingList } from '../shared/calls.js';
 import { type Callback, Case, type Group } from '../shared/declarations.js';
@@ -12,6 +13,28 @@ export interface Task extends Raw {
   promises?: Promise<unknown>[];
   onFinished?: Callback[];
   onFailed?: Callback[];
+}
+
+/** Returns an error as Vitest shows it to hooks: a plain copy of what was thrown. */
+function plainError(error: Error): Raw {
+  const thrown = isError(error.cause) ? error.cause : error;
+  return { ...(thrown !== error && thrown), name: thrown.name, message: thrown.message, stack: thrown.stack };
+}
+
+/** Shows the outcome so far in `task.result`, for the hooks that run after the test. */
+export function showResult(task: Task, errors: readonly Error[]): void {
+  const list = failingList();
+  list.unshift(...errors.map(plainError));
+  // A passing test has no `errors`. A soft assertion assigns a list first, and must still get one that fails the test.
+  let isShown = errors.length > 0;
+  Object.defineProperty(task.result, 'errors', {
+    get: () => (isShown ? list : undefined),
+    set: () => {
+      isShown = true;
+    },
+    configurable: true,
+  });
+  task.result.state = errors.length > 0 ? 'fail' : 'pass';
 }
 
 /** Vitest's task objects for one test file. */

@@ -22,7 +22,8 @@ export function workerState(
   environment: string,
 ): WorkerState {
   const { version, hookTimeout, config: given } = project.options;
-  const updateSnapshot = worker.options.snapshotMode ?? 'none';
+  const { snapshotMode = 'none' } = worker.options;
+  const updateSnapshot = snapshotMode === 'new' && !project.options.writesNewSnapshots ? 'none' : snapshotMode;
   const config = {
     clearMocks: version[0] >= 5,
     taskTitleValueFormatTruncate: 40,

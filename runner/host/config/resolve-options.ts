@@ -7,6 +7,7 @@ import { compatPart } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
+import type { CompatCoverage } from '../../config/coverage.js';
 import { configIn, configLabel, nearestConfig } from '../../config/find-config.js';
 import { listOf, type RunOptions } from '../../config/options.js';
 import type { Project, ResolvedOptions, TestSource } from '../../config/project.js';
@@ -20,11 +21,18 @@ import { rebased } from './rebase.js';
 
 /** The host's side of runner/compat. */
 export interface CompatHost {
-  /** Splits a project into the other runner's. `defaults` are that runner's settings for a whole run. */
+  /**
+   * Splits a project into the other runner's.
+   *  `defaults` are that runner's settings for a whole run, and `coverage` is its coverage settings under decotest's own.
+   * @param hasPaths The user has named paths, which replace those in the `test` script.
+   */
   expand(
     project: Project,
     config: string | undefined,
-  ): Promise<Pick<TestSource, 'projects' | 'projectsOf' | 'testFilesIn'> & { defaults: RunOptions }>;
+    hasPaths: boolean,
+  ): Promise<
+    Pick<TestSource, 'projects' | 'projectsOf' | 'testFilesIn'> & { defaults: RunOptions; coverage?: CompatCoverage }
+  >;
 }
 
 /** With `compat`, `--config` names the other runner's config file, unless the file is recognisably decotest's. */
@@ -113,8 +121,8 @@ export async function runOptionsOf(given: RunOptions): Promise<RunOptions & { ro
 
 async function sourceOf(
   layers: readonly Layer[],
-  { root, cwd, flags: { files: _paths, ...flags }, compatConfig }: Start,
-): Promise<TestSource & { defaults?: RunOptions }> {
+  { root, cwd, flags: { files: paths, ...flags }, compatConfig }: Start,
+): Promise<TestSource & { defaults?: RunOptions; coverage?: CompatCoverage }> {
   const plain = projectOf(layers, flags, root, cwd);
   const isInherited = layers.length > 1 && !layers[0]?.options.vite;
   // Vitest has a Vite of its own.
@@ -122,7 +130,8 @@ async function sourceOf(
     plain.vite && plain.compat !== 'vitest'
       ? await (await import('./with-vite.js')).withVite(plain, isInherited)
       : plain;
-  const expanded = project.compat && (await (compatPart() as CompatHost).expand(project, compatConfig));
+  const expanded =
+    project.compat && (await (compatPart() as CompatHost).expand(project, compatConfig, listOf(paths).length > 0));
   return {
     folder: project.folder,
     files: listOf(project.files),
@@ -163,6 +172,7 @@ export async function resolveOptions(given: RunOptions): Promise<ResolvedOptions
     ...(top.options.projects ? {} : sources[0]?.defaults),
     ...top.options,
     ...flags,
+    ...(sources[0]?.coverage && { coverage: sources[0].coverage }),
     root,
     folder: top.folder,
     configFile: top.file,

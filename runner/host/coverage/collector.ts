@@ -10,7 +10,7 @@ import { parse } from '../../../src/source/parser.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { describeThrown } from '../../../src/values/show.js';
-import { type CoverageSettings, DEFAULT_DIRECTORY } from '../../config/coverage.js';
+import { type CompatCoverage, DEFAULT_DIRECTORY } from '../../config/coverage.js';
 import { hostLoader } from '../../config/loader-options.js';
 import type { Project, ResolvedOptions } from '../../config/project.js';
 import { selectedProjects } from '../../config/select-projects.js';
@@ -43,7 +43,7 @@ export class CoverageCollector {
   private readonly counts = new Map<Loader, Map<string, Profiler.ScriptCoverage[]>>();
 
   constructor(
-    private readonly settings: CoverageSettings,
+    private readonly settings: CompatCoverage,
     private readonly options: ResolvedOptions,
   ) {}
 
@@ -87,7 +87,7 @@ export class CoverageCollector {
       ...exclude,
     ];
     const { files, problems } = discover(root, patterns, excluded, { includeSources: true });
-    if (include)
+    if (include && !this.settings.allowsUnmatched)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findTests({ ...options, project: undefined }).units.map(({ file }) => file));
     return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
@@ -110,7 +110,7 @@ export class CoverageCollector {
         if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts, loader);
       }
     const seen = new Set([...map.files(), ...[...this.counts.values()].flatMap((counts) => [...counts.keys()])]);
-    const unloaded = [...measured].filter((file) => !seen.has(file));
+    const unloaded = this.settings.isLoadedOnly ? [] : [...measured].filter((file) => !seen.has(file));
     for (const [project, files] of groupBy(unloaded, (file) => this.projectOf(file))) {
       const loader = hostLoader(project);
       const compilable = files.filter((file) => !COMPONENT.test(file) || loader.plugins.handles(file));

@@ -70,26 +70,44 @@ class Call<Value> {
   }
 }
 
-export function askToolSync<Value>(request: ToolRequest): ToolAnswer<Value> {
-  const call = new Call<Value>(request);
-  processes().spawnSync(process.execPath, call.args, call.options);
-  return call.answer();
+interface ToolCache {
+  readonly folder?: string;
+  readonly versions: string;
 }
 
-/** Keeps the answer in the folder, and returns it for as long as its inputs stay the same. */
-export async function askTool<Value>(
+/** Looks up a request. `known` is its stored answer, if the inputs of that are still the same. */
+function lookUp<Value>(
   request: ToolRequest,
-  cache: { folder?: string; versions: string },
-): Promise<ToolAnswer<Value>> {
+  cache: ToolCache | undefined,
+): { known?: ToolAnswer<Value>; keep(answer: ToolAnswer<Value>): ToolAnswer<Value> } {
+  if (!cache?.folder) return { keep: (answer) => answer };
   const key = digestOf(JSON.stringify([request, cache.versions, process.version]));
-  const path = cache.folder && join(cache.folder, 'answers', digestOf(JSON.stringify(request)));
-  const stored = path ? readStored<ToolAnswer<Value>>(path, key) : undefined;
-  if (stored && !changedInput(stored.inputs, toolEnv(request))) return stored;
+  const path = join(cache.folder, 'answers', digestOf(JSON.stringify(request)));
+  const stored = readStored<ToolAnswer<Value>>(path, key);
+  return {
+    known: stored && !changedInput(stored.inputs, toolEnv(request)) ? stored : undefined,
+    keep(answer) {
+      store(path, key, answer);
+      return answer;
+    },
+  };
+}
+
+export function askToolSync<Value>(request: ToolRequest, cache?: ToolCache): ToolAnswer<Value> {
+  const { known, keep } = lookUp<Value>(request, cache);
+  if (known) return known;
+  const call = new Call<Value>(request);
+  processes().spawnSync(process.execPath, call.args, call.options);
+  return keep(call.answer());
+}
+
+/** Keeps the answer in the cache's folder, and returns it for as long as its inputs stay the same. */
+export async function askTool<Value>(request: ToolRequest, cache: ToolCache): Promise<ToolAnswer<Value>> {
+  const { known, keep } = lookUp<Value>(request, cache);
+  if (known) return known;
   const call = new Call<Value>(request);
   await new Promise((resolve) =>
     processes().spawn(process.execPath, call.args, call.options).on('close', resolve).on('error', resolve),
   );
-  const answer = call.answer();
-  if (path) store(path, key, answer);
-  return answer;
+  return keep(call.answer());
 }

@@ -15,7 +15,7 @@ export interface ViteSource {
   readonly config?: string;
   /** The Vite of one of Vitest's projects, by its position among them. */
   readonly vitestProject?: number;
-  /** Further options for Vitest. */
+  /** Vitest's options from the `test` script. */
   readonly vitestOptions?: object;
 }
 
