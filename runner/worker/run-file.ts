@@ -53,6 +53,7 @@ export async function runFile(
   const fileErrors = [
     ...loadErrors.map((error) => withNote(error, run.options.supervisor?.processNote)),
     ...(atLines?.errors ?? []),
+    ...(collected.root?.spec.errors ?? []),
     ...suitesIn(whole).flatMap(({ node }) => node.spec.errors ?? []),
     ...(options.forbidOnly ? focusErrors(whole, options.forbidOnly) : []),
   ];

@@ -5,6 +5,8 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { findUp, isFile, statOf } from '../../../src/platform/files.js';
 import { resolvePeer } from '../../../src/platform/lazy.js';
+import { relativePath } from '../../../src/source/location.js';
+import { safeGet } from '../../../src/values/kinds.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import { runnerConfigsIn } from '../../config/detect-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
@@ -66,6 +68,17 @@ function flagsOf([key, value]: [string, unknown]): string[] {
     );
 }
 
+/** Fills in the keys that are still missing from the configs that `extends` names. */
+function extended(options: Raw, loadOptions: (argv: string[]) => Raw, chain: readonly string[] = []): Raw {
+  const { extends: base, ...own } = options;
+  if (typeof base !== 'string') return options;
+  const from = chain.at(-1) ?? resolve('package.json');
+  const path = resolveThrough(from, base) ?? resolve(dirname(from), base);
+  if (chain.includes(path)) throw new Error(`\`extends\` leads back to ${base}; remove it from one of the configs`);
+  const inherited = extended(loadOptions(['--config', path, '--no-package']), loadOptions, [...chain, path]);
+  return { ...inherited, ...own, _: [...stringsOf(own._), ...stringsOf(inherited._)] };
+}
+
 function askMocha(manifest: string, { config, script, folder }: MochaRequest): Answer {
   // Mocha 12 has renamed these files to .cjs.
   const internal = (name: string) => {
@@ -73,24 +86,21 @@ function askMocha(manifest: string, { config, script, folder }: MochaRequest): A
     if (!path) throw new Error(`Mocha ${readManifest(manifest).version} is not supported; install Mocha 8 to 12`);
     return createRequire(manifest)(path);
   };
-  const { loadOptions } = internal('options');
+  const loadOptions = (argv: string[]): Raw => {
+    try {
+      return internal('options').loadOptions(argv);
+    } catch (thrown) {
+      const [, path, problem] =
+        /^Unable to .*?parse (.*?\.jsonc?): SyntaxError: (.*)/s.exec(String(safeGet(thrown, 'message'))) ?? [];
+      throw path ? new Error(`${relativePath(resolve(path), process.cwd())} is not valid JSON: ${problem}`) : thrown;
+    }
+  };
   const args = config ? [basename(config) === 'package.json' ? '--package' : '--config', config] : (script?.args ?? []);
   let raw: Raw = loadOptions([...args]);
   const named = args.join('\0').match(/(?:^|\0)--config[\0=]([^\0]+)/)?.[1];
   const source: string | undefined = named ? resolve(named) : internal('config').findConfig();
-  // Before Mocha 12, yargs fills in the keys that are still missing from the config that `extends` names.
-  const seen = new Set<string>();
-  for (
-    let from = resolve('package.json');
-    typeof raw.extends === 'string' && isFile(join(dirname(manifest), 'lib/cli/run.js'));
-  ) {
-    const { extends: base, ...own } = raw;
-    from = resolveThrough(from, base) ?? resolve(dirname(from), base);
-    if (seen.has(from)) throw new Error(`\`extends\` leads back to ${base}; remove it from one of the configs`);
-    seen.add(from);
-    const inherited: Raw = loadOptions(['--config', from, '--no-package']);
-    raw = { ...inherited, ...own, _: [...stringsOf(own._), ...stringsOf(inherited._)] };
-  }
+  // Mocha 12 no longer has yargs, which is what follows `extends`.
+  if (Number.parseInt(String(readManifest(manifest).version), 10) < 12) raw = extended(raw, loadOptions);
   const options = Object.fromEntries(Object.entries(raw).map(([key, value]) => [camelCase(key), value]));
   const specs = folder ? [folder] : stringsOf(options._);
   const collected = internal('collect-files')({

@@ -251,12 +251,10 @@ export class ProjectSuite {
     const unapplied = own.name === undefined ? [] : ignoredThresholds('test.coverage.thresholds', thresholds, enabled);
     const messages = [
       ...used.flatMap((project) =>
-        [...project.ignored, ...unapplied]
-          .filter(matters)
-          .map(({ what, fix, isInScript }) => ({
-            message: `${what}${isInScript ? '' : where(project)} is not applied`,
-            fix,
-          })),
+        [...project.ignored, ...unapplied].filter(matters).map(({ what, fix, isInScript }) => ({
+          message: `${what}${isInScript ? '' : where(project)} is not applied`,
+          fix,
+        })),
       ),
       ...groups
         .filter(({ environment }) => !knownEnvironment(environment).isExact)

@@ -11,7 +11,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
   test('that are not applied are doubts, which --strict and allow act on', async () => {
     const project = compatProject({
       'vite.config.ts': `export default () => ({ plugins: [[{ name: 'vite:vue' }], { name: 'vite:react-babel' }, false],
-        test: { globals: true, reporters: 'dot', includeSource: ['src'], typecheck: { enabled: true }, environment: 'edge-runtime', coverage: { thresholds: { lines: 1 } } } });`,
+        test: { globals: true, reporters: 'dot', includeSource: ['src'], typecheck: { enabled: true }, environment: 'edge-runtime', coverage: { thresholds: { perFile: true } } } });`,
       'a.test.ts': "it('a', () => {});",
     });
     const report = await project.run(['--compat', 'vitest']);
@@ -20,16 +20,16 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     assert.match(JSON.stringify(report.doubts), /type tests are left to tsc/);
     const strict = await project.run(['--compat', 'vitest', '--strict', '--coverage']);
     const ignored = strict.errors.map(({ message }) => /^ignored-setting: .*?`(.+?)`/.exec(message)?.[1] ?? message);
-    assert.deepEqual([ignored.sort(), strict.code], [[...names, 'test.coverage.thresholds'].sort(), 1]);
+    assert.deepEqual([ignored.sort(), strict.code], [[...names, 'test.coverage.thresholds.perFile'].sort(), 1]);
     project.write({
       'decotest.config.js': "export default { compat: 'vitest', strict: true, allow: ['ignored-setting'] };",
     });
     assertAllPassed(await project.run(), 1);
   });
 
-  test("of Jest and Babel are doubts too, and so are Mocha's in the test script", async () => {
+  test("of Jest and Babel are doubts too, and so is what Mocha's test script hides", async () => {
     const project = compatProject({
-      'package.json': { scripts: { test: 'mocha --require ./env.js' } },
+      'package.json': { scripts: { test: 'dotenv -- mocha --delay' } },
       'jest.config.ts':
         "export default async () => ({ automock: true, verbose: true, transform: { '\\\\.js$': 'babel-jest', '\\\\.vue$': 'vue-jest' } });",
       'babel.config.js':
@@ -40,7 +40,10 @@ describe("another runner's settings", { concurrency: 2 }, () => {
       doubted(await project.run(['--compat', 'jest'])),
       ['automock', 'macros', 'vue-jest'].map((name) => `ignored-setting ${name}`),
     );
-    assert.match((await project.run(['--compat', 'mocha'])).doubts[0].message, /gives Mocha \(--require\)/);
+    assert.deepEqual(doubted(await project.run(['--compat', 'mocha'])), [
+      'ignored-setting delay',
+      'ignored-setting dotenv',
+    ]);
   });
 
   test("come from --config too, and decotest's own win", async () => {
