@@ -11,7 +11,7 @@ import { escapeRegExp } from '../../../src/values/show.js';
 import { runnerConfigsIn } from '../../config/detect-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import type { Observer } from '../../tool/observer.js';
-import { millisecondsOf } from '../mocha/duration.js';
+import { millisecondsOf } from './mocha-duration.js';
 import { sortNodeFlags } from './node-flags.js';
 import type { CompatConfig, CompatProject, IgnoredSetting } from './project.js';
 import { numberOf, type Raw, resolveThrough, stringsOf, unknownSettings } from './reading.js';

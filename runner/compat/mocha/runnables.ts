@@ -1,8 +1,8 @@
 // The objects that Mocha shows to tests: suites, tests and hooks, and the context that is their `this`.
 
+import { millisecondsOf } from '../config/mocha-duration.js';
 import { unsupported } from '../shared/calls.js';
 import { Case, type DeclaredHook, Group } from '../shared/declarations.js';
-import { millisecondsOf } from './duration.js';
 
 type Declared = Group | Case | DeclaredHook;
 

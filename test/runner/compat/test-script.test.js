@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { testScriptOf } from '../../../runner/compat/config/test-script.ts';
+import { testScriptOf } from '../../../runner/compat/config/test-script.js';
 import { Project } from '../../support/project.js';
+import 'tsx/esm';
+import fc from 'fast-check';
+
+const { testScriptOf } = await import('../../../runner/compat/config/test-script.js');
 
 test("the `test` script's call of a runner is found through other commands", () => {
   const project = new Project({ 'test/a.js': '', 'test/deep/b.js': '' });

@@ -1,4 +1,4 @@
-import { numberOf } from '../config/reading.js';
+import { numberOf } from './reading.js';
 
 /** Parses a Mocha duration, such as `2000` or `'2s'`. Returns 0 for no limit. */
 export function millisecondsOf(value: unknown): number | undefined {
