@@ -1,9 +1,7 @@
+import 'tsx/esm';
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { testScriptOf } from '../../../runner/compat/config/test-script.js';
 import { Project } from '../../support/project.js';
-import 'tsx/esm';
-import fc from 'fast-check';
 
 const { testScriptOf } = await import('../../../runner/compat/config/test-script.js');
 
