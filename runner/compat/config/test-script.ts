@@ -114,6 +114,7 @@ class ScriptReader {
     let program = '';
     let start = 0;
     for (const [index, word] of words.entries()) {
+      if (NODE_FLAG_WITH_VALUE.test(words[index - 1] ?? '')) continue;
       const [name, rest] = [programOf(word), words.slice(index + 1)];
       const isCommand = !ASSIGNMENT.test(word) && (program === '' || TRANSPARENT.test(name));
       const isRunner = name.replace(/^(_|ts-)(?=mocha$)/, '') === this.runner && words[index - 1] !== '-p';
