@@ -1,5 +1,6 @@
 // The objects that Mocha shows to tests: suites, tests and hooks, and the context that is their `this`.
-import { millisecondsOf } from '../config/mocha.js';
+
+import { millisecondsOf } from '../config/mocha-duration.js';
 import { unsupported } from '../shared/calls.js';
 import { Case, type DeclaredHook, Group } from '../shared/declarations.js';
 
