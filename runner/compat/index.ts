@@ -8,11 +8,14 @@ import type { CompatHost } from '../host/config/resolve-options.js';
 import { filesAmong } from '../modules/inputs/inputs.js';
 import { askTool, ToolError } from '../modules/inputs/tool.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
+import type { JestTransformOptions } from '../modules/plugins/jest-transform.js';
+import type { ModuleRequest } from '../modules/plugins/module-store.js';
 import type { ViteSource } from '../modules/plugins/vite-store.js';
 import type { CompatTool } from '../tool/observer.js';
 import type { CompatVite } from '../tool/vite-server.js';
 import type { CompatWorker } from '../worker/collection/compat.js';
 import type { GlobalSetups } from './config/global-setup.js';
+import type { JestRequest } from './config/jest.js';
 import type { CompatConfig, CompatData } from './config/project.js';
 
 interface Reading {
@@ -33,9 +36,14 @@ export const expand: CompatHost['expand'] = async (own, configFile) => {
   const failure = `${configFile ? relativePath(configFile, root) : `the config for --compat ${runner}${own.name ? ` of the project \`${own.name}\`` : ''}`} did not load`;
   const source: ViteSource = { cwd: own.cwd, env: own.env, config: configFile };
   const config: CompatConfig =
-    runner === 'vitest'
+    runner !== 'mocha'
       ? await askTool<CompatConfig>(
-          { name: runner, argument: source, cwd: own.cwd, env: own.env },
+          {
+            name: runner,
+            argument: runner === 'jest' ? { ...source, usesCache: cache !== false } : source,
+            cwd: own.cwd,
+            env: own.env,
+          },
           toolCacheOf(own),
         ).then(
           ({ value, inputs }) => ({
@@ -61,9 +69,8 @@ export const expand: CompatHost['expand'] = async (own, configFile) => {
   };
 };
 
-async function read(modules: ModuleRunner, { runner, root, config }: Reading): Promise<CompatConfig> {
-  const reader =
-    runner === 'jest' ? (await import('./config/jest.js')).readJest : (await import('./config/mocha.js')).readMocha;
+async function read(modules: ModuleRunner, { root, config }: Reading): Promise<CompatConfig> {
+  const reader = (await import('./config/mocha.js')).readMocha;
   return { ...(await reader(modules, root, config)), sources: modules.registry.loadedFiles };
 }
 
@@ -82,8 +89,15 @@ export const createRunner: CompatWorker['createRunner'] = async (worker) => {
   return new (await import('./mocha/runner.js')).MochaRunner(worker);
 };
 
-export const runTool: CompatTool['runTool'] = async (_name, argument, observer) =>
-  (await import('./config/vitest.js')).readVitest(argument as ViteSource, observer);
+export const runTool: CompatTool['runTool'] = async (name, argument, observer) => {
+  if (name === 'jest') return (await import('./config/jest.js')).readJest(argument as JestRequest, observer);
+  if (name === 'jest modules')
+    return (await import('./config/jest-transforms.js')).transformWithJest(
+      argument as JestTransformOptions & ModuleRequest,
+      observer,
+    );
+  return (await import('./config/vitest.js')).readVitest(argument as ViteSource, observer);
+};
 
 export const openVitestServer: CompatVite['openVitestServer'] = async (source, observer) =>
   (await import('./config/open-vitest.js')).openVitestServer(source, observer);

@@ -68,7 +68,7 @@ export class Batches {
         try {
           this.all.push(this.batchOf(group));
         } catch (thrown) {
-          this.report(thrown instanceof ToolError ? new UsageError(`Vite did not start: ${thrown.message}`) : thrown);
+          this.report(thrown instanceof ToolError ? new UsageError(thrown.message) : thrown);
         }
     }
   }

@@ -4,7 +4,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Session } from 'node:inspector';
 import { syncBuiltinESMExports } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
-import { foldersUpFrom, isFile, readIfPresent, statOf } from '../../src/platform/files.js';
+import { foldersUpFrom, isFile, isWithin, readIfPresent, statOf } from '../../src/platform/files.js';
 import { isOwnFile, ownFolder } from '../../src/platform/installation.js';
 import { walk } from '../../src/platform/walk.js';
 import { isDependency, packageFolderOf } from '../../src/source/location.js';
@@ -54,6 +54,8 @@ function intercept(holder: object, key: string, seen: (...args: unknown[]) => vo
 export class Observer {
   /** While set, a folder's listing counts only the files whose names match this. */
   listingPattern: string | undefined;
+  /** A tool's own cache. What it reads there has no say in the answer. */
+  cacheFolder: string | undefined;
   private readonly inputs: Inputs = {};
   private readonly written = new Set<string>();
   private readonly env = { ...process.env };
@@ -145,6 +147,7 @@ export class Observer {
       const path = resolve(toPath(String(given)));
       if (kind === 'write' || (key.startsWith('open') && /^[wa]/.test(String(options)))) this.written.add(path);
       else if (isDependency(path + sep) || /\.timestamp-\d|^\/(proc|sys|dev)\//.test(path) || isOwnFile(path)) return;
+      else if (this.cacheFolder && isWithin(path, this.cacheFolder)) return;
       else if (kind !== 'list') this.note(kind, path);
       else {
         const folders = [path];

@@ -15,7 +15,8 @@ import { escapeRegExp } from '../../src/values/show.js';
 import { withoutDecorators } from '../modules/compiler/transform.js';
 import { digestOf, type Inputs } from '../modules/inputs/inputs.js';
 import { isStyle } from '../modules/plugins/assets.js';
-import type { CrawlRequest, ViteModule } from '../modules/plugins/vite-store.js';
+import type { ToolModule } from '../modules/plugins/module-store.js';
+import type { CrawlRequest } from '../modules/plugins/vite-store.js';
 import { hasDecorators } from '../modules/resolver/format.js';
 import { findPackageSource } from '../modules/resolver/package-files.js';
 import { isPath } from '../modules/resolver/resolve.js';
@@ -76,7 +77,7 @@ function withFileUrls(given: Output['map'], file: string): string | undefined {
 }
 
 class Crawler {
-  readonly modules: Record<string, ViteModule> = {};
+  readonly modules: Record<string, ToolModule> = {};
   private readonly seen: Set<string>;
   private readonly container: ViteServer['pluginContainer'];
   private readonly tsconfigs = new Tsconfigs();
@@ -235,7 +236,7 @@ class Crawler {
 export async function transformWithVite(
   request: CrawlRequest,
   observer: Observer,
-): Promise<Record<string, ViteModule>> {
+): Promise<Record<string, ToolModule>> {
   const crawler = new Crawler(await openVite(request, observer), request, observer);
   await crawler.run();
   return crawler.modules;

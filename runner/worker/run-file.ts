@@ -91,8 +91,7 @@ export async function runFile(
   if (allRan) for (const message of unreachedValues(collected)) run.options.emit?.({ type: 'warning', file, message });
   const inheritance = inheritanceOf(collected, whole, file);
   if (inheritance) note(inheritance);
-  const explained =
-    fileErrors.length + unreached.length + collected.leftToSubclasses.length > 0 || options.passWithNoTests;
+  const explained = fileErrors.length + unreached.length + collected.leftToSubclasses.length > 0;
   if (declared.length === 0 && !explained && (compat ? !compat.allowsEmptyFiles : isTestFile(file))) {
     const message = `no tests in ${file}; ${compat ? 'write one' : 'export a class with @test methods or a test suite'}, or rename the file so that it is not taken for a test file`;
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));

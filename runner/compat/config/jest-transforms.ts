@@ -1,117 +1,163 @@
-// What Jest's transformers would do to a file, as options for decotest's own compiler.
-import { join, resolve } from 'node:path';
-import { isFile } from '../../../src/platform/files.js';
-import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import { readManifest } from '../../modules/resolver/format.js';
-import type { CompatProject, IgnoredSetting } from './project.js';
-import { evaluate, firstFile, objectOf, type Raw, readJson, unknownSettings } from './reading.js';
+// Has Jest's transformers compile some files and all that they import. This runs in the tool process.
 
-const BABEL_FILES = ['babel.config', '.babelrc'].flatMap((stem) =>
-  ['', '.json', '.js', '.cjs', '.mjs'].map((end) => stem + end),
-);
-const PLAIN_TRANSFORMER =
-  /(^|[\\/])(@swc[\\/]jest|@swc-node[\\/]jest|esbuild-jest|jest-esbuild|@sucrase[\\/]jest-plugin|jest-transformer)\b/;
-/** Presets and plug-ins that only lower syntax, which Node or decotest's compiler understands as it is. */
-const PLAIN_BABEL =
-  /^(@babel\/(preset-)?(env|typescript|react)|(preset-)?(env|typescript)|next\/babel|(babel-preset-)?(react-app|jest)|@babel\/(plugin-)?(syntax|proposal|transform)-(?!flow).*|(babel-plugin-)?(transform-typescript-metadata|parameter-decorator|dynamic-import-node|transform-import-meta|dev-expression|annotate-pure-calls))$/;
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, extname, isAbsolute, join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { readIfPresent } from '../../../src/platform/files.js';
+import { isDependency } from '../../../src/source/location.js';
+import type { Inputs } from '../../modules/inputs/inputs.js';
+import { type JestTransformOptions, TransformRules } from '../../modules/plugins/jest-transform.js';
+import type { ModuleRequest, ToolModule } from '../../modules/plugins/module-store.js';
+import type { Observer } from '../../tool/observer.js';
+import { JestResolver, type ResolverLibrary, resolutionOf } from '../jest/resolver.js';
+import { knownEnvironment } from './environments.js';
+import { jestLibrary, jestMajor, openJest, type ProjectConfig } from './open-jest.js';
+import { objectOf } from './reading.js';
 
-export type Transforms = Pick<CompatProject, 'tsconfig' | 'compilerOptions' | 'ignored'> & { usesModules: boolean };
-
-function ofTsJest(options: Raw, root: string): Transforms {
-  const given = options.tsconfig ?? options.tsConfig;
-  const path = typeof given === 'string' ? resolve(root, given.replace('<rootDir>', root)) : undefined;
-  return {
-    tsconfig: path,
-    compilerOptions: { importsInPlace: true, readsOwnExports: true, ...objectOf(given) },
-    ignored: unknownSettings(
-      { astTransformers: options.astTransformers, stringifyContentPathRegex: options.stringifyContentPathRegex },
-      '',
-      'ts-jest.',
-    ),
-    usesModules: options.useESM === true,
-  };
+interface Transformed {
+  readonly code: string;
+  readonly sourceMapPath: string | null;
 }
 
-function ofSwc(given: Raw, root: string): Transforms {
-  const file = firstFile(root, ['.swcrc']);
-  const jsc = objectOf((given.jsc || !file ? given : objectOf(readJson(file))).jsc);
-  const { legacyDecorator, decoratorMetadata, react, useDefineForClassFields } = objectOf(jsc.transform);
-  const { runtime, importSource, pragma } = objectOf(react);
-  return {
-    compilerOptions: {
-      importsInPlace: false,
-      experimentalDecorators: legacyDecorator,
-      emitDecoratorMetadata: decoratorMetadata,
-      useDefineForClassFields,
-      jsx: runtime === 'automatic' ? 'react-jsx' : pragma ? 'react' : undefined,
-      jsxImportSource: importSource,
-      jsxFactory: pragma,
-    },
-    ignored: unknownSettings({ plugins: objectOf(jsc.experimental).plugins }, '', 'jsc.experimental.'),
-    usesModules: false,
-  };
+interface Transformer {
+  transformSource(file: string, source: string, options: object): Transformed;
+  transformSourceAsync(file: string, source: string, options: object): Promise<Transformed>;
 }
 
-async function ofBabel(modules: ModuleRunner, given: Raw, root: string): Promise<Transforms> {
-  const file = firstFile(root, BABEL_FILES);
-  const cache = Object.assign(() => {}, { forever() {}, never() {}, using() {}, invalidate() {} });
-  const env = (name?: unknown): unknown =>
-    typeof name === 'function' ? name('test') : name ? [name].flat().includes('test') : 'test';
-  const api = {
-    cache,
-    env,
-    caller: (ask: (caller: Raw) => unknown) => ask({ name: 'babel-jest' }),
-    assertVersion() {},
-  };
-  const manifest = join(root, 'package.json');
-  const config = objectOf(file ? await evaluate(modules, file, api) : isFile(manifest) && readManifest(manifest).babel);
-  const entries = [given, config, objectOf(objectOf(config.env).test)]
-    .flatMap(({ presets = [], plugins = [] }) => [presets, plugins].flat())
-    .filter(Boolean)
-    .map((entry) => [entry].flat())
-    .map(([name, options]) => ({
-      name:
-        typeof name === 'string'
-          ? name.replace(/.*node_modules[\\/]((@[^\\/]+[\\/])?[^\\/]+).*/, '$1')
-          : 'written in place',
-      options: objectOf(options),
-    }));
-  const optionsOf = (pattern: RegExp): Raw | undefined => entries.find(({ name }) => pattern.test(name))?.options;
-  const { runtime, importSource, pragma, pragmaFrag } = optionsOf(/react(-jsx)?$/) ?? {};
-  const decorators = optionsOf(/decorators$/);
-  return {
-    compilerOptions: {
-      importsInPlace: false,
-      esModuleInterop: true,
-      experimentalDecorators: decorators?.legacy === true || decorators?.version === 'legacy' || undefined,
-      jsx: runtime === 'automatic' ? 'react-jsx' : pragma ? 'react' : undefined,
-      jsxImportSource: importSource,
-      jsxFactory: pragma,
-      jsxFragmentFactory: pragmaFrag,
-    },
-    ignored: entries
-      .filter(({ name }) => !PLAIN_BABEL.test(name))
-      .map(({ name }) => ({ what: `Babel's plug-in \`${name}\`` })),
-    usesModules: false,
-  };
-}
+type Library = { createScriptTransformer(config: ProjectConfig): Promise<Transformer> };
 
-export async function transformsOf(modules: ModuleRunner, config: Raw, root: string): Promise<Transforms> {
-  const entries = Object.entries(objectOf(config.transform)).map(([pattern, entry]) => {
-    const [name, options] = [entry].flat();
-    return { pattern, name: String(name), options: objectOf(options) };
+/** Finds the likely imports, to compile them ahead. A file that this misses is compiled when it is loaded. */
+const SPECIFIER = /\b(?:require|requireActual|import|from|mock|doMock)\s*\(?\s*(['"])([^'"\n]+)\1/g;
+const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=.*$/gm;
+
+function mapAt(path: string | null): string | undefined {
+  const map = JSON.parse((path && readIfPresent(path)) || '{}');
+  if (!map.mappings) return undefined;
+  const sources = [map.sources ?? []].flat().map(() => '');
+  return JSON.stringify({
+    version: 3,
+    names: map.names ?? [],
+    sources: sources.length > 0 ? sources : [''],
+    mappings: map.mappings,
   });
-  const [tsJest, swc, babel] = [/ts-jest/, PLAIN_TRANSFORMER, /babel-jest/].map((known) =>
-    entries.find(({ name }) => known.test(name)),
-  );
-  const others = entries.filter(({ name }) => !/ts-jest|babel-jest/.test(name) && !PLAIN_TRANSFORMER.test(name));
-  const ignored: IgnoredSetting[] = others.map(({ name, pattern }) => ({
-    what: `the transformer \`${name}\` for ${pattern}`,
-  }));
-  const found = tsJest
-    ? ofTsJest({ ...objectOf(objectOf(config.globals)['ts-jest']), ...tsJest.options }, root)
-    : swc
-      ? ofSwc(swc.options, root)
-      : await ofBabel(modules, babel?.options ?? {}, root);
-  return { ...found, ignored: [...ignored, ...found.ignored] };
+}
+
+class Crawler {
+  readonly modules: Record<string, ToolModule> = {};
+  private readonly rules: TransformRules;
+  private readonly resolver: JestResolver;
+  private readonly transformers = new Map<boolean, Promise<Transformer>>();
+
+  constructor(
+    private readonly request: JestTransformOptions & ModuleRequest,
+    private readonly config: ProjectConfig,
+    private readonly observer: Observer,
+  ) {
+    const { testEnvironment, testEnvironmentOptions } = config;
+    this.rules = new TransformRules(request);
+    this.resolver = new JestResolver(jestLibrary<ResolverLibrary>('jest-resolve'), resolutionOf(config, jestMajor()), {
+      name: knownEnvironment(testEnvironment).name,
+      options: objectOf(testEnvironmentOptions),
+    });
+  }
+
+  async run(): Promise<void> {
+    const { ids, known, isUnforeseen } = this.request;
+    const done = new Set(known);
+    // Code that computes a path tends to load a whole folder, and starting Jest for each file would take seconds.
+    const neighbours = isUnforeseen ? this.observer.ignoring(() => ids.flatMap((id) => this.filesBeside(id))) : [];
+    const pending = new Set([...ids, ...neighbours]);
+    for (const file of pending) {
+      if (done.has(file) || !this.observer.ignoring(() => this.rules.formatOf(file))) continue;
+      const module = await this.compile(file);
+      this.modules[file] = module;
+      for (const imported of Object.values(module.imports)) pending.add(imported);
+    }
+  }
+
+  private filesBeside(file: string): string[] {
+    const names = isDependency(file) ? [] : readdirSync(dirname(file));
+    return names
+      .filter((name) => extname(name) === extname(file) && !name.endsWith('.d.ts'))
+      .map((name) => join(dirname(file), name));
+  }
+
+  /**
+   * Only ts-jest gets Jest's own cache, which saves checking the types of files that an edit cannot affect.
+   * Other transformers' keys leave out what they read, such as a Babel macro or plug-in.
+   */
+  private transformerOf(file: string): Promise<Transformer> {
+    const { config, request, transformers } = this;
+    const [, path = ''] = config.transform.find(([pattern]) => new RegExp(pattern).test(file)) ?? [];
+    const cache = request.usesCache && config.cache === true && /[\\/]ts-jest[\\/]/.test(path);
+    const made =
+      transformers.get(cache) ?? jestLibrary<Library>('@jest/transform').createScriptTransformer({ ...config, cache });
+    transformers.set(cache, made);
+    return made;
+  }
+
+  private async transform(file: string, source: string): Promise<Transformed> {
+    const isModule = this.observer.ignoring(() => this.rules.formatOf(file)) === 'module';
+    const transformer = await this.transformerOf(file);
+    const options = {
+      instrument: false,
+      supportsDynamicImport: this.request.moduleExtensions !== undefined,
+      supportsExportNamespaceFrom: isModule,
+      supportsStaticESM: isModule,
+      supportsTopLevelAwait: isModule,
+    };
+    const read: Inputs = {};
+    try {
+      return await this.observer.about(file, read, () =>
+        transformer[isModule ? 'transformSourceAsync' : 'transformSource'](file, source.replace(/^#!.*/, ''), options),
+      );
+    } finally {
+      // A transformer keeps what it has read for later files, so any file that it looks at may affect them all.
+      for (const [key, state] of Object.entries(read)) {
+        const path = key.slice(key.indexOf(':') + 1);
+        if (path !== file) this.observer.note(state === 'file' ? 'file' : 'stat', path);
+      }
+    }
+  }
+
+  private async compile(file: string): Promise<ToolModule> {
+    const inputs: Inputs = {};
+    const source = this.observer.about(file, inputs, () => {
+      this.observer.note('file', file);
+      return readFileSync(file, 'utf8');
+    });
+    try {
+      const { code, sourceMapPath } = await this.transform(file, source);
+      const output = { code: code.replace(MAP_COMMENT, ''), map: mapAt(sourceMapPath) };
+      return { id: file, inputs, output, imports: this.observer.ignoring(() => this.importsOf(file, output.code)) };
+    } catch (thrown) {
+      const { message = String(thrown), loc } = Object(thrown) as Partial<Error> & { loc?: Record<string, number> };
+      const error = { message: stripVTControlCharacters(message).trim(), line: loc?.line, column: loc?.column };
+      return { id: file, inputs, imports: {}, error };
+    }
+  }
+
+  private importsOf(file: string, code: string): Record<string, string> {
+    const kind = this.rules.formatOf(file) === 'module' ? 'import' : 'require';
+    const entries = Array.from(code.matchAll(SPECIFIER)).flatMap(([, , specifier = '']) => {
+      try {
+        const path = this.resolver.resolve(specifier, file, kind);
+        return path && isAbsolute(path) ? [[specifier, path]] : [];
+      } catch {
+        return [];
+      }
+    });
+    return Object.fromEntries(entries);
+  }
+}
+
+export async function transformWithJest(
+  request: JestTransformOptions & ModuleRequest,
+  observer: Observer,
+): Promise<Record<string, ToolModule>> {
+  const config = (await openJest(request)).configs[request.project] as ProjectConfig;
+  observer.cacheFolder = config.cacheDirectory;
+  const crawler = new Crawler(request, config, observer);
+  await crawler.run();
+  return crawler.modules;
 }

@@ -1,252 +1,229 @@
-// Reads Jest's config.
+// Asks the project's own Jest for its projects, their files and their config. This runs in the tool process.
 
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { foldersUpFrom, isFile, statOf } from '../../../src/platform/files.js';
-import { isPlainObject } from '../../../src/values/kinds.js';
-import { escapeRegExp } from '../../../src/values/show.js';
-import type { ModuleRunner } from '../../modules/loader/module-runner.js';
+import { basename, join, relative, resolve } from 'node:path';
+import { isFile } from '../../../src/platform/files.js';
+import { packageFolderOf } from '../../../src/source/location.js';
 import type { Alias } from '../../modules/plugins/aliases.js';
+import type { JestSource, JestTransformOptions } from '../../modules/plugins/jest-transform.js';
 import { readManifest } from '../../modules/resolver/format.js';
-import { transformsOf } from './jest-transforms.js';
-import type { CompatConfig, CompatProject, FileRules } from './project.js';
+import type { Observer } from '../../tool/observer.js';
+import { type Resolution, resolutionOf } from '../jest/resolver.js';
+import { findFiles } from './jest-files.js';
+import { FORWARDED, ignoredIn } from './jest-settings.js';
 import {
-  configError,
-  evaluate,
-  firstFile,
-  ignoredThresholds,
-  numberOf,
-  objectOf,
-  picomatch,
-  type Raw,
-  requireKinds,
-  requirePatterns,
-  resolveThrough,
-  searchFor,
-  stringsOf,
-  unknownSettings,
-} from './reading.js';
-import { filesIn, filesMatching, slashed } from './test-files.js';
+  type ConfigLibrary,
+  jestLibrary,
+  jestMajor,
+  type OpenJest,
+  openJest,
+  type ProjectConfig,
+} from './open-jest.js';
+import type { CompatConfig, CompatProject } from './project.js';
+import { ignoredThresholds, numberOf, objectOf, type Raw, stringsOf } from './reading.js';
+import { testScriptOf } from './test-script.js';
+
+export interface JestRequest {
+  readonly cwd: string;
+  readonly env?: Readonly<Record<string, string>>;
+  readonly config?: string;
+  readonly usesCache: boolean;
+}
 
 export interface JestOptions {
   /** The files in `__mocks__` folders, by their name within those. */
   readonly manualMocks: Record<string, string>;
+  readonly resolution: Resolution;
   readonly snapshotSerializers: readonly string[];
   readonly snapshotResolver?: string;
   readonly usesModules: boolean;
-  /** The settings that are passed to the workers unchanged. */
+  /** Jest would write no new snapshot. */
+  readonly isCi: boolean;
+  readonly testNamePattern?: string;
+  /** The settings that are passed to Jest's libraries unchanged. */
   readonly config: Raw;
+  /** The arguments of a global setup or teardown. */
+  readonly globalConfig: Raw;
+  readonly projectConfig: Raw;
 }
 
-const CONFIG_NAMES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map((extension) => `jest.config.${extension}`);
-const DEFAULT_MATCH = ['**/__tests__/**/*.?([mc])[jt]s?(x)', '**/?(*.)+(spec|test).?([mc])[jt]s?(x)'];
-const FORWARDED = 'clearMocks resetMocks restoreMocks resetModules fakeTimers snapshotFormat injectGlobals globals';
-const APPLIED = `${FORWARDED} preset rootDir roots testMatch testRegex testPathIgnorePatterns modulePathIgnorePatterns moduleFileExtensions
-  moduleNameMapper modulePaths moduleDirectories setupFiles setupFilesAfterEnv testEnvironment testEnvironmentOptions testTimeout transform
-  snapshotSerializers snapshotResolver globalSetup globalTeardown projects displayName extensionsToTreatAsEsm maxWorkers bail passWithNoTests
-  coverageThreshold testRunner`;
-const HARMLESS = `$schema verbose silent reporters cache cacheDirectory collectCoverage collectCoverageFrom coverageDirectory coverageProvider
-  coveragePathIgnorePatterns coverageReporters forceCoverageMatch transformIgnorePatterns watchPathIgnorePatterns watchPlugins watchman notify
-  notifyMode errorOnDeprecated detectOpenHandles forceExit maxConcurrency slowTestThreshold workerIdleMemoryLimit workerThreads prettierPath
-  testResultsProcessor testLocationInResults logHeapUsage noStackTrace expand randomize showSeed openHandlesTimeout sandboxInjectedGlobals ci
-  waitForUnhandledRejections testFailureExitCode name id`;
-/** Jest's own libraries, to whose imports `moduleNameMapper` does not apply. */
-const JESTS_OWN =
-  '[\\\\/]node_modules[\\\\/](@jest|@babel|@sinonjs|jest-(?!dom)[\\w-]+|expect|pretty-format|jsdom|chalk)[\\\\/]';
-
-interface Loaded {
-  readonly raw: Raw;
-  readonly source: string | undefined;
-  readonly folder: string;
+/** What all of Jest's projects share. */
+interface Reading extends OpenJest {
+  readonly source: JestSource;
+  readonly usesCache: boolean;
+  readonly configPath: string | undefined;
+  readonly hasModulesFlag: boolean;
+  readonly defaults: { readonly globalConfig: Raw; readonly projectConfig: ProjectConfig };
+  readonly observer: Observer;
 }
 
-/** @param path A config file, or the folder from which Jest would search upwards. */
-async function load(modules: ModuleRunner, path: string): Promise<Loaded> {
-  const source = isFile(path)
-    ? path
-    : [...foldersUpFrom(path)].map((folder) => firstFile(folder, [...CONFIG_NAMES, 'package.json'])).find(Boolean);
-  if (!source) return { raw: {}, source, folder: path };
-  const raw = basename(source) === 'package.json' ? (readManifest(source).jest ?? {}) : await evaluate(modules, source);
-  if (typeof raw === 'string') return load(modules, resolve(dirname(source), raw));
-  if (!isPlainObject(raw)) throw configError(`${basename(source)} must export a config object`);
-  return { raw, source, folder: dirname(source) };
-}
+const MODULES_FLAG = /vm-modules/;
 
-async function withPreset(modules: ModuleRunner, raw: Raw, root: string): Promise<Raw> {
-  if (typeof raw.preset !== 'string') return raw;
-  const name = raw.preset.replace('<rootDir>', root);
-  const candidates = ['.json', '.js', '.cjs', '.mjs'].map((extension) => `${name}/jest-preset${extension}`);
-  const path = [...candidates, name].map((one) => resolveThrough(join(root, 'package.json'), one)).find(Boolean);
-  // Loading ts-jest's presets would load TypeScript, and they only name the transformer.
-  const isTsJest = /^ts-jest(\/|$)/.test(name);
-  if (!path && !isTsJest)
-    throw configError(`the preset ${raw.preset} cannot be found; install it, or correct the path`);
-  const preset: Raw = isTsJest
-    ? { transform: { 'ts-jest': ['ts-jest', { useESM: name.includes('esm') }] } }
-    : objectOf(await evaluate(modules, path as string));
-  const joined = (key: string): unknown[] => [...stringsOf(preset[key]), ...stringsOf(raw[key])];
-  const overlaid = (key: string): Raw => ({ ...objectOf(raw[key]), ...objectOf(preset[key]), ...objectOf(raw[key]) });
-  return {
-    ...preset,
-    ...raw,
-    ...Object.fromEntries(
-      ['setupFiles', 'setupFilesAfterEnv', 'modulePathIgnorePatterns'].map((key) => [key, joined(key)]),
-    ),
-    ...Object.fromEntries(['moduleNameMapper', 'transform', 'globals'].map((key) => [key, overlaid(key)])),
-  };
-}
-
-function fileRulesOf(config: Raw, root: string, roots: readonly string[]): FileRules {
-  const patterns = (key: string): string[] =>
-    stringsOf(config[key]).map((text) => text.replaceAll('<rootDir>', escapeRegExp(slashed(root))));
-  const testRegex = patterns('testRegex');
-  const globs = testRegex.length > 0 ? ['**'] : stringsOf(config.testMatch ?? DEFAULT_MATCH);
-  const local = (glob: string): string => glob.replace(/^<rootDir>\/*/, './').replace(`${slashed(root)}/`, './');
-  const extensions = stringsOf(config.moduleFileExtensions ?? 'js mjs cjs jsx ts mts cts tsx'.split(' '));
-  return {
-    searches: globs
-      .filter((glob) => glob[0] !== '!')
-      .flatMap((glob) =>
-        glob.startsWith('**') ? roots.map((folder) => ({ folder, glob })) : searchFor(local(glob), root),
-      ),
-    required: [
-      testRegex,
-      roots.map((folder) => `^${escapeRegExp(slashed(folder))}/`),
-      [`\\.(${extensions.map(escapeRegExp).join('|')})$`],
-    ],
-    ignoredPatterns: [...patterns('testPathIgnorePatterns'), ...patterns('modulePathIgnorePatterns')],
-    ignoredGlobs: globs.filter((glob) => glob[0] === '!').map((glob) => local(glob.slice(1)).replace(/^\.\//, '')),
-    base: root,
-    includesDotFiles: true,
-  };
-}
-
-function aliasesOf(config: Raw, root: string): Alias[] {
-  const inRoot = (path: string): string => path.replace('<rootDir>', () => root.replaceAll('$', '$$$$'));
+/** The host follows imports with these, because it must not run a custom resolver. Workers use Jest's resolver. */
+function aliasesOf({ moduleNameMapper, moduleDirectories, modulePaths = [], rootDir }: ProjectConfig): Alias[] {
   // Jest replaces the whole specifier, wherever in it the pattern matches.
-  const mapped = Object.entries(objectOf(config.moduleNameMapper)).map(([pattern, targets]) => ({
-    pattern: `^.*?(?:${pattern}).*$`,
-    targets: stringsOf(targets).map(inRoot),
-    excludeImporters: JESTS_OWN,
-  }));
-  const folders = [...stringsOf(config.moduleDirectories), ...stringsOf(config.modulePaths)].filter(
-    (name) => basename(name) !== 'node_modules',
+  const mapped = moduleNameMapper.map(([pattern, to]) => ({ pattern: `^.*?(?:${pattern}).*$`, targets: [to].flat() }));
+  const targets = [...moduleDirectories, ...modulePaths]
+    .filter((name) => basename(name) !== 'node_modules')
+    .map((folder) => `${resolve(rootDir, folder)}/$&`);
+  const fallback = { pattern: '^(?![./]|\\w+:).+', targets: [...targets, '$&'], isFallback: true };
+  return targets.length > 0 ? [...mapped, fallback] : mapped;
+}
+
+function nameOf({ displayName }: ProjectConfig): string | undefined {
+  return stringsOf(objectOf(displayName).name)[0];
+}
+
+function isSelected(config: ProjectConfig, { selectProjects, ignoreProjects }: Raw): boolean {
+  const isAmong = (names: unknown): boolean => stringsOf(names).includes(nameOf(config) ?? '');
+  return (selectProjects === undefined || isAmong(selectProjects)) && !isAmong(ignoreProjects);
+}
+
+/** Jest has resolved the environment to a file. Returns its package's name, or else its path in the project. */
+function environmentOf({ testEnvironment, rootDir }: ProjectConfig): string {
+  const folder = packageFolderOf(testEnvironment);
+  const name = folder ? String(readManifest(join(folder, 'package.json')).name) : relative(rootDir, testEnvironment);
+  return name.replace(/^jest-environment-(?=(node|jsdom)$)/, '');
+}
+
+/** Jest runs ES modules only under a flag of Node's, which need not be given to decotest. */
+function usesModules(config: ProjectConfig, { hasModulesFlag }: Reading): boolean {
+  const manifest = join(config.rootDir, 'package.json');
+  const { type, scripts } = isFile(manifest) ? readManifest(manifest) : ({} as Raw);
+  return (
+    hasModulesFlag ||
+    stringsOf(config.extensionsToTreatAsEsm).length > 0 ||
+    (type === 'module' && MODULES_FLAG.test(JSON.stringify(scripts ?? {})))
   );
-  const targets = folders.map((folder) => `${resolve(root, inRoot(folder))}/$&`);
-  return folders.length > 0
-    ? [...mapped, { pattern: '^(?![./]|\\w+:).+', targets: [...targets, '$&'], isFallback: true }]
-    : mapped;
 }
 
-function validate(raw: Raw): void {
-  requireKinds(raw, {
-    'a list':
-      'setupFiles setupFilesAfterEnv roots projects moduleFileExtensions modulePaths moduleDirectories snapshotSerializers',
-    'an object': 'moduleNameMapper transform globals fakeTimers testEnvironmentOptions snapshotFormat',
-    'a number': 'testTimeout',
-    'a string': 'rootDir preset testEnvironment globalSetup globalTeardown',
-    'true or false': 'clearMocks resetMocks restoreMocks resetModules injectGlobals',
-  });
-  for (const name of ['testRegex', 'testPathIgnorePatterns', 'modulePathIgnorePatterns'])
-    requirePatterns(name, stringsOf(raw[name]));
-  for (const name of ['moduleNameMapper', 'transform']) requirePatterns(name, Object.keys(objectOf(raw[name])));
-}
-
-async function projectOf(
-  modules: ModuleRunner,
-  { raw, source, folder }: Loaded,
-  top: Raw,
-): Promise<CompatProject<JestOptions>> {
-  const root = resolve(folder, String(raw.rootDir ?? '.').replace('<rootDir>', folder));
-  validate(raw);
-  const config = await withPreset(modules, raw, root);
-  const inRoot = (path: string): string => path.replace('<rootDir>', root);
-  const paths = (value: unknown): string[] =>
-    stringsOf(value)
-      .map(inRoot)
-      .map((path) => (path[0] === '.' || isAbsolute(path) ? resolve(root, path) : path));
-  const roots = stringsOf(config.roots ?? '<rootDir>').map((path) => resolve(root, inRoot(path)));
-  const { usesModules, ignored, ...compilation } = await transformsOf(modules, config, root);
-
-  const files = fileRulesOf(config, root, roots);
-  const mocks = filesMatching({
-    ...files,
-    searches: roots.map((folder) => ({ folder, glob: '**/__mocks__/**' })),
-    required: files.required?.slice(1),
-    ignoredPatterns: stringsOf(config.modulePathIgnorePatterns).map(inRoot),
-  });
-  const { type, scripts } = isFile(join(root, 'package.json')) ? readManifest(join(root, 'package.json')) : ({} as Raw);
-  const runsModules = type === 'module' && /vm-modules/.test(JSON.stringify([scripts, process.env.NODE_OPTIONS]));
-  const conditions = stringsOf(objectOf(config.testEnvironmentOptions).customExportConditions);
-  const isEsm = usesModules || stringsOf(config.extensionsToTreatAsEsm).length > 0 || runsModules;
+function transformOf(config: ProjectConfig, reading: Reading): JestTransformOptions {
+  const transforms = config.transform.map(([pattern, path, options = {}]) => ({
+    pattern,
+    isDefault: /[\\/]node_modules[\\/]babel-jest[\\/]/.test(path) && Object.keys(options).length === 0,
+  }));
   return {
-    ...compilation,
+    ...reading.source,
+    project: reading.configs.indexOf(config),
+    rootDir: config.rootDir,
+    transforms,
+    ignoredPatterns: stringsOf(config.transformIgnorePatterns),
+    exempt: stringsOf(config.resolver),
+    moduleExtensions: usesModules(config, reading) ? stringsOf(config.extensionsToTreatAsEsm) : undefined,
+    usesCache: reading.usesCache,
+  };
+}
+
+/** Jest 27 has `timers` and `testURL` in place of later settings. */
+function modernised(config: ProjectConfig): ProjectConfig {
+  const { timers = 'real', testURL, testEnvironmentOptions } = config;
+  return {
+    ...config,
+    ...(timers !== 'real' && { fakeTimers: { enableGlobally: true, legacyFakeTimers: timers === 'legacy' } }),
+    ...(testURL !== undefined &&
+      /jsdom/.test(config.testEnvironment) && {
+        testEnvironmentOptions: { url: testURL, ...objectOf(testEnvironmentOptions) },
+      }),
+  };
+}
+
+async function projectOf(given: ProjectConfig, reading: Reading): Promise<CompatProject<JestOptions>> {
+  const { globalConfig, defaults, observer } = reading;
+  const config = modernised(given);
+  const { tests, manualMocks, haste } = await findFiles(globalConfig, given, observer);
+  const transform = transformOf(given, reading);
+  const isEsm = transform.moduleExtensions !== undefined;
+  const environmentOptions = objectOf(config.testEnvironmentOptions);
+  const hooks = (key: string): string[] => stringsOf([config[key], globalConfig[key]]);
+  return {
+    name: nameOf(config) ?? basename(config.rootDir),
+    root: config.rootDir,
+    source: reading.configPath,
+    files: tests,
     format: isEsm ? 'module' : 'commonjs',
-    name: String(objectOf(config.displayName).name ?? config.displayName ?? basename(root)),
-    root,
-    source,
-    files: filesMatching(files),
-    environment: String(config.testEnvironment ?? 'node'),
-    environmentOptions: objectOf(config.testEnvironmentOptions),
-    setupFiles: [...paths(config.setupFiles), ...paths(config.setupFilesAfterEnv)],
-    globalSetups: [...paths(top.globalSetup), ...paths(config.globalSetup)],
-    globalTeardowns: [...paths(top.globalTeardown), ...paths(config.globalTeardown)],
-    aliases: aliasesOf(config, root),
-    conditions: conditions.filter((name) => !/^(node(-addons)?|require|import|default|module|browser|)$/.test(name)),
-    env: {},
-    timeout: numberOf(config.testTimeout ?? top.testTimeout) ?? 5000,
+    plugins: [{ name: 'jest-transform', options: transform }],
+    // These apply to the files that decotest compiles itself.
+    compilerOptions: { importsInPlace: false, esModuleInterop: true },
+    environment: environmentOf(config),
+    environmentOptions,
+    setupFiles: stringsOf([config.setupFiles, config.setupFilesAfterEnv].flat()),
+    globalSetups: hooks('globalSetup'),
+    globalTeardowns: hooks('globalTeardown'),
+    aliases: aliasesOf(config),
+    // Node resolves the imports within an installed ES module.
+    conditions: stringsOf(isEsm && environmentOptions.customExportConditions).filter(
+      (name) => !/^(node(-addons)?|require|import|default|module|browser|)$/.test(name),
+    ),
+    env: observer.changedVariables,
+    timeout: numberOf(config.testTimeout ?? globalConfig.testTimeout) ?? 5000,
     ignored: [
-      ...ignored,
-      ...unknownSettings(config, `${APPLIED} ${HARMLESS}`),
-      ...unknownSettings({ testRunner: !/circus/.test(String(config.testRunner ?? 'circus')) }, ''),
-      ...unknownSettings({ customExportConditions: conditions.includes('browser') }, '', 'testEnvironmentOptions.'),
-      ...ignoredThresholds('coverageThreshold', top.coverageThreshold, top.collectCoverage === true),
+      ...ignoredIn(globalConfig, defaults.globalConfig),
+      ...ignoredIn(given, defaults.projectConfig),
+      ...ignoredThresholds('coverageThreshold', globalConfig.coverageThreshold, globalConfig.collectCoverage === true),
     ],
     options: {
-      manualMocks: Object.fromEntries(
-        mocks.map((path) => [slashed(path).replace(/.*\/__mocks__\/(.*)\.\w+$/, '$1'), path]),
-      ),
-      snapshotSerializers: paths(config.snapshotSerializers),
-      snapshotResolver: paths(config.snapshotResolver)[0],
+      manualMocks,
+      resolution: resolutionOf(config, jestMajor(), haste),
+      snapshotSerializers: stringsOf(config.snapshotSerializers),
+      snapshotResolver: stringsOf(config.snapshotResolver)[0],
       usesModules: isEsm,
+      isCi: globalConfig.updateSnapshot === 'none',
+      testNamePattern: stringsOf(globalConfig.testNamePattern)[0],
       config: Object.fromEntries(FORWARDED.split(' ').map((key) => [key, config[key]])),
+      globalConfig,
+      projectConfig: given,
     },
   };
 }
 
-/** Returns the config files and folders that an entry of `projects` matches. */
-function pathsOf(entry: string, root: string): string[] {
-  const pattern = entry.replace(/^<rootDir>\/*/, './');
-  if (statOf(resolve(root, pattern))) return [resolve(root, pattern)];
-  const { folder, glob } = searchFor(pattern, root);
-  if (!glob) throw configError(`the project ${entry} does not exist; check the path`);
-  const matches = picomatch()(glob.replace(/\/$/, ''));
-  const files = filesIn(folder).filter((path) => /^(jest.*\.([cm]?[jt]s|json)|package\.json)$/.test(basename(path)));
-  return [...new Set([...files, ...files.map(dirname)])].filter(
-    (path) => path !== folder && matches(slashed(path.slice(folder.length + 1))),
-  );
+/** On a small machine Jest's default is one worker, so the resolved value alone does not say whether the suite needs that. */
+function workersOf({ argv, globalConfig, defaults }: Reading, written: Raw | undefined): number | undefined {
+  const workers = numberOf(globalConfig.maxWorkers);
+  const mayBeInPreset = written?.preset !== undefined && !/^ts-jest\b/.test(String(written.preset));
+  const mayBeSet = !written || mayBeInPreset || Boolean(argv.runInBand || argv.maxWorkers || written.maxWorkers);
+  return workers !== defaults.globalConfig.maxWorkers || (workers === 1 && mayBeSet) ? workers : undefined;
 }
 
-export async function readJest(modules: ModuleRunner, root: string, config: string | undefined): Promise<CompatConfig> {
-  const top = await load(modules, config ?? root);
-  const { raw } = top;
-  const base = resolve(top.folder, String(raw.rootDir ?? '.'));
-  const loaded: Loaded[] = Array.isArray(raw.projects) ? [] : [top];
-  for (const entry of Array.isArray(raw.projects) ? raw.projects : []) {
-    if (typeof entry !== 'string') {
-      // Jest resolves a relative `rootDir` of an inline project from the working directory.
-      const rootDir = resolve(root, String(objectOf(entry).rootDir ?? base).replace('<rootDir>', base));
-      loaded.push({ ...top, raw: { ...objectOf(entry), rootDir } });
-    } else for (const path of pathsOf(entry, base)) loaded.push(await load(modules, path));
+export async function readJest(
+  { cwd, env, config, usesCache }: JestRequest,
+  observer: Observer,
+): Promise<CompatConfig> {
+  // The script's arguments go with its own config, and not with one that `--config` names.
+  const script = testScriptOf(cwd, 'jest');
+  const scriptEnv = Object.fromEntries(Object.entries(script?.env ?? {}).filter(([name]) => env?.[name] === undefined));
+  Object.assign(process.env, scriptEnv);
+  const source = { cwd, env: { ...scriptEnv, ...env }, args: config ? ['--config', config] : (script?.args ?? []) };
+  const jest = await openJest(source);
+  const library = jestLibrary<ConfigLibrary>('jest-config');
+  const initial = jest.argv.projects ? undefined : await library.readInitialOptions?.(jest.argv.config);
+  const { configPath } = initial ?? (jest.argv.projects ? {} : await library.readConfig(jest.argv, cwd));
+  const nodeOptions = script?.nodeOptions ?? [];
+  const reading: Reading = {
+    ...jest,
+    source,
+    usesCache,
+    observer,
+    configPath: configPath ?? undefined,
+    hasModulesFlag: MODULES_FLAG.test(`${nodeOptions} ${process.env.NODE_OPTIONS}`),
+    defaults: await observer.ignoring(() => library.readConfig({ _: [] }, { rootDir: cwd }, true, cwd)),
+  };
+  const unread = script?.unread && !config ? [{ what: `in the \`test\` script, ${script.unread}` }] : [];
+  const projects: CompatProject[] = [];
+  for (const one of jest.configs.filter((other) => isSelected(other, jest.argv))) {
+    const project = await projectOf(one, reading);
+    projects.push({ ...project, ignored: [...project.ignored, ...unread] });
   }
-  const projects: CompatProject<JestOptions>[] = [];
-  for (const one of loaded) projects.push(await projectOf(modules, one, raw));
+  if (projects.length === 0)
+    throw new Error("the `test` script selects none of Jest's projects; check their `displayName`");
+  const { bail, passWithNoTests, randomize } = jest.globalConfig;
   return {
     projects,
-    hasProjects: Array.isArray(raw.projects),
+    hasProjects: stringsOf(jest.argv.projects).length > 1 || [jest.globalConfig.projects ?? []].flat().length > 0,
     settings: {
-      workers: numberOf(raw.maxWorkers) === 1 ? 1 : undefined,
-      bail: raw.bail === true || raw.bail === 1 || undefined,
-      passWithNoTests: raw.passWithNoTests === true || undefined,
+      workers: workersOf(reading, initial?.config),
+      bail: bail === 1 || undefined,
+      passWithNoTests: passWithNoTests === true || undefined,
+      shuffle: randomize === true || undefined,
+      nodeOptions: nodeOptions.filter((flag) => !MODULES_FLAG.test(flag)),
     },
   };
 }

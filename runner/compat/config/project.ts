@@ -3,6 +3,7 @@
 import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
 import type { Alias } from '../../modules/plugins/aliases.js';
+import type { PluginSpec } from '../../modules/plugins/index.js';
 import type { ViteSource } from '../../modules/plugins/vite-store.js';
 import type { Format } from '../../modules/resolver/format.js';
 
@@ -38,6 +39,8 @@ export interface CompatProject<Options = unknown> {
   readonly files: readonly string[];
   /** Its modules are compiled by Vite. */
   readonly needsVite?: boolean;
+  /** The plug-ins that stand for the runner's own compilers. */
+  readonly plugins?: readonly PluginSpec[];
   readonly environment: string;
   readonly environmentOptions: Record<string, unknown>;
   /** Paths and packages that are loaded before each test file. */
@@ -67,7 +70,7 @@ export interface CompatConfig {
   /** How to start this Vitest again, for its Vite. */
   readonly vitest?: ViteSource;
   /** The settings that have an equivalent in decotest. */
-  readonly settings: Pick<Settings, 'workers' | 'bail' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
+  readonly settings: Pick<Settings, 'workers' | 'bail' | 'shuffle' | 'passWithNoTests' | 'allowOnly' | 'nodeOptions'>;
   /** The project files that were loaded while reading the config. */
   readonly sources?: readonly string[];
 }

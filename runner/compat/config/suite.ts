@@ -96,7 +96,11 @@ export class ProjectSuite {
       runner === 'vitest' && (project.needsVite || own.vite)
         ? [{ name: 'vite', options: vite }]
         : (own.modules?.plugins ?? []);
-    return { format, plugins: [...first, ...pluginsOf(runner)], tsconfigOverride: { tsconfig, options } };
+    return {
+      format,
+      plugins: [...first, ...(project.plugins ?? []), ...pluginsOf(runner)],
+      tsconfigOverride: { tsconfig, options },
+    };
   }
 
   testFilesIn(folder: string): string[] {
@@ -220,6 +224,8 @@ export class ProjectSuite {
       aliases: runner === 'vitest' ? used.flatMap(({ aliases }) => aliases) : [],
       setups: [...new Set(used.flatMap(({ globalSetups }) => globalSetups))],
       teardowns: [...new Set(used.flatMap(({ globalTeardowns = [] }) => globalTeardowns))],
+      projects: used.map((project) => ({ ...project, files: [] })),
+      workers: own.workerLimit?.workers ?? own.workers ?? this.config.settings.workers,
     };
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
       return { inherited: { env: {}, provided: {} }, end: async () => {} };

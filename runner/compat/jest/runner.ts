@@ -1,22 +1,25 @@
 // `--compat jest`.
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { once } from '../../../src/platform/lazy.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { isThenable } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { TestRef } from '../../events/report.js';
+import { LOADER_VARIABLE } from '../../modules/loader/cache-folder.js';
 import { type Exports, unwrapDefault, withDefault } from '../../modules/loader/namespaces.js';
 import type { WorkerContext } from '../../worker/collection/compat.js';
 import type { JestOptions } from '../config/jest.js';
 import { objectOf, resolveThrough } from '../config/reading.js';
 import { callWithDone, failingList, misuse } from '../shared/calls.js';
-import type { Callback, Case, Group, HookKind } from '../shared/declarations.js';
+import { type Callback, type Case, Group, type HookKind } from '../shared/declarations.js';
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
 import { JestMocks } from './mocks.js';
+import { JestResolver, type ResolverLibrary, resolverPlugin } from './resolver.js';
 import { JestSnapshots, SNAPSHOT_MATCHERS, snapshotLibrary, usualSnapshotPath } from './snapshots.js';
 import { jestFocus, jestStructure } from './structure.js';
 import { JestTimers } from './timers.js';
@@ -33,6 +36,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   retries: number | undefined;
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
   private readonly packages = new PackageInstances(this.modules, '@jest/globals');
+  /** The path from which the modules that the config names are loaded, as if by a test. */
+  private readonly configImporter = join(this.project.root, 'jest.config.js');
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
@@ -71,6 +76,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const { libraries, modules, packages, project, importer } = this;
     const { config, manualMocks } = project.options;
     process.env.JEST_WORKER_ID = process.env.DECOTEST_WORKER_ID;
+    // Jest's transformers do not apply to the processes and threads that a test starts.
+    const plugins = modules.loader.options.plugins?.filter(({ name }) => name !== 'jest-transform');
+    process.env[LOADER_VARIABLE] = JSON.stringify({ ...modules.loader.options, plugins });
     const globals: Exports = {};
     const automock = (actual: unknown): unknown =>
       this.mocker.generateFromMetadata?.(this.mocker.getMetadata?.(actual));
@@ -114,9 +122,28 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return expect;
   }
 
-  override async load(specifier: string): Promise<Exports> {
-    if (this.project.options.usesModules) return super.load(specifier);
-    return { ...unwrapDefault(withDefault(createRequire(this.importer)(specifier))) };
+  override async loadShared(): Promise<void> {
+    const { plugins } = this.modules.loader;
+    const { resolution, usesModules } = this.project.options;
+    const environment = { name: this.environment.name, options: this.data.environmentOptions };
+    const resolver = new JestResolver(this.libraries.get<ResolverLibrary>('jest-resolve'), resolution, environment);
+    plugins.add(resolverPlugin(resolver, plugins, usesModules));
+  }
+
+  override async load(path: string): Promise<Exports> {
+    if (this.project.options.usesModules) return super.load(this.modules.targets.resolve(path, this.configImporter).id);
+    return { ...unwrapDefault(withDefault(createRequire(this.configImporter)(path))) };
+  }
+
+  /** Skips the tests that `testNamePattern` leaves out. */
+  protected override async finishDeclaring(): Promise<void> {
+    const { testNamePattern } = this.project.options;
+    if (!testNamePattern) return;
+    const pattern = new RegExp(testNamePattern, 'i');
+    const members = [...this.file.root.children];
+    for (const member of members)
+      if (member instanceof Group) members.push(...member.children);
+      else if (!pattern.test(member.names.join(' '))) member.mode = 'skip';
   }
 
   protected override async beginFile(path: string): Promise<void> {
@@ -125,13 +152,11 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const { config, snapshotSerializers, snapshotResolver } = project.options;
     const resolver = snapshotResolver && ((await this.load(snapshotResolver)).default as Record<string, Callback>);
     const snapshotPath = resolver ? String(resolver.resolveSnapshotPath?.(path, '.snap')) : usualSnapshotPath(path);
-    const snapshotFormat = {
-      ...(this.major() >= 29 && { escapeString: false, printBasicPrototype: false }),
-      ...objectOf(config.snapshotFormat),
-    };
-    this.snapshots = new JestSnapshots(libraries, snapshotPath, this.worker.options.snapshotMode ?? 'none', {
+    const { snapshotMode = 'none' } = this.worker.options;
+    const mode = project.options.isCi && snapshotMode === 'new' ? 'none' : snapshotMode;
+    this.snapshots = new JestSnapshots(libraries, snapshotPath, mode, {
       rootDir: project.root,
-      snapshotFormat,
+      snapshotFormat: objectOf(config.snapshotFormat),
     });
     expect.extractExpectedAssertionsErrors();
     expect.setState({
@@ -145,11 +170,15 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       const exports = await this.load(specifier);
       expect.addSnapshotSerializer(exports.test ? exports : (exports.default as object));
     }
-    this.mocks.beginFile(this.importer);
+    this.mocks.beginFile(this.configImporter);
+    const { userAgent } = this.data.environmentOptions;
+    if (userAgent && this.environment.name === 'jsdom')
+      Object.defineProperty(Reflect.get(globalThis, 'navigator'), 'userAgent', {
+        value: userAgent,
+        configurable: true,
+      });
     if (objectOf(config.fakeTimers).enableGlobally) this.timers.useFake();
   }
-
-  private readonly major = once(() => this.libraries.major);
 
   async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { snapshots, madeMocker } = this;

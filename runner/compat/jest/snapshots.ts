@@ -16,7 +16,7 @@ interface State {
   readonly added: number;
   readonly updated: number;
   _counters: Map<string, number>;
-  markSnapshotsAsCheckedForTest(name: string): void;
+  readonly _uncheckedKeys: Set<string>;
   getUncheckedCount(): number;
   removeUncheckedKeys(): void;
   save(): unknown;
@@ -94,9 +94,13 @@ export class JestSnapshots {
     if (!this.loaded && !readIfPresent(this.path)?.startsWith('// Jest')) return undefined;
     const { real } = this;
     // A snapshot with a hint has a longer name than its test.
-    const keys = Object.keys(Reflect.get(real, '_snapshotData')).map((key) => key.replace(/ \d+$/, ''));
-    for (const name of notPassed)
-      for (const key of keys) if (key === name || key.startsWith(`${name}: `)) real.markSnapshotsAsCheckedForTest(key);
+    const names = new Set(notPassed);
+    // `markSnapshotsAsCheckedForTest` walks all keys for each test, which is too slow for a large file.
+    for (const key of real._uncheckedKeys) {
+      const name = key.replace(/ \d+$/, '');
+      const owners = [name, ...Array.from(name.matchAll(/: /g), ({ index }) => name.slice(0, index))];
+      if (owners.some((owner) => names.has(owner))) real._uncheckedKeys.delete(key);
+    }
     const unchecked = real.getUncheckedCount();
     real.removeUncheckedKeys();
     writingAtomically(this.libraries, () => real.save());

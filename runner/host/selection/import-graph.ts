@@ -86,7 +86,7 @@ export class ImportGraph {
       this.loader.prepare(this.entries);
     } catch (thrown) {
       if (!(thrown instanceof ToolError)) throw thrown;
-      throw new UsageError(`Vite did not start: ${thrown.message}`);
+      throw new UsageError(thrown.message);
     }
   }
 

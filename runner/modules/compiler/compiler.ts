@@ -62,9 +62,13 @@ export class Compiler {
     const { resolver, cache } = this;
     const isHandled = this.plugins.handles(file);
     const source = isHandled && !(/\.[cm]?[jt]sx?$/.test(file) && isFile(file)) ? '' : readSource(file);
-    const candidates = isHandled || !isDependency(file) ? this.plugins.with('cacheKey') : [];
+    const owner = this.plugins.with('formatOf').find((plugin) => plugin.formatOf(file));
+    const candidates = this.plugins
+      .with('cacheKey')
+      .filter((plugin) => (owner ? plugin.name === owner.name : isHandled || !isDependency(file)));
     const forced = isHandled ? 'module' : isDependency(file) ? undefined : this.options.format;
-    const format = effectiveFormat(forced, file, source, isHandled ? 'module' : this.formats.of(file));
+    const format =
+      owner?.formatOf(file) ?? effectiveFormat(forced, file, source, isHandled ? 'module' : this.formats.of(file));
     const options = { format, emit: resolver.tsconfigs.forFile(file).emit, hasRequire: forced === 'module' };
     const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
     const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);

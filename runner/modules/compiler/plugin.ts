@@ -2,7 +2,8 @@
 
 import type { Node, Program } from 'oxc-parser';
 import type { CjsModule } from '../../../src/platform/node-internals.js';
-import type { ResolveHook } from '../resolver/resolve.js';
+import type { Format } from '../resolver/format.js';
+import type { LocateHook, ResolveHook } from '../resolver/resolve.js';
 import type { Tsconfigs } from '../resolver/tsconfig.js';
 import type { Edits } from './edits.js';
 
@@ -14,6 +15,8 @@ export interface SourceModule {
   readonly map?: string;
   /** The source is JavaScript, whatever the file's extension says. */
   readonly isJavaScript?: boolean;
+  /** The source is another compiler's finished output, which esbuild must not change. */
+  readonly isFinished?: boolean;
   /** The source has JSX, though its extension does not say so. */
   readonly hasJsx?: boolean;
   /** Called with the compiled module's syntax tree. */
@@ -48,6 +51,10 @@ export interface Plugin {
   readonly name: string;
   /** Replaces a specifier with a path or another specifier. The first answer wins. */
   readonly resolve?: ResolveHook;
+  /** Finds a module's file in place of decotest's and Node's rules, or throws. The first answer wins. */
+  readonly locate?: LocateHook;
+  /** Called with each file that a `locate` has found. */
+  located?(file: string): void;
   /** Handles a resolved non-script file, by returning a function that creates its value. The first answer wins. */
   load?(file: string, query: string): (() => unknown) | undefined;
   /** Returns all that `transform`'s result depends on besides the source, or undefined to leave the file alone. */
@@ -56,6 +63,8 @@ export interface Plugin {
   transform?(module: SourceModule): SourceModule;
   /** Whether `transform` makes an ES module of this file, even if it is no script, is installed, or does not exist. */
   handles?(file: string): boolean;
+  /** Returns a format if this plug-in's `transform` alone compiles the file, even if it is no script or is installed. */
+  formatOf?(file: string): Format | undefined;
   /** Returns the path or the specifier that an import of a handled file stands for, query and all. */
   resolveImport?(specifier: string, importer: string): string | undefined;
   /** Called in the host, with files that are about to be compiled. */
@@ -106,7 +115,7 @@ export class Plugins {
   }
 
   /** Returns the first result of a hook that is not undefined. */
-  first<Hook extends 'resolve' | 'resolveImport' | 'load' | 'require'>(
+  first<Hook extends 'resolve' | 'locate' | 'formatOf' | 'resolveImport' | 'load' | 'require'>(
     hook: Hook,
     ...args: Parameters<Required<Plugin>[Hook]>
   ): ReturnType<Required<Plugin>[Hook]> | undefined {

@@ -72,12 +72,14 @@ export function withoutDecorators(file: string, source: string, emit: EmitOption
 }
 
 function needsEsbuild(input: TransformInput): boolean {
+  if (input.isFinished) return false;
   return (
     needsCompiler(input.file) || hasDecorators(input.source) || Boolean(input.hasJsx || input.isJavaScript || input.map)
   );
 }
 
-function prepare({ file, source, map, isJavaScript, emit, resolver }: TransformInput): Prepared {
+function prepare({ file, source, map, isJavaScript, isFinished, emit, resolver }: TransformInput): Prepared {
+  if (isFinished) return { text: source, shifts: [], dependencies: [] };
   // esbuild joins a map that it finds here with its own.
   if (map) return { text: source + mapComment(map), shifts: [], dependencies: [] };
   if (
@@ -95,7 +97,7 @@ function prepare({ file, source, map, isJavaScript, emit, resolver }: TransformI
 }
 
 function finish(
-  { file, source, format, emit, hasRequire, hoist }: TransformInput,
+  { file, source, map, format, emit, hasRequire, hoist }: TransformInput,
   { shifts: before, dependencies }: Prepared,
   result: TransformResult | undefined,
 ): Compiled {
@@ -114,7 +116,7 @@ function finish(
     code,
     info: { ...info, keywords: keywordsIn(source) },
     dependencies,
-    sourceMapChain: () => ({ map: result?.map, before, after: shifts }),
+    sourceMapChain: () => ({ map: result?.map ?? map, before, after: shifts }),
   };
 }
 

@@ -15,6 +15,8 @@ export interface ToolRequest {
   readonly cwd: string;
   /** Variables besides those of this process. */
   readonly env?: Readonly<Record<string, string | undefined>>;
+  /** The tool may run for any length of time. */
+  readonly isUnlimited?: boolean;
 }
 
 export interface ToolAnswer<Value> {
@@ -52,7 +54,7 @@ class Call<Value> {
     this.options = {
       cwd: request.cwd,
       env: toolEnv(request),
-      timeout: LIMIT_MS,
+      timeout: request.isUnlimited ? undefined : LIMIT_MS,
       killSignal: 'SIGKILL',
       stdio: ['ignore', this.output, this.output],
     };

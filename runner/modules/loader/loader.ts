@@ -24,7 +24,16 @@ export class Loader {
       runFolder: options.temporaryFolder,
       onSlowStep: () => this.onSlowStep?.(),
     });
-    this.resolver = new SpecifierResolver(tsconfigs, root, (...args) => this.plugins.first('resolve', ...args));
+    this.resolver = new SpecifierResolver(
+      tsconfigs,
+      root,
+      (...args) => this.plugins.first('resolve', ...args),
+      (...args) => {
+        const file = this.plugins.first('locate', ...args);
+        if (file) for (const plugin of this.plugins.with('located')) plugin.located(file);
+        return file;
+      },
+    );
     this.compiler = new Compiler(options, this.resolver, this.plugins);
   }
 

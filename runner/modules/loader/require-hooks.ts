@@ -84,7 +84,7 @@ function handleExtensions(host: RequireHost): void {
   const { '.js': nodeScript, '.json': nodeJson } = extensionHandlers as Record<'.js' | '.json', ExtensionHandler>;
   const handler: ExtensionHandler = (module, file) => {
     host.progress();
-    if (isHandled(file)) return host.evaluateRequired(module, file);
+    if (isHandled(file) || host.loader.plugins.first('formatOf', file)) return host.evaluateRequired(module, file);
     const end = packages.begin();
     try {
       nodeScript(module, file);

@@ -74,7 +74,10 @@ export class Targets {
 
   ofFile(file: string, query = ''): Target {
     if (!query && this.loader.plugins.handles(file)) return { id: file, kind: 'source', file, query, isFresh: true };
-    const isSource = isHandled(file) || (this.inlined.has(packageFolderOf(file)) && /\.m?js$/.test(file));
+    const isSource =
+      isHandled(file) ||
+      this.loader.plugins.first('formatOf', file) ||
+      (this.inlined.has(packageFolderOf(file)) && /\.m?js$/.test(file));
     const kind = this.loader.plugins.first('load', file, query)
       ? 'plugin'
       : file.endsWith('.json')

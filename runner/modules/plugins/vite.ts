@@ -4,11 +4,12 @@ import { isDependency } from '../../../src/source/location.js';
 import type { Plugin, PluginContext } from '../compiler/plugin.js';
 import { filesAmong } from '../inputs/inputs.js';
 import { isStyle } from './assets.js';
-import { type ViteOptions, ViteStore } from './vite-store.js';
+import { ModuleStore } from './module-store.js';
+import type { ViteOptions } from './vite-store.js';
 
 /** Compiles the project's modules through its own Vite plug-ins. */
 export function vitePlugin(options: ViteOptions, context: PluginContext): Plugin {
-  const store = new ViteStore(options, context);
+  const store = new ModuleStore('Vite', options, context);
   const handles = (file: string): boolean =>
     file in store.index.modules ||
     (isAbsolute(file) && !(isDependency(file) || isOwnFile(file) || isStyle(file) || /\.(c[jt]s|node)$/.test(file)));
@@ -21,11 +22,7 @@ export function vitePlugin(options: ViteOptions, context: PluginContext): Plugin
       const { imports = {} } = store.index.modules[importer] ?? {};
       return Object.hasOwn(imports, specifier) ? imports[specifier] : undefined;
     },
-    dependenciesOf(file) {
-      const { imports = {}, inputs = {} } = store.index.modules[file] ?? {};
-      const sources = Object.keys(inputs).flatMap((key) => /^file:(.*)/s.exec(key)?.[1] ?? []);
-      return [...Object.values(imports).filter(isAbsolute), ...sources].filter((path) => !isDependency(path));
-    },
+    dependenciesOf: (file) => store.dependenciesOf(file),
     commonFiles: () => filesAmong(store.index.inputs),
     cacheKey: (file) => (handles(file) ? store.moduleOf(file).digest : undefined),
     transform(module) {

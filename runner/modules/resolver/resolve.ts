@@ -21,6 +21,8 @@ export function findPackage(specifier: string, importer: string): string | undef
 
 export type ResolveHook = (specifier: string, importer: string, resolver: SpecifierResolver) => string | undefined;
 
+export type LocateHook = (specifier: string, importer: string, kind: 'import' | 'require') => string | undefined;
+
 /** Finds the module that a specifier means, for `import` and `require` alike. */
 export class SpecifierResolver {
   private readonly found = new Map<string, string>();
@@ -29,6 +31,7 @@ export class SpecifierResolver {
     readonly tsconfigs: Tsconfigs,
     private readonly root: string,
     private readonly hook: ResolveHook,
+    private readonly locate?: LocateHook,
   ) {}
 
   /**
@@ -42,6 +45,8 @@ export class SpecifierResolver {
     askNode: (specifier: string) => string = (specifier) => createRequire(importer).resolve(specifier),
   ): string {
     const specifier = this.rewrite(given, importer);
+    const located = this.locate?.(specifier, importer, kind);
+    if (located) return located;
     // Packages are written for Node's rules, and often probe for optional ones that are not there.
     const isForNode = kind === 'require' && isDependency(importer) && !needsCompiler(importer);
     const found = isForNode || isBuiltin(specifier) ? undefined : this.findRewritten(specifier, importer);
