@@ -16,10 +16,12 @@ export interface GlobalSetups {
   readonly aliases: readonly Alias[];
   readonly setups: readonly string[];
   readonly teardowns: readonly string[];
-  /** The projects whose tests are to run. */
+  /** Jest's projects whose tests are to run. */
   readonly projects: readonly CompatProject[];
   /** The limit on workers, if one is set. */
   readonly workers: number | undefined;
+  /** By setup: the resolved config of the Vitest project that lists it. */
+  readonly vitestProjects?: Readonly<Record<string, Raw | undefined>>;
 }
 
 const pendingTeardowns: (() => unknown)[] = [];
@@ -28,20 +30,24 @@ function functionsIn(...values: unknown[]): ((...args: unknown[]) => unknown)[] 
   return values.flat().filter((value): value is () => unknown => typeof value === 'function');
 }
 
-function argumentsOf(path: string, { runner, root, projects, workers }: GlobalSetups, provided: Raw): unknown[] {
+function argumentsOf(
+  path: string,
+  { runner, root, projects, workers, vitestProjects }: GlobalSetups,
+  provided: Raw,
+): unknown[] {
   const lists = ({ globalSetups, globalTeardowns = [] }: CompatProject): boolean =>
     [...globalSetups, ...globalTeardowns].includes(path);
-  const { name, timeout, options } = projects.find(lists) as CompatProject;
+
   if (runner === 'mocha') return [];
   if (runner === 'jest') {
-    const { globalConfig, projectConfig } = options as JestOptions;
+    const { globalConfig, projectConfig } = (projects.find(lists) as CompatProject<JestOptions>).options;
     // A setup may prepare a database for each worker id, so this must cover decotest's workers.
     return [{ ...globalConfig, maxWorkers: workers ?? availableParallelism() }, projectConfig];
   }
-  const config = { ...objectOf(objectOf(options).config), name, root, testTimeout: timeout };
+  const config = vitestProjects?.[path] ?? { root };
   const provide = (key: string, value: unknown): unknown => Object.assign(provided, { [key]: value });
-  const getProvidedContext = (): Raw => ({ ...objectOf(objectOf(config).provide), ...provided });
-  return [{ name, config, provide, getProvidedContext, onTestsRerun() {} }];
+  const getProvidedContext = (): Raw => ({ ...objectOf(config.provide), ...provided });
+  return [{ name: config.name ?? '', config, provide, getProvidedContext, onTestsRerun() {} }];
 }
 
 /** Returns the environment variables and provided values that the workers inherit. */
@@ -50,7 +56,7 @@ export async function setUpGlobally(
   given: GlobalSetups,
 ): Promise<Pick<CompatData, 'env' | 'provided'>> {
   const { runner } = given;
-  for (const { env } of runner === 'jest' ? given.projects : []) Object.assign(process.env, env);
+  for (const { env } of given.projects) Object.assign(process.env, env);
   const before = { ...process.env };
   const provided: Raw = {};
   const self = {};

@@ -14,6 +14,8 @@ import { knownEnvironment } from './environments.js';
 import { jestLibrary, jestMajor, openJest, type ProjectConfig } from './open-jest.js';
 import { objectOf } from './reading.js';
 
+export type JestCrawlRequest = JestTransformOptions & ModuleRequest;
+
 interface Transformed {
   readonly code: string;
   readonly sourceMapPath: string | null;
@@ -49,7 +51,7 @@ class Crawler {
   private readonly transformers = new Map<boolean, Promise<Transformer>>();
 
   constructor(
-    private readonly request: JestTransformOptions & ModuleRequest,
+    private readonly request: JestCrawlRequest,
     private readonly config: ProjectConfig,
     private readonly observer: Observer,
   ) {
@@ -152,7 +154,7 @@ class Crawler {
 }
 
 export async function transformWithJest(
-  request: JestTransformOptions & ModuleRequest,
+  request: JestCrawlRequest,
   observer: Observer,
 ): Promise<Record<string, ToolModule>> {
   const config = (await openJest(request)).configs[request.project] as ProjectConfig;

@@ -8,6 +8,7 @@ import type { JestSource, JestTransformOptions } from '../../modules/plugins/jes
 import { readManifest } from '../../modules/resolver/format.js';
 import type { Observer } from '../../tool/observer.js';
 import { type Resolution, resolutionOf } from '../jest/resolver.js';
+import { jestCoverageOf } from './jest-coverage.js';
 import { findFiles } from './jest-files.js';
 import { FORWARDED, ignoredIn } from './jest-settings.js';
 import {
@@ -19,13 +20,16 @@ import {
   type ProjectConfig,
 } from './open-jest.js';
 import type { CompatConfig, CompatProject } from './project.js';
-import { ignoredThresholds, numberOf, objectOf, type Raw, stringsOf } from './reading.js';
-import { testScriptOf } from './test-script.js';
+import { numberOf, objectOf, type Raw, stringsOf } from './reading.js';
+import type { TestScript } from './test-script.js';
 
 export interface JestRequest {
   readonly cwd: string;
   readonly env?: Readonly<Record<string, string>>;
   readonly config?: string;
+  readonly script?: TestScript;
+  /** The user has named paths or projects, which replace those in the script. */
+  readonly hasSelection: boolean;
   readonly usesCache: boolean;
 }
 
@@ -38,7 +42,7 @@ export interface JestOptions {
   readonly usesModules: boolean;
   /** Jest would write no new snapshot. */
   readonly isCi: boolean;
-  readonly testNamePattern?: string;
+
   /** The settings that are passed to Jest's libraries unchanged. */
   readonly config: Raw;
   /** The arguments of a global setup or teardown. */
@@ -155,11 +159,9 @@ async function projectOf(given: ProjectConfig, reading: Reading): Promise<Compat
     ),
     env: observer.changedVariables,
     timeout: numberOf(config.testTimeout ?? globalConfig.testTimeout) ?? 5000,
-    ignored: [
-      ...ignoredIn(globalConfig, defaults.globalConfig),
-      ...ignoredIn(given, defaults.projectConfig),
-      ...ignoredThresholds('coverageThreshold', globalConfig.coverageThreshold, globalConfig.collectCoverage === true),
-    ],
+    nameFilter: stringsOf(globalConfig.testNamePattern).map((source) => ({ source, flags: 'i' }))[0],
+    settings: globalConfig.randomize ? { shuffle: true } : undefined,
+    ignored: [...ignoredIn(globalConfig, defaults.globalConfig), ...ignoredIn(given, defaults.projectConfig)],
     options: {
       manualMocks,
       resolution: resolutionOf(config, jestMajor(), haste),
@@ -167,7 +169,7 @@ async function projectOf(given: ProjectConfig, reading: Reading): Promise<Compat
       snapshotResolver: stringsOf(config.snapshotResolver)[0],
       usesModules: isEsm,
       isCi: globalConfig.updateSnapshot === 'none',
-      testNamePattern: stringsOf(globalConfig.testNamePattern)[0],
+
       config: Object.fromEntries(FORWARDED.split(' ').map((key) => [key, config[key]])),
       globalConfig,
       projectConfig: given,
@@ -184,15 +186,11 @@ function workersOf({ argv, globalConfig, defaults }: Reading, written: Raw | und
 }
 
 export async function readJest(
-  { cwd, env, config, usesCache }: JestRequest,
+  { cwd, env, config, script, hasSelection, usesCache }: JestRequest,
   observer: Observer,
 ): Promise<CompatConfig> {
-  // The script's arguments go with its own config, and not with one that `--config` names.
-  const script = testScriptOf(cwd, 'jest');
-  const scriptEnv = Object.fromEntries(Object.entries(script?.env ?? {}).filter(([name]) => env?.[name] === undefined));
-  Object.assign(process.env, scriptEnv);
-  const source = { cwd, env: { ...scriptEnv, ...env }, args: config ? ['--config', config] : (script?.args ?? []) };
-  const jest = await openJest(source);
+  const source = { cwd, env, args: config ? ['--config', config] : (script?.args ?? []) };
+  const jest = await openJest(source, hasSelection);
   const library = jestLibrary<ConfigLibrary>('jest-config');
   const initial = jest.argv.projects ? undefined : await library.readInitialOptions?.(jest.argv.config);
   const { configPath } = initial ?? (jest.argv.projects ? {} : await library.readConfig(jest.argv, cwd));
@@ -206,23 +204,21 @@ export async function readJest(
     hasModulesFlag: MODULES_FLAG.test(`${nodeOptions} ${process.env.NODE_OPTIONS}`),
     defaults: await observer.ignoring(() => library.readConfig({ _: [] }, { rootDir: cwd }, true, cwd)),
   };
-  const unread = script?.unread && !config ? [{ what: `in the \`test\` script, ${script.unread}` }] : [];
   const projects: CompatProject[] = [];
-  for (const one of jest.configs.filter((other) => isSelected(other, jest.argv))) {
-    const project = await projectOf(one, reading);
-    projects.push({ ...project, ignored: [...project.ignored, ...unread] });
-  }
+  const selected = jest.configs.filter((one) => isSelected(one, jest.argv));
+  for (const one of selected) projects.push(await projectOf(one, reading));
   if (projects.length === 0)
     throw new Error("the `test` script selects none of Jest's projects; check their `displayName`");
-  const { bail, passWithNoTests, randomize } = jest.globalConfig;
+  const { bail, passWithNoTests } = jest.globalConfig;
   return {
     projects,
     hasProjects: stringsOf(jest.argv.projects).length > 1 || [jest.globalConfig.projects ?? []].flat().length > 0,
+    coverage: jestCoverageOf(jest.globalConfig, selected),
     settings: {
       workers: workersOf(reading, initial?.config),
       bail: bail === 1 || undefined,
       passWithNoTests: passWithNoTests === true || undefined,
-      shuffle: randomize === true || undefined,
+
       nodeOptions: nodeOptions.filter((flag) => !MODULES_FLAG.test(flag)),
     },
   };

@@ -46,6 +46,8 @@ export interface OpenJest {
   readonly configs: ProjectConfig[];
 }
 
+const SELECTING = /^(_|testPathPatterns?|runTestsByPath|findRelatedTests|(select|ignore)Projects)$/;
+
 function pathOf(name: LibraryName): string {
   return libraryPath(resolve('package.json'), name);
 }
@@ -77,9 +79,11 @@ function withPlace(thrown: unknown): unknown {
   return new Error(name + thrown.message + (file ? ` (${relativePath(file, process.cwd())}:${line})` : ''));
 }
 
-export async function openJest({ args, cwd }: JestSource): Promise<OpenJest> {
+/** @param hasSelection Leaves out the arguments that select files or projects. */
+export async function openJest({ args, cwd }: JestSource, hasSelection = false): Promise<OpenJest> {
   const library = jestLibrary<ConfigLibrary>('jest-config');
-  const argv = await parseArguments(args);
+  const given = Object.entries(await parseArguments(args)).filter(([key]) => !(hasSelection && SELECTING.test(key)));
+  const argv: Raw = { _: [], ...Object.fromEntries(given) };
   try {
     return { argv, ...(await library.readConfigs(argv, stringsOf(argv.projects ?? cwd))) };
   } catch (thrown) {

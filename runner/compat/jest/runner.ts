@@ -137,13 +137,11 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
 
   /** Skips the tests that `testNamePattern` leaves out. */
   protected override async finishDeclaring(): Promise<void> {
-    const { testNamePattern } = this.project.options;
-    if (!testNamePattern) return;
-    const pattern = new RegExp(testNamePattern, 'i');
+    if (!this.project.nameFilter) return;
     const members = [...this.file.root.children];
     for (const member of members)
       if (member instanceof Group) members.push(...member.children);
-      else if (!pattern.test(member.names.join(' '))) member.mode = 'skip';
+      else if (!this.isNamed(member.names.join(' '))) member.mode = 'skip';
   }
 
   protected override async beginFile(path: string): Promise<void> {

@@ -4,13 +4,8 @@ import type { CoverageMap, CoverageSummary as Totals } from 'istanbul-lib-covera
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { describeThrown } from '../../../src/values/show.js';
-import {
-  type CoverageSettings,
-  coverageReportersOf,
-  DEFAULT_DIRECTORY,
-  splitThresholds,
-} from '../../config/coverage.js';
-import { MEASURES, type Minimums, type Thresholds } from '../../events/coverage.js';
+import { type CompatCoverage, coverageReportersOf, DEFAULT_DIRECTORY, splitThresholds } from '../../config/coverage.js';
+import { MEASURES, type Minimums } from '../../events/coverage.js';
 import type { Emit } from '../../events/events.js';
 import { type CoverageSummary, type Percentages, runError } from '../../events/report.js';
 import { globOf } from '../selection/patterns.js';
@@ -51,14 +46,20 @@ function filesMatching(pattern: string, files: readonly string[], root: string):
 
 function missedMinimums(totals: Totals, minimums: Minimums, where = ''): string[] {
   const actual = percentagesOf(totals);
-  return MEASURES.filter((measure) => actual[measure] < (minimums[measure] ?? 0)).map(
-    (measure) => `coverage of ${measure}${where} is ${actual[measure]}%, below the threshold of ${minimums[measure]}%`,
-  );
+  return MEASURES.flatMap((measure) => {
+    const [minimum, uncovered] = [minimums[measure] ?? 0, totals[measure].total - totals[measure].covered];
+    // In Jest's config, a negative threshold is the most that may be uncovered.
+    if (minimum < 0 && uncovered > -minimum)
+      return `${uncovered} ${measure}${where} are uncovered, more than the threshold of ${-minimum}`;
+    return actual[measure] < minimum
+      ? `coverage of ${measure}${where} is ${actual[measure]}%, below the threshold of ${minimum}%`
+      : [];
+  });
 }
 
 /** Returns a message for each threshold that is missed, or that applies to no file. */
 function missedThresholds(
-  thresholds: Thresholds,
+  { thresholds, jest }: CompatCoverage,
   map: CoverageMap,
   root: string,
   leftOut: readonly string[],
@@ -66,22 +67,29 @@ function missedThresholds(
   if (map.files().length === 0)
     return ['coverage has thresholds, but no file to measure; check its `include` and `exclude`'];
   const { overall, byGlob } = splitThresholds(thresholds);
+  const totalsOf = (files: readonly string[]): Totals =>
+    files.reduce(
+      (totals, path) => totals.merge(map.fileCoverageFor(path).toSummary()),
+      istanbul().createCoverageSummary(),
+    );
+  const rest = new Set(map.files());
   const missedByGlob = Object.entries(byGlob).flatMap(([glob, minimums]) => {
     const files = filesMatching(glob, map.files(), root);
     if (files.length === 0 && filesMatching(glob, leftOut, root).length > 0) return [];
     if (files.length === 0)
       return `the coverage threshold for \`${glob}\` matches no measured file; write a folder or glob from the root, and check \`coverage.include\` and \`coverage.exclude\``;
-    const totals = istanbul().createCoverageSummary();
-    for (const path of files) totals.merge(map.fileCoverageFor(path).toSummary());
-    return missedMinimums(totals, minimums, ` in \`${glob}\``);
+    if (jest) for (const path of files) rest.delete(path);
+    return jest && picomatch().scan(glob).isGlob
+      ? files.flatMap((path) => missedMinimums(totalsOf([path]), minimums, ` in ${relativePath(path, root)}`))
+      : missedMinimums(totalsOf(files), minimums, ` in \`${glob}\``);
   });
-  return [...missedMinimums(map.getCoverageSummary(), overall), ...missedByGlob];
+  return [...missedMinimums(totalsOf(rest.size > 0 ? [...rest] : map.files()), overall), ...missedByGlob];
 }
 
 /** Writes the reports, and emits an error for each threshold that is missed. */
 export function reportCoverage(
   { map, problems }: Measured,
-  settings: CoverageSettings,
+  settings: CompatCoverage,
   root: string,
   emit: Emit,
   leftOut: readonly string[] = [],
@@ -93,7 +101,7 @@ export function reportCoverage(
   for (const message of problems)
     if (hasThresholds) fail(`${message}; correct it, or list it in \`coverage.exclude\``);
     else emit({ type: 'warning', message });
-  if (hasThresholds) missedThresholds(thresholds, map, root, leftOut).forEach(fail);
+  if (hasThresholds) missedThresholds(settings, map, root, leftOut).forEach(fail);
   const files = map
     .files()
     .sort()
