@@ -55,5 +55,6 @@ export async function mergedCoverage(
   // The shards carry their thresholds and reporters, because the config may be missing where the reports are merged.
   const thresholds = mergeThresholds(shards[0]?.thresholds, coverage.thresholds);
   const reporters = coverageReportersOf(coverage) ?? shards[0]?.reporters;
-  return (emit) => reportCoverage(measured, { ...coverage, thresholds, reporters }, root, emit);
+  const hasJestThresholds = shards[0]?.hasJestThresholds;
+  return (emit) => reportCoverage(measured, { ...coverage, thresholds, hasJestThresholds, reporters }, root, emit);
 }

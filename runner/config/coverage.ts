@@ -42,7 +42,9 @@ export interface CompatCoverage extends CoverageSettings {
   readonly allowsUnmatched?: boolean;
   /** Files that no test has loaded do not count. */
   readonly isLoadedOnly?: boolean;
-  /** Jest's rules apply: a glob's threshold holds for each file, and files that have their own do not count overall. */
+  /** As in Jest, a glob's threshold holds for each file, and files that have their own do not count overall. */
+  readonly hasJestThresholds?: boolean;
+  /** Jest's further rules on which files count. */
   readonly jest?: {
     /** An unloaded file counts only within these folders. */
     readonly roots: readonly string[];

@@ -42,6 +42,8 @@ export interface ShardCoverage {
   /** A message for each file that could not be measured. */
   problems: string[];
   thresholds?: Thresholds;
+  /** The thresholds come from Jest's config, and follow its rules. */
+  hasJestThresholds?: boolean;
   reporters?: readonly CoverageReporter[];
 }
 

@@ -97,7 +97,7 @@ export function coverageOf(
   return {
     ...within(relativePath(cwd, root), theirs),
     ...(hasOwnInclude && { allowsUnmatched: false, isLoadedOnly: false }),
-    ...(own.some(([key]) => key === 'thresholds') && { jest: undefined }),
+    ...(own.some(([key]) => key === 'thresholds') && { hasJestThresholds: false }),
     ...Object.fromEntries(own),
     ...(wantedCoverage(coverage) && { enabled: true }),
   };

@@ -38,6 +38,7 @@ export function jestCoverageOf(globalConfig: Raw, configs: readonly ProjectConfi
     include: include.length > 0 ? include : ['**'],
     exclude: globs.flatMap(({ isExcluded, glob }) => (isExcluded ? glob : [])),
     thresholds: hasThresholds ? thresholds : undefined,
+    hasJestThresholds: true,
     allowsUnmatched: true,
     isLoadedOnly: globs.length === 0,
     jest: {

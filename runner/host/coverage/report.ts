@@ -59,7 +59,7 @@ function missedMinimums(totals: Totals, minimums: Minimums, where = ''): string[
 
 /** Returns a message for each threshold that is missed, or that applies to no file. */
 function missedThresholds(
-  { thresholds, jest }: CompatCoverage,
+  { thresholds, hasJestThresholds }: CompatCoverage,
   map: CoverageMap,
   root: string,
   leftOut: readonly string[],
@@ -78,8 +78,8 @@ function missedThresholds(
     if (files.length === 0 && filesMatching(glob, leftOut, root).length > 0) return [];
     if (files.length === 0)
       return `the coverage threshold for \`${glob}\` matches no measured file; write a folder or glob from the root, and check \`coverage.include\` and \`coverage.exclude\``;
-    if (jest) for (const path of files) rest.delete(path);
-    return jest && picomatch().scan(glob).isGlob
+    if (hasJestThresholds) for (const path of files) rest.delete(path);
+    return hasJestThresholds && picomatch().scan(glob).isGlob
       ? files.flatMap((path) => missedMinimums(totalsOf([path]), minimums, ` in ${relativePath(path, root)}`))
       : missedMinimums(totalsOf(files), minimums, ` in \`${glob}\``);
   });

@@ -6,7 +6,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import { type CoverageSettings, coverageReportersOf } from '../../config/coverage.js';
+import { type CompatCoverage, coverageReportersOf } from '../../config/coverage.js';
 import type { ShardCoverage } from '../../events/report.js';
 import type { Measured } from './report.js';
 
@@ -22,7 +22,7 @@ function digestOf(path: string): string {
 
 export function packShard(
   { map, problems, unloaded }: Measured & { unloaded: string[] },
-  settings: CoverageSettings,
+  settings: CompatCoverage,
   root: string,
 ): ShardCoverage {
   const counts = map.files().map((path) => {
@@ -35,6 +35,7 @@ export function packShard(
     unloaded: unloaded.map((path) => relativePath(path, root)),
     problems: [...problems],
     thresholds: settings.thresholds,
+    hasJestThresholds: settings.hasJestThresholds,
     reporters: coverageReportersOf(settings),
   };
 }

@@ -74,9 +74,14 @@ describe("another runner's settings", { concurrency: 2 }, () => {
 
   test('of the wrong kind are refused by name', async () => {
     for (const [runner, name, text, pattern] of [
-      ['jest', 'jest.config.json', '{ "testRegex": "*.test.js" }', /`testRegex` takes regular expressions/],
-      ['jest', 'jest.config.json', '{ "moduleNameMapper": { "(": "x" } }', /`moduleNameMapper` takes regular/],
-      ['jest', 'jest.config.json', '{ "testTimeout": "long" }', /`testTimeout` must be a number/],
+      [
+        'jest',
+        'jest.config.json',
+        '{ "testRegex": "*.test.js" }',
+        /Error parsing configuration for testRegex.*Invalid regular expression/s,
+      ],
+      ['jest', 'jest.config.json', '{ "moduleNameMapper": { "(": "x" } }', /Invalid regular expression: \/\(\//],
+      ['jest', 'jest.config.json', '{ "testTimeout": "long" }', /"testTimeout" must be of type:\s+number/],
       ['jest', 'jest.config.cjs', 'module.exports = {{', /jest\.config\.cjs:1/],
       [
         'vitest',
@@ -150,18 +155,18 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     assertAllPassed(await project.run(['--compat', 'vitest', '--strict']), 1);
   });
 
-  test("for ts-jest mean tsc's CommonJS, whatever package.json says", async () => {
+  test('for a transformer mean its own CommonJS, whatever package.json says', async () => {
     const project = compatProject({
-      'jest.config.js':
-        "export default { preset: 'ts-jest', transform: { 'ts$': ['ts-jest', { tsconfig: 'tsconfig.spec.json' }] } };",
-      'tsconfig.spec.json': { compilerOptions: { baseUrl: 'src' } },
+      'jest.config.js': "export default { transform: { 'ts$': './tsc.cjs' }, modulePaths: ['src'] };",
+      'tsc.cjs':
+        "exports.process = (text) => ({ code: require('typescript5').transpile(text, { module: 1, target: 9 }) });",
       'src/own.ts': "export const inner = () => 'real'; export const outer = () => inner();",
       'src/early.ts': "import { value } from './value'; export const seen = value;",
       'src/value.ts': 'export const value = 1;',
       'a.test.ts': `import { jest } from '@jest/globals'; import * as own from 'own';
         const given = [2].map((n) => n)[0];
-        import { seen } from 'early';
         jest.mock('value', () => ({ value: given }));
+        import { seen } from 'early';
         it('a', () => { jest.spyOn(own, 'inner').mockReturnValue('spied'); expect([own.outer(), seen, typeof module]).toEqual(['spied', 2, 'object']); });`,
     });
     assertAllPassed(await project.run(['--compat', 'jest', '--strict']), 1);
