@@ -29,7 +29,7 @@ interface Transformer {
 type Library = { createScriptTransformer(config: ProjectConfig): Promise<Transformer> };
 
 /** Finds the likely imports, to compile them ahead. A file that this misses is compiled when it is loaded. */
-const SPECIFIER = /\b(?:require|requireActual|import|from|mock|doMock)\s*\(?\s*(['"])([^'"\n]+)\1/g;
+const SPECIFIER = /\b(?:require|requireActual|import|from|mock|doMock)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=.*$/gm;
 
 function mapAt(path: string | null): string | undefined {

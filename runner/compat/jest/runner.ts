@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { once } from '../../../src/platform/lazy.js';
+import { realTime } from '../../../src/platform/real-time.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { isThenable } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
@@ -44,6 +45,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   private removeExtensions!: () => void;
   /** The `this` of a test and its hooks. */
   private context = {};
+  /** The timeout of the test or hook that was last started in this file. */
+  private runningLimitMs: number | undefined;
 
   constructor(worker: WorkerContext) {
     super(worker);
@@ -85,6 +88,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     this.mocks = new JestMocks(modules, packages, manualMocks, automock);
     this.timers = new JestTimers(libraries, config, () => this.mocker);
     this.expect = this.openExpect();
+    this.excuseTransforms();
     const open = (): typeof this.file => {
       this.noteCall();
       return this.file;
@@ -180,7 +184,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
 
   async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { snapshots, madeMocker } = this;
-    this.snapshots = this.madeMocker = this.limitMs = this.retries = undefined;
+    this.snapshots = this.madeMocker = this.limitMs = this.runningLimitMs = this.retries = undefined;
     try {
       madeMocker?.restoreAllMocks?.();
     } catch {
@@ -207,12 +211,30 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return this.retries ?? super.retriesOf(test);
   }
 
-  private invoke(fn: Callback): unknown {
+  /** Starting Jest's transformer for a file that a test loads takes seconds, which must not count towards its timeout. */
+  private excuseTransforms(): void {
+    const { loader } = this.modules;
+    const { onSlowStep } = loader;
+    let startedAt = 0;
+    loader.onSlowStep = () => {
+      onSlowStep?.();
+      startedAt = realTime.now();
+      if (this.runningLimitMs) this.worker.run.setLimit(0);
+    };
+    loader.onSlowStepEnd = () => {
+      if (!this.runningLimitMs) return;
+      this.runningLimitMs += Math.ceil(realTime.now() - startedAt);
+      this.worker.run.setLimit(this.runningLimitMs);
+    };
+  }
+
+  private invoke(fn: Callback, limitMs: number): unknown {
+    this.runningLimitMs = this.limited(limitMs);
     return fn.length > 0 ? callWithDone(fn, this.context, false) : fn.call(this.context);
   }
 
   protected call(test: Case): unknown {
-    const returned = this.invoke(test.fn as Callback);
+    const returned = this.invoke(test.fn as Callback, this.limitOf(test));
     if (returned === undefined || isThenable(returned)) return returned;
     throw misuse(
       `a test of Jest's may return only a promise, but this returned ${showBriefly(returned)}; put its body in braces`,
@@ -220,7 +242,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   private stepsOf(group: Group, kind: HookKind): Hook[] {
-    return group.hooks[kind].map((hook) => this.step(hook, group, this.limitOf(hook), () => this.invoke(hook.fn)));
+    return group.hooks[kind].map((hook) =>
+      this.step(hook, group, this.limitOf(hook), () => this.invoke(hook.fn, this.limitOf(hook))),
+    );
   }
 
   protected hooksOfGroup(group: Group): Hooks {

@@ -45,6 +45,8 @@ export interface PluginContext {
   readonly runFolder: string | undefined;
   /** To be called before a step that may take seconds, so that it is not taken for a hang. */
   onSlowStep(): void;
+  /** To be called after that step. */
+  onSlowStepEnd(): void;
 }
 
 export interface Plugin {

@@ -12,6 +12,7 @@ export class Loader {
   readonly resolver: SpecifierResolver;
   readonly compiler: Compiler;
   onSlowStep: (() => void) | undefined;
+  onSlowStepEnd: (() => void) | undefined;
 
   constructor(readonly options: LoaderOptions) {
     const { versions, root, cacheFolder } = options;
@@ -23,6 +24,7 @@ export class Loader {
       storeFolder,
       runFolder: options.temporaryFolder,
       onSlowStep: () => this.onSlowStep?.(),
+      onSlowStepEnd: () => this.onSlowStepEnd?.(),
     });
     this.resolver = new SpecifierResolver(
       tsconfigs,

@@ -129,7 +129,11 @@ export class ModuleStore {
     const id = modules[path]?.id ?? path;
     delete modules[path];
     // A virtual module may be made while its importer is compiled, so only files count as known.
-    this.compile({ ids: [id], known: Object.keys(modules).filter(isFile), isUnforeseen: true });
+    try {
+      this.compile({ ids: [id], known: Object.keys(modules).filter(isFile), isUnforeseen: true });
+    } finally {
+      this.context.onSlowStepEnd();
+    }
     if (!modules[path]) throw errorAt(`${this.tool} cannot load this file`, path);
   }
 

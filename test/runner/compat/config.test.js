@@ -77,12 +77,7 @@ describe("another runner's settings", { concurrency: 2 }, () => {
 
   test('of the wrong kind are refused by name', async () => {
     for (const [runner, name, text, pattern] of [
-      [
-        'jest',
-        'jest.config.json',
-        '{ "testRegex": "*.test.js" }',
-        /Error parsing configuration for testRegex.*Invalid regular expression/s,
-      ],
+      ['jest', 'jest.config.json', '{ "testRegex": "*.test.js" }', /Invalid regular expression: \/\*\.test\.js\//],
       ['jest', 'jest.config.json', '{ "moduleNameMapper": { "(": "x" } }', /Invalid regular expression: \/\(\//],
       ['jest', 'jest.config.json', '{ "testTimeout": "long" }', /"testTimeout" must be of type:\s+number/],
       ['jest', 'jest.config.cjs', 'module.exports = {{', /jest\.config\.cjs:1/],

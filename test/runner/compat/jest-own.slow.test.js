@@ -34,7 +34,7 @@ describe("the project's own Jest", { concurrency: 2 }, () => {
       } } });`,
       'answer.txt': '42',
       'answer.js': 'exports.answer = ANSWER;',
-      'a.test.js': "it('a', () => {\n\n\n  expect(require('./ans' + 'wer').answer).toBe(42);\n});",
+      'a.test.js': "it('a', () => {\n\n\n  expect(require('./ans' + 'wer').answer).toBe(42);\n}, 200);",
       'b.test.ts': `import { fixture, test } from 'decotest'; import assert from 'node:assert'; import { answer } from './answer';
         export class B { @fixture given(): number { return answer; } @test b(given: number) { assert.ok(given > 0); } }`,
     });

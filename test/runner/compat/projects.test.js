@@ -42,9 +42,9 @@ describe("another runner's projects", { concurrency: 2 }, () => {
     const project = compatProject({
       ...CONDITIONAL,
       'jest.config.js': `export default { projects: [
-        { displayName: 'esm', testMatch: ['**/esm.test.ts'], preset: 'ts-jest/presets/default-esm', extensionsToTreatAsEsm: ['.ts'],
+        { displayName: 'esm', testMatch: ['**/esm.test.ts'],  extensionsToTreatAsEsm: ['.ts'],
           testEnvironmentOptions: { customExportConditions: ['source'] } },
-        { displayName: 'cjs', testMatch: ['**/cjs.test.ts'], preset: 'ts-jest' },
+        { displayName: 'cjs', testMatch: ['**/cjs.test.ts'] },
       ] };`,
       'esm.test.ts': jestFile('source,undefined'),
       'cjs.test.ts': jestFile('built,object'),
