@@ -27,18 +27,17 @@ describe("another runner's settings", { concurrency: 2 }, () => {
     assertAllPassed(await project.run(), 1);
   });
 
-  test("of Jest and Babel are doubts too, and so is what Mocha's test script hides", async () => {
+  test("of Jest are doubts too, and so is what Mocha's test script hides", async () => {
     const project = compatProject({
       'package.json': { scripts: { test: 'dotenv -- mocha --delay' } },
-      'jest.config.ts':
-        "export default async () => ({ automock: true, verbose: true, transform: { '\\\\.js$': 'babel-jest', '\\\\.vue$': 'vue-jest' } });",
-      'babel.config.js':
-        "module.exports = (api) => { api.cache(true); return { presets: ['@babel/preset-env', '@babel/preset-typescript'], plugins: ['macros'] }; };",
+      'jest.config.js':
+        "module.exports = async () => ({ automock: true, verbose: true, detectLeaks: true, testEnvironment: './own.js' });",
+      'own.js': '',
       'test/a.test.js': "it('a', () => {});",
     });
     assert.deepEqual(
       doubted(await project.run(['--compat', 'jest'])),
-      ['automock', 'macros', 'vue-jest'].map((name) => `ignored-setting ${name}`),
+      ['automock', 'detectLeaks', 'own.js'].map((name) => `ignored-setting ${name}`),
     );
     assert.deepEqual(doubted(await project.run(['--compat', 'mocha'])), [
       'ignored-setting delay',
