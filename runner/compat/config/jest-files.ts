@@ -6,7 +6,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { walk } from '../../../src/platform/walk.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import type { Observer } from '../../tool/observer.js';
-import type { HasteNames } from '../jest/resolver.js';
+import type { HasteNames } from './jest-resolver.js';
 import { jestLibrary, jestMajor, type ProjectConfig } from './open-jest.js';
 import type { Raw } from './reading.js';
 

@@ -9,8 +9,8 @@ import type { Inputs } from '../../modules/inputs/inputs.js';
 import { type JestTransformOptions, TransformRules } from '../../modules/plugins/jest-transform.js';
 import type { ModuleRequest, ToolModule } from '../../modules/plugins/module-store.js';
 import type { Observer } from '../../tool/observer.js';
-import { JestResolver, type ResolverLibrary, resolutionOf } from '../jest/resolver.js';
 import { knownEnvironment } from './environments.js';
+import { JestResolver, type ResolverLibrary, resolutionOf } from './jest-resolver.js';
 import { jestLibrary, jestMajor, openJest, type ProjectConfig } from './open-jest.js';
 import { objectOf } from './reading.js';
 

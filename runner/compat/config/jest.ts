@@ -7,9 +7,9 @@ import type { Alias } from '../../modules/plugins/aliases.js';
 import type { JestSource, JestTransformOptions } from '../../modules/plugins/jest-transform.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import type { Observer } from '../../tool/observer.js';
-import { type Resolution, resolutionOf } from '../jest/resolver.js';
 import { jestCoverageOf } from './jest-coverage.js';
 import { findFiles } from './jest-files.js';
+import { type Resolution, resolutionOf } from './jest-resolver.js';
 import { FORWARDED, ignoredIn } from './jest-settings.js';
 import {
   type ConfigLibrary,

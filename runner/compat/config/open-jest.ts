@@ -8,7 +8,7 @@ import { isDependency, relativePath } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { isError } from '../../../src/values/kinds.js';
 import type { JestSource } from '../../modules/plugins/jest-transform.js';
-import { type LibraryName, libraryPath } from '../jest/libraries.js';
+import { type LibraryName, libraryPath } from './jest-libraries.js';
 import { type Raw, stringsOf } from './reading.js';
 
 /** The part of a resolved project config that is the same from Jest 27 on. */
