@@ -42,6 +42,15 @@ export interface CompatCoverage extends CoverageSettings {
   readonly allowsUnmatched?: boolean;
   /** Files that no test has loaded do not count. */
   readonly isLoadedOnly?: boolean;
+  /** As in Jest, a glob's threshold holds for each file, and files that have their own do not count overall. */
+  readonly hasJestThresholds?: boolean;
+  /** Jest's further rules on which files count. */
+  readonly jest?: {
+    /** An unloaded file counts only within these folders. */
+    readonly roots: readonly string[];
+    readonly ignoredPatterns: readonly string[];
+    readonly ignoredFiles: readonly string[];
+  };
 }
 
 const GLOBS: Rule = ["an array of folders and globs, such as ['src']", NAMES[1]];

@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { isFile, isWithin, statOf } from '../../../src/platform/files.js';
+import { withSlashes } from '../../../src/platform/system.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import { COMPAT_NAMES } from '../../config/defaults.js';
 import { isInTestScript } from '../../config/detect-runner.js';
@@ -10,7 +11,6 @@ import { selectedProjects } from '../../config/select-projects.js';
 import { UsageError } from '../../config/usage-error.js';
 import { splitPattern } from '../../host/selection/patterns.js';
 import { picomatch } from '../config/reading.js';
-import { slashed } from '../config/test-files.js';
 import type { Job } from './command-line.js';
 
 export interface PlannedJob extends Job {
@@ -19,7 +19,7 @@ export interface PlannedJob extends Job {
 }
 
 function patternOf({ base, glob }: { base: string; glob: string }): string {
-  const start = `^${escapeRegExp(slashed(base))}`;
+  const start = `^${escapeRegExp(withSlashes(base))}`;
   return glob === '' ? `${start}(/|$)` : `${start}/${picomatch().makeRe(glob).source.slice(1)}`;
 }
 
@@ -60,7 +60,7 @@ export function jobsOf(options: ResolvedOptions, config: string | undefined): Pl
           ? []
           : parts
               .filter(({ base }) => !hasProjects || isWithin(base, folder))
-              .map(({ base, glob }) => (glob ? `${slashed(base)}/${glob}` : base)),
+              .map(({ base, glob }) => (glob ? `${withSlashes(base)}/${glob}` : base)),
       projectNameOf: (name) =>
         projects.length === 1 ? first.name : (projects.find((project) => innerNameOf(project) === name)?.name ?? name),
     });

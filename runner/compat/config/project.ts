@@ -1,28 +1,12 @@
-// Another runner's config as plain data. A helper worker reads it, and the host passes it on to the test workers.
+// Another runner's config as plain data. The tool process reads it, and the host passes it on to the test workers.
 
 import type { CompatCoverage } from '../../config/coverage.js';
 import type { CompatName } from '../../config/defaults.js';
 import type { Settings } from '../../config/options.js';
 import type { Alias } from '../../modules/plugins/aliases.js';
+import type { PluginSpec } from '../../modules/plugins/index.js';
 import type { ViteSource } from '../../modules/plugins/vite-store.js';
 import type { Format } from '../../modules/resolver/format.js';
-
-/** The files in a folder whose path from there matches the glob. With no glob, `folder` is itself a file. */
-export interface Search {
-  readonly folder: string;
-  readonly glob?: string;
-}
-
-export interface FileRules {
-  readonly searches: readonly Search[];
-  /** Patterns on the whole path. A file must match one of each list that is not empty. */
-  readonly required?: readonly (readonly string[])[];
-  readonly ignoredPatterns?: readonly string[];
-  /** Relative to `base`. */
-  readonly ignoredGlobs: readonly string[];
-  readonly base: string;
-  readonly includesDotFiles: boolean;
-}
 
 /** A part of the config that decotest does not apply, and that could change a test's result. */
 export interface IgnoredSetting {
@@ -41,6 +25,8 @@ export interface CompatProject<Options = unknown> {
   readonly files: readonly string[];
   /** Its modules are compiled by Vite. */
   readonly needsVite?: boolean;
+  /** The plug-ins that stand for the runner's own compilers. */
+  readonly plugins?: readonly PluginSpec[];
   readonly environment: string;
   readonly environmentOptions: Record<string, unknown>;
   /** Paths and packages that are loaded before each test file. */

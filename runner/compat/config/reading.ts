@@ -1,18 +1,12 @@
 // Helpers for reading the config of any of the runners.
 
 import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
-import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
-import { relativePath } from '../../../src/source/location.js';
-import { readSource } from '../../../src/source/syntax.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
-import { describeThrown, showBriefly } from '../../../src/values/show.js';
-import { importFile } from '../../modules/loader/import-file.js';
-import type { ModuleRunner } from '../../modules/loader/module-runner.js';
-import type { IgnoredSetting, Search } from './project.js';
+import { showBriefly } from '../../../src/values/show.js';
+import type { IgnoredSetting } from './project.js';
 
 export const picomatch: () => typeof import('picomatch') = lazyModule('picomatch');
 
@@ -38,30 +32,6 @@ export function numberOf(value: unknown): number | undefined {
   return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
 }
 
-export function firstFile(folder: string, names: readonly string[]): string | undefined {
-  return names.map((name) => join(folder, name)).find(isFile);
-}
-
-/** Reads JSON with comments and trailing commas, which these runners allow. */
-export function readJson(path: string): unknown {
-  const text = readSource(path)
-    .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, (_all, string = '') => string)
-    .replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g, (_all, string = '') => string);
-  try {
-    return JSON.parse(text);
-  } catch (thrown) {
-    throw configError(`${relativePath(path)} is not valid JSON: ${describeThrown(thrown)}`);
-  }
-}
-
-/** Returns a config file's default export, awaited, and called if it is a function. */
-export async function evaluate(modules: ModuleRunner, path: string, ...args: unknown[]): Promise<unknown> {
-  if (!/\.[cm]?[jt]s$/.test(path)) return readJson(path);
-  const { exports } = await importFile(modules, path);
-  const value = await ('default' in exports ? exports.default : { ...exports });
-  return typeof value === 'function' ? value(...args) : value;
-}
-
 /** Resolves each package from the previous one. Returns undefined if one is missing. */
 export function resolveThrough(from: string, ...chain: string[]): string | undefined {
   try {
@@ -69,13 +39,6 @@ export function resolveThrough(from: string, ...chain: string[]): string | undef
   } catch {
     return undefined;
   }
-}
-
-/** Splits a glob at its first special character. Characters in `root` are never treated as special. */
-export function searchFor(given: string, root: string): Search {
-  const pattern = given.startsWith(`${root}/`) ? given.slice(root.length + 1) : given;
-  const { base, glob } = picomatch().scan(pattern, { unescape: true });
-  return isFile(resolve(root, pattern)) ? { folder: resolve(root, pattern) } : { folder: resolve(root, base), glob };
 }
 
 function isSet(value: unknown): boolean {
@@ -110,14 +73,6 @@ export function requireKinds(settings: Raw, wanted: Partial<Record<keyof typeof 
     for (const name of names.split(/\s+/))
       if (settings[name] !== undefined && settings[name] !== null && !KINDS[kind as keyof typeof KINDS](settings[name]))
         throw configError(`the setting \`${name}\` must be ${kind}, but is ${showBriefly(settings[name])}`);
-}
-
-export function requirePatterns(name: string, patterns: readonly string[]): void {
-  try {
-    for (const pattern of patterns) new RegExp(pattern);
-  } catch (thrown) {
-    throw configError(`the setting \`${name}\` takes regular expressions, not globs: ${describeThrown(thrown)}`);
-  }
 }
 
 /** The dotted paths, at any depth, at which a resolved config differs from the defaults and that `known` does not cover. */

@@ -121,7 +121,11 @@ export class ProjectSuite {
       runner === 'vitest' && (project.needsVite || own.vite)
         ? [{ name: 'vite', options: vite }]
         : (own.modules?.plugins ?? []);
-    return { format, plugins: [...first, ...pluginsOf(runner)], tsconfigOverride: { tsconfig, options } };
+    return {
+      format,
+      plugins: [...first, ...(project.plugins ?? []), ...pluginsOf(runner)],
+      tsconfigOverride: { tsconfig, options },
+    };
   }
 
   testFilesIn(folder: string): string[] {
@@ -250,7 +254,8 @@ export class ProjectSuite {
       (!hasOwnThresholds && (!onlyWithCoverage || wantedCoverage(own.coverage) !== undefined));
     const where = ({ source }: CompatProject): string => (source ? ` (${relativePath(source, own.root)})` : '');
     const { thresholds, enabled = false } = this.config.coverage ?? {};
-    const unapplied = own.name === undefined ? [] : ignoredThresholds('test.coverage.thresholds', thresholds, enabled);
+    const key = this.runner === 'jest' ? 'coverageThreshold' : 'test.coverage.thresholds';
+    const unapplied = own.name === undefined ? [] : ignoredThresholds(key, thresholds, enabled);
     const messages = [
       ...used.flatMap((project) =>
         [...project.ignored, ...unapplied].filter(matters).map(({ what, fix, isInScript }) => ({
@@ -289,6 +294,8 @@ export class ProjectSuite {
             )
           : undefined,
       teardowns: [...new Set(used.flatMap(({ globalTeardowns = [] }) => globalTeardowns))],
+      projects: runner === 'jest' ? used.map((project) => ({ ...project, files: [] })) : [],
+      workers: own.workerLimit?.workers ?? own.workers ?? this.config.settings.workers,
     };
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
       return { inherited: { env: {}, provided: {} }, end: async () => {} };

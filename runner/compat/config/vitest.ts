@@ -28,7 +28,6 @@ import {
   stringsOf,
   unknownSettings,
 } from './reading.js';
-import { slashed } from './test-files.js';
 import type { TestScript } from './test-script.js';
 
 export interface VitestRequest extends ViteSource {
@@ -114,7 +113,9 @@ function aliasesOf(given: unknown, root: string): Alias[] {
   return entries.map(([find, replacement]) => {
     const written = String(replacement);
     // Vite resolves a relative path, or an absolute one that does not exist, from the root.
-    const isFromRoot = isAbsolute(written) ? !statOf(`/${slashed(written).split('/')[1]}`) : /^\.\.?\//.test(written);
+    const isFromRoot = isAbsolute(written)
+      ? !statOf(`/${withSlashes(written).split('/')[1]}`)
+      : /^\.\.?\//.test(written);
     const targets = isFromRoot ? [...(isAbsolute(written) ? [] : [written]), join(root, written)] : [written];
     const excludeImporters = INSTALLED;
     if (find instanceof RegExp) return { pattern: find.source, targets, excludeImporters };

@@ -1,23 +1,28 @@
 // `--compat jest`.
 
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { once } from '../../../src/platform/lazy.js';
 import { createModule, requireCache } from '../../../src/platform/node-internals.js';
+import { realTime } from '../../../src/platform/real-time.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { isThenable, safeGet } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
 import type { TestRef } from '../../events/report.js';
+import { LOADER_VARIABLE } from '../../modules/loader/cache-folder.js';
 import { type Exports, unwrapDefault, withDefault } from '../../modules/loader/namespaces.js';
 import type { WorkerContext } from '../../worker/collection/compat.js';
 import type { JestOptions } from '../config/jest.js';
+import { JestResolver, type ResolverLibrary } from '../config/jest-resolver.js';
 import { objectOf, resolveThrough } from '../config/reading.js';
 import { callWithDone, failingList, misuse } from '../shared/calls.js';
-import type { Callback, Case, Group, HookKind } from '../shared/declarations.js';
+import { type Callback, type Case, Group, type HookKind } from '../shared/declarations.js';
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
 import { JestMocks } from './mocks.js';
+import { resolverPlugin } from './resolver.js';
 import { JestSnapshots, SNAPSHOT_MATCHERS, snapshotLibrary, usualSnapshotPath } from './snapshots.js';
 import { jestFocus, jestStructure } from './structure.js';
 import { JestTimers } from './timers.js';
@@ -34,12 +39,16 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   retries: number | undefined;
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
 
+  /** The path from which the modules that the config names are loaded, as if by a test. */
+  private readonly configImporter = join(this.project.root, 'jest.config.js');
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
   private removeExtensions!: () => void;
   /** The `this` of a test and its hooks. */
   private context = {};
+  /** The timeout of the test or hook that was last started in this file. */
+  private runningLimitMs: number | undefined;
 
   constructor(worker: WorkerContext) {
     super(worker);
@@ -68,12 +77,16 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const { libraries, modules, project, importer } = this;
     const { config, manualMocks } = project.options;
     process.env.JEST_WORKER_ID = process.env.DECOTEST_WORKER_ID;
+    // Jest's transformers do not apply to the processes and threads that a test starts.
+    const plugins = modules.loader.options.plugins?.filter(({ name }) => name !== 'jest-transform');
+    process.env[LOADER_VARIABLE] = JSON.stringify({ ...modules.loader.options, plugins });
     const globals: Exports = {};
     const automock = (actual: unknown): unknown =>
       this.mocker.generateFromMetadata?.(this.mocker.getMetadata?.(actual));
     this.mocks = new JestMocks(modules, manualMocks, automock);
     this.timers = new JestTimers(libraries, config, () => this.mocker);
     this.expect = this.openExpect();
+    this.excuseTransforms();
     const open = (): typeof this.file => this.file;
     const jest = jestObject(this);
     Object.assign(Object.defineProperty(globals, '__esModule', { value: true }), jestStructure(open, libraries), {
@@ -112,9 +125,26 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return expect;
   }
 
-  override async load(specifier: string): Promise<Exports> {
-    if (this.project.options.usesModules) return super.load(specifier);
-    return { ...unwrapDefault(withDefault(createRequire(this.importer)(specifier))) };
+  override async loadShared(): Promise<void> {
+    const { plugins } = this.modules.loader;
+    const { resolution, usesModules } = this.project.options;
+    const environment = { name: this.environment.name, options: this.data.environmentOptions };
+    const resolver = new JestResolver(this.libraries.get<ResolverLibrary>('jest-resolve'), resolution, environment);
+    plugins.add(resolverPlugin(resolver, plugins, usesModules));
+  }
+
+  override async load(path: string): Promise<Exports> {
+    if (this.project.options.usesModules) return super.load(this.modules.targets.resolve(path, this.configImporter).id);
+    return { ...unwrapDefault(withDefault(createRequire(this.configImporter)(path))) };
+  }
+
+  /** Skips the tests that `testNamePattern` leaves out. */
+  protected override async finishDeclaring(): Promise<void> {
+    if (!this.project.nameFilter) return;
+    const members = [...this.file.root.children];
+    for (const member of members)
+      if (member instanceof Group) members.push(...member.children);
+      else if (!this.isNamed(member.names.join(' '))) member.mode = 'skip';
   }
 
   protected override async beginFile(path: string): Promise<void> {
@@ -127,13 +157,11 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const { config, snapshotSerializers, snapshotResolver } = project.options;
     const resolver = snapshotResolver && ((await this.load(snapshotResolver)).default as Record<string, Callback>);
     const snapshotPath = resolver ? String(resolver.resolveSnapshotPath?.(path, '.snap')) : usualSnapshotPath(path);
-    const snapshotFormat = {
-      ...(this.major() >= 29 && { escapeString: false, printBasicPrototype: false }),
-      ...objectOf(config.snapshotFormat),
-    };
-    this.snapshots = new JestSnapshots(libraries, snapshotPath, this.worker.options.snapshotMode ?? 'none', {
+    const { snapshotMode = 'none' } = this.worker.options;
+    const mode = project.options.isCi && snapshotMode === 'new' ? 'none' : snapshotMode;
+    this.snapshots = new JestSnapshots(libraries, snapshotPath, mode, {
       rootDir: project.root,
-      snapshotFormat,
+      snapshotFormat: objectOf(config.snapshotFormat),
     });
     expect.extractExpectedAssertionsErrors();
     expect.setState({
@@ -147,15 +175,19 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       const exports = await this.load(specifier);
       expect.addSnapshotSerializer(exports.test ? exports : (exports.default as object));
     }
-    this.mocks.beginFile(this.importer);
+    this.mocks.beginFile(this.configImporter);
+    const { userAgent } = this.data.environmentOptions;
+    if (userAgent && this.environment.name === 'jsdom')
+      Object.defineProperty(Reflect.get(globalThis, 'navigator'), 'userAgent', {
+        value: userAgent,
+        configurable: true,
+      });
     if (objectOf(config.fakeTimers).enableGlobally) this.timers.useFake();
   }
 
-  private readonly major = once(() => this.libraries.major);
-
   async endFile(notPassed: readonly TestRef[] | undefined): Promise<void> {
     const { snapshots, madeMocker } = this;
-    this.snapshots = this.madeMocker = this.limitMs = this.retries = undefined;
+    this.snapshots = this.madeMocker = this.limitMs = this.runningLimitMs = this.retries = undefined;
     try {
       madeMocker?.restoreAllMocks?.();
     } catch {
@@ -182,12 +214,30 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return this.retries ?? super.retriesOf(test);
   }
 
-  private invoke(fn: Callback): unknown {
+  /** Starting Jest's transformer for a file that a test loads takes seconds, which must not count towards its timeout. */
+  private excuseTransforms(): void {
+    const { loader } = this.modules;
+    const { onSlowStep } = loader;
+    let startedAt = 0;
+    loader.onSlowStep = () => {
+      onSlowStep?.();
+      startedAt = realTime.now();
+      if (this.runningLimitMs) this.worker.run.setLimit(0);
+    };
+    loader.onSlowStepEnd = () => {
+      if (!this.runningLimitMs) return;
+      this.runningLimitMs += Math.ceil(realTime.now() - startedAt);
+      this.worker.run.setLimit(this.runningLimitMs);
+    };
+  }
+
+  private invoke(fn: Callback, limitMs: number): unknown {
+    this.runningLimitMs = this.limited(limitMs);
     return fn.length > 0 ? callWithDone(fn, this.context, false) : fn.call(this.context);
   }
 
   protected call(test: Case): unknown {
-    const returned = this.invoke(test.fn as Callback);
+    const returned = this.invoke(test.fn as Callback, this.limitOf(test));
     if (returned === undefined || isThenable(returned)) return returned;
     throw misuse(
       `a test of Jest's may return only a promise, but this returned ${showBriefly(returned)}; put its body in braces`,
@@ -195,7 +245,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   private stepsOf(group: Group, kind: HookKind): Hook[] {
-    return group.hooks[kind].map((hook) => this.step(hook, group, this.limitOf(hook), () => this.invoke(hook.fn)));
+    return group.hooks[kind].map((hook) =>
+      this.step(hook, group, this.limitOf(hook), () => this.invoke(hook.fn, this.limitOf(hook))),
+    );
   }
 
   protected hooksOfGroup(group: Group): Hooks {

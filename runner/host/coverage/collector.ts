@@ -7,6 +7,7 @@ import { isWithin, statOf } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parse } from '../../../src/source/parser.js';
+import { readSource } from '../../../src/source/syntax.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { describeThrown } from '../../../src/values/show.js';
@@ -90,7 +91,11 @@ export class CoverageCollector {
     if (include && !this.settings.allowsUnmatched)
       for (const problem of problems) fail(`the \`include\` of coverage: ${problem.replace(/;.*/, '; check it')}`);
     const tests = new Set(findTests({ ...options, project: undefined }).units.map(({ file }) => file));
-    return new Set(files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file))));
+    const { ignoredPatterns = [], ignoredFiles = [] } = this.settings.jest ?? {};
+    const paths = files.filter((file) => !tests.has(file)).map((file) => realpathSync.native(resolve(root, file)));
+    return new Set(
+      paths.filter((path) => !ignoredFiles.includes(path) && !ignoredPatterns.some((pattern) => path.match(pattern))),
+    );
   }
 
   private async measure(measured: ReadonlySet<string>): Promise<Measured & { unloaded: string[] }> {
@@ -110,7 +115,10 @@ export class CoverageCollector {
         if (measured.has(file) || /\.[cm]?js$/.test(file)) await add(file, scripts, loader);
       }
     const seen = new Set([...map.files(), ...[...this.counts.values()].flatMap((counts) => [...counts.keys()])]);
-    const unloaded = this.settings.isLoadedOnly ? [] : [...measured].filter((file) => !seen.has(file));
+    const isInRoots = (file: string): boolean => this.settings.jest?.roots.some((root) => isWithin(file, root)) ?? true;
+    const unloaded = this.settings.isLoadedOnly
+      ? []
+      : [...measured].filter((file) => !seen.has(file) && isInRoots(file));
     for (const [project, files] of groupBy(unloaded, (file) => this.projectOf(file))) {
       const loader = hostLoader(project);
       const compilable = files.filter((file) => !COMPONENT.test(file) || loader.plugins.handles(file));
@@ -143,7 +151,7 @@ export class CoverageCollector {
     const options = {
       code,
       ast,
-      ignoreNode: raw && addedByCompiler(code),
+      ignoreNode: raw && addedByCompiler(code, loader.plugins.first('formatOf', file) && readSource(file)),
       sourceMap: raw && withFullUrls(raw),
       coverage: {
         url: pathToFileURL(file).href,

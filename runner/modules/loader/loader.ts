@@ -12,6 +12,7 @@ export class Loader {
   readonly resolver: SpecifierResolver;
   readonly compiler: Compiler;
   onSlowStep: (() => void) | undefined;
+  onSlowStepEnd: (() => void) | undefined;
 
   constructor(readonly options: LoaderOptions) {
     const { versions, root, cacheFolder } = options;
@@ -23,8 +24,18 @@ export class Loader {
       storeFolder,
       runFolder: options.temporaryFolder,
       onSlowStep: () => this.onSlowStep?.(),
+      onSlowStepEnd: () => this.onSlowStepEnd?.(),
     });
-    this.resolver = new SpecifierResolver(tsconfigs, root, (...args) => this.plugins.first('resolve', ...args));
+    this.resolver = new SpecifierResolver(
+      tsconfigs,
+      root,
+      (...args) => this.plugins.first('resolve', ...args),
+      (...args) => {
+        const file = this.plugins.first('locate', ...args);
+        if (file) for (const plugin of this.plugins.with('located')) plugin.located(file);
+        return file;
+      },
+    );
     this.compiler = new Compiler(options, this.resolver, this.plugins);
   }
 

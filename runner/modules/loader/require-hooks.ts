@@ -90,8 +90,10 @@ function handleExtensions(host: RequireHost): void {
   const { '.js': nodeScript, '.json': nodeJson } = extensionHandlers as Record<'.js' | '.json', ExtensionHandler>;
   const handler: ExtensionHandler = (module, file) => {
     host.progress();
-    if (isHandled(file)) return host.evaluateRequired(module, file);
-    const isFresh = packages.fresh.includes(file) && !packages.fresh.isRunners(module);
+    const isRunners = packages.fresh.isRunners(module);
+    if (isHandled(file) || (!isRunners && host.loader.plugins.first('formatOf', file)))
+      return host.evaluateRequired(module, file);
+    const isFresh = !isRunners && packages.fresh.includes(file);
     const end = packages.begin(file, isFresh);
     try {
       if (isFresh) host.evaluateRequired(module, file);
