@@ -1,3 +1,4 @@
+import { limitArguments } from '../src/arguments/extra.js';
 import { TestError } from '../src/errors/test-error.js';
 import { type ThrownPattern, thrownMatcher } from '../src/matchers/outcomes.js';
 import { isThenable } from '../src/values/kinds.js';
@@ -75,7 +76,9 @@ function isErrorClass(value: unknown): boolean {
  * `@test @shouldFail(/not yet/) rounds() { throw new Error('not yet'); }`
  */
 export const shouldFail: ((pattern?: ErrorPattern) => Marker) & Marker = bareOrCalled(
-  (pattern) => {
+  (...args) => {
+    limitArguments('@shouldFail', args, 1);
+    const [pattern] = args;
     const matcher = pattern === undefined ? undefined : thrownMatcher(pattern as ThrownPattern, '@shouldFail');
     return modify('@shouldFail', (modifiers) => {
       modifiers.shouldFail = { matcher };

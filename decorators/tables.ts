@@ -1,4 +1,5 @@
 // `@cases` and `@matrix`.
+import { limitArguments } from '../src/arguments/extra.js';
 import { TestError } from '../src/errors/test-error.js';
 import { isPlainObject } from '../src/values/kinds.js';
 import { showBriefly } from '../src/values/show.js';
@@ -36,7 +37,9 @@ export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((.
  * `  check(a + b).satisfies(eq(b + a));`
  * `}`
  */
-export const matrix: (axes: Readonly<Record<string, readonly unknown[]>>) => MethodMarker = bareOrCalled((axes) => {
+export const matrix: (axes: Readonly<Record<string, readonly unknown[]>>) => MethodMarker = bareOrCalled((...args) => {
+  limitArguments('@matrix', args, 1, 'put all the names in one object');
+  const [axes] = args;
   const lists = isPlainObject(axes) ? Object.values(axes) : [];
   if (lists.length === 0 || !lists.every(isFilledArray)) {
     throw TestError.custom(

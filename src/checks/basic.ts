@@ -1,4 +1,5 @@
 // RackUnit's checks that compare values.
+import { limitToMessage } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { negation } from '../matchers/combining.js';
 import { asMatcher, condition, type Matcher, makeMatcher, predicateResult } from '../matchers/matcher.js';
@@ -12,12 +13,19 @@ import { assertionAt, compare, runCheck } from './run-check.js';
 type Comparison = (actual: unknown, expected: unknown, message?: string) => void;
 
 function comparison(name: string, matcherOf: (expected: unknown) => Matcher<unknown>): Comparison {
-  return (actual, expected, message) =>
-    compare({ name, params: [actual, expected], message }, () => matcherOf(expected).mismatch(actual));
+  return (...args) => {
+    limitToMessage(name, args, 2);
+    const [actual, expected, message] = args;
+    return compare({ name, params: [actual, expected], message }, () => matcherOf(expected).mismatch(actual));
+  };
 }
 
 function unaryCheck(name: string, matcher: Matcher<unknown>): (value: unknown, message?: string) => void {
-  return (value, message) => compare({ name, params: [value], message }, () => matcher.mismatch(value));
+  return (...args) => {
+    limitToMessage(name, args, 1);
+    const [value, message] = args;
+    return compare({ name, params: [value], message }, () => matcher.mismatch(value));
+  };
 }
 
 function identical(expected: unknown): Matcher<unknown> {
@@ -106,6 +114,7 @@ export const checkNotFalse: (value: unknown, message?: string) => void = unaryCh
  * checkOp((a, b) => a < b, 1, 2);
  */
 export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?: string): void {
+  limitToMessage('checkOp', arguments, 3);
   const matcher = condition<A>(
     () => `${op.name || 'the operator'} to hold with ${showBriefly(b)}`,
     (actual) => predicateResult(op(actual, b), 'the operator of checkOp()'),
@@ -123,6 +132,7 @@ export function checkOp<A, B>(op: (a: A, b: B) => unknown, a: A, b: B, message?:
  * checkPred(Number.isInteger, 3);
  */
 export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: T, message?: string): void {
+  limitToMessage('checkPred', arguments, 2);
   const matcher =
     typeof pred === 'function'
       ? condition<T>(
@@ -142,6 +152,7 @@ export function checkPred<T>(pred: ((value: T) => unknown) | Matcher<T>, value: 
  * checkWithin([0.1 + 0.2], [0.3], 1e-9);
  */
 export function checkWithin(actual: unknown, expected: unknown, epsilon: number, message?: string): void {
+  limitToMessage('checkWithin', arguments, 3);
   return compare({ name: 'checkWithin', params: [actual, expected, epsilon], message }, () => {
     requireTolerance(epsilon);
     if (typeof expected === 'number' && !Number.isNaN(expected)) {
@@ -159,6 +170,7 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
  * checkRegexpMatch(/^a+$/, 'aaa');
  */
 export function checkRegexpMatch(pattern: RegExp | string, text: string, message?: string): void {
+  limitToMessage('checkRegexpMatch', arguments, 2);
   return compare({ name: 'checkRegexpMatch', params: [pattern, text], message }, () =>
     matchesRegex(pattern).mismatch(text),
   );

@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { currentContext } from '../context/async-context.js';
 import { noMatcher, type Owner } from '../context/owner.js';
 import { checkResult, isIntercepted, syncResult } from '../execution/execute.js';
@@ -5,7 +6,7 @@ import { mismatchError } from '../execution/mismatch-error.js';
 import { not } from '../matchers/combining.js';
 import { type Matcher, requireMatcher } from '../matchers/matcher.js';
 import { applyMatcher } from '../matchers/observations.js';
-import { type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
+import { CLASS_AND_MESSAGE, type ThrownPattern, thrownMatcher } from '../matchers/outcomes.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
 import { matchFileSnapshot, matchInlineSnapshot } from '../snapshots/match.js';
@@ -13,6 +14,8 @@ import type { SnapshotOptions } from '../snapshots/options.js';
 import { Origin } from '../source/origin.js';
 import { completesWithin, settlesAs } from './async-checks.js';
 import { addExpectHints, type ExpectMethods } from './expect-hints.js';
+
+const MORE_MATCHERS = 'combine matchers with allOf(…) or anyOf(…), and add a message with .context(message)';
 
 type Resolved<T> = T extends () => infer R ? Awaited<R> : Awaited<T>;
 
@@ -69,6 +72,7 @@ class Check<T> implements Omit<Subject<T>, keyof ExpectMethods> {
 
   satisfies(given: Matcher<T>): TestResult {
     const value = this.take();
+    limitArguments('satisfies()', arguments, 1, MORE_MATCHERS);
     const matcher = requireMatcher(given, 'satisfies()');
     if (isIntercepted(this.asyncContext)) {
       return syncResult((origin) => {
@@ -82,27 +86,38 @@ class Check<T> implements Omit<Subject<T>, keyof ExpectMethods> {
 
   violates(matcher: Matcher<T>): TestResult {
     this.take();
+    limitArguments('violates()', arguments, 1, MORE_MATCHERS);
     return this.satisfies(not(requireMatcher(matcher, 'violates()')));
   }
 
   resolvesTo(matcher: Matcher<Resolved<T>>): Promise<TestResult> {
-    return settlesAs(this.take(), false, requireMatcher(matcher, 'resolvesTo()'));
+    const value = this.take();
+    limitArguments('resolvesTo()', arguments, 1, MORE_MATCHERS);
+    return settlesAs(value, false, requireMatcher(matcher, 'resolvesTo()'));
   }
 
   rejectsWith(pattern?: ThrownPattern): Promise<TestResult> {
-    return settlesAs(this.take(), true, thrownMatcher(pattern, 'rejectsWith()'));
+    const value = this.take();
+    limitArguments('rejectsWith()', arguments, 1, CLASS_AND_MESSAGE);
+    return settlesAs(value, true, thrownMatcher(pattern, 'rejectsWith()'));
   }
 
   completesWithin(ms: number): Promise<TestResult> {
-    return completesWithin(this.take(), ms);
+    const value = this.take();
+    limitArguments('completesWithin()', arguments, 1);
+    return completesWithin(value, ms);
   }
 
   matchesSnapshot(options?: SnapshotOptions | string): TestResult {
-    return matchFileSnapshot(this.take(), options);
+    const value = this.take();
+    limitArguments('matchesSnapshot()', arguments, 1);
+    return matchFileSnapshot(value, options);
   }
 
   matchesInlineSnapshot(text?: string, options?: Pick<SnapshotOptions, 'redact'>): TestResult {
-    return matchInlineSnapshot(this.take(), text, options);
+    const value = this.take();
+    limitArguments('matchesInlineSnapshot()', arguments, 2);
+    return matchInlineSnapshot(value, text, options);
   }
 }
 
@@ -115,5 +130,11 @@ addExpectHints(Check.prototype, (check) => check.take());
  * check(1 + 2).satisfies(eq(3));
  */
 export function check<T>(value: T): Subject<T> {
+  limitArguments(
+    'check()',
+    arguments,
+    1,
+    'write check(actual).satisfies(eq(expected)), and add a message with .context(message)',
+  );
   return new Check(value) as Subject<T> & Check<T>;
 }

@@ -1,4 +1,5 @@
 // User-defined checks.
+import { endsWithMessage, isIteration, limitArguments, limitToMessage } from '../arguments/extra.js';
 import { requireFunction, requireName } from '../arguments/require.js';
 import { childOwner, currentContext, withContext } from '../context/async-context.js';
 import { definiteFailure } from '../context/owner.js';
@@ -12,7 +13,7 @@ import { predicateResult } from '../matchers/matcher.js';
 import { markCaught, throwFailure } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
-import { SourceFile } from '../source/syntax.js';
+import { parameterCount } from '../source/parameter-count.js';
 import { andThen, type MaybePromise, whenSettled } from '../values/maybe-promise.js';
 import { show, showBriefly } from '../values/show.js';
 import { assertionAt, type CheckCall, runCheck } from './run-check.js';
@@ -35,19 +36,8 @@ export function failCheck(message?: string): never {
   return throwFailure(withCurrentInfo(new TestError(ErrorKind.Assertion, message ?? NO_REASON, { info })));
 }
 
-/** Counts the parameters in the function's text, because `length` stops at the first default or rest parameter. */
-function parameterCount(body: Body): number {
-  let count: number | undefined;
-  new SourceFile('check.js', `(${Function.prototype.toString.call(body)}\n)`).walk((node) => {
-    if (node.type !== 'ArrowFunctionExpression' && node.type !== 'FunctionExpression') return count === undefined;
-    count ??= node.params.at(-1)?.type === 'RestElement' ? Number.POSITIVE_INFINITY : node.params.length;
-    return false;
-  });
-  return count ?? body.length;
-}
-
 function callOf(name: string, body: Body, args: unknown[]): CheckCall {
-  const count = args.length > body.length ? parameterCount(body) : args.length;
+  const count = args.length > body.length ? (parameterCount(body) ?? body.length) : args.length;
   return { name, params: args.slice(0, count), message: args[count] };
 }
 
@@ -97,8 +87,10 @@ function checkOf<Fn>(
   body: Fn,
   checkReturned: (value: unknown, origin: Origin) => TestError | undefined,
 ): CheckOf<Fn> {
-  const check = (...args: unknown[]): MaybePromise<void> =>
-    runCheck(
+  const check = (...args: unknown[]): MaybePromise<void> => {
+    if (!endsWithMessage(args, (body as Body).length) && !isIteration(args))
+      limitToMessage(name, args, parameterCount(body as Body) ?? args.length);
+    return runCheck(
       () => callOf(name, body as Body, args),
       (origin) =>
         failureIn(
@@ -106,6 +98,7 @@ function checkOf<Fn>(
           (value) => checkReturned(value, origin),
         ),
     );
+  };
   return check as CheckOf<Fn>;
 }
 
@@ -116,6 +109,7 @@ function checkOf<Fn>(
  * checkPort(80);
  */
 export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn): CheckOf<Fn> {
+  limitArguments('defineCheck()', arguments, 2);
   requireDefinition('defineCheck()', name, body);
   return checkOf(name, body, () => undefined);
 }
@@ -127,6 +121,7 @@ export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn)
  * checkOdd(3);
  */
 export function defineSimpleCheck<Fn extends CallableFunction>(name: string, holds: Fn): CheckOf<Fn> {
+  limitArguments('defineSimpleCheck()', arguments, 2);
   requireDefinition('defineSimpleCheck()', name, holds);
   return checkOf(name, holds, (answer, origin) =>
     predicateResult(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`),
@@ -143,9 +138,12 @@ export function defineBinaryCheck<Actual, Expected, Returned>(
   name: string,
   holds: (actual: Actual, expected: Expected) => Returned,
 ): CustomCheck<[actual: Actual, expected: Expected], Returned> {
+  limitArguments('defineBinaryCheck()', arguments, 2);
   requireDefinition('defineBinaryCheck()', name, holds);
-  return (actual, expected, message) =>
-    runCheck(
+  return (...args) => {
+    limitToMessage(name, args, 2);
+    const [actual, expected, message] = args;
+    return runCheck(
       () => ({ name, params: [actual, expected], message }),
       (origin) =>
         failureIn(
@@ -159,4 +157,5 @@ export function defineBinaryCheck<Actual, Expected, Returned>(
           },
         ),
     ) as Checked<Returned>;
+  };
 }

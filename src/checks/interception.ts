@@ -1,4 +1,5 @@
 // Changes how the checks inside a function are run and reported.
+import { limitArguments } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { type Around, currentContext, withContext } from '../context/async-context.js';
 import { TestError } from '../errors/test-error.js';
@@ -11,6 +12,7 @@ import { showBriefly } from '../values/show.js';
  * for (const n of [2, 4]) withCheckInfo({ n }, () => checkEq(n % 2, 0));
  */
 export function withCheckInfo<T>(info: object, fn: () => T): T {
+  limitArguments('withCheckInfo()', arguments, 2);
   if (!isPlainObject(info)) {
     throw TestError.custom(`withCheckInfo() takes an object such as { element }, but got ${showBriefly(info)}`);
   }
@@ -25,6 +27,7 @@ export function withCheckInfo<T>(info: object, fn: () => T): T {
  * withCheckAround((thunk) => thunk(), () => checkTrue(true));
  */
 export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn: () => T): T {
+  limitArguments('withCheckAround()', arguments, 2);
   for (const given of [around, fn]) requireFunction(given, 'withCheckAround()');
   const checkArounds: Around[] = [...(currentContext().checkArounds ?? []), around];
   return withContext({ checkArounds }, fn);
@@ -37,6 +40,7 @@ export function withCheckAround<T>(around: (thunk: () => unknown) => unknown, fn
  * withCheckHandler((error) => failures.push(error), () => checkTrue(false));
  */
 export function withCheckHandler<T>(handler: (error: TestError) => unknown, fn: () => T): T {
+  limitArguments('withCheckHandler()', arguments, 2);
   for (const given of [handler, fn]) requireFunction(given, 'withCheckHandler()');
   return withContext({ checkHandler: handler }, fn);
 }

@@ -1,5 +1,7 @@
 // Checks that retry until a condition is met.
 
+import { isIteration, limitArguments } from '../arguments/extra.js';
+import { checkOptions, type Rule } from '../arguments/option-rules.js';
 import { currentContext, repeatable } from '../context/async-context.js';
 import type { OwnerOptions } from '../context/owner.js';
 import { infoEntry } from '../errors/info.js';
@@ -27,18 +29,22 @@ export type Found<T> = Truthy<
   T extends TestResult<unknown> ? (T extends { readonly value: infer Value } ? Value : never) : T
 >;
 
+const DURATION: Rule = ['a number of milliseconds', (value) => typeof value === 'number'];
+const RULES: Record<keyof PollOptions, Rule> = { timeout: DURATION, interval: DURATION };
 const TRY: OwnerOptions = { forwardsUncaught: true, isTry: true };
 
 function poll<T>(
   apiName: string,
-  probe: () => unknown,
-  { timeout = 1000, interval = 20 }: PollOptions,
+  args: unknown[],
   isFailingValue: (result: StepResult) => boolean,
   resultOf: (value: unknown) => TestResult<T>,
 ): Promise<TestResult<T>> {
+  limitArguments(`${apiName}()`, args, 2);
+  const [probe, options] = isIteration(args) ? [args[0]] : args;
   if (typeof probe !== 'function')
-    throw new TypeError(`${apiName} takes a function to call again and again, but got ${showBriefly(probe)}`);
-  requireDuration(timeout, `the timeout of ${apiName}`);
+    throw new TypeError(`${apiName}() takes a function to call again and again, but got ${showBriefly(probe)}`);
+  const { timeout = 1000, interval = 20 } = checkOptions<PollOptions>(apiName, options, RULES);
+  requireDuration(timeout, `the timeout of ${apiName}()`);
   let found: unknown;
   return asyncResult(
     async (origin) => {
@@ -47,7 +53,7 @@ function poll<T>(
       const remaining = (): number => deadline - realTime.now();
       let last: TestError | undefined;
       let tries = 0;
-      const tryAgain = repeatable(probe);
+      const tryAgain = repeatable(probe as () => unknown);
       do {
         const result = await runSubstep(TRY, Math.max(interval, Math.ceil(remaining()), 1), tryAgain, isFailingValue);
         const [error] = result.errors;
@@ -73,9 +79,9 @@ function poll<T>(
  * const start = Date.now();
  * await eventually(() => check(Date.now()).satisfies(gt(start)), { timeout: 500 });
  */
-export function eventually(probe: Probe, options: PollOptions = {}): Promise<TestResult> {
+export function eventually(...args: [probe: Probe, options?: PollOptions]): Promise<TestResult> {
   const isFailingValue = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
-  return poll('eventually()', probe, options, isFailingValue, () => Ok());
+  return poll('eventually', args, isFailingValue, () => Ok());
 }
 
 /**
@@ -84,11 +90,10 @@ export function eventually(probe: Probe, options: PollOptions = {}): Promise<Tes
  * const jobs = ['mail'];
  * const job = (await until(() => jobs.pop())).orThrow();
  */
-export function until<T>(probe: () => T, options: PollOptions = {}): Promise<TestResult<Found<Awaited<T>>>> {
+export function until<T>(...args: [probe: () => T, options?: PollOptions]): Promise<TestResult<Found<Awaited<T>>>> {
   return poll(
-    'until()',
-    probe,
-    options,
+    'until',
+    args,
     ({ value }) => !value,
     (value) => Ok(value as Found<Awaited<T>>),
   );

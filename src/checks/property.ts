@@ -1,4 +1,5 @@
 import type { IAsyncProperty, RunDetails } from 'fast-check';
+import { limitArguments } from '../arguments/extra.js';
 import { checkOptions, type Rule } from '../arguments/option-rules.js';
 import { currentContext, currentTest } from '../context/async-context.js';
 import { toTestError } from '../errors/from-thrown.js';
@@ -63,6 +64,7 @@ export function property(...args: unknown[]): Promise<TestResult> {
       `property() takes arbitraries and then a function, but got ${showBriefly(args)}; write property(fc.integer(), (n) => …)`,
     );
   }
+  limitArguments('property()', args, split + 2);
   const given = checkOptions<PropertyOptions>('property', options, RULES);
   const library = fastCheckOf(args[0] as object);
   return asyncResult(async (origin) =>

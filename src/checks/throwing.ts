@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { limitToMessage } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { mismatchError } from '../execution/mismatch-error.js';
 import { condition, type Matcher, predicateResult } from '../matchers/matcher.js';
@@ -49,6 +50,7 @@ export function checkThrows<Returned>(
   thunk: () => Returned,
   message?: string,
 ): Checked<Returned> {
+  limitToMessage('checkThrows', arguments, 2);
   return runCheck(
     () => ({ name: 'checkThrows', params: [pattern, thunk], message }),
     (origin) => {
@@ -76,6 +78,7 @@ export function checkThrows<Returned>(
  * checkNotThrows(() => JSON.parse('{}'));
  */
 export function checkNotThrows<Returned>(thunk: () => Returned, message?: string): Checked<Returned> {
+  limitToMessage('checkNotThrows', arguments, 1);
   return runCheck(
     () => ({ name: 'checkNotThrows', params: [thunk], message }),
     (origin) => {

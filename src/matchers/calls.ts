@@ -1,4 +1,5 @@
 // Matchers for the mock functions of decotest, Vitest, Jest and node:test.
+import { limitArguments } from '../arguments/extra.js';
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
 import { allMismatches } from './combining.js';
@@ -76,6 +77,7 @@ function nearestMiss(
  * `@test sends(mock: Mock) { const send = mock.fn(); send(); check(send).satisfies(called(1)); }`
  */
 export function called(times?: number | Matcher<number>): Matcher<Mocked> {
+  limitArguments('called()', arguments, 1, 'to check the arguments of a call, write calledWith(…)');
   requireArgument(
     times === undefined || asMatcher(times) !== undefined || (Number.isInteger(times) && (times as number) >= 0),
     'called()',
@@ -159,6 +161,7 @@ export function lastCalledWith(...args: unknown[]): Matcher<Mocked> {
  * `}`
  */
 export function returned(value: unknown): Matcher<Mocked> {
+  limitArguments('returned()', arguments, 1);
   return mockMatcher(
     () => `a call that returned ${(asMatcher(value) ?? eq(value)).describe()}`,
     (mock) => {

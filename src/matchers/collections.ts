@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { limitArguments } from '../arguments/extra.js';
 import { isMap, isWebCollection } from '../values/built-in-state.js';
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
@@ -92,6 +93,7 @@ export function contains<T>(item: Matcher<T>): Matcher<Items<T>>;
 export function contains<T>(item: WithMatchers<T>): Matcher<Items<Matched<T>>>;
 export function contains<T>(item: T): Matcher<Items<T>>;
 export function contains(item: unknown): Matcher<Items<unknown>> {
+  limitArguments('contains()', arguments, 1, 'for several items, write containsAll([…])');
   const matcher = matcherOrEq(item);
   return collectionMatcher(
     () => `a collection containing ${matcher.describe()}`,
@@ -123,6 +125,7 @@ function includesInOrder(text: string, parts: readonly string[]): boolean {
  * check([1, 2]).satisfies(every(gt(0)));
  */
 export function every<T>(matcher: Matcher<T>): Matcher<Items<T>> {
+  limitArguments('every()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = requireMatcher(matcher, 'every()');
   return collectionMatcher<T>(
     () => `every item to be ${inner.describe()}`,
@@ -150,6 +153,7 @@ function listOf(wanted: Iterable<unknown>, apiName: string): [unknown[], Matcher
 export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('containsAll()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsAll()');
   return collectionMatcher(
     () => `a collection containing all of ${describeAll(matchers)}`,
@@ -174,6 +178,7 @@ export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> 
 export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('containsInOrder()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsInOrder()');
   return collectionMatcher(
     () => `a collection containing, in order, ${describeAll(matchers)}`,
@@ -221,6 +226,7 @@ function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { miss
 export function sameItems<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function sameItems<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('sameItems()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'sameItems()');
   const describe = (): string => `the items ${describeAll(matchers)} in any order`;
   // Compare as Sets to ignore order. Wrapping each item in an array preserves duplicates.

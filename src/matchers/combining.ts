@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { type Matcher, type Mismatch, makeMatcher, requireMatcher, type Uninferred } from './matcher.js';
 import { decidingIndex } from './observations.js';
 
@@ -18,6 +19,7 @@ export function negation<T>(matcher: Matcher<T>, describe: () => string): Matche
  * check([1, 2]).satisfies(every(not(eq(0))));
  */
 export function not<T>(matcher: Matcher<T>): Matcher<T> {
+  limitArguments('not()', arguments, 1, 'write not(anyOf(…))');
   const inner = requireMatcher(matcher, 'not()');
   return negation(inner, () => `not ${inner.describe()}`);
 }

@@ -1,4 +1,5 @@
 // Matchers for a value's type, truthiness and nested properties.
+import { isIteration, limitArguments } from '../arguments/extra.js';
 import { formatPath } from '../equality/diff.js';
 import { isResult } from '../result/result.js';
 import { isObject, isPromise } from '../values/kinds.js';
@@ -27,6 +28,7 @@ const TYPES = [
  * check(Date.now()).satisfies(ofType('number'));
  */
 export function ofType(type: (typeof TYPES)[number]): Matcher<unknown> {
+  limitArguments('ofType()', arguments, 1, 'combine matchers with anyOf(…)');
   requireArgument(TYPES.includes(type), 'ofType()', `one of ${TYPES.join(', ')}`, type);
   return condition(
     () => `a value of type ${type}`,
@@ -46,6 +48,7 @@ const NO_RESULTS: Domain = {
  * check('yes').satisfies(truthy());
  */
 export function truthy(): Matcher<unknown> {
+  limitArguments('truthy()', arguments, 0, 'the value goes in check(value)');
   return condition(() => 'a truthy value', Boolean, NO_RESULTS);
 }
 
@@ -55,6 +58,7 @@ export function truthy(): Matcher<unknown> {
  * check('').satisfies(falsy());
  */
 export function falsy(): Matcher<unknown> {
+  limitArguments('falsy()', arguments, 0, 'the value goes in check(value)');
   return condition(
     () => 'a falsy value',
     (actual) => !actual,
@@ -68,6 +72,7 @@ export function falsy(): Matcher<unknown> {
  * check({ roles: ['admin'] }).satisfies(hasPath('roles[0]', eq('admin')));
  */
 export function hasPath(path: string | readonly PropertyKey[], ...inner: [value?: unknown]): Matcher<unknown> {
+  limitArguments('hasPath()', arguments, 2);
   const keys: readonly PropertyKey[] = typeof path === 'string' ? (path.match(/[^.[\]]+/g) ?? []) : path;
   requireArgument(
     Array.isArray(keys) && keys.length > 0,
@@ -75,7 +80,7 @@ export function hasPath(path: string | readonly PropertyKey[], ...inner: [value?
     "a path such as 'user.roles[0]', or an array of keys",
     path,
   );
-  const matcher = inner.length > 0 ? matcherOrEq(inner[0]) : undefined;
+  const matcher = inner.length > 0 && !isIteration(arguments) ? matcherOrEq(inner[0]) : undefined;
   const describe = (): string => `a value with ${matcher ? `${matcher.describe()} at ` : ''}${formatPath(keys)}`;
   return makeMatcher(describe, (actual) => {
     if (actual === null || actual === undefined)

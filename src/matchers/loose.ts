@@ -1,4 +1,5 @@
 // Matchers that are less strict than `eq`.
+import { limitArguments } from '../arguments/extra.js';
 import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
@@ -54,6 +55,7 @@ function projected(shape: unknown, actual: unknown, above: readonly unknown[] = 
 export function like<T = unknown>(
   shape: unknown extends T ? unknown : PartialShape<NonNullable<Uninferred<T>>>,
 ): Matcher<T> {
+  limitArguments('like()', arguments, 1);
   const describe = (): string => `something like ${showBriefly(shape)}`;
   const keys = !asMatcher(shape) && isAllFields(shape) ? enumerableKeys(shape) : undefined;
   return makeMatcher(describe, (actual) => {
@@ -82,6 +84,7 @@ export function like<T = unknown>(
  * check({ id: 1, note: undefined }).satisfies(equivalent({ id: 1 }));
  */
 export function equivalent(expected: unknown): Matcher<unknown> {
+  limitArguments('equivalent()', arguments, 1);
   const describe = (): string => `the equivalent of ${showBriefly(expected)}`;
   return makeMatcher(describe, (actual) =>
     mismatchOf(compareValues(expected, actual, { isLoose: true }), expected, actual, describe),

@@ -1,7 +1,9 @@
+import { isIteration, limitArguments } from '../arguments/extra.js';
 import type { Difference } from '../equality/difference.js';
 import { isAsymmetric } from '../equality/nested.js';
 import { TestError } from '../errors/test-error.js';
 import { isResult } from '../result/result.js';
+import { parameterCount } from '../source/parameter-count.js';
 import { hasBrand, isThenable } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
 import { noteTested } from './observations.js';
@@ -131,14 +133,25 @@ export function defineMatcher<T, Args extends unknown[]>(
   description: string | ((...args: Args) => string),
   holds: (actual: T, ...args: Args) => boolean,
 ): (...args: Args) => Matcher<T> {
-  return (...args) =>
-    condition(
+  limitArguments('defineMatcher()', arguments, 2);
+  return (...args) => {
+    if (args.length >= Math.max(holds.length, 1) && !isIteration(args)) {
+      const described = typeof description === 'function' ? (parameterCount(description) ?? args.length) : 0;
+      const tested = (parameterCount(holds) ?? Number.POSITIVE_INFINITY) - 1;
+      limitArguments(
+        typeof description === 'string' ? `the matcher "${description}"` : 'this matcher',
+        args,
+        Math.max(described, tested),
+      );
+    }
+    return condition(
       () =>
         typeof description === 'function'
           ? description(...args)
           : [description, args.map((arg) => showBriefly(arg)).join(', ')].join(' ').trim(),
       (actual) => predicateResult(holds(actual, ...args), 'the function given to defineMatcher'),
     );
+  };
 }
 
 /** `NoInfer` for TypeScript before 5.4. It makes `T` be inferred from the checked value. */

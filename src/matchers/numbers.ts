@@ -1,3 +1,4 @@
+import { isIteration, limitArguments } from '../arguments/extra.js';
 import { isDate } from '../values/built-in-state.js';
 import { showBriefly } from '../values/show.js';
 import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
@@ -23,12 +24,15 @@ function comparableWith(bound: Ordered, apiName: string): Domain {
 }
 
 function ordering(apiName: string, words: string, holds: (actual: Ordered, bound: Ordered) => boolean) {
-  return <T extends Ordered>(bound: T): Matcher<Widened<T>> =>
-    condition(
+  return <T extends Ordered>(...args: [bound: T]): Matcher<Widened<T>> => {
+    limitArguments(apiName, args, 1, 'for a range, write between(low, high)');
+    const [bound] = args;
+    return condition(
       () => `a value ${words} ${showBriefly(bound)}`,
       (actual) => holds(actual, bound),
       comparableWith(bound, apiName),
     );
+  };
 }
 
 type Ordering = <T extends Ordered>(bound: T) => Matcher<Widened<T>>;
@@ -64,6 +68,7 @@ export const ge: Ordering = ordering('ge()', 'greater than or equal to', (actual
  * check(3).satisfies(between(1, 3));
  */
 export function between<T extends Ordered>(low: T, high: T): Matcher<Widened<T>> {
+  limitArguments('between()', arguments, 2);
   const domain = comparableWith(low, 'between()');
   requireArgument(domain.includes(high) && low <= high, 'between()', 'the low end and then the high end', [low, high]);
   const holds = (actual: Ordered): boolean => actual >= low && actual <= high;
@@ -86,6 +91,9 @@ function usualTolerance(expected: number): number {
  * check(0.1 + 0.2).satisfies(closeTo(0.3));
  */
 export function closeTo(expected: number, epsilon: number = usualTolerance(expected)): Matcher<number> {
+  limitArguments('closeTo()', arguments, 2);
+  // In `list.map(closeTo)`, the index is not a tolerance.
+  if (isIteration(arguments)) return closeTo(expected);
   requireTolerance(epsilon);
   requireArgument(isNumber(expected), 'closeTo()', 'a number', expected);
   const holds = (actual: number): boolean => actual === expected || Math.abs(actual - expected) <= epsilon;
@@ -98,6 +106,7 @@ export function closeTo(expected: number, epsilon: number = usualTolerance(expec
  * check(1 / 3).satisfies(isFiniteNumber());
  */
 export function isFiniteNumber(): Matcher<number> {
+  limitArguments('isFiniteNumber()', arguments, 0, 'the value goes in check(value)');
   return condition(() => 'a finite number', Number.isFinite);
 }
 
@@ -107,5 +116,6 @@ export function isFiniteNumber(): Matcher<number> {
  * check(0 / 0).satisfies(isNotANumber());
  */
 export function isNotANumber(): Matcher<number> {
+  limitArguments('isNotANumber()', arguments, 0, 'the value goes in check(value)');
   return condition(() => 'NaN', Number.isNaN);
 }

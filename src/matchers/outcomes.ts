@@ -1,5 +1,7 @@
 // Matchers for results and thrown errors.
+
 import { types } from 'node:util';
+import { limitArguments } from '../arguments/extra.js';
 import type { TestError } from '../errors/test-error.js';
 import { markCaught } from '../result/caught.js';
 import { isResult, type TestResult } from '../result/result.js';
@@ -18,6 +20,9 @@ export type Thrown = Error & { readonly [field: string]: unknown };
 
 export const GENERATOR_NOT_RUN = 'but it returned a generator, none of whose code has run; iterate it in the function';
 
+export const CLASS_AND_MESSAGE =
+  'for a class and a message, pass allOf(instanceOf(Class), like({ message: matchesRegex(/…/) }))';
+
 const RESULTS: Domain = { name: 'a TestResult', includes: isResult };
 const FUNCTIONS: Domain = {
   name: 'a function; write check(() => …)',
@@ -30,6 +35,7 @@ const FUNCTIONS: Domain = {
  * check(Ok(2)).satisfies(ok(eq(2)));
  */
 export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
+  limitArguments('ok()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'ok()');
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
@@ -44,6 +50,7 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
  * check(attempt(() => new URL('nowhere'))).satisfies(err());
  */
 export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
+  limitArguments('err()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'err()');
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
   return makeMatcher(describe, (actual) => {
@@ -92,6 +99,7 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, apiName
  * check(() => JSON.parse('{')).satisfies(throws(SyntaxError));
  */
 export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
+  limitArguments('throws()', arguments, 1, CLASS_AND_MESSAGE);
   const matcher = thrownMatcher(pattern, 'throws()');
   const describe = (): string => `a function that throws${pattern === undefined ? '' : ` ${matcher.describe()}`}`;
   return makeMatcher(describe, (action) => {

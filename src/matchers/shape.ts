@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { containsMatcher } from '../equality/nested.js';
 import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-state.js';
 import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
@@ -42,6 +43,7 @@ export function isAllFields(shape: unknown): shape is object {
 export function matchesShape<T = unknown>(
   shape: unknown extends T ? object : Shape<NonNullable<Uninferred<T>>>,
 ): Matcher<T> {
+  limitArguments('matchesShape()', arguments, 1);
   if (asMatcher(shape) || !isAllFields(shape)) return eq<unknown>(shape);
   const fields = enumerableKeys(shape).map((key) => ({ key, matcher: fieldMatcher(safeGet(shape, key)) }));
   const describe = (): string =>

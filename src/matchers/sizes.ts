@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { enumerableKeys, isPlainObject, safeGet } from '../values/kinds.js';
 import { plural } from '../values/show.js';
 import { asMatcher, type Domain, type Matcher, makeMatcher, outsideDomain, requireArgument } from './matcher.js';
@@ -34,6 +35,7 @@ function sized<T>(describe: () => string, holds: (size: number) => boolean, coun
  * check([1, 2]).satisfies(haveLen(2));
  */
 export function haveLen(length: number | Matcher<number>): Matcher<Sized | null | undefined> {
+  limitArguments('haveLen()', arguments, 1, 'for a range, write haveLen(between(low, high))');
   const matcher = asMatcher(length);
   requireArgument(matcher !== undefined || isSize(length), 'haveLen()', 'a number of 0 or more', length);
   return sized(
@@ -48,6 +50,7 @@ export function haveLen(length: number | Matcher<number>): Matcher<Sized | null 
  * check({}).satisfies(isEmpty());
  */
 export function isEmpty(): Matcher<string | object | null | undefined> {
+  limitArguments('isEmpty()', arguments, 0, 'the value goes in check(value)');
   return sized(
     () => 'something empty',
     (size) => size === 0,
@@ -61,6 +64,7 @@ export function isEmpty(): Matcher<string | object | null | undefined> {
  * check([1]).satisfies(isNotEmpty());
  */
 export function isNotEmpty(): Matcher<string | object | null | undefined> {
+  limitArguments('isNotEmpty()', arguments, 0, 'the value goes in check(value)');
   return sized(
     () => 'something not empty',
     (size) => size > 0,

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { limitArguments } from '../arguments/extra.js';
 import { showBriefly } from '../values/show.js';
 import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
 
@@ -10,6 +11,7 @@ export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof v
  * check('not found').satisfies(containsStr('found'));
  */
 export function containsStr(part: string): Matcher<string> {
+  limitArguments('containsStr()', arguments, 1);
   requireArgument(typeof part === 'string', 'containsStr()', 'a string', part);
   return condition(
     () => `a string containing ${showBriefly(part)}`,
@@ -24,6 +26,7 @@ export function containsStr(part: string): Matcher<string> {
  * check('/users/1').satisfies(startsWith('/users'));
  */
 export function startsWith(prefix: string): Matcher<string> {
+  limitArguments('startsWith()', arguments, 1);
   requireArgument(typeof prefix === 'string', 'startsWith()', 'a string', prefix);
   return condition(
     () => `a string starting with ${showBriefly(prefix)}`,
@@ -38,6 +41,7 @@ export function startsWith(prefix: string): Matcher<string> {
  * check('notes.md').satisfies(endsWith('.md'));
  */
 export function endsWith(suffix: string): Matcher<string> {
+  limitArguments('endsWith()', arguments, 1);
   requireArgument(typeof suffix === 'string', 'endsWith()', 'a string', suffix);
   return condition(
     () => `a string ending with ${showBriefly(suffix)}`,
@@ -52,6 +56,7 @@ export function endsWith(suffix: string): Matcher<string> {
  * check('v12').satisfies(matchesRegex(/^v\d+$/));
  */
 export function matchesRegex(pattern: RegExp | string): Matcher<string> {
+  limitArguments('matchesRegex()', arguments, 1);
   requireArgument(
     typeof pattern === 'string' || types.isRegExp(pattern),
     'matchesRegex()',

@@ -1,4 +1,5 @@
 // Matchers of single values: equality, identity, presence and class.
+import { limitArguments } from '../arguments/extra.js';
 import { type CompareOptions, compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
 import type { Comparison, Difference } from '../equality/difference.js';
@@ -80,6 +81,7 @@ export function mismatchOf(
 export function eq<T>(expected: WithMatchers<T>): Matcher<Matched<T>>;
 export function eq<T>(expected: T): Matcher<T>;
 export function eq(expected: unknown): Matcher<unknown> {
+  limitArguments('eq()', arguments, 1);
   const describe = (): string => showBriefly(expected);
   return makeMatcher(describe, (actual) => {
     if (!Object.is(expected, actual)) return mismatchOf(compareValues(expected, actual), expected, actual, describe);
@@ -95,6 +97,7 @@ export function eq(expected: unknown): Matcher<unknown> {
 export function ne<T>(unwanted: WithMatchers<T>): Matcher<Matched<T>>;
 export function ne<T>(unwanted: T): Matcher<T>;
 export function ne(unwanted: unknown): Matcher<unknown> {
+  limitArguments('ne()', arguments, 1);
   return negation(eq(unwanted), () => `anything but ${showBriefly(unwanted)}`);
 }
 
@@ -104,6 +107,7 @@ export function ne(unwanted: unknown): Matcher<unknown> {
  * check(Math).satisfies(same(globalThis.Math));
  */
 export function same<T>(expected: T): Matcher<T> {
+  limitArguments('same()', arguments, 1);
   const describe = (): string => `the very same value as ${showBriefly(expected)}`;
   return makeMatcher(describe, (actual) => {
     noteCompared(actual, expected);
@@ -121,6 +125,7 @@ export function same<T>(expected: T): Matcher<T> {
  * check([1].includes(1)).satisfies(isTrue());
  */
 export function isTrue(): Matcher<boolean> {
+  limitArguments('isTrue()', arguments, 0, 'the value goes in check(value)');
   return eq<boolean>(true);
 }
 
@@ -130,6 +135,7 @@ export function isTrue(): Matcher<boolean> {
  * check([1].includes(2)).satisfies(isFalse());
  */
 export function isFalse(): Matcher<boolean> {
+  limitArguments('isFalse()', arguments, 0, 'the value goes in check(value)');
   return eq<boolean>(false);
 }
 
@@ -139,6 +145,7 @@ export function isFalse(): Matcher<boolean> {
  * check([1].pop()).satisfies(some());
  */
 export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefined> {
+  limitArguments('some()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'some()');
   const describe = (): string => inner?.describe() ?? 'a value that is not null or undefined';
   return makeMatcher(describe, (actual) => {
@@ -153,6 +160,7 @@ export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefi
  * check([].pop()).satisfies(none());
  */
 export function none(): Matcher<unknown> {
+  limitArguments('none()', arguments, 0, 'the value goes in check(value)');
   return condition(
     () => 'null or undefined',
     (actual) => actual === null || actual === undefined,
@@ -165,6 +173,7 @@ export function none(): Matcher<unknown> {
  * check(new RangeError()).satisfies(instanceOf(Error));
  */
 export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
+  limitArguments('instanceOf()', arguments, 1);
   requireArgument(typeof type === 'function', 'instanceOf()', 'a class', type);
   return condition(
     () => `an instance of ${type.name}`,
@@ -178,6 +187,7 @@ export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
  * check([2, 4]).satisfies(every(predicate('even', (n) => n % 2 === 0)));
  */
 export function predicate<T>(name: string, holds: (actual: T) => boolean): Matcher<T> {
+  limitArguments('predicate()', arguments, 2);
   if (typeof holds !== 'function')
     throw new TypeError('predicate() takes a name and then a function, as in predicate("even", (n) => n % 2 === 0)');
   return condition(

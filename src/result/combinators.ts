@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { currentContext } from '../context/async-context.js';
 import { unawaitedValue } from '../context/doubt.js';
 import { MAX_ERRORS_KEPT } from '../context/limits.js';
@@ -21,6 +22,7 @@ export function attempt(action: () => never): TestResult<never>;
 export function attempt<T>(action: () => PromiseLike<T>): Promise<TestResult<Flattened<T>>>;
 export function attempt<T>(action: () => T): TestResult<Flattened<T>>;
 export function attempt(action: () => unknown): TestResult<unknown> | Promise<TestResult<unknown>> {
+  limitArguments('attempt()', arguments, 1);
   const onValue = (value: unknown): TestResult<unknown> => (isResult(value) ? value : Ok(value));
   const onThrow = (thrown: unknown): TestResult<never> => Err(caught(thrown, new Error()));
   try {
@@ -37,6 +39,7 @@ export function attempt(action: () => unknown): TestResult<unknown> | Promise<Te
  * const first = orFail([1].at(0), 'the list is empty').orThrow();
  */
 export function orFail<T>(value: T, message?: string): TestResult<NonNullable<T>> {
+  limitArguments('orFail()', arguments, 2);
   if (isPromise(value)) currentContext().owner?.raiseDoubt(unawaitedValue(Origin.ofCheck()));
   if (value !== null && value !== undefined) return Ok(value);
   return Err(TestError.assertion(message ?? `expected a value, got ${value}`));

@@ -30,20 +30,31 @@ export function parseStack(stack: string): Frame[] {
   return frames;
 }
 
+function callSites(maxFrames: number): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = (_error, sites) => sites;
+  Error.stackTraceLimit = maxFrames + 1;
+  const sites = new Error().stack as unknown as NodeJS.CallSite[];
+  Error.prepareStackTrace = prepareStackTrace;
+  Error.stackTraceLimit = stackTraceLimit;
+  return Array.isArray(sites) ? sites.slice(1) : [];
+}
+
+/** Whether decotest was called by a built-in function, by Node or by a package, and not by the project's own code. */
+export function isCalledByLibrary(): boolean {
+  const caller = callSites(12).find((site) => !isOwnFile(toPath(site.getFileName() ?? '')));
+  if (!caller || caller.isEval()) return false;
+  const name = caller.getFileName();
+  return !name || name.startsWith('node:') || isDependency(toPath(name));
+}
+
 /**
  * The callers in the module that is being evaluated, innermost first, at their generated positions. Nothing is
  * formatted or source-mapped here, because this runs for every class of a passing run.
  */
 export function captureCallers(maxFrames = 12): Position[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_error, sites) => sites;
-  Error.stackTraceLimit = maxFrames;
-  const sites = new Error().stack as unknown as NodeJS.CallSite[];
-  Error.prepareStackTrace = prepareStackTrace;
-  Error.stackTraceLimit = stackTraceLimit;
-
   const callers: Position[] = [];
-  for (const site of Array.isArray(sites) ? sites : []) {
+  for (const site of callSites(maxFrames)) {
     const name = site.getFileName();
     if (name?.startsWith('node:internal/modules/') || site.getFunctionName() === 'resumeModule') break;
     if (!name || (!name.startsWith('file:') && !isAbsolute(name))) continue;

@@ -1,4 +1,5 @@
 // `before`, `after` and `around`.
+import { limitArguments } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { andFinally, runStage } from '../steps/cleanup.js';
 import { andThen } from '../values/maybe-promise.js';
@@ -29,6 +30,7 @@ const nothing = (): void => {};
  * before(() => jobs.push(1), () => checkEq(jobs.length, 1));
  */
 export function before<S, B>(setup: () => S, body: () => B): BodyResult<B, S> {
+  limitArguments('before()', arguments, 2);
   return runAround('before', setup, body, nothing) as BodyResult<B, S>;
 }
 
@@ -39,6 +41,7 @@ export function before<S, B>(setup: () => S, body: () => B): BodyResult<B, S> {
  * after(() => checkEq(jobs.length, 1), () => jobs.pop());
  */
 export function after<B, C>(body: () => B, cleanup: () => C): BodyResult<B, C> {
+  limitArguments('after()', arguments, 2);
   return runAround('after', nothing, body, cleanup) as BodyResult<B, C>;
 }
 
@@ -49,5 +52,6 @@ export function after<B, C>(body: () => B, cleanup: () => C): BodyResult<B, C> {
  * around(() => jobs.push(1), () => checkEq(jobs.length, 1), () => jobs.pop());
  */
 export function around<S, B, C>(setup: () => S, body: () => B, cleanup: () => C): BodyResult<B, S, C> {
+  limitArguments('around()', arguments, 3);
   return runAround('around', setup, body, cleanup) as BodyResult<B, S, C>;
 }

@@ -1,3 +1,4 @@
+import { limitArguments } from '../arguments/extra.js';
 import { COUNT, checkOptions, FUNCTION, LIMIT, NAMES, type Rule } from '../arguments/option-rules.js';
 import { generatorError, requireFunction, requireName } from '../arguments/require.js';
 import { currentContext } from '../context/async-context.js';
@@ -68,6 +69,7 @@ const SUITE_RULES: Record<keyof TestSuiteOptions, Rule> = { before: FUNCTION, af
 export function testCase(body: () => unknown, options?: TestCaseOptions): TestCase;
 export function testCase(name: string | undefined, body: () => unknown, options?: TestCaseOptions): TestCase;
 export function testCase(...args: unknown[]): TestCase {
+  limitArguments('testCase()', args, typeof args[0] === 'function' ? 2 : 3);
   const [name, body, options] = (typeof args[0] === 'function' ? [undefined, ...args] : args) as [
     string | undefined,
     () => unknown,
@@ -98,6 +100,7 @@ export function testCase(...args: unknown[]): TestCase {
  * await runTest(testSuite('sums', [testCase('adds', () => checkEq(1 + 1, 2))]));
  */
 export function testSuite(name: string, children: readonly TestTree[], options?: TestSuiteOptions): TestSuite {
+  limitArguments('testSuite()', arguments, 3);
   requireName(name, 'testSuite()');
   if (!Array.isArray(children)) {
     throw TestError.custom(
