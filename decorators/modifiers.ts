@@ -78,8 +78,7 @@ function isErrorClass(value: unknown): boolean {
 export const shouldFail: ((pattern?: ErrorPattern) => Marker) & Marker = bareOrCalled(
   (...args) => {
     limitArguments('@shouldFail', args, 1);
-    const [pattern] = args;
-    const matcher = pattern === undefined ? undefined : thrownMatcher(pattern as ThrownPattern, '@shouldFail');
+    const matcher = args.length > 0 ? thrownMatcher(args as ThrownPattern[], '@shouldFail') : undefined;
     return modify('@shouldFail', (modifiers) => {
       modifiers.shouldFail = { matcher };
     });

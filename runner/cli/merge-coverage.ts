@@ -3,26 +3,11 @@ import type { RunOptions } from '../config/options.js';
 import { UsageError } from '../config/usage-error.js';
 import type { Thresholds } from '../events/coverage.js';
 import type { Emit } from '../events/events.js';
-import type { CoverageSummary, ReportData } from '../events/report.js';
+import type { CoverageSummary } from '../events/report.js';
 import { runOptionsOf } from '../host/config/resolve-options.js';
 import { reportCoverage } from '../host/coverage/report.js';
 import { joinShards, NOT_APPLIED } from '../host/coverage/shards.js';
-
-type Part = ReportData & { path: string };
-
-/** Counts from two versions of a file cannot be added up, because their lines do not correspond. */
-function requireSameSources(parts: readonly Part[]): void {
-  const first = new Map<string, { digest: string; path: string }>();
-  for (const { coverage, path } of parts)
-    for (const [file, digest] of Object.entries(coverage?.shard?.digests ?? {})) {
-      const other = first.get(file) ?? { digest, path };
-      if (other.digest !== digest)
-        throw new UsageError(
-          `${other.path} and ${path} have measured different versions of ${file}; run all shards on one commit`,
-        );
-      first.set(file, other);
-    }
-}
+import type { Part } from './merge-validation.js';
 
 /** Overrides measure by measure, so that a glob keeps the minimums that `overrides` does not set. */
 function mergeThresholds(base: Thresholds | undefined, overrides: Thresholds | undefined): Thresholds {
@@ -48,7 +33,7 @@ export async function mergedCoverage(
       `${path} has no coverage to merge; run every shard to its end, with --shard I/N and --coverage`,
     );
   });
-  requireSameSources(parts);
+
   const measured = joinShards(shards, root);
   const isSettled = (warning: string): boolean => warning === NOT_APPLIED || measured.problems.includes(warning);
   for (const part of parts) part.warnings = part.warnings?.filter((warning) => !isSettled(warning));

@@ -1,4 +1,5 @@
 import { contexts } from '../../src/context/async-context.js';
+import { vacuousCheck } from '../../src/context/doubt.js';
 import type { Owner, OwnerOptions } from '../../src/context/owner.js';
 import { isFailure } from '../../src/errors/error-kind.js';
 import { isCausedBy } from '../../src/errors/from-thrown.js';
@@ -9,7 +10,9 @@ import type { FixtureFrame } from '../../src/fixtures/frame.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
+import { verdictVacuity } from '../../src/matchers/vacuity.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
+import { Origin } from '../../src/source/origin.js';
 import { attributeToStage, plainStage, type Stage } from '../../src/steps/stage.js';
 import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import { runInside } from '../../src/suites/case-around.js';
@@ -191,6 +194,8 @@ export class Attempt implements OwnerOptions {
     const { value, errors, bare } = result;
     this.value = value;
     const returnError = bare && value !== undefined ? returnValueError(value) : undefined;
+    const vacuity = bare && verdictVacuity(value, 'the test');
+    if (vacuity) this.asyncContext.owner.raiseDoubt(vacuousCheck(vacuity, new Origin([], false, this.spec.locate)));
     this.errors = returnError ? [...errors, returnError] : errors;
     return result;
   }
@@ -213,7 +218,14 @@ export class Attempt implements OwnerOptions {
     this.notes = ranBody ? [...copies.map(({ message, fix }) => `${message}; ${fix}`), ...workerNotes] : workerNotes;
     let errors = found.filter((error) => !context.isSkip(error));
     if (spec.shouldFail && ranBody && context.skipReason === undefined && !this.run.interruption) {
-      errors = invertBodyErrors(errors, spec.shouldFail);
+      const origin = new Origin([], false, spec.locate);
+      errors = contexts.run(
+        { ...this.asyncContext, owner: this.testRun.owner },
+        invertBodyErrors,
+        errors,
+        spec.shouldFail,
+        origin,
+      );
     }
     this.errors = errors.map((error) => this.explain(error));
   }

@@ -1,9 +1,15 @@
 import { toTestError } from '../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../src/errors/test-error.js';
+import { applyMatcher } from '../../src/matchers/observations.js';
+import type { Origin } from '../../src/source/origin.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 
 /** Inverts the result of a `@shouldFail` body. A timeout or an unfinished check proves nothing, so it still fails. */
-export function invertBodyErrors(errors: TestError[], options: NonNullable<CaseSpec['shouldFail']>): TestError[] {
+export function invertBodyErrors(
+  errors: TestError[],
+  options: NonNullable<CaseSpec['shouldFail']>,
+  origin: Origin,
+): TestError[] {
   const { matcher, acceptsTimeout, writtenAs = '@shouldFail' } = options;
   const [first] = errors;
   if (!first)
@@ -11,7 +17,7 @@ export function invertBodyErrors(errors: TestError[], options: NonNullable<CaseS
   if (errors.some(({ kind, isMisuse }) => (kind === ErrorKind.Timeout && !acceptsTimeout) || isMisuse)) return errors;
   if (!matcher) return [];
   const matches = (error: TestError): boolean =>
-    !matcher.mismatch(error) || ('cause' in error && !matcher.mismatch(error.cause));
+    !applyMatcher(matcher, error, origin) || ('cause' in error && !applyMatcher(matcher, error.cause, origin));
   try {
     const other = errors.find((error) => !matches(error));
     if (!other) return [];

@@ -31,6 +31,16 @@ export interface Percentages {
   branches: number;
 }
 
+/** What all shards of one run have in common. Reports from earlier versions lack it. */
+export interface ShardInputs {
+  /** Descriptions of the options that select tests within the shard's files. */
+  filters: string[];
+  /** A hash of each test file, config and imported module of the whole run, with line endings normalised. */
+  sources: Record<string, string>;
+  /** The id of the git tree that was checked out, if there is one. */
+  tree?: string;
+}
+
 /** One shard's raw coverage, for `decotest merge --coverage`. */
 export interface ShardCoverage {
   /** The counts in Istanbul's format, keyed by path relative to the root. */
@@ -160,7 +170,7 @@ interface Report<Test, Failure> {
   snapshots?: SnapshotCounts;
   coverage?: CoverageSummary;
   /** Which shard this is. All shards of the same split have the same `split` value. */
-  shard?: { index: number; count: number; split: string };
+  shard?: { index: number; count: number; split: string } & Partial<ShardInputs>;
   seed?: number;
   /** The flags that a command needs to rerun these tests. */
   rerunFlags?: string[];
@@ -251,6 +261,12 @@ export function roundMs(ms: number): number {
 /** A test's id without its file: what a filter is matched against. */
 export function titleOf({ id, file, label = file }: TestRef): string {
   return label === undefined ? id : id.slice(`${label} > `.length);
+}
+
+/** Changes when a test is added, removed or renamed. */
+export function digestOfIds(tests: readonly TestRef[]): string {
+  const ids = tests.map(({ id }) => id).sort();
+  return process.getBuiltinModule('node:crypto').createHash('sha1').update(ids.join('\0')).digest('hex').slice(0, 12);
 }
 
 export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {

@@ -12,7 +12,7 @@ import type { Reporter } from '../events/reporter.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { reportRun } from '../reporting/dispatch/report-run.js';
+import { emptyJsonReports, reportRun } from '../reporting/dispatch/report-run.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
@@ -79,12 +79,16 @@ export class HostRun {
         options.durations === undefined
           ? undefined
           : (await import('./stores/stored-report.js')).readReport(options.durations, options.root);
-      const selection = await selectFiles(options, { failed: failed.tests, earlier }, hooks.only);
+      if (options.shard !== undefined && !options.list) emptyJsonReports(listOf(options.reporters), options.root);
+      const selection = await selectFiles(options, { failed, earlier }, hooks.only);
       const requested = requestedTestsOf(options, selection);
+      const labels = selection.units.map(({ label }) => label);
+      if (!options.list) FailedTests.begin(options.root, labels);
       const report = await this.report(selection, requested);
       if (options.list) return report;
-      for (const record of [failed, hooks.failed]) record?.update(report, requested);
-      failed.save();
+      const scope = { labels, askedFor: requested, wasStopped: !this.hasRunAll };
+      for (const record of [failed, hooks.failed]) record?.update(report, scope);
+      failed.save(options.root, report, scope);
       this.times?.save(report);
       return report;
     } finally {

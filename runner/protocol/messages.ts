@@ -45,6 +45,8 @@ export interface WorkerOptions extends ForwardedOptions {
 /** Selects some of a file's tests, by id or by line. */
 export interface FilePart {
   ids?: readonly string[];
+  /** The `digestOfIds` of all the file's tests when they last ran. If it has changed, `ids` does not apply. */
+  idsDigest?: string;
   lines?: readonly number[];
 }
 

@@ -8,7 +8,7 @@ import type { Run } from '../engine/run.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
-import { notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
+import { digestOfIds, notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
 import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Collected } from './collection/collect.js';
 import type { CompatRunner } from './collection/compat.js';
@@ -34,9 +34,10 @@ export async function runFile(
     task.lines && declared.length > 0
       ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
-  // If an id is missing, the test may have been renamed, so the whole file is rerun.
+  // If the file has other tests than before, a failed one may have been renamed or moved, so the whole file is rerun.
   const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
-  const ids = task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
+  const isAsBefore = !task.idsDigest || task.idsDigest === digestOfIds(declared.map(({ ref }) => ref));
+  const ids = isAsBefore && task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
   const selected = selectTests(whole, {
     filters: options.filter,
     tags: options.tag,

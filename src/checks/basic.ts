@@ -1,11 +1,13 @@
 // RackUnit's checks that compare values.
+
 import { limitToMessage } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { negation } from '../matchers/combining.js';
 import { asMatcher, condition, type Matcher, makeMatcher, predicateResult } from '../matchers/matcher.js';
 import { closeTo, requireTolerance } from '../matchers/numbers.js';
-import { noteCompared } from '../matchers/observations.js';
+import { noteCompared, observe } from '../matchers/observations.js';
 import { matchesRegex } from '../matchers/text.js';
+import { NO_BOUND } from '../matchers/vacuity.js';
 import { compareValues, eq, mismatchOf, ne, same } from '../matchers/values.js';
 import { showBriefly } from '../values/show.js';
 import { assertionAt, compare, runCheck } from './run-check.js';
@@ -159,6 +161,7 @@ export function checkWithin(actual: unknown, expected: unknown, epsilon: number,
       const mismatch = closeTo(expected, epsilon).mismatch(actual as number);
       return mismatch && { ...mismatch, wanted: { value: expected } };
     }
+    if (epsilon === Infinity) observe({ vacuity: NO_BOUND });
     const describe = (): string => `${showBriefly(expected)} to within ${epsilon}`;
     return mismatchOf(compareValues(expected, actual, { epsilon }), expected, actual, describe);
   });

@@ -96,10 +96,10 @@ class Check<T> implements Omit<Subject<T>, keyof ExpectMethods> {
     return settlesAs(value, false, requireMatcher(matcher, 'resolvesTo()'));
   }
 
-  rejectsWith(pattern?: ThrownPattern): Promise<TestResult> {
+  rejectsWith(...args: [pattern?: ThrownPattern]): Promise<TestResult> {
     const value = this.take();
-    limitArguments('rejectsWith()', arguments, 1, CLASS_AND_MESSAGE);
-    return settlesAs(value, true, thrownMatcher(pattern, 'rejectsWith()'));
+    limitArguments('rejectsWith()', args, 1, CLASS_AND_MESSAGE);
+    return settlesAs(value, true, thrownMatcher(args, 'rejectsWith()'));
   }
 
   completesWithin(ms: number): Promise<TestResult> {

@@ -1,4 +1,5 @@
 // User-defined checks.
+
 import { endsWithMessage, isIteration, limitArguments, limitToMessage } from '../arguments/extra.js';
 import { requireFunction, requireName } from '../arguments/require.js';
 import { childOwner, currentContext, withContext } from '../context/async-context.js';
@@ -10,6 +11,8 @@ import { ErrorKind, TestError } from '../errors/test-error.js';
 import { withCurrentInfo } from '../execution/execute.js';
 import { mismatchError } from '../execution/mismatch-error.js';
 import { predicateResult } from '../matchers/matcher.js';
+import { doubtIfVacuous, withObservations } from '../matchers/observations.js';
+import { verdictVacuity } from '../matchers/vacuity.js';
 import { markCaught, throwFailure } from '../result/caught.js';
 import { isResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
@@ -111,7 +114,15 @@ function checkOf<Fn>(
 export function defineCheck<Fn extends CallableFunction>(name: string, body: Fn): CheckOf<Fn> {
   limitArguments('defineCheck()', arguments, 2);
   requireDefinition('defineCheck()', name, body);
-  return checkOf(name, body, () => undefined);
+  const returnedFalse = {
+    message: `${name} returned false, which defineCheck() ignores`,
+    fix: 'define it with defineSimpleCheck(), or call failCheck()',
+  };
+  return checkOf(
+    name,
+    body,
+    (value, origin) => void doubtIfVacuous(value === false ? returnedFalse : verdictVacuity(value, name), origin),
+  );
 }
 
 /**
@@ -124,7 +135,9 @@ export function defineSimpleCheck<Fn extends CallableFunction>(name: string, hol
   limitArguments('defineSimpleCheck()', arguments, 2);
   requireDefinition('defineSimpleCheck()', name, holds);
   return checkOf(name, holds, (answer, origin) =>
-    predicateResult(answer, name) ? undefined : assertionAt(origin, `${name} did not hold`),
+    withObservations(() => predicateResult(answer, name), origin)
+      ? undefined
+      : assertionAt(origin, `${name} did not hold`),
   );
 }
 
@@ -149,7 +162,7 @@ export function defineBinaryCheck<Actual, Expected, Returned>(
         failureIn(
           () => holds(actual, expected),
           (answer) => {
-            if (predicateResult(answer, name)) return undefined;
+            if (withObservations(() => predicateResult(answer, name), origin)) return undefined;
             const expectation = `${name} to hold with ${showBriefly(expected)}`;
             const shown = { actual: show(actual), expected: show(expected) };
             const info = [infoEntry('actual', actual, shown.actual), infoEntry('expected', expected, shown.expected)];

@@ -3,10 +3,13 @@
 import { isIteration, limitArguments } from '../arguments/extra.js';
 import { checkOptions, type Rule } from '../arguments/option-rules.js';
 import { currentContext, repeatable } from '../context/async-context.js';
+import type { Vacuity } from '../context/doubt.js';
 import type { OwnerOptions } from '../context/owner.js';
 import { infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { asyncResult } from '../execution/execute.js';
+import { doubtIfVacuous } from '../matchers/observations.js';
+import { answerVacuity, findingVacuity } from '../matchers/vacuity.js';
 import { realTime } from '../platform/real-time.js';
 import { Ok, type TestResult } from '../result/result.js';
 import { runSubstep, type StepResult } from '../steps/step.js';
@@ -37,6 +40,7 @@ function poll<T>(
   apiName: string,
   args: unknown[],
   isFailingValue: (result: StepResult) => boolean,
+  vacuityOf: (value: unknown, who: string) => Vacuity | undefined,
   resultOf: (value: unknown) => TestResult<T>,
 ): Promise<TestResult<T>> {
   limitArguments(`${apiName}()`, args, 2);
@@ -58,7 +62,11 @@ function poll<T>(
         const result = await runSubstep(TRY, Math.max(interval, Math.ceil(remaining()), 1), tryAgain, isFailingValue);
         const [error] = result.errors;
         found = result.value;
-        if (!error) return undefined;
+        if (!error)
+          return void doubtIfVacuous(
+            result.bare ? vacuityOf(found, `the function given to ${apiName}()`) : undefined,
+            origin,
+          );
         tries++;
         if (!last || error.kind !== ErrorKind.Timeout) last = error;
         await new Promise<void>((resolve) =>
@@ -81,7 +89,7 @@ function poll<T>(
  */
 export function eventually(...args: [probe: Probe, options?: PollOptions]): Promise<TestResult> {
   const isFailingValue = ({ bare, value }: StepResult): boolean => bare === true && value !== undefined && !value;
-  return poll('eventually', args, isFailingValue, () => Ok());
+  return poll('eventually', args, isFailingValue, answerVacuity, () => Ok());
 }
 
 /**
@@ -95,6 +103,7 @@ export function until<T>(...args: [probe: () => T, options?: PollOptions]): Prom
     'until',
     args,
     ({ value }) => !value,
+    findingVacuity,
     (value) => Ok(value as Found<Awaited<T>>),
   );
 }

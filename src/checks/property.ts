@@ -2,10 +2,12 @@ import type { IAsyncProperty, RunDetails } from 'fast-check';
 import { limitArguments } from '../arguments/extra.js';
 import { checkOptions, type Rule } from '../arguments/option-rules.js';
 import { currentContext, currentTest } from '../context/async-context.js';
+import { type PendingDoubt, vacuousCheck } from '../context/doubt.js';
 import { toTestError } from '../errors/from-thrown.js';
 import { type InfoEntry, infoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { asyncResult } from '../execution/execute.js';
+import { verdictVacuity } from '../matchers/vacuity.js';
 import { isEqual } from '../matchers/values.js';
 import { randomSeed } from '../platform/seed.js';
 import type { TestResult } from '../result/result.js';
@@ -85,6 +87,8 @@ class InputSearch {
   private changesInput = false;
   private running: Trial | undefined;
   private lastFailure: Trial | undefined;
+  /** A check that is vacuous for some inputs, such as the empty string, is doubted only if it is so for all. */
+  private vacuous: PendingDoubt | 'not always' | undefined;
 
   constructor(
     private readonly fc: FastCheck,
@@ -105,6 +109,7 @@ class InputSearch {
     const { failed, counterexample, interrupted, errorInstance, numRuns, numSkips, numShrinks } = second?.failed
       ? second
       : first;
+    if (!failed && typeof this.vacuous === 'object') this.owner?.raiseDoubt(this.vacuous);
     if (!failed && numRuns > 0) return undefined;
     if (counterexample !== null) {
       // An `Error` here comes from fast-check itself, as when its own `timeout` expires.
@@ -132,15 +137,25 @@ class InputSearch {
       const copy = cloneData(values) as unknown[];
       const [given, input] = onCopies ? [copy, values] : [values, copy];
       this.running = { input };
+      let vacuous: PendingDoubt | undefined;
+      const takesDoubt = (doubt: PendingDoubt): boolean => {
+        if (doubt.code === 'vacuous-check') vacuous = doubt;
+        return vacuous === doubt;
+      };
       const result = await runSubstep(
-        {},
+        { takesDoubt },
         0,
         () => claim(...given),
         ({ bare, value }) => bare === true && value === false,
       );
       const [error] = result.errors;
       this.running = undefined;
-      if (!error) return;
+      if (!error) {
+        const vacuity = result.bare && verdictVacuity(result.value, 'the function given to property()');
+        if (vacuity) this.owner?.raiseDoubt(vacuousCheck(vacuity, this.origin));
+        if (this.vacuous !== 'not always') this.vacuous = vacuous ?? 'not always';
+        return;
+      }
       if (fc.PreconditionFailure.isFailure(error.cause)) throw error.cause;
       this.changesInput ||= !isEqual(values, copy);
       this.lastFailure = { input, error };

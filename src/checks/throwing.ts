@@ -33,7 +33,7 @@ function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
     typeof pattern === 'function' &&
     !(pattern.prototype instanceof Error) &&
     Object.getOwnPropertyDescriptor(pattern, 'prototype')?.writable !== false;
-  if (!isPredicate) return thrownMatcher(pattern as ThrownPattern, 'checkThrows()');
+  if (!isPredicate) return thrownMatcher([pattern as ThrownPattern], 'checkThrows()');
   return condition(
     () => `an error that ${pattern.name || 'the predicate'} accepts`,
     (thrown) => predicateResult((pattern as ThrownPredicate)(thrown as Error), 'the predicate of checkThrows()'),

@@ -16,6 +16,7 @@ export const DOUBT_CODES = [
   'shared-package',
   'ambiguous-fixture',
   'unclaimed-file',
+  'vacuous-check',
 ] as const;
 
 /**
@@ -75,4 +76,12 @@ export function unawaitedValue(origin: Origin): PendingDoubt {
     fix: 'await the promise and check its value; to check the promise itself, use instanceOf(Promise) or same()',
     origin,
   };
+}
+
+/** @internal Why any value would have passed a check, and what to write instead. */
+export type Vacuity = Pick<Doubt, 'message' | 'fix'>;
+
+/** @internal */
+export function vacuousCheck(vacuity: Vacuity, origin: Origin): PendingDoubt {
+  return { code: 'vacuous-check', ...vacuity, origin };
 }

@@ -28,6 +28,8 @@ export interface OwnerOptions {
   readonly isTry?: boolean;
   /** Called as each failure happens, before the fixtures can change. */
   onFailure?(error: TestError): void;
+  /** Returns true to take over a doubt, which the owner then does not keep. */
+  takesDoubt?(pendingDoubt: PendingDoubt): boolean;
   /** Called when a failure or a doubt is recorded. */
   onRecord?(): void;
   /** Names the owner, as in "fixture `db`", in a failure that arrives after it has closed. */
@@ -134,6 +136,7 @@ export class Owner {
   raiseDoubt(pendingDoubt: PendingDoubt): void {
     if (this.isSuperseded) return;
     const owner = this.nearestOpen(pendingDoubt.origin);
+    if (owner.rules.takesDoubt?.(pendingDoubt)) return;
     const kept = owner.pendingDoubts ?? [];
     owner.pendingDoubts = kept.length < 2 * MAX_ERRORS_KEPT ? kept : uncleared(kept).slice(0, MAX_ERRORS_KEPT);
     owner.pendingDoubts.push(pendingDoubt);

@@ -1,4 +1,5 @@
 // Matchers for the mock functions of decotest, Vitest, Jest and node:test.
+
 import { limitArguments } from '../arguments/extra.js';
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
@@ -6,6 +7,7 @@ import { allMismatches } from './combining.js';
 import {
   asMatcher,
   type Domain,
+  doubted,
   type Matcher,
   type Mismatch,
   makeMatcher,
@@ -13,6 +15,8 @@ import {
   requireArgument,
 } from './matcher.js';
 import { nearestTo } from './nearest.js';
+import { countVacuity } from './numbers.js';
+import { undefinedArgument } from './vacuity.js';
 import { eq, matcherOrEq } from './values.js';
 
 /** The part of a mock function that records its calls. */
@@ -91,18 +95,22 @@ export function called(times?: number | Matcher<number>): Matcher<Mocked> {
       : count
         ? `a number of calls that is ${count.describe()}`
         : 'a call';
-  return mockMatcher(describe, (mock) => {
-    const calls = callsOf(mock);
-    if (count ? !count.mismatch(calls.length) : calls.length > 0) return undefined;
-    const listed = calls
-      .slice(0, MAX_CALLS_SHOWN)
-      .map(showCall)
-      .concat(calls.length > MAX_CALLS_SHOWN ? '…' : []);
-    return {
-      actual: calls,
-      finding: calls.length === 0 ? 'but it was never called' : `got ${calls.length}: ${listed.join(', ')}`,
-    };
-  });
+  const vacuity = arguments.length > 0 && times === undefined && undefinedArgument('called()', 'any number of calls');
+  return doubted(
+    vacuity || countVacuity(times),
+    mockMatcher(describe, (mock) => {
+      const calls = callsOf(mock);
+      if (count ? !count.mismatch(calls.length) : calls.length > 0) return undefined;
+      const listed = calls
+        .slice(0, MAX_CALLS_SHOWN)
+        .map(showCall)
+        .concat(calls.length > MAX_CALLS_SHOWN ? '…' : []);
+      return {
+        actual: calls,
+        finding: calls.length === 0 ? 'but it was never called' : `got ${calls.length}: ${listed.join(', ')}`,
+      };
+    }),
+  );
 }
 
 /**

@@ -8,6 +8,7 @@ import {
   asMatcher,
   atKey,
   type Domain,
+  doubted,
   type Matched,
   type Matcher,
   type Mismatch,
@@ -17,6 +18,8 @@ import {
   type WithMatchers,
 } from './matcher.js';
 import { nearestTo } from './nearest.js';
+import { observe } from './observations.js';
+import { EMPTY_LIST, EMPTY_STRING } from './vacuity.js';
 import { compareValues, matcherOrEq, mismatchOf } from './values.js';
 
 /** Allows null and undefined, so that an optional collection can be checked. They never match. */
@@ -60,8 +63,10 @@ function collectionMatcher<T>(
   return makeMatcher(describe, (actual) => {
     if (!ITERABLES.includes(actual)) return outsideDomain(ITERABLES, describe(), actual);
     // Search a string for substrings, since iterating it yields only single characters.
-    if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string'))
+    if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string')) {
+      if (wanted.includes('')) observe({ vacuity: EMPTY_STRING });
       return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
+    }
     const obstacle = wanted.map((one) => itemTypeProblem(actual, one)).find(Boolean);
     if (obstacle) return { expectation: describe(), actual, finding: `but ${obstacle}`, inapplicable: true };
     const verdict = findMismatch(itemsOf(actual as Iterable<T>));
@@ -155,18 +160,21 @@ export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<
 export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   limitArguments('containsAll()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsAll()');
-  return collectionMatcher(
-    () => `a collection containing all of ${describeAll(matchers)}`,
-    values,
-    (items) => {
-      const searches = matchers.map((matcher) => allMismatches(items, (item) => matcher.mismatch(item)));
-      const obstacles = searches
-        .filter((mismatches) => mismatches !== undefined)
-        .map((mismatches) => inconclusive(mismatches));
-      if (obstacles.every(Boolean)) return obstacles[0];
-      return `missed ${describeAll(matchers.filter((_matcher, index) => searches[index]))}`;
-    },
-    includesAll,
+  return doubted(
+    values.length === 0 && EMPTY_LIST,
+    collectionMatcher(
+      () => `a collection containing all of ${describeAll(matchers)}`,
+      values,
+      (items) => {
+        const searches = matchers.map((matcher) => allMismatches(items, (item) => matcher.mismatch(item)));
+        const obstacles = searches
+          .filter((mismatches) => mismatches !== undefined)
+          .map((mismatches) => inconclusive(mismatches));
+        if (obstacles.every(Boolean)) return obstacles[0];
+        return `missed ${describeAll(matchers.filter((_matcher, index) => searches[index]))}`;
+      },
+      includesAll,
+    ),
   );
 }
 
@@ -180,26 +188,29 @@ export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<It
 export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
   limitArguments('containsInOrder()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsInOrder()');
-  return collectionMatcher(
-    () => `a collection containing, in order, ${describeAll(matchers)}`,
-    values,
-    (items) => {
-      let next = 0;
-      for (const [found, matcher] of matchers.entries()) {
-        const from = next;
-        const mismatches = allMismatches(items.slice(from), (item) => {
-          next++;
-          return matcher.mismatch(item);
-        });
-        if (mismatches)
-          return (
-            (from === 0 ? inconclusive(mismatches) : mismatches.find(({ undecided }) => undecided)) ??
-            `missed ${matcher.describe()} after ${plural(found, 'match', 'matches')}`
-          );
-      }
-      return undefined;
-    },
-    includesInOrder,
+  return doubted(
+    values.length === 0 && EMPTY_LIST,
+    collectionMatcher(
+      () => `a collection containing, in order, ${describeAll(matchers)}`,
+      values,
+      (items) => {
+        let next = 0;
+        for (const [found, matcher] of matchers.entries()) {
+          const from = next;
+          const mismatches = allMismatches(items.slice(from), (item) => {
+            next++;
+            return matcher.mismatch(item);
+          });
+          if (mismatches)
+            return (
+              (from === 0 ? inconclusive(mismatches) : mismatches.find(({ undecided }) => undecided)) ??
+              `missed ${matcher.describe()} after ${plural(found, 'match', 'matches')}`
+            );
+        }
+        return undefined;
+      },
+      includesInOrder,
+    ),
   );
 }
 

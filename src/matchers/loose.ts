@@ -1,11 +1,13 @@
 // Matchers that are less strict than `eq`.
+
 import { limitArguments } from '../arguments/extra.js';
 import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isObject, isPromise, safeGet } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
-import { asMatcher, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
+import { asMatcher, doubted, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
 import { observe } from './observations.js';
 import { isAllFields } from './shape.js';
+import { EMPTY_SHAPE } from './vacuity.js';
 import { compareValues, mismatchOf } from './values.js';
 
 /** A deep partial of `T`, with matchers allowed at any position. */
@@ -58,24 +60,28 @@ export function like<T = unknown>(
   limitArguments('like()', arguments, 1);
   const describe = (): string => `something like ${showBriefly(shape)}`;
   const keys = !asMatcher(shape) && isAllFields(shape) ? enumerableKeys(shape) : undefined;
-  return makeMatcher(describe, (actual) => {
-    if (keys && !isObject(actual)) return outsideDomain({ name: 'an object', includes: isObject }, describe(), actual);
-    if (
-      keys?.length &&
-      isObject(actual) &&
-      (isMap(actual) || isWebCollection(actual)) &&
-      !keys.some((key) => key in actual)
-    )
-      return {
-        expectation: describe(),
-        actual,
-        finding: 'but its entries are not properties; convert it with Object.fromEntries(…) first',
-        inapplicable: true,
-      };
-    if (keys && isPromise(actual)) observe({ promise: actual, isVacuous: true });
-    const [wanted, found] = projected(shape, actual);
-    return mismatchOf(compareValues(wanted, found), wanted, found, describe);
-  });
+  return doubted(
+    keys?.length === 0 && EMPTY_SHAPE,
+    makeMatcher(describe, (actual) => {
+      if (keys && !isObject(actual))
+        return outsideDomain({ name: 'an object', includes: isObject }, describe(), actual);
+      if (
+        keys?.length &&
+        isObject(actual) &&
+        (isMap(actual) || isWebCollection(actual)) &&
+        !keys.some((key) => key in actual)
+      )
+        return {
+          expectation: describe(),
+          actual,
+          finding: 'but its entries are not properties; convert it with Object.fromEntries(…) first',
+          inapplicable: true,
+        };
+      if (keys && isPromise(actual)) observe({ promise: actual, isVacuous: true });
+      const [wanted, found] = projected(shape, actual);
+      return mismatchOf(compareValues(wanted, found), wanted, found, describe);
+    }),
+  );
 }
 
 /**

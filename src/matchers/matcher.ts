@@ -1,12 +1,14 @@
 import { isIteration, limitArguments } from '../arguments/extra.js';
+import type { Vacuity } from '../context/doubt.js';
 import type { Difference } from '../equality/difference.js';
 import { isAsymmetric } from '../equality/nested.js';
 import { TestError } from '../errors/test-error.js';
 import { isResult } from '../result/result.js';
 import { parameterCount } from '../source/parameter-count.js';
-import { hasBrand, isThenable } from '../values/kinds.js';
+import { hasBrand, isThenable, MATCHER_BRAND } from '../values/kinds.js';
 import { showBriefly } from '../values/show.js';
-import { noteTested } from './observations.js';
+import { noteTested, observe } from './observations.js';
+import { answerVacuity } from './vacuity.js';
 
 /** Why a value did not match. */
 export interface Mismatch {
@@ -37,8 +39,6 @@ export interface Matcher<T> {
   mismatch(actual: T): Mismatch | undefined;
 }
 
-const BRAND = Symbol.for('decotest.Matcher');
-
 class Rule<T> implements Matcher<T> {
   constructor(
     readonly describe: () => string,
@@ -49,7 +49,7 @@ class Rule<T> implements Matcher<T> {
     return `<${this.describe()}>`;
   }
 }
-Object.defineProperty(Rule.prototype, BRAND, { value: true });
+Object.defineProperty(Rule.prototype, MATCHER_BRAND, { value: true });
 
 export function makeMatcher<T>(describe: () => string, mismatch: (actual: T) => Mismatch | undefined): Matcher<T> {
   return new Rule(describe, mismatch);
@@ -80,12 +80,21 @@ export function condition<T>(describe: () => string, holds: (actual: T) => boole
   });
 }
 
+/** Makes a match raise the doubt `vacuous-check`, if there is a `vacuity`. */
+export function doubted<T>(vacuity: Vacuity | false | undefined, matcher: Matcher<T>): Matcher<T> {
+  if (!vacuity) return matcher;
+  return new Rule(
+    () => matcher.describe(),
+    (actual) => matcher.mismatch(actual) ?? void observe({ vacuity }),
+  );
+}
+
 export function atKey(key: PropertyKey, mismatch: Mismatch | undefined): Mismatch | undefined {
   return mismatch && { ...mismatch, path: [key, ...(mismatch.path ?? [])] };
 }
 
 function isMatcher(value: unknown): value is Matcher<unknown> {
-  return hasBrand(value, BRAND);
+  return hasBrand(value, MATCHER_BRAND);
 }
 
 /** Returns the value as a matcher if it is a decotest matcher, or a Jest or Vitest asymmetric one. */
@@ -120,7 +129,10 @@ export function predicateResult(answer: unknown, name: string): boolean {
   if (isThenable(answer))
     throw TestError.custom(`${name} returned a promise, but must answer at once; await the value before checking it`);
   if (isMatcher(answer)) throw TestError.custom(`${name} returned a matcher, but must answer true or false`);
-  return isResult(answer) ? answer.ok : Boolean(answer);
+  if (isResult(answer)) return answer.ok;
+  const vacuity = answerVacuity(answer, name);
+  if (vacuity) observe({ vacuity });
+  return Boolean(answer);
 }
 
 /**

@@ -1,8 +1,10 @@
 import { isIteration, limitArguments } from '../arguments/extra.js';
+import type { Vacuity } from '../context/doubt.js';
 import { isDate } from '../values/built-in-state.js';
 import { showBriefly } from '../values/show.js';
-import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
+import { condition, type Domain, doubted, type Matcher, requireArgument } from './matcher.js';
 import { STRINGS } from './text.js';
+import { NO_BOUND } from './vacuity.js';
 
 export type Ordered = number | bigint | string | Date;
 
@@ -23,15 +25,26 @@ function comparableWith(bound: Ordered, apiName: string): Domain {
   return domain;
 }
 
+/** Matchers such as `ge(0)`, which no length and no number of calls can fail. */
+const acceptEveryCount = new WeakSet<object>();
+
+export function countVacuity(count: unknown): Vacuity | false {
+  return acceptEveryCount.has(count as object) && NO_BOUND;
+}
+
 function ordering(apiName: string, words: string, holds: (actual: Ordered, bound: Ordered) => boolean) {
   return <T extends Ordered>(...args: [bound: T]): Matcher<Widened<T>> => {
     limitArguments(apiName, args, 1, 'for a range, write between(low, high)');
     const [bound] = args;
-    return condition(
+    const matcher = condition<Ordered>(
       () => `a value ${words} ${showBriefly(bound)}`,
       (actual) => holds(actual, bound),
       comparableWith(bound, apiName),
     );
+    const holdsFrom = (least: number): boolean =>
+      typeof bound === 'number' && holds(least, bound) && holds(Infinity, bound);
+    if (holdsFrom(0)) acceptEveryCount.add(matcher);
+    return doubted(holdsFrom(-Infinity) && NO_BOUND, matcher);
   };
 }
 
@@ -72,7 +85,10 @@ export function between<T extends Ordered>(low: T, high: T): Matcher<Widened<T>>
   const domain = comparableWith(low, 'between()');
   requireArgument(domain.includes(high) && low <= high, 'between()', 'the low end and then the high end', [low, high]);
   const holds = (actual: Ordered): boolean => actual >= low && actual <= high;
-  return condition(() => `a value between ${showBriefly(low)} and ${showBriefly(high)}`, holds, domain);
+  return doubted(
+    low === -Infinity && high === Infinity && NO_BOUND,
+    condition(() => `a value between ${showBriefly(low)} and ${showBriefly(high)}`, holds, domain),
+  );
 }
 
 export function requireTolerance(epsilon: number): void {
@@ -97,7 +113,10 @@ export function closeTo(expected: number, epsilon: number = usualTolerance(expec
   requireTolerance(epsilon);
   requireArgument(isNumber(expected), 'closeTo()', 'a number', expected);
   const holds = (actual: number): boolean => actual === expected || Math.abs(actual - expected) <= epsilon;
-  return condition(() => `a number within ${epsilon} of ${expected}`, holds, NUMBERS);
+  return doubted(
+    epsilon === Infinity && NO_BOUND,
+    condition(() => `a number within ${epsilon} of ${expected}`, holds, NUMBERS),
+  );
 }
 
 /**

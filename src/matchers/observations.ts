@@ -2,13 +2,15 @@
 // doubts.
 
 import { currentContext, withContext } from '../context/async-context.js';
-import { unawaitedValue } from '../context/doubt.js';
+import { unawaitedValue, type Vacuity, vacuousCheck } from '../context/doubt.js';
 import { Origin } from '../source/origin.js';
 import { isPromise } from '../values/kinds.js';
 
 type Observation =
   /** `isVacuous` means that any promise would have had the same result. */
-  { readonly promise: unknown; readonly isVacuous: boolean } | { readonly privateDifference: string };
+  | { readonly promise: unknown; readonly isVacuous: boolean }
+  | { readonly privateDifference: string }
+  | { readonly vacuity: Vacuity };
 
 const observations: Observation[] = [];
 let matchDepth = 0;
@@ -68,12 +70,19 @@ export function withObservations<T>(look: () => T, origin: Origin): T {
   return seen as T;
 }
 
+/** Raises the doubt `vacuous-check`, if there is a `vacuity`, for a check that has passed without a matcher. */
+export function doubtIfVacuous(vacuity: Vacuity | undefined, origin: Origin): void {
+  if (vacuity) currentContext().owner?.raiseDoubt(vacuousCheck(vacuity, origin));
+}
+
 function raiseDoubts(observed: readonly Observation[], origin: Origin): void {
   const { owner } = currentContext();
   const known = new Set(observed.flatMap((one) => ('promise' in one && !one.isVacuous ? [one.promise] : [])));
   if (observed.some((one) => 'promise' in one && !known.has(one.promise))) {
     owner?.raiseDoubt(unawaitedValue(origin));
   }
+  const vacuous = observed.find((one) => 'vacuity' in one);
+  if (vacuous) owner?.raiseDoubt(vacuousCheck(vacuous.vacuity, origin));
   const hidden = observed.find((one) => 'privateDifference' in one);
   if (!hidden) return;
   owner?.raiseDoubt({

@@ -8,8 +8,18 @@ import { isResult, type TestResult } from '../result/result.js';
 import { type Constructor, isError, isThenable, safeGet } from '../values/kinds.js';
 import { describeThrown, showBriefly } from '../values/show.js';
 import { like } from './loose.js';
-import { asMatcher, atKey, type Domain, type Matcher, makeMatcher, outsideDomain, requireMatcher } from './matcher.js';
+import {
+  asMatcher,
+  atKey,
+  type Domain,
+  doubted,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  requireMatcher,
+} from './matcher.js';
 import { containsStr, matchesRegex } from './text.js';
+import { undefinedArgument } from './vacuity.js';
 import { instanceOf } from './values.js';
 
 /** Describes an expected error: by class, message pattern or substring, a similar error, or a matcher. */
@@ -38,10 +48,14 @@ export function ok<T = unknown>(given?: Matcher<T>): Matcher<TestResult<T>> {
   limitArguments('ok()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'ok()');
   const describe = (): string => `Ok(${inner?.describe() ?? '…'})`;
-  return makeMatcher(describe, (actual) => {
-    if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? atKey('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
-  });
+  const vacuity = arguments.length > 0 && given === undefined && undefinedArgument('ok()', 'any Ok');
+  return doubted(
+    vacuity,
+    makeMatcher(describe, (actual) => {
+      if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
+      return actual.ok ? atKey('value', inner?.mismatch(actual.value)) : { expectation: describe(), actual };
+    }),
+  );
 }
 
 /**
@@ -53,10 +67,14 @@ export function err(given?: Matcher<TestError>): Matcher<TestResult<unknown>> {
   limitArguments('err()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'err()');
   const describe = (): string => `Err(${inner?.describe() ?? '…'})`;
-  return makeMatcher(describe, (actual) => {
-    if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
-    return actual.ok ? { expectation: describe(), actual } : atKey('error', inner?.mismatch(actual.error));
-  });
+  const vacuity = arguments.length > 0 && given === undefined && undefinedArgument('err()', 'any Err');
+  return doubted(
+    vacuity,
+    makeMatcher(describe, (actual) => {
+      if (!isResult(actual)) return outsideDomain(RESULTS, describe(), actual);
+      return actual.ok ? { expectation: describe(), actual } : atKey('error', inner?.mismatch(actual.error));
+    }),
+  );
 }
 
 /** Matches an error with the class, message and own properties of `wanted`. */
@@ -69,12 +87,15 @@ function likeError(wanted: Error): Matcher<unknown> {
   );
 }
 
-export function thrownMatcher(pattern: ThrownPattern<never> | undefined, apiName: string): Matcher<unknown> {
-  if (pattern === undefined)
-    return makeMatcher(
-      () => 'anything',
-      () => undefined,
-    );
+const ANYTHING = makeMatcher<unknown>(
+  () => 'anything',
+  () => undefined,
+);
+
+/** @param args The pattern, or nothing for any error. */
+export function thrownMatcher(args: ArrayLike<ThrownPattern<never> | undefined>, apiName: string): Matcher<unknown> {
+  const pattern = args[0];
+  if (pattern === undefined) return doubted(args.length > 0 && undefinedArgument(apiName, 'any error'), ANYTHING);
   const matcher = asMatcher(pattern);
   if (matcher) return matcher;
   if (typeof pattern === 'function' && pattern.prototype) return instanceOf(pattern);
@@ -100,7 +121,7 @@ export function thrownMatcher(pattern: ThrownPattern<never> | undefined, apiName
  */
 export function throws(pattern?: ThrownPattern): Matcher<() => unknown> {
   limitArguments('throws()', arguments, 1, CLASS_AND_MESSAGE);
-  const matcher = thrownMatcher(pattern, 'throws()');
+  const matcher = thrownMatcher(arguments, 'throws()');
   const describe = (): string => `a function that throws${pattern === undefined ? '' : ` ${matcher.describe()}`}`;
   return makeMatcher(describe, (action) => {
     if (typeof action !== 'function') return outsideDomain(FUNCTIONS, describe(), action);

@@ -4,8 +4,18 @@ import { hasBuiltInState, isMap, isWebCollection } from '../values/built-in-stat
 import { enumerableKeys, isObject, isPlainObject, isPromise, safeGet } from '../values/kinds.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { firstMismatch } from './combining.js';
-import { asMatcher, atKey, type Domain, type Matcher, makeMatcher, outsideDomain, type Uninferred } from './matcher.js';
+import {
+  asMatcher,
+  atKey,
+  type Domain,
+  doubted,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  type Uninferred,
+} from './matcher.js';
 import { observe } from './observations.js';
+import { EMPTY_SHAPE } from './vacuity.js';
 import { eq } from './values.js';
 
 /** Some of an object's fields, each with a matcher or a value. */
@@ -48,14 +58,17 @@ export function matchesShape<T = unknown>(
   const fields = enumerableKeys(shape).map((key) => ({ key, matcher: fieldMatcher(safeGet(shape, key)) }));
   const describe = (): string =>
     `{ ${fields.map(({ key, matcher }) => `${String(key)}: ${matcher.describe()}`).join(', ')}, … }`;
-  return makeMatcher(describe, (actual) => {
-    if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
-    const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
-    if (isPromise(actual)) observe({ promise: actual, isVacuous: hasNone() });
-    if (fields.length > 0 && (isMap(actual) || isWebCollection(actual)) && hasNone()) {
-      const finding = 'but its entries are not properties; convert it with Object.fromEntries(…) first';
-      return { expectation: describe(), actual, finding, inapplicable: true };
-    }
-    return firstMismatch(fields, ({ key, matcher }) => atKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];
-  });
+  return doubted(
+    fields.length === 0 && EMPTY_SHAPE,
+    makeMatcher(describe, (actual) => {
+      if (!isObject(actual)) return outsideDomain(OBJECTS, describe(), actual);
+      const hasNone = (): boolean => !fields.some(({ key }) => key in actual);
+      if (isPromise(actual)) observe({ promise: actual, isVacuous: hasNone() });
+      if (fields.length > 0 && (isMap(actual) || isWebCollection(actual)) && hasNone()) {
+        const finding = 'but its entries are not properties; convert it with Object.fromEntries(…) first';
+        return { expectation: describe(), actual, finding, inapplicable: true };
+      }
+      return firstMismatch(fields, ({ key, matcher }) => atKey(key, matcher.mismatch(Reflect.get(actual, key))))[0];
+    }),
+  );
 }

@@ -1,7 +1,16 @@
 import { limitArguments } from '../arguments/extra.js';
 import { enumerableKeys, isPlainObject, safeGet } from '../values/kinds.js';
 import { plural } from '../values/show.js';
-import { asMatcher, type Domain, type Matcher, makeMatcher, outsideDomain, requireArgument } from './matcher.js';
+import {
+  asMatcher,
+  type Domain,
+  doubted,
+  type Matcher,
+  makeMatcher,
+  outsideDomain,
+  requireArgument,
+} from './matcher.js';
+import { countVacuity } from './numbers.js';
 
 export type Sized = { readonly length: number } | { readonly size: number };
 
@@ -38,9 +47,12 @@ export function haveLen(length: number | Matcher<number>): Matcher<Sized | null 
   limitArguments('haveLen()', arguments, 1, 'for a range, write haveLen(between(low, high))');
   const matcher = asMatcher(length);
   requireArgument(matcher !== undefined || isSize(length), 'haveLen()', 'a number of 0 or more', length);
-  return sized(
-    () => (matcher ? `a length that is ${matcher.describe()}` : `a length of ${length}`),
-    (size) => (matcher ? !matcher.mismatch(size) : size === length),
+  return doubted(
+    countVacuity(matcher),
+    sized(
+      () => (matcher ? `a length that is ${matcher.describe()}` : `a length of ${length}`),
+      (size) => (matcher ? !matcher.mismatch(size) : size === length),
+    ),
   );
 }
 

@@ -1,7 +1,8 @@
 import { types } from 'node:util';
 import { limitArguments } from '../arguments/extra.js';
 import { showBriefly } from '../values/show.js';
-import { condition, type Domain, type Matcher, requireArgument } from './matcher.js';
+import { condition, type Domain, doubted, type Matcher, requireArgument } from './matcher.js';
+import { EMPTY_STRING, patternVacuity } from './vacuity.js';
 
 export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof value === 'string' };
 
@@ -13,10 +14,13 @@ export const STRINGS: Domain = { name: 'a string', includes: (value) => typeof v
 export function containsStr(part: string): Matcher<string> {
   limitArguments('containsStr()', arguments, 1);
   requireArgument(typeof part === 'string', 'containsStr()', 'a string', part);
-  return condition(
-    () => `a string containing ${showBriefly(part)}`,
-    (text) => text.includes(part),
-    STRINGS,
+  return doubted(
+    part === '' && EMPTY_STRING,
+    condition(
+      () => `a string containing ${showBriefly(part)}`,
+      (text) => text.includes(part),
+      STRINGS,
+    ),
   );
 }
 
@@ -28,10 +32,13 @@ export function containsStr(part: string): Matcher<string> {
 export function startsWith(prefix: string): Matcher<string> {
   limitArguments('startsWith()', arguments, 1);
   requireArgument(typeof prefix === 'string', 'startsWith()', 'a string', prefix);
-  return condition(
-    () => `a string starting with ${showBriefly(prefix)}`,
-    (text) => text.startsWith(prefix),
-    STRINGS,
+  return doubted(
+    prefix === '' && EMPTY_STRING,
+    condition(
+      () => `a string starting with ${showBriefly(prefix)}`,
+      (text) => text.startsWith(prefix),
+      STRINGS,
+    ),
   );
 }
 
@@ -43,10 +50,13 @@ export function startsWith(prefix: string): Matcher<string> {
 export function endsWith(suffix: string): Matcher<string> {
   limitArguments('endsWith()', arguments, 1);
   requireArgument(typeof suffix === 'string', 'endsWith()', 'a string', suffix);
-  return condition(
-    () => `a string ending with ${showBriefly(suffix)}`,
-    (text) => text.endsWith(suffix),
-    STRINGS,
+  return doubted(
+    suffix === '' && EMPTY_STRING,
+    condition(
+      () => `a string ending with ${showBriefly(suffix)}`,
+      (text) => text.endsWith(suffix),
+      STRINGS,
+    ),
   );
 }
 
@@ -65,9 +75,12 @@ export function matchesRegex(pattern: RegExp | string): Matcher<string> {
   );
   const regex = new RegExp(pattern);
   // Unlike `test`, `search` does not carry `lastIndex` over from one use of a /g pattern to the next.
-  return condition(
-    () => `a string matching ${regex}`,
-    (text) => text.search(regex) >= 0,
-    STRINGS,
+  return doubted(
+    patternVacuity(regex),
+    condition(
+      () => `a string matching ${regex}`,
+      (text) => text.search(regex) >= 0,
+      STRINGS,
+    ),
   );
 }

@@ -1,4 +1,5 @@
 // Matchers of single values: equality, identity, presence and class.
+
 import { limitArguments } from '../arguments/extra.js';
 import { type CompareOptions, compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
@@ -9,6 +10,7 @@ import { negation } from './combining.js';
 import {
   asMatcher,
   condition,
+  doubted,
   type Matched,
   type Matcher,
   type Mismatch,
@@ -19,6 +21,7 @@ import {
   type WithMatchers,
 } from './matcher.js';
 import { noteCompared, observe } from './observations.js';
+import { undefinedArgument } from './vacuity.js';
 
 const EXACT: CompareOptions = { matcherAt: asMatcher };
 
@@ -148,10 +151,15 @@ export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefi
   limitArguments('some()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'some()');
   const describe = (): string => inner?.describe() ?? 'a value that is not null or undefined';
-  return makeMatcher(describe, (actual) => {
-    if (actual === null || actual === undefined) return { expectation: describe(), actual };
-    return inner ? inner.mismatch(actual) : void noteCompared(actual, undefined);
-  });
+  const vacuity =
+    arguments.length > 0 && given === undefined && undefinedArgument('some()', 'any value but null and undefined');
+  return doubted(
+    vacuity,
+    makeMatcher(describe, (actual) => {
+      if (actual === null || actual === undefined) return { expectation: describe(), actual };
+      return inner ? inner.mismatch(actual) : void noteCompared(actual, undefined);
+    }),
+  );
 }
 
 /**

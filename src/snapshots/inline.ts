@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { absolutePath, formatLocation, type Location } from '../source/location.js';
-import { decodeSource, sourceFile } from '../source/syntax.js';
+import { decodeSource, type SourceFile, sourceFile } from '../source/syntax.js';
 
 /** A replacement for a range of a source file. It is valid only while the file has this digest. */
 export interface InlineEdit {
@@ -14,6 +14,8 @@ export interface InlineEdit {
   readonly change: 'written' | 'updated' | 'kept';
   readonly place: string;
 }
+
+const digests = new WeakMap<SourceFile, string>();
 
 function digestOf(text: string): string {
   return createHash('sha1').update(text).digest('hex');
@@ -54,10 +56,11 @@ export function editFor(
   const indentation = /^[ \t]*/.exec(before.slice(before.lastIndexOf('\n') + 1))?.[0] ?? '';
   const lineEnd = /\r?\n/.exec(source.text.slice(call.callee.end))?.[0] ?? /\r?\n/.exec(before)?.[0] ?? '\n';
   const { start, end } = first ?? { start: call.end - 1, end: call.end - 1 };
+  if (!digests.has(source)) digests.set(source, digestOf(source.text));
   const replacement = toLiteral(text, indentation, lineEnd);
   return {
     path: source.file,
-    digest: digestOf(source.text),
+    digest: digests.get(source) as string,
     start,
     end,
     replacement,
@@ -70,15 +73,15 @@ export function editFor(
 export function editedSource(path: string, edits: readonly InlineEdit[]): Uint8Array {
   const bytes = readFileSync(path);
   const original = decodeSource(bytes);
-  if (edits.some(({ digest }) => digest !== digestOf(original)))
-    throw new Error('it changed during the run; run the tests again');
+  const current = digestOf(original);
+  if (edits.some(({ digest }) => digest !== current)) throw new Error('it changed during the run; run the tests again');
   const encoded = Buffer.from(original);
   const mark = bytes.subarray(0, Math.max(0, bytes.length - encoded.length));
   if (!Buffer.concat([mark, encoded]).equals(bytes)) throw new Error('it is not UTF-8; save it as that');
-  const lastFirst = edits.toSorted((a, b) => b.start - a.start);
-  const edited = lastFirst.reduce(
-    (text, { start, end, replacement }) => text.slice(0, start) + replacement + text.slice(end),
-    original,
-  );
-  return Buffer.concat([mark, Buffer.from(edited)]);
+  let [edited, from] = ['', 0];
+  for (const { start, end, replacement } of edits.toSorted((a, b) => a.start - b.start)) {
+    edited += original.slice(from, start) + replacement;
+    from = end;
+  }
+  return Buffer.concat([mark, Buffer.from(edited + original.slice(from))]);
 }

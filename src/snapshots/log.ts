@@ -41,10 +41,11 @@ declare module '../context/async-context.js' {
 export class SnapshotLog {
   readonly record: SnapshotRecord;
   /** This attempt's inline snapshots, which move to `SnapshotStore.inlineTexts` if the test passes. */
-  inlineTexts = new Map<string, string>();
+  readonly inlineTexts = new Map<string, string>();
   /** True once the test has ended, after which nothing more is written. */
   isCommitted = false;
   private unnamed = 0;
+  private readonly usedByKey = new Map<string, SnapshotRecord['used'][number]>();
 
   /** @param testFile Undefined if the test was not collected by the CLI. */
   constructor(
@@ -63,10 +64,10 @@ export class SnapshotLog {
   ): { entry: SnapshotRecord['used'][number]; stored?: string; isSettled: boolean } {
     const path = snapshotPathOf(this.testFile ?? caller(), this.testFile !== undefined);
     const key = name === undefined ? String(++this.unnamed) : JSON.stringify(name);
-    const earlier =
-      name === undefined ? undefined : this.record.used.find((entry) => entry.key === key && entry.path === path);
+    const earlier = this.usedByKey.get(`${path}\0${key}`);
     const entry = earlier ?? { path, key };
     if (!earlier) this.record.used.push(entry);
+    this.usedByKey.set(`${path}\0${key}`, entry);
     return {
       entry,
       stored: entry.text ?? this.store.read(path).get(this.record.title)?.get(key),
@@ -77,12 +78,11 @@ export class SnapshotLog {
   /** Returns a function that rewinds to this point, so that retried code compares with the same snapshots. */
   mark(): () => void {
     const { unnamed, record } = this;
-    const [used, edits, inlineTexts] = [record.used.length, record.edits.length, [...this.inlineTexts]];
+    const [used, edits] = [record.used.length, record.edits.length];
     return () => {
       this.unnamed = unnamed;
-      record.used.splice(used);
-      record.edits.splice(edits);
-      this.inlineTexts = new Map(inlineTexts);
+      for (const { path, key } of record.used.splice(used)) this.usedByKey.delete(`${path}\0${key}`);
+      for (const edit of record.edits.splice(edits)) this.inlineTexts.delete(edit.place);
     };
   }
 

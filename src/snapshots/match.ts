@@ -143,8 +143,8 @@ export function matchInlineSnapshot(
         text,
         origin,
       );
+    if (!log.inlineTexts.has(edit.place)) log.record.edits.push(edit);
     log.inlineTexts.set(edit.place, text);
-    log.record.edits.push(edit);
     return undefined;
   });
 }

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import { readIfPresent, writeAtomically } from '../platform/files.js';
 import { relativePath } from '../source/location.js';
+import { groupBy } from '../values/group-by.js';
 import { describeThrown } from '../values/show.js';
 import { formatSnapshots, readSnapshots, type SnapshotKey, type Snapshots, setSnapshot } from './file.js';
 import { editedSource, type InlineEdit } from './inline.js';
@@ -77,15 +78,11 @@ export class SnapshotWriter {
     for (const path of [...this.changes.keys()]) this.writeFile(path);
     const changed = [...this.edits.values()].filter(({ change }) => change !== 'kept');
     this.edits.clear();
-    const edited = (path: string): Uint8Array =>
-      editedSource(
-        path,
-        changed.filter((edit) => edit.path === path),
-      );
-    const paths = [...new Set(changed.map(({ path }) => path))].filter((path) => this.tried(path, () => edited(path)));
-    for (const { path, change } of changed) if (change !== 'kept' && paths.includes(path)) this.counts[change]++;
+    const byPath = groupBy(changed, ({ path }) => path);
+    const writable = [...byPath].filter(([path, edits]) => this.tried(path, () => editedSource(path, edits)));
+    for (const { change } of writable.flatMap(([, edits]) => edits)) if (change !== 'kept') this.counts[change]++;
     return () => {
-      for (const path of paths) this.tried(path, () => writeAtomically(path, edited(path)));
+      for (const [path, edits] of writable) this.tried(path, () => writeAtomically(path, editedSource(path, edits)));
     };
   }
 

@@ -1,12 +1,13 @@
 // Loads oxc-parser through three files that import no others, since Yarn PnP cannot `require` an ES module that does.
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Node, OxcError, ParserOptions, Program } from 'oxc-parser';
+import type { Comment, Node, OxcError, ParserOptions, Program } from 'oxc-parser';
 import { lazyModule, once } from '../platform/lazy.js';
 
 interface Parsed {
   readonly program: Program;
   readonly errors: OxcError[];
+  readonly comments: Comment[];
   readonly module: import('oxc-parser').EcmaScriptModule;
 }
 

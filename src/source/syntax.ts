@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Node, Program } from 'oxc-parser';
+import type { CallExpression, Comment, Node, Program } from 'oxc-parser';
 import type { Position } from './location.js';
 import { forEachChild, parse } from './parser.js';
 
@@ -17,18 +17,27 @@ export function readSource(file: string): string {
   return text[0] === '\ufeff' ? text.slice(1) : text;
 }
 
+/** A file's calls, and for each offset the innermost call that it is in, before that call's arguments. */
+interface CallIndex {
+  readonly nodes: CallExpression[];
+  readonly indexAt: Int32Array;
+}
+
 /** A parsed JavaScript or TypeScript file. */
 export class SourceFile {
   readonly program: Program;
+  readonly comments: readonly Comment[];
   /** The first syntax error, if there is one. */
   readonly syntaxError: { message: string; offset: number } | undefined;
   private readonly lineStarts: number[];
+  private calls: CallIndex | undefined;
 
   constructor(
     readonly file: string,
     readonly text: string,
   ) {
-    const { program, errors } = parse(file, text, { sourceType: 'unambiguous' });
+    const { program, errors, comments } = parse(file, text, { sourceType: 'unambiguous' });
+    this.comments = comments;
     this.program = program;
     this.syntaxError = errors[0] && { message: errors[0].message, offset: errors[0].labels[0]?.start ?? 0 };
     this.lineStarts = [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
@@ -39,7 +48,12 @@ export class SourceFile {
   }
 
   positionOf(offset: number): Position {
-    const index = this.lineStarts.findLastIndex((start) => start <= offset);
+    let [index, end] = [0, this.lineStarts.length];
+    while (end - index > 1) {
+      const middle = (index + end) >> 1;
+      if ((this.lineStarts[middle] as number) <= offset) index = middle;
+      else end = middle;
+    }
     return { file: this.file, line: index + 1, column: offset - (this.lineStarts[index] ?? 0) + 1 };
   }
 
@@ -50,15 +64,18 @@ export class SourceFile {
   }
 
   /** The call that a stack frame points at: V8 points at the name being called. */
-  callAt(position: Pick<Position, 'line' | 'column'>): Extract<Node, { type: 'CallExpression' }> | undefined {
-    const offset = this.offsetOf(position);
-    let found: Extract<Node, { type: 'CallExpression' }> | undefined;
+  callAt(position: Pick<Position, 'line' | 'column'>): CallExpression | undefined {
+    this.calls ??= this.indexCalls();
+    return this.calls.nodes[this.calls.indexAt[this.offsetOf(position)] ?? -1];
+  }
+
+  private indexCalls(): CallIndex {
+    const calls: CallIndex = { nodes: [], indexAt: new Int32Array(this.text.length).fill(-1) };
     this.walk((node) => {
-      if (node.type === 'CallExpression' && node.start <= offset && offset < (node.arguments[0]?.start ?? node.end)) {
-        found = node;
-      }
+      if (node.type === 'CallExpression')
+        calls.indexAt.fill(calls.nodes.push(node) - 1, node.start, node.arguments[0]?.start ?? node.end);
     });
-    return found;
+    return calls;
   }
 }
 

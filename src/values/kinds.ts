@@ -22,6 +22,7 @@ export function hasBrand(value: unknown, brand: symbol): boolean {
   return safeGet(value, brand) === true;
 }
 
+export const MATCHER_BRAND: unique symbol = Symbol.for('decotest.Matcher');
 export const RESULT_BRAND: unique symbol = Symbol.for('decotest.TestResult');
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -22,6 +22,7 @@ import type { ScriptCounts } from '../../protocol/messages.js';
 import { discover } from '../selection/discovery.js';
 import { findTests } from '../selection/find-tests.js';
 import { addedByCompiler } from './generated.js';
+import { applyIgnoreHints, withoutHints } from './ignore-hints.js';
 import { type Measured, reportCoverage } from './report.js';
 import { NOT_APPLIED, packShard } from './shards.js';
 
@@ -123,6 +124,7 @@ export class CoverageCollector {
       for (const file of compilable) await add(file, [], loader);
     }
     map.filter((file) => measured.has(file));
+    applyIgnoreHints(map);
     return { map, problems, unloaded };
   }
 
@@ -141,7 +143,7 @@ export class CoverageCollector {
     // A file that does not parse would have no statements, and so would look fully covered.
     if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
     const options = {
-      code,
+      code: withoutHints(code),
       ast,
       ignoreNode: raw && addedByCompiler(code),
       sourceMap: raw && withFullUrls(raw),

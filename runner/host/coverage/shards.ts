@@ -1,24 +1,18 @@
 // Packs and merges shard coverage for `decotest merge`. Shards may have run in other folders and on other systems.
-import { createHash } from 'node:crypto';
+
 import { resolve } from 'node:path';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
-import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
-import { readSource } from '../../../src/source/syntax.js';
 import { type CoverageSettings, coverageReportersOf } from '../../config/coverage.js';
 import type { ShardCoverage } from '../../events/report.js';
+import { digestOfSource } from '../selection/shard-sources.js';
 import type { Measured } from './report.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
 
 export const NOT_APPLIED =
   'the thresholds of coverage are for a whole run, and were not applied to this shard; `decotest merge --coverage` applies them';
-
-function digestOf(path: string): string {
-  const text = isFile(path) ? readSource(path) : '';
-  return createHash('sha1').update(text.replaceAll('\r\n', '\n')).digest('hex').slice(0, 12);
-}
 
 export function packShard(
   { map, problems, unloaded }: Measured & { unloaded: string[] },
@@ -31,7 +25,7 @@ export function packShard(
   });
   return {
     counts: Object.fromEntries(counts),
-    digests: Object.fromEntries(map.files().map((path) => [relativePath(path, root), digestOf(path)])),
+    digests: Object.fromEntries(map.files().map((path) => [relativePath(path, root), digestOfSource(path)])),
     unloaded: unloaded.map((path) => relativePath(path, root)),
     problems: [...problems],
     thresholds: settings.thresholds,

@@ -38,6 +38,11 @@ export class Dependencies {
     return [...new Set([...this.graphs.values()].flatMap(({ files }) => files))];
   }
 
+  /** The files that are imported by any test file, config or setup file. */
+  get imported(): string[] {
+    return [...this.graphs.values()].flatMap(({ imported }) => [...imported]);
+  }
+
   /** Reads these again. This is enough only for files that have changed in place. */
   refresh(changed: readonly string[]): void {
     for (const graph of this.graphs.values()) graph.refresh(changed.map(realPathOf));

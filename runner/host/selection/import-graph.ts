@@ -39,6 +39,8 @@ function stemOf(path: string): string {
 
 /** Who imports what in the project as it is now, read from the sources. Installed packages are left out. */
 export class ImportGraph {
+  /** The files that are imported, and not just named in a string. A test may itself write those that are only named. */
+  readonly imported = new Set<string>();
   private readonly imports = new Map<string, Imports>();
   private readonly resolver: SpecifierResolver;
 
@@ -128,7 +130,7 @@ export class ImportGraph {
     const text = SCRIPT.test(file) && isFile(file) ? readSource(file).replace(TYPE_IMPORT, '') : '';
     imports.files.push(...this.loader.plugins.with('dependenciesOf').flatMap((plugin) => plugin.dependenciesOf(file)));
     imports.isComputed = COMPUTED_IMPORT.test(text);
-    for (const [, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
+    for (const [keyword, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
       const specifier = given.replace(/\?.*/, '');
       if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
       const found = this.find(specifier, file);
@@ -137,6 +139,7 @@ export class ImportGraph {
       if (!target) imports.missing.push(stemOf(specifier));
       else if (isDependency(target) || isOwnFile(target)) continue;
       else if (found) imports.files.push(found);
+      if (found && /^(from|import|require)$/.test(keyword)) this.imported.add(found);
       const linked =
         target &&
         !isDependency(target) &&

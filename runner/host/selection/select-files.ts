@@ -8,8 +8,9 @@ import { parseShard } from '../../config/shard.js';
 import type { ReportData } from '../../events/report.js';
 import type { FilePart } from '../../protocol/messages.js';
 import { findTests } from './find-tests.js';
+import { unsettledIn } from './last-failed.js';
 import { splitFiles } from './shard.js';
-import type { TestSet } from './test-set.js';
+import type { History, TestSet } from './test-set.js';
 
 /** The files and tests that a run has selected. */
 export interface Selection {
@@ -28,8 +29,10 @@ export interface Selection {
   shard?: ReportData['shard'];
 }
 
-/** Returns the ids that a run requests from a file, or 'all'. With a filter no id is certain, so it returns none. */
+/** Returns the ids that a run requests from a file, or 'all'. With a filter no id is certain, so it returns `FILTERED`. */
 export type RequestedTests = (label: string) => readonly string[] | 'all';
+
+export const FILTERED: readonly string[] = [];
 
 export function requestedTestsOf({ overrides }: ResolvedOptions, { units, parts }: Selection): RequestedTests {
   const filtered = new Set(
@@ -37,7 +40,7 @@ export function requestedTestsOf({ overrides }: ResolvedOptions, { units, parts 
   );
   return (label) => {
     const part = parts.get(label);
-    return filtered.has(label) || part?.lines ? [] : (part?.ids ?? 'all');
+    return filtered.has(label) || part?.lines ? FILTERED : (part?.ids ?? 'all');
   };
 }
 
@@ -50,7 +53,7 @@ function filtersOf({ filter, tag }: Pick<RunOptions, 'filter' | 'tag'>): string[
 
 /** The data from earlier runs that affects the selection. */
 export interface Stored {
-  readonly failed: TestSet;
+  readonly failed: History;
   /** The report that `--durations` names. */
   readonly earlier?: ReportData;
 }
@@ -70,12 +73,6 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
     selection.units = units;
     selection.isEverything = false;
   };
-  const keepTests = (tests: TestSet, words: string): void => {
-    keep(({ label }) => tests.has(label), `none of the files has ${words}`);
-    for (const [label, ids] of tests)
-      if (ids !== 'all') selection.parts.set(label, { ...selection.parts.get(label), ids: [...ids] });
-    narrowing.push(words);
-  };
 
   // Shard first, because the later steps may differ between machines.
   const shard = parseShard(options.shard);
@@ -86,8 +83,19 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
       shard.count,
       durations,
     );
-    selection.shard = { ...shard, split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12) };
     const own = new Set(shards[shard.index - 1]);
+    const filters = [
+      ...narrowing,
+      ...[...selection.parts].map(([label, { lines = [] }]) => `${label}:${lines.toSorted().join()}`),
+      ...(changed ? [`--changed ${changed === true ? 'HEAD' : changed}`] : []),
+      ...(options.lastFailed ? ['--last-failed'] : []),
+    ];
+    selection.shard = {
+      ...shard,
+      split: createHash('sha1').update(JSON.stringify(shards)).digest('hex').slice(0, 12),
+      filters: filters.sort(),
+      ...(await import('./shard-sources.js')).sourcesOf(selection.units, own, root),
+    };
     keep(({ label }) => own.has(label), `there are fewer files than shards, and shard ${options.shard} has none`);
   }
   if (changed) {
@@ -100,11 +108,21 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
     keep((unit) => affected.has(unit), `no test file imports what has changed since ${reference}`);
   }
   if (options.lastFailed) {
-    if (selection.units.some(({ label }) => stored.failed.has(label)))
-      keepTests(stored.failed, 'the tests that failed last time');
-    else selection.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
+    if (selection.units.some(({ label }) => stored.failed.tests.has(label))) {
+      const words = 'the tests that failed last time';
+      const unsettled = new Map(selection.units.map((unit) => [unit.label, unsettledIn(unit, stored.failed)]));
+      keep(({ label }) => unsettled.get(label) !== undefined, `none of the files has ${words}`);
+      for (const [label, part] of unsettled)
+        if (typeof part === 'object') selection.parts.set(label, { ...selection.parts.get(label), ...part });
+      narrowing.push(words);
+    } else selection.warnings.push('--last-failed: none of these tests failed last time, so all of them ran');
   }
-  if (only) keepTests(only, 'the tests to rerun');
+  if (only) {
+    keep(({ label }) => only.has(label), 'none of the files has the tests to rerun');
+    for (const [label, ids] of only)
+      if (ids !== 'all') selection.parts.set(label, { ...selection.parts.get(label), ids: [...ids] });
+    narrowing.push('the tests to rerun');
+  }
   if (selection.parts.size > 0) selection.isEverything = false;
   return selection;
 }

@@ -71,6 +71,12 @@ const COUNTS = shape({
 });
 const GRAPH = shape({ needs: list(number), fixtures: list(shape({ name: string, needs: list(number) })) });
 
+const SHARD_INPUTS = shape({
+  filters: optional(list(string)),
+  sources: optional(record(string)),
+  tree: optional(string),
+});
+
 const FIELDS: Record<string, Validator> = {
   ok: (value) => typeof value === 'boolean',
   durationMs: number,
@@ -110,7 +116,9 @@ const FIELDS: Record<string, Validator> = {
       ),
     }),
   ),
-  shard: optional((value) => isPlainObject(value) && parseShard(`${value.index}/${value.count}`) !== undefined),
+  shard: optional(
+    (value) => isPlainObject(value) && parseShard(`${value.index}/${value.count}`) !== undefined && SHARD_INPUTS(value),
+  ),
 };
 
 /** Reads what the `json` reporter wrote. */
@@ -119,10 +127,12 @@ export function readReport(file: string, root: string): ReportData {
     new UsageError(`cannot use ${file} as a report: ${why}; ${advice}`);
   let report: unknown;
   try {
-    report = JSON.parse(readSource(resolve(root, file)));
+    const text = readSource(resolve(root, file));
+    report = text === '' ? undefined : JSON.parse(text);
   } catch (thrown) {
     throw invalidReport(describeThrown(thrown));
   }
+  if (report === undefined) throw invalidReport('it is empty, because its run did not finish', 'run it again');
   if (!isPlainObject(report) || typeof report.version !== 'number') throw invalidReport("it is not one of decotest's");
   if (report.version !== 1)
     throw invalidReport(

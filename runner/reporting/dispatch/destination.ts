@@ -50,6 +50,11 @@ function isOpenAs(descriptor: number, { ino, dev }: Stats): boolean {
   }
 }
 
+export function emptyFile(file: string, root: string): void {
+  const path = resolve(root, file);
+  if (statOf(path)?.isFile() && descriptorOf(file, path) === undefined) fileDestination(file, root).close();
+}
+
 /** Checks the path now, so that a wrong one does not waste a run. The file is replaced once the report is complete. */
 export function fileDestination(file: string, root: string): Destination {
   const path = resolve(root, file);

@@ -6,7 +6,7 @@ import type { Emit } from '../../events/events.js';
 import type { ReportData } from '../../events/report.js';
 import { ReportBuilder } from '../../events/report-builder.js';
 import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from '../../events/reporter.js';
-import { fileDestination, stdoutDestination } from './destination.js';
+import { emptyFile, fileDestination, stdoutDestination } from './destination.js';
 import { findReporter } from './registry.js';
 import { ReporterQueue } from './reporter-queue.js';
 
@@ -69,6 +69,11 @@ export function parseChoice(choice: ReporterChoice): Choice {
     return { name: 'given to run', factory: typeof choice === 'function' ? choice : () => choice };
   const split = choice.indexOf('=');
   return split < 0 ? { name: choice } : { name: choice.slice(0, split), file: choice.slice(split + 1) };
+}
+
+/** Empties the files that the JSON reporter will write, so that a run that is killed does not leave an older report. */
+export function emptyJsonReports(reporters: readonly ReporterChoice[], root: string): void {
+  for (const { name, file } of reporters.map(parseChoice)) if (name === 'json' && file) emptyFile(file, root);
 }
 
 async function openQueues({

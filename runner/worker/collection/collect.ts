@@ -19,6 +19,7 @@ import type { Exports } from '../../modules/loader/namespaces.js';
 import type { CompatRunner } from './compat.js';
 import { exportedTrees, inOrderWritten, mayHaveTestClass } from './exported.js';
 import { OuterFixtureLoader } from './outer-fixtures.js';
+import { strayTestsPlugin } from './stray-tests.js';
 import { TopLevelChecks } from './top-level.js';
 
 export interface Collected {
@@ -59,6 +60,7 @@ export class Collector {
     configFixtures: readonly (readonly Constructor[])[],
   ) {
     this.outerFixtures = new OuterFixtureLoader(runner, configFixtures, (...step) => this.load(...step));
+    runner.loader.plugins.add(strayTestsPlugin);
   }
 
   /** Drops what is known of earlier files, because their modules will be evaluated again. */

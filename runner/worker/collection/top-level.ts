@@ -1,5 +1,4 @@
 import type { TopLevel, TopLevelCheck } from '../../../src/context/async-context.js';
-import type { PendingDoubt } from '../../../src/context/doubt.js';
 import type { Owner } from '../../../src/context/owner.js';
 import type { TestError } from '../../../src/errors/test-error.js';
 import { NO_FIXTURES } from '../../../src/fixtures/plan.js';
@@ -51,8 +50,9 @@ export class TopLevelChecks implements TopLevel {
   /** Makes the tests, moving their failures out of `errors`. A failed check that the file handled is not a test. */
   takeTests(errors: TestError[]): { file: string; test: TestCase }[] {
     const pendingDoubts = this.owner.takeDoubts();
-    const isFromCheck = ({ origin }: PendingDoubt): boolean => this.started.some((check) => check.origin === origin);
-    for (const pendingDoubt of pendingDoubts) if (!isFromCheck(pendingDoubt)) this.owner.raiseDoubt(pendingDoubt);
+    const origins = new Set(this.started.map(({ origin }) => origin));
+    for (const pendingDoubt of pendingDoubts)
+      if (!origins.has(pendingDoubt.origin)) this.owner.raiseDoubt(pendingDoubt);
     return this.started.flatMap(({ file, callers, order, origin, title, error }) => {
       const index = errors.findIndex((other) => other.origin.key === error?.origin.key);
       if (error && index < 0) return [];
