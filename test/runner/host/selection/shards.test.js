@@ -50,13 +50,14 @@ describe('shards', { concurrency: 2 }, () => {
       shard('2/3', 'third'),
       shard('2/2', 'listed', {}, '--list'),
       shard('2/2', 'other', {}, 'a.test.ts', 'c.test.ts'),
-      shard('2/2', 'idle', {}, '-t', 'nothing'),
+      shard('1/2', 'busy', {}, 'a.test.ts'),
+      shard('2/2', 'idle', {}, 'a.test.ts'),
     ]);
     const merged = await project.run(['merge', 'two', 'one']);
     assert.deepEqual([merged.code, filesOf(merged), merged.counts.passed, merged.shard], [0, 'Bacdé', 5, undefined]);
     const failed = await project.cli(['merge', 'one', 'bad', '--reporter', 'junit']);
     assert.deepEqual(
-      [failed.code, elementsOf(failed.stdout)[0].failures, (await project.cli(['merge', 'one', 'idle'])).code],
+      [failed.code, elementsOf(failed.stdout)[0].failures, (await project.cli(['merge', 'busy', 'idle'])).code],
       [1, '1', 0],
     );
     project.write({ cut: project.read('two').slice(0, 50), newer: { version: 2 }, hollow: { ...merged, tests: [{}] } });
