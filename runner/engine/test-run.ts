@@ -99,12 +99,13 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     // A test that skips itself on a retry still fails with its earlier errors.
     const errors = skipReason === undefined ? lastErrors : retriedErrors.splice(0);
     this.hasFailed = errors.length > 0 || spec.shouldFail !== undefined;
-    const pendingDoubts = owner.takeDoubts();
+    // A test that should fail is doubted only for a vacuous check, such as a pattern that accepts any failure.
+    const pendingDoubts = owner.takeDoubts().filter(({ code }) => !spec.shouldFail || code === 'vacuous-check');
     const late = owner.close();
     if (late.length > 0) errors.push(...late.map((error) => error.with({ origin: error.origin.orElse(spec.locate) })));
 
     // Only passing tests get doubts, except for those about the declaration, which can explain a failure too.
-    if (this.hasFailed || errors.length > 0 || skipReason !== undefined) pendingDoubts.length = 0;
+    if (errors.length > 0 || skipReason !== undefined) pendingDoubts.length = 0;
     if (spec.pendingDoubts && skipReason === undefined) pendingDoubts.push(...spec.pendingDoubts());
     const doubts = pendingDoubts.length > 0 ? run.doubtsOf(pendingDoubts) : undefined;
     if (doubts && run.options.strict) errors.push(...doubts.map(strictError));

@@ -3,10 +3,11 @@ import type { Profiler } from 'node:inspector';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
-import { isWithin, statOf } from '../../../src/platform/files.js';
+import { isFile, isWithin, statOf } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parse } from '../../../src/source/parser.js';
+import { readSource } from '../../../src/source/syntax.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { describeThrown } from '../../../src/values/show.js';
@@ -145,7 +146,13 @@ export class CoverageCollector {
     const options = {
       code: withoutHints(code),
       ast,
-      ignoreNode: raw && addedByCompiler(code),
+      // A component's template becomes code with invented names, which counts as it does in Vitest.
+      ignoreNode:
+        raw &&
+        addedByCompiler(
+          code,
+          COMPONENT.test(file) || !isFile(file) ? code.replace(/\b(__default|import_)/g, '') : readSource(file),
+        ),
       sourceMap: raw && withFullUrls(raw),
       coverage: {
         url: pathToFileURL(file).href,
