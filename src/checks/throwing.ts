@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { limitToMessage } from '../arguments/extra.js';
 import { requireFunction } from '../arguments/require.js';
 import { mismatchError } from '../execution/mismatch-error.js';
 import { condition, type Matcher, predicateResult } from '../matchers/matcher.js';
@@ -32,7 +33,7 @@ function matcherOf(pattern: ThrownPattern | ThrownPredicate): Matcher<unknown> {
     typeof pattern === 'function' &&
     !(pattern.prototype instanceof Error) &&
     Object.getOwnPropertyDescriptor(pattern, 'prototype')?.writable !== false;
-  if (!isPredicate) return thrownMatcher(pattern as ThrownPattern, 'checkThrows()');
+  if (!isPredicate) return thrownMatcher([pattern as ThrownPattern], 'checkThrows()');
   return condition(
     () => `an error that ${pattern.name || 'the predicate'} accepts`,
     (thrown) => predicateResult((pattern as ThrownPredicate)(thrown as Error), 'the predicate of checkThrows()'),
@@ -49,6 +50,7 @@ export function checkThrows<Returned>(
   thunk: () => Returned,
   message?: string,
 ): Checked<Returned> {
+  limitToMessage('checkThrows', arguments, 2);
   return runCheck(
     () => ({ name: 'checkThrows', params: [pattern, thunk], message }),
     (origin) => {
@@ -76,6 +78,7 @@ export function checkThrows<Returned>(
  * checkNotThrows(() => JSON.parse('{}'));
  */
 export function checkNotThrows<Returned>(thunk: () => Returned, message?: string): Checked<Returned> {
+  limitToMessage('checkNotThrows', arguments, 1);
   return runCheck(
     () => ({ name: 'checkNotThrows', params: [thunk], message }),
     (origin) => {

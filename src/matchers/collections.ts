@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { limitArguments } from '../arguments/extra.js';
 import { isMap, isWebCollection } from '../values/built-in-state.js';
 import { safeGet } from '../values/kinds.js';
 import { plural, showBriefly } from '../values/show.js';
@@ -7,6 +8,7 @@ import {
   asMatcher,
   atKey,
   type Domain,
+  doubted,
   type Matched,
   type Matcher,
   type Mismatch,
@@ -16,6 +18,8 @@ import {
   type WithMatchers,
 } from './matcher.js';
 import { nearestTo } from './nearest.js';
+import { observe } from './observations.js';
+import { EMPTY_LIST, EMPTY_STRING } from './vacuity.js';
 import { compareValues, matcherOrEq, mismatchOf } from './values.js';
 
 /** Allows null and undefined, so that an optional collection can be checked. They never match. */
@@ -59,8 +63,10 @@ function collectionMatcher<T>(
   return makeMatcher(describe, (actual) => {
     if (!ITERABLES.includes(actual)) return outsideDomain(ITERABLES, describe(), actual);
     // Search a string for substrings, since iterating it yields only single characters.
-    if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string'))
+    if (inText && typeof actual === 'string' && wanted.every((part) => typeof part === 'string')) {
+      if (wanted.includes('')) observe({ vacuity: EMPTY_STRING });
       return inText(actual, wanted as string[]) ? undefined : { expectation: describe(), actual };
+    }
     const obstacle = wanted.map((one) => itemTypeProblem(actual, one)).find(Boolean);
     if (obstacle) return { expectation: describe(), actual, finding: `but ${obstacle}`, inapplicable: true };
     const verdict = findMismatch(itemsOf(actual as Iterable<T>));
@@ -92,6 +98,7 @@ export function contains<T>(item: Matcher<T>): Matcher<Items<T>>;
 export function contains<T>(item: WithMatchers<T>): Matcher<Items<Matched<T>>>;
 export function contains<T>(item: T): Matcher<Items<T>>;
 export function contains(item: unknown): Matcher<Items<unknown>> {
+  limitArguments('contains()', arguments, 1, 'for several items, write containsAll([…])');
   const matcher = matcherOrEq(item);
   return collectionMatcher(
     () => `a collection containing ${matcher.describe()}`,
@@ -123,6 +130,7 @@ function includesInOrder(text: string, parts: readonly string[]): boolean {
  * check([1, 2]).satisfies(every(gt(0)));
  */
 export function every<T>(matcher: Matcher<T>): Matcher<Items<T>> {
+  limitArguments('every()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = requireMatcher(matcher, 'every()');
   return collectionMatcher<T>(
     () => `every item to be ${inner.describe()}`,
@@ -150,19 +158,23 @@ function listOf(wanted: Iterable<unknown>, apiName: string): [unknown[], Matcher
 export function containsAll<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function containsAll<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('containsAll()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsAll()');
-  return collectionMatcher(
-    () => `a collection containing all of ${describeAll(matchers)}`,
-    values,
-    (items) => {
-      const searches = matchers.map((matcher) => allMismatches(items, (item) => matcher.mismatch(item)));
-      const obstacles = searches
-        .filter((mismatches) => mismatches !== undefined)
-        .map((mismatches) => inconclusive(mismatches));
-      if (obstacles.every(Boolean)) return obstacles[0];
-      return `missed ${describeAll(matchers.filter((_matcher, index) => searches[index]))}`;
-    },
-    includesAll,
+  return doubted(
+    values.length === 0 && EMPTY_LIST,
+    collectionMatcher(
+      () => `a collection containing all of ${describeAll(matchers)}`,
+      values,
+      (items) => {
+        const searches = matchers.map((matcher) => allMismatches(items, (item) => matcher.mismatch(item)));
+        const obstacles = searches
+          .filter((mismatches) => mismatches !== undefined)
+          .map((mismatches) => inconclusive(mismatches));
+        if (obstacles.every(Boolean)) return obstacles[0];
+        return `missed ${describeAll(matchers.filter((_matcher, index) => searches[index]))}`;
+      },
+      includesAll,
+    ),
   );
 }
 
@@ -174,27 +186,31 @@ export function containsAll(wanted: Iterable<unknown>): Matcher<Items<unknown>> 
 export function containsInOrder<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function containsInOrder<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function containsInOrder(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('containsInOrder()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'containsInOrder()');
-  return collectionMatcher(
-    () => `a collection containing, in order, ${describeAll(matchers)}`,
-    values,
-    (items) => {
-      let next = 0;
-      for (const [found, matcher] of matchers.entries()) {
-        const from = next;
-        const mismatches = allMismatches(items.slice(from), (item) => {
-          next++;
-          return matcher.mismatch(item);
-        });
-        if (mismatches)
-          return (
-            (from === 0 ? inconclusive(mismatches) : mismatches.find(({ undecided }) => undecided)) ??
-            `missed ${matcher.describe()} after ${plural(found, 'match', 'matches')}`
-          );
-      }
-      return undefined;
-    },
-    includesInOrder,
+  return doubted(
+    values.length === 0 && EMPTY_LIST,
+    collectionMatcher(
+      () => `a collection containing, in order, ${describeAll(matchers)}`,
+      values,
+      (items) => {
+        let next = 0;
+        for (const [found, matcher] of matchers.entries()) {
+          const from = next;
+          const mismatches = allMismatches(items.slice(from), (item) => {
+            next++;
+            return matcher.mismatch(item);
+          });
+          if (mismatches)
+            return (
+              (from === 0 ? inconclusive(mismatches) : mismatches.find(({ undecided }) => undecided)) ??
+              `missed ${matcher.describe()} after ${plural(found, 'match', 'matches')}`
+            );
+        }
+        return undefined;
+      },
+      includesInOrder,
+    ),
   );
 }
 
@@ -221,6 +237,7 @@ function leftOver(wanted: readonly unknown[], items: readonly unknown[]): { miss
 export function sameItems<T>(wanted: readonly WithMatchers<T>[]): Matcher<Items<Matched<T>>>;
 export function sameItems<T>(wanted: Iterable<T | Matcher<T>>): Matcher<Items<T>>;
 export function sameItems(wanted: Iterable<unknown>): Matcher<Items<unknown>> {
+  limitArguments('sameItems()', arguments, 1, 'put the items in one array');
   const [values, matchers] = listOf(wanted, 'sameItems()');
   const describe = (): string => `the items ${describeAll(matchers)} in any order`;
   // Compare as Sets to ignore order. Wrapping each item in an array preserves duplicates.

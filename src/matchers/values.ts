@@ -1,4 +1,6 @@
 // Matchers of single values: equality, identity, presence and class.
+
+import { limitArguments } from '../arguments/extra.js';
 import { type CompareOptions, compareDeeply } from '../equality/compare.js';
 import { formatPath } from '../equality/diff.js';
 import type { Comparison, Difference } from '../equality/difference.js';
@@ -8,6 +10,7 @@ import { negation } from './combining.js';
 import {
   asMatcher,
   condition,
+  doubted,
   type Matched,
   type Matcher,
   type Mismatch,
@@ -18,6 +21,7 @@ import {
   type WithMatchers,
 } from './matcher.js';
 import { noteCompared, observe } from './observations.js';
+import { undefinedArgument } from './vacuity.js';
 
 const EXACT: CompareOptions = { matcherAt: asMatcher };
 
@@ -80,6 +84,7 @@ export function mismatchOf(
 export function eq<T>(expected: WithMatchers<T>): Matcher<Matched<T>>;
 export function eq<T>(expected: T): Matcher<T>;
 export function eq(expected: unknown): Matcher<unknown> {
+  limitArguments('eq()', arguments, 1);
   const describe = (): string => showBriefly(expected);
   return makeMatcher(describe, (actual) => {
     if (!Object.is(expected, actual)) return mismatchOf(compareValues(expected, actual), expected, actual, describe);
@@ -95,6 +100,7 @@ export function eq(expected: unknown): Matcher<unknown> {
 export function ne<T>(unwanted: WithMatchers<T>): Matcher<Matched<T>>;
 export function ne<T>(unwanted: T): Matcher<T>;
 export function ne(unwanted: unknown): Matcher<unknown> {
+  limitArguments('ne()', arguments, 1);
   return negation(eq(unwanted), () => `anything but ${showBriefly(unwanted)}`);
 }
 
@@ -104,6 +110,7 @@ export function ne(unwanted: unknown): Matcher<unknown> {
  * check(Math).satisfies(same(globalThis.Math));
  */
 export function same<T>(expected: T): Matcher<T> {
+  limitArguments('same()', arguments, 1);
   const describe = (): string => `the very same value as ${showBriefly(expected)}`;
   return makeMatcher(describe, (actual) => {
     noteCompared(actual, expected);
@@ -121,6 +128,7 @@ export function same<T>(expected: T): Matcher<T> {
  * check([1].includes(1)).satisfies(isTrue());
  */
 export function isTrue(): Matcher<boolean> {
+  limitArguments('isTrue()', arguments, 0, 'the value goes in check(value)');
   return eq<boolean>(true);
 }
 
@@ -130,6 +138,7 @@ export function isTrue(): Matcher<boolean> {
  * check([1].includes(2)).satisfies(isFalse());
  */
 export function isFalse(): Matcher<boolean> {
+  limitArguments('isFalse()', arguments, 0, 'the value goes in check(value)');
   return eq<boolean>(false);
 }
 
@@ -139,12 +148,18 @@ export function isFalse(): Matcher<boolean> {
  * check([1].pop()).satisfies(some());
  */
 export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefined> {
+  limitArguments('some()', arguments, 1, 'combine matchers with allOf(…)');
   const inner = given === undefined ? undefined : requireMatcher(given, 'some()');
   const describe = (): string => inner?.describe() ?? 'a value that is not null or undefined';
-  return makeMatcher(describe, (actual) => {
-    if (actual === null || actual === undefined) return { expectation: describe(), actual };
-    return inner ? inner.mismatch(actual) : void noteCompared(actual, undefined);
-  });
+  const vacuity =
+    arguments.length > 0 && given === undefined && undefinedArgument('some()', 'any value but null and undefined');
+  return doubted(
+    vacuity,
+    makeMatcher(describe, (actual) => {
+      if (actual === null || actual === undefined) return { expectation: describe(), actual };
+      return inner ? inner.mismatch(actual) : void noteCompared(actual, undefined);
+    }),
+  );
 }
 
 /**
@@ -153,6 +168,7 @@ export function some<T = unknown>(given?: Matcher<T>): Matcher<T | null | undefi
  * check([].pop()).satisfies(none());
  */
 export function none(): Matcher<unknown> {
+  limitArguments('none()', arguments, 0, 'the value goes in check(value)');
   return condition(
     () => 'null or undefined',
     (actual) => actual === null || actual === undefined,
@@ -165,6 +181,7 @@ export function none(): Matcher<unknown> {
  * check(new RangeError()).satisfies(instanceOf(Error));
  */
 export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
+  limitArguments('instanceOf()', arguments, 1);
   requireArgument(typeof type === 'function', 'instanceOf()', 'a class', type);
   return condition(
     () => `an instance of ${type.name}`,
@@ -178,6 +195,7 @@ export function instanceOf(type: Constructor<unknown>): Matcher<unknown> {
  * check([2, 4]).satisfies(every(predicate('even', (n) => n % 2 === 0)));
  */
 export function predicate<T>(name: string, holds: (actual: T) => boolean): Matcher<T> {
+  limitArguments('predicate()', arguments, 2);
   if (typeof holds !== 'function')
     throw new TypeError('predicate() takes a name and then a function, as in predicate("even", (n) => n % 2 === 0)');
   return condition(

@@ -3,7 +3,7 @@ import type { Profiler } from 'node:inspector';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
-import { isWithin, statOf } from '../../../src/platform/files.js';
+import { isFile, isWithin, statOf } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { parse } from '../../../src/source/parser.js';
@@ -23,6 +23,7 @@ import type { ScriptCounts } from '../../protocol/messages.js';
 import { discover } from '../selection/discovery.js';
 import { findTests } from '../selection/find-tests.js';
 import { addedByCompiler } from './generated.js';
+import { applyIgnoreHints, withoutHints } from './ignore-hints.js';
 import { type Measured, reportCoverage } from './report.js';
 import { NOT_APPLIED, packShard } from './shards.js';
 
@@ -131,6 +132,7 @@ export class CoverageCollector {
       for (const file of compilable) await add(file, [], loader);
     }
     map.filter((file) => measured.has(file));
+    applyIgnoreHints(map);
     return { map, problems, unloaded };
   }
 
@@ -149,9 +151,16 @@ export class CoverageCollector {
     // A file that does not parse would have no statements, and so would look fully covered.
     if (errors[0] && ast.body.length === 0) throw new SyntaxError(errors[0].message);
     const options = {
-      code,
+      code: withoutHints(code),
       ast,
-      ignoreNode: raw && addedByCompiler(code, loader.plugins.first('formatOf', file) && readSource(file)),
+      // A component's template becomes code with invented names, which counts as it does in Vitest.
+      ignoreNode:
+        raw &&
+        addedByCompiler(
+          code,
+          COMPONENT.test(file) || !isFile(file) ? code.replace(/\b(__default|import_)/g, '') : readSource(file),
+          loader.plugins.first('formatOf', file) !== undefined,
+        ),
       sourceMap: raw && withFullUrls(raw),
       coverage: {
         url: pathToFileURL(file).href,
