@@ -16,6 +16,8 @@ export interface Import {
 
 export interface Export {
   readonly name: string;
+  /** The name of the variable, if it differs. */
+  readonly local?: string;
   /** The value does not change after the module has run. */
   readonly isConstant?: boolean;
   /** For a re-export: the index of the import and the name in it. In TypeScript that name may be only a type. */

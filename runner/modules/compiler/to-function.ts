@@ -130,6 +130,7 @@ class Rewriter {
       if (typeof source !== 'string') return { name, from: [source.request.index, source.name] };
       return {
         name,
+        ...(source !== name && { local: source }),
         isConstant: !found.assigned.has(source) && declared.indexOf(source) === declared.lastIndexOf(source),
       };
     });

@@ -11,6 +11,7 @@ import { isError, safeGet } from '../../../src/values/kinds.js';
 import { didYouMean } from '../../../src/values/suggest.js';
 import { errorAt } from '../resolver/load-error.js';
 import { isPath } from '../resolver/resolve.js';
+import { type Exports, isHiddenFromNode } from './namespaces.js';
 
 /** Returns the position of a module's import in a file, or of one name in that import. */
 function placeOf(file: string, specifier: string, name?: string): [line?: number, column?: number] {
@@ -36,8 +37,20 @@ function placeOf(file: string, specifier: string, name?: string): [line?: number
   return [position?.line, position?.column];
 }
 
-export function missingExport(importer: string, specifier: string, name: string, namespace: object): Error {
-  const message = `The requested module '${specifier}' does not provide an export named '${name}'${didYouMean(name, Object.keys(namespace))}`;
+export function ambiguousExport(importer: string, specifier: string, name: string): Error {
+  const message = `The requested module '${specifier}' contains conflicting star exports for name '${name}'; have it export one of them by name`;
+  const [line, column] = placeOf(importer, specifier, name);
+  return errorAt(message, importer, line, column, SyntaxError);
+}
+
+/** @param exported The names that the module does export, or its namespace. */
+export function missingExport(importer: string, specifier: string, name: string, exported: string[] | Exports): Error {
+  const names = (Array.isArray(exported) ? exported : Object.keys(exported)).filter((other) => other !== name);
+  const hint =
+    !Array.isArray(exported) && isHiddenFromNode(exported, name)
+      ? '; it is CommonJS, in which Node cannot detect that name, so read it from the default import'
+      : didYouMean(name, names);
+  const message = `The requested module '${specifier}' does not provide an export named '${name}'${hint}`;
   const [line, column] = placeOf(importer, specifier, name);
   return errorAt(message, importer, line, column, SyntaxError);
 }

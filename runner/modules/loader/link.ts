@@ -17,6 +17,8 @@ export interface LinkHost {
   readonly meta?: object;
   import(specifier: string, importer: string, format: Format): Promise<Exports>;
   urlOf(specifier: string, importer: string): string;
+  /** Whether a name that a module lacks is one of its types. */
+  isType(specifier: string, importer: string, name: string): boolean;
 }
 
 function isEnum(value: unknown): boolean {

@@ -1,11 +1,12 @@
-// Evaluates a graph of ES modules in the language's order: depth first, each once, with cycles and top-level await.
+// Links and evaluates a graph of ES modules by the language's algorithm (InnerModuleEvaluation), without recursion.
+// Unlike in the language, a load can pause for a package or a mock factory, so several may be under way at once.
 
 import { safeGet } from '../../../src/values/kinds.js';
-import type { Coroutine, MaybePromise } from '../../../src/values/maybe-promise.js';
-import { andThen, rethrow, runCoroutine } from '../../../src/values/maybe-promise.js';
+import { type Coroutine, type MaybePromise, runCoroutine, wait } from '../../../src/values/maybe-promise.js';
 import { EsModule, type EsModuleHost } from './es-module.js';
 import type { Executable } from './executables.js';
 import { requireAsyncError } from './link-errors.js';
+import { Load } from './load.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface LinkerHost extends EsModuleHost {
@@ -14,179 +15,284 @@ export interface LinkerHost extends EsModuleHost {
   scopeOf(executable: Executable): unknown[];
   /** Fills the namespace of any other kind of module. Returns false if decotest has to evaluate it after all. */
   fill(record: ModuleRecord, sync: boolean): Coroutine<boolean>;
-  readonly checksNames: boolean;
+  /** Called after `fill`, if an ES module imports the record. */
+  onImported?(record: ModuleRecord): void;
 }
 
-/** One `import()` and all the modules that it loads. Several may run at once and share modules. */
-class Load {
-  readonly path: EsModule[] = [];
-  waitsFor: Load | undefined;
+/** The state of a module from its first visit until it is evaluated. */
+class Evaluation {
+  /** The position of the next import to visit. */
+  next = 0;
+  /** The lowest stack index that its imports lead back to. If that is its own, it is the root of its cycle. */
+  low: number;
+  hasRun = false;
+  /** Set while it waits for a top-level await, its own or a dependency's. Such modules run in this order. */
+  asyncOrder: number | undefined;
+  pendingDependencies = 0;
+  readonly asyncParents: Evaluation[] = [];
+  private readonly waiters: (() => void)[] = [];
 
-  /** @param outer The load whose package or mock factory started this one. */
+  /** @param load The load that has the module on its stack. Undefined once its whole cycle has been visited. */
   constructor(
-    readonly sync: boolean,
-    readonly outer: Load | undefined,
-  ) {}
+    readonly record: ModuleRecord,
+    public load: Load | undefined,
+    readonly index: number,
+  ) {
+    this.low = index;
+  }
 
-  /** Whether waiting for the other load would deadlock. */
-  blocks(other: Load | undefined): boolean {
-    return (
-      other !== undefined && (other === this || (this.outer?.blocks(other) ?? false) || this.blocks(other.waitsFor))
-    );
+  /** Resolves when the module leaves its load's stack, is evaluated, or fails. */
+  changed(): Promise<void> {
+    return new Promise((wake) => this.waiters.push(wake));
+  }
+
+  wake(): void {
+    for (const wake of this.waiters.splice(0)) wake();
   }
 }
 
-/** The state of a module that is not fully evaluated yet. */
-interface Progress {
-  module?: EsModule;
-  started?: MaybePromise<unknown>;
-  load?: Load;
-  /** Settles after the top-level await of the module or a dependency. Its siblings are evaluated meanwhile. */
-  finishing?: Promise<void>;
-  /** Called when the load that is evaluating the module moves on. */
-  readonly waiters: (() => void)[];
-  /** Checks of names imported in a cycle, deferred until all of the module's exports are known. */
-  readonly lateChecks: (() => void)[];
-}
-
 export class Linker {
-  private readonly unfinished = new Map<ModuleRecord, Progress>();
-  private filling: Load | undefined;
+  private readonly evaluations = new Map<ModuleRecord, Evaluation>();
+  /** Importing any member of an asynchronous cycle waits for its root, and fails with it. */
+  private readonly cycleRoots = new WeakMap<ModuleRecord, ModuleRecord>();
+  /** The modules that are in use though an `export *` of theirs has not loaded yet. */
+  private readonly incomplete = new Set<EsModule>();
+  private asyncCount = 0;
 
   constructor(private readonly host: LinkerHost) {}
 
   /** Returns a promise only if the evaluation has to wait. */
   evaluate(record: ModuleRecord, sync = false): MaybePromise<void> {
-    if (record.state === 'evaluated') return undefined;
-    return andThen(runCoroutine(this.visit(record, new Load(sync, this.filling))), () =>
-      record.state === 'failed' ? rethrow(record.error) : this.unfinished.get(record)?.finishing,
-    );
+    if (record.state === 'evaluated' && !this.cycleRoots.has(record)) return undefined;
+    return runCoroutine(this.load(record, new Load(sync)));
   }
 
-  private progressOf(record: ModuleRecord): Progress {
-    if (!this.unfinished.has(record)) this.unfinished.set(record, { waiters: [], lateChecks: [] });
-    return this.unfinished.get(record) as Progress;
-  }
-
-  private instantiate(record: ModuleRecord): Progress {
-    const progress = this.progressOf(record);
-    const executable = record.state === 'new' ? this.host.executableOf(record) : undefined;
-    if (executable) {
-      record.state = 'instantiated';
-      progress.module = new EsModule(this.host, executable, record);
-      progress.started = progress.module.start(this.host.scopeOf(executable));
-    }
-    return progress;
-  }
-
-  private *visit(record: ModuleRecord, load: Load): Coroutine<void> {
-    if (record.state === 'evaluating') yield* this.waitFor(this.progressOf(record), load);
-    if (record.state === 'failed') throw record.error;
-    if (record.state === 'evaluated' || record.state === 'evaluating') return;
-    const progress = this.progressOf(record);
+  private *load(record: ModuleRecord, load: Load): Coroutine<void> {
     try {
-      this.instantiate(record);
-      record.state = 'evaluating';
-      progress.load = load;
-      if (!progress.module && !(yield* this.fill(record, load))) {
-        record.state = 'new';
-        this.instantiate(record);
-        record.state = 'evaluating';
+      // Under a bundler, an import is resolved only when its turn comes, so it sees the mocks of earlier modules.
+      if (this.host.checksNames) yield* this.link(record, load);
+      yield* this.walk(record, load);
+      for (let root = this.pendingRootOf(record, load); root; root = this.pendingRootOf(record, load))
+        yield root.changed();
+    } finally {
+      load.end();
+    }
+  }
+
+  private instantiate(record: ModuleRecord): EsModule | undefined {
+    if (record.state !== 'new') return EsModule.of(record);
+    const executable = this.host.executableOf(record);
+    const module = executable && new EsModule(this.host, executable, record);
+    record.state = 'instantiated';
+    try {
+      module?.start(this.host.scopeOf(module.executable));
+    } catch (error) {
+      Object.assign(record, { state: 'failed', error });
+      throw error;
+    }
+    return module;
+  }
+
+  /** Finds syntax errors, missing modules and missing names in the whole graph, before any of it runs. */
+  private *link(entry: ModuleRecord, load: Load): Coroutine<void> {
+    const seen = new Set<ModuleRecord>();
+    const deepestFirst: EsModule[] = [];
+    const pending: (ModuleRecord | EsModule)[] = [entry];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      if (next instanceof EsModule) {
+        deepestFirst.push(next);
+        continue;
       }
-      if (progress.module) yield* this.run(progress.module, progress, load);
-      else this.finish(record, progress);
+      if (next.state === 'failed' && !next.target.file) throw next.error;
+      if (seen.has(next) || (next.state !== 'new' && next.state !== 'instantiated')) continue;
+      seen.add(next);
+      const module = this.instantiate(next);
+      if (!module) continue;
+      if (module.info.isAsync) yield* module.started(load.sync);
+      pending.push(module);
+      for (const record of module.imported.toReversed()) pending.push(record);
+    }
+    for (const module of deepestFirst) module.checkImportedNames();
+  }
+
+  private *walk(entry: ModuleRecord, load: Load): Coroutine<void> {
+    const path: Evaluation[] = [];
+    // A module stays on the stack until its whole cycle has been visited.
+    const stack: Evaluation[] = [];
+    let record: ModuleRecord | undefined = entry;
+    try {
+      do {
+        const importer = path.at(-1);
+        if (record?.state === 'evaluating') yield* this.meet(record, load);
+        if (record?.state === 'new' || record?.state === 'instantiated') {
+          const evaluation = new Evaluation(record, load, stack.length);
+          this.evaluations.set(record, evaluation);
+          stack.push(evaluation);
+          path.push(evaluation);
+          yield* this.enter(record, load, importer !== undefined);
+        } else if (record) this.depend(importer, record, load);
+        const current = path.at(-1);
+        record = current && EsModule.of(current.record)?.imported[current.next++];
+        if (!current || record) continue;
+        this.leave(current, stack);
+        path.pop();
+        this.depend(path.at(-1), current.record, load);
+      } while (path.length > 0);
     } catch (thrown) {
       // A module that `require` cannot load may still be loaded by a later `import`.
-      const mayBeTriedAgain = load.sync && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE';
-      Object.assign(record, { state: mayBeTriedAgain ? 'new' : 'failed', error: thrown });
-      this.unfinished.delete(record);
+      const mayRetry = load.sync && safeGet(thrown, 'code') === 'ERR_REQUIRE_ASYNC_MODULE' && !path.at(-1)?.hasRun;
+      for (const evaluation of stack) {
+        evaluation.load = undefined;
+        if (mayRetry) this.settle(evaluation, evaluation.hasRun ? 'evaluated' : 'instantiated');
+        else this.fail(evaluation, thrown);
+      }
       throw thrown;
-    } finally {
-      progress.load = undefined;
-      for (const wake of progress.waiters.splice(0)) wake();
     }
   }
 
-  /** Handles a module that is already being evaluated: waits for the load that has it, unless that is a cycle. */
-  private *waitFor(progress: Progress, load: Load): Coroutine<void> {
-    progress.module?.defineLiveExports();
-    if (!progress.load) return;
-    if (load.sync || load.blocks(progress.load)) return this.instantiateAhead(load.path, new Set());
-    load.waitsFor = progress.load;
-    yield new Promise<void>((wake) => progress.waiters.push(wake));
-    load.waitsFor = undefined;
+  /** Waits for the load that is evaluating a module, unless that is a cycle. */
+  private *meet(record: ModuleRecord, load: Load): Coroutine<void> {
+    for (let theirs = this.evaluations.get(record); theirs?.load; theirs = this.evaluations.get(record)) {
+      if (!load.canWaitFor(theirs.load)) return this.expose(record);
+      yield load.waitFor(theirs.load, theirs.changed());
+    }
   }
 
-  /** In a cycle, a hoisted function may be called before its module runs, so pending imports are instantiated now. */
-  private instantiateAhead(modules: readonly EsModule[], seen: Set<ModuleRecord>): void {
-    for (const module of modules) {
-      for (const index of module.pendingImports) {
-        const record = module.dependencies[index] as ModuleRecord;
-        if (record.state !== 'new' || seen.has(record)) continue;
-        seen.add(record);
-        try {
-          const { module: next } = this.instantiate(record);
-          if (next) this.instantiateAhead([next], seen);
-        } catch {
-          // The error is reported when that module is visited.
-        }
+  /** In a cycle, a hoisted function may be called before its module runs, so all that it can reach must be readable. */
+  private expose(entry: ModuleRecord): void {
+    const reached = new Set([entry]);
+    const modules: EsModule[] = [];
+    for (const record of reached) {
+      try {
+        const module = record.state === 'evaluated' ? undefined : this.instantiate(record);
+        if (!module?.exposeExports()) continue;
+        modules.push(module);
+        for (const next of module.imported) reached.add(next);
+      } catch {
+        // The error is reported when that module is visited.
       }
-      module.linkStarExports();
     }
+    for (const module of modules) this.linkStarExports(module);
   }
 
-  private *fill(record: ModuleRecord, load: Load): Coroutine<boolean> {
-    const outer = this.filling;
-    this.filling = load;
-    try {
-      return yield* this.host.fill(record, load.sync);
-    } finally {
-      if (this.filling === load) this.filling = outer;
-    }
+  private linkStarExports(module: EsModule): void {
+    if (module.linkStarExports()) this.incomplete.delete(module);
+    else this.incomplete.add(module);
   }
 
-  private *run(module: EsModule, progress: Progress, load: Load): Coroutine<void> {
-    const { record, info } = module;
-    if (info.isAsync && load.sync) throw requireAsyncError(record.target.id);
-    const awaited: Promise<void>[] = [];
-    load.path.push(module);
-    try {
-      if (info.isAsync) yield progress.started as Promise<unknown>;
-      yield* this.visitImports(module, load, awaited);
-    } finally {
-      load.path.pop();
+  private *enter(record: ModuleRecord, load: Load, isImported: boolean): Coroutine<void> {
+    let module = this.instantiate(record);
+    record.state = 'evaluating';
+    if (!module && !(yield* wait(load.around(() => runCoroutine(this.host.fill(record, load.sync)))))) {
+      record.state = 'new';
+      module = this.instantiate(record);
+      record.state = 'evaluating';
     }
-    if (awaited.length > 0 && load.sync) throw requireAsyncError(record.target.id);
-    const ran = awaited.length > 0 ? Promise.all(awaited).then(() => module.resumeModule()) : module.resumeModule();
-    if (!(ran instanceof Promise)) return this.finish(record, progress);
-    module.defineLiveExports();
-    progress.finishing = ran.then(() => this.finish(record, progress));
-    progress.finishing.catch((error) => {
-      Object.assign(record, { state: 'failed', error });
-      this.unfinished.delete(record);
-    });
+    if (module?.info.isAsync && (load.sync || !module.hasStarted)) yield* module.started(load.sync);
+    if (!module && isImported) this.host.onImported?.(record);
   }
 
-  private *visitImports(module: EsModule, load: Load, awaited: Promise<void>[]): Coroutine<void> {
-    for (let index = module.pendingImports.shift(); index !== undefined; index = module.pendingImports.shift()) {
-      const dependency = module.dependencies[index] as ModuleRecord;
-      if (dependency.state !== 'evaluated') yield* this.visit(dependency, load);
-      const theirs = this.unfinished.get(dependency);
-      if (theirs?.finishing) awaited.push(theirs.finishing);
-      if (module.info.imports[index]?.isStar) {
-        if (theirs?.module) theirs.module.reexportedBy = [...theirs.module.reexportedBy, module];
-        module.linkStarExports();
+  /** Returns the evaluation that an importer of the module has to wait for. Throws if the module has failed. */
+  private pendingRootOf(record: ModuleRecord, load: Load): Evaluation | undefined {
+    const root = this.cycleRoots.get(record) ?? record;
+    if (record.state === 'failed') throw record.error;
+    if (root.state === 'failed') throw root.error;
+    const evaluation = this.evaluations.get(root);
+    if (evaluation?.asyncOrder === undefined) return undefined;
+    if (load.sync) throw requireAsyncError(record.target.id);
+    return evaluation;
+  }
+
+  private depend(importer: Evaluation | undefined, record: ModuleRecord, load: Load): void {
+    if (!importer) return;
+    const theirs = this.evaluations.get(record);
+    // Under a bundler, each member of a cycle finishes or fails on its own.
+    if (theirs?.load === load && this.host.checksNames) importer.low = Math.min(importer.low, theirs.low);
+    const pending = this.pendingRootOf(record, load);
+    if (!pending) return;
+    importer.pendingDependencies++;
+    pending.asyncParents.push(importer);
+  }
+
+  /** Runs a module whose imports have all been visited, or leaves it for when they have finished. */
+  private leave(current: Evaluation, stack: Evaluation[]): void {
+    const { record } = current;
+    if (record.state === 'failed') throw record.error;
+    const module = EsModule.of(record);
+    module?.checkImportedNames();
+    if (current.pendingDependencies > 0 || module?.info.isAsync) current.asyncOrder = this.asyncCount++;
+    if (module && current.pendingDependencies === 0) this.run(current);
+    if (current.low < current.index) return;
+    // A name that comes through a cycle from a package is known only now.
+    for (const member of stack.slice(current.index + 1)) EsModule.of(member.record)?.checkImportedNames();
+    for (const member of stack.splice(current.index)) {
+      member.load = undefined;
+      if (member !== current && current.asyncOrder !== undefined) this.cycleRoots.set(member.record, record);
+      if (member.asyncOrder === undefined && member.record.state !== 'failed') this.settle(member, 'evaluated');
+      else member.wake();
+    }
+    for (const other of this.incomplete) this.linkStarExports(other);
+  }
+
+  private run(evaluation: Evaluation): void {
+    const module = EsModule.of(evaluation.record) as EsModule;
+    evaluation.hasRun = true;
+    const ran = module.resumeModule();
+    if (ran instanceof Promise)
+      ran.then(
+        () => this.resumeParents(evaluation),
+        (error) => this.fail(evaluation, error),
+      );
+    else this.finish(evaluation);
+  }
+
+  private finish(evaluation: Evaluation): void {
+    const module = EsModule.of(evaluation.record) as EsModule;
+    module.finish();
+    this.linkStarExports(module);
+    evaluation.asyncOrder = undefined;
+    if (!evaluation.load) this.settle(evaluation, 'evaluated');
+  }
+
+  /** After a top-level await, runs the modules that were waiting only for it. */
+  private resumeParents(finished: Evaluation): void {
+    if (finished.record.state === 'failed') return;
+    this.finish(finished);
+    const ready: Evaluation[] = [];
+    const finishing = [finished];
+    for (const { asyncParents } of finishing) {
+      for (const parent of asyncParents) {
+        const root = this.cycleRoots.get(parent.record) ?? parent.record;
+        // A parent without an order is still visiting its imports, and its load will run it.
+        if (root.state === 'failed' || --parent.pendingDependencies > 0 || parent.asyncOrder === undefined) continue;
+        ready.push(parent);
+        if (!EsModule.of(parent.record)?.info.isAsync) finishing.push(parent);
       }
-      if (!this.host.checksNames) continue;
-      if (theirs?.load) theirs.lateChecks.push(module.checkImportedNames.bind(module, index));
-      else module.checkImportedNames(index);
+    }
+    for (const parent of ready.sort((a, b) => Number(a.asyncOrder) - Number(b.asyncOrder))) {
+      try {
+        if (parent.record.state !== 'failed') this.run(parent);
+      } catch (error) {
+        this.fail(parent, error);
+      }
     }
   }
 
-  private finish(record: ModuleRecord, { module, lateChecks }: Progress): void {
-    for (const check of lateChecks) check();
-    module?.finish();
-    record.state = 'evaluated';
-    this.unfinished.delete(record);
+  /** Fails a module, and all that are waiting for it. */
+  private fail(first: Evaluation, error: unknown): void {
+    const failing = [first];
+    for (const evaluation of failing) {
+      if (!this.evaluations.has(evaluation.record)) continue;
+      evaluation.record.error = error;
+      this.incomplete.delete(EsModule.of(evaluation.record) as EsModule);
+      this.settle(evaluation, 'failed');
+      for (const parent of evaluation.asyncParents) failing.push(parent);
+    }
+  }
+
+  private settle(evaluation: Evaluation, state: ModuleRecord['state']): void {
+    evaluation.record.state = state;
+    this.evaluations.delete(evaluation.record);
+    evaluation.wake();
   }
 }

@@ -8,6 +8,8 @@ export type Exports = Record<string, unknown>;
 const backings = new WeakMap<object, object>();
 const replaceableViews = new WeakMap<object, Exports>();
 const defaultViews = new WeakMap<object, Exports>();
+/** The exports of ES module syntax that was compiled to CommonJS here. */
+const compiledExports = new WeakSet<object>();
 
 export function newNamespace(): Exports {
   return Object.defineProperty(Object.create(null), Symbol.toStringTag, { value: 'Module' });
@@ -105,4 +107,28 @@ export function ownerOf(object: object, name: PropertyKey): object {
 export function unwrapDefault(namespace: Exports): Exports {
   const backing = backings.get(namespace);
   return isTranspiled(backing) && namespace.default === backing ? backing : namespace;
+}
+
+export function markCompiled(exports: object): void {
+  Object.defineProperty(exports, '__esModule', { value: true });
+  markReplaceable(exports);
+  compiledExports.add(exports);
+}
+
+/** Returns the default export, as written if decotest has compiled the module to CommonJS. */
+export function unwrapCompiledDefault(namespace: Exports): unknown {
+  const backing = backings.get(namespace);
+  return (backing && compiledExports.has(backing) ? unwrapDefault(namespace) : namespace).default;
+}
+
+/** Leaves the namespace of a CommonJS module with its default and these names, as Node does. */
+export function restrictTo(namespace: Exports, names: ReadonlySet<string>): void {
+  const backing = backings.get(namespace) as Exports | undefined;
+  Object.setPrototypeOf(namespace, null);
+  for (const name of Object.keys(namespace)) if (name !== 'default' && !names.has(name)) delete namespace[name];
+  for (const name of names) if (!(name in namespace)) defineLive(namespace, name, () => backing?.[name], true);
+}
+
+export function isHiddenFromNode(namespace: Exports, name: string): boolean {
+  return name in (backings.get(namespace) ?? {});
 }

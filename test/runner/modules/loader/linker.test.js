@@ -109,6 +109,21 @@ describe('order', () => {
     assert.deepEqual(graph.log, ['shared', 'right', 'left', 'main']);
   });
 
+  for (const [what, last] of [
+    ['is synchronous', '0'],
+    ['ends in a top-level await', 'await 0'],
+  ])
+    test(`holds for a chain that is deeper than the call stack and ${what}`, async () => {
+      const graph = new Graph({ 12000: `export const n = ${last};` });
+      const link = new Graph({ link: "import { n as m } from 'next'; export const n = m + 1;" }).compile('link');
+      const compile = graph.compile.bind(graph);
+      graph.compile = (name) =>
+        name === '12000'
+          ? compile(name)
+          : { ...link, info: { ...link.info, imports: [{ specifier: String(Number(name) + 1), names: ['n'] }] } };
+      assert.equal((await graph.import('0')).n, 12000);
+    });
+
   test('waits for a package that loads asynchronously', async () => {
     const graph = new Graph({
       main: "import { n } from 'package'; import 'next'; log(n);",
@@ -287,10 +302,9 @@ describe('a missing name', () => {
 });
 
 describe('concurrent loads', () => {
-  // A top-level await in `shared` puts off the package until both loads have begun.
-  for (const [when, code, todo] of [
-    ['before a package is loading', 'await 0;', false],
-    ['while a package is loading', '', 'the linker takes the second load for one that the package has begun'],
+  for (const [when, code] of [
+    ['at a module with top-level await', 'await 0;'],
+    ['while a package is loading', ''],
   ]) {
     const sharing = (loadPackage) => {
       const graph = new Graph({
@@ -302,7 +316,7 @@ describe('concurrent loads', () => {
       return graph;
     };
 
-    test(`that meet ${when} both wait for the shared module`, { todo }, async () => {
+    test(`that meet ${when} both wait for the shared module`, async () => {
       const graph = sharing(() => ({}));
       const both = Promise.all([graph.import('a'), graph.import('b')]);
       await nextTurn();
@@ -311,7 +325,7 @@ describe('concurrent loads', () => {
       assert.deepEqual(graph.log, ['shared', 'a', 'b']);
     });
 
-    test(`that meet ${when} both fail when the shared module does`, { todo }, async () => {
+    test(`that meet ${when} both fail when the shared module does`, async () => {
       const reason = new Error('boom');
       const graph = sharing(() => Promise.reject(reason));
       const both = Promise.allSettled([graph.import('a'), graph.import('b')]);
@@ -351,6 +365,20 @@ describe('concurrent loads', () => {
     await graph.open('a');
     await graph.open('b');
     assert.deepEqual(graph.log, ['b', 'a']);
+    await both;
+  });
+
+  test('do not deadlock when a package imports a module whose own load then reaches that package', async () => {
+    const graph = new Graph({
+      main: "import 'package'; log('main');",
+      package: () => graph.gate('package').then(() => graph.import('plugin')),
+      plugin: "import 'other'; import 'package'; log('plugin');",
+      other: () => graph.gate('other'),
+    });
+    const both = Promise.all([graph.import('main'), graph.import('plugin')]);
+    await graph.open('package');
+    await graph.open('other');
+    assert.deepEqual(graph.log, ['plugin', 'main']);
     await both;
   });
 
