@@ -12,11 +12,11 @@ import { isDependency, packageFolderOf } from '../../src/source/location.js';
 import { parse } from '../../src/source/parser.js';
 import { toPath } from '../../src/source/stack.js';
 import { escapeRegExp } from '../../src/values/show.js';
-import { withoutDecorators } from '../modules/compiler/transform.js';
+import { hasDecorators, withoutDecorators } from '../modules/compiler/transform.js';
 import { digestOf, type Inputs } from '../modules/inputs/inputs.js';
 import { isStyle } from '../modules/plugins/assets.js';
 import type { CrawlRequest, ViteModule } from '../modules/plugins/vite-store.js';
-import { hasDecorators } from '../modules/resolver/format.js';
+
 import { findPackageSource } from '../modules/resolver/package-files.js';
 import { isPath } from '../modules/resolver/resolve.js';
 import { Tsconfigs } from '../modules/resolver/tsconfig.js';
@@ -166,7 +166,7 @@ class Crawler {
     const code = readFileSync(file, 'utf8');
     return transform({ code }).catch((thrown) => {
       // A plug-in that parses with Babel, as Solid's does, knows no decorators unless it is told of them.
-      if (!/\.[jt]sx?$/.test(file) || !hasDecorators(code)) throw thrown;
+      if (!/\.[jt]sx?$/.test(file) || !hasDecorators(file, code)) throw thrown;
       return transform(withoutDecorators(file, code, this.tsconfigs.forFile(file).emit));
     });
   }

@@ -142,7 +142,12 @@ export async function readMocha(
       return path && /mochaGlobal(Setup|Teardown)/.test(readSource(path));
     }),
     aliases: [],
-    compilerOptions: { readsOwnExports: loaded.some((name) => /^ts-(node|mocha)/.test(name)) },
+    compilerOptions: {
+      readsOwnExports: loaded.some((name) => /^ts-(node|mocha)/.test(name)),
+      compilesJavaScript:
+        loaded.some((name) => /^(tsx|esm|esbuild|@?babel|@swc|sucrase|jiti)/.test(name) && COMPILER.test(name)) ||
+        undefined,
+    },
     env: {},
     timeout: millisecondsOf(raw.timeout ?? raw.timeouts) ?? 2000,
     retries: numberOf(raw.retries),

@@ -20,6 +20,7 @@ import {
   type Mode,
 } from '../shared/declarations.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
+import { commonJsNamesPlugin } from './commonjs-names.js';
 import { type Driver, Runnable, rootContextOf } from './runnables.js';
 
 const HOOK_NAMES: Record<'bdd' | 'tdd', Record<string, HookKind>> = {
@@ -100,7 +101,8 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
       tdd,
       { run: unsupported('run()', 'use top-level await') },
     );
-    const { registry, targets } = this.modules;
+    const { registry, targets, loader } = this.modules;
+    loader.plugins.add(commonJsNamesPlugin(loader.compiler.formats));
     const ids = ['mocha', idOfRequired('mocha', { filename: this.importer })];
     if (ids[1]) ids.push(targets.resolve('mocha', this.importer).id);
     for (const id of ids)

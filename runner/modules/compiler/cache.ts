@@ -11,13 +11,14 @@ const MAP_SUFFIX = '.map';
 /**
  * Stores one entry per source file: a digest, the module info, a NUL, the code, and V8's bytecode. The digest covers
  * the inputs (source, options, versions) and the rest of the entry, so a stale, truncated or damaged entry is a miss.
+ * A plain script's entry has no code, since it runs as it is.
  * File sizes and times are not used. The source map chain, which a passing run never needs, is in a separate file.
  */
 export class CompileCache {
   constructor(readonly folder: string) {}
 
   /** @param remake Recomputes the source map chain if its file is missing. */
-  read(name: string, inputs: string, remake: () => SourceMapChain): Compiled | undefined {
+  read(name: string, inputs: string, source: string, remake: () => SourceMapChain): Compiled | undefined {
     const body = this.readChecked(name, inputs);
     if (!body) return undefined;
     const first = body.indexOf(SEPARATOR);
@@ -27,15 +28,16 @@ export class CompileCache {
       JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
-    const code = body.toString('utf8', first + 1, end);
+    const code = info.isScript ? source : body.toString('utf8', first + 1, end);
     return { info, dependencies, code, sourceMapChain, bytecode: body.subarray(end), storeBytecode };
   }
 
   /** Stores a compiled file, and returns it with `storeBytecode` added. */
   write(name: string, inputs: string, compiled: Compiled): Compiled {
-    const { info, dependencies, code, sourceMapChain } = compiled;
+    const { info, dependencies, sourceMapChain } = compiled;
+    const code = info.isScript ? '' : compiled.code;
     const body = Buffer.from(`${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code) })}\0${code}`);
-    this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
+    if (!info.isScript) this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
     this.writeChecked(name, inputs, body);
     return { ...compiled, storeBytecode: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
   }

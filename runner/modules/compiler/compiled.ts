@@ -37,11 +37,15 @@ export function keywordsIn(source: string): string[] {
 
 /** What is known of a module without running it. */
 export interface ModuleInfo {
-  /** May differ from what the extension and package.json say: top-level await makes any file an ES module. */
+  /** The format that `formatOf` has decided on, which may differ from what the extension and package.json say. */
   readonly format: Format;
   /** Plain CommonJS, which Node runs as is. Any other module is compiled to a function expression. */
   readonly isScript?: boolean;
   readonly hasModuleSyntax?: boolean;
+  /** CommonJS that no compiler would change, so that its `import()` behaves as in an ES module. */
+  readonly keepsDynamicImports?: boolean;
+  /** The code may have an `import()` inside `eval` or `Function`, which only Node can execute. */
+  readonly hasEvalImport?: boolean;
   readonly isAsync?: boolean;
   /** The `KEYWORDS` that occur in the source. */
   readonly keywords?: string[];
@@ -58,18 +62,26 @@ export interface SourceMapChain {
   readonly after: Shift[];
 }
 
+/** The digest of a file, the file with the types of an import, or a folder's declaration files that mention a name. */
+export type Lookup =
+  | [kind: 'content', file: string]
+  | [kind: 'import', importer: string, specifier: string]
+  | [kind: 'global', folder: string, name: string];
+
+/** Something besides its source that the compiled code depends on. */
+export type Dependency = [lookup: Lookup, answer: string];
+
 export interface Compiled {
   readonly info: ModuleInfo;
   readonly code: string;
-  /** Other files that the compiled code depends on, with their digests. */
-  readonly dependencies: [file: string, digest: string][];
+  readonly dependencies: Dependency[];
   sourceMapChain(): SourceMapChain;
   /** V8's bytecode, if the loader has stored it in the cache. */
   readonly bytecode?: Buffer;
   storeBytecode?(data: Uint8Array): void;
 }
 
-/** Lets `expose` read top-level bindings. Every module ends with it, because a later test may ask about any module. */
+/** Lets `expose` read top-level bindings. Every project module ends with it, because a later test may ask about any module. */
 export const BINDING_READER = 'function () { return eval(arguments[0]); }';
 
 /** A specifier prefix for a module that may have only types. If it cannot be found, it is treated as empty. */

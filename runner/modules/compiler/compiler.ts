@@ -2,13 +2,15 @@ import { isFile } from '../../../src/platform/files.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { digestOf } from '../inputs/inputs.js';
-import { effectiveFormat, type Format, Formats, isPlainScript } from '../resolver/format.js';
+import { type Format, Formats, needsCompiler } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
-import type { TsconfigOverride } from '../resolver/tsconfig.js';
+import type { EmitOptions, TsconfigOverride } from '../resolver/tsconfig.js';
 import { CompileCache } from './cache.js';
-import { type Compiled, keywordsIn, type ModuleInfo } from './compiled.js';
+import type { Compiled } from './compiled.js';
+import type { FormatRule } from './module-format.js';
 import type { Plugins, SourceModule } from './plugin.js';
 import { type TransformInput, transformAsync, transformSync } from './transform.js';
+import { TypeSources } from './type-sources.js';
 
 export interface CompilerOptions {
   /** Undefined with `--no-cache`. */
@@ -27,12 +29,14 @@ export class Compiler {
   readonly cache: CompileCache | undefined;
   /** Projects that compile a file in different ways each have a cache entry for it. */
   private readonly variant: string;
+  private readonly typeSources: TypeSources;
 
   constructor(
     private readonly options: CompilerOptions,
     private readonly resolver: SpecifierResolver,
     private readonly plugins: Plugins,
   ) {
+    this.typeSources = new TypeSources(resolver);
     this.variant = JSON.stringify([
       options.format,
       options.tsconfigOverride,
@@ -63,9 +67,8 @@ export class Compiler {
     const isHandled = this.plugins.handles(file);
     const source = isHandled && !(/\.[cm]?[jt]sx?$/.test(file) && isFile(file)) ? '' : readSource(file);
     const candidates = isHandled || !isDependency(file) ? this.plugins.with('cacheKey') : [];
-    const forced = isHandled ? 'module' : isDependency(file) ? undefined : this.options.format;
-    const format = effectiveFormat(forced, file, source, isHandled ? 'module' : this.formats.of(file));
-    const options = { format, emit: resolver.tsconfigs.forFile(file).emit, hasRequire: forced === 'module' };
+    const { emit } = resolver.tsconfigs.forFile(file);
+    const options = { rule: this.ruleFor(file, isHandled, emit), emit };
     const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
     const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);
     const input = (): TransformInput => ({
@@ -76,17 +79,23 @@ export class Compiler {
     const name = this.entryName(file);
     const inputs = `${JSON.stringify([this.options.versions, process.versions.node, file, options, keys])}${source}\0`;
     const store = (compiled: Compiled): Compiled => cache?.write(name, inputs, compiled) ?? compiled;
-    if (plugins.length === 0 && isPlainScript(file, source, format)) return { input, store, ready: asScript(source) };
-    const ready = cache?.read(name, inputs, () => transformSync(input()).sourceMapChain());
-    const isCurrent = ready?.dependencies.every(
-      ([other, digest]) => isFile(other) && digestOf(readSource(other)) === digest,
-    );
+    const ready = cache?.read(name, inputs, source, () => transformSync(input()).sourceMapChain());
+    const isCurrent = ready?.dependencies.every((dependency) => this.typeSources.isCurrent(dependency));
     return { input, store, ready: isCurrent ? ready : undefined };
   }
-}
 
-function asScript(code: string): Compiled {
-  const keywords = keywordsIn(code);
-  const info: ModuleInfo = { format: 'commonjs', isScript: true, keywords, imports: [], exports: [] };
-  return { code, info, dependencies: [], sourceMapChain: () => ({ before: [], after: [] }) };
+  private ruleFor(file: string, isHandled: boolean, emit: EmitOptions): FormatRule {
+    const isInstalled = isDependency(file);
+    const isFixed = isInstalled || /\.(c[jt]s|mjs)$/.test(file);
+    const forced = isHandled ? 'module' : isFixed ? undefined : this.options.format;
+    if (forced) return { format: forced, isForced: true, isInstalled };
+    const declared = this.formats.declaredFor(file);
+    return {
+      format: declared ?? 'commonjs',
+      // A bundler gives `require` to a .mjs file too.
+      isForced: declared === 'module' && this.options.format === 'module' && !isInstalled,
+      isTypeless: !declared && !needsCompiler(file) && !emit.compilesJavaScript,
+      isInstalled,
+    };
+  }
 }

@@ -4,7 +4,7 @@ import type { Node, TSTypeReference } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
 import type { SourceFile } from '../../../src/source/syntax.js';
 import { LINK } from './compiled.js';
-import type { OpaqueImport, TypeDeclarations } from './type-declarations.js';
+import { type Declared, type OpaqueImport, pathOf, type TypeDeclarations } from './type-declarations.js';
 
 const NOTHING = 'void 0';
 const BY_SYNTAX: Readonly<Record<string, string>> = {
@@ -35,18 +35,22 @@ const BY_GLOBAL: ReadonlyMap<string, string> = new Map([
   ['Function', 'Function'],
   ...['Uppercase', 'Lowercase', 'Capitalize', 'Uncapitalize'].map((name): [string, string] => [name, 'String']),
 ]);
+/** TypeScript's own generic types that leave a primitive or an array what it is. */
+const KEEPS_KIND = /^(Readonly|Required|Partial|Exclude|Extract|NonNullable|Awaited)$/;
+/** The common global types that have no value. Like those that have one, they are not looked for in the project. */
+const BUILT_IN =
+  /^(Record|Pick|Omit|ReturnType|InstanceType|Parameters|PromiseLike|(Async)?(Iterable|Generator)|Readonly(Map|Set)|NodeJS)$/;
 /** Stops the recursion on circular type aliases. */
 const MAX_DEPTH = 20;
-
-function pathOf(name: Node): string[] {
-  return name.type === 'TSQualifiedName' ? [...pathOf(name.left), name.right.name] : [nameOf(name) ?? ''];
-}
 
 function hasCallSignature(members: readonly Node[]): boolean {
   return members.some(({ type }) => type === 'TSCallSignatureDeclaration');
 }
 
 export class DesignTypes {
+  /** What the parameters of the generic aliases that are being expanded stand for. */
+  private typeArguments = new Map<Node, string>();
+
   constructor(
     private readonly home: SourceFile,
     private readonly declarations: TypeDeclarations,
@@ -122,16 +126,12 @@ export class DesignTypes {
     const path = pathOf(type.typeName);
     const written = path.join('.');
     const found = this.declarations.find(source, path, type.start);
-    if (!found)
-      return BY_GLOBAL.get(written) ?? (depth > 0 ? 'Object' : `${LINK}.classOf(globalThis.${path.join('?.')})`);
+    if (!found) return BY_GLOBAL.get(written) ?? this.ofGlobal(type, source, depth);
     if (!('nodes' in found)) return depth > 0 || found.isTypeOnly ? 'Object' : this.readAtRunTime(found);
     const { nodes } = found;
     const has = (kind: string): boolean => nodes.some((node) => node.type === kind);
     if (has('ClassDeclaration')) return depth > 0 ? 'Object' : found.isTypeOnly ? 'Function' : written;
-    const own = oneOf(
-      nodes.flatMap((node) => this.ofDeclaration(node, found.source, depth)),
-      'Object',
-    );
+    const own = this.ofDeclared(found, type, source, depth);
     // A constant of the same name may be the constructor of the type.
     const mayBeClass =
       own === 'Object' &&
@@ -144,9 +144,60 @@ export class DesignTypes {
     return mayBeClass ? `${LINK}.classOf(${written})` : own;
   }
 
+  private ofGlobal(type: TSTypeReference, source: SourceFile, depth: number): string {
+    const path = pathOf(type.typeName);
+    const [name = ''] = path;
+    if (KEEPS_KIND.test(name)) return depth > 0 ? this.of(type.typeArguments?.params[0], source, depth) : 'Object';
+    const found = name in globalThis || BUILT_IN.test(name) ? undefined : this.declarations.findGlobal(this.home, path);
+    const declared = found && 'nodes' in found ? this.ofDeclared(found, type, source, depth) : 'Object';
+    return declared !== 'Object' || depth > 0 ? declared : `${LINK}.classOf(globalThis.${path.join('?.')})`;
+  }
+
+  /** tsc applies type arguments only behind an alias, not where the decorated member's type is written. */
+  private ofDeclared(found: Declared, { typeArguments }: TSTypeReference, source: SourceFile, depth: number): string {
+    const outer = this.typeArguments;
+    const alias = depth > 0 ? found.nodes.find((node) => node.type === 'TSTypeAliasDeclaration') : undefined;
+    const given = (alias?.typeParameters?.params ?? []).map((parameter, index): [Node, string] => {
+      const argument = typeArguments?.params[index];
+      return [parameter, this.of(argument ?? parameter.default, argument ? source : found.source, depth + 1)];
+    });
+    this.typeArguments = new Map([...outer, ...given]);
+    const kinds = found.nodes.flatMap((node) => this.ofDeclaration(node, found.source, depth));
+    this.typeArguments = outer;
+    return oneOf(kinds, 'Object');
+  }
+
+  /** Whether the constant expression that initialises an enum member is a string. */
+  private isString(value: Node | null | undefined, source: SourceFile, depth = 0): boolean {
+    if (!value || depth > MAX_DEPTH) return false;
+    if (value.type === 'ParenthesizedExpression' || value.type === 'TSAsExpression')
+      return this.isString(value.expression, source, depth);
+    if (value.type === 'BinaryExpression')
+      return value.operator === '+' && [value.left, value.right].some((side) => this.isString(side, source, depth));
+    if (value.type !== 'Identifier' && value.type !== 'MemberExpression') return this.ofValue(value) === 'String';
+    let sibling: Node | undefined;
+    source.walk((node) => {
+      if (node.start > value.start || node.end < value.end) return false;
+      if (node.type === 'TSEnumBody') sibling = node.members.find(({ id }) => nameOf(id) === nameOf(value));
+      return true;
+    });
+    const found = sibling
+      ? { source, nodes: [sibling] }
+      : this.declarations.find(source, pathOf(value), value.start, { seen: new Set(), isValue: true });
+    return (
+      found !== undefined &&
+      'nodes' in found &&
+      found.nodes.some((node) =>
+        this.isString(Reflect.get(node, 'initializer') ?? Reflect.get(node, 'init'), found.source, depth + 1),
+      )
+    );
+  }
+
   private ofDeclaration(node: Node, source: SourceFile, depth: number): string[] {
+    const argument = this.typeArguments.get(node);
+    if (argument) return [argument];
     const ofMember = ({ initializer }: { initializer: Node | null }): string =>
-      this.ofValue(initializer) === 'String' ? 'String' : 'Number';
+      this.isString(initializer, source) ? 'String' : 'Number';
     if (node.type === 'TSEnumDeclaration')
       return node.body.members.length > 0 ? node.body.members.map(ofMember) : ['Number'];
     if (node.type === 'TSEnumMember') return [ofMember(node)];

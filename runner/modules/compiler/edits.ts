@@ -4,6 +4,9 @@ import { LINE_BREAK } from '../../../src/source/syntax.js';
 /** At this line and column, both 0-based, `removed` characters were replaced by `added` characters. */
 export type Shift = [line: number, column: number, removed: number, added: number];
 
+type Range = [start: number, end: number];
+type Side = 'before' | 'after';
+
 interface Edit {
   readonly start: number;
   readonly end: number;
@@ -61,29 +64,38 @@ export class Edits {
 
 /** Maps columns from before the edits to after them, and back. */
 export class Shifts {
-  private readonly byLine = new Map<number, Shift[]>();
+  /** The edited ranges of each line in order, as `[start, end]` before the edits and after them. */
+  private readonly byLine = new Map<number, { before: Range; after: Range }[]>();
 
   constructor(shifts: readonly Shift[]) {
-    for (const shift of shifts) this.byLine.set(shift[0], [...(this.byLine.get(shift[0]) ?? []), shift]);
+    for (const [line, at, removed, added] of shifts) {
+      const ranges = this.byLine.get(line) ?? [];
+      const last = ranges.at(-1);
+      const start = at + (last ? last.after[1] - last.before[1] : 0);
+      ranges.push({ before: [at, at + removed], after: [start, start + added] });
+      this.byLine.set(line, ranges);
+    }
   }
 
   after(line: number, column: number): number {
-    let moved = 0;
-    for (const [, at, removed, added] of this.byLine.get(line) ?? []) {
-      if (column < at) break;
-      if (column < at + removed) return at + moved;
-      moved += added - removed;
-    }
-    return column + moved;
+    return this.move(line, column, 'before', 'after');
   }
 
   before(line: number, column: number): number {
-    let moved = 0;
-    for (const [, at, removed, added] of this.byLine.get(line) ?? []) {
-      if (column < at + moved) break;
-      if (column < at + moved + added) return at;
-      moved += added - removed;
+    return this.move(line, column, 'after', 'before');
+  }
+
+  /** A binary search, because a minified line may have thousands of edits. */
+  private move(line: number, column: number, from: Side, to: Side): number {
+    const ranges = this.byLine.get(line) ?? [];
+    let [low, high] = [0, ranges.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((ranges[middle] as Record<Side, Range>)[from][0] <= column) low = middle + 1;
+      else high = middle;
     }
-    return column - moved;
+    const range = ranges[low - 1];
+    if (!range) return column;
+    return column < range[from][1] ? range[to][0] : column + range[to][1] - range[from][1];
   }
 }

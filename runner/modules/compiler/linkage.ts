@@ -5,7 +5,12 @@ import { nameOf, namesIn } from '../../../src/source/nodes.js';
 import type { Import } from './compiled.js';
 import type { Edits } from './edits.js';
 
-const DEFAULT_BINDING = '__default';
+/** Returns a name that starts with `stem` and does not occur in the code. */
+export function unusedName(stem: string, code: string): string {
+  let name = stem;
+  while (code.includes(name)) name += '$';
+  return name;
+}
 
 /** One statement that loads a module. */
 export interface ModuleRequest extends Import {
@@ -34,11 +39,14 @@ export class Linkage {
   /** Insertions that are made last, so that they follow whatever else is inserted at their place. */
   readonly suffixes: [at: number, text: string][] = [];
   hasModuleSyntax = false;
+  /** The words that a generated variable must not be named. */
+  private readonly taken: Set<string>;
 
   constructor(
     program: Program,
     private readonly edits: Edits,
   ) {
+    this.taken = new Set(edits.text.match(/import_[\w$]*/g));
     for (const node of program.body) {
       if (!/^(Import|Export)/.test(node.type)) continue;
       this.hasModuleSyntax = true;
@@ -58,9 +66,10 @@ export class Linkage {
   private request(statement: Node, specifier: string, isStar = false): ModuleRequest {
     const index = this.requests.length;
     const stem = /([a-zA-Z]\w*)(\.\w+)?$/.exec(specifier)?.[1] ?? 'module';
+    const variablesOf = (name: string): string[] => [name, `${name}_default`, `${name}_all`];
     let variable = `import_${stem}`;
-    while (this.edits.text.includes(variable) || this.requests.some((other) => other.variable === variable))
-      variable += index;
+    while (variablesOf(variable).some((name) => this.taken.has(name))) variable += index;
+    for (const name of variablesOf(variable)) this.taken.add(name);
     const request = { specifier, names: [], isStar, index, statement, variable, namespaces: [] };
     this.requests.push(request);
     return request;
@@ -101,15 +110,20 @@ export class Linkage {
     const { declaration: value } = node;
     const keywords = { start: node.start, end: value.start };
     const own = value.type === 'FunctionDeclaration' || value.type === 'ClassDeclaration' ? value.id?.name : undefined;
-    this.exported.set('default', own ?? DEFAULT_BINDING);
+    const binding = own ?? unusedName('__default', edits.text);
+    this.exported.set('default', binding);
     if (own) edits.replace(keywords, '');
     else if (value.type === 'FunctionDeclaration') {
       edits.replace(keywords, '');
-      edits.insert(edits.text.indexOf('(', value.start), ` ${DEFAULT_BINDING}`);
-      this.preamble.push(`Object.defineProperty(${DEFAULT_BINDING},"name",{value:"default"});`);
+      const head = /(?:\/\*[\s\S]*?\*\/|\/\/.*|[^(])*/y;
+      head.lastIndex = value.start;
+      head.test(edits.text);
+      edits.insert(head.lastIndex, ` ${binding}`);
+      // The module may have an `Object` of its own.
+      this.preamble.push(`({}).constructor.defineProperty(${binding},"name",{value:"default"});`);
     } else {
       // The value goes through a property so that an anonymous function or class is named `default`.
-      edits.replace(keywords, `const ${DEFAULT_BINDING} = { default: `);
+      edits.replace(keywords, `const ${binding} = { default: `);
       if (node.end > value.end) edits.replace({ start: node.end - 1, end: node.end }, '}.default;');
       else this.suffixes.push([node.end, '}.default;']);
     }

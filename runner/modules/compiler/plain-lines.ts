@@ -23,7 +23,7 @@ const STRING = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
 const CONSTANT = /^const [\w$]+ = /;
 /** Matches what `scan` looks for, and what could hide the end of a string: assignments, templates, regexes, comments. */
 const NEEDS_A_TREE =
-  /[`/\\;\x80-\uffff]|\+\+|--|(?<![=!<>])=(?![=>])|[<>]{2}=|\b(import|export|await|function|class|var|let|const|using|else|case|default|do|for|while|__name)\b/;
+  /[`/\\;\x80-\uffff]|\+\+|--|(?<![=!<>])=(?![=>])|[<>]{2}=|\b(import|export|await|function|class|var|let|const|using|else|case|default|do|for|while|__name|module|exports|eval|Function)\b/;
 const DEPTHS = Int8Array.from(
   { length: 128 },
   (_zero, code) =>
@@ -41,7 +41,7 @@ function isBalanced(code: string): boolean {
 function usesIn(statement: string, start: number, isNested: boolean, names: RegExp): PlainUse[] | undefined {
   const code = statement.slice(0, -1).replace(STRING, (text) => ' '.repeat(text.length));
   if (NEEDS_A_TREE.test(isNested ? code.replace(CONSTANT, '') : code) || !isBalanced(code)) return undefined;
-  if (CONDITION_WORDS.test(code)) return undefined;
+  if (CONDITION_WORDS.test(code) || statement.includes('import')) return undefined;
   const uses: PlainUse[] = [];
   names.lastIndex = 0;
   for (let match = names.exec(code); match; match = names.exec(code)) {

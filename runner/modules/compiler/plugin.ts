@@ -72,6 +72,8 @@ export interface Plugin {
   readonly importMeta?: object;
   /** ES modules behave as under a bundler: they have `require`, and a missing export is undefined. */
   readonly bundlerInterop?: boolean;
+  /** Returns the only names, besides the default, that an ES module may import from a CommonJS file. */
+  commonJsNames?(file: string): ReadonlySet<string> | undefined;
   wrapDynamicImport?<T>(loading: Promise<T>): Promise<T>;
   /** Called when the project starts to load a package. Returns a function to call when loading ends. */
   packageLoading?(): () => void;
@@ -106,7 +108,7 @@ export class Plugins {
   }
 
   /** Returns the first result of a hook that is not undefined. */
-  first<Hook extends 'resolve' | 'resolveImport' | 'load' | 'require'>(
+  first<Hook extends 'resolve' | 'resolveImport' | 'load' | 'require' | 'commonJsNames'>(
     hook: Hook,
     ...args: Parameters<Required<Plugin>[Hook]>
   ): ReturnType<Required<Plugin>[Hook]> | undefined {

@@ -14,6 +14,13 @@ export interface Reference {
   readonly isCalled: boolean;
 }
 
+/** A use of one of CommonJS's variables that no declaration shadows. */
+export interface CommonJsUse {
+  readonly name: string;
+  /** 'assign' is a top-level statement that sets one of its properties. */
+  readonly how: 'typeof' | 'assign' | 'other';
+}
+
 export interface Scan {
   /** The references to imported names, except where an inner declaration shadows them. */
   readonly references: Reference[];
@@ -28,7 +35,12 @@ export interface Scan {
   readonly nameCalls: { call: CallExpression; around: Node[] }[];
   /** The asserted conditions, each with whether it is expected to be true. */
   readonly conditions: [Node, boolean][];
+  readonly commonJsUses: CommonJsUse[];
   hasTopLevelAwait: boolean;
+  hasDecorators?: boolean;
+  /** The code names `eval` or `Function`. */
+  evaluatesStrings?: boolean;
+  hasImportInString?: boolean;
   /** How many of the skeleton's blanked lines were parsed as empty statements. */
   plainLines: number;
 }
@@ -52,6 +64,25 @@ function isReference(parent: Node, key: string): boolean {
   return key !== 'label' && key !== 'meta';
 }
 
+function withoutParentheses(node: Node): Node {
+  return node.type === 'ParenthesizedExpression' ? withoutParentheses(node.expression) : node;
+}
+
+/** @param around The nodes around the identifier, innermost last. */
+function howUsed(around: readonly Node[]): CommonJsUse['how'] {
+  const parent = around.at(-1) as Node;
+  if (parent.type === 'UnaryExpression' && parent.operator === 'typeof') return 'typeof';
+  const [, statement, assignment] = around;
+  const isAssigned =
+    statement?.type === 'ExpressionStatement' &&
+    assignment?.type === 'AssignmentExpression' &&
+    assignment.left === parent;
+  return isAssigned ? 'assign' : 'other';
+}
+
+const COMMONJS_NAMES = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
+const IMPORT_CALL = /\bimport\s*\(/;
+
 export function scan(program: Program, imported: ReadonlySet<string>, lines?: Skeleton['lines']): Scan {
   const found: Scan = {
     references: [],
@@ -61,33 +92,50 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
     statementStarts: new Set(),
     nameCalls: [],
     conditions: [],
+    commonJsUses: [],
     hasTopLevelAwait: false,
     plainLines: 0,
   };
   const uses: [Reference, Scope][] = [];
+  const commonJsUses: [CommonJsUse, Scope][] = [];
   const around: Node[] = [];
   const top: Scope = { isFunction: true };
   let scope = top;
 
   const functionScope = (from: Scope): Scope => (from.isFunction ? from : functionScope(from.outer as Scope));
   const declare = (node: Node | null, within: Scope): void => {
-    if (within === top) return;
     for (const name of namesIn(node))
-      if (imported.has(name)) within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
+      if (imported.has(name) ? within !== top : COMMONJS_NAMES.has(name))
+        within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
   };
   const assign = (target: Node): void => {
-    for (const name of namesIn(target)) found.assigned.add(name);
+    for (const name of namesIn(withoutParentheses(target))) found.assigned.add(name);
   };
 
   /** Records what a node contributes. Returns false to skip its children. */
   const note = (node: Node, parent: Node, key: string): boolean => {
     switch (node.type) {
       case 'Identifier':
-        if (imported.has(node.name) && isReference(parent, key)) {
-          const isCalled = (key === 'callee' && parent.type === 'CallExpression') || key === 'tag';
+        if (imported.has(node.name)) {
+          if (!isReference(parent, key)) return false;
+          const call = around.findLast(({ type }) => type !== 'ParenthesizedExpression') as Node;
+          const callee =
+            call.type === 'CallExpression' ? call.callee : call.type === 'TaggedTemplateExpression' && call.tag;
+          const isCalled = callee && withoutParentheses(callee) === node;
           uses.push([{ node, isShorthand: parent.type === 'Property' && parent.shorthand, isCalled }, scope]);
-        }
+        } else if (COMMONJS_NAMES.has(node.name)) {
+          if (isReference(parent, key)) commonJsUses.push([{ name: node.name, how: howUsed(around) }, scope]);
+        } else if (node.name === 'eval' || node.name === 'Function') found.evaluatesStrings = true;
         return false;
+      case 'Literal':
+      case 'TemplateElement': {
+        const text = node.type === 'Literal' ? node.value : node.value.raw;
+        if (typeof text === 'string' && IMPORT_CALL.test(text)) found.hasImportInString = true;
+        return false;
+      }
+      case 'Decorator':
+        found.hasDecorators = true;
+        break;
       case 'ImportDeclaration':
       case 'ExportAllDeclaration':
       case 'ExportSpecifier':
@@ -143,9 +191,20 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
     return true;
   };
 
-  const visit = (node: Node, key: string): void => {
-    if (!note(node, around.at(-1) as Node, key)) return;
-    const outer = scope;
+  // The walk keeps its own stack, because generated code can nest deeper than the call stack allows.
+  const pending: [node: Node, key: string, depth: number, scope: Scope][] = [];
+  const enter = (parent: Node, outer: Scope): void => {
+    const depth = around.push(parent);
+    const first = pending.length;
+    forEachChild(parent, (child, key) => pending.push([child, key, depth, key === 'discriminant' ? outer : scope]));
+    for (const child of pending.splice(first).reverse()) pending.push(child);
+  };
+  enter(program, top);
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [node, key, depth, outer] = next;
+    around.length = depth;
+    scope = outer;
+    if (!note(node, around.at(-1) as Node, key)) continue;
     const isFunction = FUNCTIONS.has(node.type);
     if (isFunction || BLOCKS.has(node.type)) {
       // A function's body is a scope of its own, so that its `var`s do not reach the parameters' defaults.
@@ -154,17 +213,13 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
       if ('params' in node) for (const param of node.params as Node[]) declare(param, scope);
       if (node.type === 'CatchClause') declare(node.param, scope);
     }
-    around.push(node);
-    forEachChild(node, visit);
-    around.pop();
-    scope = outer;
-  };
-  around.push(program);
-  forEachChild(program, visit);
+    enter(node, outer);
+  }
 
   const isShadowed = (name: string, from: Scope | undefined): boolean =>
     from !== undefined && (from.shadowed?.has(name) || isShadowed(name, from.outer));
   for (const [reference, within] of uses)
     if (!isShadowed(reference.node.name, within)) found.references.push(reference);
+  for (const [use, within] of commonJsUses) if (!isShadowed(use.name, within)) found.commonJsUses.push(use);
   return found;
 }

@@ -3,6 +3,14 @@ import { runInThisContext } from 'node:vm';
 const REGISTRY = 'decotest.helpers';
 const HELPER_LINE = /^(var __[a-zA-Z]+ = |\s|\})/;
 
+/** esbuild's helper makes a decorated `accessor` enumerable, which no class member is.  */
+export function withHiddenAccessors(code: string): string {
+  return code.replace(
+    'desc && __defProp(target, name, desc), p ? k ^ 4 ? extra : desc : target;',
+    'desc && __defProp(target, name, { ...desc, enumerable: false }), p ? k ^ 4 ? extra : desc : target;',
+  );
+}
+
 /**
  * esbuild puts its helpers at the top of every file, 4 kB of them for standard decorators. Compiling and warming up a
  * copy for each test file costs more than running its tests, so the helpers become a string that is evaluated once.
@@ -14,10 +22,11 @@ export function shareHelpers(code: string, map: string): string {
   const first = lines[0] === '"use strict";' ? 1 : 0;
   const end = lines.findIndex((line, index) => index >= first && !HELPER_LINE.test(line));
   const helpers = lines.slice(first, end < 0 ? undefined : end).join('\n');
-  if (!helpers.includes('var __decorateElement = ') || /\b(require|module|exports|import)\b/.test(helpers)) return code;
+  if (!helpers.includes('var __decorateElement = ')) return code;
+  if (/\b(require|module|exports|import)\b/.test(helpers)) return withHiddenAccessors(code);
 
   const names = Array.from(helpers.matchAll(/^var (\w+)/gm), ([, name]) => name).join(', ');
-  const text = JSON.stringify(`${helpers}\nreturn { ${names} };`);
+  const text = JSON.stringify(`${withHiddenAccessors(helpers)}\nreturn { ${names} };`);
   const fetch = `var { ${names} } = globalThis[Symbol.for("${REGISTRY}")](${text});`;
   return code.replace(helpers, () => fetch + helpers.replace(/[^\n]/g, ''));
 }

@@ -7,30 +7,30 @@ import { parse } from '../../../src/source/parser.js';
 import type { Format } from '../resolver/format.js';
 import { BINDING_READER, type Export, LINK, type ModuleInfo } from './compiled.js';
 import { Edits, type Shift } from './edits.js';
-import { type ImportedName, Linkage, type ModuleRequest } from './linkage.js';
+import { type ImportedName, Linkage, type ModuleRequest, unusedName } from './linkage.js';
+import { COMMONJS_SCOPE, type FormatRule, formatOf, needsCommonJsScope } from './module-format.js';
 import { inlineNameCalls } from './names.js';
 import { showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Hoister, SourceModule } from './plugin.js';
-import { type Scan, scan } from './scan.js';
+import { type Reference, type Scan, scan } from './scan.js';
 
-export interface RewriteOptions {
-  readonly format: Format;
+export interface RewriteOptions extends FormatRule {
   /** Top-level await is an error, instead of making the file an ES module. */
   readonly mustBeCommonJs: boolean;
+  /** V8 accepts the code as CommonJS. */
+  readonly isPlain?: boolean;
   /** In CommonJS, each module loads at its import statement, as in tsc's output, instead of at the top. */
   readonly importsInPlace: boolean;
   /** The code is esbuild's output, not what the user wrote. */
   readonly isCompiled: boolean;
-  /** An ES module gets `require` and the rest of CommonJS's scope. */
-  readonly hasRequire?: boolean;
+
   readonly readsOwnExports?: boolean;
   readonly hoist?: SourceModule['hoist'];
   /** Instruments assertions. Only set for tests and their helpers, as other code may have an `assert` in a hot loop. */
   readonly showsOperands?: boolean;
 }
 
-const COMMONJS_SCOPE = 'exports,require,module,__filename,__dirname';
 /** Padding that can be replaced by `return ` without shifting any column. */
 export const ROOM_FOR_RETURN = '       ';
 
@@ -50,11 +50,15 @@ function exportedConstants({ body }: Program): Map<string, Node> {
   return new Map(declarators.flatMap(({ id }) => (id.type === 'Identifier' ? [[id.name, id]] : [])));
 }
 
-class Rewriter {
+export class Rewriter {
   private readonly edits: Edits;
-  private readonly linkage: Linkage;
+  readonly linkage: Linkage;
   readonly found: Scan;
-  private readonly format: Format;
+  readonly format: Format;
+  /** The variable that holds the `Link`. Plain JavaScript may use the usual name itself. */
+  private readonly link: string;
+  /** The import statement of each `import * as`, by local name. */
+  private readonly namespaces: Map<string, ModuleRequest>;
   private readonly ownConstants: Map<string, Node>;
 
   constructor(
@@ -68,17 +72,19 @@ class Rewriter {
     this.linkage = new Linkage(program, this.edits);
     this.ownConstants =
       options.readsOwnExports && options.format === 'commonjs' ? exportedConstants(program) : new Map();
-    this.found = scan(program, new Set([...this.linkage.imported.keys(), ...this.ownConstants.keys()]), lines);
-    const isCommonJsInFact = !this.linkage.hasModuleSyntax && /^\s*(module\.exports|exports\.\w+) =/m.test(text);
-    this.format = this.found.hasTopLevelAwait
-      ? 'module'
-      : isCommonJsInFact && options.isCompiled
-        ? 'commonjs'
-        : options.format;
+    const { imported, requests, hasModuleSyntax } = this.linkage;
+    this.namespaces = new Map(requests.flatMap((request) => request.namespaces.map((name) => [name, request])));
+    this.found = scan(
+      program,
+      new Set([...imported.keys(), ...this.ownConstants.keys(), ...this.namespaces.keys()]),
+      lines,
+    );
+    this.format = formatOf(options, { ...options, found: this.found, hasModuleSyntax });
+    this.link = options.isCompiled || options.showsOperands ? LINK : unusedName(LINK, text);
   }
 
   rewrite(): { code: string; shifts: Shift[]; info: ModuleInfo } {
-    const { edits, linkage, found, format, program } = this;
+    const { edits, linkage, found, format, program, link } = this;
     if (found.hasTopLevelAwait && this.options.mustBeCommonJs)
       throw new SyntaxError('CommonJS has no top-level await; make the file an ES module');
     const { exports, getters } = this.exportsAndGetters();
@@ -86,11 +92,15 @@ class Rewriter {
       format === 'module' ||
       linkage.hasModuleSyntax ||
       program.body.some((node) => 'directive' in node && node.directive === 'use strict');
-    const scope = format === 'commonjs' || this.options.hasRequire ? COMMONJS_SCOPE : '';
+    const isPlain = format === 'commonjs' && this.options.isPlain;
+    const hasScope =
+      format === 'commonjs' || this.options.isForced || (this.options.isTypeless && needsCommonJsScope(found));
+    // Plain CommonJS may redeclare a parameter, as in `var exports = exports || {}`. Other code may shadow it with `const`.
+    const [scope, parameters] = isPlain ? [[], [link, ...COMMONJS_SCOPE]] : [hasScope ? COMMONJS_SCOPE : [], [link]];
     const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
-    const definition = linkage.hasModuleSyntax || format === 'module' ? `${LINK}.define([${getters.join()}]);` : '';
+    const definition = linkage.hasModuleSyntax || format === 'module' ? `${link}.define([${getters.join()}]);` : '';
     edits.prepend(
-      `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${LINK}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
+      `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${parameters}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
     );
     if (program.hashbang) edits.replace(program.hashbang, '');
     if (this.options.showsOperands) showOperands(found.conditions, edits);
@@ -106,20 +116,32 @@ class Rewriter {
     const info = {
       format,
       hasModuleSyntax: linkage.hasModuleSyntax,
+      keepsDynamicImports: isPlain && !this.options.isForced,
+      hasEvalImport: found.evaluatesStrings && found.hasImportInString,
       isAsync: found.hasTopLevelAwait,
       imports,
       exports,
     };
-    return { code: `${text}\n;${LINK}.expose(${BINDING_READER})}})`, shifts, info };
+    // The reader's `eval` makes V8 keep every variable on the heap.
+    const ending = this.options.isInstalled ? '' : `;${link}.expose(${BINDING_READER})`;
+    return { code: `${text}\n${ending}}})`, shifts, info };
+  }
+
+  /** Whether a default import is read from a holder that `withDefault` returns. */
+  private get unwrapsDefaults(): boolean {
+    return this.format === 'commonjs' || Boolean(this.options.isTypeless && !this.options.isInstalled);
   }
 
   private read({ request: { variable }, name }: ImportedName): string {
-    return access(name === 'default' && this.format === 'commonjs' ? `${variable}_default` : variable, name);
+    return access(name === 'default' && this.unwrapsDefaults ? `${variable}_default` : variable, name);
   }
 
   private exportsAndGetters(): { exports: Export[]; getters: string[] } {
     const { linkage, found } = this;
-    const declared = this.program.body.flatMap((node) => (/^(Export|Variable)/.test(node.type) ? namesIn(node) : []));
+    const declarations = new Map<string, number>();
+    for (const node of this.program.body)
+      if (/^(Export|Variable)/.test(node.type))
+        for (const name of namesIn(node)) declarations.set(name, (declarations.get(name) ?? 0) + 1);
     const entries = [...linkage.exported].sort(([a], [b]) =>
       this.format === 'module' && a < b ? -1 : Number(this.format === 'module'),
     );
@@ -131,7 +153,7 @@ class Rewriter {
       return {
         name,
         ...(source !== name && { local: source }),
-        isConstant: !found.assigned.has(source) && declared.indexOf(source) === declared.lastIndexOf(source),
+        isConstant: !found.assigned.has(source) && (declarations.get(source) ?? 0) < 2,
       };
     });
     return { exports, getters };
@@ -140,19 +162,15 @@ class Rewriter {
   /** Returns the code that loads imports before the first statement. Imports that load in place are rewritten there. */
   private loads(): string {
     const { edits, linkage, format, found } = this;
-    const isUsedEarly = (request: ModuleRequest): boolean =>
-      found.references.some(
-        ({ node }) => node.start < request.statement.start && linkage.imported.get(node.name)?.request === request,
-      ) ||
-      request.namespaces.some((name) =>
-        new RegExp(`(?<![\\w$'"/.-])${name.replaceAll('$', '\\$')}[.(]`).test(
-          edits.text.slice(0, request.statement.start),
-        ),
-      );
-    const inPlace = format === 'commonjs' && this.options.importsInPlace && !linkage.requests.some(isUsedEarly);
+    const isUsedEarly = ({ node }: Reference): boolean =>
+      node.start < ((linkage.imported.get(node.name)?.request ?? this.namespaces.get(node.name))?.statement.start ?? 0);
+    const inPlace = format === 'commonjs' && this.options.importsInPlace && !found.references.some(isUsedEarly);
+    const readsDefault = new Set(
+      found.references.filter(({ node }) => edits.text.startsWith('.default', node.end)).map(({ node }) => node.name),
+    );
     const [first, ahead]: [string[], string[]] = [[], []];
     for (const request of linkage.requests) {
-      const code = format === 'module' ? this.opening(request) : this.requiring(request);
+      const code = format === 'module' ? this.opening(request) : this.requiring(request, readsDefault);
       const isFirst = this.hoister?.needs(request.specifier);
       edits.replace(request.statement, inPlace && !isFirst ? code : ';');
       if (isFirst || !inPlace) (isFirst ? first : ahead).push(code);
@@ -160,32 +178,38 @@ class Rewriter {
     return [...first, this.hoister?.apply(edits) ?? '', ...ahead, format === 'module' ? 'yield;' : ''].join('');
   }
 
-  private opening({ index, variable, namespaces }: ModuleRequest): string {
-    return `var ${variable}=${LINK}.open(${index})${namespaces.map((name) => `,${name}=${variable}`).join('')};`;
+  private opening({ index, variable, namespaces, usesDefault }: ModuleRequest): string {
+    const parts = [
+      `${variable}=${this.link}.open(${index})`,
+      ...(usesDefault && this.unwrapsDefaults ? [`${variable}_default=${this.link}.withDefault(${variable})`] : []),
+      ...namespaces.map((name) => `${name}=${variable}`),
+    ];
+    return `var ${parts.join()};`;
   }
 
-  private requiring({ index, variable, namespaces, usesDefault }: ModuleRequest): string {
+  /** @param readsDefault The names whose `default` property the code reads. */
+  private requiring({ index, variable, namespaces, usesDefault }: ModuleRequest, readsDefault: Set<string>): string {
+    const { link } = this;
     const parts = [
-      `${variable}=${LINK}.require(${index})`,
-      ...(usesDefault ? [`${variable}_default=${LINK}.withDefault(${variable})`] : []),
+      `${variable}=${link}.require(${index})`,
+      ...(usesDefault ? [`${variable}_default=${link}.withDefault(${variable})`] : []),
       ...namespaces.map(
-        (name) =>
-          `${name}=${LINK}.${this.edits.text.includes(`${name}.default`) ? 'withDefault' : 'namespaceOf'}(${variable})`,
+        (name) => `${name}=${link}.${readsDefault.has(name) ? 'withDefault' : 'namespaceOf'}(${variable})`,
       ),
     ];
     return `var ${parts.join()};`;
   }
 
   private rewriteUses(): void {
-    const { edits, found, linkage } = this;
+    const { edits, found, linkage, link } = this;
     const used = new Set(found.references.map(({ node }) => node.name));
     const reexported = new Set(linkage.exported.values());
     for (const [local, { request, name }] of linkage.imported)
       if (used.has(local) || !reexported.has(local)) request.names.push(name);
     const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
     for (const { node, isShorthand, isCalled } of found.references) {
-      if (this.ownConstants.get(node.name) === node) continue;
-      const value = values.get(node.name) ?? `${LINK}.exports.${node.name}`;
+      if (this.ownConstants.get(node.name) === node || this.namespaces.has(node.name)) continue;
+      const value = values.get(node.name) ?? `${link}.exports.${node.name}`;
       const holder = isShorthand ? `${node.name}: ` : '';
       edits.swap(
         node.start,
@@ -193,10 +217,10 @@ class Rewriter {
         isCalled ? `${found.statementStarts.has(node.start) ? ';' : ''}(0, ${value})` : holder + value,
       );
     }
-    for (const node of found.metas) edits.replace(node, `${LINK}.meta`);
+    for (const node of found.metas) edits.replace(node, `${link}.meta`);
 
     for (const { start, source } of found.dynamicImports)
-      if (!this.hoister?.isPath(source)) edits.replace({ start, end: start + 'import'.length }, `${LINK}.import`);
+      if (!this.hoister?.isPath(source)) edits.replace({ start, end: start + 'import'.length }, `${link}.import`);
   }
 }
 
@@ -208,20 +232,26 @@ function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefin
   return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
 }
 
-/** Throws a SyntaxError for invalid code, with an `offset` if the position is known. */
-export function toFunction(text: string, options: RewriteOptions): ReturnType<Rewriter['rewrite']> {
+/** Parses and scans a module. Throws a SyntaxError for invalid code, with an `offset` if the position is known. */
+export function analyse(text: string, options: RewriteOptions): Rewriter {
   const needsWholeTree = options.hoist || (options.readsOwnExports && /^export const/m.test(text));
   const quick = options.isCompiled && !needsWholeTree ? fromSkeleton(text, options) : undefined;
-  if (quick) return quick.rewrite();
+  if (quick) return quick;
   const parseAs = (sourceType: 'module' | 'commonjs'): ReturnType<typeof parse> =>
     parse('module.js', text, { sourceType, preserveParens: true });
-  let parsed = parseAs('module');
+  let parsed = parseAs(options.isPlain && options.format === 'commonjs' ? 'commonjs' : 'module');
   // Only a script may have `with`, or a `return` at its top level.
-  if (parsed.errors.length > 0 && options.format === 'commonjs' && parseAs('commonjs').errors.length === 0)
-    parsed = parseAs('commonjs');
+  if (parsed.errors.length > 0 && (options.format === 'commonjs' || options.isForced)) {
+    const script = parseAs('commonjs');
+    if (script.errors.length === 0) parsed = script;
+  }
   const [error] = parsed.errors;
   if (error) throw Object.assign(new SyntaxError(error.message), { offset: error.labels[0]?.start });
   const hoister = options.hoist?.(parsed.program);
   const moved = hoister?.rearrange(text);
-  return moved ? toFunction(moved, options) : new Rewriter(parsed.program, text, options, hoister).rewrite();
+  return moved ? analyse(moved, options) : new Rewriter(parsed.program, text, options, hoister);
+}
+
+export function toFunction(text: string, options: RewriteOptions): ReturnType<Rewriter['rewrite']> {
+  return analyse(text, options).rewrite();
 }

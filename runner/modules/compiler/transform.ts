@@ -6,28 +6,27 @@ import { parse } from '../../../src/source/parser.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import { importsDecotest, isTestFile } from '../../../src/source/test-files.js';
 import { safeGet } from '../../../src/values/kinds.js';
-import { digestOf } from '../inputs/inputs.js';
-import { type Format, hasDecorators, needsCompiler } from '../resolver/format.js';
+
+import { needsCompiler } from '../resolver/format.js';
 import { errorAt } from '../resolver/load-error.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions } from '../resolver/tsconfig.js';
-import { type Compiled, keywordsIn } from './compiled.js';
+import { type Compiled, keywordsIn, type ModuleInfo } from './compiled.js';
 import { addDecoratorMetadata } from './decorator-metadata.js';
 import { Edits, type Shift, Shifts } from './edits.js';
+import { type FormatRule, isValidCommonJs } from './module-format.js';
 import type { SourceModule } from './plugin.js';
-import { shareHelpers } from './shared-helpers.js';
+import { shareHelpers, withHiddenAccessors } from './shared-helpers.js';
 import { mapComment } from './source-map.js';
-import { toFunction } from './to-function.js';
+import { analyse, type RewriteOptions, type Rewriter } from './to-function.js';
 import { TypeDeclarations } from './type-declarations.js';
 
 const esbuild = lazyModule<typeof import('esbuild')>('esbuild');
 
 export interface TransformInput extends SourceModule {
-  readonly format: Format;
+  readonly rule: FormatRule;
   readonly emit: EmitOptions;
   readonly resolver: SpecifierResolver;
-  /** An ES module gets `require` and the rest of CommonJS's scope. */
-  readonly hasRequire: boolean;
 }
 
 interface Prepared {
@@ -36,11 +35,13 @@ interface Prepared {
   readonly dependencies: Compiled['dependencies'];
 }
 
+/** Matches every `import()`, and every string that holds one. A script without a match needs no syntax tree. */
+const MAY_IMPORT = /\bimport\s*[(/]/;
+
 export function transformSync(input: TransformInput): Compiled {
   const prepared = prepare(input);
   try {
-    const result = needsEsbuild(input) ? esbuild().transformSync(prepared.text, optionsOf(input)) : undefined;
-    return finish(input, prepared, result);
+    return fromJavaScript(input) ?? finish(input, prepared, esbuild().transformSync(prepared.text, optionsOf(input)));
   } catch (thrown) {
     throw syntaxError(input, prepared, thrown);
   }
@@ -50,17 +51,25 @@ export function transformSync(input: TransformInput): Compiled {
 export async function transformAsync(input: TransformInput): Promise<Compiled | undefined> {
   try {
     const prepared = prepare(input);
-    const result = needsEsbuild(input) ? await esbuild().transform(prepared.text, optionsOf(input)) : undefined;
-    return finish(input, prepared, result);
+    return fromJavaScript(input) ?? finish(input, prepared, await esbuild().transform(prepared.text, optionsOf(input)));
   } catch {
     return undefined;
   }
 }
 
+export function hasDecorators(file: string, source: string): boolean {
+  let found = false;
+  new SourceFile(file, source).walk(({ type }) => {
+    found ||= type === 'Decorator';
+    return !found;
+  });
+  return found;
+}
+
 /** Compiles a file's decorators and types away, and leaves its JSX and imports for another compiler. */
 export function withoutDecorators(file: string, source: string, emit: EmitOptions): { code: string; map: string } {
   const { loader, tsconfigRaw } = optionsOf({ file, emit: { ...emit, jsx: 'preserve' } });
-  return esbuild().transformSync(source, {
+  const { code, map } = esbuild().transformSync(source, {
     loader,
     tsconfigRaw,
     jsx: 'preserve',
@@ -69,12 +78,36 @@ export function withoutDecorators(file: string, source: string, emit: EmitOption
     sourcefile: file,
     logLevel: 'silent',
   });
+  return { code: withHiddenAccessors(code), map };
 }
 
 function needsEsbuild(input: TransformInput): boolean {
-  return (
-    needsCompiler(input.file) || hasDecorators(input.source) || Boolean(input.hasJsx || input.isJavaScript || input.map)
-  );
+  return needsCompiler(input.file) || Boolean(input.hasJsx || input.isJavaScript || input.map);
+}
+
+function asScript(code: string, hasEvalImport?: boolean): Compiled {
+  const keywords = keywordsIn(code);
+  const info: ModuleInfo = { format: 'commonjs', isScript: true, hasEvalImport, keywords, imports: [], exports: [] };
+  return { code, info, dependencies: [], sourceMapChain: () => ({ before: [], after: [] }) };
+}
+
+/** Compiles a file without esbuild. Returns undefined if it needs esbuild. */
+function fromJavaScript(input: TransformInput): Compiled | undefined {
+  if (needsEsbuild(input)) return undefined;
+  const { file, source, rule, hoist } = input;
+  const isPlain = (rule.format === 'commonjs' || rule.isForced) && isValidCommonJs(source);
+  if (isPlain && rule.format === 'commonjs' && !hoist && !MAY_IMPORT.test(source)) return asScript(source);
+  const rewriter = analyse(source, { ...rewriteOptionsOf(input), isPlain, isCompiled: false });
+  const { found, format, linkage } = rewriter;
+  if (found.hasDecorators) return undefined;
+  const hasModuleSyntax = linkage.hasModuleSyntax || found.metas.length > 0;
+  // A script that is invalid goes to Node too, which reports the error.
+  const isScript = isPlain
+    ? format === 'commonjs' && found.dynamicImports.length === 0
+    : rule.format === 'commonjs' && (hasModuleSyntax ? file.endsWith('.cjs') : !rule.isTypeless);
+  return isScript && !hoist
+    ? asScript(source, found.evaluatesStrings && found.hasImportInString)
+    : compiledOf(source, rewriter, { shifts: [], dependencies: [] });
 }
 
 function prepare({ file, source, map, isJavaScript, emit, resolver }: TransformInput): Prepared {
@@ -91,36 +124,43 @@ function prepare({ file, source, map, isJavaScript, emit, resolver }: TransformI
   const edits = new Edits(source);
   const declarations = new TypeDeclarations(resolver);
   addDecoratorMetadata(new SourceFile(file, source), edits, declarations, emit.strictNullChecks ?? false);
-  return { ...edits.apply(), dependencies: Array.from(declarations.read, ([other, text]) => [other, digestOf(text)]) };
+  return { ...edits.apply(), dependencies: declarations.dependencies };
 }
 
-function finish(
-  { file, source, format, emit, hasRequire, hoist }: TransformInput,
-  { shifts: before, dependencies }: Prepared,
-  result: TransformResult | undefined,
-): Compiled {
-  const javascript = result ? shareHelpers(result.code, result.map) : source;
-  const { code, shifts, info } = toFunction(javascript, {
-    format,
-    isCompiled: result !== undefined,
+function rewriteOptionsOf({ file, source, rule, emit, hoist }: TransformInput): RewriteOptions {
+  return {
+    ...rule,
+    isCompiled: true,
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
     readsOwnExports: emit.readsOwnExports,
     showsOperands: isTestFile(file) || importsDecotest(source),
-    hasRequire,
     hoist,
-  });
+  };
+}
+
+function finish(input: TransformInput, prepared: Prepared, { code, map }: TransformResult): Compiled {
+  return compiledOf(input.source, analyse(shareHelpers(code, map), rewriteOptionsOf(input)), prepared, map);
+}
+
+function compiledOf(
+  source: string,
+  rewriter: Rewriter,
+  { shifts: before, dependencies }: Omit<Prepared, 'text'>,
+  map?: string,
+): Compiled {
+  const { code, shifts, info } = rewriter.rewrite();
   return {
     code,
     info: { ...info, keywords: keywordsIn(source) },
     dependencies,
-    sourceMapChain: () => ({ map: result?.map, before, after: shifts }),
+    sourceMapChain: () => ({ map, before, after: shifts }),
   };
 }
 
 function optionsOf(input: Pick<TransformInput, 'file' | 'emit' | 'hasJsx' | 'isJavaScript'>): TransformOptions {
   const { file } = input;
-  const { importsInPlace, readsOwnExports, ...compilerOptions } = input.emit;
+  const { importsInPlace, readsOwnExports, compilesJavaScript, ...compilerOptions } = input.emit;
   const hasJsx = file.endsWith('.jsx') || input.hasJsx;
   return {
     loader: input.isJavaScript

@@ -1,13 +1,15 @@
 // Finds the declaration of a type name, through imports and re-exports, without a type checker.
 
-import type { Node } from 'oxc-parser';
+import { dirname } from 'node:path';
+import type { Node, TSImportEqualsDeclaration } from 'oxc-parser';
 import { isDependency } from '../../../src/source/location.js';
 import { nameOf } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
 import { readSource, SourceFile } from '../../../src/source/syntax.js';
-import { needsCompiler } from '../resolver/format.js';
-import { findDeclarations } from '../resolver/package-files.js';
+
 import type { SpecifierResolver } from '../resolver/resolve.js';
+import type { Dependency, Lookup } from './compiled.js';
+import { TypeSources } from './type-sources.js';
 
 export interface Declared {
   readonly source: SourceFile;
@@ -25,9 +27,12 @@ export interface OpaqueImport {
 }
 
 const DECLARATION =
-  /^(ClassDeclaration|FunctionDeclaration|TS(Enum|Interface|TypeAlias|Module)Declaration|VariableDeclarator|TSTypeParameter)$/;
+  /^(ClassDeclaration|FunctionDeclaration|TS(Enum|Interface|TypeAlias|Module|ImportEquals)Declaration|VariableDeclarator|TSTypeParameter)$/;
 const SCOPE =
   /^(Program|BlockStatement|TSModuleBlock|Class(Declaration|Expression)|.*Function.*|TS(Interface|TypeAlias)Declaration)$/;
+
+/** Stands for the name of what a module exports with `export =`. */
+const ASSIGNED = 'export =';
 
 type Index = Map<string, { node: Node; scope: Node }[]>;
 
@@ -37,7 +42,7 @@ function indexOf(source: SourceFile): Index {
   const index: Index = indexes.get(source) ?? new Map();
   const visit = (node: Node, scope: Node): void => {
     const name = DECLARATION.test(node.type) ? nameOf(Reflect.get(node, 'id') ?? Reflect.get(node, 'name')) : undefined;
-    if (name !== undefined) index.set(name, [...(index.get(name) ?? []), { node, scope }]);
+    if (name !== undefined) index.set(name, (index.get(name) ?? []).concat({ node, scope }));
     forEachChild(node, (child) => visit(child, SCOPE.test(node.type) ? node : scope));
   };
   if (!indexes.has(source)) visit(source.program, source.program);
@@ -48,26 +53,78 @@ function indexOf(source: SourceFile): Index {
 /** Parsed files are cached until their source changes, because many files import the same few types. */
 const parsed = new Map<string, SourceFile>();
 
-export class TypeDeclarations {
-  /** The source of each project file that has been read, by path. */
-  readonly read = new Map<string, string>();
+function sourceOf(file: string, text: string): SourceFile {
+  if (parsed.get(file)?.text !== text) parsed.set(file, new SourceFile(file, text));
+  return parsed.get(file) as SourceFile;
+}
 
-  constructor(private readonly resolver: SpecifierResolver) {}
+/** The names of `A.B.C`, written as a type or as an expression. */
+export function pathOf(name: Node): string[] {
+  if (name.type === 'TSQualifiedName') return [...pathOf(name.left), name.right.name];
+  return name.type === 'MemberExpression'
+    ? [...pathOf(name.object), nameOf(name.property) ?? '']
+    : [nameOf(name) ?? ''];
+}
+
+/** The state of one search for a name. */
+interface Search {
+  /** Stops the search in circular re-exports and aliases. */
+  readonly seen: Set<unknown>;
+  /** The name may be that of a constant. */
+  readonly isValue?: boolean;
+}
+
+export class TypeDeclarations {
+  private readonly sources: TypeSources;
+  private readonly asked: Dependency[] = [];
+  private readonly answers = new Map<string, Dependency>();
+
+  constructor(private readonly resolver: SpecifierResolver) {
+    this.sources = new TypeSources(resolver);
+  }
+
+  /** The lookups on which the results so far depend. */
+  get dependencies(): Dependency[] {
+    return [...new Set(this.asked)];
+  }
+
+  /** Resolves a name in the file's own `declare global`, or else in the project's declaration files. */
+  findGlobal(home: SourceFile, path: readonly string[]): Declared | OpaqueImport | undefined {
+    const inGlobalBlocks = (source: SourceFile): Declared | OpaqueImport | undefined =>
+      source.program.body
+        .map((node) => node.type === 'TSModuleDeclaration' && node.global && this.find(source, path, node.body.start))
+        .find(Boolean) || undefined;
+    const own = inGlobalBlocks(home);
+    if (own) return own;
+    const folder = dirname(this.resolver.tsconfigs.forFile(home.file).path ?? home.file);
+    for (const file of this.ask(['global', folder, path[0] ?? ''])
+      .split('\0')
+      .filter(Boolean)) {
+      this.ask(['content', file]);
+      const source = sourceOf(file, readSource(file));
+      const isModule = source.program.body.some(({ type }) => /^(Import|Export|TSExportAssignment)/.test(type));
+      const found = isModule ? inGlobalBlocks(source) : this.find(source, path);
+      if (found) return found;
+    }
+    return undefined;
+  }
 
   /** Resolves `A.B.C` at an offset of a file. Returns undefined if the file neither declares nor imports it. */
   find(
     source: SourceFile,
     [name = '', ...rest]: readonly string[],
     at = -1,
-    seen = new Set<string>(),
+    search: Search = { seen: new Set() },
   ): Declared | OpaqueImport | undefined {
     const candidates = (indexOf(source).get(name) ?? []).filter(
       ({ scope }) => scope === source.program || (scope.start <= at && at < scope.end),
     );
-    const isType = ({ node }: { node: Node }): boolean => !/^(Variable|Function)/.test(node.type);
+    const isType = ({ node }: { node: Node }): boolean => search.isValue || !/^(Variable|Function)/.test(node.type);
     const innermost = candidates.filter(isType).toSorted((a, b) => b.scope.start - a.scope.start)[0]?.scope;
     const nodes = candidates.filter(({ scope }) => scope === innermost).map(({ node }) => node);
-    if (innermost) return this.within(source, nodes, rest, seen);
+    const alias = nodes.find((node) => node.type === 'TSImportEqualsDeclaration');
+    if (alias) return this.through(source, alias, rest, search);
+    if (innermost) return this.within(source, nodes, rest, search);
     for (const statement of source.program.body) {
       const specifier =
         statement.type === 'ImportDeclaration' && statement.specifiers.find(({ local }) => local.name === name);
@@ -79,7 +136,7 @@ export class TypeDeclarations {
             ? ['default']
             : [];
       const path = [...first, ...rest];
-      const found = this.exported(statement.source.value, source.file, path, seen);
+      const found = this.exported(statement.source.value, source.file, path, search);
       const isTypeOnly =
         statement.importKind === 'type' || Reflect.get(specifier, 'importKind') === 'type' || found?.isTypeOnly;
       return { ...(found && 'nodes' in found ? found : { specifier: statement.source.value, path }), isTypeOnly };
@@ -90,45 +147,73 @@ export class TypeDeclarations {
   exported(
     specifier: string,
     importer: string,
-    [name, ...rest]: readonly string[],
-    seen = new Set<string>(),
+    [name = ASSIGNED, ...rest]: readonly string[],
+    search: Search = { seen: new Set() },
   ): Declared | OpaqueImport | undefined {
-    const file = this.fileOf(specifier, importer);
-    if (!file || name === undefined || seen.has(`${file} ${name}`)) return undefined;
-    seen.add(`${file} ${name}`);
+    const file = this.ask(['import', importer, specifier]);
+    if (!file || search.seen.has(`${file} ${name}`)) return undefined;
+    search.seen.add(`${file} ${name}`);
+    this.ask(['content', file]);
     const text = readSource(file);
-    if (!isDependency(file)) this.read.set(file, text);
-    if (!text.includes(name) && !text.includes('export *')) return undefined;
-    if (parsed.get(file)?.text !== text) parsed.set(file, new SourceFile(file, text));
-    const source = parsed.get(file) as SourceFile;
+    if (!text.includes(name) && !/export\s*[*=]/.test(text)) return undefined;
+    const source = sourceOf(file, text);
     const stars: string[] = [];
     for (const node of source.program.body) {
       if (node.type === 'ExportAllDeclaration' && !node.exported) stars.push(node.source.value);
       else if (node.type === 'ExportAllDeclaration' && nameOf(node.exported) === name)
-        return this.exported(node.source.value, file, rest, seen);
-      else if (node.type === 'ExportDefaultDeclaration' && name === 'default') {
+        return this.exported(node.source.value, file, rest, search);
+      else if (node.type === 'TSExportAssignment') {
+        const inner = name === ASSIGNED || name === 'default' ? rest : [name, ...rest];
+        const found = this.find(source, [...pathOf(node.expression), ...inner], -1, search);
+        return found && 'nodes' in found && found.nodes.length > 0 ? found : undefined;
+      } else if (node.type === 'ExportDefaultDeclaration' && name === 'default') {
         const local = nameOf(node.declaration);
         return local
-          ? this.find(source, [local, ...rest], -1, seen)
-          : this.within(source, [node.declaration], rest, seen);
+          ? this.find(source, [local, ...rest], -1, search)
+          : this.within(source, [node.declaration], rest, search);
       } else if (node.type === 'ExportNamedDeclaration') {
-        if (node.declaration && nameOf(Reflect.get(node.declaration, 'id')) === name)
-          return this.find(source, [name, ...rest], -1, seen);
+        const { declaration } = node;
+        const ids =
+          declaration?.type === 'VariableDeclaration' && search.isValue ? declaration.declarations : [declaration];
+        if (ids.some((one) => one && nameOf(Reflect.get(one, 'id')) === name))
+          return this.find(source, [name, ...rest], -1, search);
         const specifier = node.specifiers.find(({ exported }) => nameOf(exported) === name);
         if (!specifier) continue;
         const path = [nameOf(specifier.local) as string, ...rest];
         const found = node.source
-          ? this.exported(node.source.value, file, path, seen)
-          : this.find(source, path, -1, seen);
+          ? this.exported(node.source.value, file, path, search)
+          : this.find(source, path, -1, search);
         const isTypeOnly = found?.isTypeOnly || node.exportKind === 'type' || specifier.exportKind === 'type';
         return found && { ...found, isTypeOnly };
       }
     }
+    const first = this.asked.length;
     for (const star of stars) {
-      const found = this.exported(star, file, [name, ...rest], seen);
-      if (found) return found;
+      const missed = this.asked.length - first;
+      const found = this.exported(star, file, [name, ...rest], search);
+      if (!found) continue;
+      // A package has hundreds of files that lack the name, and none can gain it without a conflict.
+      for (const one of this.asked.splice(first, missed)) if (!isDependency(one[0][1])) this.asked.push(one);
+      return found;
     }
     return undefined;
+  }
+
+  /** Resolves the rest of a path through `import A = B.C` or `import A = require('b')`. */
+  private through(
+    source: SourceFile,
+    alias: TSImportEqualsDeclaration,
+    rest: readonly string[],
+    search: Search,
+  ): Declared | OpaqueImport | undefined {
+    if (search.seen.has(alias)) return undefined;
+    search.seen.add(alias);
+    const target = alias.moduleReference;
+    const found =
+      target.type === 'TSExternalModuleReference'
+        ? this.exported(target.expression.value, source.file, rest, search)
+        : this.find(source, [...pathOf(target), ...rest], alias.start, search);
+    return { ...(found ?? { source, nodes: [] }), isTypeOnly: alias.importKind === 'type' || found?.isTypeOnly };
   }
 
   /** Resolves the rest of a path inside a namespace or an enum. */
@@ -136,7 +221,7 @@ export class TypeDeclarations {
     source: SourceFile,
     nodes: readonly Node[],
     path: readonly string[],
-    seen: Set<string>,
+    search: Search,
   ): Declared | OpaqueImport | undefined {
     if (path.length === 0) return { source, nodes };
     const members = nodes
@@ -145,17 +230,17 @@ export class TypeDeclarations {
     if (members.length > 0) return { source, nodes: members };
     for (const node of nodes) {
       const found =
-        node.type === 'TSModuleDeclaration' && node.body ? this.find(source, path, node.body.start, seen) : undefined;
+        node.type === 'TSModuleDeclaration' && node.body ? this.find(source, path, node.body.start, search) : undefined;
       if (found) return found;
     }
     return { source, nodes: [] };
   }
 
-  private fileOf(specifier: string, importer: string): string | undefined {
-    const found = isDependency(importer) ? undefined : this.resolver.find(specifier, importer);
-    if (found && needsCompiler(found)) return found;
-    const candidates = found ? [found] : [...this.resolver.aliasesOf(specifier, importer), specifier];
-    const file = candidates.map((one) => findDeclarations(one, importer)).find((path) => path && needsCompiler(path));
-    return file ?? (found && /\.[cm]?js$/.test(found) ? found : undefined);
+  private ask(lookup: Lookup): string {
+    const key = lookup.join('\0');
+    const dependency = this.answers.get(key) ?? [lookup, this.sources.answer(lookup)];
+    this.answers.set(key, dependency);
+    this.asked.push(dependency);
+    return dependency[1];
   }
 }

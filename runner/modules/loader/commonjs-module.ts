@@ -6,19 +6,38 @@ import { once } from '../../../src/platform/lazy.js';
 import type { CjsModule } from '../../../src/platform/node-internals.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
 import { type Import, OPTIONAL } from '../compiler/compiled.js';
+import { needsCompiler } from '../resolver/format.js';
+import type { Tsconfig } from '../resolver/tsconfig.js';
 import type { Executable } from './executables.js';
 import { Link, type LinkHost } from './link.js';
 import { unresolved } from './link-errors.js';
-import { defineLive, type Exports, forward, markReplaceable, replaceable, withDefault } from './namespaces.js';
+import {
+  defineLive,
+  type Exports,
+  forward,
+  isTranspiled,
+  markCompiled,
+  replaceable,
+  withDefault,
+} from './namespaces.js';
+
+/** The codes of the errors with which `require` refuses a module that `import()` may load, such as a URL. */
+const NEEDS_IMPORT =
+  /^(MODULE_NOT_FOUND|ERR_PACKAGE_(PATH_NOT_EXPORTED|IMPORT_NOT_DEFINED)|ERR_REQUIRE_(ASYNC_MODULE|ESM))$/;
+
+/** The exports of the modules whose top level has not finished. */
+const running = new WeakSet<object>();
 
 export class CommonJsModule extends Link {
   readonly exports: Exports;
+  /** The re-exported names, each with its name in the imported module, by import index. */
+  private readonly reexports = new Map<number, [name: string, original: string][]>();
 
   constructor(
     host: LinkHost,
     executable: Executable,
     private readonly module: CjsModule,
-    private readonly lacksInterop: boolean,
+    private readonly tsconfig: Tsconfig,
   ) {
     super(host, executable);
     this.exports = module.exports as Exports;
@@ -27,7 +46,13 @@ export class CommonJsModule extends Link {
   /** `captureCallers` looks for this method's name to find where a module's own stack frames end. */
   resumeModule(): void {
     const { module, executable, exports } = this;
-    executable.make(...commonJsScope(module)).call(exports, this);
+    const scope = commonJsScope(module);
+    running.add(exports);
+    try {
+      executable.make(...scope).call(exports, this, ...scope);
+    } finally {
+      running.delete(exports);
+    }
     this.settle(exports, true);
   }
 
@@ -35,9 +60,9 @@ export class CommonJsModule extends Link {
     const { exports } = this;
     const { info } = this.executable;
     if (info.exports.length === 0 && !info.imports.some(({ isStar }) => isStar)) return;
-    Object.defineProperty(exports, '__esModule', { value: true });
-    markReplaceable(exports);
-    for (const [index, { name }] of info.exports.entries()) {
+    markCompiled(exports);
+    for (const [index, { name, from }] of info.exports.entries()) {
+      if (from && !this.reexports.get(from[0])?.push([name, from[1]])) this.reexports.set(from[0], [[name, from[1]]]);
       const read = (): unknown => {
         try {
           return getters[index]?.();
@@ -54,7 +79,24 @@ export class CommonJsModule extends Link {
     const { specifier, isStar } = this.executable.info.imports[index] as Import;
     const exports = replaceable(this.load(specifier));
     if (isStar && isObject(exports)) forward(this.exports, exports, 'default', true);
+    else if (isObject(exports) && needsCompiler(this.executable.file)) this.hideTypes(index, exports as Exports);
     return exports;
+  }
+
+  override async import(specifier: unknown): Promise<Exports> {
+    const { file, info } = this.executable;
+    const { requiresDynamicImports, lacksInterop, hasOldDefaults, allowJs } = this.tsconfig;
+    if (!requiresDynamicImports || !(needsCompiler(file) || allowJs))
+      return this.host.import(String(specifier), file, info.keepsDynamicImports ? 'module' : 'commonjs');
+    // As in tsc's output, the module is required only after the calling code has continued.
+    await undefined;
+    try {
+      const exports = replaceable(this.module.require(String(specifier)));
+      return (lacksInterop && hasOldDefaults ? exports : withDefault(exports)) as Exports;
+    } catch (thrown) {
+      if (!NEEDS_IMPORT.test(String(safeGet(thrown, 'code'))) || located.has(thrown as object)) throw thrown;
+      return super.import(specifier);
+    }
   }
 
   withDefault(exports: unknown): unknown {
@@ -62,7 +104,20 @@ export class CommonJsModule extends Link {
   }
 
   namespaceOf(exports: unknown): unknown {
-    return this.lacksInterop ? exports : withDefault(exports);
+    return this.tsconfig.lacksInterop ? exports : withDefault(exports);
+  }
+
+  /** tsc drops a re-exported type. The property is only hidden here, in case plain JavaScript adds the name later. */
+  private hideTypes(index: number, source: Exports): void {
+    const { file, info } = this.executable;
+    for (const [name, original] of this.reexports.get(index) ?? []) {
+      const isDefault = original === 'default' && !isTranspiled(source);
+      if (isDefault || Object.prototype.propertyIsEnumerable.call(source, original) || source[original] !== undefined)
+        continue;
+      // In a cycle, the name may yet arrive through an `export *`.
+      if (!running.has(source) || this.host.isType((info.imports[index] as Import).specifier, file, original))
+        Object.defineProperty(this.exports, name, { enumerable: false });
+    }
   }
 
   private load(specifier: string): unknown {

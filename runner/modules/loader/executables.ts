@@ -18,7 +18,7 @@ export interface Executable {
   readonly info: ModuleInfo;
   readonly code: string;
   /** Takes the values of the CommonJS scope, and returns the module's function. Unused for plain scripts. */
-  readonly make: (...scope: unknown[]) => (link: object) => unknown;
+  readonly make: (...scope: unknown[]) => (link: object, ...scope: unknown[]) => unknown;
   /** The code has an `import()` inside `eval` or `Function`, which only Node can execute. */
   readonly hasEvalImport: boolean;
 }
@@ -66,7 +66,7 @@ export class Executables {
   private build(file: string, compiled: Compiled): Executable {
     const { info, code } = compiled;
     this.onNew?.(info);
-    const hasEvalImport = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
+    const { hasEvalImport = false } = info;
     const make = info.isScript ? () => () => {} : this.evaluate(file, compiled, hasEvalImport);
     return { file, info, code, hasEvalImport, make };
   }

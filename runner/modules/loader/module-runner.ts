@@ -19,7 +19,7 @@ import { type Executable, Executables } from './executables.js';
 import { unresolved, withSyntaxErrorsPlaced } from './link-errors.js';
 import { Linker, type LinkerHost } from './linker.js';
 import type { Loader } from './loader.js';
-import { asRequired, type Exports, mirror, unwrapDefault, wrapCommonJs } from './namespaces.js';
+import { asRequired, type Exports, mirror, restrictTo, unwrapDefault, wrapCommonJs } from './namespaces.js';
 import { needsBundler, Packages } from './packages.js';
 import { type BindingReader, ModuleRecord, Registry } from './registry.js';
 import type { RequireHost } from './require-hooks.js';
@@ -90,6 +90,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     await undefined;
     const record = this.open(specifier, importer);
     await this.linker.evaluate(record);
+    if (format === 'module') this.onImported(record);
     // A CommonJS importer expects compiled CommonJS exports as written, not wrapped in a default export.
     return format === 'commonjs' && record.target.kind === 'source'
       ? unwrapDefault(record.namespace)
@@ -119,6 +120,11 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       if (given !== specifier) return Object.assign(record, { state: 'evaluated' });
       return Object.assign(record, { state: 'failed', error: unresolved(thrown, importer, specifier) });
     }
+  }
+
+  onImported({ target: { file }, namespace, replacement }: ModuleRecord): void {
+    const names = file && !replacement && this.loader.plugins.first('commonJsNames', file);
+    if (names) restrictTo(namespace, names);
   }
 
   isType(specifier: string, importer: string, name: string): boolean {
@@ -163,8 +169,8 @@ export class ModuleRunner implements LinkerHost, RequireHost {
       const code = `${executable.code}\n;globalThis["${SCRIPT_BINDINGS}"]?.(${JSON.stringify(file)}, ${BINDING_READER});`;
       withSyntaxErrorsPlaced(file, () => runCommonJs(module, code, file));
     } else {
-      const { lacksInterop = false } = this.loader.resolver.tsconfigs.forFile(file);
-      new CommonJsModule(this, executable, module, lacksInterop).resumeModule();
+      const tsconfig = this.loader.resolver.tsconfigs.forFile(file);
+      new CommonJsModule(this, executable, module, tsconfig).resumeModule();
     }
   }
 

@@ -4,7 +4,7 @@ import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { findUp, isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
-import { needsCompiler, readManifest } from './format.js';
+import { isDeclarationFile, needsCompiler, readManifest } from './format.js';
 import { BUILT_FIRST, EXTENSION_ALIASES, findPackageSource } from './package-files.js';
 import type { Tsconfigs } from './tsconfig.js';
 
@@ -86,18 +86,21 @@ export class SpecifierResolver {
       return this.probe(/(^|\/)\.{0,2}$/.test(specifier) ? `${path}/` : path, sourceFirst);
     }
     for (const path of this.aliasesOf(specifier, importer)) {
-      const file = this.probe(path, sourceFirst);
+      const file = this.probe(path, sourceFirst, true);
       if (file) return file;
     }
     return undefined;
   }
 
-  /** Returns the real path of the file for a path, trying extensions and index files. */
-  probe(path: string, sourceFirst: boolean): string | undefined {
-    const key = `${Number(sourceFirst)}${path}`;
+  /**
+   * Returns the real path of the file for a path, trying extensions and index files.
+   * @param isAlias The path is from tsconfig's `paths`, where a declaration file only types the package that runs.
+   */
+  probe(path: string, sourceFirst: boolean, isAlias = false): string | undefined {
+    const key = `${Number(sourceFirst)}${Number(isAlias)}${path}`;
     if (this.found.has(key)) return this.found.get(key);
     for (const candidate of candidates(path, sourceFirst)) {
-      if (!isFile(candidate)) continue;
+      if (!isFile(candidate) || (isAlias && isDeclarationFile(candidate))) continue;
       const file = realpathSync.native(candidate);
       this.found.set(key, file);
       return file;

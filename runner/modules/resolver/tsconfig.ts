@@ -33,6 +33,8 @@ export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof 
   importsInPlace?: boolean;
   /** tsc's CommonJS reads its own exported constants from `exports`, so a spy on one is seen inside the module. */
   readsOwnExports?: boolean;
+  /** tsc or Babel compiles the project's JavaScript too, so ES module syntax does not make a file an ES module. */
+  compilesJavaScript?: boolean;
 }
 
 /** get-tsconfig checks its cache before reading a file. This one reads the file itself, to decode UTF-16 as tsc does. */
@@ -47,18 +49,23 @@ export function parseTsconfig(path: string): TsConfigResult['config'] {
   return library().parseTsconfig(path, new DecodingCache());
 }
 
-/** The options with the defaults of the TypeScript that is installed beside the tsconfig, or else of the newest. */
-function emitOptionsOf(options: TsConfigJson.CompilerOptions, path: string): EmitOptions {
+/** Whether the TypeScript that is installed beside the tsconfig is older than 6, which changed many defaults. */
+function hasOldDefaults(path: string): boolean {
   const manifest = findUp(dirname(path), 'node_modules/typescript/package.json');
-  const isOld = manifest !== undefined && Number.parseInt(String(readManifest(manifest).version), 10) < 6;
+  return manifest !== undefined && Number.parseInt(String(readManifest(manifest).version), 10) < 6;
+}
+
+function emitOptionsOf(options: TsConfigJson.CompilerOptions, isOld: boolean): EmitOptions {
   const given = Object.fromEntries(
     EMIT_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]]),
   );
+  const importsInPlace = /^(commonjs|node)/i.test(options.module ?? (isOld ? 'commonjs' : ''));
   return {
     ...(isOld && !options.target && { useDefineForClassFields: false }),
     ...given,
     strictNullChecks: options.strictNullChecks ?? options.strict ?? !isOld,
-    importsInPlace: /^(commonjs|node)/i.test(options.module ?? (isOld ? 'commonjs' : '')),
+    importsInPlace,
+    compilesJavaScript: importsInPlace && options.allowJs,
   };
 }
 
@@ -70,6 +77,9 @@ export interface Tsconfig {
   readonly hasAliases?: boolean;
   /** Without `esModuleInterop`, `import * as x` of CommonJS is the exports object itself, which may be a function. */
   readonly lacksInterop?: boolean;
+  readonly hasOldDefaults?: boolean;
+  /** With `module: commonjs`, tsc compiles `import()` to `require`. */
+  readonly requiresDynamicImports?: boolean;
   /** A solution-style tsconfig, which has no files of its own and only references other projects. */
   readonly isSolution?: boolean;
 }
@@ -87,7 +97,9 @@ function adjust(project: Tsconfig, options: TsconfigOverride['options']): Tsconf
   const { jsx } = project.emit;
   // JSX that tsc would preserve is meant for a bundler, and bundlers use the automatic runtime.
   const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
-  const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports'].filter((key) => options[key] !== undefined);
+  const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports', 'compilesJavaScript'].filter(
+    (key) => options[key] !== undefined,
+  );
   return {
     ...project,
     emit: { ...emit, ...Object.fromEntries(known.map((key) => [key, options[key]])) },
@@ -163,9 +175,12 @@ export class Tsconfigs {
     let project = this.byPath.get(path);
     if (!project) {
       const { compilerOptions: options = {}, files, include, references } = this.parse(path).config;
+      const isOld = hasOldDefaults(path);
       project = {
         path,
-        emit: emitOptionsOf(options, path),
+        emit: emitOptionsOf(options, isOld),
+        hasOldDefaults: isOld,
+        requiresDynamicImports: /^commonjs$/i.test(options.module ?? ''),
         allowJs: options.allowJs,
         lacksInterop: !options.esModuleInterop,
         hasAliases: Boolean(options.paths || options.baseUrl),
