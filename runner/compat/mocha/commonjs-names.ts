@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
+import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import type { Plugin } from '../../modules/compiler/plugin.js';
 import type { Formats } from '../../modules/resolver/format.js';
@@ -37,5 +38,13 @@ function detectedNames(entry: string, formats: Formats): Set<string> | undefined
 }
 
 export function commonJsNamesPlugin(formats: Formats): Plugin {
-  return { name: 'commonjs-names', commonJsNames: (file) => detectedNames(file, formats) };
+  const installed = new Map<string, Set<string> | undefined>();
+  return {
+    name: 'commonjs-names',
+    commonJsNames(file) {
+      if (!isDependency(file)) return detectedNames(file, formats);
+      if (!installed.has(file)) installed.set(file, detectedNames(file, formats));
+      return installed.get(file);
+    },
+  };
 }

@@ -5,8 +5,8 @@ import type { Export, Import, ModuleInfo } from '../compiler/compiled.js';
 import type { Executable } from './executables.js';
 import { type ExportingModule, esModules, resolveExport, StarNames } from './export-resolution.js';
 import { Link, type LinkHost } from './link.js';
-import { ambiguousExport, missingExport, requireAsyncError } from './link-errors.js';
-import { defineLive, defineValue, type Exports, unwrapCompiledDefault } from './namespaces.js';
+import { ambiguousExport, missingExport } from './link-errors.js';
+import { defineLive, defineValue, type Exports, sortNames, unwrapCompiledDefault } from './namespaces.js';
 import type { ModuleRecord } from './registry.js';
 
 export interface EsModuleHost extends LinkHost {
@@ -74,8 +74,7 @@ export class EsModule extends Link implements ExportingModule {
   }
 
   /** Waits for `start` in a module with top-level await. After that, `resumeModule` enters its body synchronously. */
-  *started(sync: boolean): Coroutine<void> {
-    if (sync) throw requireAsyncError(this.record.target.id);
+  *started(): Coroutine<void> {
     yield this.starting as Promise<unknown>;
     this.hasStarted = true;
   }
@@ -145,8 +144,9 @@ export class EsModule extends Link implements ExportingModule {
 
   /** Throws if an import names something that its module does not export. A name that is not known yet is kept for later. */
   checkImportedNames(): void {
-    if (!this.host.checksNames) return;
     const { imports, exports } = this.info;
+    // The imports of a module are opened only after its hoisted `await`.
+    if (!this.host.checksNames || this.imported.length < imports.length) return;
     this.unchecked ??= [
       ...imports.flatMap(({ names }, index) => names.map((name) => ({ index, name }))),
       ...exports.flatMap(({ name, from }) => (from ? { index: from[0], name: from[1], exportedAs: name } : [])),
@@ -193,13 +193,5 @@ export class EsModule extends Link implements ExportingModule {
     this.defineLiveExports();
     delete this.record.namespace[exportedAs];
     return true;
-  }
-}
-
-function sortNames(namespace: Exports): void {
-  for (const name of Object.keys(namespace).sort()) {
-    const property = Object.getOwnPropertyDescriptor(namespace, name) as PropertyDescriptor;
-    delete namespace[name];
-    Object.defineProperty(namespace, name, property);
   }
 }

@@ -108,11 +108,13 @@ export class Linker {
       seen.add(next);
       const module = this.instantiate(next);
       if (!module) continue;
-      if (module.info.isAsync) yield* module.started(load.sync);
+      if (module.info.isAsync && !load.sync) yield* module.started();
       pending.push(module);
       for (const record of module.imported.toReversed()) pending.push(record);
     }
     for (const module of deepestFirst) module.checkImportedNames();
+    const awaiting = load.sync && deepestFirst.find(({ info }) => info.isAsync);
+    if (awaiting) throw requireAsyncError(awaiting.record.target.id);
   }
 
   private *walk(entry: ModuleRecord, load: Load): Coroutine<void> {
@@ -188,7 +190,8 @@ export class Linker {
       module = this.instantiate(record);
       record.state = 'evaluating';
     }
-    if (module?.info.isAsync && (load.sync || !module.hasStarted)) yield* module.started(load.sync);
+    if (module?.info.isAsync && load.sync) throw requireAsyncError(record.target.id);
+    if (module?.info.isAsync && !module.hasStarted) yield* module.started();
     if (!module && isImported) this.host.onImported?.(record);
   }
 

@@ -19,7 +19,7 @@ import { type Executable, Executables } from './executables.js';
 import { unresolved, withSyntaxErrorsPlaced } from './link-errors.js';
 import { Linker, type LinkerHost } from './linker.js';
 import type { Loader } from './loader.js';
-import { asRequired, type Exports, mirror, restrictTo, unwrapDefault, wrapCommonJs } from './namespaces.js';
+import { asRequired, type Exports, mirror, restrictTo, sortNames, unwrapDefault, wrapCommonJs } from './namespaces.js';
 import { needsBundler, Packages } from './packages.js';
 import { type BindingReader, ModuleRecord, Registry } from './registry.js';
 import type { RequireHost } from './require-hooks.js';
@@ -125,6 +125,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   onImported({ target: { file }, namespace, replacement }: ModuleRecord): void {
     const names = file && !replacement && this.loader.plugins.first('commonJsNames', file);
     if (names) restrictTo(namespace, names);
+    if (this.checksNames) sortNames(namespace);
   }
 
   isType(specifier: string, importer: string, name: string): boolean {

@@ -132,3 +132,13 @@ export function restrictTo(namespace: Exports, names: ReadonlySet<string>): void
 export function isHiddenFromNode(namespace: Exports, name: string): boolean {
   return name in (backings.get(namespace) ?? {});
 }
+
+/** Puts the names in the order that the language gives a namespace. */
+export function sortNames(namespace: Exports): void {
+  const names = Object.keys(namespace);
+  if (names.every((name, index) => name >= (names[index - 1] ?? ''))) return;
+  for (const name of names.sort()) {
+    const property = Object.getOwnPropertyDescriptor(namespace, name) as PropertyDescriptor;
+    if (Reflect.deleteProperty(namespace, name)) Object.defineProperty(namespace, name, property);
+  }
+}
