@@ -24,6 +24,10 @@ function closureOf(module) {
   return [...reached];
 }
 
+function isInCycle(module) {
+  return module.targets.some((target) => closureOf(target).includes(module));
+}
+
 function planOf({ below, chance, pick }) {
   const [awaiting, throwing, commonJs, cycles] = [pick([0, 0.2, 0.5]), pick([0, 0, 0.15]), pick([0, 0.3]), chance(0.7)];
   const modules = Array.from({ length: 3 + below(6) }, (_none, index) => {
@@ -51,7 +55,8 @@ function esModuleOf(module, modules, { chance, pick }) {
   const [head, reads, exported] = [[], [], new Set(names)];
   for (const [n, target] of targets.entries()) {
     const from = `from './${target.file}';`;
-    // decotest knows the names of CommonJS only once it has run, so it would report a wrong one later than Node does.
+    // decotest knows the names of CommonJS only once it has run, so it would report a wrong one later than Node does,
+    // and a cycle could list a namespace before `export *` has added them.
     const mayBeWrong = chance(0.2) && !closureOf(target).some(({ isCommonJs }) => isCommonJs);
     const name = pick(mayBeWrong ? NAMES : target.names);
     const alias = pick(NAMES);
@@ -59,7 +64,7 @@ function esModuleOf(module, modules, { chance, pick }) {
     if (kind === 'named') head.push(`import { ${name} as v${n} } ${from}`);
     else if (kind === 'default') head.push(`import v${n} ${from}`);
     else if (kind === 'namespace') head.push(`import * as v${n} ${from}`);
-    else if (kind === 'star') head.push(`export * ${from}`);
+    else if (kind === 'star' && !(target.isCommonJs && modules.some(isInCycle))) head.push(`export * ${from}`);
     else if (kind === 'all') head.push(`export * as all${index}_${n} ${from}`);
     else if (kind === 'from' && !exported.has(alias)) head.push(`export { ${name} as ${alias} } ${from}`);
     else head.push(`import './${target.file}';`);
@@ -109,16 +114,21 @@ function graphOf(seed) {
   const modules = planOf(random);
   const sourceOf = (module) => (module.isCommonJs ? commonJsOf : esModuleOf)(module, modules, random);
   const files = Object.fromEntries(modules.map((module) => [module.file, sourceOf(module)]));
-  // An ES module that no import reaches, for CommonJS to require.
+  // CommonJS requires the graph through this module, before any import has linked it.
   const waits = random.chance(0.3) ? 'await 0;' : '';
   files['leaf.mjs'] = `import './${random.pick(modules).file}'; ${waits} export const leaf = 1; export default 2;`;
   files['requires.cjs'] = "try { log(require('./leaf.mjs').leaf); } catch (error) { log(error.code ?? error.name); }";
   const entries = [modules[0], random.pick(modules), random.pick(modules)].map(({ file }) => file);
-  return { seed, files, entries: random.chance(0.2) ? ['requires.cjs', ...entries] : entries };
+  const requires = random.chance(0.2);
+  // V8 crashes on importing a module whose cycle has thrown during its top-level await.
+
+  const isFragile =
+    modules.some(({ throws }) => throws) && modules.some((module) => module.awaits && isInCycle(module));
+  return { seed, files, isFragile, entries: requires ? ['requires.cjs', ...entries] : entries };
 }
 
 const DRIVER = `
-  import { readFileSync, writeFileSync } from 'node:fs';
+  import { readFileSync, writeFileSync, writeSync } from 'node:fs';
   // Only newer versions of Node give the namespace of CommonJS this name.
   const keysOf = (object) => Object.keys(object).filter((key) => key !== 'module.exports');
   const namesOf = (namespace) => Reflect.ownKeys(namespace).filter((key) => typeof key === 'string' && key !== 'module.exports');
@@ -134,8 +144,10 @@ const DRIVER = `
   }
   globalThis.attempt = (load) => load().then((namespace) => show(namespace), (error) => error.name === 'Error' ? error.message : error.name);
   const logs = {};
-  for (const { seed, entries } of JSON.parse(readFileSync('graphs.json'))) {
+  for (const { seed, entries, isFragile } of JSON.parse(readFileSync('graphs.json'))) {
     const lines = (logs[seed] = []);
+    // This shows which graph it was, should Node crash.
+    if (process.env.LOGS === 'node.json') writeSync(1, seed + ' ');
     globalThis.log = (...values) => lines.push(values.map((value) => show(value)).join(' '));
     globalThis.later = entries.map((entry) => () => import('./' + seed + '/' + entry));
     for (const load of later) {
@@ -145,6 +157,7 @@ const DRIVER = `
       log(outcome);
       // What can be loaded after a graph has failed to link differs between versions of Node.
       if (outcome === 'SyntaxError' || lines.includes('SyntaxError')) break;
+      if (isFragile && outcome.startsWith('from ')) break;
     }
   }
   writeFileSync(process.env.LOGS, JSON.stringify(logs));`;
@@ -156,7 +169,7 @@ export async function assertGraphsAgree(firstSeed, count) {
       graphs.flatMap(({ seed, files }) => Object.entries(files).map(([name, code]) => [`${seed}/${name}`, code])),
     ),
     'package.json': {},
-    'graphs.json': graphs.map(({ seed, entries }) => ({ seed, entries })),
+    'graphs.json': graphs.map(({ files, ...graph }) => graph),
     'driver.mjs': DRIVER,
     'a.test.mjs': "import './driver.mjs'; import { checkTrue } from 'decotest/checks'; checkTrue(true);",
   });
@@ -165,7 +178,7 @@ export async function assertGraphsAgree(firstSeed, count) {
     project.node(['--no-warnings', '--unhandled-rejections=none', 'driver.mjs'], { env: { LOGS: 'node.json' } }),
     project.run(['--no-cache', '--timeout', '90000'], { env: { LOGS: 'decotest.json' } }),
   ]);
-  assert.equal(node.code, 0, node.text);
+  assert.equal(node.code, 0, `after seed ${node.stdout.slice(-6)}: ${node.stderr}`);
   assertAllPassed(report, 1);
   const [expected, actual] = ['node.json', 'decotest.json'].map((name) => JSON.parse(project.read(name)));
   const different = graphs.filter(({ seed }) => String(actual[seed]) !== String(expected[seed]));

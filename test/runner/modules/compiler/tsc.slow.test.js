@@ -9,7 +9,8 @@ const TYPES =
   Array<1>; ReadonlyArray<1>; () => void; new () => Own; Function; Object; Date; Promise<1>; Map<1, 1>; RegExp; Buffer; Record<string, 1>; Partial<Own>; { a: 1 }; keyof Own; typeof Config;
   string | null; string | undefined; Date | null; Repo | null; Kind | null; 'a' | 'b'; 'a' | 1; Own | Repo; Own & Shape; string & { brand: 1 }; (string);
   Own; Local; Repo; Kind; Kind.A; Level; Level.Low; Mixed; Fixed; Shape; Callable; Token; Config; Id; Ids; Maybe; Branded; Handler; Alias; Role; Named; OnlyType; Barrelled;
-  Default; all.Repo; all.Kind; Space.Inner; Space.Text; T; Text; Ambient; Readable; FromPackage; PackageKind; PackageId; PackageShape`.split(
+  Default; all.Repo; all.Kind; Space.Inner; Space.Text; T; Text; Ambient; Readable; FromPackage; PackageKind; PackageId; PackageShape;
+  Derived; Joined; Sibling; Shifted; Imported; Short; ShortText; Uuid; Serial; Brand<string>; UserId; OptionalId; Frozen; Narrowed; Defaulted`.split(
     /;\s*/,
   );
 
@@ -19,6 +20,9 @@ const METADATA = {
     export type Id = string; export type Ids = Id[]; export type Maybe = Id | null; export type Branded = string & { brand: 1 }; export type Handler = () => void; export type Alias = Repo;
     export const ROLES = ['a', 'b'] as const; export type Role = (typeof ROLES)[number]; export class OnlyType {} export namespace Space { export class Inner {} export type Text = string }`,
   'barrel.ts': "export * from './more.js'; export { Id as Named } from './types.js';",
+  'globals.d.ts': 'type Uuid = string;',
+  'serial.d.ts': 'export {}; declare global { type Serial = number }',
+  'prefix.ts': "export const PREFIX = 'p.'; export const ONE = 1;",
   'more.ts': 'export class Barrelled {}',
   'never-run.ts': "export interface Ambient {} throw new Error('imported only for a type');",
   'node_modules/typed/package.json': { types: 'types/index.d.ts' },
@@ -34,6 +38,10 @@ const METADATA = {
       const read = (name: string) => [Reflect.getMetadata('design:' + name, target, key)].flat().map((type) => type?.name.replace(/^default.*/, 'default'));
       result.push([key, typeof index === 'number' ? index : '', read('type'), read('paramtypes'), read('returntype')].join(' '));
     };
+        import { ONE, PREFIX } from './prefix.js'; import Short = Space.Inner; import ShortText = Space.Text; const OWN = 'o';
+    enum Derived { A = Kind.A } enum Joined { A = OWN + 1 } enum Sibling { A = 'a', B = A } enum Shifted { A = ONE + 1 } enum Imported { A = PREFIX }
+    type Brand<T, N = 1> = T & { brand: N }; type UserId = Brand<string, 'user'>; type Optional<T = number> = T | null; type OptionalId = Optional<Id>;
+    type Frozen = Readonly<string[]>; type Narrowed = Exclude<Role, 'a'>; type Defaulted = Optional;
     class Own {} interface Local {}
     @D class X<T, Text extends string> {
       constructor(@D readonly first: Repo, second = 1, ...rest: Kind[]) {}
@@ -60,6 +68,20 @@ const COMMONJS = {
     export const result = [seen, mode, isStrict, assigned.b, typeof path.join, [A, B].map((type) => Reflect.getMetadata('design:paramtypes', type).map((one: any) => one?.name))];`,
 };
 
+const REQUIRED = {
+  'node_modules/dual/package.json': { exports: { import: './index.mjs', require: './index.js' } },
+  'node_modules/dual/index.js': "exports.__esModule = true; exports.default = 'required';",
+  'node_modules/dual/index.mjs': "export default 'imported';",
+  'client.ts': 'class Client {} export = Client;',
+  'user.ts': 'export interface Row {} export type Id = 1; export class User {} export let unset: undefined;',
+  'barrel.ts': "export { Row, User, unset } from './user'; import { Id } from './user'; export { Id };",
+  'outer.ts': "export * from './barrel'; export { Row as Renamed } from './barrel';",
+  'entry.ts': `import 'reflect-metadata'; import Client = require('./client'); import * as barrel from './barrel'; import * as outer from './outer';
+    @((..._: any[]) => {}) class A { constructor(client: Client) {} }
+    export const result = import('dual').then((dual) =>
+      [dual.default, Object.keys(barrel).sort(), Object.keys(outer).sort(), Reflect.getMetadata('design:paramtypes', A)[0].name]);`,
+};
+
 const NO_INTEROP = {
   'node_modules/greet/index.js': "module.exports = () => 'hi'; module.exports.more = 1;",
   'node_modules/greet/index.d.ts':
@@ -74,6 +96,12 @@ const CASES = [
     [`every design type, strict, in ES modules, TypeScript ${major}`, major, METADATA, { strict: true }, 'module'],
     [`cycles, order and elision in CommonJS, TypeScript ${major}`, major, COMMONJS, {}],
   ]),
+  [
+    'import(), import aliases and re-exported types in CommonJS',
+    5,
+    REQUIRED,
+    { module: 'commonjs', esModuleInterop: true },
+  ],
   ['no esModuleInterop', 5, NO_INTEROP, { module: 'commonjs' }],
 ];
 
@@ -91,13 +119,13 @@ describe("what the project's tsc means", { concurrency: 2 }, () => {
         outDir: 'dist',
         ...options,
       };
-      const print = 'console.log(JSON.stringify(result, null, 1))';
+      const print = 'Promise.resolve(result).then((value) => console.log(JSON.stringify(value, null, 1)))';
       const project = new Project({
         ...files,
         'package.json': { type },
         'tsconfig.json': { compilerOptions, exclude: ['a.test.ts'] },
         'main.ts': `import { result } from './entry.js'; ${print};`,
-        'a.test.ts': `import { test } from 'decotest'; import { result } from './entry.js'; export class T { @test t() { ${print}; } }`,
+        'a.test.ts': `import { test } from 'decotest'; import { result } from './entry.js'; export class T { @test t() { return ${print}; } }`,
       });
       project
         .link('typescript', dirname(dirname(COMPILERS[major])))

@@ -1,4 +1,5 @@
 import { test } from 'node:test';
 import { assertGraphsAgree } from '../../../support/module-graphs.js';
 
-test('many more generated module graphs behave as under Node', () => assertGraphsAgree(1000, 1000));
+// On some later seeds, V8 itself crashes in Node 20.
+test('many more generated module graphs behave as under Node', () => assertGraphsAgree(100, 1200));
