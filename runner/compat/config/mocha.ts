@@ -170,7 +170,7 @@ export function readMocha(request: MochaRequest, observer: Observer): CompatConf
     ...answer.nodeFlags,
     ...stringsOf(options.require).map((name) => `--require=${name}`),
   ];
-  const { preloads, loaders, others } = sortNodeFlags(flags);
+  const { preloads, loaders, compilers, others } = sortNodeFlags(flags);
   const pathOf = (name: string): string | undefined => resolveThrough(join(root, 'package.json'), resolve(name));
   const required = preloads.map((name) => (pathOf(name) ? resolve(name) : name));
   const firstFiles = stringsOf(options.file).map((name) => pathOf(name) ?? resolve(name));
@@ -189,7 +189,10 @@ export function readMocha(request: MochaRequest, observer: Observer): CompatConf
     globalSetups: required,
     aliases: [],
     tsconfig: tsconfig && resolve(tsconfig),
-    compilerOptions: { readsOwnExports: flags.some((flag) => /[= ]ts-(node|mocha)/.test(flag)) },
+    compilerOptions: {
+      readsOwnExports: compilers.some((name) => /^ts-(node|mocha)/.test(name)),
+      compilesJavaScript: compilers.some((name) => !/^(ts-|tsconfig-|source-map)/.test(name)) || undefined,
+    },
     env: observer.changedVariables,
     timeout: millisecondsOf(options.timeout) ?? 2000,
     retries: numberOf(options.retries),
@@ -202,7 +205,6 @@ export function readMocha(request: MochaRequest, observer: Observer): CompatConf
       firstFiles,
       hasSpec: stringsOf(options._).length > 0,
       isParallel,
-
       forbidsPending: Boolean(options.forbidPending),
       isAsyncOnly: Boolean(options.asyncOnly),
       allowedGlobals: options.checkLeaks ? stringsOf(options.global) : undefined,

@@ -10,16 +10,17 @@ export interface NodeFlags {
   /** The modules of `--require` and `--import`, and those of `--loader`, without any compilers. */
   readonly preloads: string[];
   readonly loaders: string[];
+  readonly compilers: string[];
   readonly others: string[];
 }
 
 /** @param flags Each flag is one string, with its value after `=`. */
 export function sortNodeFlags(flags: readonly string[]): NodeFlags {
-  const sorted: NodeFlags = { preloads: [], loaders: [], others: [] };
+  const sorted: NodeFlags = { preloads: [], loaders: [], compilers: [], others: [] };
   for (const flag of flags) {
     const [, kind, name = ''] = /^--(?:experimental-)?(import|require|loader)[= ](.*)/.exec(flag) ?? [];
-    if (kind && !COMPILER.test(name)) sorted[kind === 'loader' ? 'loaders' : 'preloads'].push(name);
-    else if (!kind && !REPLACED.test(flag)) sorted.others.push(flag);
+    if (kind) sorted[COMPILER.test(name) ? 'compilers' : kind === 'loader' ? 'loaders' : 'preloads'].push(name);
+    else if (!REPLACED.test(flag)) sorted.others.push(flag);
   }
   return sorted;
 }

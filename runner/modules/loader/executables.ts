@@ -6,6 +6,7 @@ import { createModule, runCommonJs } from '../../../src/platform/node-internals.
 import { realTime } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
 import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
+import { COMMONJS_SCOPE } from '../compiler/module-format.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
@@ -13,14 +14,13 @@ import { isOptimiserPostponed } from './v8-tuning.js';
 
 /** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
-const COMMONJS_SCOPE = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 export interface Executable {
   readonly file: string;
   readonly info: ModuleInfo;
   readonly code: string;
   /** Takes the values of the CommonJS scope, and returns the module's function. A package's plain script is this function itself. */
-  readonly make: (...scope: unknown[]) => (link: object) => unknown;
+  readonly make: (...scope: unknown[]) => (link: object, ...scope: unknown[]) => unknown;
   /** The code has an `import()` inside `eval` or `Function`, which only Node can execute. */
   readonly hasEvalImport: boolean;
 }
@@ -74,7 +74,7 @@ export class Executables {
   private build(file: string, compiled: Compiled): Executable {
     const { info, code } = compiled;
     this.onNew?.(info, file);
-    const hasEvalImport = !info.isScript && /\b(eval|Function)\([^()]*(?<![.\w])import\(/.test(code);
+    const { hasEvalImport = false } = info;
     const make = !info.isScript
       ? this.evaluate(file, compiled, hasEvalImport)
       : isDependency(file)
