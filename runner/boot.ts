@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
+import { withRealDescriptors, withRealFiles } from '../src/platform/real-built-ins.js';
 import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/cache-folder.js';
 
 /** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
@@ -10,6 +11,7 @@ declare const BUILD_ID: string;
 
 const DIGEST_LENGTH = 20;
 
+type Callable = ((...args: unknown[]) => unknown) & { native?: Callable };
 type Parts = Record<string, () => unknown>;
 
 let parts: Parts | undefined;
@@ -40,10 +42,33 @@ function readCode(path: string): Buffer | undefined {
   }
 }
 
-/** Tests mock `fs`, and decotest must go on reading real snapshots and sources. So its `fs` is a copy, taken now. */
-function unmockable(): (id: string) => unknown {
-  const fs = Object.defineProperties({}, Object.getOwnPropertyDescriptors(require('node:fs')));
-  return (id) => (id === 'node:fs' ? fs : require(id));
+/** For each module, its functions that call others through the module's exports, where a test's mock would be. */
+const INDIRECT: Record<string, RegExp> = {
+  'node:fs': /Sync$/,
+  'node:path': /^(join|relative|resolve)$/,
+  'node:url': /^pathToFileURL$/,
+};
+
+function guarded(real: Callable, guard: typeof withRealFiles): Callable {
+  const { native } = real;
+  return Object.assign(
+    (...args: unknown[]) => guard(() => real(...args)),
+    native && { native: guarded(native, guard) },
+  );
+}
+
+/** Returns the bundle's `require`. It returns copies of the modules that tests mock, which keep working under the mocks. */
+function unmockable(runsTests: boolean): (id: string) => unknown {
+  const copies = new Map<string, object>();
+  for (const [id, indirect] of Object.entries(INDIRECT)) {
+    const descriptors = Object.getOwnPropertyDescriptors(require(id));
+    for (const [name, descriptor] of runsTests ? Object.entries(descriptors) : []) {
+      const guard = /^(read|write|fstat)Sync$/.test(name) ? withRealDescriptors : withRealFiles;
+      if (descriptor.value && indirect.test(name)) descriptor.value = guarded(descriptor.value, guard);
+    }
+    copies.set(id, Object.defineProperties({}, descriptors));
+  }
+  return (id) => copies.get(id) ?? require(id);
 }
 
 function load(part: string): Parts {
@@ -58,14 +83,15 @@ function load(part: string): Parts {
     isSaved = true;
     try {
       const data = script.createCachedData();
-      writeAtomically(path, Buffer.concat([digestOf(data), data]));
+      withRealFiles(() => writeAtomically(path, Buffer.concat([digestOf(data), data])));
     } catch {
       // The cache is optional, so a failed write is ignored.
     }
   };
   const loaded: Parts = {};
+  const ownRequire = unmockable(part !== 'cli' && part !== 'tool');
   // Cached code cannot use `import()` itself.
-  script.runInThisContext()(loaded, unmockable(), filename, (specifier: string) => import(specifier), saveCodeCache);
+  script.runInThisContext()(loaded, ownRequire, filename, (specifier: string) => import(specifier), saveCodeCache);
   return loaded;
 }
 

@@ -51,12 +51,14 @@ const forNode = {
 } as const;
 
 // runner/compat is bundled separately. Each module that it imports from outside becomes an entry of the main bundle.
-const sharedWithCompat = new Set(['node:fs']);
+const sharedWithCompat = new Set(['node:fs', 'node:path', 'node:url']);
 const fromBundle: Plugin = {
   name: 'from-bundle',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(\.\.\/|node:fs$)/ }, ({ path, resolveDir }) => {
-      const source = path === 'node:fs' ? path : `./${relative('.', join(resolveDir, path)).replaceAll(sep, '/')}`;
+    onResolve({ filter: /^(\.\.\/|node:(fs|path|url)$)/ }, ({ path, resolveDir }) => {
+      const source = path.startsWith('node:')
+        ? path
+        : `./${relative('.', join(resolveDir, path)).replaceAll(sep, '/')}`;
       if (source.startsWith('./runner/compat/')) return undefined;
       sharedWithCompat.add(source);
       return { path: source, namespace: 'bundle' };

@@ -81,7 +81,8 @@ export type Command =
   | { type: 'provide'; request: FixtureRequest }
   | { type: 'helper'; request: HelperRequest }
   | { type: 'finish'; failed: boolean }
-  /** The next three commands are handled immediately; the others are queued. */
+  /** The next four commands are handled immediately; the others are queued. */
+  | { type: 'closeDebugger' }
   | { type: 'returnFiles' }
   | { type: 'stop'; reason: string; interrupt: boolean }
   | { type: 'provided'; reply: FixtureReply };

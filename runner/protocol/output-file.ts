@@ -1,8 +1,5 @@
-import fs from 'node:fs';
+import { fstatSync, readSync } from 'node:fs';
 import { MAX_OUTPUT_PER_TEST } from '../../src/context/limits.js';
-
-// Saved at load time, because tests stub the functions of `fs`.
-const { fstatSync, readSync } = fs;
 
 const probe = Buffer.alloc(1);
 
@@ -20,4 +17,12 @@ export function readOutput(fd: number, offset: number): { text: string; end: num
   if (omitted <= 0) return { text: read(start, end - start), end };
   const half = MAX_OUTPUT_PER_TEST / 2;
   return { text: `${read(start, half)}\n… ${omitted} bytes of output left out …\n${read(end - half, half)}`, end };
+}
+
+const DEBUGGER_LINES =
+  /(Debugger (listening|ending) on ws:\/\/127\.0\.0\.1:\d+\/[\w-]+|Debugger attached\.|Waiting for the debugger to disconnect\.{3}|For help, see: https:\/\/nodejs\.org\S*)\r?\n/g;
+
+/** Removes what Node prints when the host inspects a blocked worker. Anyone who has the address can run code there. */
+export function withoutDebuggerLines(text: string): string {
+  return text.replace(DEBUGGER_LINES, '');
 }

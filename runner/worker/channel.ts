@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+import { writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import { JsonLines } from '../protocol/lines.js';
 import {
@@ -10,11 +10,8 @@ import {
   OUTPUT_FD,
   WAKE_FD,
 } from '../protocol/messages.js';
-import { readOutput } from '../protocol/output-file.js';
+import { readOutput, withoutDebuggerLines } from '../protocol/output-file.js';
 import { Encoder } from '../protocol/wire.js';
-
-// Captured at load, because tests may stub `fs.writeSync`.
-const { writeSync } = fs;
 
 /** The worker's end of its link with the host. */
 export class Channel {
@@ -100,12 +97,13 @@ export class Channel {
     const { text, end } = readOutput(OUTPUT_FD, this.outputOffset);
     if (end !== this.outputOffset) this.post({ type: 'outputRead', offset: end });
     this.outputOffset = end;
-    return text;
+    return withoutDebuggerLines(text);
   }
 
   private receive(command: Command): void {
     if (command.type === 'stop') this.onStop(command.reason, command.interrupt);
     else if (command.type === 'provided') this.replies.shift()?.(command.reply);
+    else if (command.type === 'closeDebugger') process.getBuiltinModule('node:inspector').close();
     else if (command.type === 'returnFiles') this.returnFiles();
     else {
       this.queue.push(command);

@@ -1,6 +1,7 @@
 // The entry of a worker process.
 
 import { rejectFirstRelease } from '../../src/platform/per-process.js';
+import { withRealDescriptors } from '../../src/platform/real-built-ins.js';
 import { emulateProcessGroup } from '../../src/platform/system.js';
 import { projectRoot, setProjectRoot } from '../../src/source/location.js';
 import { LOADER_VARIABLE } from '../modules/loader/cache-folder.js';
@@ -21,6 +22,12 @@ const endChildren = emulateProcessGroup();
 function exit(code: number): never {
   endChildren();
   return exitProcess(code);
+}
+
+// The output is a file, which must stay writable while a test mocks the file system.
+for (const stream of [process.stdout, process.stderr]) {
+  const { _write: write } = stream;
+  stream._write = (...args) => withRealDescriptors(() => write.apply(stream, args));
 }
 
 const channel = new Channel();

@@ -7,6 +7,7 @@ import { importSpecifier } from '../modules/loader/import-file.js';
 import { applyDefines, viteEnv } from '../modules/plugins/import-meta-env.js';
 import type { Collector } from './collection/collect.js';
 import type { CompatRunner, CompatWorker, WorkerContext } from './collection/compat.js';
+import { noteEarlyCode } from './isolation/built-ins.js';
 import type { Environment } from './isolation/environment.js';
 
 export interface Prepared {
@@ -25,6 +26,7 @@ export async function prepare(
 ): Promise<Prepared> {
   const prepared: Prepared = {};
   for (const [description, action] of stepsOf(context, prepared, configFixtures)) {
+    noteEarlyCode();
     const { errors } = await collector.load(description, () => action().then(() => ({ exports: {} })));
     if (errors.length > 0) return { setupError: errors[0] };
   }
@@ -48,7 +50,7 @@ function* stepsOf(context: WorkerContext, prepared: Prepared, fixtures: Construc
       `opening the environment '${dom.name}'`,
       async () => {
         const { openEnvironment } = await import('./isolation/environment.js');
-        prepared.environment = await openEnvironment(dom.name, dom.options, modules, dom.importer);
+        prepared.environment = await openEnvironment(dom, modules);
       },
     ];
   const { define } = options;

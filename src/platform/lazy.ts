@@ -1,25 +1,13 @@
 // Lazy loading and lazy values.
-import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-
-/** Node's `require` reads through `fs`, which a test may have mocked by now. */
-function withRealFiles<T>(load: () => T): T {
-  const live = process.getBuiltinModule('node:fs');
-  const current = { readFileSync: live.readFileSync, realpathSync: live.realpathSync };
-  Object.assign(live, { readFileSync, realpathSync });
-  try {
-    return load();
-  } finally {
-    Object.assign(live, current);
-  }
-}
+import { withRealBuiltIns } from './real-built-ins.js';
 
 /** Defers a dependency until first use, so that a passing run never pays for it. */
 export function lazyModule<T>(name: string): () => T {
   let loaded: T | undefined;
   return () => {
-    loaded ??= withRealFiles(() => createRequire(import.meta.url)(name) as T);
+    loaded ??= withRealBuiltIns(() => createRequire(import.meta.url)(name) as T);
     return loaded;
   };
 }

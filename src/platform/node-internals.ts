@@ -2,6 +2,7 @@
 
 import Module from 'node:module';
 import { dirname } from 'node:path';
+import { noteBuiltIn, withMocks, withRealFiles } from './real-built-ins.js';
 
 /** A CommonJS module, with the members that Node's types leave out. */
 export interface CjsModule {
@@ -27,15 +28,21 @@ interface Internals {
 }
 
 const internals = Module as unknown as Internals;
-const processInternals = process as unknown as { _getActiveHandles?(): unknown[]; _debugProcess(pid: number): void };
+const processInternals = process as unknown as {
+  _getActiveHandles?(): unknown[];
+  _debugProcess(pid: number): void;
+  moduleLoadList: string[];
+};
 
 export const requireCache: Internals['_cache'] = internals._cache;
 export const extensionHandlers: Internals['_extensions'] = internals._extensions;
 
 /** Makes a module object for a file, outside the cache. */
 export function createModule(filename: string): CjsModule {
-  const paths = internals._nodeModulePaths(dirname(filename));
-  return Object.assign(new Module(filename) as unknown as CjsModule, { filename, paths });
+  return withRealFiles(() => {
+    const paths = internals._nodeModulePaths(dirname(filename));
+    return Object.assign(new Module(filename) as unknown as CjsModule, { filename, paths });
+  });
 }
 
 /** Runs CommonJS code as the body of the module, and returns what its top level returns. */
@@ -66,16 +73,33 @@ export function installRequireHooks(hooks: RequireHooks): void {
   const { _compile: compile } = prototype;
   internals._resolveFilename = function (request, parent, isMain, options) {
     const next = (other: string): string => resolve.call(this, other, parent, isMain, options);
-    return hooks.resolve(request, parent?.filename, next, options?.paths !== undefined);
+    return withRealFiles(() => hooks.resolve(request, parent?.filename, next, options?.paths !== undefined));
   };
   internals._load = function (request, parent, ...rest) {
-    const next = (other: string): unknown => load.call(this, other, parent, ...rest);
+    noteBuiltIn(request);
+    const next = (other: string): unknown => withRealFiles(() => load.call(this, other, parent, ...rest));
     return parent?.filename ? hooks.load(request, parent, next) : next(request);
   };
   prototype._compile = function (code, file, ...rest) {
     hooks.beforeCompile(code, file);
-    return compile.call(this, code, file, ...rest);
+    return withMocks(() => compile.call(this, code, file, ...rest));
   };
+}
+
+/** Calls the listener before each `require`, whoever makes it. */
+export function watchRequires(listener: (request: string, importer: string | undefined) => void): void {
+  const { _load: load } = internals;
+  internals._load = function (request, parent, ...rest) {
+    listener(request, parent?.filename);
+    return load.call(this, request, parent, ...rest);
+  };
+}
+
+/** The public built-in modules that have been loaded so far, by anyone, without the `node:` prefix. */
+export function loadedBuiltIns(): string[] {
+  return processInternals.moduleLoadList.flatMap(
+    (entry) => /^NativeModule (?!internal\/|_)(.*)/.exec(entry)?.[1] ?? [],
+  );
 }
 
 /** Lets a preloaded module decide how the main file of the process or thread runs. */

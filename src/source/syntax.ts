@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { TextDecoder } from 'node:util';
 import type { Node, Program } from 'oxc-parser';
 import type { Position } from './location.js';
 import { forEachChild, parse } from './parser.js';

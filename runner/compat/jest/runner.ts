@@ -14,6 +14,7 @@ import type { Callback, Case, Group, HookKind } from '../shared/declarations.js'
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
 import { PackageInstances } from '../shared/package-instances.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
+import { EnvCopy } from './env-copy.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
 import { JestMocks } from './mocks.js';
@@ -33,6 +34,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   retries: number | undefined;
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
   private readonly packages = new PackageInstances(this.modules, '@jest/globals');
+  private env: EnvCopy | undefined;
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
@@ -50,6 +52,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       importer;
     const { customExportConditions, userAgent, ...options } = environment.options;
     environment.options = { url: 'http://localhost/', ...options };
+    environment.isJest = true;
+    // Other environments, such as jest-fixed-jsdom, exist to bring Node's globals back.
+    environment.hidesNodeGlobals = /^jsdom$|jest-environment-jsdom([\\/]|$)/.test(this.data.environment);
     if (environment.name === 'node') Object.assign(globalThis, options);
   }
 
@@ -96,6 +101,11 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     });
     for (const id of ['decotest-jest-globals', '@jest/globals']) modules.registry.replacements.set(id, () => globals);
     await modules.import('@jest/globals', importer);
+  }
+
+  override async loadShared(): Promise<void> {
+    await super.loadShared();
+    this.env = new EnvCopy();
   }
 
   private openExpect(): Expect {
@@ -159,6 +169,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     } catch {
       // The spied object has since been frozen or removed, which is not a test failure.
     }
+    this.env?.writeThrough(false);
     this.timers.useReal();
     this.timers = new JestTimers(this.libraries, this.project.options.config, () => this.mocker);
     this.mocks.endFile();
@@ -203,6 +214,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   protected hooksOfTest(test: Case, { info }: AttemptContext): TestHooks {
     const { expect } = this;
     const groups = test.ancestors;
+    // A test that is written for decotest has no function here, and expects Node's own `process.env`.
+    this.env?.writeThrough(!test.fn);
     const { resetModules, clearMocks, resetMocks, restoreMocks } = this.project.options.config;
     const begin = (): void => {
       this.context = {};

@@ -16,6 +16,7 @@ import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
 import { aliasPlugin } from '../../modules/plugins/aliases.js';
 import type { CompatRunner, WorkerContext } from '../../worker/collection/compat.js';
+import { noteSetupGlobals } from '../../worker/isolation/properties.js';
 import { knownEnvironment } from '../config/environments.js';
 import type { CompatData, CompatProject } from '../config/project.js';
 import { afterMicrotasks, misuse } from './calls.js';
@@ -114,6 +115,7 @@ export abstract class Runner<Options> implements CompatRunner {
       if (project.setupFiles.length > 0 && !this.worker.options.isolate)
         modules.registry.forget((loaded) => project.setupFiles.some((setup) => loaded.startsWith(setup)));
       for (const setup of project.setupFiles) await this.load(setup);
+      if (project.setupFiles.length > 0) noteSetupGlobals();
       await importTests();
       await this.finishDeclaring();
     } finally {

@@ -15,8 +15,6 @@ const ws = lazyModule<{ WebSocket: typeof WebSocket }>('ws');
 
 /** The debugger listens on a free local port, and prints its address only to the worker's own output. */
 export const DEBUGGER_FLAGS: readonly string[] = ['--inspect-port=127.0.0.1:0', '--inspect-publish-uid=stderr'];
-/** The debugger's own messages in the worker's output. */
-export const DEBUGGER_LINES = /(Debugger (listening on|attached|ending on)|For help, see: https:\/\/nodejs).*\r?\n/g;
 
 /** A thread that is in native code, such as `execSync`, never answers. */
 const ANSWER_TIMEOUT_MS = 1000;

@@ -7,9 +7,9 @@ import { HAS_PROCESS_GROUPS, killTree } from '../../../src/platform/system.js';
 import type { Stage } from '../../../src/steps/stage.js';
 import { JsonLines } from '../../protocol/lines.js';
 import { COMMAND_FD, type Command, type Message, WAKE_FD } from '../../protocol/messages.js';
-import { readOutput } from '../../protocol/output-file.js';
+import { readOutput, withoutDebuggerLines } from '../../protocol/output-file.js';
 import { Decoder, type Line } from '../../protocol/wire.js';
-import { DEBUGGER_LINES, findStuckLocation, type StuckLocation } from './stuck-worker.js';
+import { findStuckLocation, type StuckLocation } from './stuck-worker.js';
 
 /** Extra time for the worker's own timeout to fire first, because only then are the fixtures torn down. */
 const GRACE_MS = 1000;
@@ -125,7 +125,7 @@ export class WorkerProcess {
               ...ending,
               ...this.killReason,
               stage: this.stage,
-              output: this.killReason ? text.replace(DEBUGGER_LINES, '') : text,
+              output: withoutDebuggerLines(text),
             },
       );
     };
@@ -139,7 +139,7 @@ export class WorkerProcess {
       queueMicrotask(() => this.socket?.uncork());
     }
     this.socket?.write(`${JSON.stringify(command)}\n`);
-    if (command.type !== 'start' && command.type !== 'stop' && command.type !== 'returnFiles') this.expectActivity();
+    if (!['start', 'stop', 'returnFiles', 'closeDebugger'].includes(command.type)) this.expectActivity();
   }
 
   /** Ends the worker and all that it started. */
@@ -178,8 +178,9 @@ export class WorkerProcess {
     const isStuck = (): boolean => this.state === 'gone' || fstatSync(this.journal).size === this.journalOffset;
     killReason.stuckAt = await findStuckLocation({ pid: this.pid as number, output, isStuck });
     // If the worker has recovered meanwhile, it has reported the timeout itself.
-    if (!killReason.stuckAt && !isStuck()) this.killReason = undefined;
-    else this.kill();
+    if (killReason.stuckAt || isStuck()) return this.kill();
+    this.killReason = undefined;
+    this.send({ type: 'closeDebugger' });
   }
 
   private readJournal(): void {

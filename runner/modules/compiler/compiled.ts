@@ -27,7 +27,7 @@ export const LAZY_GLOBAL =
   /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
 /** Words that trigger extra work, which is skipped for files that lack them. */
-const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|${LAZY_GLOBAL.source})\\b`, 'g');
+const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|fetch|${LAZY_GLOBAL.source})\\b`, 'g');
 
 export function keywordsIn(source: string): string[] {
   return [...new Set(source.match(KEYWORDS))];

@@ -1,4 +1,5 @@
 import { isFile } from '../../../src/platform/files.js';
+import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { digestOf } from '../inputs/inputs.js';
@@ -46,8 +47,10 @@ export class Compiler {
   }
 
   compile(file: string): Compiled {
-    const { input, ready, store } = this.lookUp(file);
-    return ready ?? store(transformSync(input()));
+    return withRealBuiltIns(() => {
+      const { input, ready, store } = this.lookUp(file);
+      return ready ?? store(transformSync(input()));
+    });
   }
 
   /** Fills the cache for a file, and returns its code if it compiles. */

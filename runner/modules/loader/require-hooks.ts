@@ -6,6 +6,7 @@ import { extname, isAbsolute } from 'node:path';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import type { CjsModule, ExtensionHandler } from '../../../src/platform/node-internals.js';
 import { extensionHandlers, installRequireHooks, resolveFilename } from '../../../src/platform/node-internals.js';
+import { withMocks, withRealFiles } from '../../../src/platform/real-built-ins.js';
 import { isDependency } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
@@ -81,8 +82,10 @@ export function idOfRequired(request: string, parent: Pick<CjsModule, 'filename'
 
 function handleExtensions(host: RequireHost): void {
   const { registry, packages, targets } = host;
-  const { '.js': nodeScript, '.json': nodeJson } = extensionHandlers as Record<'.js' | '.json', ExtensionHandler>;
-  const handler: ExtensionHandler = (module, file) => {
+  const { '.js': readScript, '.json': nodeJson } = extensionHandlers as Record<'.js' | '.json', ExtensionHandler>;
+  const nodeScript: ExtensionHandler = (module, file) => withRealFiles(() => readScript(module, file));
+  const handler: ExtensionHandler = (module, file) => withMocks(() => evaluate(module, file));
+  const evaluate: ExtensionHandler = (module, file) => {
     host.progress();
     if (isHandled(file)) return host.evaluateRequired(module, file);
     const end = packages.begin();

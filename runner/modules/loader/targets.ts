@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { isFile } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { lazyModule, once } from '../../../src/platform/lazy.js';
+import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
 import { packageFolderOf } from '../../../src/source/location.js';
 import { toPath } from '../../../src/source/stack.js';
 import { isHandled } from '../resolver/format.js';
@@ -66,7 +67,7 @@ export class Targets {
     const key = keyOfImport(chosen ?? specifier, importer);
     let target = this.known.get(key);
     if (!target) {
-      target = this.find(chosen ?? specifier, importer);
+      target = withRealBuiltIns(() => this.find(chosen ?? specifier, importer));
       this.known.set(key, target);
     }
     return target;

@@ -6,8 +6,19 @@ import type { TestRef } from '../../events/report.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Note, WorkerOptions } from '../../protocol/messages.js';
 
+export interface EnvironmentSpec {
+  name: EnvironmentName;
+  options: Record<string, unknown>;
+  /** The path from which the DOM library is resolved. */
+  importer?: string;
+  /** Whether the globals behave as under Jest. Otherwise they behave as under Vitest. */
+  isJest?: boolean;
+  /** Whether Node's globals that a window lacks, such as `fetch`, are removed. */
+  hidesNodeGlobals?: boolean;
+}
+
 export interface CompatRunner {
-  environment: { name: EnvironmentName; options: Record<string, unknown>; importer?: string };
+  environment: EnvironmentSpec;
   /** `start` runs before the `--import` modules load, and `loadShared` after. */
   start(): Promise<void>;
   loadShared(): Promise<void>;

@@ -5,8 +5,9 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../../src/platform/real-time.js';
 import type { MaybePromise } from '../../../src/values/maybe-promise.js';
 import type { Registry } from '../../modules/loader/registry.js';
+import { BuiltIns, commonBuiltIns } from './built-ins.js';
 import { saveGlobals } from './fakes.js';
-import { builtInObjects, ProcessState } from './process-state.js';
+import { ProcessState } from './process-state.js';
 import { StartedTimers } from './timers.js';
 
 /** How long a finishing worker waits for pending timers. */
@@ -23,8 +24,8 @@ const { getActiveResourcesInfo } = process;
 export interface Isolation {
   /** Watches one more object that a file may patch. */
   watch(holder: object, name: string): void;
-  /** Starts watching one of Node's lazy globals, because a file that mentions it may replace it. */
-  includeGlobal(name: string): void;
+  /** Starts watching a lazy global that a file mentions, and so may replace. Without a name, any may be in use. */
+  includeGlobal(name?: string): void;
   /** Until the returned function is called, changes belong to the worker, not to the current file. */
   share(file?: string): () => void;
   /** Cleans up after a file, and returns whether the worker can run another. */
@@ -40,27 +41,31 @@ function busyResources(): number {
 abstract class StateWatcher {
   protected readonly state: ProcessState;
   protected sharing = 0;
-  private readonly holders = builtInObjects();
+  private readonly builtIns: BuiltIns | undefined;
 
-  constructor() {
-    this.state = new ProcessState(this.holders);
+  /** @param isThorough Whether to watch every built-in, or only those that tests commonly patch. */
+  constructor(isThorough = true) {
+    this.state = new ProcessState(isThorough);
+    if (isThorough) this.builtIns = new BuiltIns(this.state);
+    else for (const [holder, name] of commonBuiltIns()) this.state.watch(holder, name);
   }
 
   watch(holder: object, name: string): void {
-    if (!this.holders.has(holder)) this.holders.set(holder, name);
-    this.state.watch(holder, name);
+    if (this.builtIns) this.builtIns.watchClasses(holder, name);
+    else this.state.watch(holder, name);
   }
 
-  includeGlobal(name: string): void {
-    this.state.includeGlobal(name);
+  includeGlobal(name?: string): void {
+    if (this.builtIns) this.builtIns.includeLazyGlobals(name);
+    else if (name) this.state.includeGlobal(name);
   }
 
   share(): () => void {
-    const before = new ProcessState(this.holders);
+    const accept = this.state.share();
     this.sharing++;
     return () => {
       this.sharing--;
-      for (const change of before.changes()) change.acceptIn(this.state);
+      accept();
     };
   }
 }
@@ -70,6 +75,10 @@ export class SharedState extends StateWatcher implements Isolation {
   private readonly restoreFakes = saveGlobals();
   /** For each change's label, the file that made the change. */
   private readonly changedBy = new Map<string, string>();
+
+  constructor() {
+    super(false);
+  }
 
   get note(): string | undefined {
     if (this.changedBy.size === 0) return undefined;

@@ -1,4 +1,6 @@
 import { isBuiltin } from 'node:module';
+import { isOwnFile } from '../../../src/platform/installation.js';
+import { isDependency } from '../../../src/source/location.js';
 import { isObject } from '../../../src/values/kinds.js';
 import type { Plugin } from '../../modules/compiler/plugin.js';
 import type { Isolation } from './isolation.js';
@@ -9,8 +11,9 @@ export function isolationPlugin(isolation: Isolation): Plugin {
     name: 'isolation',
     packageLoading: () => isolation.share(),
     packageLoaded(id, exports) {
-      // The loader itself changes `node:module`.
-      if (!isBuiltin(id) || id === 'node:module' || !isObject(exports)) return;
+      // Node loads an ES package without `require`, and its source is not searched for lazy globals.
+      if (isDependency(id) && !isOwnFile(id)) isolation.includeGlobal();
+      if (!isBuiltin(id) || !isObject(exports)) return;
       isolation.watch(exports, id.replace('node:', ''));
       if (id === 'node:fs') isolation.watch(Reflect.get(exports, 'promises'), 'fs.promises');
     },

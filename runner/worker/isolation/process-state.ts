@@ -9,27 +9,32 @@ export interface Change {
   readonly label: string;
   /** Returns false if the change cannot be undone. */
   undo(): boolean;
-  /** Makes the current value part of the baseline of `other`. */
-  acceptIn(other: ProcessState): void;
+  /** Makes the current value part of the baseline of the state that reported this change. */
+  acceptIn(state: ProcessState): void;
 }
 
 type Listener = (...args: unknown[]) => void;
 
+function listenersOfProcess(): Map<string | symbol, Listener[]> {
+  return new Map(process.eventNames().map((event) => [event, process.rawListeners(event as string) as Listener[]]));
+}
+
 export class ProcessState {
   private readonly properties = new Map<object, PropertySnapshot>();
-  private readonly env = process.env;
-  private readonly variables = new Map(Object.entries(process.env));
-  private readonly listeners = new Map(
-    process.eventNames().map((event) => [event, process.rawListeners(event as string) as Listener[]]),
-  );
+  private readonly env: PropertySnapshot;
+  private readonly listeners = listenersOfProcess();
   private folder = currentFolder();
 
-  constructor(holders: ReadonlyMap<object, string>) {
-    for (const [holder, name] of holders) this.watch(holder, name);
+  /** @param isExact Whether attributes and prototypes are compared too. */
+  constructor(private readonly isExact: boolean) {
+    this.env = new PropertySnapshot(process.env, 'process.env', isExact);
   }
 
-  watch(holder: object, name: string): void {
-    if (!this.properties.has(holder)) this.properties.set(holder, new PropertySnapshot(holder, name));
+  /** Returns the object's snapshot, which is taken now unless the object is watched already. */
+  watch(holder: object, name: string): PropertySnapshot {
+    const snapshot = this.properties.get(holder) ?? new PropertySnapshot(holder, name, this.isExact);
+    this.properties.set(holder, snapshot);
+    return snapshot;
   }
 
   includeGlobal(name: string): void {
@@ -41,43 +46,41 @@ export class ProcessState {
   }
 
   changes(): Change[] {
-    return [
-      ...this.changedProperties(),
-      ...this.changedVariables(),
-      ...this.changedListeners(),
-      ...this.changedFolder(),
-    ];
+    return [...this.changedProperties(), ...this.changedListeners(this.listeners), ...this.changedFolder(this.folder)];
+  }
+
+  /** What changes until the returned function is called becomes part of the baseline. */
+  share(): () => void {
+    const [listeners, folder] = [listenersOfProcess(), currentFolder()];
+    const ends = this.snapshots.map((snapshot) => snapshot.share());
+    return () => {
+      for (const end of ends) end();
+      for (const change of [...this.changedListeners(listeners), ...this.changedFolder(folder)]) change.acceptIn(this);
+    };
+  }
+
+  private get snapshots(): PropertySnapshot[] {
+    return [...this.properties.values(), this.env];
   }
 
   private changedProperties(): Change[] {
-    return [...this.properties.values()].flatMap((properties) =>
-      properties.changedKeys().map((key) => ({
-        label:
-          typeof key === 'symbol'
-            ? `${properties.name || 'globalThis'}[${String(key)}]`
-            : [properties.name || [], key].flat().join('.'),
-        undo: () => properties.undo(key),
-        acceptIn: (other: ProcessState) => other.properties.get(properties.holder)?.accept(key),
-      })),
-    );
+    const changes: Change[] = [];
+    for (const snapshot of this.snapshots)
+      for (const key of snapshot.changedKeys())
+        changes.push({
+          label:
+            typeof key === 'symbol'
+              ? `${snapshot.name || 'globalThis'}[${String(key)}]`
+              : [snapshot.name || [], key].flat().join('.'),
+          undo: () => snapshot.undo(key),
+          acceptIn: () => snapshot.accept(key),
+        });
+    return changes;
   }
 
-  private changedVariables(): Change[] {
-    const { env, variables } = this;
-    const names = Reflect.ownKeys(env) as string[];
-    const changed = names.filter((name) => env[name] !== variables.get(name));
-    if (changed.length > 0 || names.length !== variables.size)
-      changed.push(...[...variables.keys()].filter((name) => !(name in env)));
-    return changed.map((name) => ({
-      label: `process.env.${name}`,
-      undo: () => (variables.has(name) ? Reflect.set(env, name, variables.get(name)) : delete env[name]),
-      acceptIn: (other) => (name in env ? other.variables.set(name, env[name]) : other.variables.delete(name)),
-    }));
-  }
-
-  private changedListeners(): Change[] {
-    return [...new Set([...this.listeners.keys(), ...process.eventNames()])].flatMap((event) => {
-      const [before, now] = [this.listeners.get(event) ?? [], process.rawListeners(event as string) as Listener[]];
+  private changedListeners(saved: ReadonlyMap<string | symbol, Listener[]>): Change[] {
+    return [...new Set([...saved.keys(), ...process.eventNames()])].flatMap((event) => {
+      const [before, now] = [saved.get(event) ?? [], process.rawListeners(event as string) as Listener[]];
       const [added, removed] = [now.filter((one) => !before.includes(one)), before.filter((one) => !now.includes(one))];
       if (added.length + removed.length === 0) return [];
       const undo = (): boolean => {
@@ -91,8 +94,7 @@ export class ProcessState {
     });
   }
 
-  private changedFolder(): Change[] {
-    const { folder } = this;
+  private changedFolder(folder: string | undefined): Change[] {
     if (currentFolder() === folder) return [];
     const undo = (): boolean => {
       if (!folder || !statOf(folder)) return false;
@@ -114,16 +116,4 @@ function currentFolder(): string | undefined {
     // The test has removed the folder that it changed to.
     return undefined;
   }
-}
-
-/** The objects that tests commonly patch, each with its name. */
-export function builtInObjects(): Map<object, string> {
-  const named = { process, console, Date, Math, JSON, Object, Array, Promise, Error, Reflect, Intl };
-  const withPrototypes = { Object, Array, String, Number, Date, Promise, Function, BigInt };
-  return new Map<object, string>([
-    [globalThis, ''],
-    ...Object.entries(named).map(([name, holder]): [object, string] => [holder, name]),
-    ...Object.entries(withPrototypes).map(([name, type]): [object, string] => [type.prototype, `${name}.prototype`]),
-    [process.argv, 'process.argv'],
-  ]);
 }
