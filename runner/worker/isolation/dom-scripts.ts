@@ -21,24 +21,33 @@ export function inheritFromWindow(current: () => Window): void {
   Object.setPrototypeOf(globalThis, fallback);
 }
 
+function forwardToGlobal(holder: object, name: string): void {
+  Object.defineProperty(holder, name, {
+    get: () => Reflect.get(globalThis, name),
+    set: (value) => Reflect.set(globalThis, name, value),
+    configurable: true,
+  });
+}
+
 /** Lets the window's scripts see the globals that a test adds, and its replacements for the given names. */
 export function showGlobalsToScripts(window: Window, names: readonly string[]): void {
-  for (const name of [...names, ...SHARED_BUILT_INS])
-    Object.defineProperty(window, name, {
-      get: () => Reflect.get(globalThis, name),
-      set: (value) => Reflect.set(globalThis, name, value),
-      configurable: true,
-    });
+  for (const name of [...names, ...SHARED_BUILT_INS]) forwardToGlobal(window, name);
   const prototype = Object.getPrototypeOf(window);
-  const isGlobal = (key: PropertyKey): boolean => typeof key === 'string' && Object.hasOwn(globalThis, key);
-  const isTests = (target: object, key: PropertyKey): boolean => isGlobal(key) && !(key in target);
-  const fallback = new Proxy(Object.create(Object.getPrototypeOf(prototype)) as object, {
-    has: (target, key) => key in target || isGlobal(key),
-    get: (target, key, receiver) =>
-      isTests(target, key) ? Reflect.get(globalThis, key) : Reflect.get(target, key, receiver),
-    set: (target, key, value, receiver) =>
-      isTests(target, key) ? Reflect.set(globalThis, key, value) : Reflect.set(target, key, value, receiver),
-  });
+  const forwarders: object = Object.create(Object.getPrototypeOf(prototype));
+  let known: string[] = [];
+  // With a `get` trap, Node's `vm` would take every name for defined. So looking up a trap updates the target instead.
+  const update = (): undefined => {
+    const now = Object.getOwnPropertyNames(globalThis);
+    if (now.length === known.length && now.at(-1) === known.at(-1)) return;
+    known = now;
+    for (const name of Object.getOwnPropertyNames(forwarders))
+      if (!Object.hasOwn(globalThis, name)) Reflect.deleteProperty(forwarders, name);
+    for (const name of now) if (!(name in forwarders)) forwardToGlobal(forwarders, name);
+  };
+  const fallback = new Proxy(
+    forwarders,
+    Object.defineProperties({}, { get: { get: update }, has: { get: update }, set: { get: update } }),
+  );
   Object.setPrototypeOf(prototype, fallback);
   Object.setPrototypeOf((window.EventTarget as typeof Object).prototype, Object.prototype);
 }

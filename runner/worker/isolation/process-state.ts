@@ -1,6 +1,7 @@
 // What a test file can leave changed in its process: globals, built-ins, the environment, listeners and the folder.
 
 import { statOf } from '../../../src/platform/files.js';
+import { nativeFs } from '../../../src/platform/real-built-ins.js';
 import { PropertySnapshot } from './properties.js';
 
 /** One difference from the saved state. */
@@ -72,7 +73,8 @@ export class ProcessState {
             typeof key === 'symbol'
               ? `${snapshot.name || 'globalThis'}[${String(key)}]`
               : [snapshot.name || [], key].flat().join('.'),
-          undo: () => snapshot.undo(key),
+          // mock-fs also patches parts of Node that cannot be reached.
+          undo: () => snapshot.undo(key) && snapshot.holder !== nativeFs,
           acceptIn: () => snapshot.accept(key),
         });
     return changes;
