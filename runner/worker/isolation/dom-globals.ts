@@ -37,6 +37,7 @@ export class WindowGlobals {
   private readonly isOneGlobal: boolean;
   /** The window's methods, bound to it. Under Jest, also the values whose properties now forward to `globalThis`. */
   private values = new Map<string, unknown>();
+  private isWindowHidden = false;
 
   constructor(
     spec: EnvironmentSpec,
@@ -92,6 +93,16 @@ export class WindowGlobals {
     showGlobalsToScripts(window, shared);
   }
 
+  /** Runs the action with Node's own globals. A new window that used the last one's `URL` would keep it in memory. */
+  withoutWindow<T>(action: () => T): T {
+    this.isWindowHidden = true;
+    try {
+      return action();
+    } finally {
+      this.isWindowHidden = false;
+    }
+  }
+
   private read(name: string): unknown {
     const { values } = this;
     if (values.has(name)) return values.get(name);
@@ -103,7 +114,10 @@ export class WindowGlobals {
 
   private define(name: string): void {
     const isAlias = WINDOW_ALIASES.includes(name);
+    // Node warns when its own `localStorage` is read.
+    const displaced = /.Storage$/.test(name) ? undefined : safeGet(globalThis, name);
     const get = (): unknown => {
+      if (this.isWindowHidden) return displaced;
       if (name === 'document') this.onDocumentRead();
       return isAlias ? globalThis : this.read(name);
     };

@@ -14,6 +14,7 @@ import { acceptDomBlobs } from './dom-blobs.js';
 import { WindowEvents } from './dom-events.js';
 import { WindowGlobals } from './dom-globals.js';
 import { type OpenWindow, openWindow } from './dom-window.js';
+import { collectGarbageIfGrown } from './garbage.js';
 import { PropertySnapshot } from './properties.js';
 
 const PATCHED_CLASSES = ['Node', 'Element', 'HTMLElement', 'HTMLCanvasElement', 'HTMLMediaElement', 'Range', 'Storage'];
@@ -71,11 +72,12 @@ export class Environment {
   async renew(): Promise<boolean> {
     const undone = this.sharedClasses.flatMap((snapshot) => snapshot.changedKeys().map((key) => snapshot.undo(key)));
     await this.current.close();
-    this.current = openWindow(this.spec, this.library);
+    this.current = this.globals.withoutWindow(() => openWindow(this.spec, this.library));
     this.events = new WindowEvents(this.current.window, this.isShared);
     this.globals.forwardTo(this.current);
     // The document finishes loading before the next file starts.
     await nextTurn();
+    collectGarbageIfGrown();
     return undone.every(Boolean);
   }
 }

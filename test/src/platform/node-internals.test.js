@@ -6,6 +6,8 @@ import { Project, repository, until } from '../../support/project.js';
 
 const [{ text: built }] = buildSync({
   entryPoints: [`${repository}/src/platform/node-internals.ts`],
+  bundle: true,
+  platform: 'node',
   format: 'cjs',
   write: false,
 }).outputFiles;
