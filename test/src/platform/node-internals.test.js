@@ -120,6 +120,16 @@ describe("Node's private API", { concurrency: 2 }, () => {
     assert.deepEqual(result, [true, true]);
   });
 
+  test('each `require` is seen before it loads, and a built-in module is listed once it has loaded', async () => {
+    const result = await inNode(({ watchRequires, loadedBuiltIns }) => {
+      const seen = [];
+      watchRequires((request) => seen.push(request, loadedBuiltIns().includes('readline')));
+      require('node:readline');
+      return [...seen, loadedBuiltIns().includes('readline')];
+    });
+    assert.deepEqual(result, ['node:readline', false, true]);
+  });
+
   test('a timer is done once it has fired or is cleared, and an interval is not', async () => {
     const result = await inNode(async ({ isTimerDone }) => {
       const timers = [setTimeout(() => {}, 0), setTimeout(() => {}, 1e6), setInterval(() => {}, 1)];
