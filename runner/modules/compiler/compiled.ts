@@ -24,7 +24,7 @@ export interface Export {
 
 /** Globals that Node creates on first access, at the cost of loading its HTTP client, streams or crypto. */
 export const LAZY_GLOBAL =
-  /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close)Event|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
+  /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close|Error)Event|QuotaExceededError|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
 /** Words that trigger extra work, which is skipped for files that lack them. */
 const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|fetch|${LAZY_GLOBAL.source})\\b`, 'g');

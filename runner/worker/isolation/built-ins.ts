@@ -111,8 +111,6 @@ export class BuiltIns {
       this.beforeRequire(id, undefined);
       return getBuiltinModule(id);
     };
-    // Loading this module wraps `process.chdir`, and Node may do so at any time.
-    getBuiltinModule('node:worker_threads');
     this.walkGlobals(NODE_GLOBALS.filter((name) => !lazyGlobals.has(name)));
     for (const [name, sample] of Object.entries(samplesOfIntrinsics()))
       this.walk(Object.getPrototypeOf(sample), `${name}.prototype`);

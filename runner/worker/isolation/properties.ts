@@ -70,7 +70,9 @@ export class PropertySnapshot {
     private readonly isExact = false,
   ) {
     this.isInstance = isInstance(holder);
-    for (const key of [...ownKeys(holder), PROTOTYPE, EXTENSIBLE]) if (!this.isIgnored(key)) this.accept(key);
+    const keys = ownKeys(holder);
+    for (const key of [...keys, PROTOTYPE, EXTENSIBLE]) if (!this.isIgnored(key)) this.accept(key);
+    this.markClean(keys);
   }
 
   /** Begins to watch a lazy global. */
@@ -111,6 +113,15 @@ export class PropertySnapshot {
       isSame(before, this.read(key)) &&
       !(before?.get && 'hidden' in before && !is(safeGet(this.holder, key), before.hidden))
     );
+  }
+
+  private markClean(keys: PropertyKey[]): void {
+    const descriptors = keys.map((key) => {
+      const saved = this.saved.get(key);
+      // A constant cannot change, so it need not be compared.
+      return saved?.configurable || saved?.writable || saved?.set ? saved : undefined;
+    });
+    this.lastClean = { keys, descriptors, prototype: getPrototypeOf(this.holder) };
   }
 
   /** A fast check for use after every file. */
@@ -156,11 +167,7 @@ export class PropertySnapshot {
     const changed = [...new Set([...keys, ...saved.keys()])].filter(
       (key) => !this.isIgnored(key) && !this.matches(key, saved.get(key)) && !this.isLazyInit(key),
     );
-    if (changed.length === 0) {
-      const canChange = (one: Saved | undefined): unknown => one?.configurable || one?.writable || one?.set;
-      const descriptors = keys.map((key) => (canChange(saved.get(key)) ? saved.get(key) : undefined));
-      this.lastClean = { keys, descriptors, prototype: getPrototypeOf(holder) };
-    }
+    if (changed.length === 0) this.markClean(keys);
     return changed;
   }
 
