@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { TextDecoder } from 'node:util';
 import type { CallExpression, Comment, Node, Program } from 'oxc-parser';
+
 import type { Position } from './location.js';
 import { forEachChild, parse } from './parser.js';
 

@@ -19,6 +19,7 @@ import { callWithDone, failingList, misuse } from '../shared/calls.js';
 import { type Callback, type Case, Group, type HookKind } from '../shared/declarations.js';
 import { confineExtensions, type Extensible } from '../shared/extensions.js';
 import { type AttemptContext, Runner } from '../shared/runner.js';
+import { EnvCopy } from './env-copy.js';
 import { type JestState, jestObject, type Mocker } from './jest-object.js';
 import { Libraries } from './libraries.js';
 import { JestMocks } from './mocks.js';
@@ -38,9 +39,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   limitMs: number | undefined;
   retries: number | undefined;
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
-
   /** The path from which the modules that the config names are loaded, as if by a test. */
   private readonly configImporter = join(this.project.root, 'jest.config.js');
+  private env: EnvCopy | undefined;
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
   private snapshots: JestSnapshots | undefined;
@@ -60,6 +61,9 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       importer;
     const { customExportConditions, userAgent, ...options } = environment.options;
     environment.options = { url: 'http://localhost/', ...options };
+    environment.isJest = true;
+    // Other environments, such as jest-fixed-jsdom, exist to bring Node's globals back.
+    environment.hidesNodeGlobals = /^jsdom$|jest-environment-jsdom([\\/]|$)/.test(this.data.environment);
     if (environment.name === 'node') Object.assign(globalThis, options);
   }
 
@@ -131,6 +135,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     const environment = { name: this.environment.name, options: this.data.environmentOptions };
     const resolver = new JestResolver(this.libraries.get<ResolverLibrary>('jest-resolve'), resolution, environment);
     plugins.add(resolverPlugin(resolver, plugins, usesModules));
+    this.env = new EnvCopy();
   }
 
   override async load(path: string): Promise<Exports> {
@@ -193,6 +198,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     } catch {
       // The spied object has since been frozen or removed, which is not a test failure.
     }
+    this.env?.writeThrough(false);
     this.timers.useReal();
     this.timers = new JestTimers(this.libraries, this.project.options.config, () => this.mocker);
     this.mocks.endFile();
@@ -257,6 +263,8 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   protected hooksOfTest(test: Case, { info }: AttemptContext): TestHooks {
     const { expect } = this;
     const groups = test.ancestors;
+    // A test that is written for decotest has no function here, and expects Node's own `process.env`.
+    this.env?.writeThrough(!test.fn);
     const { resetModules, clearMocks, resetMocks, restoreMocks } = this.project.options.config;
     const begin = (): void => {
       this.context = {};

@@ -6,6 +6,8 @@ import { Project, repository, until } from '../../support/project.js';
 
 const [{ text: built }] = buildSync({
   entryPoints: [`${repository}/src/platform/node-internals.ts`],
+  bundle: true,
+  platform: 'node',
   format: 'cjs',
   write: false,
 }).outputFiles;
@@ -116,6 +118,16 @@ describe("Node's private API", { concurrency: 2 }, () => {
       return found;
     });
     assert.deepEqual(result, [true, true]);
+  });
+
+  test('each `require` is seen before it loads, and a built-in module is listed once it has loaded', async () => {
+    const result = await inNode(({ watchRequires, loadedBuiltIns }) => {
+      const seen = [];
+      watchRequires((request) => seen.push(request, loadedBuiltIns().includes('readline')));
+      require('node:readline');
+      return [...seen, loadedBuiltIns().includes('readline')];
+    });
+    assert.deepEqual(result, ['node:readline', false, true]);
   });
 
   test('a timer is done once it has fired or is cleared, and an interval is not', async () => {
