@@ -37,6 +37,7 @@ export class Session {
   private readonly leaks = new Leaks();
   private readonly configFixtures: Constructor[][] = [];
   private filesRun = 0;
+  private isCollecting = false;
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
@@ -133,7 +134,9 @@ export class Session {
     channel.post({ type: 'fileStart', file });
     const compat = this.prepared?.compat;
 
+    this.isCollecting = true;
     const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
+    this.isCollecting = false;
     if (collected && this.mayBeCausedByEarlierFiles(collected.errors))
       return this.askForNewWorker(collected.errors[0] as TestError);
     const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
@@ -176,7 +179,6 @@ export class Session {
     const environment = this.prepared?.environment;
     if (options.isolate === true || options.hasOneFile) return undefined;
     const reset = (): void => {
-      environment?.reset();
       this.run.candidates.forgetEnded();
       this.collector.forgetEarlierFiles();
     };
@@ -190,12 +192,15 @@ export class Session {
           layers: options.isolate === 'packages' ? ['project', 'packages'] : ['project'],
           reset,
           runExitListeners: runListeners,
+          resetDom: async () => (await environment?.reset(options.isolate === 'packages')) ?? true,
           drainMs: this.drainMs,
         })
       : new SharedState();
     const watched = { ...environment?.watchedObjects, ...(options.isolate && this.prepared?.compat?.watchedObjects) };
     for (const [name, holder] of Object.entries(watched)) if (isObject(holder)) isolation.watch(holder, name);
     runner.loader.plugins.add(isolationPlugin(isolation, options.isolate === 'packages'));
+    if (environment)
+      environment.mayKeepDocument = () => options.isolate === 'packages' && (this.isCollecting || isolation.isSharing);
     this.link.isolation = isolation;
 
     return isolation;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { ErrorKind } from '../../../src/errors/error-kind.js';
 import { TestError } from '../../../src/errors/test-error.js';
 import { nextTurn } from '../../../src/platform/real-time.js';
+import { callingFile } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import type { ModuleRunner } from '../../modules/loader/module-runner.js';
 import type { Exports } from '../../modules/loader/namespaces.js';
@@ -22,25 +23,29 @@ const PATCHED_CLASSES = ['Node', 'Element', 'HTMLElement', 'HTMLCanvasElement', 
 export class Environment {
   /** The objects of the first window that tests may patch, by name. */
   readonly watchedObjects: Record<string, object>;
-  /** Called whenever the global `document` is read. */
-  onDocumentRead: (() => void) | undefined;
+  /** Whether the code that runs now could keep the document for later files: a module that loads, or a shared fixture. */
+  mayKeepDocument: () => boolean = () => true;
+  /** The files that have read `document` at such a time. */
+  private readonly readers = new Set<string>();
+  private isFirstWindow = true;
   private current: OpenWindow;
   private events: WindowEvents;
   private readonly globals: WindowGlobals;
   /** happy-dom's windows share their classes, so a new window would still have the patches of the last. */
   private readonly sharedClasses: PropertySnapshot[] = [];
 
-  /** @param isShared Whether the code that runs now outlives the file. */
   constructor(
     private readonly spec: EnvironmentSpec,
     private readonly library: Exports,
-    private readonly isShared: () => boolean,
+    private readonly modules: ModuleRunner,
   ) {
     this.current = openWindow(spec, library);
     const { window } = this.current;
-    this.events = new WindowEvents(window, isShared);
+    this.events = new WindowEvents(window, () => modules.packages.isLoading);
     if (spec.name === 'jsdom' && !spec.isJest) acceptDomBlobs(() => this.current.window);
-    this.globals = new WindowGlobals(spec, this.current, () => this.onDocumentRead?.());
+    this.globals = new WindowGlobals(spec, this.current, () => {
+      if (this.mayKeepDocument()) this.readers.add(modules.packages.entry ?? callingFile());
+    });
     const classes = Object.fromEntries(
       this.globals.names.flatMap((name) => (/^[A-Z]/.test(name) ? [[name, window[name]]] : [])),
     );
@@ -59,21 +64,26 @@ export class Environment {
     }
   }
 
-  /** Clears the DOM for the next file, and keeps the window. Packages that stay loaded hold on to its document. */
-  reset(): void {
+  /**
+   * Prepares the DOM for the next file. The library uses Node's globals, so those must have been restored first.
+   * @param mayRenew Whether packages are evaluated again. Otherwise they hold on to the document, which is only emptied.
+   * @returns false if the next file could still see a change.
+   */
+  async reset(mayRenew: boolean): Promise<boolean> {
+    if (mayRenew && ![...this.readers].some((file) => this.modules.registry.isPinned(file))) return this.renew();
     this.events.removeAdded();
     this.current.clear();
+    // Only the first window's classes are watched for patches.
+    return this.isFirstWindow;
   }
 
-  /**
-   * Closes the window and opens a new one. The library uses Node's globals, so those must have been restored first.
-   * @returns false if a change to a class that all windows share cannot be undone.
-   */
-  async renew(): Promise<boolean> {
+  private async renew(): Promise<boolean> {
+    this.isFirstWindow = false;
+    this.readers.clear();
     const undone = this.sharedClasses.flatMap((snapshot) => snapshot.changedKeys().map((key) => snapshot.undo(key)));
     await this.current.close();
     this.current = this.globals.withoutWindow(() => openWindow(this.spec, this.library));
-    this.events = new WindowEvents(this.current.window, this.isShared);
+    this.events = new WindowEvents(this.current.window, () => this.modules.packages.isLoading);
     this.globals.forwardTo(this.current);
     // The document finishes loading before the next file starts.
     await nextTurn();
@@ -95,5 +105,5 @@ export async function openEnvironment(spec: EnvironmentSpec, runner: ModuleRunne
     );
   }
   const { exports: library } = await runner.importActual(target);
-  return new Environment(spec, library, () => runner.packages.isLoading);
+  return new Environment(spec, library, runner);
 }

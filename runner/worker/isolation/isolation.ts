@@ -39,7 +39,7 @@ export interface Isolation {
 
 abstract class StateWatcher {
   protected readonly state: ProcessState;
-  protected sharing = 0;
+  private sharing = 0;
   private readonly builtIns: BuiltIns | undefined;
 
   /** @param isThorough Whether to watch every built-in, or only those that tests commonly patch. */
@@ -47,6 +47,10 @@ abstract class StateWatcher {
     this.state = new ProcessState(isThorough);
     if (isThorough) this.builtIns = new BuiltIns(this.state);
     else for (const [holder, name] of commonBuiltIns()) this.state.watch(holder, name);
+  }
+
+  get isSharing(): boolean {
+    return this.sharing > 0;
   }
 
   watch(holder: object, name: string): void {
@@ -109,6 +113,8 @@ export interface ResetOptions {
   runExitListeners(isFromFile: (event: string, listener: unknown) => boolean): void;
   /** Resets any other per-file state. */
   reset(): void;
+  /** Returns false if the next file could still see a change to the DOM. */
+  resetDom(): Promise<boolean>;
 }
 
 /** `--isolate=modules` and `packages`: restores the worker to its initial state after each file. */
@@ -125,7 +131,7 @@ export class FreshModules extends StateWatcher implements Isolation {
     this.mayKeepSockets = !options.layers.includes('packages');
     this.busyAtStart = this.busyResources();
     const accept = super.share();
-    this.timers = new StartedTimers(() => this.sharing > 0);
+    this.timers = new StartedTimers(() => this.isSharing);
     accept();
     options.registry.pin();
   }
@@ -182,8 +188,9 @@ export class FreshModules extends StateWatcher implements Isolation {
     for (const change of changes) if (lasting.has(change.label)) change.acceptIn(state);
     const isRestored = changes.map((change) => lasting.has(change.label) || change.undo()).every(Boolean);
     if (changes.length > 0) syncBuiltinESMExports();
+    if (!isRestored || !(await options.resetDom())) return false;
     // A package that keeps whatever files register with it would eventually exhaust the heap.
     const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics();
-    return isRestored && used < limit * MAX_HEAP_SHARE;
+    return used < limit * MAX_HEAP_SHARE;
   }
 }
