@@ -130,6 +130,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   override async loadShared(): Promise<void> {
+    await super.loadShared();
     const { plugins } = this.modules.loader;
     const { resolution, usesModules } = this.project.options;
     const environment = { name: this.environment.name, options: this.data.environmentOptions };

@@ -45,7 +45,8 @@ function load(host: RequireHost, request: string, parent: CjsModule, next: (requ
   const { registry, packages } = host;
   const { plugins } = host.loader;
   if (packages.fresh.isRunners(parent)) {
-    const id = idOfRequired(request, parent);
+    // A plug-in may resolve the same request differently for the tests, so this answer is not cached.
+    const id = resolveRequired(request, parent);
     return id ? packages.fresh.requireForRunner(id, () => next(id)) : next(request);
   }
   const answer = plugins.first('require', request, parent);
@@ -67,23 +68,25 @@ function load(host: RequireHost, request: string, parent: CjsModule, next: (requ
   return exports;
 }
 
-const requiredIds = new Map<string, string>();
-
 /** Returns undefined if the module cannot be found, and leaves the error to Node. */
-export function idOfRequired(request: string, parent: Pick<CjsModule, 'filename'>): string | undefined {
-  const key = keyOfImport(request, parent.filename);
+function resolveRequired(request: string, parent: Pick<CjsModule, 'filename'>): string | undefined {
   try {
-    if (!requiredIds.has(key)) {
-      const found =
-        'paths' in parent
-          ? resolveFilename(request, parent as unknown as CjsModule)
-          : createRequire(parent.filename).resolve(request);
-      requiredIds.set(key, isBuiltin(found) ? builtInId(found) : found);
-    }
-    return requiredIds.get(key);
+    const found =
+      'paths' in parent
+        ? resolveFilename(request, parent as unknown as CjsModule)
+        : createRequire(parent.filename).resolve(request);
+    return isBuiltin(found) ? builtInId(found) : found;
   } catch {
     return undefined;
   }
+}
+
+const requiredIds = new Map<string, string | undefined>();
+
+export function idOfRequired(request: string, parent: Pick<CjsModule, 'filename'>): string | undefined {
+  const key = keyOfImport(request, parent.filename);
+  if (!requiredIds.get(key)) requiredIds.set(key, resolveRequired(request, parent));
+  return requiredIds.get(key);
 }
 
 function handleExtensions(host: RequireHost): void {
