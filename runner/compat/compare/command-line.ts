@@ -55,15 +55,15 @@ function argumentsOf({ runner, config, projects, specs, patterns }: Job, script:
   const given = config ? [...withoutConfig(script, runner), `--config=${config}`] : script;
   if (runner === 'vitest')
     return [
-      ...(given[0] === 'related' ? ['related', '--run'] : ['run']),
-      ...given.slice(/^(run|watch|dev|related)$/.test(given[0] ?? '') ? 1 : 0),
+      ...given.slice(/^(watch|dev)$/.test(given[0] ?? '') ? 1 : 0),
+      '--run',
       ...projects.map((name) => `--project=${name}`),
       `--reporter=${own('vitest.mjs')}`,
     ];
   if (runner === 'jest')
     return [
       ...given,
-      ...['--ci', '--bail=0', '--watch=false', '--watchAll=false', '--passWithNoTests'],
+      ...['--ci', '--bail=0', '--watch=false', '--watchAll=false', '--passWithNoTests', '--forceExit'],
       ...projects.map((name) => `--selectProjects=${name}`),
       ...(patterns ? [`--filter=${own('jest-filter.cjs')}`] : []),
       `--reporters=${own('jest.cjs')}`,

@@ -123,7 +123,8 @@ export async function compare({ options, config, resolveMs, signals, write }: Co
   if (differences.length > 0) return stop(write, `\n${plural(differences.length, 'difference')}\n`);
   const count = results.tests.filter(hasRun).length;
   if (count === 0) return stop(write, 'neither runner ran a test, so nothing was compared\n');
-  write(`no difference in ${plural(count, 'test')}\n`);
+  const rest = unloaded.length > 0 ? `; ${plural(unloaded.length, 'file')} could not be compared` : '';
+  write(`no difference in ${plural(count, 'test')}${rest}\n`);
   return true;
 }
 

@@ -63,7 +63,7 @@ const FORWARDED =
 const APPLIED = `${FORWARDED} name root dir include exclude cliExclude project environment environmentOptions setupFiles globalSetup globals
 alias env testTimeout hookTimeout retry tags strictTags testNamePattern sequence.hooks sequence.shuffle snapshotSerializers passWithNoTests
 projects workspace bail fileParallelism maxWorkers isolate poolOptions execArgv allowOnly css defines viteDefine _scriptDefines mode
-snapshotOptions.snapshotFormat snapshotOptions.updateSnapshot server.deps.inline deps.inline coverage`;
+snapshotOptions.snapshotFormat snapshotOptions.updateSnapshot server.deps.inline server.deps.inlineFiles deps.inline coverage`;
 /** The settings that cannot turn a failure into a pass here, or the other way round. */
 const HARMLESS = `reporters outputFile silent watch run watchExclude watchTriggerPatterns forceRerunTriggers minWorkers threads
 minThreads maxThreads singleThread maxConcurrency teardownTimeout slowTestThreshold logHeapUsage cache ui open api uiBase

@@ -9,8 +9,11 @@ import type { EventTargetLike, Window } from './dom-window.js';
 /** Saved before the window's own class can replace it. */
 const { AbortSignal: NodeSignal } = globalThis;
 
+/** From Node 22 on, an older jsdom's window hides the prototype that has the method. The window stands in for it then. */
 function definerOf(target: EventTargetLike): EventTargetLike {
-  return Object.hasOwn(target, 'addEventListener') ? target : definerOf(Object.getPrototypeOf(target));
+  let holder = target;
+  while (holder && !Object.hasOwn(holder, 'addEventListener')) holder = Object.getPrototypeOf(holder);
+  return holder ?? target;
 }
 
 /** Calls the library's method, and returns the options that it was given. Undefined if the listener was not added. */

@@ -1,6 +1,6 @@
 // Defines the DOM's globals on `globalThis`, which tests use as the window. Each forwards to the current window.
 
-import { saveOriginals } from '../../../src/platform/real-built-ins.js';
+import { saveOriginals, withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { defineValue } from '../../modules/loader/namespaces.js';
 import type { EnvironmentSpec } from '../collection/compat.js';
@@ -97,7 +97,7 @@ export class WindowGlobals {
   withoutWindow<T>(action: () => T): T {
     this.isWindowHidden = true;
     try {
-      return action();
+      return withRealBuiltIns(action);
     } finally {
       this.isWindowHidden = false;
     }
@@ -141,6 +141,8 @@ function overrider(name: string): (value: unknown) => void {
 }
 
 function hideNodeGlobals(): void {
+  // Node creates `fetch`'s classes on first use, with code that needs the globals below.
+  safeGet(globalThis, 'FormData');
   saveOriginals(globalThis, KEPT_FOR_LOADER);
   for (const name of Object.getOwnPropertyNames(globalThis))
     if (NODE_ONLY.test(name)) Reflect.deleteProperty(globalThis, name);

@@ -7,8 +7,10 @@ const SHARED_BUILT_INS = ['console', 'Date', 'TypeError'];
 
 /** Makes `globalThis` a `Window`, on which a test finds what a script has defined, and the elements with an id. */
 export function inheritFromWindow(current: () => Window): void {
-  const internals = new Set<PropertyKey>(Object.keys(current()).filter((key) => key[0] === '_'));
-  const isOnWindow = (key: PropertyKey): boolean => !internals.has(key) && key in current();
+  const internals = Object.keys(current()).filter((key) => key[0] === '_');
+  // A global that a test deletes must not come back from the window.
+  const hidden = new Set<PropertyKey>([...internals, ...Object.getOwnPropertyNames(globalThis)]);
+  const isOnWindow = (key: PropertyKey): boolean => !hidden.has(key) && key in current();
   const fallback = new Proxy(Object.create(Object.getPrototypeOf(globalThis)) as object, {
     getPrototypeOf: () => Object.getPrototypeOf(current()),
     has: (_target, key) => isOnWindow(key),

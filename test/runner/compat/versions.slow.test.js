@@ -43,6 +43,8 @@ const VERSIONS = {
       't/structure.check.ts': [[/it\.failing/g, 'it.skip']],
     },
   },
+  // Its jsdom is the one that most projects have.
+  'jest@29': { packages: `jest-environment-jsdom@29 @swc/core@1 @swc/jest@0.2 ${REACT}` },
   'mocha@8': { packages: FOR_MOCHA },
   'mocha@12': { packages: FOR_MOCHA },
 };

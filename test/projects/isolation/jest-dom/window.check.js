@@ -49,3 +49,13 @@ test("Node's web APIs are absent", () => {
   expect(new AbortController().signal).toBeInstanceOf(EventTarget);
   expect(require('./late.js')).toBe('compiled');
 });
+
+test('a deleted global is gone', () => {
+  for (const name of ['FileList', 'sessionStorage', 'Date']) {
+    const before = Object.getOwnPropertyDescriptor(window, name);
+    delete window[name];
+    const found = [name in window, window[name]];
+    Object.defineProperty(window, name, before);
+    expect([name, ...found]).toEqual([name, false, undefined]);
+  }
+});

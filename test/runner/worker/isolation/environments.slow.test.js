@@ -13,7 +13,7 @@ describe('the globals match those of the other runner', { concurrency: 2 }, () =
     for (const name of ['jest', 'jest-environment-jsdom']) project.link(name);
     const own = await project.node([`${repository}/node_modules/jest/bin/jest.js`, '-i']);
     assert.equal(own.code, 0, own.text);
-    assertAllPassed(await project.run(['--compat', 'jest', '-j', '1']), 9);
+    assertAllPassed(await project.run(['--compat', 'jest', '-j', '1']), 10);
   });
 
   for (const environment of ['jsdom', 'happy-dom']) {
