@@ -25,11 +25,10 @@ import type { CompatConfig, CompatData, CompatProject, IgnoredSetting } from './
 import { ignoredThresholds } from './reading.js';
 import type { VitestOptions } from './vitest.js';
 
-/** Vitest and Jest hoist their mocks, and accept JSX in any file. */
+/** Vitest and Jest hoist their mocks. A Jest project without a Babel config may have JSX in any file. */
 export function pluginsOf(runner: CompatName): PluginSpec[] {
-  return runner === 'mocha'
-    ? []
-    : [{ name: 'hoist-mocks', object: runner === 'jest' ? 'jest' : 'vi' }, { name: 'jsx-in-js' }];
+  if (runner === 'jest') return [{ name: 'hoist-mocks', object: 'jest' }, { name: 'jsx-in-js' }];
+  return runner === 'vitest' ? [{ name: 'hoist-mocks', object: 'vi' }] : [];
 }
 
 export class ProjectSuite {

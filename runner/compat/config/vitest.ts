@@ -97,6 +97,12 @@ const VITE_ONLY = [
   'resolve.preserveSymlinks',
   'resolve.dedupe',
   'resolve.tsconfigPaths',
+  'esbuild.include',
+  'esbuild.exclude',
+  'esbuild.loader',
+  'oxc.include',
+  'oxc.exclude',
+  'oxc.lang',
   'esbuild.jsxInject',
   'esbuild.define',
   'oxc.jsxInject',
@@ -131,6 +137,8 @@ function compilerOptionsOf({ esbuild, oxc }: Raw): Raw {
   const { legacy, emitDecoratorMetadata } = objectOf(objectOf(oxc).decorator);
   return {
     jsx: mode === undefined ? undefined : mode === 'automatic' ? 'react-jsx' : 'react',
+    // Before Vite 8, JSX needs `React` in scope unless a config says otherwise.
+    defaultJsx: oxc === undefined ? 'react' : undefined,
     jsxImportSource: importSource ?? jsxImportSource,
     jsxFactory: pragma ?? jsxFactory,
     jsxFragmentFactory: pragmaFrag ?? jsxFragment,

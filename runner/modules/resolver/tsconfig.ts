@@ -95,8 +95,9 @@ const NO_TSCONFIG: Tsconfig = { emit: {} };
 
 function adjust(project: Tsconfig, options: TsconfigOverride['options']): Tsconfig {
   const { jsx } = project.emit;
-  // JSX that tsc would preserve is meant for a bundler, and bundlers use the automatic runtime.
-  const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: 'react-jsx' as const }) };
+  // JSX that tsc would preserve is meant for a bundler, and most bundlers use the automatic runtime.
+  const fallback = (options.defaultJsx ?? 'react-jsx') as EmitOptions['jsx'];
+  const emit = { ...project.emit, ...((!jsx || /preserve|native/.test(jsx)) && { jsx: fallback }) };
   const known = [...EMIT_OPTIONS, 'importsInPlace', 'readsOwnExports', 'compilesJavaScript'].filter(
     (key) => options[key] !== undefined,
   );

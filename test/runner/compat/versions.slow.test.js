@@ -12,8 +12,7 @@ const FOR_MOCHA = 'tsx@4 @testdeck/mocha@0.3';
 const VERSIONS = {
   'vitest@1': {
     packages: `jsdom@26 ${REACT}`,
-    // Before Vite 8, JSX needs `React` in scope unless the tsconfig says otherwise.
-    files: { 'tsconfig.json': { compilerOptions: { jsx: 'react-jsx' } } },
+
     edits: {
       't/automock.check.ts': [[/^vi\.mock.*(?=^it\('passes: leaves)/ms, '']],
       't/fixtures.check.ts': [
@@ -61,7 +60,7 @@ function edited(files, edits = {}) {
 }
 
 describe('the same verdicts as', { concurrency: 2 }, () => {
-  for (const [version, { packages, files, edits, differences = [], minNode = 20 }] of Object.entries(VERSIONS)) {
+  for (const [version, { packages, edits, differences = [], minNode = 20 }] of Object.entries(VERSIONS)) {
     const [runner, major] = version.split('@');
     const skip = Number.parseInt(process.versions.node, 10) < minNode && `it needs Node ${minNode}`;
     test(version, { skip }, async () => {
@@ -72,7 +71,7 @@ describe('the same verdicts as', { concurrency: 2 }, () => {
       );
       assert.equal(installed.code, 0, installed.text);
 
-      project.write({ ...edited(projectFiles(`compat/${runner}`), edits), ...files });
+      project.write(edited(projectFiles(`compat/${runner}`), edits));
       const { code, text } = await project.cli(['compare', '--compat', runner]);
       assert.match(text, new RegExp(`^${runner} ${major}\\.[\\d.]+: \\d\\d+ passed`, 'i'));
       assert.doesNotMatch(text, /loaded under neither/);
