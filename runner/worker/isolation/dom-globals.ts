@@ -128,7 +128,8 @@ export class WindowGlobals {
     const set = isForwarded ? (value: unknown) => Reflect.set(this.current.window, name, value) : overrider(name);
     Object.defineProperty(globalThis, name, {
       get,
-      set: isReadOnly ? undefined : set,
+      // Jest's global object ignores such an assignment, even in strict mode.
+      set: isReadOnly ? () => {} : set,
       enumerable: isAlias,
       configurable: own?.configurable ?? true,
     });
