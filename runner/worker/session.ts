@@ -1,8 +1,10 @@
 import type { TestError } from '../../src/errors/test-error.js';
+import { readIfPresent } from '../../src/platform/files.js';
 import { compatPart } from '../../src/platform/lazy.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
-import { isDependency } from '../../src/source/location.js';
+import { absolutePath, isDependency } from '../../src/source/location.js';
+import { importsDecotest } from '../../src/source/test-files.js';
 import { forgetPromises, trackPromises } from '../../src/steps/pending-await.js';
 import { type Constructor, isObject, safeGet } from '../../src/values/kinds.js';
 import { guardExit } from '../engine/exit-guard.js';
@@ -38,6 +40,7 @@ export class Session {
   private readonly configFixtures: Constructor[][] = [];
   private filesRun = 0;
   private isCollecting = false;
+  private mayHaveFixtures = true;
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
   private onIdle: (() => void) | undefined;
@@ -125,7 +128,7 @@ export class Session {
   }
 
   private async runTask(task: FileTask): Promise<void> {
-    const { run, channel } = this;
+    const { run, channel, options } = this;
     const { file } = task;
     const startedAt = realTime.now();
     this.isolation ??= this.isolate();
@@ -135,6 +138,8 @@ export class Session {
     const compat = this.prepared?.compat;
 
     this.isCollecting = true;
+    this.mayHaveFixtures =
+      !compat || (options.isolate === 'packages' && importsDecotest(readIfPresent(absolutePath(file)) ?? ''));
     const collected = run.stopReason === undefined ? await this.collector.collect(file) : undefined;
     this.isCollecting = false;
     if (collected && this.mayBeCausedByEarlierFiles(collected.errors))
@@ -192,6 +197,7 @@ export class Session {
           layers: options.isolate === 'packages' ? ['project', 'packages'] : ['project'],
           reset,
           runExitListeners: runListeners,
+          mayPin: () => this.mayHaveFixtures,
           resetDom: async () => (await environment?.reset(options.isolate === 'packages')) ?? true,
           drainMs: this.drainMs,
         })

@@ -102,11 +102,16 @@ export function watchRequires(listener: (request: string, importer: string | und
   };
 }
 
+const publicBuiltIns: string[] = [];
+let listedModules = 0;
+
 /** The public built-in modules that have been loaded so far, by anyone, without the `node:` prefix. */
-export function loadedBuiltIns(): string[] {
-  return processInternals.moduleLoadList.flatMap(
-    (entry) => /^NativeModule (?!internal\/|_)(.*)/.exec(entry)?.[1] ?? [],
-  );
+export function loadedBuiltIns(): readonly string[] {
+  for (const list = processInternals.moduleLoadList; listedModules < list.length; listedModules++) {
+    const name = /^NativeModule (?!internal\/|_)(.*)/.exec(list[listedModules] as string)?.[1];
+    if (name) publicBuiltIns.push(name);
+  }
+  return publicBuiltIns;
 }
 
 /** Lets a preloaded module decide how the main file of the process or thread runs. */

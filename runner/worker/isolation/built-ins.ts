@@ -132,7 +132,7 @@ export class BuiltIns {
   includeLazyGlobals(word?: string): void {
     if (word !== undefined && (this.hasLazyGlobals || (word !== 'fetch' && !lazyGlobals.has(word)))) return;
     // A package may have imported these without `require`.
-    if (word === undefined) for (const id of loadedBuiltIns()) this.includeModule(id);
+    if (word === undefined) for (const id of loadedBuiltIns()) if (!this.modules.has(id)) this.includeModule(id);
     if (this.hasLazyGlobals) return;
     this.hasLazyGlobals = true;
     const accept = this.state.share();

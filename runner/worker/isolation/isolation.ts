@@ -111,6 +111,8 @@ export interface ResetOptions {
   readonly drainMs: number;
   /** Runs the `beforeExit` and `exit` listeners that the file added, as if its process were ending. */
   runExitListeners(isFromFile: (event: string, listener: unknown) => boolean): void;
+  /** Whether the current file is likely to use a 'worker' fixture. */
+  mayPin(): boolean;
   /** Resets any other per-file state. */
   reset(): void;
   /** Returns false if the next file could still see a change to the DOM. */
@@ -125,6 +127,8 @@ export class FreshModules extends StateWatcher implements Isolation {
   private busyAtStart: number;
   /** By a package's entry, the labels of what its loading changes. They stay if a wider fixture comes to depend on it. */
   private readonly changedByPackage = new Map<string, string[]>();
+
+  private readonly unmeasured = new Set<string>();
 
   constructor(private readonly options: ResetOptions) {
     super();
@@ -148,6 +152,9 @@ export class FreshModules extends StateWatcher implements Isolation {
 
   loadingFresh(file: string): (() => void) | undefined {
     if (this.changedByPackage.has(file)) return undefined;
+    // Comparing all built-ins twice for each entry of each package is slow, and needless unless a fixture pins it.
+    if (!this.options.mayPin()) return void this.unmeasured.add(file);
+    this.unmeasured.delete(file);
     const labels = (): string[] => this.state.changes().map(({ label }) => label);
     const before = new Set(labels());
     return () =>
@@ -184,6 +191,7 @@ export class FreshModules extends StateWatcher implements Isolation {
     options.runExitListeners((event, listener) => !state.hasListener(event, listener));
     options.reset();
     options.registry.reset(...options.layers);
+    if ([...this.unmeasured].some((file) => options.registry.isPinned(file))) return false;
     const [changes, lasting] = [state.changes(), this.takeChangesOfPinned()];
     for (const change of changes) if (lasting.has(change.label)) change.acceptIn(state);
     const isRestored = changes.map((change) => lasting.has(change.label) || change.undo()).every(Boolean);
