@@ -13,6 +13,7 @@ import {
   isWebCollection,
 } from '../values/built-in-state.js';
 import { enumerableKeys, isError, isPlainDate, isPlainObject, isPromise } from '../values/kinds.js';
+import { isReactElement, markupOf } from '../values/markup.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { type Comparison, type Difference, MISSING, type NestedMismatch } from './difference.js';
 import { areSameLiterals } from './literals.js';
@@ -121,7 +122,7 @@ class Comparer {
     const isOrdinary = prototype === Object.prototype || Array.isArray(expected);
     if (!this.assume(expected, actual, !isOrdinary)) return 'same';
     if (!isOrdinary) return this.compareInstances(pair, expected, actual);
-    this.addFields(pair, enumerableKeys);
+    this.addFields(pair, isReactElement(expected) ? keysOfElement : enumerableKeys);
     if (!Array.isArray(expected)) return 'same';
     this.add(pair, 'length', expected.length, (actual as unknown[]).length);
     if (prototype !== Array.prototype) this.addPrivateFields(pair, false);
@@ -132,7 +133,9 @@ class Comparer {
     if (ArrayBuffer.isView(expected) || types.isAnyArrayBuffer(expected))
       return this.compareBytes(pair, expected, actual);
     if (isOpaque(expected)) return 'unsure';
-    if (isDomNode(expected)) return expected.isEqualNode(actual) ? 'same' : 'different';
+    // `isEqualNode` looks into neither shadow roots nor templates.
+    if (isDomNode(expected))
+      return expected.isEqualNode(actual) && markupOf(expected) === markupOf(actual) ? 'same' : 'different';
     if (isWebCollection(expected) || isTextual(expected)) {
       const contentOf = (value: object): unknown => (isWebCollection(value) ? [...value] : String(value));
       if (!isWebCollection(expected) && contentOf(expected) !== contentOf(actual)) return 'different';
@@ -271,6 +274,11 @@ class Comparer {
   private assumes(expected: object, actual: object): boolean {
     return this.assumed?.get(expected)?.has(actual) || (this.outer?.assumes(expected, actual) ?? false);
   }
+}
+
+/** Leaves out React's bookkeeping, such as the component that has rendered the element. */
+function keysOfElement(element: object): string[] {
+  return Object.keys(element).filter((key) => key[0] !== '_');
 }
 
 function isEnumerable(holder: object, key: PropertyKey): boolean {

@@ -1,5 +1,6 @@
 // Describes where two strings differ, in words and as a line diff with the changed characters marked.
 import { lazyModule } from '../platform/lazy.js';
+import { spellOut } from '../values/invisible.js';
 import { showBriefly } from '../values/show.js';
 
 const differ = lazyModule<typeof import('diff')>('diff');
@@ -13,9 +14,10 @@ const LEAD = 40;
 const MAX_WORD_LENGTH = 25;
 /** Strings shorter than this get no diff, since the change is obvious. */
 const MIN_MARKED = 16;
+const MAX_LOOK_ALIKES = 2;
 
 /** Returns the lengths of the common prefix and the common suffix. */
-function commonEnds(a: string, b: string): [head: number, tail: number] {
+export function commonEnds(a: string, b: string): [head: number, tail: number] {
   const most = Math.min(a.length, b.length);
   let [head, tail] = [0, 0];
   while (head < most && a[head] === b[head]) head++;
@@ -43,6 +45,17 @@ export function placeInText(expected: string, actual: string): { place: string; 
   return { place, expected: wordsOf(expected), actual: wordsOf(actual) };
 }
 
+/** Names the differing characters of two strings by code point, if they are few and may look alike. */
+export function lookAlikesIn(expected: string, actual: string): string | undefined {
+  const [head, tail] = commonEnds(expected, actual);
+  const parts = [expected, actual].map((text) => [...text.slice(head, text.length - tail)]);
+  const joined = parts.flat().join('');
+  if (parts.some(({ length }) => length > MAX_LOOK_ALIKES) || !/[^\0-\x7f]/.test(joined)) return undefined;
+  const codeOf = (one: string): string => `U+${one.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
+  const [wanted, found] = parts.map((characters) => characters.map(codeOf).join(' ') || 'nothing');
+  return `the characters that differ: expected ${wanted}, got ${found}`;
+}
+
 /** Returns undefined for short one-line strings, which need no diff. */
 export function diffStrings(expected: string, actual: string): string | undefined {
   const isShort = Math.max(expected.length, actual.length) < MIN_MARKED && !(expected + actual).includes('\n');
@@ -51,7 +64,7 @@ export function diffStrings(expected: string, actual: string): string | undefine
 
 /** Makes control characters and trailing spaces visible, so that lines which differ only in those look different. */
 function printable(line: string): string {
-  const visible = line.replace(/[^\P{Cc}\t]/gu, (control) => JSON.stringify(control).slice(1, -1));
+  const visible = spellOut(line).replace(/[^\P{Cc}\t]/gu, (control) => JSON.stringify(control).slice(1, -1));
   return visible.replace(/ +$/, (spaces) => '·'.repeat(spaces.length));
 }
 

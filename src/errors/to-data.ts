@@ -2,9 +2,12 @@ import type { Shown } from '../equality/diff.js';
 import { formatLocation, isDependency, relativePath } from '../source/location.js';
 import { Origin } from '../source/origin.js';
 import { isError, safeGet } from '../values/kinds.js';
+import { maskUrls, withoutSecrets } from '../values/secrets.js';
 import { describeThrown, show, showBriefly } from '../values/show.js';
 import type { CauseData, ErrorData } from './error-data.js';
+import { isFailure } from './error-kind.js';
 import { clip, type InfoEntry, showEntry } from './info.js';
+import { nullishOperand } from './nullish.js';
 import { renderError } from './render.js';
 
 /** The fields of a `TestError` that `toErrorData` reads. */
@@ -31,9 +34,9 @@ export function toErrorData(error: ErrorFields): ErrorData {
   const causes = causesOf(error, frames);
   return rendered({
     kind,
-    message: clip(error.message),
+    message: clip(isFailure(kind) || error.origin.isCheck ? error.message : maskUrls(error.message)),
     context: error.context.map(String),
-    info: error.info.map((entry) => ({
+    info: [...nullishOperand(error.message, error.origin), ...error.info].map((entry) => ({
       name: entry.name,
       value: showEntry(entry),
       ...(error.verboseInfo?.includes(entry) && { verbose: true }),
@@ -76,7 +79,14 @@ function fieldsOf(thrown: unknown): { fields: Record<string, string> } | undefin
     .map((key) => [key, safeGet(thrown, key)] as const);
   const shown = entries.filter(([, value]) => value !== undefined && typeof value !== 'function').slice(0, MAX_FIELDS);
   return shown.length > 0
-    ? { fields: Object.fromEntries(shown.map(([key, value]) => [key, showBriefly(value, MAX_FIELD_LENGTH)])) }
+    ? {
+        fields: Object.fromEntries(
+          shown.map(([key, value]) => [
+            key,
+            showBriefly(withoutSecrets(value, key), MAX_FIELD_LENGTH, { replace: withoutSecrets }),
+          ]),
+        ),
+      }
     : undefined;
 }
 
@@ -104,7 +114,12 @@ function causesOf(error: ErrorFields, known: readonly string[]): CauseData[] {
       const { location } = origin;
       const frames = framesOf(origin).filter((frame, index) => index === 0 || !seenFrames.has(placeOf(frame)));
       for (const frame of frames) seenFrames.add(placeOf(frame));
-      causes.push({ message: clip(text), ...(location && { location: { ...location } }), ...fieldsOf(cause), frames });
+      causes.push({
+        message: clip(maskUrls(text)),
+        ...(location && { location: { ...location } }),
+        ...fieldsOf(cause),
+        frames,
+      });
     }
     if (!isError(cause)) continue;
     const [deeper, joined] = [safeGet(cause, 'cause'), safeGet(cause, 'errors')];

@@ -9,6 +9,7 @@ import type { TestResult } from '../result/result.js';
 import { absolutePath, relativePath } from '../source/location.js';
 import type { Origin } from '../source/origin.js';
 import { isOpaque } from '../values/built-in-state.js';
+import { isDom } from '../values/markup.js';
 import { showBriefly } from '../values/show.js';
 import { editFor, fromLiteral } from './inline.js';
 import type { SnapshotLog } from './log.js';
@@ -17,6 +18,8 @@ import { REDACT_RULE, Redactor } from './redact.js';
 import { serialise } from './serialise.js';
 
 const MAX_SHOWN_LENGTH = 4000;
+const EMPTY =
+  'the stored snapshot has a DOM node without its markup, so it has never checked that; if this markup is right, run with -u';
 const UPDATE = 'if the new value is right, run with -u';
 
 function mismatch(
@@ -58,6 +61,23 @@ function textOf(value: unknown, { redact }: SnapshotOptions, method: string, ori
   return withObservations(() => serialise(value, new Redactor(redact)), origin);
 }
 
+/**
+ * Compares with a snapshot that was stored before markup was printed as such. Returns undefined if it is not one.
+ * A React element was stored whole, and still matches. A DOM node was stored empty, and must fail.
+ */
+function inEarlierFormat(
+  value: unknown,
+  { redact }: SnapshotOptions,
+  stored: string | undefined,
+): 'whole' | 'empty' | undefined {
+  if (!stored || !/\$\$typeof|\w \{\}|"children": /.test(stored)) return undefined;
+  const found: unknown[] = [];
+  const text = serialise(value, new Redactor(redact), (part) => found.push(part));
+  if (found.some(isDom))
+    return /^(.*: |\s*)(\w*Element|Text|Comment|\w*Document\w*|ShadowRoot) \{/m.test(stored) ? 'empty' : undefined;
+  return text === stored ? 'whole' : undefined;
+}
+
 export function matchFileSnapshot(value: unknown, given: SnapshotOptions | string | undefined): TestResult {
   const options = checkOptions<SnapshotOptions>(
     'matchesSnapshot',
@@ -81,8 +101,10 @@ export function matchFileSnapshot(value: unknown, given: SnapshotOptions | strin
         origin,
       );
     if (!mayWrite(log, stored)) {
+      const earlier = inEarlierFormat(value, options, stored);
+      if (earlier === 'whole') return undefined;
       return mismatch(
-        stored === undefined ? missing(log) : `snapshot ${entry.key} differs; ${UPDATE}`,
+        stored === undefined ? missing(log) : earlier ? EMPTY : `snapshot ${entry.key} differs; ${UPDATE}`,
         stored,
         text,
         origin,
@@ -111,19 +133,18 @@ export function matchInlineSnapshot(
     const text = textOf(value, options, 'matchesInlineSnapshot', origin);
     const stored = literal === undefined ? undefined : fromLiteral(literal);
     const log = currentTest(origin)?.snapshots();
-    if (!log)
-      return stored === text
-        ? undefined
-        : mismatch('the inline snapshot differs, and only one inside a test is written for you', stored, text, origin);
-    if (!mayWrite(log, stored)) {
-      return stored === text
-        ? undefined
-        : mismatch(
-            stored === undefined ? missing(log) : `the inline snapshot differs; ${UPDATE}`,
-            stored,
-            text,
-            origin,
-          );
+    if (!log || !mayWrite(log, stored)) {
+      const earlier = stored === text ? 'whole' : inEarlierFormat(value, options, stored);
+      if (earlier === 'whole') return undefined;
+      if (!log)
+        return mismatch(
+          'the inline snapshot differs, and only one inside a test is written for you',
+          stored,
+          text,
+          origin,
+        );
+      const message = stored === undefined ? missing(log) : earlier ? EMPTY : `the inline snapshot differs; ${UPDATE}`;
+      return mismatch(message, stored, text, origin);
     }
 
     const edit = editFor(

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import type { Rule } from '../arguments/option-rules.js';
 import { isWebCollection } from '../values/built-in-state.js';
 import { isError, isPlainObject, safeGet } from '../values/kinds.js';
+import { isDom, isReactElement } from '../values/markup.js';
 import type { Redaction, SnapshotOptions } from './options.js';
 
 const REDACTED = '[redacted]';
@@ -47,7 +48,7 @@ export class Redactor {
         steps.every((step, index) => step === '*' || step === path.at(index - steps.length)),
     );
     if (hit) return hit[1];
-    if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given)) return given;
+    if (typeof given !== 'object' || given === null || ArrayBuffer.isView(given) || isDom(given)) return given;
     // Break a cycle here, since the original object would expose the redacted values.
     if (above.includes(given)) return '[Circular]';
 
@@ -66,6 +67,7 @@ type Entry = [key: unknown, part: unknown];
 
 /** Returns the entries of an object that a snapshot shows. */
 function partsOf(value: object): Entry[] {
+  if (isReactElement(value)) return [['props', safeGet(value, 'props')]];
   if (types.isMap(value) || isWebCollection(value)) return [...(value as Iterable<Entry>)];
   return Object.entries(types.isSet(value) ? [...value] : isError(value) ? fieldsOfError(value) : value);
 }

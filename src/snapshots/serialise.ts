@@ -2,9 +2,10 @@ import { types } from 'node:util';
 import type { NewPlugin } from 'pretty-format';
 import { observe } from '../matchers/observations.js';
 import { lazyModule } from '../platform/lazy.js';
-import { hasBuiltInState, isOpaque, isWebCollection } from '../values/built-in-state.js';
+import { hasBuiltInState, isNative, isOpaque, isWebCollection } from '../values/built-in-state.js';
 import { isData } from '../values/clone.js';
-import { className, isError, isPromise, safeGet } from '../values/kinds.js';
+import { className, enumerableKeys, isError, isPromise, safeGet } from '../values/kinds.js';
+import { isMarkup, markupPlugins } from '../values/markup.js';
 import { privateFieldsOf } from '../values/private-fields.js';
 import { fieldsOfError, type Redactor } from './redact.js';
 
@@ -25,14 +26,34 @@ function hiddenState(value: object): unknown {
   return isError(value) ? fieldsOfError(value) : undefined;
 }
 
-/** Whether an instance prints as `Name {}` although it has #private fields. */
+/** Whether an instance prints as `Name {}`. */
 function looksEmpty(part: unknown): part is object {
-  if (typeof part !== 'object' || part === null || Array.isArray(part) || Object.keys(part).length > 0) return false;
-  return typeof safeGet(part, 'toJSON') !== 'function' && !hasBuiltInState(part) && privateFieldsOf(part) !== undefined;
+  if (typeof part !== 'object' || part === null || Array.isArray(part) || enumerableKeys(part).length > 0) return false;
+  return typeof safeGet(part, 'toJSON') !== 'function' && !hasBuiltInState(part);
 }
 
-/** Serialises a value for a snapshot, untruncated and identically on every version of Node. */
-export function serialise(value: unknown, redactor: Redactor): string {
+/** Whether an object without enumerable properties has state all the same, in others or behind getters. */
+function hidesState(value: object): boolean {
+  if (Reflect.ownKeys(value).length > 0 || isNative(value)) return true;
+  for (
+    let holder = Object.getPrototypeOf(value);
+    holder && Object.getPrototypeOf(holder);
+    holder = Object.getPrototypeOf(holder)
+  )
+    if (Object.values(Object.getOwnPropertyDescriptors(holder)).some(({ get }) => get)) return true;
+  return false;
+}
+
+function observeOpaque(shownAs: string): void {
+  const message = `the snapshot holds only ${shownAs}, so no change of that value's content could fail it`;
+  observe({ vacuity: { message, fix: 'take a snapshot of what the value holds or returns, or redact it' } });
+}
+
+/**
+ * Serialises a value for a snapshot, untruncated and identically on every version of Node.
+ * @param onMarkup Asks for the earlier format, which has markup as plain objects, and is called with each such value.
+ */
+export function serialise(value: unknown, redactor: Redactor, onMarkup?: (part: unknown) => void): string {
   const strings: NewPlugin = {
     test: (part) => typeof part === 'string',
     // A top-level string is unambiguous, so its quotes need no escaping.
@@ -49,22 +70,31 @@ export function serialise(value: unknown, redactor: Redactor): string {
   const opaque: NewPlugin = {
     test: isOpaque,
     serialize: (part: { [Symbol.toStringTag]: string }, _config, _indent, _depth, refs) => {
-      // An instance may well keep a promise; in plain data it is more likely a missing `await`.
-      if (isPromise(part) && refs.every((holder) => isData(holder as object)))
-        observe({ promise: part, isVacuous: true });
+      // An instance may well keep a promise or a WeakMap beside its fields; in plain data it is what the test is about.
+      if (refs.every((holder) => isData(holder as object))) {
+        if (isPromise(part)) observe({ promise: part, isVacuous: true });
+        else observeOpaque(`[${part[Symbol.toStringTag]}]`);
+      }
       return `[${part[Symbol.toStringTag]}]`;
     },
   };
+  // This plug-in only observes, and leaves the output unchanged so that stored snapshots still match.
   const emptyLooking: NewPlugin = {
     test: (part) => {
-      if (!looksEmpty(part)) return false;
-      const names = [...(privateFieldsOf(part)?.keys() ?? [])].join(', ');
-      observe({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
-      // Leave the output unchanged, so that stored snapshots still match.
+      if (onMarkup && isMarkup(part)) onMarkup(part);
+      else if (part === value && typeof part === 'function') observeOpaque("a function's name");
+      else if (part === globalThis) observeOpaque('the name of the global object');
+      else if (looksEmpty(part)) {
+        const names = [...(privateFieldsOf(part)?.keys() ?? [])].join(', ');
+        if (names)
+          observe({ privateDifference: `the snapshot shows ${className(part)} as empty, whatever it has in ${names}` });
+        else if (hidesState(part)) observeOpaque(`${className(part)} {}`);
+      }
       return false;
     },
     serialize: () => '',
   };
-  const options = { plugins: [strings, stateful, opaque, emptyLooking], printBasicPrototype: false };
+  const markup = onMarkup ? [] : markupPlugins((text) => redactor.inText(text));
+  const options = { plugins: [strings, ...markup, stateful, opaque, emptyLooking], printBasicPrototype: false };
   return prettyFormat().format(redactor.inValue(value), options).replace(FRAGILE, escaped);
 }
