@@ -39,14 +39,27 @@ export function catalogOf(
   errors: TestError[],
 ): FixtureCatalog {
   const { type: tested } = levels.at(-1) as Level;
-  return buildCatalog(tested, outer, (owner) =>
-    (owner === tested ? levels : levelsOf(owner)).toReversed().map((level) => ({
+  const reached: Level[] = [];
+  const hint = (name: string): string | undefined => undecoratedMethod(name, reached) ?? outer.hint?.(name);
+  return buildCatalog(tested, { ...outer, hint }, (owner) => {
+    const chain = (owner === tested ? levels : levelsOf(owner)).toReversed();
+    reached.push(...chain);
+    return chain.map((level) => ({
       id: level.type,
       name: level.type.name,
       fixtures: fixturesAt(level, owner, errors),
       listed: level.record?.suite?.fixtures ?? [],
-    })),
+    }));
+  });
+}
+
+function undecoratedMethod(name: string, levels: readonly Level[]): string | undefined {
+  const isMethodOf = (holder: object): boolean =>
+    typeof Object.getOwnPropertyDescriptor(holder, name)?.value === 'function';
+  const level = levels.find(
+    ({ type, members }) => [type, type.prototype].some(isMethodOf) && !members.some(({ key }) => key === name),
   );
+  return level && `the method \`${name}\` of ${level.type.name} lacks @fixture; add it`;
 }
 
 /** Returns the module that was being evaluated when a class was declared. */

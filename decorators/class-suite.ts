@@ -84,7 +84,7 @@ function testOf(
   member: Member,
   options: TestOptions,
   ofClass: ClassTraits,
-  { suffix, plan, arrange, given }: Variant,
+  { suffix, plan, arrange, given, describeRow }: Variant,
   catalog: FixtureCatalog,
 ): TestCase {
   const { key, isStatic } = member;
@@ -93,6 +93,7 @@ function testOf(
   const spec: CaseSpec = {
     plan,
     given,
+    describeRow,
     pendingDoubts: catalog.hasRivals
       ? () => [...(hookDoubts?.() ?? []), ...ambiguousFixtures(catalog, plan)]
       : hookDoubts,

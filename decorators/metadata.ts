@@ -22,7 +22,7 @@ export interface MemberRecord extends Modifiers {
   readonly method: Method;
   test?: TestOptions;
   fixture?: FixtureOptions<never>;
-  cases?: readonly (readonly unknown[])[];
+  cases?: readonly { readonly name?: string; readonly row: readonly unknown[] }[];
   matrix?: Readonly<Record<string, readonly unknown[]>>;
 }
 

@@ -11,24 +11,30 @@ function isFilledArray(value: unknown): value is unknown[] {
 
 /**
  * Runs the test once per row, passing the row's values as the first arguments. A non-array row is a single value.
+ * An object of rows names each by its key.
  * @example
  * `@test @cases([[1, 2], [2, 4]]) doubles(n: number, twice: number) {`
  * `  check(n * 2).satisfies(eq(twice));`
  * `}`
  */
-export const cases: (rows: readonly unknown[]) => MethodMarker = bareOrCalled((...args) => {
-  const [rows] = args;
-  if (!isFilledArray(rows) || args.length > 1) {
-    throw TestError.custom(
-      `@cases takes one array of at least one row, but got ${args.map((arg) => showBriefly(arg)).join(', ') || 'nothing'}; write @cases([[1, 2], [3, 4]])`,
-    );
-  }
-  return (target) => {
-    const member = methodOf('@cases', target);
-    // Decorators are applied from the bottom up.
-    member.cases = [...Array.from(rows, (row) => (Array.isArray(row) ? row : [row])), ...(member.cases ?? [])];
-  };
-});
+export const cases: (rows: readonly unknown[] | Readonly<Record<string, unknown>>) => MethodMarker = bareOrCalled(
+  (...args) => {
+    const [table] = args;
+    const names = isPlainObject(table) ? Object.keys(table) : undefined;
+    const rows = isPlainObject(table) ? Object.values(table) : table;
+    if (!isFilledArray(rows) || args.length > 1) {
+      throw TestError.custom(
+        `@cases takes one array or object of at least one row, but got ${args.map((arg) => showBriefly(arg)).join(', ') || 'nothing'}; write @cases([[1, 2], [3, 4]])`,
+      );
+    }
+    return (target) => {
+      const member = methodOf('@cases', target);
+      // Decorators are applied from the bottom up.
+      const added = Array.from(rows, (row, index) => ({ name: names?.[index], row: Array.isArray(row) ? row : [row] }));
+      member.cases = [...added, ...(member.cases ?? [])];
+    };
+  },
+);
 
 /**
  * Runs the test once per combination of values, passing each value to the parameter of the same name.

@@ -1,13 +1,14 @@
 // Expands a method into its tests, from `@cases`, `@matrix` and its fixtures' `params`.
 import { generatorError } from '../src/arguments/require.js';
 import { formatCount, MAX_TESTS } from '../src/context/limits.js';
+import { type InfoEntry, infoEntry } from '../src/errors/info.js';
 import type { FixtureCatalog } from '../src/fixtures/catalog.js';
 import type { FixtureDefinition, Need } from '../src/fixtures/definition.js';
 import { brokenPlan, type FixturePlan, planFixtures } from '../src/fixtures/plan.js';
 import { once } from '../src/platform/lazy.js';
 import { Origin } from '../src/source/origin.js';
 import { tooManyTests } from '../src/suites/tree.js';
-import { showBriefly } from '../src/values/show.js';
+import { show, showBriefly } from '../src/values/show.js';
 import { didYouMean } from '../src/values/suggest.js';
 import { declarationError, locateMember, memberSignature } from './class-fixtures.js';
 import type { Member } from './members.js';
@@ -20,6 +21,8 @@ export interface Variant {
   readonly plan: FixturePlan;
   /** The values of the row and the matrix. */
   readonly given?: readonly unknown[];
+  /** Set unless the test's name shows all those values. */
+  readonly describeRow?: () => InfoEntry;
   /** Builds the method's arguments from the fixture values, the row and the matrix values. */
   readonly arrange?: (fixtures: unknown[]) => unknown[];
 }
@@ -27,7 +30,16 @@ export interface Variant {
 const MAX_VALUE_LENGTH = 60;
 
 function label(value: unknown): string {
-  return showBriefly(value, MAX_VALUE_LENGTH);
+  return showBriefly(value, MAX_VALUE_LENGTH, { isPlain: true });
+}
+
+function rowEntry(row: readonly unknown[], axes: readonly string[], values: readonly unknown[]): InfoEntry {
+  const all = [
+    ...row,
+    ...(axes.length > 0 ? [Object.fromEntries(axes.map((axis, index) => [axis, values[index]]))] : []),
+  ];
+  const shown = all.length === 1 ? all[0] : all;
+  return infoEntry('row', shown, show(shown));
 }
 
 /** The Cartesian product. The last list varies fastest. */
@@ -85,7 +97,7 @@ export class Variants {
   }
 
   private ofTables(member: Member): Variant[] {
-    const { cases = [[]], matrix = {} } = member;
+    const { cases = [{ row: [] }], matrix = {} } = member;
     const axes = Object.keys(matrix);
     const combinations = sizeOfProduct(Object.values(matrix));
     const cells = once(() =>
@@ -94,7 +106,7 @@ export class Variants {
       ),
     );
     const byWidth = new Map<number, Signature>();
-    return cases.flatMap((row) => {
+    return cases.flatMap(({ name, row }) => {
       const signature = byWidth.get(row.length) ?? memberSignature(member, member.test?.needs, row.length);
       const { needs, pack = (values) => values } = signature;
       byWidth.set(row.length, signature);
@@ -106,7 +118,7 @@ export class Variants {
         member,
       );
       this.requireUnderLimit(cases.length * combinations * ofFixtures.length, member);
-      const rowLabels = Array.from(row, label);
+      const rowLabels = name === undefined ? Array.from(row, label) : [name];
       return product(cells()).flatMap((chosen) => {
         const values = chosen.map(({ value }) => value);
         const labels = [...rowLabels, ...chosen.map(({ text }) => text)];
@@ -118,6 +130,10 @@ export class Variants {
           suffix: `[${[...labels, ...(suffix ? [suffix.slice(1, -1)] : [])].join(', ')}]`,
           plan,
           given: [...row, ...values],
+          describeRow:
+            name !== undefined || labels.some((text) => /…$|\.\.\. \d+ more/.test(text))
+              ? () => rowEntry(row, axes, values)
+              : undefined,
           arrange,
         }));
       });

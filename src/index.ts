@@ -8,7 +8,9 @@ export { type RunModuleOptions, runModule } from '../runner/engine/in-process/ru
 export type { RunReport, TestOutcome, TestStatus } from '../runner/events/report.js';
 export { check, type Subject } from './checks/check.js';
 export { eventually, until } from './checks/polling.js';
+export { attach } from './context/attach.js';
 export type { Doubt, DoubtCode } from './context/doubt.js';
+export { trace } from './context/trace.js';
 export type { InfoEntry } from './errors/info.js';
 export { ErrorKind, TestError } from './errors/test-error.js';
 export type { Clock } from './fixtures/built-ins/clock.js';

@@ -81,6 +81,8 @@ export interface Settings {
   reporters?: OneOrMore<string>;
   /** `true` turns coverage on; an object configures `--coverage`. */
   coverage?: boolean | CoverageSettings;
+  /** `false` prints the tests' output as it is written. */
+  capture?: boolean;
   quiet?: boolean;
   verbose?: boolean;
 }
@@ -90,7 +92,8 @@ export interface Settings {
  * @example
  * const e2e: ProjectSettings = { name: 'e2e', files: ['e2e'], timeout: 60_000 };
  */
-export interface ProjectSettings extends Omit<Settings, 'reporters' | 'coverage' | 'bail' | 'quiet' | 'verbose'> {
+export interface ProjectSettings
+  extends Omit<Settings, 'reporters' | 'coverage' | 'bail' | 'capture' | 'quiet' | 'verbose'> {
   /** The project's folder, in which its tests run. It defaults to the folder of the config. */
   root?: string;
 }
@@ -269,7 +272,8 @@ export const OPTION_GROUPS = {
     },
     ui: { ...FLAG_ONLY_SWITCH, flag: ['--ui', 'show the run in a browser, and rerun tests from there'] },
     quiet: { ...SWITCH, flag: ['-q, --quiet', 'print only the counts'] },
-    verbose: { ...SWITCH, flag: ['-v, --verbose', 'print every test, all output and all check info'] },
+    capture: { ...SWITCH, flag: ['-s, --no-capture', 'print output as it is written, as well as in the report'] },
+    verbose: { ...WORKER_SWITCH, flag: ['-v, --verbose', 'print every test, all output and all check info'] },
   },
 } as const satisfies Record<string, Partial<Record<keyof RunOptions, OptionSpec>>>;
 

@@ -110,6 +110,7 @@ export class Attempt implements OwnerOptions {
   *execute(): Coroutine<void> {
     const { now, epoch } = realTime;
     const startedAt = now();
+    this.test.startedAt = startedAt;
     const mark = this.run.eventLoop.mark();
     const isLeftRunning = this.prepare() && (yield* this.setUp());
     const setUpAt = now();
@@ -303,15 +304,21 @@ export class Attempt implements OwnerOptions {
   /** Adds notes and the fixtures' state at the failure to an error, and the test's location if the error has none. */
   private explain(error: TestError): TestError {
     const fixtures = error.info.some(({ name }) => name === 'fixtures') ? undefined : this.fixtureStates.of(error);
+    const row = this.spec.describeRow?.();
     const notes = this.notes?.splice(0).map((note) => infoEntry('note', note)) ?? [];
     return error.with({
-      info: [...error.info, ...notes, ...(fixtures ? [fixtures] : [])],
+      info: [...error.info, ...(row ? [row] : []), ...notes, ...(fixtures ? [fixtures] : [])],
       origin: error.origin.orElse(this.spec.locate),
     });
   }
 
   private get fixtureStates(): FixtureStates {
-    this.cachedStates ??= new FixtureStates(this.asyncContext, this.resolver.values);
+    this.cachedStates ??= new FixtureStates(
+      this.asyncContext,
+      this.resolver.values,
+      this.spec.plan,
+      this.run.options.verbose,
+    );
     return this.cachedStates;
   }
 

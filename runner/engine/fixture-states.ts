@@ -2,7 +2,8 @@ import { type AsyncContext, contexts, currentContext } from '../../src/context/a
 import type { InfoEntry } from '../../src/errors/info.js';
 import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
-import { describeFixtures } from '../../src/fixtures/describe.js';
+import { type Detail, describeFixtures } from '../../src/fixtures/describe.js';
+import type { FixturePlan } from '../../src/fixtures/plan.js';
 
 /** Caps the captures, so that code which creates and handles many `Err`s does not pay for each one. */
 const MAX_STATES = 50;
@@ -14,6 +15,8 @@ export class FixtureStates {
   constructor(
     private readonly asyncContext: AsyncContext,
     private readonly values: ReadonlyMap<FixtureDefinition, unknown>,
+    private readonly plan: FixturePlan,
+    private readonly isVerbose = false,
   ) {}
 
   capture({ origin: { key } }: TestError): void {
@@ -38,6 +41,15 @@ export class FixtureStates {
       frame = frame.outer
     )
       called.unshift(...frame.values);
-    return contexts.run({ ...asyncContext, owner: undefined }, () => describeFixtures(new Map([...values, ...called])));
+    const { steps, args } = this.plan;
+    const indirect = steps.flatMap(({ definition }, index) => (args.includes(index) ? [] : definition));
+    const detailOf = (definition: FixtureDefinition): Detail =>
+      this.isVerbose ? 'internals' : indirect.includes(definition) ? 'line' : 'value';
+    return contexts.run(
+      { ...asyncContext, owner: undefined },
+      describeFixtures,
+      new Map([...values, ...called]),
+      detailOf,
+    );
   }
 }

@@ -17,7 +17,7 @@ import { inOwnContext, runStep, type StepContext, type StepResult } from '../../
 import { DEFAULT_TIMEOUT_MS, snapshotMode } from '../config/defaults.js';
 import type { ForwardedOptions } from '../config/options.js';
 import type { Emit } from '../events/events.js';
-import { type FixtureTime, roundMs } from '../events/report.js';
+import { type FixtureTime, roundMs, type TestRef, type TraceEntry } from '../events/report.js';
 import { BlameCandidates } from './blame.js';
 import { EventLoop } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
@@ -28,6 +28,8 @@ export interface Supervisor {
   onStage(stage: Stage): void;
   /** Receives an attempt's errors just before its teardown begins. */
   beforeTeardown(errors: readonly TestError[]): void;
+  /** Receives each breadcrumb at once, so that the host has it even if the process is killed. */
+  onTrace(test: TestRef, entry: TraceEntry): void;
   /** Returns a replacement for the setup of a shared fixture that must not be built in this process. */
   substitute(step: PlanStep, test: PlannedTest, isRetry: boolean): (() => unknown) | undefined;
   /** A note for the failures of a test that received this step's substitute. */
@@ -144,6 +146,7 @@ export class Run implements Executor {
     return {
       ...this.asyncContext,
       owner,
+      startedFor: startedBy?.owner.test,
       captureOutput: startedBy?.captureOutput ?? (this.options.isSilent ? () => true : undefined),
     };
   }

@@ -1,16 +1,22 @@
-import type { RunningTest } from '../../src/context/running-test.js';
-import type { TestError } from '../../src/errors/test-error.js';
+import { MAX_ATTACHMENTS } from '../../src/context/limits.js';
+import type { AttachedFile, RunningTest } from '../../src/context/running-test.js';
+import { TestError } from '../../src/errors/test-error.js';
 import type { TestInfo } from '../../src/fixtures/definition.js';
 import { ClassInstances } from '../../src/fixtures/scope.js';
+import { realTime } from '../../src/platform/real-time.js';
 import { SnapshotLog } from '../../src/snapshots/log.js';
 import { absolutePath } from '../../src/source/location.js';
-import { titleOf } from '../events/report.js';
+import { roundMs, titleOf } from '../events/report.js';
+import { TraceLog } from '../events/trace-log.js';
 import type { PlannedTest } from './plan.js';
 import type { Run } from './run.js';
 
 /** What the fixtures and the body of one attempt share. Most tests use little of it, so each part is made on demand. */
 export class TestContext extends ClassInstances implements RunningTest {
   skipReason: string | undefined;
+  trace: TraceLog | undefined;
+  attachments: AttachedFile[] | undefined;
+  startedAt = 0;
   private hasPassed = false;
   private snapshotLog: SnapshotLog | undefined;
   /** The cleanups of `around` and `callFixture` that have not begun, oldest first. */
@@ -64,6 +70,20 @@ export class TestContext extends ClassInstances implements RunningTest {
     this.snapshotLog ??= new SnapshotLog(store, mode, this.title, ref.file && absolutePath(ref.file));
     if (this.hasPassed) this.snapshotLog.isCommitted = true;
     return this.snapshotLog;
+  }
+
+  addTrace(text: string, values: string | undefined): void {
+    const entry = { text, ...(values !== undefined && { values }), atMs: roundMs(realTime.now() - this.startedAt) };
+    this.trace ??= new TraceLog();
+    this.trace.add(entry);
+    this.run.options.supervisor?.onTrace(this.planned.ref, entry);
+  }
+
+  addAttachment(file: AttachedFile): void {
+    this.attachments ??= [];
+    if (this.attachments.length === MAX_ATTACHMENTS)
+      throw TestError.custom(`attach() keeps at most ${MAX_ATTACHMENTS} files with a test; join some of them`);
+    this.attachments.push(file);
   }
 
   checkpoint(): () => void {

@@ -1,11 +1,15 @@
 import { strictError } from '../../src/context/doubt.js';
 import type { Owner, OwnerOptions } from '../../src/context/owner.js';
 import type { TestError } from '../../src/errors/test-error.js';
+import { withRealBuiltIns } from '../../src/platform/real-built-ins.js';
 import { realTime } from '../../src/platform/real-time.js';
+import { projectRoot } from '../../src/source/location.js';
 import type { Origin } from '../../src/source/origin.js';
 import { inOwnContext } from '../../src/steps/step.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { type Coroutine, runCoroutine, wait } from '../../src/values/maybe-promise.js';
+import { describeThrown } from '../../src/values/show.js';
+import { storeAttachments } from '../events/attachments.js';
 import { roundMs, statusOf, type TestOutcome, titleOf } from '../events/report.js';
 import { Attempt, type AttemptedTest } from './attempt.js';
 import type { Candidate } from './blame.js';
@@ -15,6 +19,7 @@ import type { PlannedTest } from './plan.js';
 import { keepProcessGuarded } from './process-events.js';
 import type { SuiteRun } from './suite-run.js';
 import { TableValues } from './table-values.js';
+import type { TestContext } from './test-context.js';
 
 /** One test across all its attempts. It owns the failures that they leave behind until its outcome is final. */
 export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
@@ -92,6 +97,17 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     return { outcome, value: attempt.value };
   }
 
+  private keepEvidence({ trace, attachments }: TestContext, outcome: TestOutcome): void {
+    if (trace) outcome.trace = trace.entries;
+    try {
+      if (attachments)
+        outcome.attachments = withRealBuiltIns(() => storeAttachments(projectRoot, outcome.id, attachments));
+    } catch (thrown) {
+      const message = `the attachments of ${outcome.id} could not be written: ${describeThrown(thrown)}`;
+      this.suite.run.options.emit?.({ type: 'warning', file: outcome.file, message });
+    }
+  }
+
   private buildOutcome({ errors: lastErrors, test, timing }: Attempt, retriedErrors: TestError[]): TestOutcome {
     const { spec, owner } = this;
     const { run } = this.suite;
@@ -118,6 +134,7 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     if (status === 'skipped') outcome.skipReason = skipReason;
     if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
     else if (status === 'passed') test.commitSnapshots();
+    if (errors.length > 0) this.keepEvidence(test, outcome);
     if (doubts?.length && !run.options.strict) outcome.doubts = doubts;
     if (run.options.supervisor && (errors.length > 0 || run.options.fixtureGraphs))
       outcome.fixtureGraph = fixtureGraphOf(spec.plan, [

@@ -109,6 +109,23 @@ export interface Timing {
   teardownMs: number;
 }
 
+/** A breadcrumb from `trace`. */
+export interface TraceEntry {
+  text: string;
+  /** The values, as they printed at that time. */
+  values?: string;
+  /** The time since the test's last attempt began. */
+  atMs: number;
+}
+
+/** A file from `attach`. */
+export interface Attachment {
+  name: string;
+  contentType: string;
+  /** Relative to the root. */
+  path: string;
+}
+
 interface Outcome<Failure> extends TestRef {
   status: TestStatus;
   durationMs: number;
@@ -124,6 +141,9 @@ interface Outcome<Failure> extends TestRef {
   doubts?: Doubt[];
   skipReason?: string;
   timing?: Timing;
+  /** Like `attachments`, present only if the test did not pass. */
+  trace?: TraceEntry[];
+  attachments?: Attachment[];
   /** Present if the test did not pass, or if the UI or the HTML report needs it. */
   fixtureGraph?: FixtureGraph;
 }

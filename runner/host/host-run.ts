@@ -6,13 +6,14 @@ import { listOf, verbosityOf } from '../config/options.js';
 import type { Project, ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
+import { clearAttachments } from '../events/attachments.js';
 import type { Emit } from '../events/events.js';
 import { type ReportData, runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { emptyJsonReports, reportRun } from '../reporting/dispatch/report-run.js';
+import { emptyJsonReports, outputPrinter, reportRun } from '../reporting/dispatch/report-run.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
@@ -51,7 +52,6 @@ export interface RunHooks {
 /** One run from the host's side: finds the files, has workers run them, and reports. */
 export class HostRun {
   private readonly workers: Workers;
-
   private readonly seed: number;
 
   private readonly times: FileTimes | undefined;
@@ -88,6 +88,8 @@ export class HostRun {
       const requested = requestedTestsOf(options, selection);
       const labels = selection.units.map(({ label }) => label);
       if (!options.list) FailedTests.begin(options.root, labels);
+      if (!options.list && selection.isEverything && labels.every((label) => requested(label) === 'all'))
+        clearAttachments(options.root);
       const report = await this.report(selection, requested);
       if (options.list) return report;
       const scope = { labels, askedFor: requested, wasStopped: !this.hasRunAll };
@@ -115,6 +117,10 @@ export class HostRun {
   private get sizing(): PoolSizing {
     const { workers, inspectBrk, bail } = this.options;
     return { workers, bail, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
+  }
+
+  private get printsOutput(): boolean {
+    return !(this.options.capture ?? !this.options.inspectBrk);
   }
 
   private startAhead(projects: readonly Project[]): void {
@@ -155,6 +161,7 @@ export class HostRun {
       verbosity: verbosityOf(options),
       addDefaults: !hooks.onOutline,
       listing: list,
+      printsOutput: this.printsOutput,
       isInterrupted: () => this.interruptedBy !== undefined,
       observer: hooks.observe?.(selection, requested),
     };
@@ -232,7 +239,8 @@ export class HostRun {
     };
     const batches = new Batches({ parts, common, overrides: options.overrides, changed: hooks.changed, emit, onNote });
     await batches.add(ordered);
-    this.pool = new Pool(batches.all, workers, this.sizing);
+    const onOutput = this.printsOutput ? outputPrinter(listOf(options.reporters)) : undefined;
+    this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
     const { files, reason } = await this.pool.run();
     this.hasRunAll = reason === undefined;

@@ -6,6 +6,7 @@ import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { ForwardedOptions } from '../config/options.js';
 import type { RunEvent } from '../events/events.js';
+import type { TraceEntry } from '../events/report.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
@@ -124,6 +125,7 @@ export type Message =
   /** The files that were assigned to the worker but not started. */
   | { type: 'filesReturned'; files: string[] }
   | { type: 'beforeTeardown'; errors: ErrorData[] }
+  | { type: 'trace'; id: string; entry: TraceEntry }
   | { type: 'outputRead'; offset: number }
   | { type: 'need'; request: FixtureRequest }
   | { type: 'provided'; reply: FixtureReply }

@@ -9,7 +9,7 @@ import { relativePath } from '../../src/source/location.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { PlannedTest } from '../engine/plan.js';
 import type { Supervisor } from '../engine/run.js';
-import { reviveError } from '../events/report.js';
+import { reviveError, type TestRef, type TraceEntry } from '../events/report.js';
 import { sharedSetupKey } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { FreshModules, type Isolation } from './isolation/isolation.js';
@@ -32,6 +32,11 @@ export class HostLink implements Supervisor {
 
   beforeTeardown(errors: readonly TestError[]): void {
     this.channel.post({ type: 'beforeTeardown', errors: errors.map((error) => error.toJSON()) });
+  }
+
+  onTrace({ id }: TestRef, entry: TraceEntry): void {
+    this.channel.post({ type: 'trace', id, entry });
+    this.channel.flush();
   }
 
   noteForStep({ key, definition }: PlanStep): string | undefined {

@@ -63,6 +63,7 @@ export class Session {
           this.note({ type: 'snapshots', record }),
         ),
         temporaryRoot: options.temporaryRoot,
+        isProjectCode: (code) => runner.executables.isProjectCode(code),
         modules: new ModuleMocks(runner),
         outerFixtures: () => this.collector.outerFixtures.current,
         openModule: (specifier, importer) => openModule(runner, specifier, importer),

@@ -23,6 +23,8 @@ export interface PollOptions {
   timeout?: number;
   /** The pause between tries, in milliseconds. Default: 20. */
   interval?: number;
+  /** The factor by which the pause grows after each try. Default: 1. */
+  backoff?: number;
 }
 
 type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined | void>;
@@ -33,7 +35,11 @@ export type Found<T> = Truthy<
 >;
 
 const DURATION: Rule = ['a number of milliseconds', (value) => typeof value === 'number'];
-const RULES: Record<keyof PollOptions, Rule> = { timeout: DURATION, interval: DURATION };
+const RULES: Record<keyof PollOptions, Rule> = {
+  timeout: DURATION,
+  interval: DURATION,
+  backoff: ['a factor of 1 or more', (value) => Number.isFinite(value) && (value as number) >= 1],
+};
 const TRY: OwnerOptions = { forwardsUncaught: true, isTry: true };
 
 function poll<T>(
@@ -47,7 +53,7 @@ function poll<T>(
   const [probe, options] = isIteration(args) ? [args[0]] : args;
   if (typeof probe !== 'function')
     throw new TypeError(`${apiName}() takes a function to call again and again, but got ${showBriefly(probe)}`);
-  const { timeout = 1000, interval = 20 } = checkOptions<PollOptions>(apiName, options, RULES);
+  const { timeout = 1000, interval = 20, backoff = 1 } = checkOptions<PollOptions>(apiName, options, RULES);
   requireDuration(timeout, `the timeout of ${apiName}()`);
   let found: unknown;
   return asyncResult(
@@ -69,9 +75,8 @@ function poll<T>(
           );
         tries++;
         if (!last || error.kind !== ErrorKind.Timeout) last = error;
-        await new Promise<void>((resolve) =>
-          realTime.setTimeout(resolve, Math.max(0, Math.min(interval, remaining()))),
-        );
+        const pause = interval && interval * backoff ** (tries - 1);
+        await new Promise<void>((resolve) => realTime.setTimeout(resolve, Math.max(0, Math.min(pause, remaining()))));
       } while (remaining() > 0 && owner?.isOpen !== false);
       const info = [infoEntry('tries', tries), infoEntry('last failure', last, String(last))];
       const details = { origin, info, ...(owner?.abandonedFor && { cause: owner.abandonedFor }) };

@@ -34,6 +34,8 @@ export interface AsyncContext {
   readonly owner?: Owner;
   /** Receives stdout and stderr text. Returns true to keep it from being printed. */
   readonly captureOutput?: (text: string) => boolean;
+  /** In the setup of a shared fixture or a suite: the test that needed it first. */
+  readonly startedFor?: RunningTest;
   readonly checkInfo?: readonly InfoEntry[];
   /** The wrappers from `withCheckAround`, outermost first. */
   readonly checkArounds?: readonly Around[];

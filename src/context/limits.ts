@@ -13,6 +13,13 @@ export const MAX_OUTPUT_PER_RUN = 128 * 2 ** 20;
 /** A test's process is killed once the test has printed this much. */
 export const MAX_OUTPUT_PRINTED = 2 ** 30;
 
+/** How many of a test's latest breadcrumbs are kept, and the most characters of the text and the values of each. */
+export const MAX_TRACE_ENTRIES = 100;
+export const MAX_TRACE_LENGTH = 500;
+/** The most attachments of one attempt, and the size of each. */
+export const MAX_ATTACHMENTS = 50;
+export const MAX_ATTACHMENT_BYTES = 50 * 2 ** 20;
+
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }

@@ -1,6 +1,7 @@
 import type { Around } from '../context/async-context.js';
 import type { PendingDoubt } from '../context/doubt.js';
 import { formatCount, MAX_TESTS } from '../context/limits.js';
+import type { InfoEntry } from '../errors/info.js';
 import { ErrorKind, TestError } from '../errors/test-error.js';
 import type { FixtureCatalog } from '../fixtures/catalog.js';
 import type { FixtureContext, FixtureDefinition } from '../fixtures/definition.js';
@@ -52,6 +53,7 @@ export interface CaseSpec {
   readonly declared?: Declaration;
   /** The values from `@cases` and `@matrix`. */
   readonly given?: readonly unknown[];
+  readonly describeRow?: () => InfoEntry;
   /** Returns doubts about how the test is declared. Called after the test has run. */
   readonly pendingDoubts?: () => readonly PendingDoubt[];
 }

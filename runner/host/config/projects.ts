@@ -66,7 +66,7 @@ function inlineLayer(entry: ProjectSettings, index: number, outer: Layer, root: 
   if (!statOf(folder)?.isDirectory())
     throw new UsageError(`the setting \`root\` (${place}) must be a folder, but is ${showBriefly(given)}`);
   const options = checkRunOptions(settings, (key) => `the setting \`${key}\` (${place})`, true);
-  const ofRun = ['reporters', 'coverage', 'bail', 'quiet', 'verbose'].find((key) => key in options);
+  const ofRun = ['reporters', 'coverage', 'bail', 'capture', 'quiet', 'verbose'].find((key) => key in options);
   if (ofRun)
     throw new UsageError(`the setting \`${ofRun}\` (${place}) belongs to the whole run; move it out of \`projects\``);
   // A path starts at the project's `root`, as in Vitest, unless it is there only from the config.
@@ -125,7 +125,7 @@ export function projectOf(layers: readonly Layer[], flags: RunOptions, root: str
     configs.flatMap((config) => listOf<string>(config[key]));
   const merged = (key: 'env' | 'alias'): Record<string, string> =>
     Object.assign({}, ...configs.map((config) => config[key]));
-  const { bail, coverage, reporters, quiet, verbose, ui } = { ...configs[0], ...flags };
+  const { bail, capture, coverage, reporters, quiet, verbose, ui } = { ...configs[0], ...flags };
   const hasThresholds =
     enclosing.length > 0 && typeof own.options.coverage === 'object' && own.options.coverage.thresholds;
   const ignoredThresholds: Doubt = {
@@ -146,7 +146,7 @@ export function projectOf(layers: readonly Layer[], flags: RunOptions, root: str
     },
     ...{ env: merged('env'), alias: merged('alias') },
     ...flags,
-    ...{ bail, coverage, reporters, quiet, verbose, ui },
+    ...{ bail, capture, coverage, reporters, quiet, verbose, ui },
     name: enclosing.length > 0 ? (own.options.name ?? packageNameIn(own.folder) ?? basename(own.folder)) : undefined,
     root,
     folder: own.folder,

@@ -3,6 +3,7 @@ import { infoEntry } from '../../../src/errors/info.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
 import { Origin } from '../../../src/source/origin.js';
 import { attributeToStage } from '../../../src/steps/stage.js';
+import { maskText } from '../../../src/values/secrets.js';
 import type { Crash } from './worker-process.js';
 
 /** Describes a worker's crash as an error. `interruption` is set if the run was being interrupted. */
@@ -15,7 +16,7 @@ export function crashError(crash: Crash, interruption?: string): ErrorData {
   const { stack, locals = [] } = crash.stuckAt ?? {};
   const error = new TestError(stuck ? ErrorKind.Timeout : ErrorKind.Custom, message, {
     origin: new Origin([{ stack }]),
-    info: locals.length > 0 ? [infoEntry('variables', locals.join('\n'))] : [],
+    info: locals.length > 0 ? [infoEntry('variables', maskText(locals.join('\n')))] : [],
     reason: stuck && crash.stage?.phase !== 'load' && crash.stage?.phase !== 'drain' ? 'time-limit' : undefined,
   });
   return attributeToStage(

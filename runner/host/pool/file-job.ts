@@ -2,7 +2,8 @@ import type { Doubt } from '../../../src/context/doubt.js';
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import type { Emit, RunEvent } from '../../events/events.js';
-import { notRun, roundMs, runError, statusOf, type TestRef } from '../../events/report.js';
+import { notRun, roundMs, runError, statusOf, type TestRef, type TraceEntry } from '../../events/report.js';
+import { TraceLog } from '../../events/trace-log.js';
 import { type FileTask, sharedSetupKey } from '../../protocol/messages.js';
 import { crashError } from './crash.js';
 import type { Crash } from './worker-process.js';
@@ -25,7 +26,7 @@ export class FileJob {
   private readonly pending = new Map<string, TestRef>();
   private readonly reported = new Set<string>();
   private readonly brokenSetups: Record<string, ErrorData> = {};
-  private running: { test: TestRef; since: number } | undefined;
+  private running: { test: TestRef; since: number; trace?: TraceLog } | undefined;
   private started = false;
   private resumed = false;
   private madeProgress = false;
@@ -51,6 +52,12 @@ export class FileJob {
   startOver(message: string): void {
     this.needsNewWorker = true;
     this.earlierFailure = message;
+  }
+
+  addTrace(id: string, entry: TraceEntry): void {
+    if (this.running?.test.id !== id) return;
+    this.running.trace ??= new TraceLog();
+    this.running.trace.add(entry);
   }
 
   /** Forwards a worker's event, unless it is a repeat from loading the file again. */
@@ -96,7 +103,7 @@ export class FileJob {
     const { running, file } = this;
     this.elapsedMs += realTime.now() - this.loadedAt;
     if (running) {
-      const { test, since } = running;
+      const { test, since, trace } = running;
       if (crash.stage?.sharedSetup)
         this.brokenSetups[sharedSetupKey(test.suite, crash.stage)] = crashError({
           ...crash,
@@ -106,6 +113,7 @@ export class FileJob {
         durationMs: roundMs(realTime.now() - since),
         attempts: 1,
         output: crash.output,
+        ...(trace && { trace: trace.entries }),
       });
     } else {
       if (crash.output) this.emit({ type: 'output', file, text: crash.output });

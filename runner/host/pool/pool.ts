@@ -21,6 +21,8 @@ export interface PoolSizing {
   /** Each file is slow enough to justify starting a worker. */
   hasSlowFiles?: boolean;
   bail?: boolean;
+  /** Receives the workers' output as it is written. */
+  onOutput?(text: string): void;
 }
 
 /** @param minimum The workers that are needed in any case, one after another: one for each batch or isolated file. */
@@ -115,6 +117,7 @@ export class Pool implements QueueOwner {
 
   boot({ launch, options }: Batch, id: number): WorkerProcess {
     const worker = this.workers.start(launch, id, id > 0 && this.options.inspect);
+    worker.onOutput = this.options.onOutput;
     worker.send({ type: 'start', options });
     return worker;
   }

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
 import { MAX_OUTPUT_PRINTED } from '../../../src/context/limits.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import { HAS_PROCESS_GROUPS, killTree } from '../../../src/platform/system.js';
@@ -63,6 +64,8 @@ const chunk = Buffer.allocUnsafe(1 << 18);
 export class WorkerProcess {
   readonly pid: number | undefined;
   listener: WorkerListener = { onMessage: () => {}, onExit: () => {} };
+  /** Receives the worker's output as it is written. */
+  onOutput: ((text: string) => void) | undefined;
   private readonly child: ChildProcess;
   private readonly socket: Socket | undefined;
   private readonly journal: number;
@@ -73,6 +76,8 @@ export class WorkerProcess {
   private journalOffset = 0;
   private readAt = 0;
   private outputOffset = 0;
+  private echoOffset = 0;
+  private echoDecoder: StringDecoder | undefined;
   private stage: Stage | undefined;
   private deadline: { at: number; limitMs: number } | undefined;
   /** Why the host killed the worker, if it did. */
@@ -188,8 +193,17 @@ export class WorkerProcess {
       length = readSync(this.journal, chunk, 0, chunk.length, this.journalOffset);
       this.journalOffset += length;
       this.readAt = realTime.now();
-      if (length > 0)
-        for (const line of this.lines.push(chunk.subarray(0, length))) this.handleMessage(this.decoder.decode(line));
+      const lines = length > 0 ? this.lines.push(chunk.subarray(0, length)) : [];
+      if (this.onOutput) this.echoOutput(this.onOutput);
+      for (const line of lines) this.handleMessage(this.decoder.decode(line));
+    }
+  }
+
+  private echoOutput(write: (text: string) => void): void {
+    this.echoDecoder ??= new StringDecoder();
+    for (let length = chunk.length; length === chunk.length; this.echoOffset += length) {
+      length = readSync(this.output, chunk, 0, chunk.length, this.echoOffset);
+      if (length > 0) write(withoutDebuggerLines(this.echoDecoder.write(chunk.subarray(0, length))));
     }
   }
 

@@ -102,6 +102,9 @@ export class WorkerSlot {
       case 'beforeTeardown':
         if (this.current) this.current.earlyErrors = message.errors;
         return;
+      case 'trace':
+        this.current?.addTrace(message.id, message.entry);
+        return;
       case 'fileEnd':
         this.jobs.shift()?.close(message.durationMs, owner.stopReason);
         this.current = undefined;

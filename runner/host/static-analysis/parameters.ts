@@ -75,7 +75,7 @@ export function parametersOf(
       return { name, index, label, optional, fields, isRest: rest, location: locationOf({ node, source }) };
     });
   const rows = method.cases
-    .flatMap((table) => constants.items(table) ?? [undefined])
+    .flatMap((table) => constants.items(table) ?? [...(constants.fields(table)?.values() ?? [undefined])])
     .map((row) => row && valuesIn(row, constants));
   const firstFixture = written.findIndex(
     (one) => one.index > 0 && (one.fields ?? [one]).some(({ name }) => name !== undefined && isFixture(name)),

@@ -14,7 +14,7 @@ export type Yields<F> = Returned<F> extends Iterable<infer Y> | AsyncIterable<in
 export type Gives<F> = IsAny<Returned<F>> extends true ? any : [Returned<F>] extends [Generator<any, any, any> | AsyncGenerator<any, any, any>] ? Yields<F> : Held<Returned<F>>;
 export type Takes<F, I extends number> = F extends (...args: infer P) => unknown ? (\`\${I}\` extends keyof P ? P[I] : number extends P['length'] ? P[I] : any) : any;
 export type Field<P, K> = K extends keyof NonNullable<P> ? NonNullable<P>[K] : any;
-export type Item<T, I> = T extends readonly (infer V)[] ? V : any;
+export type Item<T, I> = T extends readonly (infer V)[] ? V : T extends object ? T[keyof T] : any;
 type InRow<R, I extends number, Missing> = IsAny<R> extends true ? any : unknown extends R ? any
   : R extends readonly unknown[] ? (number extends R['length'] ? any : \`\${I}\` extends keyof R ? R[I] : Missing) : I extends 0 ? R : Missing;
 export type Cell<T, I extends number> = IsAny<T> extends true ? any : InRow<Item<T, I>, I, never>;

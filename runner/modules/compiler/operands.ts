@@ -5,34 +5,55 @@ import type { CallExpression, Node } from 'oxc-parser';
 import { nameOf } from '../../../src/source/nodes.js';
 import { LINK } from './compiled.js';
 import type { Edits } from './edits.js';
+import type { Linkage } from './linkage.js';
 
-/** Detects a possible assertion call without parsing. */
+/** Detects a possible assertion call without parsing, if the words have not been renamed. */
 export const CONDITION_WORDS =
   /\b(?:assert|ok|checkTrue|checkFalse|isTrue|isFalse|truthy|falsy)\b|\beq\((?:true|false)\)/;
 
+/** Detects an import that may give one of those words another name. */
+export const RENAMED_WORD =
+  /\b(?:ok|strict|checkTrue|checkFalse|isTrue|isFalse|truthy|falsy|eq) as |^import (?!assert )[\w$]+,? .*assert(?:\/strict)?"/m;
+
 const COMPARISON = /^([<>]=?|[=!]==?|in|instanceof)$/;
 
-function dotted(node: Node): string | undefined {
-  return node.type === 'MemberExpression' && !node.computed
-    ? `${dotted(node.object)}.${nameOf(node.property)}`
-    : nameOf(node);
+/** Returns the name under which a library exports what the expression names, such as `check` for `dt.check`. */
+export type Namer = (node: Node) => string | undefined;
+
+const LIBRARY = /^(decotest(\/.*)?|(node:)?assert(\/strict)?)$/;
+
+export function namerFor({ imported, requests }: Linkage): Namer {
+  const names = new Map<string, string>();
+  const wholeOf = (specifier: string): string => (specifier.startsWith('decotest') ? '' : 'assert');
+  for (const [local, { request, name }] of imported)
+    if (LIBRARY.test(request.specifier))
+      names.set(local, /^(default|strict)$/.test(name) ? wholeOf(request.specifier) : name);
+  for (const { specifier, namespaces } of requests)
+    if (LIBRARY.test(specifier)) for (const local of namespaces) names.set(local, wholeOf(specifier));
+  const namer: Namer = (node) => {
+    if (node.type !== 'MemberExpression' || node.computed) return names.get(nameOf(node) ?? '') ?? nameOf(node);
+    const holder = namer(node.object);
+    return holder === '' ? nameOf(node.property) : `${holder}.${nameOf(node.property)}`;
+  };
+  return namer;
 }
 
 /** Returns the condition that a call asserts, and whether it is expected to be true. */
-export function conditionOf({
-  callee,
-  arguments: [first],
-}: CallExpression): [condition: Node, expected: boolean] | undefined {
-  const name = dotted(callee) ?? '';
+export function conditionOf(
+  { callee, arguments: [first] }: CallExpression,
+  exportedName: Namer,
+): [condition: Node, expected: boolean] | undefined {
+  const name = exportedName(callee) ?? '';
   if (first && /^(assert\d*(\.strict)?(\.ok)?|ok|checkTrue|checkFalse)$/.test(name))
     return [first, name !== 'checkFalse'];
   if (callee.type !== 'MemberExpression' || callee.object.type !== 'CallExpression' || first?.type !== 'CallExpression')
     return undefined;
   const [method, [condition]] = [nameOf(callee.property), callee.object.arguments];
-  if (nameOf(callee.object.callee) !== 'check' || !condition || (method !== 'satisfies' && method !== 'violates'))
+  if (exportedName(callee.object.callee) !== 'check' || !condition || (method !== 'satisfies' && method !== 'violates'))
     return undefined;
   const [argument] = first.arguments;
-  const word = nameOf(first.callee) === 'eq' && argument?.type === 'Literal' ? argument.raw : nameOf(first.callee);
+  const matcher = exportedName(first.callee);
+  const word = matcher === 'eq' && argument?.type === 'Literal' ? argument.raw : matcher;
   if (!/^(true|isTrue|truthy|false|isFalse|falsy)$/.test(word ?? '')) return undefined;
   return [condition, /tru/i.test(word as string) === (method === 'satisfies')];
 }

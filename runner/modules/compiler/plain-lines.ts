@@ -2,7 +2,7 @@
 // statement, in which an imported name can only be a reference. Such lines are replaced by `;` before parsing.
 // If the parser finds an empty statement there, the line was not part of a larger construct.
 
-import { CONDITION_WORDS } from './operands.js';
+import { CONDITION_WORDS, RENAMED_WORD } from './operands.js';
 
 /** A name that is called, or whose member is read. */
 export interface PlainUse {
@@ -56,6 +56,7 @@ function usesIn(statement: string, start: number, isNested: boolean, names: RegE
 
 /** @param text Code as esbuild prints it. */
 export function skeletonOf(text: string): Skeleton {
+  if (RENAMED_WORD.test(text)) return { text, lines: new Map() };
   // All words of the import statements, which is a superset of the names that they bind.
   const words = new Set(
     Array.from(text.matchAll(IMPORTS), ([, clause = '']) => clause.replace(/from $/, '').match(/[\w$]+/g) ?? []).flat(),

@@ -3,7 +3,7 @@
 import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
-import { conditionOf } from './operands.js';
+import { conditionOf, type Namer } from './operands.js';
 import type { Skeleton } from './plain-lines.js';
 
 export interface Reference {
@@ -83,7 +83,12 @@ function howUsed(around: readonly Node[]): CommonJsUse['how'] {
 const COMMONJS_NAMES = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
 const IMPORT_CALL = /\bimport\s*\(/;
 
-export function scan(program: Program, imported: ReadonlySet<string>, lines?: Skeleton['lines']): Scan {
+export function scan(
+  program: Program,
+  imported: ReadonlySet<string>,
+  exportedName: Namer | undefined,
+  lines?: Skeleton['lines'],
+): Scan {
   const found: Scan = {
     references: [],
     assigned: new Set(),
@@ -181,7 +186,7 @@ export function scan(program: Program, imported: ReadonlySet<string>, lines?: Sk
         if (functionScope(scope) === top) found.hasTopLevelAwait = true;
         break;
       case 'CallExpression': {
-        const condition = conditionOf(node);
+        const condition = exportedName && conditionOf(node, exportedName);
         if (condition) found.conditions.push(condition);
         if (node.callee.type === 'Identifier' && node.callee.name === '__name')
           found.nameCalls.push({ call: node, around: around.slice(-4) });

@@ -10,7 +10,7 @@ import { Edits, type Shift } from './edits.js';
 import { type ImportedName, Linkage, type ModuleRequest, unusedName } from './linkage.js';
 import { COMMONJS_SCOPE, type FormatRule, formatOf, needsCommonJsScope } from './module-format.js';
 import { inlineNameCalls } from './names.js';
-import { showOperands } from './operands.js';
+import { namerFor, showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
 import type { Hoister, SourceModule } from './plugin.js';
 import { type Reference, type Scan, scan } from './scan.js';
@@ -77,6 +77,7 @@ export class Rewriter {
     this.found = scan(
       program,
       new Set([...imported.keys(), ...this.ownConstants.keys(), ...this.namespaces.keys()]),
+      options.showsOperands ? namerFor(this.linkage) : undefined,
       lines,
     );
     this.format = formatOf(options, { ...options, found: this.found, hasModuleSyntax });
@@ -103,7 +104,7 @@ export class Rewriter {
       `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${parameters}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
     );
     if (program.hashbang) edits.replace(program.hashbang, '');
-    if (this.options.showsOperands) showOperands(found.conditions, edits);
+    showOperands(found.conditions, edits);
     this.rewriteUses();
     if (this.options.isCompiled) inlineNameCalls(found, edits);
     for (const [at, text] of linkage.suffixes) edits.insert(at, text);

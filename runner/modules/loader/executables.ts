@@ -56,6 +56,10 @@ export class Executables {
     return this.kept.get(file)?.executable.info.keywords?.includes(word) ?? true;
   }
 
+  isProjectCode(piece: string): boolean {
+    return [...this.kept].some(([file, { executable }]) => !isDependency(file) && executable.code.includes(piece));
+  }
+
   isCompiled(file: string): boolean {
     const info = this.kept.get(file)?.executable.info;
     return info !== undefined && !info.isScript;

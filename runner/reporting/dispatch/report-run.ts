@@ -6,6 +6,7 @@ import type { Emit } from '../../events/events.js';
 import type { ReportData } from '../../events/report.js';
 import { ReportBuilder } from '../../events/report-builder.js';
 import type { Reporter, ReporterChoice, ReporterFactory, Verbosity } from '../../events/reporter.js';
+import { forTerminal } from '../reporters/text.js';
 import { emptyFile, fileDestination, stdoutDestination } from './destination.js';
 import { findReporter } from './registry.js';
 import { ReporterQueue } from './reporter-queue.js';
@@ -19,6 +20,8 @@ export interface Reporting {
   /** The failures were already annotated on GitHub Actions, so `github` is not added by default. */
   readonly isAnnotated?: boolean;
   readonly listing?: boolean;
+  /** The tests' output is printed as it is written, so no progress line can be kept on the screen. */
+  readonly printsOutput?: boolean;
   /** Whether the run was interrupted, which shortens the wait for a slow reporter. */
   isInterrupted?(): boolean;
   /** An extra reporter that does not count as chosen by the user. */
@@ -71,6 +74,19 @@ export function parseChoice(choice: ReporterChoice): Choice {
   return split < 0 ? { name: choice } : { name: choice.slice(0, split), file: choice.slice(split + 1) };
 }
 
+/** Otherwise annotations and the tests' output would corrupt a machine-readable format. */
+function isStdoutForPeople(reporters: readonly ReporterChoice[]): boolean {
+  return reporters
+    .map(parseChoice)
+    .every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
+}
+
+/** Returns a function that prints the tests' output for `--no-capture`. */
+export function outputPrinter(reporters: readonly ReporterChoice[]): (text: string) => void {
+  const stream = isStdoutForPeople(reporters) ? process.stdout : process.stderr;
+  return (text) => void stream.write(process.env.GITHUB_ACTIONS ? forTerminal(text, true) : text);
+}
+
 /** Empties the files that the JSON reporter will write, so that a run that is killed does not leave an older report. */
 export function emptyJsonReports(reporters: readonly ReporterChoice[], root: string): void {
   for (const { name, file } of reporters.map(parseChoice)) if (name === 'json' && file) emptyFile(file, root);
@@ -82,6 +98,7 @@ async function openQueues({
   verbosity = 'normal',
   addDefaults,
   listing,
+  printsOutput,
   isAnnotated,
   observer,
 }: Reporting): Promise<ReporterQueue[]> {
@@ -89,9 +106,8 @@ async function openQueues({
   if (addDefaults && reporters.length === choices.filter(({ file }) => file !== undefined).length) {
     choices.unshift({ name: 'pretty' });
   }
-  // Annotations go to stdout, where they would corrupt a machine-readable format.
-  const isHumanReadable = choices.every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
-  if (addDefaults && !listing && !isAnnotated && isHumanReadable && process.env.GITHUB_ACTIONS === 'true')
+
+  if (addDefaults && !listing && !isAnnotated && isStdoutForPeople(reporters) && process.env.GITHUB_ACTIONS === 'true')
     choices.push({ name: 'github' });
   if (observer) choices.push(parseChoice(observer));
   const paths = choices.flatMap(({ file }) => (file === undefined ? [] : resolve(root, file)));
@@ -106,7 +122,8 @@ async function openQueues({
         ? (await import('../reporters/list.js')).listReporter
         : await findReporter(name, root));
     const destination = file === undefined ? stdoutDestination() : fileDestination(file, root);
-    const { write, colour, terminal } = destination;
+    const { write, colour } = destination;
+    const terminal = printsOutput ? undefined : destination.terminal;
     queues.push(new ReporterQueue(name, await open({ write, colour, terminal, root, verbosity }), destination));
   }
   return queues;

@@ -1,50 +1,57 @@
 // Groups failed tests by cause, so that each cause is reported once.
 
+import type { ErrorData } from '../../../src/errors/error-data.js';
 import { ErrorKind } from '../../../src/errors/error-kind.js';
 import { formatLocation } from '../../../src/source/location.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { isUnsuccessful, type OutcomeData } from '../../events/report.js';
 
-/** It takes this many different errors at one location for their tests to be shown as one group. */
-const MIN_SIMILAR_ERRORS = 6;
+/** Tests that have the same errors. */
+export type Cause = [OutcomeData, ...OutcomeData[]];
 
-export interface Cause {
-  readonly tests: [OutcomeData, ...OutcomeData[]];
-  /** True if the tests have identical errors, false if the errors only share a location. */
-  readonly isSame: boolean;
-}
+const MAX_CAUSES_PER_PLACE = 10;
+/** These describe the test's circumstances, not what went wrong. */
+const CIRCUMSTANCES = /^(fixtures|row|note|tries)$/;
 
-function groupedBy(tests: readonly OutcomeData[], keyOf: (test: OutcomeData) => string): Cause['tests'][] {
-  return [...groupBy(tests, keyOf).values()];
-}
-
-function locationKey({ id, errors }: OutcomeData): string {
-  const hasLocations = errors.every(({ location, kind }) => location || kind === ErrorKind.Setup);
-  return hasLocations
-    ? JSON.stringify(errors.map(({ kind, fixture, location }) => [kind, fixture, location && formatLocation(location)]))
-    : id;
-}
-
-function causeKey({ errors }: OutcomeData): string {
-  return JSON.stringify(
-    errors.map(({ kind, message, cause, diff, info }) => [
-      message,
-      cause,
-      diff,
-      kind !== ErrorKind.Setup && info.find(({ name }) => name === 'evaluated'),
-    ]),
-  );
+function keyOf({
+  kind,
+  fixture,
+  location,
+  message,
+  cause,
+  expected,
+  actual,
+  diff,
+  fields,
+  info,
+}: ErrorData): unknown[] {
+  const details = info.filter(({ name }) => !CIRCUMSTANCES.test(name));
+  return [kind, fixture, location, message, cause, expected, actual, diff, fields, details];
 }
 
 /** Groups the failed tests by cause, ordered by each group's first test. */
-export function causesOf(tests: readonly OutcomeData[], groupsSimilar = true): Cause[] {
-  const failed = tests.filter(isUnsuccessful);
-  const order = new Map(failed.map((test, index) => [test, index]));
-  const causes = groupedBy(failed, locationKey).flatMap((atOneLocation): Cause[] => {
-    const same = groupedBy(atOneLocation, causeKey);
-    return groupsSimilar && same.length >= MIN_SIMILAR_ERRORS
-      ? [{ tests: atOneLocation, isSame: false }]
-      : same.map((tests) => ({ tests, isSame: true }));
+export function causesOf(tests: readonly OutcomeData[]): Cause[] {
+  const groups = groupBy(tests.filter(isUnsuccessful), ({ id, errors }) =>
+    errors.every(({ location, kind }) => location || kind === ErrorKind.Setup) ? JSON.stringify(errors.map(keyOf)) : id,
+  );
+  return [...groups.values()];
+}
+
+/** Tests that fail in different ways at a place whose first failures are shown in full. */
+export interface Overflow {
+  readonly place: string;
+  readonly tests: OutcomeData[];
+}
+
+/** A table may fail in thousands of ways at one line. Past the first few, a line is enough for those without a diff. */
+export function withOverflows(all: readonly Cause[]): { causes: Cause[]; overflows: Overflow[] } {
+  const byPlace = groupBy(all, ([{ id, errors }]) => {
+    const [{ kind, location, diff }] = errors as [ErrorData];
+    return location && !diff && kind !== ErrorKind.Snapshot ? formatLocation(location) : id;
   });
-  return causes.sort((a, b) => (order.get(a.tests[0]) as number) - (order.get(b.tests[0]) as number));
+  const overflows = [...byPlace].flatMap(([place, causes]) =>
+    causes.length > MAX_CAUSES_PER_PLACE + 1 ? [{ place, tests: causes.slice(MAX_CAUSES_PER_PLACE).flat() }] : [],
+  );
+  const listed = new Set(overflows.flatMap(({ tests }) => tests));
+  return { causes: all.filter(([first]) => !listed.has(first)), overflows };
 }

@@ -5,8 +5,9 @@ import { formatLocation } from '../../../src/source/location.js';
 import { plural } from '../../../src/values/show.js';
 import { isUnsuccessful, type OutcomeData, type ReportData } from '../../events/report.js';
 import type { ReporterContext } from '../../events/reporter.js';
-import { type Cause, causesOf } from './causes.js';
+import { type Cause, causesOf, type Overflow, withOverflows } from './causes.js';
 import { codeFrame } from './code-frame.js';
+import { attachmentsText, evidenceOf } from './evidence.js';
 import { commandFor, flagsFor, rerunCommand } from './rerun.js';
 import { forTerminal, oneLine, withProject } from './text.js';
 
@@ -14,6 +15,7 @@ const MAX_OUTPUT_LINES = 200;
 const MAX_OUTPUT_LINE_LENGTH = 2000;
 const MAX_ERRORS = 20;
 const MAX_NAMES = 20;
+
 const MAX_SUMMARY_LENGTH = 120;
 const LONG_REPORT_LINES = 100;
 
@@ -24,7 +26,8 @@ function summaryOf(error: ErrorData | undefined): string {
 
 function withoutRepeats(error: ErrorData, earlier: ErrorData | undefined): ErrorData {
   const isRepeat = ({ name, value }: ErrorData['info'][number]): boolean =>
-    name === 'fixtures' && (earlier?.info.some((entry) => entry.name === name && entry.value === value) ?? false);
+    (name === 'fixtures' || name === 'row') &&
+    (earlier?.info.some((entry) => entry.name === name && entry.value === value) ?? false);
   return { ...error, info: error.info.filter((entry) => !isRepeat(entry)) };
 }
 
@@ -39,10 +42,12 @@ export class FailureView {
 
   render({ tests, errors, rerunFlags: flags }: ReportData): string {
     const { palette, context } = this;
-    const causes = causesOf(tests, context.verbosity !== 'verbose');
+    const all = causesOf(tests);
+    const { causes, overflows } = context.verbosity === 'verbose' ? { causes: all, overflows: [] } : withOverflows(all);
     const sections = [
       ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
       ...causes.map((cause) => this.group(cause, flags)),
+      ...overflows.map((overflow) => this.moreAt(overflow)),
       ...errors.map((error) =>
         this.section(this.heading('ERROR', withProject(error, error.file ?? 'outside any test')), [
           this.error(error),
@@ -63,7 +68,7 @@ export class FailureView {
     const { palette } = this;
     const rows = [
       ...causes.map(
-        ({ tests }) => [tests.length > 1 ? plural(tests.length, 'test') : tests[0].id, tests[0].errors[0]] as const,
+        (tests) => [tests.length > 1 ? plural(tests.length, 'test') : tests[0].id, tests[0].errors[0]] as const,
       ),
       ...errors.map((error) => [withProject(error, error.file ?? 'outside any test'), error] as const),
     ].map(
@@ -102,11 +107,18 @@ export class FailureView {
     return [palette.dim('output:'), ...lines.map((line) => `${palette.dim('│')} ${line}`)].join('\n');
   }
 
-  private group({ tests, isSame }: Cause, flags: string[] | undefined): string {
+  private moreAt({ place, tests }: Overflow): string {
+    const lines = tests.map(({ id, errors }) => `${this.palette.red('✗')} ${oneLine(id)}: ${summaryOf(errors[0])}`);
+    return this.section(this.heading('FAIL', `${tests.length} more tests fail at ${place}; -v shows each in full`), [
+      this.atMost(MAX_NAMES, lines).join('\n'),
+    ]);
+  }
+
+  private group(tests: Cause, flags: string[] | undefined): string {
     const [first] = tests;
     const { palette } = this;
     const label = first.status === 'failed' ? 'FAIL' : 'ERROR';
-    const details = [...this.errors(first.errors), this.output(first.output)];
+    const details = [...this.errors(first.errors), ...evidenceOf(first, palette.dim), this.output(first.output)];
     if (tests.length === 1) {
       const attempts = first.attempts > 1 ? ` (${first.attempts} attempts)` : '';
       const command = rerunCommand(first, flags);
@@ -119,10 +131,11 @@ export class FailureView {
     const title =
       kind === ErrorKind.Setup
         ? `${fixture === undefined ? 'one setup' : `fixture \`${fixture}\``} kept ${tests.length} tests from running`
-        : `${tests.length} tests ${isSame ? 'with one error' : 'that fail at one place; this is the first'}`;
+        : `${tests.length} tests with one error`;
     const files = [...new Set(tests.flatMap(({ file }) => file ?? []))];
     const names = tests.map(
-      ({ id, errors }) => `${palette.red('✗')} ${oneLine(id)}${isSame ? '' : `: ${summaryOf(errors[0])}`}`,
+      (test) =>
+        `${palette.red('✗')} ${oneLine(test.id)}${test !== first && test.attachments ? `\n${indent(attachmentsText(test), '    ')}` : ''}`,
     );
     return this.section(this.heading(label, title), [
       ...details,

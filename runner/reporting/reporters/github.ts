@@ -4,6 +4,7 @@ import { type Location, relativePath } from '../../../src/source/location.js';
 import type { ReportData } from '../../events/report.js';
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import { doubtText } from './doubts.js';
+import { evidenceOf } from './evidence.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 
@@ -20,17 +21,18 @@ interface Annotation {
 }
 
 function annotationsOf(report: ReportData): Annotation[] {
-  const ofErrors = rowsOf(report).flatMap(({ id, file, errors, retriedErrors = [], flaky }) =>
-    (flaky ? retriedErrors : errors).map(
-      ({ location, rendered }): Annotation => ({
+  const ofErrors = rowsOf(report).flatMap((test) => {
+    const { id, file, errors, retriedErrors = [], flaky } = test;
+    return (flaky ? retriedErrors : errors).map(
+      ({ location, rendered }, index): Annotation => ({
         level: flaky ? 'warning' : 'error',
         title: flaky ? `flaky: ${id}` : id,
-        text: rendered,
+        text: [rendered, ...(index === 0 ? evidenceOf(test) : [])].join('\n\n'),
         file,
         location,
       }),
-    ),
-  );
+    );
+  });
   const ofDoubts = (report.doubts ?? []).map(
     (doubt): Annotation => ({
       ...doubt,

@@ -4,6 +4,7 @@ import { isFailure } from '../../../src/errors/error-kind.js';
 import { countTests, groupByFile, type OutcomeData, type ReportData, titleOf } from '../../events/report.js';
 import type { Reporter, ReporterContext, ReporterFactory } from '../../events/reporter.js';
 import { doubtText } from './doubts.js';
+import { evidenceOf } from './evidence.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 
@@ -58,6 +59,8 @@ const jenkinsClassName: ClassNaming = ({ file = 'decotest', label = file, suite 
 function testCase(test: OutcomeData, classNameOf: ClassNaming): string[] {
   const { file, suite, status, errors, retriedErrors = [], flaky, skipReason, output, doubts } = test;
   const [first] = errors;
+  // Jenkins and GitLab find attachments by these lines.
+  const printed = [output || [], test.attachments?.map(({ path }) => `[[ATTACHMENT|${path}]]`) ?? []].flat().join('\n');
   // Maven Surefire's elements for earlier attempts, which CI servers know.
   const earlier = retriedErrors.flatMap((error) =>
     element(
@@ -72,12 +75,12 @@ function testCase(test: OutcomeData, classNameOf: ClassNaming): string[] {
       ? element(
           status === 'failed' ? 'failure' : 'error',
           about(first),
-          errors.map(({ rendered }) => rendered).join('\n\n'),
+          [...errors.map(({ rendered }) => rendered), ...evidenceOf(test)].join('\n\n'),
         )
       : []),
     ...(status === 'skipped' ? element('skipped', { message: skipReason || undefined }, '') : []),
     ...earlier,
-    ...(output ? element('system-out', {}, output) : []),
+    ...(printed ? element('system-out', {}, printed) : []),
     ...doubtsElement(doubts),
   ]);
 }

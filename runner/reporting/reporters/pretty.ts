@@ -85,14 +85,14 @@ class Pretty implements Reporter {
           : palette.yellow('-');
     const heading = `${mark} ${oneLine(withProject(event, event.file))} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
     // Tests that share a cause are listed under that cause in the failure report, not here.
-    const shared = this.verbose ? [] : causesOf(outcomes).filter(({ tests }) => tests.length > 1);
-    const named = new Set(shared.flatMap(({ tests }) => tests));
+    const shared = this.verbose ? [] : causesOf(outcomes).filter((tests) => tests.length > 1);
+    const named = new Set(shared.flat());
     const listed = outcomes.filter(
       (outcome) => !named.has(outcome) && (this.listsAll || outcome.flaky || outcome.status !== 'passed'),
     );
     const lines = [
       ...listed.map((outcome) => this.testLine(outcome)),
-      ...shared.map(({ tests }) => `${palette.red('✗')} ${plural(tests.length, 'test')} with one cause\n`),
+      ...shared.map((tests) => `${palette.red('✗')} ${plural(tests.length, 'test')} with one cause\n`),
     ];
     return heading + indent((this.verbose ? this.output(output) : '') + lines.join(''), '  ');
   }

@@ -2,6 +2,7 @@ import { formatLocation } from '../../../src/source/location.js';
 import { isUnsuccessful, type OutcomeData, type ReportData } from '../../events/report.js';
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import { doubtText } from './doubts.js';
+import { attachmentsText, traceText } from './evidence.js';
 import { rowsOf } from './rows.js';
 import { printable } from './text.js';
 
@@ -21,7 +22,8 @@ function description(text: string): string {
     .replace(/[\\#]/g, '\\$&');
 }
 
-function diagnostics({ project, errors, retriedErrors, flaky, attempts, output, doubts }: OutcomeData): string[] {
+function diagnostics(test: OutcomeData): string[] {
+  const { project, errors, retriedErrors, flaky, attempts, output, doubts } = test;
   const all = flaky ? (retriedErrors ?? []) : errors;
   const [first] = all;
   if (!first && !doubts) return [];
@@ -38,6 +40,8 @@ function diagnostics({ project, errors, retriedErrors, flaky, attempts, output, 
     attempts: attempts > 1 ? attempts : undefined,
     rendered: first && all.map(({ rendered }) => rendered).join('\n\n'),
     doubts: doubts?.map(doubtText).join('\n\n'),
+    trace: traceText(test) || undefined,
+    attachments: attachmentsText(test) || undefined,
     output: output || undefined,
   };
   return [

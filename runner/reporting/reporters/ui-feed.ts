@@ -1,19 +1,34 @@
 import type { Doubt } from '../../../src/context/doubt.js';
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { NO_COLOURS, renderError } from '../../../src/errors/render.js';
+import { readAttachment } from '../../events/attachments.js';
 import type { RunEvent } from '../../events/events.js';
 import {
+  type Attachment,
   type CoverageSummary,
   type FixtureGraph,
   isUnsuccessful,
   labelOf,
   type OutcomeData,
 } from '../../events/report.js';
-import type { ViewCoverage, ViewDoubt, ViewError, ViewGraph, ViewMessage, ViewOutcome } from '../ui/messages.js';
+import type {
+  ViewAttachment,
+  ViewCoverage,
+  ViewDoubt,
+  ViewError,
+  ViewGraph,
+  ViewMessage,
+  ViewOutcome,
+} from '../ui/messages.js';
 import { codeFrame } from './code-frame.js';
 import { doubtText } from './doubts.js';
+import { traceText } from './evidence.js';
 import { rerunCommand } from './rerun.js';
 import { printable } from './text.js';
+
+const MAX_IMAGE_BYTES = 5 * 2 ** 20;
+const MAX_TEXT_BYTES = 100 * 2 ** 10;
+const MAX_EMBEDDED_BYTES = 100 * 2 ** 20;
 
 function doubtOf(doubt: Doubt): ViewDoubt {
   return { text: printable(doubtText({ ...doubt, location: undefined })), place: doubt.location };
@@ -47,6 +62,7 @@ function graphOf({ fixtureGraph: graph, errors }: OutcomeData): ViewGraph | unde
 /** Turns a run's events into messages for the UI. */
 export class ViewFeed {
   private readonly output = new Map<string | undefined, string>();
+  private bytesLeft = MAX_EMBEDDED_BYTES;
   private rerunFlags: string[] | undefined;
 
   constructor(
@@ -117,6 +133,20 @@ export class ViewFeed {
     };
   }
 
+  /** Embeds an image or a text, unless it is large. An SVG image in an `img` element runs no script. */
+  private attachmentOf(attachment: Attachment): ViewAttachment {
+    const { name, path, contentType } = attachment;
+    const [image] = /^image\/(png|jpeg|gif|webp|avif|svg\+xml)\b/.exec(contentType) ?? [];
+    const isText = /^text\/|[/+](json|xml)\b/.test(contentType);
+    const maxBytes = Math.min(this.bytesLeft, image ? MAX_IMAGE_BYTES : isText ? MAX_TEXT_BYTES : 0);
+    const body = readAttachment(this.root, attachment, maxBytes);
+    this.bytesLeft -= body?.length ?? 0;
+    const content =
+      body &&
+      (image ? { image: `data:${image};base64,${body.toString('base64')}` } : { text: printable(String(body)) });
+    return { name: printable(name), path, ...content };
+  }
+
   private outcomeOf(test: OutcomeData): ViewOutcome {
     const { status, durationMs, errors, retriedErrors, skipReason, output, timing } = test;
     return {
@@ -125,6 +155,8 @@ export class ViewFeed {
       skipReason,
       doubts: test.doubts?.map(doubtOf),
       graph: graphOf(test),
+      trace: traceText(test) || undefined,
+      attachments: test.attachments?.map((attachment) => this.attachmentOf(attachment)),
       hasBrokenTeardown: errors.some(({ kind }) => kind === 'Teardown') || undefined,
       errors: errors.length > 0 ? errors.map((error) => this.errorOf(error)) : undefined,
       retried: retriedErrors?.map((error) => this.errorOf(error)),

@@ -1,4 +1,5 @@
 import type { Actions } from './actions.js';
+import { attachmentList } from './attachments.js';
 import { button, el, mark, section } from './dom.js';
 import { errorBlocks } from './errors.js';
 import { fixtureGraph } from './graph.js';
@@ -48,6 +49,8 @@ export function detail(item: Item | undefined, model: Model, actions: Actions): 
           el('h3', {}, outcome.errors ? 'Earlier attempts' : 'Flaky: it passed on a retry, after these errors'),
         ...errorBlocks(outcome?.retried ?? [], actions),
         doubtList(outcome?.doubts, actions),
+        textSection('Trace', outcome?.trace),
+        attachmentList(outcome?.attachments),
         outcome?.graph && fixtureGraph(outcome.graph),
         textSection('Output', outcome?.output),
         timeline(leavesOf(item)),

@@ -41,6 +41,14 @@ export interface ViewError {
   isCoverageError?: boolean;
 }
 
+export interface ViewAttachment {
+  name: string;
+  path: string;
+  /** A data URL. */
+  image?: string;
+  text?: string;
+}
+
 export interface ViewOutcome {
   status: 'passed' | 'failed' | 'errored' | 'skipped';
   durationMs: number;
@@ -49,6 +57,8 @@ export interface ViewOutcome {
   retried?: ViewError[];
   doubts?: ViewDoubt[];
   graph?: ViewGraph;
+  trace?: string;
+  attachments?: ViewAttachment[];
   hasBrokenTeardown?: boolean;
   skipReason?: string;
   output?: string;
