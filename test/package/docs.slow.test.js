@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
+import { CHROMIUM, NO_BROWSER } from '../support/browser.js';
 import { CLI, COMPILERS, Project, repository, TSX } from '../support/project.js';
 
 const PAGES = [
@@ -36,6 +37,7 @@ async function replay(project, session) {
     const node = `"${process.execPath}"`;
     const { text } = await project.shell(
       `${command.replaceAll('npx decotest', `${node} "${CLI}"`).replaceAll('npx tsx', `${node} "${TSX}"`)} 2>&1`,
+      { env: { CHROMIUM } },
     );
     transcript += `$ ${command}\n${text}`;
   }
@@ -44,12 +46,13 @@ async function replay(project, session) {
 
 describe('the manual', { concurrency: 2 }, () => {
   for (const page of PAGES) {
-    test(page, async () => {
+    test(page, { skip: page.endsWith('playwright.md') && NO_BROWSER }, async () => {
       const path = join(repository, page);
       let text = readFileSync(path, 'utf8');
       const project = new Project({ 'tsconfig.json': TSCONFIG }).link('@types').link('fast-check').link('typescript');
       // What a recipe installs. The README's own line installs decotest.
-      for (const name of /^npm install --save-dev ([@\w /-]+)$/m.exec(text)?.[1].split(' ') ?? []) project.link(name);
+      for (const [, names] of text.matchAll(/^npm install --save-dev ([@\w /-]+)$/gm))
+        for (const name of names.split(' ')) project.link(name);
       if (page === 'README.md') project.link('jest');
       if (page === 'docs/guides/migrating.md') project.link('mocha');
       const unrun = new Set();

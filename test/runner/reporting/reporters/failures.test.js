@@ -105,11 +105,11 @@ export function total(items) { try { items.map(price); } catch (cause) { throw O
       ${Array.from({ length: 8 }, (_, n) => `@test own${n}() { throw new Error('own ${n}'); }`).join('\n')} }`,
     says: [
       /200 tests with one error/,
-      /100 tests that fail at one place/,
+      /90 more tests fail at a\.test\.ts:3:\d+; -v shows each in full\n.*wrong\[10\]: expected 10, got 11/,
       /own7.*\n(.*\n){0,3}.*--last-failed\n\n0 passed/,
     ],
     once: ['test failed: TypeError'],
-    most: 240,
+    most: 450,
   },
 };
 

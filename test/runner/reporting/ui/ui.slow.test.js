@@ -21,6 +21,19 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
   });
   after(() => browser?.close());
 
+  test('the HTML report shows breadcrumbs, and an attached image in place', async () => {
+    const image = '<svg xmlns="http://www.w3.org/2000/svg" width="31" height="9" onload="document.title=1"/>';
+    const project = oneFile(
+      `export class T { @test t() { trace('clicked'); attach(${JSON.stringify(HOSTILE)}, '${image}', 'image/svg+xml'); return false; } }`,
+    );
+    await project.cli(['--reporter', 'html=report.html']);
+    const { page, troubles } = await openPage(browser, pathToFileURL(project.path('report.html')));
+    await page.getByText(/ms +clicked/).waitFor();
+    assert.equal(await page.getByAltText(HOSTILE).evaluate((img) => img.decode().then(() => img.naturalWidth)), 31);
+    assert.deepEqual(troubles, []);
+    await page.close();
+  });
+
   test('--ui has a row for each project of a file, and reruns a test in only one', async (t) => {
     const project = oneFile(
       "export class T { @test t() { log(process.env.UNIT); return process.env.UNIT === 'km'; } }",
