@@ -14,7 +14,7 @@ const LAYERS = [
   ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker'),
   ...within(
     'runner',
-    'host/selection host/coverage host/pool host/stores host/config host  host/static-analysis host/live cli',
+    'host/selection host/coverage host/pool host/stores host/config host host/static-analysis host/live host/diagnose cli',
   ),
   ...within('runner/compat', 'config shared vitest jest mocha reporters compare'),
 ];

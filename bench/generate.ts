@@ -9,6 +9,7 @@ export const WORKLOADS = {
   projects: { files: 200, tests: 25 },
   tenfold: { files: 2000, tests: 25 },
   nest: { files: 100, tests: 3 },
+  waits: { files: 1, tests: 200 },
 } as const;
 
 export type Workload = keyof typeof WORKLOADS;
@@ -19,6 +20,7 @@ type TestFile = (file: number, tests: number) => string;
 
 const MODULES = 30;
 const PROJECTS = 20;
+const CONCURRENCY = 10;
 const CONFIG = "{ currency: 'EUR' }";
 const ASSERT = "import assert from 'node:assert';";
 
@@ -94,6 +96,13 @@ ${each(n, (t) => `  @testWithFixtures t${t}(config: { currency: string }, cart: 
   bun: withExpect('bun:test'),
 };
 
+function waitingTests(runner: RunnerName, tests: number): string {
+  const wait = 'await new Promise((resolve) => setTimeout(resolve, 50));';
+  return runner === 'decotest'
+    ? `import { concurrent, test } from 'decotest';\n@concurrent(${CONCURRENCY}) export class Waits {\n${each(tests, (t) => `@test async t${t}() { ${wait} }`)}\n}`
+    : `import { test } from 'vitest';\n${each(tests, (t) => `test.concurrent('t${t}', async () => { ${wait} });`)}`;
+}
+
 /** Returns the number of tests written. The runner must be installed in a node_modules above the folder. */
 export function generate(runner: RunnerName, workload: Workload, folder: string): number {
   const { files, tests } = WORKLOADS[workload];
@@ -108,6 +117,11 @@ export function generate(runner: RunnerName, workload: Workload, folder: string)
     return files * tests;
   }
   write('tsconfig.json', { compilerOptions: { target: 'es2022', module: 'nodenext', experimentalDecorators: false } });
+  if (workload === 'waits') {
+    write('test/waits.test.ts', waitingTests(runner, tests));
+    write('vitest.config.ts', `export default { test: { maxConcurrency: ${CONCURRENCY} } };`);
+    return tests;
+  }
   if (runner === 'jest') {
     write('jest.config.json', {
       transform: { '\\.ts$': '@swc/jest' },

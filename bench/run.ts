@@ -41,6 +41,7 @@ const ROWS: Record<string, Row> = {
   },
   projects: { workload: 'projects', peer: 'vitest', rounds: 3, maxRatio: 0.25, growth: { from: 'usual', factor: 2.5 } },
   nest: { workload: 'nest', peer: 'jest', rounds: 3, maxRatio: 0.15, args: MODULES },
+  waits: { workload: 'waits', peer: 'vitest', rounds: 5, maxRatio: 1 },
   watch: { workload: 'one', peer: 'vitest', rounds: 9, maxRatio: 0.5, watches: true },
   tenfold: {
     workload: 'tenfold',

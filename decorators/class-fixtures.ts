@@ -94,6 +94,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     name: options.name ?? key,
     scope: options.scope ?? 'test',
     identity: `${options.scope === 'run' ? placeOf(member.level) : numberOf(holder)}.${key}`,
+    lockKey: options.limit === undefined ? undefined : once(() => lockKeyOf(member)),
     needs: () => signature().needs,
     create: (context, args) => {
       const self = isStatic ? type : context.instanceOf(type);
@@ -105,6 +106,14 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     locateNeed: (name) => locateParameter(member, member.level.site, name),
     declaredIn: () => declaringModule(member.level.site),
   };
+}
+
+/** The place of the decorator in the source. An override that inherits the decorator shares its base's limit. */
+function lockKeyOf(member: Member): string {
+  const all = levelsOf(member.level.type).flatMap(({ members }) => members);
+  const decorated = all.find(({ fixture }) => fixture === member.fixture) ?? member;
+  const location = locateMember(decorated);
+  return `${location ? formatLocation(location) : placeOf(decorated.level)}.${member.key}`;
 }
 
 const numbers = new WeakMap<object, number>();

@@ -33,7 +33,8 @@ export function classSuite(type: Constructor, outer: OuterFixtures<Constructor> 
 
   const cases: TestCase[] = [];
   for (const member of effectiveMembers(levels).values()) {
-    const modified = member.skips || member.only || member.shouldFail || member.cases || member.matrix;
+    const modified =
+      member.skips || member.only || member.concurrency || member.shouldFail || member.cases || member.matrix;
     if (member.test) {
       for (const variant of variants.of(member))
         cases.push(testOf(type, member, member.test, ofClass, variant, catalog));
@@ -73,6 +74,7 @@ function classTraits(type: Constructor, records: readonly ClassRecord[], hooks: 
     hooks,
     skips: skips.length > 0 ? skips : undefined,
     only: records.at(-1)?.only,
+    concurrency: records.findLast((record) => record.concurrency)?.concurrency,
     shouldFail: records.findLast((record) => record.shouldFail)?.shouldFail,
     timeout: records.findLast(({ suite }) => suite?.timeout !== undefined)?.suite?.timeout,
     tags: records.flatMap(({ suite }) => suite?.tags ?? []),
@@ -89,6 +91,7 @@ function testOf(
 ): TestCase {
   const { key, isStatic } = member;
   const skips = member.skips?.concat(ofClass.skips ?? []) ?? ofClass.skips;
+  const concurrency = member.concurrency ?? ofClass.concurrency;
   const hookDoubts = ofClass.hooks?.pendingDoubts;
   const spec: CaseSpec = {
     plan,
@@ -115,6 +118,7 @@ function testOf(
     tags: options.tags ? [...ofClass.tags, ...options.tags] : ofClass.tags,
     skip: skips && (() => skips.reduce<string | undefined>((reason, skip) => reason ?? skip(), undefined)),
     only: member.only ?? ofClass.only,
+    concurrency: concurrency && plan.steps.some(({ definition }) => definition.isExclusive) ? undefined : concurrency,
     shouldFail: member.shouldFail ?? ofClass.shouldFail,
   };
   return makeCase((options.name ?? key) + suffix, spec);

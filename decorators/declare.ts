@@ -27,6 +27,10 @@ function requireUnclaimed(member: MemberRecord): MemberRecord {
 export const fixture: MethodMarker & (<T = unknown>(options?: FixtureOptions<T>) => MethodMarker) = bareOrCalled(
   (given) => {
     const options = checkOptions<FixtureOptions<never>>('@fixture', given, FIXTURE_RULES);
+    if (options.limit !== undefined && options.scope === 'worker')
+      throw TestError.custom(
+        "a 'worker' fixture cannot have a `limit`, since each worker keeps its instance to the end; give it the scope 'module' or 'run'",
+      );
     return (args) => {
       requireUnclaimed(methodOf('@fixture', args)).fixture = options;
     };

@@ -58,6 +58,7 @@ function memberAt(level: Level, own: MemberRecord, base?: MemberRecord): Member 
     matrix: own.matrix ?? base?.matrix,
     skips: own.skips ?? base?.skips,
     only: own.only ?? base?.only,
+    concurrency: own.concurrency ?? base?.concurrency,
     shouldFail: own.shouldFail ?? base?.shouldFail,
     level,
     holder: holderOf(level.type, own),

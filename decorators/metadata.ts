@@ -12,6 +12,7 @@ export type Method = (...args: unknown[]) => unknown;
 export interface Modifiers {
   skips?: (() => string | undefined)[];
   only?: boolean;
+  concurrency?: number;
   shouldFail?: { matcher?: Matcher<unknown> };
 }
 

@@ -65,6 +65,23 @@ export const only: Marker & (() => Marker) = bareOrCalled((...args) => {
   });
 });
 
+const DEFAULT_CONCURRENCY = 10;
+
+/**
+ * Lets a test, or each test of a class, overlap with its neighbours that have this too: 10 at once, or the given number.
+ * @example
+ * `@test @concurrent(20) async fetches() {}`
+ */
+export const concurrent: Marker & ((limit?: number) => Marker) = bareOrCalled((...args) => {
+  limitArguments('@concurrent', args, 1);
+  const [limit = DEFAULT_CONCURRENCY] = args;
+  if (!Number.isInteger(limit) || (limit as number) < 1)
+    throw TestError.custom(`@concurrent takes a whole number of 1 or more, but got ${showBriefly(limit)}`);
+  return modify('@concurrent', (modifiers) => {
+    modifiers.concurrency = limit as number;
+  });
+});
+
 /** Tells `@shouldFail(TypeError)` from a bare legacy class decorator: both are called with one class. */
 function isErrorClass(value: unknown): boolean {
   return typeof value === 'function' && (value === Error || value.prototype instanceof Error);

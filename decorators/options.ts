@@ -29,6 +29,8 @@ export interface FixtureOptions<T = unknown> {
   params?: readonly unknown[];
   /** The timeout in milliseconds for the setup, and separately for the teardown. 0 disables it. */
   timeout?: number;
+  /** The most instances that exist at once over all workers. With the scope 'run', the most tests that use it at once. */
+  limit?: number;
 }
 
 /**
@@ -78,6 +80,7 @@ export const FIXTURE_RULES: Record<keyof FixtureOptions, Rule> = {
   auto: SWITCH,
   params: ['an array of at least one value', (value) => Array.isArray(value) && value.length > 0],
   timeout: LIMIT,
+  limit: ['a whole number of 1 or more', (value) => Number.isInteger(value) && (value as number) >= 1],
 };
 
 export const TEST_RULES: Record<keyof TestOptions, Rule> = {

@@ -1,6 +1,6 @@
 export { fixture, suite, test, testWithFixtures } from '../decorators/declare.js';
 export type { Fixtures, SharedFixtures } from '../decorators/fixture-types.js';
-export { only, shouldFail, skip, skipIf } from '../decorators/modifiers.js';
+export { concurrent, only, shouldFail, skip, skipIf } from '../decorators/modifiers.js';
 export type { FixtureOptions, SuiteOptions, TestOptions } from '../decorators/options.js';
 export { cases, matrix } from '../decorators/tables.js';
 export { defineConfig, type Settings } from '../runner/config/options.js';

@@ -9,6 +9,8 @@ import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
 
 const LONG_RUN_MS = 200;
+/** The flags that only one command takes. */
+const OWNERS: Readonly<Record<string, string>> = { plan: 'fixtures', budget: 'diagnose' };
 
 /** Runs the command line, and returns the exit code. */
 export async function runCommand(args: string[]): Promise<number> {
@@ -19,13 +21,13 @@ export async function runCommand(args: string[]): Promise<number> {
   }
   const [first = '', ...rest] = positionals;
   const command = Object.hasOwn(COMMANDS, first) ? COMMANDS[first] : undefined;
-  const stray = [...flags].find((flag) => (command ? !command.flags.includes(flag) : flag === 'plan'));
+  const stray = [...flags].find((flag) => (command ? !command.flags.includes(flag) : Object.hasOwn(OWNERS, flag)));
   if (stray) {
     const advice = command?.flags.length ? `it takes --${command.flags.join(', --')}` : 'leave it out';
     throw new UsageError(
       command
         ? `decotest ${first} does not take --${stray}; ${advice}`
-        : '--plan belongs to `decotest fixtures`; write `decotest fixtures --plan`',
+        : `--${stray} belongs to \`decotest ${OWNERS[stray]}\`; write \`decotest ${OWNERS[stray]} --${stray}\``,
     );
   }
   const signals = new Signals();

@@ -28,5 +28,9 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: ['compat', 'config', 'project', 'workers', 'isolate', 'no-cache'],
     run: async (invocation) => (await import('./compare.js')).compareCommand(invocation),
   },
+  diagnose: {
+    flags: ['filter', 'budget', 'config', 'no-cache'],
+    run: async (invocation) => (await import('./diagnose.js')).diagnoseCommand(invocation),
+  },
   init: { flags: [], run: async (invocation) => (await import('./init.js')).initCommand(invocation) },
 };

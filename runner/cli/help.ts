@@ -11,7 +11,8 @@ export function helpText(): string {
        decotest fixtures [paths] [--plan]   list the fixtures, or the order of setup, tests and teardown
        decotest merge REPORT.json…          join the shards' reports, for any reporter
        decotest compare [paths]             run Vitest, Jest or Mocha, then decotest, and print where they differ
-       decotest init                        add a first test and the \`test\` script
+              decotest diagnose [paths] [-t …]     find out why the last run's failures fail: order, chance or load
+       decotest init                         add a first test and the \`test\` script
 
 With no paths, runs ${TEST_FILE_GLOB},
 outside node_modules, dist and what git ignores.

@@ -64,6 +64,10 @@ export interface Settings {
   /** Milliseconds for each test, setup and teardown; 0 is no limit. */
   timeout?: number;
   retries?: number;
+  /** Runs each test this many times. It passes only if it passes each time. */
+  repeat?: number;
+  /** Fails a run in which a test needed a retry. */
+  failOnFlaky?: boolean;
   bail?: boolean;
   /** Makes each doubt an error of its test. */
   strict?: boolean;
@@ -113,6 +117,10 @@ export interface RunOptions extends Omit<Settings, 'reporters' | 'fixtures'> {
   reporters?: OneOrMore<ReporterChoice>;
   /** Reports every selected test as skipped, and runs none. */
   list?: boolean;
+  /** Runs the files in one worker, in the order in which they are given. */
+  keepOrder?: boolean;
+  /** @internal The seconds that `decotest diagnose` may take. */
+  budget?: number;
   inspectBrk?: boolean;
   /** Runs only these projects. A name may have `*`, and a leading `!` leaves the project out. */
   project?: OneOrMore<string>;
@@ -207,6 +215,12 @@ export const OPTION_GROUPS = {
       flag: ['--retries N', 'try a failing test again; one that then passes is flaky'],
       toWorkers: true,
     },
+    repeat: {
+      ...integer('a whole number of 1 or more', 1),
+      flag: ['--repeat N', 'run each test N times; it passes only if it always does'],
+      toWorkers: true,
+    },
+    failOnFlaky: { ...SWITCH, flag: ['--fail-on-flaky', 'fail the run if a test needed a retry'] },
     bail: { ...WORKER_SWITCH, flag: ['--bail', 'begin no test after the first that does not pass'] },
     strict: { ...WORKER_SWITCH, flag: ['--strict', 'make each doubt an error of its test'] },
     allow: { ...oneOrMore(`the code of a doubt (${DOUBT_CODES.join(', ')})`, isDoubtCode), toWorkers: true },
@@ -214,6 +228,12 @@ export const OPTION_GROUPS = {
     seed: {
       ...integer('a whole number', Number.MIN_SAFE_INTEGER),
       flag: ['--seed N', 'repeat the order of --shuffle and the inputs of properties'],
+    },
+    keepOrder: { ...FLAG_ONLY_SWITCH, flag: ['--keep-order', 'run the files in one worker, in the order given'] },
+    budget: {
+      ...integer('a whole number of seconds', 1),
+      flag: ['--budget SECONDS', 'time limit of decotest diagnose (default: 600)'],
+      notInConfig: true,
     },
     watch: { ...FLAG_ONLY_SWITCH, flag: ['-w, --watch', 'rerun the files that import what changes'] },
     updateSnapshots: {

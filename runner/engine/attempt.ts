@@ -9,6 +9,7 @@ import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { FixtureFrame } from '../../src/fixtures/frame.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { Resolver } from '../../src/fixtures/resolver.js';
+import type { Lease } from '../../src/fixtures/semaphores.js';
 import { planInOrder } from '../../src/fixtures/value-fixture.js';
 import { verdictVacuity } from '../../src/matchers/vacuity.js';
 import { nextTurn, realTime } from '../../src/platform/real-time.js';
@@ -20,6 +21,7 @@ import type { TestHooks } from '../../src/suites/hooks.js';
 import type { CaseSpec } from '../../src/suites/tree.js';
 import { type Coroutine, wait } from '../../src/values/maybe-promise.js';
 import { roundMs, type Timing } from '../events/report.js';
+import { claimsOf, isLimited } from './claims.js';
 import { invertBodyErrors } from './expected-failure.js';
 import { FixtureStates } from './fixture-states.js';
 import { runHook } from './hooks.js';
@@ -54,6 +56,9 @@ export class Attempt implements OwnerOptions {
   errors: TestError[] = [];
   value: unknown;
   timing: Timing | undefined;
+  /** The time spent waiting for limited fixtures. */
+  waitedMs = 0;
+  private lease: Lease | undefined;
   readonly test: TestContext;
   readonly asyncContext: StepContext;
   private readonly suite: SuiteRun;
@@ -109,10 +114,16 @@ export class Attempt implements OwnerOptions {
 
   *execute(): Coroutine<void> {
     const { now, epoch } = realTime;
-    const startedAt = now();
+    let startedAt = now();
     this.test.startedAt = startedAt;
     const mark = this.run.eventLoop.mark();
-    const isLeftRunning = this.prepare() && (yield* this.setUp());
+    let goesOn = this.prepare();
+    if (goesOn && this.spec.plan.steps.some(isLimited)) {
+      goesOn = yield* wait(this.waitForShares());
+      this.waitedMs = now() - startedAt;
+      this.test.startedAt = startedAt += this.waitedMs;
+    }
+    const isLeftRunning = goesOn && (yield* this.setUp());
     const setUpAt = now();
     const runsBody = this.errors.length === 0 && this.test.skipReason === undefined;
     const body = runsBody ? this.recordBodyResult(yield* wait(this.startBody())) : undefined;
@@ -123,6 +134,7 @@ export class Attempt implements OwnerOptions {
     if (this.run.eventLoop.needsTurn(mark, ranAt)) yield nextTurn();
     this.finishErrors(isAbandoned ? this.errors : endStep(this.asyncContext.owner, { errors: this.errors }), runsBody);
     yield* this.tearDown();
+    this.lease?.release();
     this.state = 'ended';
     if (this.frame) this.frame.closed = true;
     this.timing = {
@@ -131,6 +143,27 @@ export class Attempt implements OwnerOptions {
       bodyMs: runsBody ? roundMs(ranAt - setUpAt) : 0,
       teardownMs: roundMs(this.teardownMs),
     };
+  }
+
+  /** Returns true if setup should go on. */
+  private async waitForShares(): Promise<boolean> {
+    const { run } = this;
+    const { steps } = this.spec.plan;
+    const { ref } = this.testRun.planned;
+    const waitFor = async ({ granted }: Lease): Promise<TestError[]> =>
+      (await run.step(plainStage('setup', 0), this.asyncContext, () => granted)).errors;
+    if (claimsOf(steps, 'suite').length > 0) {
+      const lease = this.suite.leaseFixtures(ref);
+      this.errors = 'granted' in lease ? await waitFor(lease) : [lease];
+    }
+    const claims = claimsOf(steps, 'attempt');
+    if (claims.length > 0 && this.errors.length === 0) {
+      this.lease = run.acquire(claims, ref.id, ref);
+      this.errors = await waitFor(this.lease);
+    }
+    // The test has not begun, so a run that has been stopped meanwhile leaves it out.
+    if (run.stopReason !== undefined && this.number === 1) [this.errors, this.test.skipReason] = [[], run.stopReason];
+    return this.errors.length === 0 && this.test.skipReason === undefined;
   }
 
   /** Runs hooks, listed fixtures, then parameter fixtures, until one fails. Returns true if a hook was abandoned. */

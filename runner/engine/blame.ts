@@ -59,7 +59,7 @@ function testContaining(origin: Origin | undefined, candidates: readonly Candida
 const MAX_ENDED_TESTS = 100;
 
 export class BlameCandidates {
-  /** Holds several tests only when a fold runs them concurrently. */
+  /** Holds several tests while they overlap. */
   readonly running: Candidate[] = [];
   private ended: Candidate[] = [];
 

@@ -6,6 +6,8 @@ export interface PlannedTest {
   readonly ref: TestRef;
   /** Set if the test is reported but not run. */
   readonly skipReason?: string;
+  /** The test must not overlap with others, though it is concurrent. */
+  readonly runsAlone?: boolean;
 }
 
 export interface PlannedSuite {

@@ -9,6 +9,7 @@ import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import type { Executor, SharedCode } from '../../src/fixtures/executor.js';
 import type { PlanStep } from '../../src/fixtures/plan.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
+import { type Claim, type Lease, Semaphores } from '../../src/fixtures/semaphores.js';
 import { nextTurn } from '../../src/platform/real-time.js';
 import { SnapshotStore } from '../../src/snapshots/log.js';
 import { SnapshotWriter } from '../../src/snapshots/writer.js';
@@ -21,6 +22,7 @@ import { type FixtureTime, roundMs, type TestRef, type TraceEntry } from '../eve
 import { BlameCandidates } from './blame.js';
 import { EventLoop } from './event-loop.js';
 import { LateFailures } from './late-failures.js';
+import { Overlap } from './overlap.js';
 import type { PlannedTest } from './plan.js';
 
 /** A worker's hooks into a run. They let the host report a test whose process crashes or hangs. */
@@ -38,6 +40,10 @@ export interface Supervisor {
   readonly processNote: string | undefined;
   /** Called before a 'worker' fixture is built. Returns a function to call afterwards. */
   buildingForWorker(definition: FixtureDefinition, file: string | undefined): (() => void) | undefined;
+  /** Called when tests begin to overlap. Returns a function to call when they have all ended. */
+  beginOverlap(): () => void;
+  /** Asks the host for shares of limited fixtures. `test` is the one that has to wait. */
+  acquire(claims: readonly Claim[], holder: string, test: TestRef): Lease;
   /** What the process has printed since the last call. */
   takeOutput(): string;
 }
@@ -52,6 +58,8 @@ export interface EngineOptions extends Readonly<ForwardedOptions> {
   /** Adds the fixture graph to passing tests' outcomes too. */
   readonly fixtureGraphs?: boolean;
   readonly emit?: Emit;
+  /** Called with the value of each shared fixture that has been built. */
+  onShared?(name: string, value: unknown): void;
   readonly supervisor?: Supervisor;
   readonly services?: Services;
 }
@@ -83,6 +91,9 @@ export class Run implements Executor {
   stopReason: string | undefined;
   /** The error that steps fail with when the run is interrupted. */
   interruption: TestError | undefined;
+  /** Set while tests overlap. */
+  overlap: Overlap | undefined;
+  private readonly semaphores = new Semaphores();
   private ownSnapshots: { store: SnapshotStore; writer: SnapshotWriter } | undefined;
   private latestStage: Stage | undefined;
   private readonly waiting = new Map<Owner, Stage>();
@@ -108,7 +119,12 @@ export class Run implements Executor {
   step(stage: Stage, asyncContext: StepContext, action: () => unknown): StepResult | Promise<StepResult> {
     this.latestStage = stage;
     this.options.supervisor?.onStage(stage);
-    const result = runStep(asyncContext, stage.limitMs, action);
+    const { overlap } = this;
+    const result = overlap
+      ? runStep({ ...asyncContext, watchBlocking: (owner) => overlap.watchBlocking(owner) }, stage.limitMs, () =>
+          overlap.timed(asyncContext.owner, action),
+        )
+      : runStep(asyncContext, stage.limitMs, action);
     if (!(result instanceof Promise)) return result;
     const { owner } = asyncContext;
     this.waiting.set(owner, stage);
@@ -119,6 +135,26 @@ export class Run implements Executor {
       });
       return settled;
     });
+  }
+
+  /** Runs an action in which tests overlap. */
+  async overlapping(action: (overlap: Overlap) => Promise<unknown>): Promise<void> {
+    if (this.overlap) return void (await action(this.overlap));
+    this.flushOutput();
+    this.overlap = new Overlap();
+    const end = this.options.supervisor?.beginOverlap();
+    try {
+      await action(this.overlap);
+    } finally {
+      this.overlap.end();
+      this.overlap = undefined;
+      end?.();
+      this.flushOutput();
+    }
+  }
+
+  acquire(claims: readonly Claim[], holder: string, test: TestRef): Lease {
+    return this.options.supervisor?.acquire(claims, holder, test) ?? this.semaphores.acquire(claims, holder);
   }
 
   /** Changes the timeout of the calling step. */
@@ -151,10 +187,12 @@ export class Run implements Executor {
     };
   }
 
-  onBuildStart(definition: FixtureDefinition): (() => void) | undefined {
-    return definition.scope === 'worker'
-      ? this.options.supervisor?.buildingForWorker(definition, this.file)
-      : undefined;
+  onBuildStart(definition: FixtureDefinition): (value: unknown) => void {
+    const end = definition.scope === 'worker' && this.options.supervisor?.buildingForWorker(definition, this.file);
+    return (value) => {
+      if (end) end();
+      this.options.onShared?.(definition.name, value);
+    };
   }
 
   runDetached<T>(action: () => T): T {
@@ -163,6 +201,7 @@ export class Run implements Executor {
 
   /** The best guess at the owner of an error that has lost its async context. */
   get likeliestOwner(): Owner {
+    if (this.overlap && this.candidates.running.length > 1) return this.fileOwner;
     return [...this.waiting.keys()].at(-1) ?? this.candidates.running.at(-1)?.currentOwner ?? this.fileOwner;
   }
 

@@ -1,13 +1,14 @@
 import { ID_FILTER, idFilterOf, parseFilter } from '../config/filter.js';
-import { titleOf } from '../events/report.js';
+import { type TestRef, titleOf } from '../events/report.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
 
-function matchesFilter({ ref, node }: PlannedTest, filter: string | RegExp): boolean {
+/** @param method The name of the test's method, which may differ from the test's. */
+export function matchesTitle(ref: TestRef, filter: string | RegExp, method = ''): boolean {
   const title = titleOf(ref);
   if (typeof filter !== 'string') return [title, ref.name].some((text) => text.search(filter) >= 0);
   if (ID_FILTER.test(filter) && filter === idFilterOf(title)) return true;
   const path = [...ref.suite, ref.name];
-  return [title, path.join('.'), path.join(' '), node.spec.method ?? ''].some((text) => text.includes(filter));
+  return [title, path.join('.'), path.join(' '), method].some((text) => text.includes(filter));
 }
 
 type Condition = (test: PlannedTest) => boolean;
@@ -48,7 +49,8 @@ export function selectTests(
 ): Planned[] {
   const parsed = filters.map(parseFilter);
   const conditions: Condition[] = [];
-  if (parsed.length > 0) conditions.push((test) => parsed.some((filter) => matchesFilter(test, filter)));
+  if (parsed.length > 0)
+    conditions.push((test) => parsed.some((filter) => matchesTitle(test.ref, filter, test.node.spec.method)));
   for (const ids of idLists) {
     const listed = new Set(ids);
     if (ids) conditions.push(({ ref }) => listed.has(ref.id));

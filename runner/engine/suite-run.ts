@@ -1,11 +1,15 @@
 import type { TestError } from '../../src/errors/test-error.js';
 import type { FixtureDefinition } from '../../src/fixtures/definition.js';
 import { SharedScope } from '../../src/fixtures/scope.js';
+import type { Lease } from '../../src/fixtures/semaphores.js';
 import { nextTurn } from '../../src/platform/real-time.js';
 import { endStep, type StepContext, type StepResult } from '../../src/steps/step.js';
 import type { Hook } from '../../src/suites/hooks.js';
 import type { SuiteSpec, TestSuite } from '../../src/suites/tree.js';
+import type { TestRef } from '../events/report.js';
+import { claimsOf, impossibleClaim } from './claims.js';
 import { runHook } from './hooks.js';
+import type { Planned } from './plan.js';
 import type { Run } from './run.js';
 
 /** One run of one suite: its hooks, each run at most once, and its module-scoped fixtures. */
@@ -18,20 +22,34 @@ export class SuiteRun {
   readonly testHooks: SuiteSpec['testHooks'];
   private starting: Promise<TestError[]> | undefined;
   private begun = false;
+  private lease: Lease | TestError | undefined;
 
   /** Without `suite`, this is the root of a run. */
   constructor(
     readonly run: Run,
     readonly suite?: TestSuite,
     readonly parent?: SuiteRun,
+    private readonly selected?: readonly Planned[],
   ) {
     const above = parent?.fixtures ?? run.asyncContext.fixtures?.inherited ?? [];
     this.testHooks = suite?.spec.testHooks ?? parent?.testHooks;
     this.fixtures = suite?.spec.fixtures ? [...new Set([...above, ...suite.spec.fixtures])] : above;
   }
 
-  enter(suite: TestSuite): SuiteRun {
-    return new SuiteRun(this.run, suite, this);
+  /** @param selected The suite's tests that will run, if they are known. */
+  enter(suite: TestSuite, selected?: readonly Planned[]): SuiteRun {
+    return new SuiteRun(this.run, suite, this, selected);
+  }
+
+  /** Asks for the shares of all the suite's limited module fixtures. Returns an error if they could never be granted. */
+  leaseFixtures(test: TestRef): Lease | TestError {
+    if (this.lease) return this.lease;
+    const nodes = this.selected?.map(({ node }) => node) ?? this.suite?.children ?? [];
+    const steps = nodes.flatMap((node) => (node.kind === 'case' ? node.spec.plan.steps : []));
+    const claims = claimsOf(steps, 'suite');
+    const holder = [test.file ?? [], test.suite].flat().join(' > ');
+    this.lease = impossibleClaim(claims, steps) ?? this.run.acquire(claims, holder, test);
+    return this.lease;
   }
 
   isWithin(suite: object): boolean {
@@ -53,6 +71,8 @@ export class SuiteRun {
     const errors: TestError[] = [];
     await this.starting;
     await this.moduleScope.tearDown(this.run, (error) => errors.push(error));
+    if (this.lease && 'release' in this.lease) this.lease.release();
+    this.lease = undefined;
     if (!this.begun) return errors;
     this.begun = false;
     return [...errors, ...(await this.runHooks('teardown'))];

@@ -30,7 +30,7 @@ export class TableValues {
   restore(): TestError | undefined {
     const changed = this.state.restore();
     if (!changed) return undefined;
-    const message = `not retried: the attempt changed a value of its table (${className(changed)}) in a way that cannot be undone; make that value in a fixture or in the test`;
+    const message = `not run again: the attempt changed a value of its table (${className(changed)}) in a way that cannot be undone; make that value in a fixture or in the test`;
     return new TestError(ErrorKind.Custom, message, { origin: Origin.at(this.spec.locate()) });
   }
 }

@@ -66,8 +66,9 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     const startedAt = realTime.now();
     // An error in the fixture plan would recur on every retry.
     const retries = (): number => (spec.plan.errors.length > 0 ? 0 : (spec.retries ?? run.options.retries ?? 0));
-    let repeated = 0;
-    const tableValues = retries() > 0 ? new TableValues(spec) : undefined;
+    const repeats = ((spec.repeats ?? 0) + 1) * (run.options.repeat ?? 1) - 1;
+    let [repeated, waitedMs] = [0, 0];
+    const tableValues = retries() + repeats > 0 ? new TableValues(spec) : undefined;
     const retriedErrors: TestError[] = [];
     let attempt: Attempt;
     run.candidates.begin(this);
@@ -77,22 +78,26 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
       this.attempt = attempt = new Attempt(this);
       const routine = attempt.execute();
       yield* wait(inOwnContext(() => runCoroutine(routine)));
+      waitedMs += attempt.waitedMs;
       if (run.stopReason !== undefined) break;
-      if (attempt.errors.length === 0 && repeated++ < (spec.repeats ?? 0)) continue;
-      if (attempt.errors.length === 0 || this.attempts - repeated > retries()) break;
+      const isOver =
+        attempt.errors.length === 0
+          ? attempt.test.skipReason !== undefined || repeated++ >= repeats
+          : this.attempts - repeated > retries();
+      if (isOver) break;
       const restoreError = tableValues?.restore();
       if (restoreError) {
         attempt.errors.push(restoreError);
         break;
       }
       retriedErrors.push(...attempt.errors);
-      this.owner.takeDoubts();
+      if (attempt.errors.length > 0) this.owner.takeDoubts();
     }
     this.attempt = undefined;
     run.candidates.end(this);
     const outcome = this.buildOutcome(attempt, retriedErrors);
-    outcome.durationMs = roundMs(realTime.now() - startedAt);
-    outcome.output = run.options.supervisor?.takeOutput() ?? this.output?.toString() ?? '';
+    outcome.durationMs = roundMs(realTime.now() - startedAt - waitedMs);
+    outcome.output = (run.overlap ? undefined : run.options.supervisor?.takeOutput()) ?? this.output?.toString() ?? '';
     this.output = undefined;
     return { outcome, value: attempt.value };
   }

@@ -14,6 +14,9 @@ export type RunEvent =
   /** Each test listed here gets exactly one `testEnd`. */
   | (FileRef & { type: 'collected'; tests: TestRef[] })
   | { type: 'testStart'; test: TestRef }
+  /** A test that has started has been waiting long for limited fixtures, until its `testResumed`. */
+  | { type: 'testWaiting'; test: TestRef; waitedMs: number; fixtures: { name: string; holders: string[] }[] }
+  | { type: 'testResumed'; test: TestRef }
   | { type: 'testEnd'; outcome: OutcomeData }
   /** An error outside any test. */
   | (FileRef & { type: 'error'; error: ErrorData })

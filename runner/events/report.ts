@@ -141,6 +141,8 @@ interface Outcome<Failure> extends TestRef {
   doubts?: Doubt[];
   skipReason?: string;
   timing?: Timing;
+  /** The number of the worker that ran it, as in `DECOTEST_WORKER_ID`. */
+  worker?: number;
   /** Like `attachments`, present only if the test did not pass. */
   trace?: TraceEntry[];
   attachments?: Attachment[];
@@ -194,6 +196,7 @@ interface Report<Test, Failure> {
   /** Which shard this is. All shards of the same split have the same `split` value. */
   shard?: { index: number; count: number; split: string } & Partial<ShardInputs>;
   seed?: number;
+  shuffled?: boolean;
   /** The flags that a command needs to rerun these tests. */
   rerunFlags?: string[];
   /** Whether the failures were already sent to GitHub Actions as annotations. */

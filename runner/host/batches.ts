@@ -13,7 +13,7 @@ import { type FileRef, runError } from '../events/report.js';
 import { ToolError } from '../modules/inputs/tool.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note, WorkerOptions } from '../protocol/messages.js';
-import type { Batch } from './pool/batch.js';
+import type { Batch, FileHistory } from './pool/batch.js';
 import { Precompiler } from './precompile.js';
 import { commonModules, entriesOf } from './selection/entries.js';
 import type { Selection } from './selection/select-files.js';
@@ -28,7 +28,7 @@ function withProjectTags(units: readonly Unit[], project: string | undefined, em
     return { ...ref, project, ...(label && { label }), ...(label && 'id' in ref && { id: `[${project}] ${ref.id}` }) };
   };
   return (event) => {
-    if (event.type === 'testStart') emit({ ...event, test: tag(event.test) });
+    if ('test' in event) emit({ ...event, test: tag(event.test) });
     else if (event.type === 'testEnd') emit({ ...event, outcome: tag(event.outcome) });
     else if (event.type === 'collected') emit({ ...tag(event), tests: event.tests.map(tag) });
     else
@@ -36,14 +36,27 @@ function withProjectTags(units: readonly Unit[], project: string | undefined, em
   };
 }
 
+function labelled(history: readonly FileHistory[], units: readonly Unit[]): FileHistory[] {
+  const labels = new Map(units.map(({ file, label }) => [file, label]));
+  return history.map(({ file, ids }) => {
+    const label = labels.get(file) ?? file;
+    return { file: label, ids: label === file ? ids : ids.map((id) => label + id.slice(file.length)) };
+  });
+}
+
 export interface BatchContext {
   readonly parts: Selection['parts'];
   /** Options that are the same for every worker of the run. */
-  readonly common: Pick<WorkerOptions, 'seed' | 'temporaryRoot' | 'outline' | 'coverage' | 'snapshotMode'>;
+  readonly common: Pick<
+    WorkerOptions,
+    'seed' | 'temporaryRoot' | 'outline' | 'coverage' | 'snapshotMode' | 'reportsChanges'
+  >;
   readonly overrides: RunOptions | undefined;
   readonly changed: readonly string[] | undefined;
   readonly emit: Emit;
   onNote(note: Note, loader: Loader): void;
+  /** Receives what each worker has run, with labels and the report's ids. */
+  onHistory(history: readonly FileHistory[]): void;
 }
 
 export class Batches {
@@ -110,6 +123,7 @@ export class Batches {
       },
       workerLimit: project.workerLimit,
       emit: withProjectTags(units, project.name, emit),
+      onHistory: (history) => this.context.onHistory(project.name === undefined ? history : labelled(history, units)),
       onNote: (note) => onNote(note, compiler.loader),
       whenReady: compiler.whenReady,
     };

@@ -18,6 +18,7 @@ import { AbstractClasses } from './abstract-classes.js';
 import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
 import { OutputBudget } from './output-budget.js';
+import type { FileHistory } from './pool/batch.js';
 import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
 import type { SpareWorkers } from './pool/spare-workers.js';
 import { Workers } from './pool/workers.js';
@@ -25,6 +26,7 @@ import { NothingRan } from './selection/nothing-ran.js';
 import { type RequestedTests, requestedTestsOf, type Selection, selectFiles } from './selection/select-files.js';
 import type { TestSet } from './selection/test-set.js';
 import { FailedTests } from './stores/failed-tests.js';
+import { saveFailureOrders } from './stores/failure-orders.js';
 import { FileTimes } from './stores/file-times.js';
 import { SnapshotUpdater } from './stores/snapshot-updater.js';
 import { launchOptions } from './worker-options.js';
@@ -37,6 +39,10 @@ export interface RunHooks {
   onOwnTests?(ids: readonly string[]): void;
   /** A missing snapshot fails its test, as it does when `CI` is set. */
   readonly writesNoSnapshots?: boolean;
+  /** The run is an experiment, whose results no store keeps. */
+  readonly isTrial?: boolean;
+  /** Receives what each test, and the loading of each file, leaves changed. */
+  onChanges?(id: string, labels: string[]): void;
   /** Narrows the run to these tests. */
   readonly only?: TestSet;
   /** Called with the selection before the run starts. May return an extra reporter. */
@@ -49,12 +55,20 @@ export interface RunHooks {
   readonly failed?: FailedTests;
 }
 
+const MAX_NAMED = 5;
+
+function flakyMessage(ids: readonly string[]): string {
+  const named = ids.slice(0, MAX_NAMED).join(', ') + (ids.length > MAX_NAMED ? ', …' : '');
+  return `${plural(ids.length, 'test')} passed only on a retry, which --fail-on-flaky forbids: ${named}`;
+}
+
 /** One run from the host's side: finds the files, has workers run them, and reports. */
 export class HostRun {
   private readonly workers: Workers;
   private readonly seed: number;
 
   private readonly times: FileTimes | undefined;
+  private readonly histories: (readonly FileHistory[])[] = [];
   private pool: Pool | undefined;
   private hasRunAll = false;
   private interruptedBy: string | undefined;
@@ -66,7 +80,7 @@ export class HostRun {
     if (options.durations !== undefined && options.shard === undefined)
       throw new UsageError('--durations balances shards; add --shard I/N');
     this.seed = options.seed ?? randomSeed();
-    if (options.projects.some(({ hasSlowFiles }) => hasSlowFiles) && options.workers !== 1)
+    if (options.projects.some(({ hasSlowFiles }) => hasSlowFiles) && options.workers !== 1 && !options.keepOrder)
       this.times = new FileTimes(options.root);
     this.workers = hooks.spare?.take() ?? new Workers();
   }
@@ -87,11 +101,13 @@ export class HostRun {
       const selection = await selectFiles(options, { failed, earlier }, hooks.only);
       const requested = requestedTestsOf(options, selection);
       const labels = selection.units.map(({ label }) => label);
-      if (!options.list) FailedTests.begin(options.root, labels);
-      if (!options.list && selection.isEverything && labels.every((label) => requested(label) === 'all'))
+      const isKept = !options.list && !hooks.isTrial;
+      if (isKept) FailedTests.begin(options.root, labels);
+      if (isKept && selection.isEverything && labels.every((label) => requested(label) === 'all'))
         clearAttachments(options.root);
       const report = await this.report(selection, requested);
-      if (options.list) return report;
+      if (!isKept) return report;
+      saveFailureOrders(options.root, { ...report, seed: this.seed }, this.histories, requested);
       const scope = { labels, askedFor: requested, wasStopped: !this.hasRunAll };
       for (const record of [failed, hooks.failed]) record?.update(report, scope);
       failed.save(options.root, report, scope);
@@ -115,8 +131,8 @@ export class HostRun {
   }
 
   private get sizing(): PoolSizing {
-    const { workers, inspectBrk, bail } = this.options;
-    return { workers, bail, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
+    const { workers, keepOrder, inspectBrk, bail } = this.options;
+    return { workers: keepOrder ? 1 : workers, bail, inspect: inspectBrk, hasSlowFiles: this.times !== undefined };
   }
 
   private get printsOutput(): boolean {
@@ -153,6 +169,7 @@ export class HostRun {
       else if (note.type === 'inheritance') abstractClasses.take(note);
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
       else if (note.type === 'ownTests') hooks.onOwnTests?.(note.ids);
+      else if (note.type === 'changes') hooks.onChanges?.(note.id, note.labels);
       else hooks.onOutline?.(note.outline);
     };
     const reporting = {
@@ -167,10 +184,12 @@ export class HostRun {
     };
     const report = await reportRun(reporting, async (emit) => {
       const budget = new OutputBudget();
+      const flaky: string[] = [];
       const listen: Emit = (whole) => {
         const event = budget.limit(whole);
         emit(event);
         nothingRan.take(event);
+        if (event.type === 'testEnd' && event.outcome.flaky) flaky.push(event.outcome.id);
         if (!list) snapshots.onEvent(event);
       };
       await this.runFiles(selection, listen, onNote, coverage !== undefined);
@@ -181,8 +200,10 @@ export class HostRun {
       const mayBeEmpty = options.passWithNoTests || (hooks.only && listOf(options.filter).length > 0);
       const why = mayBeEmpty || interrupted ? undefined : nothingRan.why(selection);
       if (why) emit({ type: 'error', error: runError(why, 'nothing-ran') });
+      if (options.failOnFlaky && flaky.length > 0) emit({ type: 'error', error: runError(flakyMessage(flaky)) });
       return {
         interrupted,
+        ...(selection.units.some(({ project }) => project.shuffle) && { shuffled: true }),
         shard: selection.shard,
         snapshots: snapshots.finish(selection.isEverything && !interrupted, emit),
         coverage: interrupted ? undefined : await coverage?.report(emit),
@@ -222,7 +243,7 @@ export class HostRun {
       this.startAhead(Array(Math.min(initial, only.workerLimit?.workers ?? initial)).fill(only));
     }
     const ordered = [...byProject].flatMap(([project, own]) =>
-      project.shuffle
+      project.shuffle && !options.keepOrder
         ? shuffled(
             units.filter((unit) => unit.project === project),
             seed,
@@ -235,9 +256,18 @@ export class HostRun {
       coverage,
       temporaryRoot: workers.temporaryRoot,
       outline: hooks.onOutline !== undefined,
+      reportsChanges: hooks.onChanges !== undefined,
       ...(hooks.writesNoSnapshots && { snapshotMode: 'none' as const }),
     };
-    const batches = new Batches({ parts, common, overrides: options.overrides, changed: hooks.changed, emit, onNote });
+    const batches = new Batches({
+      parts,
+      common,
+      overrides: options.overrides,
+      changed: hooks.changed,
+      emit,
+      onNote,
+      onHistory: (history) => this.histories.push(history),
+    });
     await batches.add(ordered);
     const onOutput = this.printsOutput ? outputPrinter(listOf(options.reporters)) : undefined;
     this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });

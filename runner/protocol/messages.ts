@@ -1,12 +1,13 @@
 import type { Profiler } from 'node:inspector';
 import type { ErrorData } from '../../src/errors/error-data.js';
+import type { Claim } from '../../src/fixtures/semaphores.js';
 import { PIPES_ARE_TWO_WAY } from '../../src/platform/system.js';
 import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { ForwardedOptions } from '../config/options.js';
 import type { RunEvent } from '../events/events.js';
-import type { TraceEntry } from '../events/report.js';
+import type { TestRef, TraceEntry } from '../events/report.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
@@ -34,6 +35,8 @@ export interface WorkerOptions extends ForwardedOptions {
   /** With `list`, also report each file's suites and fixtures. */
   outline?: boolean;
   coverage?: boolean;
+  /** Report what each test leaves changed. */
+  reportsChanges?: boolean;
   /** Report the fixture graphs of passing tests too. */
   fixtureGraphs?: boolean;
   /** Why `@only` is an error, if it is one. */
@@ -58,6 +61,8 @@ export interface FileTask extends FilePart {
   /** Set after a crash: the tests that have no outcome yet, and the shared setups that crashed a worker. */
   remaining?: string[];
   brokenSetups?: Record<string, ErrorData>;
+  /** The tests that were overlapping when a worker crashed. Each runs alone, to show which one was to blame. */
+  suspects?: string[];
 }
 
 /** A request for a run-scoped fixture. The worker that hosts such fixtures looks it up in the same test's plan. */
@@ -72,6 +77,14 @@ export interface FixtureRequest {
 
 /** `value` is V8-serialised, in base64. `lostClasses` names the classes whose instances became plain objects. */
 export type FixtureReply = { value: string; lostClasses: string[] } | { error: ErrorData };
+
+/** A request for shares of limited fixtures. `test` waits for them, and `holder` is that test or its suite. */
+export interface LeaseRequest {
+  id: number;
+  claims: readonly Claim[];
+  holder: string;
+  test: TestRef;
+}
 
 /** Asks a worker to run project code for the host: to load the config file, or to do a task for runner/compat. */
 export interface HelperRequest {
@@ -89,7 +102,8 @@ export type Command =
   | { type: 'closeDebugger' }
   | { type: 'returnFiles' }
   | { type: 'stop'; reason: string; interrupt: boolean }
-  | { type: 'provided'; reply: FixtureReply };
+  /** Answers the `need` or the `acquire` that has this id. */
+  | { type: 'reply'; id: number; reply?: FixtureReply };
 
 /** An abstract class that a test file exports, with the error to report if no test class extends it. */
 export interface AbstractClass {
@@ -114,6 +128,8 @@ export type Note =
   /** The suite and test names of a file in which the filter matched nothing. */
   | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }
+  /** What a test, or the loading of a file, has left changed. */
+  | { type: 'changes'; id: string; labels: string[] }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 
 export type Message =
@@ -127,7 +143,11 @@ export type Message =
   | { type: 'beforeTeardown'; errors: ErrorData[] }
   | { type: 'trace'; id: string; entry: TraceEntry }
   | { type: 'outputRead'; offset: number }
-  | { type: 'need'; request: FixtureRequest }
+  | { type: 'need'; id: number; request: FixtureRequest }
+  | ({ type: 'acquire' } & LeaseRequest)
+  | { type: 'release'; id: number }
+  /** Sent regularly while tests overlap, and once with `false` afterwards. */
+  | { type: 'overlap'; isOn: boolean }
   | { type: 'provided'; reply: FixtureReply }
   | { type: 'answer'; value: unknown }
   /** The worker accepts no more files after the current one. */

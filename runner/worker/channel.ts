@@ -18,7 +18,8 @@ export class Channel {
   onStop: (reason: string, interrupt: boolean) => void = () => {};
   private readonly socket: Socket;
   private readonly queue: Command[] = [];
-  private readonly replies: ((reply: FixtureReply) => void)[] = [];
+  private readonly replies = new Map<number, (reply: FixtureReply | undefined) => void>();
+  private requests = 0;
   private readonly encoder = new Encoder(JSON.stringify);
   private wake: (() => void) | undefined;
   private unwritten = '';
@@ -85,12 +86,17 @@ export class Channel {
     return this.queue.shift() as Command;
   }
 
-  ask(message: Extract<Message, { type: 'need' }>): Promise<FixtureReply> {
-    return new Promise((resolve) => {
-      this.replies.push(resolve);
+  /** Sends a request. `cancel` stops waiting for the reply. */
+  ask(messageWith: (id: number) => Message): { id: number; reply: Promise<FixtureReply | undefined>; cancel(): void } {
+    const id = this.requests++;
+    const reply = new Promise<FixtureReply | undefined>((resolve) => this.replies.set(id, resolve));
+    this.holdOpen();
+    this.send(messageWith(id));
+    const cancel = (): void => {
+      this.replies.delete(id);
       this.holdOpen();
-      this.send(message);
-    });
+    };
+    return { id, reply, cancel };
   }
 
   takeOutput(): string {
@@ -102,8 +108,10 @@ export class Channel {
 
   private receive(command: Command): void {
     if (command.type === 'stop') this.onStop(command.reason, command.interrupt);
-    else if (command.type === 'provided') this.replies.shift()?.(command.reply);
-    else if (command.type === 'closeDebugger') process.getBuiltinModule('node:inspector').close();
+    else if (command.type === 'reply') {
+      this.replies.get(command.id)?.(command.reply);
+      this.replies.delete(command.id);
+    } else if (command.type === 'closeDebugger') process.getBuiltinModule('node:inspector').close();
     else if (command.type === 'returnFiles') this.returnFiles();
     else {
       this.queue.push(command);
@@ -124,7 +132,7 @@ export class Channel {
 
   /** Keeps the process alive only while it waits for the host. Otherwise an empty event loop must reveal a stall. */
   private holdOpen(): void {
-    if (this.wake || this.replies.length > 0) this.socket.ref();
+    if (this.wake || this.replies.size > 0) this.socket.ref();
     else this.socket.unref();
   }
 }

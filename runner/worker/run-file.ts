@@ -81,17 +81,11 @@ export async function runFile(
   if (options.list) {
     for (const { ref } of tests) run.options.emit?.({ type: 'testEnd', outcome: notRun(ref, ONLY_LISTED) });
   } else {
-    const remaining = new Set(task.remaining);
-    const ordered = options.shuffle ? shufflePlan(selected, options.seed, file) : selected;
     const top = new SuiteRun(run, collected.root);
-    await executePlan(
-      task.remaining ? mapTests(ordered, (test) => (remaining.has(test.ref.id) ? test : undefined)) : ordered,
-      top,
-      ({ id, status }) => {
-        allRan &&= status === 'passed';
-        if (compat && status === 'passed') passed.add(id);
-      },
-    );
+    await executePlan(scheduled(selected, whole, task, options), top, ({ id, status }) => {
+      allRan &&= status === 'passed';
+      if (compat && status === 'passed') passed.add(id);
+    });
     if (collected.root) for (const error of await top.finish()) run.report(error);
   }
 
@@ -106,6 +100,17 @@ export async function runFile(
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }
   return compat ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
+}
+
+function scheduled(selected: Planned[], whole: Planned[], task: FileTask, { shuffle, seed }: WorkerOptions): Planned[] {
+  if (!shuffle && !task.remaining) return selected;
+  const wanted = new Map(testsIn(selected).map((test) => [test.ref.id, test]));
+  const [remaining, suspects] = [task.remaining && new Set(task.remaining), new Set(task.suspects)];
+  // The whole file is shuffled, so that a seed gives any selection of its tests the same order.
+  return mapTests(shuffle ? shufflePlan(whole, seed, task.file) : whole, ({ ref: { id } }) => {
+    const test = remaining?.has(id) === false ? undefined : wanted.get(id);
+    return test && suspects.has(id) ? { ...test, runsAlone: true } : test;
+  });
 }
 
 function focusErrors(plan: readonly Planned[], why: string): TestError[] {

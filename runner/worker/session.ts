@@ -25,6 +25,7 @@ import { HostLink } from './host-link.js';
 import { DRAIN_MS, FreshModules, type Isolation, type ResetOptions, SharedState } from './isolation/isolation.js';
 import { isolationPlugin } from './isolation/plugin.js';
 import { Leaks } from './leaks.js';
+import type { Leftovers } from './leftovers.js';
 import { type Prepared, prepare } from './preparation.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
@@ -43,6 +44,7 @@ export class Session {
   private mayHaveFixtures = true;
   private builder: RunFixtureBuilder | undefined;
   private coverage: CoverageCounter | undefined;
+  private leftovers: Leftovers | undefined;
   private onIdle: (() => void) | undefined;
   private isolation: Isolation | undefined;
   private prepared: Prepared | undefined;
@@ -69,6 +71,7 @@ export class Session {
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
       emit: (event) => this.forward(event),
+      onShared: (name, value) => this.leftovers?.noteFixture(name, value),
     });
     this.collector = new Collector(runner, this.run, this.configFixtures);
     channel.onStop = (reason, interrupt) => (interrupt ? this.run.interrupt(reason) : this.run.stop(reason));
@@ -85,6 +88,10 @@ export class Session {
   async serve(): Promise<void> {
     if (this.options.coverage) this.coverage = new (await import('./coverage-counter.js')).CoverageCounter();
     await this.prepare();
+    if (this.options.reportsChanges)
+      this.leftovers = new (await import('./leftovers.js')).Leftovers(this.runner.registry, (id, labels) =>
+        this.note({ type: 'changes', id, labels }),
+      );
     for (let command = await this.channel.next(); ; command = await this.channel.next()) {
       if (command.type === 'finish') return this.finish(command.failed);
       if (!this.prepared?.setupError && !this.isRetiring) await this.handle(command);
@@ -98,8 +105,9 @@ export class Session {
   }
 
   private forward(event: RunEvent): void {
+    this.leftovers?.onEvent(event);
     this.channel.post(event);
-    if (event.type === 'testStart') forgetPromises();
+    if (event.type === 'testStart' && !this.run.overlap) forgetPromises();
   }
 
   private readonly note = (note: Note): void => this.channel.post({ type: 'note', note });
@@ -135,7 +143,7 @@ export class Session {
     this.isolation ??= this.isolate();
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
-    channel.post({ type: 'fileStart', file });
+    this.forward({ type: 'fileStart', file });
     const compat = this.prepared?.compat;
 
     this.isCollecting = true;

@@ -36,6 +36,8 @@ export interface AsyncContext {
   readonly captureOutput?: (text: string) => boolean;
   /** In the setup of a shared fixture or a suite: the test that needed it first. */
   readonly startedFor?: RunningTest;
+  /** Set while tests overlap. Returns a function that says for how long others have blocked the process since the call. */
+  readonly watchBlocking?: (owner: Owner) => () => number;
   readonly checkInfo?: readonly InfoEntry[];
   /** The wrappers from `withCheckAround`, outermost first. */
   readonly checkArounds?: readonly Around[];

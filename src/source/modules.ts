@@ -166,5 +166,7 @@ export class Modules {
 }
 
 const DECOTEST_EXPORTS = new Set(
-  'fixture test testWithFixtures suite cases matrix skip skipIf only shouldFail defineConfig eventually'.split(' '),
+  'fixture test testWithFixtures suite cases matrix skip skipIf only concurrent shouldFail defineConfig eventually'.split(
+    ' ',
+  ),
 );

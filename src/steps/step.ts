@@ -40,6 +40,8 @@ export function runStep(
 ): StepResult | Promise<StepResult> {
   const { owner } = asyncContext;
   const startedAt = realTime.now();
+  // The time for which an overlapping test blocks the process does not count towards this step's limit.
+  const excusedMs = asyncContext.watchBlocking?.(owner);
   let returned: unknown;
   owner.newLimitMs = undefined;
   try {
@@ -71,17 +73,18 @@ export function runStep(
     const stall = (): void => giveUp(neverSettles);
     owner.onNewLimit = () => {
       const ms = owner.newLimitMs ?? limitMs;
-      const remaining = Math.max(0, Math.ceil(ms - (realTime.now() - startedAt)));
+      const remaining = (): number => Math.max(0, Math.ceil(ms - (realTime.now() - startedAt - (excusedMs?.() ?? 0))));
+      const expire = (): void =>
+        excusedMs && remaining() > 1 ? owner.onNewLimit?.() : giveUp((origin) => timedOut(ms, origin));
       disarm();
-      if (ms > 0 && ms <= MAX_LIMIT_MS)
-        timer = realTime.setTimeout(() => giveUp((origin) => timedOut(ms, origin)), remaining);
+      if (ms > 0 && ms <= MAX_LIMIT_MS) timer = realTime.setTimeout(expire, remaining());
       else unlimitedWaits.add(stall);
     };
     owner.onNewLimit();
     owner.endWait = abandon;
     const lateThrow = contexts.run(asyncContext, () =>
       Promise.resolve(returned).then(
-        (value) => void finish(() => returnResult(owner, value, limitMs, startedAt)),
+        (value) => void finish(() => returnResult(owner, value, limitMs, startedAt + (excusedMs?.() ?? 0))),
         (thrown) => (waiting ? void finish(() => ({ ...throwResult(owner, thrown), rejected: true })) : caught(thrown)),
       ),
     );

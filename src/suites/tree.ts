@@ -44,6 +44,8 @@ export interface CaseSpec {
     readonly acceptsTimeout?: boolean;
     readonly writtenAs?: string;
   };
+  /** Set if the test overlaps with its neighbours: the most tests that may run at once. */
+  readonly concurrency?: number;
   /** How many extra times the test must run and pass. */
   readonly repeats?: number;
   /** Fixtures from `defineFixture`, which the body reads through their `value`. */
@@ -63,6 +65,8 @@ export interface SuiteSpec {
   readonly before?: () => unknown;
   readonly after?: () => unknown;
   readonly hooks?: Hooks;
+  /** Set if the whole suite overlaps with its neighbours, as one of Vitest's may. */
+  readonly concurrency?: number;
   /** Returns the hooks for one attempt at any test in the suite. */
   testHooks?(test: CaseSpec, context: NonNullable<FixtureContext['test']>): TestHooks;
   /** Declaration errors that belong to the suite rather than to one of its tests. */

@@ -1,21 +1,9 @@
 // Generates module graphs from a seed, runs them under Node and under decotest, and compares what they log.
 import assert from 'node:assert/strict';
 import { assertAllPassed, Project } from './project.js';
+import { seeded } from './random.js';
 
 const NAMES = ['a', 'b', 'c'];
-
-/** Mulberry32. */
-function randomOf(seed) {
-  let state = Math.imul(seed, 2654435761);
-  const next = () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
-    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed;
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-  const below = (limit) => Math.floor(next() * limit);
-  return { below, chance: (share) => next() < share, pick: (items) => items[below(items.length)] };
-}
 
 /** The modules that loading one also loads, itself included. */
 function closureOf(module) {
@@ -110,7 +98,7 @@ function commonJsOf({ index, names, targets, throws }, modules, { chance, pick }
 }
 
 function graphOf(seed) {
-  const random = randomOf(seed);
+  const random = seeded(seed);
   const modules = planOf(random);
   const sourceOf = (module) => (module.isCommonJs ? commonJsOf : esModuleOf)(module, modules, random);
   const files = Object.fromEntries(modules.map((module) => [module.file, sourceOf(module)]));

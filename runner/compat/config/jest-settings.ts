@@ -11,7 +11,7 @@ const LEFT_TO_JEST = `rootDir roots cwd projects testMatch testRegex testPathIgn
   runTestsByPath findRelatedTests modulePathIgnorePatterns moduleFileExtensions moduleNameMapper modulePaths moduleDirectories resolver
   haste transform transformIgnorePatterns cache cacheDirectory`;
 const APPLIED = `${FORWARDED} ${LEFT_TO_JEST} setupFiles setupFilesAfterEnv testEnvironment testEnvironmentOptions testURL timers testTimeout
-  snapshotSerializers snapshotResolver globalSetup globalTeardown displayName extensionsToTreatAsEsm maxWorkers runInBand bail
+  snapshotSerializers snapshotResolver globalSetup globalTeardown displayName extensionsToTreatAsEsm maxWorkers maxConcurrency runInBand bail
   passWithNoTests ci updateSnapshot testNamePattern randomize seed collectCoverage collectCoverageFrom coveragePathIgnorePatterns
   coverageThreshold`;
 /** `errorOnDeprecated` is read only by jest-jasmine2, and `unmockedModulePathPatterns` only with `automock`. Both of those are doubts. */
@@ -19,7 +19,7 @@ const HARMLESS = `id name verbose silent json outputFile useStderr reporters tes
   logHeapUsage showSeed slowTestThreshold testLocationInResults testFailureExitCode prettierPath replname coverageDirectory
   coverageProvider coverageReporters forceCoverageMatch watch watchAll watchman watchPlugins watchPathIgnorePatterns onlyChanged
   onlyFailures lastCommit changedSince changedFilesWithAncestor dependencyExtractor skipNodeResolution skipFilter detectOpenHandles
-  openHandlesTimeout forceExit maxConcurrency workerIdleMemoryLimit workerGracefulExitTimeout workerThreads sandboxInjectedGlobals
+  openHandlesTimeout forceExit workerIdleMemoryLimit workerGracefulExitTimeout workerThreads sandboxInjectedGlobals
   extraGlobals waitForUnhandledRejections errorOnDeprecated unmockedModulePathPatterns`;
 
 const ALLOW = "set allow: ['ignored-setting']";

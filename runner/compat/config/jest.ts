@@ -158,6 +158,7 @@ async function projectOf(given: ProjectConfig, reading: Reading): Promise<Compat
       (name) => !/^(node(-addons)?|require|import|default|module|browser|)$/.test(name),
     ),
     env: observer.changedVariables,
+    concurrency: numberOf(globalConfig.maxConcurrency),
     timeout: numberOf(config.testTimeout ?? globalConfig.testTimeout) ?? 5000,
     nameFilter: stringsOf(globalConfig.testNamePattern).map((source) => ({ source, flags: 'i' }))[0],
     settings: globalConfig.randomize ? { shuffle: true } : undefined,

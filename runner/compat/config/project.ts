@@ -47,6 +47,8 @@ export interface CompatProject<Options = unknown> {
   /** `.only` is an error, even outside CI. */
   readonly forbidsOnly?: boolean;
   /** The project's own settings that have an equivalent in decotest. They override those of `CompatConfig`. */
+  /** How many `.concurrent` tests run at once. */
+  readonly concurrency?: number;
   readonly settings?: Pick<Settings, 'isolate' | 'shuffle' | 'workers' | 'nodeOptions'>;
   readonly ignored: readonly IgnoredSetting[];
   /** The options that are specific to Vitest, Jest or Mocha. */

@@ -42,6 +42,8 @@ export interface VitestOptions {
   readonly hookTimeout: number;
   /** Whether `after` hooks run in reverse order. */
   readonly stacksHooks: boolean;
+  /** Whether tests overlap unless they say otherwise. */
+  readonly isConcurrent: boolean;
   readonly define: Raw;
   readonly snapshotSerializers: readonly string[];
   readonly passWithNoTests: boolean;
@@ -61,12 +63,12 @@ export interface VitestOptions {
 const FORWARDED =
   'clearMocks mockReset restoreMocks unstubEnvs unstubGlobals fakeTimers expect snapshotFormat chaiConfig provide taskTitleValueFormatTruncate';
 const APPLIED = `${FORWARDED} name root dir include exclude cliExclude project environment environmentOptions setupFiles globalSetup globals
-alias env testTimeout hookTimeout retry tags strictTags testNamePattern sequence.hooks sequence.shuffle snapshotSerializers passWithNoTests
+alias env testTimeout hookTimeout retry tags strictTags testNamePattern maxConcurrency sequence.concurrent sequence.hooks sequence.shuffle snapshotSerializers passWithNoTests
 projects workspace bail fileParallelism maxWorkers isolate poolOptions execArgv allowOnly css defines viteDefine _scriptDefines mode
 snapshotOptions.snapshotFormat snapshotOptions.updateSnapshot server.deps.inline server.deps.inlineFiles deps.inline coverage`;
 /** The settings that cannot turn a failure into a pass here, or the other way round. */
 const HARMLESS = `reporters outputFile silent watch run watchExclude watchTriggerPatterns forceRerunTriggers minWorkers threads
-minThreads maxThreads singleThread maxConcurrency teardownTimeout slowTestThreshold logHeapUsage cache ui open api uiBase
+minThreads maxThreads singleThread teardownTimeout slowTestThreshold logHeapUsage cache ui open api uiBase
 onStackTrace printConsoleTrace disableConsoleIntercept hideSkippedTests diff includeTaskLocation benchmark update
 expandSnapshotDiff attachmentsDir vmMemoryLimit detectAsyncLeaks fsModuleCache fsModuleCachePath config providedOptions cliOptions
 sharedViteServer resolvedProjects clearScreen color snapshotOptions.expand sequence.setupFiles sequence.sequencer sequence.seed
@@ -81,7 +83,7 @@ const FIXES: Readonly<Record<string, string>> = {
   dangerouslyIgnoreUnhandledErrors: UNHANDLED_FIX,
   onUnhandledError: UNHANDLED_FIX,
   includeSource: 'move the tests in the sources to test files',
-  'sequence.concurrent': "a file's tests run one after another here; if that will do, set allow: ['ignored-setting']",
+
   'sequence.groupOrder': 'run the projects in turn with --project',
 };
 /** Flags in the `test` script that only say how to run or report. One-letter aliases repeat the long names. */
@@ -302,12 +304,14 @@ async function projectOf(
     retries: numberOf(objectOf(test.retry).count ?? test.retry),
     nameFilter: pattern instanceof RegExp ? { source: pattern.source, flags: pattern.flags } : undefined,
     forbidsOnly: test.allowOnly === false,
+    concurrency: numberOf(test.maxConcurrency) || undefined,
     settings: projectSettingsOf(test, top, defaults.config),
     ignored: ignoredIn(test, top, defaults.config),
     options: {
       version: [major, minor],
       globals: test.globals === true,
       hookTimeout: numberOf(test.hookTimeout) ?? 10_000,
+      isConcurrent: objectOf(test.sequence).concurrent === true,
       stacksHooks: objectOf(test.sequence).hooks === 'stack',
       define: {
         ...vite.define,

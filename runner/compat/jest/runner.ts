@@ -2,6 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { currentTest } from '../../../src/context/async-context.js';
 import { once } from '../../../src/platform/lazy.js';
 import { createModule, requireCache } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
@@ -41,6 +42,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   private readonly libraries = new Libraries(this.importer, this.modules.packages);
   /** The path from which the modules that the config names are loaded, as if by a test. */
   private readonly configImporter = join(this.project.root, 'jest.config.js');
+  private readonly concurrentNames = new WeakMap<object, string>();
   private env: EnvCopy | undefined;
   private madeMocker: Mocker | undefined;
   private expect!: Expect;
@@ -174,6 +176,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
       snapshotState: this.snapshots.state,
       testPath: path,
       currentTestName: undefined,
+      currentConcurrentTestName: () => this.concurrentNames.get(currentTest() ?? this),
       suppressedErrors: failingList(),
       expand: false,
     });
@@ -207,6 +210,12 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     this.removeExtensions();
     const counts = notPassed && snapshots?.save(notPassed.map(({ suite, name }) => [...suite, name].join(' ')));
     if (counts) this.worker.note({ type: 'snapshotCounts', counts });
+  }
+
+  /** A block's concurrent tests run together, in the place of the first. */
+  protected override inOrder({ children }: Group): (Group | Case)[] {
+    const concurrent = children.filter(({ isConcurrent }) => isConcurrent);
+    return children.flatMap((child) => (child === concurrent[0] ? concurrent : child.isConcurrent ? [] : child));
   }
 
   protected override focused(root: Group): Case[] {
@@ -261,9 +270,12 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
     return { before: () => this.stepsOf(group, 'beforeAll'), after: () => this.stepsOf(group, 'afterAll') };
   }
 
-  protected hooksOfTest(test: Case, { info }: AttemptContext): TestHooks {
+  protected hooksOfTest(test: Case, attempt: AttemptContext): TestHooks {
+    const { info } = attempt;
     const { expect } = this;
-    const groups = test.ancestors;
+    // Jest runs no `beforeEach` or `afterEach` hook for a concurrent test.
+    const groups = test.isConcurrent ? [] : test.ancestors;
+    if (test.isConcurrent) this.concurrentNames.set(attempt, test.names.join(' '));
     // A test that is written for decotest has no function here, and expects Node's own `process.env`.
     this.env?.writeThrough(!test.fn);
     const { resetModules, clearMocks, resetMocks, restoreMocks } = this.project.options.config;

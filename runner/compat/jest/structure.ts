@@ -58,6 +58,7 @@ export function jestStructure(open: () => Declarations, libraries: Libraries): R
         fn,
         limitMs,
         fails: flags.failing,
+        isConcurrent: Boolean(flags.concurrent),
       });
     };
 

@@ -39,6 +39,7 @@ export class DeclaredHook extends Declaration {
 
 export abstract class Member extends Declaration {
   retries: number | undefined;
+  isConcurrent = false;
 
   constructor(
     readonly name: string,

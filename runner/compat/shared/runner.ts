@@ -24,6 +24,8 @@ import { Case, Declarations, type DeclaredHook, Group, type HookKind, innermostF
 
 export type AttemptContext = NonNullable<FixtureContext['test']>;
 
+const DEFAULT_CONCURRENCY = 5;
+
 export abstract class Runner<Options> implements CompatRunner {
   readonly allowsEmptyFiles: boolean = false;
   readonly evaluatesPackages: boolean = true;
@@ -88,6 +90,10 @@ export abstract class Runner<Options> implements CompatRunner {
 
   protected inOrder(group: Group): (Group | Case)[] {
     return group.children;
+  }
+
+  private concurrencyOf({ isConcurrent }: Group | Case): number | undefined {
+    return isConcurrent ? (this.project.concurrency ?? DEFAULT_CONCURRENCY) : undefined;
   }
 
   protected errorsOf(_group: Group): TestError[] {
@@ -189,6 +195,7 @@ export abstract class Runner<Options> implements CompatRunner {
       hooks: this.hooksOfGroup(group),
       testHooks,
       errors: this.errorsOf(group),
+      concurrency: this.concurrencyOf(group),
       locate: () => group.locate(path),
     };
     return makeSuite(group.name, children, spec, nextOrder());
@@ -223,6 +230,7 @@ export abstract class Runner<Options> implements CompatRunner {
         return retries();
       },
       repeats: test.repeats,
+      concurrency: this.concurrencyOf(test),
       tags: test.tags,
       skip: skipReason === undefined ? undefined : () => skipReason,
       only: focused.has(test),

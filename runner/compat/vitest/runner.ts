@@ -1,6 +1,6 @@
 // `--compat vitest`.
 
-import { currentContext } from '../../../src/context/async-context.js';
+import { currentContext, currentTest } from '../../../src/context/async-context.js';
 import { definiteFailure } from '../../../src/context/owner.js';
 import { toTestError } from '../../../src/errors/from-thrown.js';
 import { ErrorKind, TestError } from '../../../src/errors/test-error.js';
@@ -55,8 +55,14 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   private readonly tags = new Tags(this.project.options);
   /** The tests whose last error does not meet their `retry.condition`. */
   private readonly notRetried = new WeakSet<Case>();
-  /** The test that is running. */
-  private task: Task | undefined;
+  /** The test that has started last, if it is still running. */
+  private latest: Task | undefined;
+  private readonly overlapping = new WeakMap<object, Task>();
+
+  /** The test that the current code belongs to. */
+  private get task(): Task | undefined {
+    return this.overlapping.get(currentTest() ?? this) ?? this.latest;
+  }
 
   async start(): Promise<void> {
     const { modules, project, importer, state } = this;
@@ -88,7 +94,14 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     const defaultLimit = (key: string): number => state.config[key] as number;
     this.api = {
       ...library.exports,
-      ...vitestStructure({ library, provided: state.providedContext, open, defaultLimit, tags: this.tags }),
+      ...vitestStructure({
+        library,
+        provided: state.providedContext,
+        open,
+        defaultLimit,
+        tags: this.tags,
+        isConcurrent: project.options.isConcurrent,
+      }),
       expect: this.openExpect(),
       onTestFinished: (fn: Callback) => this.afterTest('onFinished', fn),
       onTestFailed: (fn: Callback) => this.afterTest('onFailed', fn),
@@ -182,7 +195,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     this.mocks.endFile();
 
     this.removeExtensions();
-    this.task = undefined;
+    this.latest = undefined;
     if (!notPassed) return;
     tasks.listSkipped(notPassed.map(({ suite, name }) => [...suite, name]));
     await library.testRunner.onAfterRunSuite(tasks.file);
@@ -213,7 +226,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
   }
 
   protected async call(test: Case): Promise<void> {
-    const task = this.task as Task;
+    const task = this.tasks.of(test);
     await test.fn?.call(undefined, task.context);
     await Promise.all(task.promises ?? []);
   }
@@ -262,7 +275,8 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
     );
     const limitMs = this.limited(this.state.config.hookTimeout as number);
     const begin = (): void => {
-      this.task = Object.assign(task, { context, promises: undefined, onFinished: undefined, onFailed: undefined });
+      if ([...groups, test].some(({ isConcurrent }) => isConcurrent)) this.overlapping.set(attempt, task);
+      this.latest = Object.assign(task, { context, promises: undefined, onFinished: undefined, onFailed: undefined });
       task.result = { state: 'run', errors: failingList(), retryCount: attempt.info.attempt - 1 };
       this.state.current = task;
       if (this.major < 3) void testRunner.onBeforeRunTask(task);
@@ -283,7 +297,8 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
         .toReversed()
         .map((fn) => ({ description: `running \`${name}\``, limitMs, run: async () => void (await fn(context)) }));
     const end = (): void => {
-      this.task = undefined;
+      this.overlapping.delete(attempt);
+      if (this.latest === task) this.latest = undefined;
     };
     const testLimitMs = this.limitOf(test);
     const { delay, condition } = objectOf((test as ViCase).retry ?? this.project.options.retry);

@@ -42,6 +42,7 @@ export class ViHook extends DeclaredHook {
 export interface Declaring {
   readonly library: Library;
   readonly provided: Raw;
+  readonly isConcurrent: boolean;
   /** Returns the declarations of the file that is loading. */
   open(): Declarations;
   defaultLimit(key: 'testTimeout' | 'hookTimeout'): number;
@@ -121,6 +122,7 @@ export function vitestStructure(declaring: Declaring): Raw {
       ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
       tags,
       meta,
+      concurrent: own.sequential ? false : (own.concurrent ?? (own.sequential === false || outer.concurrent)),
     };
   };
 
@@ -129,7 +131,12 @@ export function vitestStructure(declaring: Declaring): Raw {
       const file = open();
       const parent = file.open('describe');
       const mode = modeOf({ todo: !factory, ...own });
-      Object.assign(file.add(new ViGroup(titleOf(name), parent, mode)), { factory, options: optionsIn(parent, own) });
+      const options = optionsIn(parent, own);
+      Object.assign(file.add(new ViGroup(titleOf(name), parent, mode)), {
+        factory,
+        options,
+        isConcurrent: Boolean(options.concurrent ?? declaring.isConcurrent),
+      });
     },
     [...FLAGS, 'shuffle'],
   );
@@ -158,6 +165,7 @@ export function vitestStructure(declaring: Declaring): Raw {
         written,
         fixtures,
         fails: Boolean(fails),
+        isConcurrent: Boolean(options.concurrent ?? declaring.isConcurrent),
         limitMs: timeout ?? defaultLimit('testTimeout'),
         retries: numberOf(objectOf(retry).count ?? retry),
         repeats: numberOf(repeats),

@@ -171,9 +171,7 @@ export async function resolveOptions(given: RunOptions): Promise<ResolvedOptions
   const sources = await mapConcurrently(expanded, (layers) => sourceOf(layers, started));
   requireDistinctNames(sources, expanded);
   const cwd = realPathOf(resolve(given.cwd ?? '.'));
-  const rerunFlags = (['compat', 'config', 'environment', 'import'] as const).flatMap((name) =>
-    listOf<string>(given[name]).flatMap((value) => [`--${name}`, value]),
-  );
+  const rerunFlags = rerunFlagsOf(given);
   const options: ResolvedOptions = {
     ...(top.options.projects ? {} : sources[0]?.defaults),
     ...top.options,
@@ -191,4 +189,20 @@ export async function resolveOptions(given: RunOptions): Promise<ResolvedOptions
   };
   selectedProjects(options);
   return options;
+}
+
+/** The flags of this run that can decide a test's verdict. */
+function rerunFlagsOf(given: RunOptions): string[] {
+  const withValues = (['compat', 'config', 'environment', 'import', 'timeout', 'repeat'] as const).flatMap((name) =>
+    listOf<string | number>(given[name]).flatMap((value) => [`--${name}`, String(value)]),
+  );
+  const switches = (['isolate', 'strict'] as const).flatMap((name) => {
+    const value = given[name];
+    return value === undefined
+      ? []
+      : typeof value === 'string'
+        ? `--${name}=${value}`
+        : `--${value ? '' : 'no-'}${name}`;
+  });
+  return [...withValues, ...switches];
 }

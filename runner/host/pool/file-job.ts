@@ -22,11 +22,16 @@ export class FileJob {
   earlyErrors: ErrorData[] = [];
   /** Set when the file failed in a worker that had already run other files. */
   needsNewWorker = false;
+  /** The number of the worker that has the file. */
+  worker: number | undefined;
   readonly file: string;
   private readonly pending = new Map<string, TestRef>();
   private readonly reported = new Set<string>();
   private readonly brokenSetups: Record<string, ErrorData> = {};
-  private running: { test: TestRef; since: number; trace?: TraceLog } | undefined;
+  private readonly running = new Map<string, { test: TestRef; since: number; trace?: TraceLog }>();
+  /** The tests that overlapped during a crash, and that crash's error, until one of them crashes alone. */
+  private unexplained: { suspects: string[]; error: ErrorData; output: string }[] = [];
+  private readonly suspects: string[] = [];
   private started = false;
   private resumed = false;
   private madeProgress = false;
@@ -44,7 +49,12 @@ export class FileJob {
 
   get task(): FileTask {
     return this.resumed
-      ? { ...this.fullTask, remaining: [...this.pending.keys()], brokenSetups: this.brokenSetups }
+      ? {
+          ...this.fullTask,
+          remaining: [...this.pending.keys()],
+          brokenSetups: this.brokenSetups,
+          suspects: this.suspects,
+        }
       : this.fullTask;
   }
 
@@ -55,20 +65,23 @@ export class FileJob {
   }
 
   addTrace(id: string, entry: TraceEntry): void {
-    if (this.running?.test.id !== id) return;
-    this.running.trace ??= new TraceLog();
-    this.running.trace.add(entry);
+    const running = this.running.get(id);
+    if (!running) return;
+    running.trace ??= new TraceLog();
+    running.trace.add(entry);
   }
 
   /** Forwards a worker's event, unless it is a repeat from loading the file again. */
   handle(event: RunEvent): void {
     switch (event.type) {
       case 'testStart':
-        this.running = { test: event.test, since: realTime.now() };
+        this.running.set(event.test.id, { test: event.test, since: realTime.now() });
         this.earlyErrors = [];
+        if (this.suspects.includes(event.test.id)) return;
         break;
       case 'testEnd':
-        this.running = undefined;
+        this.running.delete(event.outcome.id);
+        event.outcome.worker = this.worker;
         this.pending.delete(event.outcome.id);
         this.madeProgress = true;
 
@@ -100,10 +113,31 @@ export class FileJob {
   /** Reports a crash against the running test or the file. Returns true if another worker should run the rest. */
   recover(crash: Crash, interruption: string | undefined): boolean {
     const error = crashError(crash, interruption);
-    const { running, file } = this;
+    const { file } = this;
+    const all = [...this.running.values()];
+    const [running] = all;
+    this.running.clear();
     this.elapsedMs += realTime.now() - this.loadedAt;
-    if (running) {
+    if (running && crash.wasOverlapping) {
+      const suspects = all.map(({ test }) => test.id);
+      const bare = crashError(
+        {
+          ...crash,
+          stage: {
+            phase: 'body',
+            limitMs: 0,
+            context: [`running ${suspects.join(', ')} together, which none of them repeated alone`],
+          },
+        },
+        interruption,
+      );
+      if (interruption !== undefined) for (const { test } of all) this.fail(test, [error]);
+      else this.unexplained.push({ suspects, error: bare, output: crash.output });
+      this.madeProgress = suspects.some((id) => !this.suspects.includes(id));
+      this.suspects.push(...suspects);
+    } else if (running) {
       const { test, since, trace } = running;
+      this.unexplained = this.unexplained.filter(({ suspects }) => !suspects.includes(test.id));
       if (crash.stage?.sharedSetup)
         this.brokenSetups[sharedSetupKey(test.suite, crash.stage)] = crashError({
           ...crash,
@@ -133,6 +167,10 @@ export class FileJob {
         this.fail(test, [
           runError('not run: the process that ran its file ended, and loading the file again did not reach this test'),
         ]);
+    }
+    for (const { error, output } of this.unexplained.splice(0)) {
+      if (output) this.emit({ type: 'output', file: this.file, text: output });
+      this.emit({ type: 'error', file: this.file, error });
     }
     this.emit({ type: 'fileEnd', file: this.file, durationMs: roundMs(this.elapsedMs + durationMs) });
   }

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { Semaphores } from '../../../src/fixtures/semaphores.js';
 import type { Batch } from './batch.js';
 import { Queue, type QueueOwner } from './queue.js';
 import { RunFixtures } from './run-fixtures.js';
@@ -43,6 +44,7 @@ type PoolState =
 /** Starts workers for the batches until no file is left, and replaces the workers that end early. */
 export class Pool implements QueueOwner {
   readonly runFixtures = new RunFixtures();
+  readonly semaphores = new Semaphores();
   private state: PoolState = { name: 'running' };
   private readonly queues: Queue[];
   private readonly max: number;

@@ -1,4 +1,5 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
+import type { Semaphores } from '../../../src/fixtures/semaphores.js';
 import { emitDoubt } from '../../events/doubt-event.js';
 import type { RunEvent } from '../../events/events.js';
 import { isUnsuccessful } from '../../events/report.js';
@@ -18,6 +19,7 @@ export interface QueueOwner {
   readonly stopReason: string | undefined;
   readonly interruption: string | undefined;
   readonly runFixtures: RunFixtures;
+  readonly semaphores: Semaphores;
   noteFailure(): void;
   schedule(): void;
   boot(batch: Batch, id: number): WorkerProcess;
@@ -50,6 +52,10 @@ export class Queue implements SlotOwner {
 
   get interruption(): string | undefined {
     return this.pool.interruption;
+  }
+
+  get semaphores(): Semaphores {
+    return this.pool.semaphores;
   }
 
   get waiting(): number {
@@ -92,6 +98,7 @@ export class Queue implements SlotOwner {
 
   release(slot: WorkerSlot): void {
     this.slots.delete(slot);
+    this.batch.onHistory(slot.history);
     this.schedule();
   }
 

@@ -30,6 +30,8 @@ export interface Crash {
   failure?: Error;
   /** What the worker was doing when it ended. */
   stage?: Stage;
+  /** Tests were overlapping, so the stage may be an innocent one's. */
+  wasOverlapping?: boolean;
   /** The worker's output that no event has reported. */
   output: string;
 }
@@ -82,6 +84,8 @@ export class WorkerProcess {
   private deadline: { at: number; limitMs: number } | undefined;
   /** Why the host killed the worker, if it did. */
   private killReason: Partial<Crash> | undefined;
+  /** Set while tests overlap: the longest limit of their steps, for which the worker may be silent. */
+  private overlapLimitMs: number | undefined;
   private interruptLimitMs: number | undefined;
   private state: ProcessState = 'working';
 
@@ -130,6 +134,7 @@ export class WorkerProcess {
               ...ending,
               ...this.killReason,
               stage: this.stage,
+              wasOverlapping: this.overlapLimitMs !== undefined,
               output: withoutDebuggerLines(text),
             },
       );
@@ -144,7 +149,7 @@ export class WorkerProcess {
       queueMicrotask(() => this.socket?.uncork());
     }
     this.socket?.write(`${JSON.stringify(command)}\n`);
-    if (!['start', 'stop', 'returnFiles', 'closeDebugger'].includes(command.type)) this.expectActivity();
+    if (!['start', 'stop', 'reply', 'returnFiles', 'closeDebugger'].includes(command.type)) this.expectActivity();
   }
 
   /** Ends the worker and all that it started. */
@@ -212,8 +217,15 @@ export class WorkerProcess {
     switch (message.type) {
       case 'stage':
         this.stage = message.stage;
-        this.setDeadline(message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs);
+        if (this.overlapLimitMs !== undefined)
+          this.overlapLimitMs = Math.max(this.overlapLimitMs, message.stage.limitMs);
+        this.setDeadline(this.overlapLimitMs ?? (message.stage.phase === 'load' ? loadLimitMs : message.stage.limitMs));
         // The journal is read with a delay, so the interrupted step may only show up now.
+        if (this.interruptLimitMs !== undefined) this.shortenDeadline(this.interruptLimitMs);
+        return;
+      case 'overlap':
+        this.overlapLimitMs = message.isOn ? (this.overlapLimitMs ?? 0) : undefined;
+        if (this.overlapLimitMs !== undefined) this.setDeadline(this.overlapLimitMs);
         if (this.interruptLimitMs !== undefined) this.shortenDeadline(this.interruptLimitMs);
         return;
       case 'loading':

@@ -1,8 +1,11 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
+import type { Semaphores } from '../../../src/fixtures/semaphores.js';
 import type { Emit, RunEvent } from '../../events/events.js';
 import type { FixtureReply, FixtureRequest, Message, Note } from '../../protocol/messages.js';
+import type { FileHistory } from './batch.js';
 import { crashError } from './crash.js';
 import type { FileJob } from './file-job.js';
+import { Leases } from './leases.js';
 import type { Crash, WorkerProcess } from './worker-process.js';
 
 /** The queue of one batch, as its slots use it. */
@@ -13,6 +16,7 @@ export interface SlotOwner {
   /** Set if running tests are being ended too. */
   readonly interruption: string | undefined;
   readonly emit: Emit;
+  readonly semaphores: Semaphores;
   note(note: Note): void;
   requeue(jobs: readonly FileJob[]): void;
   schedule(): void;
@@ -35,12 +39,16 @@ export class WorkerSlot {
   filesAssigned = 0;
   private current: FileJob | undefined;
   private filesStarted = 0;
+  private readonly leases: Leases;
+  /** The files that the worker has begun, each with its tests in the order in which they started. */
+  readonly history: FileHistory[] = [];
 
   constructor(
     readonly id: number,
     readonly worker: WorkerProcess,
     private readonly owner: SlotOwner,
   ) {
+    this.leases = new Leases(owner.semaphores, owner.emit);
     worker.listener = { onMessage: (message) => this.handleMessage(message), onExit: (crash) => this.exited(crash) };
   }
 
@@ -95,9 +103,16 @@ export class WorkerSlot {
         this.retire();
         owner.schedule();
         return;
-
       case 'need':
-        void owner.requestFixture(message.request).then((reply) => worker.send({ type: 'provided', reply }));
+        void owner
+          .requestFixture(message.request)
+          .then((reply) => worker.send({ type: 'reply', id: message.id, reply }));
+        return;
+      case 'acquire':
+        this.leases.acquire(message, () => worker.send({ type: 'reply', id: message.id }));
+        return;
+      case 'release':
+        this.leases.release(message.id);
         return;
       case 'beforeTeardown':
         if (this.current) this.current.earlyErrors = message.errors;
@@ -114,6 +129,11 @@ export class WorkerSlot {
       case 'fileStart':
         this.current = this.jobs[0];
         this.filesStarted++;
+        this.history.push({ file: message.file, ids: [] });
+        if (this.current) this.current.worker = this.id;
+        break;
+      case 'testStart':
+        this.history.at(-1)?.ids.push(message.test.id);
         break;
     }
     if (this.current) this.current.handle(message as RunEvent);
@@ -122,6 +142,7 @@ export class WorkerSlot {
 
   private exited(crash: Crash | undefined): void {
     const { owner, current } = this;
+    this.leases.releaseAll();
     if (crash && current) {
       this.jobs.shift();
       if (current.recover(crash, owner.interruption) && owner.stopReason === undefined) this.jobs.unshift(current);

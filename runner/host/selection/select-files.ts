@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
-import { isFile } from '../../../src/platform/files.js';
+import { isFile, isWithin } from '../../../src/platform/files.js';
 import { listOf, type RunOptions } from '../../config/options.js';
 import type { ResolvedOptions, Unit } from '../../config/project.js';
 import { parseShard } from '../../config/shard.js';
@@ -49,6 +49,20 @@ function filtersOf({ filter, tag }: Pick<RunOptions, 'filter' | 'tag'>): string[
     ...listOf(filter).map((text) => `the filter \`${text}\``),
     ...listOf(tag).map((text) => `the tag \`${text}\``),
   ];
+}
+
+function inGivenOrder(
+  units: readonly Unit[],
+  { root, paths = [] }: ResolvedOptions,
+  only: TestSet | undefined,
+): Unit[] {
+  const labels = [...(only?.keys() ?? [])];
+  const rankOf = ({ file, label }: Unit): number =>
+    only
+      ? labels.indexOf(label)
+      : paths.findIndex((path) => isWithin(resolve(root, file), resolve(root, path.replace(/(:\d+)+$/, ''))));
+  const ranks = new Map(units.map((unit) => [unit, rankOf(unit)]));
+  return units.toSorted((a, b) => (ranks.get(a) as number) - (ranks.get(b) as number));
 }
 
 /** The data from earlier runs that affects the selection. */
@@ -123,6 +137,7 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
       if (ids !== 'all') selection.parts.set(label, { ...selection.parts.get(label), ids: [...ids] });
     narrowing.push('the tests to rerun');
   }
+  if (options.keepOrder) selection.units = inGivenOrder(selection.units, options, only);
   if (selection.parts.size > 0) selection.isEverything = false;
   return selection;
 }

@@ -1,6 +1,7 @@
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
 import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
+import { SlowTests } from './slow-tests.js';
 
 const MARKS_PER_LINE = 80;
 
@@ -13,8 +14,13 @@ export async function dotReporter(context: ReporterContext): Promise<Reporter> {
     skipped: palette.yellow('s'),
   };
   let column = 0;
+  const slowTests = new SlowTests((line) => {
+    context.write(`${column > 0 ? '\n' : ''}${palette.yellow(line)}\n`);
+    column = 0;
+  });
   return {
     onEvent(event) {
+      if (context.verbosity !== 'quiet') slowTests.onEvent(event);
       if (event.type === 'runEnd')
         context.write((column > 0 ? '\n' : '') + renderEnding(event.report, context, palette));
       if (event.type !== 'testEnd' || context.verbosity === 'quiet') return;

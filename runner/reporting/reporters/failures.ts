@@ -8,7 +8,7 @@ import type { ReporterContext } from '../../events/reporter.js';
 import { type Cause, causesOf, type Overflow, withOverflows } from './causes.js';
 import { codeFrame } from './code-frame.js';
 import { attachmentsText, evidenceOf } from './evidence.js';
-import { commandFor, flagsFor, rerunCommand } from './rerun.js';
+import { commandFor, flagsFor, replayCommand, rerunCommand } from './rerun.js';
 import { forTerminal, oneLine, withProject } from './text.js';
 
 const MAX_OUTPUT_LINES = 200;
@@ -40,13 +40,14 @@ export class FailureView {
     private readonly showsSource = true,
   ) {}
 
-  render({ tests, errors, rerunFlags: flags }: ReportData): string {
+  render(report: ReportData): string {
+    const { tests, errors, rerunFlags: flags } = report;
     const { palette, context } = this;
     const all = causesOf(tests);
     const { causes, overflows } = context.verbosity === 'verbose' ? { causes: all, overflows: [] } : withOverflows(all);
     const sections = [
       ...tests.filter(({ flaky }) => flaky).map((test) => this.flaky(test)),
-      ...causes.map((cause) => this.group(cause, flags)),
+      ...causes.map((cause) => this.group(cause, flags, replayCommand(cause[0], report))),
       ...overflows.map((overflow) => this.moreAt(overflow)),
       ...errors.map((error) =>
         this.section(this.heading('ERROR', withProject(error, error.file ?? 'outside any test')), [
@@ -114,14 +115,14 @@ export class FailureView {
     ]);
   }
 
-  private group(tests: Cause, flags: string[] | undefined): string {
+  private group(tests: Cause, flags: string[] | undefined, replay: string | undefined): string {
     const [first] = tests;
     const { palette } = this;
     const label = first.status === 'failed' ? 'FAIL' : 'ERROR';
     const details = [...this.errors(first.errors), ...evidenceOf(first, palette.dim), this.output(first.output)];
     if (tests.length === 1) {
       const attempts = first.attempts > 1 ? ` (${first.attempts} attempts)` : '';
-      const command = rerunCommand(first, flags);
+      const command = replay ?? rerunCommand(first, flags);
       return this.section(this.heading(label, first.id + attempts), [
         ...details,
         command && `${palette.dim('rerun:')} ${command}`,
@@ -141,7 +142,7 @@ export class FailureView {
       ...details,
       this.atMost(tests.length > MAX_NAMES ? MAX_NAMES / 2 : MAX_NAMES, names).join('\n'),
       files.length > 0
-        ? `${palette.dim('rerun:')} ${commandFor(files.length > 3 ? [] : files, flags)} --last-failed`
+        ? `${palette.dim('rerun:')} ${replay ?? `${commandFor(files.length > 3 ? [] : files, flags)} --last-failed`}`
         : undefined,
     ]);
   }

@@ -8,6 +8,7 @@ import { paletteFor } from './colour.js';
 import { renderEnding } from './ending.js';
 import { FailureView } from './failures.js';
 import { Progress } from './progress.js';
+import { SlowTests } from './slow-tests.js';
 import { formatDuration, forTerminal, oneLine, withProject } from './text.js';
 
 /** Up to this many files, every test that passed is listed too. */
@@ -25,6 +26,7 @@ class Pretty implements Reporter {
   private readonly progress: Progress | undefined;
   private readonly verbose: boolean;
   private readonly printedAsPassed = new Set<string>();
+  private readonly slowTests = new SlowTests((line) => this.write(`${this.palette.yellow(line)}\n`));
   private listsAll = true;
 
   constructor(
@@ -38,6 +40,7 @@ class Pretty implements Reporter {
 
   onEvent(event: RunEvent): void {
     this.progress?.onEvent(event);
+    if (this.context.verbosity !== 'quiet') this.slowTests.onEvent(event);
     if (event.type === 'runEnd') {
       const outside = this.verbose && this.files.get(undefined)?.output;
       this.write(

@@ -1,8 +1,10 @@
 import { HAS_POSIX_SHELL, withSlashes } from '../../../src/platform/system.js';
 import { escapeRegExp } from '../../../src/values/show.js';
 import { idFilterOf } from '../../config/filter.js';
-import { type FileRef, type OutcomeData, type TestRef, titleOf } from '../../events/report.js';
+import { type FileRef, type OutcomeData, type ReportData, type TestRef, titleOf } from '../../events/report.js';
 
+/** With more files than this, a command names none, and so runs all in the order of the seed. */
+const MAX_FILES = 20;
 const PLAIN_WORD = /^[\w@+=:,./-]+$/;
 /** Characters that are unsafe in double quotes in PowerShell, cmd or Git Bash. PowerShell may also drop the quotes. */
 const NOT_PORTABLE = /[^\p{L}\p{N}_+./ -]/gu;
@@ -35,6 +37,30 @@ export function rerunCommand(test: OutcomeData, flags: readonly string[] = []): 
     .flatMap(({ info }) => info)
     .find(({ name, value }) => name === 'replay' && /^--seed -?\d+$/.test(value));
   return `${commandFor([test.file], flagsFor(test, flags))} -t ${quoted(exactFilter(test))}${replay ? ` ${replay.value}` : ''}`;
+}
+
+/**
+ * In a shuffled run, the order is a likely cause. So this command runs the files that the test's worker had run up to it,
+ * in that order. Returns undefined for another run.
+ */
+export function replayCommand(
+  test: OutcomeData,
+  { tests, rerunFlags = [], shuffled, seed }: ReportData,
+): string | undefined {
+  if (!shuffled || test.file === undefined) return undefined;
+  const startOf = ({ timing }: OutcomeData): number => timing?.startedAt ?? Number.POSITIVE_INFINITY;
+  const earlier = tests
+    .filter((other) => other.worker === test.worker && other.project === test.project && startOf(other) < startOf(test))
+    .sort((a, b) => startOf(a) - startOf(b));
+  const files = [...new Set([...earlier, test].flatMap(({ file }) => file ?? []))];
+  const order = ['--shuffle', '--seed', String(seed), ...(files.length > 1 ? ['--keep-order'] : [])];
+  return commandFor(files.length > MAX_FILES ? [] : files, [...flagsFor(test, rerunFlags), ...order]);
+}
+
+/** The command that runs these tests, and only loads the other files, in this order. */
+export function sequenceCommand(files: readonly string[], tests: readonly TestRef[], flags: readonly string[]): string {
+  const filters = [...new Set(tests.map((test) => ` -t ${quoted(exactFilter(test))}`))];
+  return commandFor(files, files.length > 1 ? [...flags, '--keep-order'] : flags) + filters.join('');
 }
 
 export function commandFor(files: readonly string[], flags: readonly string[] = []): string {

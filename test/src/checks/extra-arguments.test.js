@@ -30,7 +30,7 @@ const FULL = new Map([
 ]);
 const VARIADIC = 'all allOf anyOf calledWith lastCalledWith';
 const NO_CLAIM =
-  'Ok Err TestError ErrorKind fail failCheck defineConfig runModule test testWithFixtures fixture suite cases only skip skipIf';
+  'Ok Err TestError ErrorKind fail failCheck defineConfig runModule test testWithFixtures fixture suite cases concurrent only skip skipIf';
 
 test('every check and matcher rejects an argument that it would ignore', () => {
   const all = { ...api, ...checks };

@@ -58,12 +58,12 @@ const WHERES = {
           }
           @test async culprit(it) { await once(connect(it, '127.0.0.1').resume(), 'close'); }`,
           // An exception: under the command, a 'run' fixture lives in a process that runs no test.
-          blamed: scope === 'run' ? { command: 'file' } : undefined,
+          blamed: scope === 'run' ? { command: 'file', overlap: 'file' } : undefined,
         },
       ],
     ]),
   ),
-  probe: { code: '@test async culprit() { await eventually(plant, { timeout: 30 }); }' },
+  probe: { code: '@test async culprit() { await eventually(plant, { timeout: ok ? 4000 : 30 }); }' },
   'timer of a probe': { code: '@test async culprit() { await eventually(later); await done; }' },
   'timer of a failed try': {
     code: '@test async culprit() { let tries = 0; await until(() => tries++ > 0 || void later()); await done; }',
@@ -97,7 +97,13 @@ const WHERES = {
   },
 };
 
-function fileOf(how, { code, earlier = '', afterwards }, ok) {
+/** The culprit overlaps with a neighbour that stays until it has ended, or for a while. */
+function overlapped(code) {
+  return `@test @concurrent async neighbour() { await Promise.race([done, sleep(40)]); await sleep(10); }
+    ${code.replace(/@test\b/, '@concurrent @test')}`;
+}
+
+function fileOf(how, { code, earlier = '', afterwards }, ok, overlaps) {
   return source(`import { EventEmitter, once } from 'node:events'; import { connect, createServer } from 'node:net';
     import { property } from 'decotest/property'; import fc from 'fast-check';
     const ok = ${ok}, singleton = new EventEmitter();
@@ -108,7 +114,7 @@ function fileOf(how, { code, earlier = '', afterwards }, ok) {
     function later() { setTimeout(fire, 1); }
     export class T {
       @test earlier() { ${earlier} }
-      ${code}
+      ${overlaps ? overlapped(code) : code}
       @test next() { ${afterwards ? 'release(); return done;' : ''} }
     }`);
 }
@@ -136,16 +142,16 @@ const SCRIPT = source(`
   console.log(JSON.stringify(all));`);
 
 async function reportOf(runner, ok) {
-  const files = COMBINATIONS.map(({ file, how, place }) => [file, fileOf(how, place, ok)]);
+  const files = COMBINATIONS.map(({ file, how, place }) => [file, fileOf(how, place, ok, runner === 'overlap')]);
   const project = new Project({ ...Object.fromEntries(files), 'script.ts': SCRIPT }).link('fast-check');
-  if (runner === 'command') return { project, ...(await project.run(['-j2'])) };
+  if (runner === 'command' || runner === 'overlap') return { project, ...(await project.run(['-j2'])) };
   const { stdout, text, code } = await project.node([TSX, 'script.ts', runner, ...files.map(([file]) => file)]);
   assert.equal(code, 0, text);
   return JSON.parse(stdout);
 }
 
 describe('a planted failure', { concurrency: 3 }, () => {
-  for (const runner of ['command', 'runModule', 'fold']) {
+  for (const runner of ['command', 'overlap', 'runModule', 'fold']) {
     test(`is red and rightly blamed under ${runner}`, async () => {
       const report = await reportOf(runner, false);
       const found = {};
@@ -174,7 +180,7 @@ describe('a planted failure', { concurrency: 3 }, () => {
     test(`has a twin that is green and raises no doubt under ${runner}`, async () => {
       const { tests, errors, doubts = [] } = await reportOf(runner, true);
       assert.deepEqual([tests.filter(({ status }) => status !== 'passed'), errors, doubts], [[], [], []]);
-      assert.equal(tests.length, 3 * COMBINATIONS.length);
+      assert.equal(tests.length, (runner === 'overlap' ? 4 : 3) * COMBINATIONS.length);
     });
   }
 });
