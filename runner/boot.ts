@@ -53,7 +53,8 @@ function guarded(real: Callable, guard: typeof withRealFiles): Callable {
   const { native } = real;
   return Object.assign(
     (...args: unknown[]) => guard(() => real(...args)),
-    native && { native: guarded(native, guard) },
+    // Yarn's patched `realpathSync` is its own `native`.
+    native && { native: (...args: unknown[]) => guard(() => native(...args)) },
   );
 }
 

@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
+import { realTime } from '../../src/platform/real-time.js';
 import { JsonLines } from '../protocol/lines.js';
 import {
   COMMAND_FD,
@@ -12,6 +13,14 @@ import {
 } from '../protocol/messages.js';
 import { readOutput, withoutDebuggerLines } from '../protocol/output-file.js';
 import { Encoder } from '../protocol/wire.js';
+
+/** Node opens the debugger on another thread, which on a busy machine may get to it only after the host has given up. */
+const CLOSE_AGAIN_MS = [100, 400, 1500];
+
+function closeDebugger([pause, ...later]: readonly number[]): void {
+  process.getBuiltinModule('node:inspector').close();
+  if (pause) (realTime.setTimeout(() => closeDebugger(later), pause) as NodeJS.Timeout).unref();
+}
 
 /** The worker's end of its link with the host. */
 export class Channel {
@@ -111,7 +120,7 @@ export class Channel {
     else if (command.type === 'reply') {
       this.replies.get(command.id)?.(command.reply);
       this.replies.delete(command.id);
-    } else if (command.type === 'closeDebugger') process.getBuiltinModule('node:inspector').close();
+    } else if (command.type === 'closeDebugger') closeDebugger(CLOSE_AGAIN_MS);
     else if (command.type === 'returnFiles') this.returnFiles();
     else {
       this.queue.push(command);

@@ -78,7 +78,7 @@ export function unawaitedValue(origin: Origin): PendingDoubt {
   };
 }
 
-/** @internal Why any value would have passed a check, and what to write instead. */
+/** Why any value would have passed a check, and what to write instead. */
 export type Vacuity = Pick<Doubt, 'message' | 'fix'>;
 
 /** @internal */

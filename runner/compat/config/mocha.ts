@@ -1,16 +1,15 @@
 // Asks the project's own Mocha for its options and its files. This runs in a tool's process.
 
-import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
-import { findUp, isFile, statOf } from '../../../src/platform/files.js';
+import { findUp, isFile } from '../../../src/platform/files.js';
 import { resolvePeer } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { escapeRegExp } from '../../../src/values/show.js';
-import { runnerConfigsIn } from '../../config/detect-runner.js';
 import { readManifest } from '../../modules/resolver/format.js';
 import type { Observer } from '../../tool/observer.js';
+import { camelCase, collectFiles, readConfigs } from './mocha-absent.js';
 import { millisecondsOf } from './mocha-duration.js';
 import { sortNodeFlags } from './node-flags.js';
 import type { CompatConfig, CompatProject, IgnoredSetting } from './project.js';
@@ -51,13 +50,10 @@ interface Answer {
 
 const APPLIED = `asyncOnly bail checkLeaks config extension failHookAffectedTests failZero fgrep file forbidOnly forbidPending global grep
 ignore invert jobs nodeOption package parallel recursive require retries sort spec timeout ui`;
+const UNAPPLIED = 'compilers delay dryRun passOnFailingTestSuite';
 /** The settings that cannot turn a failure into a pass here, or the other way round. */
 const HARMLESS = `allowUncaught clearScreen color diff exit fullTrace inlineDiffs noColors posixExitCodes reporter reporterOption slow
 growl watch watchFiles watchIgnore`;
-
-function camelCase(key: string): string {
-  return key.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
-}
 
 function flagsOf([key, value]: [string, unknown]): string[] {
   const name = key.replace(/^v8-(?!options)/, '');
@@ -125,13 +121,18 @@ function askMocha(manifest: string, { config, script, folder }: MochaRequest): A
   };
 }
 
-/** A project without any Mocha options runs even if Mocha is not installed. */
-function withoutMocha({ config, script, folder = resolve('test') }: MochaRequest): Answer {
-  if (config || script?.args.length || runnerConfigsIn(process.cwd(), 'mocha').length > 0)
-    throw new Error("reading it needs the project's own Mocha; install it with `npm install --save-dev mocha`");
-  const names = statOf(folder)?.isDirectory() ? readdirSync(folder).sort() : [];
-  const files = names.filter((name) => /^[^.].*\.[cm]?js$/.test(name)).map((name) => join(folder, name));
-  return { options: {}, nodeFlags: [], known: [], files: files.filter(isFile) };
+function withoutMocha({ config, folder }: MochaRequest): Answer {
+  const { options, source } = readConfigs(config);
+  const specs = folder ? [folder] : stringsOf(options._);
+  return {
+    options,
+    nodeFlags: [...stringsOf(options.nodeOption), ...stringsOf(options.import).map((name) => `import=${name}`)].map(
+      (flag) => `--${flag}`,
+    ),
+    known: UNAPPLIED.split(' '),
+    source,
+    files: collectFiles(specs.length > 0 ? specs : ['test'], options),
+  };
 }
 
 /** ts-mocha takes some flags for itself, and passes the rest on to Mocha. */
@@ -198,7 +199,17 @@ export function readMocha(request: MochaRequest, observer: Observer): CompatConf
     retries: numberOf(options.retries),
     nameFilter: grepOf(options),
     forbidsOnly: Boolean(options.forbidOnly),
-    ignored: ignoredIn(answer, loaders),
+    ignored: [
+      ...ignoredIn(answer, loaders),
+      ...(!manifest && script?.args.length
+        ? [
+            {
+              what: `what the \`test\` script gives Mocha (${script.args.join(' ')})`,
+              fix: 'install Mocha, which reads that, or move it to .mocharc.json',
+            },
+          ]
+        : []),
+    ],
     options: {
       ui: String(options.ui ?? 'bdd'),
       required,

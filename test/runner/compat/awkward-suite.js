@@ -1,7 +1,7 @@
 // A suite with what each runner reports in its own way. `decotest compare` must find no difference in it.
 import assert from 'node:assert/strict';
 
-const SCRIPTS = { vitest: 'vitest watch --bail=1 -u', jest: 'jest --watchAll --bail 1 -u', mocha: 'mocha -b --watch' };
+const SCRIPTS = { vitest: 'vitest watch --bail=1 -u', jest: 'jest --watchAll --bail=1 -u', mocha: 'mocha -b --watch' };
 const RETRIED = {
   vitest: "it('retried', { retry: 2 }, flaky);",
   jest: "jest.retryTimes(2); it('retried', flaky);",

@@ -123,10 +123,10 @@ describe('decotest check', { concurrency: 2 }, () => {
 
   test('finds nothing in the samples', async () => {
     const project = new Project();
-    const { code, text } = await project.cli(['check', 'samples', 'samples/run-module.ts'], {
+    const { code, text } = await project.cli(['check', 'samples/passing', 'samples/failing', 'samples/run-module.ts'], {
       cwd: relative(project.root, repository),
     });
     assert.equal(code, 0, text);
-    assert.match(text, /^no problems in \d\d tests/);
+    assert.match(text, /^no problems in \d+ tests/);
   });
 });

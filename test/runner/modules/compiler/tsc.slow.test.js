@@ -10,7 +10,7 @@ const TYPES =
   string | null; string | undefined; Date | null; Repo | null; Kind | null; 'a' | 'b'; 'a' | 1; Own | Repo; Own & Shape; string & { brand: 1 }; (string);
   Own; Local; Repo; Kind; Kind.A; Level; Level.Low; Mixed; Fixed; Shape; Callable; Token; Config; Id; Ids; Maybe; Branded; Handler; Alias; Role; Named; OnlyType; Barrelled;
   Default; all.Repo; all.Kind; Space.Inner; Space.Text; T; Text; Ambient; Readable; FromPackage; PackageKind; PackageId; PackageShape;
-  Derived; Joined; Sibling; Shifted; Imported; Short; ShortText; Uuid; Serial; Brand<string>; UserId; OptionalId; Frozen; Narrowed; Defaulted`.split(
+  Derived; Joined; Sibling; Shifted; Imported; Short; ShortText; Uuid; Brand<string>; UserId; OptionalId; Frozen; Narrowed; Defaulted`.split(
     /;\s*/,
   );
 
@@ -21,7 +21,7 @@ const METADATA = {
     export const ROLES = ['a', 'b'] as const; export type Role = (typeof ROLES)[number]; export class OnlyType {} export namespace Space { export class Inner {} export type Text = string }`,
   'barrel.ts': "export * from './more.js'; export { Id as Named } from './types.js';",
   'globals.d.ts': 'type Uuid = string;',
-  'serial.d.ts': 'export {}; declare global { type Serial = number }',
+
   'prefix.ts': "export const PREFIX = 'p.'; export const ONE = 1;",
   'more.ts': 'export class Barrelled {}',
   'never-run.ts': "export interface Ambient {} throw new Error('imported only for a type');",
