@@ -178,7 +178,7 @@ describe('each test starts afresh', { concurrency: 3 }, () => {
       report.tests.map(({ status, attempts }) => `${status} ${attempts}`),
       ['failed 2', 'failed 2', 'failed 2', 'failed 2', 'failed 1', 'passed 2'],
     );
-    assert.match(report.tests[4].errors[1].message, /not retried.*Vault/);
+    assert.match(report.tests[4].errors[1].message, /not run again.*Vault/);
   });
 });
 

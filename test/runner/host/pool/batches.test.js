@@ -20,6 +20,7 @@ async function start(specs, sizing) {
       events,
       emit: (event) => events.push(event),
       onNote() {},
+      onHistory() {},
     };
   });
   let result;

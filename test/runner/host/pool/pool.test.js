@@ -22,6 +22,7 @@ function createPool(files, workers, { isolate, whenReady, ...sizing }, emit) {
     emit,
     whenReady,
     onNote() {},
+    onHistory() {},
   };
   return new Pool([batch], workers, sizing);
 }
