@@ -95,6 +95,7 @@ function defineFrom(member: Member, options: FixtureOptions<never>, owner: Const
     scope: options.scope ?? 'test',
     identity: `${options.scope === 'run' ? placeOf(member.level) : numberOf(holder)}.${key}`,
     lockKey: options.limit === undefined ? undefined : once(() => lockKeyOf(member)),
+    method,
     needs: () => signature().needs,
     create: (context, args) => {
       const self = isStatic ? type : context.instanceOf(type);

@@ -31,6 +31,11 @@ export interface FixtureOptions<T = unknown> {
   timeout?: number;
   /** The most instances that exist at once over all workers. With the scope 'run', the most tests that use it at once. */
   limit?: number;
+  /**
+   * Globs of the files that it depends on through a process or a server, for `--incremental`, `--watch` and `--changed`.
+   * With this, what the fixture starts or connects to no longer makes its tests run every time.
+   */
+  inputs?: readonly string[];
 }
 
 /**
@@ -80,6 +85,7 @@ export const FIXTURE_RULES: Record<keyof FixtureOptions, Rule> = {
   auto: SWITCH,
   params: ['an array of at least one value', (value) => Array.isArray(value) && value.length > 0],
   timeout: LIMIT,
+  inputs: ['an array of globs', listOf('string')],
   limit: ['a whole number of 1 or more', (value) => Number.isInteger(value) && (value as number) >= 1],
 };
 

@@ -1,9 +1,9 @@
 // Records what a tool reads, so that its answer can be kept for exactly as long as that stays the same.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Session } from 'node:inspector';
+
 import { syncBuiltinESMExports } from 'node:module';
-import { isAbsolute, join, resolve, sep } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { foldersUpFrom, isFile, isWithin, readIfPresent, statOf } from '../../src/platform/files.js';
 import { isOwnFile, ownFolder } from '../../src/platform/installation.js';
 import { walk } from '../../src/platform/walk.js';
@@ -11,6 +11,7 @@ import { isDependency, packageFolderOf } from '../../src/source/location.js';
 import { toPath } from '../../src/source/stack.js';
 import { safeGet } from '../../src/values/kinds.js';
 import { filesAmong, type Inputs, stateOf } from '../modules/inputs/inputs.js';
+import { INSTALL_RECORDS, intercept, loadedScripts, watchProcesses } from '../modules/inputs/observing.js';
 
 const KINDS: Readonly<Record<string, string>> = {
   file: 'readFile createReadStream open',
@@ -18,16 +19,6 @@ const KINDS: Readonly<Record<string, string>> = {
   stat: 'stat lstat access exists',
   write: 'writeFile appendFile',
 };
-/** Package managers rewrite one of these with each install. */
-const INSTALL_RECORDS = [
-  'node_modules/.package-lock.json',
-  'node_modules/.modules.yaml',
-  'node_modules/.pnpm/lock.yaml',
-  'node_modules/.yarn-state.yml',
-  'node_modules/.yarn-integrity',
-  'bun.lock',
-  '.pnp.cjs',
-];
 const VARIABLE_NAME = /\b[A-Z][A-Z\d_]+\b/g;
 /** The files that may take a variable from a copy of the environment, where reading it cannot be seen. */
 const MAY_NAME_VARIABLES = /(\.[cm]?[jt]s|[\\/]\.env[^\\/]*)$/;
@@ -38,17 +29,6 @@ const TRUSTED_CALLER = /[\\/]node_modules[\\/](vite|vitest|tinypool|esbuild|roll
 interface Subject {
   readonly file: string;
   readonly inputs: Inputs;
-}
-
-/** Calls `seen` with the arguments of each call of a method. */
-function intercept(holder: object, key: string, seen: (...args: unknown[]) => void): void {
-  const original = Reflect.get(holder, key) as ((...args: unknown[]) => unknown) | undefined;
-  if (!original) return;
-  function watching(this: unknown, ...args: unknown[]): unknown {
-    seen(...args);
-    return original?.apply(this, args);
-  }
-  Reflect.set(holder, key, Object.defineProperties(watching, Object.getOwnPropertyDescriptors(original)));
 }
 
 export class Observer {
@@ -161,14 +141,12 @@ export class Observer {
 
   /** What another process or a server has read cannot be seen. */
   private watchOtherProcesses(): void {
-    const processes = process.getBuiltinModule('node:child_process');
     const started = (): void => {
       const frames = String(new Error().stack).split('\n').slice(1);
       const caller = frames.find((frame) => !/[( ]node:/.test(frame) && !frame.includes(ownFolder));
       if (!TRUSTED_CALLER.test(caller ?? '')) this.noteUnknown();
     };
-    intercept(processes.ChildProcess.prototype, 'spawn', started);
-    for (const key of ['spawnSync', 'execSync', 'execFileSync']) intercept(processes, key, started);
+    watchProcesses(started);
     intercept(process.getBuiltinModule('node:net').Socket.prototype, 'connect', () => this.noteUnknown());
   }
 
@@ -192,19 +170,6 @@ export class Observer {
       set: (env, name, value) => Reflect.set(env, name, value),
     });
   }
-}
-
-/** Asks V8, because Node reads modules in other ways on each version. */
-function loadedScripts(): string[] {
-  const files: string[] = [];
-  const session = new Session();
-  session.connect();
-  session.on('Debugger.scriptParsed', ({ params: { url } }) => {
-    if (url.startsWith('file:') || isAbsolute(url)) files.push(toPath(url));
-  });
-  session.post('Debugger.enable');
-  session.disconnect();
-  return files;
 }
 
 /** The tools that runner/compat knows how to ask. */

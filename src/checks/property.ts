@@ -9,6 +9,7 @@ import { ErrorKind, TestError } from '../errors/test-error.js';
 import { asyncResult } from '../execution/execute.js';
 import { verdictVacuity } from '../matchers/vacuity.js';
 import { isEqual } from '../matchers/values.js';
+import { recording } from '../platform/recording.js';
 import { randomSeed } from '../platform/seed.js';
 import type { TestResult } from '../result/result.js';
 import type { Origin } from '../source/origin.js';
@@ -97,7 +98,9 @@ class InputSearch {
     private readonly options: PropertyOptions,
     private readonly origin: Origin,
   ) {
-    this.seed = options.seed ?? fc.readConfigureGlobal().seed ?? this.runsSeed ?? randomSeed();
+    const given = options.seed ?? fc.readConfigureGlobal().seed;
+    if (given === undefined) recording.listener?.seed();
+    this.seed = given ?? this.runsSeed ?? randomSeed();
   }
 
   async findFailure(): Promise<TestError | undefined> {

@@ -6,11 +6,14 @@ type Holder = Record<string, unknown>;
 interface Originals {
   readonly holder: Holder;
   readonly keys: readonly string[];
-  readonly values: readonly unknown[];
+  readonly values: unknown[];
 }
 
 /** A property as the test has left it. The descriptor is undefined if the test has deleted it. */
 type Mock = [holder: Holder, key: string, descriptor: PropertyDescriptor | undefined, original: unknown];
+
+/** The property of a wrapper that only watches, which holds the function that it wraps. Such a wrapper is no mock. */
+export const WRAPPED: unique symbol = Symbol.for('decotest.wrapped');
 
 const { getBuiltinModule } = process;
 const { defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
@@ -72,7 +75,15 @@ export function noteBuiltIn(id: string): void {
 function addMocks({ holder, keys, values }: Originals, mocks: Mock[]): void {
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index] as string;
-    if (holder[key] !== values[index]) mocks.push([holder, key, getOwnPropertyDescriptor(holder, key), values[index]]);
+    const value = holder[key];
+    if (value === values[index]) continue;
+    if (
+      typeof value === 'function' &&
+      getOwnPropertyDescriptor(value, WRAPPED)?.value === values[index] &&
+      values[index]
+    )
+      values[index] = value;
+    else mocks.push([holder, key, getOwnPropertyDescriptor(holder, key), values[index]]);
   }
 }
 
@@ -103,9 +114,21 @@ function withOriginals<T>(groups: readonly Originals[], action: () => T): T {
   }
 }
 
-/** Runs synchronous code with the real `fs`, `path`, `os`, `url`, `child_process` and `process.cwd`. */
+let ownWorkDepth = 0;
+
+/** Runs decotest's own synchronous work with the real `fs`, `path`, `os`, `url`, `child_process` and `process.cwd`. */
 export function withRealBuiltIns<T>(action: () => T): T {
-  return withOriginals(everything, action);
+  ownWorkDepth++;
+  try {
+    return withOriginals(everything, action);
+  } finally {
+    ownWorkDepth--;
+  }
+}
+
+/** Whether the caller is inside `withRealBuiltIns`, as when a compiler starts its process. */
+export function isOwnWork(): boolean {
+  return ownWorkDepth > 0;
 }
 
 /** A cheaper `withRealBuiltIns`, for Node's own code that works with files and paths. */

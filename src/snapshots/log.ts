@@ -1,4 +1,5 @@
 // The stored snapshots of a run, and the snapshots that one test attempt has taken.
+import { recording } from '../platform/recording.js';
 import { readSnapshots, type SnapshotKey, type Snapshots, snapshotPathOf } from './file.js';
 import type { InlineEdit } from './inline.js';
 
@@ -25,6 +26,7 @@ export class SnapshotStore {
   ) {}
 
   read(path: string): Snapshots {
+    recording.listener?.file(path);
     if (!this.files.has(path)) this.files.set(path, readSnapshots(path));
     return this.files.get(path) as Snapshots;
   }

@@ -30,7 +30,7 @@ export function parseStack(stack: string): Frame[] {
   return frames;
 }
 
-function callSites(maxFrames: number): NodeJS.CallSite[] {
+export function callSites(maxFrames: number): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   Error.prepareStackTrace = (_error, sites) => sites;
   Error.stackTraceLimit = maxFrames + 1;

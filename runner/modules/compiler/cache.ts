@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
 import { digestOf } from '../inputs/inputs.js';
-import type { Compiled, SourceMapChain } from './compiled.js';
+import { type Compiled, isVerbatim, type SourceMapChain } from './compiled.js';
 
 const DIGEST_LENGTH = 40;
 const SEPARATOR = 0;
@@ -28,16 +28,16 @@ export class CompileCache {
       JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
-    const code = info.isScript ? source : body.toString('utf8', first + 1, end);
+    const code = isVerbatim(info) ? source : body.toString('utf8', first + 1, end);
     return { info, dependencies, code, sourceMapChain, bytecode: body.subarray(end), storeBytecode };
   }
 
   /** Stores a compiled file, and returns it with `storeBytecode` added. */
   write(name: string, inputs: string, compiled: Compiled): Compiled {
     const { info, dependencies, sourceMapChain } = compiled;
-    const code = info.isScript ? '' : compiled.code;
+    const code = isVerbatim(info) ? '' : compiled.code;
     const body = Buffer.from(`${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code) })}\0${code}`);
-    if (!info.isScript) this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
+    if (!isVerbatim(info)) this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
     this.writeChecked(name, inputs, body);
     return { ...compiled, storeBytecode: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
   }

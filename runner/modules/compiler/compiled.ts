@@ -6,6 +6,19 @@ import type { Shift } from './edits.js';
 /** The variable through which compiled code calls the loader. It holds a `Link`. */
 export const LINK = '__module';
 
+/** The global through which probed code gets its marks, and the prefix of the variable that holds them. */
+export const PROBES = '__decotestRan';
+
+/** What `--incremental` knows of a module's code. */
+export interface Probes {
+  /** The digest of the source, or '' if the code depends on more than that and the config. */
+  readonly source: string;
+  /** The digests of the top level and of each function, without comments and types. */
+  readonly digests: readonly string[];
+  /** Names the marks that the functions set. Without it, the one digest is that of the whole module. */
+  readonly id?: string;
+}
+
 export interface Import {
   readonly specifier: string;
   /** The names that the imported module must export. */
@@ -49,6 +62,7 @@ export interface ModuleInfo {
   readonly isAsync?: boolean;
   /** The `KEYWORDS` that occur in the source. */
   readonly keywords?: string[];
+  readonly probes?: Probes;
   readonly imports: Import[];
   readonly exports: Export[];
 }
@@ -60,6 +74,8 @@ export interface SourceMapChain {
   /** The edits that were made before esbuild, and after it. */
   readonly before: Shift[];
   readonly after: Shift[];
+  /** The edits that added probes, last of all. */
+  readonly probes?: Shift[];
 }
 
 /** The digest of a file, the file with the types of an import, or a folder's declaration files that mention a name. */
@@ -86,3 +102,8 @@ export const BINDING_READER = 'function () { return eval(arguments[0]); }';
 
 /** A specifier prefix for a module that may have only types. If it cannot be found, it is treated as empty. */
 export const OPTIONAL = 'decotest-optional:';
+
+/** Whether the code is the source as it stands. */
+export function isVerbatim({ isScript, probes }: ModuleInfo): boolean {
+  return Boolean(isScript) && !probes?.id;
+}

@@ -2,7 +2,8 @@ import { isFile } from '../../../src/platform/files.js';
 import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
-import { digestOf } from '../inputs/inputs.js';
+import { isTestFile } from '../../../src/source/test-files.js';
+import { contentDigest, digestOf } from '../inputs/inputs.js';
 import { type Format, Formats, needsCompiler } from '../resolver/format.js';
 import type { SpecifierResolver } from '../resolver/resolve.js';
 import type { EmitOptions, TsconfigOverride } from '../resolver/tsconfig.js';
@@ -10,6 +11,7 @@ import { CompileCache } from './cache.js';
 import type { Compiled } from './compiled.js';
 import type { FormatRule } from './module-format.js';
 import type { Plugins, SourceModule } from './plugin.js';
+import { withProbes } from './probes.js';
 import { type TransformInput, transformAsync, transformSync } from './transform.js';
 import { TypeSources } from './type-sources.js';
 
@@ -22,6 +24,8 @@ export interface CompilerOptions {
   readonly format?: Format;
   readonly plugins?: readonly { readonly name: string }[];
   readonly tsconfigOverride?: TsconfigOverride;
+  /** For `--incremental`: the functions of the project note that they have run. */
+  readonly probes?: boolean;
 }
 
 /** Compiles source files to JavaScript. esbuild and the parser are loaded only on a cache miss. */
@@ -41,6 +45,7 @@ export class Compiler {
     this.variant = JSON.stringify([
       options.format,
       options.tsconfigOverride,
+      options.probes,
       options.plugins?.filter(({ name }) => name !== 'aliases'),
     ]);
     this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
@@ -84,8 +89,16 @@ export class Compiler {
     });
     const name = this.entryName(file);
     const inputs = `${JSON.stringify([this.options.versions, process.versions.node, file, options, keys])}${source}\0`;
-    const store = (compiled: Compiled): Compiled => cache?.write(name, inputs, compiled) ?? compiled;
-    const ready = cache?.read(name, inputs, source, () => transformSync(input()).sourceMapChain());
+    const probed = (compiled: Compiled): Compiled => {
+      if (!this.options.probes || isDependency(file)) return compiled;
+      const isFromSource = compiled.dependencies.length === 0 && !plugins.some(({ prepare }) => prepare);
+      return withProbes(compiled, isFromSource ? contentDigest(source) : '', isTestFile(file));
+    };
+    const store = (plain: Compiled): Compiled => {
+      const compiled = probed(plain);
+      return cache?.write(name, inputs, compiled) ?? compiled;
+    };
+    const ready = cache?.read(name, inputs, source, () => probed(transformSync(input())).sourceMapChain());
     const isCurrent = ready?.dependencies.every((dependency) => this.typeSources.isCurrent(dependency));
     return { input, store, ready: isCurrent ? ready : undefined };
   }

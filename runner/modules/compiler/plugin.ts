@@ -5,6 +5,7 @@ import type { CjsModule } from '../../../src/platform/node-internals.js';
 import type { Format } from '../resolver/format.js';
 import type { LocateHook, ResolveHook } from '../resolver/resolve.js';
 import type { Tsconfigs } from '../resolver/tsconfig.js';
+import type { ModuleInfo } from './compiled.js';
 import type { Edits } from './edits.js';
 
 /** A project file before it is compiled. */
@@ -88,6 +89,16 @@ export interface Plugin {
   packageLoading?(file: string, isFresh: boolean): (() => void) | undefined;
   /** Called with the exports of each package and each built-in module that the project loads. */
   packageLoaded?(id: string, exports: unknown): void;
+  /** Called for each import, even of a module that has loaded already. `module` is undefined if none is found. */
+  imported?(module: Imported | undefined, importer?: string, specifier?: string): void;
+  /** Called before decotest evaluates a module. */
+  evaluating?(file: string, info: ModuleInfo): void;
+}
+
+interface Imported {
+  /** A path, with its query if it has one; or a URL such as `node:fs`. */
+  readonly id: string;
+  readonly file: string | undefined;
 }
 
 type With<Hook extends keyof Plugin> = Plugin & Required<Pick<Plugin, Hook>>;
@@ -126,6 +137,10 @@ export class Plugins {
       if (answer !== undefined) return answer;
     }
     return undefined;
+  }
+
+  imported(module: Imported | undefined, importer?: string, specifier?: string): void {
+    for (const plugin of this.with('imported')) plugin.imported(module, importer, specifier);
   }
 
   handles(file: string): boolean {

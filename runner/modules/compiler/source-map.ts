@@ -7,7 +7,7 @@ import { isFile } from '../../../src/platform/files.js';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { isDependency } from '../../../src/source/location.js';
 import { LINE_BREAK, readSource } from '../../../src/source/syntax.js';
-import type { Compiled } from './compiled.js';
+import { type Compiled, isVerbatim } from './compiled.js';
 import { Shifts } from './edits.js';
 
 const codec = lazyModule<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec');
@@ -39,16 +39,16 @@ function identityOf(text: string): SourceMapMappings {
 
 /** Returns undefined if the code runs unchanged and links to no map. */
 export function sourceMapOf(file: string, { info, code, sourceMapChain }: Compiled): RawMap | undefined {
-  if (info.isScript) return linkedMap(file, code);
-  const { map, before, after } = sourceMapChain();
+  if (isVerbatim(info)) return linkedMap(file, code);
+  const { map, before, after, probes = [] } = sourceMapChain();
   const url = pathToFileURL(file).href;
   const source = map ? '' : readSource(file);
   const base: RawMap | undefined = map ? { json: withSource(JSON.parse(map), url), url } : linkedMap(file, source);
   const lines = base ? codec().decode(base.json.mappings) : identityOf(source);
-  const [early, late] = [new Shifts(before), new Shifts(after)];
+  const [early, late, last] = [new Shifts(before), new Shifts(after), new Shifts(probes)];
   for (const [line, segments] of lines.entries()) {
     for (const segment of segments) {
-      segment[0] = late.after(line, segment[0]);
+      segment[0] = last.after(line, late.after(line, segment[0]));
       if (segment.length !== 1) segment[3] = early.before(segment[2], segment[3]);
     }
   }

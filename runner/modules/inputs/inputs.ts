@@ -3,14 +3,17 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from '../../../src/platform/files.js';
-import { isDependency } from '../../../src/source/location.js';
+import { realPathOf, statOf } from '../../../src/platform/files.js';
+import { isDependency, relativePath } from '../../../src/source/location.js';
+import { contentOfGlob } from './globs.js';
 
 /**
  * Digests by key. A key is a kind, a colon and a subject:
  * `file:` a file's content; `stat:` whether a path is a file or a folder; `stamp:` a file's size and time;
- * `env:` a variable, or before a `*` all that start with that prefix;
- * `list:` a folder's entries, and after a NUL a pattern of the files among them that count.
+ * `path:` as `stat:`, and where a link leads; `size:` as `path:`, with a file's size and whether it is executable;
+ * `env:` a variable, or before a `*` all that start with that prefix; `names:` the names of all variables;
+ * `entries:` a folder's entries; `list:` those that a tool looks at, and after a NUL a pattern of the files that count;
+ * `glob:` the content of the files that match, with a folder, a pattern and any further folders between NULs.
  */
 export type Inputs = Record<string, string>;
 
@@ -20,13 +23,24 @@ export function digestOf(...parts: (string | Uint8Array)[]): string {
   return hash.digest('hex');
 }
 
+/** The state of the input `file:` for this content. */
+export function contentDigest(content: string | Uint8Array): string {
+  return digestOf(content).slice(0, 16);
+}
+
+/** Returns a key's kind and its subject. */
+export function splitKey(key: string): [kind: string, subject: string] {
+  const colon = key.indexOf(':');
+  return [key.slice(0, colon), key.slice(colon + 1)];
+}
+
 /** Bundlers write a config to such a file for a moment, in order to import it. */
 const TEMPORARY = /\.timestamp-\d+|^\.(vite|cache|git$)/;
 
-function listingOf(folder: string, pattern = ''): string {
+function listingOf(skipped: RegExp | undefined, folder: string, pattern = ''): string {
   const counts = new RegExp(pattern, 'i');
   return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => !TEMPORARY.test(entry.name) && (!entry.isFile() || counts.test(entry.name)))
+    .filter((entry) => !skipped?.test(entry.name) && (!entry.isFile() || counts.test(entry.name)))
     .map(
       (entry) =>
         entry.name +
@@ -45,23 +59,39 @@ function variableOf(name: string, env: NodeJS.ProcessEnv): string | undefined {
   );
 }
 
+/** decotest's own variables differ in each run. */
+export function isOwnVariable(name: string): boolean {
+  return name.startsWith('DECOTEST_');
+}
+
+function statusOf(kind: string, path: string): string {
+  const stats = statOf(path);
+  if (!stats) return 'none';
+  if (kind === 'stamp') return `${stats.size} ${stats.mtimeMs}`;
+  const link = kind === 'stat' ? '' : relativePath(realPathOf(path), path);
+  const size = kind === 'size' && stats.isFile() ? `${stats.size} ${stats.mode & 0o100}` : '';
+  return [stats.isDirectory() ? 'folder' : 'file', link, size].filter(Boolean).join(' ');
+}
+
+function contentOf(kind: string, subject: string, env: NodeJS.ProcessEnv): string | Uint8Array | undefined {
+  if (kind === 'env') return variableOf(subject, env);
+  if (kind === 'names')
+    return Object.keys(env)
+      .filter((name) => !isOwnVariable(name))
+      .sort()
+      .join('\0');
+  if (kind === 'file') return statOf(subject)?.isFile() ? readFileSync(subject) : undefined;
+  if (kind === 'glob') return contentOfGlob(subject, (file) => stateOf(`file:${file}`, env));
+  return listingOf(kind === 'list' ? TEMPORARY : undefined, ...(subject.split('\0') as [string]));
+}
+
 /** The digest of what a key stands for now. */
 export function stateOf(key: string, env: NodeJS.ProcessEnv): string {
-  const kind = key.slice(0, key.indexOf(':'));
-  const subject = key.slice(kind.length + 1);
+  const [kind, subject] = splitKey(key);
   try {
-    if (kind === 'stat' || kind === 'stamp') {
-      const stats = statOf(subject);
-      if (!stats) return 'none';
-      return kind === 'stamp' ? `${stats.size} ${stats.mtimeMs}` : stats.isDirectory() ? 'folder' : 'file';
-    }
-    const content =
-      kind === 'env'
-        ? variableOf(subject, env)
-        : kind === 'file'
-          ? readFileSync(subject)
-          : listingOf(...(subject.split('\0') as [string]));
-    return content === undefined ? 'none' : digestOf(content).slice(0, 16);
+    if (/^(stat|stamp|path|size)$/.test(kind)) return statusOf(kind, subject);
+    const content = contentOf(kind, subject, env);
+    return content === undefined ? 'none' : contentDigest(content);
   } catch {
     return 'none';
   }

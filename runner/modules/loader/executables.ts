@@ -60,6 +60,10 @@ export class Executables {
     return [...this.kept].some(([file, { executable }]) => !isDependency(file) && executable.code.includes(piece));
   }
 
+  codeOf(file: string): string | undefined {
+    return this.kept.get(file)?.executable.code;
+  }
+
   isCompiled(file: string): boolean {
     const info = this.kept.get(file)?.executable.info;
     return info !== undefined && !info.isScript;

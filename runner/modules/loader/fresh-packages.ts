@@ -31,6 +31,10 @@ export class FreshPackages {
     }
   }
 
+  get runnersFiles(): Iterable<string> {
+    return this.runners.keys();
+  }
+
   /** A native addon cannot be loaded twice, and so is never included. */
   includes(file: string): boolean {
     if (!this.isOn) return false;

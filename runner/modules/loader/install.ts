@@ -5,6 +5,7 @@ import { explainAmbientEnum } from './ambient-enums.js';
 import { Loader } from './loader.js';
 import { ModuleRunner } from './module-runner.js';
 import type { LoaderOptions } from './options.js';
+import { provideProbes } from './probe-marks.js';
 import { hookRequire } from './require-hooks.js';
 import { mapStacks, SourceMaps } from './source-maps.js';
 
@@ -20,6 +21,7 @@ export function installLoader(options: LoaderOptions): ModuleRunner {
   );
   installed = runner;
   provideHelpers();
+  if (options.probes) provideProbes();
   installExplainer((thrown) => explainAmbientEnum(thrown, options.root));
   hookRequire(runner);
   installPositionMap((generated) => maps.original(generated));

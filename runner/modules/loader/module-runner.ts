@@ -4,6 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { once } from '../../../src/platform/lazy.js';
 import { type CjsModule, createModule, requireUnmocked, runCommonJs } from '../../../src/platform/node-internals.js';
+import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
+import { recording } from '../../../src/platform/recording.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { andThen, type Coroutine, type MaybePromise, wait } from '../../../src/values/maybe-promise.js';
@@ -36,7 +38,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   onProgress: ((isSlow?: boolean) => void) | undefined;
   private readonly linker = new Linker(this);
   private readonly openBridge = once(() =>
-    openBridge(this.loader.options, this.registry.generation, (file) => this.importFile(file)),
+    withRealBuiltIns(() => openBridge(this.loader.options, this.registry.generation, (file) => this.importFile(file))),
   );
 
   constructor(readonly loader: Loader) {
@@ -73,6 +75,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
 
   /** Loads the real module, even if it is mocked. */
   importActual(target: Target, sync = false): MaybePromise<{ exports: Exports }> {
+    this.loader.plugins.imported(target);
     const record = this.registry.realRecordOf(target);
     return andThen(this.linker.evaluate(record, sync), () => ({ exports: record.namespace }));
   }
@@ -111,12 +114,14 @@ export class ModuleRunner implements LinkerHost, RequireHost {
     const specifier = given.replace(OPTIONAL, '');
     try {
       const target = this.targets.resolve(specifier, importer);
+      this.loader.plugins.imported(target, importer, specifier);
       this.registry.noteImport(importer, target.file);
       const isFromPackage = this.packages.fresh.includes(importer) && !this.loader.plugins.handles(importer);
       return !isFromPackage || this.registry.replacements.get(target.id)?.reachesPackages
         ? this.registry.recordOf(target)
         : this.registry.realRecordOf(this.innerOf(target) ?? target);
     } catch (thrown) {
+      this.loader.plugins.imported(undefined, importer, specifier);
       const target = virtualTarget(specifier, importer);
       if (this.registry.replacements.has(target.id)) return this.registry.recordOf(target);
       const record = new ModuleRecord(target);
@@ -134,11 +139,12 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   isType(specifier: string, importer: string, name: string): boolean {
     if (!needsCompiler(importer)) return false;
     const { kind, file } = this.targets.resolve(specifier, importer);
-    return (
-      kind === 'native' ||
-      !needsCompiler(file ?? '') ||
-      new TypeDeclarations(this.loader.resolver).exported(specifier, importer, [name]) !== undefined
-    );
+    if (kind === 'native' || !needsCompiler(file ?? '')) return true;
+    const declarations = new TypeDeclarations(this.loader.resolver);
+    const found = declarations.exported(specifier, importer, [name]);
+    // The compiled code does not show that a type has gone.
+    for (const [[lookup, path]] of declarations.dependencies) if (lookup === 'content') recording.listener?.file(path);
+    return found !== undefined;
   }
 
   executableOf({ target: { file, kind }, replacement }: ModuleRecord): Executable | undefined {
@@ -186,6 +192,7 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   private executableFor(file: string): Executable {
     this.progress();
     const executable = this.executables.get(file);
+    for (const plugin of this.loader.plugins.with('evaluating')) plugin.evaluating(file, executable.info);
     if (executable.hasEvalImport) this.openBridge();
     return executable;
   }

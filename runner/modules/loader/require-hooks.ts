@@ -55,11 +55,15 @@ function load(host: RequireHost, request: string, parent: CjsModule, next: (requ
   const extension = extname(path);
   const file = query || (extension && !extensionHandlers[extension]) ? idOfRequired(path, parent) : undefined;
   const make = file && !registry.replacements.has(file) && plugins.first('load', file, query);
-  if (make) return make();
+  if (make) {
+    plugins.imported({ id: file + query, file }, parent.filename, path);
+    return make();
+  }
   const isFromPackage = isDependency(parent.filename) || isOwnFile(parent.filename);
   if (isFromPackage && !packages.fresh.isOn) return next(request);
 
   const id = idOfRequired(request, parent);
+  plugins.imported(id ? { id, file: isAbsolute(id) ? id : undefined } : undefined, parent.filename, request);
   const replacement = registry.replacements.get(id ?? virtualTarget(request, parent.filename).id);
   if (replacement && (!isFromPackage || replacement.reachesPackages)) return replacement('require');
   if (id && isAbsolute(id)) registry.noteImport(parent.filename, id);
@@ -120,6 +124,7 @@ function handleExtensions(host: RequireHost): void {
     }
   };
   extensionHandlers['.json'] = (module, file) => {
+    host.loader.plugins.imported({ id: file, file });
     nodeJson(module, file);
     if (!packages.fresh.isRunners(module)) registry.noteCommonJs(module);
   };

@@ -16,7 +16,10 @@ function variablesIn(folder: string): Record<string, string> {
   const texts = ENV_FILES.flatMap((name) => readIfPresent(join(folder, name)) ?? []);
   if (texts.length === 0) return {};
   const parsed = Object.assign({}, ...texts.map((text) => dotenv().parse(text)));
-  dotenvExpand().expand({ parsed, processEnv: { ...process.env } as Record<string, string> });
+  // Only the variables that the files name can have a say, and reading no others keeps those from becoming inputs.
+  const named = texts.flatMap((text) => text.match(/\w+/g) ?? []).filter((name) => name in process.env);
+  const processEnv = Object.fromEntries(named.map((name) => [name, process.env[name] as string]));
+  dotenvExpand().expand({ parsed, processEnv });
   return Object.fromEntries(Object.entries<string>(parsed).filter(([name]) => name.startsWith('VITE_')));
 }
 

@@ -1,6 +1,5 @@
 // Compiles files with the transformers of the project's own Jest, which run in the tool process.
 
-import { readdirSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { foldersUpFrom, isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
@@ -33,7 +32,9 @@ export interface JestTransformOptions extends JestSource {
   readonly usesCache: boolean;
 }
 
-const BABEL_CONFIG = /^(\.babelrc(\.\w+)?|babel\.config\.\w+)$/;
+const BABEL_CONFIGS = ['.babelrc', 'babel.config'].flatMap((name) =>
+  ['', '.js', '.cjs', '.mjs', '.json', '.ts', '.cts', '.mts'].map((ending) => name + ending),
+);
 
 /** Decides which files go to a transformer, and in which format Jest runs them. */
 export class TransformRules {
@@ -70,7 +71,7 @@ export class TransformRules {
       if (!this.hasConfig.has(folder))
         this.hasConfig.set(
           folder,
-          readdirSync(folder).some((name) => BABEL_CONFIG.test(name)) ||
+          BABEL_CONFIGS.some((name) => isFile(join(folder, name))) ||
             (isFile(manifest) && readManifest(manifest).babel !== undefined),
         );
       if (this.hasConfig.get(folder)) return true;

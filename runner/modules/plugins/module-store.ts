@@ -115,7 +115,7 @@ export class ModuleStore {
   }
 
   private tsconfigOf(path: string): string {
-    const { path: file, ...options } = this.context.tsconfigs.forFile(path);
+    const { path: file, sources, ...options } = this.context.tsconfigs.forFile(path);
     return digestOf(JSON.stringify(options), file ? stateOf(`file:${file}`, {}) : '');
   }
 

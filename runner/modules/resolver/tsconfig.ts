@@ -39,19 +39,22 @@ export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof 
 
 /** get-tsconfig checks its cache before reading a file. This one reads the file itself, to decode UTF-16 as tsc does. */
 class DecodingCache extends Map<string, string> {
+  readonly files = new Set<string>();
+
   override get(key: string): string | undefined {
     const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
-    return path !== undefined && isFile(path) ? readSource(path) : super.get(key);
+    if (path === undefined || !isFile(path)) return super.get(key);
+    this.files.add(path);
+    return readSource(path);
   }
 }
 
-export function parseTsconfig(path: string): TsConfigResult['config'] {
-  return library().parseTsconfig(path, new DecodingCache());
+export function parseTsconfig(path: string, cache = new DecodingCache()): TsConfigResult['config'] {
+  return library().parseTsconfig(path, cache);
 }
 
-/** Whether the TypeScript that is installed beside the tsconfig is older than 6, which changed many defaults. */
-function hasOldDefaults(path: string): boolean {
-  const manifest = findUp(dirname(path), 'node_modules/typescript/package.json');
+/** Whether this TypeScript is older than 6, which changed many defaults. */
+function hasOldDefaults(manifest: string | undefined): boolean {
   return manifest !== undefined && Number.parseInt(String(readManifest(manifest).version), 10) < 6;
 }
 
@@ -72,6 +75,8 @@ function emitOptionsOf(options: TsConfigJson.CompilerOptions, isOld: boolean): E
 /** What the loader takes from a tsconfig. It is plain data, so that the host can read it once for all workers. */
 export interface Tsconfig {
   readonly path?: string;
+  /** The files that were read to find this out. */
+  readonly sources?: readonly string[];
   readonly emit: EmitOptions;
   readonly allowJs?: boolean;
   readonly hasAliases?: boolean;
@@ -90,6 +95,8 @@ export interface TsconfigOverride {
   readonly tsconfig?: string;
   readonly options: Readonly<Record<string, unknown>>;
 }
+
+type Parsed = TsConfigResult & { readonly sources: ReadonlySet<string> };
 
 const NO_TSCONFIG: Tsconfig = { emit: {} };
 
@@ -112,7 +119,7 @@ function adjust(project: Tsconfig, options: TsconfigOverride['options']): Tsconf
 export class Tsconfigs {
   private readonly byFolder = new Map<string, Tsconfig>();
   private readonly byPath = new Map<string, Tsconfig>();
-  private readonly parsed = new Map<string, TsConfigResult>();
+  private readonly parsed = new Map<string, Parsed>();
   private readonly aliases = new Map<string, ((specifier: string) => string[]) | null>();
   private readonly adjusted = new Map<string, Tsconfig>();
 
@@ -176,9 +183,11 @@ export class Tsconfigs {
     let project = this.byPath.get(path);
     if (!project) {
       const { compilerOptions: options = {}, files, include, references } = this.parse(path).config;
-      const isOld = hasOldDefaults(path);
+      const typescript = findUp(dirname(path), 'node_modules/typescript/package.json');
+      const isOld = hasOldDefaults(typescript);
       project = {
         path,
+        sources: [...this.parse(path).sources, ...(typescript ? [typescript] : [])],
         emit: emitOptionsOf(options, isOld),
         hasOldDefaults: isOld,
         requiresDynamicImports: /^commonjs$/i.test(options.module ?? ''),
@@ -192,10 +201,12 @@ export class Tsconfigs {
     return project;
   }
 
-  private parse(path: string): TsConfigResult {
+  private parse(path: string): Parsed {
     try {
-      if (!this.parsed.has(path)) this.parsed.set(path, { path, config: parseTsconfig(path) });
-      return this.parsed.get(path) as TsConfigResult;
+      const cache = new DecodingCache();
+      if (!this.parsed.has(path))
+        this.parsed.set(path, { path, config: parseTsconfig(path, cache), sources: cache.files });
+      return this.parsed.get(path) as Parsed;
     } catch (thrown) {
       throw errorAt(
         `${relativePath(path)} cannot be read: ${describeThrown(thrown)}\ncorrect it, or install the package that it extends`,
