@@ -11,10 +11,10 @@ const LAYERS = [
   ...within('runner/modules', 'inputs resolver compiler plugins loader'),
   ...within('runner', 'events config protocol tool'),
   ...within('runner/reporting', 'ui reporters dispatch'),
-  ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker'),
+  ...within('runner', 'engine engine/in-process worker/collection worker/isolation worker/recording worker'),
   ...within(
     'runner',
-    'host/selection host/coverage host/pool host/stores host/config host host/static-analysis host/live host/diagnose cli',
+    'host/incremental host/selection host/coverage host/pool host/stores host/config host host/static-analysis host/live host/diagnose cli',
   ),
   ...within('runner/compat', 'config shared vitest jest mocha reporters compare'),
 ];

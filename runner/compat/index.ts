@@ -52,7 +52,9 @@ export const expand: CompatHost['expand'] = async (given, configFile, hasPaths) 
     ({ value, inputs }) => {
       const testFiles = new Set(value.projects.flatMap(({ files }) => files));
       // Mocha looks at every file in a folder that it searches, but reads none of them.
-      const sources = filesAmong(inputs).filter((path) => runner !== 'mocha' || `file:${path}` in inputs);
+      const sources = filesAmong(inputs).filter(
+        (path) => runner !== 'mocha' || `file:${path}` in inputs || inputs[`stat:${path}`] === 'none',
+      );
       return { ...value, sources: sources.filter((path) => !testFiles.has(path)) };
     },
     (thrown) => {

@@ -5,6 +5,11 @@ import { aliasPlugin, prefixAliases } from '../modules/plugins/aliases.js';
 import { wantedCoverage } from './coverage.js';
 import type { Project } from './project.js';
 
+/** Coverage needs every file to run, and a debugger should show the code without probes. */
+export function isRecorded({ incremental, coverage, inspectBrk }: Project): boolean {
+  return Boolean(incremental) && !wantedCoverage(coverage) && !inspectBrk;
+}
+
 export function loaderOptionsOf(options: Project): LoaderOptions {
   const { root, folder, cache, inspectBrk, coverage, alias = {}, modules } = options;
   return {
@@ -13,6 +18,7 @@ export function loaderOptionsOf(options: Project): LoaderOptions {
     ...modules,
     plugins: [{ name: 'aliases', aliases: prefixAliases(alias, root) }, ...(modules?.plugins ?? [])],
     inlineMaps: inspectBrk,
+    probes: isRecorded(options) || undefined,
     coverage: wantedCoverage(coverage) !== undefined,
   };
 }

@@ -51,6 +51,10 @@ export interface Settings {
    * DOM, and `true` a process of its own.
    */
   isolate?: boolean | 'modules' | 'packages';
+  /** Leaves out each test file that passed last time, and whose inputs are the same. Implies `isolate: 'modules'`. */
+  incremental?: boolean;
+  /** Globs of files that every test depends on, for `incremental`, `--watch` and `--changed`. */
+  inputs?: OneOrMore<string>;
   /** Maps import specifiers, or their prefixes, to paths or packages. */
   alias?: Readonly<Record<string, string>>;
   /** The globals that tests get. DOM globals come from the project's own jsdom or happy-dom. */
@@ -175,6 +179,11 @@ export const OPTION_GROUPS = {
       flag: ['--changed [REF]', 'run the files that import what differs from REF in git (default: HEAD)'],
       notInConfig: true,
     },
+    incremental: {
+      ...SWITCH,
+      flag: ['--incremental', 'leave out the files that passed, and whose inputs are the same'],
+    },
+    inputs: oneOrMore('a glob'),
     shard: {
       ...rule('string', 'I/N with I from 1 to N, such as 2/3', (value) => parseShard(value) !== undefined),
       flag: ['--shard I/N', 'run the Ith of N parts of the files'],

@@ -1,6 +1,7 @@
 // The options of a run once its configs are loaded. All paths in them are absolute, or start at the run's root.
 
 import type { Doubt } from '../../src/context/doubt.js';
+import type { Inputs } from '../modules/inputs/inputs.js';
 import type { LoaderOptions } from '../modules/loader/options.js';
 import type { Alias } from '../modules/plugins/aliases.js';
 import type { RunOptions } from './options.js';
@@ -36,12 +37,14 @@ export interface Project extends Omit<RunOptions, 'cwd'> {
   readonly hostAliases?: readonly Alias[];
   /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */
   readonly mockFolder?: string;
+  /** Whether this test file, as it is or as it may have been, acts on the tests of the others. */
+  readonly isSharedFile?: (path: string) => boolean;
   /** `.only` is an error even outside CI, unless `allowOnly` is set. */
   readonly forbidsOnly?: boolean;
   /** Each file is worth a worker's start, and the slowest may run first. */
   readonly hasSlowFiles?: boolean;
-  /** Runs the global setup, once for the projects that share this function. Rejects with a `UsageError`. */
-  readonly startRun?: (units: readonly Unit[]) => Promise<StartedRun>;
+  /** Called once for the projects that share this function. */
+  readonly planRun?: (units: readonly Unit[]) => PlannedRun;
 }
 
 /** A unit of work: one test file in one project. */
@@ -54,14 +57,23 @@ export interface Unit {
   readonly copies: number;
 }
 
-export interface StartedRun {
+export interface PlannedRun {
   /** The units that can share a worker, each with the data that its workers get as the option `compat`. */
   readonly groups: readonly {
     readonly units: readonly Unit[];
     readonly workerData?: object;
+    /** For `--incremental`: `workerData` without what differs between runs or machines and decides no verdict. */
+    readonly steadyData?: object;
     readonly modules?: Project['modules'];
   }[];
   readonly doubts: readonly Doubt[];
+  /** Runs the global setup, and rejects with a `UsageError` if that fails. */
+  start(onRecorded: (inputs: Inputs) => void): Promise<StartedRun>;
+}
+
+export interface StartedRun {
+  /** What the global setup adds to each group's `workerData`. */
+  readonly inherited: object;
   /** Runs the global teardown, and rejects with a `UsageError` if that fails. */
   end(): Promise<void>;
 }

@@ -60,6 +60,9 @@ export interface EngineOptions extends Readonly<ForwardedOptions> {
   readonly emit?: Emit;
   /** Called with the value of each shared fixture that has been built. */
   onShared?(name: string, value: unknown): void;
+  readonly onFixture?: Executor['onFixture'];
+  /** Called before a shared fixture is built. May return a function to call afterwards. */
+  onBuildStart?(definition: FixtureDefinition): (() => void) | undefined;
   readonly supervisor?: Supervisor;
   readonly services?: Services;
 }
@@ -72,6 +75,7 @@ function inheritedPart({ checkInfo, checkArounds, caseArounds, fixtures, service
 /** The state of one run: one `runModule` call, one fold, or all that one worker does. */
 export class Run implements Executor {
   readonly timeout: number;
+  readonly onFixture: Executor['onFixture'];
   readonly eventLoop = new EventLoop();
   readonly workerScope = new SharedScope();
   /** What the tests inherit from the code that started the run. */
@@ -104,6 +108,7 @@ export class Run implements Executor {
   constructor(readonly options: EngineOptions = {}) {
     this.asyncContext = inheritedPart({ services: options.services, ...currentContext() });
     this.timeout = options.timeout ?? DEFAULT_TIMEOUT_MS;
+    this.onFixture = options.onFixture;
   }
 
   /** The snapshot store. The host writes a worker's snapshots, even for nested runs; otherwise `finish` writes them. */
@@ -189,7 +194,9 @@ export class Run implements Executor {
 
   onBuildStart(definition: FixtureDefinition): (value: unknown) => void {
     const end = definition.scope === 'worker' && this.options.supervisor?.buildingForWorker(definition, this.file);
+    const onBuilt = this.options.onBuildStart?.(definition);
     return (value) => {
+      onBuilt?.();
       if (end) end();
       this.options.onShared?.(definition.name, value);
     };

@@ -10,7 +10,8 @@ import type { FileRef, FixtureTime, OutcomeData, ReportData, TestRef } from './r
 export type RunEvent =
   /** `files` has a file once for each of its projects. `labels` is present if any file has several. */
   | { type: 'runStart'; files: string[]; labels?: string[]; seed?: number; rerunFlags?: string[] }
-  | (FileRef & { type: 'fileStart'; file: string })
+  /** With `incremental`, `reason` says why the file is not left out. */
+  | (FileRef & { type: 'fileStart'; file: string; reason?: string })
   /** Each test listed here gets exactly one `testEnd`. */
   | (FileRef & { type: 'collected'; tests: TestRef[] })
   | { type: 'testStart'; test: TestRef }
@@ -26,7 +27,8 @@ export type RunEvent =
   /** What a file printed outside its tests. */
   | (FileRef & { type: 'output'; text: string })
   | { type: 'fixtureTimes'; times: FixtureTime[] }
-  | (FileRef & { type: 'fileEnd'; file: string; durationMs: number })
+  /** A file that is `unchanged` did not run, and has the duration of its last run. */
+  | (FileRef & { type: 'fileEnd'; file: string; durationMs: number; unchanged?: boolean })
   | { type: 'runEnd'; report: ReportData };
 
 export type Emit = (event: RunEvent) => void;

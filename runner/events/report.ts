@@ -134,6 +134,8 @@ interface Outcome<Failure> extends TestRef {
   output: string;
   /** The test passed, but only on a retry. */
   flaky?: boolean;
+  /** The test did not run, because `incremental` found its file's inputs unchanged. This is its last outcome. */
+  unchanged?: boolean;
   /** The test passed because its body failed, as `@shouldFail` asks. */
   failedAsExpected?: boolean;
   /** The errors of the attempts before the last. */

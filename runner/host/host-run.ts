@@ -17,6 +17,8 @@ import { emptyJsonReports, outputPrinter, reportRun } from '../reporting/dispatc
 import { AbstractClasses } from './abstract-classes.js';
 import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
+import type { Incremental } from './incremental/incremental.js';
+import { DID_NOT_PASS } from './incremental/new-entries.js';
 import { OutputBudget } from './output-budget.js';
 import type { FileHistory } from './pool/batch.js';
 import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
@@ -70,6 +72,7 @@ export class HostRun {
   private readonly times: FileTimes | undefined;
   private readonly histories: (readonly FileHistory[])[] = [];
   private pool: Pool | undefined;
+  private incremental: Incremental | undefined;
   private hasRunAll = false;
   private interruptedBy: string | undefined;
 
@@ -105,8 +108,11 @@ export class HostRun {
       if (isKept) FailedTests.begin(options.root, labels);
       if (isKept && selection.isEverything && labels.every((label) => requested(label) === 'all'))
         clearAttachments(options.root);
+      if (options.projects.some(({ incremental }) => incremental) && !hooks.isTrial)
+        this.incremental = await this.openRecord(selection, failed);
       const report = await this.report(selection, requested);
       if (!isKept) return report;
+      this.incremental?.save(!this.hasRunAll);
       saveFailureOrders(options.root, { ...report, seed: this.seed }, this.histories, requested);
       const scope = { labels, askedFor: requested, wasStopped: !this.hasRunAll };
       for (const record of [failed, hooks.failed]) record?.update(report, scope);
@@ -147,6 +153,18 @@ export class HostRun {
       );
   }
 
+  private async openRecord({ parts }: Selection, failed: FailedTests): Promise<Incremental> {
+    const { options, hooks } = this;
+    // A rerun that the user has asked for, and a command that needs each file loaded, leave nothing out.
+    const isAskedFor = (hooks.only && !hooks.changed) || hooks.onOutline || hooks.onOwnTests || options.updateSnapshots;
+    return new (await import('./incremental/incremental.js')).Incremental({
+      root: options.root,
+      isPartial: ({ label }) => parts.has(label),
+      whyRun: ({ label }) =>
+        failed.tests.has(label) ? DID_NOT_PASS : isAskedFor || parts.has(label) ? 'it was asked for' : undefined,
+    });
+  }
+
   private async report(selection: Selection, requested: RequestedTests): Promise<ReportData> {
     const { options, hooks } = this;
     const { root, list } = options;
@@ -170,7 +188,7 @@ export class HostRun {
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
       else if (note.type === 'ownTests') hooks.onOwnTests?.(note.ids);
       else if (note.type === 'changes') hooks.onChanges?.(note.id, note.labels);
-      else hooks.onOutline?.(note.outline);
+      else if (note.type === 'outline') hooks.onOutline?.(note.outline);
     };
     const reporting = {
       reporters: listOf(options.reporters),
@@ -192,7 +210,12 @@ export class HostRun {
         if (event.type === 'testEnd' && event.outcome.flaky) flaky.push(event.outcome.id);
         if (!list) snapshots.onEvent(event);
       };
-      await this.runFiles(selection, listen, onNote, coverage !== undefined);
+      const onUnchanged: Emit = (event) => {
+        nothingRan.take(event);
+        if (event.type === 'fileEnd') snapshots.skipFile(event.file);
+        if (!list) emit(event);
+      };
+      await this.runFiles(selection, { emit: listen, onNote, onUnchanged }, coverage !== undefined);
       const { interruptedBy: interrupted } = this;
       const isWholeProject = selection.isEverything && !options.paths && !options.within && this.hasRunAll;
       if (isWholeProject) abstractClasses.reportUnused(listen);
@@ -217,10 +240,10 @@ export class HostRun {
 
   private async runFiles(
     selection: Selection,
-    emit: Emit,
-    onNote: BatchContext['onNote'],
+    listeners: Pick<BatchContext, 'emit' | 'onNote' | 'onUnchanged'>,
     coverage: boolean,
   ): Promise<void> {
+    const { emit } = listeners;
     const { options, seed, hooks, workers } = this;
     const { units, parts, problems, warnings, doubts } = selection;
     emit({
@@ -238,7 +261,7 @@ export class HostRun {
 
     const byProject = groupBy(this.times?.slowestFirst(units) ?? units, ({ project }) => project);
     const [only, second] = byProject.keys();
-    if (only && !second) {
+    if (only && !second && !this.incremental) {
       const { initial } = poolSize(units.length, only.isolate === true ? units.length : 1, this.sizing);
       this.startAhead(Array(Math.min(initial, only.workerLimit?.workers ?? initial)).fill(only));
     }
@@ -264,8 +287,8 @@ export class HostRun {
       common,
       overrides: options.overrides,
       changed: hooks.changed,
-      emit,
-      onNote,
+      ...listeners,
+      incremental: this.incremental,
       onHistory: (history) => this.histories.push(history),
     });
     await batches.add(ordered);

@@ -3,7 +3,7 @@ import { DEFAULT_TIMEOUT_MS, isCi, snapshotMode } from '../config/defaults.js';
 import { loaderOptionsOf } from '../config/loader-options.js';
 import { listOf, OPTIONS, type RunOptions } from '../config/options.js';
 import type { Project } from '../config/project.js';
-import type { Tsconfigs } from '../modules/resolver/tsconfig.js';
+import type { Tsconfig, Tsconfigs } from '../modules/resolver/tsconfig.js';
 import type { WorkerOptions } from '../protocol/messages.js';
 import { parseChoice } from '../reporting/dispatch/report-run.js';
 import type { LaunchOptions } from './pool/workers.js';
@@ -13,18 +13,18 @@ function whyOnlyIsForbidden({ forbidsOnly }: Project): string | undefined {
   return forbidsOnly ? 'the config forbids that' : undefined;
 }
 
-/** The part of the options that the workers act on, as plain data. */
-export function workerOptions(
-  options: Project,
-  files: readonly string[],
-  tsconfigs: Tsconfigs,
-): Omit<WorkerOptions, 'timeout' | 'seed' | 'temporaryRoot'> {
+/** Reads the files' tsconfigs while the workers boot, so that they need not. */
+export function tsconfigsOf(files: readonly string[], root: string, tsconfigs: Tsconfigs): Tsconfig[] {
   try {
-    // Read here, while the workers boot, so that they need not.
-    for (const file of files) tsconfigs.forFile(resolve(options.root, file));
+    for (const file of files) tsconfigs.forFile(resolve(root, file));
   } catch {
     // The worker that loads a file with a broken tsconfig reports it.
   }
+  return tsconfigs.known;
+}
+
+/** The part of the options that the workers act on, as plain data. */
+export function workerOptions(options: Project): Omit<WorkerOptions, 'timeout' | 'seed' | 'temporaryRoot'> {
   const forwarded = Object.entries(OPTIONS).flatMap(([key, { toWorkers, form }]) => {
     const value = options[key as keyof RunOptions];
     return toWorkers ? [[key, form === 'list' ? listOf<unknown>(value).map(String) : value]] : [];
@@ -32,15 +32,14 @@ export function workerOptions(
   return {
     ...Object.fromEntries(forwarded),
     root: options.root,
+    isSeedFixed: options.seed !== undefined,
     define: options.define,
     fixtureLevels: options.fixtureLevels,
     fixtureGraphs: options.ui || listOf(options.reporters).some((choice) => parseChoice(choice).name === 'html'),
-    hasOneFile: files.length === 1,
+
     snapshotMode: snapshotMode(options.updateSnapshots),
 
     forbidOnly: options.allowOnly ? undefined : whyOnlyIsForbidden(options),
-
-    tsconfigs: tsconfigs.known,
   };
 }
 

@@ -8,6 +8,7 @@ import type { Stage } from '../../src/steps/stage.js';
 import type { ForwardedOptions } from '../config/options.js';
 import type { RunEvent } from '../events/events.js';
 import type { TestRef, TraceEntry } from '../events/report.js';
+import type { Inputs } from '../modules/inputs/inputs.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
 import type { FileOutline } from './outline.js';
 
@@ -24,6 +25,8 @@ export const WAKE_FD: number = PIPES_ARE_TWO_WAY ? COMMAND_FD : 5;
 export interface WorkerOptions extends ForwardedOptions {
   timeout: number;
   seed: number;
+  /** The user has chosen the seed. */
+  isSeedFixed?: boolean;
   temporaryRoot: string;
   /** The run's root, if the worker starts in another folder. */
   root?: string;
@@ -118,10 +121,23 @@ export interface ScriptCounts {
   functions: Profiler.FunctionCoverage[];
 }
 
+/**
+ * What a worker has recorded for `--incremental`. Besides the kinds of `Inputs`, a key may be:
+ * `code:` a module, and after a NUL the digests of its parts that ran; `package:` a folder, and between NULs its files
+ * that loaded; `fixture:` the name of an entry in `fixtures`; `unobservable:` why the file must run every time.
+ */
+export interface Recorded {
+  /** What all of the worker's files depend on. */
+  common: Inputs;
+  files: Record<string, Inputs>;
+  /** By name: the 'worker' and 'run' fixtures that it has built. */
+  fixtures: Record<string, Inputs>;
+}
+
 /** Data that a worker sends to the host besides the run's events. */
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
-  | { type: 'inheritance'; extended: string[]; abstract: AbstractClass[] }
+  | { type: 'inheritance'; file: string; extended: string[]; abstract: AbstractClass[] }
   | { type: 'snapshotCounts'; counts: SnapshotCounts }
   /** With `compat`, the ids of a file's tests that are written with decotest's own API. */
   | { type: 'ownTests'; ids: string[] }
@@ -130,6 +146,7 @@ export type Note =
   | { type: 'outline'; outline: FileOutline }
   /** What a test, or the loading of a file, has left changed. */
   | { type: 'changes'; id: string; labels: string[] }
+  | { type: 'recorded'; recorded: Recorded }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 
 export type Message =

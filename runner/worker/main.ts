@@ -37,7 +37,12 @@ async function main(): Promise<void> {
   const first = await channel.next();
   if (first.type !== 'start') return;
   setProjectRoot(first.options.root ?? projectRoot);
-  await new Session(channel, runner, first.options).serve();
+  const warn = (message: string): void => channel.post({ type: 'warning', message });
+  const records = runner.loader.options.probes && !first.options.list;
+  const recorder = records
+    ? new (await import('./recording/recorder.js')).Recorder(runner, first.options, warn)
+    : undefined;
+  await new Session(channel, runner, first.options, recorder).serve();
 }
 
 main().then(

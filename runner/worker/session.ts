@@ -27,6 +27,7 @@ import { isolationPlugin } from './isolation/plugin.js';
 import { Leaks } from './leaks.js';
 import type { Leftovers } from './leftovers.js';
 import { type Prepared, prepare } from './preparation.js';
+import type { Recorder } from './recording/recorder.js';
 import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
@@ -55,6 +56,7 @@ export class Session {
     private readonly channel: Channel,
     private readonly runner: ModuleRunner,
     private readonly options: WorkerOptions,
+    private readonly recorder?: Recorder,
   ) {
     this.link = new HostLink(channel);
     this.run = new Run({
@@ -71,6 +73,8 @@ export class Session {
         openModule: (specifier, importer) => openModule(runner, specifier, importer),
       },
       emit: (event) => this.forward(event),
+      onFixture: recorder?.onFixture,
+      onBuildStart: recorder?.onBuildStart,
       onShared: (name, value) => this.leftovers?.noteFixture(name, value),
     });
     this.collector = new Collector(runner, this.run, this.configFixtures);
@@ -131,6 +135,7 @@ export class Session {
           : await (compatPart() as CompatWorker).runHelper(this.runner, name, argument);
       return { exports: { value } };
     });
+    this.sendRecorded();
     this.channel.send(
       errors[0] ? { type: 'setupFailed', error: errors[0].toJSON() } : { type: 'answer', value: exports?.value },
     );
@@ -141,6 +146,7 @@ export class Session {
     const { file } = task;
     const startedAt = realTime.now();
     this.isolation ??= this.isolate();
+    this.recorder?.beginFile(file);
     run.file = file;
     this.link.brokenSetups = task.brokenSetups;
     this.forward({ type: 'fileStart', file });
@@ -223,6 +229,7 @@ export class Session {
 
   private async finish(failed: boolean): Promise<void> {
     const { run, channel } = this;
+    this.recorder?.beginEnding(this.prepared?.compat?.workerHooks !== undefined);
     if (failed && this.builder) run.workerScope.noteFailure();
     if (this.prepared?.compat?.workerHooks) {
       const ending = new SuiteRun(run, this.prepared.compat.workerHooks);
@@ -237,6 +244,7 @@ export class Session {
     run.settle();
     run.flushOutput();
     this.sendCoverage();
+    this.sendRecorded();
     channel.send({ type: 'finished' });
   }
 
@@ -259,6 +267,10 @@ export class Session {
   /** Called after each file, so that a crash loses only that file's counts. */
   private sendCoverage(): void {
     if (this.coverage) this.note({ type: 'coverage', scripts: this.coverage.take() });
+  }
+
+  private sendRecorded(): void {
+    if (this.recorder) this.note({ type: 'recorded', recorded: this.recorder.finish() });
   }
 
   private reportProgress(): void {

@@ -1,6 +1,7 @@
 // Runs another runner's global setup and teardown, before and after all workers, in a separate process.
 
 import { availableParallelism } from 'node:os';
+import { unwatchedEnv } from '../../../src/platform/recording.js';
 import { relativePath } from '../../../src/source/location.js';
 import type { CompatName } from '../../config/defaults.js';
 import { importSpecifier } from '../../modules/loader/import-file.js';
@@ -57,7 +58,7 @@ export async function setUpGlobally(
 ): Promise<Pick<CompatData, 'env' | 'provided'>> {
   const { runner } = given;
   for (const { env } of given.projects) Object.assign(process.env, env);
-  const before = { ...process.env };
+  const before = { ...unwatchedEnv() };
   const provided: Raw = {};
   const self = {};
   const callDefault = async (path: string): Promise<unknown> => {
@@ -83,7 +84,7 @@ export async function setUpGlobally(
     }
     pendingTeardowns.unshift(...teardowns.map((teardown) => () => teardown.call(self)));
   }
-  const changed = Object.entries(process.env).filter(([name, value]) => before[name] !== value);
+  const changed = Object.entries(unwatchedEnv()).filter(([name, value]) => before[name] !== value);
   return { env: Object.fromEntries(changed) as Record<string, string>, provided };
 }
 

@@ -1,6 +1,10 @@
 // Finds modules with Jest's own resolver, in a worker or in the tool process.
 
 import { isBuiltin } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
+import { foldersUpFrom } from '../../../src/platform/files.js';
+import { isDependency } from '../../../src/source/location.js';
+import { isPath } from '../../modules/resolver/resolve.js';
 import type { CompatRunner } from '../../worker/collection/compat.js';
 import type { ProjectConfig } from './open-jest.js';
 import { type Raw, stringsOf } from './reading.js';
@@ -43,6 +47,7 @@ export function resolutionOf(
 export class JestResolver {
   private readonly resolver: Resolver;
   private readonly conditions: Record<Kind, string[]>;
+  private readonly options: Raw;
 
   constructor(
     library: ResolverLibrary,
@@ -54,12 +59,29 @@ export class JestResolver {
     const moduleMap = { getModule: lookUp(haste.modules), getPackage: lookUp(haste.packages), getMockModule() {} };
     const moduleNameMapper = mapper.map(([pattern, moduleName]) => ({ regex: new RegExp(pattern), moduleName }));
     this.resolver = new library.default(moduleMap, { ...options, moduleNameMapper });
+    this.options = options;
     const usual = major < 28 ? [] : environment.name === 'jsdom' ? ['browser'] : ['node', 'node-addons'];
     const own = stringsOf(environment.options.customExportConditions ?? usual);
     this.conditions = {
       require: [...new Set(['require', ...(major >= 30 ? ['node'] : []), 'default', ...own])],
       import: [...new Set(['import', 'default', ...own])],
     };
+  }
+
+  /** The paths at which Jest would look for a module of the project, in order. */
+  *candidates(specifier: string, importer: string, found: string | undefined): Generator<string> {
+    const { modulePaths, moduleDirectories, extensions } = this.options;
+    const roots = isPath(specifier)
+      ? [dirname(importer)]
+      : [...foldersUpFrom(dirname(importer))]
+          .flatMap((folder) => stringsOf(moduleDirectories).map((name) => resolve(folder, name)))
+          .concat(stringsOf(modulePaths))
+          .filter((folder) => basename(folder) !== 'node_modules');
+    const mapped = found && !isDependency(found) ? [found.replace(/([\\/]index)?\.\w+$/, '')] : [];
+    for (const base of new Set([...roots.map((root) => resolve(root, specifier)), ...mapped])) {
+      yield base;
+      for (const stem of [base, join(base, 'index')]) yield* stringsOf(extensions).map((ending) => stem + ending);
+    }
   }
 
   /** Returns undefined for a built-in module, and throws Jest's error if there is no such module. */

@@ -1,24 +1,26 @@
 // The host's side of another runner's projects: finds their files, and prepares each run.
 
-import { isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Doubt } from '../../../src/context/doubt.js';
-import { isWithin, readIfPresent } from '../../../src/platform/files.js';
+import { isFile, isWithin, readIfPresent } from '../../../src/platform/files.js';
 import { once } from '../../../src/platform/lazy.js';
 import { relativePath } from '../../../src/source/location.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { type CompatCoverage, wantedCoverage } from '../../config/coverage.js';
 import type { CompatName } from '../../config/defaults.js';
-import { hostLoader } from '../../config/loader-options.js';
+import { hostLoader, isRecorded } from '../../config/loader-options.js';
 import { listOf } from '../../config/options.js';
-import type { Project, StartedRun, Unit } from '../../config/project.js';
+import type { PlannedRun, Project, StartedRun, Unit } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
 import { HelperWorker } from '../../host/pool/helper-worker.js';
+import type { Inputs } from '../../modules/inputs/inputs.js';
 import { loaderOptions } from '../../modules/loader/options.js';
 import type { PluginSpec } from '../../modules/plugins/index.js';
 import { coverageOf } from './coverage.js';
 import { commentedEnvironment, knownEnvironment } from './environments.js';
 import type { GlobalSetups } from './global-setup.js';
+import type { JestOptions } from './jest.js';
 import type { MochaOptions } from './mocha.js';
 import { SharedFiles } from './mocha-shared-files.js';
 import type { CompatConfig, CompatData, CompatProject, IgnoredSetting } from './project.js';
@@ -54,11 +56,11 @@ export class ProjectSuite {
     this.coverage = own.name === undefined ? coverageOf(config.coverage, own) : undefined;
     const workers = own.workers === undefined ? config.settings.workers : undefined;
     const workerLimit = own.workerLimit ?? (workers === undefined ? undefined : { workers });
-    const startRun = (units: readonly Unit[]): Promise<StartedRun> => this.start(units);
+    const planRun = (units: readonly Unit[]): PlannedRun => this.plan(units);
     for (const project of config.projects) {
       const ownLimit = own.workers === undefined && project.settings?.workers;
       const limit = workerLimit ?? (ownLimit ? { workers: ownLimit } : undefined);
-      this.projects.set({ ...this.projectOf(project), workerLimit: limit, startRun }, project);
+      this.projects.set({ ...this.projectOf(project), workerLimit: limit, planRun }, project);
     }
     for (const [project, { files }] of this.projects)
       for (const file of files) this.members.set(file, [...(this.members.get(file) ?? []), project]);
@@ -72,6 +74,7 @@ export class ProjectSuite {
     const { runner, config, own } = this;
     const { name, conditions = [] } = project;
     const { required = [], firstFiles = [] } = this.mocha ?? {};
+    const { snapshotSerializers = [], snapshotResolver = '' } = project.options as Partial<JestOptions>;
     // Jest lets several projects have one name.
     const namesakes = config.projects.filter((other) => other.name === name);
     const unique = namesakes.indexOf(project) > 0 ? `${name} #${namesakes.indexOf(project) + 1}` : name;
@@ -93,7 +96,9 @@ export class ProjectSuite {
       ],
       folder: config.hasProjects ? project.root : own.folder,
       modules: this.modulesOf(project, own.environment ?? project.environment),
-      setupFiles: [...project.setupFiles, ...required, ...firstFiles].filter(isAbsolute),
+      setupFiles: [...project.setupFiles, ...required, ...firstFiles, ...snapshotSerializers, snapshotResolver].filter(
+        isAbsolute,
+      ),
       hostAliases: project.aliases,
       commonFiles: [
         own.commonFiles,
@@ -102,6 +107,7 @@ export class ProjectSuite {
         project.globalSetups.filter(isAbsolute),
       ].flat(),
       mockFolder: '__mocks__',
+      ...(this.mocha && !this.mocha.isParallel && { isSharedFile: (path) => this.isSharedFile(path) }),
       hasSlowFiles: runner !== 'mocha',
     };
   }
@@ -150,7 +156,7 @@ export class ProjectSuite {
     return listing.length > 0 ? listing : [...this.projects.keys()].sort((a, b) => depthOf(b) - depthOf(a)).slice(0, 1);
   }
 
-  private async start(units: readonly Unit[]): Promise<StartedRun> {
+  private plan(units: readonly Unit[]): PlannedRun {
     const { runner, own } = this;
     const groups = [
       ...groupBy(units, (unit) => JSON.stringify([unit.project.name, this.environmentOf(unit)])).values(),
@@ -168,11 +174,12 @@ export class ProjectSuite {
     const setUps = setsUpInWorker
       ? []
       : used.map((one) => ({ ...one, globalSetups: one.globalSetups.filter(hasSetup) }));
-    const { inherited, end } = await this.setUp(setUps, project);
+
     const selected = new Set(units.map(({ file }) => resolve(own.root, file)));
     const sharedFiles = this.sharedFiles(selected, setsUpInWorker, syntax);
     const dataOf = ([first]: [Unit, ...Unit[]]): CompatData => ({
-      ...inherited,
+      env: {},
+      provided: {},
       ...this.environmentOf(first),
       runner,
       project: this.forWorkers(this.projects.get(first.project) as CompatProject),
@@ -187,17 +194,28 @@ export class ProjectSuite {
       return {
         units: this.mocha && !own.shuffle ? this.inMochaOrder(group) : group,
         workerData,
+        steadyData: this.steadyPartOf(workerData),
         modules: this.modulesOf(this.projects.get(group[0].project) as CompatProject, workerData.environment),
       };
     });
     return {
       groups: started,
-      end,
+      start: (onRecorded) => this.setUp(setUps, project, onRecorded),
       doubts: this.doubts(
         used,
         started.map(({ workerData }) => workerData),
       ),
     };
+  }
+
+  private steadyPartOf({ project, sharedFiles, ...data }: CompatData): object {
+    const { globalConfig, projectConfig } = project.options as Partial<JestOptions>;
+    const options = {
+      ...(project.options as object),
+      globalConfig: { ...globalConfig, seed: undefined, maxWorkers: undefined },
+      projectConfig: { ...projectConfig, id: undefined, name: undefined, cacheDirectory: undefined },
+    };
+    return { ...data, project: { ...project, options }, sharedFiles: sharedFiles.map(({ path }) => path) };
   }
 
   /** `--filter` replaces the runner's own filter on names. */
@@ -238,6 +256,19 @@ export class ProjectSuite {
       .map((path) => ({ path, isSelected: selected.has(path) }));
   }
 
+  /** What a deleted file did is not known, so any script that is gone from a folder of tests may have had root hooks. */
+  private isSharedFile(path: string): boolean {
+    const [project] = this.members.get(path) ?? [];
+    if (!project)
+      return (
+        /\.[cm]?[jt]sx?$/.test(path) &&
+        !isFile(path) &&
+        [...this.members.keys()].some((file) => isWithin(path, dirname(file)))
+      );
+    const { resolver } = hostLoader(project);
+    return new SharedFiles((specifier, importer) => resolver.find(specifier, importer)).isShared(path);
+  }
+
   /** Sorts units as Mocha orders their files. */
   private inMochaOrder<Units extends Unit[]>(units: Units): Units {
     const places = new Map(Array.from(this.members.keys(), (path, index) => [path, index]));
@@ -276,8 +307,9 @@ export class ProjectSuite {
 
   private async setUp(
     used: readonly CompatProject[],
-    { modules }: Project,
-  ): Promise<{ inherited: Pick<CompatData, 'env' | 'provided'>; end(): Promise<void> }> {
+    project: Project,
+    onRecorded: (inputs: Inputs) => void,
+  ): Promise<StartedRun> {
     const { runner, own } = this;
     const argument: GlobalSetups = {
       runner,
@@ -297,13 +329,21 @@ export class ProjectSuite {
       workers: own.workerLimit?.workers ?? own.workers ?? this.config.settings.workers,
     };
     if (argument.setups.length + argument.teardowns.length === 0 || own.list)
-      return { inherited: { env: {}, provided: {} }, end: async () => {} };
+      return { inherited: {}, end: async () => {} };
     // Starting a database may take any time, and none of these runners limits it.
-    const worker = new HelperWorker({
-      loader: { ...loaderOptions(own.root, own.cache), root: own.cwd, ...modules },
-      env: own.env,
-      timeout: 0,
-    });
+    const worker = new HelperWorker(
+      {
+        loader: {
+          ...loaderOptions(own.root, own.cache),
+          root: own.cwd,
+          ...project.modules,
+          probes: isRecorded(project) || undefined,
+        },
+        env: own.env,
+        timeout: 0,
+      },
+      (note) => note.type === 'recorded' && onRecorded(note.recorded.common),
+    );
     const end = async (): Promise<void> => {
       await worker.ask({ name: 'tearDown', argument }, 'the global teardown failed').finally(() => worker.close());
     };

@@ -3,6 +3,7 @@
 
 import { syncBuiltinESMExports } from 'node:module';
 import { promisify } from 'node:util';
+import { recording, unwatchedEnv } from '../../../src/platform/recording.js';
 import { ENV_IGNORES_CASE } from '../../../src/platform/system.js';
 import type { Callback } from '../shared/declarations.js';
 
@@ -17,14 +18,14 @@ function assignAll(env: Variables, values: Variables): void {
 
 /** Replaces `process.env` for the worker's life. The isolation restores the copy after each file. */
 export class EnvCopy {
-  private readonly real = process.env;
+  private readonly real = unwatchedEnv();
   /** The real variables from before `writeThrough`, while that is on. */
   private original: Variables | undefined;
 
   constructor() {
     const nameIn = (copy: Variables, key: string | symbol): string | symbol =>
       (ENV_IGNORES_CASE && Object.keys(copy).find((name) => name.toLowerCase() === String(key).toLowerCase())) || key;
-    process.env = new Proxy<Variables>(
+    const variables = new Proxy<Variables>(
       { ...this.real },
       {
         get: ENV_IGNORES_CASE ? (copy, key) => Reflect.get(copy, nameIn(copy, key)) : undefined,
@@ -38,6 +39,7 @@ export class EnvCopy {
         },
       },
     );
+    process.env = recording.listener?.watch(variables) ?? variables;
     const processes = process.getBuiltinModule('node:child_process');
     for (const name of SPAWNERS) Reflect.set(processes, name, this.withRealEnv(Reflect.get(processes, name)));
     syncBuiltinESMExports();
@@ -46,7 +48,7 @@ export class EnvCopy {
   /** While this is on, the process's real variables follow the copy. */
   writeThrough(isOn: boolean): void {
     if (isOn) this.original ??= { ...this.real };
-    if (this.original) assignAll(this.real, isOn ? process.env : this.original);
+    if (this.original) assignAll(this.real, isOn ? unwatchedEnv() : this.original);
     if (!isOn) this.original = undefined;
   }
 

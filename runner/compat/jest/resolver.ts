@@ -2,6 +2,8 @@ import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { isFile } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
+import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
+import { recording } from '../../../src/platform/recording.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { importsDecotest } from '../../../src/source/test-files.js';
@@ -26,8 +28,9 @@ export function resolverPlugin(resolver: JestResolver, plugins: Plugins, usesMod
       // Node asks again with the path that it was given, and `moduleNameMapper` must not apply twice.
       if (found.has(specifier)) return specifier;
       isResolving = true;
+      let file: string | undefined;
       try {
-        const file = resolver.resolve(specifier, importer, usesModules ? kind : 'require');
+        file = withRealBuiltIns(() => resolver.resolve(specifier, importer, usesModules ? kind : 'require'));
         if (!file || isBuiltin(file)) return file && `node:${file.replace('node:', '')}`;
         found.add(file);
         return file;
@@ -36,6 +39,9 @@ export function resolverPlugin(resolver: JestResolver, plugins: Plugins, usesMod
         throw thrown;
       } finally {
         isResolving = false;
+        // Jest looks in native code, so `--incremental` sees the paths that were missing only if they are tried here.
+        if (recording.listener && !isDependency(importer) && !isBuiltin(specifier))
+          for (const path of resolver.candidates(specifier, importer, file)) if (isFile(path)) break;
       }
     },
   };

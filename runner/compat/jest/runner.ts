@@ -6,6 +6,7 @@ import { currentTest } from '../../../src/context/async-context.js';
 import { once } from '../../../src/platform/lazy.js';
 import { createModule, requireCache } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
+import { recording } from '../../../src/platform/recording.js';
 import type { Hook, Hooks, TestHooks } from '../../../src/suites/hooks.js';
 import { isThenable, safeGet } from '../../../src/values/kinds.js';
 import { showBriefly } from '../../../src/values/show.js';
@@ -70,6 +71,7 @@ export class JestRunner extends Runner<JestOptions> implements JestState {
   }
 
   get seed(): number {
+    recording.listener?.seed();
     return this.worker.options.seed;
   }
 

@@ -1,6 +1,8 @@
 // The `tags` in Vitest's config, each of which lends its options to the tests that have it.
+
 import { TestError } from '../../../src/errors/test-error.js';
 import { readIfPresent } from '../../../src/platform/files.js';
+import { recording } from '../../../src/platform/recording.js';
 import { numberOf, objectOf, type Raw, stringsOf } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
 
@@ -13,8 +15,9 @@ export class Tags {
   constructor(private readonly config: Pick<VitestOptions, 'tags' | 'hasStrictTags'>) {}
 
   beginFile(path: string): void {
-    if (this.config.tags.length > 0)
-      this.ofFile = Array.from(readIfPresent(path)?.matchAll(MODULE_TAG) ?? [], ([, name]) => name as string);
+    if (this.config.tags.length === 0) return;
+    recording.listener?.file(path);
+    this.ofFile = Array.from(readIfPresent(path)?.matchAll(MODULE_TAG) ?? [], ([, name]) => name as string);
   }
 
   /** Fills in a test's options from its tags. The tag with the lowest `priority` wins, and then the last. */

@@ -121,7 +121,7 @@ export function packageNameIn(folder: string): string | undefined {
 export function projectOf(layers: readonly Layer[], flags: RunOptions, root: string, cwd: string): Project {
   const [own, ...enclosing] = layers as [Layer, ...Layer[]];
   const configs = layers.map(({ options }) => options).reverse();
-  const joined = <Key extends 'exclude' | 'import' | 'allow' | 'nodeOptions'>(key: Key) =>
+  const joined = <Key extends 'exclude' | 'inputs' | 'import' | 'allow' | 'nodeOptions'>(key: Key) =>
     configs.flatMap((config) => listOf<string>(config[key]));
   const merged = (key: 'env' | 'alias'): Record<string, string> =>
     Object.assign({}, ...configs.map((config) => config[key]));
@@ -135,11 +135,13 @@ export function projectOf(layers: readonly Layer[], flags: RunOptions, root: str
   };
   const rootThresholds = Object.keys((typeof coverage === 'object' && coverage.thresholds) || {});
   const isCovered = rootThresholds.some((key) => isWithin(resolve(root, key), own.folder));
+  const { incremental, isolate }: RunOptions = Object.assign({}, ...configs, flags);
   const workers = enclosing.length > 0 ? own.options.workers : undefined;
   return {
     ...Object.assign({}, ...configs),
     ...{
       exclude: joined('exclude'),
+      inputs: joined('inputs'),
       import: joined('import'),
       allow: joined('allow'),
       nodeOptions: joined('nodeOptions'),
@@ -147,6 +149,7 @@ export function projectOf(layers: readonly Layer[], flags: RunOptions, root: str
     ...{ env: merged('env'), alias: merged('alias') },
     ...flags,
     ...{ bail, capture, coverage, reporters, quiet, verbose, ui },
+    ...(incremental && !isolate && { isolate: 'modules' }),
     name: enclosing.length > 0 ? (own.options.name ?? packageNameIn(own.folder) ?? basename(own.folder)) : undefined,
     root,
     folder: own.folder,

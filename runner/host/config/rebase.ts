@@ -49,6 +49,7 @@ export function rebased(
     nodeOptions,
     files: each('files', path),
     exclude: each('exclude', path),
+    inputs: each('inputs', path),
     import: each('import', module),
     fixtures: each('fixtures', module),
     reporters: each('reporters', reporter),

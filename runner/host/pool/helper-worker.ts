@@ -1,7 +1,7 @@
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { renderError } from '../../../src/errors/render.js';
 import { UsageError } from '../../config/usage-error.js';
-import type { HelperRequest } from '../../protocol/messages.js';
+import type { HelperRequest, Note } from '../../protocol/messages.js';
 import { crashError } from './crash.js';
 import type { WorkerProcess } from './worker-process.js';
 import { type LaunchOptions, Workers } from './workers.js';
@@ -13,7 +13,10 @@ export class HelperWorker {
   private crash: ErrorData | undefined;
   private onFailure: ((error: ErrorData) => void) | undefined;
 
-  constructor(options: LaunchOptions) {
+  constructor(
+    options: LaunchOptions,
+    private readonly onNote?: (note: Note) => void,
+  ) {
     this.workers = new Workers();
     this.worker = this.workers.start(options, 0);
     const { temporaryRoot } = this.workers;
@@ -31,6 +34,7 @@ export class HelperWorker {
       this.worker.listener = {
         onMessage: (message) => {
           if (message.type === 'answer') resolve(message.value);
+          else if (message.type === 'note') this.onNote?.(message.note);
           else if (message.type === 'setupFailed') this.onFailure?.(message.error);
         },
         onExit: (crash) => {

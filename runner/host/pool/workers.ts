@@ -25,12 +25,20 @@ export interface LaunchOptions {
   readonly nodeOptions?: readonly string[];
 }
 
+/** The variables with which a worker starts, apart from decotest's own. */
+export function environmentOf(
+  { loader, cwd = loader.root, env }: LaunchOptions,
+  inherited = process.env,
+): NodeJS.ProcessEnv {
+  return { NODE_ENV: 'test', ...inherited, PWD: cwd, ...env };
+}
+
 /** Starts the worker processes of one run, and ensures that neither they nor their temporary files outlive it. */
 export class Workers {
   readonly temporaryRoot: string;
   readonly alive = new Set<WorkerProcess>();
   private readonly watchdog: Watchdog;
-  private readonly env = { NODE_ENV: 'test', ...process.env };
+  private readonly env = { ...process.env };
   private readonly ahead = new Map<number, { worker: WorkerProcess; key: string }>();
   private started = 0;
 
@@ -63,9 +71,7 @@ export class Workers {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
       cwd,
       env: {
-        ...this.env,
-        PWD: cwd,
-        ...options.env,
+        ...environmentOf(options, this.env),
         [LOADER_VARIABLE]: JSON.stringify(options.loader),
         DECOTEST_WORKER_ID: String(id),
       },

@@ -1,9 +1,12 @@
-import { basename, dirname, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isFile, isWithin, readIfPresent, realPathOf } from '../../../src/platform/files.js';
 import { snapshotPathOf } from '../../../src/snapshots/file.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { forgetFolderFixtures, isFolderFixtures } from '../../config/folder-fixtures.js';
 import type { Project, Unit } from '../../config/project.js';
+import { filesOfGlob, globMatcher } from '../../modules/inputs/globs.js';
+import { recordedDependents, recordedFiles } from '../incremental/recorded-paths.js';
+import { declaredGlobs } from '../incremental/settings.js';
 import { commonModules, entriesOf } from './entries.js';
 import { ImportGraph } from './import-graph.js';
 
@@ -21,6 +24,18 @@ function isWorkspaceConfig(path: string): boolean {
   );
 }
 
+/** A config may send snapshots anywhere, and only running it would tell whose they are. */
+function isMovedSnapshot(path: string): boolean {
+  const isUsual =
+    basename(dirname(path)) === '__snapshots__' && isFile(join(dirname(path), '..', basename(path, '.snap')));
+  return (
+    !isUsual &&
+    (path.endsWith('.snap')
+      ? !path.endsWith('.module.snap')
+      : /^\/\/ (Jest|Vitest) Snapshot v/.test(readIfPresent(path) ?? ''))
+  );
+}
+
 /** What the units of a run depend on. Each project has a graph of its own, since it resolves imports in its own way. */
 export class Dependencies {
   private readonly graphs = new Map<Project, ImportGraph>();
@@ -35,7 +50,10 @@ export class Dependencies {
   }
 
   get files(): string[] {
-    return [...new Set([...this.graphs.values()].flatMap(({ files }) => files))];
+    const root = this.units[0]?.project.root;
+    const declared = [...this.graphs].flatMap(([project, { globs }]) => [...declaredGlobs(project), ...globs]);
+    const imported = [...this.graphs.values()].flatMap(({ files }) => files);
+    return [...new Set([...imported, ...declared.flatMap(filesOfGlob), ...(root ? recordedFiles(root) : [])])];
   }
 
   /** The files that are imported by any test file, config or setup file. */
@@ -60,12 +78,15 @@ export class Dependencies {
   affectedBy(changed: readonly string[]): Unit[] {
     const reached = new Map([...this.graphs.keys()].map((project) => [project, this.reachedIn(project, changed)]));
     const deletedFixtures = changed.filter((path) => isFolderFixtures(path) && !isFile(path));
+    const root = this.units[0]?.project.root;
+    const recorded = root ? recordedDependents(root, changed) : undefined;
     return this.units.filter((unit) => {
       const affected = reached.get(unit.project) as Set<string> | 'all';
       const snapshots = realPathOf(snapshotPathOf(resolve(unit.project.root, unit.file)));
       const isBelow = (path: string): boolean => isWithin(resolve(unit.project.root, unit.file), dirname(path));
       return (
         affected === 'all' ||
+        recorded?.has(unit.label) ||
         deletedFixtures.some(isBelow) ||
         [...entriesOf(unit), snapshots].some((path) => affected.has(path))
       );
@@ -74,8 +95,11 @@ export class Dependencies {
 
   private reachedIn(project: Project, changed: readonly string[]): Set<string> | 'all' {
     const graph = this.graphs.get(project) as ImportGraph;
+    const declared = declaredGlobs(project).map(globMatcher);
     const configures = (path: string): boolean =>
       isWorkspaceConfig(path) ||
+      (project.compat && isMovedSnapshot(path)) ||
+      declared.some((matches) => matches(path)) ||
       dirname(path)
         .split(sep)
         .some((name) => name === project.mockFolder) ||
@@ -83,6 +107,7 @@ export class Dependencies {
         [project.folder, ...graph.files].some((file) => isWithin(file, dirname(path))));
     const affected = graph.dependentsOf(changed.map(realPathOf));
     return changed.some(configures) ||
+      [...affected].some((path) => project.isSharedFile?.(path)) ||
       [...commonModules(project), ...project.commonFiles, ...graph.commonFiles].some((path) => affected.has(path))
       ? 'all'
       : affected;

@@ -1,13 +1,14 @@
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { isFile, statOf } from '../../../src/platform/files.js';
+import { isFile, isWithin, realPathOf, statOf } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { hostLoader } from '../../config/loader-options.js';
 import type { Project } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
+import { globMatcher } from '../../modules/inputs/globs.js';
 import { ToolError } from '../../modules/inputs/tool.js';
 import type { Loader } from '../../modules/loader/loader.js';
 import { findPackage, isPath, type SpecifierResolver } from '../../modules/resolver/resolve.js';
@@ -15,18 +16,23 @@ import { builtPackageOf, withLinkedDependencies } from './linked-packages.js';
 
 // Patterns, not a parser: a file that does not parse still has its imports, and a false match only reruns too much.
 // Each looks ahead, so that a false match cannot swallow a true one.
-const IMPORT = /\b(?:from|import|require|URL)(?=\s*\(?\s*(?:\/\*.*?\*\/\s*)?(['"`])((?:(?!\1)[^\n]){1,500})\1)/g;
+const IMPORT =
+  /\b(?:from|import|require|URL|toMatchFileSnapshot)(?=\s*\(?\s*(?:\/\*.*?\*\/\s*)?(['"`])((?:(?!\1)[^\n]){1,500})\1)/g;
 const RELATIVE_PATH = /(['"`])(?=(\.\.?\/(?:(?!\1)[^\n]){1,500})\1)/g;
 const TYPE_IMPORT =
   /\b(?:import|export)\s+type\s*(?:\{[^}]*\}|\*(?:\s*as\s+[\w$]+)?|\s(?!from\b)[\w$]+)\s*from\s*(['"]).*?\1/g;
 const COMPUTED_IMPORT =
   /(?<![.\w$])(?:import|require)\((?!\s*(?:\/\*.*?\*\/\s*)?(?:'[^']*'|"[^"]*"|`[^`$]*`)\s*[,)])(?!\))/;
+/** The `inputs` of a fixture. Without a list of literals, they could be any files. */
+const INPUTS = /\binputs\s*:\s*(\[(?:\s*(?:'[^'\n]*'|"[^"\n]*"),?)*\s*\])?/g;
 const SCRIPT = /\.([cm]?[jt]sx?|vue|svelte)$/;
 
 interface Imports {
   readonly files: string[];
-  /** The folders of linked packages whose entry point cannot be resolved. */
+  /** The folders that it names, and those of linked packages whose entry point cannot be resolved. */
   readonly folders: string[];
+  /** The `inputs` of its fixtures, as the subjects of `glob:` keys. */
+  readonly globs: string[];
   /** The base names of the specifiers that do not resolve, such as those of a deleted file. */
   readonly missing: string[];
   /** Whether the file has an `import(name)`, which could load anything. */
@@ -59,6 +65,10 @@ export class ImportGraph {
   /** What the plug-ins have read, on which every module depends. */
   get commonFiles(): string[] {
     return this.loader.plugins.with('commonFiles').flatMap((plugin) => plugin.commonFiles());
+  }
+
+  get globs(): string[] {
+    return [...this.imports.values()].flatMap(({ globs }) => globs.filter((glob) => !glob.includes('\0**\0')));
   }
 
   /** All files in the graph. */
@@ -112,13 +122,19 @@ export class ImportGraph {
       );
     const importers = new Map<string, string[]>();
     const affected = new Set(changed);
-    for (const [file, { files, folders, missing, isComputed }] of this.imports) {
+    for (const [file, { files, folders, globs, missing, isComputed }] of this.imports) {
       for (const imported of files) {
         if (!importers.has(imported)) importers.set(imported, []);
         importers.get(imported)?.push(file);
       }
       const inFolder = folders.some((folder) => changed.some((other) => other.startsWith(folder + sep)));
-      if (inFolder || isBehind(file) || (isComputed && anyModule) || missing.some((stem) => deleted.has(stem)))
+      if (
+        inFolder ||
+        globs.some((glob) => changed.some(globMatcher(glob))) ||
+        isBehind(file) ||
+        (isComputed && anyModule) ||
+        missing.some((stem) => deleted.has(stem))
+      )
         affected.add(file);
     }
     for (const file of affected) for (const importer of importers.get(file) ?? []) affected.add(importer);
@@ -126,14 +142,24 @@ export class ImportGraph {
   }
 
   private read(file: string): Imports {
-    const imports: Imports = { files: [], folders: [], missing: [], isComputed: false };
     const text = SCRIPT.test(file) && isFile(file) ? readSource(file).replace(TYPE_IMPORT, '') : '';
+    const imports: Imports = {
+      files: [],
+      folders: [],
+      globs: this.globsIn(file, text),
+      missing: [],
+      isComputed: false,
+    };
     imports.files.push(...this.loader.plugins.with('dependenciesOf').flatMap((plugin) => plugin.dependenciesOf(file)));
     imports.isComputed = COMPUTED_IMPORT.test(text);
     for (const [keyword, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
       const specifier = given.replace(/\?.*/, '');
       if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
       const found = this.find(specifier, file);
+      const named = resolve(dirname(file), specifier);
+      // A folder that holds the file itself is only a starting point for other paths.
+      if (!found && (keyword === 'URL' || isPath(specifier)) && !isWithin(file, named) && statOf(named)?.isDirectory())
+        imports.folders.push(realPathOf(named));
       const installed = found || isPath(specifier) ? undefined : findPackage(specifier, file);
       const target = found ?? (installed && realpathSync.native(installed));
       if (!target) imports.missing.push(stemOf(specifier));
@@ -148,6 +174,15 @@ export class ImportGraph {
       if (linked) imports.folders.push(...withLinkedDependencies(linked));
     }
     return imports;
+  }
+
+  private globsIn(file: string, text: string): string[] {
+    if (!/@(\w+\.)?fixture\b/.test(text)) return [];
+    return Array.from(text.matchAll(INPUTS), ([, list]) =>
+      list ? Array.from(list.matchAll(/(['"])(.*?)\1/g), ([, , pattern]) => pattern) : '**',
+    )
+      .flat()
+      .map((pattern) => `${this.project.folder}\0${pattern}\0${dirname(file)}`);
   }
 
   private find(specifier: string, importer: string): string | undefined {

@@ -53,6 +53,11 @@ export class SnapshotUpdater {
     else if (event.type === 'fileEnd') this.finishFile(event.file);
   }
 
+  /** A file that did not run says nothing of its own snapshots, but its folder may hold those of a deleted file. */
+  skipFile(file: string): void {
+    this.folders.add(dirname(snapshotPathOf(resolve(this.options.root, file))));
+  }
+
   /** Writes the remaining snapshot files, and returns the counts unless they are all zero. */
   finish(isEverything: boolean, emit: Emit): SnapshotCounts | undefined {
     // A broken file may be one that was renamed.

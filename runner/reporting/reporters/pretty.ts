@@ -19,6 +19,8 @@ interface FileLog {
   outcomes: OutcomeData[];
   output: string;
   hasErrors: boolean;
+  /** Why `--incremental` did not leave the file out. */
+  reason?: string;
 }
 
 class Pretty implements Reporter {
@@ -53,6 +55,8 @@ class Pretty implements Reporter {
     else if (event.type === 'runStart') this.listsAll = this.verbose || event.files.length <= FILES_LISTED_IN_FULL;
     else if (event.type === 'output') this.logOf(labelOf(event)).output += event.text;
     else if (event.type === 'error') this.markFailed(labelOf(event));
+    else if (event.type === 'fileStart') this.logOf(labelOf(event)).reason = event.reason;
+    else if (event.type === 'fileEnd' && event.unchanged && !this.verbose) this.files.delete(labelOf(event));
     else if (event.type === 'fileEnd') this.write(this.fileLines(event));
   }
 
@@ -76,7 +80,7 @@ class Pretty implements Reporter {
 
   private fileLines(event: Extract<RunEvent, { type: 'fileEnd' }>): string {
     const [{ palette }, { durationMs }, file] = [this, event, labelOf(event)];
-    const { outcomes, output, hasErrors } = this.logOf(file);
+    const { outcomes, output, hasErrors, reason } = this.logOf(file);
     this.files.delete(file);
     if (!hasErrors && !outcomes.some(isUnsuccessful)) this.printedAsPassed.add(file);
     if (outcomes.length === 0 && !hasErrors) return '';
@@ -86,7 +90,9 @@ class Pretty implements Reporter {
         : outcomes.some(({ status }) => status === 'passed')
           ? palette.green('✓')
           : palette.yellow('-');
-    const heading = `${mark} ${oneLine(withProject(event, event.file))} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${formatDuration(durationMs)})`)}\n`;
+    const time = event.unchanged ? 'unchanged' : formatDuration(durationMs);
+    const why = this.verbose && reason ? `; ${oneLine(reason)}` : '';
+    const heading = `${mark} ${oneLine(withProject(event, event.file))} ${palette.dim(`(${plural(outcomes.length, 'test')}, ${time}${why})`)}\n`;
     // Tests that share a cause are listed under that cause in the failure report, not here.
     const shared = this.verbose ? [] : causesOf(outcomes).filter((tests) => tests.length > 1);
     const named = new Set(shared.flat());

@@ -22,9 +22,11 @@ export function countsLine({ passed, failed, errored, skipped }: Counts, palette
 /** The counts, plus what they do not show: broken teardowns, flaky tests, doubts, other errors, an interruption. */
 export function statusLine(report: ReportData, palette: Palette): string {
   const flaky = report.tests.filter((test) => test.flaky).length;
+  const unchanged = report.tests.filter((test) => test.unchanged && test.status === 'passed').length;
   const teardowns = report.tests.filter(({ errors }) => errors.some(({ kind }) => kind === 'Teardown')).length;
   return [
     countsLine(report.counts, palette),
+    unchanged > 0 && `${unchanged} unchanged`,
     teardowns > 0 && palette.red(plural(teardowns, 'broken teardown')),
     flaky > 0 && palette.yellow(`${flaky} flaky`),
     report.doubts && palette.yellow(plural(report.doubts.length, 'doubt')),

@@ -85,7 +85,7 @@ export function inheritanceOf(
     const error = new TestError(ErrorKind.Custom, message, { origin: Origin.at(position && toLocation(position)) });
     return { place: placeOf(level), file, error: error.toJSON() };
   });
-  return extended.length + abstract.length > 0 ? { type: 'inheritance', extended, abstract } : undefined;
+  return extended.length + abstract.length > 0 ? { type: 'inheritance', file, extended, abstract } : undefined;
 }
 
 /** Finds unused subclasses that only inherit tests. No decorator runs for them, so this reads the source. */

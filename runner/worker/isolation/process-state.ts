@@ -2,6 +2,7 @@
 
 import { statOf } from '../../../src/platform/files.js';
 import { nativeFs } from '../../../src/platform/real-built-ins.js';
+import { unwatchedEnv } from '../../../src/platform/recording.js';
 import { PropertySnapshot } from './properties.js';
 
 /** One difference from the saved state. */
@@ -28,7 +29,7 @@ export class ProcessState {
 
   /** @param isExact Whether attributes and prototypes are compared too. */
   constructor(private readonly isExact: boolean) {
-    this.env = new PropertySnapshot(process.env, 'process.env', isExact);
+    this.env = new PropertySnapshot(unwatchedEnv(), 'process.env', isExact);
   }
 
   /** Returns the object's snapshot, which is taken now unless the object is watched already. */

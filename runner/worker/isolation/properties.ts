@@ -1,5 +1,7 @@
 // Saves one object's properties, detects changes to them and undoes those.
+
 import { nativeFs } from '../../../src/platform/real-built-ins.js';
+import { unwatchedEnv } from '../../../src/platform/recording.js';
 import { className, safeGet } from '../../../src/values/kinds.js';
 import { LAZY_GLOBAL } from '../../modules/compiler/compiled.js';
 
@@ -33,7 +35,8 @@ export function noteSetupGlobals(): void {
 
 /** Whether the object is an instance of a class, such as `process.stdout`, whose private fields hold its live state. */
 export function isInstance(holder: object): boolean {
-  if (typeof holder === 'function' || [globalThis, process.env, nativeFs].includes(holder)) return false;
+  if (typeof holder === 'function' || [globalThis, process.env, unwatchedEnv(), nativeFs].includes(holder))
+    return false;
   const prototype = getPrototypeOf(holder);
   const isPlain = !prototype || !getPrototypeOf(prototype) || Array.isArray(holder);
   return !isPlain && !Object.hasOwn(holder, 'constructor');
