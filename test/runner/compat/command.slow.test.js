@@ -39,7 +39,10 @@ describe('under the command', { concurrency: 2 }, () => {
       );
       assert.equal(stdout.match(/setup failed: .*no database/g).length, 1);
       assert.match(stdout, /while running `beforeEach` of `broken`\n\s+at test\/a\.test\.js:3/);
-      assert.ok(stdout.includes(`npx decotest --compat ${runner} --timeout 200 test/a.test.js -t '/^rest > spoils$/'`), stdout);
+      assert.ok(
+        stdout.includes(`npx decotest --compat ${runner} --timeout 200 test/a.test.js -t '/^rest > spoils$/'`),
+        stdout,
+      );
       const rerun = await project.run([...args, 'test/a.test.js:10']);
       assert.deepEqual(rerun.outcomes, { spoils: 'Teardown' });
       assertErrors(rerun.test('spoils').errors, 'Teardown', [/^no cleaning$/]);
