@@ -1,9 +1,11 @@
 // Loads decotest's own bundle. With V8's code cache, that takes a third off the start of the host and of each worker.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
 import { withRealDescriptors, withRealFiles } from '../src/platform/real-built-ins.js';
+import { startEarlyWorkers } from './host/pool/early-workers.js';
 import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/cache-folder.js';
 
 /** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
@@ -73,11 +75,12 @@ function unmockable(runsTests: boolean): (id: string) => unknown {
 }
 
 function load(part: string): Parts {
+  if (part === 'cli') startEarlyWorkers();
   const folder = folderFor(part);
   const path = folder && join(folder, '..', 'own-code', `${part}-${process.version}-${process.arch}`);
   const filename = join(__dirname, 'bundle.cjs');
   const cachedData = path ? readCode(path) : undefined;
-  const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
+  const script = new Script(readFileSync(filename).toString('latin1'), { filename, cachedData });
   let isSaved = cachedData !== undefined && !script.cachedDataRejected;
   const saveCodeCache = (): void => {
     if (!path || isSaved) return;

@@ -39,6 +39,11 @@ function withoutDynamicImports(code: string): string {
     .reduce((text, start) => `${text.slice(0, start)}importModule${text.slice(start + 'import'.length)}`, code);
 }
 
+/** An ASCII script needs no decoding. esbuild escapes all but regular expressions. */
+function asAscii(code: string): string {
+  return code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 const forNode = {
@@ -94,11 +99,15 @@ const { outputFiles } = await build({
   ...forNode,
   stdin: { contents: parts.join('\n'), resolveDir: '.' },
   define: { 'import.meta.url': 'ownUrl' },
+  // Every process reads the whole script. Names stay, so that a stack trace of decotest's own can be read.
+  minifyWhitespace: true,
+  lineLimit: 400,
+  legalComments: 'none',
   write: false,
 });
 const bundle = `(function (exports, require, filename, importModule, saveCodeCache) { 'use strict';
 const ownUrl = require('node:url').pathToFileURL(filename).href;
-${withoutDynamicImports(outputFiles[0]?.text ?? '')}})
+${asAscii(withoutDynamicImports(outputFiles[0]?.text ?? ''))}})
 `;
 writeFileSync('dist/bundle.cjs', bundle);
 

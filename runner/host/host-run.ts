@@ -21,6 +21,7 @@ import type { Incremental } from './incremental/incremental.js';
 import { DID_NOT_PASS } from './incremental/new-entries.js';
 import { OutputBudget } from './output-budget.js';
 import type { FileHistory } from './pool/batch.js';
+import { takeEarlyWorkers } from './pool/early-workers.js';
 import { Pool, type PoolSizing, poolSize } from './pool/pool.js';
 import type { SpareWorkers } from './pool/spare-workers.js';
 import { Workers } from './pool/workers.js';
@@ -85,7 +86,7 @@ export class HostRun {
     this.seed = options.seed ?? randomSeed();
     if (options.projects.some(({ hasSlowFiles }) => hasSlowFiles) && options.workers !== 1 && !options.keepOrder)
       this.times = new FileTimes(options.root);
-    this.workers = hooks.spare?.take() ?? new Workers();
+    this.workers = hooks.spare?.take() ?? new Workers(takeEarlyWorkers());
   }
 
   async execute(): Promise<ReportData> {
@@ -118,6 +119,7 @@ export class HostRun {
       for (const record of [failed, hooks.failed]) record?.update(report, scope);
       failed.save(options.root, report, scope);
       this.times?.save(report);
+      if (options.cache !== false && !hooks.spare) workers.storeFirstWorkers();
       return report;
     } finally {
       options.signal?.removeEventListener('abort', abort);

@@ -1,15 +1,16 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import type { ChildProcess } from 'node:child_process';
+import { closeSync, fstatSync, readSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import { MAX_OUTPUT_PRINTED } from '../../../src/context/limits.js';
 import { realTime } from '../../../src/platform/real-time.js';
-import { HAS_PROCESS_GROUPS, killTree } from '../../../src/platform/system.js';
+import { killTree } from '../../../src/platform/system.js';
 import type { Stage } from '../../../src/steps/stage.js';
 import { JsonLines } from '../../protocol/lines.js';
 import { COMMAND_FD, type Command, type Message, WAKE_FD } from '../../protocol/messages.js';
 import { readOutput, withoutDebuggerLines } from '../../protocol/output-file.js';
 import { Decoder, type Line } from '../../protocol/wire.js';
+import type { Spawned } from './spawn.js';
 import { findStuckLocation, type StuckLocation } from './stuck-worker.js';
 
 /** Extra time for the worker's own timeout to fire first, because only then are the fixtures torn down. */
@@ -42,15 +43,10 @@ export interface WorkerListener {
   onExit(crash: Crash | undefined): void;
 }
 
-export interface Launch {
-  args: string[];
-  cwd: string;
-  env: NodeJS.ProcessEnv;
-  /** The path prefix of the worker's journal and output files. */
-  filePrefix: string;
+export interface Launch extends Spawned {
   /** How long loading may go without progress; 0 is no limit. */
   loadLimitMs: number;
-  /** Set for `--inspect`: the worker has no deadline, and its stderr is inherited to show the debugger's URL. */
+  /** Set for `--inspect`: the worker has no deadline. */
   inspected?: boolean;
 }
 
@@ -93,22 +89,7 @@ export class WorkerProcess {
     private readonly launch: Launch,
     onClosed: (worker: WorkerProcess) => void,
   ) {
-    this.journal = openSync(`${launch.filePrefix}.journal`, 'a+');
-    this.output = openSync(`${launch.filePrefix}.output`, 'a+');
-    // In a process group of its own, so that Ctrl-C reaches only the host, and what a test started can be ended with it.
-    this.child = spawn(process.execPath, launch.args, {
-      cwd: launch.cwd,
-      env: launch.env,
-      detached: HAS_PROCESS_GROUPS,
-      stdio: [
-        'ignore',
-        this.output,
-        launch.inspected ? 'inherit' : this.output,
-        'pipe',
-        this.journal,
-        ...(WAKE_FD === COMMAND_FD ? [] : ['pipe' as const]),
-      ],
-    });
+    ({ child: this.child, journal: this.journal, output: this.output } = launch);
     this.pid = this.child.pid;
     this.socket = this.child.stdio?.[COMMAND_FD] as Socket | undefined;
     const waker = this.child.stdio?.at(WAKE_FD) as Socket | undefined;

@@ -1,19 +1,22 @@
-import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { realPathOf, removeFolder } from '../../../src/platform/files.js';
+import { removeFolder, writeAtomically } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { UsageError } from '../../config/usage-error.js';
 import { LOADER_VARIABLE } from '../../modules/loader/cache-folder.js';
 import type { LoaderOptions } from '../../modules/loader/options.js';
 import { RESOLVE_FLAG } from '../../modules/loader/targets.js';
+import { type Early, makeTemporaryRoot, storeForNextRun } from './early-workers.js';
+import { type Spawned, type Spawning, spawnWorker, withInherited } from './spawn.js';
 import { DEBUGGER_FLAGS } from './stuck-worker.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
 
 /** Loading gets at least this long per module, however short the test timeout is. */
 const MIN_LOAD_LIMIT_MS = 5000;
+
+/** Each start holds the host up for a moment. */
+const MAX_EARLY = 2;
 
 /** What a worker is started with. */
 export interface LaunchOptions {
@@ -26,11 +29,8 @@ export interface LaunchOptions {
 }
 
 /** The variables with which a worker starts, apart from decotest's own. */
-export function environmentOf(
-  { loader, cwd = loader.root, env }: LaunchOptions,
-  inherited = process.env,
-): NodeJS.ProcessEnv {
-  return { NODE_ENV: 'test', ...inherited, PWD: cwd, ...env };
+export function environmentOf({ loader, cwd = loader.root, env }: LaunchOptions): NodeJS.ProcessEnv {
+  return withInherited({ PWD: cwd, ...env });
 }
 
 /** Starts the worker processes of one run, and ensures that neither they nor their temporary files outlive it. */
@@ -41,10 +41,11 @@ export class Workers {
   private readonly env = { ...process.env };
   private readonly ahead = new Map<number, { worker: WorkerProcess; key: string }>();
   private started = 0;
+  private readonly first: Spawning[] = [];
 
-  constructor() {
+  constructor(private readonly early?: Early) {
     try {
-      this.temporaryRoot = realPathOf(mkdtempSync(join(tmpdir(), 'decotest-')));
+      this.temporaryRoot = early?.temporaryRoot ?? makeTemporaryRoot();
     } catch (thrown) {
       throw new UsageError(
         `cannot make a temporary folder (${describeThrown(thrown)}); set TMPDIR to one that is writable`,
@@ -59,6 +60,16 @@ export class Workers {
       this.ahead.set(index + 1, { worker: this.start(options, index + 1), key: JSON.stringify(options) });
   }
 
+  /** Lets the next run of this command start the workers that this one had ahead of its work. */
+  storeFirstWorkers(): void {
+    const file = storeForNextRun(this.first, this.temporaryRoot);
+    try {
+      if (file) writeAtomically(...file);
+    } catch {
+      // The store only saves time.
+    }
+  }
+
   /** @param id Numbers the concurrent workers from 1. A replacement reuses its predecessor's id. */
   start(options: LaunchOptions, id: number, inspected = false): WorkerProcess {
     const booted = this.ahead.get(id);
@@ -67,18 +78,23 @@ export class Workers {
     booted?.worker.kill();
     const { cwd = options.loader.root } = options;
     const flags = [RESOLVE_FLAG, ...(options.nodeOptions ?? []), ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS)];
-    const launch = {
+    const spawning: Spawning = {
       args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
       cwd,
       env: {
-        ...environmentOf(options, this.env),
+        PWD: cwd,
+        ...options.env,
         [LOADER_VARIABLE]: JSON.stringify(options.loader),
         DECOTEST_WORKER_ID: String(id),
       },
       filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
-      loadLimitMs: options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS),
       inspected,
     };
+    // Most of Node's flags could run the project's code, or read its files, before the config is known to be the same.
+    const isHarmless = options.nodeOptions?.every((flag) => flag.startsWith('--conditions=')) ?? true;
+    if (this.started === id && id <= MAX_EARLY && isHarmless && !inspected) this.first.push(spawning);
+    const loadLimitMs = options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS);
+    const launch = { ...(this.takeEarly(spawning) ?? spawnWorker(spawning, this.env)), loadLimitMs, inspected };
     const worker = new WorkerProcess(launch, (gone) => {
       this.alive.delete(gone);
       if (gone.pid !== undefined) this.watchdog.forget(gone.pid);
@@ -88,7 +104,20 @@ export class Workers {
     return worker;
   }
 
+  private takeEarly(spawning: Spawning): Spawned | undefined {
+    const key = JSON.stringify(spawning);
+    const spawned = this.early?.workers.get(key);
+    const { pid, exitCode, signalCode } = spawned?.child ?? {};
+    const isAlive = pid !== undefined && exitCode === null && signalCode === null;
+    if (isAlive && this.early?.workers.delete(key)) return spawned;
+    // They would write to the same files as the ones that replace them.
+    for (const { child } of this.early?.workers.values() ?? []) child.kill('SIGKILL');
+    this.early?.workers.clear();
+    return undefined;
+  }
+
   close(): void {
+    for (const { child } of this.early?.workers.values() ?? []) child.kill('SIGKILL');
     for (const worker of this.alive) {
       worker.kill();
       if (worker.pid !== undefined) this.watchdog.forget(worker.pid);

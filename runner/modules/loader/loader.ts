@@ -16,7 +16,10 @@ export class Loader {
 
   constructor(readonly options: LoaderOptions) {
     const { versions, root, cacheFolder } = options;
-    const tsconfigs = new Tsconfigs(options.tsconfigOverride);
+    const tsconfigs = new Tsconfigs(
+      options.tsconfigOverride,
+      cacheFolder ? { folder: cacheFolder, versions } : undefined,
+    );
     const storeFolder = cacheFolder ? dirname(cacheFolder) : options.temporaryFolder;
     this.plugins = createPlugins(options.plugins ?? [], root, {
       tsconfigs,

@@ -5,6 +5,8 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { describeThrown } from '../../../src/values/show.js';
+import { changedInput, digestOf, type Inputs, stateOf } from '../inputs/inputs.js';
+import { readStored, store } from '../inputs/stored.js';
 import { readManifest } from './format.js';
 import { errorAt } from './load-error.js';
 
@@ -39,13 +41,14 @@ export interface EmitOptions extends Pick<TsConfigJson.CompilerOptions, (typeof 
 
 /** get-tsconfig checks its cache before reading a file. This one reads the file itself, to decode UTF-16 as tsc does. */
 class DecodingCache extends Map<string, string> {
-  readonly files = new Set<string>();
+  /** The files that have been read, and the paths that have been tried. */
+  readonly inputs: Inputs = {};
 
   override get(key: string): string | undefined {
-    const path = /^readFileSync:(.*):utf-?8$/s.exec(key)?.[1];
-    if (path === undefined || !isFile(path)) return super.get(key);
-    this.files.add(path);
-    return readSource(path);
+    const [, call, path = ''] = /^(readFileSync|existsSync|statSync):(.*?)(?::(?:utf-?8)?)?$/s.exec(key) ?? [];
+    const input = `${call === 'readFileSync' ? 'file' : 'path'}:${path}`;
+    if (call) this.inputs[input] ??= stateOf(input, {});
+    return call === 'readFileSync' && isFile(path) ? readSource(path) : super.get(key);
   }
 }
 
@@ -96,7 +99,7 @@ export interface TsconfigOverride {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
-type Parsed = TsConfigResult & { readonly sources: ReadonlySet<string> };
+type Parsed = TsConfigResult & { readonly sources: readonly string[] };
 
 const NO_TSCONFIG: Tsconfig = { emit: {} };
 
@@ -123,7 +126,10 @@ export class Tsconfigs {
   private readonly aliases = new Map<string, ((specifier: string) => string[]) | null>();
   private readonly adjusted = new Map<string, Tsconfig>();
 
-  constructor(private readonly override?: TsconfigOverride) {}
+  constructor(
+    private readonly override?: TsconfigOverride,
+    private readonly cache?: { folder: string; versions: string },
+  ) {}
 
   /** Reuses the tsconfigs that another process has read. */
   adopt(projects: readonly Tsconfig[]): void {
@@ -201,11 +207,27 @@ export class Tsconfigs {
     return project;
   }
 
+  /** Loading the parser takes longer than a small run's tests. */
+  private parseCached(path: string): Parsed {
+    const { folder, versions = '' } = this.cache ?? {};
+    const entry = folder && join(folder, `tsconfig-${digestOf(path)}`);
+    const stored = entry ? readStored<Parsed & { inputs: Inputs }>(entry, versions) : undefined;
+    if (stored && !changedInput(stored.inputs, {})) return stored;
+    const cache = new DecodingCache();
+    const config = parseTsconfig(path, cache);
+    const parsed = {
+      path,
+      config,
+      sources: Object.keys(cache.inputs).flatMap((key) => /^file:(.*)/s.exec(key)?.[1] ?? []),
+      inputs: cache.inputs,
+    };
+    if (entry) store(entry, versions, parsed);
+    return parsed;
+  }
+
   private parse(path: string): Parsed {
     try {
-      const cache = new DecodingCache();
-      if (!this.parsed.has(path))
-        this.parsed.set(path, { path, config: parseTsconfig(path, cache), sources: cache.files });
+      if (!this.parsed.has(path)) this.parsed.set(path, this.parseCached(path));
       return this.parsed.get(path) as Parsed;
     } catch (thrown) {
       throw errorAt(

@@ -3,10 +3,11 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { types } from 'node:util';
 import type { FixtureDefinition } from '../../../src/fixtures/definition.js';
 import { foldersUpFrom, isFile, isWithin, realPathOf } from '../../../src/platform/files.js';
 import { isOwnFile } from '../../../src/platform/installation.js';
-import { requireCache } from '../../../src/platform/node-internals.js';
+import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
 import { isOwnWork } from '../../../src/platform/real-built-ins.js';
 import { recording } from '../../../src/platform/recording.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
@@ -32,6 +33,11 @@ const MAX_FRAMES = 40;
 /** decotest reads these once for all of a worker's files. */
 const READ_ONCE = /^(package\.json|\.env(\..+)?)$/;
 
+/** Whether `require` has loaded an installed ES module. */
+function isRequiredModule(module: CjsModule | undefined): boolean {
+  return isDependency(module?.filename ?? '') && types.isModuleNamespaceObject(module?.exports);
+}
+
 export class Recorder {
   /** What every file depends on: all that happens before the first, and the lookups that decotest caches. */
   private readonly common = new FileObserved();
@@ -52,8 +58,10 @@ export class Recorder {
   private readonly env = { ...process.env };
   private readonly ignoredFolders: string[];
   private readonly onFileStart: () => void;
-  private mayHaveUnseenScripts =
-    process.execArgv.some((flag) => flag.startsWith('--import')) || 'NODE_OPTIONS' in this.env;
+  /** Node has loaded ES modules, of which only V8 can tell. Asking it is slow. */
+  private mayHaveUnseenScripts = /--(import|(experimental-)?loader)\b/.test(
+    `${process.execArgv} ${this.env.NODE_OPTIONS}`,
+  );
 
   constructor(
     private readonly runner: ModuleRunner,
@@ -122,6 +130,7 @@ export class Recorder {
       const evaluated = new Set(this.probed.map(({ file }) => file));
       for (const { path, observed } of this.ownReads)
         if (!evaluated.has(path) && !observed.states.has(`file:${path}`)) observed.add(`file:${path}`, '');
+      this.mayHaveUnseenScripts ||= !runner.packages.fresh.isOn && Object.values(requireCache).some(isRequiredModule);
       const loaded = [...Object.keys(requireCache), ...runner.packages.fresh.runnersFiles];
       for (const file of [...loaded, ...(this.mayHaveUnseenScripts ? loadedScripts() : [])]) {
         if (isDependency(file)) graph.add(file);
@@ -162,8 +171,10 @@ export class Recorder {
         }
         if (!file || this.isIgnored(file)) return;
         this.use(file, importer);
-        // An ES package's own imports are Node's doing.
-        if (isDependency(file)) this.mayHaveUnseenScripts ||= !this.runner.packages.fresh.includes(file);
+        const { packages, loader } = this.runner;
+        if (isDependency(file))
+          this.mayHaveUnseenScripts ||=
+            isFromProject && !packages.fresh.isOn && loader.compiler.formats.of(file) === 'module';
         else if (id !== file || !/\.[cm]?[jt]sx?$/.test(file)) this.note(`file:${file}`, [file]);
       },
     };
