@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { appendFileSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -9,6 +9,7 @@ export const BENCH: string = fileURLToPath(new URL('.', import.meta.url));
 export const WORK: string = join(BENCH, '.work');
 
 const SAVED = 'test/f0.test.ts';
+const EDITED = 'src/m5.ts';
 const PAUSE_MS = 1500;
 
 const node = process.execPath;
@@ -26,6 +27,7 @@ const RUNNERS: Record<RunnerName, { label: string; command: string[]; passed: Re
     command: [node, '--import', 'tsx', peer('.bin/mocha'), 'test/*.test.ts'],
     passed: /(\d+) passing/,
   },
+  'plain mocha': { label: 'Mocha', command: [node, peer('mocha/bin/mocha.js')], passed: /(\d+) passing/ },
   node: {
     label: 'node:test with tsx',
     command: [node, '--import', 'tsx', '--test', 'test/f0.test.ts'],
@@ -41,6 +43,9 @@ const RUNNERS: Record<RunnerName, { label: string; command: string[]; passed: Re
   bun: { label: 'bun test', command: [peer('.bin/bun'), 'test'], passed: /^ *(\d+) pass$/m },
 };
 
+/** `forget` deletes the record of `--incremental`, and `edit` changes a method that 7 test files call. */
+export type Preparation = 'forget' | 'edit';
+
 /** One runner on one workload. */
 export class Contender {
   readonly label: string;
@@ -51,12 +56,21 @@ export class Contender {
   constructor(
     private readonly runner: RunnerName,
     workload: Workload,
-    private readonly options: { args?: string[]; cold?: boolean } = {},
+    private readonly options: { args?: string[]; cold?: boolean; before?: Preparation } = {},
   ) {
     this.label = RUNNERS[runner].label;
     this.folder = join(WORK, `${runner}-${workload}`);
     this.caches = join(WORK, `${runner}-${workload}-caches`);
     this.tests = generate(runner, workload, this.folder);
+  }
+
+  private prepare(): void {
+    const { before } = this.options;
+    if (before === 'forget' && existsSync(this.caches))
+      for (const name of readdirSync(this.caches)) if (name.startsWith('record')) rmSync(join(this.caches, name));
+    if (before !== 'edit') return;
+    const path = join(this.folder, EDITED);
+    writeFileSync(path, readFileSync(path, 'utf8').replace('l.count, 0', 'l.count, 0 + 0 * Date.now()'));
   }
 
   private start(): ChildProcessWithoutNullStreams {
@@ -108,6 +122,7 @@ export class Contender {
   /** Returns the seconds that the whole process took. Throws unless every test passed. */
   async run(whileRunning?: (pid: number) => void): Promise<number> {
     if (this.options.cold) rmSync(this.caches, { recursive: true, force: true });
+    this.prepare();
     const { passed } = RUNNERS[this.runner];
     const startedAt = performance.now();
     const child = this.start();

@@ -10,10 +10,11 @@ export const WORKLOADS = {
   tenfold: { files: 2000, tests: 25 },
   nest: { files: 100, tests: 3 },
   waits: { files: 1, tests: 200 },
+  small: { files: 5, tests: 10 },
 } as const;
 
 export type Workload = keyof typeof WORKLOADS;
-export type RunnerName = 'decotest' | 'mocha' | 'node' | 'jest' | 'bun' | 'rstest' | 'vitest';
+export type RunnerName = 'decotest' | 'mocha' | 'plain mocha' | 'node' | 'jest' | 'bun' | 'rstest' | 'vitest';
 
 type Assertion = (actual: string, expected: string | number) => string;
 type TestFile = (file: number, tests: number) => string;
@@ -74,7 +75,7 @@ const withExpect = (from: string): TestFile =>
     expectDeep,
   );
 
-const TEST_FILES: Record<RunnerName, TestFile> = {
+const TEST_FILES: Record<Exclude<RunnerName, 'plain mocha'>, TestFile> = {
   decotest: (f, n) => `import { check, eq, fixture, Ok, testWithFixtures, type TestResult } from 'decotest';
 ${imports(f)}
 export class Suite${f} {
@@ -111,6 +112,15 @@ export function generate(runner: RunnerName, workload: Workload, folder: string)
     writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
   };
   rmSync(folder, { recursive: true, force: true });
+  if (workload === 'small' || runner === 'plain mocha') {
+    write('package.json', { private: true });
+    write('add.js', 'exports.add = (a, b) => a + b;');
+    const head = "const assert = require('node:assert');\nconst { add } = require('../add');";
+    const test = (t: number): string => `it('t${t}', () => assert.equal(add(${t}, 1), ${t + 1}));`;
+    for (let f = 0; f < files; f++)
+      write(`test/f${f}.js`, `${head}\ndescribe('f${f}', () => {\n${each(tests, test)}\n});`);
+    return files * tests;
+  }
   write('package.json', { private: true, type: runner === 'jest' || workload === 'nest' ? 'commonjs' : 'module' });
   if (workload === 'nest') {
     writeNestProject(runner === 'decotest', files, tests, write);

@@ -3,7 +3,7 @@ import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
-import { BENCH, Contender, WORK } from './contender.js';
+import { BENCH, Contender, type Preparation, WORK } from './contender.js';
 import type { RunnerName, Workload } from './generate.js';
 
 interface Row {
@@ -18,17 +18,21 @@ interface Row {
   cold?: boolean;
   watches?: boolean;
   args?: string[];
+  peerArgs?: string[];
+  /** What happens before each of decotest's runs. */
+  before?: Preparation;
   /** More runners to compare with. Each is timed once after a warm-up run, which itself counts if it took over 20 s. */
   others?: [runner: RunnerName, ...args: string[]][];
 }
 
 const MODULES = ['--isolate=modules'];
+const INCREMENTAL = ['--incremental'];
 const ROWS: Record<string, Row> = {
   usual: {
     workload: 'usual',
     peer: 'mocha',
     rounds: 11,
-    maxRatio: 0.55,
+    maxRatio: 0.5,
     others: [['bun'], ['rstest', '--isolate=false']],
   },
   modules: {
@@ -39,6 +43,19 @@ const ROWS: Record<string, Row> = {
     args: MODULES,
     others: [['bun', '--isolate'], ['rstest']],
   },
+  small: { workload: 'small', peer: 'plain mocha', rounds: 15, maxRatio: 1.1, args: ['--compat', 'mocha'] },
+  recording: {
+    workload: 'usual',
+    peer: 'decotest',
+    rounds: 11,
+    maxRatio: 1.15,
+    args: INCREMENTAL,
+    peerArgs: MODULES,
+    before: 'forget',
+  },
+  // These two leave tests out.
+  unchanged: { workload: 'usual', peer: 'mocha', rounds: 11, maxRatio: 0.15, args: INCREMENTAL },
+  edited: { workload: 'usual', peer: 'bun', rounds: 11, maxRatio: 1, args: INCREMENTAL, before: 'edit' },
   projects: { workload: 'projects', peer: 'vitest', rounds: 3, maxRatio: 0.25, growth: { from: 'usual', factor: 2.5 } },
   nest: { workload: 'nest', peer: 'jest', rounds: 3, maxRatio: 0.15, args: MODULES },
   waits: { workload: 'waits', peer: 'vitest', rounds: 5, maxRatio: 1 },
@@ -87,10 +104,15 @@ async function measureWatching({ workload, peer, rounds }: Row): Promise<Measure
   return { peer: theirs.label, times: own.map((seconds, index) => [seconds, other[index] as number]) };
 }
 
-async function measure({ workload, peer, rounds, cold, args }: Row): Promise<Measured> {
-  const [ours, theirs] = [new Contender('decotest', workload, { cold, args }), new Contender(peer, workload, { cold })];
+async function measure({ workload, peer, rounds, cold, args, peerArgs, before }: Row): Promise<Measured> {
+  const [ours, theirs] = [
+    new Contender('decotest', workload, { cold, args, before }),
+    new Contender(peer, workload, { cold, args: peerArgs }),
+  ];
   // These runs fill the caches too.
   const memory: Measured['memory'] = [await ours.peakMemory(), await theirs.peakMemory()];
+  // V8's bytecode is stored on the second run.
+  if (!cold && rounds > 1) for (const contender of [ours, theirs]) await contender.run();
   const times: Measured['times'] = [];
   for (let round = 0; round < rounds; round++) times.push([await ours.run(), await theirs.run()]);
   return { peer: theirs.label, times, memory };

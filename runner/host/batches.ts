@@ -80,6 +80,7 @@ interface Narrowed extends Pick<Batch, 'launch' | 'options'> {
 export class Batches {
   readonly all: Batch[] = [];
   private readonly compilers = new Map<string, Precompiler>();
+  private readonly replays: (() => void)[] = [];
   private readonly endings: StartedRun['end'][] = [];
 
   constructor(private readonly context: BatchContext) {}
@@ -108,6 +109,11 @@ export class Batches {
     }
   }
 
+  /** Reports the files that `--incremental` has left out. */
+  reportUnchanged(): void {
+    for (const replay of this.replays.splice(0)) replay();
+  }
+
   /** Runs the global teardowns. */
   async end(): Promise<void> {
     for (const compiler of this.compilers.values()) compiler.stop();
@@ -123,7 +129,6 @@ export class Batches {
     this.context.emit({ type: 'error', error: runError(thrown.message) });
   }
 
-  /** Reports the files that `--incremental` leaves out. */
   private async withoutUnchanged(
     { units, workerData, steadyData, modules }: Group,
     ofSetUp: Inputs,
@@ -146,10 +151,12 @@ export class Batches {
       ofSetUp,
     );
     const emit = withProjectTags(units, project.name, onUnchanged);
-    for (const entry of record.unchanged) {
-      replayEntry(entry, emit);
-      for (const note of entry.notes) onNote(note, compiler.loader);
-    }
+    this.replays.push(() => {
+      for (const entry of record.unchanged) {
+        replayEntry(entry, emit);
+        for (const note of entry.notes) onNote(note, compiler.loader);
+      }
+    });
     return { units: units.filter(({ file }) => record.reasons.has(file)), project, launch, options, compiler, record };
   }
 

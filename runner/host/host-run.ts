@@ -297,7 +297,11 @@ export class HostRun {
     const onOutput = this.printsOutput ? outputPrinter(listOf(options.reporters)) : undefined;
     this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
-    const { files, reason } = await this.pool.run();
+    const running = this.pool.run();
+    // The workers get their files in the next microtask, and can begin meanwhile.
+    await undefined;
+    batches.reportUnchanged();
+    const { files, reason } = await running;
     this.hasRunAll = reason === undefined;
     if (files.length > 0) emit({ type: 'warning', message: `${plural(files.length, 'file')} not run: ${reason}` });
     await batches.end();

@@ -97,6 +97,8 @@ export class Decoder {
         errors: [],
         output: '',
         timing,
+        // The host sets this next, and a property that is added later costs an allocation.
+        worker: undefined,
       },
     };
   }

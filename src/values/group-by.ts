@@ -7,3 +7,10 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+/** Removes the last item that matches. For a list of one or two that changes with each test, this is cheaper than a map. */
+export function removeWhere<T>(items: T[], matches: (item: T) => boolean): void {
+  const index = items.findLastIndex(matches);
+  if (index >= 0 && index === items.length - 1) items.pop();
+  else if (index >= 0) items.splice(index, 1);
+}

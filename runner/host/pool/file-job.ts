@@ -1,6 +1,7 @@
 import type { Doubt } from '../../../src/context/doubt.js';
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { realTime } from '../../../src/platform/real-time.js';
+import { removeWhere } from '../../../src/values/group-by.js';
 import type { Emit, RunEvent } from '../../events/events.js';
 import { notRun, roundMs, runError, statusOf, type TestRef, type TraceEntry } from '../../events/report.js';
 import { TraceLog } from '../../events/trace-log.js';
@@ -28,7 +29,7 @@ export class FileJob {
   private readonly pending = new Map<string, TestRef>();
   private readonly reported = new Set<string>();
   private readonly brokenSetups: Record<string, ErrorData> = {};
-  private readonly running = new Map<string, { test: TestRef; since: number; trace?: TraceLog }>();
+  private readonly running: { test: TestRef; since: number; trace?: TraceLog }[] = [];
   /** The tests that overlapped during a crash, and that crash's error, until one of them crashes alone. */
   private unexplained: { suspects: string[]; error: ErrorData; output: string }[] = [];
   private readonly suspects: string[] = [];
@@ -65,7 +66,7 @@ export class FileJob {
   }
 
   addTrace(id: string, entry: TraceEntry): void {
-    const running = this.running.get(id);
+    const running = this.running.find(({ test }) => test.id === id);
     if (!running) return;
     running.trace ??= new TraceLog();
     running.trace.add(entry);
@@ -75,12 +76,12 @@ export class FileJob {
   handle(event: RunEvent): void {
     switch (event.type) {
       case 'testStart':
-        this.running.set(event.test.id, { test: event.test, since: realTime.now() });
-        this.earlyErrors = [];
+        this.running.push({ test: event.test, since: realTime.now() });
+        if (this.earlyErrors.length > 0) this.earlyErrors = [];
         if (this.suspects.includes(event.test.id)) return;
         break;
       case 'testEnd':
-        this.running.delete(event.outcome.id);
+        removeWhere(this.running, ({ test }) => test.id === event.outcome.id);
         event.outcome.worker = this.worker;
         this.pending.delete(event.outcome.id);
         this.madeProgress = true;
@@ -114,9 +115,9 @@ export class FileJob {
   recover(crash: Crash, interruption: string | undefined): boolean {
     const error = crashError(crash, interruption);
     const { file } = this;
-    const all = [...this.running.values()];
+    const all = this.running.splice(0);
     const [running] = all;
-    this.running.clear();
+
     this.elapsedMs += realTime.now() - this.loadedAt;
     if (running && crash.wasOverlapping) {
       const suspects = all.map(({ test }) => test.id);

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
+import { realTime } from '../../../src/platform/real-time.js';
 import { digestOf } from '../inputs/inputs.js';
 import { type Compiled, isVerbatim, type SourceMapChain } from './compiled.js';
 
@@ -12,6 +13,7 @@ const MAP_SUFFIX = '.map';
  * Stores one entry per source file: a digest, the module info, a NUL, the code, and V8's bytecode. The digest covers
  * the inputs (source, options, versions) and the rest of the entry, so a stale, truncated or damaged entry is a miss.
  * A plain script's entry has no code, since it runs as it is.
+ * Bytecode is added only to an entry that an earlier process made: a cache that starts empty, as in CI, is often never used again.
  * File sizes and times are not used. The source map chain, which a passing run never needs, is in a separate file.
  */
 export class CompileCache {
@@ -22,24 +24,31 @@ export class CompileCache {
     const body = this.readChecked(name, inputs);
     if (!body) return undefined;
     const first = body.indexOf(SEPARATOR);
-    const { info, dependencies, codeBytes } = JSON.parse(body.toString('utf8', 0, first));
+    const { info, dependencies, codeBytes, madeAt } = JSON.parse(body.toString('utf8', 0, first));
     const end = first + 1 + codeBytes;
     const sourceMapChain = (): SourceMapChain =>
       JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
     const code = isVerbatim(info) ? source : body.toString('utf8', first + 1, end);
-    return { info, dependencies, code, sourceMapChain, bytecode: body.subarray(end), storeBytecode };
+    return {
+      info,
+      dependencies,
+      code,
+      sourceMapChain,
+      bytecode: body.subarray(end),
+      ...(madeAt < realTime.epoch && { storeBytecode }),
+    };
   }
 
-  /** Stores a compiled file, and returns it with `storeBytecode` added. */
-  write(name: string, inputs: string, compiled: Compiled): Compiled {
+  write(name: string, inputs: string, compiled: Compiled): void {
     const { info, dependencies, sourceMapChain } = compiled;
     const code = isVerbatim(info) ? '' : compiled.code;
-    const body = Buffer.from(`${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code) })}\0${code}`);
+    const body = Buffer.from(
+      `${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code), madeAt: realTime.epoch + realTime.now() })}\0${code}`,
+    );
     if (!isVerbatim(info)) this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
     this.writeChecked(name, inputs, body);
-    return { ...compiled, storeBytecode: (data) => this.writeChecked(name, inputs, Buffer.concat([body, data])) };
   }
 
   /** Returns undefined if the entry is missing, damaged, or was written for other inputs. */

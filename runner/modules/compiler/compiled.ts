@@ -42,10 +42,11 @@ export const LAZY_GLOBAL =
   /(?:Request|Response|Headers|FormData|WebSocket|EventSource|(?:Message|Close|Error)Event|QuotaExceededError|Message(?:Channel|Port)|BroadcastChannel|Blob|File|(?:Subtle)?Crypto(?:Key)?|Performance\w*|Navigator|Storage|Text(?:En|De)coder|Abort(?:Controller|Signal)|\w+Stream(?:Default|BYOB)?(?:Reader|Writer|Controller|Request)?|\w+QueuingStrategy)/;
 
 /** Words that trigger extra work, which is skipped for files that lack them. */
-const KEYWORDS = new RegExp(`\\b(?:abstract|extends|await|fetch|${LAZY_GLOBAL.source})\\b`, 'g');
+const KEYWORD = new RegExp(`^(?:abstract|extends|await|fetch|${LAZY_GLOBAL.source})$`);
+const CANDIDATES = /\b(?:abstract|extends|await|fetch|[A-Z]\w{3,})\b/g;
 
 export function keywordsIn(source: string): string[] {
-  return [...new Set(source.match(KEYWORDS))];
+  return [...new Set(source.match(CANDIDATES))].filter((word) => KEYWORD.test(word));
 }
 
 /** What is known of a module without running it. */
@@ -60,7 +61,7 @@ export interface ModuleInfo {
   /** The code may have an `import()` inside `eval` or `Function`, which only Node can execute. */
   readonly hasEvalImport?: boolean;
   readonly isAsync?: boolean;
-  /** The `KEYWORDS` that occur in the source. */
+  /** The words in the source that match `KEYWORD`. */
   readonly keywords?: string[];
   readonly probes?: Probes;
   readonly imports: Import[];

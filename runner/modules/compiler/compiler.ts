@@ -96,7 +96,8 @@ export class Compiler {
     };
     const store = (plain: Compiled): Compiled => {
       const compiled = probed(plain);
-      return cache?.write(name, inputs, compiled) ?? compiled;
+      cache?.write(name, inputs, compiled);
+      return compiled;
     };
     const ready = cache?.read(name, inputs, source, () => probed(transformSync(input())).sourceMapChain());
     const isCurrent = ready?.dependencies.every((dependency) => this.typeSources.isCurrent(dependency));

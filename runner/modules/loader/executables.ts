@@ -10,7 +10,7 @@ import { COMMONJS_SCOPE } from '../compiler/module-format.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
-import { isOptimiserPostponed } from './v8-tuning.js';
+import { hasLastingFlags } from './v8-tuning.js';
 
 /** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
@@ -103,13 +103,14 @@ export class Executables {
         `return ${code.slice(ROOM_FOR_RETURN.length)}`,
         file,
       ) as Executable['make'];
-    if (!compiled.storeBytecode || options.inlineMaps || options.coverage)
+    if (!compiled.bytecode || options.inlineMaps || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
     // V8 does not verify that cached code is intact or matches the source. The compile cache has checked both.
     const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;
     const script = new Script(code, { filename: file, cachedData });
     // V8 rejects what was cached under other flags. The flags of a worker's later files win, or entries would flip on each run.
-    if (!cachedData || (script.cachedDataRejected && isOptimiserPostponed())) this.uncached.push({ compiled, script });
+    if (compiled.storeBytecode && (!cachedData || (script.cachedDataRejected && hasLastingFlags())))
+      this.uncached.push({ compiled, script });
     return script.runInThisContext();
   }
 }

@@ -12,17 +12,30 @@ const FLAGS: Readonly<Record<number, string>> = {
 };
 
 let isPostponed = false;
+let heap: 'usual' | 'small' | 'released' = 'usual';
 
-export function isOptimiserPostponed(): boolean {
-  return isPostponed;
+/** Whether V8 has the flags under which most files run, so that their bytecode is worth storing. */
+export function hasLastingFlags(): boolean {
+  return isPostponed && heap !== 'released';
+}
+
+function setFlags(flags: string): void {
+  process.getBuiltinModule('node:v8').setFlagsFromString(flags);
 }
 
 /** Delays V8's optimiser. Not called at start-up, because Node's own modules load more slowly under changed flags. */
 export const postponeOptimiser: () => void = once(() => {
   const flags = FLAGS[Number.parseInt(process.versions.node, 10)];
   isPostponed = true;
-  if (flags) process.getBuiltinModule('node:v8').setFlagsFromString(flags);
+  if (flags) setFlags(flags);
 });
+
+/** A young generation that grows costs quick tests more in page faults than it saves. After one `false`, it may grow for good. */
+export function keepHeapSmall(isWanted: boolean): void {
+  if (Number.parseInt(process.versions.node, 10) > 24 || heap !== (isWanted ? 'usual' : 'small')) return;
+  heap = isWanted ? 'small' : 'released';
+  setFlags(`--semi-space-growth-factor=${isWanted ? 1 : 2}`);
+}
 
 /** `runner/boot.ts` passes this function to the bundle. */
 declare const saveCodeCache: () => void;

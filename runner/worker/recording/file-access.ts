@@ -22,10 +22,17 @@ function pathOf(given: unknown): string | undefined {
 }
 
 class Access {
+  private readonly lookedAt = new Set<unknown>();
+
   constructor(
     private readonly listener: FileListener,
     private readonly isOwn: boolean,
   ) {}
+
+  /** decotest looks at each module again for each test file, and only the first look can tell anything. */
+  isNew(call: string, path: unknown): boolean {
+    return !this.isOwn || call !== 'statSync' || (!this.lookedAt.has(path) && Boolean(this.lookedAt.add(path)));
+  }
 
   read(kind: string, given: unknown, detail?: string): void {
     const path = pathOf(given);
@@ -111,7 +118,7 @@ function watch(holder: object, key: string, effect: Effect, access: Access): voi
   };
   intercept(holder, key, (first, second, third) => {
     if (isBusy) return;
-    unobserved(() => effect(access, first, second, third));
+    if (access.isNew(key, first)) unobserved(() => effect(access, first, second, third));
     // Node's functions call each other, and only the outermost call says what the test meant.
     isBusy = true;
     return end;

@@ -227,7 +227,8 @@ export class Recorder {
   }
 
   private isIgnored(path: string): boolean {
-    if (isOwnFile(path) || this.ignoredFolders.some((folder) => isWithin(path, folder))) return true;
+    if (isOwnFile(path) || this.ignoredFolders.some((folder) => path.startsWith(folder) && isWithin(path, folder)))
+      return true;
     if (this.made.size === 0) return false;
     return [...foldersUpFrom(path)].some((one) => this.made.has(one) || this.made.has(`${one.slice(0, -6)}??????`));
   }
