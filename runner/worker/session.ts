@@ -233,15 +233,17 @@ export class Session {
   }
 
   private async finish(failed: boolean): Promise<void> {
-    const { run, channel } = this;
-    this.recorder?.beginEnding(this.prepared?.compat?.workerHooks !== undefined);
+    const { run, channel, recorder } = this;
     if (failed && this.builder) run.workerScope.noteFailure();
     if (this.prepared?.compat?.workerHooks) {
       const ending = new SuiteRun(run, this.prepared.compat.workerHooks);
-      await ending.start();
-      for (const error of await ending.finish()) run.report(error);
+      const runHooks = async (): Promise<void> => {
+        await ending.start();
+        for (const error of await ending.finish()) run.report(error);
+      };
+      await (recorder ? recorder.duringHooks(runHooks) : runHooks());
     }
-    await run.finish();
+    await (recorder ? recorder.duringTeardowns(() => run.finish()) : run.finish());
     this.link.onStage({ phase: 'drain', limitMs: DRAIN_MS, context: ['running code that the tests left behind'] });
     if (!run.interruption && !(await this.drained())) channel.post({ type: 'warning', message: this.leaks.describe() });
     runExitListeners('exit');

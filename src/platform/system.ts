@@ -14,6 +14,8 @@ export const PIPES_ARE_TWO_WAY: boolean = !IS_WINDOWS;
 /** PowerShell, cmd and Git Bash each quote differently, and there is no way to tell which is in use. */
 export const HAS_POSIX_SHELL: boolean = !IS_WINDOWS;
 
+export const SYSTEM_NAME: string = `${process.platform} ${process.arch}`;
+
 export const ENV_IGNORES_CASE: boolean = IS_WINDOWS;
 
 export const URL_OPENER: string = IS_WINDOWS ? 'explorer' : process.platform === 'darwin' ? 'open' : 'xdg-open';

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { foldersUpFrom, isFile } from '../../../src/platform/files.js';
-import { withSlashes } from '../../../src/platform/system.js';
+import { SYSTEM_NAME, withSlashes } from '../../../src/platform/system.js';
 import { relativePath } from '../../../src/source/location.js';
 import { listOf } from '../../config/options.js';
 import type { Project } from '../../config/project.js';
@@ -32,7 +32,7 @@ export function digestOfSettings({ launch, options }: Told, project: Project, en
   const spellings = [pathToFileURL(root).href, JSON.stringify(root).slice(1, -1), withSlashes(root)];
   return digestOf(
     spellings.reduce((rest, spelling) => rest.replaceAll(spelling, '.'), text),
-    JSON.stringify([process.version, process.platform, process.arch, seed, variables.sort(), zone]),
+    JSON.stringify([process.version, SYSTEM_NAME, seed, variables.sort(), zone]),
   ).slice(0, 16);
 }
 

@@ -90,17 +90,35 @@ export class Recorder {
 
   /** All that happens from now on, until the next call, is this file's. */
   beginFile(file: string): void {
-    this.takeMarks();
     this.onFileStart();
-    this.current = new FileObserved();
+    this.switchTo(new FileObserved());
     this.files.set(file, this.current);
   }
 
-  /** The teardowns of the wide fixtures, and the hooks around a worker's files, begin now. */
-  beginEnding(hasHooks: boolean): void {
-    this.takeMarks();
-    this.current = hasHooks ? this.common : new FileObserved();
+  /** Runs the hooks that follow a worker's last file, which concern all its files. */
+  async duringHooks(action: () => Promise<void>): Promise<void> {
+    const last = this.current;
+    this.switchTo(this.common);
+    await action();
+    this.switchTo(last);
+  }
+
+  /** Runs the teardowns of the wide fixtures. What the last file has left running may run meanwhile too. */
+  async duringTeardowns(action: () => Promise<void>): Promise<void> {
+    const [last, meanwhile] = [this.current, new FileObserved()];
+    this.switchTo(meanwhile);
     for (const observed of this.fixtures.values()) this.building.set(observed, undefined);
+    await action();
+    this.switchTo(last);
+    for (const key of this.fixtures.size > 0 ? meanwhile.states.keys() : [])
+      if (key.startsWith('unobservable:')) meanwhile.states.delete(key);
+    last.addAll(meanwhile);
+    for (const module of meanwhile.modules) last.modules.add(module);
+  }
+
+  private switchTo(next: FileObserved): void {
+    this.takeMarks();
+    this.current = next;
   }
 
   /** Returns a function to call when the fixture has been built. */

@@ -85,6 +85,14 @@ describe('--incremental', { concurrency: 2 }, () => {
       for (const _time of [1, 2]) assert.match((await project.again()).errors[0].message, /stuck/);
     });
 
+  test('code that runs after the last test', async () => {
+    const project = await new Recorded({
+      'late.ts': 'export function late() { return 1; }',
+      'a.test.ts': testFile('setTimeout(() => checkEqual(late(), 1), 200);', "import { late } from './late.js';"),
+    }).record();
+    await project.expect({ 'late.ts': ['1', '2'] }, 'a', 'a');
+  });
+
   test('a new file, a link or a tsconfig that changes what a specifier means', async () => {
     const uses = (specifier) => testFile('checkEqual(value, 1);', `import { value } from '${specifier}';`);
     const [one, two] = [1, 2].map((value) => `export const value = ${value};`);
