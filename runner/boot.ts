@@ -74,33 +74,54 @@ function unmockable(runsTests: boolean): (id: string) => unknown {
   return (id) => copies.get(id) ?? require(id);
 }
 
-function load(part: string): Parts {
-  if (part === 'cli') startEarlyWorkers();
-  const folder = folderFor(part);
-  const path = folder && join(folder, '..', 'own-code', `${part}-${process.version}-${process.arch}`);
-  const filename = join(__dirname, 'bundle.cjs');
+/** The folder and the name ending of this process's cached code. Undefined if it has no cache. */
+let cache: { folder: string; name: string } | undefined;
+const unsaved: (() => void)[] = [];
+
+function saveCodeCache(): void {
+  for (const save of unsaved.splice(0)) save();
+}
+
+/** Runs one of the build's scripts, and returns its exports. */
+function load(name: string, ownRequire: (id: string) => unknown): unknown {
+  const path = cache && join(cache.folder, `${name}-${cache.name}`);
+  const filename = join(__dirname, `${name}.cjs`);
   const cachedData = path ? readCode(path) : undefined;
   const script = new Script(readFileSync(filename).toString('latin1'), { filename, cachedData });
-  let isSaved = cachedData !== undefined && !script.cachedDataRejected;
-  const saveCodeCache = (): void => {
-    if (!path || isSaved) return;
-    isSaved = true;
-    try {
-      const data = script.createCachedData();
-      withRealFiles(() => writeAtomically(path, Buffer.concat([digestOf(data), data])));
-    } catch {
-      // The cache is optional, so a failed write is ignored.
-    }
-  };
-  const loaded: Parts = {};
-  const ownRequire = unmockable(part !== 'cli' && part !== 'tool');
+  if (path && (!cachedData || script.cachedDataRejected))
+    unsaved.push(() => {
+      try {
+        const data = script.createCachedData();
+        withRealFiles(() => writeAtomically(path, Buffer.concat([digestOf(data), data])));
+      } catch {
+        // The cache is optional, so a failed write is ignored.
+      }
+    });
+  const module = { exports: {} };
   // Cached code cannot use `import()` itself.
-  script.runInThisContext()(loaded, ownRequire, filename, (specifier: string) => import(specifier), saveCodeCache);
-  return loaded;
+  script.runInThisContext()(
+    module,
+    module.exports,
+    ownRequire,
+    filename,
+    (specifier: string) => import(specifier),
+    saveCodeCache,
+  );
+  return module.exports;
 }
 
 /** Starts one entry of the bundle and returns its exports. The first call picks the code cache for this process. */
 export function start(part: string): unknown {
-  parts ??= load(part);
+  if (!parts) {
+    if (part === 'cli') startEarlyWorkers();
+    const folder = folderFor(part);
+    if (folder) cache = { folder: join(folder, '..', 'own-code'), name: `${part}-${process.version}-${process.arch}` };
+    parts = load('bundle', unmockable(part !== 'cli' && part !== 'tool')) as Parts;
+  }
   return parts[part]?.();
+}
+
+/** Returns the exports of runner/compat, which is a script of its own. */
+export function startCompat(): unknown {
+  return load('compat', require);
 }

@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { build, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { parseSync } from 'oxc-parser';
 
 /** The modules that users and Node's loader thread import, keyed by their file name in dist/. */
@@ -55,6 +55,26 @@ const forNode = {
   logLevel: 'warning',
 } as const;
 
+/** Writes a script for runner/boot.ts, which is one function expression, and returns its text. */
+async function buildScript(name: string, options: BuildOptions): Promise<string> {
+  const { outputFiles } = await build({
+    ...forNode,
+    ...options,
+    define: { 'import.meta.url': 'ownUrl' },
+    // Every process reads the whole script. Names stay, so that a stack trace of decotest's own can be read.
+    minifyWhitespace: true,
+    lineLimit: 400,
+    legalComments: 'none',
+    write: false,
+  });
+  const script = `(function (module, exports, require, filename, importModule, saveCodeCache) { 'use strict';
+const ownUrl = require('node:url').pathToFileURL(filename).href;
+${asAscii(withoutDynamicImports(outputFiles?.[0]?.text ?? ''))}})
+`;
+  writeFileSync(`dist/${name}.cjs`, script);
+  return script;
+}
+
 // runner/compat is bundled separately. Each module that it imports from outside becomes an entry of the main bundle.
 const sharedWithCompat = new Set(['node:fs', 'node:path', 'node:url']);
 const fromBundle: Plugin = {
@@ -74,7 +94,7 @@ const fromBundle: Plugin = {
     }));
   },
 };
-await build({ ...forNode, entryPoints: ['runner/compat/index.ts'], outfile: 'dist/compat.cjs', plugins: [fromBundle] });
+const compat = await buildScript('compat', { entryPoints: ['runner/compat/index.ts'], plugins: [fromBundle] });
 
 // `decotest compare` loads these into the other runners. Jest and Mocha want the export itself as `module.exports`.
 const reporters = { ...forNode, outdir: 'dist/reporters' };
@@ -95,24 +115,12 @@ const parts = [
   ...Object.entries({ ...MODULES, ...PROGRAMS }).map(([name, source]) => [name, `./${source}.ts`]),
   ...[...sharedWithCompat].sort().map((source) => [source, source]),
 ].map(([name, source]) => `exports['${name}'] = () => require('${source}');`);
-const { outputFiles } = await build({
-  ...forNode,
-  stdin: { contents: parts.join('\n'), resolveDir: '.' },
-  define: { 'import.meta.url': 'ownUrl' },
-  // Every process reads the whole script. Names stay, so that a stack trace of decotest's own can be read.
-  minifyWhitespace: true,
-  lineLimit: 400,
-  legalComments: 'none',
-  write: false,
-});
-const bundle = `(function (exports, require, filename, importModule, saveCodeCache) { 'use strict';
-const ownUrl = require('node:url').pathToFileURL(filename).href;
-${asAscii(withoutDynamicImports(outputFiles[0]?.text ?? ''))}})
-`;
-writeFileSync('dist/bundle.cjs', bundle);
+const bundle = await buildScript('bundle', { stdin: { contents: parts.join('\n'), resolveDir: '.' } });
 
 // The build id keeps two builds with the same version number from sharing cached files.
-const buildId = createHash('sha1').update(bundle).digest('hex');
+const buildId = createHash('sha1')
+  .update(bundle + compat)
+  .digest('hex');
 writeFileSync('dist/build-id', buildId);
 await build({
   ...forNode,

@@ -34,14 +34,14 @@ const channel = new Channel();
 const runner = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
 
 async function main(): Promise<void> {
+  // The host is still busy, so this takes no time from the run.
+  const recording = runner.loader.options.probes && (await import('./recording/recorder.js'));
   const first = await channel.next();
   if (first.type !== 'start') return;
   setProjectRoot(first.options.root ?? projectRoot);
   const warn = (message: string): void => channel.post({ type: 'warning', message });
-  const records = runner.loader.options.probes && !first.options.list;
-  const recorder = records
-    ? new (await import('./recording/recorder.js')).Recorder(runner, first.options, warn)
-    : undefined;
+
+  const recorder = recording && !first.options.list ? new recording.Recorder(runner, first.options, warn) : undefined;
   await new Session(channel, runner, first.options, recorder).serve();
 }
 

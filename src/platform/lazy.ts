@@ -36,4 +36,6 @@ export function once<T>(compute: () => T): () => T {
 }
 
 /** runner/compat is built into a file of its own, which a run without `compat` never reads. */
-export const compatPart: () => unknown = lazyModule('./compat.cjs');
+export const compatPart: () => unknown = once(() =>
+  withRealBuiltIns(lazyModule<{ startCompat(): unknown }>('./core.cjs')().startCompat),
+);

@@ -29,6 +29,10 @@ export function parse(file: string, text: string, options: ParserOptions): Parse
   return wrapper().wrap(native().parseSync(file, text, options));
 }
 
+export function loadParser(): void {
+  for (const load of [native, wrapper, keys]) load();
+}
+
 export function forEachChild(node: Node, visit: (child: Node, key: string) => void): void {
   for (const key of keys().default[node.type] ?? []) {
     const held = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];

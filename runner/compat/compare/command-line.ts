@@ -2,6 +2,7 @@
 
 import { dirname, join } from 'node:path';
 import { findUp, realPathOf } from '../../../src/platform/files.js';
+import { ownFolder } from '../../../src/platform/installation.js';
 import { relativePath } from '../../../src/source/location.js';
 import type { CompatName } from '../../config/defaults.js';
 import { UsageError } from '../../config/usage-error.js';
@@ -51,7 +52,7 @@ function withoutConfig(args: readonly string[], runner: CompatName): string[] {
 }
 
 function argumentsOf({ runner, config, projects, specs, patterns }: Job, script: readonly string[]): string[] {
-  const own = (name: string): string => join(__dirname, 'reporters', name);
+  const own = (name: string): string => join(ownFolder, 'reporters', name);
   const given = config ? [...withoutConfig(script, runner), `--config=${config}`] : script;
   if (runner === 'vitest')
     return [

@@ -2,7 +2,7 @@
 
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import { lazyModule } from '../../../src/platform/lazy.js';
-import { parse } from '../../../src/source/parser.js';
+import { loadParser, parse } from '../../../src/source/parser.js';
 import { SourceFile } from '../../../src/source/syntax.js';
 import { importsDecotest, isTestFile } from '../../../src/source/test-files.js';
 import { safeGet } from '../../../src/values/kinds.js';
@@ -51,7 +51,12 @@ export function transformSync(input: TransformInput): Compiled {
 export async function transformAsync(input: TransformInput): Promise<Compiled | undefined> {
   try {
     const prepared = prepare(input);
-    return fromJavaScript(input) ?? finish(input, prepared, await esbuild().transform(prepared.text, optionsOf(input)));
+    const plain = fromJavaScript(input);
+    if (plain) return plain;
+    const transforming = esbuild().transform(prepared.text, optionsOf(input));
+    // The parser loads while esbuild's process starts.
+    loadParser();
+    return finish(input, prepared, await transforming);
   } catch {
     return undefined;
   }

@@ -103,8 +103,10 @@ export class ModuleRunner implements LinkerHost, RequireHost {
   urlOf(specifier: string, importer: string): string {
     try {
       const { file, query, id } = this.targets.resolve(specifier, importer);
+      this.loader.plugins.imported({ id: file ?? id, file }, importer, specifier);
       return file ? pathToFileURL(file).href + query : id;
     } catch (thrown) {
+      this.loader.plugins.imported(undefined, importer, specifier);
       if (!isPath(specifier)) throw thrown;
       return new URL(specifier, pathToFileURL(importer)).href;
     }

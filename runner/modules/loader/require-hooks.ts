@@ -29,10 +29,20 @@ export interface RequireHost {
 export function hookRequire(host: RequireHost): void {
   const { loader, packages } = host;
   installRequireHooks({
-    resolve: (request, importer, next, hasPaths) =>
-      importer && !hasPaths
-        ? loader.resolver.resolve(toPath(request), importer, 'require', next)
-        : next(toPath(request)),
+    resolve(request, importer, next, hasPaths) {
+      let id: string | undefined;
+      try {
+        id =
+          importer && !hasPaths
+            ? loader.resolver.resolve(toPath(request), importer, 'require', next)
+            : next(toPath(request));
+        return id;
+      } finally {
+        // `require.resolve` loads nothing, yet its answer depends on what there is.
+        if (importer && !isDependency(importer) && !isOwnFile(importer))
+          loader.plugins.imported(id ? { id, file: isAbsolute(id) ? id : undefined } : undefined, importer, request);
+      }
+    },
     load: (request, parent, next) => load(host, request, parent, next),
     beforeCompile(code, file) {
       if (isDependency(file) && !isOwnFile(file)) packages.noteSource(code);

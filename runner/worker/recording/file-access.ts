@@ -6,12 +6,13 @@ import { walk } from '../../../src/platform/walk.js';
 import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
 import { intercept } from '../../modules/inputs/observing.js';
+import { RANDOM_ENDING } from './scratch.js';
 
 export interface FileListener {
   /** @param isOwn The caller is decotest. */
   read(kind: string, path: string, isOwn: boolean, detail?: string): void;
   /** The test has made this file or folder, so nothing in it is an input from now on. */
-  made(path: string): void;
+  made(path: string, isFolder: boolean): void;
 }
 
 type Effect = (on: Access, first: unknown, second: unknown, third: unknown) => void;
@@ -39,9 +40,9 @@ class Access {
     if (path) this.listener.read(kind, path, this.isOwn, detail);
   }
 
-  made(given: unknown): void {
+  made(given: unknown, isFolder = false): void {
     const path = pathOf(given);
-    if (path && !this.isOwn) this.listener.made(path);
+    if (path && !this.isOwn) this.listener.made(path, isFolder);
   }
 
   /** Reads each folder at or below a path, and with `withFiles` each file too. */
@@ -92,11 +93,11 @@ const EFFECTS: Readonly<Record<string, Effect>> = {
   rm: (on, path, options) => void (safeGet(options, 'force') || on.read('path', path)),
   mkdir(on, given, options) {
     const path = pathOf(given);
-    if (!safeGet(options, 'recursive')) on.read('path', path);
-    if (path && !statOf(path)) on.made(path);
+    const isNew = path !== undefined && !statOf(path);
+    if (isNew || !safeGet(options, 'recursive')) on.read('path', path);
+    if (isNew) on.made(path, true);
   },
-  // The folder's name is the prefix and six random characters.
-  mkdtemp: (on, prefix) => on.made(`${String(prefix)}??????`),
+  mkdtemp: (on, prefix) => on.made(String(prefix) + RANDOM_ENDING, true),
 };
 
 let isBusy = false;

@@ -25,6 +25,7 @@ import { inputsOfFiles } from './attribution.js';
 import { unobserved, watchFileAccess } from './file-access.js';
 import { ModuleGraph, nodeOf } from './module-graph.js';
 import { FileObserved, type Observed, observedIn, ProbedModule } from './observed.js';
+import { OF_THE_SYSTEM, Scratch } from './scratch.js';
 import { nativeReader, RANDOM, type Unobservable, watchUnobservables } from './unobservable.js';
 import { watchVariables } from './variables.js';
 import { Vouchers } from './vouchers.js';
@@ -52,11 +53,11 @@ export class Recorder {
   private readonly probed: ProbedModule[] = [];
   /** decotest's own reads, each with the file that it was made for. Those of modules are dropped in the end. */
   private readonly ownReads: { path: string; observed: Observed }[] = [];
-  private readonly made = new Set<string>();
+
   private readonly globKeys = new WeakMap<FixtureDefinition, string[]>();
   private readonly vouchers: Vouchers;
   private readonly env = { ...process.env };
-  private readonly ignoredFolders: string[];
+  private readonly scratch: Scratch;
   private readonly onFileStart: () => void;
   /** Node has loaded ES modules, of which only V8 can tell. Asking it is slow. */
   private mayHaveUnseenScripts = /--(import|(experimental-)?loader)\b/.test(
@@ -68,19 +69,16 @@ export class Recorder {
     private readonly options: WorkerOptions,
     private readonly warn: (message: string) => void,
   ) {
-    const { cacheFolder } = runner.loader.options;
-    this.ignoredFolders = [
-      options.temporaryRoot,
-      ...(cacheFolder ? [dirname(cacheFolder)] : []),
-      '/dev',
-      '/proc',
-      '/sys',
-    ];
+    const { cacheFolder, root } = runner.loader.options;
+    const ownFolders = [options.temporaryRoot, ...(cacheFolder ? [cacheFolder, dirname(cacheFolder)] : [])];
+    this.scratch = new Scratch(
+      ownFolders.filter((folder) => !isWithin(root, folder) && !isWithin(options.root ?? root, folder)),
+    );
     this.vouchers = new Vouchers((file) => runner.executables.codeOf(file));
     this.onFileStart = watchUnobservables((event) => this.noteUnobservable(event));
-    watchFileAccess({ read: (...args) => this.noteRead(...args), made: (path) => this.noteMade(path) }, fs);
+    watchFileAccess({ read: (...args) => this.noteRead(...args), made: (...args) => this.noteMade(...args) }, fs);
     recording.listener = {
-      file: (path) => this.noteRead('file', path, false),
+      file: (path) => unobserved(() => this.noteRead('file', path, false)),
       seed: () => options.isSeedFixed || this.noteUnobservable(RANDOM),
       watch: watchVariables((key) => isOwnVariable(splitKey(key)[1]) || this.note(key)),
     };
@@ -91,6 +89,7 @@ export class Recorder {
   /** All that happens from now on, until the next call, is this file's. */
   beginFile(file: string): void {
     this.onFileStart();
+    this.scratch.forgetFiles();
     this.switchTo(new FileObserved());
     this.files.set(file, this.current);
   }
@@ -153,7 +152,7 @@ export class Recorder {
       for (const file of [...loaded, ...(this.mayHaveUnseenScripts ? loadedScripts() : [])]) {
         if (isDependency(file)) graph.add(file);
         // Node has loaded this one itself, as for `--require`.
-        else if (!evaluated.has(file) && !graph.has(file) && !this.isIgnored(file)) common.add(`file:${file}`, '');
+        else if (!evaluated.has(file) && !graph.has(file) && !this.scratch.has(file)) common.add(`file:${file}`, '');
       }
       for (const { sources = [] } of runner.loader.resolver.tsconfigs.known)
         for (const path of sources) common.add(`file:${path}`, '');
@@ -171,7 +170,7 @@ export class Recorder {
     return {
       name: 'recorder',
       evaluating: (file, info) => {
-        if (this.isIgnored(file)) return;
+        if (this.scratch.has(file)) return;
         this.use(file);
         if (!info.probes) return;
         if (!this.modules.has(info))
@@ -187,7 +186,7 @@ export class Recorder {
           const key = `${dirname(importer)}\0${specifier}`;
           if (!probedFor.has(key) && probedFor.add(key)) this.notePackageLookup(specifier, importer);
         }
-        if (!file || this.isIgnored(file)) return;
+        if (!file || this.scratch.has(file)) return;
         this.use(file, importer);
         const { packages, loader } = this.runner;
         if (isDependency(file))
@@ -238,21 +237,16 @@ export class Recorder {
     for (const observed of this.building.keys()) observed.addCode(module, ran);
   }
 
-  private noteMade(path: string): void {
+  private noteMade(path: string, isFolder: boolean): void {
     // Such a file is another input each time, and `--watch` must not take the write for an edit.
     if (this.current.states.delete(`file:${path}`)) this.note('unobservable:wrote a file that it had read', [], '');
-    this.made.add(path).add(join(realPathOf(dirname(path)), basename(path)));
+    this.scratch.add(path, isFolder);
   }
 
-  private isIgnored(path: string): boolean {
-    if (isOwnFile(path) || this.ignoredFolders.some((folder) => path.startsWith(folder) && isWithin(path, folder)))
-      return true;
-    if (this.made.size === 0) return false;
-    return [...foldersUpFrom(path)].some((one) => this.made.has(one) || this.made.has(`${one.slice(0, -6)}??????`));
-  }
-
-  private noteRead(kind: string, path: string, isOwn: boolean, detail?: string): void {
-    if (this.isIgnored(path)) return;
+  private noteRead(kind: string, given: string, isOwn: boolean, detail?: string): void {
+    // A link that a test has made may lead back into the project.
+    const path = !isOwn && this.scratch.has(given) && !OF_THE_SYSTEM.test(given) ? realPathOf(given) : given;
+    if (this.scratch.has(path)) return;
     if (!isOwn && !isOwnWork()) return this.note(`${kind}:${path}${detail === undefined ? '' : `\0${detail}`}`);
     if (isDependency(path + sep)) return;
     if (kind === 'file' && !READ_ONCE.test(basename(path))) {

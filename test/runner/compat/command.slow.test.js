@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { assertErrors, assertMessages, compatProject } from '../../support/compat.js';
 import { assertAllPassed, oneFile, Project, source } from '../../support/project.js';
@@ -72,14 +73,14 @@ describe('under the command', { concurrency: 2 }, () => {
       errors.map(({ message }) => /--compat (\w+)/.exec(message)?.[1]),
       ['vitest', 'jest', 'mocha', 'jest'],
     );
-    const probe =
-      "process.on('exit', () => require('fs').appendFileSync('log.txt', Object.keys(require.cache).some((file) => file.endsWith('compat.cjs')) + '\\n'));";
-    const plain = oneFile("export const a = testCase('a', () => {});", { 'probe.cjs': probe });
-    const env = { NODE_OPTIONS: '--require ./probe.cjs' };
-    assertAllPassed(await plain.run([], { env }), 1);
-    assert.deepEqual(plain.log, ['false', 'false']);
-    await plain.run(['--compat', 'mocha'], { env });
-    assert.ok(plain.log.includes('true'));
+    // Each process caches the code of the scripts that it has loaded.
+    const plain = oneFile("export const a = testCase('a', () => {});");
+    const loaded = () =>
+      readdirSync(plain.path('node_modules/.cache/decotest/own-code')).filter((name) => name.startsWith('compat'));
+    assertAllPassed(await plain.run(), 1);
+    assert.deepEqual(loaded(), []);
+    await plain.run(['--compat', 'mocha']);
+    assert.equal(loaded().length, 2);
   });
 
   test('a missing runner is named with its install command', async () => {

@@ -85,6 +85,30 @@ describe('--incremental', { concurrency: 2 }, () => {
       for (const _time of [1, 2]) assert.match((await project.again()).errors[0].message, /stuck/);
     });
 
+  test('a file that another test restores, one behind a link, one that is only resolved, and a cache around the project', async () => {
+    const options = { env: { DECOTEST_CACHE_DIR: '.' } };
+    const project = await new Recorded({
+      'shared.txt': 'x',
+      'linked.txt': 'x',
+      'only.cjs': '',
+      'a.test.ts': testFile(
+        "const before = fs.readFileSync('shared.txt'); fs.writeFileSync('shared.txt', before); checkTrue(before.length > 0);",
+      ),
+      'b.test.ts': testFile("checkEqual(fs.readFileSync('shared.txt', 'utf8'), 'x');"),
+      'c.test.ts': testFile(
+        "fs.symlinkSync(process.cwd(), tmpDir + '/in'); checkEqual(fs.readFileSync(tmpDir + '/in/linked.txt', 'utf8'), 'x');",
+        '',
+        '',
+        'tmpDir',
+      ),
+      'd.test.ts': testFile(
+        "checkTrue(createRequire(import.meta.url).resolve('./only.cjs').length > 0);",
+        "import { createRequire } from 'node:module';",
+      ),
+    }).record('a', options);
+    await project.expect({ 'shared.txt': 'y', 'linked.txt': 'y', 'only.cjs': null }, 'a b c d', 'b c d', options);
+  });
+
   test('code that runs after the last test', async () => {
     const project = await new Recorded({
       'late.ts': 'export function late() { return 1; }',

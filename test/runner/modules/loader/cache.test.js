@@ -83,9 +83,9 @@ describe('the compile cache', { concurrency: 2 }, () => {
   test('may be written by several runs at once', async () => {
     const project = printing('export const value = 1;');
     assert.deepEqual(await Promise.all([1, 2, 3, 4].map(() => printed(project))), ['1', '1', '1', '1']);
- // This run adds the bytecode.
- await printed(project);
- const inodes = inodesOf(project);
+    // This run adds the bytecode.
+    await printed(project);
+    const inodes = inodesOf(project);
     await printed(project);
     assert.deepEqual([inodesOf(project), inodes.length], [inodes, 2]);
   });
