@@ -33,6 +33,8 @@ export interface Project extends Omit<RunOptions, 'cwd'> {
   readonly modules?: Pick<LoaderOptions, 'format' | 'plugins' | 'tsconfigOverride'>;
   /** Further modules that each worker loads. */
   readonly setupFiles?: readonly string[];
+  /** Those of `commonFiles` that the host runs before the tests. The others are configs. */
+  readonly globalSetups?: readonly string[];
   /** Aliases that the host needs to follow imports. Each worker adds its own. */
   readonly hostAliases?: readonly Alias[];
   /** The name of the folders that hold manual mocks. No import names those, and coverage leaves them out. */

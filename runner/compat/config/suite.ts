@@ -106,6 +106,7 @@ export class ProjectSuite {
         project.source ?? [],
         project.globalSetups.filter(isAbsolute),
       ].flat(),
+      globalSetups: project.globalSetups,
       mockFolder: '__mocks__',
       ...(this.mocha && !this.mocha.isParallel && { isSharedFile: (path) => this.isSharedFile(path) }),
       hasSlowFiles: runner !== 'mocha',

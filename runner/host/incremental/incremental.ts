@@ -44,10 +44,7 @@ export class Incremental {
     this.states = new States(options.root, this.stored.stamps);
   }
 
-  /**
-   
-   * @param ofSetUp Will hold what the global setup has recorded by the end of the run.
-   */
+  /** @param ofSetUp Will hold what the global setup has recorded by the end of the run. */
   async plan(
     units: readonly Unit[],
     project: Project,

@@ -152,10 +152,15 @@ export class ImportGraph {
     };
     imports.files.push(...this.loader.plugins.with('dependenciesOf').flatMap((plugin) => plugin.dependenciesOf(file)));
     imports.isComputed = COMPUTED_IMPORT.test(text);
+    // A config that names a folder or a module, as an alias does, only says where it is. One that names data may read it.
+    const isConfig = this.project.commonFiles.includes(file) && !this.project.globalSetups?.includes(file);
     for (const [keyword, , given = ''] of [...text.matchAll(IMPORT), ...text.matchAll(RELATIVE_PATH)]) {
+      const isImport = /^(from|import|require)$/.test(keyword);
+
       const specifier = given.replace(/\?.*/, '');
       if (isBuiltin(specifier) || /^decotest(\/|$)/.test(specifier)) continue;
       const found = this.find(specifier, file);
+      if (isConfig && !isImport && (!found || SCRIPT.test(found))) continue;
       const named = resolve(dirname(file), specifier);
       // A folder that holds the file itself is only a starting point for other paths.
       if (!found && (keyword === 'URL' || isPath(specifier)) && !isWithin(file, named) && statOf(named)?.isDirectory())
@@ -165,7 +170,7 @@ export class ImportGraph {
       if (!target) imports.missing.push(stemOf(specifier));
       else if (isDependency(target) || isOwnFile(target)) continue;
       else if (found) imports.files.push(found);
-      if (found && /^(from|import|require)$/.test(keyword)) this.imported.add(found);
+      if (found && isImport) this.imported.add(found);
       const linked =
         target &&
         !isDependency(target) &&

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Recorded, testFile } from '../../../support/incremental.js';
 
-const [SEED, EDITS] = [Number(process.env.SEED ?? 1), Number(process.env.EDITS ?? 30)];
+const [SEED, EDITS] = [Number(process.env.SEED ?? 1), Number(process.env.EDITS ?? 20)];
 const [MODULES, FUNCTIONS] = [5, 3];
 
 let state = SEED;

@@ -371,7 +371,10 @@ describe('--changed and --watch', { concurrency: 2 }, () => {
   test('see named folders and declared inputs, and with a record all that was read', async () => {
     const project = await committed(
       new Recorded({
-        'decotest.config.ts': "export default { inputs: ['*.schema'] };",
+        'decotest.config.ts': `import fs from 'node:fs';
+          const [folder, module, data] = [new URL('./sql', import.meta.url), './b.test.ts', './env.txt'];
+          export default { inputs: ['*.schema'], env: { A: fs.readFileSync(data, 'utf8') } };`,
+        'env.txt': 'a',
         'migrations/1.sql': '',
         'sql/1.sql': '',
         'data.txt': '',
@@ -386,6 +389,8 @@ describe('--changed and --watch', { concurrency: 2 }, () => {
     assert.equal(await selected(project, { 'migrations/2.sql': '' }), 'a');
     assert.equal(await selected(project, { 'sql/deep/2.sql': '' }), 'b');
     assert.equal(await selected(project, { 'new.schema': '' }), 'a b c');
+    assert.equal(await selected(project, { 'env.txt': 'b' }), 'a b c');
+    assert.equal(await selected(project, { 'b.test.ts': `${project.read('b.test.ts')}\n` }), 'b');
     await project.record();
     assert.equal(await selected(project, { 'data.txt': 'new' }), 'c');
     const watching = project.startCli(['--watch']);
