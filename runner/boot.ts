@@ -20,8 +20,8 @@ let parts: Parts | undefined;
 
 function folderFor(part: string): string | undefined {
   if (part === 'cli') return process.argv.includes('--no-cache') ? undefined : cacheFolderOf(process.cwd());
-  const { cacheFolder, inlineMaps } = JSON.parse((part === 'register' && process.env[LOADER_VARIABLE]) || '{}');
-  return inlineMaps ? undefined : cacheFolder;
+  const { cacheFolder, isDebugged } = JSON.parse((part === 'register' && process.env[LOADER_VARIABLE]) || '{}');
+  return isDebugged ? undefined : cacheFolder;
 }
 
 /** V8 may crash on damaged cached code, and that code embeds its original path, so the digest covers both. */

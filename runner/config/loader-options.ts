@@ -17,7 +17,7 @@ export function loaderOptionsOf(options: Project): LoaderOptions {
     root: folder,
     ...modules,
     plugins: [{ name: 'aliases', aliases: prefixAliases(alias, root) }, ...(modules?.plugins ?? [])],
-    inlineMaps: inspectBrk,
+    isDebugged: inspectBrk,
     probes: isRecorded(options) || undefined,
     coverage: wantedCoverage(coverage) !== undefined,
   };

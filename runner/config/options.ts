@@ -273,7 +273,11 @@ export const OPTION_GROUPS = {
       (value) => SWITCH.isValid(value) || STRING.isValid(value),
     ),
     nodeOptions: oneOrMore('a flag of Node, such as --expose-gc'),
-    inspectBrk: { ...FLAG_ONLY_SWITCH, flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'] },
+    inspectBrk: {
+      ...FLAG_ONLY_SWITCH,
+      toWorkers: true,
+      flag: ['--inspect-brk', 'wait for a debugger; one worker, no time limits'],
+    },
     cache: { ...SWITCH, flag: ['--no-cache', 'neither read nor write compiled files'] },
     passWithNoTests: { ...SWITCH, flag: ['--pass-with-no-tests', 'exit with 0 when no test ran'] },
     allowOnly: { ...SWITCH, flag: ['--allow-only', 'allow @only when CI is set'] },

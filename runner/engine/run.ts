@@ -125,11 +125,13 @@ export class Run implements Executor {
     this.latestStage = stage;
     this.options.supervisor?.onStage(stage);
     const { overlap } = this;
+    // A breakpoint may hold a test for any time, whatever limit it has of its own.
+    const limitMs = this.options.inspectBrk ? 0 : stage.limitMs;
     const result = overlap
-      ? runStep({ ...asyncContext, watchBlocking: (owner) => overlap.watchBlocking(owner) }, stage.limitMs, () =>
+      ? runStep({ ...asyncContext, watchBlocking: (owner) => overlap.watchBlocking(owner) }, limitMs, () =>
           overlap.timed(asyncContext.owner, action),
         )
-      : runStep(asyncContext, stage.limitMs, action);
+      : runStep(asyncContext, limitMs, action);
     if (!(result instanceof Promise)) return result;
     const { owner } = asyncContext;
     this.waiting.set(owner, stage);
@@ -165,7 +167,7 @@ export class Run implements Executor {
   /** Changes the timeout of the calling step. */
   setLimit(limitMs: number): void {
     const { owner } = currentContext();
-    if (!owner?.isOpen || !this.latestStage) return;
+    if (!owner?.isOpen || !this.latestStage || this.options.inspectBrk) return;
     owner.newLimitMs = limitMs;
     owner.onNewLimit?.();
     this.options.supervisor?.onStage({ ...this.latestStage, limitMs });

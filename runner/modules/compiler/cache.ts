@@ -26,8 +26,7 @@ export class CompileCache {
     const first = body.indexOf(SEPARATOR);
     const { info, dependencies, codeBytes, madeAt } = JSON.parse(body.toString('utf8', 0, first));
     const end = first + 1 + codeBytes;
-    const sourceMapChain = (): SourceMapChain =>
-      JSON.parse(this.readChecked(name + MAP_SUFFIX, inputs)?.toString() ?? 'null') ?? remake();
+    const sourceMapChain = (): SourceMapChain => this.readData(name + MAP_SUFFIX, inputs) ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
       this.writeChecked(name, inputs, Buffer.concat([body.subarray(0, end), data]));
     const code = isVerbatim(info) ? source : body.toString('utf8', first + 1, end);
@@ -47,8 +46,17 @@ export class CompileCache {
     const body = Buffer.from(
       `${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code), madeAt: realTime.epoch + realTime.now() })}\0${code}`,
     );
-    if (!isVerbatim(info)) this.writeChecked(name + MAP_SUFFIX, inputs, Buffer.from(JSON.stringify(sourceMapChain())));
+    if (!isVerbatim(info)) this.writeData(name + MAP_SUFFIX, inputs, sourceMapChain());
     this.writeChecked(name, inputs, body);
+  }
+
+  /** Reads something else that was derived from a source file. */
+  readData<T>(name: string, inputs: string): T | undefined {
+    return JSON.parse(this.readChecked(name, inputs)?.toString() ?? 'null') ?? undefined;
+  }
+
+  writeData(name: string, inputs: string, data: unknown): void {
+    this.writeChecked(name, inputs, Buffer.from(JSON.stringify(data)));
   }
 
   /** Returns undefined if the entry is missing, damaged, or was written for other inputs. */

@@ -26,6 +26,8 @@ export interface CompilerOptions {
   readonly tsconfigOverride?: TsconfigOverride;
   /** For `--incremental`: the functions of the project note that they have run. */
   readonly probes?: boolean;
+  /** The code is for a debugger: it has its source map inline, and its imported names in scope. */
+  readonly isDebugged?: boolean;
 }
 
 /** Compiles source files to JavaScript. esbuild and the parser are loaded only on a cache miss. */
@@ -37,7 +39,7 @@ export class Compiler {
   private readonly typeSources: TypeSources;
 
   constructor(
-    private readonly options: CompilerOptions,
+    readonly options: CompilerOptions,
     private readonly resolver: SpecifierResolver,
     private readonly plugins: Plugins,
   ) {
@@ -46,6 +48,7 @@ export class Compiler {
       options.format,
       options.tsconfigOverride,
       options.probes,
+      options.isDebugged,
       options.plugins?.filter(({ name }) => name !== 'aliases'),
     ]);
     this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
@@ -79,7 +82,7 @@ export class Compiler {
       .with('cacheKey')
       .filter((plugin) => (owner ? plugin.name === owner.name : isHandled || !isDependency(file)));
     const { emit } = resolver.tsconfigs.forFile(file);
-    const options = { rule: this.ruleFor(file, isHandled, emit), emit };
+    const options = { rule: this.ruleFor(file, isHandled, emit), emit, isDebugged: this.options.isDebugged };
     const keys = candidates.map((plugin) => plugin.cacheKey(file, source));
     const plugins = candidates.filter((_plugin, index) => keys[index] !== undefined);
     const input = (): TransformInput => ({

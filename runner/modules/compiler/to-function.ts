@@ -29,6 +29,8 @@ export interface RewriteOptions extends FormatRule {
   readonly hoist?: SourceModule['hoist'];
   /** Instruments assertions. Only set for tests and their helpers, as other code may have an `assert` in a hot loop. */
   readonly showsOperands?: boolean;
+  /** Keeps each imported name in scope, so that a debugger can evaluate it. */
+  readonly keepsImportedNames?: boolean;
 }
 
 /** Padding that can be replaced by `return ` without shifting any column. */
@@ -100,8 +102,9 @@ export class Rewriter {
     const [scope, parameters] = isPlain ? [[], [link, ...COMMONJS_SCOPE]] : [hasScope ? COMMONJS_SCOPE : [], [link]];
     const kind = format === 'commonjs' ? 'function' : found.hasTopLevelAwait ? 'async function*' : 'function*';
     const definition = linkage.hasModuleSyntax || format === 'module' ? `${link}.define([${getters.join()}]);` : '';
+    const [around, names] = this.importedNames();
     edits.prepend(
-      `${ROOM_FOR_RETURN}(function(${scope}){return ${kind}(${parameters}){${isStrict ? '"use strict";' : ''}${linkage.preamble.join('')}${definition}${this.loads()}`,
+      `${ROOM_FOR_RETURN}(function(${scope}){${around}return ${kind}(${parameters}){${isStrict ? '"use strict";' : ''}${names}${linkage.preamble.join('')}${definition}${this.loads()}`,
     );
     if (program.hashbang) edits.replace(program.hashbang, '');
     showOperands(found.conditions, edits);
@@ -126,6 +129,14 @@ export class Rewriter {
     // The reader's `eval` makes V8 keep every variable on the heap.
     const ending = this.options.isInstalled ? '' : `;${link}.expose(${BINDING_READER})`;
     return { code: `${text}\n${ending}}})`, shifts, info };
+  }
+
+  /** Returns a `with` around the module, and the code that gives it getters. A variable would not follow a live binding. */
+  private importedNames(): [around: string, getters: string] {
+    if (!this.options.keepsImportedNames || this.linkage.imported.size === 0) return ['', ''];
+    const holder = `${this.link}_imports`;
+    const getters = Array.from(this.linkage.imported, ([local, name]) => `get ${local}(){return ${this.read(name)}}`);
+    return [`var ${holder}={};with(${holder})`, `${holder}.__proto__={__proto__:null,${getters}};`];
   }
 
   /** Whether a default import is read from a holder that `withDefault` returns. */

@@ -27,6 +27,7 @@ export interface TransformInput extends SourceModule {
   readonly rule: FormatRule;
   readonly emit: EmitOptions;
   readonly resolver: SpecifierResolver;
+  readonly isDebugged?: boolean;
 }
 
 interface Prepared {
@@ -136,13 +137,14 @@ function prepare({ file, source, map, isJavaScript, isFinished, emit, resolver }
   return { ...edits.apply(), dependencies: declarations.dependencies };
 }
 
-function rewriteOptionsOf({ file, source, rule, emit, hoist }: TransformInput): RewriteOptions {
+function rewriteOptionsOf({ file, source, rule, emit, hoist, isDebugged }: TransformInput): RewriteOptions {
   return {
     ...rule,
     isCompiled: true,
     mustBeCommonJs: /\.c[jt]s$/.test(file),
     importsInPlace: emit.importsInPlace ?? false,
     readsOwnExports: emit.readsOwnExports,
+    keepsImportedNames: isDebugged && !rule.isInstalled,
     showsOperands: isTestFile(file) || importsDecotest(source),
     hoist,
   };

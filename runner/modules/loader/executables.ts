@@ -96,14 +96,14 @@ export class Executables {
 
   private evaluate(file: string, compiled: Compiled, hasEvalImport: boolean): Executable['make'] {
     const { options } = this.loader;
-    const code = compiled.code + (options.inlineMaps ? inlineMap(file, compiled) : '');
+    const code = compiled.code + (options.isDebugged ? inlineMap(file, compiled) : '');
     if (hasEvalImport)
       return runCommonJs(
         createModule(file),
         `return ${code.slice(ROOM_FOR_RETURN.length)}`,
         file,
       ) as Executable['make'];
-    if (!compiled.bytecode || options.inlineMaps || options.coverage)
+    if (!compiled.bytecode || options.isDebugged || options.coverage)
       return new Script(code, { filename: file }).runInThisContext();
     // V8 does not verify that cached code is intact or matches the source. The compile cache has checked both.
     const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;

@@ -16,8 +16,6 @@ export interface LoaderOptions extends CompilerOptions {
 
   /** Disables cached bytecode, because V8 collects block coverage only in freshly compiled code. */
   readonly coverage?: boolean;
-  /** Inlines source maps, because a debugger reads them only from the code itself. */
-  readonly inlineMaps?: boolean;
 }
 
 export function ownVersion(): string {
