@@ -1,5 +1,7 @@
 import { MAX_ATTACHMENTS } from '../../src/context/limits.js';
 import type { AttachedFile, RunningTest } from '../../src/context/running-test.js';
+import { ErrorKind } from '../../src/errors/error-kind.js';
+import { infoEntry } from '../../src/errors/info.js';
 import { TestError } from '../../src/errors/test-error.js';
 import type { TestInfo } from '../../src/fixtures/definition.js';
 import { ClassInstances } from '../../src/fixtures/scope.js';
@@ -10,6 +12,8 @@ import { roundMs, titleOf } from '../events/report.js';
 import { TraceLog } from '../events/trace-log.js';
 import type { PlannedTest } from './plan.js';
 import type { Run } from './run.js';
+
+const NOT_UPDATED = 'the snapshot was not updated, because the test also fails here; mend this, then update it again';
 
 /** What the fixtures and the body of one attempt share. Most tests use little of it, so each part is made on demand. */
 export class TestContext extends ClassInstances implements RunningTest {
@@ -90,10 +94,22 @@ export class TestContext extends ClassInstances implements RunningTest {
     return this.snapshots().mark();
   }
 
-  /** Only a test that has passed has its snapshots written. */
-  commitSnapshots(): void {
-    this.hasPassed = true;
-    this.snapshotLog?.commit();
+  /**
+   * Writes the snapshots of a test that has passed, or whose only fault is a further snapshot that the user has yet
+   * to see. Returns the digests of those that still differ.
+   */
+  settleSnapshots(errors: TestError[]): string[] | undefined {
+    this.hasPassed = errors.length === 0;
+    const log = this.snapshotLog;
+    if (!log) return undefined;
+    const [first] = errors;
+    const isAccepted = log.differences.some((difference) => difference.isAccepted);
+    const isUnwritten =
+      first && log.hasUpdates && !(isAccepted && errors.every(({ kind }) => kind === ErrorKind.Snapshot));
+    if (isUnwritten) errors[0] = first.with({ info: [infoEntry('note', NOT_UPDATED), ...first.info] });
+    else if (!first || isAccepted) log.commit();
+    const open = log.differences.filter((difference) => isUnwritten || !difference.isAccepted);
+    return first && open.length > 0 ? open.map(({ digest }) => digest) : undefined;
   }
 
   ifAbandoned(cleanup: () => unknown): () => void {

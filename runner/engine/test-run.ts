@@ -131,14 +131,16 @@ export class TestRun implements AttemptedTest, OwnerOptions, Candidate {
     const doubts = pendingDoubts.length > 0 ? run.doubtsOf(pendingDoubts) : undefined;
     if (doubts && run.options.strict) errors.push(...doubts.map(strictError));
 
-    const { id, file, suite, name } = this.planned.ref;
+    const { id, file, suite, name, location } = this.planned.ref;
     const status = skipReason !== undefined && errors.length === 0 ? 'skipped' : statusOf(errors);
     const { attempts } = this;
     // The fields are listed, because a spread here costs as much as a fast test.
     const outcome: TestOutcome = { id, file, suite, name, status, durationMs: 0, attempts, errors, output: '', timing };
+    if (location) outcome.location = location;
     if (status === 'skipped') outcome.skipReason = skipReason;
     if (status === 'passed' && spec.shouldFail) outcome.failedAsExpected = true;
-    else if (status === 'passed') test.commitSnapshots();
+    const differing = spec.shouldFail || status === 'skipped' ? undefined : test.settleSnapshots(errors);
+    if (differing) outcome.differingSnapshots = differing;
     if (errors.length > 0) this.keepEvidence(test, outcome);
     if (doubts?.length && !run.options.strict) outcome.doubts = doubts;
     if (run.options.supervisor && (errors.length > 0 || run.options.fixtureGraphs))

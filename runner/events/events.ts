@@ -1,5 +1,6 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import type { ErrorData } from '../../src/errors/error-data.js';
+import type { Location } from '../../src/source/location.js';
 import type { FileRef, FixtureTime, OutcomeData, ReportData, TestRef } from './report.js';
 
 /**
@@ -30,5 +31,11 @@ export type RunEvent =
   /** A file that is `unchanged` did not run, and has the duration of its last run. */
   | (FileRef & { type: 'fileEnd'; file: string; durationMs: number; unchanged?: boolean })
   | { type: 'runEnd'; report: ReportData };
+
+/** All that a file declares, whichever of its tests a run selects. */
+export interface Declared extends FileRef {
+  tests: TestRef[];
+  suites: { path: string[]; location?: Location }[];
+}
 
 export type Emit = (event: RunEvent) => void;

@@ -1,5 +1,5 @@
 import type { Emit } from './events.js';
-import { fileRefOf, groupByFile, labelOf, type ReportData } from './report.js';
+import { fileRefOf, groupByFile, labelOf, type ReportData, refOf } from './report.js';
 
 /** Emits the events of a run that would produce this report, except `runEnd`. */
 export function replay(report: ReportData, emit: Emit): void {
@@ -20,11 +20,9 @@ export function replay(report: ReportData, emit: Emit): void {
     const label = ref && labelOf(ref);
     const outcomes = tests.get(label) ?? [];
     if (ref) emit({ type: 'fileStart', ...ref });
-    if (outcomes.length > 0)
-      emit({ type: 'collected', ...ref, tests: outcomes.map(({ id, suite, name }) => ({ id, ...ref, suite, name })) });
+    if (outcomes.length > 0) emit({ type: 'collected', ...ref, tests: outcomes.map(refOf) });
     for (const outcome of outcomes) {
-      const { id, suite, name, attempts } = outcome;
-      if (attempts > 0) emit({ type: 'testStart', test: { id, ...ref, suite, name } });
+      if (outcome.attempts > 0) emit({ type: 'testStart', test: refOf(outcome) });
       emit({ type: 'testEnd', outcome });
     }
     for (const error of errors.get(label) ?? []) {

@@ -4,7 +4,7 @@ import { ErrorKind, isFailure } from '../../src/errors/error-kind.js';
 import { TestError } from '../../src/errors/test-error.js';
 import type { FixtureScope } from '../../src/fixtures/definition.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
-import { toLocation } from '../../src/source/location.js';
+import { type Location, toLocation } from '../../src/source/location.js';
 import { Origin } from '../../src/source/origin.js';
 import { groupBy } from '../../src/values/group-by.js';
 import type { CoverageReporter, Thresholds } from './coverage.js';
@@ -64,6 +64,8 @@ export interface CoverageSummary extends Percentages {
   /** Per-file percentages, with the uncovered lines, as in `3, 7-9`. */
   files?: (Percentages & { file: string; uncovered: string })[];
   shard?: ShardCoverage;
+  /** In a live session: files have changed, or tests have run, since the run of all tests that measured this. */
+  stale?: boolean;
 }
 
 /** A test's fixture dependencies. Each number is an index into `fixtures`, which is in setup order. */
@@ -92,6 +94,8 @@ export interface TestRef extends FileRef {
   id: string;
   suite: string[];
   name: string;
+  /** Where it is declared, which for an inherited test is in its base class's file. */
+  location?: Location;
 }
 
 /**
@@ -148,6 +152,8 @@ interface Outcome<Failure> extends TestRef {
   /** Like `attachments`, present only if the test did not pass. */
   trace?: TraceEntry[];
   attachments?: Attachment[];
+  /** @internal In a live session: the digests of the snapshots that its errors show to differ. */
+  differingSnapshots?: string[];
   /** Present if the test did not pass, or if the UI or the HTML report needs it. */
   fixtureGraph?: FixtureGraph;
 }
@@ -274,6 +280,12 @@ export function labelOf<Ref extends FileRef>({ label, file }: Ref): Ref['file'] 
 /** Only the fields that say where something comes from. */
 export function fileRefOf<Ref extends FileRef>({ file, project, label }: Ref): FileRef & Pick<Ref, 'file'> {
   return { file, ...(project !== undefined && { project }), ...(label !== undefined && { label }) };
+}
+
+/** Only the fields that say which test it is. */
+export function refOf(test: TestRef): TestRef {
+  const { id, suite, name, location } = test;
+  return { id, ...fileRefOf(test), suite, name, ...(location && { location }) };
 }
 
 /** The keys are labels. */

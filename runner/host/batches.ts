@@ -24,14 +24,21 @@ import { commonModules, entriesOf } from './selection/entries.js';
 import type { Selection } from './selection/select-files.js';
 import { launchOptions, tsconfigsOf, workerOptions } from './worker-options.js';
 
-/** Adds the project to the events of its workers, which know nothing of projects. */
-function withProjectTags(units: readonly Unit[], project: string | undefined, emit: Emit): Emit {
-  if (project === undefined) return emit;
+type Tagger = <Ref extends FileRef>(ref: Ref) => Ref;
+
+/** Adds the project to what comes from its workers, which know nothing of projects. */
+function taggerOf(units: readonly Unit[], project: string | undefined): Tagger {
+  if (project === undefined) return (ref) => ref;
   const labels = new Map(units.flatMap(({ file, label }) => (label === file ? [] : [[file, label] as const])));
-  const tag = <Ref extends FileRef>(ref: Ref): Ref => {
+  return (ref) => {
     const label = labels.get(ref.file as string);
     return { ...ref, project, ...(label && { label }), ...(label && 'id' in ref && { id: `[${project}] ${ref.id}` }) };
   };
+}
+
+function withProjectTags(units: readonly Unit[], project: string | undefined, emit: Emit): Emit {
+  if (project === undefined) return emit;
+  const tag = taggerOf(units, project);
   return (event) => {
     if ('test' in event) emit({ ...event, test: tag(event.test) });
     else if (event.type === 'testEnd') emit({ ...event, outcome: tag(event.outcome) });
@@ -54,7 +61,16 @@ export interface BatchContext {
   /** Options that are the same for every worker of the run. */
   readonly common: Pick<
     WorkerOptions,
-    'seed' | 'temporaryRoot' | 'outline' | 'coverage' | 'snapshotMode' | 'reportsChanges'
+    | 'seed'
+    | 'temporaryRoot'
+    | 'outline'
+    | 'coverage'
+    | 'snapshotMode'
+    | 'reportsChanges'
+    | 'locates'
+    | 'isLive'
+    | 'acceptedSnapshots'
+    | 'waitsForDebugger'
   >;
   readonly overrides: RunOptions | undefined;
   readonly changed: readonly string[] | undefined;
@@ -175,6 +191,7 @@ export class Batches {
     const files = units.map(({ file }) => file);
     compiler.start(files, changed);
     const tagged = withProjectTags(units, project.name, this.context.emit);
+    const tag = taggerOf(units, project.name);
     const recorded: Emit = (event) => {
       record?.onEvent(event);
       tagged(event.type === 'fileStart' ? { ...event, reason: record?.reasons.get(event.file) } : event);
@@ -182,7 +199,8 @@ export class Batches {
     this.all.push({
       tasks: units.map(({ file, label }) => {
         const part = parts.get(label);
-        return { file, ...part, ids: part?.ids?.map((id) => id.slice(label.length - file.length)) };
+        const withoutProject = (id: string): string => id.slice(label.length - file.length);
+        return { file, ...part, ids: part?.ids?.map(withoutProject), prefixes: part?.prefixes?.map(withoutProject) };
       }),
       launch,
       options: {
@@ -196,6 +214,7 @@ export class Batches {
       onHistory: (history) => onHistory(project.name === undefined ? history : labelled(history, units)),
       onNote(note) {
         record?.onNote(note);
+        if (note.type === 'declared') note.declared = { ...tag(note.declared), tests: note.declared.tests.map(tag) };
         onNote(note, loader);
       },
       whenReady: compiler.whenReady,

@@ -6,7 +6,7 @@ import type { SnapshotMode, SnapshotRecord } from '../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../src/snapshots/writer.js';
 import type { Stage } from '../../src/steps/stage.js';
 import type { ForwardedOptions } from '../config/options.js';
-import type { RunEvent } from '../events/events.js';
+import type { Declared, RunEvent } from '../events/events.js';
 import type { TestRef, TraceEntry } from '../events/report.js';
 import type { Inputs } from '../modules/inputs/inputs.js';
 import type { Tsconfig } from '../modules/resolver/tsconfig.js';
@@ -35,8 +35,16 @@ export interface WorkerOptions extends ForwardedOptions {
   define?: Record<string, unknown>;
   hasOneFile?: boolean;
   snapshotMode?: SnapshotMode;
+  /** The digests of the differing snapshots that the user has seen and accepted. */
+  acceptedSnapshots?: readonly string[];
+  /** Open the inspector, tell the host its address, and wait for a debugger. */
+  waitsForDebugger?: boolean;
   /** With `list`, also report each file's suites and fixtures. */
   outline?: boolean;
+  /** Give each test its `location`, which costs a parse of its file. */
+  locates?: boolean;
+  /** The run belongs to a live session, which must know all of a file's tests, and which snapshots differ. */
+  isLive?: boolean;
   coverage?: boolean;
   /** Report what each test leaves changed. */
   reportsChanges?: boolean;
@@ -53,6 +61,8 @@ export interface WorkerOptions extends ForwardedOptions {
 /** Selects some of a file's tests, by id or by line. */
 export interface FilePart {
   ids?: readonly string[];
+  /** Besides `ids`, the tests whose ids start like this: those that a suite or a table has now. */
+  prefixes?: readonly string[];
   /** The `digestOfIds` of all the file's tests when they last ran. If it has changed, `ids` does not apply. */
   idsDigest?: string;
   lines?: readonly number[];
@@ -134,6 +144,15 @@ export interface Recorded {
   fixtures: Record<string, Inputs>;
 }
 
+/** Which of a file's landmarks its tests are at. */
+export interface Landmarks {
+  /** The digest of the file's text. */
+  source: string;
+  count: number;
+  /** `line:column:index` for each, joined by commas. */
+  used: string;
+}
+
 /** Data that a worker sends to the host besides the run's events. */
 export type Note =
   | { type: 'snapshots'; record: SnapshotRecord }
@@ -144,8 +163,11 @@ export type Note =
   /** The suite and test names of a file in which the filter matched nothing. */
   | { type: 'unmatched'; names: string[] }
   | { type: 'outline'; outline: FileOutline }
+  | { type: 'declared'; declared: Declared }
   /** What a test, or the loading of a file, has left changed. */
   | { type: 'changes'; id: string; labels: string[] }
+  | { type: 'debugger'; url: string }
+  | { type: 'landmarks'; file: string; landmarks: Landmarks }
   | { type: 'recorded'; recorded: Recorded }
   | { type: 'coverage'; scripts: ScriptCounts[] };
 

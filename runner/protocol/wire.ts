@@ -81,7 +81,7 @@ export class Decoder {
     }
     const test = this.tests[line[1]] as TestRef;
     if (line[0] === STARTED) return { type: 'testStart', test };
-    const { id, file, suite, name } = test;
+    const { id, file, suite, name, location } = test;
     const startedAt = (ticks(this.epoch as number) + line[3]) / 100;
     const timing = { startedAt, setupMs: line[4] / 100, bodyMs: line[5] / 100, teardownMs: line[6] / 100 };
     return {
@@ -91,6 +91,7 @@ export class Decoder {
         file,
         suite,
         name,
+        location,
         status: 'passed',
         durationMs: line[2] / 100,
         attempts: 1,

@@ -3,15 +3,15 @@ import { ErrorKind, TestError } from '../../src/errors/test-error.js';
 import { Origin } from '../../src/source/origin.js';
 import { isTestFile } from '../../src/source/test-files.js';
 import { executePlan } from '../engine/execute.js';
-import { mapTests, type Planned, planTrees, suitesIn, testsIn } from '../engine/plan.js';
-import type { Run } from '../engine/run.js';
+import { mapTests, type Planned, type PlannedTest, planTrees, suitesIn, testsIn } from '../engine/plan.js';
 import { selectTests } from '../engine/select.js';
 import { shufflePlan } from '../engine/shuffle.js';
 import { SuiteRun } from '../engine/suite-run.js';
 import { digestOfIds, notRun, ONLY_LISTED, type TestRef, titleOf } from '../events/report.js';
-import type { FileTask, Note, WorkerOptions } from '../protocol/messages.js';
+import type { FileTask, WorkerOptions } from '../protocol/messages.js';
 import type { Collected } from './collection/collect.js';
-import type { CompatRunner } from './collection/compat.js';
+import type { CompatRunner, WorkerContext } from './collection/compat.js';
+import { locateTests } from './collection/locations.js';
 import { forgottenSubclasses, inheritanceOf, unreachedClasses, unreachedValues } from './collection/unreached.js';
 
 /** The most test and suite names that one file sends to the host, for suggesting a filter. */
@@ -21,27 +21,25 @@ const MAX_NAMES = 1000;
 export async function runFile(
   task: FileTask,
   collected: Collected,
-  options: WorkerOptions,
-  run: Run,
-  note: (note: Note) => void,
+  context: WorkerContext,
   compat: CompatRunner | undefined,
 ): Promise<TestRef[]> {
   const { file } = task;
+  const { options, run, note } = context;
   run.flushOutput();
   const whole = planTrees(collected.trees, file);
   const declared = testsIn(whole);
+  const suites = options.locates ? locateTests(whole, { file, path: collected.path }, context) : [];
+  if (options.isLive && (declared.length > 0 || collected.errors.length === 0))
+    note({ type: 'declared', declared: { file, tests: declared.map(({ ref }) => ref), suites } });
   const atLines =
     task.lines && declared.length > 0
       ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
-  // If the file has other tests than before, a failed one may have been renamed or moved, so the whole file is rerun.
-  const known = task.ids && new Set(declared.map(({ ref }) => ref.id));
-  const isAsBefore = !task.idsDigest || task.idsDigest === digestOfIds(declared.map(({ ref }) => ref));
-  const ids = isAsBefore && task.ids?.every((id) => known?.has(id)) ? task.ids : undefined;
   const selected = selectTests(whole, {
     filters: options.filter,
     tags: options.tag,
-    idLists: [ids, atLines?.ids],
+    idLists: [requestedIds(task, declared), atLines?.ids],
     includeSameName: compat?.numbersSnapshotsByName(collected.path),
   });
   const advice =
@@ -100,6 +98,19 @@ export async function runFile(
     run.report(new TestError(ErrorKind.Custom, message, { unlocated: true }));
   }
   return compat ? declared.flatMap(({ ref }) => (passed.has(ref.id) ? [] : ref)) : [];
+}
+
+/** If the file has other tests than before, a wanted one may have been renamed or moved, so the whole file is rerun. */
+function requestedIds(
+  { ids, prefixes = [], idsDigest }: FileTask,
+  tests: readonly PlannedTest[],
+): string[] | undefined {
+  if (!ids || (idsDigest && idsDigest !== digestOfIds(tests.map(({ ref }) => ref)))) return undefined;
+  const known = new Set(tests.map(({ ref }) => ref.id));
+  const groups = prefixes.map((prefix) => [...known].filter((id) => id.startsWith(prefix)));
+  return ids.every((id) => known.has(id)) && groups.every(({ length }) => length > 0)
+    ? [...ids, ...groups.flat()]
+    : undefined;
 }
 
 function scheduled(selected: Planned[], whole: Planned[], task: FileTask, { shuffle, seed }: WorkerOptions): Planned[] {

@@ -19,7 +19,7 @@ import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loade
 import type { Command, FileTask, HelperRequest, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collection/collect.js';
-import type { CompatWorker } from './collection/compat.js';
+import type { CompatWorker, WorkerContext } from './collection/compat.js';
 import type { CoverageCounter } from './coverage-counter.js';
 import { HostLink } from './host-link.js';
 import { DRAIN_MS, FreshModules, type Isolation, type ResetOptions, SharedState } from './isolation/isolation.js';
@@ -64,8 +64,10 @@ export class Session {
       ...options,
       supervisor: this.link,
       services: {
-        snapshots: new SnapshotStore(options.snapshotMode ?? 'none', (record) =>
-          this.note({ type: 'snapshots', record }),
+        snapshots: new SnapshotStore(
+          options.snapshotMode ?? 'none',
+          (record) => this.note({ type: 'snapshots', record }),
+          options.isLive ? new Set(options.acceptedSnapshots) : undefined,
         ),
         temporaryRoot: options.temporaryRoot,
         isProjectCode: (code) => runner.executables.isProjectCode(code),
@@ -91,6 +93,7 @@ export class Session {
   }
 
   async serve(): Promise<void> {
+    if (this.options.waitsForDebugger) this.waitForDebugger();
     if (this.options.coverage) this.coverage = new (await import('./coverage-counter.js')).CoverageCounter();
     await this.prepare();
     if (this.options.reportsChanges)
@@ -103,9 +106,25 @@ export class Session {
     }
   }
 
-  private async prepare(): Promise<void> {
+  private waitForDebugger(): void {
+    const inspector = process.getBuiltinModule('node:inspector');
+    inspector.open(0, '127.0.0.1');
+    this.channel.send({
+      type: 'note',
+      note: { type: 'debugger', url: inspector.url() as string },
+    });
+    inspector.waitForDebugger();
+    // Node has printed the debugger's address, which is no test's output.
+    this.channel.takeOutput();
+  }
+
+  private get context(): WorkerContext {
     const { runner: modules, run, options, note } = this;
-    this.prepared = await prepare({ modules, run, options, note }, this.collector, this.configFixtures);
+    return { modules, run, options, note };
+  }
+
+  private async prepare(): Promise<void> {
+    this.prepared = await prepare(this.context, this.collector, this.configFixtures);
     if (this.prepared.setupError) this.channel.send({ type: 'setupFailed', error: this.prepared.setupError.toJSON() });
   }
 
@@ -160,7 +179,7 @@ export class Session {
     this.isCollecting = false;
     if (collected && this.mayBeCausedByEarlierFiles(collected.errors))
       return this.askForNewWorker(collected.errors[0] as TestError);
-    const notPassed = collected && (await runFile(task, collected, this.options, run, this.note, compat));
+    const notPassed = collected && (await runFile(task, collected, this.context, compat));
 
     if (collected && compat) {
       const end = (): Promise<void> => compat.endFile(collected.root && notPassed);

@@ -23,6 +23,8 @@ export class SnapshotStore {
   constructor(
     readonly mode: SnapshotMode,
     readonly take: (record: SnapshotRecord) => void,
+    /** Set in a live session: the digests of the differing snapshots that the user has seen and accepted. */
+    readonly accepted?: ReadonlySet<string>,
   ) {}
 
   read(path: string): Snapshots {
@@ -46,6 +48,8 @@ export class SnapshotLog {
   readonly inlineTexts = new Map<string, string>();
   /** True once the test has ended, after which nothing more is written. */
   isCommitted = false;
+  /** In a live session: the snapshots that differed. */
+  readonly differences: { digest: string; isAccepted: boolean }[] = [];
   private unnamed = 0;
   private readonly usedByKey = new Map<string, SnapshotRecord['used'][number]>();
 
@@ -77,18 +81,38 @@ export class SnapshotLog {
     };
   }
 
+  /** Notes that a snapshot differs, and returns whether the user has accepted exactly this difference. */
+  accepts(key: string, stored: string | undefined, text: string): boolean {
+    const { accepted } = this.store;
+    if (!accepted || this.isCommitted) return false;
+    const hash = process.getBuiltinModule('node:crypto').createHash('sha1');
+    const digest = hash.update(JSON.stringify([this.testFile, this.record.title, key, stored, text])).digest('hex');
+    this.differences.push({ digest, isAccepted: accepted.has(digest) });
+    return accepted.has(digest);
+  }
+
+  /** Whether the attempt has a new value for a stored snapshot, which only `commit` would write. */
+  get hasUpdates(): boolean {
+    const { used, edits, title } = this.record;
+    return (
+      edits.some(({ change }) => change === 'updated') ||
+      used.some(({ path, key, text }) => text !== undefined && this.store.read(path).get(title)?.has(key))
+    );
+  }
+
   /** Returns a function that rewinds to this point, so that retried code compares with the same snapshots. */
   mark(): () => void {
     const { unnamed, record } = this;
-    const [used, edits] = [record.used.length, record.edits.length];
+    const [used, edits, differences] = [record.used.length, record.edits.length, this.differences.length];
     return () => {
       this.unnamed = unnamed;
+      this.differences.splice(differences);
       for (const { path, key } of record.used.splice(used)) this.usedByKey.delete(`${path}\0${key}`);
       for (const edit of record.edits.splice(edits)) this.inlineTexts.delete(edit.place);
     };
   }
 
-  /** Saves this attempt's snapshots. Call it only if the test passed, since a failing test's values may be wrong. */
+  /** Saves this attempt's snapshots. Call it only if nothing else has failed, since a failing test's values may be wrong. */
   commit(): void {
     for (const [place, text] of this.inlineTexts) this.store.inlineTexts.set(place, text);
     if (this.record.used.length + this.record.edits.length > 0) this.store.take(this.record);

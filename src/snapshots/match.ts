@@ -103,13 +103,14 @@ export function matchFileSnapshot(value: unknown, given: SnapshotOptions | strin
     if (!mayWrite(log, stored)) {
       const earlier = inEarlierFormat(value, options, stored);
       if (earlier === 'whole') return undefined;
-      return mismatch(
-        stored === undefined ? missing(log) : earlier ? EMPTY : `snapshot ${entry.key} differs; ${UPDATE}`,
-        stored,
-        text,
-        origin,
-        entry.path,
-      );
+      if (!log.accepts(entry.key, stored, text))
+        return mismatch(
+          stored === undefined ? missing(log) : earlier ? EMPTY : `snapshot ${entry.key} differs; ${UPDATE}`,
+          stored,
+          text,
+          origin,
+          entry.path,
+        );
     }
     entry.text = text;
     return undefined;
@@ -144,7 +145,7 @@ export function matchInlineSnapshot(
           origin,
         );
       const message = stored === undefined ? missing(log) : earlier ? EMPTY : `the inline snapshot differs; ${UPDATE}`;
-      return mismatch(message, stored, text, origin);
+      if (!log.accepts(String(origin.location), stored, text)) return mismatch(message, stored, text, origin);
     }
 
     const edit = editFor(

@@ -6,6 +6,7 @@ import { isOwnSnapshotFile } from '../../../src/snapshots/file.js';
 import type { SnapshotMode } from '../../../src/snapshots/log.js';
 import type { SnapshotCounts } from '../../../src/snapshots/writer.js';
 import { relativePath } from '../../../src/source/location.js';
+import { acceptShownSnapshots } from '../shared/accept-snapshots.js';
 import { misuse } from '../shared/calls.js';
 import type { Callback } from '../shared/declarations.js';
 import { writeSnapshots } from '../shared/write-snapshots.js';
@@ -79,6 +80,7 @@ export class JestSnapshots {
       );
     const options = { ...this.options, expand: false, prettierPath: null, updateSnapshot: this.mode };
     this.loaded ??= new (snapshotLibrary(this.libraries).SnapshotState)(this.path, options);
+    acceptShownSnapshots(this.loaded);
     return this.loaded;
   }
 

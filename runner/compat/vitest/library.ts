@@ -10,7 +10,7 @@ import type { Callback } from '../shared/declarations.js';
 import type { Extensible } from '../shared/extensions.js';
 
 export type Vi = Record<string, Callback>;
-export type Expect = Extensible & Callback;
+export type Expect = Extensible & Callback & { getState(): { snapshotState?: object } };
 type Table = (...table: unknown[]) => (name: unknown, fn: Callback) => void;
 
 /** The part of Vitest's runner that keeps the state of `expect` and of the snapshots. */

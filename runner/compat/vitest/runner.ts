@@ -14,6 +14,7 @@ import type { TestRef } from '../../events/report.js';
 import { applyDefines } from '../../modules/plugins/import-meta-env.js';
 import { objectOf, type Raw } from '../config/reading.js';
 import type { VitestOptions } from '../config/vitest.js';
+import { acceptShownSnapshots } from '../shared/accept-snapshots.js';
 import { failingList, misuse, unsupported } from '../shared/calls.js';
 import type { Callback, Case, Group } from '../shared/declarations.js';
 import { confineExtensions } from '../shared/extensions.js';
@@ -281,6 +282,7 @@ export class VitestRunner extends Runner<VitestOptions> implements Stepping {
       this.state.current = task;
       if (this.major < 3) void testRunner.onBeforeRunTask(task);
       testRunner.onBeforeTryTask(task, { retry: attempt.info.attempt - 1, repeats: 0 });
+      if (this.worker.options.isLive) acceptShownSnapshots(this.api.expect.getState().snapshotState);
     };
     const countAssertions = (): void => {
       try {

@@ -7,6 +7,7 @@ import type { Inputs } from '../../modules/inputs/inputs.js';
 import type { Note, Recorded } from '../../protocol/messages.js';
 import { type BatchFacts, Changes } from './changes.js';
 import { Draft, NewEntries } from './new-entries.js';
+import { relocated } from './outcomes.js';
 import { type Entry, loadRecord, MAX_AGE_MS, saveRecord } from './record.js';
 import { declaredKeys, digestOfSettings, type Told } from './settings.js';
 import { States } from './states.js';
@@ -67,9 +68,10 @@ export class Incremental {
         this.options.whyRun(unit) ??
         (project.shuffle && project.seed === undefined ? 'the run is shuffled by a random seed' : undefined) ??
         (entry ? (entry.whyRerun ?? this.whyExpired(entry) ?? (await changes.of(entry))) : whyNoEntry(entries));
-      if (reason === undefined) unchanged.push(entry as Entry);
+      const current = reason === undefined ? relocated(entry as Entry, this.options.root, this.states) : undefined;
+      if (current) unchanged.push(current);
       else {
-        reasons.set(unit.file, reason);
+        reasons.set(unit.file, reason ?? `${unit.file} changed`);
         drafts.set(unit.file, new Draft(unit, settings, [declared, ofSetUp]));
       }
     }
@@ -118,7 +120,7 @@ export class Incremental {
   }
 
   private takeNote(note: Note, drafts: ReadonlyMap<string | undefined, Draft>): void {
-    if (note.type === 'inheritance') drafts.get(note.file)?.notes.push(note);
+    if (note.type === 'inheritance' || note.type === 'landmarks') drafts.get(note.file)?.notes.push(note);
     if (note.type !== 'recorded') return;
     const { files, common } = note.recorded;
     this.recordings.push(note.recorded);

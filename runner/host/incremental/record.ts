@@ -20,8 +20,8 @@ export const MAX_AGE_MS: number = 24 * 60 * 60 * 1000;
 /** A key as in `Recorded`, and its state. */
 export type Input = readonly [key: string, state: string];
 
-/** A test that passed needs no more than its suites and its name. */
-export type StoredTest = [suite: string[], name: string, rest?: Partial<OutcomeData>];
+/** A test that passed needs no more than its suites, its name and its position. */
+export type StoredTest = [suite: string[], name: string, line: number, column: number, rest?: Partial<OutcomeData>];
 
 /** One run of one test file. */
 export interface Entry<Inputs = readonly Input[]> {

@@ -25,7 +25,17 @@ export function digestOfSettings({ launch, options }: Told, project: Project, en
   const { root, seed } = project;
   // These differ from run to run, and cannot change a verdict.
   const loader = { ...launch.loader, temporaryFolder: undefined, cacheFolder: undefined };
-  const { temporaryRoot, seed: drawn, list, verbose, bail, fixtureGraphs, ...told } = options;
+  const {
+    temporaryRoot,
+    seed: drawn,
+    list,
+    verbose,
+    bail,
+    fixtureGraphs,
+    isLive,
+    acceptedSnapshots,
+    ...told
+  } = options;
   const variables = Object.entries(env).filter(([name]) => NATIVE_VARIABLE.test(name));
   const zone = [0, 6].map((month) => new Date(2020, month).getTimezoneOffset());
   const text = JSON.stringify([{ ...launch, loader }, told, declaredKeys(project)]);

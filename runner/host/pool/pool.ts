@@ -95,9 +95,14 @@ export class Pool implements QueueOwner {
 
   noteFailure(): void {
     this.hasSeenFailure = true;
-    if (!this.options.bail || this.state.name !== 'running') return;
-    this.state = { name: 'stopping', reason: '--bail ended the run' };
-    this.sendStop(this.state.reason, false);
+    if (this.options.bail) this.stop('--bail ended the run');
+  }
+
+  /** Starts no further test or file, and lets the running ones finish. */
+  stop(reason: string): void {
+    if (this.state.name !== 'running') return;
+    this.state = { name: 'stopping', reason };
+    this.sendStop(reason, false);
   }
 
   interrupt(by: string): void {
@@ -118,7 +123,8 @@ export class Pool implements QueueOwner {
   }
 
   boot({ launch, options }: Batch, id: number): WorkerProcess {
-    const worker = this.workers.start(launch, id, id > 0 && this.options.inspect);
+    const inspector = options.waitsForDebugger ? 'worker' : id > 0 && this.options.inspect ? 'node' : undefined;
+    const worker = this.workers.start(launch, id, inspector);
     worker.onOutput = this.options.onOutput;
     worker.send({ type: 'start', options });
     return worker;

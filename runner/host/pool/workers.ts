@@ -70,8 +70,12 @@ export class Workers {
     }
   }
 
-  /** @param id Numbers the concurrent workers from 1. A replacement reuses its predecessor's id. */
-  start(options: LaunchOptions, id: number, inspected = false): WorkerProcess {
+  /**
+   * @param id Numbers the concurrent workers from 1. A replacement reuses its predecessor's id.
+   * @param inspector Who opens the inspector: Node, because of `--inspect-brk`, or the worker itself.
+   */
+  start(options: LaunchOptions, id: number, inspector?: 'node' | 'worker'): WorkerProcess {
+    const inspected = inspector === 'node';
     const booted = this.ahead.get(id);
     this.ahead.delete(id);
     if (booted && this.alive.has(booted.worker) && booted.key === JSON.stringify(options)) return booted.worker;
@@ -94,7 +98,11 @@ export class Workers {
     const isHarmless = options.nodeOptions?.every((flag) => flag.startsWith('--conditions=')) ?? true;
     if (this.started === id && id <= MAX_EARLY && isHarmless && !inspected) this.first.push(spawning);
     const loadLimitMs = options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS);
-    const launch = { ...(this.takeEarly(spawning) ?? spawnWorker(spawning, this.env)), loadLimitMs, inspected };
+    const launch = {
+      ...(this.takeEarly(spawning) ?? spawnWorker(spawning, this.env)),
+      loadLimitMs,
+      inspected: inspector !== undefined,
+    };
     const worker = new WorkerProcess(launch, (gone) => {
       this.alive.delete(gone);
       if (gone.pid !== undefined) this.watchdog.forget(gone.pid);
