@@ -22,7 +22,8 @@ export async function run(options: RunOptions = {}): Promise<RunReport> {
   // A coverage object passed here turns coverage on. In the config it only configures `--coverage`.
   if (typeof checked.coverage === 'object') checked.coverage = { enabled: true, ...checked.coverage };
   const resolve = (): Promise<ResolvedOptions> => resolveOptions(checked);
-  if (!checked.watch && !checked.ui) return reviveReport(await new HostRun(await resolve()).execute());
+  if (!checked.watch && !checked.ui)
+    return reviveReport(await new HostRun(await resolve(), { locates: true }).execute());
   const { first } = await (await import('./host/live/start.js')).startLive(resolve);
   return reviveReport(await first);
 }

@@ -1,3 +1,4 @@
+import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { randomSeed } from '../../src/platform/seed.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
@@ -7,13 +8,13 @@ import type { Project, ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
 import { shuffled } from '../engine/shuffle.js';
 import { clearAttachments } from '../events/attachments.js';
-import type { Emit } from '../events/events.js';
+import type { Declared, Emit } from '../events/events.js';
 import { type ReportData, runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
-import { emptyJsonReports, outputPrinter, reportRun } from '../reporting/dispatch/report-run.js';
+import { emptyJsonReports, needsLocations, outputPrinter, reportRun } from '../reporting/dispatch/report-run.js';
 import { AbstractClasses } from './abstract-classes.js';
 import { type BatchContext, Batches, emitProjectDoubt } from './batches.js';
 import type { CoverageCollector } from './coverage/collector.js';
@@ -27,7 +28,7 @@ import type { SpareWorkers } from './pool/spare-workers.js';
 import { Workers } from './pool/workers.js';
 import { NothingRan } from './selection/nothing-ran.js';
 import { type RequestedTests, requestedTestsOf, type Selection, selectFiles } from './selection/select-files.js';
-import type { TestSet } from './selection/test-set.js';
+import type { Wanted } from './selection/test-set.js';
 import { FailedTests } from './stores/failed-tests.js';
 import { saveFailureOrders } from './stores/failure-orders.js';
 import { FileTimes } from './stores/file-times.js';
@@ -47,15 +48,25 @@ export interface RunHooks {
   /** Receives what each test, and the loading of each file, leaves changed. */
   onChanges?(id: string, labels: string[]): void;
   /** Narrows the run to these tests. */
-  readonly only?: TestSet;
+  readonly only?: Wanted;
   /** Called with the selection before the run starts. May return an extra reporter. */
   observe?(selection: Selection, requested: RequestedTests): Reporter | undefined;
   /** Workers that were started before the run was asked for. */
   readonly spare?: SpareWorkers;
   /** Files that are known to have changed. The host compiles them at once, since its compiler is already running. */
   readonly changed?: readonly string[];
-  /** An in-memory list of failed tests, which is updated along with the stored one. */
-  readonly failed?: FailedTests;
+  /** The caller reads the tests' locations in the report. */
+  readonly locates?: boolean;
+  /** Makes the run part of a live session, and receives all the tests of each file that loads. */
+  onDeclared?(declared: Declared): void;
+  /** The `differingSnapshots` to update. */
+  readonly acceptedSnapshots?: readonly string[];
+  /** With `inspectBrk`: each worker chooses a port, and waits there for the debugger that this attaches. */
+  onDebugger?(url: string): void;
+  /** Receives the coverage counts, in Istanbul's format. */
+  onCoverage?(counts: CoverageMapData): void;
+  /** Coverage is only printed. The reports on disk, and the thresholds, are for a run of all the tests. */
+  readonly isPartOfSuite?: boolean;
 }
 
 const MAX_NAMED = 5;
@@ -76,6 +87,7 @@ export class HostRun {
   private incremental: Incremental | undefined;
   private hasRunAll = false;
   private interruptedBy: string | undefined;
+  private stopReason: string | undefined;
 
   constructor(
     private readonly options: ResolvedOptions,
@@ -116,7 +128,7 @@ export class HostRun {
       this.incremental?.save(!this.hasRunAll);
       saveFailureOrders(options.root, { ...report, seed: this.seed }, this.histories, requested);
       const scope = { labels, askedFor: requested, wasStopped: !this.hasRunAll };
-      for (const record of [failed, hooks.failed]) record?.update(report, scope);
+      failed.update(report, scope);
       failed.save(options.root, report, scope);
       this.times?.save(report);
       if (options.cache !== false && !hooks.spare) workers.storeFirstWorkers();
@@ -131,6 +143,12 @@ export class HostRun {
   interrupt(by: string): void {
     this.interruptedBy ??= by;
     this.pool?.interrupt(`interrupted by ${by}`);
+  }
+
+  /** Starts no further test or file. */
+  stop(reason: string): void {
+    this.stopReason ??= reason;
+    this.pool?.stop(reason);
   }
 
   /** Ends every worker at once. */
@@ -179,7 +197,7 @@ export class HostRun {
     });
     const settings = list ? undefined : wantedCoverage(options.coverage);
     const coverage: CoverageCollector | undefined =
-      settings && new (await import('./coverage/collector.js')).CoverageCollector(settings, options);
+      settings && new (await import('./coverage/collector.js')).CoverageCollector(settings, options, hooks);
     const abstractClasses = new AbstractClasses();
     const nothingRan = new NothingRan(list ?? false, listOf(options.filter));
     const onNote = (note: Note, loader: Loader): void => {
@@ -190,6 +208,8 @@ export class HostRun {
       else if (note.type === 'unmatched') nothingRan.takeNames(note.names);
       else if (note.type === 'ownTests') hooks.onOwnTests?.(note.ids);
       else if (note.type === 'changes') hooks.onChanges?.(note.id, note.labels);
+      else if (note.type === 'declared') hooks.onDeclared?.(note.declared);
+      else if (note.type === 'debugger') hooks.onDebugger?.(note.url);
       else if (note.type === 'outline') hooks.onOutline?.(note.outline);
     };
     const reporting = {
@@ -282,6 +302,12 @@ export class HostRun {
       temporaryRoot: workers.temporaryRoot,
       outline: hooks.onOutline !== undefined,
       reportsChanges: hooks.onChanges !== undefined,
+      // The record must be able to serve a later run that has other reporters.
+      locates:
+        Boolean(hooks.locates || hooks.onDeclared || this.incremental) || needsLocations(listOf(options.reporters)),
+      isLive: hooks.onDeclared !== undefined,
+      acceptedSnapshots: hooks.acceptedSnapshots,
+      waitsForDebugger: hooks.onDebugger !== undefined,
       ...(hooks.writesNoSnapshots && { snapshotMode: 'none' as const }),
     };
     const batches = new Batches({
@@ -297,6 +323,7 @@ export class HostRun {
     const onOutput = this.printsOutput ? outputPrinter(listOf(options.reporters)) : undefined;
     this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
+    if (this.stopReason) this.stop(this.stopReason);
     const running = this.pool.run();
     // The workers get their files in the next microtask, and can begin meanwhile.
     await undefined;

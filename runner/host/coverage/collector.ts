@@ -11,7 +11,7 @@ import { readSource } from '../../../src/source/syntax.js';
 import { TEST_FILE_GLOB } from '../../../src/source/test-files.js';
 import { groupBy } from '../../../src/values/group-by.js';
 import { describeThrown } from '../../../src/values/show.js';
-import { type CompatCoverage, DEFAULT_DIRECTORY } from '../../config/coverage.js';
+import { type CompatCoverage, coverageReportersOf, DEFAULT_DIRECTORY } from '../../config/coverage.js';
 import { hostLoader } from '../../config/loader-options.js';
 import type { Project, ResolvedOptions } from '../../config/project.js';
 import { selectedProjects } from '../../config/select-projects.js';
@@ -25,6 +25,7 @@ import { findTests } from '../selection/find-tests.js';
 import { addedByCompiler } from './generated.js';
 import { applyIgnoreHints, withoutHints } from './ignore-hints.js';
 import { type Measured, reportCoverage } from './report.js';
+import { printedReporters } from './reports.js';
 import { NOT_APPLIED, packShard } from './shards.js';
 
 const istanbul = lazyModule<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
@@ -47,6 +48,7 @@ export class CoverageCollector {
   constructor(
     private readonly settings: CompatCoverage,
     private readonly options: ResolvedOptions,
+    private readonly hooks: { isPartOfSuite?: boolean; onCoverage?(counts: CoverageMapData): void },
   ) {}
 
   take(scripts: readonly ScriptCounts[], loader: Loader): void {
@@ -69,6 +71,11 @@ export class CoverageCollector {
       !selected.some(({ folder }) => folder === this.projectOf(file).folder);
     const leftOut = selected.length < projects.length ? new Set(all.filter(isLeftOut)) : new Set<string>();
     const measured = await this.measure(new Set(all.filter((file) => !leftOut.has(file))));
+    this.hooks.onCoverage?.(measured.map.toJSON());
+    if (this.hooks.isPartOfSuite) {
+      const reporters = printedReporters(coverageReportersOf(settings));
+      return reportCoverage(measured, { ...settings, thresholds: undefined, reporters }, options.root, emit);
+    }
     if (options.shard === undefined) return reportCoverage(measured, settings, options.root, emit, [...leftOut]);
     if (settings.thresholds) emit({ type: 'warning', message: NOT_APPLIED });
     const summary = reportCoverage(measured, { ...settings, thresholds: undefined }, options.root, emit);

@@ -20,6 +20,16 @@ const TABLE_WIDTH = 120;
 /** A source file may be missing on the machine that merges the shards. */
 const sourceFinder = (path: string): string => (isFile(path) ? readSource(path) : '');
 
+function isPrinted(reporter: CoverageReporter): boolean {
+  const [name, { file } = {}] = typeof reporter === 'string' ? [reporter] : reporter;
+  return file === STDOUT || (!file && TEXT_FORMATS.includes(name));
+}
+
+/** Those that write no file. */
+export function printedReporters(reporters: readonly CoverageReporter[] = DEFAULT_REPORTERS): CoverageReporter[] {
+  return reporters.filter(isPrinted);
+}
+
 /** Writes the reports, and returns the text for the terminal. Other files in the directory are left alone. */
 export function writeReports(
   coverageMap: CoverageMap,
@@ -36,17 +46,17 @@ export function writeReports(
     let printed = '';
     for (const reporter of reporters) {
       const [name, options = {}] = typeof reporter === 'string' ? [reporter] : reporter;
-      // Istanbul would write to stdout itself, which would corrupt a JSON or JUnit report there.
-      const isPrinted = options.file === STDOUT || (!options.file && TEXT_FORMATS.includes(name));
+
       // 'text-lcov' is 'lcovonly' that ignores `file`.
       const report = reports().create(name === 'text-lcov' ? 'lcovonly' : name, {
         maxCols: TABLE_WIDTH,
         ...options,
         projectRoot: resolve(root, String(options.projectRoot ?? '.')),
-        ...(isPrinted && { file: '../stdout' }),
+        // Istanbul would write to stdout itself, which would corrupt a JSON or JUnit report there.
+        ...(isPrinted(reporter) && { file: '../stdout' }),
       });
       report.execute(context);
-      if (isPrinted) printed += readIfPresent(join(tempFolder, 'stdout')) ?? '';
+      if (isPrinted(reporter)) printed += readIfPresent(join(tempFolder, 'stdout')) ?? '';
       rmSync(join(tempFolder, 'stdout'), { force: true });
     }
     for (const name of readdirSync(dir, { recursive: true, encoding: 'utf8' })) {

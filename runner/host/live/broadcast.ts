@@ -5,10 +5,14 @@ const BATCH_MS = 50;
 /** The UI handles a batch synchronously, so a batch must be small enough to let it redraw. */
 const MAX_IN_BATCH = 2000;
 
-/** Sends messages to every UI client as server-sent events, and replays the history to clients that join later. */
+function eventOf(messages: readonly ViewMessage[]): string {
+  return `data: ${JSON.stringify(messages)}\n\n`;
+}
+
+/** Sends messages to every UI client as server-sent events. */
 export class Broadcast {
   private readonly clients = new Set<ServerResponse>();
-  private history: string[] = [];
+
   private unsent: ViewMessage[] = [];
   private timer: NodeJS.Timeout | undefined;
 
@@ -17,15 +21,11 @@ export class Broadcast {
     else this.timer ??= setTimeout(() => this.flush(), BATCH_MS);
   };
 
-  /** Call this when the coming messages supersede all earlier ones. */
-  forgetHistory(): void {
+  /** @param state Brings the new client up to date. */
+  join(response: ServerResponse, state: readonly ViewMessage[]): void {
     this.flush();
-    this.history = [];
-  }
-
-  join(response: ServerResponse): void {
     response.writeHead(200, { 'content-type': 'text/event-stream' }).flushHeaders();
-    for (const batch of this.history) response.write(batch);
+    for (let at = 0; at < state.length; at += MAX_IN_BATCH) response.write(eventOf(state.slice(at, at + MAX_IN_BATCH)));
     this.clients.add(response.on('close', () => this.clients.delete(response)));
   }
 
@@ -33,8 +33,7 @@ export class Broadcast {
     clearTimeout(this.timer);
     this.timer = undefined;
     if (this.unsent.length === 0) return;
-    const batch = `data: ${JSON.stringify(this.unsent.splice(0))}\n\n`;
-    this.history.push(batch);
+    const batch = eventOf(this.unsent.splice(0));
     for (const client of this.clients) client.write(batch);
   }
 }

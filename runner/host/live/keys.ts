@@ -2,6 +2,7 @@ import { plural } from '../../../src/values/show.js';
 import { checkRunOptions } from '../../config/check-options.js';
 import { oneLine } from '../../reporting/reporters/text.js';
 import { nearestPattern } from '../selection/near-misses.js';
+import { failedTests, snapshotUpdates } from './requests.js';
 import type { LiveSession, RunRequest } from './session.js';
 import type { SignalSource } from './signal-source.js';
 
@@ -11,7 +12,7 @@ const HELP = `
   f      run the tests that are failing
   t      run only the tests whose name contains a string or matches a /regex/
   p      run only the files whose path contains a string
-  u      update the snapshots of the failing tests
+  u      accept the snapshot differences that were shown
   Enter  run again
   h      show this help
   q      quit
@@ -21,9 +22,9 @@ const CTRL_C = '\x03';
 const CTRL_D = '\x04';
 const ESCAPE = '\x1b';
 
-function idleText({ failed, overrides, fileFilter }: LiveSession): string {
-  const files = [...failed.tests.keys()].sort();
-  const filter = overrides.filter?.toString();
+function idleText({ results, filter: given, fileFilter }: LiveSession): string {
+  const files = [...results.failing.keys()].sort();
+  const filter = given?.toString();
   const named = files.slice(0, MAX_FILES_LISTED).map((file) => `  ✗ ${oneLine(file)}\n`);
   if (files.length > MAX_FILES_LISTED) named.push(`  … and ${files.length - MAX_FILES_LISTED} more\n`);
   const parts = [
@@ -45,7 +46,7 @@ export function handleKeys(session: LiveSession, signals: SignalSource): () => v
   session.onIdle = () => print(idleText(session) + (prompt ? prompt.question + prompt.typed.join('') : ''));
   const runWith = (filter: string): void => {
     try {
-      session.overrides = checkRunOptions({ filter: filter || [] }, () => 'the filter');
+      session.filter = checkRunOptions({ filter: filter || [] }, () => 'the filter').filter;
       session.request(session.all);
     } catch (thrown) {
       print(`${(thrown as Error).message}\n`);
@@ -69,13 +70,21 @@ export function handleKeys(session: LiveSession, signals: SignalSource): () => v
     prompt = { question, typed: [], onAnswer };
     print(question);
   };
-  const failedTests = (): RunRequest | undefined => {
-    const request = session.failedTests();
-    if (!request) print('no test is failing\n');
+  const unfiltered = (request: RunRequest | undefined, whyNone: string): RunRequest | undefined => {
+    if (!request) print(`${whyNone}\n`);
     else session.fileFilter = '';
     return request && { ...request, overrides: { filter: [] } };
   };
-  const updating = (): RunRequest => ({ ...session.failedTests(), overrides: { updateSnapshots: true } });
+  const failing = (): RunRequest | undefined => unfiltered(failedTests(session), 'no test is failing');
+  const update = (): void => {
+    // The differences are those on the screen now. A run that is queued before this one may find others.
+    const shown = snapshotUpdates(session.results);
+    session.request(() =>
+      session.results.failing.size === 0
+        ? { overrides: { updateSnapshots: true } }
+        : unfiltered(shown, 'no failing test shows a snapshot that differs'),
+    );
+  };
 
   const type = (key: string, { typed: chars, onAnswer }: NonNullable<typeof prompt>): void => {
     if (key === '\r' || key === '\n' || key === ESCAPE) {
@@ -94,8 +103,8 @@ export function handleKeys(session: LiveSession, signals: SignalSource): () => v
     else if (prompt) type(key, prompt);
     else if (key === 'q' || key === CTRL_D) session.interrupt('the key q');
     else if (key === 'a') runAll();
-    else if (key === 'f') session.request(failedTests);
-    else if (key === 'u') session.request(updating);
+    else if (key === 'f') session.request(failing);
+    else if (key === 'u') update();
     else if (key === '\r') session.request(session.all);
     else if (key === 't' || key === '/') ask('filter (a string or a /regex/; empty for none): ', runWith);
     else if (key === 'p') ask('files (a part of the path; empty for all): ', runFiles);

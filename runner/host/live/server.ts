@@ -8,7 +8,6 @@ import { isCi } from '../../config/defaults.js';
 import { UsageError } from '../../config/usage-error.js';
 import { ViewFeed } from '../../reporting/reporters/ui-feed.js';
 import { renderHtml } from '../../reporting/reporters/ui-page.js';
-import type { ViewMessage } from '../../reporting/ui/messages.js';
 import { Broadcast } from './broadcast.js';
 import type { LiveSession } from './session.js';
 import { Editor, parseRerun, readBody } from './ui-requests.js';
@@ -40,27 +39,13 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
   const page = renderHtml();
   const broadcast = new Broadcast();
   const editor = new Editor(session.options.root);
-  const publish = (message: ViewMessage): void => {
-    editor.recordLocations(message);
-    broadcast.send(message);
-  };
-  let known: readonly string[] = [];
-  session.onFiles = (files) => {
-    known = files;
-    broadcast.send({ type: 'files', files });
-  };
-  session.observe = ({ units }, askedFor) => {
-    if (units.length >= known.length && units.every(({ label }) => askedFor(label) === 'all'))
-      broadcast.forgetHistory();
-    const feed = new ViewFeed(session.options.root, publish, askedFor);
-    return { onEvent: (event) => feed.onEvent(event) };
-  };
-
-  session.onStartError = (text) => {
-    broadcast.send({ type: 'start', root: session.options.root, fullFiles: [], partialFiles: [] });
-    broadcast.send({ type: 'error', file: '', error: { text: `the run could not start: ${text}` } });
-    broadcast.send({ type: 'end', durationMs: 0, warnings: [] });
-  };
+  const feed = new ViewFeed(session.options.root, session.results);
+  session.results.listeners.push((change) => {
+    for (const message of feed.messagesOf(change)) {
+      editor.recordLocations(message);
+      broadcast.send(message);
+    }
+  });
 
   const handle = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const reply = (status: number, body: string, type = 'text/plain'): void =>
@@ -71,7 +56,11 @@ export async function serveUi(session: LiveSession): Promise<() => void> {
       return reply(403, 'open the address that decotest printed, with its token\n');
     const route = `${request.method} ${path}`;
     if (route === 'GET /') return reply(200, page, 'text/html');
-    if (route === 'GET /events') return broadcast.join(response);
+    if (route === 'GET /events') return broadcast.join(response, feed.state);
+    if (route === 'POST /cancel') {
+      session.cancel();
+      return reply(202, '');
+    }
     if (route !== 'POST /rerun' && route !== 'POST /open') return reply(404, 'not found\n');
     const payload = (await readBody(request).catch(() => undefined)) ?? {};
     if (route === 'POST /open') {

@@ -1,22 +1,23 @@
 import { withSlashes } from '../../../src/platform/system.js';
-import { wantedCoverage } from '../../config/coverage.js';
-import type { RunOptions } from '../../config/options.js';
+import { listOf, type RunOptions } from '../../config/options.js';
 import type { Project, ResolvedOptions, Unit } from '../../config/project.js';
 import { UsageError } from '../../config/usage-error.js';
-import type { ReportData } from '../../events/report.js';
+import { replay } from '../../events/replay.js';
+import { type ReportData, runError, summarise } from '../../events/report.js';
+import type { ReporterChoice } from '../../events/reporter.js';
+import { SuiteResults, WHOLE } from '../../events/suite-results.js';
+import { parseChoice, reportRun } from '../../reporting/dispatch/report-run.js';
 import { HostRun, type RunHooks } from '../host-run.js';
 import { SpareWorkers } from '../pool/spare-workers.js';
 import { findTests } from '../selection/find-tests.js';
-import type { TestSet } from '../selection/test-set.js';
-import { FailedTests } from '../stores/failed-tests.js';
+import type { Wanted } from '../selection/test-set.js';
 import { launchOptions } from '../worker-options.js';
 
 /** A request for one run. Without `only`, all tests run. */
 export interface RunRequest {
-  readonly only?: TestSet;
+  readonly only?: Wanted;
   readonly overrides?: RunOptions;
-  /** The changed files that triggered the run. */
-  readonly changed?: readonly string[];
+  readonly hooks?: RunHooks;
   /** The reason for the run, as shown to the user. */
   readonly cause?: string;
 }
@@ -24,51 +25,46 @@ export interface RunRequest {
 /** A queued run. It is called on its turn, with up-to-date options, and returns undefined if nothing needs to run. */
 export interface QueuedRun {
   (): RunRequest | undefined;
+  /** Flags for this run alone, with which the config is resolved. */
+  readonly flags?: RunOptions;
   /** Whether the config is certainly unchanged, so that it need not be loaded again. */
   isConfigUnchanged?(): boolean;
+  /** Called when its turn is over, or when it is cancelled before its turn. */
+  onDone?(): void;
 }
 
-/** Coverage thresholds apply only to a run of all the tests. */
-function withoutThresholds(options: ResolvedOptions): ResolvedOptions {
-  const coverage = wantedCoverage(options.coverage);
-  return coverage ? { ...options, coverage: { ...coverage, enabled: true, thresholds: undefined } } : options;
+function writesFile(choice: ReporterChoice): boolean {
+  return parseChoice(choice).file !== undefined;
 }
 
-/** Runs tests repeatedly until it is closed, each time in new workers and with an up-to-date config. */
+/** Runs tests until it is closed, each time in new workers and with an up-to-date config, and holds the results. */
 export class LiveSession {
-  readonly failed = new FailedTests();
+  readonly results = new SuiteResults();
   /** Resolves when the session is closed and its last run is over: true if every test passed the last time it ran. */
   readonly closed: Promise<boolean>;
-  /** Overrides for the options of every later run. */
-  overrides: RunOptions = {};
+  /** The test files, as they were when last looked for. */
+  units: readonly Unit[] = [];
+  /** Later runs include only the tests whose name matches. It replaces the filter of the flags. */
+  filter: RunOptions['filter'];
   /** Later runs include only the files whose path contains this string. */
   fileFilter = '';
-  /** Whether the last run has written snapshots, which the watcher then sees as changes. */
-  wroteSnapshots = false;
   /** Called before each run but the first. */
   onRerun: ((request: RunRequest) => void) | undefined;
-  observe: RunHooks['observe'];
   /** Called when a run has ended and none is queued. */
   onIdle: (() => void) | undefined;
-  onStartError: ((text: string) => void) | undefined;
-  onFiles: ((files: readonly string[]) => void) | undefined;
   private readonly spare = new SpareWorkers();
   /** The next change is likely to be in the project that ran last. */
   private lastProject: Project | undefined;
   private needsStatusUpdate = true;
   private readonly queue: QueuedRun[] = [];
-  private running: HostRun | undefined;
-  private isBusy = false;
+  private current: { queued?: QueuedRun; run?: HostRun; isListing?: boolean; isCancelled?: boolean } | undefined;
   private isClosing = false;
-  private lastRunWasClean = true;
-  /** Whether the last full run had a coverage error. */
-  private hasCoverageError = false;
-  private fileCount = 0;
+  private hasStartError = false;
   private finish!: (ok: boolean) => void;
 
   constructor(
     public options: ResolvedOptions,
-    private readonly readOptions: () => Promise<ResolvedOptions>,
+    private readonly readOptions: (flags?: RunOptions) => Promise<ResolvedOptions>,
   ) {
     this.closed = new Promise((resolve) => {
       this.finish = resolve;
@@ -77,7 +73,7 @@ export class LiveSession {
 
   /** Rejects where the command would exit with 2. */
   async runFirst(): Promise<ReportData> {
-    this.isBusy = true;
+    this.current = {};
     const report = await this.run(this.options, {}).catch((thrown) => {
       this.isClosing = true;
       this.finish(false);
@@ -87,67 +83,64 @@ export class LiveSession {
     return report;
   }
 
-  request(decide: QueuedRun): void {
-    if (!this.queue.includes(decide)) this.queue.push(decide);
-    if (!this.isBusy) void this.drain();
+  request(queued: QueuedRun): void {
+    if (!this.queue.includes(queued)) this.queue.push(queued);
+    if (!this.current) void this.drain();
   }
 
   readonly all = (): RunRequest => ({});
 
-  readonly failedTests = (): RunRequest | undefined => {
-    this.forgetAllBut(findTests(this.options).units);
-    return this.failed.tests.size > 0 ? { only: new Map(this.failed.tests) } : undefined;
-  };
+  /** Ends a run, or takes it off the queue. Without an argument, does so with all of them. */
+  cancel(queued?: QueuedRun): void {
+    for (const other of this.queue.splice(0)) {
+      if (queued && other !== queued) this.queue.push(other);
+      else other.onDone?.();
+    }
+    if (!this.current || (queued && queued !== this.current.queued)) return;
+    this.current.isCancelled = true;
+    // A file whose loading was interrupted would look broken.
+    if (this.current.isListing) this.current.run?.stop('the listing was cancelled');
+    else this.current.run?.interrupt('the user');
+  }
 
-  /** Forgets the failures of test files that no longer exist. */
-  forgetAllBut(units: readonly Unit[]): void {
-    const files = units.map(({ label }) => label);
-    const kept = new Set(files);
-    const gone = [...this.failed.tests.keys()].filter((file) => !kept.has(file));
-    for (const file of gone) this.failed.tests.delete(file);
-    this.needsStatusUpdate ||= gone.length > 0;
-    this.fileCount = files.length;
-    this.onFiles?.(files);
+  /** Looks for the test files again, and forgets the results of those that are gone. */
+  findFiles(): readonly Unit[] {
+    this.units = findTests(this.options).units;
+    if (this.results.keepOnly(this.units.map(({ label }) => label))) this.needsStatusUpdate = true;
+    return this.units;
+  }
+
+  /** The test files that a file filter would leave. */
+  filesMatching(filter: string): string[] {
+    const wanted = withSlashes(filter).toLowerCase();
+    return this.findFiles()
+      .map(({ label }) => label)
+      .filter((file) => file.toLowerCase().includes(wanted));
   }
 
   /** Ends the running tests, and then the session. */
   interrupt(by: string): void {
     this.isClosing = true;
-    this.running?.interrupt(by);
-    if (!this.isBusy) void this.drain();
+    this.current?.run?.interrupt(by);
+    if (!this.current) void this.drain();
   }
 
   kill(): void {
-    this.running?.kill();
+    this.current?.run?.kill();
     this.spare.close();
   }
 
   private async drain(): Promise<void> {
-    this.isBusy = true;
     while (this.queue.length > 0 && !this.isClosing) {
-      const decide = this.queue.shift() as QueuedRun;
-      try {
-        if (!decide.isConfigUnchanged?.() || !this.lastRunWasClean) this.options = await this.readOptions();
-        const request = this.isClosing ? undefined : this.narrowed(decide());
-        // `--last-failed` and `--changed` apply only to the first run.
-        const overrides = { lastFailed: undefined, changed: undefined, ...this.overrides, ...request?.overrides };
-        const options = { ...this.options, ...overrides, overrides } as ResolvedOptions;
-        this.needsStatusUpdate ||= request !== undefined;
-        if (!request) continue;
-        this.onRerun?.(request);
-        await this.run(options, request);
-      } catch (thrown) {
-        this.lastRunWasClean = false;
-        this.needsStatusUpdate = true;
-        const text = thrown instanceof UsageError ? thrown.message : String(thrown);
-        process.stderr.write(`decotest: ${text}\n`);
-        this.onStartError?.(text);
-      }
+      const queued = this.queue.shift() as QueuedRun;
+      this.current = { queued };
+      await this.takeTurn(queued).catch((thrown) => this.reportStartError(thrown));
+      queued.onDone?.();
     }
-    this.isBusy = false;
+    this.current = undefined;
     if (this.isClosing) {
       this.spare.close();
-      this.finish(this.lastRunWasClean && !this.hasCoverageError && this.failed.tests.size === 0);
+      this.finish(this.results.report.ok);
     } else {
       if (!this.options.inspectBrk)
         this.spare.prepare((folder) =>
@@ -158,17 +151,36 @@ export class LiveSession {
     this.needsStatusUpdate = false;
   }
 
-  /** The test files that a file filter would leave. */
-  filesMatching(filter: string): string[] {
-    const wanted = withSlashes(filter).toLowerCase();
-    return findTests(this.options)
-      .units.map(({ label }) => label)
-      .filter((file) => file.toLowerCase().includes(wanted));
+  private async takeTurn(queued: QueuedRun): Promise<void> {
+    if (!queued.isConfigUnchanged?.() || this.hasStartError) this.options = await this.readOptions();
+    const base = queued.flags ? await this.readOptions(queued.flags) : this.options;
+    this.hasStartError = false;
+    const request = this.isClosing || this.current?.isCancelled ? undefined : this.narrowed(queued());
+    if (!request) return;
+    this.needsStatusUpdate = true;
+    // `--last-failed` and `--changed` apply only to the first run.
+    const filter = this.filter && { filter: this.filter };
+    const overrides = { lastFailed: undefined, changed: undefined, ...filter, ...request.overrides };
+    const reporters = listOf(request.overrides?.reporters ?? base.reporters);
+    this.onRerun?.(request);
+    const options = { ...base, ...overrides, overrides, reporters: reporters.filter((choice) => !writesFile(choice)) };
+    await this.run(options as ResolvedOptions, request, reporters.filter(writesFile));
+  }
+
+  private reportStartError(thrown: unknown): void {
+    const { results } = this;
+    this.hasStartError = this.needsStatusUpdate = true;
+    const text = thrown instanceof UsageError ? thrown.message : String(thrown);
+    process.stderr.write(`decotest: ${text}\n`);
+    const error = runError(`the run could not start: ${text}`);
+    results.begin([], { isWhole: false, partOf: () => WHOLE, askedFor: () => [] });
+    results.take({ type: 'error', error });
+    results.end(summarise([], [error], [], 0));
   }
 
   private narrowed(request: RunRequest | undefined): RunRequest | undefined {
     if (!request || this.fileFilter === '') return request;
-    const only: TestSet = new Map(
+    const only = new Map(
       this.filesMatching(this.fileFilter).flatMap((file) => {
         const tests = request.only ? request.only.get(file) : 'all';
         return tests ? [[file, tests] as const] : [];
@@ -177,27 +189,56 @@ export class LiveSession {
     return only.size > 0 ? { ...request, only } : undefined;
   }
 
-  private async run(options: ResolvedOptions, { only, changed }: RunRequest): Promise<ReportData> {
-    const isPartial =
-      only !== undefined && (only.size < this.fileCount || [...only.values()].some((ids) => ids !== 'all'));
-    this.running = new HostRun(isPartial ? withoutThresholds(options) : options, {
+  /** @param fileReporters These get the results of the whole suite, and not only those of this run. */
+  private async run(
+    options: ResolvedOptions,
+    { only, hooks }: RunRequest,
+    fileReporters: ReporterChoice[] = [],
+  ): Promise<ReportData> {
+    const { results } = this;
+    const filter = listOf(options.overrides?.filter).join();
+    const partOf = (label: string): string => {
+      const part = only?.get(label) ?? 'all';
+      if (options.list) return 'listing';
+      return part === 'all' && !filter ? WHOLE : JSON.stringify([filter, part instanceof Set ? [...part] : part]);
+    };
+    if (!only) this.findFiles();
+    const isWhole = this.units.every(({ label }) => (only?.has(label) ?? true) && partOf(label) === WHOLE);
+    const run = new HostRun(options, {
       only,
-      changed,
       spare: this.spare,
-      observe: (selection, requested) => {
-        this.lastProject = selection.units[0]?.project;
-        return this.observe?.(selection, requested);
+      isPartOfSuite: !isWhole,
+      onDeclared: (declared) => results.declare(declared),
+      observe: ({ units }, askedFor) => {
+        this.lastProject = units[0]?.project;
+        results.begin(
+          units.map(({ label }) => label),
+          { isWhole, isListing: options.list, partOf, askedFor },
+        );
+        return { onEvent: results.take };
       },
-      failed: this.failed,
+      ...hooks,
     });
-    if (!only) this.forgetAllBut(findTests(options).units);
-    const report = await this.running.execute().finally(() => {
-      this.running = undefined;
-    });
-    this.lastRunWasClean = !report.interrupted && report.errors.every(({ file }) => file !== undefined);
-    if (!isPartial) this.hasCoverageError = report.errors.some(({ reason }) => reason === 'coverage');
-    const { written = 0, updated = 0, removed = 0 } = report.snapshots ?? {};
-    this.wroteSnapshots = written + updated + removed > 0;
+    Object.assign(this.current ?? {}, { run, isListing: options.list });
+    const report = await run.execute();
+    this.takeLateErrors(report);
+    results.end(report);
+    if (fileReporters.length > 0) await this.writeReports(fileReporters, options.root);
     return report;
+  }
+
+  private async writeReports(reporters: ReporterChoice[], root: string): Promise<void> {
+    const whole = this.results.report;
+    const { durationMs, interrupted, shuffled, shard, snapshots, coverage } = whole;
+    const written = await reportRun({ reporters, root }, async (emit) => {
+      replay(whole, emit);
+      return { durationMs, interrupted, shuffled, shard, snapshots, coverage };
+    });
+    this.takeLateErrors(written);
+  }
+
+  /** A reporter, or the writing of an inline snapshot, may fail after a run's last event. */
+  private takeLateErrors({ errors }: ReportData): void {
+    for (const error of errors) if (error.file === undefined) this.results.take({ type: 'error', error });
   }
 }

@@ -1,10 +1,13 @@
 // Validates the UI's requests. A request can only refer to files that the run itself has named.
+
 import type { IncomingMessage } from 'node:http';
 import { resolve } from 'node:path';
 import { lazyModule } from '../../../src/platform/lazy.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
+import type { Target } from '../../protocol/editor.js';
 import type { Place, ViewMessage } from '../../reporting/ui/messages.js';
-import type { LiveSession, QueuedRun } from './session.js';
+import { failedTests, snapshotUpdates, someTests } from './requests.js';
+import type { LiveSession, QueuedRun, RunRequest } from './session.js';
 
 const launchEditor = lazyModule<(place: string, onError: () => void) => void>('launch-editor');
 
@@ -20,17 +23,30 @@ export async function readBody(request: IncomingMessage): Promise<Record<string,
   return isPlainObject(payload) ? payload : undefined;
 }
 
+function isStrings(value: unknown): value is string[] | undefined {
+  return value === undefined || (Array.isArray(value) && value.every((item) => typeof item === 'string'));
+}
+
+function targetOf(part: unknown): Target | undefined {
+  const { file, ids, prefixes } = isPlainObject(part) ? part : ({} as Record<string, unknown>);
+  return typeof file === 'string' && isStrings(ids) && isStrings(prefixes) ? { label: file, ids, prefixes } : undefined;
+}
+
 /** Parses a rerun request, which can only narrow the set of files that discovery finds. */
-export function parseRerun(
-  { which, file, ids, updatesSnapshots }: Record<string, unknown>,
-  session: LiveSession,
-): QueuedRun | undefined {
-  if (which === 'all' || which === 'failed') return which === 'all' ? session.all : session.failedTests;
-  const hasIds = Array.isArray(ids) && ids.every((id) => typeof id === 'string');
-  if (which !== 'some' || typeof file !== 'string' || (ids !== undefined && !hasIds)) return undefined;
-  // A partial rerun must not overwrite the full run's coverage reports.
-  const overrides = { coverage: false, ...(updatesSnapshots === true && { updateSnapshots: true }) };
-  return () => ({ only: new Map([[file, hasIds ? new Set(ids) : 'all']]), overrides });
+export function parseRerun(payload: Record<string, unknown>, session: LiveSession): QueuedRun | undefined {
+  const { which, parts = [payload], updatesSnapshots } = payload;
+  if (which === 'all') return session.all;
+  if (which === 'failed') return () => withoutCoverage(failedTests(session));
+  const targets = which === 'some' && Array.isArray(parts) ? parts.map(targetOf) : [undefined];
+  if (!targets.every((target) => target !== undefined)) return undefined;
+  // The differences are those on the screen now. A run that is queued before this one may find others.
+  const updates = updatesSnapshots === true ? snapshotUpdates(session.results, targets) : undefined;
+  return () => withoutCoverage(updates ?? someTests(session, targets));
+}
+
+/** The UI shows only the coverage of the whole suite. */
+function withoutCoverage(request: RunRequest | undefined): RunRequest | undefined {
+  return request && { ...request, overrides: { coverage: false } };
 }
 
 /** Opens source locations in the user's editor, but only in files that the UI was sent. */
@@ -47,7 +63,8 @@ export class Editor {
         : message.type === 'end'
           ? (message.doubts ?? [])
           : [...errors, ...retried, ...doubts];
-    for (const { place } of located) this.shown.add(place?.file);
+    for (const one of located) this.shown.add(one.place?.file).add('cause' in one ? one.cause?.place.file : undefined);
+    if (message.type === 'tests') for (const [, , , place] of message.tests) this.shown.add(place?.file);
     if (message.type === 'end') for (const { file } of message.coverage?.files ?? []) this.shown.add(file);
   }
 

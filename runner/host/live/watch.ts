@@ -3,13 +3,15 @@ import { relativePath } from '../../../src/source/location.js';
 import { plural } from '../../../src/values/show.js';
 import { DEFAULT_DIRECTORY, wantedCoverage } from '../../config/coverage.js';
 import { listOf } from '../../config/options.js';
-import type { ResolvedOptions } from '../../config/project.js';
+import type { ResolvedOptions, Unit } from '../../config/project.js';
 import { parseChoice } from '../../reporting/dispatch/report-run.js';
 import { oneLine } from '../../reporting/reporters/text.js';
 import { Dependencies } from '../selection/affected.js';
-import { findTests } from '../selection/find-tests.js';
+
 import { FileChanges } from './file-changes.js';
 import type { LiveSession, RunRequest } from './session.js';
+
+export const SOURCE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 
 /** Whether the run itself writes this path. Such a write must not trigger another run. */
 function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOptions): boolean {
@@ -21,11 +23,26 @@ function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOption
   });
 }
 
-/** Reruns the test files that import a changed file. Returns a function that stops watching. */
-export async function watchFiles(session: LiveSession): Promise<() => Promise<void>> {
+/** Decides what to run when these paths have changed, and may have affected these files. */
+export type OnChange = (affected: readonly Unit[], paths: readonly string[]) => RunRequest | undefined;
+
+export function rerunAffected(root: string): OnChange {
+  return (affected, paths) => {
+    if (affected.length === 0) return undefined;
+    const names =
+      paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
+    return {
+      only: new Map(affected.map(({ label }) => [label, 'all'])),
+      hooks: { changed: paths },
+      cause: `changed: ${oneLine(names)}`,
+    };
+  };
+}
+
+/** Returns a function that stops watching. */
+export async function watchFiles(session: LiveSession, onChange: OnChange): Promise<() => Promise<void>> {
   const { root } = session.options;
-  let { units } = findTests(session.options);
-  let graph = new Dependencies(units);
+  let graph = new Dependencies(session.findFiles());
   const changes = new FileChanges(
     root,
     () => session.request(queuedRun),
@@ -45,22 +62,12 @@ export async function watchFiles(session: LiveSession): Promise<() => Promise<vo
   const decide = (): RunRequest | undefined => {
     const paths = [...new Set(batch?.paths)];
     if (batch?.isIncremental) graph.refresh(paths);
-    else {
-      ({ units } = findTests(session.options));
-      graph = new Dependencies(units);
-    }
+    else graph = new Dependencies(session.findFiles());
     batch = undefined;
     changes.include(graph.files);
-    const affected = graph.affectedBy(paths);
-    session.forgetAllBut(units);
-    if (affected.length === 0) return undefined;
-    const names =
-      paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
-    return {
-      only: new Map(affected.map(({ label }) => [label, 'all'])),
-      changed: paths,
-      cause: `changed: ${oneLine(names)}`,
-    };
+    // Coverage counts the sources that no test loads too.
+    if (paths.some((path) => SOURCE.test(path))) session.results.outdateCoverage();
+    return onChange(graph.affectedBy(paths), paths);
   };
   const queuedRun = Object.assign(decide, { isConfigUnchanged });
   await changes.start(graph.files);

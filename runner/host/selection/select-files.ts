@@ -10,7 +10,7 @@ import type { FilePart } from '../../protocol/messages.js';
 import { findTests } from './find-tests.js';
 import { unsettledIn } from './last-failed.js';
 import { splitFiles } from './shard.js';
-import type { History, TestSet } from './test-set.js';
+import type { History, Wanted } from './test-set.js';
 
 /** The files and tests that a run has selected. */
 export interface Selection {
@@ -40,7 +40,7 @@ export function requestedTestsOf({ overrides }: ResolvedOptions, { units, parts 
   );
   return (label) => {
     const part = parts.get(label);
-    return filtered.has(label) || part?.lines ? FILTERED : (part?.ids ?? 'all');
+    return filtered.has(label) || part?.lines || part?.prefixes?.length ? FILTERED : (part?.ids ?? 'all');
   };
 }
 
@@ -51,11 +51,7 @@ function filtersOf({ filter, tag }: Pick<RunOptions, 'filter' | 'tag'>): string[
   ];
 }
 
-function inGivenOrder(
-  units: readonly Unit[],
-  { root, paths = [] }: ResolvedOptions,
-  only: TestSet | undefined,
-): Unit[] {
+function inGivenOrder(units: readonly Unit[], { root, paths = [] }: ResolvedOptions, only: Wanted | undefined): Unit[] {
   const labels = [...(only?.keys() ?? [])];
   const rankOf = ({ file, label }: Unit): number =>
     only
@@ -73,7 +69,7 @@ export interface Stored {
 }
 
 /** @param only Narrows the run further, for a rerun. */
-export async function selectFiles(options: ResolvedOptions, stored: Stored, only?: TestSet): Promise<Selection> {
+export async function selectFiles(options: ResolvedOptions, stored: Stored, only?: Wanted): Promise<Selection> {
   const { root, changed } = options;
   const narrowing = [
     ...new Set(options.projects.flatMap((project) => filtersOf({ ...project, ...options.overrides }))),
@@ -134,7 +130,8 @@ export async function selectFiles(options: ResolvedOptions, stored: Stored, only
   if (only) {
     keep(({ label }) => only.has(label), 'none of the files has the tests to rerun');
     for (const [label, ids] of only)
-      if (ids !== 'all') selection.parts.set(label, { ...selection.parts.get(label), ids: [...ids] });
+      if (ids !== 'all')
+        selection.parts.set(label, { ...selection.parts.get(label), ...('has' in ids ? { ids: [...ids] } : ids) });
     narrowing.push('the tests to rerun');
   }
   if (options.keepOrder) selection.units = inGivenOrder(selection.units, options, only);

@@ -1,5 +1,9 @@
+import type { FilePart } from '../../protocol/messages.js';
 /** Tests by file: some ids, or all that the file has. */
 export type TestSet = Map<string, ReadonlySet<string> | 'all'>;
+
+/** Like a `TestSet`, but a file's part may have groups of tests too. */
+export type Wanted = ReadonlyMap<string, ReadonlySet<string> | FilePart | 'all'>;
 
 /** The last run that started all of a file's tests: when it began, and the `digestOfIds` of those tests. */
 export interface CompleteRun {

@@ -81,6 +81,11 @@ function isStdoutForPeople(reporters: readonly ReporterChoice[]): boolean {
     .every(({ name, file }) => file !== undefined || name === 'pretty' || name === 'dot');
 }
 
+/** Whether a reporter may read the tests' locations, which take time to find. */
+export function needsLocations(reporters: readonly ReporterChoice[]): boolean {
+  return reporters.map(parseChoice).some(({ name }) => !/^(pretty|dot|tap|junit|jenkins|github)$/.test(name));
+}
+
 /** Returns a function that prints the tests' output for `--no-capture`. */
 export function outputPrinter(reporters: readonly ReporterChoice[]): (text: string) => void {
   const stream = isStdoutForPeople(reporters) ? process.stdout : process.stderr;

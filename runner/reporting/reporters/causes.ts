@@ -29,12 +29,24 @@ function keyOf({
   return [kind, fixture, location, message, cause, expected, actual, diff, fields, details];
 }
 
+/** The same for failed tests that have the same errors. */
+export function causeKeyOf({ id, errors }: OutcomeData): string {
+  return errors.every(({ location, kind }) => location || kind === ErrorKind.Setup)
+    ? JSON.stringify(errors.map(keyOf))
+    : id;
+}
+
 /** Groups the failed tests by cause, ordered by each group's first test. */
 export function causesOf(tests: readonly OutcomeData[]): Cause[] {
-  const groups = groupBy(tests.filter(isUnsuccessful), ({ id, errors }) =>
-    errors.every(({ location, kind }) => location || kind === ErrorKind.Setup) ? JSON.stringify(errors.map(keyOf)) : id,
-  );
-  return [...groups.values()];
+  return [...groupBy(tests.filter(isUnsuccessful), causeKeyOf).values()];
+}
+
+/** Where the deepest `cause` of a thrown error arose, unless the error's own code frame shows that. */
+export function rootCauseOf({ causes, location }: ErrorData): ErrorData['location'] {
+  const deepest = causes?.findLast((cause) => cause.location)?.location;
+  return deepest && (deepest.file !== location?.file || Math.abs(deepest.line - location.line) > 2)
+    ? deepest
+    : undefined;
 }
 
 /** Tests that fail in different ways at a place whose first failures are shown in full. */

@@ -5,7 +5,7 @@ import { formatLocation } from '../../../src/source/location.js';
 import { plural } from '../../../src/values/show.js';
 import { isUnsuccessful, type OutcomeData, type ReportData } from '../../events/report.js';
 import type { ReporterContext } from '../../events/reporter.js';
-import { type Cause, causesOf, type Overflow, withOverflows } from './causes.js';
+import { type Cause, causesOf, type Overflow, rootCauseOf, withOverflows } from './causes.js';
 import { codeFrame } from './code-frame.js';
 import { attachmentsText, evidenceOf } from './evidence.js';
 import { commandFor, flagsFor, replayCommand, rerunCommand } from './rerun.js';
@@ -168,10 +168,8 @@ export class FailureView {
     const { palette, context } = this;
     const frameAt = (location: ErrorData['location']): string | undefined =>
       this.showsSource && location ? codeFrame(location, context.root, palette) : undefined;
-    const deepest = error.causes?.findLast(({ location }) => location)?.location;
-    const isElsewhere =
-      deepest && (deepest.file !== error.location?.file || Math.abs(deepest.line - error.location.line) > 2);
-    const causeFrame = isElsewhere ? frameAt(deepest) : undefined;
+    const deepest = rootCauseOf(error);
+    const causeFrame = frameAt(deepest);
     const frames = [
       frameAt(error.location),
       causeFrame && `${palette.dim(`the cause, in ${deepest?.file}:`)}\n${causeFrame}`,

@@ -1,6 +1,5 @@
-import { replay } from '../../events/replay.js';
 import type { Reporter, ReporterContext } from '../../events/reporter.js';
-import type { ViewMessage } from '../ui/messages.js';
+import { SuiteResults } from '../../events/suite-results.js';
 import { ViewFeed } from './ui-feed.js';
 import { renderHtml } from './ui-page.js';
 
@@ -8,13 +7,8 @@ import { renderHtml } from './ui-page.js';
 export function htmlReporter({ write, root }: ReporterContext): Reporter {
   return {
     onEvent(event) {
-      if (event.type !== 'runEnd') return;
-      const messages: ViewMessage[] = [];
-      const feed = new ViewFeed(root, (message) => messages.push(message));
-      // Replay from the report, whose order does not depend on worker scheduling.
-      replay(event.report, (earlier) => earlier.type === 'testStart' || feed.onEvent(earlier));
-      feed.onEvent(event);
-      write(renderHtml(messages));
+      // The report's order does not depend on worker scheduling, as that of the events does.
+      if (event.type === 'runEnd') write(renderHtml(new ViewFeed(root, SuiteResults.of(event.report)).state));
     },
   };
 }

@@ -1,6 +1,9 @@
 import { el } from './dom.js';
 import type { Place } from './messages.js';
 import type { Item } from './model.js';
+import { hashOf } from './url-hash.js';
+
+const MAX_LINKS = 1000;
 
 /** The actions of the details pane. A static report has no server, so it has neither `rerun` nor `open`. */
 export interface Actions {
@@ -30,4 +33,14 @@ export function editorLink(
       if (!(await open(place))) location.href = link.href;
     });
   return link;
+}
+
+/** A line with a link for each test. Those past the first few are folded. */
+export function testLinks(ids: readonly string[], shown: number): HTMLElement[] {
+  const lines = ids.slice(0, MAX_LINKS).map((id) => el('p', {}, el('a', { href: hashOf(`test ${id}`) }, id)));
+  if (ids.length <= shown + 1) return lines;
+  return [
+    ...lines.slice(0, shown),
+    el('details', {}, el('summary', {}, `and ${ids.length - shown} more`), ...lines.slice(shown)),
+  ];
 }

@@ -18,6 +18,7 @@ else {
     );
   const app: App = new App({
     requestRerun: (request) => void post('/rerun', request),
+    cancel: () => void post('/cancel', {}),
     open: (place) => post('/open', place),
   });
   const events = new EventSource(`/events${location.search}`);

@@ -19,6 +19,8 @@ export type Percentages = Record<'lines' | 'statements' | 'functions' | 'branche
 
 export interface ViewCoverage extends Percentages {
   files: (Percentages & { file: string; uncovered: string })[];
+  /** Files have changed, or tests have run, since it was measured. */
+  stale?: boolean;
 }
 
 export interface ViewDoubt {
@@ -37,8 +39,8 @@ export interface ViewError {
   verboseText?: string;
   frame?: string;
   place?: Place;
-  isSnapshotError?: boolean;
-  isCoverageError?: boolean;
+  /** Where the error's deepest `cause` arose, if that is elsewhere. */
+  cause?: { place: Place; frame?: string };
 }
 
 export interface ViewAttachment {
@@ -65,21 +67,33 @@ export interface ViewOutcome {
   /** The start (ms since the epoch) and the phase durations in ms. `body` is null if it never ran. */
   timing?: [startedAt: number, setup: number, body: number | null, teardown: number];
   rerun?: string;
+  /** The same for all tests that have the same errors. */
+  cause?: string;
+  hasDifferingSnapshot?: boolean;
 }
 
 /** A message to the UI. `file` is the empty string for anything that belongs to no file. */
 export type ViewMessage =
   /** All current test files. The UI drops any others. */
   | { type: 'files'; files: readonly string[] }
-  /** The run replaces all results of the `fullFiles`, and only the listed tests of the `partialFiles`. */
+  /** The run has all tests of the `fullFiles`, and only the listed ones of the `partialFiles`. */
   | {
       type: 'start';
       root: string;
       fullFiles: readonly string[];
       partialFiles: [file: string, ids: readonly string[]][];
     }
-  | { type: 'tests'; file: string; project?: string; tests: [id: string, name: string, suite: string[]][] }
+  /** All of a file's tests. They keep their outcomes, except for the `pending` ones. The run has yet to finish the `queued`. */
+  | {
+      type: 'tests';
+      file: string;
+      project?: string;
+      tests: [id: string, name: string, suite: string[], place?: Place][];
+      pending: string[];
+      queued: string[];
+    }
   | { type: 'outcome'; id: string; outcome: ViewOutcome }
+  | { type: 'clearErrors'; file: string }
   | { type: 'error'; file: string; error: ViewError }
   | {
       type: 'end';
@@ -88,8 +102,15 @@ export type ViewMessage =
       doubts?: ViewDoubt[];
       coverage?: ViewCoverage;
       interrupted?: string;
+      updatedSnapshots?: number;
     };
 
+/** A file, or those of its tests that have one of these ids, or an id that starts with one of the prefixes. */
+export interface Part {
+  file: string;
+  ids?: string[];
+  prefixes?: string[];
+}
+
 /** A rerun request from the UI to its server. */
-export type RerunRequest =
-  { which: 'all' | 'failed' } | { which: 'some'; file: string; ids?: string[]; updatesSnapshots?: boolean };
+export type RerunRequest = { which: 'all' | 'failed' } | { which: 'some'; parts: Part[]; updatesSnapshots?: boolean };

@@ -1,26 +1,33 @@
-import type { ViewDoubt, ViewError, ViewMessage, ViewOutcome } from './messages.js';
+import type { Place, ViewError, ViewMessage, ViewOutcome } from './messages.js';
 
 /** `outside` is an error outside any test. */
 export const STATUSES = ['failed', 'errored', 'outside', 'flaky', 'passed', 'skipped', 'pending'] as const;
 
 export type Status = (typeof STATUSES)[number];
 
-/** A file, a suite, a test, or an error outside the tests. */
+/** A file, a suite, a test, an error outside the tests, or a cause that many tests share. */
 export interface Item {
   readonly key: string;
   readonly name: string;
   readonly file: string;
   readonly parent?: Item;
-  readonly children?: Item[];
+  children?: Item[];
   /** Set only for a test. */
   readonly id?: string;
+  /** Set only for a suite: what the ids of its tests start with. */
+  readonly prefix?: string;
+  /** Set only for a cause. */
+  readonly members?: readonly Item[];
   /** The lower-case string that the text filter searches. */
   readonly searchText: string;
+  place?: Place;
   outcome?: ViewOutcome;
+  /** The outcome is an earlier run's, and the current run will replace it. */
+  isQueued?: boolean;
 }
 
-export function statusOf({ outcome, id }: Item): Status {
-  if (outcome && id === undefined) return 'outside';
+export function statusOf({ outcome, id, members }: Item): Status {
+  if (outcome && id === undefined && !members) return 'outside';
   return !outcome ? 'pending' : outcome.status === 'passed' && outcome.retried ? 'flaky' : outcome.status;
 }
 
@@ -34,16 +41,16 @@ export function leavesOf(item: Item): Item[] {
 
 type Ending = Extract<ViewMessage, { type: 'end' }>;
 
-/** The state of the runs so far, folded from their messages. */
+function isError({ id, children }: Item): boolean {
+  return id === undefined && !children;
+}
+
+/** The page's copy of the suite's results. */
 export class Model {
   isRunning = false;
   /** The project's folder, where the tests ran. */
   root = '';
   ending: Ending | undefined;
-  /** Whether the latest run has left out tests that an earlier one had. */
-  private isPartial = false;
-  private keptDoubts: ViewDoubt[] = [];
-  private asked = new Map<string, readonly string[]>();
   private readonly byFile = new Map<string, Item>();
   private readonly projects = new Map<string, string>();
   private readonly byKey = new Map<string, Item>();
@@ -64,90 +71,60 @@ export class Model {
   apply(message: ViewMessage): void {
     switch (message.type) {
       case 'files': {
-        const kept = new Set(message.files);
-        for (const file of this.byFile.keys()) if (file !== '' && !kept.has(file)) this.drop(file);
+        const kept = new Set(['', ...message.files]);
+        for (const [file, item] of this.byFile) if (!kept.has(file) && this.byFile.delete(file)) this.forget(item);
         break;
       }
-      case 'start':
-        this.start(message);
-        break;
-      case 'tests': {
-        if (message.project) this.projects.set(message.file, message.project);
-        const gone = new Set(message.tests.length > 0 ? this.asked.get(message.file) : []);
-        for (const [id] of message.tests) gone.delete(id);
-        if (gone.size > 0) this.prune(message.file, ({ id }) => id !== undefined && gone.has(id));
-        for (const [id, name, suite] of message.tests) this.addTest(message.file, id, name, suite).outcome = undefined;
+      case 'start': {
+        this.isRunning = true;
+        this.root = message.root;
+        const whole = message.fullFiles.flatMap((file) => this.byFile.get(file) ?? []).flatMap(leavesOf);
+        const some = message.partialFiles.flatMap(([, ids]) => ids.flatMap((id) => this.find(`test ${id}`) ?? []));
+        for (const item of [...whole, ...some]) item.isQueued = true;
         break;
       }
-      case 'outcome': {
-        const test = this.byKey.get(`test ${message.id}`);
-        if (test) test.outcome = message.outcome;
+      case 'tests':
+        this.setTests(message);
         break;
-      }
+      case 'outcome':
+        Object.assign(this.find(`test ${message.id}`) ?? {}, { outcome: message.outcome, isQueued: false });
+        break;
+      case 'clearErrors':
+        this.removeChildren(this.byFile.get(message.file), isError);
+        break;
       case 'error':
         this.addError(message.file, message.error);
         break;
       case 'end':
         this.isRunning = false;
-        this.ending = this.isPartial ? this.withEarlier(message) : message;
+        this.ending = message;
+        for (const item of this.byKey.values()) item.isQueued = false;
     }
   }
 
-  private start({ root, fullFiles, partialFiles }: Extract<ViewMessage, { type: 'start' }>): void {
-    const rerun = new Set(fullFiles);
-    this.isRunning = true;
-    this.root = root;
-    this.asked = new Map(partialFiles);
-    this.isPartial = [...this.byFile.keys()].some(
-      (file) => file !== '' && !rerun.has(file) && this.asked.get(file)?.length !== 0,
-    );
-    const isRerun = (id: string): boolean => {
-      const file = this.byKey.get(`test ${id}`)?.file;
-      return file === undefined || rerun.has(file) || (this.asked.get(file)?.includes(id) ?? false);
-    };
-    this.keptDoubts = (this.ending?.doubts ?? []).flatMap(({ tests = [], ...doubt }) => {
-      const others = tests.filter((id) => !isRerun(id));
-      return others.length > 0 || (tests.length === 0 && !rerun.has(doubt.place?.file ?? ''))
-        ? { ...doubt, tests: others }
-        : [];
-    });
-    for (const file of fullFiles) this.drop(file);
-    this.prune('', ({ outcome }) => !(this.isPartial && outcome?.errors?.[0]?.isCoverageError));
-    if (this.byFile.get('')?.children?.length === 0) this.drop('');
-    // A file's error stays until the file runs again, and under a filter it never runs in full, so clear it here.
-    for (const [file, ids] of partialFiles) if (ids.length === 0) this.prune(file, ({ id }) => id === undefined);
-  }
-
-  /** After a partial rerun, keeps the other tests' doubts and the last full run's coverage. */
-  private withEarlier(ending: Ending): Ending {
-    const doubts = new Map<string, ViewDoubt>();
-    for (const doubt of [...this.keptDoubts, ...(ending.doubts ?? [])]) {
-      const cause = JSON.stringify([doubt.text, doubt.place]);
-      doubts.set(cause, {
-        ...doubt,
-        tests: [...new Set([...(doubts.get(cause)?.tests ?? []), ...(doubt.tests ?? [])])],
+  private setTests({ file, project, tests, pending, queued }: Extract<ViewMessage, { type: 'tests' }>): void {
+    if (project) this.projects.set(file, project);
+    const [isPending, isQueued] = [new Set(pending), new Set(queued)];
+    const outcomes = tests.map(([id]) => (isPending.has(id) ? undefined : this.find(`test ${id}`)?.outcome));
+    this.removeChildren(this.fileItem(file), (child) => !isError(child));
+    for (const [index, [id, name, suite, place]] of tests.entries())
+      Object.assign(this.addTest(file, id, name, suite), {
+        place,
+        outcome: outcomes[index],
+        isQueued: isQueued.has(id),
       });
-    }
-    return { ...ending, doubts: [...doubts.values()], coverage: this.ending?.coverage };
   }
 
-  private prune(file: string, isGone: (leaf: Item) => boolean): void {
-    const item = this.byFile.get(file);
-    for (const leaf of item ? leavesOf(item).filter(isGone) : []) {
-      leaf.parent?.children?.splice(leaf.parent.children.indexOf(leaf), 1);
-      this.byKey.delete(leaf.key);
-    }
+  private removeChildren(parent: Item | undefined, isGone: (child: Item) => boolean): void {
+    if (!parent?.children) return;
+    parent.children.filter(isGone).forEach(this.forget);
+    parent.children = parent.children.filter((child) => !isGone(child));
   }
 
-  private drop(file: string): void {
-    const forget = ({ key, children = [] }: Item): void => {
-      this.byKey.delete(key);
-      children.forEach(forget);
-    };
-    const item = this.byFile.get(file);
-    if (item) forget(item);
-    this.byFile.delete(file);
-  }
+  private readonly forget = ({ key, children = [] }: Item): void => {
+    this.byKey.delete(key);
+    children.forEach(this.forget);
+  };
 
   private add(item: Item): Item {
     if (this.byKey.has(item.key)) return this.byKey.get(item.key) as Item;
@@ -180,7 +157,8 @@ export class Model {
     let parent = this.fileItem(file);
     for (const part of suite) {
       const key = `${parent.key}\0${part}`;
-      parent = this.byKey.get(key) ?? this.add({ key, name: part, file, parent, children: [], searchText: '' });
+      const prefix = `${parent.prefix ?? `${file} > `}${part} > `;
+      parent = this.byKey.get(key) ?? this.add({ key, name: part, file, parent, prefix, children: [], searchText: '' });
     }
     return this.add({
       key: `test ${id}`,

@@ -1,10 +1,9 @@
 // The overview of a whole run: its doubts, its coverage and its slowest tests.
-import { type Actions, editorLink } from './actions.js';
+import { type Actions, editorLink, testLinks } from './actions.js';
 import { el, section } from './dom.js';
 import type { Percentages, ViewCoverage, ViewDoubt } from './messages.js';
 import { leavesOf, type Model } from './model.js';
 import { timeline } from './timeline.js';
-import { hashOf } from './url-hash.js';
 
 const MEASURES = ['lines', 'statements', 'functions', 'branches'] as const;
 const MAX_TESTS_LISTED = 5;
@@ -17,8 +16,7 @@ export function doubtList(doubts: readonly ViewDoubt[] = [], actions: Actions): 
       { class: 'doubt' },
       el('pre', {}, text),
       place && el('p', { class: 'place' }, editorLink(place, actions)),
-      ...tests.slice(0, MAX_TESTS_LISTED).map((id) => el('p', {}, 'in ', el('a', { href: hashOf(`test ${id}`) }, id))),
-      tests.length > MAX_TESTS_LISTED && el('p', {}, `and in ${tests.length - MAX_TESTS_LISTED} more`),
+      ...testLinks(tests, MAX_TESTS_LISTED),
     ),
   );
   return blocks.length > 0 && section('Doubts', ...blocks);
@@ -49,7 +47,18 @@ function coverageTable(coverage: ViewCoverage, actions: Actions): HTMLElement {
     ...['file', ...MEASURES, 'lines that never ran'].map((name) => el('th', { scope: 'col' }, name)),
   );
   const title = coverage.files.length > MAX_FILES ? `Coverage, with the ${MAX_FILES} least covered files` : 'Coverage';
-  return section(title, el('table', {}, head, row('All files', coverage), ...rows));
+  const stale =
+    coverage.stale &&
+    el(
+      'p',
+      { class: 'doubted' },
+      'Out of date: it is from the last run of all the tests. Rerun all to measure it again.',
+    );
+  return section(
+    title,
+    stale,
+    el('table', { class: coverage.stale ? 'stale' : '' }, head, row('All files', coverage), ...rows),
+  );
 }
 
 export function overview({ ending, files }: Model, actions: Actions): (HTMLElement | false | undefined)[] {

@@ -22,9 +22,14 @@ function statusText(
     teardowns > 0 && plural(teardowns, 'broken teardown'),
     counts.outside > 0 && counted(counts, 'outside'),
   ].filter(Boolean);
+  const notes = [
+    counts.pending > 0 && `${counts.pending} not run`,
+    ending.updatedSnapshots && `${plural(ending.updatedSnapshots, 'snapshot')} updated`,
+    `last run ${duration(ending.durationMs)}`,
+  ];
   return [
-    `${faults.join(', ') || 'No failures'} · last run ${duration(ending.durationMs)}`,
-    faults.length > 0 ? 'failed' : 'passed',
+    [faults.join(', ') || 'No failures', ...notes].filter(Boolean).join(' · '),
+    faults.length > 0 ? 'failed' : counts.pending > 0 ? 'pending' : 'passed',
   ];
 }
 
@@ -49,7 +54,7 @@ export class StatusBar {
     const facts = [
       'Overview',
       doubts.length > 0 && plural(doubts.length, 'doubt'),
-      coverage && `${coverage.lines}% of lines`,
+      coverage && `${coverage.lines}% of lines${coverage.stale ? ' (out of date)' : ''}`,
     ];
     this.overview.textContent = facts.filter(Boolean).join(' · ');
     this.overview.className = doubts.length > 0 ? 'doubted' : '';

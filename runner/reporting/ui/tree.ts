@@ -29,9 +29,14 @@ export class Tree {
   }
 
   show(rows: readonly Row[], selectedKey: string | undefined, reveal: boolean): void {
+    // The first visible row stays where it is, whatever comes or goes above it.
+    const { scrollTop } = this.element;
+    const first = Math.floor(scrollTop / ROW_PX);
+    const anchor = scrollTop > 0 ? rows.findIndex(({ item }) => item.key === this.rows[first]?.item.key) : -1;
     this.rows = rows;
     this.selected = rows.findIndex(({ item }) => item.key === selectedKey);
     this.canvas.style.height = `${rows.length * ROW_PX}px`;
+    if (anchor >= 0) this.element.scrollTop = scrollTop + (anchor - first) * ROW_PX;
     this.draw(reveal);
   }
 
@@ -54,14 +59,18 @@ export class Tree {
   private rowElement({ item, depth, status, tests, failing, isOpen }: Row, index: number): HTMLElement {
     const attributes = {
       id: `row-${index}`,
-      class: 'row',
+      class: item.isQueued ? 'row stale' : 'row',
       role: 'treeitem',
       title: item.name,
       'aria-level': String(depth + 1),
       'aria-selected': String(index === this.selected),
       ...(item.children && { 'aria-expanded': String(isOpen) }),
     };
-    const note = item.children ? String(tests) : item.outcome?.timing ? duration(item.outcome.durationMs) : '';
+    const note = item.children
+      ? String(tests)
+      : item.outcome?.timing && !item.members
+        ? duration(item.outcome.durationMs)
+        : '';
     const twisty = el('span', { class: 'twisty', 'aria-hidden': 'true' }, item.children && (isOpen ? '▾' : '▸'));
     const element = el(
       'div',

@@ -87,7 +87,8 @@ describe('the compile cache', { concurrency: 2 }, () => {
     await printed(project);
     const inodes = inodesOf(project);
     await printed(project);
-    assert.deepEqual([inodesOf(project), inodes.length], [inodes, 2]);
+    // Two modules, and the locations of the tests.
+    assert.deepEqual([inodesOf(project), inodes.length], [inodes, 3]);
   });
 
   test('may move with its project, as when CI restores it elsewhere', async () => {
