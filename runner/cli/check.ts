@@ -11,7 +11,7 @@ import type { SourceFile } from '../../src/source/syntax.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
 import { hostLoader } from '../config/loader-options.js';
-import type { RunOptions } from '../config/options.js';
+import { listOf, type RunOptions } from '../config/options.js';
 import type { Project } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
 import { findTests } from '../host/selection/find-tests.js';
@@ -22,15 +22,24 @@ import { OuterFixtureReader } from '../host/static-analysis/outer-fixtures.js';
 import { locationOf, type Problem } from '../host/static-analysis/parameters.js';
 import { typeProblems } from '../host/static-analysis/types.js';
 import type { Injection } from '../host/static-analysis/wiring.js';
+import type { CheckReport } from '../protocol/editor.js';
 import { forTerminal } from '../reporting/reporters/text.js';
 import type { Invocation } from './invocation.js';
+
+function fixtureParameterOf({ slot, given }: Injection): CheckReport['parameters'] {
+  if (!('method' in given)) return [];
+  const { node, owner } = given.method;
+  return [
+    { name: slot.name ?? '', location: slot.location, fixture: locationOf({ node: node.key, source: owner.source }) },
+  ];
+}
 
 async function findProblems(
   files: readonly string[],
   options: Project,
   problems: Problem[],
+  parameters: CheckReport['parameters'],
 ): Promise<Analysis & { doubts: Doubt[] }> {
-  const typescript = findTypeScript(options.folder);
   const { resolver } = hostLoader(options);
   const { tsconfigs } = resolver;
   const modules = new Modules(resolver);
@@ -56,6 +65,8 @@ async function findProblems(
     problems.push(...findings.flatMap((finding) => finding.problems));
     byTsconfig.set(path, (byTsconfig.get(path) ?? []).concat(findings.flatMap(({ injections }) => injections)));
   }
+  parameters.push(...[...byTsconfig.values()].flat().flatMap(fixtureParameterOf));
+  const typescript = findTypeScript(options.folder);
   for (const [tsconfig, injections] of byTsconfig)
     problems.push(...(await typeProblems(injections, tsconfig, options.root, typescript)));
   const doubts = found.suites.flatMap(unusedHooks);
@@ -72,7 +83,10 @@ async function findProblems(
 }
 
 /** Reads the test files, runs none of them, and reports the fixtures that a run would not find or that are mistyped. */
-export async function checkCommand({ resolve }: Invocation): Promise<number> {
+export async function checkCommand({ resolve, options: given }: Invocation): Promise<number> {
+  const [format, ...others] = listOf(given.reporters);
+  if (format !== undefined && (format !== 'json' || others.length > 0))
+    throw new UsageError('decotest check has one other format; write --reporter json');
   const options = await resolve();
   const { units, problems: notFound, doubts: ofRun } = findTests(options);
   const problems: Problem[] = options.passWithNoTests
@@ -89,11 +103,14 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
   };
   addDoubts(ofRun, options);
   let tests = 0;
+  const parameters: CheckReport['parameters'] = [];
   for (const [project, own] of groupBy(units, (unit) => unit.project)) {
     const files = own.map(({ file }) => file);
-    const found = await findProblems(files, project, problems).catch((thrown) => {
-      if (thrown instanceof UsageError) throw thrown;
-      const { location, message } = toTestError(thrown);
+    const found = await findProblems(files, project, problems, parameters).catch((thrown) => {
+      // An editor can use what was found without TypeScript.
+      if (thrown instanceof UsageError && !format) throw thrown;
+      const { location, message } =
+        thrown instanceof UsageError ? { location: undefined, message: thrown.message } : toTestError(thrown);
       problems.push({ location, message: `cannot finish the check: ${message}` });
     });
     for (const shape of found?.withHiddenFixtures ?? []) {
@@ -103,12 +120,27 @@ export async function checkCommand({ resolve }: Invocation): Promise<number> {
     addDoubts(found?.doubts ?? [], project);
     tests += found?.tests ?? 0;
   }
+  if (format) {
+    const all = [
+      ...problems.map(
+        ({ location, message, isNote }) => ({ location, message, severity: isNote ? 'note' : 'error' }) as const,
+      ),
+      ...lenient.map(({ location, message }) => ({ location, message, severity: 'warning' }) as const),
+    ];
+    const report: CheckReport = { version: 1, problems: withoutRepeats(all), parameters: withoutRepeats(parameters) };
+    process.stdout.write(`${JSON.stringify(report)}\n`);
+    return all.some(({ severity }) => severity === 'error') ? 1 : 0;
+  }
   const doubted = linesOf(lenient);
   const errors = linesOf(problems.filter(({ isNote }) => !isNote));
   const notes = linesOf(problems.filter(({ isNote }) => isNote));
   const summary = `${errors.length === 0 ? 'no problems' : plural(errors.length, 'problem')} in ${plural(tests, 'test')}${doubted.length > 0 ? `, ${plural(doubted.length, 'doubt')}` : ''} (${plural(units.length, 'file')})\n`;
   process.stdout.write(forTerminal((options.quiet ? [] : [...errors, ...doubted, ...notes]).join('') + summary, false));
   return errors.length === 0 ? 0 : 1;
+}
+
+function withoutRepeats<T>(items: readonly T[]): T[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
 }
 
 /** Sorts by location and drops duplicates. A note does not start with its location, or editors show it as an error. */

@@ -1,3 +1,4 @@
+import type { RunOptions } from '../config/options.js';
 import type { ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
 import { resolveOptions } from '../host/config/resolve-options.js';
@@ -32,10 +33,11 @@ export async function runCommand(args: string[]): Promise<number> {
   }
   const signals = new Signals();
   const paths = command ? rest : positionals;
-  const resolve = (): Promise<ResolvedOptions> =>
-    resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }) });
+  const resolve = (more?: RunOptions): Promise<ResolvedOptions> =>
+    resolveOptions({ ...options, ...(paths.length > 0 && { files: paths }), ...more });
   if (command) return command.run({ paths, options, flags, signals, resolve });
 
+  if (flags.has('editor')) return (await import('../host/live/editor.js')).serveEditor(resolve, signals);
   if (options.watch || options.ui) {
     const { session } = await (await import('../host/live/start.js')).startLive(resolve, signals);
     const ok = await session.closed;

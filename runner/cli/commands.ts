@@ -10,7 +10,7 @@ const COMMON = ['project', 'config', 'no-cache', 'pass-with-no-tests'];
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   check: {
-    flags: [...COMMON, 'quiet', 'strict', 'watch'],
+    flags: [...COMMON, 'quiet', 'strict', 'watch', 'reporter'],
     run: async (invocation) =>
       invocation.options.watch
         ? (await import('./check-watch.js')).watchCheck(invocation)

@@ -27,7 +27,11 @@ function flagsOf(specs: Record<string, OptionSpec>): Flag[] {
 
 export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
   ...Object.fromEntries(Object.entries(OPTION_GROUPS).map(([title, specs]) => [title, flagsOf(specs)])),
-  About: [flagOf(['-h, --help', 'print this text']), flagOf(['--version', "print decotest's version"])],
+  About: [
+    flagOf(['--editor', "serve an editor's extension on stdin and stdout"]),
+    flagOf(['-h, --help', 'print this text']),
+    flagOf(['--version', "print decotest's version"]),
+  ],
 };
 
 export const FLAGS: readonly Flag[] = [

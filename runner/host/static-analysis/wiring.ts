@@ -31,7 +31,7 @@ export interface BoundMethod {
 /** A parameter and the value that it receives, for the type checker to compare. */
 export interface Injection {
   readonly consumer: BoundMethod;
-  readonly slot: Parameter;
+  readonly slot: Parameter & { readonly name?: string };
   readonly provider: string;
   readonly given: BoundMethod | Located | ComputedTable | { readonly builtIn: string };
   /** A message to report instead of the compiler's. */
