@@ -7,6 +7,7 @@ import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { parseSync } from 'oxc-parser';
+import { buildExtension } from './build-extension.js';
 
 /** The modules that users and Node's loader thread import, keyed by their file name in dist/. */
 const MODULES: Record<string, string> = {
@@ -140,6 +141,8 @@ await build({
   target: 'es2022',
   logLevel: 'warning',
 });
+
+await buildExtension('dist/decotest.vsix');
 
 for (const name of Object.keys(PROGRAMS)) {
   writeFileSync(`dist/${name}.cjs`, `#!/usr/bin/env node\nrequire('./core.cjs').start('${name}');\n`);

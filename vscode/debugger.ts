@@ -1,0 +1,38 @@
+import * as vscode from 'vscode';
+
+/** Attaches VS Code's debugger to a worker that waits for one. If the user stops the debugger, the run is cancelled. */
+export async function attachDebugger(
+  url: string,
+  root: string,
+  testRun: vscode.TestRun,
+  cancel: () => void,
+): Promise<void> {
+  const isOwn = (session: vscode.DebugSession | undefined): boolean =>
+    session !== undefined && (session.configuration.websocketAddress === url || isOwn(session.parentSession));
+  let hasWorkerEnded = false;
+  const tracker: vscode.DebugAdapterTracker = {
+    onDidSendMessage: ({ event }) => {
+      hasWorkerEnded ||= event === 'terminated';
+    },
+    onWillReceiveMessage: ({ command }) => {
+      if ((command === 'disconnect' || command === 'terminate') && !hasWorkerEnded) cancel();
+    },
+  };
+  const tracking = vscode.debug.registerDebugAdapterTrackerFactory('*', {
+    createDebugAdapterTracker: (session) => (isOwn(session) ? tracker : undefined),
+  });
+  testRun.onDidDispose(() => tracking.dispose());
+  const configuration = {
+    type: 'node',
+    request: 'attach',
+    name: 'decotest',
+    websocketAddress: url,
+    cwd: root,
+    autoAttachChildProcesses: false,
+    resolveSourceMapLocations: ['**', '!**/node_modules/**'],
+    skipFiles: ['<node_internals>/**', '**/node_modules/**'],
+  };
+  const folder = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(root));
+  // The session is not tied to the run, or VS Code would cancel the run when the first of its workers ends.
+  if (!(await vscode.debug.startDebugging(folder, configuration))) cancel();
+}
