@@ -1,0 +1,1 @@
+export default { projects: ['shop', 'old'] };
