@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 
-/** Attaches VS Code's debugger to a worker that waits for one. If the user stops the debugger, the run is cancelled. */
+/** Attaches VS Code's debugger to a worker that waits for one. Stopping it cancels the run, and restarting it starts another. */
 export async function attachDebugger(
   url: string,
   root: string,
@@ -14,8 +14,11 @@ export async function attachDebugger(
     onDidSendMessage: ({ event }) => {
       hasWorkerEnded ||= event === 'terminated';
     },
-    onWillReceiveMessage: ({ command }) => {
-      if ((command === 'disconnect' || command === 'terminate') && !hasWorkerEnded) cancel();
+    onWillReceiveMessage: ({ command, arguments: given }) => {
+      if (!['disconnect', 'terminate', 'restart'].includes(command) || hasWorkerEnded) return;
+      hasWorkerEnded = true;
+      cancel();
+      if (command === 'restart' || given?.restart) void vscode.commands.executeCommand('testing.debugLastRun');
     },
   };
   const tracking = vscode.debug.registerDebugAdapterTrackerFactory('*', {

@@ -1,5 +1,5 @@
 import { ID_FILTER, idFilterOf, parseFilter } from '../config/filter.js';
-import { type TestRef, titleOf } from '../events/report.js';
+import { NOT_FOCUSED, type TestRef, titleOf } from '../events/report.js';
 import { mapTests, type Planned, type PlannedTest, testsIn } from './plan.js';
 
 /** @param method The name of the test's method, which may differ from the test's. */
@@ -65,5 +65,5 @@ export function selectTests(
       ? [...plan]
       : mapTests(plan, (test) => (conditions.every((condition) => condition(test)) ? test : undefined));
   if (!testsIn(wanted).some(({ node }) => node.spec.only)) return wanted;
-  return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: 'another test has @only' }));
+  return mapTests(wanted, (test) => (test.node.spec.only ? test : { ...test, skipReason: NOT_FOCUSED }));
 }

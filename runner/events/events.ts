@@ -35,6 +35,8 @@ export type RunEvent =
 /** All that a file declares, whichever of its tests a run selects. */
 export interface Declared extends FileRef {
   tests: TestRef[];
+  /** The indexes of those that the filters, tags and lines leave out. */
+  unwanted?: number[];
   suites: { path: string[]; location?: Location }[];
 }
 

@@ -319,6 +319,7 @@ export function toOutcomeData(outcome: Outcome<TestError>): OutcomeData {
 }
 
 export const ONLY_LISTED = 'only listed';
+export const NOT_FOCUSED = 'another test has @only';
 
 /** The outcome of a test that never started. */
 export function notRun(test: TestRef, skipReason: string): TestOutcome & OutcomeData {

@@ -9,6 +9,7 @@ import {
   fileRefOf,
   isUnsuccessful,
   labelOf,
+  NOT_FOCUSED,
   notRun,
   type OutcomeData,
   type ReportData,
@@ -25,6 +26,10 @@ export interface TestResult {
   outcome?: OutcomeData;
   /** The current run has yet to finish it. */
   isQueued?: boolean;
+  /** The last run that was to finish it ended first, as with `--bail`. */
+  isOwed?: boolean;
+  /** What it depends on has changed since its outcome. */
+  isOutdated?: boolean;
 }
 
 export interface FileResults {
@@ -37,9 +42,11 @@ export interface FileResults {
   findings: { event: Finding; key: string; part: string }[];
   /** The file failed to load. Its tests are those that it had before. */
   isBroken?: boolean;
-  /** When its last run as a whole began. */
+  /** When its last run as a whole began, unless what it depends on has changed since. */
   ranAt?: number;
   durationMs?: number;
+  /** The last run that was to load it ended first. */
+  isOwed?: boolean;
 }
 
 /** What one run sets out to do. */
@@ -61,9 +68,11 @@ export type Change =
   | { type: 'start'; labels: readonly string[]; scope: RunScope }
   /** `labels` are all the test files that there are. */
   | { type: 'files'; labels: readonly string[] }
-  | { type: 'tests' | 'findings'; file: FileResults }
+  /** `isLoaded` means that a worker has just loaded the file, or failed to. */
+  | { type: 'tests'; file: FileResults; isLoaded?: boolean }
+  | { type: 'findings'; file: FileResults }
   | { type: 'testStart' | 'outcome'; test: TestResult }
-  /** A run has ended, or the coverage has become stale. */
+  /** The results have settled, after a run or after a change that needed none. */
   | { type: 'end' };
 
 export class SuiteResults {
@@ -99,7 +108,9 @@ export class SuiteResults {
     this.reached.clear();
     this.declared.clear();
     for (const label of labels) {
-      const { tests } = this.fileOf({ label });
+      const file = this.fileOf({ label });
+      const { tests } = file;
+      file.isOwed ||= !scope.isListing;
       const asked = scope.isListing ? [] : scope.askedFor(label);
       for (const test of asked === 'all' ? tests.values() : asked.map((id) => tests.get(id)))
         if (test) test.isQueued = true;
@@ -114,10 +125,12 @@ export class SuiteResults {
   }
 
   /** Takes a file's tests as they are now. Those that it had before keep their outcomes. */
-  declare({ tests, suites, ...ref }: Declared): void {
+  declare({ tests: all, unwanted, suites, ...ref }: Declared): void {
     const file = this.reach(ref);
     this.declared.add(file);
     file.suites = suites;
+    const isUnwanted = new Set(unwanted);
+    const tests = all.filter(({ id }, index) => !isUnwanted.has(index) || file.tests.has(id));
     file.tests = new Map(tests.map((test) => [test.id, Object.assign(file.tests.get(test.id) ?? {}, { ref: test })]));
   }
 
@@ -149,17 +162,30 @@ export class SuiteResults {
     if (!this.scope?.isListing) {
       this.latest = report;
       if (this.scope?.isWhole && !report.interrupted) ({ coverage: this.coverage, fixtures: this.fixtures } = report);
-      else this.coverage &&= { ...this.coverage, stale: true };
+      else this.outdateCoverage();
     }
     this.scope = undefined;
+    this.dropOutdatedPasses();
+  }
+
+  /** Notes that what these files depend on has changed. */
+  outdate(labels: readonly string[]): void {
+    for (const file of labels.flatMap((label) => this.files.get(label) ?? [])) {
+      file.ranAt = undefined;
+      for (const test of file.tests.values()) test.isOutdated = true;
+    }
+  }
+
+  /** A pass no longer stands if its test may have changed, and has not run again. A failure does. */
+  dropOutdatedPasses(): void {
     for (const file of this.files.values()) {
-      const unreached = [...file.tests.values()].filter(({ isQueued }) => isQueued);
-      // The run was asked for because the test may have changed, so a pass no longer stands. A failure does.
-      for (const test of unreached) {
-        test.isQueued = false;
+      const outdated = [...file.tests.values()].filter(({ isQueued, isOutdated }) => isQueued || isOutdated);
+      for (const test of outdated) {
+        test.isOwed ||= test.isQueued;
+        test.isQueued = test.isOutdated = false;
         if (test.outcome && !isUnsuccessful(test.outcome)) test.outcome = undefined;
       }
-      if (unreached.length > 0) this.tell({ type: 'tests', file });
+      if (outdated.length > 0) this.tell({ type: 'tests', file });
     }
     this.tell({ type: 'end' });
   }
@@ -175,9 +201,7 @@ export class SuiteResults {
   }
 
   outdateCoverage(): void {
-    if (!this.coverage || this.coverage.stale) return;
-    this.coverage = { ...this.coverage, stale: true };
-    if (!this.scope) this.tell({ type: 'end' });
+    this.coverage &&= { ...this.coverage, stale: true };
   }
 
   /** By label: the ids of the failing tests, or 'all' if the file has an error outside its tests. */
@@ -189,6 +213,13 @@ export class SuiteResults {
         failing.set(file.label, hasErrors(file) ? 'all' : new Set(ids));
     }
     return failing;
+  }
+
+  /** The labels of the files that a run has left unfinished. */
+  get unfinished(): string[] {
+    return [...this.files.values()].flatMap(({ label, tests, isOwed }) =>
+      isOwed || [...tests.values()].some((test) => test.isOwed) ? label : [],
+    );
   }
 
   /** The report of one run that would have given all the latest results. */
@@ -207,7 +238,7 @@ export class SuiteResults {
     const { coverage, fixtures, rerunFlags } = this;
     return {
       ...built,
-      ok: built.ok && !interrupted,
+      ok: built.ok && !interrupted && this.unfinished.length === 0,
       interrupted,
       seed,
       shuffled,
@@ -240,6 +271,7 @@ export class SuiteResults {
     const file = this.fileOf(ref);
     if (file.label === '' || this.reached.has(file)) return file;
     this.reached.add(file);
+    file.isOwed = false;
     const current = this.scope?.partOf(file.label);
     if (current === WHOLE) file.ranAt = this.startedAt;
     this.keepFindings(file, ({ part }) => !file.isBroken && current !== WHOLE && part !== current);
@@ -268,15 +300,16 @@ export class SuiteResults {
       this.declare({ ...file.ref, tests: event.tests, suites: file.suites });
     for (const { id } of this.scope?.isListing ? [] : event.tests)
       Object.assign(file.tests.get(id) ?? {}, { isQueued: true });
-    this.tell({ type: 'tests', file });
+    this.tell({ type: 'tests', file, isLoaded: true });
   }
 
   private settle(outcome: OutcomeData): void {
     const test = this.testOf(outcome);
     if (!test || this.scope?.isListing) return;
-    test.isQueued = false;
+    test.isQueued = test.isOutdated = false;
     // A failure stands until its test starts again.
     const hasStarted = outcome.attempts > 0 || outcome.errors.length > 0;
+    test.isOwed = !hasStarted && outcome.skipReason !== NOT_FOCUSED;
     if (hasStarted || !test.outcome || !isUnsuccessful(test.outcome)) test.outcome = outcome;
     this.tell({ type: 'outcome', test });
   }
@@ -286,8 +319,8 @@ export class SuiteResults {
     if (file.durationMs === undefined || this.scope?.partOf(file.label) === WHOLE) file.durationMs = event.durationMs;
     if (this.declared.has(file) || !this.reached.has(file) || !hasErrors(file)) return;
     file.isBroken = true;
-    for (const test of file.tests.values()) Object.assign(test, { outcome: undefined, isQueued: false });
-    this.tell({ type: 'tests', file });
+    for (const test of file.tests.values()) Object.assign(test, { outcome: undefined, isQueued: false, isOwed: false });
+    this.tell({ type: 'tests', file, isLoaded: true });
   }
 }
 

@@ -3,6 +3,7 @@ import { randomSeed } from '../../src/platform/seed.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
 import { wantedCoverage } from '../config/coverage.js';
+import { snapshotMode } from '../config/defaults.js';
 import { listOf, verbosityOf } from '../config/options.js';
 import type { Project, ResolvedOptions } from '../config/project.js';
 import { UsageError } from '../config/usage-error.js';
@@ -59,7 +60,7 @@ export interface RunHooks {
   readonly locates?: boolean;
   /** Makes the run part of a live session, and receives all the tests of each file that loads. */
   onDeclared?(declared: Declared): void;
-  /** The `differingSnapshots` to update. */
+  /** The `differingSnapshots` to update. No others are, even with `updateSnapshots`. */
   readonly acceptedSnapshots?: readonly string[];
   /** With `inspectBrk`: each worker chooses a port, and waits there for the debugger that this attaches. */
   onDebugger?(url: string): void;
@@ -87,7 +88,6 @@ export class HostRun {
   private incremental: Incremental | undefined;
   private hasRunAll = false;
   private interruptedBy: string | undefined;
-  private stopReason: string | undefined;
 
   constructor(
     private readonly options: ResolvedOptions,
@@ -143,12 +143,6 @@ export class HostRun {
   interrupt(by: string): void {
     this.interruptedBy ??= by;
     this.pool?.interrupt(`interrupted by ${by}`);
-  }
-
-  /** Starts no further test or file. */
-  stop(reason: string): void {
-    this.stopReason ??= reason;
-    this.pool?.stop(reason);
   }
 
   /** Ends every worker at once. */
@@ -308,6 +302,7 @@ export class HostRun {
       isLive: hooks.onDeclared !== undefined,
       acceptedSnapshots: hooks.acceptedSnapshots,
       waitsForDebugger: hooks.onDebugger !== undefined,
+      ...(hooks.acceptedSnapshots && { snapshotMode: snapshotMode(false) }),
       ...(hooks.writesNoSnapshots && { snapshotMode: 'none' as const }),
     };
     const batches = new Batches({
@@ -323,7 +318,7 @@ export class HostRun {
     const onOutput = this.printsOutput ? outputPrinter(listOf(options.reporters)) : undefined;
     this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
-    if (this.stopReason) this.stop(this.stopReason);
+
     const running = this.pool.run();
     // The workers get their files in the next microtask, and can begin meanwhile.
     await undefined;

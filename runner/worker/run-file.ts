@@ -30,18 +30,24 @@ export async function runFile(
   const whole = planTrees(collected.trees, file);
   const declared = testsIn(whole);
   const suites = options.locates ? locateTests(whole, { file, path: collected.path }, context) : [];
-  if (options.isLive && (declared.length > 0 || collected.errors.length === 0))
-    note({ type: 'declared', declared: { file, tests: declared.map(({ ref }) => ref), suites } });
   const atLines =
     task.lines && declared.length > 0
       ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
-  const selected = selectTests(whole, {
-    filters: options.filter,
-    tags: options.tag,
-    idLists: [requestedIds(task, declared), atLines?.ids],
-    includeSameName: compat?.numbersSnapshotsByName(collected.path),
-  });
+  const select = (ids?: string[]): Planned[] =>
+    selectTests(whole, {
+      filters: options.filter,
+      tags: options.tag,
+      idLists: [ids, atLines?.ids],
+      includeSameName: compat?.numbersSnapshotsByName(collected.path),
+    });
+  const selected = select(requestedIds(task, declared));
+  if (options.isLive && (declared.length > 0 || collected.errors.length === 0)) {
+    const wanted = new Set(testsIn(select()).map(({ ref }) => ref));
+    const tests = declared.map(({ ref }) => ref);
+    const unwanted = tests.flatMap((ref, index) => (wanted.has(ref) ? [] : index));
+    note({ type: 'declared', declared: { file, tests, unwanted, suites } });
+  }
   const advice =
     declared.length === 0 && !compat
       ? (await import('./collection/other-runners.js')).adviceOnOtherRunner(collected.path, collected.errors)

@@ -226,8 +226,11 @@ describe('in VS Code', { skip: NO_VSCODE }, () => {
     for (const action of ['Run Test', 'Debug Test', 'Run Test with Coverage']) {
       await window.showTests();
       const pid = await hold(() => window.act('waits', action));
-      if (action === 'Debug Test') await page.keyboard.press('Shift+F5');
-      else await window.command('Test: Cancel Test Run');
+      if (action === 'Debug Test') {
+        const next = await hold(() => page.keyboard.press('Control+Shift+F5'));
+        await page.keyboard.press('Shift+F5');
+        await until(() => !isAlive(next), 'the end of the restarted run');
+      } else await window.command('Test: Cancel Test Run');
       await until(() => !isAlive(pid), `the end of ${action}`);
     }
     rmSync(project.path('shop/hold.txt'));

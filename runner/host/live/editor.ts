@@ -5,13 +5,13 @@ import { relativePath } from '../../../src/source/location.js';
 import { listOf, type RunOptions } from '../../config/options.js';
 import type { ResolvedOptions, Unit } from '../../config/project.js';
 import type { ReporterFactory } from '../../events/reporter.js';
-import { type Change, errorsOf } from '../../events/suite-results.js';
+import { type Change, errorsOf, hasErrors } from '../../events/suite-results.js';
 import { EDITOR_VERSION, type EditorMessage, type EditorRequest, type RunMode } from '../../protocol/editor.js';
 import { prettyReporter } from '../../reporting/reporters/pretty.js';
 import type { RunHooks } from '../host-run.js';
 import { Checks } from './editor-checks.js';
 import { editorError, editorOutcome } from './editor-values.js';
-import { snapshotUpdates, someTests } from './requests.js';
+import { snapshotUpdates, someTests, withChangedFiles } from './requests.js';
 import { LiveSession, type QueuedRun, type RunRequest } from './session.js';
 import type { SignalSource } from './signal-source.js';
 import { SOURCE, watchFiles } from './watch.js';
@@ -62,7 +62,7 @@ class EditorSession {
       const only = new Map(labels.map((label) => [label, 'all'] as const));
       return only.size > 0 ? { only, overrides: { list: true, incremental: false, passWithNoTests: true } } : undefined;
     },
-    { isConfigUnchanged: () => true },
+    { isConfigUnchanged: () => true, isBackground: true },
   );
 
   private onSave(affected: readonly Unit[], paths: readonly string[]): void {
@@ -101,7 +101,7 @@ class EditorSession {
     const updates = mode === 'update' ? snapshotUpdates(session.results, targets) : undefined;
     const decide = (): RunRequest | undefined => {
       this.active = { run, labels: [] };
-      const request = updates ?? (targets ? someTests(session, targets) : {});
+      const request = updates ?? (targets ? withChangedFiles(session, someTests(session, targets), hasErrors) : {});
       return request && { ...request, overrides: { reporters: [terminal] }, hooks: { ...hooks, ...request.hooks } };
     };
     const onDone = (): void => {
@@ -112,10 +112,7 @@ class EditorSession {
     };
     const queued = Object.assign(decide, { flags: FLAGS_OF_MODE[mode], onDone });
     this.runs.set(run, queued);
-    // The user waits for the run, and not for the listing.
-    session.cancel(this.listing);
     session.request(queued);
-    session.request(this.listing);
   }
 
   private forward(change: Change): void {
@@ -129,8 +126,8 @@ class EditorSession {
       case 'start':
         return void Object.assign(active ?? {}, { labels: change.labels });
       case 'tests': {
-        const { label, tests, suites, isBroken } = change.file;
-        if (session.results.scope || isBroken) this.unlisted.delete(label);
+        const { label, tests, suites } = change.file;
+        if (change.isLoaded) this.unlisted.delete(label);
         const all = [...tests.values()];
         send({ type: 'tests', label, suites, tests: all.map(({ ref }) => ref) });
         return (

@@ -81,7 +81,7 @@ export function handleKeys(session: LiveSession, signals: SignalSource): () => v
     const shown = snapshotUpdates(session.results);
     session.request(() =>
       session.results.failing.size === 0
-        ? { overrides: { updateSnapshots: true } }
+        ? { overrides: { updateSnapshots: true }, hooks: { acceptedSnapshots: [] } }
         : unfiltered(shown, 'no failing test shows a snapshot that differs'),
     );
   };

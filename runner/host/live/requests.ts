@@ -2,14 +2,16 @@
 
 import { resolve } from 'node:path';
 import { statOf } from '../../../src/platform/files.js';
-import { hasErrors, type SuiteResults } from '../../events/suite-results.js';
+import type { FileResults, SuiteResults } from '../../events/suite-results.js';
 import type { Target } from '../../protocol/editor.js';
 import type { FilePart } from '../../protocol/messages.js';
 import type { LiveSession, RunRequest } from './session.js';
 
+/** The failing tests, and the files that a run has left unfinished. */
 export function failedTests(session: LiveSession): RunRequest | undefined {
   session.findFiles();
-  const only = session.results.failing;
+  const { failing, unfinished } = session.results;
+  const only = new Map([...failing, ...unfinished.map((label) => [label, 'all'] as const)]);
   return only.size > 0 ? { only } : undefined;
 }
 
@@ -19,19 +21,27 @@ export function someTests(session: LiveSession, targets: readonly Target[]): Run
   const known = new Set(files.keys());
   session.findFiles();
   const only = new Map<string, FilePart | 'all'>();
-  for (const { label, ids, prefixes } of targets) {
-    const file = files.get(label);
-    if (!file && known.has(label)) continue;
-    // An error outside the tests may have been mended, which only a run of the whole file can tell.
-    const mayBeMended =
-      file &&
-      hasErrors(file) &&
-      (file.isBroken ||
-        (statOf(resolve(session.options.root, file.ref.file ?? ''))?.mtimeMs ?? 0) >
-          (file.ranAt ?? Number.POSITIVE_INFINITY));
-    only.set(label, (ids || prefixes) && !mayBeMended ? { ids: ids ?? [], prefixes } : 'all');
-  }
+  for (const { label, ids, prefixes } of targets)
+    if (files.has(label) || !known.has(label)) only.set(label, ids || prefixes ? { ids: ids ?? [], prefixes } : 'all');
   return only.size > 0 ? { only } : undefined;
+}
+
+/**
+ * Asks for the whole of each file that has changed, or had failed to load, since its other results are no longer current.
+ * @param matters Whether those results matter. An editor marks its tests as outdated, but not a file's errors.
+ */
+export function withChangedFiles(
+  { results, options }: LiveSession,
+  request: RunRequest | undefined,
+  matters: (file: FileResults) => boolean = () => true,
+): RunRequest | undefined {
+  const hasChanged = ({ isBroken, ref, ranAt = 0 }: FileResults): boolean =>
+    isBroken || (statOf(resolve(options.root, ref.file ?? ''))?.mtimeMs ?? 0) > ranAt;
+  const parts = Array.from(request?.only ?? [], ([label, part]) => {
+    const file = results.files.get(label);
+    return [label, file && matters(file) && hasChanged(file) ? 'all' : part] as const;
+  });
+  return request?.only ? { ...request, only: new Map(parts) } : request;
 }
 
 /** Reruns the tests that show a differing snapshot, and accepts only the differences that they show. */

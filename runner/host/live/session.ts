@@ -29,6 +29,8 @@ export interface QueuedRun {
   readonly flags?: RunOptions;
   /** Whether the config is certainly unchanged, so that it need not be loaded again. */
   isConfigUnchanged?(): boolean;
+  /** Nobody waits for it, so it gives way to any other run, and starts again afterwards. */
+  readonly isBackground?: boolean;
   /** Called when its turn is over, or when it is cancelled before its turn. */
   onDone?(): void;
 }
@@ -57,7 +59,7 @@ export class LiveSession {
   private lastProject: Project | undefined;
   private needsStatusUpdate = true;
   private readonly queue: QueuedRun[] = [];
-  private current: { queued?: QueuedRun; run?: HostRun; isListing?: boolean; isCancelled?: boolean } | undefined;
+  private current: { queued?: QueuedRun; run?: HostRun; isCancelled?: boolean } | undefined;
   private isClosing = false;
   private hasStartError = false;
   private finish!: (ok: boolean) => void;
@@ -85,6 +87,11 @@ export class LiveSession {
 
   request(queued: QueuedRun): void {
     if (!this.queue.includes(queued)) this.queue.push(queued);
+    const background = [this.current?.queued, ...this.queue].find((other) => other?.isBackground);
+    if (background && background !== queued) {
+      this.cancel(background);
+      this.queue.push(background);
+    }
     if (!this.current) void this.drain();
   }
 
@@ -98,9 +105,7 @@ export class LiveSession {
     }
     if (!this.current || (queued && queued !== this.current.queued)) return;
     this.current.isCancelled = true;
-    // A file whose loading was interrupted would look broken.
-    if (this.current.isListing) this.current.run?.stop('the listing was cancelled');
-    else this.current.run?.interrupt('the user');
+    this.current.run?.interrupt('the user');
   }
 
   /** Looks for the test files again, and forgets the results of those that are gone. */
@@ -108,6 +113,13 @@ export class LiveSession {
     this.units = findTests(this.options).units;
     if (this.results.keepOnly(this.units.map(({ label }) => label))) this.needsStatusUpdate = true;
     return this.units;
+  }
+
+  /** Notes a change on disk, and the files that it may affect. */
+  outdate(labels: readonly string[]): void {
+    this.results.outdate(labels);
+    this.results.outdateCoverage();
+    this.needsStatusUpdate ||= labels.length > 0;
   }
 
   /** The test files that a file filter would leave. */
@@ -135,6 +147,7 @@ export class LiveSession {
       const queued = this.queue.shift() as QueuedRun;
       this.current = { queued };
       await this.takeTurn(queued).catch((thrown) => this.reportStartError(thrown));
+      if (this.needsStatusUpdate) await this.writeReports().catch((thrown) => this.reportStartError(thrown));
       queued.onDone?.();
     }
     this.current = undefined;
@@ -156,7 +169,7 @@ export class LiveSession {
     const base = queued.flags ? await this.readOptions(queued.flags) : this.options;
     this.hasStartError = false;
     const request = this.isClosing || this.current?.isCancelled ? undefined : this.narrowed(queued());
-    if (!request) return;
+    if (!request) return this.results.dropOutdatedPasses();
     this.needsStatusUpdate = true;
     // `--last-failed` and `--changed` apply only to the first run.
     const filter = this.filter && { filter: this.filter };
@@ -164,7 +177,7 @@ export class LiveSession {
     const reporters = listOf(request.overrides?.reporters ?? base.reporters);
     this.onRerun?.(request);
     const options = { ...base, ...overrides, overrides, reporters: reporters.filter((choice) => !writesFile(choice)) };
-    await this.run(options as ResolvedOptions, request, reporters.filter(writesFile));
+    await this.run(options as ResolvedOptions, request);
   }
 
   private reportStartError(thrown: unknown): void {
@@ -189,13 +202,10 @@ export class LiveSession {
     return only.size > 0 ? { ...request, only } : undefined;
   }
 
-  /** @param fileReporters These get the results of the whole suite, and not only those of this run. */
-  private async run(
-    options: ResolvedOptions,
-    { only, hooks }: RunRequest,
-    fileReporters: ReporterChoice[] = [],
-  ): Promise<ReportData> {
-    const { results } = this;
+  private async run(options: ResolvedOptions, { only, hooks }: RunRequest): Promise<ReportData> {
+    const { results, current } = this;
+    // A file whose listing was cancelled would look broken.
+    const isHeard = (): boolean => !(options.list && current?.isCancelled);
     const filter = listOf(options.overrides?.filter).join();
     const partOf = (label: string): string => {
       const part = only?.get(label) ?? 'all';
@@ -203,7 +213,10 @@ export class LiveSession {
       return part === 'all' && !filter ? WHOLE : JSON.stringify([filter, part instanceof Set ? [...part] : part]);
     };
     if (!only) this.findFiles();
-    const isWhole = this.units.every(({ label }) => (only?.has(label) ?? true) && partOf(label) === WHOLE);
+    // A run that leaves coverage out cannot speak for its thresholds.
+    const isWhole =
+      options.overrides?.coverage !== false &&
+      this.units.every(({ label }) => (only?.has(label) ?? true) && partOf(label) === WHOLE);
     const run = new HostRun(options, {
       only,
       spare: this.spare,
@@ -215,24 +228,26 @@ export class LiveSession {
           units.map(({ label }) => label),
           { isWhole, isListing: options.list, partOf, askedFor },
         );
-        return { onEvent: results.take };
+        return { onEvent: (event) => (isHeard() ? results.take(event) : undefined) };
       },
       ...hooks,
     });
-    Object.assign(this.current ?? {}, { run, isListing: options.list });
+    Object.assign(current ?? {}, { run });
     const report = await run.execute();
-    this.takeLateErrors(report);
+    if (isHeard()) this.takeLateErrors(report);
     results.end(report);
-    if (fileReporters.length > 0) await this.writeReports(fileReporters, options.root);
     return report;
   }
 
-  private async writeReports(reporters: ReporterChoice[], root: string): Promise<void> {
+  /** A reporter that writes a file gets the results of the whole suite, and not those of the last run. */
+  private async writeReports(): Promise<void> {
+    const [reporters, { root }] = [listOf(this.options.reporters).filter(writesFile), this.options];
+    if (reporters.length === 0) return;
     const whole = this.results.report;
-    const { durationMs, interrupted, shuffled, shard, snapshots, coverage } = whole;
+    const { ok, durationMs, interrupted, shuffled, shard, snapshots, coverage } = whole;
     const written = await reportRun({ reporters, root }, async (emit) => {
       replay(whole, emit);
-      return { durationMs, interrupted, shuffled, shard, snapshots, coverage };
+      return { ok, durationMs, interrupted, shuffled, shard, snapshots, coverage };
     });
     this.takeLateErrors(written);
   }

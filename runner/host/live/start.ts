@@ -25,7 +25,7 @@ export async function startLive(
   if (options.ui) stops.push(await (await import('./server.js')).serveUi(session));
   if (options.watch) {
     const { rerunAffected, watchFiles } = await import('./watch.js');
-    stops.push(await watchFiles(session, rerunAffected(options.root)));
+    stops.push(await watchFiles(session, rerunAffected(session)));
   }
   if (signals) {
     signals.running = session;

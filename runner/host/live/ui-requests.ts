@@ -6,7 +6,7 @@ import { lazyModule } from '../../../src/platform/lazy.js';
 import { isPlainObject } from '../../../src/values/kinds.js';
 import type { Target } from '../../protocol/editor.js';
 import type { Place, ViewMessage } from '../../reporting/ui/messages.js';
-import { failedTests, snapshotUpdates, someTests } from './requests.js';
+import { failedTests, snapshotUpdates, someTests, withChangedFiles } from './requests.js';
 import type { LiveSession, QueuedRun, RunRequest } from './session.js';
 
 const launchEditor = lazyModule<(place: string, onError: () => void) => void>('launch-editor');
@@ -36,12 +36,12 @@ function targetOf(part: unknown): Target | undefined {
 export function parseRerun(payload: Record<string, unknown>, session: LiveSession): QueuedRun | undefined {
   const { which, parts = [payload], updatesSnapshots } = payload;
   if (which === 'all') return session.all;
-  if (which === 'failed') return () => withoutCoverage(failedTests(session));
+  if (which === 'failed') return () => withChangedFiles(session, failedTests(session));
   const targets = which === 'some' && Array.isArray(parts) ? parts.map(targetOf) : [undefined];
   if (!targets.every((target) => target !== undefined)) return undefined;
   // The differences are those on the screen now. A run that is queued before this one may find others.
   const updates = updatesSnapshots === true ? snapshotUpdates(session.results, targets) : undefined;
-  return () => withoutCoverage(updates ?? someTests(session, targets));
+  return () => withoutCoverage(withChangedFiles(session, updates ?? someTests(session, targets)));
 }
 
 /** The UI shows only the coverage of the whole suite. */

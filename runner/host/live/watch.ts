@@ -26,13 +26,13 @@ function isOwnOutput(path: string, { root, reporters, coverage }: ResolvedOption
 /** Decides what to run when these paths have changed, and may have affected these files. */
 export type OnChange = (affected: readonly Unit[], paths: readonly string[]) => RunRequest | undefined;
 
-export function rerunAffected(root: string): OnChange {
+export function rerunAffected({ options: { root }, results }: LiveSession): OnChange {
   return (affected, paths) => {
     if (affected.length === 0) return undefined;
     const names =
       paths.length > 3 ? plural(paths.length, 'file') : paths.map((path) => relativePath(path, root)).join(', ');
     return {
-      only: new Map(affected.map(({ label }) => [label, 'all'])),
+      only: new Map([...affected.map(({ label }) => label), ...results.unfinished].map((label) => [label, 'all'])),
       hooks: { changed: paths },
       cause: `changed: ${oneLine(names)}`,
     };
@@ -65,9 +65,11 @@ export async function watchFiles(session: LiveSession, onChange: OnChange): Prom
     else graph = new Dependencies(session.findFiles());
     batch = undefined;
     changes.include(graph.files);
+    const affected = graph.affectedBy(paths);
     // Coverage counts the sources that no test loads too.
-    if (paths.some((path) => SOURCE.test(path))) session.results.outdateCoverage();
-    return onChange(graph.affectedBy(paths), paths);
+    if (affected.length > 0 || paths.some((path) => SOURCE.test(path)))
+      session.outdate(affected.map(({ label }) => label));
+    return onChange(affected, paths);
   };
   const queuedRun = Object.assign(decide, { isConfigUnchanged });
   await changes.start(graph.files);

@@ -95,14 +95,9 @@ export class Pool implements QueueOwner {
 
   noteFailure(): void {
     this.hasSeenFailure = true;
-    if (this.options.bail) this.stop('--bail ended the run');
-  }
-
-  /** Starts no further test or file, and lets the running ones finish. */
-  stop(reason: string): void {
-    if (this.state.name !== 'running') return;
-    this.state = { name: 'stopping', reason };
-    this.sendStop(reason, false);
+    if (!this.options.bail || this.state.name !== 'running') return;
+    this.state = { name: 'stopping', reason: '--bail ended the run' };
+    this.sendStop(this.state.reason, false);
   }
 
   interrupt(by: string): void {

@@ -70,6 +70,27 @@ describe('--editor', { concurrency: 2 }, () => {
     assert.deepEqual([(await running.done).code, project.log[3], isAlive(project.log[2])], [0, 'released', false]);
   });
 
+  test("a run does not wait for the listing of a file that never loads, and clears a file's mended error", async (t) => {
+    const project = new Project({
+      'a.test.ts': source(
+        "import { close } from './close'; export class A { @fixture({ scope: 'module' }) *wide() { yield 1; close(); } @test a(wide) {} }",
+      ),
+      'close.ts': "export function close() { throw new Error('leaks'); }",
+      'h.test.ts': source("log('hangs'); await new Promise(() => setInterval(() => {}, 50));"),
+      '.gitignore': 'log.txt',
+    });
+    const { run, next } = connect(t, project, ['--timeout', '0']);
+    await until(() => project.log.length > 0);
+    const errors = async () =>
+      (await next(({ type, label }) => type === 'errors' && label === 'a.test.ts')).errors.length;
+    await run('run', [{ label: 'a.test.ts' }]);
+    assert.equal(await errors(), 1);
+    project.write({ 'close.ts': 'export function close() {}' });
+    await next(({ type }) => type === 'changed');
+    await run('run', [{ label: 'a.test.ts', ids: ['a.test.ts > A > a'] }]);
+    assert.equal(await errors(), 0);
+  });
+
   for (const runner of ['vitest', 'jest'])
     test(`updates only the snapshots of ${runner} that it has shown`, async (t) => {
       const code = `${runner === 'vitest' ? "import { expect, it } from 'vitest';" : ''} import v from './v.json';

@@ -80,6 +80,63 @@ describe('--watch', { concurrency: 2 }, () => {
     assert.equal((await running.done).code, 0);
   });
 
+  test('its report and its exit code speak for the whole suite as it is now', async (t) => {
+    const uses = (name) =>
+      source(
+        `import { value } from './src/value'; export class T { @test ${name}() { log('${name}'); return value !== 2; } }`,
+      );
+    const project = new Project({ ...FILES, 'a.test.ts': uses('a'), 'b.test.ts': uses('b') });
+    const running = project.startCli(['--watch', '--bail', '-j', '1', '--reporter', 'json=r.json']);
+    t.after(() => running.child.kill());
+    const step = stepper(project, running);
+    const after = async (action) => {
+      await step(action);
+      const { ok, tests } = JSON.parse(project.read('r.json'));
+      return [ok, ...tests.map(({ name, status }) => `${name} ${status}`)].join();
+    };
+    const [write, press] = [
+      (files) => after(() => project.write(files)),
+      (keys) => after(() => running.child.stdin.write(keys)),
+    ];
+    await step(() => {});
+    assert.equal(await write({ 'src/value.ts': 'export const value = 2;' }), 'false,a failed,b skipped');
+    assert.equal(await write({ 'a.test.ts': uses('a').replace('!== 2', '!== 3') }), 'false,a passed,b failed');
+    assert.equal(await after(() => rmSync(project.path('b.test.ts'))), 'true,a passed');
+    assert.equal(await write({ 'decotest.config.ts': 'export default {' }), 'false,a passed');
+    assert.equal(
+      await write({
+        'decotest.config.ts': 'export default {};',
+        'c.test.ts': source('export class C { @test c() {} }'),
+      }),
+      'true,a passed,c passed',
+    );
+    await press('pc.test\r');
+    assert.equal(await write({ 'src/value.ts': 'export const value = 3;' }), 'true,a skipped,c passed');
+  });
+
+  test('u writes no snapshot that was not shown, and a filter of the flags hides the other tests', async (t) => {
+    const code = (value) =>
+      source(`export class T { @test snap() { check(${value}).matchesInlineSnapshot(\`1\`); } @test other() {} }`);
+    const project = new Project({ 'a.test.ts': code(2) });
+    const running = project.startCli(['--watch', '-t', 'snap', '--reporter', 'json=r.json']);
+    t.after(() => running.child.kill());
+    const step = stepper(project, running);
+    await step(() => {});
+    await step(() => running.child.stdin.write('\r'));
+    assert.deepEqual(
+      JSON.parse(project.read('r.json')).tests.map(({ name }) => name),
+      ['snap'],
+    );
+    await step(() => project.write({ 'a.test.ts': code(1) }));
+    await step(() => {
+      project.write({ 'a.test.ts': code(3) });
+      running.child.stdin.write('u');
+    });
+    assert.equal(project.read('a.test.ts'), code(3));
+    running.child.stdin.write('u');
+    await until(() => project.read('a.test.ts').includes('`3`'));
+  });
+
   test('takes a file that is emptied and then written for one save', async (t) => {
     const project = new Project(FILES);
     const running = project.startCli(['--watch']);

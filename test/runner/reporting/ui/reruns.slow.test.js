@@ -97,7 +97,9 @@ describe('--ui in Chromium', { skip: NO_BROWSER, concurrency: 2 }, () => {
     await row('a.test.ts').click();
     await row('A').click();
     project.write({ 'a.test.ts': code('@test added() { return false; }') }).clearLog();
-    await press('r', '1 not passing · 1 not run');
+    await press('r', '2 not passing · last run');
+    project.clearLog();
+    await press('r', '2 not passing · last run');
     assert.deepEqual(project.log, []);
     await row('a.test.ts').click();
     rmSync(project.path('a.test.ts'));

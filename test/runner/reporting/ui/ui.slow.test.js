@@ -187,6 +187,18 @@ describe('in Chromium', { skip: NO_BROWSER }, () => {
     await page.reload();
     await page.getByRole('status').getByText('last run').waitFor();
     assert.match(await page.locator('header').innerText(), /2 errors outside tests.*1 doubt · 50% of lines/s);
+    // The only file is the whole suite, but its rerun measures no coverage.
+    await page
+      .getByRole('treeitem', { name: /a\.test\.ts/ })
+      .first()
+      .click();
+    await page.keyboard.press('r');
+    await until(() => running.stdout.split('3 passed').length === 3);
+    await page.reload();
+    await page
+      .getByRole('status')
+      .getByText(/2 errors outside tests.*last run/)
+      .waitFor();
   });
 
   test('the graph ends in the need that cannot be met', async () => {
