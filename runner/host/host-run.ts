@@ -297,8 +297,7 @@ export class HostRun {
       outline: hooks.onOutline !== undefined,
       reportsChanges: hooks.onChanges !== undefined,
       // The record must be able to serve a later run that has other reporters.
-      locates:
-        Boolean(hooks.locates || hooks.onDeclared || this.incremental) || needsLocations(listOf(options.reporters)),
+      locates: Boolean(hooks.locates || this.incremental) || needsLocations(listOf(options.reporters)),
       isLive: hooks.onDeclared !== undefined,
       acceptedSnapshots: hooks.acceptedSnapshots,
       waitsForDebugger: hooks.onDebugger !== undefined,

@@ -6,7 +6,7 @@ import { replay } from '../../events/replay.js';
 import { type ReportData, runError, summarise } from '../../events/report.js';
 import type { ReporterChoice } from '../../events/reporter.js';
 import { SuiteResults, WHOLE } from '../../events/suite-results.js';
-import { parseChoice, reportRun } from '../../reporting/dispatch/report-run.js';
+import { needsLocations, parseChoice, reportRun } from '../../reporting/dispatch/report-run.js';
 import { HostRun, type RunHooks } from '../host-run.js';
 import { SpareWorkers } from '../pool/spare-workers.js';
 import { findTests } from '../selection/find-tests.js';
@@ -74,9 +74,9 @@ export class LiveSession {
   }
 
   /** Rejects where the command would exit with 2. */
-  async runFirst(): Promise<ReportData> {
+  async runFirst(hooks?: RunHooks): Promise<ReportData> {
     this.current = {};
-    const report = await this.run(this.options, {}).catch((thrown) => {
+    const report = await this.run(this.options, { hooks }).catch((thrown) => {
       this.isClosing = true;
       this.finish(false);
       throw thrown;
@@ -221,6 +221,7 @@ export class LiveSession {
       only,
       spare: this.spare,
       isPartOfSuite: !isWhole,
+      locates: options.ui || needsLocations(listOf(this.options.reporters)),
       onDeclared: (declared) => results.declare(declared),
       observe: ({ units }, askedFor) => {
         this.lastProject = units[0]?.project;

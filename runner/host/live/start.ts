@@ -34,7 +34,8 @@ export async function startLive(
   void session.closed.then(() => Promise.all(stops.map((stop) => stop())));
   const abort = (): void => session.interrupt('an abort signal');
   options.signal?.addEventListener('abort', abort, { once: true });
-  const first = session.runFirst();
+  // Only `run()` returns the first report, and that has the tests' locations.
+  const first = session.runFirst(signals ? undefined : { locates: true });
   if (options.signal?.aborted) abort();
   if (signals) await first;
   return { session, first };

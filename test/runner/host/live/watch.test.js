@@ -137,6 +137,21 @@ describe('--watch', { concurrency: 2 }, () => {
     await until(() => project.read('a.test.ts').includes('`3`'));
   });
 
+  for (const runner of ['vitest', 'jest', 'mocha'])
+    test(`ends with 0 if the other tests of ${runner} are only skipped`, async (t) => {
+      const head = runner === 'vitest' ? "import { describe, it } from 'vitest';" : '';
+      const project = new Project({
+        'package.json': {},
+        'test/a.test.js': `${head} it('a', () => {}); it.skip('b', () => {}); describe.skip('s', () => { it('c', () => {}); });`,
+        'test/b.test.js': `${head} it.only('a', () => {}); it('b', () => {});`,
+      }).link(runner);
+      const running = project.startCli(['--watch', '--compat', runner]);
+      t.after(() => running.child.kill());
+      await stepper(project, running)(() => {});
+      running.child.stdin.write('q');
+      assert.equal((await running.done).code, 0);
+    });
+
   test('takes a file that is emptied and then written for one save', async (t) => {
     const project = new Project(FILES);
     const running = project.startCli(['--watch']);
