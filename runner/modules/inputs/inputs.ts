@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { realPathOf, statOf } from '../../../src/platform/files.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
+import { readSource } from '../../../src/source/syntax.js';
 import { contentOfGlob } from './globs.js';
 
 /**
@@ -13,6 +14,7 @@ import { contentOfGlob } from './globs.js';
  * `path:` as `stat:`, and where a link leads; `size:` as `path:`, with a file's size and whether it is executable;
  * `env:` a variable, or before a `*` all that start with that prefix; `names:` the names of all variables;
  * `entries:` a folder's entries; `list:` those that a tool looks at, and after a NUL a pattern of the files that count;
+ * `manifest:` the part of a package.json that can decide how modules load;
  * `glob:` the content of the files that match, with a folder, a pattern and any further folders between NULs.
  */
 export type Inputs = Record<string, string>;
@@ -81,6 +83,11 @@ function contentOf(kind: string, subject: string, env: NodeJS.ProcessEnv): strin
       .sort()
       .join('\0');
   if (kind === 'file') return statOf(subject)?.isFile() ? readFileSync(subject) : undefined;
+  if (kind === 'manifest') {
+    // A release changes these, and they have no say in how a module is found or loaded.
+    const { version, scripts, devDependencies, ...rest } = JSON.parse(readSource(subject));
+    return JSON.stringify(rest);
+  }
   if (kind === 'glob') return contentOfGlob(subject, (file) => stateOf(`file:${file}`, env));
   return listingOf(kind === 'list' ? TEMPORARY : undefined, ...(subject.split('\0') as [string]));
 }

@@ -207,7 +207,7 @@ export class Recorder {
     const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0] ?? '';
     for (const folder of foldersUpFrom(dirname(importer))) {
       const [own, installed] = [join(folder, 'package.json'), join(folder, 'node_modules', name, 'package.json')];
-      for (const manifest of [own, installed]) this.noteCommon(`file:${manifest}`);
+      for (const key of [`manifest:${own}`, `file:${installed}`]) this.noteCommon(key);
       if (unobserved(() => isFile(installed))) return this.noteCommon(`path:${dirname(installed)}`);
     }
   }

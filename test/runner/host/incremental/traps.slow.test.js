@@ -63,6 +63,22 @@ describe('--incremental', { concurrency: 2 }, () => {
     assert.equal(red, 'b d');
   });
 
+  test("the project's version counts only for the files that read it, and its `imports` for all", async () => {
+    const manifest = (version, target) => ({
+      'package.json': JSON.stringify({ type: 'module', version, imports: { '#value': target } }),
+    });
+    const project = await new Recorded({
+      ...manifest('1', './one.js'),
+      'one.js': 'export default 1;',
+      'two.js': 'export default 2;',
+      'a.test.ts': testFile("checkEqual(own.version, '1');", "import own from './package.json';"),
+      'b.test.ts': testFile("checkEqual(JSON.parse(fs.readFileSync('package.json', 'utf8')).version, '1');"),
+      'c.test.ts': testFile('checkEqual(value, 1);', "import value from '#value';"),
+    }).record();
+    await project.expect(manifest('2', './one.js'), 'a b', 'a b');
+    await project.expect(manifest('1', './two.js'), 'a b c', 'c');
+  });
+
   for (const scope of ['worker', 'run'])
     test(`a '${scope}' fixture's setup and teardown count for each file that uses it`, async () => {
       const user = (body) => testFile(body, '', '', 'seeded');
