@@ -253,7 +253,8 @@ export class Recorder {
       this.ownReads.push({ path, observed: this.current });
       return;
     }
-    const key = `${kind === 'size' ? 'path' : kind}:${path}`;
+    const isManifest = kind === 'file' && basename(path) === 'package.json';
+    const key = `${isManifest ? 'manifest' : kind === 'size' ? 'path' : kind}:${path}`;
     if (this.common.states.has(key)) return;
     // What is found is loaded, and so is an input of the files that need it. What is missing may come to shadow it.
     const state = this.stateOf(key);

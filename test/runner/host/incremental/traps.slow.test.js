@@ -74,9 +74,13 @@ describe('--incremental', { concurrency: 2 }, () => {
       'a.test.ts': testFile("checkEqual(own.version, '1');", "import own from './package.json';"),
       'b.test.ts': testFile("checkEqual(JSON.parse(fs.readFileSync('package.json', 'utf8')).version, '1');"),
       'c.test.ts': testFile('checkEqual(value, 1);', "import value from '#value';"),
+      'own.cjs': "exports.version = require('./package.json').version;",
+      'd.test.ts': testFile("checkEqual(version, '1');", "import { version } from './own.cjs';"),
+      'node_modules/asks/index.js': "exports.version = require(process.cwd() + '/package.json').version;",
+      'e.test.ts': testFile("checkEqual(version, '1');", "import { version } from 'asks';"),
     }).record();
-    await project.expect(manifest('2', './one.js'), 'a b', 'a b');
-    await project.expect(manifest('1', './two.js'), 'a b c', 'c');
+    await project.expect(manifest('2', './one.js'), 'a b d e', 'a b d e');
+    await project.expect(manifest('1', './two.js'), 'a b c d e', 'c');
   });
 
   for (const scope of ['worker', 'run'])
