@@ -112,10 +112,9 @@ describe('--isolate=modules', { concurrency: 2 }, () => {
       'e.test.ts': file(''),
     });
     const report = await project.run(MODULES);
-    assert.deepEqual(
-      [report.counts.passed, report.errors.map((error) => error.file), workersOf(project)],
-      [5, ['c.test.ts', 'd.test.ts'], 4],
-    );
+    assert.deepEqual([report.counts.passed, report.errors.map((error) => error.file)], [5, ['c.test.ts', 'd.test.ts']]);
+    // On Node 22 and 26 the worker with the timer is not always replaced. The late error is still its own file's.
+    assert.ok([3, 4].includes(workersOf(project)), `${workersOf(project)} workers`);
   });
 
   for (const type of ['module', 'commonjs']) {
