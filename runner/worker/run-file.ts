@@ -34,16 +34,17 @@ export async function runFile(
     task.lines && declared.length > 0
       ? (await import('./collection/at-line.js')).testsAtLines(whole, collected.path, task.lines)
       : undefined;
-  const select = (ids?: string[]): Planned[] =>
+  const select = (listed?: string[]): Planned[] =>
     selectTests(whole, {
       filters: options.filter,
       tags: options.tag,
-      idLists: [ids, atLines?.ids],
+      idLists: [listed, atLines?.ids],
       includeSameName: compat?.numbersSnapshotsByName(collected.path),
     });
-  const selected = select(requestedIds(task, declared));
+  const ids = requestedIds(task, declared);
+  const selected = select(ids);
   if (options.isLive && (declared.length > 0 || collected.errors.length === 0)) {
-    const wanted = new Set(testsIn(select()).map(({ ref }) => ref));
+    const wanted = new Set(testsIn(ids ? select() : selected).map(({ ref }) => ref));
     const tests = declared.map(({ ref }) => ref);
     const unwanted = tests.flatMap((ref, index) => (wanted.has(ref) ? [] : index));
     note({ type: 'declared', declared: { file, tests, unwanted, suites } });

@@ -17,7 +17,7 @@ export interface InlineEdit {
 
 const digests = new WeakMap<SourceFile, string>();
 
-function digestOf(text: string): string {
+export function digestOf(text: string): string {
   return createHash('sha1').update(text).digest('hex');
 }
 

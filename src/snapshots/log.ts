@@ -1,7 +1,7 @@
 // The stored snapshots of a run, and the snapshots that one test attempt has taken.
 import { recording } from '../platform/recording.js';
 import { readSnapshots, type SnapshotKey, type Snapshots, snapshotPathOf } from './file.js';
-import type { InlineEdit } from './inline.js';
+import { digestOf, type InlineEdit } from './inline.js';
 
 /** Which snapshots may be written: none, only missing ones, or also those that differ. */
 export type SnapshotMode = 'none' | 'new' | 'all';
@@ -85,8 +85,7 @@ export class SnapshotLog {
   accepts(key: string, stored: string | undefined, text: string): boolean {
     const { accepted } = this.store;
     if (!accepted || this.isCommitted) return false;
-    const hash = process.getBuiltinModule('node:crypto').createHash('sha1');
-    const digest = hash.update(JSON.stringify([this.testFile, this.record.title, key, stored, text])).digest('hex');
+    const digest = digestOf(JSON.stringify([this.testFile, this.record.title, key, stored, text]));
     this.differences.push({ digest, isAccepted: accepted.has(digest) });
     return accepted.has(digest);
   }

@@ -1,6 +1,5 @@
 // Turns outcomes and errors into what the UI shows of them.
 
-import { createHash } from 'node:crypto';
 import type { Doubt } from '../../../src/context/doubt.js';
 import type { ErrorData } from '../../../src/errors/error-data.js';
 import { NO_COLOURS, renderError } from '../../../src/errors/render.js';
@@ -12,6 +11,7 @@ import {
   isUnsuccessful,
   type OutcomeData,
 } from '../../events/report.js';
+import { digestOf } from '../../modules/inputs/inputs.js';
 import type { ViewAttachment, ViewCoverage, ViewDoubt, ViewError, ViewGraph, ViewOutcome } from '../ui/messages.js';
 import { causeKeyOf, rootCauseOf } from './causes.js';
 import { codeFrame } from './code-frame.js';
@@ -132,7 +132,7 @@ export class ViewValues {
         timing.teardownMs,
       ],
       rerun: isUnsuccessful(test) ? rerunCommand(test, rerunFlags) : undefined,
-      cause: isUnsuccessful(test) ? createHash('sha1').update(causeKeyOf(test)).digest('hex').slice(0, 12) : undefined,
+      cause: isUnsuccessful(test) ? digestOf(causeKeyOf(test)).slice(0, 12) : undefined,
       hasDifferingSnapshot: test.differingSnapshots && true,
     };
   }
