@@ -6,7 +6,7 @@ import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
 import { withRealDescriptors, withRealFiles } from '../src/platform/real-built-ins.js';
 import { startEarlyWorkers } from './host/pool/early-workers.js';
-import { cacheFolderOf, LOADER_VARIABLE } from './modules/loader/cache-folder.js';
+import { cacheFolderOf, LOADER_VARIABLE, ownCodePath } from './modules/loader/cache-folder.js';
 
 /** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
 declare const BUILD_ID: string;
@@ -74,8 +74,8 @@ function unmockable(runsTests: boolean): (id: string) => unknown {
   return (id) => copies.get(id) ?? require(id);
 }
 
-/** The folder and the name ending of this process's cached code. Undefined if it has no cache. */
-let cache: { folder: string; name: string } | undefined;
+/** The cache's folder, and the entry that this process started with. Undefined if it has no cache. */
+let cache: { folder: string; part: string } | undefined;
 const unsaved: (() => void)[] = [];
 
 function saveCodeCache(): void {
@@ -84,7 +84,7 @@ function saveCodeCache(): void {
 
 /** Runs one of the build's scripts, and returns its exports. */
 function load(name: string, ownRequire: (id: string) => unknown): unknown {
-  const path = cache && join(cache.folder, `${name}-${cache.name}`);
+  const path = cache && ownCodePath(cache.folder, `${name}-${cache.part}`);
   const filename = join(__dirname, `${name}.cjs`);
   const cachedData = path ? readCode(path) : undefined;
   const script = new Script(readFileSync(filename).toString('latin1'), { filename, cachedData });
@@ -115,7 +115,7 @@ export function start(part: string): unknown {
   if (!parts) {
     if (part === 'cli') startEarlyWorkers();
     const folder = folderFor(part);
-    if (folder) cache = { folder: join(folder, '..', 'own-code'), name: `${part}-${process.version}-${process.arch}` };
+    if (folder) cache = { folder, part };
     parts = load('bundle', unmockable(part !== 'cli' && part !== 'tool')) as Parts;
   }
   return parts[part]?.();

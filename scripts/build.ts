@@ -156,6 +156,8 @@ await build({
   define: { BUILD_ID: `'${buildId}'` },
 });
 
+await build({ ...forNode, entryPoints: ['runner/worker/snapshot.ts'], outfile: 'dist/snapshot.cjs' });
+
 await build({
   entryPoints: [
     { in: 'runner/reporting/ui/main.ts', out: 'view' },

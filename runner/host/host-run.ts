@@ -131,7 +131,7 @@ export class HostRun {
       failed.update(report, scope);
       failed.save(options.root, report, scope);
       this.times?.save(report);
-      if (options.cache !== false && !hooks.spare) workers.storeFirstWorkers();
+      if (options.cache !== false && !hooks.spare) await workers.prepareNextRun();
       return report;
     } finally {
       options.signal?.removeEventListener('abort', abort);

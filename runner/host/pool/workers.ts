@@ -8,6 +8,7 @@ import type { LoaderOptions } from '../../modules/loader/options.js';
 import { RESOLVE_FLAG } from '../../modules/loader/targets.js';
 import { type Early, makeTemporaryRoot, storeForNextRun } from './early-workers.js';
 import { type Spawned, type Spawning, spawnWorker, withInherited } from './spawn.js';
+import { lacksSnapshot, StartupSnapshot } from './startup-snapshot.js';
 import { DEBUGGER_FLAGS } from './stuck-worker.js';
 import { Watchdog } from './watchdog.js';
 import { WorkerProcess } from './worker-process.js';
@@ -17,6 +18,9 @@ const MIN_LOAD_LIMIT_MS = 5000;
 
 /** Each start holds the host up for a moment. */
 const MAX_EARLY = 2;
+
+/** A run that starts this many workers gains from a start-up snapshot even if it is never used again. */
+const WORTH_A_SNAPSHOT = 6;
 
 /** What a worker is started with. */
 export interface LaunchOptions {
@@ -33,6 +37,11 @@ export function environmentOf({ loader, cwd = loader.root, env }: LaunchOptions)
   return withInherited({ PWD: cwd, ...env });
 }
 
+/** Most of Node's flags could run the project's code or read its files, or change what a start-up snapshot would hold. */
+function hasPlainFlags({ nodeOptions = [] }: LaunchOptions): boolean {
+  return nodeOptions.every((flag) => flag.startsWith('--conditions='));
+}
+
 /** Starts the worker processes of one run, and ensures that neither they nor their temporary files outlive it. */
 export class Workers {
   readonly temporaryRoot: string;
@@ -40,8 +49,9 @@ export class Workers {
   private readonly watchdog: Watchdog;
   private readonly env = { ...process.env };
   private readonly ahead = new Map<number, { worker: WorkerProcess; key: string }>();
+  private snapshot: StartupSnapshot | undefined;
   private started = 0;
-  private readonly first: Spawning[] = [];
+  private readonly first: [LaunchOptions, id: number][] = [];
 
   constructor(private readonly early?: Early) {
     try {
@@ -60,9 +70,11 @@ export class Workers {
       this.ahead.set(index + 1, { worker: this.start(options, index + 1), key: JSON.stringify(options) });
   }
 
-  /** Lets the next run of this command start the workers that this one had ahead of its work. */
-  storeFirstWorkers(): void {
-    const file = storeForNextRun(this.first, this.temporaryRoot);
+  /** Lets the next run of this command start the workers that this one had ahead of its work, and from a snapshot. */
+  async prepareNextRun(): Promise<void> {
+    await this.snapshot?.building;
+    const spawnings = this.first.map(([options, id]) => this.spawningOf(options, id, id, false));
+    const file = storeForNextRun(spawnings, this.temporaryRoot);
     try {
       if (file) writeAtomically(...file);
     } catch {
@@ -80,23 +92,8 @@ export class Workers {
     this.ahead.delete(id);
     if (booted && this.alive.has(booted.worker) && booted.key === JSON.stringify(options)) return booted.worker;
     booted?.worker.kill();
-    const { cwd = options.loader.root } = options;
-    const flags = [RESOLVE_FLAG, ...(options.nodeOptions ?? []), ...(inspected ? ['--inspect-brk'] : DEBUGGER_FLAGS)];
-    const spawning: Spawning = {
-      args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
-      cwd,
-      env: {
-        PWD: cwd,
-        ...options.env,
-        [LOADER_VARIABLE]: JSON.stringify(options.loader),
-        DECOTEST_WORKER_ID: String(id),
-      },
-      filePrefix: join(this.temporaryRoot, `worker-${++this.started}`),
-      inspected,
-    };
-    // Most of Node's flags could run the project's code, or read its files, before the config is known to be the same.
-    const isHarmless = options.nodeOptions?.every((flag) => flag.startsWith('--conditions=')) ?? true;
-    if (this.started === id && id <= MAX_EARLY && isHarmless && !inspected) this.first.push(spawning);
+    const spawning = this.spawningOf(options, id, ++this.started, inspected);
+    if (this.started === id && id <= MAX_EARLY && hasPlainFlags(options) && !inspected) this.first.push([options, id]);
     const loadLimitMs = options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS);
     const launch = {
       ...(this.takeEarly(spawning) ?? spawnWorker(spawning, this.env)),
@@ -110,6 +107,35 @@ export class Workers {
     this.alive.add(worker);
     if (worker.pid !== undefined) this.watchdog.watch(worker.pid);
     return worker;
+  }
+
+  private spawningOf(options: LaunchOptions, id: number, number: number, inspected: boolean): Spawning {
+    const { cwd = options.loader.root, nodeOptions = [] } = options;
+    const flags = inspected
+      ? [RESOLVE_FLAG, ...nodeOptions, '--inspect-brk']
+      : [...this.snapshotFlags(options), RESOLVE_FLAG, ...nodeOptions, ...DEBUGGER_FLAGS];
+    return {
+      args: [...flags, '--require', join(ownFolder, 'register.cjs'), join(ownFolder, 'worker.cjs')],
+      cwd,
+      env: {
+        PWD: cwd,
+        ...options.env,
+        [LOADER_VARIABLE]: JSON.stringify(options.loader),
+        DECOTEST_WORKER_ID: String(id),
+      },
+      filePrefix: join(this.temporaryRoot, `worker-${number}`),
+      inspected,
+    };
+  }
+
+  private snapshotFlags(options: LaunchOptions): string[] {
+    const { cacheFolder } = options.loader;
+    const hasOtherFlags = !hasPlainFlags(options) || (options.env?.NODE_OPTIONS ?? this.env.NODE_OPTIONS);
+    if (!cacheFolder || hasOtherFlags || !lacksSnapshot()) return [];
+    this.snapshot ??= new StartupSnapshot(cacheFolder);
+    // Early workers show that this command has run here before. A cache that starts empty, as in CI, may never be used again.
+    if (this.early || this.started >= WORTH_A_SNAPSHOT) this.snapshot.build();
+    return this.snapshot.flags();
   }
 
   private takeEarly(spawning: Spawning): Spawned | undefined {
