@@ -9,8 +9,9 @@ import type { Workers } from './workers.js';
 
 /** A worker takes about as long to start as this many quick files take to run. */
 const FILES_WORTH_A_WORKER = 25;
-/** If files are still queued after this long, they are not fast, so the pool grows to its maximum. */
+/** The pool grows to its maximum once it has run this long, and at its latest pace would need as long again. */
 const RAMP_UP_MS = 300;
+const PACE_MS = 100;
 /** How long a step gets to react to Ctrl-C before its process is killed. */
 const INTERRUPT_GRACE_MS = 1500;
 
@@ -78,15 +79,13 @@ export class Pool implements QueueOwner {
 
   /** Resolves to the files that never started, and why. */
   async run(): Promise<{ files: string[]; reason: string | undefined }> {
-    const rampUp = setTimeout(() => {
-      this.wanted = this.max;
-      this.schedule();
-    }, RAMP_UP_MS);
+    const rampUp = this.watchPace();
     await new Promise<void>((resolve) => {
       this.onIdle = resolve;
       this.schedule();
+      this.workers.noteFirst();
     });
-    clearTimeout(rampUp);
+    clearInterval(rampUp);
     for (const { jobs, stopReason } of this.queues) for (const job of jobs) job.close(0, stopReason);
     await this.runFixtures.finish(this.hasSeenFailure);
     const files = this.queues.flatMap(({ jobs }) => jobs.map(({ file }) => file));
@@ -123,6 +122,22 @@ export class Pool implements QueueOwner {
     worker.onOutput = this.options.onOutput;
     worker.send({ type: 'start', options });
     return worker;
+  }
+
+  /** A worker that starts just before the end would only hold the run up. */
+  private watchPace(): NodeJS.Timeout {
+    let [elapsedMs, leftBefore] = [0, 0];
+    const timer = setInterval(() => {
+      const left = [...this.queues, ...this.slots].reduce((sum, { jobs }) => sum + jobs.length, 0);
+      const filesPerMs = (leftBefore - left) / PACE_MS;
+      leftBefore = left;
+      elapsedMs += PACE_MS;
+      if (elapsedMs < RAMP_UP_MS || left <= filesPerMs * RAMP_UP_MS) return;
+      clearInterval(timer);
+      this.wanted = this.max;
+      this.schedule();
+    }, PACE_MS);
+    return timer;
   }
 
   private get slots(): WorkerSlot[] {

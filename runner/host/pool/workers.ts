@@ -51,6 +51,7 @@ export class Workers {
   private readonly ahead = new Map<number, { worker: WorkerProcess; key: string }>();
   private snapshot: StartupSnapshot | undefined;
   private started = 0;
+  private hasFirst = false;
   private readonly first: [LaunchOptions, id: number][] = [];
 
   constructor(private readonly early?: Early) {
@@ -70,7 +71,12 @@ export class Workers {
       this.ahead.set(index + 1, { worker: this.start(options, index + 1), key: JSON.stringify(options) });
   }
 
-  /** Lets the next run of this command start the workers that this one had ahead of its work, and from a snapshot. */
+  /** Marks the workers so far as those that the run began with. */
+  noteFirst(): void {
+    this.hasFirst = true;
+  }
+
+  /** Lets the next run of this command start early the workers that this one began with, and from a snapshot. */
   async prepareNextRun(): Promise<void> {
     await this.snapshot?.building;
     const spawnings = this.first.map(([options, id]) => this.spawningOf(options, id, id, false));
@@ -93,7 +99,8 @@ export class Workers {
     if (booted && this.alive.has(booted.worker) && booted.key === JSON.stringify(options)) return booted.worker;
     booted?.worker.kill();
     const spawning = this.spawningOf(options, id, ++this.started, inspected);
-    if (this.started === id && id <= MAX_EARLY && hasPlainFlags(options) && !inspected) this.first.push([options, id]);
+    if (!this.hasFirst && this.started === id && id <= MAX_EARLY && hasPlainFlags(options) && !inspected)
+      this.first.push([options, id]);
     const loadLimitMs = options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS);
     const launch = {
       ...(this.takeEarly(spawning) ?? spawnWorker(spawning, this.env)),

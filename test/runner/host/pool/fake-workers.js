@@ -130,6 +130,8 @@ export class FakeWorkers {
     return worker;
   }
 
+  noteFirst() {}
+
   /** Lets the tests that hang pass. */
   release() {
     this.isReleased = true;

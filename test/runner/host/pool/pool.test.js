@@ -78,7 +78,7 @@ const quickFiles = (count) => Object.fromEntries(Array.from({ length: count }, (
 const exitedWith = (code) => `its process exited with code ${code} before the tests were over`;
 
 // The pool's only timer, which adds workers, fires when a test says so.
-beforeEach(() => mock.timers.enable({ apis: ['setTimeout'] }));
+beforeEach(() => mock.timers.enable({ apis: ['setInterval'] }));
 afterEach(() => mock.timers.reset());
 
 describe('scheduling', () => {
@@ -106,9 +106,24 @@ describe('scheduling', () => {
     const run = new Run({ slow: ['hangs'], quick: ['passes'] }, {});
     await run.workers.settle();
     assert.deepEqual(run.filesByWorker, [['slow']]);
-    mock.timers.runAll();
+    mock.timers.tick(200);
+    assert.equal(run.workers.started.length, 1);
+    mock.timers.tick(100);
     await run.workers.settle();
     assert.deepEqual(run.filesByWorker, [['slow'], ['quick']]);
+  });
+
+  test('no worker is added for files that are nearly done, unless they stall', {
+    skip: availableParallelism() < 2,
+  }, async () => {
+    const run = new Run({ ...quickFiles(5), slow: ['hangs'], last: ['passes'] }, {});
+    mock.timers.tick(200);
+    await run.workers.settle();
+    mock.timers.tick(100);
+    assert.equal(run.workers.started.length, 1);
+    mock.timers.tick(100);
+    await run.workers.settle();
+    assert.deepEqual(run.filesByWorker[1], ['last']);
   });
 
   test('the files queued behind a slow one are reclaimed for an idle worker', async () => {
