@@ -1,5 +1,6 @@
 // The entry of a worker process.
 
+import { lazyModule } from '../../src/platform/lazy.js';
 import { rejectFirstRelease } from '../../src/platform/per-process.js';
 import { withRealDescriptors } from '../../src/platform/real-built-ins.js';
 import { emulateProcessGroup } from '../../src/platform/system.js';
@@ -7,6 +8,7 @@ import { projectRoot, setProjectRoot } from '../../src/source/location.js';
 import { LOADER_VARIABLE, SNAPSHOT_FLAG } from '../modules/loader/cache-folder.js';
 import { installLoader } from '../modules/loader/install.js';
 import { Channel } from './channel.js';
+import { BuiltIns } from './isolation/built-ins.js';
 import { Session } from './session.js';
 
 /** Deep enough to reach the test from inside a library. */
@@ -35,9 +37,15 @@ for (const stream of [process.stdout, process.stderr]) {
 const channel = new Channel();
 const runner = installLoader(JSON.parse(process.env[LOADER_VARIABLE] as string));
 
+/** Under `--incremental` the host first compares the record. What a worker does meanwhile takes no time from the run. */
+function prepareToRecord(): Promise<typeof import('./recording/recorder.js')> {
+  for (const id of ['./index.cjs', 'node:v8', 'node:fs/promises', 'node:child_process']) lazyModule(id)();
+  BuiltIns.findAhead();
+  return import('./recording/recorder.js');
+}
+
 async function main(): Promise<void> {
-  // The host is still busy, so this takes no time from the run.
-  const recording = runner.loader.options.probes && (await import('./recording/recorder.js'));
+  const recording = runner.loader.options.probes && (await prepareToRecord());
   const first = await channel.next();
   if (first.type !== 'start') return;
   setProjectRoot(first.options.root ?? projectRoot);

@@ -7,7 +7,7 @@ import { loadedBuiltIns, watchRequires } from '../../../src/platform/node-intern
 import { nativeFs, withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
 import { isDependency } from '../../../src/source/location.js';
 import { isObject, safeGet } from '../../../src/values/kinds.js';
-import type { ProcessState } from './process-state.js';
+import { ProcessState } from './process-state.js';
 import { isInstance, isPrivate, lazyGlobals } from './properties.js';
 
 /** The globals before any of the user's code has run. What that code adds holds its own state, and is not searched. */
@@ -100,24 +100,44 @@ export function walkClasses(root: unknown, name: string, seen: Set<object>, watc
   }
 }
 
+let foundAhead: BuiltIns | undefined;
+
 export class BuiltIns {
+  readonly state = new ProcessState(true);
   private readonly seen = new Set<object>([globalThis]);
   private readonly modules = new Set<string>();
   private hasLazyGlobals = false;
 
-  constructor(private readonly state: ProcessState) {
-    watchRequires((request, importer) => this.beforeRequire(request, importer));
+  /** Does the slow part of `watch` while the worker has nothing else to do. */
+  static findAhead(): void {
+    foundAhead = new BuiltIns();
+  }
+
+  /** Starts to watch the built-ins as they are now, and those that load later. */
+  static watch(): BuiltIns {
+    const builtIns = (!hasEarlyCode && foundAhead) || new BuiltIns();
+    foundAhead = undefined;
+    watchRequires((request, importer) => builtIns.beforeRequire(request, importer));
     process.getBuiltinModule = (id: string) => {
-      this.beforeRequire(id, undefined);
+      builtIns.beforeRequire(id, undefined);
       return getBuiltinModule(id);
     };
+    // All that has changed since the walk is decotest's own doing.
+    for (const { label, value, acceptIn } of builtIns.state.changes()) {
+      acceptIn(builtIns.state);
+      builtIns.walk(value, label);
+    }
+    if (hasEarlyCode) builtIns.includeLazyGlobals();
+    return builtIns;
+  }
+
+  private constructor() {
     this.walkGlobals(NODE_GLOBALS.filter((name) => !lazyGlobals.has(name)));
     for (const [name, sample] of Object.entries(samplesOfIntrinsics()))
       this.walk(Object.getPrototypeOf(sample), `${name}.prototype`);
     this.walk(safeGet(safeGet(globalThis, 'crypto'), 'subtle'), 'crypto.subtle');
     this.walk(safeGet(getBuiltinModule('node:module'), '_extensions'), 'require.extensions');
-    state.watch(nativeFs, "process.binding('fs')");
-    if (hasEarlyCode) this.includeLazyGlobals();
+    this.state.watch(nativeFs, "process.binding('fs')");
   }
 
   /** Watches an object that is not one of Node's, with its classes. */

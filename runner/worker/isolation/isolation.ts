@@ -44,9 +44,9 @@ abstract class StateWatcher {
 
   /** @param isThorough Whether to watch every built-in, or only those that tests commonly patch. */
   constructor(isThorough = true) {
-    this.state = new ProcessState(isThorough);
-    if (isThorough) this.builtIns = new BuiltIns(this.state);
-    else for (const [holder, name] of commonBuiltIns()) this.state.watch(holder, name);
+    this.builtIns = isThorough ? BuiltIns.watch() : undefined;
+    this.state = this.builtIns?.state ?? new ProcessState(false);
+    if (!isThorough) for (const [holder, name] of commonBuiltIns()) this.state.watch(holder, name);
   }
 
   get isSharing(): boolean {
@@ -124,28 +124,30 @@ export class FreshModules extends StateWatcher implements Isolation {
   private readonly timers: StartedTimers;
   /** A pool that outlives the file may keep its sockets. A fresh package's would pile up, one pool for each file. */
   private mayKeepSockets: boolean;
-  private busyAtStart: number;
+  /** How many timers, servers and so on of each kind were there before the file, or belong to the worker. */
+  private expected: Map<string, number>;
   /** By a package's entry, the labels of what its loading changes. They stay if a wider fixture comes to depend on it. */
   private readonly changedByPackage = new Map<string, string[]>();
 
   private readonly unmeasured = new Set<string>();
 
   constructor(private readonly options: ResetOptions) {
+    // The timers' wrappers come first, so that they are part of the saved state.
+    const timers = new StartedTimers(() => this.isSharing);
     super();
+    this.timers = timers;
     this.mayKeepSockets = !options.layers.includes('packages');
-    this.busyAtStart = this.busyResources();
-    const accept = super.share();
-    this.timers = new StartedTimers(() => this.isSharing);
-    accept();
+    this.expected = this.resources();
     options.registry.pin();
   }
 
   override share(file?: string): () => void {
     this.mayKeepSockets ||= file !== undefined;
-    const [end, busy] = [super.share(), this.busyResources()];
+    const [end, before] = [super.share(), this.resources()];
     return () => {
       end();
-      this.busyAtStart += Math.max(0, this.busyResources() - busy);
+      for (const [kind, count] of this.resources())
+        this.expected.set(kind, (this.expected.get(kind) ?? 0) + Math.max(0, count - (before.get(kind) ?? 0)));
       if (file !== undefined) this.options.registry.pin([file]);
     };
   }
@@ -164,10 +166,19 @@ export class FreshModules extends StateWatcher implements Isolation {
       );
   }
 
-  private busyResources(): number {
-    return getActiveResourcesInfo().filter(
-      (kind) => !HARMLESS.test(kind) && !(this.mayKeepSockets && SOCKET.test(kind)),
-    ).length;
+  private resources(): Map<string, number> {
+    const counts = new Map<string, number>();
+    for (const kind of getActiveResourcesInfo())
+      if (!HARMLESS.test(kind) && !(this.mayKeepSockets && SOCKET.test(kind)))
+        counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    return counts;
+  }
+
+  /** A count alone would miss a timer of the file's that has taken the place of one of the worker's. */
+  private isBusy(): boolean {
+    return (
+      this.timers.hasPending || [...this.resources()].some(([kind, count]) => count > (this.expected.get(kind) ?? 0))
+    );
   }
 
   /** A pinned package is not evaluated again, so it could not repeat its changes. */
@@ -180,14 +191,14 @@ export class FreshModules extends StateWatcher implements Isolation {
     const { state, options } = this;
     this.timers.clearBeyond(options.drainMs);
     const giveUpAt = realTime.now() + SETTLE_MS;
-    while (this.busyResources() > this.busyAtStart) {
+    while (this.isBusy()) {
       // The file's leftover work goes on while this worker shuts down, so its failures are still reported.
       if (realTime.now() > giveUpAt) return false;
       await new Promise<void>((resolve) => realTime.setTimeout(resolve, 2));
       await nextTurn();
       this.timers.clearBeyond(options.drainMs);
     }
-    this.busyAtStart = this.busyResources();
+    this.expected = this.resources();
     options.runExitListeners((event, listener) => !state.hasListener(event, listener));
     options.reset();
     options.registry.reset(...options.layers);

@@ -9,6 +9,8 @@ import { PropertySnapshot } from './properties.js';
 export interface Change {
   /** The name as a user would write it, such as `process.env.MODE`. */
   readonly label: string;
+  /** A changed property's value, unless it is an accessor now. */
+  readonly value?: unknown;
   /** Returns false if the change cannot be undone. */
   undo(): boolean;
   /** Makes the current value part of the baseline of the state that reported this change. */
@@ -74,6 +76,7 @@ export class ProcessState {
             typeof key === 'symbol'
               ? `${snapshot.name || 'globalThis'}[${String(key)}]`
               : [snapshot.name || [], key].flat().join('.'),
+          value: snapshot.currentValue(key),
           // mock-fs also patches parts of Node that cannot be reached.
           undo: () => snapshot.undo(key) && snapshot.holder !== nativeFs,
           acceptIn: () => snapshot.accept(key),

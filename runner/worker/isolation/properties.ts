@@ -163,6 +163,10 @@ export class PropertySnapshot {
     return this.saved.get(key)?.value;
   }
 
+  currentValue(key: PropertyKey): unknown {
+    return this.read(key)?.value;
+  }
+
   changedKeys(): PropertyKey[] {
     const { holder, saved } = this;
     const keys = ownKeys(holder);

@@ -29,12 +29,19 @@ export class StartedTimers {
   /** Clears the timers that would never fire if the file had its own process: unref'd, or due after `limitMs`. */
   clearBeyond(limitMs: number): void {
     const limit = realTime.now() + limitMs;
-    for (const { timer, dueAt } of this.started.splice(0))
-      if (!timer.hasRef() || dueAt > limit) realTime.clearTimeout(timer);
+    for (const { timer, dueAt } of this.started) if (!timer.hasRef() || dueAt > limit) realTime.clearTimeout(timer);
+    this.prune();
+  }
+
+  get hasPending(): boolean {
+    return this.started.some(({ timer }) => !isTimerDone(timer));
   }
 
   private track(started: Started): void {
-    if (this.started.push(started) < this.pruneAt) return;
+    if (this.started.push(started) >= this.pruneAt) this.prune();
+  }
+
+  private prune(): void {
     this.started = this.started.filter(({ timer }) => !isTimerDone(timer));
     this.pruneAt = this.started.length + PRUNE_AT;
   }

@@ -21,6 +21,16 @@ const DIRTY = file(
 const STATE = { 'state.ts': 'export const state = { n: 0 };', 'data.json': { n: 0 }, 'old.cjs': 'exports.n = 0;' };
 
 describe('--isolate=modules', { concurrency: 2 }, () => {
+  for (const start of ['setImmediate', 'setTimeout'])
+    test(`a timer that a file leaves is seen after a package's ${start} has fired`, async () => {
+      const project = new Project({
+        'node_modules/eager/index.js': `exports.ready = new Promise((resolve) => ${start}(resolve));`,
+        'a.test.ts': file('setTimeout(() => {}, 900);', "import eager from 'eager'; await eager.ready;"),
+        'b.test.ts': file(''),
+      });
+      assert.deepEqual([(await project.run(MODULES)).counts.passed, workersOf(project)], [2, 2]);
+    });
+
   for (const type of ['module', 'commonjs']) {
     test(`each file finds the one worker as it began (${type})`, async () => {
       const project = new Project({
@@ -112,9 +122,10 @@ describe('--isolate=modules', { concurrency: 2 }, () => {
       'e.test.ts': file(''),
     });
     const report = await project.run(MODULES);
-    assert.deepEqual([report.counts.passed, report.errors.map((error) => error.file)], [5, ['c.test.ts', 'd.test.ts']]);
-    // On Node 22 and 26 the worker with the timer is not always replaced. The late error is still its own file's.
-    assert.ok([3, 4].includes(workersOf(project)), `${workersOf(project)} workers`);
+    assert.deepEqual(
+      [report.counts.passed, report.errors.map((error) => error.file), workersOf(project)],
+      [5, ['c.test.ts', 'd.test.ts'], 4],
+    );
   });
 
   for (const type of ['module', 'commonjs']) {
