@@ -3,6 +3,7 @@
 import type { Doubt } from '../../src/context/doubt.js';
 import { isFile } from '../../src/platform/files.js';
 import { once } from '../../src/platform/lazy.js';
+import { nextTurn } from '../../src/platform/real-time.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { hostLoader } from '../config/loader-options.js';
 import { listOf, type RunOptions } from '../config/options.js';
@@ -23,6 +24,8 @@ import { Precompiler } from './precompile.js';
 import { commonModules, entriesOf } from './selection/entries.js';
 import type { Selection } from './selection/select-files.js';
 import { launchOptions, tsconfigsOf, workerOptions } from './worker-options.js';
+
+const REPLAYS_PER_TURN = 8;
 
 type Tagger = <Ref extends FileRef>(ref: Ref) => Ref;
 
@@ -125,9 +128,12 @@ export class Batches {
     }
   }
 
-  /** Reports the files that `--incremental` has left out. */
-  reportUnchanged(): void {
-    for (const replay of this.replays.splice(0)) replay();
+  /** Reports the files that `--incremental` has left out. The workers that run the others are served in between. */
+  async reportUnchanged(): Promise<void> {
+    for (const [index, replay] of this.replays.entries()) {
+      if (index % REPLAYS_PER_TURN === 0 && this.all.length > 0) await nextTurn();
+      replay();
+    }
   }
 
   /** Runs the global teardowns. */
@@ -167,12 +173,11 @@ export class Batches {
       ofSetUp,
     );
     const emit = withProjectTags(units, project.name, onUnchanged);
-    this.replays.push(() => {
-      for (const entry of record.unchanged) {
+    for (const entry of record.unchanged)
+      this.replays.push(() => {
         replayEntry(entry, emit);
         for (const note of entry.notes) onNote(note, compiler.loader);
-      }
-    });
+      });
     return { units: units.filter(({ file }) => record.reasons.has(file)), project, launch, options, compiler, record };
   }
 

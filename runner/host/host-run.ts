@@ -318,11 +318,7 @@ export class HostRun {
     this.pool = new Pool(batches.all, workers, { ...this.sizing, onOutput });
     if (this.interruptedBy) this.interrupt(this.interruptedBy);
 
-    const running = this.pool.run();
-    // The workers get their files in the next microtask, and can begin meanwhile.
-    await undefined;
-    batches.reportUnchanged();
-    const { files, reason } = await running;
+    const [{ files, reason }] = await Promise.all([this.pool.run(), batches.reportUnchanged()]);
     this.hasRunAll = reason === undefined;
     if (files.length > 0) emit({ type: 'warning', message: `${plural(files.length, 'file')} not run: ${reason}` });
     await batches.end();

@@ -10,10 +10,13 @@ interface RealTime {
 
 /** Captured before any test runs, so that fake timers cannot affect timeouts and durations. */
 export const realTime: RealTime = perProcess('realTime', () => {
-  const { setTimeout, clearTimeout, setImmediate, performance } = globalThis;
+  const { setTimeout, clearTimeout, setImmediate } = globalThis;
+  // `performance` would make Node load a dozen of its modules.
+  const { uptime } = process;
+  const now = (): number => uptime() * 1000;
   return {
-    now: performance.now.bind(performance),
-    epoch: Date.now() - performance.now(),
+    now,
+    epoch: Date.now() - now(),
     setTimeout: (callback, ms) => setTimeout(callback, ms),
     clearTimeout: (timer) => clearTimeout(timer as number),
     setImmediate: (callback) => void setImmediate(callback),

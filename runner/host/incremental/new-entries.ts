@@ -89,7 +89,7 @@ export class NewEntries {
       inputs,
       whyRerun,
       durationMs,
-      tests,
+      tests: JSON.stringify(tests),
       events,
       notes,
     };

@@ -9,7 +9,7 @@ import type { Entry, StoredTest } from './record.js';
 import type { States } from './states.js';
 
 function usualId(file: string, suite: readonly string[], name: string): string {
-  return [file, ...suite, name].join(' > ');
+  return [file].concat(suite, name).join(' > ');
 }
 
 /** What a test printed is left out, since it may hold a secret. */
@@ -32,17 +32,18 @@ export function relocated(entry: Entry, root: string, states: States): Entry | u
   const moved = new Map(
     landmarks.used.split(',').map((one) => [one.replace(/:\d+$/, ''), now[Number(one.split(':')[2])]]),
   );
-  const tests = entry.tests.map(([suite, name, line, column, rest]): StoredTest => {
+  const tests = (JSON.parse(entry.tests) as StoredTest[]).map(([suite, name, line, column, rest]): StoredTest => {
     const before = rest ? rest.location : { file, line, column };
     const after = before?.file === file ? moved.get(`${before.line}:${before.column}`) : undefined;
     if (!rest) return [suite, name, after?.line ?? line, after?.column ?? column];
     return [suite, name, 0, 0, { ...rest, location: after ? { ...after, file } : before }];
   });
-  return { ...entry, tests };
+  return { ...entry, tests: JSON.stringify(tests) };
 }
 
 /** Emits the events that a worker would, if it ran the file. */
-export function replayEntry({ file, tests, events, durationMs }: Entry, emit: Emit): void {
+export function replayEntry({ file, tests: json, events, durationMs }: Entry, emit: Emit): void {
+  const tests: StoredTest[] = JSON.parse(json);
   const refs = tests.map(([suite, name, line, column, rest]) => ({
     id: rest?.id ?? usualId(file, suite, name),
     file,

@@ -11,7 +11,7 @@ import { readStored, store } from '../../modules/inputs/stored.js';
 import { stateFolder } from '../../modules/loader/cache-folder.js';
 import type { Note } from '../../protocol/messages.js';
 
-const VERSION = 1;
+const VERSION = 2;
 const FORMAT = `decotest record ${VERSION}`;
 
 /** Time is an input that nobody sees, so a pass is trusted only for this long. */
@@ -35,7 +35,8 @@ export interface Entry<Inputs = readonly Input[]> {
   /** Why the file must run again, whatever its inputs are. */
   whyRerun?: string;
   readonly durationMs: number;
-  readonly tests: readonly StoredTest[];
+  /** `StoredTest[]` as JSON. Most of the record is these, and deciding what to run needs none of them. */
+  readonly tests: string;
   /** The file's doubts and warnings. */
   readonly events: readonly RunEvent[];
   readonly notes: readonly Note[];
@@ -71,9 +72,12 @@ function pathOf(root: string): string {
 function numbering<Item>(items: Item[], idOf: (item: Item) => unknown): (item: Item) => number {
   const numbers = new Map<unknown, number>();
   return (item) => {
+    let number = numbers.get(item);
+    if (number !== undefined) return number;
     const id = idOf(item);
-    if (!numbers.has(id)) numbers.set(id, items.push(item) - 1);
-    return numbers.get(id) as number;
+    number = numbers.get(id) ?? items.push(item) - 1;
+    numbers.set(id, number).set(item, number);
+    return number;
   };
 }
 
