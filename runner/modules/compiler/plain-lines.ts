@@ -1,76 +1,110 @@
 // Parsing is most of the cost of compiling, and most lines of esbuild's output do not need it: each is one whole
-// statement, in which an imported name can only be a reference. Such lines are replaced by `;` before parsing.
-// If the parser finds an empty statement there, the line was not part of a larger construct.
+// statement, in which an imported name can only be a reference. A run of such lines is replaced by `;` before parsing.
+// If the parser finds an empty statement there, the lines were not part of a larger construct.
 
 import { CONDITION_WORDS, RENAMED_WORD } from './operands.js';
 
-/** A name that is called, or whose member is read. */
+/** A name that the code reads or calls. */
 export interface PlainUse {
   readonly name: string;
   readonly start: number;
+  readonly end: number;
   readonly isCalled: boolean;
+  readonly startsStatement: boolean;
+}
+
+/** Consecutive plain lines with the same indentation. */
+export interface PlainRun {
+  readonly uses: readonly PlainUse[];
+  /** The names that it may assign to. */
+  readonly assigned: readonly string[];
+  readonly isOneLine: boolean;
+  readonly mayAwait: boolean;
 }
 
 export interface Skeleton {
   /** The code with its plain lines blanked out. It has the same length as the original. */
   readonly text: string;
-  /** The uses of imported names in each blanked line, by the offset of its statement. */
-  readonly lines: ReadonlyMap<number, readonly PlainUse[]>;
+  /** By the offset of its first statement. */
+  readonly runs: ReadonlyMap<number, PlainRun>;
 }
 
-const STATEMENT = /^( *)([a-zA-Z_$][^\n\r\u2028\u2029]*;)$/gm;
-const STRING = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
-const CONSTANT = /^const [\w$]+ = /;
-/** Matches what `scan` looks for, and what could hide the end of a string: assignments, templates, regexes, comments. */
-const NEEDS_A_TREE =
-  /[`/\\;\x80-\uffff]|\+\+|--|(?<![=!<>])=(?![=>])|[<>]{2}=|\b(import|export|await|function|class|var|let|const|using|else|case|default|do|for|while|__name|module|exports|eval|Function)\b/;
-const DEPTHS = Int8Array.from(
-  { length: 128 },
-  (_zero, code) =>
-    Number('([{'.includes(String.fromCharCode(code))) - Number(')]}'.includes(String.fromCharCode(code))),
-);
-const IMPORTS = /^import\b([^"']*)["']/gm;
+/** A string with `import` in it may be code for `eval`. */
+const STRING = /"(?:(?!import)[^"\\\n]|\\.){0,2000}"|'(?:(?!import)[^'\\\n]|\\.){0,2000}'/.source;
+/** What `scan` looks for, and the words after which a name is a label. */
+const SPECIAL_WORD =
+  /(?:import|export|function|class|var|let|const|using|else|case|default|do|for|while|break|continue|__name|module|exports|eval|Function)\b/;
+const WORD = `(?!${SPECIAL_WORD.source}|${CONDITION_WORDS.source})[\\w$]+(?![\\w$])`;
 
-function isBalanced(code: string): boolean {
-  let depth = 0;
-  for (let index = 0; index < code.length && depth >= 0; index++) depth += DEPTHS[code.charCodeAt(index)] as number;
-  return depth === 0;
+/**
+ * Matches a line with no template, regex or comment, which could hide the end of a string, and no method.
+ * @param target What may stand before ` =`. No other assignment is allowed.
+ */
+function statement(target: string): string {
+  const sign = `(?!\\+\\+|--|(?<![=!<>]|${target} )=(?![=>])|[<>]{2}=|\\) *\\{)[ !#%&()*+,\\-.:<=>?[\\]^{|}~]`;
+  return `(?:${WORD}|${STRING}|${sign}){1,2000};\\n`;
 }
 
-/** Returns the uses of imported names in a line, or undefined if the line must be parsed. */
-function usesIn(statement: string, start: number, isNested: boolean, names: RegExp): PlainUse[] | undefined {
-  const code = statement.slice(0, -1).replace(STRING, (text) => ' '.repeat(text.length));
-  if (NEEDS_A_TREE.test(isNested ? code.replace(CONSTANT, '') : code) || !isBalanced(code)) return undefined;
-  if (CONDITION_WORDS.test(code) || statement.includes('import')) return undefined;
+const START = '(?=[a-zA-Z_$])(?![\\w$ ]+;)';
+const TOP_LEVEL = START + statement('[\\w$]');
+/** An indented declaration is not exported. A class's field looks like a lone name, or like an assignment to one. */
+const NESTED = `(?:(?:const|let) [\\w$]+ = |${START})${statement('[^.]\\.#?[\\w$]+')}`;
+const RUN = new RegExp(`^(?:(?:${TOP_LEVEL}){1,200}|( +)${NESTED}(?:\\1${NESTED}){0,200})`, 'gm');
+const IMPORTS = /^import\b(?![.(])[\s\S]*?;$/gm;
+
+/** Whether a name that is neither called nor followed by a dot can only be a reference, and not a parameter or a key. */
+function isBareReference(text: string, start: number, end: number): boolean {
+  const line = text.slice(text.lastIndexOf('\n', start) + 1, text.indexOf('\n', end));
+  const next = text[end] as string;
+  return !line.includes('=>') && (')];'.includes(next) || (next === ',' && !line.includes('{')));
+}
+
+/**
+ * Returns undefined if the lines must be parsed.
+ * @param names Sticky. Skips to the next imported name, or else to the next name that is assigned to.
+ */
+function runOf(lines: string, offset: number, names: RegExp): PlainRun | undefined {
   const uses: PlainUse[] = [];
+  const assigned: string[] = [];
+  const indentation = lines.search(/\S/);
   names.lastIndex = 0;
-  for (let match = names.exec(code); match; match = names.exec(code)) {
-    const { 0: name, index } = match;
-    const next = code[index + name.length];
-    if (next !== '(' && next !== '.') return undefined;
-    uses.push({ name, start: start + index, isCalled: next === '(' && !code.endsWith('new ', index) });
+  for (let match = names.exec(lines); match; match = names.exec(lines)) {
+    const name = match[1];
+    if (name === undefined) {
+      assigned.push(match[2] as string);
+      continue;
+    }
+    const end = names.lastIndex;
+    const start = end - name.length;
+    const next = lines[end];
+    if (next !== '(' && next !== '.' && !isBareReference(lines, start, end)) return undefined;
+    const isCalled = next === '(' && !lines.endsWith('new ', start);
+    const lineStart = start - indentation;
+    const startsStatement = lineStart === 0 || lines[lineStart - 1] === '\n';
+    uses.push({ name, start: offset + start, end: offset + end, isCalled, startsStatement });
   }
-  // A brace after parentheses may be a method definition, whose name is not a reference.
-  return uses.length > 0 && /\) *\{/.test(code) ? undefined : uses;
+  return { uses, assigned, isOneLine: lines.indexOf('\n') === lines.length - 1, mayAwait: lines.includes('await') };
 }
 
 /** @param text Code as esbuild prints it. */
 export function skeletonOf(text: string): Skeleton {
-  if (RENAMED_WORD.test(text)) return { text, lines: new Map() };
+  const runs = new Map<number, PlainRun>();
+  const imports = text.match(IMPORTS)?.join('\n') ?? '';
+  if (RENAMED_WORD.test(imports)) return { text, runs };
   // All words of the import statements, which is a superset of the names that they bind.
-  const words = new Set(
-    Array.from(text.matchAll(IMPORTS), ([, clause = '']) => clause.replace(/from $/, '').match(/[\w$]+/g) ?? []).flat(),
+  const words = new Set(imports.replace(/^import|(from )?(".*?"|'.*?')/gm, '').match(/[\w$]+/g));
+  const imported = [...words].join('|').replaceAll('$', '\\$') || '(?!)';
+  const wanted = `(?<![\\w$#]|[^.]\\.)(?:(${imported})(?![\\w$])|(?<!const |let )([\\w$]+) = )`;
+  const names = new RegExp(
+    `(?:[\\w$]+(?![\\w$])|"(?:[^"\\\\]|\\\\.)*"|'(?:[^'\\\\]|\\\\.)*'|[^\\w$"'])*?${wanted}`,
+    'y',
   );
-  const choices = [...words].join('|');
-  const names = new RegExp(`(?<![\\w$#]|[^.]\\.)(?:${choices.replaceAll('$', '\\$') || '(?!)'})(?![\\w$])`, 'g');
-  const lines = new Map<number, PlainUse[]>();
-  const skeleton = text.replace(STATEMENT, (line, indent: string, statement: string, at: number) => {
-    const start = at + indent.length;
-    // A class's field looks like a statement that is one name.
-    const uses = /^[\w$ ]+;$/.test(statement) ? undefined : usesIn(statement, start, indent !== '', names);
-    if (!uses) return line;
-    lines.set(start, uses);
-    return `${indent};`.padEnd(line.length);
+  const skeleton = text.replace(RUN, (lines: string, spaces: string | undefined, at: number) => {
+    const run = runOf(lines, at, names);
+    if (!run) return lines;
+    const indentation = spaces ?? '';
+    runs.set(at + indentation.length, run);
+    return `${indentation};`.padEnd(lines.length - 1).concat('\n');
   });
-  return { text: skeleton, lines };
+  return { text: skeleton, runs };
 }

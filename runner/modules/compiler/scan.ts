@@ -1,17 +1,21 @@
 // Walks a module's syntax tree once, and collects everything that has to be rewritten.
 
-import type { CallExpression, IdentifierReference, ImportExpression, Node, Program } from 'oxc-parser';
+import type { CallExpression, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
 import { conditionOf, type Namer } from './operands.js';
 import type { Skeleton } from './plain-lines.js';
 
 export interface Reference {
-  readonly node: Pick<IdentifierReference, 'name' | 'start' | 'end'>;
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
   /** It is both the key and the value of a property. */
   readonly isShorthand?: boolean;
   /** It is called, so it must not get the object that it is read from as its `this`. */
   readonly isCalled: boolean;
+  /** It starts a statement in a statement list, where a leading parenthesis needs a semicolon before it. */
+  readonly startsStatement: boolean;
 }
 
 /** A use of one of CommonJS's variables that no declaration shadows. */
@@ -29,8 +33,6 @@ export interface Scan {
   /** `import.meta` and `import()`. */
   readonly metas: Node[];
   readonly dynamicImports: ImportExpression[];
-  /** The offsets of statements in a statement list, where a leading parenthesis needs a semicolon before it. */
-  readonly statementStarts: Set<number>;
   /** The calls of esbuild's `__name`, each with the nodes around it, innermost last. */
   readonly nameCalls: { call: CallExpression; around: Node[] }[];
   /** The asserted conditions, each with whether it is expected to be true. */
@@ -41,8 +43,8 @@ export interface Scan {
   /** The code names `eval` or `Function`. */
   evaluatesStrings?: boolean;
   hasImportInString?: boolean;
-  /** How many of the skeleton's blanked lines were parsed as empty statements. */
-  plainLines: number;
+  /** How many of the skeleton's runs have turned out to be plain statements. */
+  plainRuns: number;
 }
 
 interface Scope {
@@ -58,6 +60,11 @@ const BLOCKS = new Set(
   ),
 );
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'StaticBlock']);
+
+function shadowedIn({ outer, shadowed }: Scope): ReadonlySet<string> | undefined {
+  const further = outer && shadowedIn(outer);
+  return shadowed && further ? new Set([...shadowed, ...further]) : (shadowed ?? further);
+}
 
 function isReference(parent: Node, key: string): boolean {
   if (key === 'property' || key === 'key') return (parent as { computed?: boolean }).computed === true;
@@ -87,31 +94,34 @@ export function scan(
   program: Program,
   imported: ReadonlySet<string>,
   exportedName: Namer | undefined,
-  lines?: Skeleton['lines'],
+  runs?: Skeleton['runs'],
 ): Scan {
   const found: Scan = {
     references: [],
     assigned: new Set(),
     metas: [],
     dynamicImports: [],
-    statementStarts: new Set(),
     nameCalls: [],
     conditions: [],
     commonJsUses: [],
     hasTopLevelAwait: false,
-    plainLines: 0,
+    plainRuns: 0,
   };
-  const uses: [Reference, Scope][] = [];
+  const uses: { references: readonly Reference[]; scope: Scope }[] = [];
   const commonJsUses: [CommonJsUse, Scope][] = [];
   const around: Node[] = [];
   const top: Scope = { isFunction: true };
   let scope = top;
+  let statementStart = -1;
 
   const functionScope = (from: Scope): Scope => (from.isFunction ? from : functionScope(from.outer as Scope));
+  const shadow = (name: string, within: Scope): void => {
+    if (imported.has(name) ? within !== top : COMMONJS_NAMES.has(name))
+      within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
+  };
   const declare = (node: Node | null, within: Scope): void => {
-    for (const name of namesIn(node))
-      if (imported.has(name) ? within !== top : COMMONJS_NAMES.has(name))
-        within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
+    if (node?.type !== 'Identifier') for (const name of namesIn(node)) shadow(name, within);
+    else shadow(node.name, within);
   };
   const assign = (target: Node): void => {
     for (const name of namesIn(withoutParentheses(target))) found.assigned.add(name);
@@ -127,7 +137,10 @@ export function scan(
           const callee =
             call.type === 'CallExpression' ? call.callee : call.type === 'TaggedTemplateExpression' && call.tag;
           const isCalled = callee && withoutParentheses(callee) === node;
-          uses.push([{ node, isShorthand: parent.type === 'Property' && parent.shorthand, isCalled }, scope]);
+          const { name, start, end } = node;
+          const isShorthand = parent.type === 'Property' && parent.shorthand;
+          const reference = { name, start, end, isCalled, startsStatement: start === statementStart, isShorthand };
+          uses.push({ references: [reference], scope });
         } else if (COMMONJS_NAMES.has(node.name)) {
           if (isReference(parent, key)) commonJsUses.push([{ name: node.name, how: howUsed(around) }, scope]);
         } else if (node.name === 'eval' || node.name === 'Function') found.evaluatesStrings = true;
@@ -151,15 +164,18 @@ export function scan(
       case 'ImportExpression':
         found.dynamicImports.push(node);
         break;
-      case 'EmptyStatement':
-        if (!lines?.has(node.start)) return false;
-        found.plainLines++;
-        if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
-        for (const { name, start, isCalled } of lines.get(node.start) ?? [])
-          if (imported.has(name)) uses.push([{ node: { name, start, end: start + name.length }, isCalled }, scope]);
+      case 'EmptyStatement': {
+        const run = runs?.get(node.start);
+        if (!run || (run.mayAwait && functionScope(scope) === top)) return false;
+        const isInList = Array.isArray(Reflect.get(parent, key));
+        if (isInList || run.isOneLine) found.plainRuns++;
+        for (const name of run.assigned) found.assigned.add(name);
+        const references = isInList ? run.uses : run.uses.map((use) => ({ ...use, startsStatement: false }));
+        uses.push({ references, scope });
         return false;
+      }
       case 'ExpressionStatement':
-        if (Array.isArray(Reflect.get(parent, key))) found.statementStarts.add(node.start);
+        if (Array.isArray(Reflect.get(parent, key))) statementStart = node.start;
         break;
       case 'VariableDeclaration':
         declare(node, node.kind === 'var' ? functionScope(scope) : scope);
@@ -197,19 +213,19 @@ export function scan(
   };
 
   // The walk keeps its own stack, because generated code can nest deeper than the call stack allows.
-  const pending: [node: Node, key: string, depth: number, scope: Scope][] = [];
+  const pending: { node: Node; key: string; depth: number; outer: Scope }[] = [];
   const enter = (parent: Node, outer: Scope): void => {
     const depth = around.push(parent);
-    const first = pending.length;
-    forEachChild(parent, (child, key) => pending.push([child, key, depth, key === 'discriminant' ? outer : scope]));
-    for (const child of pending.splice(first).reverse()) pending.push(child);
+    const push = (node: Node, key: string): void =>
+      void pending.push({ node, key, depth, outer: key === 'discriminant' ? outer : scope });
+    forEachChild(parent, push, true);
   };
   enter(program, top);
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const [node, key, depth, outer] = next;
-    around.length = depth;
+    const { node, key, depth, outer } = next;
+    while (around.length > depth) around.pop();
     scope = outer;
-    if (!note(node, around.at(-1) as Node, key)) continue;
+    if (!note(node, around[depth - 1] as Node, key)) continue;
     const isFunction = FUNCTIONS.has(node.type);
     if (isFunction || BLOCKS.has(node.type)) {
       // A function's body is a scope of its own, so that its `var`s do not reach the parameters' defaults.
@@ -221,10 +237,11 @@ export function scan(
     enter(node, outer);
   }
 
-  const isShadowed = (name: string, from: Scope | undefined): boolean =>
-    from !== undefined && (from.shadowed?.has(name) || isShadowed(name, from.outer));
-  for (const [reference, within] of uses)
-    if (!isShadowed(reference.node.name, within)) found.references.push(reference);
-  for (const [use, within] of commonJsUses) if (!isShadowed(use.name, within)) found.commonJsUses.push(use);
+  for (const { references, scope: within } of uses) {
+    const shadowed = shadowedIn(within);
+    for (const reference of references)
+      if (imported.has(reference.name) && !shadowed?.has(reference.name)) found.references.push(reference);
+  }
+  for (const [use, within] of commonJsUses) if (!shadowedIn(within)?.has(use.name)) found.commonJsUses.push(use);
   return found;
 }

@@ -23,12 +23,20 @@ export function shareHelpers(code: string, map: string): string {
   const end = lines.findIndex((line, index) => index >= first && !HELPER_LINE.test(line));
   const helpers = lines.slice(first, end < 0 ? undefined : end).join('\n');
   if (!helpers.includes('var __decorateElement = ')) return code;
-  if (/\b(require|module|exports|import)\b/.test(helpers)) return withHiddenAccessors(code);
+  if (latest?.helpers !== helpers) latest = { helpers, fetch: fetchOf(helpers) };
+  const at = first && (lines[0] as string).length + 1;
+  return latest.fetch ? code.slice(0, at) + latest.fetch + code.slice(at + helpers.length) : withHiddenAccessors(code);
+}
 
+/** Most files of a project have the same helpers. */
+let latest: { helpers: string; fetch: string | undefined } | undefined;
+
+/** Returns the code that takes the place of the helpers, unless they need the module's scope. */
+function fetchOf(helpers: string): string | undefined {
+  if (/\b(require|module|exports|import)\b/.test(helpers)) return undefined;
   const names = Array.from(helpers.matchAll(/^var (\w+)/gm), ([, name]) => name).join(', ');
   const text = JSON.stringify(`${withHiddenAccessors(helpers)}\nreturn { ${names} };`);
-  const fetch = `var { ${names} } = globalThis[Symbol.for("${REGISTRY}")](${text});`;
-  return code.replace(helpers, () => fetch + helpers.replace(/[^\n]/g, ''));
+  return `var { ${names} } = globalThis[Symbol.for("${REGISTRY}")](${text});${helpers.replace(/[^\n]/g, '')}`;
 }
 
 export function provideHelpers(): void {

@@ -68,7 +68,7 @@ export class Rewriter {
     text: string,
     private readonly options: RewriteOptions,
     private readonly hoister: Hoister | undefined,
-    lines?: Skeleton['lines'],
+    runs?: Skeleton['runs'],
   ) {
     this.edits = new Edits(text);
     this.linkage = new Linkage(program, this.edits);
@@ -80,7 +80,7 @@ export class Rewriter {
       program,
       new Set([...imported.keys(), ...this.ownConstants.keys(), ...this.namespaces.keys()]),
       options.showsOperands ? namerFor(this.linkage) : undefined,
-      lines,
+      runs,
     );
     this.format = formatOf(options, { ...options, found: this.found, hasModuleSyntax });
     this.link = options.isCompiled || options.showsOperands ? LINK : unusedName(LINK, text);
@@ -152,7 +152,7 @@ export class Rewriter {
     const { linkage, found } = this;
     const declarations = new Map<string, number>();
     for (const node of this.program.body)
-      if (/^(Export|Variable)/.test(node.type))
+      if (linkage.exported.size > 0 && /^(Export|Variable)/.test(node.type))
         for (const name of namesIn(node)) declarations.set(name, (declarations.get(name) ?? 0) + 1);
     const entries = [...linkage.exported].sort(([a], [b]) =>
       this.format === 'module' && a < b ? -1 : Number(this.format === 'module'),
@@ -174,12 +174,11 @@ export class Rewriter {
   /** Returns the code that loads imports before the first statement. Imports that load in place are rewritten there. */
   private loads(): string {
     const { edits, linkage, format, found } = this;
-    const isUsedEarly = ({ node }: Reference): boolean =>
-      node.start < ((linkage.imported.get(node.name)?.request ?? this.namespaces.get(node.name))?.statement.start ?? 0);
+    const isUsedEarly = ({ name, start }: Reference): boolean =>
+      start < ((linkage.imported.get(name)?.request ?? this.namespaces.get(name))?.statement.start ?? 0);
     const inPlace = format === 'commonjs' && this.options.importsInPlace && !found.references.some(isUsedEarly);
-    const readsDefault = new Set(
-      found.references.filter(({ node }) => edits.text.startsWith('.default', node.end)).map(({ node }) => node.name),
-    );
+    const readsDefault = (local: string): boolean =>
+      found.references.some(({ name, end }) => name === local && edits.text.startsWith('.default', end));
     const [first, ahead]: [string[], string[]] = [[], []];
     for (const request of linkage.requests) {
       const code = format === 'module' ? this.opening(request) : this.requiring(request, readsDefault);
@@ -199,35 +198,33 @@ export class Rewriter {
     return `var ${parts.join()};`;
   }
 
-  /** @param readsDefault The names whose `default` property the code reads. */
-  private requiring({ index, variable, namespaces, usesDefault }: ModuleRequest, readsDefault: Set<string>): string {
+  /** @param readsDefault Whether the code reads the `default` property of a name. */
+  private requiring(
+    { index, variable, namespaces, usesDefault }: ModuleRequest,
+    readsDefault: (name: string) => boolean,
+  ): string {
     const { link } = this;
     const parts = [
       `${variable}=${link}.require(${index})`,
       ...(usesDefault ? [`${variable}_default=${link}.withDefault(${variable})`] : []),
-      ...namespaces.map(
-        (name) => `${name}=${link}.${readsDefault.has(name) ? 'withDefault' : 'namespaceOf'}(${variable})`,
-      ),
+      ...namespaces.map((name) => `${name}=${link}.${readsDefault(name) ? 'withDefault' : 'namespaceOf'}(${variable})`),
     ];
     return `var ${parts.join()};`;
   }
 
   private rewriteUses(): void {
     const { edits, found, linkage, link } = this;
-    const used = new Set(found.references.map(({ node }) => node.name));
+    const used = new Set(found.references.map(({ name }) => name));
     const reexported = new Set(linkage.exported.values());
     for (const [local, { request, name }] of linkage.imported)
       if (used.has(local) || !reexported.has(local)) request.names.push(name);
     const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
-    for (const { node, isShorthand, isCalled } of found.references) {
-      if (this.ownConstants.get(node.name) === node || this.namespaces.has(node.name)) continue;
-      const value = values.get(node.name) ?? `${link}.exports.${node.name}`;
-      const holder = isShorthand ? `${node.name}: ` : '';
-      edits.swap(
-        node.start,
-        node.end,
-        isCalled ? `${found.statementStarts.has(node.start) ? ';' : ''}(0, ${value})` : holder + value,
-      );
+    for (const { name, start, end, isShorthand, isCalled, startsStatement } of found.references) {
+      const imported = values.get(name);
+      if (!imported && (this.ownConstants.get(name)?.start === start || this.namespaces.has(name))) continue;
+      const value = imported ?? `${link}.exports.${name}`;
+      if (isCalled) edits.swap(start, end, `${startsStatement ? ';' : ''}(0, ${value})`);
+      else edits.swap(start, end, isShorthand ? `${name}: ${value}` : value);
     }
     for (const node of found.metas) edits.replace(node, `${link}.meta`);
 
@@ -238,10 +235,10 @@ export class Rewriter {
 
 /** The fast path, which parses only the skeleton. Returns undefined if the whole code must be parsed. */
 function fromSkeleton(text: string, options: RewriteOptions): Rewriter | undefined {
-  const { text: skeleton, lines } = skeletonOf(text);
+  const { text: skeleton, runs } = skeletonOf(text);
   const { program, errors } = parse('module.js', skeleton, { sourceType: 'module', preserveParens: true });
-  const rewriter = errors.length === 0 ? new Rewriter(program, text, options, undefined, lines) : undefined;
-  return rewriter?.found.plainLines === lines.size ? rewriter : undefined;
+  const rewriter = errors.length === 0 ? new Rewriter(program, text, options, undefined, runs) : undefined;
+  return rewriter?.found.plainRuns === runs.size ? rewriter : undefined;
 }
 
 /** Parses and scans a module. Throws a SyntaxError for invalid code, with an `offset` if the position is known. */

@@ -54,12 +54,26 @@ export async function transformAsync(input: TransformInput): Promise<Compiled | 
     const prepared = prepare(input);
     const plain = fromJavaScript(input);
     if (plain) return plain;
-    const transforming = esbuild().transform(prepared.text, optionsOf(input));
+    const transforming = withLazyCollector(() => esbuild().transform(prepared.text, optionsOf(input)));
     // The parser loads while esbuild's process starts.
     loadParser();
     return finish(input, prepared, await transforming);
   } catch {
     return undefined;
+  }
+}
+
+let hasService = false;
+
+/** The first call starts esbuild's process, in which Go's garbage collector would take a third of the time. */
+function withLazyCollector<T>(transform: () => T): T {
+  if (hasService || 'GOGC' in process.env) return transform();
+  hasService = true;
+  process.env.GOGC = '500';
+  try {
+    return transform();
+  } finally {
+    delete process.env.GOGC;
   }
 }
 
