@@ -46,7 +46,9 @@ function statement(target: string): string {
 }
 
 const START = '(?=[a-zA-Z_$])(?![\\w$ ]+;)';
-const TOP_LEVEL = START + statement('[\\w$]');
+/** esbuild declares a temporary for each decorated member. */
+const TEMPORARIES = 'var(?: _[a-zA-Z\\d][\\w$]*[,;]){1,2000}\\n';
+const TOP_LEVEL = `(?:${TEMPORARIES}|${START}${statement('[\\w$]')})`;
 /** An indented declaration is not exported. A class's field looks like a lone name, or like an assignment to one. */
 const NESTED = `(?:(?:const|let) [\\w$]+ = |${START})${statement('[^.]\\.#?[\\w$]+')}`;
 const RUN = new RegExp(`^(?:(?:${TOP_LEVEL}){1,200}|( +)${NESTED}(?:\\1${NESTED}){0,200})`, 'gm');

@@ -5,12 +5,13 @@ import { statOf } from '../../../src/platform/files.js';
 import { createModule, runCommonJs } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
+import { isTestFile } from '../../../src/source/test-files.js';
 import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
 import { COMMONJS_SCOPE } from '../compiler/module-format.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
-import { hasLastingFlags } from './v8-tuning.js';
+import { eagerly, hasLastingFlags } from './v8-tuning.js';
 
 /** A file changed more recently than this may change again without its timestamp showing it. */
 const SETTLED_MS = 2000;
@@ -107,7 +108,8 @@ export class Executables {
       return new Script(code, { filename: file }).runInThisContext();
     // V8 does not verify that cached code is intact or matches the source. The compile cache has checked both.
     const cachedData = compiled.bytecode?.length ? compiled.bytecode : undefined;
-    const script = new Script(code, { filename: file, cachedData });
+    const compile = (): Script => new Script(code, { filename: file, cachedData });
+    const script = !cachedData && isTestFile(file) ? eagerly(compile) : compile();
     // V8 rejects what was cached under other flags. The flags of a worker's later files win, or entries would flip on each run.
     if (compiled.storeBytecode && (!cachedData || (script.cachedDataRejected && hasLastingFlags())))
       this.uncached.push({ compiled, script });

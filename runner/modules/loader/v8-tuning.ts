@@ -11,6 +11,8 @@ const FLAGS: Readonly<Record<number, string>> = {
   26: SINCE_22,
 };
 
+const MAJOR = Number.parseInt(process.versions.node, 10);
+
 let isPostponed = false;
 let heap: 'usual' | 'small' | 'released' = 'usual';
 
@@ -19,22 +21,39 @@ export function hasLastingFlags(): boolean {
   return isPostponed && heap !== 'released';
 }
 
+// Saved at the first call, so that a test's later mock of `node:v8` does not see these calls.
+const flagSetter = once(() => process.getBuiltinModule('node:v8').setFlagsFromString);
+
 function setFlags(flags: string): void {
-  process.getBuiltinModule('node:v8').setFlagsFromString(flags);
+  flagSetter()(flags);
 }
 
 /** Delays V8's optimiser. Not called at start-up, because Node's own modules load more slowly under changed flags. */
 export const postponeOptimiser: () => void = once(() => {
-  const flags = FLAGS[Number.parseInt(process.versions.node, 10)];
+  const flags = FLAGS[MAJOR];
   isPostponed = true;
   if (flags) setFlags(flags);
 });
 
 /** A young generation that grows costs quick tests more in page faults than it saves. After one `false`, it may grow for good. */
 export function keepHeapSmall(isWanted: boolean): void {
-  if (Number.parseInt(process.versions.node, 10) > 24 || heap !== (isWanted ? 'usual' : 'small')) return;
+  if (MAJOR > 24 || heap !== (isWanted ? 'usual' : 'small')) return;
   heap = isWanted ? 'small' : 'released';
   setFlags(`--semi-space-growth-factor=${isWanted ? 1 : 2}`);
+}
+
+/**
+ * Has V8 compile all functions of a script at once. Otherwise it parses each one twice, which is wasted on a script whose
+ * functions all run. A worker's first file is left alone, as it may be the only one.
+ */
+export function eagerly<T>(compile: () => T): T {
+  if (!isPostponed || !FLAGS[MAJOR]) return compile();
+  setFlags('--no-lazy');
+  try {
+    return compile();
+  } finally {
+    setFlags('--lazy');
+  }
 }
 
 /** `runner/boot.ts` passes this function to the bundle. */

@@ -63,7 +63,15 @@ const EXPRESSIONS = [
     'import.meta.url',
   ],
 ];
-const STATEMENTS = ['(@);', 'x(@);', 'g(@, @);', 'x.y = (@);', '{ const v = (@); g(v); }', 'if (x) g(@); else f(@);'];
+const STATEMENTS = [
+  '(@);',
+  'x(@);',
+  'g(@, @);',
+  'x.y = (@);',
+  '{ const v = (@); g(v); }',
+  'var _a, _b;',
+  'if (x) g(@); else f(@);',
+];
 const BLOCKS = [
   ...['@', '{ @ }', 'if (x) { @ }', 'x(async () => { @ });', 'x(async function (f) { @ });', '{ const g = x; @ }'],
   ...[
