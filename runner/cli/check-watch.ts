@@ -16,6 +16,7 @@ export async function watchCheck({ paths, options: given, resolve, signals }: In
   const args = [
     ...(given.config ? [`--config=${given.config}`] : []),
     ...listOf(given.project).map((name) => `--project=${name}`),
+    ...listOf(given.reporters).map((name) => `--reporter=${name}`),
     ...Object.entries({
       '--no-cache': given.cache === false,
       '--pass-with-no-tests': given.passWithNoTests,

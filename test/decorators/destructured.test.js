@@ -57,6 +57,14 @@ describe('a destructured parameter', { concurrency: 2 }, () => {
     running.child.kill('SIGINT');
     assert.equal((await running.done).code, 130);
   });
+
+  test('is reported as JSON by decotest check --watch too', async () => {
+    const project = oneFile('export class T { @test t({ prot }: { prot: number }) {} }').link('typescript');
+    const running = project.startCli(['check', '--watch', '--reporter', 'json']);
+    await until(() => running.stderr.includes('watching for changes'));
+    running.child.kill('SIGINT');
+    assert.match(JSON.parse((await running.done).stdout).problems[0].message, /unknown fixture `prot`/);
+  });
 });
 
 test('testCase takes skip', async () => {
