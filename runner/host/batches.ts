@@ -172,6 +172,7 @@ export class Batches {
       facts,
       ofSetUp,
     );
+    for (const message of record.warnings) this.context.emit({ type: 'warning', message });
     const emit = withProjectTags(units, project.name, onUnchanged);
     for (const entry of record.unchanged)
       this.replays.push(() => {

@@ -25,6 +25,12 @@ export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
 }
 
+/** Differs once the file has been replaced or copied, or changed after the clock has moved on. */
+export function stampOf(path: string): string {
+  const stats = statOf(path);
+  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : 'none';
+}
+
 /** Resolves symlinks, as Node does for modules. Returns a missing path unchanged. */
 export function realPathOf(path: string): string {
   try {

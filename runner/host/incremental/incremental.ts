@@ -8,7 +8,7 @@ import type { Note, Recorded } from '../../protocol/messages.js';
 import { type BatchFacts, Changes } from './changes.js';
 import { Draft, NewEntries } from './new-entries.js';
 import { relocated } from './outcomes.js';
-import { type Entry, loadRecord, MAX_AGE_MS, saveRecord } from './record.js';
+import { type Entry, type LoadedRecord, loadRecord, MAX_AGE_MS, saveRecord } from './record.js';
 import { declaredKeys, digestOfSettings, type Told } from './settings.js';
 import { States } from './states.js';
 
@@ -25,6 +25,7 @@ export interface BatchRecord {
   readonly unchanged: readonly Entry[];
   /** By file: why it runs. */
   readonly reasons: ReadonlyMap<string, string>;
+  readonly warnings: readonly string[];
   /** Takes the events and the notes of the batch's workers. */
   onEvent(event: RunEvent): void;
   onNote(note: Note): void;
@@ -32,7 +33,7 @@ export interface BatchRecord {
 
 export class Incremental {
   private readonly startedAt = Date.now();
-  private readonly stored: ReturnType<typeof loadRecord>;
+  private readonly stored: LoadedRecord;
   private readonly byLabel: Map<string, Entry[]>;
   private readonly states: States;
   private readonly drafts: Draft[] = [];
@@ -79,6 +80,9 @@ export class Incremental {
     return {
       unchanged,
       reasons,
+      warnings: Object.keys(declared)
+        .filter((key) => key.startsWith('glob:') && declared[key] === 'none')
+        .map((key) => `\`${key.split('\0')[1]}\` in the config's \`inputs\` matches no file; correct it, or remove it`),
       onEvent: (event) => this.take(event, drafts),
       onNote: (note) => this.takeNote(note, drafts),
     };
@@ -104,7 +108,9 @@ export class Incremental {
     const replaced = new Set(fresh.map(({ label, settings }) => settings + label));
     const failures = new Map(ran.map(({ unit, whyRerun }) => [unit.label, whyRerun]));
     // Another run in this folder may have changed the record meanwhile.
-    const older = loadRecord(root).entries.filter(({ label, settings }) => !replaced.has(settings + label));
+    const older = loadRecord(root, this.stored).entries.filter(
+      ({ label, settings }) => !replaced.has(settings + label),
+    );
     for (const entry of older) entry.whyRerun ??= failures.get(entry.label);
     saveRecord(root, [...older, ...fresh], states.stamps);
   }

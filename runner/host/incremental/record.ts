@@ -2,7 +2,7 @@
 // carry it to another machine.
 
 import { dirname, join, resolve } from 'node:path';
-import { findUp, isFile } from '../../../src/platform/files.js';
+import { findUp, isFile, stampOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import type { RunEvent } from '../../events/events.js';
 import type { OutcomeData } from '../../events/report.js';
@@ -81,16 +81,29 @@ function numbering<Item>(items: Item[], idOf: (item: Item) => unknown): (item: I
   };
 }
 
-/** A record that is damaged, or has another version, counts as empty. */
-export function loadRecord(root: string): { entries: Entry[]; stamps: Stamps } {
-  const stored = readStored<Stored>(pathOf(root), FORMAT);
-  if (!stored) return { entries: [], stamps: {} };
+export interface LoadedRecord {
+  readonly entries: Entry[];
+  readonly stamps: Stamps;
+  /** The stamp of the record's own file. */
+  readonly stamp: string;
+}
+
+/**
+ * A record that is damaged, or has another version, counts as empty.
+ * @param earlier Is returned if the file is still the one that it came from.
+ */
+export function loadRecord(root: string, earlier?: LoadedRecord): LoadedRecord {
+  const path = pathOf(root);
+  const stamp = stampOf(path);
+  if (earlier?.stamp === stamp) return earlier;
+  const stored = readStored<Stored>(path, FORMAT);
+  if (!stored) return { entries: [], stamps: {}, stamp };
   const groups = stored.groups.map((group) => group.map((index) => stored.inputs[index] as Input));
   const entries = stored.entries.map((entry) => ({
     ...entry,
     inputs: entry.inputs.map((index) => groups[index] as Input[]),
   }));
-  return { entries, stamps: stored.stamps };
+  return { entries, stamps: stored.stamps, stamp };
 }
 
 /** @param entries Oldest first. A file's last entry stays even when it has expired, because `--changed` can still use it. */

@@ -4,7 +4,7 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { statOf } from '../../../src/platform/files.js';
+import { stampOf } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { replaceFile } from '../../../src/platform/system.js';
 import { readStored, store } from '../../modules/inputs/stored.js';
@@ -19,12 +19,6 @@ export function lacksSnapshot(): boolean {
     MAJORS.includes(Number.parseInt(process.versions.node, 10)) &&
     Reflect.get(process.config.variables, 'node_use_node_snapshot') === false
   );
-}
-
-/** Node does not check what it loads. A file that has been changed, or copied from another machine, has another stamp. */
-function stampOf(path: string): string {
-  const stats = statOf(path);
-  return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
 }
 
 export class StartupSnapshot {
@@ -47,6 +41,7 @@ export class StartupSnapshot {
     if (this.wasBuilt() === undefined) this.building ??= this.runBuilder();
   }
 
+  /** Node does not check what it loads, so a snapshot that has been changed, or comes from another machine, is not used. */
   private get key(): string {
     return [process.execPath, stampOf(process.execPath), stampOf(this.path)].join();
   }

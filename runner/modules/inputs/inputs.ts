@@ -75,6 +75,10 @@ function statusOf(kind: string, path: string): string {
   return [stats.isDirectory() ? 'folder' : 'file', link, size].filter(Boolean).join(' ');
 }
 
+/** The fields of a package.json that have no say in how a module is found or loaded. */
+const PUBLISHING =
+  /^(version|scripts|devDependencies|files|publishConfig|description|keywords|author|contributors|license|homepage|repository|bugs|funding)$/;
+
 function contentOf(kind: string, subject: string, env: NodeJS.ProcessEnv): string | Uint8Array | undefined {
   if (kind === 'env') return variableOf(subject, env);
   if (kind === 'names')
@@ -84,9 +88,7 @@ function contentOf(kind: string, subject: string, env: NodeJS.ProcessEnv): strin
       .join('\0');
   if (kind === 'file') return statOf(subject)?.isFile() ? readFileSync(subject) : undefined;
   if (kind === 'manifest') {
-    // A release changes these, and they have no say in how a module is found or loaded.
-    const { version, scripts, devDependencies, ...rest } = JSON.parse(readSource(subject));
-    return JSON.stringify(rest);
+    return JSON.stringify(Object.entries(JSON.parse(readSource(subject))).filter(([field]) => !PUBLISHING.test(field)));
   }
   if (kind === 'glob') return contentOfGlob(subject, (file) => stateOf(`file:${file}`, env));
   return listingOf(kind === 'list' ? TEMPORARY : undefined, ...(subject.split('\0') as [string]));

@@ -12,6 +12,19 @@ const recordOf = (project) =>
   `node_modules/.cache/decotest/${readdirSync(project.path('node_modules/.cache/decotest')).find((name) => name.startsWith('record'))}`;
 
 describe('--incremental', { concurrency: 2 }, () => {
+  test("warns of a glob in the config's `inputs` that matches nothing", async () => {
+    const project = new Recorded({
+      'package.json': { type: 'module', decotest: { inputs: ['sql/*.sql', 'sqll/**'] } },
+      'sql/1.sql': '',
+      'a.test.ts': testFile(''),
+    });
+    const { warnings, code } = await project.again();
+    assert.deepEqual(
+      [warnings, code],
+      [["`sqll/**` in the config's `inputs` matches no file; correct it, or remove it"], 0],
+    );
+  });
+
   test('runs the files that ran a changed function, and all that load a changed top level', async () => {
     const project = await new Recorded({
       'maths.ts': MATHS,

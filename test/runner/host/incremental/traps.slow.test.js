@@ -65,7 +65,7 @@ describe('--incremental', { concurrency: 2 }, () => {
 
   test("the project's version counts only for the files that read it, and its `imports` for all", async () => {
     const manifest = (version, target) => ({
-      'package.json': JSON.stringify({ type: 'module', version, imports: { '#value': target } }),
+      'package.json': JSON.stringify({ type: 'module', version, files: [version], imports: { '#value': target } }),
     });
     const project = await new Recorded({
       ...manifest('1', './one.js'),
