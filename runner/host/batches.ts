@@ -224,6 +224,7 @@ export class Batches {
         onNote(note, loader);
       },
       whenReady: compiler.whenReady,
+      uncompiled: () => compiler.missing.size,
     });
   }
 }

@@ -1,4 +1,5 @@
 import type { CoverageMapData } from 'istanbul-lib-coverage';
+import { statOf } from '../../src/platform/files.js';
 import { randomSeed } from '../../src/platform/seed.js';
 import { groupBy } from '../../src/values/group-by.js';
 import { plural } from '../../src/values/show.js';
@@ -12,6 +13,7 @@ import { clearAttachments } from '../events/attachments.js';
 import type { Declared, Emit } from '../events/events.js';
 import { type ReportData, runError } from '../events/report.js';
 import type { Reporter } from '../events/reporter.js';
+import { cacheFolderOf } from '../modules/loader/cache-folder.js';
 import type { Loader } from '../modules/loader/loader.js';
 import type { Note } from '../protocol/messages.js';
 import type { FileOutline } from '../protocol/outline.js';
@@ -278,7 +280,8 @@ export class HostRun {
     const byProject = groupBy(this.times?.slowestFirst(units) ?? units, ({ project }) => project);
     const [only, second] = byProject.keys();
     if (only && !second && !this.incremental) {
-      const { initial } = poolSize(units.length, only.isolate === true ? units.length : 1, this.sizing);
+      const sizing = { ...this.sizing, isCompiling: only.cache !== false && !statOf(cacheFolderOf(only.root)) };
+      const { initial } = poolSize(units.length, only.isolate === true ? units.length : 1, sizing);
       this.startAhead(Array(Math.min(initial, only.workerLimit?.workers ?? initial)).fill(only));
     }
     const ordered = [...byProject].flatMap(([project, own]) =>

@@ -13,6 +13,8 @@ const MAX_CONCURRENT = 12;
  * threads is far quicker than one in each worker. This only saves time: a worker compiles whatever it finds missing.
  */
 export class Precompiler {
+  /** The test files that the cache does not have yet. */
+  readonly missing = new Set<string>();
   private readonly pending = new Map<string, Promise<unknown>>();
   private readonly visits = new Map<string, Promise<string[]>>();
   private cached = new Set<string>();
@@ -38,10 +40,14 @@ export class Precompiler {
     const edits = scripts.length > 0 ? Promise.all(scripts.map((path) => this.compileGraph(path))) : undefined;
     for (const file of files) {
       const path = resolve(this.root, file);
-      if (!edits && !this.isMissing(path)) continue;
+      if (this.isMissing(path)) this.missing.add(file);
+      else if (!edits) continue;
       const ready = (turns.at(-MAX_CONCURRENT) ?? edits ?? Promise.resolve())
-        .then(() => (this.isMissing(path) ? this.compileGraph(path) : undefined))
-        .then(() => this.pending.delete(file));
+        .then(() => (this.missing.has(file) ? this.compileGraph(path) : undefined))
+        .then(() => {
+          this.missing.delete(file);
+          this.pending.delete(file);
+        });
       turns.push(ready);
       this.pending.set(file, ready);
     }

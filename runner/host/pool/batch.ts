@@ -21,4 +21,6 @@ export interface Batch {
   readonly onNote: (note: Note) => void;
   /** Returns a promise that settles when the file is ready to load, or undefined if it already is. */
   readonly whenReady?: (file: string) => Promise<unknown> | undefined;
+  /** How many test files the host has yet to compile. */
+  readonly uncompiled?: () => number;
 }

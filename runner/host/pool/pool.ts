@@ -22,6 +22,8 @@ export interface PoolSizing {
   inspect?: boolean;
   /** Each file is slow enough to justify starting a worker. */
   hasSlowFiles?: boolean;
+  /** The host has many files to compile, which keeps a core busy. */
+  isCompiling?: boolean;
   bail?: boolean;
   /** Receives the workers' output as it is written. */
   onOutput?(text: string): void;
@@ -31,7 +33,8 @@ export interface PoolSizing {
 export function poolSize(files: number, minimum: number, options: PoolSizing): { initial: number; max: number } {
   const max = options.inspect ? 1 : (options.workers ?? availableParallelism());
   const eager = options.workers !== undefined || options.hasSlowFiles;
-  return { max, initial: Math.min(max, Math.max(minimum, eager ? files : Math.ceil(files / FILES_WORTH_A_WORKER))) };
+  const worthwhile = Math.min(Math.ceil(files / FILES_WORTH_A_WORKER), options.isCompiling ? max - 1 : max);
+  return { max, initial: Math.min(max, Math.max(minimum, eager ? files : worthwhile)) };
 }
 
 /** A pool only moves forward through these states. */
@@ -62,11 +65,10 @@ export class Pool implements QueueOwner {
     const minimum = batches.flatMap(({ tasks, options }) =>
       options.isolate === true ? tasks : tasks.slice(0, 1),
     ).length;
-    ({ max: this.max, initial: this.wanted } = poolSize(
-      batches.flatMap(({ tasks }) => tasks).length,
-      minimum,
-      options,
-    ));
+    ({ max: this.max, initial: this.wanted } = poolSize(batches.flatMap(({ tasks }) => tasks).length, minimum, {
+      ...options,
+      isCompiling: this.isCompiling,
+    }));
   }
 
   get stopReason(): string | undefined {
@@ -127,17 +129,19 @@ export class Pool implements QueueOwner {
   /** A worker that starts just before the end would only hold the run up. */
   private watchPace(): NodeJS.Timeout {
     let [elapsedMs, leftBefore] = [0, 0];
-    const timer = setInterval(() => {
+    return setInterval(() => {
       const left = [...this.queues, ...this.slots].reduce((sum, { jobs }) => sum + jobs.length, 0);
       const filesPerMs = (leftBefore - left) / PACE_MS;
       leftBefore = left;
       elapsedMs += PACE_MS;
-      if (elapsedMs < RAMP_UP_MS || left <= filesPerMs * RAMP_UP_MS) return;
-      clearInterval(timer);
-      this.wanted = this.max;
+      if (this.wanted === this.max || elapsedMs < RAMP_UP_MS || left <= filesPerMs * RAMP_UP_MS) return;
+      this.wanted = Math.max(this.wanted, this.isCompiling ? this.max - 1 : this.max);
       this.schedule();
     }, PACE_MS);
-    return timer;
+  }
+
+  private get isCompiling(): boolean {
+    return this.queues.some(({ batch }) => (batch.uncompiled?.() ?? 0) > FILES_WORTH_A_WORKER);
   }
 
   private get slots(): WorkerSlot[] {

@@ -14,13 +14,14 @@ import {
 
 const { Pool } = await import('../../../../runner/host/pool/pool.js');
 
-function createPool(files, workers, { isolate, whenReady, ...sizing }, emit) {
+function createPool(files, workers, { isolate, whenReady, uncompiled, ...sizing }, emit) {
   const batch = {
     tasks: files.map((file) => ({ file })),
     launch: {},
     options: { isolate },
     emit,
     whenReady,
+    uncompiled,
     onNote() {},
     onHistory() {},
   };
@@ -124,6 +125,16 @@ describe('scheduling', () => {
     mock.timers.tick(100);
     await run.workers.settle();
     assert.deepEqual(run.filesByWorker[1], ['last']);
+  });
+
+  test('a core is left to the host while it compiles many files', { skip: availableParallelism() < 2 }, () => {
+    let left = 100;
+    const run = new Run(quickFiles(25 * availableParallelism()), { uncompiled: () => left });
+    mock.timers.tick(1000);
+    assert.equal(run.workers.started.length, availableParallelism() - 1);
+    left = 0;
+    mock.timers.tick(100);
+    assert.equal(run.workers.started.length, availableParallelism());
   });
 
   test('the files queued behind a slow one are reclaimed for an idle worker', async () => {
