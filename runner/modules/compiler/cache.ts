@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../../src/platform/files.js';
-import { realTime } from '../../../src/platform/real-time.js';
 import { digestOf } from '../inputs/inputs.js';
 import { type Compiled, isVerbatim, type SourceMapChain } from './compiled.js';
 
@@ -13,18 +12,22 @@ const MAP_SUFFIX = '.map';
  * Stores one entry per source file: a digest, the module info, a NUL, the code, and V8's bytecode. The digest covers
  * the inputs (source, options, versions) and the rest of the entry, so a stale, truncated or damaged entry is a miss.
  * A plain script's entry has no code, since it runs as it is.
- * Bytecode is added only to an entry that an earlier process made: a cache that starts empty, as in CI, is often never used again.
+ * Bytecode is added only to an entry that an earlier run made: a cache that starts empty, as in CI, is often never used again.
  * File sizes and times are not used. The source map chain, which a passing run never needs, is in a separate file.
  */
 export class CompileCache {
-  constructor(readonly folder: string) {}
+  /** @param run Tells this run's entries from those of earlier ones. */
+  constructor(
+    readonly folder: string,
+    private readonly run: string,
+  ) {}
 
   /** @param remake Recomputes the source map chain if its file is missing. */
   read(name: string, inputs: string, source: string, remake: () => SourceMapChain): Compiled | undefined {
     const body = this.readChecked(name, inputs);
     if (!body) return undefined;
     const first = body.indexOf(SEPARATOR);
-    const { info, dependencies, codeBytes, madeAt } = JSON.parse(body.toString('utf8', 0, first));
+    const { info, dependencies, codeBytes, madeBy } = JSON.parse(body.toString('utf8', 0, first));
     const end = first + 1 + codeBytes;
     const sourceMapChain = (): SourceMapChain => this.readData(name + MAP_SUFFIX, inputs) ?? remake();
     const storeBytecode = (data: Uint8Array): void =>
@@ -36,7 +39,7 @@ export class CompileCache {
       code,
       sourceMapChain,
       bytecode: body.subarray(end),
-      ...(madeAt < realTime.epoch && { storeBytecode }),
+      ...(madeBy !== this.run && { storeBytecode }),
     };
   }
 
@@ -44,7 +47,7 @@ export class CompileCache {
     const { info, dependencies, sourceMapChain } = compiled;
     const code = isVerbatim(info) ? '' : compiled.code;
     const body = Buffer.from(
-      `${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code), madeAt: realTime.epoch + realTime.now() })}\0${code}`,
+      `${JSON.stringify({ info, dependencies, codeBytes: Buffer.byteLength(code), madeBy: this.run })}\0${code}`,
     );
     if (!isVerbatim(info)) this.writeData(name + MAP_SUFFIX, inputs, sourceMapChain());
     this.writeChecked(name, inputs, body);

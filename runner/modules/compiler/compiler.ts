@@ -1,5 +1,6 @@
 import { isFile } from '../../../src/platform/files.js';
 import { withRealBuiltIns } from '../../../src/platform/real-built-ins.js';
+import { realTime } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
 import { readSource } from '../../../src/source/syntax.js';
 import { isTestFile } from '../../../src/source/test-files.js';
@@ -18,6 +19,8 @@ import { TypeSources } from './type-sources.js';
 export interface CompilerOptions {
   /** Undefined with `--no-cache`. */
   readonly cacheFolder?: string;
+  /** The run's own folder. What the host has had Vite compile reaches the workers through it. */
+  readonly temporaryFolder?: string;
   /** The versions of decotest and its compilers. Cached output from other versions is stale. */
   readonly versions: string;
   /** The format of the project's files, whatever their package.json says. ES modules then have `require` too. */
@@ -51,7 +54,8 @@ export class Compiler {
       options.isDebugged,
       options.plugins?.filter(({ name }) => name !== 'aliases'),
     ]);
-    this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder);
+    const run = options.temporaryFolder ?? String(realTime.epoch);
+    this.cache = options.cacheFolder === undefined ? undefined : new CompileCache(options.cacheFolder, run);
   }
 
   entryName(file: string): string {

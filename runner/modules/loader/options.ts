@@ -10,8 +10,6 @@ import { cacheFolderOf } from './cache-folder.js';
 export interface LoaderOptions extends CompilerOptions {
   /** The project's folder. */
   readonly root: string;
-  /** What the host has had Vite compile reaches the workers through this folder. */
-  readonly temporaryFolder?: string;
   readonly plugins?: readonly PluginSpec[];
 
   /** Disables cached bytecode, because V8 collects block coverage only in freshly compiled code. */
