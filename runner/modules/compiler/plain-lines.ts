@@ -33,7 +33,7 @@ export interface Skeleton {
 const STRING = /"(?:(?!import)[^"\\\n]|\\.){0,2000}"|'(?:(?!import)[^'\\\n]|\\.){0,2000}'/.source;
 /** What `scan` looks for, and the words after which a name is a label. */
 const SPECIAL_WORD =
-  /(?:import|export|function|class|var|let|const|using|else|case|default|do|for|while|break|continue|__name|module|exports|eval|Function)\b/;
+  /(?:import|export|function|class|var|let|const|using|else|case|default|do|for|while|break|continue|__name|module|exports|require|__filename|__dirname|eval|Function)\b/;
 const WORD = `(?!${SPECIAL_WORD.source}|${CONDITION_WORDS.source})[\\w$]+(?![\\w$])`;
 
 /**

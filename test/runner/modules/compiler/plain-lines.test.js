@@ -61,6 +61,8 @@ const EXPRESSIONS = [
     '[out] = f()',
     'ok(f.a > 1)',
     'import.meta.url',
+    'require(x)',
+    '__dirname',
   ],
 ];
 const STATEMENTS = [
@@ -88,7 +90,7 @@ test('hiding plain lines changes nothing in the rewritten module', () => {
       .map(([template, ...parts]) => template.replace(/@/g, () => parts.pop()));
   const list = (part) => fc.array(part, { minLength: 1, maxLength: 3 }).map((parts) => parts.join('\n'));
   const program = list(filled(BLOCKS, list(filled(STATEMENTS, fc.constantFrom(...EXPRESSIONS)))));
-  const options = { format: 'module', isCompiled: true, showsOperands: true };
+  const options = { format: 'module', isCompiled: true, showsOperands: true, isTypeless: true };
   let hidden = 0;
   fc.assert(
     fc.property(program, (body) => {
