@@ -6,7 +6,7 @@ import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
 import { withRealDescriptors, withRealFiles } from '../src/platform/real-built-ins.js';
 import { startEarlyWorkers } from './host/pool/early-workers.js';
-import { cacheFolderOf, LOADER_VARIABLE, ownCodePath } from './modules/loader/cache-folder.js';
+import { cacheFolderOf, LOADER_VARIABLE, ownCodePath, SNAPSHOT_FLAG } from './modules/loader/cache-folder.js';
 
 /** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
 declare const BUILD_ID: string;
@@ -110,10 +110,20 @@ function load(name: string, ownRequire: (id: string) => unknown): unknown {
   return module.exports;
 }
 
+/** Makes a process that started from the workers' snapshot (runner/worker/snapshot.ts) look like any other. */
+function hideSnapshot(): void {
+  // A test may pass its flags on, along with others that the snapshot was not built for.
+  if (process.execArgv[0]?.startsWith(SNAPSHOT_FLAG)) process.execArgv.shift();
+  const key = Symbol.for('decotest.Console');
+  if (key in process) Object.assign(console, { Console: Reflect.get(process, key) });
+  Reflect.deleteProperty(process, key);
+}
+
 /** Starts one entry of the bundle and returns its exports. The first call picks the code cache for this process. */
 export function start(part: string): unknown {
   if (!parts) {
     if (part === 'cli') startEarlyWorkers();
+    else if (part === 'register') hideSnapshot();
     const folder = folderFor(part);
     if (folder) cache = { folder, part };
     parts = load('bundle', unmockable(part !== 'cli' && part !== 'tool')) as Parts;

@@ -5,7 +5,7 @@ import { rejectFirstRelease } from '../../src/platform/per-process.js';
 import { withRealDescriptors } from '../../src/platform/real-built-ins.js';
 import { emulateProcessGroup } from '../../src/platform/system.js';
 import { projectRoot, setProjectRoot } from '../../src/source/location.js';
-import { LOADER_VARIABLE, SNAPSHOT_FLAG } from '../modules/loader/cache-folder.js';
+import { LOADER_VARIABLE } from '../modules/loader/cache-folder.js';
 import { installLoader } from '../modules/loader/install.js';
 import { Channel } from './channel.js';
 import { BuiltIns } from './isolation/built-ins.js';
@@ -16,8 +16,6 @@ Error.stackTraceLimit = 30;
 
 // These flags let the host inspect a busy loop. Hide them, or libraries would assume that a debugger is attached.
 process.execArgv = process.execArgv.filter((flag) => !/^--inspect-(port=127.0.0.1:0|publish-uid)/.test(flag));
-// A test may pass the flags on, along with others that the snapshot was not built for.
-process.execArgv = process.execArgv.filter((flag) => !flag.startsWith(SNAPSHOT_FLAG));
 
 rejectFirstRelease();
 

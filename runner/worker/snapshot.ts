@@ -1,12 +1,5 @@
-// The script from which Node builds the workers' start-up snapshot.
+// The script from which Node builds the workers' start-up snapshot. It loads none of Node's modules: a thread aborts
+// the process when it loads a native part of Node that the snapshot has already.
 
-import { startupSnapshot } from 'node:v8';
-
-// Every worker needs these.
-for (const id of ['node:crypto', 'node:net']) process.getBuiltinModule(id);
-
-// Node loses this property in a snapshot.
-const { Console } = console;
-startupSnapshot.addDeserializeCallback(() => {
-  console.Console = Console;
-});
+// Node empties this property as it takes the snapshot, and runner/boot.ts puts it back.
+Reflect.set(process, Symbol.for('decotest.Console'), console.Console);

@@ -12,6 +12,7 @@ import { cacheFolderOf, ownCodePath, SNAPSHOT_FLAG } from '../../modules/loader/
 
 /** The major versions on which the tests show that a process from a snapshot is like any other. */
 const MAJORS = [22, 24, 26];
+const SCRIPT = join(ownFolder, 'snapshot.cjs');
 const BUILD_LIMIT_MS = 20_000;
 
 export function lacksSnapshot(): boolean {
@@ -43,7 +44,7 @@ export class StartupSnapshot {
 
   /** Node does not check what it loads, so a snapshot that has been changed, or comes from another machine, is not used. */
   private get key(): string {
-    return [process.execPath, stampOf(process.execPath), stampOf(this.path)].join();
+    return [process.execPath, ...[process.execPath, SCRIPT, this.path].map(stampOf)].join();
   }
 
   private wasBuilt(): boolean | undefined {
@@ -56,11 +57,17 @@ export class StartupSnapshot {
       mkdirSync(dirname(draft), { recursive: true });
       // Node would keep in the snapshot what it has read from its variables.
       const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('NODE_')));
-      const args = [SNAPSHOT_FLAG + draft, '--build-snapshot', join(ownFolder, 'snapshot.cjs')];
+      const args = [SNAPSHOT_FLAG + draft, '--build-snapshot', SCRIPT];
       const child = spawn(process.execPath, args, { env, stdio: 'ignore', timeout: BUILD_LIMIT_MS });
-      const code = await new Promise((resolve, reject) => child.on('exit', resolve).on('error', reject));
+      const discard = (): void => {
+        child.kill('SIGKILL');
+        rmSync(draft, { force: true });
+      };
+      process.on('exit', discard);
+      const code = await new Promise((resolve) => child.on('exit', resolve).on('error', () => resolve(null)));
+      process.off('exit', discard);
       if (code === 0) replaceFile(draft, this.path);
-      else rmSync(draft, { force: true });
+      else discard();
       // A builder that a signal has ended, as Ctrl-C does, says nothing about the next.
       if (code !== null) store(`${this.path}.stamp`, this.key, code === 0);
     } catch {

@@ -25,7 +25,7 @@ function list(holder, name, depth) {
   }
 }
 for (const id of require('node:module').builtinModules)
-  if (/^[a-z]/.test(id) && !/sys|punycode|domain|wasi|repl|quic|inspector|sqlite|test/.test(id)) list(require(id), id, 0);
+  if (/^[a-z]/.test(id) && !/sys|punycode|domain|wasi|repl|quic|inspector|sqlite|test|trace/.test(id)) list(require(id), id, 0);
 list(globalThis, 'globalThis', 0);
 lines.push(process.eventNames().map((event) => String(event) + process.listenerCount(event)).join());
 lines.push(new Date(0).toString(), process.cwd(), process.execArgv.join());
@@ -83,11 +83,15 @@ describe('the start-up snapshot', { skip: !lacksSnapshot }, () => {
     }
   });
 
-  test('leaves Node as a test would find it without', async () => {
+  test('leaves Node as a test and its threads would find it without', async () => {
     const project = await warmedUp({ 'surface.cjs': SURFACE });
     project.write({
       'b.test.ts': `import lines from './surface.cjs'; import { writeFileSync } from 'node:fs';
-        writeFileSync('surface.txt', lines.join('\\n')); ${logsStart}`,
+        import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
+        const code = "require('node:worker_threads').parentPort.postMessage(require('./surface.cjs'))";
+        const [inThread] = await once(new Worker(code, { eval: true }), 'message');
+        const fromThread = inThread.map((line) => 'thread ' + line);
+        writeFileSync('surface.txt', [...lines, ...fromThread].join('\\n')); ${logsStart}`,
     });
     const surfaceWith = async (env, isFromSnapshot) => {
       assert.deepEqual(await project.starts(['b.test.ts'], { TZ: 'Asia/Tokyo', ...env }), [isFromSnapshot]);
