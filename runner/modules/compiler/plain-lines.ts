@@ -9,7 +9,9 @@ export interface PlainUse {
   readonly name: string;
   readonly start: number;
   readonly end: number;
+  /** It is called, so it must not get the object that it is read from as its `this`. */
   readonly isCalled: boolean;
+  /** It starts a statement in a statement list, where a leading parenthesis needs a semicolon before it. */
   readonly startsStatement: boolean;
 }
 

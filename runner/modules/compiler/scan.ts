@@ -4,18 +4,11 @@ import type { CallExpression, ImportExpression, Node, Program } from 'oxc-parser
 import { namesIn } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
 import { conditionOf, type Namer } from './operands.js';
-import type { Skeleton } from './plain-lines.js';
+import type { PlainUse, Skeleton } from './plain-lines.js';
 
-export interface Reference {
-  readonly name: string;
-  readonly start: number;
-  readonly end: number;
+export interface Reference extends PlainUse {
   /** It is both the key and the value of a property. */
   readonly isShorthand?: boolean;
-  /** It is called, so it must not get the object that it is read from as its `this`. */
-  readonly isCalled: boolean;
-  /** It starts a statement in a statement list, where a leading parenthesis needs a semicolon before it. */
-  readonly startsStatement: boolean;
 }
 
 /** A use of one of CommonJS's variables that no declaration shadows. */
