@@ -26,9 +26,8 @@ export function isFile(path: string): boolean {
 }
 
 /** Differs once the file has been replaced or copied, or changed after the clock has moved on. */
-export function stampOf(path: string): string {
-  const stats = statOf(path);
-  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : 'none';
+export function stampOf(stats: Stats | undefined): string {
+  return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
 }
 
 /** Resolves symlinks, as Node does for modules. Returns a missing path unchanged. */

@@ -2,7 +2,7 @@
 // carry it to another machine.
 
 import { dirname, join, resolve } from 'node:path';
-import { findUp, isFile, stampOf } from '../../../src/platform/files.js';
+import { findUp, isFile, stampOf, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import type { RunEvent } from '../../events/events.js';
 import type { OutcomeData } from '../../events/report.js';
@@ -94,7 +94,7 @@ export interface LoadedRecord {
  */
 export function loadRecord(root: string, earlier?: LoadedRecord): LoadedRecord {
   const path = pathOf(root);
-  const stamp = stampOf(path);
+  const stamp = stampOf(statOf(path));
   if (earlier?.stamp === stamp) return earlier;
   const stored = readStored<Stored>(path, FORMAT);
   if (!stored) return { entries: [], stamps: {}, stamp };

@@ -1,7 +1,7 @@
 // Finds out what state the recorded inputs are in now.
 
 import { resolve } from 'node:path';
-import { statOf } from '../../../src/platform/files.js';
+import { stampOf, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { contentOfGlob } from '../../modules/inputs/globs.js';
 import { contentDigest, splitKey, stateOf } from '../../modules/inputs/inputs.js';
@@ -53,7 +53,7 @@ export class States {
       return 'none';
     }
     if (stats.ctimeMs > this.since) return 'unsteady';
-    const stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+    const stamp = stampOf(stats);
     const stored = Object.hasOwn(this.stamps, file) ? this.stamps[file] : undefined;
     if (stored?.[0] === stamp) return stored[1];
     const digest = stateOf(`file:${path}`, {});

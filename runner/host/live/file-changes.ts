@@ -2,7 +2,7 @@
 import type { Stats } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import type { FSWatcher } from 'chokidar';
-import { statOf } from '../../../src/platform/files.js';
+import { stampOf, statOf } from '../../../src/platform/files.js';
 import { relativePath } from '../../../src/source/location.js';
 import { describeThrown } from '../../../src/values/show.js';
 import { isSkippedFolder } from '../selection/discovery.js';
@@ -16,10 +16,6 @@ const EMPTY_FILE_DEBOUNCE_MS = 300;
 const THROTTLED_MS = 80;
 /** The short-lived temporary files of decotest's atomic writes. */
 const TEMP_FILE = /\.\d+-\w+\.tmp$/;
-
-function stampOf(stats: Stats | undefined): string {
-  return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
-}
 
 export class FileChanges {
   private changed = new Set<string>();

@@ -4,7 +4,7 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { stampOf } from '../../../src/platform/files.js';
+import { stampOf, statOf } from '../../../src/platform/files.js';
 import { ownFolder } from '../../../src/platform/installation.js';
 import { replaceFile } from '../../../src/platform/system.js';
 import { readStored, store } from '../../modules/inputs/stored.js';
@@ -44,7 +44,7 @@ export class StartupSnapshot {
 
   /** Node does not check what it loads, so a snapshot that has been changed, or comes from another machine, is not used. */
   private get key(): string {
-    return [process.execPath, ...[process.execPath, SCRIPT, this.path].map(stampOf)].join();
+    return [process.execPath, ...[process.execPath, SCRIPT, this.path].map(statOf).map(stampOf)].join();
   }
 
   private wasBuilt(): boolean | undefined {

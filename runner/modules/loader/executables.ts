@@ -1,7 +1,7 @@
 // Caches compiled files as functions, so that evaluating a module again only runs its top level.
 
 import { compileFunction, constants, Script } from 'node:vm';
-import { statOf } from '../../../src/platform/files.js';
+import { stampOf, statOf } from '../../../src/platform/files.js';
 import { createModule, runCommonJs } from '../../../src/platform/node-internals.js';
 import { realTime } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
@@ -26,11 +26,9 @@ export interface Executable {
   readonly hasEvalImport: boolean;
 }
 
-function stampOf(file: string): string | undefined {
+function settledStampOf(file: string): string | undefined {
   const stats = statOf(file);
-  return stats && realTime.epoch + realTime.now() - stats.ctimeMs > SETTLED_MS
-    ? `${stats.ino} ${stats.size} ${stats.ctimeMs}`
-    : undefined;
+  return stats && realTime.epoch + realTime.now() - stats.ctimeMs > SETTLED_MS ? stampOf(stats) : undefined;
 }
 
 export class Executables {
@@ -44,7 +42,7 @@ export class Executables {
   get(file: string): Executable {
     const known = this.kept.get(file);
     if (known && isDependency(file)) return known.executable;
-    const stamp = known && stampOf(file);
+    const stamp = known && settledStampOf(file);
     if (known && stamp !== undefined && stamp === known.stamp) return known.executable;
     const compiled = this.loader.compiler.compile(file);
     const executable = known?.executable.code === compiled.code ? known.executable : this.build(file, compiled);
