@@ -6,8 +6,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { type ObjectExpression, type ObjectProperty, parseSync } from 'oxc-parser';
-import { Edits } from '../runner/modules/compiler/edits.js';
+import { parseSync } from 'oxc-parser';
 import { buildExtension } from './build-extension.js';
 
 /** The modules that users and Node's loader thread import, keyed by their file name in dist/. */
@@ -41,31 +40,6 @@ function withoutDynamicImports(code: string): string {
     .reduce((text, start) => `${text.slice(0, start)}importModule${text.slice(start + 'import'.length)}`, code);
 }
 
-/**
- * esbuild wraps each module in an object with one method, named after its path. V8 makes a hidden class for each of
- * these hundreds of objects, so the methods become plain functions.
- */
-function withPlainInitialisers(code: string): string {
-  const helper = '(0,fn[__getOwnPropNames(fn)[0]])';
-  const edits = new Edits(code);
-  const declarators = parseSync('bundle.js', code).program.body.flatMap((node) =>
-    node.type === 'VariableDeclaration' ? node.declarations : [],
-  );
-  for (const { id, init } of declarators) {
-    if (id.type === 'Identifier' && id.name === '__esm' && init) {
-      const at = code.indexOf(helper, init.start);
-      if (at < 0 || at > init.end) throw new Error("esbuild's __esm helper has changed");
-      edits.swap(at, at + helper.length, '(0,fn)');
-    }
-    if (init?.type !== 'CallExpression' || init.callee.type !== 'Identifier' || init.callee.name !== '__esm') continue;
-    const holder = init.arguments[0] as ObjectExpression;
-    const { value } = holder.properties[0] as ObjectProperty;
-    edits.swap(holder.start, value.start, 'function');
-    edits.swap(value.end, holder.end, '');
-  }
-  return edits.apply().text;
-}
-
 /** An ASCII script needs no decoding. esbuild escapes all but regular expressions. */
 function asAscii(code: string): string {
   return code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -96,7 +70,7 @@ async function buildScript(name: string, options: BuildOptions): Promise<string>
   });
   const script = `(function (module, exports, require, filename, importModule, saveCodeCache) { 'use strict';
 const ownUrl = require('node:url').pathToFileURL(filename).href;
-${asAscii(withPlainInitialisers(withoutDynamicImports(outputFiles?.[0]?.text ?? '')))}})
+${asAscii(withoutDynamicImports(outputFiles?.[0]?.text ?? ''))}})
 `;
   writeFileSync(`dist/${name}.cjs`, script);
   return script;

@@ -21,11 +21,6 @@ export interface WalkFilter {
 
 export type Walked = WalkEntry & { readonly realPath: string };
 
-/** What `join` would put before a name in the folder. Normalising each entry's path is most of a walk's time. */
-function prefixOf(folder: string): string {
-  return join(folder, '-').slice(0, -1);
-}
-
 /** Lists what is below a folder. Links are followed, unless they lead back to a folder that the walk is in. */
 export function walk(start: string, first: WalkFilter): Walked[] {
   const found: Walked[] = [];
@@ -43,13 +38,12 @@ export function walk(start: string, first: WalkFilter): Walked[] {
         entries.map(({ name }) => name),
         how,
       ) ?? outer;
-    const [prefix, realPrefix] = [prefixOf(folder), prefixOf(reals.at(-1) as string)];
     for (const dirent of entries) {
-      const [path, isLink] = [prefix + dirent.name, dirent.isSymbolicLink()];
+      const [path, isLink] = [join(folder, dirent.name), dirent.isSymbolicLink()];
       const target = isLink ? statOf(path) : dirent;
       const kind = !target ? 'missing' : target.isDirectory() ? 'folder' : target.isFile() && 'file';
       if (!kind || !filter.accepts({ name: dirent.name, path, kind, isLink })) continue;
-      const realPath = isLink ? realPathOf(path) : realPrefix + dirent.name;
+      const realPath = isLink ? realPathOf(path) : join(reals.at(-1) as string, dirent.name);
       if (kind !== 'folder') found.push({ name: dirent.name, path, kind, isLink, realPath });
       else if (!reals.includes(realPath)) visit(path, [...reals, realPath], filter, isLink ? 'link' : 'folder');
     }

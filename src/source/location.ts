@@ -35,10 +35,7 @@ export function formatLocation({ file, line, column }: Location): string {
 }
 
 export function relativePath(file: string, root: string = projectRoot): string {
-  if (!isAbsolute(file)) return file;
-  // Nearly every path is a normalised one below the root, and `relative` is slow.
-  const rest = file.startsWith(root + sep) ? file.slice(root.length + 1) : '';
-  return (/(^|[\\/])\.{0,2}([\\/]|$)/.test(rest) ? relative(root, file) : rest).replaceAll(sep, '/');
+  return isAbsolute(file) ? relative(root, file).replaceAll(sep, '/') : file;
 }
 
 export function absolutePath(file: string): string {

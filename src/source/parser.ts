@@ -33,17 +33,10 @@ export function loadParser(): void {
   for (const load of [native, wrapper, keys]) load();
 }
 
-export function forEachChild(node: Node, visit: (child: Node, key: string) => void, lastFirst = false): void {
-  const names = keys().default[node.type] ?? [];
-  // Indexed loops, because iterators are slow until V8 has optimised the code.
-  for (let index = 0; index < names.length; index++) {
-    const key = names[lastFirst ? names.length - 1 - index : index] as string;
+export function forEachChild(node: Node, visit: (child: Node, key: string) => void): void {
+  for (const key of keys().default[node.type] ?? []) {
     const held = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];
     if (!Array.isArray(held)) held && visit(held, key);
-    else
-      for (let at = 0; at < held.length; at++) {
-        const child = held[lastFirst ? held.length - 1 - at : at];
-        if (child) visit(child, key);
-      }
+    else for (const child of held) if (child) visit(child, key);
   }
 }

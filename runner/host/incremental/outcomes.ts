@@ -9,7 +9,7 @@ import type { Entry, StoredTest } from './record.js';
 import type { States } from './states.js';
 
 function usualId(file: string, suite: readonly string[], name: string): string {
-  return [file].concat(suite, name).join(' > ');
+  return [file, ...suite, name].join(' > ');
 }
 
 /** What a test printed is left out, since it may hold a secret. */

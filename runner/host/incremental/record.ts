@@ -72,12 +72,9 @@ function pathOf(root: string): string {
 function numbering<Item>(items: Item[], idOf: (item: Item) => unknown): (item: Item) => number {
   const numbers = new Map<unknown, number>();
   return (item) => {
-    let number = numbers.get(item);
-    if (number !== undefined) return number;
     const id = idOf(item);
-    number = numbers.get(id) ?? items.push(item) - 1;
-    numbers.set(id, number).set(item, number);
-    return number;
+    if (!numbers.has(id)) numbers.set(id, items.push(item) - 1);
+    return numbers.get(id) as number;
   };
 }
 

@@ -6,6 +6,8 @@ import type { Shift } from './edits.js';
 /** The variable through which compiled code calls the loader. It holds a `Link`. */
 export const LINK = '__module';
 
+export const COMMONJS_SCOPE = ['exports', 'require', 'module', '__filename', '__dirname'];
+
 /** The global through which probed code gets its marks, and the prefix of the variable that holds them. */
 export const PROBES = '__decotestRan';
 

@@ -2,9 +2,8 @@
 
 import { compileFunction } from 'node:vm';
 import type { Format } from '../resolver/format.js';
+import { COMMONJS_SCOPE } from './compiled.js';
 import type { Scan } from './scan.js';
-
-export const COMMONJS_SCOPE = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 /** What a file's place and the config say about its format. */
 export interface FormatRule {

@@ -2,6 +2,7 @@
 // statement, in which an imported name can only be a reference. A run of such lines is replaced by `;` before parsing.
 // If the parser finds an empty statement there, the lines were not part of a larger construct.
 
+import { COMMONJS_SCOPE } from './compiled.js';
 import { CONDITION_WORDS, RENAMED_WORD } from './operands.js';
 
 /** A name that the code reads or calls. */
@@ -34,9 +35,8 @@ export interface Skeleton {
 /** A string with `import` in it may be code for `eval`. */
 const STRING = /"(?:(?!import)[^"\\\n]|\\.){0,2000}"|'(?:(?!import)[^'\\\n]|\\.){0,2000}'/.source;
 /** What `scan` looks for, and the words after which a name is a label. */
-const SPECIAL_WORD =
-  /(?:import|export|function|class|var|let|const|using|else|case|default|do|for|while|break|continue|__name|module|exports|require|__filename|__dirname|eval|Function)\b/;
-const WORD = `(?!${SPECIAL_WORD.source}|${CONDITION_WORDS.source})[\\w$]+(?![\\w$])`;
+const SPECIAL_WORDS = `import|export|function|class|var|let|const|using|else|case|default|do|for|while|break|continue|__name|eval|Function|${COMMONJS_SCOPE.join('|')}`;
+const WORD = `(?!(?:${SPECIAL_WORDS})\\b|${CONDITION_WORDS.source})[\\w$]+(?![\\w$])`;
 
 /**
  * Matches a line with no template, regex or comment, which could hide the end of a string, and no method.
@@ -99,10 +99,7 @@ export function skeletonOf(text: string): Skeleton {
   const words = new Set(imports.replace(/^import|(from )?(".*?"|'.*?')/gm, '').match(/[\w$]+/g));
   const imported = [...words].join('|').replaceAll('$', '\\$') || '(?!)';
   const wanted = `(?<![\\w$#]|[^.]\\.)(?:(${imported})(?![\\w$])|(?<!const |let )([\\w$]+) = )`;
-  const names = new RegExp(
-    `(?:[\\w$]+(?![\\w$])|"(?:[^"\\\\]|\\\\.)*"|'(?:[^'\\\\]|\\\\.)*'|[^\\w$"'])*?${wanted}`,
-    'y',
-  );
+  const names = new RegExp(`(?:[\\w$]+(?![\\w$])|${STRING}|[^\\w$"'])*?${wanted}`, 'y');
   const skeleton = text.replace(RUN, (lines: string, spaces: string | undefined, at: number) => {
     const run = runOf(lines, at, names);
     if (!run) return lines;

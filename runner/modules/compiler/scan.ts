@@ -3,6 +3,7 @@
 import type { CallExpression, ImportExpression, Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { forEachChild } from '../../../src/source/parser.js';
+import { COMMONJS_SCOPE } from './compiled.js';
 import { conditionOf, type Namer } from './operands.js';
 import type { PlainUse, Skeleton } from './plain-lines.js';
 
@@ -80,7 +81,7 @@ function howUsed(around: readonly Node[]): CommonJsUse['how'] {
   return isAssigned ? 'assign' : 'other';
 }
 
-const COMMONJS_NAMES = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
+const COMMONJS_NAMES = new Set(COMMONJS_SCOPE);
 const IMPORT_CALL = /\bimport\s*\(/;
 
 export function scan(
@@ -108,13 +109,10 @@ export function scan(
   let statementStart = -1;
 
   const functionScope = (from: Scope): Scope => (from.isFunction ? from : functionScope(from.outer as Scope));
-  const shadow = (name: string, within: Scope): void => {
-    if (imported.has(name) ? within !== top : COMMONJS_NAMES.has(name))
-      within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
-  };
   const declare = (node: Node | null, within: Scope): void => {
-    if (node?.type !== 'Identifier') for (const name of namesIn(node)) shadow(name, within);
-    else shadow(node.name, within);
+    for (const name of namesIn(node))
+      if (imported.has(name) ? within !== top : COMMONJS_NAMES.has(name))
+        within.shadowed = (within.shadowed ?? new Set<string>()).add(name);
   };
   const assign = (target: Node): void => {
     for (const name of namesIn(withoutParentheses(target))) found.assigned.add(name);
@@ -209,9 +207,11 @@ export function scan(
   const pending: { node: Node; key: string; depth: number; outer: Scope }[] = [];
   const enter = (parent: Node, outer: Scope): void => {
     const depth = around.push(parent);
-    const push = (node: Node, key: string): void =>
-      void pending.push({ node, key, depth, outer: key === 'discriminant' ? outer : scope });
-    forEachChild(parent, push, true);
+    const first = pending.length;
+    forEachChild(parent, (node, key) =>
+      pending.push({ node, key, depth, outer: key === 'discriminant' ? outer : scope }),
+    );
+    for (const child of pending.splice(first).reverse()) pending.push(child);
   };
   enter(program, top);
   for (let next = pending.pop(); next; next = pending.pop()) {

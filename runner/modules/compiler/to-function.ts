@@ -5,10 +5,10 @@ import type { Node, Program } from 'oxc-parser';
 import { namesIn } from '../../../src/source/nodes.js';
 import { parse } from '../../../src/source/parser.js';
 import type { Format } from '../resolver/format.js';
-import { BINDING_READER, type Export, LINK, type ModuleInfo } from './compiled.js';
+import { BINDING_READER, COMMONJS_SCOPE, type Export, LINK, type ModuleInfo } from './compiled.js';
 import { Edits, type Shift } from './edits.js';
 import { type ImportedName, Linkage, type ModuleRequest, unusedName } from './linkage.js';
-import { COMMONJS_SCOPE, type FormatRule, formatOf, needsCommonJsScope } from './module-format.js';
+import { type FormatRule, formatOf, needsCommonJsScope } from './module-format.js';
 import { inlineNameCalls } from './names.js';
 import { namerFor, showOperands } from './operands.js';
 import { type Skeleton, skeletonOf } from './plain-lines.js';
@@ -152,7 +152,7 @@ export class Rewriter {
     const { linkage, found } = this;
     const declarations = new Map<string, number>();
     for (const node of this.program.body)
-      if (linkage.exported.size > 0 && /^(Export|Variable)/.test(node.type))
+      if (/^(Export|Variable)/.test(node.type))
         for (const name of namesIn(node)) declarations.set(name, (declarations.get(name) ?? 0) + 1);
     const entries = [...linkage.exported].sort(([a], [b]) =>
       this.format === 'module' && a < b ? -1 : Number(this.format === 'module'),
@@ -220,9 +220,8 @@ export class Rewriter {
       if (used.has(local) || !reexported.has(local)) request.names.push(name);
     const values = new Map(Array.from(linkage.imported, ([local, imported]) => [local, this.read(imported)]));
     for (const { name, start, end, isShorthand, isCalled, startsStatement } of found.references) {
-      const imported = values.get(name);
-      if (!imported && (this.ownConstants.get(name)?.start === start || this.namespaces.has(name))) continue;
-      const value = imported ?? `${link}.exports.${name}`;
+      if (this.ownConstants.get(name)?.start === start || this.namespaces.has(name)) continue;
+      const value = values.get(name) ?? `${link}.exports.${name}`;
       if (isCalled) edits.swap(start, end, `${startsStatement ? ';' : ''}(0, ${value})`);
       else edits.swap(start, end, isShorthand ? `${name}: ${value}` : value);
     }

@@ -6,8 +6,7 @@ import { createModule, runCommonJs } from '../../../src/platform/node-internals.
 import { realTime } from '../../../src/platform/real-time.js';
 import { isDependency } from '../../../src/source/location.js';
 import { isTestFile } from '../../../src/source/test-files.js';
-import type { Compiled, ModuleInfo } from '../compiler/compiled.js';
-import { COMMONJS_SCOPE } from '../compiler/module-format.js';
+import { COMMONJS_SCOPE, type Compiled, type ModuleInfo } from '../compiler/compiled.js';
 import { inlineMap } from '../compiler/source-map.js';
 import { ROOM_FOR_RETURN } from '../compiler/to-function.js';
 import type { Loader } from './loader.js';
