@@ -280,6 +280,7 @@ export class HostRun {
     const byProject = groupBy(this.times?.slowestFirst(units) ?? units, ({ project }) => project);
     const [only, second] = byProject.keys();
     if (only && !second && !this.incremental) {
+      // The precompiler, which the pool asks, does not exist yet. Without a cache it will have every file to compile.
       const sizing = { ...this.sizing, isCompiling: only.cache !== false && !statOf(cacheFolderOf(only.root)) };
       const { initial } = poolSize(units.length, only.isolate === true ? units.length : 1, sizing);
       this.startAhead(Array(Math.min(initial, only.workerLimit?.workers ?? initial)).fill(only));

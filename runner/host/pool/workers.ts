@@ -99,6 +99,8 @@ export class Workers {
     if (booted && this.alive.has(booted.worker) && booted.key === JSON.stringify(options)) return booted.worker;
     booted?.worker.kill();
     const spawning = this.spawningOf(options, id, ++this.started, inspected);
+    // Early workers show that this command has run here before. A cache that starts empty, as in CI, may never be used again.
+    if (this.early || this.started >= WORTH_A_SNAPSHOT) this.snapshot?.build();
     if (!this.hasFirst && this.started === id && id <= MAX_EARLY && hasPlainFlags(options) && !inspected)
       this.first.push([options, id]);
     const loadLimitMs = options.timeout && Math.max(options.timeout, MIN_LOAD_LIMIT_MS);
@@ -140,8 +142,6 @@ export class Workers {
     const hasOtherFlags = !hasPlainFlags(options) || (options.env?.NODE_OPTIONS ?? this.env.NODE_OPTIONS);
     if (!cacheFolder || hasOtherFlags || !lacksSnapshot()) return [];
     this.snapshot ??= new StartupSnapshot(cacheFolder);
-    // Early workers show that this command has run here before. A cache that starts empty, as in CI, may never be used again.
-    if (this.early || this.started >= WORTH_A_SNAPSHOT) this.snapshot.build();
     return this.snapshot.flags();
   }
 
