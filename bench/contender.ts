@@ -61,6 +61,7 @@ export class Contender {
     this.label = RUNNERS[runner].label;
     this.folder = join(WORK, `${runner}-${workload}`);
     this.caches = join(WORK, `${runner}-${workload}-caches`);
+    rmSync(this.caches, { recursive: true, force: true });
     this.tests = generate(runner, workload, this.folder);
   }
 
