@@ -120,7 +120,7 @@ export class Session {
 
   private get context(): WorkerContext {
     const { runner: modules, run, options, note } = this;
-    return { modules, run, options, note };
+    return { modules, run, options, note, share: () => this.isolation?.share() };
   }
 
   private async prepare(): Promise<void> {

@@ -309,7 +309,10 @@ export class MochaRunner extends Runner<MochaOptions> implements Driver {
     };
     const beginOnce = (hook: DeclaredHook, view: Runnable): Promise<void> => {
       if (!isForAll('beforeAll', hook)) return begin(hook, view);
-      if (!this.begun.has(hook)) this.begun.set(hook, begin(hook, view));
+      if (!this.begun.has(hook)) {
+        const endSharing = this.worker.share();
+        this.begun.set(hook, begin(hook, view).finally(endSharing));
+      }
       return this.begun.get(hook) as Promise<void>;
     };
     return {

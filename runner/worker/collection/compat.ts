@@ -47,6 +47,8 @@ export interface WorkerContext {
   readonly run: Run;
   readonly options: WorkerOptions;
   note(note: Note): void;
+  /** Until the returned function is called, changes belong to the worker, and the isolation leaves them for later files. */
+  share(): (() => void) | undefined;
 }
 
 /** The workers' side of runner/compat. */
