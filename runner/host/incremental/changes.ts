@@ -1,6 +1,8 @@
 // Compares one batch's recorded inputs with what there is now.
 
 import { resolve } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { COMMONJS_SCOPE } from '../../modules/compiler/compiled.js';
 import { splitKey, stateOf } from '../../modules/inputs/inputs.js';
 import type { Loader } from '../../modules/loader/loader.js';
 import type { Entry, Input } from './record.js';
@@ -68,8 +70,12 @@ export class Changes {
 
   /** A module that is gone, or does not compile, has none. */
   private digestsOf(file: string): Promise<ReadonlySet<string>> {
-    const compile = async (): Promise<ReadonlySet<string>> =>
-      new Set((await this.batch.loader().compiler.precompile(resolve(this.batch.root, file)))?.info.probes?.digests);
+    const compile = async (): Promise<ReadonlySet<string>> => {
+      const compiled = await this.batch.loader().compiler.precompile(resolve(this.batch.root, file));
+      // Only V8 finds some errors, such as an invalid regular expression, and one in any function stops the whole module.
+      if (compiled) compileFunction(compiled.code, compiled.info.isScript ? COMMONJS_SCOPE : []);
+      return new Set(compiled?.info.probes?.digests);
+    };
     if (!this.digests.has(file))
       this.digests.set(
         file,

@@ -42,7 +42,7 @@ export function digestOfSettings({ launch, options }: Told, project: Project, en
   const spellings = [pathToFileURL(root).href, JSON.stringify(root).slice(1, -1), withSlashes(root)];
   return digestOf(
     spellings.reduce((rest, spelling) => rest.replaceAll(spelling, '.'), text),
-    JSON.stringify([process.version, SYSTEM_NAME, seed, variables.sort(), zone]),
+    JSON.stringify([process.version, SYSTEM_NAME, seed, variables.sort(), zone, process.umask()]),
   ).slice(0, 16);
 }
 

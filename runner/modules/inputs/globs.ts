@@ -48,6 +48,8 @@ export function filesOfGlob(subject: string): string[] {
 /** Returns undefined if no file matches. */
 export function contentOfGlob(subject: string, digestOfFile: (path: string) => string): string | undefined {
   const [folder] = subject.split('\0');
-  const lines = filesOfGlob(subject).map((file) => `${relativePath(file, folder)}\0${digestOfFile(file)}`);
+  const lines = filesOfGlob(subject).map(
+    (file) => `${relativePath(file, folder)}\0${digestOfFile(file)} ${statOf(file)?.mode}`,
+  );
   return lines.length > 0 ? lines.sort().join('\0') : undefined;
 }

@@ -1,7 +1,7 @@
 // What a cached answer depends on, and whether that is still as it was.
 
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { realPathOf, statOf } from '../../../src/platform/files.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
@@ -11,11 +11,11 @@ import { contentOfGlob } from './globs.js';
 /**
  * Digests by key. A key is a kind, a colon and a subject:
  * `file:` a file's content; `stat:` whether a path is a file or a folder; `stamp:` a file's size and time;
- * `path:` as `stat:`, and where a link leads; `size:` as `path:`, with a file's size and whether it is executable;
+ * `path:` as `stat:`, and where a link leads; `size:` as `path:`, with the permissions and a file's size;
  * `env:` a variable, or before a `*` all that start with that prefix; `names:` the names of all variables;
  * `entries:` a folder's entries; `list:` those that a tool looks at, and after a NUL a pattern of the files that count;
  * `manifest:` the part of a package.json that can decide how modules load;
- * `glob:` the content of the files that match, with a folder, a pattern and any further folders between NULs.
+ * `glob:` the content and permissions of the files that match, with a folder, a pattern and any further folders between NULs.
  */
 export type Inputs = Record<string, string>;
 
@@ -68,10 +68,12 @@ export function isOwnVariable(name: string): boolean {
 
 function statusOf(kind: string, path: string): string {
   const stats = statOf(path);
-  if (!stats) return 'none';
+  // A link that leads nowhere is still there for `lstat`, and in the way of a new file.
+  if (!stats)
+    return /path|size/.test(kind) && lstatSync(path, { throwIfNoEntry: false }) ? `>${readlinkSync(path)}` : 'none';
   if (kind === 'stamp') return `${stats.size} ${stats.mtimeMs}`;
   const link = kind === 'stat' ? '' : relativePath(realPathOf(path), path);
-  const size = kind === 'size' && stats.isFile() ? `${stats.size} ${stats.mode & 0o100}` : '';
+  const size = kind === 'size' ? `${stats.isFile() ? stats.size : ''}/${stats.mode.toString(8)}` : '';
   return [stats.isDirectory() ? 'folder' : 'file', link, size].filter(Boolean).join(' ');
 }
 

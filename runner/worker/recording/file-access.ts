@@ -13,9 +13,14 @@ export interface FileListener {
   read(kind: string, path: string, isOwn: boolean, detail?: string): void;
   /** The test has made this file or folder, so nothing in it is an input from now on. */
   made(path: string, isFolder: boolean): void;
+  /** The test has added to this file, without looking at what it held. */
+  appended(path: string): void;
 }
 
 type Effect = (on: Access, first: unknown, second: unknown, third: unknown) => void;
+
+/** It is always there, and its path from the root would tie the record to one machine. */
+const SYSTEM_TEMPORARY = process.getBuiltinModule('node:os').tmpdir();
 
 function pathOf(given: unknown): string | undefined {
   if (typeof given === 'string' || given instanceof Uint8Array) return resolve(String(given));
@@ -45,6 +50,12 @@ class Access {
     if (path && !this.isOwn) this.listener.made(path, isFolder);
   }
 
+  /** A call that creates a path can fail because the path is there, or because its folder is not. */
+  create(given: unknown): void {
+    const path = pathOf(given);
+    for (const one of path ? [path, dirname(path)] : []) this.read('path', one);
+  }
+
   /** Reads each folder at or below a path, and with `withFiles` each file too. */
   readTree(given: unknown, withFiles: boolean): void {
     const start = pathOf(given);
@@ -64,10 +75,15 @@ class Access {
       safeGet(options, 'flag') ?? (usual === 'open' && typeof options !== 'function' ? options : undefined) ?? usual;
     const path = pathOf(given);
     if (!path) return;
-    if (typeof flag !== 'string' || !/^[wax]/.test(flag)) return this.read('file', path);
-    this.read('path', flag.includes('x') ? path : dirname(path));
-    if (flag.includes('w')) this.made(path);
-    else if (flag.includes('+')) this.read('file', path);
+    // `fstat` tells an open file's permissions.
+    if (typeof flag !== 'string' || !/^[wax]/.test(flag)) for (const kind of ['file', 'size']) this.read(kind, path);
+    else {
+      if (flag.includes('x')) this.create(path);
+      else this.read('path', dirname(path));
+      if (flag.includes('w')) this.made(path);
+      else if (flag.includes('+')) this.read('file', path);
+      else if (!this.isOwn) this.listener.appended(path);
+    }
   }
 }
 
@@ -80,7 +96,8 @@ const reading =
 const EFFECTS: Readonly<Record<string, Effect>> = {
   'readFile openAsBlob createReadStream truncate': reading('file'),
   'stat lstat': reading('size'),
-  'exists access realpath readlink unlink rmdir chmod': reading('path'),
+  'exists realpath readlink unlink rmdir chmod chown lchown utimes lutimes statfs watch': reading('path'),
+  access: (on, path, mode) => on.read(typeof mode === 'number' && mode > 0 ? 'size' : 'path', path),
   'readdir opendir': (on, path, options) =>
     safeGet(options, 'recursive') ? on.readTree(path, false) : on.read('entries', path),
   glob(on, patterns, options) {
@@ -89,15 +106,24 @@ const EFFECTS: Readonly<Record<string, Effect>> = {
   open: (on, path, flags) => on.open(path, flags, 'open'),
   writeFile: (on, path, _data, options) => on.open(path, options, 'w'),
   appendFile: (on, path, _data, options) => on.open(path, options, 'a'),
-  'copyFile cp rename link': (on, from) => on.readTree(from, true),
+  'copyFile cp rename link'(on, from, to) {
+    on.readTree(from, true);
+    on.create(to);
+  },
+  symlink: (on, _target, path) => on.create(path),
   rm: (on, path, options) => void (safeGet(options, 'force') || on.read('path', path)),
   mkdir(on, given, options) {
     const path = pathOf(given);
     const isNew = path !== undefined && !statOf(path);
-    if (isNew || !safeGet(options, 'recursive')) on.read('path', path);
+    if (!safeGet(options, 'recursive')) on.create(path);
+    else if (isNew) on.read('path', path);
     if (isNew) on.made(path, true);
   },
-  mkdtemp: (on, prefix) => on.made(String(prefix) + RANDOM_ENDING, true),
+  mkdtemp(on, prefix) {
+    const path = String(prefix) + RANDOM_ENDING;
+    if (dirname(path) !== SYSTEM_TEMPORARY) on.read('path', dirname(path));
+    on.made(path, true);
+  },
 };
 
 let isBusy = false;
@@ -139,4 +165,5 @@ export function watchFileAccess(listener: FileListener, ownFs: object): void {
       watch(ownFs, `${name}Sync`, effect, own);
     }
   watch(process, 'loadEnvFile', (on, path) => on.read('file', path ?? '.env'), users);
+  watch(process, 'chdir', reading('path'), users);
 }

@@ -54,6 +54,8 @@ export class Recorder {
   /** decotest's own reads, each with the file that it was made for. Those of modules are dropped in the end. */
   private readonly ownReads: { path: string; observed: Observed }[] = [];
 
+  /** The files that tests have added to. What they held before is not known. */
+  private readonly appended = new Set<string>();
   private readonly globKeys = new WeakMap<FixtureDefinition, string[]>();
   private readonly vouchers: Vouchers;
   private readonly env = { ...process.env };
@@ -76,7 +78,14 @@ export class Recorder {
     );
     this.vouchers = new Vouchers((file) => runner.executables.codeOf(file));
     this.onFileStart = watchUnobservables((event) => this.noteUnobservable(event));
-    watchFileAccess({ read: (...args) => this.noteRead(...args), made: (...args) => this.noteMade(...args) }, fs);
+    watchFileAccess(
+      {
+        read: (...args) => this.noteRead(...args),
+        made: (...args) => this.noteMade(...args),
+        appended: (path) => this.appended.add(path),
+      },
+      fs,
+    );
     recording.listener = {
       file: (path) => unobserved(() => this.noteRead('file', path, false)),
       seed: () => options.isSeedFixed || this.noteUnobservable(RANDOM),
@@ -184,7 +193,8 @@ export class Recorder {
         if (event) this.noteUnobservable(event);
         if (isFromProject && specifier && !isPath(specifier) && (file || !module)) {
           const key = `${dirname(importer)}\0${specifier}`;
-          if (!probedFor.has(key) && probedFor.add(key)) this.notePackageLookup(specifier, importer);
+          if (!probedFor.has(key) && probedFor.add(key))
+            this.notePackageLookup(specifier, importer, file !== undefined);
         }
         if (!file || this.scratch.has(file)) return;
         this.use(file, importer);
@@ -203,12 +213,15 @@ export class Recorder {
   }
 
   /** Node looks for a package in native code. */
-  private notePackageLookup(specifier: string, importer: string): void {
+  private notePackageLookup(specifier: string, importer: string, isFound: boolean): void {
     const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)?.[0] ?? '';
     for (const folder of foldersUpFrom(dirname(importer))) {
       const [own, installed] = [join(folder, 'package.json'), join(folder, 'node_modules', name, 'package.json')];
-      for (const key of [`manifest:${own}`, `file:${installed}`]) this.noteCommon(key);
-      if (unobserved(() => isFile(installed))) return this.noteCommon(`path:${dirname(installed)}`);
+      const wanted = join(folder, 'node_modules', specifier);
+      for (const key of [`manifest:${own}`, `file:${installed}`, `path:${dirname(installed)}`]) this.noteCommon(key);
+      // A generator may add the missing file, under any ending, without the package manager knowing.
+      if (!isFound) for (const listed of [wanted, dirname(wanted)]) this.noteCommon(`list:${listed}`);
+      if (unobserved(() => isFile(installed))) return;
     }
   }
 
@@ -247,7 +260,11 @@ export class Recorder {
     // A link that a test has made may lead back into the project.
     const path = !isOwn && this.scratch.has(given) && !OF_THE_SYSTEM.test(given) ? realPathOf(given) : given;
     if (this.scratch.has(path)) return;
-    if (!isOwn && !isOwnWork()) return this.note(`${kind}:${path}${detail === undefined ? '' : `\0${detail}`}`);
+    if (!isOwn && !isOwnWork()) {
+      if (kind !== 'path' && this.appended.has(path))
+        this.note('unobservable:read a file that a test had added to', [], '');
+      return this.note(`${kind}:${path}${detail === undefined ? '' : `\0${detail}`}`);
+    }
     if (isDependency(path + sep)) return;
     if (kind === 'file' && !READ_ONCE.test(basename(path))) {
       this.ownReads.push({ path, observed: this.current });

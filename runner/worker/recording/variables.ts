@@ -10,6 +10,7 @@ const BY_FUNCTION: Readonly<Record<string, string[]>> = {
   tmpdir: ['TMPDIR', 'TMP', 'TEMP'],
 };
 
+const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 /** A child process or a thread is an input of its own, whichever variables it gets. */
 const STARTS_CHILD = /^node:(child_process|internal\/worker)$/;
 /** Most projects load this package, which goes through all names only to find its own. */
@@ -23,33 +24,43 @@ export function watchVariables(read: (key: string) => void): (env: NodeJS.Proces
     if (expected?.at(-1) === name) expected.pop();
     else if (typeof name === 'string') read(`env:${name}`);
   };
+  const real = process.env;
   const view = (variables: NodeJS.ProcessEnv): NodeJS.ProcessEnv => {
-    const proxy = new Proxy(variables, {
-      ownKeys(env) {
-        checking = Reflect.ownKeys(env).reverse();
+    // `util.inspect` passes a proxy by, and asks its target for this hook. The real variables can hold no symbol.
+    const target = Object.defineProperty(variables === real ? {} : variables, INSPECT, {
+      value: () => ({ ...proxy }),
+      configurable: true,
+    });
+    const proxy: NodeJS.ProcessEnv = new Proxy(target, {
+      ownKeys() {
+        checking = Reflect.ownKeys(variables).reverse();
         const callers = callSites(4).map((site) => site.getFileName() ?? '');
         copying = callers.some((file) => STARTS_CHILD.test(file)) ? [...checking] : [];
         if (copying.length === 0) read(callers.some((file) => DEBUG_PACKAGE.test(file)) ? 'env:DEBUG_*' : 'names:');
-        return Reflect.ownKeys(env);
+        return Reflect.ownKeys(variables);
       },
-      getOwnPropertyDescriptor(env, name) {
+      getOwnPropertyDescriptor(_target, name) {
         note(name, checking);
-        return Reflect.getOwnPropertyDescriptor(env, name);
+        return Reflect.getOwnPropertyDescriptor(variables, name);
       },
-      get(env, name) {
+      get(_target, name) {
         note(name, copying);
-        return Reflect.get(env, name);
+        return Reflect.get(variables, name);
       },
-      has(env, name) {
+      has(_target, name) {
         note(name);
-        return name in env;
+        return name in variables;
       },
-      set: (env, name, value) => Reflect.set(env, name, value),
+      set: (_target, name, value) => Reflect.set(variables, name, value),
+      defineProperty: (_target, name, descriptor) => Reflect.defineProperty(variables, name, descriptor),
+      deleteProperty: (_target, name) => Reflect.deleteProperty(variables, name),
+      preventExtensions: () => Reflect.preventExtensions(variables),
+      getPrototypeOf: () => Reflect.getPrototypeOf(variables),
     });
     recording.unwatched.set(proxy, variables);
     return proxy;
   };
-  process.env = view(process.env);
+  process.env = view(real);
   // A proxy cannot be cloned, though the real `process.env` can.
   globalThis.structuredClone = new Proxy(structuredClone, {
     apply: (clone, self, args) =>

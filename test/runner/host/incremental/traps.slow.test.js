@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { rmSync, symlinkSync } from 'node:fs';
+import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { after, describe, test } from 'node:test';
 import { Recorded, testFile } from '../../../support/incremental.js';
@@ -127,6 +127,123 @@ describe('--incremental', { concurrency: 2 }, () => {
       ),
     }).record('a', options);
     await project.expect({ 'shared.txt': 'y', 'linked.txt': 'y', 'only.cjs': null }, 'a b c d', 'b c d', options);
+  });
+
+  test('permissions', { skip: process.platform === 'win32' }, async () => {
+    const project = new Recorded({
+      'run.sh': '#!/bin/sh\necho ok',
+      key: '',
+      'access.test.ts': testFile("fs.accessSync('run.sh', fs.constants.X_OK); checkEqual(1, 1);"),
+      'declared.test.ts': testFile(
+        "checkEqual(output, 'ok\\n');",
+        RUN,
+        "@fixture({ inputs: ['run.sh'] }) output() { return String(execFileSync('./run.sh')); }",
+        'output',
+      ),
+      'open.test.ts': testFile("checkEqual(fs.fstatSync(fs.openSync('key')).mode & 0o777, 0o600);"),
+      'read.test.ts': testFile("checkEqual(fs.readFileSync('key', 'utf8'), '');"),
+      'stat.test.ts': testFile("checkEqual(fs.statSync('key').mode & 0o777, 0o600);"),
+    });
+    const chmod = (modes) => {
+      for (const [name, mode] of Object.entries(modes)) chmodSync(project.path(name), mode);
+    };
+    chmod({ 'run.sh': 0o755, key: 0o600 });
+    await project.record();
+    chmod({ 'run.sh': 0o644, key: 0o644 });
+    await project.expect({}, 'access declared open stat', 'access declared open stat');
+    project.write({ 'umask.cjs': 'process.umask(process.umask() ^ 0o007);' });
+    const args = ['-r', './umask.cjs', 'node_modules/decotest/dist/cli.cjs', '--incremental', '--list'];
+    assert.match((await project.node(args)).stdout, /read\.test/);
+  });
+
+  test('a call that needs a folder, or that works only once', async () => {
+    const inFolder = {
+      chdir: "process.chdir('d'); process.chdir('..')",
+      copy: "fs.copyFileSync('a.txt', 'd/b.txt'); fs.rmSync('d/b.txt', { force: true })",
+      mkdir: "fs.mkdirSync('d/e'); fs.rmdirSync('d/e')",
+      mkdtemp: "fs.rmdirSync(fs.mkdtempSync('d/e'))",
+      watch: "fs.watch('d').close()",
+    };
+    const once = {
+      append: "fs.appendFileSync('out.txt', 'x'); checkEqual(fs.readFileSync('out.txt', 'utf8'), 'x')",
+      link: "fs.linkSync('a.txt', 'hard')",
+      symlink: "fs.symlinkSync('nowhere', 'soft')",
+    };
+    const project = new Recorded({
+      'a.txt': '',
+      'd/kept': '',
+      'logs.test.ts': testFile("fs.appendFileSync('logs.txt', 'x'); checkEqual(1, 1);"),
+      ...Object.fromEntries(
+        Object.entries({ ...inFolder, ...once }).map(([name, call]) => [
+          `${name}.test.ts`,
+          testFile(`${call}; checkEqual(1, 1);`),
+        ]),
+      ),
+    });
+    assert.equal((await project.again()).red, '');
+    await project.expect({}, 'append link symlink', 'append link symlink');
+    const all = Object.keys({ ...inFolder, ...once }).sort();
+    await project.expect({ d: null }, all.join(' '), all.join(' '));
+  });
+
+  test('a package or a file of one that appears without the package manager', async () => {
+    const lacks = (specifier) => testFile(`checkEqual(await import('${specifier}').then(() => 1, () => 0), 0);`);
+    const project = await new Recorded({
+      'node_modules/client/package.json': { name: 'client' },
+      'a.test.ts': lacks('bare'),
+      'b.test.ts': lacks('client/generated.js'),
+    }).record();
+    assert.equal((await project.edit({ 'node_modules/client/generated.js': '' }).again()).red, 'b');
+    assert.equal((await project.edit({ 'node_modules/bare/index.js': '' }).again()).red, 'a b');
+  });
+
+  test('an error that only V8 finds, in a function that never runs', async () => {
+    const project = await new Recorded({
+      'module.ts': 'export const one = 1; export function unused() { return /a/; }',
+      'script.cjs': '#!/usr/bin/env node\nexports.one = 1; exports.unused = () => { let a, b; return [a, b]; };',
+      'a.test.ts': testFile('checkEqual(one, 1);', "import { one } from './module.js';"),
+      'b.test.ts': testFile('checkEqual(one, 1);', "import { one } from './script.cjs';"),
+    }).record();
+    await project.expect({ 'module.ts': ['/a/', '/b/'], 'script.cjs': ['[a, b]', '[b, a]'] }, '');
+    await project.expect({ 'module.ts': ['/b/', '/(b/'], 'script.cjs': ['let a, b', 'let a, a'] }, 'a b', 'a b');
+  });
+
+  for (const flags of [[], ['--compat', 'jest']])
+    test(`variables that are read through util.inspect ${flags.join(' ')}`, async () => {
+      const project = new Recorded({
+        'a.test.ts': testFile(
+          "checkFalse(inspect({ env: process.env }).includes('hunter2'));",
+          "import { inspect } from 'node:util';",
+        ),
+        'b.test.ts': testFile(`process.env.OWN = 'x'; const before = process.env.OWN; delete process.env.OWN;
+          Object.defineProperty(process.env, 'DEFINED', { value: 'y', writable: true, enumerable: true, configurable: true });
+          checkEqual([before, 'OWN' in process.env, process.env.DEFINED], ['x', false, 'y']);`),
+        'jest.config.json': { transform: {} },
+      }).link('jest');
+      project.flags = flags;
+      await project.record();
+      await project.expect({}, 'a', 'a', { env: { SECRET: 'hunter2' } });
+    });
+
+  test("what Mocha's root hooks set up and read counts for every file", async () => {
+    const it = (value) => `it('is 1', () => require('assert').equal(${value}, 1));`;
+    const project = new Recorded({
+      'package.json': { mocha: { require: './setup.js' } },
+      'setup.js': `exports.mochaHooks = { beforeAll() {
+        require('fs').appendFileSync('log.txt', 'hook\\n');
+        globalThis.given = process.env.GIVEN = require('./state').given = require('fs').readFileSync('given.txt', 'utf8');
+      } };`,
+      'state.js': '',
+      'given.txt': '1',
+      'test/a.js': it(1),
+      'test/b.js': it('globalThis.given'),
+      'test/c.js': it('process.env.GIVEN'),
+      'test/d.js': it("require('../state').given"),
+    }).link('mocha');
+    project.flags = ['--compat', 'mocha'];
+    await project.record();
+    assert.deepEqual(project.log, ['hook']);
+    await project.expect({ 'given.txt': '2' }, 'a b c d', 'b c d');
   });
 
   test('code that runs after the last test', async () => {
