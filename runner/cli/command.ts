@@ -4,7 +4,7 @@ import { UsageError } from '../config/usage-error.js';
 import { resolveOptions } from '../host/config/resolve-options.js';
 import { HostRun } from '../host/host-run.js';
 import { ownVersion } from '../modules/loader/options.js';
-import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/v8-tuning.js';
+import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
@@ -50,7 +50,6 @@ export async function runCommand(args: string[]): Promise<number> {
   setTimeout(() => {
     keepCode();
     postponeOptimiser();
-    keepHeapSmall(true);
   }, LONG_RUN_MS).unref();
   const report = await run.execute();
   keepCode();

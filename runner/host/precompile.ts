@@ -2,7 +2,6 @@ import { accessSync, constants, mkdirSync, readdirSync, realpathSync } from 'nod
 import { resolve } from 'node:path';
 import { isFile } from '../../src/platform/files.js';
 import type { Loader } from '../modules/loader/loader.js';
-import { keepHeapSmall } from '../modules/loader/v8-tuning.js';
 import { isHandled } from '../modules/resolver/format.js';
 
 /** Enough to keep the compiler's threads busy, and few enough that the first files are ready early. */
@@ -81,8 +80,6 @@ export class Precompiler {
   /** Compiles a file, and returns those of its imports that are not in the cache. */
   private async compile(path: string): Promise<string[]> {
     const { compiler, resolver } = this.loader;
-    // Syntax trees would outlive a small young generation, and be copied again and again.
-    keepHeapSmall(false);
     try {
       const file = realpathSync.native(path);
       const compiled = await compiler.precompile(file);
