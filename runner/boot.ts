@@ -76,11 +76,8 @@ function unmockable(runsTests: boolean): (id: string) => unknown {
 
 /** The cache's folder, and the entry that this process started with. Undefined if it has no cache. */
 let cache: { folder: string; part: string } | undefined;
+/** For each script that the cache lacks, a function that stores what V8 has compiled of it by then. */
 const unsaved: (() => void)[] = [];
-
-function saveCodeCache(): void {
-  for (const save of unsaved.splice(0)) save();
-}
 
 /** Runs one of the build's scripts, and returns its exports. */
 function load(name: string, ownRequire: (id: string) => unknown): unknown {
@@ -105,7 +102,7 @@ function load(name: string, ownRequire: (id: string) => unknown): unknown {
     ownRequire,
     filename,
     (specifier: string) => import(specifier),
-    saveCodeCache,
+    unsaved,
   );
   return module.exports;
 }

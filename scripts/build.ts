@@ -68,7 +68,7 @@ async function buildScript(name: string, options: BuildOptions): Promise<string>
     legalComments: 'none',
     write: false,
   });
-  const script = `(function (module, exports, require, filename, importModule, saveCodeCache) { 'use strict';
+  const script = `(function (module, exports, require, filename, importModule, unsavedCode) { 'use strict';
 const ownUrl = require('node:url').pathToFileURL(filename).href;
 ${asAscii(withoutDynamicImports(outputFiles?.[0]?.text ?? ''))}})
 `;

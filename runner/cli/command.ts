@@ -4,12 +4,11 @@ import { UsageError } from '../config/usage-error.js';
 import { resolveOptions } from '../host/config/resolve-options.js';
 import { HostRun } from '../host/host-run.js';
 import { ownVersion } from '../modules/loader/options.js';
-import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
+import { cacheOwnCode, hasUncachedCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
 
-const LONG_RUN_MS = 200;
 /** The flags that only one command takes. */
 const OWNERS: Readonly<Record<string, string>> = { plan: 'fixtures', budget: 'diagnose' };
 
@@ -46,12 +45,9 @@ export async function runCommand(args: string[]): Promise<number> {
   const resolved = await resolve();
   const run = new HostRun(resolved);
   signals.running = run;
-  const keepCode = resolved.cache === false ? () => {} : cacheOwnCode;
-  setTimeout(() => {
-    keepCode();
-    postponeOptimiser();
-  }, LONG_RUN_MS).unref();
+  const cachesCode = resolved.cache !== false;
+  if (!cachesCode || !hasUncachedCode()) postponeOptimiser();
   const report = await run.execute();
-  keepCode();
+  if (cachesCode) cacheOwnCode();
   return signals.exitCode ?? (report.ok ? 0 : 1);
 }

@@ -48,10 +48,14 @@ export function eagerly<T>(compile: () => T): T {
   }
 }
 
-/** `runner/boot.ts` passes this function to the bundle. */
-declare const saveCodeCache: () => void;
+/** `runner/boot.ts` passes this list to the bundle. */
+declare const unsavedCode: (() => void)[];
+
+export function hasUncachedCode(): boolean {
+  return unsavedCode.length > 0;
+}
 
 /** Caches V8's bytecode of decotest for the next start. V8 rejects code that is cached after `postponeOptimiser`. */
 export function cacheOwnCode(): void {
-  saveCodeCache();
+  for (const save of unsavedCode.splice(0)) save();
 }
