@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { writeAtomically } from '../src/platform/files.js';
 import { withRealDescriptors, withRealFiles } from '../src/platform/real-built-ins.js';
-import { startEarlyWorkers } from './host/pool/early-workers.js';
+import { hasRunHere, startEarlyWorkers } from './host/pool/early-workers.js';
 import { cacheFolderOf, LOADER_VARIABLE, ownCodePath, SNAPSHOT_FLAG } from './modules/loader/cache-folder.js';
 
 /** The bundle's digest, filled in by the build. V8 itself checks only the length of the source. */
@@ -19,7 +19,9 @@ type Parts = Record<string, () => unknown>;
 let parts: Parts | undefined;
 
 function folderFor(part: string): string | undefined {
-  if (part === 'cli') return process.argv.includes('--no-cache') ? undefined : cacheFolderOf(process.cwd());
+  // A cache that starts empty, as in CI, may never be used again, so the main process's code waits for the second run.
+  if (part === 'cli')
+    return hasRunHere() && !process.argv.includes('--no-cache') ? cacheFolderOf(process.cwd()) : undefined;
   const { cacheFolder, isDebugged } = JSON.parse((part === 'register' && process.env[LOADER_VARIABLE]) || '{}');
   return isDebugged ? undefined : cacheFolder;
 }

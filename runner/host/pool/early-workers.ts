@@ -56,6 +56,11 @@ export function startEarlyWorkers(): void {
   }
 }
 
+/** Whether `startEarlyWorkers` has found what an earlier run stored. */
+export function hasRunHere(): boolean {
+  return Boolean(state.stored);
+}
+
 /** The folder is in the loader's options too, which are JSON themselves. */
 function relocate(spawning: Spawning, from: string, to: string): Spawning {
   const [before, after] = [from, to].map((path) => JSON.stringify(path)) as [string, string];

@@ -69,7 +69,9 @@ describe('the compile cache', { concurrency: 2 }, () => {
     const project = printing('export const value = 1;');
     await printed(project);
     const folder = project.path('node_modules/.cache/decotest/own-code');
-    assert.equal(readdirSync(folder).length, 2);
+    assert.match(readdirSync(folder).join(), /^bundle-register[^,]*$/);
+    await printed(project);
+    assert.equal(readdirSync(folder).filter((name) => name.startsWith('bundle-')).length, 2);
     for (const name of readdirSync(folder))
       writeFileSync(join(folder, name), readFileSync(join(folder, name)).fill(7, 200));
     assert.equal(await printed(project), '1');
