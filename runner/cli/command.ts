@@ -4,7 +4,7 @@ import { UsageError } from '../config/usage-error.js';
 import { resolveOptions } from '../host/config/resolve-options.js';
 import { HostRun } from '../host/host-run.js';
 import { ownVersion } from '../modules/loader/options.js';
-import { cacheOwnCode, hasUncachedCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
+import { cacheOwnCode, hasUncachedCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { Signals } from './signals.js';
@@ -46,7 +46,11 @@ export async function runCommand(args: string[]): Promise<number> {
   const run = new HostRun(resolved);
   signals.running = run;
   const cachesCode = resolved.cache !== false;
-  if (!cachesCode || !hasUncachedCode()) postponeOptimiser();
+  // V8's flags stay as they are in the one run that stores the bytecode, which the next start would otherwise reject.
+  if (!cachesCode || !hasUncachedCode()) {
+    postponeOptimiser();
+    keepHeapSmall(true);
+  }
   const report = await run.execute();
   if (cachesCode) cacheOwnCode();
   return signals.exitCode ?? (report.ok ? 0 : 1);

@@ -15,7 +15,7 @@ import type { RunEvent } from '../events/events.js';
 import { importFile, openModule } from '../modules/loader/import-file.js';
 import { ModuleMocks } from '../modules/loader/module-mocks.js';
 import type { ModuleRunner } from '../modules/loader/module-runner.js';
-import { cacheOwnCode, postponeOptimiser } from '../modules/loader/v8-tuning.js';
+import { cacheOwnCode, keepHeapSmall, postponeOptimiser } from '../modules/loader/v8-tuning.js';
 import type { Command, FileTask, HelperRequest, Note, WorkerOptions } from '../protocol/messages.js';
 import type { Channel } from './channel.js';
 import { Collector } from './collection/collect.js';
@@ -32,6 +32,7 @@ import { runFile } from './run-file.js';
 import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
 const PROGRESS_EVERY_MS = 200;
+const QUICK_FILE_MS = 100;
 
 /** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
 export class Session {
@@ -194,7 +195,11 @@ export class Session {
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
-    if (this.filesRun++ > 0 || channel.hasQueuedFiles) postponeOptimiser();
+    if (this.filesRun++ > 0 || channel.hasQueuedFiles) {
+      postponeOptimiser();
+      if (!compat && options.isolate !== 'packages')
+        keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
+    }
     if (this.isRetiring) channel.post({ type: 'retiring' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
   }

@@ -14,10 +14,11 @@ const FLAGS: Readonly<Record<number, string>> = {
 const MAJOR = Number.parseInt(process.versions.node, 10);
 
 let isPostponed = false;
+let heap: 'usual' | 'small' | 'released' = 'usual';
 
 /** Whether V8 has the flags under which most files run, so that their bytecode is worth storing. */
 export function hasLastingFlags(): boolean {
-  return isPostponed;
+  return isPostponed && heap !== 'released';
 }
 
 // Saved at the first call, so that a test's later mock of `node:v8` does not see these calls.
@@ -33,6 +34,16 @@ export const postponeOptimiser: () => void = once(() => {
   isPostponed = true;
   if (flags) setFlags(flags);
 });
+
+/**
+ * On Node 24 a young generation that grows adds over 100 MiB to a process, and quick tests gain nothing from it.
+ * After one `false`, it may grow for good.
+ */
+export function keepHeapSmall(isWanted: boolean): void {
+  if (MAJOR > 24 || heap !== (isWanted ? 'usual' : 'small')) return;
+  heap = isWanted ? 'small' : 'released';
+  setFlags(`--semi-space-growth-factor=${isWanted ? 1 : 2}`);
+}
 
 /**
  * Has V8 compile all functions of a script at once. Otherwise it parses each one twice, which is wasted on a script whose
