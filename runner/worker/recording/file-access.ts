@@ -50,10 +50,16 @@ class Access {
     if (path && !this.isOwn) this.listener.made(path, isFolder);
   }
 
+  needsFolderOf(path: string): void {
+    if (dirname(path) !== SYSTEM_TEMPORARY) this.read('path', dirname(path));
+  }
+
   /** A call that creates a path can fail because the path is there, or because its folder is not. */
   create(given: unknown): void {
     const path = pathOf(given);
-    for (const one of path ? [path, dirname(path)] : []) this.read('path', one);
+    if (!path) return;
+    this.read('path', path);
+    this.needsFolderOf(path);
   }
 
   /** Reads each folder at or below a path, and with `withFiles` each file too. */
@@ -75,15 +81,17 @@ class Access {
       safeGet(options, 'flag') ?? (usual === 'open' && typeof options !== 'function' ? options : undefined) ?? usual;
     const path = pathOf(given);
     if (!path) return;
-    // `fstat` tells an open file's permissions.
-    if (typeof flag !== 'string' || !/^[wax]/.test(flag)) for (const kind of ['file', 'size']) this.read(kind, path);
-    else {
-      if (flag.includes('x')) this.create(path);
-      else this.read('path', dirname(path));
-      if (flag.includes('w')) this.made(path);
-      else if (flag.includes('+')) this.read('file', path);
-      else if (!this.isOwn) this.listener.appended(path);
+    if (typeof flag !== 'string' || !/^[wax]/.test(flag)) {
+      this.read('file', path);
+      // `fstat` tells an open file's permissions.
+      this.read('size', path);
+      return;
     }
+    if (flag.includes('x')) this.create(path);
+    else this.needsFolderOf(path);
+    if (flag.includes('w')) this.made(path);
+    else if (flag.includes('+')) this.read('file', path);
+    else if (!this.isOwn) this.listener.appended(path);
   }
 }
 
@@ -121,7 +129,7 @@ const EFFECTS: Readonly<Record<string, Effect>> = {
   },
   mkdtemp(on, prefix) {
     const path = String(prefix) + RANDOM_ENDING;
-    if (dirname(path) !== SYSTEM_TEMPORARY) on.read('path', dirname(path));
+    on.needsFolderOf(path);
     on.made(path, true);
   },
 };
