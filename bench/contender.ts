@@ -143,6 +143,13 @@ export class Contender {
     return seconds;
   }
 
+  /** decotest's second run stores V8's bytecode and builds the workers' snapshot, and its third is the first to use both. */
+  async warmUp(): Promise<void> {
+    if (this.runner !== 'decotest' || this.options.cold) return;
+    await this.run();
+    await this.run();
+  }
+
   /** Runs once and returns the peak resident size of the largest process, in MiB. Returns 0 without /proc. */
   async peakMemory(): Promise<number> {
     let peak = 0;

@@ -111,9 +111,7 @@ async function measure({ workload, peer, rounds, cold, args, peerArgs, before }:
   ];
   // These runs fill the caches too.
   const memory: Measured['memory'] = [await ours.peakMemory(), await theirs.peakMemory()];
-  // The second run stores V8's bytecode and builds the workers' snapshot, and the third is the first to use both.
-  for (const contender of cold ? [] : peer === 'decotest' ? [ours, ours, theirs, theirs] : [ours, ours])
-    await contender.run();
+  for (const contender of [ours, theirs]) await contender.warmUp();
   const times: Measured['times'] = [];
   for (let round = 0; round < rounds; round++) times.push([await ours.run(), await theirs.run()]);
   return { peer: theirs.label, times, memory };
