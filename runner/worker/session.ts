@@ -33,6 +33,8 @@ import type { RunFixtureBuilder } from './run-fixture-builder.js';
 
 const PROGRESS_EVERY_MS = 200;
 const QUICK_FILE_MS = 100;
+/** A worker's first files also load packages and wait for the compiler, which says nothing about its later ones. */
+const WARM_UP_MS = 1000;
 
 /** One worker's life: it takes the host's commands, one at a time, until it is told to finish. */
 export class Session {
@@ -42,6 +44,7 @@ export class Session {
   private readonly leaks = new Leaks();
   private readonly configFixtures: Constructor[][] = [];
   private filesRun = 0;
+  private busyMs = 0;
   private isCollecting = false;
   private mayHaveFixtures = true;
   private builder: RunFixtureBuilder | undefined;
@@ -195,10 +198,11 @@ export class Session {
     if (collected) this.runner.executables.forget(collected.path);
     this.runner.executables.storeBytecode();
     if (this.filesRun === 0 && !this.coverage) cacheOwnCode();
+    this.busyMs += realTime.now() - startedAt;
     if (this.filesRun++ > 0 || channel.hasQueuedFiles) {
       postponeOptimiser();
       if (!compat && options.isolate !== 'packages')
-        keepHeapSmall(this.filesRun === 1 || realTime.now() - startedAt < QUICK_FILE_MS);
+        keepHeapSmall(this.busyMs < WARM_UP_MS + this.filesRun * QUICK_FILE_MS);
     }
     if (this.isRetiring) channel.post({ type: 'retiring' });
     channel.send({ type: 'fileEnd', file, durationMs: realTime.now() - startedAt });
