@@ -2,12 +2,14 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { withRealBuiltIns } from './real-built-ins.js';
+import { unobserved } from './recording.js';
 
 /** Defers a dependency until first use, so that a passing run never pays for it. */
 export function lazyModule<T>(name: string): () => T {
   let loaded: T | undefined;
   return () => {
-    loaded ??= withRealBuiltIns(() => createRequire(import.meta.url)(name) as T);
+    // A native package reads system files to choose its binary, which would tie the record to one machine.
+    loaded ??= unobserved(() => withRealBuiltIns(() => createRequire(import.meta.url)(name) as T));
     return loaded;
   };
 }

@@ -11,9 +11,26 @@ export interface InputListener {
   watch(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv;
 }
 
-/** `listener` is set only in a worker that records. */
-export const recording: { listener?: InputListener; readonly unwatched: WeakMap<object, NodeJS.ProcessEnv> } =
-  perProcess('recording', () => ({ unwatched: new WeakMap() }));
+interface Recording {
+  /** Is set only in a worker that records. */
+  listener?: InputListener;
+  /** While this is true, calls of `fs` are no inputs. */
+  isPaused: boolean;
+  readonly unwatched: WeakMap<object, NodeJS.ProcessEnv>;
+}
+
+export const recording: Recording = perProcess('recording', () => ({ isPaused: false, unwatched: new WeakMap() }));
+
+/** Runs code whose calls of `fs` are no inputs. */
+export function unobserved<T>(action: () => T): T {
+  const before = recording.isPaused;
+  recording.isPaused = true;
+  try {
+    return action();
+  } finally {
+    recording.isPaused = before;
+  }
+}
 
 /** The object behind `process.env`. Saving and restoring all variables through it makes none of them an input. */
 export function unwatchedEnv(): NodeJS.ProcessEnv {

@@ -2,6 +2,7 @@
 
 import { dirname, resolve } from 'node:path';
 import { statOf } from '../../../src/platform/files.js';
+import { recording, unobserved } from '../../../src/platform/recording.js';
 import { walk } from '../../../src/platform/walk.js';
 import { toPath } from '../../../src/source/stack.js';
 import { safeGet } from '../../../src/values/kinds.js';
@@ -134,28 +135,15 @@ const EFFECTS: Readonly<Record<string, Effect>> = {
   },
 };
 
-let isBusy = false;
-
-/** Runs code whose calls of `fs` are no inputs. */
-export function unobserved<T>(action: () => T): T {
-  const before = isBusy;
-  isBusy = true;
-  try {
-    return action();
-  } finally {
-    isBusy = before;
-  }
-}
-
 function watch(holder: object, key: string, effect: Effect, access: Access): void {
   const end = (): void => {
-    isBusy = false;
+    recording.isPaused = false;
   };
   intercept(holder, key, (first, second, third) => {
-    if (isBusy) return;
+    if (recording.isPaused) return;
     if (access.isNew(key, first)) unobserved(() => effect(access, first, second, third));
     // Node's functions call each other, and only the outermost call says what the test meant.
-    isBusy = true;
+    recording.isPaused = true;
     return end;
   });
   const wrapped: unknown = Reflect.get(holder, key);

@@ -9,7 +9,7 @@ import { foldersUpFrom, isFile, isWithin, realPathOf } from '../../../src/platfo
 import { isOwnFile } from '../../../src/platform/installation.js';
 import { type CjsModule, requireCache } from '../../../src/platform/node-internals.js';
 import { isOwnWork } from '../../../src/platform/real-built-ins.js';
-import { recording } from '../../../src/platform/recording.js';
+import { recording, unobserved } from '../../../src/platform/recording.js';
 import { isDependency, relativePath } from '../../../src/source/location.js';
 import { callSites, toPath } from '../../../src/source/stack.js';
 import type { StepContext } from '../../../src/steps/step.js';
@@ -22,7 +22,7 @@ import { probeMarks } from '../../modules/loader/probe-marks.js';
 import { isPath } from '../../modules/resolver/resolve.js';
 import type { Recorded, WorkerOptions } from '../../protocol/messages.js';
 import { inputsOfFiles } from './attribution.js';
-import { unobserved, watchFileAccess } from './file-access.js';
+import { watchFileAccess } from './file-access.js';
 import { ModuleGraph, nodeOf } from './module-graph.js';
 import { FileObserved, type Observed, observedIn, ProbedModule } from './observed.js';
 import { OF_THE_SYSTEM, Scratch } from './scratch.js';

@@ -81,4 +81,20 @@ describe('--incremental', { concurrency: 2 }, () => {
       env,
     });
   });
+
+  test("the record depends on nothing of the machine's: not on its temporary folder, nor on what the compiler reads to load", async () => {
+    const project = new Recorded({
+      'scratch.test.ts': testFile(
+        "const path = tmpdir() + '/decotest-scratch-' + process.pid; fs.writeFileSync(path, ''); fs.rmSync(path);",
+        "import { tmpdir } from 'node:os';",
+      ),
+    });
+    // Without the cache, the worker loads the compiler itself.
+    project.flags = ['--no-cache'];
+    const { inputs } = JSON.parse((await project.record()).read(recordOf(project)).replace(/^[^{]*/, ''));
+    assert.deepEqual(
+      inputs.filter(([key, state]) => /^(file|path|size):\.\./.test(key) && state !== 'none'),
+      [],
+    );
+  });
 });
