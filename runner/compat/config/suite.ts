@@ -222,7 +222,9 @@ export class ProjectSuite {
   /** `--filter` replaces the runner's own filter on names. */
   private forWorkers(project: CompatProject): CompatProject {
     const hasFilter = listOf(this.own.filter).length > 0;
-    return { ...project, files: [], ...(hasFilter && { nameFilter: undefined }) };
+    // A lone project is named after its folder, which differs from one checkout to the next.
+    const name = this.config.hasProjects ? project.name : '';
+    return { ...project, name, files: [], ...(hasFilter && { nameFilter: undefined }) };
   }
 
   private environmentOf({ file, project }: Unit): Pick<CompatData, 'environment' | 'environmentOptions'> {

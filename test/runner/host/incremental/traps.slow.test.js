@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { chmodSync, rmSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { after, describe, test } from 'node:test';
 import { Recorded, testFile } from '../../../support/incremental.js';
@@ -464,6 +464,9 @@ describe('--incremental', { concurrency: 2 }, () => {
       }).link(runner);
       project.flags = ['--compat', runner];
       await project.record();
+      const moved = Object.assign(new Recorded({}, { link: false }), { flags: project.flags });
+      cpSync(project.root, moved.root, { recursive: true });
+      await moved.expect({}, '');
       await project.expect(
         { 'lib/index.js': ['{ return 1; }', '{ /* One. */ return 1; }'], 'c.test.js': it('1') },
         'c',
