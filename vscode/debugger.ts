@@ -14,10 +14,13 @@ export async function attachDebugger(
     onDidSendMessage: ({ event }) => {
       hasWorkerEnded ||= event === 'terminated';
     },
-    onWillReceiveMessage: ({ command, arguments: given }) => {
+    onWillReceiveMessage: (request) => {
+      const { command, arguments: given } = request;
       if (!['disconnect', 'terminate', 'restart'].includes(command) || hasWorkerEnded) return;
       hasWorkerEnded = true;
       cancel();
+      // The debugger would attach again to the worker that is ending, and the next Stop would go to that dead session.
+      if (command === 'restart') Object.assign(request, { command: 'disconnect', arguments: {} });
       if (command === 'restart' || given?.restart) void vscode.commands.executeCommand('testing.debugLastRun');
     },
   };
